@@ -1,0 +1,34 @@
+"""Queueing theory with every approximation beside the exact answer."""
+
+from qcore.distributions import (
+    Deterministic,
+    Erlang,
+    Exponential,
+    Gamma,
+    Hyperexponential,
+    Lognormal,
+    PhaseType,
+    Uniform,
+    Weibull,
+    two_moment,
+)
+from qcore.errors import QueueError
+from qcore.exact.erlang import erlang_b, erlang_c
+from qcore.queue import Queue
+
+__all__ = [
+    "Deterministic",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "Hyperexponential",
+    "Lognormal",
+    "PhaseType",
+    "Queue",
+    "QueueError",
+    "Uniform",
+    "Weibull",
+    "erlang_b",
+    "erlang_c",
+    "two_moment",
+]

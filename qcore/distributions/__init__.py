@@ -1,0 +1,22 @@
+"""Laws of interarrival, service and patience times. Parameters are times, never rates."""
+
+from qcore.distributions.base import Distribution
+from qcore.distributions.gamma import Erlang, Exponential, Gamma
+from qcore.distributions.general import Deterministic, Lognormal, Uniform, Weibull
+from qcore.distributions.mixtures import Hyperexponential, MixedErlang, two_moment
+from qcore.distributions.phase_type import PhaseType
+
+__all__ = [
+    "Deterministic",
+    "Distribution",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "Hyperexponential",
+    "Lognormal",
+    "MixedErlang",
+    "PhaseType",
+    "Uniform",
+    "Weibull",
+    "two_moment",
+]

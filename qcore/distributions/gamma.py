@@ -1,0 +1,106 @@
+"""The gamma family: exponential, Erlang and gamma times."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.distributions.base import Distribution, checked_mean, checked_scv
+
+
+class GammaFamily(Distribution):
+    """Shape 1/scv and rate shape/mean. A whole shape is a chain of exponential stages."""
+
+    @property
+    def shape(self) -> float:
+        shape = 1 / self.scv
+        return float(round(shape)) if math.isclose(shape, round(shape), rel_tol=1e-12) else shape
+
+    @property
+    def stage_rate(self) -> float:
+        return self.shape / self.mean
+
+    @property
+    def phases(self) -> int | None:
+        return int(self.shape) if self.shape.is_integer() else None
+
+    @property
+    def symbol(self) -> str:
+        return {None: "Gamma", 1: "M"}.get(self.phases, f"E{self.phases}")
+
+    def phase_type(self) -> tuple[Floats, Floats]:
+        if (stages := self.phases) is None:
+            return super().phase_type()
+        return np.eye(1, stages)[0], self.stage_rate * (np.eye(stages, k=1) - np.eye(stages))
+
+    def moment(self, order: int) -> float:
+        return math.prod((self.shape + i) / self.stage_rate for i in range(order))
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        if self.shape == 1:
+            return rng.standard_exponential(size) * self.mean
+        return rng.standard_gamma(self.shape, size) / self.stage_rate
+
+    def _cdf(self, t: Floats) -> ArrayLike:
+        return special.gammainc(self.shape, self.stage_rate * t)
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return special.gammaincc(self.shape, self.stage_rate * t)
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        x = self.stage_rate * t
+        log_density = special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape)
+        return self.stage_rate * np.exp(log_density)
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        x = self.stage_rate * t
+        above = self.mean * special.gammaincc(self.shape + 1, x)
+        return above - t * special.gammaincc(self.shape, x)
+
+    def _quantile(self, p: Floats) -> ArrayLike:
+        return special.gammaincinv(self.shape, p) / self.stage_rate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exponential(GammaFamily):
+    """Memoryless times. As interarrival times they make a Poisson process of rate 1/mean."""
+
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean))
+
+    @property
+    def scv(self) -> float:
+        return 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erlang(GammaFamily):
+    """The sum of ``stages`` equal exponential times; ``mean`` is that of the whole sum."""
+
+    mean: float
+    stages: int
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean), stages=checks.whole("stages", self.stages))
+        checked_scv(self.scv)
+
+    @property
+    def scv(self) -> float:
+        return 1 / self.stages
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gamma(GammaFamily):
+    """Gamma times of shape 1/scv."""
+
+    mean: float
+    scv: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))

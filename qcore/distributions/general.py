@@ -1,0 +1,199 @@
+"""Laws with no phase structure: constant, uniform, lognormal and Weibull times."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.errors import InvalidInputError, NotAvailableError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deterministic(Distribution):
+    """Every time equals ``mean``."""
+
+    mean: float
+    symbol = "D"
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean))
+
+    @property
+    def scv(self) -> float:
+        return 0.0
+
+    def moment(self, order: int) -> float:
+        return self.mean**order
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.full(size, self.mean)
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return np.where(t < self.mean, 1.0, 0.0)
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        raise NotAvailableError("A constant time has no density. Use cdf instead.")
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        return np.maximum(self.mean - t, 0)
+
+    def _quantile(self, p: Floats) -> ArrayLike:
+        return np.full_like(p, self.mean)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uniform(Distribution):
+    """Times spread evenly from ``low`` to ``high``."""
+
+    low: float
+    high: float
+    symbol = "U"
+
+    def __post_init__(self) -> None:
+        self._store(low=checks.non_negative("low", self.low), high=checked_mean(self.high, "high"))
+        if self.high <= self.low:
+            raise InvalidInputError(
+                f"high is {self.high:g}, but must exceed low ({self.low:g}). "
+                "Raise it, or use Deterministic for constant times."
+            )
+
+    @property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def scv(self) -> float:
+        return (self.width / self.mean) ** 2 / 12
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
+    def with_mean(self, mean: float) -> Self:
+        factor = checked_mean(mean) / self.mean
+        return type(self)(low=self.low * factor, high=self.high * factor)
+
+    def moment(self, order: int) -> float:
+        return sum(self.low**i * self.high ** (order - i) for i in range(order + 1)) / (order + 1)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.uniform(self.low, self.high, size)
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return np.clip((self.high - t) / self.width, 0, 1)
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        return np.where((self.low <= t) & (t <= self.high), 1 / self.width, 0.0)
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        return np.maximum(self.low - t, 0) + self.width * np.square(self._sf(t)) / 2
+
+    def _quantile(self, p: Floats) -> ArrayLike:
+        return self.low + p * self.width
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ByMoments(Distribution):
+    mean: float
+    scv: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lognormal(_ByMoments):
+    """Times whose logarithm is normal. ``mean`` and ``scv`` are those of the times themselves."""
+
+    symbol = "LN"
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the logarithm."""
+        return math.sqrt(math.log1p(self.scv))
+
+    @property
+    def mu(self) -> float:
+        """The mean of the logarithm."""
+        return math.log(self.mean) - self.sigma**2 / 2
+
+    def moment(self, order: int) -> float:
+        return math.exp(order * self.mu + (order * self.sigma) ** 2 / 2)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.lognormal(self.mu, self.sigma, size)
+
+    def _score(self, t: Floats) -> Floats:
+        return (np.log(t) - self.mu) / self.sigma
+
+    def _cdf(self, t: Floats) -> ArrayLike:
+        return special.ndtr(self._score(t))
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return special.ndtr(-self._score(t))
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        normal = np.exp(-(self._score(t) ** 2) / 2) / math.sqrt(2 * math.pi)
+        return normal / (self.sigma * np.where(t > 0, t, 1.0))
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        score = self._score(t)
+        return self.mean * special.ndtr(self.sigma - score) - t * special.ndtr(-score)
+
+    def _quantile(self, p: Floats) -> ArrayLike:
+        return np.exp(self.mu + self.sigma * special.ndtri(p))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weibull(_ByMoments):
+    """Times with P(X > t) = exp(−(t/scale)^shape), the two being fixed by ``mean`` and ``scv``."""
+
+    symbol = "Weibull"
+
+    @cached_property
+    def shape(self) -> float:
+        from scipy.optimize import brentq  # a tenth of a second that most visits never need
+
+        def surplus(x: float) -> float:
+            return math.lgamma(1 + 2 * x) - 2 * math.lgamma(1 + x) - math.log1p(self.scv)
+
+        return 1.0 if self.scv == 1 else 1 / brentq(surplus, 1e-6, 30, xtol=1e-18, rtol=1e-15)
+
+    @property
+    def scale(self) -> float:
+        return self.mean / math.gamma(1 + 1 / self.shape)
+
+    def moment(self, order: int) -> float:
+        return self.scale**order * math.gamma(1 + order / self.shape)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.scale * rng.weibull(self.shape, size)
+
+    def _hazard(self, t: Floats) -> Floats:
+        """The cumulative hazard, held where its exponential has long underflowed."""
+        return np.minimum((t / self.scale) ** self.shape, 1e4)
+
+    def _cdf(self, t: Floats) -> ArrayLike:
+        return -np.expm1(-self._hazard(t))
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return np.exp(-self._hazard(t))
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        hazard = self._hazard(t)
+        return self.shape / self.scale * np.exp(special.xlogy(1 - 1 / self.shape, hazard) - hazard)
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        hazard = self._hazard(t)
+        above = self.mean * special.gammaincc(1 + 1 / self.shape, hazard)
+        return above - t * np.exp(-hazard)
+
+    def _quantile(self, p: Floats) -> ArrayLike:
+        return self.scale * (-np.log1p(-p)) ** (1 / self.shape)

@@ -1,0 +1,165 @@
+"""Mixtures of Erlang laws, and the two-moment fit that picks among them."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.distributions.gamma import Erlang, Exponential, GammaFamily
+from qcore.distributions.general import Deterministic
+from qcore.distributions.phase_type import checked_weights
+from qcore.errors import InvalidInputError
+
+Branches = tuple[tuple[float, GammaFamily], ...]
+
+
+class Mixture(Distribution):
+    """A time drawn from one of several Erlang branches."""
+
+    @property
+    @abstractmethod
+    def branches(self) -> Branches:
+        """Each branch's probability and law."""
+
+    def moment(self, order: int) -> float:
+        return sum(weight * law.moment(order) for weight, law in self.branches)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        weights, laws = zip(*self.branches, strict=True)
+        branch = np.searchsorted(np.cumsum(weights[:-1]), rng.random(size), side="right")
+        shapes, rates = np.array([(law.shape, law.stage_rate) for law in laws]).T
+        draws: Floats = rng.standard_gamma(shapes[branch]) / rates[branch]
+        return draws
+
+    def _blend(self, kernel: str, t: Floats) -> Floats:
+        return np.asarray(sum(w * getattr(law, kernel)(t) for w, law in self.branches))
+
+    def _cdf(self, t: Floats) -> ArrayLike:
+        return np.minimum(self._blend("_cdf", t), 1)
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return np.minimum(self._blend("_sf", t), 1)
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        return self._blend("_pdf", t)
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        return self._blend("_excess", t)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hyperexponential(Mixture):
+    """An exponential time of mean ``means[i]`` with probability ``probabilities[i]``."""
+
+    probabilities: Sequence[float]
+    means: Sequence[float]
+
+    def __post_init__(self) -> None:
+        weights = checked_weights("probabilities", self.probabilities)
+        means = checks.numbers("means", self.means)
+        if means.shape != weights.shape:
+            raise InvalidInputError(
+                f"means is {checks.shown(self.means)}. Give a list of {weights.size} means, "
+                "one for each probability."
+            )
+        used = weights > 0
+        self._store(
+            probabilities=tuple(weights[used].tolist()),
+            means=tuple(checked_mean(mean, "means") for mean in means[used]),
+        )
+
+    @cached_property
+    def branches(self) -> Branches:
+        pairs = zip(self.probabilities, self.means, strict=True)
+        return tuple((weight, Exponential(mean=mean)) for weight, mean in pairs)
+
+    @cached_property
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @cached_property
+    def scv(self) -> float:
+        return self.moment(2) / self.mean**2 - 1
+
+    @property
+    def phases(self) -> int:
+        return len(self.means)
+
+    @property
+    def symbol(self) -> str:
+        return "M" if self.phases == 1 else f"H{self.phases}"
+
+    def phase_type(self) -> tuple[Floats, Floats]:
+        return np.array(self.probabilities), np.diag(-1 / np.array(self.means))
+
+    def with_mean(self, mean: float) -> Self:
+        factor = checked_mean(mean) / self.mean
+        return type(self)(probabilities=self.probabilities, means=[m * factor for m in self.means])
+
+
+@dataclass(frozen=True, kw_only=True)
+class MixedErlang(Mixture):
+    """k − 1 or k exponential stages of one rate, where 1/k ≤ scv < 1/(k − 1)."""
+
+    mean: float
+    scv: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
+        if self.scv >= 1:
+            raise InvalidInputError(
+                f"scv is {self.scv:g}, but a mixed Erlang law needs it below 1. Use two_moment."
+            )
+
+    @property
+    def phases(self) -> int:
+        return math.ceil(1 / self.scv)
+
+    @property
+    def symbol(self) -> str:
+        return f"E{self.phases - 1},{self.phases}"
+
+    @cached_property
+    def branches(self) -> Branches:
+        k, scv = self.phases, self.scv
+        root = math.sqrt(max(k * (1 - (k - 1) * scv), 0))
+        short = min(max((k * scv - root) / (1 + scv), 0.0), 1.0)
+        stage = self.mean / (k - short)
+        return (
+            (short, Erlang(mean=(k - 1) * stage, stages=k - 1)),
+            (1 - short, Erlang(mean=k * stage, stages=k)),
+        )
+
+    def phase_type(self) -> tuple[Floats, Floats]:
+        (short, _), (long, chain) = self.branches
+        initial, generator = chain.phase_type()
+        initial[:2] = long, short
+        return initial, generator
+
+
+def two_moment(mean: float, scv: float) -> Distribution:
+    """The customary law with this mean and squared coefficient of variation.
+
+    Constant at scv 0, Erlang at 1/k, a mixture of k − 1 and k stages with one rate elsewhere
+    below 1, exponential at 1, and above 1 two exponentials that contribute equally to the mean.
+    """
+    mean = checked_mean(mean)
+    if checks.non_negative("scv", scv) == 0:
+        return Deterministic(mean=mean)
+    scv = checked_scv(scv)
+    stages = round(1 / scv)
+    if math.isclose(stages * scv, 1, rel_tol=1e-12):
+        return Exponential(mean=mean) if stages == 1 else Erlang(mean=mean, stages=stages)
+    if scv < 1:
+        return MixedErlang(mean=mean, scv=scv)
+    rare = 1 / ((scv + 1) * (1 + math.sqrt((scv - 1) / (scv + 1))))
+    weights = (1 - rare, rare)
+    return Hyperexponential(probabilities=weights, means=[mean / (2 * w) for w in weights])

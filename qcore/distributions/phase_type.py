@@ -1,0 +1,155 @@
+"""General phase-type times: the time until a finite Markov chain is absorbed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.arrays import Floats, floats
+from qcore.distributions.base import Distribution, checked_mean
+from qcore.errors import InvalidInputError
+
+MAX_PHASES = 500
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhaseType(Distribution):
+    """Start in phase i with probability ``initial[i]`` and move at the rates of ``generator``.
+
+    A row's shortfall from zero is the rate of finishing from that phase. Phases that cannot be
+    reached are dropped.
+    """
+
+    initial: Sequence[float]
+    generator: Sequence[Sequence[float]]
+
+    def __post_init__(self) -> None:
+        initial = checked_weights("initial", self.initial)
+        generator = _checked_generator(self.generator, initial.size)
+        used = _closure(initial > 0, generator > 0)
+        initial, generator = initial[used], generator[np.ix_(used, used)]
+        finishing = generator.sum(axis=1) < 1e-12 * np.diag(generator)
+        if not _closure(finishing, generator.T > 0).all():
+            raise InvalidInputError(
+                "generator has phases from which the time never ends. "
+                "Give each a path to a row whose sum is below zero."
+            )
+        self._store(
+            initial=tuple(initial.tolist()), generator=tuple(map(tuple, generator.tolist()))
+        )
+        checked_mean(self.mean)
+
+    @cached_property
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @cached_property
+    def scv(self) -> float:
+        return self.moment(2) / self.mean**2 - 1
+
+    @property
+    def phases(self) -> int:
+        return len(self.initial)
+
+    @property
+    def symbol(self) -> str:
+        return "M" if self.phases == 1 else "Ph"
+
+    def phase_type(self) -> tuple[Floats, Floats]:
+        return np.array(self.initial), np.array(self.generator)
+
+    def with_mean(self, mean: float) -> Self:
+        generator = np.array(self.generator) * (self.mean / checked_mean(mean))
+        return type(self)(initial=self.initial, generator=generator.tolist())
+
+    def moment(self, order: int) -> float:
+        initial, generator = self.phase_type()
+        vector: Floats = np.ones(self.phases)
+        for _ in range(order):
+            vector = floats(np.linalg.solve(-generator, vector))
+        return math.factorial(order) * float(initial @ vector)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        initial, generator = self.phase_type()
+        rates = -np.diag(generator)
+        jumps = np.cumsum(generator / rates[:, None] + np.eye(self.phases), axis=1)
+        times, running = np.zeros(size), np.arange(size)
+        phase = rng.choice(self.phases, size, p=initial)
+        while running.size:
+            times[running] += rng.standard_exponential(running.size) / rates[phase]
+            phase = (jumps[phase] <= rng.random(running.size)[:, None]).sum(axis=1)
+            unfinished = phase < self.phases
+            running, phase = running[unfinished], phase[unfinished]
+        return times
+
+    def _occupancy(self, t: Floats) -> Floats:
+        """initial · exp(generator · t) for every t at once.
+
+        A uniformisation series covers the fraction of a step, and repeated squaring the whole
+        steps. Only non-negative numbers are added, so the far tail keeps its relative accuracy.
+        """
+        initial, generator = self.phase_type()
+        rate = -generator.diagonal().min()
+        jump = np.eye(self.phases) + generator / rate
+        powers = [np.eye(self.phases)]
+        for n in range(1, 20):
+            powers.append(powers[-1] @ jump / n)
+        steps, fraction = np.divmod(np.minimum(rate * t.ravel(), 1e300), 1)
+        series = np.vander(fraction, len(powers), increasing=True) * np.exp(-fraction)[:, None]
+        rows: Floats = series @ (initial @ np.array(powers))
+        step = np.sum(powers, axis=0) / math.e
+        while steps.any():
+            steps, odd = np.divmod(steps, 2)
+            rows[odd == 1] = rows[odd == 1] @ step
+            step = step @ step
+        return rows.reshape(*t.shape, self.phases)
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return floats(np.minimum(self._occupancy(t).sum(axis=-1), 1))
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        return floats(self._occupancy(t) @ np.maximum(-np.sum(self.generator, axis=1), 0))
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        return self._occupancy(t) @ np.linalg.solve(-np.array(self.generator), np.ones(self.phases))
+
+
+def checked_weights(name: str, values: object) -> Floats:
+    """A list of probabilities that sum to 1."""
+    weights = checks.probabilities(name, values)
+    if weights.ndim != 1 or not 1 <= weights.size <= MAX_PHASES:
+        raise InvalidInputError(
+            f"{name} is {checks.shown(values)}. Give a list of 1 to {MAX_PHASES} probabilities."
+        )
+    total = float(weights.sum())
+    if not math.isclose(total, 1, rel_tol=1e-9):
+        raise InvalidInputError(f"{name} sums to {total:.10g}. Make it sum to 1.")
+    return weights if abs(total - 1) < 1e-15 else weights / total
+
+
+def _checked_generator(values: object, size: int) -> Floats:
+    generator = checks.numbers("generator", values)
+    if generator.shape != (size, size) or not np.isfinite(generator).all():
+        raise InvalidInputError(
+            f"generator is {checks.shown(values)}. Give {size} rows of {size} finite rates."
+        )
+    diagonal = np.diag(generator)
+    moves = generator - np.diag(diagonal)
+    if (diagonal >= 0).any() or (moves < 0).any() or (generator.sum(1) > -1e-9 * diagonal).any():
+        raise InvalidInputError(
+            f"generator is {checks.shown(values)}, which is not a sub-generator. Make its diagonal "
+            "negative, its other entries 0 or more, and each row's sum 0 or less."
+        )
+    return generator
+
+
+def _closure(start: np.ndarray, links: np.ndarray) -> np.ndarray:
+    """The phases that ``links`` lead to from those marked in ``start``."""
+    while ((grown := start | links[start].any(axis=0)) != start).any():
+        start = grown
+    return start

@@ -1,0 +1,1 @@
+"""Exact steady-state solvers, one module a method."""
