@@ -1,0 +1,1 @@
+"""Published approximations to the mean wait, in one registry."""
