@@ -1,0 +1,107 @@
+"""``overshoot``: checks the question and picks the method."""
+
+import math
+
+from qcore import checks
+from qcore.crossing.approximations import constants, equilibrium_law
+from qcore.crossing.phases import phase_law
+from qcore.crossing.renewal import renewal_law
+from qcore.crossing.result import Law, Overshoot
+from qcore.distributions import Distribution
+from qcore.distributions.gamma import GammaFamily
+from qcore.distributions.phase_type import MAX_PHASES
+from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.queue import Queue
+
+METHODS = {
+    "exact": "Exact",
+    "lee_ahn": "Lee and Ahn (1998)",
+    "bae": "Bae et al. (2011)",
+    "lee_bae": "Lee and Bae (2015)",
+    "repaired": "Our repair",
+}
+LARGEST_LOG_WEIGHT = 300
+# Below this many mean service times, a threshold counts as 0 in the numerical method.
+NEGLIGIBLE = 1e-200
+
+
+def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoot:
+    """The law of the excess when the workload of an M/G/1 queue first exceeds ``threshold``.
+
+    The queue starts empty, and the threshold is an amount of work in the queue's unit of time.
+    "exact" is exact for phase-type service and otherwise numerical, with an estimated
+    ``accuracy``. "lee_ahn" approximates for any service; "bae", "lee_bae" and "repaired" (ours,
+    which differs from "lee_bae" only at two stages) for Erlang service.
+    """
+    _require_mg1(queue)
+    threshold = checks.non_negative("threshold", threshold)
+    if not isinstance(method, str) or method not in METHODS:
+        raise InvalidInputError(
+            f"method is {checks.shown(method)}. Choose one of {', '.join(METHODS)}."
+        )
+    unit = queue.service.mean
+    service, level = queue.service.with_mean(1.0), min(threshold / unit, 1e300)
+    kind, accuracy = "approximate", None
+    warnings: tuple[str, ...] = ()
+    if method == "lee_ahn":
+        law = equilibrium_law(service)
+    elif method != "exact":
+        law, warnings = _erlang_formula(service, queue.load, level, method)
+    elif service.phases is not None and service.phases <= MAX_PHASES:
+        kind, (law, accuracy) = "exact", phase_law(service, queue.load, level)
+    elif level < NEGLIGIBLE:
+        kind, accuracy = "exact", 1e-13
+        law = Law(1.0, service.moment(2), service.cdf, service.pdf)
+    else:
+        kind, (law, accuracy) = "numerical", renewal_law(service, queue.load, level)
+    return Overshoot(law.mean * unit, threshold, method, kind, accuracy, warnings, law, unit)
+
+
+def _require_mg1(queue: Queue) -> None:
+    if not isinstance(queue, Queue):
+        raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
+    scope = "but the overshoot is known only for M/G/1"
+    if queue.servers != 1:
+        raise NotAvailableError(f"servers is {queue.servers:g}, {scope}. Use servers=1.")
+    if queue.interarrival.phases != 1:
+        raise NotAvailableError(
+            f"interarrival is {queue.interarrival!r}, {scope}. Use Exponential interarrival times."
+        )
+    for name in ("capacity", "population", "patience"):
+        if (value := getattr(queue, name)) is not None:
+            raise NotAvailableError(f"{name} is {value!r}, {scope} with none. Leave it out.")
+    queue.require_stable()
+
+
+def _erlang_formula(
+    service: Distribution, load: float, level: float, method: str
+) -> tuple[Law, tuple[str, ...]]:
+    stages = service.phases
+    if stages is None or not (stages == 1 or isinstance(service, GammaFamily)):
+        raise NotAvailableError(
+            f"service is {type(service).__name__}, but method {method!r} is for Erlang service. "
+            "Use method='exact' or method='lee_ahn'."
+        )
+    if stages > MAX_PHASES:
+        raise TooLargeError(
+            f"service has {stages:,} stages, but method {method!r} takes at most {MAX_PHASES}. "
+            "Use fewer, or method='exact'."
+        )
+    fitted = constants(stages, load)
+    log_weight = float(fitted.log_weight(method, level))
+    if log_weight > LARGEST_LOG_WEIGHT:
+        raise NotAvailableError(
+            f"threshold is {level:g} mean service times, where the weight of Lee and Bae (2015), "
+            "which should be at most 1, is over 1e130. Use method='repaired' or method='exact'."
+        )
+    weight, warnings = math.exp(log_weight), []
+    if log_weight > 0:
+        warnings.append(
+            f"The weight exp(−aK − bK²) is {weight:.4g}, above 1, so this is not a mixture. "
+            "method='repaired' keeps it from 0 to 1."
+        )
+    if method != "bae" and (lowest := fitted.linear.min()) < -1e-12:
+        warnings.append(
+            f"The linear stage probabilities fall to {lowest:.3g}, below 0, so F is not a mixture."
+        )
+    return fitted.law(method, weight), tuple(warnings)

@@ -1,0 +1,81 @@
+"""The law of an overshoot, as the caller sees it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.arrays import Floats, plain
+from qcore.errors import NotAvailableError
+
+
+@dataclass(frozen=True)
+class Law:
+    """An overshoot in units of the mean service time. The functions take flat arrays, y ≥ 0."""
+
+    mean: float
+    second_moment: float
+    cdf: Callable[[Floats], Floats]
+    pdf: Callable[[Floats], Floats]
+
+    @property
+    def cv(self) -> float | None:
+        """None if a signed mixture has no positive mean or a negative variance."""
+        if self.mean <= 0:
+            return None
+        scv = self.second_moment / self.mean / self.mean - 1
+        return math.sqrt(max(scv, 0)) if scv > -1e-6 else None
+
+
+@dataclass(frozen=True)
+class Overshoot:
+    """The excess of the workload over ``threshold`` when it first exceeds it, starting empty.
+
+    ``kind`` is "exact", "numerical" or "approximate". ``accuracy`` estimates the largest error
+    of the computation: absolute in the cdf and the cv, relative in the mean. It is None for an
+    approximation, whose error is its distance from the exact law. ``warnings`` says where a
+    published formula has left its range.
+    """
+
+    mean: float
+    threshold: float
+    method: str
+    kind: str
+    accuracy: float | None
+    warnings: tuple[str, ...]
+    _law: Law = field(repr=False, compare=False)
+    _unit: float = field(repr=False)
+
+    @property
+    def cv(self) -> float:
+        """The coefficient of variation, standard deviation / mean."""
+        if (cv := self._law.cv) is None:
+            raise NotAvailableError(
+                f"The {self.method} formula is not a distribution at threshold {self.threshold:g}"
+                ", so it has no cv. Use method='repaired' or method='exact'."
+            )
+        return cv
+
+    def cdf(self, y: ArrayLike) -> Any:
+        """P(overshoot ≤ y), for a number or an array."""
+        return plain(self._evaluate(self._law.cdf, y, at_infinity=1.0))
+
+    def pdf(self, y: ArrayLike) -> Any:
+        """The density, for a number or an array."""
+        return plain(self._evaluate(self._law.pdf, y, at_infinity=0.0) / self._unit)
+
+    def _evaluate(
+        self, function: Callable[[Floats], Floats], y: ArrayLike, at_infinity: float
+    ) -> Floats:
+        given = checks.numbers("y", y)
+        with np.errstate(over="ignore"):
+            scaled = given.ravel() / self._unit
+        values = np.where(scaled < 0, 0.0, at_infinity)
+        inside = (scaled >= 0) & (scaled < 1e200)
+        if inside.any():
+            values[inside] = function(scaled[inside])
+        return values.reshape(given.shape)
