@@ -1,0 +1,99 @@
+"""GI/D/s, M/D/s included: renewal arrivals and a constant service time."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.distributions import Deterministic, Distribution
+from qcore.distributions.gamma import GammaFamily
+from qcore.errors import NotAvailableError, OverloadedError
+from qcore.exact import mds_distribution
+from qcore.exact.spitzer import log_sum, log_sum_gamma
+from qcore.queue import Queue
+from qcore.results import Details, Solution, plain_solution
+
+
+def log_mds_wait(servers: ArrayLike, rho: ArrayLike) -> Floats:
+    """The logarithm of the mean wait in M/D/s, in service times. It broadcasts."""
+    s, load = checks.numbers("servers", servers), checks.numbers("rho", rho)
+    for bad in s[~np.isfinite(s) | (s < 1) | (s != np.floor(s))].flat:
+        checks.whole("servers", bad)
+    for bad in load[(load <= 0) | (load >= 1)].flat:
+        _checked_load(bad)
+    return log_sum_gamma(s, load, order=1)
+
+
+def log_gids_wait(arrival: Distribution, servers: int, rho: float) -> float:
+    """The logarithm of the mean wait in GI/D/s, in service times; −inf if nobody ever waits.
+
+    Only the shape of ``arrival`` counts: ``rho`` sets its mean.
+    """
+    return _log_sum(arrival, checks.whole("servers", servers), _checked_load(rho), order=1)
+
+
+def solve_gids(queue: Queue) -> Solution:
+    """The steady state of a queue with constant service and unlimited room."""
+    if not (queue.is_plain and isinstance(queue.service, Deterministic)):
+        raise NotAvailableError(
+            "This method needs constant service, finitely many servers and no capacity, "
+            "population or patience. qcore.solve picks the method that fits."
+        )
+    queue.require_stable()
+    log_wait = log_gids_wait(queue.interarrival, int(queue.servers), queue.load)
+    if log_wait == -math.inf:
+        details: Details = _NoWait(queue)
+    else:
+        details = _Poisson(queue) if queue.interarrival.phases == 1 else _Renewal(queue)
+    method = "Pollaczek's contour integral"
+    return plain_solution(queue, method, log_wait + math.log(queue.service.mean), details)
+
+
+class _Renewal(Details):
+    def __init__(self, queue: Queue) -> None:
+        self.queue, self.servers = queue, int(queue.servers)
+
+    def spitzer_sum(self, order: int) -> float:
+        return math.exp(_log_sum(self.queue.interarrival, self.servers, self.queue.load, order))
+
+    def wait_probability(self) -> float:
+        return -math.expm1(-self.spitzer_sum(0))
+
+
+class _NoWait(_Renewal):
+    def wait_sf(self, t: Floats) -> Floats:
+        return np.zeros_like(t)
+
+
+class _Poisson(_Renewal):
+    @cached_property
+    def waiting(self) -> Floats:
+        return mds_distribution.number_waiting(self.servers, self.queue.load)
+
+    def wait_sf(self, t: Floats) -> Floats:
+        times = t / self.queue.service.mean
+        return mds_distribution.wait_sf(self.waiting, self.servers, self.queue.load, times)
+
+    def state_probabilities(self, up_to: int | None) -> Floats:
+        return mds_distribution.number_in_system(self.waiting, self.queue.offered_load, up_to)
+
+    def variance(self) -> float:
+        """Customers leave in order, so those present are the arrivals in one sojourn time."""
+        a = self.queue.offered_load
+        return a * (1 + self.spitzer_sum(1)) + a * a * self.spitzer_sum(2)
+
+
+def _log_sum(arrival: Distribution, servers: int, rho: float, order: int) -> float:
+    if arrival.phases == 1 or isinstance(arrival, GammaFamily):
+        return float(log_sum_gamma(servers / arrival.scv, rho, order))
+    return log_sum(arrival, servers, rho, order)
+
+
+def _checked_load(rho: float) -> float:
+    load = checks.positive("rho", rho)
+    if load >= 1:
+        raise OverloadedError(f"The queue is overloaded: rho is {load:g}. Keep it below 1.")
+    return load

@@ -1,0 +1,199 @@
+"""Laplace transforms of the distributions, as logarithms.
+
+The solvers raise a transform to the power of the number of servers. So it must keep the digits
+of 1 − E[exp(−zX)] when z is tiny, and must not underflow when z is large. Each law therefore has
+two forms: log1p of that small difference, and a sum scaled by its largest term.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from qcore.distributions import Deterministic, Distribution, Lognormal, Uniform, Weibull
+from qcore.distributions.gamma import GammaFamily
+from qcore.distributions.mixtures import Mixture
+from qcore.errors import NotAvailableError
+
+Numbers: TypeAlias = NDArray[Any]  # real or complex doubles
+
+_WORKSPACE = 2**18  # numbers held at once by a quadrature or a batch of linear systems
+_SINHC = [1 / math.factorial(2 * n + 1) for n in range(8, 0, -1)] + [0.0]
+
+
+def log_laplace(law: Distribution, z: ArrayLike) -> Numbers:
+    """log E[exp(−zX)] for Re z ≥ 0, with the shape of ``z``, and real if ``z`` is.
+
+    The imaginary part is fixed only up to a multiple of 2π. Lognormal and Weibull transforms
+    come from quadrature, good to about 1e-13. Far up the imaginary axis, the error for a narrow
+    Weibull law is that share of the transform at Re z, not of the far smaller one at z.
+    """
+    given = np.asarray(z)
+    points = given.astype(np.result_type(given, np.float64), copy=False).ravel()
+    values = _log_laplace(law, points) if points.size else points
+    return (values if np.iscomplexobj(given) else values.real).reshape(given.shape)
+
+
+def log1p(z: Numbers) -> Numbers:
+    """log(1 + z). NumPy's own loses the real part when z is complex and tiny."""
+    if not np.iscomplexobj(z):
+        return np.asarray(np.log1p(z))
+    small = np.abs(z) < 0.5
+    near = np.where(small, z, 0)
+    modulus = np.log1p(near.real * (2 + near.real) + near.imag**2) / 2
+    modulus = np.where(small, modulus, np.log(np.abs(1 + z)))
+    return np.asarray(modulus + 1j * np.arctan2(z.imag, 1 + z.real))
+
+
+def _log_laplace(law: Distribution, z: Numbers) -> Numbers:
+    if isinstance(law, Deterministic):
+        return -law.mean * z
+    if isinstance(law, GammaFamily):
+        return -law.shape * log1p(z / law.stage_rate)
+    if isinstance(law, Mixture):
+        return _mixture(law, z)
+    if isinstance(law, Uniform):
+        return _uniform(law, z)
+    if isinstance(law, Lognormal):
+        return _lognormal(law, z)
+    if isinstance(law, Weibull):
+        return _weibull(law, z)
+    if law.phases is not None:
+        return _phase_type(law, z)
+    raise NotAvailableError(
+        f"No Laplace transform is known for {law!r}. two_moment(mean, scv) gives a law with one."
+    )
+
+
+def _mixture(law: Mixture, z: Numbers) -> Numbers:
+    weights = np.array([weight for weight, _ in law.branches if weight > 0])
+    shapes, rates = np.array([(b.shape, b.stage_rate) for w, b in law.branches if w > 0]).T
+    logs = -shapes[:, None] * log1p(z / rates[:, None])
+    top = logs.real.max(axis=0)
+    result: Numbers = top + _log(weights @ np.exp(logs - top))
+    if (near := np.abs(result) < 0.5).any():
+        result[near] = log1p(weights @ np.expm1(logs[:, near]))
+    return result
+
+
+def _uniform(law: Uniform, z: Numbers) -> Numbers:
+    """With x = z·width: exp(−z·low)(1 − e⁻ˣ)/x, which is exp(−z·mean)·sinh(x/2)/(x/2)."""
+    x = z * law.width
+    near = np.abs(x) < 1
+    small, large = np.where(near, x, 0), np.where(near, 1, x)
+    series = log1p(np.polyval(_SINHC, small**2 / 4)) - small / 2
+    return np.asarray(np.where(near, series, _log(-np.expm1(-large)) - np.log(large)) - z * law.low)
+
+
+def _lognormal(law: Lognormal, z: Numbers) -> Numbers:
+    """The trapezoidal rule in log X, on a path through the saddle point.
+
+    With w = LambertW(zσ²e^μ) and t normal with variance σ², the transform is
+    exp(−(w² + 2w)/2σ²)·E[exp(−w(eᵗ − 1 − t)/σ²)]. The path of t bends so that w·eᵗ turns
+    towards the positive axis as it grows, and the integrand decays instead of oscillating.
+    """
+    sigma, variance = law.sigma, law.sigma**2
+    lambert = special.lambertw(z * (variance * math.exp(law.mu)), tol=1e-12)
+    saddles = lambert if np.iscomplexobj(z) else lambert.real
+    step = min(0.55 * sigma / math.sqrt(np.abs(1 + saddles).max()), 0.16)
+    line = step * np.arange(-math.ceil(8.5 * sigma / step), (8.5 + sigma) * sigma / step + 1)
+
+    def correction(saddle: Numbers) -> Numbers:
+        w = saddle[:, None]
+        t: Numbers = line
+        slope: Numbers = np.ones(1)
+        if np.iscomplexobj(w):
+            turned = 1 + w * np.exp(line)
+            t = line - 1j * (np.angle(turned) - np.angle(1 + w))
+            slope = 1 + 1j * (1 / turned).imag
+        normal = slope * np.exp(-(t**2) / (2 * variance)) * step / math.sqrt(2 * np.pi * variance)
+        return log1p((normal * np.expm1(-w / variance * (np.expm1(t) - t))).sum(axis=1))
+
+    leading = -saddles * (saddles + 2) / (2 * variance)
+    return np.asarray(leading + _in_batches(correction, saddles, line.size))
+
+
+def _weibull(law: Weibull, z: Numbers) -> Numbers:
+    """The trapezoidal rule for ∫ exp(t − eᵗ − ζ·e^(t/k)) dt, with shape k and ζ = z·scale.
+
+    The path is moved off the real line until both exponentials decay, so one step serves
+    every z. It is centred on the peak, and a double-exponential map shortens its left tail.
+    """
+    k, unit = law.shape, min(law.shape, 1.0)
+    left = min(3 * k, 37 + 11 * math.sqrt(k))
+    right = max(math.log(90 + 6 / k), k * math.log1p(45 / k + math.sqrt(90 / k)))
+    step = 0.125 * unit
+    grid = step * np.arange(-math.ceil((left + unit * math.log(40 / unit)) / step), right / step)
+    stretch = np.exp(-(grid + left) / unit)
+    line, weights = grid - unit * stretch, step * (1 + stretch)
+
+    def integral(points: Numbers) -> Numbers:
+        near = np.abs(points) * law.mean < 0.5
+        zeta = points * law.scale
+        turn = -1j * np.angle(zeta) * unit / (1 + unit) if np.iscomplexobj(zeta) else 0.0
+        peak = -k * np.log(np.maximum((zeta * np.exp(turn / k)).real / k, 1))
+        centre = (peak + turn)[:, None]
+        # Holding the exponent at 300 changes only terms that have long underflowed.
+        growth = np.exp(np.minimum(peak[:, None] + line, 300)) * np.exp(centre - peak[:, None])
+        density = centre + line - growth
+        damping = -zeta[:, None] * np.exp(centre / k) * np.exp(line / k)
+        result = np.empty_like(zeta)
+        result[near] = log1p((np.exp(density[near]) * np.expm1(damping[near])) @ weights)
+        exponent = density[~near] + damping[~near]
+        top = exponent.real.max(axis=1)
+        result[~near] = top + _log(np.exp(exponent - top[:, None]) @ weights)
+        return result
+
+    return _in_batches(integral, z, line.size)
+
+
+def _phase_type(law: Distribution, z: Numbers) -> Numbers:
+    """β(zI − B)⁻¹b, or 1 − zβ(zI − B)⁻¹1 near zero.
+
+    From a phase d jumps short of the end the transform falls like z⁻ᵈ. That factor is taken out
+    of each unknown before solving, so that a long chain does not underflow.
+    """
+    initial, generator = law.phase_type()
+    rates = -generator.diagonal()
+    moves = generator + np.diag(rates)
+    exits = -generator.sum(axis=1)
+    exits[exits < 1e-14 * rates] = 0
+    depth = np.where(exits > 0, 1.0, np.inf)
+    for jumps in range(1, rates.size):
+        depth[np.isinf(depth) & moves[:, depth == jumps].any(axis=1)] = jumps + 1
+    typical, shortest = np.exp(np.log(rates).mean()), depth[initial > 0].min()
+    acyclic = not np.tril(moves).any()
+
+    def transform(points: Numbers) -> Numbers:
+        near = np.abs(points) * law.mean < 0.5
+        shrink = np.where(near, 1, typical / np.abs(points + typical))[:, None]
+        stay = 1 / (points[:, None] + rates) / shrink
+        x = stay * np.where(near[:, None], 1, exits)
+        if acyclic:
+            for i in range(rates.size - 2, -1, -1):
+                to = np.flatnonzero(moves[i])
+                x[:, i] += stay[:, i] * (
+                    (x[:, to] * shrink ** (depth[to] - depth[i] + 1)) @ moves[i, to]
+                )
+        else:
+            powers = shrink[:, :, None] ** np.maximum(depth - depth[:, None] + 1, 0)
+            system = np.eye(rates.size) - stay[:, :, None] * moves * powers
+            x = np.linalg.solve(system, x[:, :, None])[:, :, 0]
+        total = (x * shrink ** np.maximum(depth - shortest, 0)) @ initial
+        far = _log(total) + shortest * np.log(shrink[:, 0])
+        return np.where(near, log1p(np.where(near, -points * total, 0)), far)
+
+    return _in_batches(transform, z, rates.size if acyclic else rates.size**2)
+
+
+def _log(values: Numbers) -> Numbers:
+    """A logarithm that stays finite where a transform passes through zero."""
+    return np.asarray(np.log(np.where(values == 0, 5e-324, values)))
+
+
+def _in_batches(function: Callable[[Numbers], Numbers], z: Numbers, cost: int) -> Numbers:
+    size = max(_WORKSPACE // cost, 1)
+    return np.concatenate([function(z[i : i + size]) for i in range(0, z.size, size)])
