@@ -43,11 +43,16 @@ def solve_gids(queue: Queue) -> Solution:
             "population or patience. qcore.solve picks the method that fits."
         )
     queue.require_stable()
-    log_wait = log_gids_wait(queue.interarrival, int(queue.servers), queue.load)
+    arrival = queue.interarrival
+    log_wait = log_gids_wait(arrival, int(queue.servers), queue.load)
     if log_wait == -math.inf:
         details: Details = _NoWait(queue)
+    elif arrival.phases == 1:
+        details = _Poisson(queue)
+    elif arrival.phases and isinstance(arrival, GammaFamily):
+        details = _Erlang(queue)
     else:
-        details = _Poisson(queue) if queue.interarrival.phases == 1 else _Renewal(queue)
+        details = _Renewal(queue)
     method = "Pollaczek's contour integral"
     return plain_solution(queue, method, log_wait + math.log(queue.service.mean), details)
 
@@ -68,15 +73,23 @@ class _NoWait(_Renewal):
         return np.zeros_like(t)
 
 
-class _Poisson(_Renewal):
+class _Erlang(_Renewal):
+    """The wait in Eₘ/D/s is that of M/D/ms: either way a server sees every ms-th stage end."""
+
+    @property
+    def stages(self) -> int:
+        return self.servers * (self.queue.interarrival.phases or 1)
+
     @cached_property
     def waiting(self) -> Floats:
-        return mds_distribution.number_waiting(self.servers, self.queue.load)
+        return mds_distribution.number_waiting(self.stages, self.queue.load)
 
     def wait_sf(self, t: Floats) -> Floats:
         times = t / self.queue.service.mean
-        return mds_distribution.wait_sf(self.waiting, self.servers, self.queue.load, times)
+        return mds_distribution.wait_sf(self.waiting, self.stages, self.queue.load, times)
 
+
+class _Poisson(_Erlang):
     def state_probabilities(self, up_to: int | None) -> Floats:
         return mds_distribution.number_in_system(self.waiting, self.queue.offered_load, up_to)
 

@@ -29,8 +29,8 @@ def number_waiting(servers: int, rho: float) -> Floats:
     if rho > MAX_LOAD + 1e-12 or servers > MAX_SERVERS:
         raise TooLargeError(
             f"The distributions of M/D/s are computed up to a load of {MAX_LOAD} and "
-            f"{MAX_SERVERS:,} servers; here the load is {rho:.10g} and servers is {servers:,}. "
-            "The means, wait_probability and variance_in_system have no such limit."
+            f"{MAX_SERVERS:,} servers (servers times stages, for Erlang arrivals); this queue "
+            f"has {rho:.10g} and {servers:,}. The means and wait_probability have no such limit."
         )
     log_radius = -math.log(rho)
     log_least = servers * (1 - rho - log_radius)
@@ -48,7 +48,7 @@ def number_waiting(servers: int, rho: float) -> Floats:
     tilted[0] = 1
     weights: Floats = np.maximum(tilted, 0) * shrink
     kept = weights[: np.flatnonzero(weights * 1e25 >= weights[1:].max())[-1] + 1]
-    return kept / kept.sum()
+    return kept / float(kept.sum())
 
 
 def number_in_system(waiting: Floats, offered_load: float, up_to: int | None) -> Floats:

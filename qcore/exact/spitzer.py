@@ -95,7 +95,7 @@ def log_sum(arrival: Distribution, servers: int, rho: float, order: int) -> floa
             return -math.inf
 
     def log_phi(z: Numbers) -> Numbers:
-        return longest_step * z + servers * log_laplace(law, z * time_scale)
+        return np.asarray(longest_step * z + servers * log_laplace(law, z * time_scale))
 
     c, least, width = _saddle(log_phi, guess=(1 - rho) * servers / arrival.scv)
     noise = 1e-14 * (longest_step * c - least) / min(1, -least)
@@ -168,7 +168,8 @@ def _panels(
 ) -> tuple[Floats, Numbers]:
     """Nodes and weighted values, halving each panel until its Legendre series has died away."""
     middle, half = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
-    nodes, terms = [], []
+    nodes: list[Floats] = []
+    terms: list[Numbers] = []
     while middle.size:
         y = middle[:, None] + half[:, None] * _NODES
         values = integrand(y) * half[:, None]

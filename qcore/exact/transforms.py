@@ -96,7 +96,8 @@ def _lognormal(law: Lognormal, z: Numbers) -> Numbers:
     towards the positive axis as it grows, and the integrand decays instead of oscillating.
     """
     sigma, variance = law.sigma, law.sigma**2
-    lambert = special.lambertw(z * (variance * math.exp(law.mu)), tol=1e-12)
+    scaled: Any = z * (variance * math.exp(law.mu))
+    lambert = np.asarray(special.lambertw(scaled, tol=1e-12))
     saddles = lambert if np.iscomplexobj(z) else lambert.real
     step = min(0.55 * sigma / math.sqrt(np.abs(1 + saddles).max()), 0.16)
     line = step * np.arange(-math.ceil(8.5 * sigma / step), (8.5 + sigma) * sigma / step + 1)
