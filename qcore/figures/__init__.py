@@ -1,0 +1,1 @@
+"""DataFrames in, charts and tables out. Nothing here needs Streamlit."""

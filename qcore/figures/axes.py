@@ -1,0 +1,154 @@
+"""Axes, rules and labels as Plotly layout."""
+
+import math
+import re
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from qcore.figures.canvas import Canvas
+from qcore.figures.chart import Axis, Label, Panel, Rule
+from qcore.figures.traces import stroke
+from qcore.figures.words import num, percent, power
+
+Layout = dict[str, Any]
+
+# The mean width of a character, in font sizes, with room for wider fallback fonts.
+_CHARACTER = 0.5
+_TAG = re.compile(r"</?\w+>")
+
+
+def text_width(text: str, font: float) -> float:
+    """Roughly how many pixels a line takes."""
+    return len(_TAG.sub("", text)) * font * _CHARACTER
+
+
+def wrap(text: str, font: float, pixels: float) -> list[str]:
+    """Lines that fit. Plotly never wraps text, it only clips it."""
+    if text_width(text, font) <= pixels:
+        return [text] if text else []
+    unbroken = text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    columns = max(int(pixels / (font * _CHARACTER)), 8)
+    return textwrap.wrap(unbroken, columns, break_long_words=False, break_on_hyphens=False)
+
+
+def axis_layout(panel: Panel, which: str, pixels: float, canvas: Canvas) -> Layout:
+    """The x or y axis of a panel that is ``pixels`` long in that direction."""
+    axis: Axis = getattr(panel, which)
+    room = pixels + (1.5 if which == "y" else 2) * canvas.font
+    layout: Layout = {
+        "title": {
+            "text": "<br>".join(wrap(axis.title, canvas.font, room)),
+            "font": {"size": canvas.font},
+            "standoff": round(canvas.font * 0.6),
+        },
+        "visible": not axis.hidden,
+        "automargin": True,
+        "gridcolor": canvas.colour("grid"),
+        "linecolor": canvas.colour("grey"),
+        "tickcolor": canvas.colour("grey"),
+        "tickfont": {"size": canvas.font - 1, "color": canvas.colour("muted")},
+        "showline": which == "x",
+        "showgrid": not any(series.z is not None for series in panel.series),
+        "ticks": "outside" if which == "x" else "",
+        "ticklabelstandoff": 0 if which == "x" else 4,
+        "zeroline": False,
+        "exponentformat": "power",
+        "minexponent": 5,
+        "separatethousands": True,
+    }
+    most = max(int(pixels / (canvas.font * (4.2 if which == "x" else 2))), 3)
+    ticks = axis.ticks
+    if axis.log:
+        layout["type"] = "log"
+        ticks = ticks or _log_ticks(axis, _extent(panel, which), most)
+    elif axis.whole and (extent := _extent(panel, which)) and abs(extent[1] - extent[0]) <= most:
+        layout["dtick"] = 1
+    if ticks:
+        layout |= {"tickvals": [float(at) for at in ticks], "ticktext": list(ticks.values())}
+    if axis.format:
+        layout["tickformat"] = axis.format
+    if axis.range:
+        layout["range"] = [_position(axis, end) for end in axis.range]
+    elif axis.zero:
+        layout["rangemode"] = "tozero"
+    return layout
+
+
+def rule_layout(rule: Rule, panel: Panel, suffix: str, canvas: Canvas) -> tuple[Layout, Layout]:
+    """The line of a rule, and its text."""
+    along = "y" if rule.axis == "x" else "x"
+    refs = {f"{rule.axis}ref": rule.axis + suffix, f"{along}ref": f"{along}{suffix} domain"}
+    ends = {f"{rule.axis}0": rule.at, f"{rule.axis}1": rule.at, f"{along}0": 0, f"{along}1": 1}
+    line = {"type": "line", "line": stroke(rule.style, canvas), "layer": "below"} | refs | ends
+    axis = getattr(panel, rule.axis)
+    at = _position(axis, rule.at)
+    low, high = (_position(axis, end) for end in _extent(panel, rule.axis) or (rule.at, rule.at))
+    far = at > low + 0.8 * (high - low)
+    place = {
+        rule.axis: at,
+        along: 1,
+        "xanchor": "right" if rule.axis == "y" or far else "left",
+        "yanchor": "top" if rule.axis == "x" or far else "bottom",
+    }
+    colour = "muted" if rule.style.colour == "grey" else rule.style.colour
+    return line, _text(rule.text, colour, canvas) | refs | place
+
+
+def label_layout(label: Label, panel: Panel, suffix: str, canvas: Canvas) -> Layout:
+    """Text beside a point."""
+    across = ("right" in label.side) - ("left" in label.side)
+    up = ("above" in label.side) - ("below" in label.side)
+    layout = _text(label.text, label.style.colour, canvas) | {
+        "x": _position(panel.x, label.x),
+        "y": _position(panel.y, label.y),
+        "xref": "x" + suffix,
+        "yref": "y" + suffix,
+        "xanchor": ("center", "left", "right")[across],
+        "yanchor": ("middle", "bottom", "top")[up],
+        "xshift": 4 * across * canvas.scale,
+        "yshift": 3 * up * canvas.scale,
+    }
+    return layout | {"bgcolor": canvas.colour("paper", 0.85)} if label.boxed else layout
+
+
+def _text(text: str, colour: str, canvas: Canvas) -> Layout:
+    font = {"size": canvas.font - 1, "color": canvas.colour(colour)}
+    return {"text": text, "showarrow": False, "font": font}
+
+
+def _position(axis: Axis, value: float) -> float:
+    return math.log10(max(value, 1e-307)) if axis.log else float(value)
+
+
+def _extent(panel: Panel, which: str) -> tuple[float, float] | None:
+    axis: Axis = getattr(panel, which)
+    if axis.range:
+        return axis.range
+    arrays = [getattr(series, which) for series in panel.series]
+    if which == "y":
+        arrays += [end for s in panel.series if s.kind != "spans" for end in (s.low, s.high)]
+    values = np.concatenate([[]] + [a for a in arrays if a is not None and a.dtype.kind in "fiu"])
+    values = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
+    return (values.min(), values.max()) if values.size else None
+
+
+def _log_ticks(axis: Axis, extent: tuple[float, float] | None, most: int) -> dict[float, str]:
+    """Round values spelled out in full; Plotly's own would show a bare 2 or 5 between decades."""
+    if extent is None:
+        return {}
+    low, high = (_position(axis, end) for end in sorted(extent))
+    span = max(high - low, 1e-9)
+    decades = range(math.floor(low) - 1, min(math.ceil(high) + 1, 308))
+    multiples: tuple[float, ...] = (1,)
+    if span < 0.7:
+        multiples = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8) if span < 0.4 else (1, 1.5, 2, 3, 5, 7)
+    elif 3 * span <= most:
+        multiples = (1, 2, 5)
+    stride = next(n for n in (1, 2, 3, 5, 10, 20, 50, 100, 200, 500) if span / n <= most)
+    shown = [(m, e) for e in decades if e % stride == 0 for m in multiples]
+    if multiples == (1,) and (low < -4.3 or high > 6.3):
+        return {10.0**e: power(e) if e else "1" for _, e in shown}
+    spell = percent if axis.format and axis.format[-1] in "%p" else num
+    return {m * 10.0**e: spell(m * 10.0**e) for m, e in shown}

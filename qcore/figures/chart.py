@@ -1,0 +1,240 @@
+"""A figure as a description: panels and series, with no theme or size chosen yet.
+
+Text may use Unicode and ``<sub>``. A NaN in a series is a gap; say why in ``Chart.notes``.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore.figures.style import Style, style_of
+
+Kind = Literal["line", "markers", "band", "bars", "spans", "heatmap", "regions"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """``title`` includes the unit. ``range`` is in data units, also on a log axis.
+
+    ``format`` is a d3 format such as ".0%". ``ticks`` maps positions to labels. ``zero`` keeps
+    zero in view, and ``whole`` keeps ticks on whole numbers.
+    """
+
+    title: str = ""
+    log: bool = False
+    range: tuple[float, float] | None = None
+    format: str | None = None
+    ticks: Mapping[float, str] | None = None
+    zero: bool = False
+    whole: bool = False
+    hidden: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    """One thing drawn. ``extra`` holds the options that only its kind has."""
+
+    kind: Kind
+    name: str
+    style: Style
+    x: np.ndarray
+    y: np.ndarray
+    low: np.ndarray | None = None
+    high: np.ndarray | None = None
+    z: np.ndarray | None = None
+    legend: bool = True
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A line across a panel at one x or one y."""
+
+    axis: Literal["x", "y"]
+    at: float
+    text: str
+    style: Style
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text at a point, on the given side of it."""
+
+    x: float
+    y: float
+    text: str
+    side: str
+    style: Style
+    boxed: bool
+
+
+@dataclass
+class Panel:
+    """One pair of axes. Series that share a name share one legend entry across panels."""
+
+    x: Axis
+    y: Axis
+    title: str = ""
+    weight: float = 1.0
+    series: list[Series] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        name: str,
+        style: str | Style = "exact",
+        *,
+        legend: bool = True,
+        steps: bool = False,
+        dots: bool = False,
+    ) -> None:
+        """A curve. ``steps`` holds each value until the next x; ``dots`` marks the points."""
+        extra = {"steps": steps, "dots": dots}
+        self._add("line", name, style, legend, extra, x=x, y=y)
+
+    def markers(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        name: str,
+        style: str | Style = "simulated",
+        *,
+        low: ArrayLike | None = None,
+        high: ArrayLike | None = None,
+        size: float = 8,
+        legend: bool = True,
+    ) -> None:
+        """Points, with intervals if ``low`` and ``high`` are given."""
+        self._add("markers", name, style, legend, {"size": size}, x=x, y=y, low=low, high=high)
+
+    def band(
+        self,
+        x: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        name: str,
+        style: str | Style = "exact",
+        *,
+        legend: bool = True,
+    ) -> None:
+        """A shaded range."""
+        gaps = np.full(np.shape(x), np.nan)
+        self._add("band", name, style, legend, {}, x=x, y=gaps, low=low, high=high)
+
+    def bars(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        name: str,
+        style: str | Style = "exact",
+        *,
+        width: float | None = None,
+        text: Sequence[str] | None = None,
+        legend: bool = True,
+    ) -> None:
+        """Upright bars at numbers or names. Bars at one x stand side by side."""
+        self._add("bars", name, style, legend, {"width": width, "text": text}, x=x, y=y)
+
+    def spans(
+        self,
+        y: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        name: str,
+        style: str | Style = "exact",
+        *,
+        text: Sequence[str] | None = None,
+        legend: bool = True,
+    ) -> None:
+        """Level bars from ``low`` to ``high``, as in a Gantt chart or a ranking."""
+        self._add("spans", name, style, legend, {"text": text}, x=high, y=y, low=low, high=high)
+
+    def heatmap(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        z: ArrayLike,
+        name: str,
+        *,
+        range: tuple[float, float],
+        ticks: Mapping[float, str] | None = None,
+        hover: ArrayLike | None = None,
+    ) -> None:
+        """``z[row of y, column of x]`` in colour; two-sided if ``range`` spans zero.
+
+        ``hover`` is the value to report for each cell where ``z`` is a transform of it.
+        """
+        extra = {"range": range, "ticks": ticks, "hover": hover}
+        self._add("heatmap", name, "exact", False, extra, x=x, y=y, z=z)
+
+    def regions(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike, kinds: Sequence[tuple[str, str | Style]]
+    ) -> None:
+        """A map of categories: ``z[row, column]`` indexes the names and styles in ``kinds``."""
+        extra = {"kinds": [(name, style_of(style)) for name, style in kinds]}
+        self._add("regions", "", "exact", True, extra, x=x, y=y, z=z)
+
+    def hline(self, y: float, text: str = "", style: str | Style = "reference") -> None:
+        self.rules.append(Rule("y", float(y), text, style_of(style)))
+
+    def vline(self, x: float, text: str = "", style: str | Style = "reference") -> None:
+        self.rules.append(Rule("x", float(x), text, style_of(style)))
+
+    def zero_line(self) -> None:
+        """The line that an error panel is read against."""
+        self.hline(0, style=Style("ink", width=1.2))
+
+    def label(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        side: str = "right",
+        style: str | Style = "exact",
+        *,
+        boxed: bool = False,
+    ) -> None:
+        """``side`` is "centre", or words from above, below, left and right."""
+        self.labels.append(Label(float(x), float(y), text, side, style_of(style), boxed))
+
+    def _add(
+        self,
+        kind: Kind,
+        name: str,
+        style: str | Style,
+        legend: bool,
+        extra: Mapping[str, Any],
+        **values: ArrayLike | None,
+    ) -> None:
+        arrays = {key: np.atleast_1d(v) for key, v in values.items() if v is not None}
+        self.series.append(
+            Series(kind, name, style_of(style), legend=legend, extra=extra, **arrays)
+        )
+
+
+@dataclass
+class Chart:
+    """A figure that can stand alone on a slide.
+
+    ``subtitle`` gives the parameter values, and ``notes`` are further lines under it. ``point``
+    says in a sentence or two of Markdown what the figure shows for these values. Panels stack,
+    sharing the x axis where they have equal ones, unless ``side_by_side``.
+    """
+
+    title: str
+    subtitle: str
+    point: str = ""
+    side_by_side: bool = False
+    notes: list[str] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+
+    def panel(self, x: Axis, y: Axis, *, title: str = "", weight: float = 1.0) -> Panel:
+        """Add a panel and return it."""
+        self.panels.append(Panel(x, y, title, weight))
+        return self.panels[-1]

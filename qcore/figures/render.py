@@ -1,0 +1,177 @@
+"""The common figure frame: a ``Chart`` laid out as a Plotly figure for one size and theme."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import plotly.graph_objects as go
+
+from qcore.figures.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
+from qcore.figures.canvas import SLIDE, Canvas
+from qcore.figures.chart import Chart
+from qcore.figures.style import FONT
+from qcore.figures.traces import Trace, traces
+
+
+@dataclass(frozen=True)
+class _Box:
+    """Where a panel sits, in shares of the plotting area."""
+
+    x: tuple[float, float]
+    y: tuple[float, float]
+    follows_next: bool = False
+
+
+def render(chart: Chart, canvas: Canvas = SLIDE) -> go.Figure:
+    """The chart as a Plotly figure.
+
+    Plotly's validation would cost more than most of the mathematics, so tests run it instead.
+    """
+    return go.Figure(specification(chart, canvas), _validate=False)
+
+
+def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
+    """The chart as Plotly's JSON structure."""
+    font = canvas.font
+    data = _data(chart, canvas)
+    heading, top = _heading(chart, canvas)
+    names = [trace["name"] for trace in data if trace["showlegend"]]
+    legend_height = _legend_rows(names, canvas) * font * 1.55
+    bottom = round(3.4 * font + legend_height + 6)
+    top += round(1.6 * font) if chart.panels[0].title else 0
+    height = canvas.height
+    if canvas.narrow:
+        height = top + bottom + round(height * (0.25 + 0.4 * len(chart.panels)))
+    area = (canvas.width - 6 * font, max(height - top - bottom, 6 * font))
+    layout: Layout = {
+        "template": {},
+        "height": height,
+        "title": heading | {"y": 1 - 0.6 * font / height},
+        "font": {"family": FONT, "size": font, "color": canvas.colour("ink")},
+        "paper_bgcolor": canvas.colour("paper"),
+        "plot_bgcolor": canvas.colour("paper"),
+        "margin": {"l": round(4.4 * font), "r": round(1.6 * font), "t": top, "b": bottom},
+        "showlegend": bool(names),
+        "legend": {
+            "orientation": "h",
+            "xref": "container",
+            "yref": "container",
+            "x": 0.5,
+            "xanchor": "center",
+            "y": 0.004,
+            "yanchor": "bottom",
+            "maxheight": 0.6,
+            "itemwidth": max(round(2.6 * font), 30),
+            "font": {"size": font - 1},
+            "tracegroupgap": 0,
+            "bgcolor": "rgba(0,0,0,0)",
+        },
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1, "font": {"family": FONT}},
+        "modebar": {"bgcolor": canvas.colour("paper"), "color": canvas.colour("grey")},
+        "bargap": 0.15,
+        "shapes": [],
+        "annotations": [],
+    }
+    for index, box in enumerate(_boxes(chart, canvas, area)):
+        _add_panel(layout, chart, index, box, area, canvas)
+    return {"data": data, "layout": layout}
+
+
+def _suffix(index: int) -> str:
+    return str(index + 1) if index else ""
+
+
+def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
+    data, listed = [], set()
+    for index, panel in enumerate(chart.panels):
+        for series in panel.series:
+            for trace in traces(series, panel, canvas):
+                name = trace["name"]
+                trace["showlegend"] = bool(trace["showlegend"] and name and name not in listed)
+                if trace["showlegend"]:
+                    listed.add(name)
+                axes = {"xaxis": "x" + _suffix(index), "yaxis": "y" + _suffix(index)}
+                trace |= axes | {"legendgroup": name}
+                data.append({key: value for key, value in trace.items() if value is not None})
+    return data
+
+
+def _heading(chart: Chart, canvas: Canvas) -> tuple[Layout, int]:
+    """The title with its subtitle, and the margin that they need."""
+    size, room = round(canvas.font * 1.3), canvas.width - canvas.font
+    title = wrap(chart.title, size * 1.06, room)
+    lines = [
+        line for text in (chart.subtitle, *chart.notes) for line in wrap(text, canvas.font, room)
+    ]
+    heading = {
+        "text": "<br>".join(title),
+        "font": {"size": size, "weight": 600},
+        "subtitle": {
+            "text": "<br>".join(lines),
+            "font": {"size": canvas.font, "color": canvas.colour("muted")},
+        },
+        "xref": "container",
+        "yref": "container",
+        "x": 0,
+        "xanchor": "left",
+        "yanchor": "top",
+        # Plotly hangs a title of several lines from its first baseline, not from its top.
+        "pad": {"l": canvas.font // 2, "t": round(0.75 * size) if len(title) > 1 else 0},
+    }
+    return heading, round(1.3 * (len(title) * size + len(lines) * canvas.font) + 1.7 * canvas.font)
+
+
+def _legend_rows(names: list[str], canvas: Canvas) -> int:
+    """Plotly keeps one row if it fits, and otherwise sets columns as wide as the widest entry."""
+    widths = [0.92 * text_width(name, canvas.font - 1) + 3.4 * canvas.font for name in names]
+    room = canvas.width - 6 * canvas.font
+    if sum(widths) <= room:
+        return min(len(names), 1)
+    return -(-len(names) // max(int(room // max(widths)), 1))
+
+
+def _boxes(chart: Chart, canvas: Canvas, area: tuple[float, float]) -> list[_Box]:
+    panels, font = chart.panels, canvas.font
+    pairs = list(zip(panels, panels[1:], strict=False))
+    across = chart.side_by_side and not canvas.narrow
+    shared = [upper.x == lower.x and not across for upper, lower in pairs]
+    if across:
+        gaps = [font * (3.6 if left.y == right.y else 5.6) / area[0] for left, right in pairs]
+    else:
+        gaps = [
+            font * ((1.3 if same else 4.2) + (1.5 if lower.title else 0)) / area[1]
+            for same, (_, lower) in zip(shared, pairs, strict=True)
+        ]
+    unit = (1 - sum(gaps)) / sum(panel.weight for panel in panels)
+    sizes = [panel.weight * unit for panel in panels]
+    starts = accumulate((size + gap for size, gap in zip(sizes, gaps, strict=False)), initial=0.0)
+    spans = [(start, min(start + size, 1)) for start, size in zip(starts, sizes, strict=True)]
+    if across:
+        return [_Box(span, (0, 1)) for span in spans]
+    flags = [*shared, False]
+    return [_Box((0, 1), (1 - b, 1 - a), flag) for (a, b), flag in zip(spans, flags, strict=True)]
+
+
+def _add_panel(
+    layout: Layout, chart: Chart, index: int, box: _Box, area: tuple[float, float], canvas: Canvas
+) -> None:
+    panel, suffix = chart.panels[index], _suffix(index)
+    width, height = area[0] * (box.x[1] - box.x[0]), area[1] * (box.y[1] - box.y[0])
+    x = axis_layout(panel, "x", width, canvas) | {"domain": box.x, "anchor": "y" + suffix}
+    y = axis_layout(panel, "y", height, canvas) | {"domain": box.y, "anchor": "x" + suffix}
+    if box.follows_next:
+        x |= {"matches": "x" + _suffix(index + 1), "showticklabels": False, "title": {"text": ""}}
+    if box.x[0] > 0 and panel.y == chart.panels[index - 1].y:
+        y["title"] = {"text": ""}
+    layout["xaxis" + suffix], layout["yaxis" + suffix] = x, y
+    for rule in panel.rules:
+        line, text = rule_layout(rule, panel, suffix, canvas)
+        layout["shapes"].append(line)
+        layout["annotations"] += [text] if rule.text else []
+    layout["annotations"] += [label_layout(label, panel, suffix, canvas) for label in panel.labels]
+    if panel.title:
+        place = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0, "y": 1}
+        look = {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "align": "left"}
+        font = {"size": canvas.font, "weight": 600}
+        layout["annotations"].append(place | look | {"text": panel.title, "font": font})

@@ -1,0 +1,49 @@
+"""Numbers as people write them, for titles, tables and sentences."""
+
+import math
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def num(value: float, digits: int = 3) -> str:
+    """About ``digits`` significant digits: 0.0122, 4,500, 1.29×10⁻¹³. A gap is a dash."""
+    if math.isnan(value):
+        return "–"
+    if value < 0:
+        return "−" + num(-value, digits)
+    if math.isinf(value):
+        return "∞"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= value < 1e9:
+        return from_log(math.log(value), digits)
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def from_log(log_value: float, digits: int = 3) -> str:
+    """Like ``num`` for a value given by its natural logarithm, which may underflow a double."""
+    if not math.isfinite(log_value) or -9 < log_value < 20:
+        return num(math.exp(log_value), digits)
+    exponent = math.floor(log_value / math.log(10))
+    mantissa = round(math.exp(log_value - exponent * math.log(10)), digits - 1)
+    if mantissa >= 10:
+        mantissa, exponent = mantissa / 10, exponent + 1
+    return power(exponent) if mantissa == 1 else f"{mantissa:.{digits}g}×{power(exponent)}"
+
+
+def power(exponent: int) -> str:
+    """10 to a power, in superscript digits."""
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def percent(share: float, digits: int = 3, signed: bool = False) -> str:
+    """A share as a percentage: 0.224 gives 22.4%."""
+    if math.isnan(share):
+        return "–"
+    return ("+" if signed and share > 0 else "") + num(100 * share, digits) + "%"
+
+
+def count(number: float, noun: str) -> str:
+    """1 server, 2 servers."""
+    return f"{num(number)} {noun}{'' if num(number) == '1' else 's'}"

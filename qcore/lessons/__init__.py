@@ -1,0 +1,1 @@
+"""What each page holds: its controls, views, presets, prompts and formulas."""

@@ -1,0 +1,62 @@
+"""The pages in course order. Listing them imports none of their mathematics."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qcore.lessons.lesson import Lesson
+
+
+@dataclass(frozen=True)
+class Entry:
+    """``address`` names the page's script, its lesson module and its place in links."""
+
+    address: str
+    title: str
+    section: str
+    icon: str
+    blurb: str
+
+    def lesson(self) -> "Lesson":
+        lesson: Lesson = import_module(f"qcore.lessons.{self.address}").LESSON
+        return lesson
+
+
+CATALOGUE = (
+    Entry(
+        "economies_of_scale",
+        "Economies of scale",
+        "Studies",
+        "groups",
+        "At the same utilisation, a larger pool of servers makes waiting vanish.",
+    ),
+    Entry(
+        "heavy_traffic",
+        "Halfin–Whitt heavy traffic",
+        "Studies",
+        "speed",
+        "Spare servers in proportion to √n keep the chance of waiting steady.",
+    ),
+    Entry(
+        "mds_approximations",
+        "M/D/s approximations",
+        "Studies",
+        "timer",
+        "Two formulas for constant service times, and where each goes wrong.",
+    ),
+    Entry(
+        "gigs_interpolation",
+        "GI/G/s interpolation",
+        "Studies",
+        "tune",
+        "How far two moments take you when arrivals and service are both general.",
+    ),
+    Entry(
+        "overshoot",
+        "Overshoot fitting",
+        "Studies",
+        "vertical_align_top",
+        "By how much the workload jumps past a threshold when it first crosses.",
+    ),
+)

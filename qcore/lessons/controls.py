@@ -1,0 +1,131 @@
+"""The controls of a page, and how each is spelled in the page address.
+
+A control's key and the keys of its options appear in links, so they never change; labels may.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from qcore import checks
+from qcore.errors import InvalidInputError
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Control(ABC):
+    """``folded`` puts a rare control under "More". ``when`` shows it only for some values."""
+
+    key: str
+    label: str
+    default: Any
+    _: KW_ONLY
+    help: str | None = None
+    folded: bool = False
+    when: Callable[[Values], bool] | None = None
+
+    @abstractmethod
+    def parse(self, text: str) -> Any:
+        """The value that ``text`` spells, or an ``InvalidInputError`` that says what would do."""
+
+    def spell(self, value: Any) -> str:
+        return str(value)
+
+    def _refuse(self, text: str, remedy: str) -> InvalidInputError:
+        return InvalidInputError(f"{self.key} is {checks.shown(text)}, but {remedy}.")
+
+
+@dataclass(frozen=True)
+class Numeric(Control):
+    """A number from ``low`` to ``high``; a whole number if the default is an int."""
+
+    low: float
+    high: float
+
+    @property
+    def whole(self) -> bool:
+        return isinstance(self.default, int)
+
+    def parse(self, text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = float("nan")
+        if not self.low <= value <= self.high or (self.whole and not value.is_integer()):
+            kind = "a whole number" if self.whole else "a number"
+            limits = f"from {self.low:,.12g} to {self.high:,.12g}"
+            raise self._refuse(text, f"“{self.label}” takes {kind} {limits}")
+        return int(value) if self.whole else value
+
+    def spell(self, value: Any) -> str:
+        return f"{value:.15g}"
+
+
+@dataclass(frozen=True)
+class Slider(Numeric):
+    """An evenly spaced slider."""
+
+    step: float = 1
+
+
+@dataclass(frozen=True)
+class Steps(Numeric):
+    """A slider over uneven ``marks``. A link may give any value between its ends."""
+
+    marks: Sequence[float] = ()
+
+    @classmethod
+    def over(
+        cls, key: str, label: str, default: float, marks: Sequence[float], **kw: Any
+    ) -> "Steps":
+        return cls(key, label, default, min(marks), max(marks), tuple(marks), **kw)
+
+
+@dataclass(frozen=True)
+class Choice(Control):
+    """One of ``options``, which maps keys to labels."""
+
+    options: Mapping[str, str]
+
+    def parse(self, text: str) -> str:
+        if text not in self.options:
+            raise self._refuse(text, f"“{self.label}” takes one of {', '.join(self.options)}")
+        return text
+
+
+@dataclass(frozen=True)
+class Several(Control):
+    """A tuple of keys from ``options``, in their order, perhaps empty."""
+
+    options: Mapping[str, str]
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        keys = set(filter(None, text.split(",")))
+        if not keys <= set(self.options):
+            raise self._refuse(text, f"“{self.label}” takes any of {', '.join(self.options)}")
+        return tuple(key for key in self.options if key in keys)
+
+    def spell(self, value: Any) -> str:
+        return value if isinstance(value, str) else ",".join(map(str, value))
+
+
+@dataclass(frozen=True)
+class Toggle(Control):
+    """On or off."""
+
+    def parse(self, text: str) -> bool:
+        if text.lower() not in ("1", "true", "0", "false"):
+            raise self._refuse(text, f"“{self.label}” takes 1 (on) or 0 (off)")
+        return text.lower() in ("1", "true")
+
+    def spell(self, value: Any) -> str:
+        return str(int(value) if isinstance(value, bool) else value)
+
+
+def round_numbers(low: int, high: int) -> list[int]:
+    """Marks for a count that spans decades: 1, 2, … 10, 12, 15, 20, 25, 30, 40, …"""
+    tenths = (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
+    marks = {m * 10**e // 10 for e in range(len(str(high))) for m in tenths}
+    return sorted(mark for mark in marks | {low, high} if low <= mark <= high)

@@ -1,0 +1,139 @@
+"""A page as data: the interface draws it, and tests and notebooks run it without a browser."""
+
+import inspect
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from cachetools import LRUCache
+
+from qcore import checks
+from qcore.errors import InvalidInputError
+from qcore.figures.blocks import Block
+from qcore.lessons.controls import Choice, Control, Values
+
+Progress = Callable[[float], None]
+
+_results: LRUCache[object, tuple[Block, ...]] = LRUCache(maxsize=256)
+_results_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class View:
+    """One tab. The parameters of ``build`` are the keys of the controls that it shows.
+
+    A dear view also takes ``progress``, to call with the share done. What ``build`` returns is
+    cached and shared between visitors, so nothing may change it afterwards.
+    """
+
+    key: str
+    label: str
+    build: Callable[..., Block | Sequence[Block]]
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.build).parameters)
+
+    def run(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
+        """What this view shows for ``values``."""
+        arguments = {name: values[name] for name in self.parameters if name != "progress"}
+        key = (self.build, tuple(arguments.values()))
+        with _results_lock:
+            blocks = _results.get(key)
+        if blocks is None:
+            if "progress" in self.parameters:
+                arguments["progress"] = progress
+            built = self.build(**arguments)
+            blocks = tuple(built) if isinstance(built, Sequence) else (built,)
+            with _results_lock:
+                _results[key] = blocks
+        return blocks
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Opens ``view`` with ``settings``; the other controls return to their defaults."""
+
+    label: str
+    view: str
+    settings: Values = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """Predict, then look. The answer is the view's own computed point, followed by ``why``."""
+
+    question: str
+    view: str
+    settings: Values
+    why: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """``formulas`` maps a Markdown caption to LaTeX. ``corrections`` and ``source`` are Markdown."""
+
+    address: str
+    question: str
+    controls: Sequence[Control]
+    views: Sequence[View]
+    presets: Sequence[Preset] = ()
+    prompts: Sequence[Prompt] = ()
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    corrections: Sequence[str] = ()
+    source: str = ""
+
+    @cached_property
+    def parameters(self) -> dict[str, Control]:
+        """Everything that the address holds: the open tab, then the controls."""
+        labels = {view.key: view.label for view in self.views}
+        tabs = Choice("view", "Tab", self.views[0].key, labels)
+        return {control.key: control for control in (tabs, *self.controls)}
+
+    def view(self, values: Values) -> View:
+        """The open view."""
+        return next(view for view in self.views if view.key == values["view"])
+
+    def shown(self, values: Values) -> list[Control]:
+        """The controls that bear on the open view."""
+        used = self.view(values).parameters
+        return [c for c in self.controls if c.key in used and (c.when is None or c.when(values))]
+
+    def settle(self, **settings: Any) -> dict[str, Any]:
+        """Every value, from the defaults and these checked ``settings``."""
+        values = {key: control.default for key, control in self.parameters.items()}
+        for key, value in settings.items():
+            control = self._control(key)
+            values[key] = control.parse(control.spell(value))
+        return values
+
+    def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+        """The values in an address, and a notice for each that could not be used."""
+        values, notices = self.settle(), []
+        for key, text in address.items():
+            try:
+                values[key] = self._control(key).parse(text)
+            except InvalidInputError as error:
+                control = self.parameters.get(key)
+                instead = f" Showing {control.spell(control.default)} instead." if control else ""
+                notices.append(f"In this link, {error}{instead}")
+        return values, notices
+
+    def spell(self, values: Values) -> dict[str, str]:
+        """Every parameter spelled out, so that later defaults cannot change what a link shows."""
+        return {key: control.spell(values[key]) for key, control in self.parameters.items()}
+
+    def run(self, **settings: Any) -> tuple[Block, ...]:
+        """What the page shows for these settings."""
+        values = self.settle(**settings)
+        return self.view(values).run(values)
+
+    def _control(self, key: str) -> Control:
+        if key not in self.parameters:
+            raise InvalidInputError(
+                f"{checks.shown(key)} is not a parameter of this page. "
+                f"Its parameters are {', '.join(self.parameters)}."
+            )
+        return self.parameters[key]

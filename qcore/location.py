@@ -1,0 +1,11 @@
+"""Where the dashboard's scripts are."""
+
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def app_folder() -> Path:
+    """The folder of ``app.py``: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_app" if (package / "_app").is_dir() else package.parent

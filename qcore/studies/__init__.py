@@ -1,0 +1,1 @@
+"""Parameters in, tidy DataFrames out: one module a page."""

@@ -1,0 +1,83 @@
+"""M/M/n as the number of servers n grows (Lee, 2024). The mean service time is 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from qcore.arrays import floats
+from qcore.exact.erlang import log_erlang_c
+from qcore.studies.grids import whole_numbers
+
+TABLE_SERVERS = np.arange(500, 5001, 500)
+
+
+def mms(servers: ArrayLike, rho: ArrayLike, assumed_alpha: float | None = None) -> pd.DataFrame:
+    """The count Q and the wait, a row for each pair of ``servers`` and ``rho``.
+
+    The delay probability α is Erlang's C unless one is assumed, as the paper does. The mean and
+    variance of Q follow from α by the paper's formulas (5) and (6).
+    """
+    n, rho = np.broadcast_arrays(np.atleast_1d(floats(servers)), floats(rho))
+    log_alpha = log_erlang_c(n, n * rho)
+    if assumed_alpha is not None:
+        log_alpha = np.full_like(n, np.log(assumed_alpha))
+    alpha = np.exp(log_alpha)
+    mean = n * rho + alpha * rho / (1 - rho)
+    variance = n * rho * (1 + alpha) + alpha * rho * (1 + (1 - alpha) * rho) / (1 - rho) ** 2
+    sigma, log_wait = np.sqrt(variance), log_alpha - np.log(n * (1 - rho))
+    return pd.DataFrame(
+        {
+            "n": n,
+            "rho": rho,
+            "alpha": alpha,
+            "log_alpha": log_alpha,
+            "wait": np.exp(log_wait),
+            "log_wait": log_wait,
+            "mean": mean,
+            "sigma": sigma,
+            "low": np.maximum(mean - 3 * sigma, 0),
+            "high": mean + 3 * sigma,
+            "slack": n - mean,
+            "idle": n * (1 - rho),
+        }
+    )
+
+
+def growth(largest: int, rho: float, assumed_alpha: float | None = None) -> pd.DataFrame:
+    """``mms`` from 1 server to ``largest``."""
+    return mms(whole_numbers(1, largest), rho, assumed_alpha)
+
+
+def by_load(largest: int, loads: Sequence[float], alpha: float | None) -> dict[float, pd.DataFrame]:
+    """``growth`` at each utilisation, with an assumed ``alpha`` or the true one."""
+    return {rho: growth(largest, rho, alpha) for rho in loads}
+
+
+def pooling(teams: int, team_size: int) -> pd.DataFrame:
+    """The wait against ρ when the teams have a line each, and when they share one."""
+    rho = np.arange(30, 100) / 100
+    apart, pooled = mms(team_size, rho), mms(teams * team_size, rho)
+    return pd.DataFrame({"rho": rho, "separate": apart["wait"], "pooled": pooled["wait"]})
+
+
+def pooling_gain(teams: int, team_size: int, rho: float) -> tuple[float, float]:
+    """The logarithms of the separate and the pooled wait at one ρ."""
+    separate, pooled = mms([team_size, teams * team_size], rho)["log_wait"]
+    return separate, pooled
+
+
+def paper_table(table: str) -> pd.DataFrame:
+    """Table 3-2 (α varies) or 3-3 (ρ varies), under the assumed and under the true α."""
+    cases = (
+        [(0.9, alpha / 100) for alpha in range(5, 41, 5)]
+        if table == "3-2"
+        else [(rho / 100, 0.1) for rho in range(75, 96, 5)]
+    )
+    frames = []
+    for rho, alpha in cases:
+        true = mms(TABLE_SERVERS, rho)
+        assumed = mms(TABLE_SERVERS, rho, alpha)["mean"]
+        frames.append(true.assign(assumed_alpha=alpha, assumed_mean=assumed))
+    return pd.concat(frames, ignore_index=True)

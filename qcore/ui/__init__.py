@@ -1,0 +1,1 @@
+"""The only code in ``qcore`` that imports Streamlit."""

@@ -1,0 +1,49 @@
+"""The menu, and the set-up that every page needs before it draws."""
+
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+from threadpoolctl import threadpool_limits
+
+from qcore.lessons.catalogue import CATALOGUE
+from qcore.location import app_folder
+from qcore.ui.home import show_home
+
+_ASSETS = Path(__file__).parent / "assets"
+_ROUTED = "_routed"
+
+
+def run_app() -> None:
+    """Draw the menu and run the page that the address names."""
+    page = _menu()
+    st.session_state[_ROUTED] = True
+    page.run()
+
+
+def open_page() -> None:
+    """Draw the menu if ``app.py`` has not: Streamlit skips it on a first visit to a page."""
+    if not st.session_state.pop(_ROUTED, False):
+        _menu()
+
+
+def _menu() -> StreamlitPage:
+    _use_one_blas_thread()
+    st.set_page_config(page_icon=":material/monitoring:", layout="wide")
+    sections = {"": [st.Page(show_home, title="Queuescope", icon=":material/home:", default=True)]}
+    for entry in CATALOGUE:
+        script = app_folder() / "pages" / f"{entry.address}.py"
+        page = st.Page(script, title=entry.title, icon=f":material/{entry.icon}:")
+        sections.setdefault(entry.section, []).append(page)
+    page = st.navigation(sections, position="top")
+    st.html(_ASSETS / "page.css")
+    return page
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """The matrices are small and visitors run side by side, so more threads only fight."""
+    import scipy.linalg  # noqa: F401  (the limit reaches only libraries that are loaded)
+
+    threadpool_limits(1, user_api="blas")

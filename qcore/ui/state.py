@@ -1,0 +1,59 @@
+"""A visitor's values, kept in step with the page address."""
+
+from typing import Any
+
+import streamlit as st
+
+from qcore.lessons.controls import Values
+from qcore.lessons.lesson import Lesson
+
+
+class PageState:
+    """The values of one page for one visitor.
+
+    Streamlit forgets a widget that is not drawn, and its own binding to the address drops bad
+    values and defaults in silence. So the values live here, and widgets only mirror them.
+    """
+
+    def __init__(self, lesson: Lesson) -> None:
+        self.lesson = lesson
+        self.values = lesson.settle()
+        self.notices: list[str] = []
+        self._address: dict[str, str] = {}
+        self._changed = False
+
+    @classmethod
+    def of(cls, lesson: Lesson) -> "PageState":
+        """This visitor's state for the page, in step with the address."""
+        key = f"_page.{lesson.address}"
+        if key not in st.session_state:
+            st.session_state[key] = cls(lesson)
+        state: PageState = st.session_state[key]
+        state._follow_address()
+        return state
+
+    def set(self, key: str, value: Any) -> None:
+        """Take a value from a widget."""
+        self.values[key] = value
+        self.notices, self._changed = [], True
+
+    def reset(self, view: str, settings: Values) -> None:
+        """Go to a preset."""
+        self.values = self.lesson.settle(**settings)
+        self.set("view", view)
+
+    def widget_key(self, key: str) -> str:
+        return f"{self.lesson.address}.{key}"
+
+    def _follow_address(self) -> None:
+        address = st.query_params.to_dict()
+        if address and address != self._address and not self._changed:
+            self.values, self.notices = self.lesson.read(address)
+            self._address = address
+        if self._changed or not address:
+            # Writing adds a step to the browser's history, so an untouched page stays bare.
+            spelled = self.lesson.spell(self.values)
+            if address != spelled and (self._changed or self.values != self.lesson.settle()):
+                st.query_params.from_dict(spelled)
+                self._address = spelled
+        self._changed = False
