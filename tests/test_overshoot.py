@@ -122,6 +122,14 @@ def test_threshold_runs_from_the_service_law_to_the_limit(stages, load):
     assert overshoot(queue, 1e308).mean == pytest.approx(constants(stages, load).c, rel=1e-10)
 
 
+@pytest.mark.parametrize("threshold", [0.5, 3, 1e300])
+def test_a_vanishing_phase_only_thins_the_arrivals(threshold):
+    stiff = qcore.Hyperexponential(probabilities=[0.5, 0.4, 0.1], means=[1e-30, 1, 6])
+    plain = qcore.Hyperexponential(probabilities=[0.8, 0.2], means=[1, 6])
+    expected = overshoot(mg1(plain, 0.6), threshold).cdf(Y)
+    assert overshoot(mg1(stiff, 0.6), threshold).cdf(Y) == pytest.approx(expected, abs=1e-12)
+
+
 def test_numerical_method_reaches_the_limit_of_theorem_3_1():
     service, delta = qcore.Gamma(mean=1, scv=2), 0.3
     load = delta / ((1 - 2 * delta) ** -0.5 - 1)

@@ -37,7 +37,7 @@ class Constants:
     @property
     def linear(self) -> Floats:
         """The assumed probabilities p + (i − 1)d that i = 1, …, n stages are left."""
-        return self.p + self.d * np.arange(self.stages, dtype=np.float64)
+        return floats([self.p + self.d * i for i in range(self.stages)])
 
     def log_weight(self, method: str, threshold: ArrayLike) -> Floats:
         """The logarithm of the weight that a method gives the service law.

@@ -6,7 +6,8 @@ import numpy as np
 
 from qcore.arrays import Floats
 from qcore.crossing.result import Law
-from qcore.distributions import Distribution, PhaseType
+from qcore.distributions import Distribution, Hyperexponential, PhaseType
+from qcore.errors import TooLargeError
 
 TERMS = 24
 
@@ -18,10 +19,12 @@ def crossing_phases(service: Distribution, load: float, thresholds: Floats) -> F
     and Lee (2006) then reads p = (1 + ρ·s1)·r/(r1) − ρ·s. Uniformisation and repeated squaring
     give r and s from non-negative terms, and r is renormalised at each step, so the rarest
     crossing keeps its digits. Squaring stops once exp(TK) has rank one: p has reached its limit.
+    The diagonal is also carried less 1, so that a slow phase is not rounded away beside a fast one.
     """
     initial, generator = service.phase_type()
     size, rate = initial.size, -generator.diagonal().min()
-    jump = np.eye(size) + generator / rate + load / rate * initial
+    change = (generator + load * initial) / rate
+    jump = np.eye(size) + change
     power, step, integral = np.eye(size), np.zeros((size, size)), np.zeros((size, size))
     whole_at, whole_below = _poisson(np.ones(1))
     rows = []
@@ -30,6 +33,7 @@ def crossing_phases(service: Distribution, load: float, thresholds: Floats) -> F
         step += whole_at[0, n] * power
         integral += whole_below[0, n] / rate * power
         power = power @ jump
+    less_one = (change * integral.T).sum(axis=1) * rate  # exp(Tτ) − I = T·∫exp(Tu)du
 
     steps, fraction = np.divmod(np.minimum(thresholds, 1e290 / rate) * rate, 1)
     at, below = _poisson(fraction)
@@ -47,9 +51,14 @@ def crossing_phases(service: Distribution, load: float, thresholds: Floats) -> F
         r[move] = moved / mass[:, None]
         scale[move] *= step_scale * mass
         integral = integral + step_scale * (step @ integral)
-        step = step @ step
+        returns = step * step.T
+        np.fill_diagonal(returns, 0)
+        less_one = less_one * (2 + less_one) + step_scale**2 * returns.sum(axis=1)
+        step, step_scale = step @ step, step_scale**2
+        slow = np.flatnonzero(less_one > -0.5)
+        step[slow, slow] = (1 + less_one[slow]) / step_scale
         largest = step.max()
-        step, step_scale = step / largest, step_scale**2 * largest
+        step, step_scale = step / largest, step_scale * largest
     r /= r.sum(axis=1, keepdims=True)
     phases = np.maximum((1 + load * s.sum(axis=1, keepdims=True)) * r - load * s, 0)
     result: Floats = phases / phases.sum(axis=1, keepdims=True)
@@ -67,12 +76,21 @@ def phase_law(service: Distribution, load: float, threshold: float) -> tuple[Law
     """The overshoot, which is phase-type (p(K), B), and an estimate of its rounding error."""
     phases = crossing_phases(service, load, np.array([threshold]))
     generator = service.phase_type()[1]
-    law = PhaseType(initial=phases[0].tolist(), generator=generator.tolist())
     first, second = phase_moments(service, phases)
-    slowest = phase_moments(service, np.eye(len(generator)))[0].max()
-    stiffness = -generator.diagonal().min() * slowest
-    rounding = 1e-13 * float(stiffness * max(1, min(slowest, 1 / (1 - load))))
-    return Law(float(first[0]), float(second[0]), law.cdf, law.pdf), min(rounding, 1.0)
+    slowest = float(phase_moments(service, np.eye(len(generator)))[0].max())
+    rounding = 1e-13 * max(1, min(slowest, 1 / (1 - load)))
+    law: Distribution
+    if isinstance(service, Hyperexponential):
+        law = Hyperexponential(probabilities=phases[0].tolist(), means=service.means)
+    else:
+        law = PhaseType(initial=phases[0].tolist(), generator=generator.tolist())
+        rounding += 1e-14 * slowest * float(-generator.diagonal().min())
+    if rounding > 1e-3:
+        raise TooLargeError(
+            "service has phases whose time scales are too far apart for double precision. "
+            "Bring them within a factor of 1e10."
+        )
+    return Law(float(first[0]), float(second[0]), law.cdf, law.pdf), rounding
 
 
 def _poisson(means: Floats) -> tuple[Floats, Floats]:

@@ -57,7 +57,7 @@ def tail_knots(law: Distribution) -> Floats:
     grid = np.union1d(np.geomspace(1e-9, 1e14, 1000), near_mean[near_mean > 0])
     hazard = -np.log(np.maximum(law.sf(grid), 1e-305))
     levels = np.r_[1e-10, 1e-7, 1e-5, 1e-3, 0.03, 0.3, 1, 2.5, np.arange(5, 701, 5)]
-    falls = np.interp(levels, hazard, grid)
+    falls = floats(np.interp(levels, hazard, grid))
     geometric = 5.0 ** np.arange(-11, 20)
     wanted = (geometric < falls[-1]) & (law.cdf(geometric) * geometric > 1e-13)
     return np.unique(np.r_[0, falls, geometric[wanted]])
