@@ -38,12 +38,12 @@ def kimura_ratio(servers: ArrayLike, rho: ArrayLike) -> Floats:
     a = _PRODUCT * (odds / np.expm1(-odds * _BETA)) ** 2
     b = (s - 1) / ((s + 1) * _f(s) * _xi(s, _ALPHA))
     h = _xi(s, a) * -np.expm1(-odds * b)
-    return (1 + cosmetatos_term(servers, rho) * h) / 2
+    return floats((1 + cosmetatos_term(servers, rho) * h) / 2)
 
 
 def _f(s: Floats) -> Floats:
-    return (s - 1) * (np.sqrt(4 + 5 * s) - 2) / (16 * s)
+    return floats((s - 1) * (np.sqrt(4 + 5 * s) - 2) / (16 * s))
 
 
 def _xi(s: Floats, x: Floats | float) -> Floats:
-    return np.sqrt(-np.expm1(-2 * x / (s - 1)))
+    return floats(np.sqrt(-np.expm1(-2 * x / (s - 1))))

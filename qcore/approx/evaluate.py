@@ -1,0 +1,103 @@
+"""One approximation applied to one queue."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qcore import checks
+from qcore.approx.blocks import Blocks
+from qcore.approx.registry import METHODS, Method, applicable
+from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.queue import Queue
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approximation:
+    """Approximate long-run means, in the queue's own unit of time.
+
+    Where a formula breaks down, ``valid`` is False, ``note`` says how, and the measures keep the
+    formula's raw values. ``log_mean_wait`` keeps its digits where ``mean_wait`` underflows; it
+    is None if the value is not valid.
+    """
+
+    queue: Queue = field(repr=False)
+    key: str = field(repr=False)
+    method: str
+    mean_wait: float
+    mean_time_in_system: float
+    mean_queue_length: float
+    mean_in_system: float
+    utilization: float
+    valid: bool
+    note: str
+    log_mean_wait: float | None = field(repr=False)
+
+
+def approximate(queue: Queue, method: str = "recommended") -> Approximation:
+    """The mean measures of a GI/G/s queue by the published formula with the key ``method``.
+
+    The formula gives the mean wait, and Little's law the rest.
+    """
+    entry = _checked_method(queue, method)
+    blocks = Blocks.of(queue.interarrival, queue.service, queue.servers, queue.load)
+    try:
+        result = entry.wait(blocks)
+    except NotAvailableError as refusal:
+        closed = (m for m in applicable(queue.interarrival, queue.service) if m.closed_form)
+        raise type(refusal)(
+            f"method is {method!r}, which is built on exact solutions of simpler queues, and one "
+            f"is out of reach here. These need none: {_keys(closed)}. The cause: {refusal}"
+        ) from None
+    log_wait = float(result.log) + math.log(queue.service.mean)
+    with np.errstate(over="ignore"):
+        wait = float(result.sign * np.exp(log_wait))
+        waiting = float(result.sign * np.exp(log_wait + math.log(queue.arrival_rate)))
+    valid = bool(result.valid)
+    fault = "has passed through a pole" if result.pole else "is negative"
+    return Approximation(
+        queue=queue,
+        key=entry.key,
+        method=f"{entry.label} (approximate)",
+        mean_wait=wait,
+        mean_time_in_system=wait + queue.service.mean,
+        mean_queue_length=waiting,
+        mean_in_system=waiting + queue.offered_load,
+        utilization=queue.load,
+        valid=valid,
+        note="" if valid else f"{entry.label} {fault} for this queue, so its value is not a wait.",
+        log_mean_wait=log_wait if valid else None,
+    )
+
+
+def _checked_method(queue: Queue, key: str) -> Method:
+    if not isinstance(queue, Queue):
+        raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
+    if not queue.is_plain:
+        limits = [n for n in ("capacity", "population", "patience") if getattr(queue, n)]
+        cause = f"a {limits[0]}" if limits else "infinitely many servers"
+        raise NotAvailableError(
+            f"queue has {cause}, but the approximations are for GI/G/s queues, with finitely "
+            "many servers and everybody staying until served. Use qcore.solve(queue)."
+        )
+    queue.require_stable()
+    fitting = applicable(queue.interarrival, queue.service)
+    if not isinstance(key, str) or key not in METHODS:
+        raise InvalidInputError(
+            f"method is {checks.shown(key)}, which is not a known approximation. "
+            f"For this queue use one of: {_keys(fitting)}."
+        )
+    entry = METHODS[key]
+    if entry not in fitting:
+        arrival, service = queue.interarrival, queue.service
+        raise NotAvailableError(
+            f"method is {key!r}, which is for {entry.scope.text}, but the queue is "
+            f"{arrival.symbol}/{service.symbol}/{queue.servers} with cₐ² = {arrival.scv:g}. "
+            f"Use one of: {_keys(fitting)}."
+        )
+    return entry
+
+
+def _keys(methods: Iterable[Method]) -> str:
+    return ", ".join(method.key for method in methods)

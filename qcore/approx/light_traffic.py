@@ -1,0 +1,51 @@
+"""M/G/s interpolations that are exact as ρ → 0: Remark 2.4 of Kimura (1992).
+
+With Poisson arrivals the single-server waits in (2.1) and (2.2) are known exactly, so only the
+weights remain. Both are 0/0 at s = 1, where every weight gives the Pollaczek–Khinchine wait.
+"""
+
+import math
+
+import numpy as np
+
+from qcore.approx.blocks import Blocks
+from qcore.approx.ratio import Ratio, harmonic, linear
+from qcore.arrays import Floats, floats
+from qcore.distributions import Distribution
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+# In standard deviations from the mean; a uniform law ends at √3.
+_BENDS = np.array([-8, -4, -math.sqrt(3), 0, math.sqrt(3), 4, 8])
+
+
+def light_traffic_linear(q: Blocks) -> Ratio:
+    """(2.1) with the weight ω of (2.13)."""
+    s = np.maximum(q.servers, 2)
+    omega = 2 * s / (s - 1) * (1 - (s + 1) * first_departure(q.service, s) / (1 + q.cs2))
+    return Ratio.of((1 + q.cs2) / 2) * linear((omega, q.mms), (2 * (1 - omega), q.mds))
+
+
+def light_traffic_harmonic(q: Blocks) -> Ratio:
+    """(2.2) with the weight ν of (2.14)."""
+    s = np.maximum(q.servers, 2)
+    nu = ((1 + q.cs2) / first_departure(q.service, s) - (s + 1)) / (s - 1)
+    return harmonic((1 + q.cs2) / 2, (nu, q.mms), ((1 - nu) / 2, q.mds))
+
+
+def first_departure(service: Distribution, servers: Floats) -> Floats:
+    """μ·I(s) of (2.15): the mean of the least of s ≥ 2 residual service times.
+
+    The integrand (1 − Bₑ(t))ˢ is positive, and falls on a scale between 1/s and that of the
+    law's tail, so Gauss–Legendre panels double in width across that range. More edges sit where
+    a narrow law bends it.
+    """
+    law = service.with_mean(1.0)
+    doubling = 2.0 ** np.arange(-math.log2(servers.max()) - 20, 2 * math.log2(1 + law.scv) + 40)
+    edges = np.unique(np.concatenate([[0], doubling, np.maximum(1 + _BENDS * law.scv**0.5, 0)]))
+    # Past an edge t the integral is at most excess(t)·E[residual].
+    matters = floats(law.excess(edges)) * (1 + law.scv) * servers.max() > 1e-15
+    edges = edges[: np.count_nonzero(matters) + 1]
+    half = np.diff(edges)[:, None] / 2
+    times = (edges[:-1, None] + half * (1 + _NODES)).ravel()
+    survival = np.minimum(law.excess(times), 1)
+    return floats(survival ** servers[..., None] @ (half * _WEIGHTS).ravel())
