@@ -1,0 +1,173 @@
+"""Figures of the M/D/s study."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from qcore.arrays import Floats, floats
+from qcore.figures.chart import Axis, Chart
+from qcore.figures.style import Style
+from qcore.figures.words import count, from_log, num, percent
+from qcore.studies.mds import METHODS
+
+LOAD = Axis("Utilisation ρ")
+LOG_SERVERS = Axis("Servers s", log=True)
+MEASURES = {
+    "wait": ("Mean wait", Axis("Wait W<sub>q</sub> (service times)", log=True)),
+    "ratio": ("Mean wait relative to M/M/s", Axis("Wait ÷ M/M/s wait")),
+    "count": ("Mean number in system", Axis("Number in system L", zero=True)),
+}
+# Past these limits one curve would flatten all the others.
+FLOOR, HIGHEST_RATIO, HIGHEST_ERROR = 1e-15, 1.5, 0.5
+
+
+def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
+    x = Axis("Servers s", whole=True) if measure == "count" else LOG_SERVERS
+    subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
+    chart = _curves(frame, "servers", x, measure, subtitle)
+    if servers < frame["servers"].max():
+        chart.panels[0].vline(servers, f"s = {servers}")
+    chart.point = _verdict(frame[frame["servers"] == servers], measure)
+    return chart
+
+
+def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
+    subtitle = f"M/D/s, s = {count(frame['servers'].iloc[0], 'server')}"
+    chart = _curves(frame, "rho", replace(LOAD, range=(0, 1)), measure, subtitle)
+    chart.panels[0].vline(rho, f"ρ = {rho:g}")
+    chart.panels[1].vline(rho)
+    chart.point = _verdict(frame[frame["rho"] == rho], measure)
+    return chart
+
+
+def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
+    """One map for each method, with the queue of ``here`` marked."""
+    s, rho = here["servers"].iloc[0], here["rho"].iloc[0]
+    chart = Chart(
+        "Where each formula for the mean wait holds",
+        "M/D/s, relative error against the exact wait",
+        side_by_side=True,
+    )
+    loads, counts = frame["rho"].unique(), frame["servers"].unique()
+    marks = (-1, -0.1, -0.01, 0, 0.01, 0.1, 1)
+    ticks = {float(_shade(floats(mark))): percent(mark, signed=True)[:-1] for mark in marks}
+    top = max(ticks)
+    ticks[top] = "≥ " + ticks[top]
+    worst = []
+    for key, rows in _by_method(frame, exact=False).items():
+        errors = rows["wait_error"].to_numpy().reshape(counts.size, loads.size)
+        panel = chart.panel(LOAD, LOG_SERVERS, title=_name(key))
+        shades = _shade(np.clip(errors, -1, 1))
+        panel.heatmap(
+            loads, counts, shades, "Error (%)", range=(-top, top), ticks=ticks, hover=100 * errors
+        )
+        name = f"s = {num(s)}, ρ = {rho:g}"
+        panel.markers([rho], [s], name, Style("paper", symbol="diamond"), size=16, legend=False)
+        panel.markers([rho], [s], name, Style("ink", symbol="diamond"), size=11)
+        worst.append(f"{_error(errors.flat[np.nanargmax(abs(errors))])} for {_name(key)}")
+    chart.point = f"{_verdict(here, 'wait')} The worst errors on the map are {_listed(worst)}."
+    return chart
+
+
+def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
+    """The number in system as Lee (2024) draws it, above the part of it that is waiting."""
+    chart = Chart(
+        "Number in system with an assumed delay probability",
+        f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}; the formulas assume α = {alpha:g}, "
+        "as in Lee (2024)",
+    )
+    x = Axis("Servers s", whole=True)
+    top = chart.panel(x, MEASURES["count"][1])
+    bottom = chart.panel(x, Axis("Number waiting L<sub>q</sub>", zero=True))
+    for key, rows in _by_method(frame).items():
+        name = _name(key) + ("" if key == "exact" else ", assumed α")
+        top.line(rows["servers"], rows["count"], name, key)
+        bottom.line(rows["servers"], rows["waiting"], name, key)
+    if servers < frame["servers"].max():
+        top.vline(servers, f"s = {servers}")
+    here = frame[frame["servers"] == servers]
+    exact, others = here.iloc[0], here.iloc[1:]
+    values = [f"{num(row['waiting'])} by {_name(row['method'])}" for _, row in others.iterrows()]
+    waiting = from_log(exact["log_wait"] + math.log(servers * exact["rho"]))
+    chart.point = (
+        f"With {count(servers, 'server')} the assumed α puts the number waiting at "
+        f"{_listed(values)}; the exact number is {waiting}. The formulas call for the α of M/M/s, "
+        f"which here is {from_log(exact['log_alpha'])}."
+    )
+    return chart
+
+
+def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: str) -> Chart:
+    title, y = MEASURES[measure]
+    chart = Chart(f"{title}: the formulas against the exact answer", subtitle)
+    error = "count_error" if measure == "count" else "wait_error"
+    error_axis, notes = Axis("Error (%)"), []
+    if measure == "wait" and frame["wait"].min() < FLOOR:
+        frame = frame.assign(wait=frame["wait"].where(frame["wait"] >= FLOOR))
+        notes.append(f"Waits below {num(FLOOR)} are not drawn; their errors are.")
+    if measure == "ratio":
+        y = replace(y, range=(0.4, min(max(1.05 * frame["ratio"].max(), 1.05), HIGHEST_RATIO)))
+    if (highest := frame[error].max()) > HIGHEST_ERROR:
+        error_axis = replace(error_axis, range=(-58, 100 * HIGHEST_ERROR))
+        name = _name(frame["method"].iloc[int(frame[error].argmax())])
+        notes.append(f"{name} runs off the scale, to {_error(highest)}.")
+    elif frame[error].abs().max() < 1e-9:  # rounding is not an error of the formula
+        error_axis = replace(error_axis, range=(-1, 1))
+    chart.notes = [" ".join(notes)] if notes else []
+    values, errors = chart.panel(x, y, weight=1.5), chart.panel(x, error_axis)
+    errors.zero_line()
+    for key, rows in _by_method(frame).items():
+        values.line(rows[column], rows[measure], _name(key), key)
+        if key != "exact":
+            errors.line(rows[column], 100 * rows[error], _name(key), key)
+    return chart
+
+
+def _verdict(here: pd.DataFrame, measure: str) -> str:
+    """The exact value for one queue, and each method's error there."""
+    exact = here.iloc[0]
+    value = {
+        "wait": f"wait is {from_log(exact['log_wait'])} service times",
+        "ratio": f"wait is {num(exact['ratio'])} times that of M/M/s",
+        "count": f"number in system is {num(exact['count'], 5)}, of whom "
+        f"{percent(1 / (1 + exact['wait']))} are in service",
+    }[measure]
+    errors = here["count_error" if measure == "count" else "wait_error"]
+    pairs = list(zip(here["method"], errors, strict=True))[1:]
+    verdicts = [f"{_name(key)} is {_judged(error, exact['servers'])}" for key, error in pairs]
+    return (
+        f"With {count(exact['servers'], 'server')} at ρ = {exact['rho']:g} the exact {value}. "
+        f"{_listed(verdicts)}."
+    )
+
+
+def _judged(error: float, servers: float) -> str:
+    if math.isnan(error):
+        return "not valid"
+    if abs(error) < 1e-5:
+        return "exact" if servers == 1 and abs(error) < 1e-12 else "within 0.001%"
+    return f"{percent(abs(error), 2)} {'high' if error > 0 else 'low'}"
+
+
+def _shade(error: Floats) -> Floats:
+    """A scale that is linear within about 1% of zero and logarithmic outside."""
+    return np.arcsinh(error / 0.01)
+
+
+def _by_method(frame: pd.DataFrame, exact: bool = True) -> dict[str, pd.DataFrame]:
+    groups = frame.groupby("method", sort=False)
+    return {str(key): rows for key, rows in groups if exact or key != "exact"}
+
+
+def _name(key: str) -> str:
+    return "Exact" if key == "exact" else METHODS[key].label
+
+
+def _error(error: float) -> str:
+    return percent(error, 2, signed=True)
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))

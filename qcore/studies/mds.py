@@ -1,0 +1,74 @@
+"""The M/D/s approximations beside the exact answer (Lee, 2024). The service time is 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from qcore.approx.blocks import Blocks
+from qcore.approx.registry import Method, applicable
+from qcore.distributions import Deterministic, Exponential
+from qcore.studies.grids import whole_numbers
+
+MOST_SERVERS = 5000
+LOADS = np.arange(5, 100) / 100
+_LAWS = Exponential(mean=1), Deterministic(mean=1)
+METHODS: dict[str, Method] = {m.key: m for m in applicable(*_LAWS) if m.scope.text == "M/D/s"}
+
+
+def compare(
+    servers: ArrayLike, rho: ArrayLike, methods: Sequence[str], assumed_alpha: float | None = None
+) -> pd.DataFrame:
+    """A row for each pair of ``servers`` and ``rho``, for "exact" and then for each method.
+
+    ``ratio`` is the wait over that of M/M/s. Relative errors come from these ratios, so they
+    survive where the waits underflow. With ``assumed_alpha`` the approximations rest on
+    α/(s(1 − ρ)) in place of the true M/M/s wait, as in the paper; the exact rows never do.
+    """
+    blocks = Blocks.of(*_LAWS, np.atleast_1d(servers), rho)
+    s, load, log_mms = blocks.servers.ravel(), blocks.rho.ravel(), blocks.log_mms.ravel()
+    offered, log_exact = s * load, blocks.mds().log.ravel()
+    log_alpha = log_mms + np.log(s - offered)
+    shift = 0 if assumed_alpha is None else np.log(assumed_alpha) - log_alpha
+    log_ratio = np.array([log_exact] * (1 + len(methods)))
+    for row, key in enumerate(methods, start=1):
+        ratio = METHODS[key].ratio(blocks)
+        logs = np.broadcast_to(np.where(ratio.valid, ratio.log, np.nan), blocks.rho.shape)
+        log_ratio[row] = logs.ravel() + shift
+    log_wait = log_ratio + log_mms
+    wait = np.exp(log_wait)
+    with np.errstate(over="ignore"):  # an assumed α can be e¹⁰⁰⁰ times the true one
+        columns = {
+            "servers": s,
+            "rho": load,
+            "log_alpha": log_alpha,
+            "log_wait": log_wait,
+            "wait": wait,
+            "wait_error": np.expm1(log_ratio - log_exact),
+            "ratio": np.exp(log_ratio),
+            "waiting": offered * wait,
+            "count": offered * (1 + wait),
+            "count_error": (wait - wait[0]) / (1 + wait[0]),
+        }
+    flat = {name: np.broadcast_to(values, wait.shape).ravel() for name, values in columns.items()}
+    return pd.DataFrame({"method": np.repeat(["exact", *methods], s.size), **flat})
+
+
+def by_servers(
+    servers: int, rho: float, methods: Sequence[str], assumed_alpha: float | None = None
+) -> pd.DataFrame:
+    """``compare`` from 1 server to ``servers``, or to 10 so that there is a curve to see."""
+    counts = np.union1d(whole_numbers(1, max(servers, 10)), [servers])
+    return compare(counts, rho, methods, assumed_alpha)
+
+
+def by_load(servers: int, rho: float, methods: Sequence[str]) -> pd.DataFrame:
+    """``compare`` from light to heavy traffic, through ``rho``."""
+    return compare(servers, np.union1d(LOADS, [rho]), methods)
+
+
+def error_map(methods: Sequence[str]) -> pd.DataFrame:
+    """``compare`` on a grid, with ρ varying fastest."""
+    counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 40)))
+    return compare(counts[:, None], LOADS[::2], methods)
