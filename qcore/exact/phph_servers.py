@@ -1,0 +1,85 @@
+"""Busy servers with phase-type service, described by how many are in each phase.
+
+The configurations of n servers are numbered so that they keep their numbers when one more
+server starts in phase 0. One table then serves every level.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from qcore.arrays import Floats
+
+
+class Servers:
+    """The moves of up to ``count`` servers whose service law is (``initial``, ``generator``)."""
+
+    def __init__(self, initial: Floats, generator: Floats, count: int) -> None:
+        self.count, self._phases = count, initial.size
+        joined, self._occupied = _configurations(initial.size, count)
+        finishing = -generator.sum(axis=1)
+        self._ends = np.flatnonzero(finishing > 1e-15 * -generator.diagonal())
+        self._from, self._to = np.nonzero(generator > 0)
+        self._starting, self._finishing = initial[initial > 0], finishing[self._ends]
+        self._moving = generator[self._from, self._to]
+        self._started, self._ending = joined[:, initial > 0], joined[:, self._ends]
+        self._sources, self._targets = joined[:, self._from], joined[:, self._to]
+
+    def size(self, busy: int) -> int:
+        """The number of configurations of ``busy`` servers."""
+        return math.comb(busy + self._phases - 1, busy)
+
+    def start(self, busy: int, values: Floats) -> Floats:
+        """U·values, where U takes ``busy`` servers to one more by starting a service."""
+        return self._starting @ values[self._started[: self.size(busy)]]
+
+    def finish(self, busy: int, times: Floats) -> Floats:
+        """times·D, where D holds the rates at which one of ``busy`` servers finishes."""
+        rates = self._sharing(busy)[:, self._ends] * self._finishing
+        flows: Floats = np.einsum("...ck,ck->...c", times[..., self._ending[: len(rates)]], rates)
+        return flows
+
+    def moves(self, busy: int) -> Floats:
+        """The rates at which one of ``busy`` servers changes phase. The diagonal is zero."""
+        matrix = np.zeros((self.size(busy),) * 2)
+        if self._moving.size:
+            rates = self._sharing(busy)[:, self._from] * self._moving
+            matrix[self._sources[: len(rates)], self._targets[: len(rates)]] = rates
+        return matrix
+
+    def finish_rates(self, busy: int) -> Floats:
+        """The row sums of D."""
+        rates = self._sharing(busy)[:, self._ends] * self._finishing
+        rows = self._ending[: len(rates)].ravel()
+        return np.asarray(np.bincount(rows, rates.ravel(), self.size(busy)), dtype=np.float64)
+
+    def _sharing(self, busy: int) -> Floats:
+        """For each configuration of the other servers, how many share a phase with one more."""
+        sharing = self._occupied[: self.size(busy - 1)] + 1
+        sharing[:, 0] += busy - 1
+        return sharing
+
+
+@lru_cache(maxsize=64)
+def _configurations(phases: int, servers: int) -> tuple[NDArray[np.intp], Floats]:
+    """Two tables over the configurations c of ``servers`` − 1 servers, and the phases j.
+
+    The first numbers c with a server added in phase j. The second counts the servers in phase j;
+    its column 0 lacks the number of busy servers, which the caller adds. With uⱼ servers in phase
+    j or later, the number of c is Σⱼ C(uⱼ + m − 1 − j, m − j) over 0 < j < m: the combinatorial
+    number system.
+    """
+    size = math.comb(servers + phases - 2, phases - 1)
+    later = np.zeros((size, phases + 1))
+    rest = np.arange(size)
+    for j in range(1, phases):
+        firsts = np.rint(special.comb(np.arange(servers) + phases - 1 - j, phases - j))
+        digits = np.searchsorted(firsts, rest, side="right") - 1
+        later[:, j], rest = digits, rest - firsts[digits].astype(np.intp)
+    orders = np.arange(phases - 2, -1, -1)
+    steps = np.rint(special.comb(later[:, 1:-1] + orders, orders)).astype(np.intp)
+    joined = np.cumsum(np.column_stack([np.arange(size), steps]), axis=1)
+    return joined, -np.diff(later, axis=1)

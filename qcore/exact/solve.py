@@ -1,0 +1,73 @@
+"""Pick the exact method that suits a queue."""
+
+import math
+from functools import lru_cache, partial
+
+from qcore import checks
+from qcore.distributions import Deterministic
+from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.exact.gids import solve_gids
+from qcore.exact.gims import solve_gims
+from qcore.exact.mg1 import solve_mg1
+from qcore.exact.mms import is_exponential, solve_mms
+from qcore.exact.phph import is_phase_type, phph_details, solve_phph
+from qcore.queue import Queue
+from qcore.results import Details, Solution
+
+
+def solve(queue: Queue) -> Solution:
+    """The exact steady state of ``queue``, or a refusal that says why not and what will work.
+
+    It covers M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s. ``method`` on the result names the one used.
+    """
+    if not isinstance(queue, Queue):
+        raise InvalidInputError(
+            f"queue is {checks.shown(queue)}, but must be a qcore.Queue. "
+            "Build one from an interarrival law, a service law and a number of servers."
+        )
+    _require_plain(queue)
+    queue.require_stable()
+    return _solve(queue)
+
+
+@lru_cache(maxsize=64)
+def _solve(queue: Queue) -> Solution:
+    arrival, service = queue.interarrival, queue.service
+    poisson = is_exponential(arrival)
+    if is_exponential(service):
+        return solve_mms(queue) if poisson else solve_gims(queue)
+    if poisson and queue.servers == 1:
+        return solve_mg1(queue, partial(_mg1_distributions, queue))
+    if isinstance(service, Deterministic):
+        return solve_gids(queue)
+    if is_phase_type(arrival) and is_phase_type(service):
+        return solve_phph(queue)
+    laws = {"interarrival": arrival, "service": service}
+    causes = " and ".join(
+        f"{name} is {law!r}" for name, law in laws.items() if not is_phase_type(law)
+    )
+    raise NotAvailableError(
+        f"No exact method here solves {arrival.symbol}/{service.symbol}/{queue.servers}: {causes}, "
+        'which is not phase-type. Use qcore.approximate(queue, "recommended"), or put '
+        "qcore.two_moment(mean, scv), with scv above 0, in place of such a law and solve that."
+    )
+
+
+def _mg1_distributions(queue: Queue) -> Details:
+    if isinstance(queue.service, Deterministic):
+        return solve_gids(queue)._details
+    return phph_details(queue) if is_phase_type(queue.service) else Details()
+
+
+def _require_plain(queue: Queue) -> None:
+    for name in ("capacity", "population", "patience"):
+        if (value := getattr(queue, name)) is not None:
+            raise NotAvailableError(
+                f"{name} is {value!r}, but solve has no method for a queue with a {name}. "
+                "Leave it as None."
+            )
+    if queue.servers == math.inf:
+        raise NotAvailableError(
+            "servers is infinite, but solve has no method for that. Give a whole number; "
+            "far above the offered load, hardly anybody waits."
+        )
