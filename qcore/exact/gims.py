@@ -151,9 +151,10 @@ def _found_by_arrivals(
     """
     log_phi = _transform(arrival, a)(np.arange(1.0, s + 1))
     stay, time = _time_before_next_arrival(arrival, s, a, decay)
-    log_found, log_scale = np.empty(s), 0.0  # the share that waits counts as 1 for now
+    log_found, log_scale = np.full(s, -math.inf), 0.0  # the share that waits counts as 1 for now
     for n in range(s, 0, -1):
-        log_found[n - 1] = log_scale + math.log(n * time[n]) - log_phi[n - 1]
+        if time[n] > 0:  # far below the mean it underflows
+            log_found[n - 1] = log_scale + math.log(n * time[n]) - log_phi[n - 1]
         rescaled = max(log_scale, log_found[n - 1])
         old, new = math.exp(log_scale - rescaled), math.exp(log_found[n - 1] - rescaled)
         time, log_scale = old * time[:n] + new * stay[:n], rescaled

@@ -135,7 +135,8 @@ class _PhPhDetails(Details):
         return self.chain.log_entry_rate - math.log(self.offered_load)
 
     def wait_probability(self) -> float:
-        return math.exp(self._log_periods_per_arrival) * (self.chain.entry @ self.chain.delayed)
+        delayed = float(self.chain.entry @ self.chain.delayed)
+        return math.exp(self._log_periods_per_arrival) * delayed
 
     def wait_sf(self, t: Floats) -> Floats:
         """A customer's wait is the age just after their service starts: a matrix exponential.
@@ -176,7 +177,7 @@ class _PhPhDetails(Details):
     def state_probabilities(self, up_to: int | None) -> Floats:
         below, beyond = self.chain.below, self.chain.duration
         if up_to is None:  # the tail is nearly geometric, so its length is known beforehand
-            line = (self.chain.entry @ self.chain.waited) / (self.chain.entry @ beyond)
+            line = float((self.chain.entry @ self.chain.waited) / (self.chain.entry @ beyond))
             require_listable(below.size - line * math.log(NEGLIGIBLE_TAIL))
         row, power, first = self._line()
         columns = first[:, None]

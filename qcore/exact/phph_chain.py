@@ -112,17 +112,20 @@ def _doubled(step: Floats, size: int, phases: int) -> Floats:
     """The state in which an all-busy period ends, by the configuration in which it starts.
 
     Structure-preserving doubling: each pass censors every other level, so E vanishes
-    quadratically and X tends to the answer. The only inverse is of the size of the
-    configurations. Rows are scaled back to sum 1, without which heavy traffic would lose twice
-    as many digits.
+    quadratically and X tends to the answer. What X still lacks is a mixture of the rows of F, so
+    it is enough that those agree, which in heavy traffic comes far sooner. The only inverse is of
+    the size of the configurations. Rows are scaled back to sum 1, so that rounding does not leak.
     """
     for _ in range(_MAX_DOUBLINGS):
         _flush(step, size)
         step /= step.sum(axis=1, keepdims=True)
-        unfinished, descent = step[:size, :size].max(), step[:size, size:]
-        if unfinished < 1e-15:  # in light traffic, waits hang on the rarest arrival phase
-            rarest = descent.reshape(size, phases, -1).max(axis=(0, 2)).min()
-            if unfinished <= 1e-15 * rarest:
+        unfinished = step[:size, :size].sum(axis=1, keepdims=True)
+        falls = step[size:, size:]
+        endings = falls / np.maximum(falls.sum(axis=1, keepdims=True), 1e-300)
+        if (doubt := unfinished.max() * np.abs(endings - endings[0]).max()) < 1e-15:
+            descent: Floats = step[:size, size:] + unfinished * endings[0]
+            # In light traffic the waits hang on the rarest arrival phase.
+            if doubt <= 1e-15 * descent.reshape(size, phases, -1).max(axis=(0, 2)).min():
                 return descent
         paths = step[:, size:] @ step[size:]  # [[XY, XF], [FY, FF]]
         loops = -paths[:size, :size]
@@ -148,19 +151,20 @@ def _sweep(initial: Floats, generator: Floats, servers: Servers, descent: Floats
     """
     s, phases = servers.count, initial.size
     finishing = np.maximum(-generator.sum(axis=1), 0)
-    totals = np.eye(servers.size(s))
+    totals = identity = np.eye(servers.size(s))
     log_scales = np.zeros(s + len(totals))
     for n in range(s - 1, 0, -1):
         size = servers.size(n)
         level = np.multiply.outer(-finishing, servers.start(n, descent))
         blocks = level.reshape(phases, size, phases, size)
         np.einsum("icjc->cij", blocks)[:] -= generator
-        np.einsum("icid->icd", blocks)[:] -= servers.moves(n)
+        if servers.changes_phase:
+            np.einsum("icid->icd", blocks)[:] -= servers.moves(n)
         level = level.reshape(phases * size, -1)
         diagonal = _diagonal(level)
         diagonal[:] = 0
         diagonal[:] = (servers.finish_rates(n) - level.sum(axis=1).reshape(phases, size)).ravel()
-        entering = (np.eye(size)[:, None] * initial[:, None]).reshape(size, -1)
+        entering = (identity[:size, None, :size] * initial[:, None]).reshape(size, -1)
         times = _flush(solve_rows(level, entering, from_left=True), size).reshape(size, phases, -1)
         descent = servers.finish(n, times).reshape(size, -1)
         above = finishing @ times @ servers.start(n, totals)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from qcore.arrays import Floats
+from qcore.arrays import Floats, floats
 
 
 class Servers:
@@ -19,14 +19,16 @@ class Servers:
 
     def __init__(self, initial: Floats, generator: Floats, count: int) -> None:
         self.count, self._phases = count, initial.size
-        joined, self._occupied = _configurations(initial.size, count)
+        joined, occupied = _configurations(initial.size, count)
         finishing = -generator.sum(axis=1)
-        self._ends = np.flatnonzero(finishing > 1e-15 * -generator.diagonal())
-        self._from, self._to = np.nonzero(generator > 0)
-        self._starting, self._finishing = initial[initial > 0], finishing[self._ends]
-        self._moving = generator[self._from, self._to]
-        self._started, self._ending = joined[:, initial > 0], joined[:, self._ends]
-        self._sources, self._targets = joined[:, self._from], joined[:, self._to]
+        ends = np.flatnonzero(finishing > 1e-15 * -generator.diagonal())
+        sources, targets = np.nonzero(generator > 0)
+        self.changes_phase = sources.size > 0
+        self._starting, self._started = initial[initial > 0], joined[:, initial > 0]
+        self._ending = joined[:, ends]
+        self._sources, self._targets = joined[:, sources], joined[:, targets]
+        self._finishing = _Rates(occupied, ends, finishing[ends])
+        self._moving = _Rates(occupied, sources, generator[sources, targets])
 
     def size(self, busy: int) -> int:
         """The number of configurations of ``busy`` servers."""
@@ -38,29 +40,35 @@ class Servers:
 
     def finish(self, busy: int, times: Floats) -> Floats:
         """times·D, where D holds the rates at which one of ``busy`` servers finishes."""
-        rates = self._sharing(busy)[:, self._ends] * self._finishing
+        rates = self._finishing.beside(busy - 1, self.size(busy - 1))
         flows: Floats = np.einsum("...ck,ck->...c", times[..., self._ending[: len(rates)]], rates)
         return flows
 
     def moves(self, busy: int) -> Floats:
         """The rates at which one of ``busy`` servers changes phase. The diagonal is zero."""
         matrix = np.zeros((self.size(busy),) * 2)
-        if self._moving.size:
-            rates = self._sharing(busy)[:, self._from] * self._moving
+        if self.changes_phase:
+            rates = self._moving.beside(busy - 1, self.size(busy - 1))
             matrix[self._sources[: len(rates)], self._targets[: len(rates)]] = rates
         return matrix
 
     def finish_rates(self, busy: int) -> Floats:
         """The row sums of D."""
-        rates = self._sharing(busy)[:, self._ends] * self._finishing
+        rates = self._finishing.beside(busy - 1, self.size(busy - 1))
         rows = self._ending[: len(rates)].ravel()
-        return np.asarray(np.bincount(rows, rates.ravel(), self.size(busy)), dtype=np.float64)
+        return floats(np.bincount(rows, rates.ravel(), self.size(busy)))
 
-    def _sharing(self, busy: int) -> Floats:
-        """For each configuration of the other servers, how many share a phase with one more."""
-        sharing = self._occupied[: self.size(busy - 1)] + 1
-        sharing[:, 0] += busy - 1
-        return sharing
+
+class _Rates:
+    """Events that one server in ``phases[k]`` meets at ``rates[k]``."""
+
+    def __init__(self, occupied: Floats, phases: NDArray[np.intp], rates: Floats) -> None:
+        self._fixed = (occupied[:, phases] + 1) * rates
+        self._in_first_phase = (phases == 0) * rates
+
+    def beside(self, others: int, configurations: int) -> Floats:
+        """Each event's rate for that server and all in its phase, by the others' configuration."""
+        return floats(self._fixed[:configurations] + others * self._in_first_phase)
 
 
 @lru_cache(maxsize=64)

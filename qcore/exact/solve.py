@@ -1,10 +1,11 @@
 """Pick the exact method that suits a queue."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache, partial
 
 from qcore import checks
-from qcore.distributions import Deterministic
+from qcore.distributions import Deterministic, Exponential
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.exact.gids import solve_gids
 from qcore.exact.gims import solve_gims
@@ -39,7 +40,7 @@ def _solve(queue: Queue) -> Solution:
     if poisson and queue.servers == 1:
         return solve_mg1(queue, partial(_mg1_distributions, queue))
     if isinstance(service, Deterministic):
-        return solve_gids(queue)
+        return _solve_constant_service(queue)
     if is_phase_type(arrival) and is_phase_type(service):
         return solve_phph(queue)
     laws = {"interarrival": arrival, "service": service}
@@ -53,9 +54,17 @@ def _solve(queue: Queue) -> Solution:
     )
 
 
+def _solve_constant_service(queue: Queue) -> Solution:
+    """Poisson arrivals give more measures, so they are passed on under their own name."""
+    if not is_exponential(queue.interarrival):
+        return solve_gids(queue)
+    poisson = replace(queue, interarrival=Exponential(mean=queue.interarrival.mean))
+    return replace(solve_gids(poisson), queue=queue)
+
+
 def _mg1_distributions(queue: Queue) -> Details:
     if isinstance(queue.service, Deterministic):
-        return solve_gids(queue)._details
+        return _solve_constant_service(queue)._details
     return phph_details(queue) if is_phase_type(queue.service) else Details()
 
 
