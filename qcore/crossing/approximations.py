@@ -48,12 +48,12 @@ class Constants:
         """
         k = np.minimum(floats(threshold), 1e100)
         if method == "bae":
-            return -self.a * k
+            return floats(-self.a * k)
         if method == "repaired" and self.b < 0:
             gamma = max(self.a + 2 * self.b / self.a, 0)
             growth = special.exprel(np.minimum(gamma * k, 400))
             return floats(-np.log1p(self.a * k * growth))
-        return -self.a * k - self.b * k**2
+        return floats(-self.a * k - self.b * k**2)
 
     def law(self, method: str, weight: float) -> Law:
         """weight·G + (1 − weight)·F, with F exponential for "bae" and linear otherwise."""

@@ -1,0 +1,141 @@
+"""Figures and tables on how well the approximations to the overshoot fit."""
+
+import pandas as pd
+
+from qcore.crossing.approximations import Constants
+from qcore.figures.blocks import Table
+from qcore.figures.chart import Axis, Chart
+from qcore.figures.overshoot import MEMORYLESS, NAMES, THRESHOLD, gap_text, subtitle
+from qcore.figures.words import num
+from qcore.studies.overshoot import Fit
+
+GAP = "Largest gap from the exact cdf"
+TABLE_TITLES = {
+    "3.1": "coefficient of variation",
+    "4.1": "δ, a and b",
+    "4.2": "p and d",
+    "4.3": "gaps of Lee and Bae",
+    "4.4": "gaps of Bae et al.",
+}
+
+
+def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
+    chart = Chart(
+        "The weight on the service law, published and refitted",
+        subtitle(fitted.stages, load),
+        side_by_side=True,
+    )
+    broken = fitted.b < 0
+    span = (0, 6 if broken else 3)
+    top = chart.panel(
+        Axis(THRESHOLD.title, range=span), Axis("Weight", range=(-0.2, 1.5 if broken else 1.05))
+    )
+    worst = fit.gaps.max()
+    ceiling = 1.3 * (worst.drop("lee_bae") if broken else worst).max()
+    errors = chart.panel(Axis(THRESHOLD.title, range=span), Axis(GAP, range=(0, ceiling)))
+    top.zero_line()
+    index = fit.weights.index
+    top.line(index, fit.weights["exact"], "Best weight at each K, from the exact law")
+    for key in map(str, fit.gaps.columns):
+        shown = fit.weights[key] < 10
+        top.line(index, fit.weights[key].where(shown), NAMES[key], key)
+        errors.line(index, fit.gaps[key].where(shown), NAMES[key], key)
+    refit = f"a = {num(fit.a)} and b = {num(round(fit.b, 3))}"
+    if broken:
+        top.hline(1, "Most that a weight can be")
+        chart.notes.append("Lee and Bae (2015) leaves both panels and never returns.")
+        chart.point = (
+            f"At n = 2, b is negative, so the published weight passes 1 at "
+            f"K = {num(-fitted.a / fitted.b)}. Up to K = 10, our repair stays within "
+            f"{gap_text(worst['repaired'])} of the exact cdf, and the best fit with b ≥ 0 "
+            f"({refit}) within {gap_text(worst['best_fit'])}."
+        )
+    else:
+        chart.point = (
+            f"The published a = {num(fitted.a)} and b = {num(fitted.b)} leave a gap of up to "
+            f"{gap_text(worst['lee_bae'])} for K up to 10. Least squares on the exact law gives "
+            f"{refit}, and {gap_text(worst['best_fit'])}."
+        )
+    return chart
+
+
+def constants_table(fitted: Constants, fit: Fit, load: float) -> Table:
+    rows = [
+        ("δ", "Decay rate of the workload’s tail, exact", fitted.delta, None),
+        ("c", "Mean overshoot as K → ∞, exact", fitted.c, None),
+        ("a", "Coefficient of K in the weight", fitted.a, round(fit.a, 4)),
+        ("b", "Coefficient of K² in the weight", fitted.b, round(fit.b, 4)),
+        ("p", "Assumed probability that the last stage crosses", fitted.p, None),
+        ("d", "Its change for each earlier stage", fitted.d, None),
+    ]
+    frame = pd.DataFrame(
+        rows, columns=["Constant", "Meaning", "By the paper’s formulas", "Best fit"]
+    )
+    return Table("The fitted constants", f"n = {fitted.stages}, ρ = {load:g}", frame, digits=5)
+
+
+def gaps_by_load(
+    gaps: pd.DataFrame, printed: dict[str, pd.Series], stages: int, threshold: float
+) -> Chart:
+    chart = Chart("Accuracy against utilisation", subtitle(stages, threshold=threshold))
+    drawn = gaps.where(gaps <= 1).round(12)
+    flat = (0, 0.01) if stages == 1 else None
+    panel = chart.panel(Axis("Utilisation ρ", range=(0, 1)), Axis(GAP, zero=True, range=flat))
+    for key in map(str, gaps.columns):
+        if drawn[key].notna().any():
+            panel.line(gaps.index, drawn[key], NAMES[key], key)
+    for key, cells in printed.items():
+        name = f"Table {'4.3' if key == 'lee_bae' else '4.4'}, printed (simulated)"
+        panel.markers(cells.index, cells, name, key)
+    if drawn["lee_bae"].isna().any():
+        chart.notes.append("Lee and Bae (2015) is left out where its gap is above 1.")
+    wins = int((gaps["lee_bae"] < gaps["bae"] - 1e-10).sum())
+    if stages == 1:
+        chart.point = MEMORYLESS
+    elif threshold == 0:
+        chart.point = "At K = 0 the overshoot is a service time, which only Lee and Ahn miss."
+    else:
+        chart.point = (
+            f"Lee and Bae (2015) is nearer the exact cdf than Bae et al. (2011) at {wins} of these "
+            f"{len(gaps)} utilisations. Its gap runs from {gap_text(gaps['lee_bae'].min())} to "
+            f"{gap_text(gaps['lee_bae'].max())}."
+        )
+    return chart
+
+
+def paper_table(cells: pd.DataFrame, number: str, stages: int) -> Table:
+    """The columns of one Erlang order, each printed figure followed by ours."""
+    cells = cells[cells["n"] == stages]
+    by_threshold = number not in ("4.1", "4.2")
+    columns = {"ρ": [f"{rho:g}" for rho in cells["rho"].unique()]}
+    sources = {"printed": "printed", "computed": "exact" if by_threshold else "recomputed"}
+    broken = number == "4.3" and stages == 2
+    if broken:
+        sources["zero_weight"] = "at weight 0"
+    for key, group in cells.groupby("K" if by_threshold else "quantity", sort=False):
+        head = f"K = {group['K'].iloc[0]:g}" if by_threshold else str(key).replace("delta", "δ")
+        for source, label in sources.items():
+            columns[f"{head} {label}"] = [_four_places(value) for value in group[source]]
+    misses = (cells["printed"] - cells["zero_weight" if broken else "computed"]).abs()
+    worst = cells.iloc[int(misses.argmax())]
+    where = f"ρ = {worst['rho']:g}" + (f", K = {worst['K']:g}" if by_threshold else "")
+    miss = f"by up to {misses.max():.4f} (at {where})"
+    if broken:
+        point = (
+            "The published weight does not give the printed gaps. Weight 0 comes near them: the "
+            f"two differ {miss}."
+        )
+    elif by_threshold:
+        point = f"The paper simulated these figures. They differ from the exact ones {miss}."
+    else:
+        point = f"Printed and recomputed values differ {miss}: the paper rounds δ before using it."
+    return Table(
+        f"Table {number} of Lee and Bae (2015): {TABLE_TITLES[number]}",
+        f"Erlang service with n = {stages} stages and mean 1",
+        pd.DataFrame(columns),
+        point,
+    )
+
+
+def _four_places(value: float) -> str:
+    return f"{value:.4f}".replace("-", "−") if value < 10 else num(value, 2)

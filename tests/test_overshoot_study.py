@@ -1,0 +1,94 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from qcore.crossing import overshoot
+from qcore.lessons.overshoot import LESSON
+from qcore.studies import overshoot as study
+from qcore.studies import overshoot_tables as paper
+from qcore.studies.overshoot_path import crossing_path
+
+
+def test_simulated_tables_stand_beside_the_reference_values(reference):
+    expected = pd.read_csv(reference / "lee_bae2015_overshoot.csv")
+    for number, ours, theirs, tolerance in (
+        ("3.1", "printed", "printed_cv", 0),
+        ("3.1", "computed", "exact_cv", 1e-6),
+        ("4.3", "printed", "printed_gap_lee_bae", 0),
+        ("4.3", "computed", "gap_lee_bae", 1e-4),
+        ("4.3", "zero_weight", "gap_lee_bae_zero_weight", 1e-4),
+        ("4.4", "printed", "printed_gap_bae", 0),
+        ("4.4", "computed", "gap_bae", 1e-4),
+    ):
+        both = paper.table(number).merge(expected.astype({"K": float}), on=["n", "rho", "K"])
+        assert len(both) == (36 if number == "3.1" else 108)
+        close = pytest.approx(both[theirs].to_numpy(), rel=tolerance, abs=tolerance)
+        assert both[ours].to_numpy() == close
+
+
+def test_tables_of_constants(reference):
+    expected = pd.read_csv(reference / "lee_bae2015_constants.csv")
+    ours = pd.concat([paper.table("4.1"), paper.table("4.2")])
+    both = ours.rename(columns={"quantity": "constant"}).merge(
+        expected, on=["n", "rho", "constant", "printed"]
+    )
+    assert len(both) == 135
+    assert both["computed"].to_numpy() == pytest.approx(both["recomputed"].to_numpy(), abs=1e-6)
+
+
+@pytest.mark.parametrize("stages", [2, 7])
+def test_sweeps_agree_with_the_public_function(stages):
+    means, cvs = study.moments(stages, 0.35)
+    threshold = study.THRESHOLDS[30]
+    for method in means:
+        one = overshoot(study.erlang_queue(stages, 0.35), threshold, method)
+        swept = means[method].iloc[30], cvs[method].iloc[30]
+        assert swept == pytest.approx((one.mean, one.cv))
+    gaps = study.gaps_by_load(stages, threshold).loc[0.35].to_dict()
+    assert gaps == pytest.approx(study.compare(stages, 0.35, threshold).gaps)
+
+
+@pytest.mark.parametrize(("stages", "load"), [(2, 0.1), (3, 0.5), (5, 0.9), (20, 0.05)])
+def test_best_fit_matches_a_general_optimiser(stages, load):
+    from scipy.optimize import least_squares
+
+    fit, k = study.best_fit(stages, load), study.THRESHOLDS
+    ideal = fit.weights["exact"].to_numpy()
+
+    def residuals(x):
+        return (np.exp(-x[0] * k - x[1] * k**2) - ideal) * np.sqrt(np.gradient(k))
+
+    best = least_squares(residuals, [1, 1], bounds=(0, np.inf), ftol=1e-14, gtol=1e-14).x
+    assert (fit.a, fit.b) == pytest.approx(best, abs=1e-3)
+
+
+def test_paths_of_a_rare_crossing_follow_the_exact_stage_law():
+    rng, size = np.random.default_rng(3), 1500
+    paths = [crossing_path(3, 0.1, 8, rng) for _ in range(size)]
+    shares = np.bincount([path.stage for path in paths], minlength=4)[1:] / size
+    exact = study.stage_probabilities(3, 0.1, 8)["exact"].to_numpy()
+    assert shares == pytest.approx(exact, abs=0.04)
+    corners = paths[0].corners
+    assert corners.loc[corners["time"] < paths[0].time, "workload"].between(0, 8).all()
+
+
+def test_the_preset_for_figure_3_2_crosses_in_the_first_stage():
+    preset = next(preset for preset in LESSON.presets if "3.2" in preset.label)
+    assert "stage 1 of 5" in LESSON.run(view=preset.view, **preset.settings)[0].point
+
+
+def test_a_broken_weight_is_named_and_not_drawn():
+    (chart,) = LESSON.run(n=2, rho=0.1, k=7)
+    assert "3.65×10³³" in chart.notes[0]
+    assert all(np.abs(series.y).max() <= 1 for panel in chart.panels for series in panel.series)
+
+
+@pytest.mark.parametrize("service", study.SERVICE_LAWS)
+def test_every_service_law_at_the_ends_of_the_sliders(service):
+    for cs2, rho, k in itertools.product((0.1, 10), (0.05, 0.95), (0, 10)):
+        (chart,) = LESSON.run(view="service", service=service, cs2=cs2, rho=rho, k=k)
+        cdf = chart.panels[0].series[0].y
+        assert (np.diff(cdf) > -1e-8).all()
+        assert 0.9 < cdf[-1] <= 1
