@@ -58,9 +58,9 @@ def test_every_corner_draws_every_curve(view):
 def test_the_sentence_gives_the_sign_of_each_error():
     (chart,) = LESSON.run(s=20, rho=0.3)
     assert "Cosmetatos is 23% high" in chart.point and "1.6% low" in chart.point
-    assert LESSON.run(s=1)[0].point.count("is exact") == len(study.METHODS)
+    assert LESSON.run(s=1)[0].point.endswith("are exact.")
 
 
 def test_choosing_no_formula_is_explained():
-    with pytest.raises(qcore.QueueError, match="No formula is chosen"):
+    with pytest.raises(qcore.QueueError, match="No approximation is chosen"):
         LESSON.run(methods=())

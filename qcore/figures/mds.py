@@ -28,7 +28,7 @@ def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
     subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
     chart = _curves(frame, "servers", x, measure, subtitle)
     if servers < frame["servers"].max():
-        chart.panels[0].vline(servers, f"s = {servers}")
+        _mark(chart, "s", servers)
     chart.point = _verdict(frame[frame["servers"] == servers], measure)
     return chart
 
@@ -36,8 +36,7 @@ def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
 def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
     subtitle = f"M/D/s, s = {count(frame['servers'].iloc[0], 'server')}"
     chart = _curves(frame, "rho", replace(LOAD, range=(0, 1)), measure, subtitle)
-    chart.panels[0].vline(rho, f"ρ = {rho:g}")
-    chart.panels[1].vline(rho)
+    _mark(chart, "ρ", rho)
     chart.point = _verdict(frame[frame["rho"] == rho], measure)
     return chart
 
@@ -55,10 +54,12 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
     ticks = {float(_shade(floats(mark))): percent(mark, signed=True)[:-1] for mark in marks}
     top = max(ticks)
     ticks[top] = "≥ " + ticks[top]
+    x = replace(LOAD, range=(loads[0] - 0.01, 1))
+    y = replace(LOG_SERVERS, range=(0.8, 1.1 * counts[-1]))
     worst = []
     for key, rows in _by_method(frame, exact=False).items():
         errors = rows["wait_error"].to_numpy().reshape(counts.size, loads.size)
-        panel = chart.panel(LOAD, LOG_SERVERS, title=_name(key))
+        panel = chart.panel(x, y, title=_name(key))
         shades = _shade(np.clip(errors, -1, 1))
         panel.heatmap(
             loads, counts, shades, "Error (%)", range=(-top, top), ticks=ticks, hover=100 * errors
@@ -67,7 +68,7 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
         panel.markers([rho], [s], name, Style("paper", symbol="diamond"), size=16, legend=False)
         panel.markers([rho], [s], name, Style("ink", symbol="diamond"), size=11)
         worst.append(f"{_error(errors.flat[np.nanargmax(abs(errors))])} for {_name(key)}")
-    chart.point = f"{_verdict(here, 'wait')} The worst errors on the map are {_listed(worst)}."
+    chart.point = f"{_verdict(here, 'wait')} At worst the map shows {_listed(worst)}."
     return chart
 
 
@@ -86,7 +87,7 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
         top.line(rows["servers"], rows["count"], name, key)
         bottom.line(rows["servers"], rows["waiting"], name, key)
     if servers < frame["servers"].max():
-        top.vline(servers, f"s = {servers}")
+        _mark(chart, "s", servers)
     here = frame[frame["servers"] == servers]
     exact, others = here.iloc[0], here.iloc[1:]
     values = [f"{num(row['waiting'])} by {_name(row['method'])}" for _, row in others.iterrows()]
@@ -125,6 +126,13 @@ def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: s
     return chart
 
 
+def _mark(chart: Chart, symbol: str, at: float) -> None:
+    """The rule is named in the subtitle, where no curve can run through the words."""
+    chart.subtitle += f"; the upright line marks {symbol} = {at:g}"
+    for panel in chart.panels:
+        panel.vline(at)
+
+
 def _verdict(here: pd.DataFrame, measure: str) -> str:
     """The exact value for one queue, and each method's error there."""
     exact = here.iloc[0]
@@ -135,11 +143,16 @@ def _verdict(here: pd.DataFrame, measure: str) -> str:
         f"{percent(1 / (1 + exact['wait']))} are in service",
     }[measure]
     errors = here["count_error" if measure == "count" else "wait_error"]
-    pairs = list(zip(here["method"], errors, strict=True))[1:]
-    verdicts = [f"{_name(key)} is {_judged(error, exact['servers'])}" for key, error in pairs]
+    alike: dict[str, list[str]] = {}
+    for key, error in list(zip(here["method"], errors, strict=True))[1:]:
+        alike.setdefault(_judged(error, exact["servers"]), []).append(_name(key))
+    verdicts = [
+        f"{_listed(names)} {'is' if len(names) == 1 else 'are'} {verdict}"
+        for verdict, names in alike.items()
+    ]
     return (
         f"With {count(exact['servers'], 'server')} at ρ = {exact['rho']:g} the exact {value}. "
-        f"{_listed(verdicts)}."
+        f"{'; '.join(verdicts)}."
     )
 
 

@@ -29,7 +29,9 @@ def assumed(s: int, rho: float, alpha: float, methods: Keys) -> Chart:
 
 def _chosen(methods: Keys) -> Keys:
     if not methods:
-        raise InvalidInputError("No formula is chosen. Pick at least one under “Formulas shown”.")
+        raise InvalidInputError(
+            "No approximation is chosen. Pick at least one under “Approximations”."
+        )
     return methods
 
 
@@ -60,7 +62,7 @@ LESSON = Lesson(
         ),
         Several(
             "methods",
-            "Formulas shown",
+            "Approximations",
             tuple(study.METHODS),
             {key: method.label for key, method in study.METHODS.items()},
             folded=True,

@@ -1,6 +1,7 @@
 """The M/D/s approximations beside the exact answer (Lee, 2024). The service time is 1."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,8 @@ def by_load(servers: int, rho: float, methods: Sequence[str]) -> pd.DataFrame:
     return compare(servers, np.union1d(LOADS, [rho]), methods)
 
 
-def error_map(methods: Sequence[str]) -> pd.DataFrame:
-    """``compare`` on a grid, with ρ varying fastest."""
+@lru_cache(maxsize=8)
+def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
+    """``compare`` on a grid, with ρ varying fastest. The frame is shared: do not change it."""
     counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 40)))
     return compare(counts[:, None], LOADS[::2], methods)
