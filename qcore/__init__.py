@@ -1,5 +1,7 @@
 """Queueing theory with every approximation beside the exact answer."""
 
+from qcore.approx import approximate
+from qcore.crossing import overshoot
 from qcore.distributions import (
     Deterministic,
     Erlang,
@@ -14,6 +16,7 @@ from qcore.distributions import (
 )
 from qcore.errors import QueueError
 from qcore.exact.erlang import erlang_b, erlang_c
+from qcore.exact.solve import solve
 from qcore.queue import Queue
 
 __all__ = [
@@ -28,7 +31,10 @@ __all__ = [
     "QueueError",
     "Uniform",
     "Weibull",
+    "approximate",
     "erlang_b",
     "erlang_c",
+    "overshoot",
+    "solve",
     "two_moment",
 ]

@@ -149,6 +149,6 @@ def _log_ticks(axis: Axis, extent: tuple[float, float] | None, most: int) -> dic
     stride = next(n for n in (1, 2, 3, 5, 10, 20, 50, 100, 200, 500) if span / n <= most)
     shown = [(m, e) for e in decades if e % stride == 0 for m in multiples]
     if multiples == (1,) and (low < -4.3 or high > 6.3):
-        return {10.0**e: power(e) if e else "1" for _, e in shown}
+        return {10.0**e: num(10**e) if e in (0, 1) else power(e) for _, e in shown}
     spell = percent if axis.format and axis.format[-1] in "%p" else num
     return {m * 10.0**e: spell(m * 10.0**e) for m, e in shown}

@@ -20,13 +20,13 @@ WAIT = "Mean wait W<sub>q</sub> (service times)"
 FLOOR = 1e-15
 
 
-def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool = False) -> None:
+def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool, basis: str = "exact") -> None:
     """E[Q] ± 3σ and the line n, or all three less n, where the gap is easier to see."""
     n = frame["n"]
     shift = n if less_servers else 0
-    panel.band(n, frame["low"] - shift, frame["high"] - shift, "E[Q] ± 3σ, exact", Style("blue"))
+    panel.band(n, frame["low"] - shift, frame["high"] - shift, f"E[Q] ± 3σ, {basis}", Style("blue"))
     panel.line(n, n - shift, "All servers busy, Q = n", "reference")
-    panel.line(n, frame["mean"] - shift, "E[Q], exact")
+    panel.line(n, frame["mean"] - shift, f"E[Q], {basis}")
 
 
 def band_chart(
@@ -143,18 +143,21 @@ def paper_table(frame: pd.DataFrame, table: str) -> Table:
     varies, symbol = ("assumed_alpha", "α") if table == "3-2" else ("rho", "ρ")
     columns: dict[str, list[str]] = {"Servers n": [num(n) for n in frame["n"].unique()]}
     for value, rows in frame.groupby(varies):
-        columns[f"Paper, {symbol} = {value}"] = [f"{mean:,.2f}" for mean in rows["assumed_mean"]]
+        columns[f"Paper {symbol}\N{NBSP}=\N{NBSP}{value}"] = [
+            f"{mean:,.2f}" for mean in rows["assumed_mean"]
+        ]
         if table == "3-3":
-            columns[f"Exact, ρ = {value}"] = [f"{mean:,.2f}" for mean in rows["mean"]]
+            columns[f"Exact ρ\N{NBSP}=\N{NBSP}{value}"] = [f"{mean:,.2f}" for mean in rows["mean"]]
     if table == "3-2":
         columns["Exact"] = [f"{mean:,.2f}" for mean in rows["mean"]]
         columns["Exact α"] = [from_log(value) for value in rows["log_alpha"]]
     fixed = "ρ = 0.9" if table == "3-2" else "α = 0.1"
+    shift = (frame["assumed_mean"] - frame["mean"]).abs().max()
     return Table(
         f"Table {table} of Lee (2024): mean number in system E[Q]",
         f"M/M/n. “Paper” is recomputed with its assumed α; it fixes {fixed}.",
         pd.DataFrame(columns),
-        f"Assuming α moves E[Q] by at most {num((frame['assumed_mean'] - frame['mean']).abs().max())} "
+        f"Assuming α moves E[Q] by at most {num(shift)} "
         "customers, because nearly everyone is in service. It hides how rare waiting is: the exact "
         f"α falls to {from_log(frame['log_alpha'].min())}.",
     )

@@ -1,7 +1,7 @@
 """The common figure frame: a ``Chart`` laid out as a Plotly figure for one size and theme."""
 
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import plotly.graph_objects as go
@@ -46,7 +46,7 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     layout: Layout = {
         "template": {},
         "height": height,
-        "title": heading | {"y": 1 - 0.6 * font / height},
+        "title": heading | {"y": 1 - 1.6 * font / height},
         "font": {"family": FONT, "size": font, "color": canvas.colour("ink")},
         "paper_bgcolor": canvas.colour("paper"),
         "plot_bgcolor": canvas.colour("paper"),
@@ -115,11 +115,10 @@ def _heading(chart: Chart, canvas: Canvas) -> tuple[Layout, int]:
         "yref": "container",
         "x": 0,
         "xanchor": "left",
-        "yanchor": "top",
-        # Plotly hangs a title of several lines from its first baseline, not from its top.
-        "pad": {"l": canvas.font // 2, "t": round(0.75 * size) if len(title) > 1 else 0},
+        "yanchor": "bottom",  # the baseline of the first line, however many follow
+        "pad": {"l": canvas.font // 2},
     }
-    return heading, round(1.3 * (len(title) * size + len(lines) * canvas.font) + 1.7 * canvas.font)
+    return heading, round(1.3 * (len(title) * size + len(lines) * canvas.font) + 1.9 * canvas.font)
 
 
 def _legend_rows(names: list[str], canvas: Canvas) -> int:
@@ -133,11 +132,11 @@ def _legend_rows(names: list[str], canvas: Canvas) -> int:
 
 def _boxes(chart: Chart, canvas: Canvas, area: tuple[float, float]) -> list[_Box]:
     panels, font = chart.panels, canvas.font
-    pairs = list(zip(panels, panels[1:], strict=False))
+    pairs = list(pairwise(panels))
     across = chart.side_by_side and not canvas.narrow
     shared = [upper.x == lower.x and not across for upper, lower in pairs]
     if across:
-        gaps = [font * (3.6 if left.y == right.y else 5.6) / area[0] for left, right in pairs]
+        gaps = [font * (1.4 if left.y == right.y else 5.6) / area[0] for left, right in pairs]
     else:
         gaps = [
             font * ((1.3 if same else 4.2) + (1.5 if lower.title else 0)) / area[1]
@@ -163,7 +162,7 @@ def _add_panel(
     if box.follows_next:
         x |= {"matches": "x" + _suffix(index + 1), "showticklabels": False, "title": {"text": ""}}
     if box.x[0] > 0 and panel.y == chart.panels[index - 1].y:
-        y["title"] = {"text": ""}
+        y |= {"title": {"text": ""}, "showticklabels": False, "matches": "y" + _suffix(index - 1)}
     layout["xaxis" + suffix], layout["yaxis" + suffix] = x, y
     for rule in panel.rules:
         line, text = rule_layout(rule, panel, suffix, canvas)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from qcore.arrays import floats
 from qcore.figures.canvas import Canvas
 from qcore.figures.chart import Panel, Series
 from qcore.figures.style import DASHES, Style
@@ -116,7 +115,7 @@ def _bars(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
 
 def _spans(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     assert series.low is not None and series.high is not None
-    trace = _bar_look(series, canvas) | {
+    trace: Trace = _bar_look(series, canvas) | {
         "orientation": "h",
         "y": _listed(series.y),
         "base": _listed(np.broadcast_to(series.low, series.y.shape)),
@@ -154,7 +153,7 @@ def _heatmap(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
             "zmax": high,
             "colorscale": [[i / (len(shades) - 1), shade] for i, shade in enumerate(shades)],
             "colorbar": bar,
-            "customdata": _listed(floats(hover)),
+            "customdata": _listed(hover),
             "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}: %{customdata:,.3~g}<extra></extra>",
         }
     ]

@@ -73,7 +73,7 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Lesson:
-    """``formulas`` maps a Markdown caption to LaTeX. ``corrections`` and ``source`` are Markdown."""
+    """``formulas`` maps captions to LaTeX. All other text is Markdown."""
 
     address: str
     question: str

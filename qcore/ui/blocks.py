@@ -35,10 +35,12 @@ def show_blocks(blocks: Sequence[Block], canvas: Canvas) -> None:
                 st.plotly_chart(figure, theme=None, key=key, config=_TOOLBAR, alt=block.title)
             case Table():
                 st.html(_table(block))
+            case Remark(kind="warning"):
+                st.warning(block.text)
+            case Remark(kind="note"):
+                st.info(block.text)
             case Remark():
-                {"plain": st.markdown, "note": st.info, "warning": st.warning}[block.kind](
-                    block.text
-                )
+                st.markdown(block.text)
         if isinstance(block, Chart | Table) and block.point:
             st.markdown(block.point)
 

@@ -1,0 +1,62 @@
+"""Start Queuescope from a checkout, installing what it needs into ``.venv`` first.
+
+python run.py [--host H] [--port P]    the dashboard
+python run.py test [pytest options]    the tests
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+
+
+def install(*lists: str) -> None:
+    """Make the environment if needed, and install each list that is new or has changed."""
+    if not PYTHON.exists() or not list(PYTHON.parent.glob("pip*")):
+        print("Making a virtual environment in .venv ...", flush=True)
+        try:
+            venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+        except (OSError, subprocess.CalledProcessError) as error:
+            sys.exit(f"Could not make .venv: {error}\nOn Debian or Ubuntu, install python3-venv.")
+    for name in lists:
+        stamp = ENVIRONMENT / f"{name}.installed"
+        digest = hashlib.sha256((ROOT / name).read_bytes()).hexdigest()
+        if not stamp.exists() or stamp.read_text() != digest:
+            print(f"Installing {name}; the first time takes a minute or two ...", flush=True)
+            if call("pip", "install", "--quiet", "-r", str(ROOT / name)):
+                sys.exit(f"Could not install {name}. Check the network and run this again.")
+            stamp.write_text(digest)
+
+
+def call(module: str, *arguments: str, folder: "Path | None" = None) -> int:
+    """Run a module in the environment, and return its exit status."""
+    paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
+    variables = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
+    command = [str(PYTHON), "-m", module, *arguments]
+    if module == "qcore" and os.name != "nt":
+        os.execve(PYTHON, command, variables)  # so that stopping this process stops the server
+    try:
+        return subprocess.call(command, cwd=folder, env=variables)
+    except KeyboardInterrupt:
+        return 130
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"Queuescope needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("requirements.txt", "requirements-dev.txt")
+        return call("pytest", "--numprocesses=2", *arguments[1:], folder=ROOT)
+    install("requirements.txt")
+    return call("qcore", *arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,107 @@
+"""A real server on loopback and the system's Chromium."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+IDLE = """() => document.querySelector('.stApp')?.dataset.testScriptState === 'notRunning'
+    && document.querySelector('h1, .stPlotlyChart')
+    && !document.querySelector('[data-testid=stSkeleton]')
+    && [...document.querySelectorAll('.stPlotlyChart')].every(c => c.querySelector('.main-svg'))"""
+DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
+    plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""
+
+
+class Visitor:
+    """One browser tab."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def open(self, address):
+        self.page.goto(address)
+        self.settle()
+
+    def settle(self):
+        for _ in range(2):
+            self.page.wait_for_timeout(250)
+            self.page.wait_for_function(IDLE)
+        assert self.page.locator("[data-testid=stException]").all_inner_texts() == []
+
+    def figure(self):
+        return self.page.evaluate(DATA)
+
+    def until_figure_changes(self, action):
+        before = self.figure()
+        action()
+        self.page.wait_for_function(f"before => ({DATA})() !== before", arg=before)
+        self.settle()
+
+    def nudge(self, key="ArrowLeft"):
+        """Move the first slider from the keyboard."""
+        slider = self.page.locator(".st-key-controls").get_by_role("slider").first
+        self.until_figure_changes(lambda: slider.press(key))
+
+
+@contextlib.contextmanager
+def serve(folder):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "qcore", "--host", "127.0.0.1", "--port", str(port)]
+    variables = {**os.environ, "PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_HEADLESS": "true"}
+    process = subprocess.Popen(command, cwd=folder, env=variables, stdout=subprocess.DEVNULL)
+    address = f"http://127.0.0.1:{port}"
+    try:
+        for _ in range(600):
+            assert process.poll() is None, "the server stopped"
+            with contextlib.suppress(OSError), urllib.request.urlopen(f"{address}/_stcore/health"):
+                break
+            time.sleep(0.1)
+        yield address
+    finally:
+        process.terminate()
+        process.wait()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        reason = "Chromium is not on PATH. Install it, or set CHROMIUM to its program."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("server")) as address:
+        yield address
+
+
+@pytest.fixture
+def fresh_server(browser, tmp_path):
+    with serve(tmp_path) as address:
+        yield address
+
+
+@pytest.fixture
+def visitor(browser):
+    context = browser.new_context(
+        viewport={"width": 1366, "height": 768}, permissions=["clipboard-read", "clipboard-write"]
+    )
+    context.set_default_timeout(60_000)
+    yield Visitor(context.new_page())
+    context.close()

@@ -1,0 +1,57 @@
+import pytest
+from playwright.sync_api import expect
+
+from qcore.lessons.catalogue import CATALOGUE
+
+
+@pytest.mark.parametrize("entry", CATALOGUE, ids=lambda entry: entry.address)
+def test_a_first_visit_shows_a_figure_that_follows_its_slider(visitor, fresh_server, entry):
+    visitor.open(f"{fresh_server}/{entry.address}")
+    page = visitor.page
+    expect(page.get_by_role("heading", level=1)).to_have_text(entry.lesson().question)
+    expect(page.get_by_role("link", name="Queuescope")).to_be_visible()
+    chart = page.locator(".stPlotlyChart").first.bounding_box()
+    assert chart["y"] + chart["height"] <= 768
+    visitor.nudge()
+    moved = visitor.figure()
+    page.reload()
+    visitor.settle()
+    assert visitor.figure() == moved
+
+
+def test_home_leads_to_each_page(visitor, server):
+    visitor.open(server)
+    main = visitor.page.locator("[data-testid=stMain]")
+    for entry in CATALOGUE:
+        expect(main.get_by_role("link", name=entry.title).first).to_be_visible()
+    main.get_by_role("link", name="Economies of scale").first.click()
+    expect(visitor.page.locator(".js-plotly-plot")).to_be_visible(timeout=30_000)
+
+
+def test_a_bad_link_is_named_and_its_text_stays_text(visitor, server):
+    visitor.open(f"{server}/economies_of_scale?rho=1.5&n=2.5&view=**x**&<b>y</b>=1&alpha=nan")
+    notices = " ".join(visitor.page.locator("[data-testid=stAlert]").all_inner_texts())
+    for words in ("rho is '1.5'", "whole number", "'**x**'", "<b>y</b>", "'nan'"):
+        assert words in notices
+    assert "E[Q]" in visitor.figure()
+
+
+def test_values_survive_tabs_and_the_back_button(visitor, server):
+    visitor.open(f"{server}/economies_of_scale?rho=0.875&n=123")
+    page, first = visitor.page, visitor.figure()
+    expect(page.locator(".st-key-controls")).to_contain_text("0.875")
+    visitor.until_figure_changes(page.get_by_role("tab", name="Several ρ").click)
+    visitor.until_figure_changes(page.get_by_role("tab", name="Number in system").click)
+    assert visitor.figure() == first
+    visitor.nudge()
+    visitor.until_figure_changes(page.go_back)
+    assert visitor.figure() == first
+
+
+def test_the_figure_follows_the_theme(visitor, server):
+    visitor.page.emulate_media(color_scheme="dark")
+    visitor.open(f"{server}/heavy_traffic")
+    paper = "document.querySelector('.js-plotly-plot')?.layout?.paper_bgcolor"
+    assert visitor.page.evaluate(paper) == "#0e1117"
+    visitor.page.emulate_media(color_scheme="light")
+    visitor.page.wait_for_function(f"{paper} === '#ffffff'")

@@ -1,0 +1,45 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+VOCABULARY = {"arrays", "checks", "distributions", "errors", "location", "queue", "results"}
+UPPER = ["studies", "figures", "lessons", "ui", "cli", "__main__"]
+MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
+
+
+def rank(part):
+    return 0 if part in VOCABULARY else 2 + UPPER.index(part) if part in UPPER else 1
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_point_one_way():
+    wrong = []
+    for path in MODULES:
+        part = path.relative_to(ROOT / "qcore").with_suffix("").parts[0]
+        for name in imports(path):
+            upward = name[0] == "qcore" and rank(name[1]) > rank(part)
+            if upward or (name[0] == "streamlit" and part != "ui"):
+                wrong.append((str(path), ".".join(name)))
+    assert wrong == []
+
+
+@pytest.mark.parametrize("page", sorted((ROOT / "pages").glob("*.py")), ids=lambda path: path.stem)
+def test_pages_hold_no_mathematics(page):
+    assert {tuple(name[:2]) for name in imports(page)} <= {("qcore", "ui"), ("qcore", "lessons")}
+
+
+def test_importing_the_library_is_light():
+    script = "import sys, qcore; print(*{'streamlit', 'plotly', 'numba'} & set(sys.modules))"
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert loaded.strip() == ""
