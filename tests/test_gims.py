@@ -90,7 +90,7 @@ def test_states_against_takacs_alternating_sum(law, s, rho):
         Weibull(mean=1, scv=0.01),
     ],
 )
-@pytest.mark.parametrize(("s", "rho"), [(1, 1e-4), (3, 0.5), (40, 0.01), (800, 0.97)])
+@pytest.mark.parametrize(("s", "rho"), [(1, 1e-4), (1, 0.97), (3, 0.5), (40, 0.01), (800, 0.97)])
 def test_the_states_keep_the_right_number_busy(law, s, rho):
     result = solve_gims(Queue(law.with_mean(1 / (s * rho)), Exponential(mean=1), s))
     states = result.state_probabilities()

@@ -84,6 +84,13 @@ def test_relative_accuracy_from_light_to_heavy_traffic(ca2, servers, rho):
     assert phph.log_phph_wait(arrival, DISGUISED, servers, rho) == expected
 
 
+@pytest.mark.parametrize("rho", [1e-4, 0.3, 0.999])
+def test_large_levels_keep_their_relative_accuracy(rho):
+    arrival = two_moment(1, 0.5)
+    expected = pytest.approx(log_gims_wait(arrival, 120, rho), abs=1e-9)
+    assert phph.log_phph_wait(arrival, DISGUISED, 120, rho) == expected
+
+
 @pytest.mark.parametrize("cs2", [0.02, 0.3, 4, 1e6])
 @pytest.mark.parametrize("rho", [1e-9, 0.5, 0.9999])
 def test_one_server_gives_pollaczek_khinchine(cs2, rho):

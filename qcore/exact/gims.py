@@ -178,7 +178,8 @@ def _time_before_next_arrival(
     edges = _panel_edges(law, s, a, decay)
     t, weights = (x.ravel() for x in _gauss(edges[:-1], np.diff(edges)))
 
-    grid = np.concatenate([t, edges])
+    far = np.exp(np.arange(math.log(edges[-1] + 80 / decay), math.log(edges[-1]), -0.3))
+    grid = np.concatenate([t, far, edges])  # in heavy traffic U reaches far past the last edge
     order = np.argsort(grid)
     widths = np.diff(grid[order], append=math.inf)
     u, u_weights = _gauss(np.zeros_like(widths), np.minimum(decay * widths, 36))
