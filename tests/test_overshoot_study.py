@@ -62,6 +62,7 @@ def test_best_fit_matches_a_general_optimiser(stages, load):
 
     best = least_squares(residuals, [1, 1], bounds=(0, np.inf), ftol=1e-14, gtol=1e-14).x
     assert (fit.a, fit.b) == pytest.approx(best, abs=1e-3)
+    assert 0 < fit.gain <= 1
 
 
 def test_paths_of_a_rare_crossing_follow_the_exact_stage_law():

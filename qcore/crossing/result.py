@@ -28,7 +28,9 @@ class Law:
         if self.mean <= 0:
             return None
         scv = self.second_moment / self.mean / self.mean - 1
-        return math.sqrt(max(scv, 0)) if scv > -1e-6 else None
+        if scv < -1e-6:
+            return None
+        return math.sqrt(scv) if scv > 1e-14 else 0.0  # the root would magnify mere rounding
 
 
 @dataclass(frozen=True)

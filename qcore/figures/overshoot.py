@@ -34,9 +34,8 @@ def gap_text(gap: float) -> str:
 def ranking(gaps: Mapping[str, float]) -> str:
     """The methods with their gaps, nearest first."""
     ordered = sorted(gaps, key=gaps.__getitem__)
-    return ", ".join(
-        f"{gap_text(gaps[key])} for {NAMES[key].replace('Our', 'our')}" for key in ordered
-    )
+    *first, last = (f"{gap_text(gaps[k])} for {NAMES[k].replace('Our', 'our')}" for k in ordered)
+    return f"{', '.join(first)} and {last}"
 
 
 def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Chart:
@@ -79,22 +78,34 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
     chart = Chart(
         "The workload, and its first jump past the threshold",
         subtitle(stages, load, threshold) + "; simulated, from the busy periods that cross",
+        side_by_side=True,
     )
+    work, excess = Style("blue", width=2), Style("orange", width=6)
     corners, peak = sample.corners, threshold + sample.overshoot
     panel = chart.panel(
         Axis("Time (mean service times)"),
         Axis("Workload (mean service times)", range=(0, 1.12 * corners["workload"].max())),
+        title="The path",
+        weight=2.2,
     )
-    panel.line(corners["time"], corners["workload"], "Workload, simulated", Style("blue", width=2))
+    panel.line(corners["time"], corners["workload"], "Workload, simulated", work)
     panel.line([0, corners["time"].iloc[-1]], [threshold] * 2, "Threshold K", "reference")
-    panel.line([sample.time] * 2, [threshold, peak], "Overshoot", Style("orange", width=7))
-    ends = "Ends of the crossing job’s stages"
-    panel.markers(np.full(stages, sample.time), sample.levels, ends, "exact", size=6)
+    panel.line([sample.time] * 2, [threshold, peak], "Overshoot", excess)
     text = f"Overshoot {num(sample.overshoot, 2)}"
     panel.label(sample.time, peak, text, "above left", Style("orange"), boxed=True)
+    levels = np.r_[corners.loc[corners["time"] == sample.time, "workload"].min(), sample.levels]
+    jump = chart.panel(
+        Axis("Stages added", whole=True, range=(-0.04 * stages, 1.08 * stages)),
+        Axis("Workload (mean service times)"),
+        title="The crossing jump, stage by stage",
+    )
+    jump.line(np.arange(stages + 1), levels, "Workload, simulated", work, dots=True)
+    jump.line([0, stages], [threshold] * 2, "Threshold K", "reference")
+    jump.line([stages] * 2, [threshold, peak], "Overshoot", excess)
+    left = stages - sample.stage
     chart.point = (
-        f"The workload passes K during stage {sample.stage} of {stages}. Stages are memoryless, so "
-        f"the overshoot is {count(stages + 1 - sample.stage, 'whole stage')} in law: "
+        f"The workload passes K during stage {sample.stage} of {stages}, so the overshoot is the "
+        f"rest of that stage{' and ' + count(left, 'whole stage') if left else ''}: "
         f"{num(sample.overshoot, 2)} on this path. Over all paths its exact mean is {num(mean)}."
     )
     return chart
@@ -107,9 +118,10 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
         subtitle(stages, load),
         side_by_side=True,
     )
+    across = THRESHOLD if stages == 2 else Axis(THRESHOLD.title, range=(0, 4))
     titles = ("Mean overshoot (mean service times)", "Coefficient of variation")
     for frame, title in zip((means, cvs), titles, strict=True):
-        panel = chart.panel(THRESHOLD, Axis(title, range=(0, 1.2) if stages == 1 else None))
+        panel = chart.panel(across, Axis(title, range=(0, 1.2) if stages == 1 else None))
         for key in map(str, frame.columns):
             panel.line(frame.index, frame[key], NAMES[key], key)
     if fitted.b < 0:
@@ -120,9 +132,9 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
     chart.point = (
         MEMORYLESS + " The mean and the coefficient of variation are 1 at every threshold."
         if stages == 1
-        else f"The exact mean goes from 1 at K = 0 towards c = {num(fitted.c)}. At "
-        f"K = {cvs.index[-1]:g} the coefficient of variation is {num(cvs['exact'].iloc[-1])}; the "
-        "exponential limit of Bae et al. would make it 1."
+        else f"The exact mean goes from 1 at K = 0 towards c = {num(fitted.c)}. The "
+        f"coefficient of variation reaches {num(cvs['exact'].iloc[-1])} by K = {cvs.index[-1]:g}; "
+        "the exponential limit of Bae et al. would make it 1."
     )
     return chart
 

@@ -1,12 +1,15 @@
 """Figures and tables on how well the approximations to the overshoot fit."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from qcore.crossing.approximations import Constants
 from qcore.figures.blocks import Table
 from qcore.figures.chart import Axis, Chart
 from qcore.figures.overshoot import MEMORYLESS, NAMES, THRESHOLD, gap_text, subtitle
-from qcore.figures.words import num
+from qcore.figures.style import style_of
+from qcore.figures.words import num, percent
 from qcore.studies.overshoot import Fit
 
 GAP = "Largest gap from the exact cdf"
@@ -47,14 +50,15 @@ def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
         chart.point = (
             f"At n = 2, b is negative, so the published weight passes 1 at "
             f"K = {num(-fitted.a / fitted.b)}. Up to K = 10, our repair stays within "
-            f"{gap_text(worst['repaired'])} of the exact cdf, and the best fit with b ≥ 0 "
+            f"{gap_text(worst['repaired'])} of the exact cdf, and the best fit with b not negative "
             f"({refit}) within {gap_text(worst['best_fit'])}."
         )
     else:
         chart.point = (
-            f"The published a = {num(fitted.a)} and b = {num(fitted.b)} leave a gap of up to "
-            f"{gap_text(worst['lee_bae'])} for K up to 10. Least squares on the exact law gives "
-            f"{refit}, and {gap_text(worst['best_fit'])}."
+            f"The paper’s formulas give a = {num(fitted.a)} and b = {num(fitted.b)}. Least squares "
+            f"on the exact cdf, up to K = 10, gives {refit} and cuts the root-mean-square error by "
+            f"{percent(fit.gain, 2)}. The largest gap is {gap_text(worst['lee_bae'])} before and "
+            f"{gap_text(worst['best_fit'])} after."
         )
     return chart
 
@@ -86,7 +90,8 @@ def gaps_by_load(
             panel.line(gaps.index, drawn[key], NAMES[key], key)
     for key, cells in printed.items():
         name = f"Table {'4.3' if key == 'lee_bae' else '4.4'}, printed (simulated)"
-        panel.markers(cells.index, cells, name, key)
+        symbol = "diamond-open" if key == "lee_bae" else "square-open"
+        panel.markers(cells.index, cells, name, replace(style_of(key), symbol=symbol), size=9)
     if drawn["lee_bae"].isna().any():
         chart.notes.append("Lee and Bae (2015) is left out where its gap is above 1.")
     wins = int((gaps["lee_bae"] < gaps["bae"] - 1e-10).sum())

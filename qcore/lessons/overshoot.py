@@ -86,7 +86,9 @@ LESSON = Lesson(
             when=lambda values: values["service"] not in ("uniform", "constant"),
         ),
         Slider("rho", "Utilisation ρ", 0.5, 0.05, 0.95, 0.01),
-        Slider("k", "Threshold K", 1.0, 0, study.LARGEST_THRESHOLD, 0.05, help="In mean services."),
+        Slider(
+            "k", "Threshold K", 1.0, 0, study.LARGEST_THRESHOLD, 0.05, help="In mean service times."
+        ),
         Choice("curve", "Curve", "cdf", {"cdf": "Cdf", "density": "Density"}),
         Slider("seed", "Sample path", 1, 1, 100),
         Choice("table", "Table", "3.1", {k: f"{k}: {v}" for k, v in fits.TABLE_TITLES.items()}),
@@ -129,7 +131,7 @@ LESSON = Lesson(
             "overshoot nearer 0, ½ or 1?",
             "moments",
             {"n": 5, "rho": 0.8},
-            "The workload is usually just below K when it crosses, but long jobs cross more often.",
+            "K falls somewhere inside the crossing job, so only part of that job lands beyond it.",
         ),
         Prompt(
             "The weight exp(−aK − bK²) should fade from 1 to 0 as K grows. Does it, with two "

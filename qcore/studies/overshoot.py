@@ -143,14 +143,17 @@ class Mixtures:
     def weight(self, method: str) -> Floats:
         return np.exp(self.constants.log_weight(method, self.thresholds))
 
-    def gap(self, method: str, weight: Floats | None = None) -> Floats:
-        """The largest gap in the cdf at each threshold, with the method's weight or another."""
+    def errors(self, method: str, weight: Floats | None = None) -> Floats:
+        """Approximate less exact cdf, a row a threshold, with the method's weight or another."""
         if method == "lee_ahn":
-            return floats(np.abs(self.equilibrium - self.exact).max(axis=1))
+            return floats(self.equilibrium - self.exact)
         weight = self.weight(method) if weight is None else weight
         limit = -np.expm1(-GAP_GRID / self.constants.c) if method == "bae" else self.linear
-        mixed = limit + weight[:, None] * (self.service - limit)
-        return floats(np.abs(mixed - self.exact).max(axis=1))
+        return floats(limit + weight[:, None] * (self.service - limit) - self.exact)
+
+    def gap(self, method: str, weight: Floats | None = None) -> Floats:
+        """The largest error at each threshold."""
+        return floats(np.abs(self.errors(method, weight)).max(axis=1))
 
     def ideal_weight(self) -> Floats:
         """At each threshold, the weight that brings the mixture nearest the exact cdf in L²."""
@@ -170,10 +173,14 @@ def gaps_by_load(stages: int, threshold: float) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Fit:
-    """The best a and b, and each method's weight and largest gap in the cdf against K."""
+    """The best a and b, and each method's weight and largest gap in the cdf against K.
+
+    ``gain`` is the share of the published formula's root-mean-square error that the fit removes.
+    """
 
     a: float
     b: float
+    gain: float
     weights: pd.DataFrame
     gaps: pd.DataFrame
 
@@ -199,4 +206,8 @@ def best_fit(stages: int, load: float) -> Fit:
     gaps = {name: mixtures.gap(name, weight) for name, weight in weights.items()}
     index = pd.Index(THRESHOLDS, name="K")
     frames = pd.DataFrame({"exact": ideal, **weights}, index), pd.DataFrame(gaps, index)
-    return Fit(float(best[0]), float(best[1]), *frames)
+    fitted, published = (
+        np.sqrt(spacing @ mixtures.errors(name, weights[name]) ** 2 @ np.gradient(GAP_GRID))
+        for name in ("best_fit", "lee_bae")
+    )
+    return Fit(float(best[0]), float(best[1]), float(1 - fitted / published), *frames)
