@@ -1,0 +1,238 @@
+"""Figures that set the GI/G/s approximations against the exact queue length."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from qcore.approx.registry import METHODS
+from qcore.figures.blocks import Table
+from qcore.figures.chart import Axis, Chart, Panel
+from qcore.figures.style import Style, series, style_of
+from qcore.figures.words import count, num, percent, power
+from qcore.studies.gigs import EXACT
+from qcore.studies.gigs_exact import Point
+
+LENGTH = "Mean number waiting L<sub>q</sub> (customers)"
+SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
+TITLES = {
+    "cs2": "Service variability cₛ²",
+    "ca2": "Arrival variability cₐ²",
+    "rho": "Utilisation ρ",
+    "servers": "Servers s",
+}
+# An error below this is the solvers' rounding: the formula is exact there.
+ROUNDING = 1e-7
+
+
+def factor_text(log_ratio: float) -> str:
+    """The factor by which a value is out, either way; from 1,000 on, the nearest power of ten."""
+    decades = abs(log_ratio) / math.log(10)
+    return num(10**decades, 2) if decades < 3 else power(round(decades))
+
+
+def error_text(log_ratio: float) -> str:
+    """A signed percentage, or a factor once that is over ten. Rounding noise shows as none."""
+    if abs(log_ratio) > math.log(10):
+        return f"{factor_text(log_ratio)} times too {'high' if log_ratio > 0 else 'low'}"
+    return "0%" if abs(log_ratio) < ROUNDING else percent(math.expm1(log_ratio), 2, signed=True)
+
+
+def sweep(frame: pd.DataFrame, here: pd.DataFrame, point: Point, against: str) -> Chart:
+    chart = Chart(
+        "GI/G/s approximations against the exact queue length",
+        _subtitle(point, against),
+        verdict(here, point),
+        side_by_side=True,
+    )
+    x = Axis(TITLES[against])
+    if against == "servers":
+        x = Axis(x.title, log=True, ticks={s: str(s) for s in (1, 2, 5, 10, 20, 50, 100)})
+    for panel in _curves(chart, frame, against, x):
+        panel.vline(getattr(point, against))
+    if point.ca2 == 1 and against != "ca2":
+        chart.notes = [" ".join([*chart.notes, "With Poisson arrivals several curves coincide."])]
+    return chart
+
+
+def verdict(here: pd.DataFrame, point: Point) -> str:
+    """What the methods say at the sliders' own point."""
+    exact, *methods = here.to_dict("records")
+    advised = next(row for row in methods if row["key"] == "recommended")
+    valid = [row for row in methods if row["valid"] and row is not advised]
+    if math.isnan(exact["error"]):
+        lengths = [row["queue_length"] for row in valid]
+        return (
+            f"At {_values(point)} the exact answer is out of reach at the speed of a slider; "
+            "fewer servers, or cₐ² and cₛ² nearer to 1, bring it back. The approximations put the "
+            f"number waiting between {num(min(lengths))} and {num(max(lengths))}."
+        )
+    best, worst = valid[0], valid[-1]
+    ties = sum(abs(row["error"]) < ROUNDING for row in valid)
+    closest = f"{best['method']} is closest ({error_text(best['log_ratio'])})"
+    if ties > 1:
+        closest = f"Here {ties} formulas are exact"
+    if ties < len(valid):
+        closest += f" and {worst['method']} is furthest ({error_text(worst['log_ratio'])})"
+    if not advised["valid"]:
+        own = "turns negative"
+    elif abs(advised["error"]) < ROUNDING:
+        own = "is exact"
+    else:
+        own = f"gives {num(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
+    return (
+        f"At {_values(point)} the exact mean number waiting is {num(exact['queue_length'])}. "
+        f"{closest}. The paper’s recommended formula (1.1) {own}."
+    )
+
+
+def ranking(here: pd.DataFrame, point: Point) -> Table:
+    def built_on(key: str) -> str:
+        if key == EXACT:
+            return "the full laws"
+        return "Erlang C alone" if METHODS[key].closed_form else "exact simpler queues"
+
+    gaps = here["valid"].map({True: "out of reach", False: "invalid"})
+    table = pd.DataFrame(
+        {
+            "Method": here["method"],
+            "Kind": np.where(here["key"] == EXACT, "exact", "approximate"),
+            "Number waiting": [
+                gap if np.isnan(value) else num(value, 4)
+                for value, gap in zip(here["queue_length"], gaps, strict=True)
+            ],
+            "Wait (service times)": here["queue_length"] / (point.servers * point.rho),
+            "Error": ["", *map(error_text, here["log_ratio"][1:])],
+            "Needs": here["key"].map(built_on),
+        }
+    )
+    subtitle = f"{point.kendall}, {_values(point, 'servers')}."
+    if not here["valid"].all():
+        subtitle += " “Invalid” means negative or past a pole."
+    return Table("Every method that applies", subtitle, table, verdict(here, point))
+
+
+def combination(frame: pd.DataFrame, point: Point) -> Chart:
+    chart = Chart(
+        "Two ways to join the exact GI/D/s and GI/M/s queues",
+        _subtitle(point, "cs2"),
+        side_by_side=True,
+    )
+    values, errors = _curves(chart, frame, "cs2", Axis(TITLES["cs2"]), log=False)
+    at = frame.set_index(["key", "cs2"])["queue_length"]
+    constant, exponential = at[EXACT, 0], at[EXACT, 1]
+    for cs2, name, symbol in ((0, "GI/D/s", "square-open"), (1, "GI/M/s", "diamond-open")):
+        style = Style("ink", symbol=symbol)
+        values.markers(cs2, at[EXACT, cs2], f"Exact {name}", style, size=16)
+    values.vline(point.cs2)
+    errors.vline(point.cs2)
+    linear, harmonic, exact = (at[key, point.cs2] for key in ("new_i", "new_ii", EXACT))
+    chart.point = (
+        f"Constant service leaves {num(constant)} waiting and exponential service "
+        f"{num(exponential)}. New-I weights them {num(1 - point.cs2)} and {num(point.cs2)}, and "
+        + ("turns negative" if np.isnan(linear) else f"gives {num(linear)}")
+        + "; New-II weights their reciprocals, and "
+        + ("is negative, past its pole" if np.isnan(harmonic) else f"gives {num(harmonic)}")
+        + (". Exact is out of reach here." if np.isnan(exact) else f". Exact is {num(exact)}.")
+    )
+    return chart
+
+
+def shapes(frame: pd.DataFrame, servers: int, rho: float, ca2: float) -> Chart:
+    chart = Chart(
+        "The same two moments, different arrival shapes",
+        f"GI/M/s with {count(servers, 'server')}, exponential service and cₐ² = {ca2:g}",
+        side_by_side=True,
+    )
+    x = Axis(TITLES["rho"])
+    values = chart.panel(x, Axis(LENGTH, log=True), title="Queue length")
+    ratios = chart.panel(
+        x, Axis("Page’s value ÷ exact", log=True), title="Error of a two-moment formula"
+    )
+    for index, (name, rows) in enumerate(frame.groupby("shape", sort=False)):
+        style = series((0, 1, 3, 4, 5)[index])
+        values.line(rows["rho"], rows["queue_length"], f"{name}, exact", style, dots=True)
+        ratios.line(rows["rho"], rows["page_ratio"], f"{name}, exact", style, dots=True)
+    values.line(rows["rho"], rows["page"], "Page, for every shape", "page")
+    ratios.hline(1, style=Style("ink", width=1.2))
+    values.vline(rho)
+    ratios.vline(rho)
+    here = frame[frame["rho"] == rho].sort_values("queue_length")
+    low, high = here.iloc[0], here.iloc[-1]
+    chart.point = (
+        f"At ρ = {rho:g} the exact number waiting runs from {num(low['queue_length'])} "
+        f"({low['shape']}) to {num(high['queue_length'])} ({high['shape']}). Page’s formula sees "
+        f"only two moments and says {num(low['page'])} for all of them; New-I and New-II use the "
+        "whole arrival law, and are exact for each."
+    )
+    return chart
+
+
+def _curves(
+    chart: Chart, frame: pd.DataFrame, against: str, x: Axis, log: bool | None = None
+) -> tuple[Panel, Panel]:
+    """A panel of values and a panel of errors, with notes on whatever is not drawn."""
+    keys, names, valid, at, length, error = (
+        frame[name].to_numpy()
+        for name in ("key", "method", "valid", against, "queue_length", "error")
+    )
+    exact = keys == EXACT
+    solved = np.isfinite(error[exact])
+    sparse, remarks, title = bool(solved.any() and not solved.all()), [], "Error against exact"
+    if sparse:
+        remarks.append("Exact is out of reach where it has no dot.")
+    elif not solved.any():
+        remarks.append("Exact is out of reach: too many phases for this many servers.")
+        title = "Difference from New-I (not from exact)"
+        error = length / length[keys == "new_i"][np.searchsorted(at[exact], at)] - 1
+    y, error_axis = _length_axis(length, exact | (keys == "new_i"), log), _error_axis(error)
+    values = chart.panel(x, y, title="Queue length")
+    errors = chart.panel(x, error_axis, title=title)
+    values.line(at[exact], length[exact], "Exact", dots=True, legend=bool(solved.any()))
+    # Errors exist only where exact was tried; a pole between two such points is a gap too.
+    compared = np.isin(at, at[exact]) | ~valid
+    for key in dict.fromkeys(keys[valid & ~exact]):
+        own = keys == key
+        name, style, kept = names[own][0], style_of(key), own & compared
+        values.line(at[own], length[own], name, style)
+        errors.line(at[kept], error[kept], name, style, dots=sparse)
+    errors.zero_line()
+    values.markers(at[exact], length[exact], "Exact", "exact", size=7, legend=False)
+    if broken := list(dict.fromkeys(names[~valid])):
+        remarks.append(f"Not drawn where negative or past a pole: {', '.join(broken)}.")
+    if y.range or np.nanmax(error) > 1:
+        remarks.append("Some curves run off the scale.")
+    chart.notes = [" ".join(remarks)] if remarks else []
+    return values, errors
+
+
+def _length_axis(lengths: np.ndarray, trusted: np.ndarray, log: bool | None) -> Axis:
+    """Scaled to the ``trusted`` values, so that a formula near its pole cannot flatten the rest."""
+    steady = lengths[trusted & (lengths > 0)]
+    low, high = steady.min(), steady.max()
+    top = np.nanmax(lengths)
+    if log is None and high > 30 * low:
+        wild = top > 1e3 * high or lengths[lengths > 0].min() < low / 1e3
+        return Axis(LENGTH, log=True, range=(low / 1e3, min(top, 1e3 * high) * 2) if wild else None)
+    return Axis(LENGTH, zero=True, range=(0, 2 * high) if top > 2 * high else None)
+
+
+def _error_axis(errors: np.ndarray) -> Axis:
+    """No valid error is below −100%, and the axis stops at +100%."""
+    low, high = np.nanmin(errors, initial=0), np.nanmax(errors, initial=0)
+    limits = (min(low, -0.1) - 0.05, 1.0) if high > 1 else None
+    if high - low < ROUNDING:
+        limits = (-0.01, 0.01)
+    return Axis("Relative difference", format=".2~p", range=limits)
+
+
+def _values(point: Point, without: str = "") -> str:
+    named = point._asdict().items()
+    return ", ".join(f"{SYMBOLS[name]} = {value:g}" for name, value in named if name != without)
+
+
+def _subtitle(point: Point, against: str) -> str:
+    return (
+        f"{_values(point, against)}. Times are Erlang or mixed Erlang for c² below 1 and "
+        "balanced hyperexponential above."
+    )

@@ -1,0 +1,127 @@
+"""Interpolation approximations for GI/G/s."""
+
+from qcore.approx.registry import METHODS
+from qcore.figures import gigs as figures
+from qcore.figures import gigs_paper
+from qcore.figures.blocks import Table
+from qcore.figures.chart import Chart
+from qcore.lessons.controls import Choice, Slider, Steps, Toggle, round_numbers
+from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.studies import gigs as study
+from qcore.studies import gigs_tables
+from qcore.studies.gigs_exact import Point
+
+_SCV = "The squared coefficient of variation of the {} times: 0 if constant, 1 if exponential."
+
+
+def sweep(s: int, rho: float, ca2: float, cs2: float, against: str) -> Chart:
+    point = Point(s, rho, ca2, cs2)
+    along = "servers" if against == "s" else against
+    return figures.sweep(study.sweep(point, along), study.compare(point), point, along)
+
+
+def ranking(s: int, rho: float, ca2: float, cs2: float) -> Table:
+    point = Point(s, rho, ca2, cs2)
+    return figures.ranking(study.compare(point), point)
+
+
+def combination(s: int, rho: float, ca2: float, cs2: float) -> Chart:
+    point = Point(s, rho, ca2, cs2)
+    return figures.combination(study.combination(point), point)
+
+
+def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
+    return gigs_paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
+
+
+def shapes(s: int, rho: float, ca2: float) -> Chart:
+    return figures.shapes(study.shapes(s, rho, ca2), s, rho, ca2)
+
+
+def tables(table: str) -> Table:
+    return gigs_paper.paper_table(gigs_tables.paper_table(int(table)), int(table))
+
+
+LESSON = Lesson(
+    address="gigs_interpolation",
+    question="How well can simpler queues predict the wait in a general one?",
+    controls=(
+        Steps.over("s", "Servers s", 10, round_numbers(1, 100)),
+        Slider("rho", "Utilisation ρ", 0.7, 0.3, 0.99, 0.01),
+        Slider(
+            "ca2", "Arrival variability cₐ²", 2.0, 0.1, 4.0, 0.05, help=_SCV.format("interarrival")
+        ),
+        Slider("cs2", "Service variability cₛ²", 2.5, 0.0, 4.0, 0.05, help=_SCV.format("service")),
+        Choice(
+            "against", "Plot against", "cs2", {"cs2": "cₛ²", "ca2": "cₐ²", "rho": "ρ", "s": "s"}
+        ),
+        Toggle(
+            "paper_only",
+            "Only the paper’s five",
+            False,
+            help="New-I, New-II, Page, Kimura86 and Kimura91, among which Table 5 chooses.",
+        ),
+        Choice("table", "Table", "2", {str(number): str(number) for number in gigs_tables.TABLES}),
+    ),
+    views=(
+        View("methods", "Against exact", sweep),
+        View("ranking", "Ranking", ranking),
+        View("blocks", "Building blocks", combination),
+        View("map", "Best method", best_map),
+        View("shapes", "Arrival shapes", shapes),
+        View("tables", "The paper’s tables", tables),
+    ),
+    presets=(
+        Preset("Table 2 drawn: smooth arrivals", "methods", {"ca2": 0.5}),
+        Preset("Table 3 drawn: bursty arrivals", "methods", {"ca2": 4}),
+        Preset("Table 4 drawn: against s", "methods", {"ca2": 1.5, "cs2": 4, "against": "s"}),
+        Preset("Table 5: the best method", "map", {"paper_only": True}),
+        Preset("Table 6 drawn: GI/M/s", "methods", {"ca2": 0.5, "cs2": 1, "against": "ca2"}),
+        Preset("Table 7 drawn: GI/D/s", "methods", {"ca2": 0.5, "cs2": 0, "against": "ca2"}),
+        *(Preset(f"Table {n}", "tables", {"table": str(n)}) for n in gigs_tables.TABLES),
+    ),
+    prompts=(
+        Prompt(
+            "Ten servers are busy half the time, with bursty arrivals (cₐ² = 4). Allen–Cunneen "
+            "says that going from constant service to cₛ² = 4 doubles the queue. Does it?",
+            "methods",
+            {"rho": 0.5, "ca2": 4, "cs2": 4},
+            "The exact line is almost flat. Here a queue forms when a burst fills the servers, "
+            "and that depends mostly on the mean service time.",
+        ),
+        Prompt(
+            "New-II averages the reciprocals of two positive waits. With smooth arrivals and "
+            "cₛ² = 2, can the result be negative?",
+            "blocks",
+            {"rho": 0.9, "ca2": 0.1, "cs2": 2},
+            "Past cₛ² = 1 the weight on GI/D/s is negative. When that queue hardly waits, its "
+            "reciprocal is large enough to take the denominator through zero.",
+        ),
+        Prompt(
+            "Two arrival streams have the same mean and variance. Can one queue be twice as long "
+            "as the other?",
+            "shapes",
+            {"rho": 0.5, "ca2": 4},
+            "Below heavy traffic, a queue comes from runs of very short gaps, and two moments do "
+            "not say how common those are.",
+        ),
+    ),
+    formulas={
+        f"**{m.label}**, for {m.scope.text}. {m.source}:": m.formula for m in METHODS.values()
+    },
+    corrections=(
+        "New-II and Kimura86 can pass through a pole and turn negative, and so can New-I, without "
+        "a pole, with bursty arrivals in light traffic. Such values are left as gaps, with a note.",
+        "Formula (1.1) and Table 5 are two different recommendations: (1.1) never uses Page’s "
+        "formula or Kimura91. The ranking shows the first and the map the second.",
+        "The paper’s tables give the mean number waiting, not the wait; 505 of their 526 cells "
+        "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a law "
+        "that the paper does not name. Eight cells of Table 3 at cₐ² = 1 match only with "
+        "Cosmetatos’ value in place of the exact M/D/10 wait. Six more differ slightly, for no "
+        "known reason.",
+    ),
+    source=(
+        "Source: T. Kimura (1992), “Interpolation approximations for the mean waiting time in a "
+        "multi-server queue”."
+    ),
+)
