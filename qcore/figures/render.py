@@ -83,7 +83,8 @@ def _suffix(index: int) -> str:
 
 
 def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
-    data, listed = [], set()
+    data: list[Trace] = []
+    listed = set()
     for index, panel in enumerate(chart.panels):
         for series in panel.series:
             for trace in traces(series, panel, canvas):
@@ -91,6 +92,8 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
                 trace["showlegend"] = bool(trace["showlegend"] and name and name not in listed)
                 if trace["showlegend"]:
                     listed.add(name)
+                if "colorbar" in trace:  # panels share the first colour bar
+                    trace["showscale"] = not any("colorbar" in other for other in data)
                 axes = {"xaxis": "x" + _suffix(index), "yaxis": "y" + _suffix(index)}
                 trace |= axes | {"legendgroup": name}
                 data.append({key: value for key, value in trace.items() if value is not None})

@@ -68,6 +68,7 @@ def _line(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
 def _markers(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     marker = _marker(series.style, canvas, series.extra["size"])
     trace: Trace = {"type": "scatter", "mode": "markers", "marker": marker}
+    trace["cliponaxis"] = not any(other.z is not None for other in panel.series)
     if series.low is not None and series.high is not None:
         trace["error_y"] = {
             "type": "data",
