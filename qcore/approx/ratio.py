@@ -6,6 +6,7 @@ formulas give some of them negative weights. A sign and a logarithm hold any suc
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,11 +50,10 @@ Term = tuple[ArrayLike, Callable[[], Ratio]]
 
 def linear(*terms: Term) -> Ratio:
     """Σ weight·block, scaled by its largest term. A block of weight zero is never computed."""
-    parts = [Ratio.of(weight) * block() for weight, block in terms if np.any(weight)]
+    parts = [Ratio.of(weight) * block() for weight, block in terms if np.count_nonzero(weight)]
     if not parts:
         return Ratio.of(0.0)
-    logs = np.broadcast_arrays(*(part.log for part in parts))
-    top = np.max(logs, axis=0)
+    top = reduce(np.maximum, (part.log for part in parts))
     top = np.where(np.isfinite(top), top, 0.0)
     total = sum(part.sign * np.exp(part.log - top) for part in parts)
     return Ratio.of(total) * Ratio.from_log(top)

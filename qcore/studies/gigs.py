@@ -22,7 +22,7 @@ from qcore.studies.gigs_exact import Point, affordable, log_exact_wait
 EXACT = "exact"
 PAPER_METHODS = ("new_i", "new_ii", "page", "kimura86", "kimura91")
 GRIDS: dict[str, tuple[float, ...]] = {
-    "cs2": (0, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4),
+    "cs2": (0, 0.5, 0.75, 1, 1.5, 2.5, 4),
     "ca2": (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4),
     "rho": (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99),
     "servers": (1, 2, 3, 5, 7, 10, 15, 20, 30, 50),
