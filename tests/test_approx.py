@@ -130,6 +130,15 @@ def test_nobody_waits_in_dds():
     assert {approximate(q, key).mean_wait for key in keys(q)} == {0}
 
 
+def test_a_block_in_which_nobody_waits():
+    gaps = qcore.Uniform(low=2000, high=4000)
+    smooth, rough = (qcore.Queue(gaps, qcore.two_moment(1, cs2), 3) for cs2 in (0.5, 2))
+    result = approximate(smooth, "new_ii")
+    assert (result.mean_wait, result.valid) == (0, True)
+    assert not approximate(rough, "new_ii").valid
+    assert approximate(rough, "new_i").valid
+
+
 @pytest.mark.parametrize(("key", "ca2"), [("new_ii", 0.1), ("kimura86", 4)])
 def test_a_value_past_a_pole_is_kept_and_flagged(key, ca2):
     r = approximate(queue(10, 0.5, ca2, 4), key)

@@ -54,8 +54,8 @@ def linear(*terms: Term) -> Ratio:
     if not parts:
         return Ratio.of(0.0)
     top = reduce(np.maximum, (part.log for part in parts))
-    top = np.where(np.isfinite(top), top, 0.0)
-    total = sum(part.sign * np.exp(part.log - top) for part in parts)
+    with np.errstate(invalid="ignore"):  # ∞ − ∞, if nobody waits in one of the blocks
+        total = sum(p.sign * np.exp(np.where(p.log == top, 0, p.log - top)) for p in parts)
     return Ratio.of(total) * Ratio.from_log(top)
 
 
