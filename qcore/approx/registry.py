@@ -52,7 +52,7 @@ _GM, _GD = r"W_q^{GI/M/s}", r"W_q^{GI/D/s}"
 _F_AND_G = r"f = \frac{(s-1)(\sqrt{4+5s}-2)}{16s},\quad g = \frac{1-\rho}{\rho}"
 _K = r"\exp\left(-\frac{2(1-\rho)(1-c_a^2)^2}{3\rho(c_a^2+c_s^2)}\right)"
 _K01 = r"k_{01} = e^{-2(1-\rho)/(3\rho)}"
-_RESIDUAL = r"I = \int_0^\infty (1-B_e(t))^s\,dt"
+_RESIDUAL = r"I = \int_0^\infty P(\text{residual service time} > t)^s\,dt"
 
 
 def _lines(*lines: str) -> str:
