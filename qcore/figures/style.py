@@ -75,7 +75,7 @@ _STYLES = {
     "bae": Style("blue", "dash"),
     "lee_bae": Style("orange", "dashdot"),
     "repaired": Style("purple", "longdash"),
-    "best_fit": Style("gold", "longdashdot"),
+    "best_fit": Style("indigo", "longdashdot"),
 }
 
 

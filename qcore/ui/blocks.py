@@ -71,7 +71,7 @@ def _table(table: Table) -> str:
 
 def _is_numeric(column: pd.Series) -> bool:
     """Numbers, or text that starts like them."""
-    return bool(column.head(20).astype(str).str.match(r"[-+−–.<]?(\d|$)|nan").all())
+    return bool(column.dropna().head(20).astype(str).str.match(r"[-+−–.<]?(\d|$)").all())
 
 
 def _cell(value: object, digits: int) -> str:

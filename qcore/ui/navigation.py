@@ -12,7 +12,7 @@ from qcore.location import app_folder
 from qcore.ui.home import show_home
 
 _ASSETS = Path(__file__).parent / "assets"
-_ROUTED = "_routed"
+_ROUTED, _RESTARTED = "_routed", "_restarted"
 
 
 def run_app() -> None:
@@ -23,9 +23,16 @@ def run_app() -> None:
 
 
 def open_page() -> None:
-    """Draw the menu if ``app.py`` has not: Streamlit skips it on a first visit to a page."""
+    """Hand over to ``app.py``, which Streamlit skips on a server's first visit to a page.
+
+    Drawing the menu makes Streamlit use ``app.py`` from then on. Starting again at once gives
+    widgets their lasting identity, so that the visitor's first click is not lost.
+    """
     if not st.session_state.pop(_ROUTED, False):
         _menu()
+        if not st.session_state.get(_RESTARTED):
+            st.session_state[_RESTARTED] = True
+            st.rerun()
 
 
 def _menu() -> StreamlitPage:

@@ -55,3 +55,10 @@ def test_the_figure_follows_the_theme(visitor, server):
     assert visitor.page.evaluate(paper) == "#0e1117"
     visitor.page.emulate_media(color_scheme="light")
     visitor.page.wait_for_function(f"{paper} === '#ffffff'")
+
+
+def test_formulas_unfold_on_a_first_visit(visitor, fresh_server):
+    visitor.open(f"{fresh_server}/mds_approximations")
+    visitor.page.locator(".st-key-formulas summary").click()
+    expect(visitor.page.locator(".katex-display").first).to_be_visible(timeout=30_000)
+    assert visitor.page.locator(".katex-error").count() == 0
