@@ -15,11 +15,13 @@ from qcore.distributions import (
     two_moment,
 )
 from qcore.errors import QueueError
+from qcore.exact.birth_death import BirthDeath
 from qcore.exact.erlang import erlang_b, erlang_c
 from qcore.exact.solve import solve
 from qcore.queue import Queue
 
 __all__ = [
+    "BirthDeath",
     "Deterministic",
     "Erlang",
     "Exponential",

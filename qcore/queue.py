@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
-from qcore import checks
+from qcore import checks, kendall
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, OverloadedError
+from qcore.kendall_arguments import queue_fields
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,8 @@ class Queue:
     ``servers`` is a whole number or ``math.inf``. ``capacity`` counts those in service as well
     as those waiting. With a ``population``, ``interarrival`` is the time that one idle member
     takes to return. ``patience`` is how long a customer will wait before leaving unserved.
+    ``discipline`` is the order of service: FIFO, LIFO, SIRO (random), PRI (priorities that do
+    not depend on the service time) or GD (any of these). A service is never interrupted.
     """
 
     interarrival: Distribution
@@ -23,8 +27,10 @@ class Queue:
     capacity: int | None = None
     population: int | None = None
     patience: Distribution | None = None
+    discipline: str = "FIFO"
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "discipline", kendall.discipline(self.discipline))
         for name in ("interarrival", "service", "patience"):
             law = getattr(self, name)
             if not isinstance(law, Distribution) and (law is not None or name != "patience"):
@@ -43,6 +49,61 @@ class Queue:
                 f"capacity is {self.capacity}, below the {self.servers:g} servers. Capacity counts "
                 "those in service too: give the servers plus the waiting places."
             )
+
+    @classmethod
+    def from_kendall(
+        cls,
+        notation: str,
+        *,
+        arrival_rate: float | None = None,
+        mean_interarrival: float | None = None,
+        mean_service: float | None = None,
+        service_rate: float | None = None,
+        servers: float | None = None,
+        capacity: float | None = None,
+        population: float | None = None,
+        mean_patience: float | None = None,
+        abandon_rate: float | None = None,
+        interarrival_scv: float | None = None,
+        service_scv: float | None = None,
+        patience_scv: float | None = None,
+        discipline: str | None = None,
+        **letters: float | None,
+    ) -> Self:
+        """The queue that a notation such as ``M/D/10``, ``M/M/c/K`` or ``M/M/5+M`` describes.
+
+        Give each time as a mean or as a rate: that of one server, of one waiting customer and,
+        with a population, of one idle member. Give a letter by its own name (``c=3``) or by its
+        meaning (``servers=3``). A law such as G or H2 needs its squared coefficient of
+        variation. An argument that contradicts the notation is refused.
+        """
+        given = {
+            "arrival_rate": arrival_rate,
+            "mean_interarrival": mean_interarrival,
+            "mean_service": mean_service,
+            "service_rate": service_rate,
+            "servers": servers,
+            "capacity": capacity,
+            "population": population,
+            "mean_patience": mean_patience,
+            "abandon_rate": abandon_rate,
+            "interarrival_scv": interarrival_scv,
+            "service_scv": service_scv,
+            "patience_scv": patience_scv,
+            "discipline": discipline,
+        }
+        return cls(**queue_fields(notation, given, letters))
+
+    def __str__(self) -> str:
+        return self.kendall
+
+    @property
+    def kendall(self) -> str:
+        """The queue's shortest Kendall notation, which ``from_kendall`` reads back."""
+        laws = self.interarrival.symbol, self.service.symbol
+        sizes = self.servers, self.capacity or math.inf, self.population or math.inf
+        patience = None if self.patience is None else self.patience.symbol
+        return str(kendall.Notation(*laws, *sizes, self.discipline, patience))
 
     @property
     def arrival_rate(self) -> float:

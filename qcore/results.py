@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,28 +40,16 @@ class Details:
         raise _unavailable("variance_in_system")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Solution:
-    """Exact long-run measures, in the queue's own unit of time.
+class OnDemand:
+    """The part of a result that is worked out only when asked for."""
 
-    Waits are over admitted customers; numbers are averages over time. ``log_mean_wait`` is the
-    natural logarithm of ``mean_wait``, and keeps its digits where that underflows. It is −inf
-    only if nobody ever waits.
-    """
+    if TYPE_CHECKING:  # each is a field in some subclasses and a property in others
 
-    queue: Queue = field(repr=False)
-    method: str
-    mean_wait: float
-    mean_time_in_system: float
-    mean_queue_length: float
-    mean_in_system: float
-    utilization: float
-    throughput: float
-    idle_servers: float
-    blocking_probability: float
-    abandon_probability: float
-    log_mean_wait: float = field(repr=False)
-    _details: Details = field(repr=False, compare=False)
+        @property
+        def log_mean_wait(self) -> float: ...
+
+        @property
+        def _details(self) -> Details: ...
 
     @cached_property
     def wait_probability(self) -> float:
@@ -94,7 +82,8 @@ class Solution:
     def state_probabilities(self, up_to: int | None = None) -> Floats:
         """The share of time with 0, 1, 2, … customers in the system.
 
-        The array ends at ``up_to``, or by default where less than 1e-12 is left.
+        The array ends at ``up_to``. By default it ends at the last state of a finite system of
+        up to a million places, and otherwise where less than 1e-12 is left.
         """
         if up_to is None:
             return np.array(self._details.state_probabilities(None))
@@ -118,6 +107,39 @@ class Solution:
         while surplus(high) > 0:
             low, high = high, 2 * high
         return float(brentq(surplus, low, high, xtol=1e-15 * high, rtol=1e-13, maxiter=500))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(OnDemand):
+    """Exact long-run measures, in the queue's own unit of time.
+
+    Waits are over admitted customers, and one who abandons waits until leaving. Blocking and
+    abandonment are shares of all arrivals, ``throughput`` counts completed services, and numbers
+    are averages over time. ``log_mean_wait`` is the natural logarithm of ``mean_wait``, and keeps
+    its digits where that underflows. It is −inf only if nobody ever waits.
+    """
+
+    queue: Queue = field(repr=False)
+    method: str
+    mean_wait: float
+    mean_time_in_system: float
+    mean_queue_length: float
+    mean_in_system: float
+    utilization: float
+    throughput: float
+    idle_servers: float
+    blocking_probability: float
+    abandon_probability: float
+    log_mean_wait: float = field(repr=False)
+    _details: Details = field(repr=False, compare=False)
+
+    def _wait_sf(self, t: Floats) -> Floats:
+        if self.queue.discipline != "FIFO" and self.log_mean_wait > -math.inf:
+            raise NotAvailableError(
+                f"discipline is {self.queue.discipline}, and the distribution of the wait is "
+                "known here only for FIFO. Every other measure is the same in any order."
+            )
+        return super()._wait_sf(t)
 
 
 def plain_solution(queue: Queue, method: str, log_mean_wait: float, details: Details) -> Solution:

@@ -167,7 +167,7 @@ def test_refusals(queue, refusal, words):
 
 @pytest.mark.parametrize(
     "limit",
-    [{"capacity": 9}, {"population": 9}, {"patience": Exponential(mean=1)}, {"servers": math.inf}],
+    [{"capacity": 9}, {"population": 9}, {"patience": Exponential(mean=1)}],
 )
 def test_limited_queues_are_not_passed_off_as_plain(limit):
     with pytest.raises(NotAvailableError, match=next(iter(limit))):

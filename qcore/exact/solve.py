@@ -1,14 +1,16 @@
 """Pick the exact method that suits a queue."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import overload
 
 from qcore import checks
 from qcore.distributions import Deterministic, Exponential
 from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.exact.birth_death import BirthDeath, ChainSolution, solve_birth_death
 from qcore.exact.gids import solve_gids
 from qcore.exact.gims import solve_gims
+from qcore.exact.markov_family import solve_limited
 from qcore.exact.mg1 import solve_mg1
 from qcore.exact.mms import is_exponential, solve_mms
 from qcore.exact.phph import is_phase_type, phph_details, solve_phph
@@ -16,19 +18,33 @@ from qcore.queue import Queue
 from qcore.results import Details, Solution
 
 
-def solve(queue: Queue) -> Solution:
+@overload
+def solve(queue: Queue) -> Solution: ...
+@overload
+def solve(queue: BirthDeath) -> ChainSolution: ...
+def solve(queue: Queue | BirthDeath) -> Solution | ChainSolution:
     """The exact steady state of ``queue``, or a refusal that says why not and what will work.
 
-    It covers M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s. ``method`` on the result names the one used.
+    It covers M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s; M/M/s with any of a capacity, a
+    population and exponential patience; loss systems and infinitely many servers with any service
+    law; and a ``BirthDeath`` chain. ``method`` on the result names the method used.
     """
+    if isinstance(queue, BirthDeath):
+        return solve_birth_death(queue)
     if not isinstance(queue, Queue):
         raise InvalidInputError(
             f"queue is {checks.shown(queue)}, but must be a qcore.Queue. "
-            "Build one from an interarrival law, a service law and a number of servers."
+            "Build one from its laws, or from its notation with qcore.Queue.from_kendall."
         )
-    _require_plain(queue)
+    if not queue.is_plain:
+        return _solve_limited(queue)
     queue.require_stable()
     return _solve(queue)
+
+
+@lru_cache(maxsize=4)  # a result may hold millions of states
+def _solve_limited(queue: Queue) -> Solution:
+    return solve_limited(queue)
 
 
 @lru_cache(maxsize=64)
@@ -66,17 +82,3 @@ def _mg1_distributions(queue: Queue) -> Details:
     if isinstance(queue.service, Deterministic):
         return _solve_constant_service(queue)._details
     return phph_details(queue) if is_phase_type(queue.service) else Details()
-
-
-def _require_plain(queue: Queue) -> None:
-    for name in ("capacity", "population", "patience"):
-        if (value := getattr(queue, name)) is not None:
-            raise NotAvailableError(
-                f"{name} is {value!r}, but solve has no method for a queue with a {name}. "
-                "Leave it as None."
-            )
-    if queue.servers == math.inf:
-        raise NotAvailableError(
-            "servers is infinite, but solve has no method for that. Give a whole number; "
-            "far above the offered load, hardly anybody waits."
-        )

@@ -1,0 +1,104 @@
+"""Queues with a capacity, a population, patience or infinitely many servers.
+
+Many have the steady state of the Markov queue with the same means, whatever their laws:
+
+- if nobody can wait, the service law does not matter (Sevastyanov, 1957), nor does patience;
+- with a population, the law of a member's idle time does not matter (Cohen, 1957; Bunday and
+  Scraton, 1980). A member who is turned away or abandons starts a new idle time.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.distributions import Deterministic
+from qcore.errors import NotAvailableError
+from qcore.exact.erlang import log_poisson
+from qcore.exact.markov import can_wait, is_markov, require_exponential, solve_markov
+from qcore.exact.mms import is_exponential
+from qcore.queue import Queue
+from qcore.results import Details, Solution, require_listable
+
+
+def solve_limited(queue: Queue) -> Solution:
+    """The steady state of any queue that is not plain GI/G/s, or a refusal."""
+    closed = queue.population is not None
+    if queue.servers == math.inf and not closed:
+        if is_exponential(queue.interarrival):
+            return _unhindered(queue, "M/G/∞: the Poisson law", _Poisson(queue.offered_load))
+        return _unhindered(queue, "GI/G/∞: Little's law", _NobodyWaits())
+    sensitive = [] if closed else ["interarrival"]
+    require_exponential(queue, sensitive + (["service", "patience"] if can_wait(queue) else []))
+    if all(isinstance(law, Deterministic) for law in (queue.interarrival, queue.service)):
+        raise NotAvailableError(
+            f"{queue} has no one steady state: with a population and only constant times, the "
+            "pattern that it starts in repeats for ever. Let one of the two times vary."
+        )
+    method = f"{_name(queue)}: birth–death balance equations"
+    return solve_markov(queue, method if is_markov(queue) else f"{method}, by insensitivity")
+
+
+def _name(queue: Queue) -> str:
+    impatient = queue.patience is not None
+    if queue.population is None:
+        if not can_wait(queue):
+            return "Erlang's loss model"
+        return "Erlang A" if impatient else "M/M/s/K"
+    if can_wait(queue):
+        return "finite population with patience" if impatient else "machine repair"
+    return "Engset's loss model" if queue.population > queue.servers else "independent members"
+
+
+def _unhindered(queue: Queue, method: str, details: Details) -> Solution:
+    return Solution(
+        queue=queue,
+        method=method,
+        mean_wait=0.0,
+        mean_time_in_system=queue.service.mean,
+        mean_queue_length=0.0,
+        mean_in_system=queue.offered_load,
+        utilization=0.0,
+        throughput=queue.arrival_rate,
+        idle_servers=math.inf,
+        blocking_probability=0.0,
+        abandon_probability=0.0,
+        log_mean_wait=-math.inf,
+        _details=details,
+    )
+
+
+class _NobodyWaits(Details):
+    def wait_probability(self) -> float:
+        return 0.0
+
+    def wait_sf(self, t: Floats) -> Floats:
+        return np.zeros_like(t)
+
+    def state_probabilities(self, up_to: int | None) -> Floats:
+        raise _needs_poisson("state_probabilities")
+
+    def variance(self) -> float:
+        raise _needs_poisson("variance_in_system")
+
+
+@dataclass(frozen=True)
+class _Poisson(_NobodyWaits):
+    mean: float
+
+    def state_probabilities(self, up_to: int | None) -> Floats:
+        if up_to is None:
+            up_to = math.ceil(self.mean + 8 * math.sqrt(self.mean) + 12)
+            require_listable(up_to)
+        return np.exp(log_poisson(np.arange(up_to + 1.0), self.mean))
+
+    def variance(self) -> float:
+        return self.mean
+
+
+def _needs_poisson(measure: str) -> NotAvailableError:
+    return NotAvailableError(
+        f"The means of this queue are exact, but no method here gives its {measure}. "
+        "With infinitely many servers, that needs exponential interarrival times."
+    )
