@@ -218,13 +218,22 @@ class Panel:
         )
 
 
+@dataclass(frozen=True)
+class Frames:
+    """The steps of a slider that runs in the browser. ``scrub.scrubbed`` makes them."""
+
+    label: str
+    steps: Sequence[tuple[str, "Chart"]]
+    initial: int
+
+
 @dataclass
 class Chart:
     """A figure that can stand alone on a slide.
 
     ``subtitle`` gives the parameter values, and ``notes`` are further lines under it. ``point``
-    says in a sentence or two of Markdown what the figure shows for these values. Panels stack,
-    sharing the x axis where they have equal ones, unless ``side_by_side``.
+    says in a sentence or two of Markdown what the figure shows for these values. Panels stack
+    unless ``side_by_side``, and neighbours with equal axes share them.
     """
 
     title: str
@@ -233,6 +242,7 @@ class Chart:
     side_by_side: bool = False
     notes: list[str] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
+    frames: Frames | None = None
 
     def panel(self, x: Axis, y: Axis, *, title: str = "", weight: float = 1.0) -> Panel:
         """Add a panel and return it."""

@@ -6,9 +6,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from qcore.figures import scrub
 from qcore.figures.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
 from qcore.figures.canvas import SLIDE, Canvas
-from qcore.figures.chart import Chart
+from qcore.figures.chart import Chart, Panel
 from qcore.figures.style import FONT
 from qcore.figures.traces import Trace, traces
 
@@ -22,22 +23,41 @@ class _Box:
     follows_next: bool = False
 
 
-def render(chart: Chart, canvas: Canvas = SLIDE) -> go.Figure:
+class _Scrubbed(go.Figure):  # type: ignore[misc]
+    """A figure whose frames stay plain data: ``go.Figure`` validates frames whatever it is told."""
+
+    _plain_frames: tuple[dict[str, Any], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"frames": list(self._plain_frames), **super().to_dict()}
+
+
+def render(chart: Chart, canvas: Canvas = SLIDE, *, still: bool = False) -> go.Figure:
     """The chart as a Plotly figure.
 
     Plotly's validation would cost more than most of the mathematics, so tests run it instead.
     """
-    return go.Figure(specification(chart, canvas), _validate=False)
+    parts = specification(chart, canvas, still=still)
+    if not (frames := parts.pop("frames", None)):
+        return go.Figure(parts, _validate=False)
+    figure = _Scrubbed(parts, _validate=False)
+    figure._plain_frames = tuple(frames)
+    return figure
 
 
-def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
-    """The chart as Plotly's JSON structure."""
+def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[str, Any]:
+    """The chart as Plotly's JSON structure. ``still`` leaves out its frames and their slider."""
     font = canvas.font
     data = _data(chart, canvas)
     heading, top = _heading(chart, canvas)
+    frames = None if still else chart.frames
+    steps = [step for _, step in frames.steps] if frames else []
+    headings = [_heading(step, canvas) for step in steps]
+    top = max([top, *(margin for _, margin in headings)])
     names = [trace["name"] for trace in data if trace["showlegend"]]
     legend_height = _legend_rows(names, canvas) * font * 1.55
     bottom = round(3.4 * font + legend_height + 6)
+    bottom += scrub.controls_height(canvas) if frames else 0
     top += round(1.6 * font) if chart.panels[0].title else 0
     height = canvas.height
     if canvas.narrow:
@@ -75,7 +95,18 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     }
     for index, box in enumerate(_boxes(chart, canvas, area)):
         _add_panel(layout, chart, index, box, area, canvas)
-    return {"data": data, "layout": layout}
+    if not frames:
+        return {"data": data, "layout": layout}
+    title_lines = layout["xaxis" + _suffix(len(chart.panels) - 1)]["title"]["text"].count("<br>")
+    layout |= scrub.controls(frames, canvas, drop=round((3.4 + 1.3 * title_lines) * font))
+    layouts: list[Layout] = []
+    for step, (words, _) in zip(steps, headings, strict=True):
+        title = {"text": words["text"], "subtitle": {"text": words["subtitle"]["text"]}}
+        layouts.append({"title": title, "shapes": [], "annotations": []})
+        for index, panel in enumerate(step.panels):
+            _annotate(layouts[-1], panel, _suffix(index), canvas)
+    changes = scrub.changes([_data(step, canvas) for step in steps], layouts)
+    return {"data": data, "layout": layout, "frames": changes}
 
 
 def _suffix(index: int) -> str:
@@ -167,6 +198,10 @@ def _add_panel(
     if box.x[0] > 0 and panel.y == chart.panels[index - 1].y:
         y |= {"title": {"text": ""}, "showticklabels": False, "matches": "y" + _suffix(index - 1)}
     layout["xaxis" + suffix], layout["yaxis" + suffix] = x, y
+    _annotate(layout, panel, suffix, canvas)
+
+
+def _annotate(layout: Layout, panel: Panel, suffix: str, canvas: Canvas) -> None:
     for rule in panel.rules:
         line, text = rule_layout(rule, panel, suffix, canvas)
         layout["shapes"].append(line)
