@@ -42,6 +42,17 @@ def within_limits(arrival: Distribution, service: Distribution, servers: int) ->
     return servers <= _most_servers(arrival, service, servers)
 
 
+def estimated_seconds(arrival: Distribution, service: Distribution, servers: int) -> float:
+    """About how long the solution takes: cubic in the states, level by level.
+
+    It is an estimate from the sizes and never a clock, so a page shows the same on any machine.
+    """
+    states = level_states(arrival, service, servers)
+    if states > MAX_LEVEL_STATES:
+        return math.inf
+    return 1e-3 + 5e-11 * states**3 * (20 + servers / 2) + 2e-4 * servers
+
+
 def log_phph_wait(arrival: Distribution, service: Distribution, servers: int, rho: float) -> float:
     """The logarithm of the mean wait, in mean service times. Only the shapes of the laws count."""
     return _analyse(arrival, service, servers, rho, 1.0).log_scaled_wait

@@ -1,5 +1,6 @@
 """What a view can show besides a chart."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -10,9 +11,10 @@ from qcore.figures.chart import Chart
 
 @dataclass(frozen=True)
 class Table:
-    """A table that stands alone. Headers are plain text and say exact, approximate or printed.
+    """A table that stands alone. Headers say exact, approximate, simulated or printed.
 
-    Numbers show ``digits`` significant digits, and a NaN shows as a dash.
+    Numbers show ``digits`` significant digits, and a NaN shows as a dash. Text is plain,
+    except for ``<sub>``.
     """
 
     title: str
@@ -30,4 +32,11 @@ class Remark:
     kind: Literal["plain", "note", "warning"] = "plain"
 
 
-Block: TypeAlias = Chart | Table | Remark
+@dataclass(frozen=True)
+class Tiles:
+    """A few headline figures: labels, which may use ``<sub>``, and their values in words."""
+
+    figures: Mapping[str, str]
+
+
+Block: TypeAlias = Chart | Table | Remark | Tiles

@@ -3,6 +3,7 @@
 import math
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FROM_SUPERSCRIPTS = {raised: "^" + chr(level) for level, raised in _SUPERSCRIPTS.items()}
 
 
 def num(value: float, digits: int = 3) -> str:
@@ -47,3 +48,16 @@ def percent(share: float, digits: int = 3, signed: bool = False) -> str:
 def count(number: float, noun: str) -> str:
     """1 server, 2 servers."""
     return f"{num(number)} {noun}{'' if num(number) == '1' else 's'}"
+
+
+def subscripted(symbol: str) -> str:
+    """W_q as W<sub>q</sub>."""
+    letter, _, below = symbol.partition("_")
+    return f"{letter}<sub>{below}</sub>" if below else letter
+
+
+def latex(text: str) -> str:
+    """A number written by ``num`` or ``from_log``, in LaTeX."""
+    mantissa, _, exponent = text.translate(_FROM_SUPERSCRIPTS).partition("^")
+    plain = mantissa.replace(",", "{,}").replace("×", r"\times ").replace("∞", r"\infty")
+    return plain.replace("−", "-") + (f"^{{{exponent.replace('^', '')}}}" if exponent else "")

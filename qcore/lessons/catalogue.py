@@ -25,6 +25,20 @@ class Entry:
 
 CATALOGUE = (
     Entry(
+        "calculator",
+        "Calculator",
+        "Course",
+        "calculate",
+        "Any queue in Kendall notation: its measures, distributions, diagram and working.",
+    ),
+    Entry(
+        "transient",
+        "Transient behaviour",
+        "Course",
+        "timeline",
+        "Poisson arrivals, and how long a queue takes to forget where it started.",
+    ),
+    Entry(
         "economies_of_scale",
         "Economies of scale",
         "Studies",

@@ -16,7 +16,10 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Control(ABC):
-    """``folded`` puts a rare control under "More". ``when`` shows it only for some values."""
+    """``folded`` puts a rare control under "More", and ``beside`` in the previous one's row.
+
+    ``when`` shows it only for some values.
+    """
 
     key: str
     label: str
@@ -24,6 +27,7 @@ class Control(ABC):
     _: KW_ONLY
     help: str | None = None
     folded: bool = False
+    beside: bool = False
     when: Callable[[Values], bool] | None = None
 
     @abstractmethod
@@ -60,7 +64,7 @@ class Numeric(Control):
         return int(value) if self.whole else value
 
     def spell(self, value: Any) -> str:
-        return f"{value:.15g}"
+        return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,19 @@ class Slider(Numeric):
     """An evenly spaced slider."""
 
     step: float = 1
+
+
+@dataclass(frozen=True)
+class Number(Numeric):
+    """A typed number. If ``blank`` says what no value means, it may be left empty, as None."""
+
+    blank: str | None = None
+
+    def parse(self, text: str) -> Any:
+        return None if self.blank and not text else super().parse(text)
+
+    def spell(self, value: Any) -> str:
+        return "" if value is None else super().spell(value)
 
 
 @dataclass(frozen=True)
@@ -122,6 +139,20 @@ class Toggle(Control):
 
     def spell(self, value: Any) -> str:
         return str(int(value) if isinstance(value, bool) else value)
+
+
+@dataclass(frozen=True)
+class Text(Control):
+    """Typed text, which the view checks. ``suggestions`` maps texts to pick to their labels."""
+
+    suggestions: Mapping[str, str] | None = None
+    longest: int = 2000
+    multiline: bool = False
+
+    def parse(self, text: str) -> str:
+        if len(text) > self.longest:
+            raise self._refuse(text, f"“{self.label}” takes at most {self.longest:,} characters")
+        return text
 
 
 def round_numbers(low: int, high: int) -> list[int]:

@@ -24,6 +24,7 @@ _results_lock = threading.Lock()
 class View:
     """One tab. The parameters of ``build`` are the keys of the controls that it shows.
 
+    The controls named in ``uses`` are shown too, and arrive together as the parameter ``values``.
     A dear view also takes ``progress``, to call with the share done. What ``build`` returns is
     cached and shared between visitors, so nothing may change it afterwards.
     """
@@ -31,10 +32,12 @@ class View:
     key: str
     label: str
     build: Callable[..., Block | Sequence[Block]]
+    uses: Sequence[str] = ()
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.build).parameters)
+        named = inspect.signature(self.build).parameters
+        return (*self.uses, *(name for name in named if name != "values"))
 
     def run(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
         """What this view shows for ``values``."""
@@ -43,6 +46,8 @@ class View:
         with _results_lock:
             blocks = _results.get(key)
         if blocks is None:
+            if self.uses:
+                arguments["values"] = {name: arguments.pop(name) for name in self.uses}
             if "progress" in self.parameters:
                 arguments["progress"] = progress
             built = self.build(**arguments)

@@ -53,14 +53,10 @@ def level_states(point: Point) -> int:
 
 
 def work(point: Point) -> float:
-    """About how many seconds the exact solution takes: cubic in the states, level by level.
-
-    It is an estimate from the sizes and never a clock, so a page shows the same on any machine.
-    """
-    states = level_states(point)
-    if states > phph.MAX_LEVEL_STATES:
-        return math.inf
-    return 1e-3 + 5e-11 * states**3 * (20 + point.servers / 2) + 2e-4 * point.servers
+    """About how many seconds the exact solution takes."""
+    if not level_states(point):
+        return 1e-3 + 2e-4 * point.servers
+    return phph.estimated_seconds(*point.laws, point.servers)
 
 
 def affordable(points: Sequence[Point], budget: float) -> set[Point]:

@@ -8,7 +8,7 @@ from numbers import Real
 import pandas as pd
 import streamlit as st
 
-from qcore.figures.blocks import Block, Remark, Table
+from qcore.figures.blocks import Block, Remark, Table, Tiles
 from qcore.figures.canvas import Canvas
 from qcore.figures.chart import Chart
 from qcore.figures.render import render
@@ -35,6 +35,8 @@ def show_blocks(blocks: Sequence[Block], canvas: Canvas) -> None:
                 st.plotly_chart(figure, theme=None, key=key, config=_TOOLBAR, alt=block.title)
             case Table():
                 st.html(_table(block))
+            case Tiles():
+                st.html(_tiles(block))
             case Remark(kind="warning"):
                 st.warning(block.text)
             case Remark(kind="note"):
@@ -45,25 +47,35 @@ def show_blocks(blocks: Sequence[Block], canvas: Canvas) -> None:
             st.markdown(block.point)
 
 
+def _html(text: str) -> str:
+    return re.sub(r"&lt;sub&gt;(\w+)&lt;/sub&gt;", r"<sub>\1</sub>", escape(text))
+
+
+def _tiles(tiles: Tiles) -> str:
+    pairs = tiles.figures.items()
+    cells = "".join(f"<div><dt>{_html(k)}</dt><dd>{_html(v)}</dd></div>" for k, v in pairs)
+    return f'<dl class="qs-tiles">{cells}</dl>'
+
+
 def _table(table: Table) -> str:
     frame = table.frame
     aligns = [' class="number"' if _is_numeric(frame[name]) else "" for name in frame.columns]
     head = "".join(
-        f'<th scope="col"{align}>{escape(str(name))}</th>'
+        f'<th scope="col"{align}>{_html(str(name))}</th>'
         for name, align in zip(frame.columns, aligns, strict=True)
     )
     rows = "".join(
         "<tr>"
         + "".join(
-            f"<td{align}>{escape(_cell(value, table.digits))}</td>"
+            f"<td{align}>{_html(_cell(value, table.digits))}</td>"
             for value, align in zip(row, aligns, strict=True)
         )
         + "</tr>"
         for row in frame.itertuples(index=False)
     )
     return (
-        f'<p class="qs-heading">{escape(table.title)}</p>'
-        f'<p class="qs-subheading">{escape(table.subtitle)}</p>'
+        f'<p class="qs-heading">{_html(table.title)}</p>'
+        f'<p class="qs-subheading">{_html(table.subtitle)}</p>'
         f'<div class="qs-scroll" tabindex="0"><table class="qs-table"><thead><tr>{head}</tr>'
         f"</thead><tbody>{rows}</tbody></table></div>"
     )

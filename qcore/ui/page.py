@@ -56,6 +56,7 @@ def _show_view(state: PageState, canvas: Canvas) -> None:
             next_report = time.monotonic() + 0.1
 
     try:
+        state.require_valid()
         blocks = view.run(state.values, progress)
     except QueueError as error:
         blocks = ()

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import Lesson
 
@@ -19,6 +20,7 @@ class PageState:
         self.lesson = lesson
         self.values = lesson.settle()
         self.notices: list[str] = []
+        self.rejected: dict[str, tuple[Any, str]] = {}
         self._address: dict[str, str] = {}
         self._changed = False
 
@@ -33,14 +35,25 @@ class PageState:
         return state
 
     def set(self, key: str, value: Any) -> None:
-        """Take a value from a widget."""
-        self.values[key] = value
+        """Take a value from a widget. A bad one stays in its field, with the reason."""
+        control = self.lesson.parameters[key]
+        try:
+            self.values[key] = control.parse(control.spell(value))
+            self.rejected.pop(key, None)
+        except InvalidInputError as error:
+            self.rejected[key] = value, str(error)
         self.notices, self._changed = [], True
 
     def reset(self, view: str, settings: Values) -> None:
         """Go to a preset."""
-        self.values = self.lesson.settle(**settings)
+        self.values, self.rejected = self.lesson.settle(**settings), {}
         self.set("view", view)
+
+    def require_valid(self) -> None:
+        """Refuse to compute while a field on show holds a bad value."""
+        for control in self.lesson.shown(self.values):
+            if control.key in self.rejected:
+                raise InvalidInputError(self.rejected[control.key][1])
 
     def widget_key(self, key: str) -> str:
         return f"{self.lesson.address}.{key}"
@@ -49,7 +62,7 @@ class PageState:
         address = st.query_params.to_dict()
         if address and address != self._address and not self._changed:
             self.values, self.notices = self.lesson.read(address)
-            self._address = address
+            self._address, self.rejected = address, {}
         if self._changed or not address:
             # Writing adds a step to the browser's history, so an untouched page stays bare.
             spelled = self.lesson.spell(self.values)

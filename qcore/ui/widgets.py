@@ -4,29 +4,46 @@ from typing import Any
 
 import streamlit as st
 
-from qcore.lessons.controls import Choice, Control, Several, Slider, Steps, Toggle
+from qcore.lessons.controls import Choice, Control, Number, Several, Slider, Steps, Text, Toggle
 from qcore.ui.state import PageState
 
 
 def show_controls(state: PageState) -> None:
     """The controls of the open view, with the rare ones folded away."""
     controls = state.lesson.shown(state.values)
-    for control in controls:
-        if not control.folded:
-            show_control(control, state)
+    _show_rows([control for control in controls if not control.folded], state)
     if rare := [control for control in controls if control.folded]:
         with st.expander("More"):
-            for control in rare:
-                show_control(control, state)
+            _show_rows(rare, state)
 
 
-def show_control(control: Control, state: PageState) -> None:
+def _show_rows(controls: list[Control], state: PageState) -> None:
+    rows: list[list[Control]] = []
+    for control in controls:
+        if control.beside and rows and len(rows[-1]) == 1:
+            rows[-1].append(control)
+        else:
+            rows.append([control])
+    for first, *rest in rows:
+        if not rest:
+            _show_control(first, state)
+            continue
+        widths = [2, 3] if isinstance(rest[0], Choice) else [1, 1]
+        columns = st.columns(widths, gap="xsmall", vertical_alignment="bottom", wrap=False)
+        for column, control in zip(columns, (first, *rest), strict=True):
+            with column:
+                _show_control(control, state)
+
+
+def _show_control(control: Control, state: PageState) -> None:
     """One widget that mirrors the state and reports changes back to it."""
     key, value = state.widget_key(control.key), state.values[control.key]
+    if control.key in state.rejected:
+        value = state.rejected[control.key][0]
     st.session_state[key] = list(value) if isinstance(control, Several) else value
 
     def changed() -> None:
-        state.set(control.key, control.parse(control.spell(st.session_state[key])))
+        state.set(control.key, st.session_state[key])
 
     common: dict[str, Any] = {"key": key, "help": control.help, "on_change": changed}
     label = control.label
@@ -39,7 +56,24 @@ def show_control(control: Control, state: PageState) -> None:
         case Steps():
             marks = sorted({*control.marks, value})
             st.select_slider(label, marks, format_func="{:,.12g}".format, **common)
-        case Choice() if len(control.options) <= 3:
+        case Number():
+            st.session_state[key] = None if value is None else float(value)
+            empty: dict[str, Any] = {"value": None, "placeholder": control.blank}
+            st.number_input(
+                label, step=1.0, format="%g", **(empty if control.blank else {}), **common
+            )
+        case Text(suggestions=None):
+            (st.text_area if control.multiline else st.text_input)(label, **common)
+        case Text():
+            known = {value: value, **(control.suggestions or {})}
+            st.selectbox(
+                label,
+                known,
+                format_func=lambda t: known.get(t, t),
+                accept_new_options=True,
+                **common,
+            )
+        case Choice() if len(control.options) <= 3 and not control.beside:
             names = control.options
             st.radio(label, names, format_func=names.__getitem__, horizontal=True, **common)
         case Choice():

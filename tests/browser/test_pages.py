@@ -62,3 +62,17 @@ def test_formulas_unfold_on_a_first_visit(visitor, fresh_server):
     visitor.page.locator(".st-key-formulas summary").click()
     expect(visitor.page.locator(".katex-display").first).to_be_visible(timeout=30_000)
     assert visitor.page.locator(".katex-error").count() == 0
+
+
+def test_the_calculator_takes_a_typed_model_and_keeps_bad_input(visitor, server):
+    visitor.open(f"{server}/calculator")
+    page = visitor.page
+    servers = page.get_by_label("Servers s")
+    servers.fill("2.5")
+    servers.press("Enter")
+    expect(page.locator("[data-testid=stAlert]")).to_contain_text("whole number", timeout=30_000)
+    expect(servers).to_have_value("2.5")
+    model = page.locator(".st-key-controls").get_by_role("combobox").first
+    model.fill("m/m/5/7")
+    model.press("Enter")
+    expect(page.locator(".js-plotly-plot")).to_contain_text("M/M/5/7", timeout=30_000)

@@ -1,0 +1,206 @@
+"""Figures and tables of the calculator."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from qcore.figures.blocks import Table, Tiles
+from qcore.figures.chart import Axis, Chart
+from qcore.figures.stating import TIMES, amount, axis_title, describe, label, relevant
+from qcore.figures.style import Style, series, style_of
+from qcore.figures.words import num, percent, subscripted
+from qcore.measures import MEASURES
+from qcore.queue import Queue
+from qcore.results import Solution
+from qcore.studies.calculator import Answer
+
+COUNT = Axis("Number in system n (customers)", whole=True)
+SHARE_OF_TIME = Axis("Share of time pₙ", zero=True)
+WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
+
+
+def tiles(queue: Queue, answer: Answer, unit: str) -> Tiles:
+    losses = [m for m in ("blocking_probability", "abandon_probability") if m in relevant(queue)]
+    wanted = ["mean_wait", "mean_in_system", *losses, "wait_probability", "mean_queue_length"]
+    wanted = wanted[:4] + ["utilization"] * (queue.servers < math.inf)
+    mark = "≈ " if answer.why_not_exact else ""
+    known = [measure for measure in wanted if not math.isnan(answer.get(measure))]
+    return Tiles({label(m): mark + amount(m, answer.get(m), unit) for m in known})
+
+
+def measures(queue: Queue, answer: Answer, unit: str) -> Table:
+    rows = []
+    if queue.population is None:
+        rows.append(("Offered load", "a", f"{num(queue.offered_load, 6)} erlangs", "given"))
+        if queue.servers < math.inf:
+            rows.append(("Load per server", "ρ", num(queue.load, 6), "given"))
+    for key in relevant(queue):
+        value, measure = answer.get(key), MEASURES[key]
+        basis = "–" if math.isnan(value) else "exact" if key == "utilization" else answer.basis
+        rows.append(
+            (measure.words, subscripted(measure.symbol), amount(key, value, unit, 6), basis)
+        )
+    return Table(
+        "Every measure",
+        f"{describe(queue, unit)}. Method: {answer.method}.",
+        pd.DataFrame(rows, columns=["Measure", "Symbol", "Value", "Basis"]),
+    )
+
+
+def verdict(queue: Queue, answer: Answer, unit: str) -> str:
+    """What the answer means, and how it was found."""
+    wait, delayed = answer.get("mean_wait"), answer.get("wait_probability")
+    words = f"The mean wait is {amount('mean_wait', wait, unit, 3)}"
+    words += (
+        "." if math.isnan(delayed) else f", and {percent(delayed)} of those admitted must wait."
+    )
+    if queue.capacity and not queue.population:
+        words += (
+            f" The load per server is {num(queue.load)}, but "
+            f"{percent(answer.get('blocking_probability'))} of arrivals are turned away and the "
+            f"utilisation is {percent(answer.get('utilization'))}."
+        )
+    return f"{words} {answer.why_not_exact} **{answer.basis.capitalize()}** ({answer.method})."
+
+
+def states(frame: pd.DataFrame, queue: Queue, answer: Answer, unit: str) -> Chart:
+    chart = Chart("How many are in the system", describe(queue, unit), verdict(queue, answer, unit))
+    panel = chart.panel(COUNT, SHARE_OF_TIME)
+    for queueing, rows in frame.groupby("queueing"):
+        name, style = ("A queue", Style("blue")) if queueing else ("Nobody waiting", Style("ink"))
+        if len(frame) <= 90:
+            panel.bars(rows["n"], rows["probability"], f"{name}, exact", style, width=0.8)
+        else:
+            panel.band(rows["n"], 0 * rows["n"], rows["probability"], name, style, legend=False)
+            panel.line(rows["n"], rows["probability"], f"{name}, exact", style)
+    panel.vline(answer.get("mean_in_system"), f"Mean L = {num(answer.get('mean_in_system'))}")
+    return chart
+
+
+def mean_counts(queue: Queue, answer: Answer, unit: str) -> Chart:
+    """In place of the state distribution, where no method gives it."""
+    chart = Chart("Where the customers are", describe(queue, unit), verdict(queue, answer, unit))
+    chart.notes.append("The whole distribution is not available for this queue.")
+    waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
+    means = [total - waiting, waiting, total]
+    panel = chart.panel(Axis(), Axis("Mean number (customers)", range=(0, 1.15 * total)))
+    style = "recommended" if answer.why_not_exact else "exact"
+    names, text = ["In service", "Waiting", "In system"], [num(mean, 4) for mean in means]
+    panel.bars(names, means, answer.basis.capitalize(), style, text=text, width=0.5)
+    return chart
+
+
+def approximations(frame: pd.DataFrame, queue: Queue, unit: str) -> Table:
+    columns = {
+        "Formula": frame["method"],
+        f"{axis_title('mean_wait', unit)}, approximate": frame["mean_wait"],
+    }
+    if frame["error"].notna().any():
+        columns["Error against exact"] = (
+            frame["error"].round(8).map(lambda e: percent(e, 2, signed=True))
+        )
+    subtitle = f"{describe(queue, unit)}. A dash marks a formula that breaks down here."
+    return Table("What the formulas say", subtitle, pd.DataFrame(columns))
+
+
+def waits(
+    frame: pd.DataFrame, solution: Solution, quantiles: Mapping[float, float], unit: str
+) -> Chart:
+    """``quantiles`` are the 50%, 90% and 99% points."""
+    chart = Chart("How long customers wait", describe(solution.queue, unit))
+    panel = chart.panel(_wait_axis(frame, unit), WITHIN)
+    panel.line(frame["t"], frame["cdf"], "Exact")
+    at_once = frame["cdf"].iloc[0]
+    for level, t in quantiles.items():
+        if 0 < t <= frame["t"].max():
+            side = "below right" if t < 0.8 * frame["t"].max() else "below left"
+            panel.markers(t, level, "Quantiles", Style("blue"), legend=False)
+            if level - at_once > 0.04:
+                panel.label(
+                    t, level, f"{percent(level)} within {num(t)} {TIMES[unit]}", side, "limit"
+                )
+    mean, *longest = (f"{num(t)} {TIMES[unit]}" for t in (solution.mean_wait, *quantiles.values()))
+    chart.point = (
+        f"{percent(at_once)} of those admitted do not wait at all. The mean wait is {mean} and the "
+        f"median {longest[0]}; 1 in 10 waits over {longest[1]}, and 1 in 100 over {longest[2]}. "
+        f"**Exact** ({solution.method})."
+        if solution.mean_wait > 0
+        else "Nobody who is admitted waits."
+    )
+    return chart
+
+
+def _wait_axis(frame: pd.DataFrame, unit: str) -> Axis:
+    return Axis(f"Wait t ({TIMES[unit]})", range=(0, frame["t"].max()))
+
+
+def sweep(
+    frame: pd.DataFrame, x: Axis, now: float, measure: str, subtitle: str, unit: str
+) -> Chart:
+    known = frame[np.isfinite(frame["value"])]
+    low, high = known["value"].min(), known["value"].max()
+    share = MEASURES[measure].kind == "share"
+    wide = not share and low > 0 and high > 300 * low
+    y = Axis(axis_title(measure, unit), log=wide, zero=True, format="~%" if share else None)
+    parameter = x.title.partition(" (")[0]
+    chart = Chart(f"{label(measure)} against {parameter[0].lower()}{parameter[1:]}", subtitle)
+    panel = chart.panel(x, y)
+    for basis, rows in known.groupby("basis"):
+        name = "Exact" if basis == "exact" else f"Approximate: {', '.join(rows['method'].unique())}"
+        values = frame["value"].where(frame["basis"] == basis)
+        dots = x.whole or len(rows) < len(known)
+        panel.line(
+            frame["x"], values, name, "exact" if basis == "exact" else "recommended", dots=dots
+        )
+    if frame["x"].min() <= now <= frame["x"].max():
+        panel.vline(now, f"Now: {num(now, 4)}")
+    if gaps := list(frame.drop(known.index)["basis"].unique()):
+        chart.notes.append(f"The curve has a gap where the queue is {' or '.join(gaps)}.")
+    first, last = known.iloc[0], known.iloc[-1]
+    chart.point = (
+        f"From {num(first['x'])} to {num(last['x'])}, the {MEASURES[measure].words.lower()} goes"
+        f" from {amount(measure, first['value'], unit, 3)} to"
+        f" {amount(measure, last['value'], unit, 3)}."
+    )
+    return chart
+
+
+def comparison(
+    queues: Mapping[str, Queue],
+    answers: Mapping[str, Answer],
+    cdfs: Mapping[str, pd.DataFrame],
+    unit: str,
+) -> list[Chart | Table]:
+    """Queues A and B: their mean times, the waits whose cdf is known, and every measure."""
+    first, second = (f"{name}, {describe(queue, unit)}" for name, queue in queues.items())
+    chart = Chart("Two queues side by side", first, notes=[second], side_by_side=True)
+    times = ("mean_wait", "mean_time_in_system")
+    tallest = max(answer.get(times[1]) for answer in answers.values())
+    means = chart.panel(Axis(), Axis(f"Mean time ({TIMES[unit]})", range=(0, 1.15 * tallest)))
+    curves = chart.panel(_wait_axis(next(iter(cdfs.values())), unit), WITHIN) if cdfs else None
+    keys = relevant(*queues.values())
+    table = {"Measure": [label(key) for key in keys]}
+    for (name, answer), style in zip(
+        answers.items(), (style_of("exact"), series(0, "dash")), strict=True
+    ):
+        title = f"{name}: {queues[name].kendall}, {answer.basis}"
+        values = [answer.get(key) for key in times]
+        means.bars(["Wait", "Time in system"], values, title, style, text=[num(v) for v in values])
+        if curves is not None and name in cdfs:
+            curves.line(cdfs[name]["t"], cdfs[name]["cdf"], title, style)
+        table[title] = [amount(key, answer.get(key), unit) for key in keys]
+    chart.point = " ".join(_lead(key, answers, unit) for key in times)
+    methods = "; ".join(f"{name} ({answer.method})" for name, answer in answers.items())
+    return [chart, Table("Every measure of both", f"Solved by: {methods}.", pd.DataFrame(table))]
+
+
+def _lead(measure: str, answers: Mapping[str, Answer], unit: str) -> str:
+    (best, low), (_, high) = sorted(
+        ((n, a.get(measure)) for n, a in answers.items()), key=lambda pair: pair[1]
+    )
+    words, value = MEASURES[measure].words.lower(), amount(measure, low, unit, 3)
+    if math.isclose(low, high):
+        return f"Both have a {words} of {value}."
+    return f"{best} has the shorter {words}: {value} against {amount(measure, high, unit, 3)}."

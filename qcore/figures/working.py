@@ -1,0 +1,208 @@
+"""The formulas of a queue with its numbers put in, step by step, as Markdown with LaTeX."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qcore.exact import markov
+from qcore.exact.birth_death import log_total
+from qcore.exact.mms import is_exponential
+from qcore.exact.solve import solve
+from qcore.figures.blocks import Remark
+from qcore.figures.stating import TIMES
+from qcore.figures.words import from_log, latex, num
+from qcore.queue import Queue
+from qcore.studies.calculator import Answer
+from qcore.studies.chain import as_markov, log_weights
+from qcore.units import NAMES
+
+Steps = Iterator[tuple[str, str]]
+
+
+def working(queue: Queue, answer: Answer, unit: str) -> Remark:
+    """From the rates to Little's law."""
+    steps = [*_rates(queue, unit), *_body(queue, answer), *_little(queue, answer, unit)]
+    lines = [
+        f"**{number}.** {words}\n\n$$\n{formula}\n$$"
+        for number, (words, formula) in enumerate(steps, 1)
+    ]
+    head = (
+        f"**{queue.kendall}, {answer.basis}** ({answer.method}). Figures are rounded only for show."
+    )
+    return Remark("\n\n".join([head, *lines]))
+
+
+def _n(value: float) -> str:
+    return latex(num(value, 5))
+
+
+def _log(value: float) -> str:
+    return latex(from_log(value, 5))
+
+
+def _terms(logs: np.ndarray) -> str:
+    """A sum written out, with its middle left out if it is long."""
+    if len(logs) <= 6:
+        return " + ".join(map(_log, logs))
+    return " + ".join([*map(_log, logs[:3]), r"\dots", _log(logs[-1])])
+
+
+def _rates(queue: Queue, unit: str) -> Steps:
+    arrival, service = _n(queue.arrival_rate), _n(1 / queue.service.mean)
+    rates = rf"\lambda = {arrival}, \quad \mu = \frac{{1}}{{{_n(queue.service.mean)}}} = {service}"
+    if queue.patience:
+        rates += rf", \quad \theta = {_n(1 / queue.patience.mean)}"
+    yield f"Put every rate in one unit, here per {NAMES[unit]}.", rates
+    load = (
+        rf"a = \frac{{\lambda}}{{\mu}} = \frac{{{arrival}}}{{{service}}} = {_n(queue.offered_load)}"
+    )
+    if queue.population:
+        yield "The load that one idle member offers.", load
+    elif queue.servers == math.inf:
+        yield "The offered load, in erlangs.", load
+    else:
+        share = rf"\rho = \frac{{a}}{{s}} = \frac{{{_n(queue.offered_load)}}}{{{queue.servers}}}"
+        yield (
+            "The offered load, and the load per server.",
+            rf"{load}, \quad {share} = {_n(queue.load)}",
+        )
+
+
+def _body(queue: Queue, answer: Answer) -> Steps:
+    poisson, chain = is_exponential(queue.interarrival), as_markov(queue)
+    if queue.servers == math.inf and not queue.population:
+        if poisson:
+            empty = rf"p_0 = e^{{-{_n(queue.offered_load)}}} = {_log(-queue.offered_load)}"
+            yield (
+                "The count is Poisson, whatever the service law.",
+                r"p_n = \frac{a^n}{n!}e^{-a}, \quad " + empty,
+            )
+        yield "Nobody waits.", "L_q = 0"
+    elif not queue.is_plain:
+        yield from _birth_death(chain, answer) if poisson or queue.population else ()
+    elif markov.is_markov(queue):
+        yield from _erlang_c(queue, answer)
+    elif poisson and queue.servers == 1:
+        rho, scv = _n(queue.load), _n(queue.service.scv)
+        yield (
+            "The Pollaczek–Khinchine formula needs only the variability of the service times.",
+            r"L_q = \frac{\rho^2(1+c_s^2)}{2(1-\rho)} = "
+            rf"\frac{{{rho}^2(1+{scv})}}{{2(1-{rho})}} = {_n(answer.get('mean_queue_length'))}",
+        )
+    else:
+        yield from _numerical(queue, answer)
+
+
+def _erlang_c(queue: Queue, answer: Answer) -> Steps:
+    s, rho = int(queue.servers), _n(queue.load)
+    delay, waiting = _n(answer.get("wait_probability")), _n(answer.get("mean_queue_length"))
+    if s == 1:
+        yield (
+            "The count is geometric.",
+            rf"p_n = (1-\rho)\rho^n, \quad p_0 = 1 - {rho} = {_n(1 - queue.load)}",
+        )
+        yield "An arrival waits if the server is busy.", rf"\alpha = \rho = {rho}"
+    else:
+        logs = log_weights(queue, s)
+        logs[-1] -= math.log1p(-queue.load)
+        log_empty = -log_total(logs)
+        yield (
+            "The share of time that the system is empty.",
+            r"\begin{aligned} p_0 &= \left[\sum_{n=0}^{s-1}\frac{a^n}{n!} + "
+            rf"\frac{{a^s}}{{s!\,(1-\rho)}}\right]^{{-1}} \\ &= [{_terms(logs)}]^{{-1}} "
+            rf"= {_log(log_empty)} \end{{aligned}}",
+        )
+        yield (
+            "The chance of waiting, by Erlang’s C formula.",
+            (
+                rf"\alpha = \frac{{a^s}}{{s!\,(1-\rho)}}\,p_0 = {_log(logs[-1])} \cdot"
+                rf" {_log(log_empty)} = {delay}"
+            ),
+        )
+    yield (
+        "The mean number waiting.",
+        (
+            rf"L_q = \frac{{\alpha\rho}}{{1-\rho}} = \frac{{{delay} \cdot {rho}}}{{1-{rho}}} ="
+            rf" {waiting}"
+        ),
+    )
+
+
+def _birth_death(chain: Queue, answer: Answer) -> Steps:
+    p = answer.exact().state_probabilities()
+    end = markov.last_state(chain)
+    logs = log_weights(chain, len(p) - 1 if end is None else end)
+    log_empty = -log_total(logs)
+    births = r"(N-n)\lambda" if chain.population else r"\lambda"
+    deaths = r"\min(n,s)\,\mu" + (r" + (n-s)^+\theta" if chain.patience else "")
+    states = "" if end is None else rf", \quad n \le {end}"
+    yield (
+        "The rates up and down from state n.",
+        rf"\lambda_n = {births}, \quad \mu_n = {deaths}{states}",
+    )
+    yield (
+        "Balance gives each state a weight, and the probabilities sum to 1.",
+        r"\begin{aligned} p_n &= p_0\,\frac{\lambda_0\cdots\lambda_{n-1}}{\mu_1\cdots\mu_n} \\ "
+        rf"p_0 &= [{_terms(logs)}]^{{-1}} = {_log(log_empty)} \end{{aligned}}",
+    )
+    blocking = _n(answer.get("blocking_probability"))
+    if chain.capacity and chain.population:
+        yield (
+            "Arrivals meet each state in proportion to its arrival rate.",
+            rf"P_b = \frac{{(N-K)\,p_K}}{{\sum_n (N-n)\,p_n}} = {blocking}",
+        )
+    elif chain.capacity:
+        yield (
+            "An arrival is turned away if the system is full.",
+            rf"P_b = p_K = {_log(logs[-1])} \cdot {_log(log_empty)} = {blocking}",
+        )
+    first = int(min(chain.servers + 1, len(logs)))
+    terms = np.log(np.arange(1, len(logs) - first + 1)) + logs[first:] + log_empty
+    total = f"{_terms(terms)} = {_n(answer.get('mean_queue_length'))}" if terms.size else "0"
+    yield "The mean number waiting.", rf"L_q = \sum_{{n>s}} (n-s)\,p_n = {total}"
+
+
+def _numerical(queue: Queue, answer: Answer) -> Steps:
+    markovian = solve(as_markov(queue)).mean_queue_length
+    ca2, cs2 = queue.interarrival.scv, queue.service.scv
+    yield (
+        "By hand there is only an estimate: scale the M/M/s answer, after Allen and Cunneen.",
+        r"L_q \approx \frac{c_a^2+c_s^2}{2}\,L_q^{M/M/s} = "
+        rf"\frac{{{_n(ca2)}+{_n(cs2)}}}{{2}} \cdot {_n(markovian)} ="
+        rf" {_n((ca2 + cs2) / 2 * markovian)}",
+    )
+    sign = r"\approx" if answer.why_not_exact else "="
+    yield (
+        f"The {answer.basis} value takes a computer.",
+        f"L_q {sign} {_n(answer.get('mean_queue_length'))}",
+    )
+
+
+def _little(queue: Queue, answer: Answer, unit: str) -> Steps:
+    waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
+    stay, time = answer.get("mean_time_in_system"), rf"\text{{ {TIMES[unit]}}}"
+    admitted, symbol = _n(total / stay), r"\lambda"
+    if queue.capacity or queue.population:
+        symbol = r"\lambda_e"
+        formula = r"\sum_n \lambda_n p_n" if queue.population else r"\lambda(1-P_b)"
+        yield "The rate at which customers are admitted.", f"{symbol} = {formula} = {admitted}"
+    if queue.patience:
+        yield (
+            "Each one waiting gives up at rate θ.",
+            (
+                r"P_a = \frac{\theta L_q}{\text{rate of all arrivals}} ="
+                rf" {_n(answer.get('abandon_probability'))}"
+            ),
+        )
+    serving = rf"({symbol} - \theta L_q)" if queue.patience else symbol
+    yield (
+        "Add those in service.",
+        rf"L = L_q + {serving}/\mu = {_n(waiting)} + {_n(total - waiting)} = {_n(total)}",
+    )
+    yield (
+        "Little’s law turns numbers into times.",
+        rf"W_q = \frac{{L_q}}{{{symbol}}} = \frac{{{_n(waiting)}}}{{{admitted}}} ="
+        rf" {_n(answer.get('mean_wait'))}{time}, \quad "
+        rf"W = \frac{{L}}{{{symbol}}} = \frac{{{_n(total)}}}{{{admitted}}} = {_n(stay)}{time}",
+    )

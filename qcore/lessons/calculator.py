@@ -1,0 +1,222 @@
+"""The calculator for any queue in Kendall notation."""
+
+from contextlib import suppress
+
+from qcore.errors import NotAvailableError, QueueError
+from qcore.exact.birth_death import BirthDeath
+from qcore.exact.markov import is_markov
+from qcore.exact.solve import solve
+from qcore.figures import calculator as figures
+from qcore.figures import diagram as diagrams
+from qcore.figures.blocks import Block, Remark
+from qcore.figures.chart import Axis, Chart
+from qcore.figures.stating import TIMES, describe
+from qcore.figures.words import num
+from qcore.figures.working import working
+from qcore.lessons.controls import Choice, Number, Slider, Text, Values
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.queue_form import RESULT_UNIT, queue_form, read_problem
+from qcore.measures import MEASURES
+from qcore.studies import calculator as study
+from qcore.studies import chain
+from qcore.units import NAMES
+
+FIRST = queue_form()
+SECOND = queue_form("b_", "B: ", model="M/M/1", service=2.0)
+DEMAND = Slider("demand", "What if demand changes by (%)", 0, -50, 50, 5)
+STATED = [control.key for control in (*FIRST, DEMAND, RESULT_UNIT)]
+SWEPT = {
+    "arrival": "Arrivals",
+    "service": "Service",
+    "servers": "Servers s",
+    "capacity": "Capacity K",
+    "population": "Population N",
+    "patience": "Patience",
+    "ca2": "Arrival variability cₐ²",
+    "cs2": "Service variability cₛ²",
+}
+
+
+def results(values: Values) -> list[Block]:
+    problem = read_problem(values)
+    queue, unit = problem.queue, problem.unit
+    answer = study.answer(queue)
+    try:
+        chart = figures.states(study.state_distribution(answer.exact()), queue, answer, unit)
+    except NotAvailableError:
+        chart = figures.mean_counts(queue, answer, unit)
+    blocks: list[Block] = [figures.tiles(queue, answer, unit), chart]
+    blocks.append(figures.measures(queue, answer, unit))
+    if queue.is_plain and not is_markov(queue):
+        blocks.append(figures.approximations(study.approximations(queue, answer), queue, unit))
+    return blocks
+
+
+def waits(values: Values) -> Chart:
+    problem = read_problem(values)
+    solution = study.answer(problem.queue).exact()
+    quantiles = {p: solution.wait_quantile(p) for p in (0.5, 0.9, 0.99)}
+    return figures.waits(study.wait_distribution(solution), solution, quantiles, problem.unit)
+
+
+def diagram(values: Values) -> Chart:
+    problem = read_problem(values)
+    queue, unit = problem.queue, problem.unit
+    symbols = diagrams.rate_symbols(queue)
+    return diagrams.diagram(
+        chain.diagram(queue), symbols, describe(queue, unit), f"per {NAMES[unit]}"
+    )
+
+
+def steps(values: Values) -> Remark:
+    problem = read_problem(values)
+    return working(problem.queue, study.answer(problem.queue), problem.unit)
+
+
+def sweep(values: Values, vary: str, measure: str, low: float | None, high: float | None) -> Chart:
+    problem = read_problem(values).opened(vary)
+    title = SWEPT[vary]
+    if vary in ("arrival", "service", "patience"):
+        stated = getattr(problem, vary)
+        unit = f"per {NAMES[stated.time_unit]}" if stated.is_rate else TIMES[stated.time_unit]
+        kind = "Rate of" if stated.is_rate else "Mean time between" if vary == "arrival" else "Mean"
+        title = f"{kind} {title.lower()} ({unit})"
+    frame = study.sweep(problem, vary, measure, low, high)
+    axis, now = Axis(title, whole=vary in study.WHOLE_PARAMETERS), study.current(problem, vary)
+    subtitle = f"Around {describe(problem.queue, problem.unit)}"
+    return figures.sweep(frame, axis, now, measure, subtitle, problem.unit)
+
+
+def compare(values: Values) -> list[Block]:
+    problems = {"A": read_problem(values), "B": read_problem(values, "b_")}
+    queues, answers, solutions = {}, {}, {}
+    for name, problem in problems.items():
+        try:
+            queues[name] = problem.queue
+            answers[name] = study.answer(problem.queue)
+        except QueueError as refusal:
+            raise type(refusal)(f"Queue {name}: {refusal}") from None
+        with suppress(NotAvailableError):
+            solutions[name] = answers[name].exact(), study.wait_horizon(answers[name].exact())
+    until = max((horizon for _, horizon in solutions.values()), default=0)
+    cdfs = {name: study.wait_distribution(exact, until) for name, (exact, _) in solutions.items()}
+    return [*figures.comparison(queues, answers, cdfs, problems["A"].unit)]
+
+
+def own_rates(births: str, deaths: str) -> Chart:
+    rates = chain.read_rates("Birth rates", births), chain.read_rates("Death rates", deaths)
+    own = BirthDeath(birth_rates=rates[0], death_rates=rates[1])
+    subtitle = (
+        f"A birth–death chain on the states 0 to {len(rates[0])}; exact mean number in system "
+        f"L = {num(solve(own).mean_in_system, 5)}"
+    )
+    return diagrams.diagram(chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time")
+
+
+LESSON = Lesson(
+    address="calculator",
+    question="How long is the wait in this queue?",
+    controls=(
+        *FIRST,
+        *SECOND,
+        Choice("vary", "Vary", "arrival", SWEPT),
+        Choice("measure", "Measure", "mean_wait", {k: m.words for k, m in MEASURES.items()}),
+        DEMAND,
+        RESULT_UNIT,
+        Number("low", "From", None, 1e-9, 1e12, blank="automatic", folded=True),
+        Number("high", "To", None, 1e-9, 1e12, blank="automatic", folded=True, beside=True),
+        Text("births", "Birth rates λ₀, λ₁, …", "3, 3, 2, 1"),
+        Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4"),
+    ),
+    views=(
+        View("results", "Results", results, STATED),
+        View("wait", "Wait distribution", waits, STATED),
+        View("diagram", "Diagram", diagram, STATED),
+        View("steps", "Step by step", steps, STATED),
+        View("sweep", "Sweep", sweep, STATED),
+        View("compare", "Compare two", compare, [*STATED, *(control.key for control in SECOND)]),
+        View("chain", "Your own rates", own_rates),
+    ),
+    presets=(
+        Preset("A bank with four tellers", "results"),
+        Preset(
+            "Table 1 of Šeda et al.",
+            "results",
+            {"arrival": 45, "service": 18, "service_unit": "per_h", "servers": 3, "unit": "min"},
+        ),
+        Preset(
+            "Overloaded, with limited room",
+            "results",
+            {"model": "M/M/c/K", "arrival": 15, "service": 6, "servers": 1, "capacity": 3},
+        ),
+        Preset(
+            "Callers who hang up",
+            "results",
+            {"model": "M/M/c+M", "arrival": 200, "service": 3, "servers": 10, "patience": 2},
+        ),
+        Preset(
+            "Machine repair",
+            "diagram",
+            {
+                "model": "M/M/c/∞/N",
+                "arrival": 30,
+                "arrival_unit": "min",
+                "servers": 2,
+                "population": 6,
+            },
+        ),
+        Preset("One fast server or four slow", "compare"),
+    ),
+    prompts=(
+        Prompt(
+            "Four tellers serve 20 customers an hour, who wait 2.3 minutes. Demand rises by 40%. "
+            "Does the wait rise by 40% too?",
+            "results",
+            {"demand": 40},
+            "The wait grows like 1/(1 − ρ), and the spare capacity fell from a third to a"
+            " fifteenth.",
+        ),
+        Prompt(
+            "Four slow servers, or one that is four times as fast: which gives the shorter wait, "
+            "and which the shorter visit?",
+            "compare",
+            {},
+            "More servers start you sooner, but the fast server uses its whole speed on one"
+            " customer.",
+        ),
+        Prompt(
+            "One server gets half as much work again as it can do, with room for three. Is it busy "
+            "all the time?",
+            "results",
+            {"model": "M/M/c/K", "arrival": 15, "service": 6, "servers": 1, "capacity": 3},
+            "Load is the work offered. Utilisation is the work done, and a small room often"
+            " empties.",
+        ),
+    ),
+    formulas={
+        "In a birth–death chain the flows between neighbours balance:": (
+            r"\lambda_n p_n = \mu_{n+1} p_{n+1}, \qquad \sum_n p_n = 1"
+        ),
+        "Erlang’s loss and delay formulas, for offered load a = λ/μ and ρ = a/s:": (
+            r"B = \frac{a^s/s!}{\sum_{n=0}^{s} a^n/n!}, \qquad \alpha = \frac{B}{1-\rho(1-B)}"
+        ),
+        "The wait in M/M/s:": r"P(\text{wait} > t) = \alpha\,e^{-(s\mu-\lambda)t}",
+        "Little’s law, with the rate λₑ of admitted customers:": (
+            r"L = \lambda_e W, \qquad L_q = \lambda_e W_q"
+        ),
+    },
+    corrections=(
+        (
+            "The usual closed forms for M/M/c/K are 0/0 at ρ = 1. We sum the chain instead, which "
+            "passes smoothly through that load."
+        ),
+        (
+            "Šeda et al. write M/M/n/n for a queue with unlimited room. Here the fourth field is"
+            " the capacity, so M/M/n/n has no waiting places."
+        ),
+    ),
+    source=(
+        "Standard results, as in Šeda, Šedová and Hladký, “Theoretical approaches to queuing "
+        "systems and their simulation in multichannel environment”."
+    ),
+)

@@ -1,0 +1,123 @@
+"""The controls that state a queue, shared by the pages that take any queue."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from qcore.errors import QueueError
+from qcore.lessons.controls import Choice, Control, Number, Text, Values
+from qcore.studies.problem import Problem, open_arguments
+from qcore.units import NAMES, Quantity
+
+MODELS = {
+    "M/M/1": "M/M/1: one server",
+    "M/M/c": "M/M/c: several servers",
+    "M/M/c/K": "M/M/c/K: limited room",
+    "M/M/c/c": "M/M/c/c: Erlang loss",
+    "M/M/∞": "M/M/∞: self-service",
+    "M/M/c+M": "M/M/c+M: Erlang A",
+    "M/M/c/∞/N": "M/M/c/∞/N: machine repair",
+    "M/M/c/c/N": "M/M/c/c/N: Engset",
+    "M/D/c": "M/D/c: constant service",
+    "M/G/1": "M/G/1: any service",
+    "G/G/c": "G/G/c: two moments",
+}
+_SCV = "The squared coefficient of variation of the times: their variance over their mean squared."
+
+
+def unit_choice(key: str, label: str, default: str, time_words: str, **options: Any) -> Choice:
+    """Rates and mean times in one list, so that a number cannot be taken for the other kind."""
+    rates = {f"per_{unit}": f"per {name}" for unit, name in NAMES.items()}
+    times = {unit: f"{name}s {time_words}".strip() for unit, name in NAMES.items()}
+    return Choice(key, label, default, rates | times, beside=True, **options)
+
+
+def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Control, ...]:
+    """A field appears only if the model leaves it open. ``name`` tells two forms apart."""
+
+    def needs(argument: str) -> Callable[[Values], bool]:
+        def is_open(values: Values) -> bool:
+            try:
+                return argument in open_arguments(values[prefix + "model"])
+            except QueueError:
+                return False
+
+        return is_open
+
+    impatient = needs("mean_patience")
+    controls = (
+        Text(
+            "model",
+            "Model",
+            "M/M/c",
+            MODELS,
+            longest=80,
+            help="Pick one, or type arrivals/service/servers/capacity/population, such as "
+            "E2/H2/10 or M/M/5/20+M. A letter in place of a number gets a field below.",
+        ),
+        Number("arrival", "Arrivals", 20.0, 1e-9, 1e12),
+        unit_choice("arrival_unit", "Unit of arrivals", "per_h", "apart"),
+        Number("service", "Service", 8.0, 1e-9, 1e12),
+        unit_choice("service_unit", "Unit of service", "min", "each"),
+        Number("patience", "Patience", 10.0, 1e-9, 1e12, when=impatient),
+        unit_choice("patience_unit", "Unit of patience", "min", "", when=impatient),
+        Number("servers", "Servers s", 4, 1, 100_000, when=needs("servers")),
+        Number(
+            "capacity",
+            "Capacity K",
+            10,
+            1,
+            100_000,
+            when=needs("capacity"),
+            beside=True,
+            help="It counts those in service as well as those waiting.",
+        ),
+        Number(
+            "population",
+            "Population N",
+            12,
+            1,
+            100_000,
+            when=needs("population"),
+            help="With a population, “Arrivals” is for one idle member.",
+        ),
+        Number("stages", "Phases k", 2, 1, 100, when=needs("stages")),
+        Number("ca2", "Arrival SCV cₐ²", 1.5, 0, 1000, when=needs("interarrival_scv"), help=_SCV),
+        Number("cs2", "Service SCV cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=_SCV),
+    )
+    return tuple(
+        replace(
+            control,
+            key=prefix + control.key,
+            label=control.label if control.beside else f"{name}{control.label}",
+            default=defaults.get(control.key, control.default),
+        )
+        for control in controls
+    )
+
+
+RESULT_UNIT = Choice(
+    "unit",
+    "Show times in",
+    "auto",
+    {"auto": "the unit of service"} | {unit: f"{name}s" for unit, name in NAMES.items()},
+    folded=True,
+)
+
+
+def read_problem(values: Values, prefix: str = "") -> Problem:
+    """The problem that a form states."""
+
+    def quantity(key: str) -> Quantity:
+        return Quantity(values[prefix + key], values[f"{prefix}{key}_unit"])
+
+    sizes = ("model", "servers", "capacity", "population", "stages", "ca2", "cs2")
+    own_unit = Quantity(1, values["service_unit"]).time_unit
+    return Problem(
+        arrival=quantity("arrival"),
+        service=quantity("service"),
+        patience=quantity("patience"),
+        unit=own_unit if values["unit"] == "auto" else values["unit"],
+        demand=1 + values.get("demand", 0) / 100,
+        **{key: values[prefix + key] for key in sizes},
+    )

@@ -1,0 +1,105 @@
+"""A queue as a person states it: a notation, and quantities that each have a unit."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from qcore import kendall
+from qcore.errors import InvalidInputError
+from qcore.queue import Queue
+from qcore.units import Quantity
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Sizes and variabilities count only where ``model`` leaves them open.
+
+    ``unit`` is the unit of time of the queue and of its results. ``demand`` multiplies the
+    arrival rate.
+    """
+
+    model: str
+    arrival: Quantity
+    service: Quantity
+    patience: Quantity
+    servers: int
+    capacity: int
+    population: int
+    stages: int
+    ca2: float
+    cs2: float
+    unit: str
+    demand: float = 1.0
+
+    @cached_property
+    def queue(self) -> Queue:
+        given: dict[str, Any] = {
+            "servers": self.servers,
+            "capacity": self.capacity,
+            "population": self.population,
+            "mean_patience": self.patience.mean_time(self.unit),
+            "interarrival_scv": self.ca2,
+            "service_scv": self.cs2,
+        }
+        stated = {name: given[name] for name in open_arguments(self.model) if name in given}
+        stated |= dict.fromkeys(_stage_letters(kendall.parse(self.model)), self.stages)
+        return Queue.from_kendall(
+            self.model,
+            mean_interarrival=self.arrival.mean_time(self.unit) / self.demand,
+            mean_service=self.service.mean_time(self.unit),
+            **stated,
+        )
+
+    def opened(self, field: str) -> "Problem":
+        """The same problem, with ``field`` free to vary even if the notation spelled it out."""
+        notation, queue = kendall.parse(self.model), self.queue
+        changes: dict[str, Any]
+        if field in kendall.SIZES and (size := getattr(queue, field)) not in (None, math.inf):
+            changes = {field: "z"}
+            if field == "servers" and queue.capacity == size:
+                changes["capacity"] = "z"  # a loss system stays one
+            sizes: dict[str, Any] = {
+                name: getattr(queue, name) or math.inf for name in kendall.SIZES
+            }
+            letters = replace(notation, **(sizes | changes))
+            return replace(self, model=str(letters), **{field: size})
+        if field in ("ca2", "cs2"):
+            role, law = (
+                ("arrival", queue.interarrival) if field == "ca2" else ("service", queue.service)
+            )
+            changes = {} if kendall.needs_scv(getattr(notation, role)) else {role: "G"}
+            scv: dict[str, Any] = {field: law.scv}
+            return replace(self, model=str(replace(notation, **changes)), **scv)
+        if field in kendall.SIZES or (field == "patience" and queue.patience is None):
+            raise InvalidInputError(
+                f"{queue.kendall} has no limit on its {field} to vary. Vary something else, or "
+                "choose a model that has one."
+            )
+        return self
+
+
+def _stage_letters(notation: kendall.Notation) -> list[str]:
+    laws = notation.arrival, notation.service, notation.patience or ""
+    return [letter for law in laws if (letter := kendall.phase_letter(law))]
+
+
+def open_arguments(model: str) -> list[str]:
+    """What a notation needs besides the two means: arguments of ``from_kendall``, or "stages"."""
+    notation = kendall.parse(model)
+    capacity, servers = notation.capacity, notation.servers
+    needed = {
+        "servers": isinstance(servers, str),
+        "capacity": isinstance(capacity, str) and capacity != servers,
+        "population": isinstance(notation.population, str)
+        and notation.population not in (servers, capacity),
+        "mean_patience": notation.patience is not None,
+        "stages": bool(_stage_letters(notation)),
+        "interarrival_scv": notation.arrival_needs_scv,
+        "service_scv": notation.service_needs_scv,
+    }
+    return [name for name, is_open in needed.items() if is_open]
+
+
+def waiting_places(queue: Queue) -> float:
+    return math.inf if queue.capacity is None else queue.capacity - queue.servers

@@ -1,0 +1,93 @@
+import re
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import qcore
+from qcore.lessons.calculator import LESSON, SWEPT
+from qcore.lessons.queue_form import MODELS
+from qcore.studies.chain import SLOTS, landmarks
+
+TYPED = ["E2/H2/3", "M/Ek/c", "LN/LN/c", "D/D/c", "D/M/c", "G/G/∞", "M/G/c/c", "M/M/c/K/N+M"]
+
+
+def table(**settings):
+    frame = LESSON.run(**settings)[2].frame
+    return dict(zip(frame["Measure"], frame["Value"], strict=True))
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"arrival": 20, "arrival_unit": "per_h", "service": 8, "service_unit": "min"},
+        {"arrival": 180, "arrival_unit": "s", "service": 7.5, "service_unit": "per_h"},
+    ],
+)
+def test_rates_and_times_in_any_unit_give_the_same_wait(stated):
+    assert table(servers=4, unit="min", **stated)["Mean wait"].startswith("2.27")
+
+
+def test_load_and_utilisation_are_both_shown():
+    shown = table(model="M/M/1/3", arrival=15, service=6)
+    assert shown["Load per server"] == "1.5"
+    assert shown["Blocking probability"] == "41.5385%"
+    assert shown["Utilisation"] == "87.6923%"
+
+
+def test_capacity_shows_its_waiting_places():
+    assert "6 waiting places" in LESSON.run(model="M/M/4/10")[1].subtitle
+
+
+def test_overload_names_the_servers_needed():
+    with pytest.raises(qcore.QueueError, match=r"15\.9 erlangs need at least 16 servers"):
+        LESSON.run(arrival=88.68, service=646, service_unit="s", servers=14)
+
+
+def test_an_approximation_says_that_it_is_one():
+    tiles, chart, *_ = LESSON.run(model="LN/LN/4")
+    assert "**Approximate**" in chart.point
+    assert all(value.startswith("≈") for value in tiles.figures.values())
+
+
+@pytest.mark.parametrize("model", ["M/M/c", "M/M/c/K", "M/M/c+M", "M/M/c/K/N"])
+def test_the_working_finds_the_solvers_empty_share(model):
+    text = LESSON.run(view="steps", model=model)[0].text
+    worked = re.search(r"\]\^\{-1\} = (\S+(?: 10\^\{-\d+\})?)", text)[1]
+    value = float(re.sub(r"\\times 10\^\{(.*)\}", r"e\1", worked))
+    diagram = LESSON.run(view="diagram", model=model)[0]
+    assert any(label.text.startswith("p<sub>0") for label in diagram.panels[0].labels)
+    sizes = {"K": 10} if "K" in model else {}
+    sizes |= {"N": 12} if "N" in model else {"mean_patience": 10} if "+" in model else {}
+    queue = qcore.Queue.from_kendall(model, c=4, arrival_rate=1 / 3, mean_service=8, **sizes)
+    assert value == pytest.approx(qcore.solve(queue).state_probabilities()[0], rel=1e-4)
+
+
+@pytest.mark.parametrize("model", [*MODELS, *TYPED])
+def test_every_model_answers_in_every_view(model):
+    stated = {"model": model, "arrival": 6}
+    assert LESSON.run(**stated) and LESSON.run(view="compare", **stated)
+    assert "Little" in LESSON.run(view="steps", **stated)[0].text
+    cases = [{"view": "wait"}, {"view": "diagram"}, *({"view": "sweep", "vary": v} for v in SWEPT)]
+    for case in cases:
+        try:
+            assert LESSON.run(**case, **stated)[0].point
+        except qcore.QueueError as refusal:
+            assert case.get("vary") not in ("arrival", "service"), refusal
+
+
+def test_a_sweep_over_servers_works_when_the_notation_fixes_them():
+    curve = LESSON.run(
+        view="sweep", model="M/M/3/3", vary="servers", measure="blocking_probability"
+    )
+    line = curve[0].panels[0].series[0]
+    np.testing.assert_allclose(line.y, qcore.erlang_b(line.x, 8 / 3))
+
+
+@pytest.mark.parametrize("servers", [1, 2, 5, 6, 40, float("inf")])
+@pytest.mark.parametrize("extra", [0, 1, 3, 100, None])
+def test_the_diagram_skips_states_only_behind_an_ellipsis(servers, extra):
+    last = None if extra is None or servers == float("inf") else servers + extra
+    slots = landmarks(servers, last)
+    assert slots[:2] == [0, 1] and slots[-1] == last and len(slots) <= SLOTS
+    assert all(b == a + 1 for a, b in pairwise(slots) if None not in (a, b))
