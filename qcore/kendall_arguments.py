@@ -1,7 +1,7 @@
 """Join a notation to its numbers. What is missing is asked for, and what conflicts is refused."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from qcore.distributions import (
     two_moment,
 )
 from qcore.distributions.base import checked_mean, checked_scv
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, TooLargeError
 
 # For each law, the arguments that give its mean and its rate.
 _TIMES = {
@@ -26,7 +26,11 @@ _TIMES = {
     "service": ("mean_service", "service_rate"),
     "patience": ("mean_patience", "abandon_rate"),
 }
-_BY_MOMENTS = {"Gamma": Gamma, "LN": Lognormal, "Weibull": Weibull}
+_BY_MOMENTS: dict[str, Callable[..., Distribution]] = {
+    "Gamma": Gamma,
+    "LN": Lognormal,
+    "Weibull": Weibull,
+}
 
 
 def queue_fields(text: str, given: Mapping[str, Any], letters: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,8 +101,14 @@ def _sizes(
 
 
 def _size(name: str, value: object) -> float:
-    unlimited = isinstance(value, float) and value == math.inf
-    return math.inf if unlimited else checks.whole(name, value)
+    if isinstance(value, float) and value == math.inf:
+        return math.inf
+    if (size := checks.whole(name, value)) > kendall.MAX_SIZE:
+        raise TooLargeError(
+            f"{name} is {size:.3g}, and the limit is {kendall.MAX_SIZE:.0e}. "
+            "Give a smaller number, or inf for no limit."
+        )
+    return size
 
 
 def _mean(role: str, given: Mapping[str, Any]) -> float:
@@ -170,8 +180,7 @@ def _fitted(symbol: str, mean: float, scv: float, name: str) -> Distribution:
             f"Change it, or write G in place of {symbol}."
         )
     if symbol in _BY_MOMENTS:
-        law: Distribution = _BY_MOMENTS[symbol](mean=mean, scv=scv)
-        return law
+        return _BY_MOMENTS[symbol](mean=mean, scv=scv)
     if symbol == "U":
         half = mean * min(math.sqrt(3 * scv), 1)
         return Uniform(low=mean - half, high=mean + half)

@@ -1,17 +1,19 @@
 """The ``queuescope`` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from qcore.cli import dashboard
+from qcore.cli import dashboard, solve
+from qcore.cli.console import legible
 from qcore.errors import QueueError
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}. See {self.prog} --help.\n")
+        self.exit(_refuse(f"{self.prog}: {message}. See {self.prog} --help."))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,10 +25,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         allow_abbrev=False,
     )
     dashboard.configure(parser)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    solve.configure(
+        commands.add_parser("solve", help="the exact measures of a queue", allow_abbrev=False)
+    )
     options = parser.parse_args(arguments)
     try:
         options.run(options)
     except QueueError as error:
-        print("queuescope:", " ".join(str(error).split()), file=sys.stderr)
-        return 2
+        return _refuse(f"queuescope: {error}")
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     return 0
+
+
+def _refuse(message: str) -> int:
+    print(legible(" ".join(message.split()), sys.stderr), file=sys.stderr)
+    return 2

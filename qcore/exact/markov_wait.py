@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from qcore.arrays import Floats
 from qcore.exact.erlang import log_poisson
@@ -31,9 +32,16 @@ class Line:
     impatience: float = 0.0
 
     @cached_property
+    def _fewest(self) -> int:
+        """The fewest in front that anybody finds, to rounding."""
+        shares = np.cumsum(self.found)
+        return self.ahead + int(np.count_nonzero(shares < 1e-18 * self.found.sum()))
+
+    @cached_property
     def _at_least(self) -> Floats:
-        tails = np.cumsum(self.found[::-1])[::-1]
-        return tails[: np.count_nonzero(tails)]
+        """The shares who find ``_fewest`` or more in front, one more than that or more, …"""
+        tails = np.cumsum(self.found[self._fewest - self.ahead :][::-1])[::-1]
+        return tails[: np.count_nonzero(tails > 1e-40 * tails.max(initial=0))]
 
     @property
     def wait_probability(self) -> float:
@@ -44,7 +52,7 @@ class Line:
         return np.array([self._sf(time) for time in t.tolist()])
 
     def _sf(self, t: float) -> float:
-        decay, end = self.impatience * t, self.ahead + self._at_least.size
+        decay, end = self.impatience * t, self._fewest + self._at_least.size
         if not self._at_least.size or decay > 200 or self.service_rate * t > 1e30:
             return 0.0
         patient = math.exp(-decay)
@@ -53,14 +61,32 @@ class Line:
         mean = self.service_rate * t if poisson else size * math.expm1(decay)
         spread = 10 * math.sqrt(mean / patient)
         low, high = max(mean - spread - 10, 0), min(mean + spread + 50 / patient, end)
-        if high < self.ahead or mean == 0:
+        if high < self._fewest or mean == 0:
             return patient * self.wait_probability
         if low >= end:
             return 0.0
+        total = 0.0
+        if self._fewest - low > (200_000 if poisson else 2000):
+            low = self._fewest
+            below = _poisson_below(low, mean) if poisson else _binomial_below(low, size, decay)
+            total = below * self.wait_probability
         k = np.arange(math.floor(low), math.ceil(high), dtype=np.float64)
         logs = log_poisson(k, mean) if poisson else _log_negative_binomial(k, size, decay)
-        at_least = self._at_least[np.maximum(k - self.ahead, 0).astype(np.intp)]
-        return min(float(np.exp(logs) @ at_least), self.wait_probability) * patient
+        at_least = self._at_least[np.maximum(k - self._fewest, 0).astype(np.intp)]
+        return min(total + float(np.exp(logs) @ at_least), self.wait_probability) * patient
+
+
+def _poisson_below(count: float, mean: float) -> float:
+    """P(M < count) by Wilson and Hilferty's cube root: good to 1e-10 for counts above 1e8."""
+    root = math.expm1(math.log1p((mean - count) / count) / 3)
+    return float(special.ndtr(-3 * math.sqrt(count) * (root + 1 / (9 * count))))
+
+
+def _binomial_below(count: float, size: float, decay: float) -> float:
+    """P(M < count) for the negative binomial law, from whichever probability is the smaller."""
+    if decay > 0.7:
+        return float(special.betainc(size, float(count), math.exp(-decay)))
+    return float(special.betaincc(float(count), size, -math.expm1(-decay)))
 
 
 def _log_negative_binomial(k: Floats, size: float, decay: float) -> Floats:
