@@ -18,6 +18,7 @@ from qcore.errors import QueueError
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.erlang import erlang_b, erlang_c
 from qcore.exact.solve import solve
+from qcore.exact.transient import transient
 from qcore.queue import Queue
 
 __all__ = [
@@ -38,5 +39,6 @@ __all__ = [
     "erlang_c",
     "overshoot",
     "solve",
+    "transient",
     "two_moment",
 ]
