@@ -98,6 +98,14 @@ def test_converges_to_the_steady_state(system, time):
     assert result.mean_queue_length == pytest.approx(steady.mean_queue_length, rel=1e-8)
 
 
+def test_crowded_times_agree_with_single_ones():
+    times = np.linspace(0, 3000, 1001)
+    result = transient(queue(1.05), times, 9)
+    for index in (1, 333, 1000):
+        alone = transient(queue(1.05), times[index], 9)
+        assert distance(result.probabilities[index], alone.probabilities) < 1e-11
+
+
 def test_an_overloaded_queue_drifts_and_spreads():
     result = transient(queue(4.5, 3), [4000, 5000])
     assert np.diff(result.mean_in_system) == pytest.approx(1.5 * 1000, rel=1e-9)

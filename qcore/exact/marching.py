@@ -69,8 +69,8 @@ def _factors() -> list[tuple[complex, complex]]:
 
     def upper_roots(degree: int, sign: int) -> list[complex]:
         terms = [sign**j * math.comb(degree, j) / math.perm(14, j) for j in range(degree + 1)]
-        roots = np.polynomial.Polynomial(terms).roots()
-        return sorted((complex(root) for root in roots if root.imag > 0), key=lambda z: z.imag)
+        roots = map(complex, np.roots(terms[::-1]))
+        return sorted((root for root in roots if root.imag > 0), key=lambda z: z.imag)
 
     factors = []
     for pole, zero in zip(upper_roots(8, -1), [*upper_roots(6, 1), None], strict=True):

@@ -51,7 +51,7 @@ def transient(queue: Queue | BirthDeath, times: ArrayLike, initial: ArrayLike = 
     ``initial`` is the number in system at time 0, or a list of the probabilities of 0, 1, 2, …
 
     The equations are solved on a window of states that follows the probability: by
-    uniformisation at first, and then by Padé steps, which lengthen as the law grows smooth.
+    uniformisation at first and where times crowd, and otherwise by Padé steps, which lengthen.
     Exact evolution never enlarges an error, so the errors of the steps simply add. Those of the
     window and of the Poisson series are counted. That of a Padé step is taken as the gap between
     one whole step and the two half steps that are kept, which overstates it many times.
@@ -187,8 +187,9 @@ class _March:
         if not (births + deaths) @ p:
             self.settled = True
             return []
-        if self.jumps < _JUMPS_BEFORE_PADE and p.size < 20_000:
-            until = min(self.now + _JUMPS_A_BLOCK / rate, float(times[-1]))
+        until = min(self.now + _JUMPS_A_BLOCK / rate, float(times[-1]))
+        crowded = times.size > 5 and times[5] < until  # one block then serves many times
+        if (crowded or self.jumps < _JUMPS_BEFORE_PADE) and p.size < 20_000:
             spans = np.append(times[times < until], until) - self.now
             laws, stays, error = uniformise(p, up, down, rate, spans)
             jumps, span = rate * float(spans[-1]), float(spans[-1])

@@ -92,10 +92,10 @@ def controls(frames: Frames, canvas: Canvas, drop: int) -> Layout:
     }
     slider = {
         "active": frames.initial,
-        "pad": {"t": drop + 4, "l": round(4.6 * canvas.font) + 56, "b": 0},
+        "pad": {"t": drop + 2, "l": round(4.6 * canvas.font) + 56, "b": 0},
         "currentvalue": {
             "prefix": f"{frames.label} = ",
-            "offset": 2,
+            "offset": 5,
             "font": {"size": canvas.font - 1, "color": canvas.colour("ink")},
         },
         "font": {"size": 1, "color": "rgba(0,0,0,0)"},  # the current value stands for the ticks
@@ -114,7 +114,9 @@ def controls(frames: Frames, canvas: Canvas, drop: int) -> Layout:
 def changes(data: Sequence[list[Trace]], layouts: Sequence[Layout]) -> list[dict[str, Any]]:
     """Plotly frames from each step's traces and layout, holding only what differs between them."""
     varying = {i: keys for i, same in enumerate(zip(*data, strict=True)) if (keys := _vary(same))}
-    moving = _vary(layouts)
+    moving = {key: [layout[key] for layout in layouts] for key in _vary(layouts)}
+    moving |= {key: _levelled(moving[key]) for key in ("shapes", "annotations") if key in moving}
+    moving["sliders"] = [[{"active": step}] for step in range(len(layouts))]  # follows Play
     return [
         {
             "name": str(step),
@@ -123,9 +125,20 @@ def changes(data: Sequence[list[Trace]], layouts: Sequence[Layout]) -> list[dict
                 {"type": traces[i]["type"]} | {key: _rounded(traces[i].get(key)) for key in keys}
                 for i, keys in varying.items()
             ],
-            "layout": {key: layout[key] for key in moving},
+            "layout": {key: values[step] for key, values in moving.items()},
         }
-        for step, (traces, layout) in enumerate(zip(data, layouts, strict=True))
+        for step, traces in enumerate(data)
+    ]
+
+
+def _levelled(steps: list[list[Layout]]) -> list[list[Layout]]:
+    """Plotly merges a frame's list into the one on show, so what a step lacks must be unset."""
+    unset = dict.fromkeys(key for items in steps for item in items for key in item)
+    most = max(map(len, steps))
+    return [
+        [unset | item | {"visible": True} for item in items]
+        + [{"visible": False}] * (most - len(items))
+        for items in steps
     ]
 
 

@@ -1,0 +1,4 @@
+from qcore.lessons.transient import LESSON
+from qcore.ui.page import show_lesson
+
+show_lesson(LESSON)

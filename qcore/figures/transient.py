@@ -1,0 +1,184 @@
+"""Figures of queues in time."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from qcore.arrays import Floats
+from qcore.figures.chart import Axis, Chart
+from qcore.figures.scrub import scrubbed
+from qcore.figures.style import DASHES, Style, series
+from qcore.figures.words import count, num, percent
+from qcore.queue import Queue
+from qcore.studies.transient import Evolution
+
+TIME = "Time t (mean service times)"
+MEAN = "Mean number in system L(t)"
+_NOW = Style("blue")
+_STEADY = Style("orange", "dash")
+
+
+def distribution(run: Evolution, queue: Queue, start: int) -> Chart:
+    times, means, distances = run.course.to_numpy().T
+    laws, states = run.laws.to_numpy(), run.laws.columns.to_numpy()
+    tallest = max(laws[len(laws) // 3 :].max(), 0 if run.steady is None else run.steady.max())
+    ceiling = min(1.35 * tallest, 1.05)
+    edges = (-0.5, states[-1] + run.width / 2)
+    grouping = f", in groups of {run.width}" if run.width > 1 else ""
+    across = Axis(f"Number in system k{grouping}", range=edges, whole=True)
+    up = Axis("Probability p<sub>k</sub>(t)", range=(0, ceiling))
+    level = run.steady_mean if run.steady_mean < 3 * means.max() else 0
+    clock = Axis(TIME, range=(0, times[-1]))
+    height = Axis(MEAN, range=(0, 1.12 * max(means.max(), level)))
+    title = "The queue forgets its start" if queue.is_stable else "The queue never settles"
+    system, steps = _describe(queue, start), []
+    for time, mean, law in zip(times, means, laws, strict=True):
+        chart = Chart(title, f"{system}; exact, at t = {num(time)}", side_by_side=True)
+        left = chart.panel(across, up, weight=1.7)
+        left.bars(states, law, "At time t", _NOW)
+        if run.steady is not None:
+            left.line(states, run.steady, "Steady state", _STEADY, dots=states.size < 25)
+        if law.max() > ceiling:
+            peak = states[law.argmax()]
+            side, shift = ("left", -0.5) if peak > 0.6 * edges[1] else ("right", 0.5)
+            text = f"Peak {num(law.max(), 2)}, off the scale"
+            left.label(peak + shift * run.width, ceiling, text, f"below {side}", boxed=True)
+        right = chart.panel(clock, height)
+        right.line(times, means, "Mean L(t)")
+        right.markers(time, mean, "At time t", _NOW, size=12, legend=False)
+        if level:
+            right.hline(level, style=_STEADY)
+        steps.append((num(time), chart))
+    initial = 2 * len(steps) // 5
+    chart = scrubbed("Time t", steps, initial)
+    if queue.is_stable:
+        gap = "less than 0.01%" if distances[-1] < 1e-4 else percent(distances[-1], 2)
+        fate = (
+            f"against {num(run.steady_mean)} in the steady state, and {gap} of the probability "
+            "has still to move."
+        )
+    else:
+        fate = "and with ρ ≥ 1 there is no steady state to reach."
+    chart.point = (
+        f"Press Play or drag the time. By t = {num(times[-1])} the mean is {num(means[-1])}, {fate}"
+    )
+    return chart
+
+
+def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, level: float) -> Chart:
+    chart = Chart("The mean number in system against time", f"{_describe(queue, start)}; exact")
+    last = path.iloc[-1]
+    panel = chart.panel(
+        Axis(TIME, range=(0, last["t"])), Axis("Number in system (customers)", zero=True)
+    )
+    panel.band(path["t"], path["low"], path["high"], "10th to 90th percentile", _NOW)
+    panel.line(path["t"], path["mean"], "Mean L(t)")
+    if start:
+        panel.line(empty["t"], empty["mean"], "Mean from empty", series(2, "dashdot"))
+    other = f" ({num(empty['mean'].iloc[-1])} from an empty start)" if start else ""
+    fate = "There is no steady state: in the long run the mean grows without bound."
+    if math.isfinite(level):
+        panel.line([0, last["t"]], [level, level], "Steady state L", _STEADY)
+        fate = f"From any start it tends to L = {num(level)}."
+    chart.point = f"At t = {num(last['t'])} the mean is {num(last['mean'])}{other}. {fate}"
+    return chart
+
+
+def poisson(counts: pd.DataFrame, rate: float) -> Chart:
+    times, largest = counts.index.to_numpy(), counts.shape[1] - 1
+    chart = Chart(
+        "The chance of exactly k arrivals by time t",
+        f"Poisson process, λ = {rate:g} a minute, k = 0 to {largest}; exact",
+    )
+    panel = chart.panel(
+        Axis("Time t (minutes)", range=(0, times[-1])),
+        Axis("Probability p<sub>k</sub>(t)", range=(0, 1.02)),
+    )
+    for k, curve in enumerate(counts.to_numpy().T):
+        panel.line(times, curve, f"k = {k}", series(k, list(DASHES)[k % len(DASHES)]))
+    chart.point = (
+        f"Each curve peaks at t = k/λ, when k arrivals are expected: for k = {largest} that is "
+        f"after {count(largest / rate, 'minute')}. The curve for k = 0 is also the chance that a "
+        "gap between arrivals outlasts t."
+    )
+    return chart
+
+
+def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, seed: int) -> Chart:
+    chart = Chart(
+        "Arrivals scattered at random leave exponential gaps",
+        f"λ = {rate:g} a minute; {num(times.size)} simulated arrivals, seed {seed}",
+    )
+    first = times[:40]
+    strip = chart.panel(
+        Axis(f"Times of the first {first.size} arrivals (minutes)", zero=True),
+        Axis(range=(-1, 1), hidden=True),
+    )
+    tick = Style("orange", symbol="line-ns-open")
+    strip.markers(first, np.zeros(first.size), "Arrival", tick, size=18, legend=False)
+    panel = chart.panel(
+        Axis("Gap between arrivals t (minutes)", range=(0, exact["t"].max())),
+        Axis("Density (per minute)", zero=True),
+        weight=6,
+    )
+    panel.line(exact["t"], exact["density"], "Exact, λe<sup>−λt</sup>")
+    name = "Simulated, with 95% intervals"
+    panel.markers(bins["t"], bins["density"], name, low=bins["low"], high=bins["high"])
+    short = float(np.mean(np.diff(times, prepend=0) < 1 / rate))
+    chart.point = (
+        f"The mean gap is 1/λ = {count(1 / rate, 'minute')}, yet {percent(1 - 1 / math.e)} of gaps "
+        f"are shorter than that ({percent(short)} in this sample). So random arrivals look bunched."
+    )
+    return chart
+
+
+def settling(frame: pd.DataFrame, within: float) -> Chart:
+    chart = Chart(
+        "Settling takes ever longer as ρ nears 1",
+        f"M/M/1 from empty; time until L(t) is within {percent(within)} of its steady value",
+    )
+    ticks = {1 / (1 - rho): f"{rho:g}" for rho in (0.1, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99)}
+    panel = chart.panel(
+        Axis("Utilisation ρ (stretched towards 1)", log=True, ticks=ticks),
+        Axis("Time (mean service times)", log=True),
+    )
+    stretch = 1 / (1 - frame["rho"])
+    panel.line(stretch, frame["time"], "Settling time, from the exact L(t)", dots=True)
+    panel.line(stretch, frame["relaxation"], "Relaxation time 1/(1 − √ρ)²", "limit")
+    time = {rho: float(f"{time:.3g}") for rho, time, _ in frame.to_numpy()}
+    chart.point = (
+        f"Settling takes {num(time[0.5])} service times at ρ = 0.5, {num(time[0.9])} at 0.9 and "
+        f"{num(time[0.99])} at 0.99. Near 1, halving 1 − ρ about quadruples it."
+    )
+    return chart
+
+
+def overload(below: pd.DataFrame, at: pd.DataFrame, above: pd.DataFrame) -> Chart:
+    chart = Chart("Below, at and above full load", "M/M/1 from empty; exact, with long-run limits")
+    top = 2 * max(above["mean"].max(), below["limit"].max())
+    panel = chart.panel(Axis(TIME, log=True), Axis(MEAN, log=True, range=(0.08, top)))
+    looks = (
+        (above, series(1), Style("orange", "dash", 1.6), "Drift (ρ − 1)t"),
+        (at, Style("ink", width=2.6), Style("ink", "dot", 1.6), "√(4t/π)"),
+        (below, series(0), Style("blue", "dashdot", 1.6), "Steady state"),
+    )
+    for frame, solid, broken, limit in looks:
+        panel.line(frame["t"], frame["mean"], f"ρ = {frame['rho'].iloc[0]:g}", solid)
+        panel.line(frame["t"], frame["limit"], limit, broken)
+    low, even, high = (frame.iloc[-1] for frame in (below, at, above))
+    chart.point = (
+        f"At t = {num(low['t'])} the mean is {num(low['mean'])} for ρ = {low['rho']:g} (steady "
+        f"state {num(low['limit'])}), {num(even['mean'])} for ρ = 1, where it grows like √t, and "
+        f"{num(high['mean'])} for ρ = {high['rho']:g}, where it ends up gaining "
+        f"{num(high['rho'] - 1)} in every service time."
+    )
+    return chart
+
+
+def _describe(queue: Queue, start: int) -> str:
+    name = f"M/M/{queue.servers}" + (f"/{queue.capacity}" if queue.capacity else "")
+    if queue.patience:
+        name += f"+M, mean patience {num(queue.patience.mean)}"
+    origin = f"starting with {num(start)} in the system" if start else "starting empty"
+    return f"{name}, ρ = {num(queue.load)}, {origin}"
