@@ -52,7 +52,7 @@ def test_frames_carry_only_what_changes_on_fixed_axes():
     figure = json.loads(render(chart).to_json())
     first = figure["frames"][0]
     assert (first["traces"], first["data"]) == ([1], [{"type": "scatter", "y": [0, 0.33333]}])
-    assert first["layout"]["title"]["subtitle"]["text"] == "height = 1"
+    assert ">height = 1<" in first["layout"]["title"]["text"]
     assert figure["layout"]["yaxis"]["range"] == [0, 10.5]
     assert figure["layout"]["sliders"][0]["active"] == 1
 

@@ -108,10 +108,12 @@ class Panel:
         low: ArrayLike | None = None,
         high: ArrayLike | None = None,
         size: float = 8,
+        text: Sequence[object] | None = None,
         legend: bool = True,
     ) -> None:
-        """Points, with intervals if ``low`` and ``high`` are given."""
-        self._add("markers", name, style, legend, {"size": size}, x=x, y=y, low=low, high=high)
+        """Points, with intervals if ``low`` and ``high`` are given, and ``text`` inside them."""
+        extra = {"size": size, "text": text}
+        self._add("markers", name, style, legend, extra, x=x, y=y, low=low, high=high)
 
     def band(
         self,
@@ -225,6 +227,7 @@ class Frames:
     label: str
     steps: Sequence[tuple[str, "Chart"]]
     initial: int
+    seconds: float
 
 
 @dataclass

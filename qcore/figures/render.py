@@ -101,8 +101,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
     layout |= scrub.controls(frames, canvas, drop=round((3.4 + 1.3 * title_lines) * font))
     layouts: list[Layout] = []
     for step, (words, _) in zip(steps, headings, strict=True):
-        title = {"text": words["text"], "subtitle": {"text": words["subtitle"]["text"]}}
-        layouts.append({"title": title, "shapes": [], "annotations": []})
+        layouts.append({"title": {"text": words["text"]}, "shapes": [], "annotations": []})
         for index, panel in enumerate(step.panels):
             _annotate(layouts[-1], panel, _suffix(index), canvas)
     changes = scrub.changes([_data(step, canvas) for step in steps], layouts)
@@ -134,17 +133,18 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
 def _heading(chart: Chart, canvas: Canvas) -> tuple[Layout, int]:
     """The title with its subtitle, and the margin that they need."""
     size, room = round(canvas.font * 1.3), canvas.width - canvas.font
-    title = wrap(chart.title, size * 1.06, room)
+    title = wrap(chart.title, size * 1.08, room)
     lines = [
         line for text in (chart.subtitle, *chart.notes) for line in wrap(text, canvas.font, room)
     ]
+    # Plotly's own subtitle drifts when a redraw changes the number of lines, so it is a span.
+    big = f'<span style="font-size:{size}px"><b>'
+    small = f'<span style="font-size:{canvas.font}px;color:{canvas.colour("muted")}">'
+    spans = [f"{big}{line}</b></span>" for line in title] + [f"{small}{x}</span>" for x in lines]
+    leading = round(1.12 * canvas.font)
     heading = {
-        "text": "<br>".join(title),
-        "font": {"size": size, "weight": 600},
-        "subtitle": {
-            "text": "<br>".join(lines),
-            "font": {"size": canvas.font, "color": canvas.colour("muted")},
-        },
+        "text": "<br>".join(spans),
+        "font": {"size": leading},
         "xref": "container",
         "yref": "container",
         "x": 0,
@@ -152,7 +152,7 @@ def _heading(chart: Chart, canvas: Canvas) -> tuple[Layout, int]:
         "yanchor": "bottom",  # the baseline of the first line, however many follow
         "pad": {"l": canvas.font // 2},
     }
-    return heading, round(1.3 * (len(title) * size + len(lines) * canvas.font) + 1.9 * canvas.font)
+    return heading, round(1.3 * leading * len(spans) + 1.6 * canvas.font)
 
 
 def _legend_rows(names: list[str], canvas: Canvas) -> int:

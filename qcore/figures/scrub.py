@@ -12,15 +12,17 @@ from qcore.figures.chart import Axis, Chart, Frames, Panel
 from qcore.figures.style import colour
 from qcore.figures.traces import Trace
 
-_SECONDS_TO_PLAY = 6
 _BUTTON_HEIGHT = 33  # fixed by Plotly
 
 
-def scrubbed(label: str, steps: Sequence[tuple[str, Chart]], initial: int = 0) -> Chart:
+def scrubbed(
+    label: str, steps: Sequence[tuple[str, Chart]], initial: int = 0, seconds: float = 6
+) -> Chart:
     """The chart of step ``initial``, with a slider named ``label`` that runs through ``steps``.
 
     Every step has the same panels and series. Their values, rules and labels may differ, and so
     may the subtitle and notes. An axis without a range gets one that holds every step.
+    Playing them all takes about ``seconds``.
     """
     charts = [chart for _, chart in steps]
     shapes = {tuple(tuple(s.kind for s in p.series) for p in chart.panels) for chart in charts}
@@ -34,7 +36,7 @@ def scrubbed(label: str, steps: Sequence[tuple[str, Chart]], initial: int = 0) -
         pairs = zip(chart.panels, axes, strict=True)
         return replace(chart, panels=[replace(panel, x=x, y=y) for panel, (x, y) in pairs])
 
-    frames = Frames(label, [(name, held(chart)) for name, chart in steps], initial)
+    frames = Frames(label, [(name, held(chart)) for name, chart in steps], initial, seconds)
     return replace(frames.steps[initial][1], frames=frames)
 
 
@@ -78,7 +80,7 @@ def controls(frames: Frames, canvas: Canvas, drop: int) -> Layout:
         return {"method": "animate", "args": [names, options | more]}
 
     place = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "top"}
-    pace = min(1000 * _SECONDS_TO_PLAY // len(frames.steps), 600)
+    pace = min(round(1000 * frames.seconds / len(frames.steps)), 600)
     buttons = {
         "type": "buttons",
         "direction": "right",

@@ -69,6 +69,10 @@ def _markers(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     marker = _marker(series.style, canvas, series.extra["size"])
     trace: Trace = {"type": "scatter", "mode": "markers", "marker": marker}
     trace["cliponaxis"] = not any(other.z is not None for other in panel.series)
+    if (text := series.extra["text"]) is not None:
+        ink = canvas.colour("ink" if series.style.symbol.endswith("-open") else "paper")
+        font = {"size": round(0.5 * marker["size"]), "color": ink}
+        trace |= {"mode": "markers+text", "text": list(text), "textfont": font}
     if series.low is not None and series.high is not None:
         trace["error_y"] = {
             "type": "data",
@@ -78,7 +82,8 @@ def _markers(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
             "thickness": 1.6 * canvas.scale,
             "width": 3 * canvas.scale,
         }
-    return [trace | _points(series, panel)]
+    nowhere = {"x": [None], "y": [None]}  # an empty trace would drop out of the legend
+    return [trace | (_points(series, panel) if series.x.size else nowhere)]
 
 
 def _band(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:

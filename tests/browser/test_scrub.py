@@ -20,8 +20,8 @@ def test_the_figure_follows_the_drag_before_release(visitor, server):
     page.mouse.up()
     visitor.until_figure_changes(lambda: drag(page, 1))
     expect(page.locator(".annotation-text")).to_have_count(0)
-    expect(page.locator(".gtitle-subtitle")).to_contain_text("t = 200")
-    expect(page.locator(".gtitle")).to_have_text("The queue forgets its start")
+    expect(page.locator(".gtitle")).to_contain_text("t = 200")
+    expect(page.locator(".gtitle")).to_contain_text("The queue forgets its start")
     assert page.evaluate(axes) == before
 
 
@@ -31,7 +31,7 @@ def test_play_runs_through_the_frames_of_the_new_values(visitor, server):
     visitor.until_figure_changes(lambda: drag(page, 0.8))
     page.mouse.up()
     visitor.nudge()
-    subtitle = page.locator(".gtitle-subtitle")
+    subtitle = page.locator(".gtitle")
     time = subtitle.text_content().rpartition("t = ")[2]
     expect(page.locator(".slider-group > .slider-label")).to_have_text(f"Time t = {time}")
     page.locator(".updatemenu-button", has_text="Play").click()
