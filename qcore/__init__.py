@@ -4,6 +4,7 @@ from qcore.approx import approximate
 from qcore.crossing import overshoot
 from qcore.distributions import (
     Deterministic,
+    Empirical,
     Erlang,
     Exponential,
     Gamma,
@@ -19,11 +20,14 @@ from qcore.exact.birth_death import BirthDeath
 from qcore.exact.erlang import erlang_b, erlang_c
 from qcore.exact.solve import solve
 from qcore.exact.transient import transient
+from qcore.lessons.drawing import draw
 from qcore.queue import Queue
+from qcore.simulation import Schedule, SimulationWarning, Trace, simulate
 
 __all__ = [
     "BirthDeath",
     "Deterministic",
+    "Empirical",
     "Erlang",
     "Exponential",
     "Gamma",
@@ -32,12 +36,17 @@ __all__ = [
     "PhaseType",
     "Queue",
     "QueueError",
+    "Schedule",
+    "SimulationWarning",
+    "Trace",
     "Uniform",
     "Weibull",
     "approximate",
+    "draw",
     "erlang_b",
     "erlang_c",
     "overshoot",
+    "simulate",
     "solve",
     "transient",
     "two_moment",

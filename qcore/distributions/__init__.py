@@ -1,6 +1,7 @@
 """Laws of interarrival, service and patience times. Parameters are times, never rates."""
 
 from qcore.distributions.base import Distribution
+from qcore.distributions.empirical import Empirical
 from qcore.distributions.gamma import Erlang, Exponential, Gamma
 from qcore.distributions.general import Deterministic, Lognormal, Uniform, Weibull
 from qcore.distributions.mixtures import Hyperexponential, MixedErlang, two_moment
@@ -9,6 +10,7 @@ from qcore.distributions.phase_type import PhaseType
 __all__ = [
     "Deterministic",
     "Distribution",
+    "Empirical",
     "Erlang",
     "Exponential",
     "Gamma",

@@ -1,0 +1,87 @@
+"""The law of a sample: each observed time is equally likely."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.arrays import Floats, floats
+from qcore.distributions.base import LARGEST_MEAN, Distribution, checked_mean
+from qcore.errors import InvalidInputError, NotAvailableError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Empirical(Distribution):
+    """Times drawn with replacement from ``values``, which may include zeros.
+
+    The values are kept sorted and read-only, and laws are compared and hashed by a digest of
+    them. The variance is that of the law itself, with divisor n.
+    """
+
+    values: Floats = field(compare=False)
+    _digest: bytes = field(init=False)
+    symbol = "G"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, values: ArrayLike) -> None: ...
+
+    def __post_init__(self) -> None:
+        if getattr(getattr(self.values, "dtype", None), "kind", None) in ("m", "M"):
+            raise InvalidInputError(
+                "values holds dates or durations. Give plain numbers in the queue's unit of time."
+            )
+        values = checks.numbers("values", self.values)
+        if values.ndim != 1 or not values.size:
+            raise InvalidInputError(f"values is {checks.shown(self.values)}. Give a list of times.")
+        values = np.sort(values) + 0.0  # −0.0 becomes 0.0
+        if values[0] < 0 or not 0 < values[-1] <= LARGEST_MEAN:
+            raise InvalidInputError(
+                f"values runs from {values[0]:g} to {values[-1]:g}. "
+                "Give finite times of 0 or more, not all of them 0."
+            )
+        values.flags.writeable = False
+        self._store(values=values, _digest=hashlib.sha256(values.data).digest())
+        checked_mean(self.mean, "the mean of values")
+
+    def __repr__(self) -> str:
+        return f"Empirical({self.values.size:,} values, mean={self.mean:.6g}, scv={self.scv:.6g})"
+
+    @cached_property
+    def mean(self) -> float:
+        return float(np.clip(self.values.mean(), self.values[0], self.values[-1]))
+
+    @cached_property
+    def scv(self) -> float:
+        return float(np.mean((self.values / self.mean - 1) ** 2))
+
+    def with_mean(self, mean: float) -> Self:
+        return type(self)(values=self.values * (checked_mean(mean) / self.mean))
+
+    def moment(self, order: int) -> float:
+        return float(np.mean(self.values**order))
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.values[rng.integers(self.values.size, size=size)]
+
+    def _cdf(self, t: Floats) -> ArrayLike:
+        return np.searchsorted(self.values, t, side="right") / self.values.size
+
+    def _sf(self, t: Floats) -> ArrayLike:
+        return (self.values.size - np.searchsorted(self.values, t, side="right")) / self.values.size
+
+    def _pdf(self, t: Floats) -> ArrayLike:
+        raise NotAvailableError("A sample has no density. Use cdf instead.")
+
+    def _excess(self, t: Floats) -> ArrayLike:
+        size, below = self.values.size, np.searchsorted(self.values, t, side="right")
+        tails = np.append(np.cumsum(self.values[::-1])[::-1], 0)
+        return floats((tails[below] - t * (size - below)) / size)
+
+    def _quantile(self, p: Floats) -> ArrayLike:
+        levels = np.arange(1, self.values.size + 1) / self.values.size
+        return self.values[np.searchsorted(levels, p)]

@@ -1,0 +1,153 @@
+"""Where customers come from: the queue's laws, a schedule of rates, or a trace."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain, repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcore import checks
+from qcore.arrays import Floats, floats
+from qcore.distributions import Deterministic
+from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.queue import Queue
+from qcore.simulation.inputs import Schedule, Trace
+
+CHUNK = 2**15
+NO_TIMES, NO_CLASSES = np.empty(0), np.empty(0, np.int64)
+Seed = int | np.random.Generator | None
+
+
+class Chunk(NamedTuple):
+    """Successive customers. If ``relative``, times count from the previous chunk's last arrival."""
+
+    times: Floats
+    services: Floats
+    patiences: Floats
+    classes: NDArray[np.int64]
+    relative: bool = False
+
+    def part(self, start: int, stop: int | None = None) -> "Chunk":
+        cut = slice(start, stop)
+        return Chunk(
+            self.times[cut],
+            self.services[cut],
+            self.patiences[cut],
+            self.classes[cut],
+            self.relative,
+        )
+
+
+NOBODY = Chunk(NO_TIMES, NO_TIMES, NO_TIMES, NO_CLASSES)
+
+
+class Streams(dict[str, np.random.Generator]):
+    """A generator for each kind of draw, so that using one kind never disturbs another."""
+
+    KINDS = ("arrival", "service", "patience", "class", "order", "start")
+
+    def __init__(self, seed: Seed) -> None:
+        if not isinstance(seed, np.random.Generator):
+            whole = isinstance(seed, int | np.integer) and not isinstance(seed, bool)
+            if seed is not None and not (whole and seed >= 0):
+                raise InvalidInputError(
+                    f"seed is {checks.shown(seed)}. Give a whole number, 0 or more, "
+                    "or a numpy.random.Generator."
+                )
+            seed = np.random.default_rng(seed)
+        self._entropy = seed.bit_generator.random_raw(2).tolist()
+
+    def __missing__(self, kind: str) -> np.random.Generator:
+        self[kind] = np.random.default_rng([*self._entropy, self.KINDS.index(kind)])
+        return self[kind]
+
+
+class Clock:
+    """The expected number of arrivals by each time, whose inverse bends a process of rate 1."""
+
+    def __init__(self, queue: Queue, schedule: Schedule | None) -> None:
+        self.varies = schedule is not None and schedule.arrival_rates is not None
+        self.rates, self.interval = np.array([queue.arrival_rate]), 1.0
+        if schedule is not None and schedule.arrival_rates is not None:
+            if queue.population:
+                raise NotAvailableError(
+                    f"population is {queue.population:,}, so arrivals depend on who is idle and "
+                    "cannot follow arrival_rates. Leave one of the two out."
+                )
+            self.rates, self.interval = floats(schedule.arrival_rates), schedule.interval
+        self.totals = np.append(0, np.cumsum(self.rates * self.interval))
+
+    def expected(self, t: float) -> float:
+        at = int(min(t / self.interval, self.rates.size - 1))
+        return float(self.totals[at]) + float(self.rates[at]) * (t - at * self.interval)
+
+    def times(self, expected: Floats) -> Floats:
+        """When the count reaches each of these sorted values; never, if arrivals have stopped."""
+        ends = np.searchsorted(expected, self.totals[1:] * (1 + 1e-14), side="right")
+        reached = expected.size if self.rates[-1] else int(ends[-1])
+        ends[-1] = reached
+        sizes = ends - np.append(0, ends[:-1])
+        at = np.repeat(np.arange(sizes.size), sizes)
+        times = np.full(expected.size, math.inf)
+        rates = np.where(self.rates > 0, self.rates, 1)
+        with np.errstate(over="ignore"):
+            into = (expected[:reached] - self.totals[at]) / rates[at]
+        times[:reached] = at * self.interval + into
+        return times
+
+
+def drawn(
+    queue: Queue,
+    streams: Streams,
+    shares: Floats,
+    clock: Clock | None = None,
+    first: int = 512,
+    head_start: float = 0.0,
+) -> Iterator[Chunk]:
+    """Customers without end. Sizes are fixed, so a longer run begins with a shorter one's.
+
+    Evenly spaced arrivals come early by the share ``head_start`` of their spacing.
+    """
+    law, count, reached = queue.interarrival, 0, 0.0
+    for size in chain((first, 2048, 8192), repeat(CHUNK)):
+        if queue.population:
+            times = law.sample(streams["arrival"], size)
+        elif isinstance(law, Deterministic):
+            times = law.mean * (np.arange(1.0, size + 1) - (0 if count else head_start))
+        else:
+            times = law.sample(streams["arrival"], size).cumsum()
+        count += size
+        bent = clock is not None and clock.varies
+        if clock is not None and bent:
+            expected = reached + times / law.mean
+            if isinstance(law, Deterministic):
+                expected = np.arange(count - size + 1.0, count + 1) - head_start
+            times, reached = clock.times(expected), expected[-1]
+        services = queue.service.sample(streams["service"], size)
+        patiences = _patiences(queue, streams, size)
+        yield Chunk(times, services, patiences, _classes(shares, streams, size), not bent)
+
+
+def replayed(queue: Queue, streams: Streams, shares: Floats, trace: Trace) -> Iterator[Chunk]:
+    """The trace in order of arrival. Patiences that it lacks come from the queue's law, if any."""
+    order = np.argsort(trace.arrivals, kind="stable")
+    for start in range(0, order.size, CHUNK):
+        who, given = order[start : start + CHUNK], trace.patiences
+        patiences = _patiences(queue, streams, who.size) if given is None else given[who]
+        classes = _classes(shares, streams, who.size)
+        yield Chunk(trace.arrivals[who], trace.services[who], patiences, classes)
+
+
+def _patiences(queue: Queue, streams: Streams, size: int) -> Floats:
+    return NO_TIMES if queue.patience is None else queue.patience.sample(streams["patience"], size)
+
+
+def _classes(shares: Floats, streams: Streams, size: int) -> NDArray[np.int64]:
+    if shares.size == 1:
+        return NO_CLASSES
+    draws, classes = streams["class"].random(size), np.zeros(size, np.int64)
+    for edge in np.cumsum(shares[:-1]):
+        classes += draws >= edge
+    return classes

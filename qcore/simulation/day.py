@@ -1,0 +1,97 @@
+"""Many independent days under one schedule, interval by interval."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.queue import Queue
+from qcore.simulation import inputs
+from qcore.simulation.customers import CHUNK, Clock, Seed, Streams, drawn
+from qcore.simulation.estimates import ratios, widened
+from qcore.simulation.inputs import Schedule, require_at_most, require_kind
+from qcore.simulation.running import Progress, expected_arrivals, require_callable
+
+MAX_DAYS = 100_000
+GROUPS = 100  # days are pooled into at most so many independent groups, which bounds the memory
+
+
+def simulate_day(
+    queue: Queue,
+    schedule: Schedule,
+    *,
+    days: int,
+    seed: Seed,
+    within: float,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A row for each interval, over ``days`` days that start empty, with 95% intervals.
+
+    Waits and shares belong to the interval in which a customer arrives, and ``arrivals`` is their
+    mean number a day. ``service_level`` is the share of all arrivals who start service ``within``
+    that time; with no arrivals it is 1, and the waits are 0. The last interval's servers stay
+    until the line is empty. If it has none, those left at closing time abandon. A server who
+    stays on to finish a customer counts as on duty, so utilisation is at most 1.
+    """
+    require_kind("queue", queue, Queue)
+    require_kind("schedule", schedule, Schedule)
+    require_callable(progress)
+    days, within = checks.whole("days", days, minimum=2), checks.non_negative("within", within)
+    require_at_most("days asks for", days, "days", MAX_DAYS, "Simulate fewer.")
+    clock, end = Clock(queue, schedule), schedule.duration
+    expected = expected_arrivals(queue, clock, schedule, end)
+    work = days * (expected + len(schedule))
+    require_at_most("days means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer.")
+    streams, shares = Streams(seed), np.ones(1)
+
+    from qcore.simulation import loops
+    from qcore.simulation.engine import TIE, Engine
+
+    shut = schedule.servers is not None and np.ravel(schedule.servers)[-1] == 0
+    first = int(min(expected + 3 * math.sqrt(expected) + 16, CHUNK))
+    sums = np.zeros((min(days, GROUPS), len(schedule), loops.COLUMNS))
+    for day in range(days):
+        engine = Engine(
+            queue,
+            streams,
+            edges=None,
+            tie=TIE * queue.service.mean + 2 * math.ulp(end),
+            schedule=schedule,
+            until=end,
+            within=within,
+            closing=end if shut else math.inf,
+        )
+        for chunk in drawn(queue, streams, shares, clock, first, head_start=0.5):
+            if not engine.feed(chunk):
+                break
+        engine.finish(drain=True)
+        sums[day % GROUPS] += engine.tally[:-1]
+        if progress is not None and (100 * (day + 1) // days > 100 * day // days):
+            progress((day + 1) / days)
+
+    column = sums.transpose(2, 0, 1)
+    arrived = column[loops.ARRIVED]
+    admitted, trials = arrived - column[loops.BLOCKED], arrived.sum(axis=0)
+    unlimited = queue.servers == math.inf and schedule.servers is None
+
+    def share(tops: Floats, bottoms: Floats) -> Floats:
+        bounds = ratios(tops, bottoms, 1)
+        return np.where(trials > 0, widened(bounds, trials), bounds)
+
+    abandoning = share if shut or queue.patience is not None else ratios
+    measures = {
+        "mean_wait": ratios(column[loops.WAIT], admitted),
+        "wait_probability": share(column[loops.DELAYED], admitted),
+        "service_level": np.where(trials > 0, share(column[loops.PROMPT], arrived), 1.0),
+        "abandon_probability": abandoning(column[loops.ABANDONED], arrived),
+        "mean_in_system": ratios(column[loops.AREA], column[loops.TIME]),
+        "utilization": ratios(
+            column[loops.BUSY_AREA] * (not unlimited), column[loops.STAFF_AREA], 1
+        ),
+    }
+    table = {"start": schedule.interval * np.arange(len(schedule)), "arrivals": trials / days}
+    for name, bounds in measures.items():
+        table |= dict(zip((name, f"{name}_low", f"{name}_high"), bounds, strict=True))
+    return pd.DataFrame(table)

@@ -1,0 +1,71 @@
+"""Estimates with 95% intervals, from sums over batches that are nearly independent."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from qcore.arrays import Floats, floats
+
+BATCHES = 16
+UNSEEN = 3.69  # the 97.5% upper limit for the mean of a Poisson count of zero
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated ``value`` and its 95% confidence interval: three numbers, or three arrays."""
+
+    value: Any
+    low: Any
+    high: Any
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __repr__(self) -> str:
+        parts = (
+            f"{name}={part:.6g}" if isinstance(part, float) else f"{name}={part!r}"
+            for name, part in vars(self).items()
+        )
+        return f"Estimate({', '.join(parts)})"
+
+
+def batched(cells: Floats) -> Floats:
+    """Sums of neighbouring rows, as ``BATCHES`` rows of nearly equal weight."""
+    if len(cells) <= BATCHES:
+        return cells
+    return floats(np.add.reduceat(cells, np.arange(BATCHES) * len(cells) // BATCHES))
+
+
+def ratios(tops: Floats, bottoms: Floats, most: ArrayLike = np.inf) -> Floats:
+    """The rows value, low and high for Σtop/Σbottom in each column, kept from 0 to ``most``.
+
+    The residuals top − value·bottom of the batches give the standard error (the delta method).
+    A run that misses the rare long queues has both a low mean and a low variance, so Student's
+    interval is too often below the truth. Willink's (2005) cubic transformation corrects it for
+    the skewness of the residuals. One batch gives an interval of no width, and 0/0 gives 0.
+    """
+    size, total = len(tops), bottoms.sum(axis=0)
+    total = np.where(total > 0, total, np.inf)
+    value = tops.sum(axis=0) / total
+    bounds = np.array([value, value, value])
+    if size > 1:
+        unit = np.where(value > 0, value, 1.0)
+        residuals = (tops - value * bottoms) / total / unit
+        spread = np.sqrt((residuals * residuals).sum(axis=0) / (size - 1))
+        scores = residuals / np.where(spread > 0, spread, 1.0)
+        skew = (scores * scores * scores).sum(axis=0) * size / ((size - 1) * max(size - 2, 1))
+        a = skew / (6 * size**0.5)
+        t = float(special.stdtrit(size - 1, 0.975))
+        shifted = np.array([[t], [-t]]) - a
+        root = np.cbrt(1 + 6 * a * shifted)
+        bounds[1:] -= 3 * shifted / (root * root + root + 1) * (spread * unit * size**0.5)
+    return floats(np.minimum(np.maximum(bounds, 0), most))
+
+
+def widened(bounds: Floats, trials: ArrayLike) -> Floats:
+    """Shares near 0 or 1, allowing for what so many trials could have missed altogether."""
+    missed = UNSEEN / np.maximum(trials, UNSEEN)
+    return np.array([bounds[0], np.minimum(bounds[1], 1 - missed), np.maximum(bounds[2], missed)])

@@ -1,0 +1,137 @@
+"""What a run can be given besides its queue, and the limits on a run."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.distributions.base import LARGEST_MEAN, checked_mean
+from qcore.errors import InvalidInputError, TooLargeError
+from qcore.queue import Queue
+
+MAX_CUSTOMERS = 10**9
+MAX_RECORDED = 5_000_000
+MAX_PRESENT = 4_000_000  # in the system at once
+MAX_PRESENT_STEADY = 250_000  # the same, where every batch keeps its own state probabilities
+MAX_INTERVALS = 100_000
+MAX_CLASSES = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """Arrival rates and numbers of servers that are constant within each ``interval`` of time.
+
+    A list that is left out is taken from the queue. The interarrival law keeps its shape and runs
+    on a clock that follows the rate, so exponential times give a non-homogeneous Poisson process.
+    When servers are cut, nobody is interrupted: the first to finish go off duty.
+    """
+
+    interval: float
+    arrival_rates: ArrayLike | None = None
+    servers: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "interval", checked_mean(self.interval, "interval"))
+        sizes = []
+        for name in ("arrival_rates", "servers"):
+            if (given := getattr(self, name)) is None:
+                continue
+            values = _listed(name, given)
+            require_at_most(f"{name} has", values.size, "intervals", MAX_INTERVALS, "Merge some.")
+            items = values.tolist()
+            if name == "servers":
+                items = [checks.whole(name, count, minimum=0) for count in items]
+            object.__setattr__(self, name, tuple(items))
+            sizes.append(values.size)
+        if not sizes:
+            raise InvalidInputError("arrival_rates and servers are both None. Give one or both.")
+        if sizes[0] != sizes[-1]:
+            raise InvalidInputError(
+                f"arrival_rates has {sizes[0]} values and servers has {sizes[1]}. "
+                "Give one of each for every interval."
+            )
+
+    def __len__(self) -> int:
+        given = self.servers if self.arrival_rates is None else self.arrival_rates
+        assert isinstance(given, tuple)
+        return len(given)
+
+    @property
+    def duration(self) -> float:
+        """The end of the last interval."""
+        return self.interval * len(self)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Trace:
+    """Given customers: when each arrives, the service it needs and how long it would wait.
+
+    Rows may be in any order, and those that arrive together keep theirs. A patience may be
+    infinite.
+    """
+
+    arrivals: Floats
+    services: Floats
+    patiences: Floats | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, *, arrivals: ArrayLike, services: ArrayLike, patiences: ArrayLike | None = None
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        for name in ("arrivals", "services", "patiences"):
+            if name == "patiences" and self.patiences is None:
+                continue
+            values = _listed(name, getattr(self, name)).copy()
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+            if values.size != self.arrivals.size:
+                raise InvalidInputError(
+                    f"{name} has {values.size:,} values and arrivals has {self.arrivals.size:,}. "
+                    "Give one of each for every customer."
+                )
+
+
+def _listed(name: str, given: object) -> Floats:
+    if getattr(getattr(given, "dtype", None), "kind", None) in ("m", "M"):
+        raise InvalidInputError(
+            f"{name} holds dates or durations. Give plain numbers in the queue's unit of time."
+        )
+    values = checks.numbers(name, given)
+    if values.ndim != 1 or not values.size:
+        raise InvalidInputError(f"{name} is {checks.shown(given)}. Give a list of numbers.")
+    if name != "arrivals" and values.min() < 0:
+        raise InvalidInputError(f"{name} holds {values.min():g}, below zero. Give 0 or more.")
+    if name != "patiences" and (largest := np.abs(values).max()) > LARGEST_MEAN:
+        raise InvalidInputError(f"{name} holds {largest:g}. Give numbers up to {LARGEST_MEAN:g}.")
+    return values
+
+
+def require_kind(name: str, value: object, kind: type[Queue | Schedule | Trace]) -> None:
+    if not isinstance(value, kind):
+        raise InvalidInputError(f"{name} is {checks.shown(value)}. Give a qcore.{kind.__name__}.")
+
+
+def require_at_most(cause: str, size: float, what: str, limit: int, remedy: str) -> None:
+    if size > limit:
+        amount = f"{size:,.0f}" if size < 1e15 else f"{size:.3g}"
+        raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}. {remedy}")
+
+
+def checked_shares(priorities: ArrayLike | None) -> Floats:
+    """Each class's share of the arrivals; one class if none are given."""
+    if priorities is None:
+        return np.ones(1)
+    shares = checks.probabilities("priorities", _listed("priorities", priorities))
+    require_at_most("priorities has", shares.size, "classes", MAX_CLASSES, "Merge some.")
+    if abs(shares.sum() - 1) > 1e-9 or shares.min() == 0:
+        raise InvalidInputError(
+            f"priorities is {checks.shown(priorities)}. Give each class's share of the arrivals, "
+            "highest class first: numbers above 0 that sum to 1, such as [0.3, 0.7]."
+        )
+    return shares

@@ -1,0 +1,230 @@
+"""``simulate``: checks the question, then feeds customers to the engine chunk by chunk."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore import checks
+from qcore.distributions.base import checked_mean
+from qcore.errors import InvalidInputError, OverloadedError
+from qcore.queue import Queue
+from qcore.simulation import inputs
+from qcore.simulation.customers import Clock, Seed, Streams, drawn, replayed
+from qcore.simulation.inputs import Schedule, Trace, require_at_most, require_kind
+from qcore.simulation.result import Simulation
+from qcore.simulation.waits import KEPT, Waits
+
+DEFAULT_CUSTOMERS = 100_000
+CELLS = 65  # the least warm-up is one of them, which leaves four for each batch
+Progress = Callable[[float], object]
+
+
+class SimulationWarning(UserWarning):
+    """A run is too short for its intervals to be trusted."""
+
+
+def simulate(
+    queue: Queue,
+    customers: int | None = None,
+    *,
+    seed: Seed = None,
+    horizon: float | None = None,
+    warmup: int | None = None,
+    priorities: ArrayLike | None = None,
+    schedule: Schedule | None = None,
+    trace: Trace | None = None,
+    record: bool = False,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Simulate ``queue`` event by event, from empty.
+
+    ``customers`` arrivals (100,000 by default) estimate the steady state, with 95% intervals from
+    batch means. The first ``warmup`` of them are dropped; by default that number is found from
+    the run. A ``horizon``, a ``schedule`` or a ``trace`` instead describes one run, even of an
+    overloaded queue. ``priorities`` are the classes' shares of the arrivals, highest first.
+    ``record`` keeps a row for each customer, and ``progress`` is called with the share done.
+    One ``seed`` gives the same customers in any order of service and with any number of servers.
+    """
+    result = run(
+        queue,
+        customers,
+        seed=seed,
+        horizon=horizon,
+        warmup=warmup,
+        priorities=priorities,
+        schedule=schedule,
+        trace=trace,
+        record=record,
+        progress=progress,
+    )
+    for sentence in result.warnings:
+        warnings.warn(sentence, SimulationWarning, stacklevel=2)
+    return result
+
+
+def run(
+    queue: Queue,
+    customers: int | None = None,
+    *,
+    seed: Seed = None,
+    horizon: float | None = None,
+    warmup: int | None = None,
+    priorities: ArrayLike | None = None,
+    schedule: Schedule | None = None,
+    trace: Trace | None = None,
+    record: bool = False,
+    progress: Progress | None = None,
+) -> Simulation:
+    """``simulate``, with the warnings left on the result and not issued."""
+    require_kind("queue", queue, Queue)
+    require_callable(progress)
+    shares = inputs.checked_shares(priorities)
+    if priorities is not None:
+        queue = replace(queue, discipline="PRI")
+    if horizon is not None:
+        horizon = checked_mean(horizon, "horizon")
+    if schedule is not None:
+        require_kind("schedule", schedule, Schedule)
+        if horizon is None and trace is None:
+            horizon = schedule.duration
+    steady = horizon is None and trace is None
+    if customers is not None and not steady:
+        raise InvalidInputError(
+            f"customers is {checks.shown(customers)}, but a horizon, a schedule or a trace "
+            "already sets the length of the run. Leave customers out."
+        )
+    clock, start, scale, reach = None, 0.0, queue.service.mean, horizon or 0.0
+    if trace is not None:
+        _check_trace(trace, schedule, horizon)
+        queue, count = replace(queue, population=None), trace.arrivals.size
+        start = float(trace.arrivals.min()) if horizon is None else 0.0
+        scale, reach = float(np.median(trace.services)), float(np.abs(trace.arrivals).max())
+        size = float(count)
+    elif horizon is not None:
+        clock, count = Clock(queue, schedule), None
+        size = expected_arrivals(queue, clock, schedule, horizon)
+    else:
+        size = count = checks.whole(
+            "customers", DEFAULT_CUSTOMERS if customers is None else customers
+        )
+        _check_steady(queue, count)
+    cause = "customers asks for" if steady else "horizon means about" if clock else "trace has"
+    require_at_most(cause, size, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run.")
+    if record:
+        remedy = "Shorten the run, or leave record out."
+        require_at_most("record would keep", size, "rows", inputs.MAX_RECORDED, remedy)
+    if warmup is not None and (warmup := checks.whole("warmup", warmup, 0)) >= max(size, 1):
+        raise InvalidInputError(
+            f"warmup is {warmup:,} customers, and the run has only {size:,.0f}. Make it smaller."
+        )
+    streams = Streams(seed)
+
+    from qcore.simulation.engine import TIE, Engine
+    from qcore.simulation.summary import summarise
+
+    edges = [warmup] if warmup else []
+    if steady:
+        dropped, rest = warmup or 0, int(size) - (warmup or 0)
+        cells = min(CELLS - (warmup is not None), rest)
+        edges += [dropped + rest * cell // cells for cell in range(1, cells + 1)]
+    waits = Waits(len(edges) + 1, scale or 1.0, KEPT if trace is None else math.inf)
+    engine = Engine(
+        queue,
+        streams,
+        edges=edges,
+        tie=TIE * scale + 2 * math.ulp(reach),
+        schedule=schedule,
+        classes=shares.size,
+        impatient=trace is not None and trace.patiences is not None,
+        start=start,
+        until=horizon or math.inf,
+        waits=waits,
+        record=bool(record),
+    )
+    source = (
+        drawn(queue, streams, shares, clock)
+        if trace is None
+        else replayed(queue, streams, shares, trace)
+    )
+    for chunk in source:
+        going = engine.feed(chunk if count is None else chunk.part(0, count - engine.seen))
+        if not going or engine.seen == count:
+            break
+        if progress is not None:
+            progress(min(engine.now / horizon if horizon else engine.seen / size, 1.0))
+    engine.finish()
+    method = f"simulated, {engine.seen:,} customers" + (" of a trace" if trace else "")
+    method += ", batch means" if steady else f", to time {horizon:g}" if horizon else ""
+    result = summarise(queue, engine, waits, method, steady, warmup)
+    if progress is not None:
+        progress(1.0)
+    return result
+
+
+def require_callable(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InvalidInputError(
+            f"progress is {checks.shown(progress)}. Give a function that takes the share done."
+        )
+
+
+def expected_arrivals(
+    queue: Queue, clock: Clock, schedule: Schedule | None, horizon: float
+) -> float:
+    """About how many come by the horizon. Refuses a run in which too many would pile up."""
+    arrivals, servers = clock.expected(horizon), queue.servers
+    if schedule is not None and schedule.servers is not None:
+        servers = float(np.max(schedule.servers))
+    services = servers * horizon / queue.service.mean
+    if queue.population:
+        limit = inputs.MAX_PRESENT
+        require_at_most("population has", queue.population, "members", limit, "Lower it.")
+        arrivals *= queue.population
+        if queue.capacity is None and queue.patience is None:
+            cycles = queue.population * horizon / (queue.interarrival.mean + queue.service.mean)
+            return min(arrivals, queue.population + min(services, cycles))
+        return arrivals
+    present = max(arrivals - services, arrivals * min(queue.service.mean / horizon, 1))
+    if queue.patience is not None:
+        stay = max(queue.patience.mean, queue.service.mean)
+        present = min(present, arrivals * stay / horizon)
+    present = min(present, queue.capacity or math.inf)
+    remedy = "Shorten it, or add servers or a capacity."
+    what = "customers in the system"
+    require_at_most("horizon would leave about", present, what, inputs.MAX_PRESENT, remedy)
+    return arrivals
+
+
+def _check_steady(queue: Queue, count: int) -> None:
+    if not queue.is_stable:
+        try:
+            queue.require_stable()
+        except OverloadedError as error:
+            raise OverloadedError(f"{error} To watch it grow, give a horizon.") from None
+    limit = inputs.MAX_PRESENT_STEADY
+    require_at_most("population has", queue.population or 0, "members", limit, "Lower it.")
+    present = min(queue.offered_load, queue.servers)
+    if queue.load > 1:
+        surplus = 1 - 1 / queue.load
+        stay = math.inf if queue.patience is None else queue.patience.mean
+        present += surplus * min(count, queue.arrival_rate * stay)
+    present = min(present, count, queue.capacity or queue.population or math.inf)
+    remedy = "Scale the queue down, or give a horizon."
+    require_at_most("queue would hold about", present, "customers at once", limit, remedy)
+
+
+def _check_trace(trace: Trace, schedule: Schedule | None, horizon: float | None) -> None:
+    require_kind("trace", trace, Trace)
+    if schedule is not None and schedule.arrival_rates is not None:
+        raise InvalidInputError(
+            "schedule has arrival_rates, but trace already gives the arrivals. Leave one out."
+        )
+    if (schedule is not None or horizon is not None) and trace.arrivals.min() < 0:
+        raise InvalidInputError(
+            f"arrivals holds {trace.arrivals.min():g}, but a horizon or a schedule starts at "
+            "time 0. Count the arrivals from there."
+        )

@@ -1,0 +1,170 @@
+"""From the tallies of a finished run to its measures, its warm-up and its warnings."""
+
+import math
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.queue import Queue
+from qcore.simulation import loops
+from qcore.simulation.engine import UNLIMITED, Engine
+from qcore.simulation.estimates import BATCHES, UNSEEN, Estimate, batched, ratios
+from qcore.simulation.result import Simulation
+from qcore.simulation.waits import Waits
+
+FEWEST_CUSTOMERS = 1000
+RELAXATIONS = 100  # a run should last this many times the queue's memory
+MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
+
+
+def summarise(
+    queue: Queue, engine: Engine, waits: Waits, method: str, steady: bool, warmup: int | None
+) -> Simulation:
+    """Drop the warm-up, and in a steady run the emptying at the end, unless ``warmup`` is 0."""
+    most = np.flatnonzero(engine.states.any(axis=0)).max(initial=0)
+    tally, states = engine.tally, engine.states[:, : most + 1]
+    totals, notes = tally.sum(axis=0), []
+    first = int(bool(warmup))
+    if steady:
+        if warmup == 0:
+            tally[-2] += tally[-1]
+            states[-2] += states[-1]
+        elif warmup is None:
+            first = _warmup_cells(tally[:-1], states[:-1])
+    kept = slice(first, len(tally) - steady)
+    states = batched(states[kept])
+    states = states[:, : np.flatnonzero(states.any(axis=0)).max(initial=0) + 1].copy()
+    if not states.any():  # no time has passed
+        states[:, 0] = 1
+    sums = batched(np.column_stack([tally, engine.still_waiting(), engine.by_class])[kept])
+    measures, by_class = _measures(queue, sums, states, steady, engine.staff.max() == UNLIMITED)
+    if steady:
+        notes = _doubts(queue, tally[kept], warmup is None and first >= (len(tally) - 1) // 2)
+    elif not (totals[loops.ARRIVED] - totals[loops.BLOCKED] > engine.waiting and sums[0, 0]):
+        notes = ["No wait was measured in this run, so the waits are given as 0. Lengthen it."]
+    customers = None
+    if engine.record:
+        from qcore.simulation.record import customer_table
+
+        customers = customer_table(engine)
+    return Simulation(
+        queue=queue,
+        method=method,
+        steady_state=steady,
+        **measures,
+        mean_wait_by_class=by_class,
+        arrived=engine.seen,
+        served=int(totals[loops.COMPLETED]),
+        blocked=int(totals[loops.BLOCKED]),
+        abandoned=int(totals[loops.ABANDONED]),
+        remaining=engine.present,
+        warmup=int(tally[:first, loops.ARRIVED].sum()),
+        warnings=tuple(notes),
+        _states=states,
+        _waits=waits,
+        _kept=kept,
+        _customers=customers,
+    )
+
+
+def _measures(
+    queue: Queue, sums: Floats, states: Floats, steady: bool, unlimited: bool
+) -> tuple[dict[str, Estimate], tuple[Estimate, ...]]:
+    column = sums.T
+    arrived, time, wait = column[loops.ARRIVED], column[loops.TIME], column[loops.WAIT]
+    area, busy, staffed = column[loops.AREA], column[loops.BUSY_AREA], column[loops.STAFF_AREA]
+    admitted, waiting = arrived - column[loops.BLOCKED], column[loops.COLUMNS]
+    numbers = np.arange(states.shape[1])
+    deviations = numbers - states.sum(axis=0) @ numbers / states.sum()
+    shares = {
+        "utilization": (busy * (not unlimited), staffed),
+        "wait_probability": (column[loops.DELAYED] + waiting, admitted),
+        "blocking_probability": (column[loops.BLOCKED], arrived),
+        "abandon_probability": (column[loops.ABANDONED], arrived),
+    }
+    parts = shares | {
+        "mean_wait": (wait, admitted - waiting),
+        "mean_time_in_system": (wait + column[loops.WORK], admitted - waiting),
+        "mean_queue_length": (area - busy, time),
+        "mean_in_system": (area, time),
+        "throughput": (column[loops.COMPLETED], time),
+        "idle_servers": (staffed - busy, time),
+        "variance_in_system": (states @ deviations**2, time),
+    }
+    pairs, by_class = list(parts.values()), column[loops.COLUMNS + 1 :]
+    classes = len(by_class) // 2
+    if classes > 1:
+        pairs += zip(by_class[:classes], by_class[classes:], strict=True)
+    tops, bottoms = np.array(pairs).transpose(1, 2, 0)
+    most = [1.0] * len(shares) + [math.inf] * (len(pairs) - len(shares))
+    estimates = [Estimate(*bounds) for bounds in ratios(tops, bottoms, most).T.tolist()]
+    measures = dict(zip(parts, estimates, strict=False))
+    if unlimited:
+        measures["idle_servers"] = Estimate(math.inf, math.inf, math.inf)
+    if steady:
+        missed = UNSEEN / max(float(arrived.sum()), UNSEEN)
+        for key, _, _ in _possible_events(queue):
+            found = measures[key]
+            measures[key] = Estimate(
+                found.value, min(found.low, 1 - missed), max(found.high, missed)
+            )
+    return measures, tuple(estimates[len(parts) :]) or (measures["mean_wait"],)
+
+
+def _warmup_cells(tally: Floats, states: Floats) -> int:
+    """Twice the stretch that the empty system takes to first reach its later mean level.
+
+    It is at least one cell and at most half of them. Unlike a rule that minimises the variance
+    of what is left, it does not favour dropping the congested stretches.
+    """
+    half = len(tally) // 2
+    later = tally[half:].sum(axis=0)
+    level = int(later[loops.AREA] / later[loops.TIME]) if later[loops.TIME] else 0
+    return min(2 * int(states[:, level:].any(axis=1).argmax()) + 1, half)
+
+
+def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
+    """The measure, the column and the verb for each thing that chance can do to a customer."""
+    if queue.interarrival.scv == 0 and queue.service.scv == 0:
+        return []
+    members = queue.population or math.inf
+    events = []
+    if min(queue.capacity or math.inf, members) > queue.servers:
+        events.append(("wait_probability", loops.DELAYED, "waited"))
+        if queue.patience is not None:
+            events.append(("abandon_probability", loops.ABANDONED, "abandoned"))
+    if queue.capacity is not None and queue.capacity < members:
+        events.append(("blocking_probability", loops.BLOCKED, "were blocked"))
+    return events
+
+
+def _doubts(queue: Queue, cells: Floats, still_filling: bool) -> list[str]:
+    """Why the intervals may cover the truth less often than they claim."""
+    count, wanted = int(cells[:, loops.ARRIVED].sum()), float(FEWEST_CUSTOMERS)
+    if queue.is_plain:  # the relaxation time of the heavy-traffic limit, in customers
+        variability = queue.interarrival.scv + queue.service.scv
+        wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
+    if count < wanted or still_filling or _correlation(cells) > MOST_CORRELATION:
+        advice = max(1.1 * wanted, 0 if count < wanted else 10 * count)
+        unit = 10 ** math.floor(math.log10(advice))
+        return [
+            f"The run is too short to trust: {count:,} customers are too few for this queue to "
+            "forget its past, so the intervals may be too narrow. "
+            f"Simulate {math.ceil(advice / unit) * unit:,} or more."
+        ]
+    return [
+        f"Too few customers {verb} ({cells[:, column].sum():,.0f} of {count:,}) to trust the "
+        "measures that depend on them. Simulate more customers."
+        for _, column, verb in _possible_events(queue)
+        if np.count_nonzero(cells[:, column]) < BATCHES
+    ]
+
+
+def _correlation(cells: Floats) -> float:
+    """The lag-one autocorrelation of the number in system from cell to cell."""
+    area, time = cells[:, loops.AREA], cells[:, loops.TIME]
+    if not area.any():
+        return 0.0
+    residuals = area / area.sum() - time / time.sum()
+    squares = float(residuals @ residuals)
+    return float(residuals[1:] @ residuals[:-1]) / squares if squares > 1e-12 else 0.0
