@@ -14,7 +14,7 @@ TYPED = ["E2/H2/3", "M/Ek/c", "LN/LN/c", "D/D/c", "D/M/c", "G/G/∞", "M/G/c/c",
 
 def table(**settings):
     frame = LESSON.run(**settings)[2].frame
-    return dict(zip(frame["Measure"], frame["Value"], strict=True))
+    return dict(zip(frame["Measure"], frame["Exact"], strict=True))
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def test_rates_and_times_in_any_unit_give_the_same_wait(stated):
 
 def test_load_and_utilisation_are_both_shown():
     shown = table(model="M/M/1/3", arrival=15, service=6)
-    assert shown["Load per server"] == "1.5"
+    assert "ρ = 1.5" in LESSON.run(model="M/M/1/3", arrival=15, service=6)[2].subtitle
     assert shown["Blocking probability"] == "41.5385%"
     assert shown["Utilisation"] == "87.6923%"
 
@@ -91,3 +91,19 @@ def test_the_diagram_skips_states_only_behind_an_ellipsis(servers, extra):
     slots = landmarks(servers, last)
     assert slots[:2] == [0, 1] and slots[-1] == last and len(slots) <= SLOTS
     assert all(b == a + 1 for a, b in pairwise(slots) if None not in (a, b))
+
+
+@pytest.mark.parametrize("view", ["results", "wait"])
+def test_simulation_is_offered_where_no_formula_reaches(view):
+    with pytest.raises(qcore.QueueError, match="Check by simulation"):
+        LESSON.run(view=view, model="M/D/2/5")
+    blocks = LESSON.run(view=view, model="M/D/2/5", simulate=True)
+    chart = blocks[view == "results"]
+    assert chart.panels[0].series[0].low is not None and "**simulated**" in chart.point
+
+
+def test_the_check_by_simulation_agrees_with_the_exact_states():
+    *bars, simulated = LESSON.run(simulate=True)[1].panels[0].series
+    exact = np.concatenate([series.y for series in bars])[simulated.x]
+    assert np.mean((simulated.low <= exact) & (exact <= simulated.high)) > 0.7
+    assert simulated.y == pytest.approx(exact, abs=0.005)

@@ -7,46 +7,62 @@ import numpy as np
 import pandas as pd
 
 from qcore.figures.blocks import Table, Tiles
-from qcore.figures.chart import Axis, Chart
+from qcore.figures.chart import Axis, Chart, Panel
 from qcore.figures.stating import TIMES, amount, axis_title, describe, label, relevant
 from qcore.figures.style import Style, series, style_of
 from qcore.figures.words import num, percent, subscripted
 from qcore.measures import MEASURES
 from qcore.queue import Queue
 from qcore.results import Solution
+from qcore.simulation import Simulation
 from qcore.studies.calculator import Answer
 
 COUNT = Axis("Number in system n (customers)", whole=True)
 SHARE_OF_TIME = Axis("Share of time pₙ", zero=True)
 WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
+SIMULATED = "Simulated, 95% interval"
+OFFER = "Turn on “Check by simulation” to estimate it."
 
 
-def tiles(queue: Queue, answer: Answer, unit: str) -> Tiles:
+def draw_estimates(panel: Panel, frame: pd.DataFrame, x: str) -> None:
+    """Simulated values with their intervals."""
+    panel.markers(frame[x], frame["value"], SIMULATED, low=frame["low"], high=frame["high"], size=7)
+
+
+def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str) -> Tiles:
     losses = [m for m in ("blocking_probability", "abandon_probability") if m in relevant(queue)]
     wanted = ["mean_wait", "mean_in_system", *losses, "wait_probability", "mean_queue_length"]
     wanted = wanted[:4] + ["utilization"] * (queue.servers < math.inf)
-    mark = "≈ " if answer.why_not_exact else ""
-    known = [measure for measure in wanted if not math.isnan(answer.get(measure))]
-    return Tiles({label(m): mark + amount(m, answer.get(m), unit) for m in known})
-
-
-def measures(queue: Queue, answer: Answer, unit: str) -> Table:
-    rows = []
-    if queue.population is None:
-        rows.append(("Offered load", "a", f"{num(queue.offered_load, 6)} erlangs", "given"))
-        if queue.servers < math.inf:
-            rows.append(("Load per server", "ρ", num(queue.load, 6), "given"))
-    for key in relevant(queue):
-        value, measure = answer.get(key), MEASURES[key]
-        basis = "–" if math.isnan(value) else "exact" if key == "utilization" else answer.basis
-        rows.append(
-            (measure.words, subscripted(measure.symbol), amount(key, value, unit, 6), basis)
-        )
-    return Table(
-        "Every measure",
-        f"{describe(queue, unit)}. Method: {answer.method}.",
-        pd.DataFrame(rows, columns=["Measure", "Symbol", "Value", "Basis"]),
+    values = {m: answer.get(m) if answer else getattr(simulation, m).value for m in wanted}
+    mark = "" if answer and not answer.why_not_exact else "≈ "
+    return Tiles(
+        {label(m): mark + amount(m, v, unit) for m, v in values.items() if not math.isnan(v)}
     )
+
+
+def measures(
+    queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str
+) -> Table:
+    keys = relevant(queue)
+    columns = {
+        "Measure": [MEASURES[key].words for key in keys],
+        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys],
+    }
+    facts = [describe(queue, unit)]
+    if queue.population is None:
+        share = f", load per server ρ = {num(queue.load, 6)}" if queue.servers < math.inf else ""
+        facts.append(f"Offered load a = {num(queue.offered_load, 6)} erlangs{share}")
+    if answer:
+        columns[answer.basis.capitalize()] = [amount(k, answer.get(k), unit, 6) for k in keys]
+        facts.append(f"Method: {answer.method}")
+    if simulation:
+        estimates = {key: getattr(simulation, key) for key in keys}
+        columns["Simulated"] = [amount(key, e.value, unit) for key, e in estimates.items()]
+        columns["95% interval"] = [
+            f"{amount(key, e.low, unit)} to {amount(key, e.high, unit)}"
+            for key, e in estimates.items()
+        ]
+    return Table("Every measure", ". ".join(facts) + ".", pd.DataFrame(columns))
 
 
 def verdict(queue: Queue, answer: Answer, unit: str) -> str:
@@ -65,24 +81,38 @@ def verdict(queue: Queue, answer: Answer, unit: str) -> str:
     return f"{words} {answer.why_not_exact} **{answer.basis.capitalize()}** ({answer.method})."
 
 
-def states(frame: pd.DataFrame, queue: Queue, answer: Answer, unit: str) -> Chart:
-    chart = Chart("How many are in the system", describe(queue, unit), verdict(queue, answer, unit))
+def states(
+    exact: pd.DataFrame | None,
+    simulated: pd.DataFrame | None,
+    mean: float,
+    subtitle: str,
+    point: str,
+) -> Chart:
+    chart = Chart("How many are in the system", subtitle, point)
     panel = chart.panel(COUNT, SHARE_OF_TIME)
-    for queueing, rows in frame.groupby("queueing"):
-        name, style = ("A queue", Style("blue")) if queueing else ("Nobody waiting", Style("ink"))
-        if len(frame) <= 90:
+    for queueing, rows in () if exact is None else exact.groupby("queueing"):
+        name, style = ("A queue", Style("blue")) if queueing else ("Nobody waiting", Style("grey"))
+        if exact is not None and len(exact) <= 90:
             panel.bars(rows["n"], rows["probability"], f"{name}, exact", style, width=0.8)
         else:
             panel.band(rows["n"], 0 * rows["n"], rows["probability"], name, style, legend=False)
             panel.line(rows["n"], rows["probability"], f"{name}, exact", style)
-    panel.vline(answer.get("mean_in_system"), f"Mean L = {num(answer.get('mean_in_system'))}")
+    if simulated is not None:
+        draw_estimates(panel, simulated, "n")
+    panel.vline(mean, f"Mean L = {num(mean)}", Style("ink", "dash", 1.4))
     return chart
+
+
+def simulated_verdict(simulation: Simulation, unit: str) -> str:
+    wait = simulation.mean_wait
+    value, low, high = (amount("mean_wait", v, unit, 3) for v in (wait.value, wait.low, wait.high))
+    return f"The **simulated** mean wait is {value}, with a 95% interval from {low} to {high}."
 
 
 def mean_counts(queue: Queue, answer: Answer, unit: str) -> Chart:
     """In place of the state distribution, where no method gives it."""
     chart = Chart("Where the customers are", describe(queue, unit), verdict(queue, answer, unit))
-    chart.notes.append("The whole distribution is not available for this queue.")
+    chart.notes.append(f"No formula here gives the whole distribution. {OFFER}")
     waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
     means = [total - waiting, waiting, total]
     panel = chart.panel(Axis(), Axis("Mean number (customers)", range=(0, 1.15 * total)))
@@ -106,20 +136,30 @@ def approximations(frame: pd.DataFrame, queue: Queue, unit: str) -> Table:
 
 
 def waits(
-    frame: pd.DataFrame, solution: Solution, quantiles: Mapping[float, float], unit: str
+    exact: pd.DataFrame | None, simulated: pd.DataFrame | None, subtitle: str, unit: str
 ) -> Chart:
-    """``quantiles`` are the 50%, 90% and 99% points."""
-    chart = Chart("How long customers wait", describe(solution.queue, unit))
-    panel = chart.panel(_wait_axis(frame, unit), WITHIN)
-    panel.line(frame["t"], frame["cdf"], "Exact")
-    at_once = frame["cdf"].iloc[0]
+    chart = Chart("How long customers wait", subtitle)
+    drawn = next(frame for frame in (exact, simulated) if frame is not None)
+    panel = chart.panel(_wait_axis(drawn, unit), WITHIN)
+    if exact is not None:
+        panel.line(exact["t"], exact["cdf"], "Exact")
+    if simulated is not None:
+        draw_estimates(panel, simulated, "t")
+    return chart
+
+
+def mark_quantiles(chart: Chart, solution: Solution, unit: str) -> None:
+    """Label the exact 50%, 90% and 99% points of the wait, and say them in words."""
+    panel, at_once = chart.panels[0], solution.wait_cdf(0)
+    quantiles = {level: solution.wait_quantile(level) for level in (0.5, 0.9, 0.99)}
+    end = panel.series[0].x.max()
     for level, t in quantiles.items():
-        if 0 < t <= frame["t"].max():
-            side = "below right" if t < 0.8 * frame["t"].max() else "below left"
+        if 0 < t <= end:
             panel.markers(t, level, "Quantiles", Style("blue"), legend=False)
             if level - at_once > 0.04:
+                words = f"{percent(level)} within {num(t)} {TIMES[unit]}"
                 panel.label(
-                    t, level, f"{percent(level)} within {num(t)} {TIMES[unit]}", side, "limit"
+                    t, level, words, "below right" if t < 0.8 * end else "below left", "limit"
                 )
     mean, *longest = (f"{num(t)} {TIMES[unit]}" for t in (solution.mean_wait, *quantiles.values()))
     chart.point = (
@@ -129,7 +169,6 @@ def waits(
         if solution.mean_wait > 0
         else "Nobody who is admitted waits."
     )
-    return chart
 
 
 def _wait_axis(frame: pd.DataFrame, unit: str) -> Axis:

@@ -130,9 +130,8 @@ def _erlang_c(queue: Queue, answer: Answer) -> Steps:
 
 
 def _birth_death(chain: Queue, answer: Answer) -> Steps:
-    p = answer.exact().state_probabilities()
     end = markov.last_state(chain)
-    logs = log_weights(chain, len(p) - 1 if end is None else end)
+    logs = log_weights(chain, len(solve(chain).state_probabilities()) - 1 if end is None else end)
     log_empty = -log_total(logs)
     births = r"(N-n)\lambda" if chain.population else r"\lambda"
     deaths = r"\min(n,s)\,\mu" + (r" + (n-s)^+\theta" if chain.patience else "")

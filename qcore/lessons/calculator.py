@@ -1,6 +1,6 @@
 """The calculator for any queue in Kendall notation."""
 
-from contextlib import suppress
+import math
 
 from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.birth_death import BirthDeath
@@ -13,18 +13,24 @@ from qcore.figures.chart import Axis, Chart
 from qcore.figures.stating import TIMES, describe
 from qcore.figures.words import num
 from qcore.figures.working import working
+from qcore.kendall import SIZES
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
 from qcore.lessons.queue_form import RESULT_UNIT, queue_form, read_problem
+from qcore.lessons.simulating import SEED, SIMULATE
 from qcore.measures import MEASURES
+from qcore.simulation import Simulation, run
 from qcore.studies import calculator as study
 from qcore.studies import chain
+from qcore.studies import sweep as sweeping
+from qcore.studies.problem import Problem
 from qcore.units import NAMES
 
 FIRST = queue_form()
 SECOND = queue_form("b_", "B: ", model="M/M/1", service=2.0)
 DEMAND = Slider("demand", "What if demand changes by (%)", 0, -50, 50, 5)
 STATED = [control.key for control in (*FIRST, DEMAND, RESULT_UNIT)]
+CHECKED = [*STATED, SIMULATE.key, SEED.key]
 SWEPT = {
     "arrival": "Arrivals",
     "service": "Service",
@@ -37,26 +43,63 @@ SWEPT = {
 }
 
 
-def results(values: Values) -> list[Block]:
+def _answers(
+    values: Values, progress: Progress
+) -> tuple[Problem, study.Answer | None, Simulation | None, str]:
+    """The problem, what formulas and simulation say of it, and a subtitle."""
     problem = read_problem(values)
-    queue, unit = problem.queue, problem.unit
-    answer = study.answer(queue)
-    try:
-        chart = figures.states(study.state_distribution(answer.exact()), queue, answer, unit)
-    except NotAvailableError:
+    queue, subtitle = problem.queue, describe(problem.queue, problem.unit)
+    answer = study.answer_if_any(queue)
+    if values["simulate"]:
+        simulation = run(queue, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
+        length = f"{study.CHECK_CUSTOMERS:,} customers, seed {values['seed']}"
+        return problem, answer, simulation, f"{subtitle}; {length}"
+    if answer is None:
+        raise NotAvailableError(
+            f"No formula here gives the wait in {queue.kendall}. {figures.OFFER}"
+        )
+    return problem, answer, None, subtitle
+
+
+def _warnings(simulation: Simulation | None) -> list[Block]:
+    return [Remark(warning, "warning") for warning in simulation.warnings] if simulation else []
+
+
+def results(values: Values, progress: Progress) -> list[Block]:
+    problem, answer, simulation, subtitle = _answers(values, progress)
+    queue, unit, exact = problem.queue, problem.unit, study.exact_states(answer)
+    points = [figures.verdict(queue, answer, unit)] if answer else []
+    mean = answer.get("mean_in_system") if answer else math.nan
+    if simulation:
+        points.append(figures.simulated_verdict(simulation, unit))
+        mean = simulation.mean_in_system.value if exact is None else mean
+    if answer and exact is None and simulation is None:
         chart = figures.mean_counts(queue, answer, unit)
-    blocks: list[Block] = [figures.tiles(queue, answer, unit), chart]
-    blocks.append(figures.measures(queue, answer, unit))
-    if queue.is_plain and not is_markov(queue):
+    else:
+        simulated = study.state_estimates(simulation, exact) if simulation else None
+        chart = figures.states(exact, simulated, mean, subtitle, " ".join(points))
+    blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
+    blocks.append(figures.measures(queue, answer, simulation, unit))
+    if answer and queue.is_plain and not is_markov(queue):
         blocks.append(figures.approximations(study.approximations(queue, answer), queue, unit))
     return blocks
 
 
-def waits(values: Values) -> Chart:
-    problem = read_problem(values)
-    solution = study.answer(problem.queue).exact()
-    quantiles = {p: solution.wait_quantile(p) for p in (0.5, 0.9, 0.99)}
-    return figures.waits(study.wait_distribution(solution), solution, quantiles, problem.unit)
+def waits(values: Values, progress: Progress) -> list[Block]:
+    problem, answer, simulation, subtitle = _answers(values, progress)
+    exact = study.exact_waits(answer)
+    if exact is None and simulation is None:
+        raise NotAvailableError(
+            f"No formula here gives the distribution of the wait in {problem.queue.kendall}. "
+            f"{figures.OFFER}"
+        )
+    simulated = study.wait_estimates(simulation, exact) if simulation else None
+    chart = figures.waits(exact, simulated, subtitle, problem.unit)
+    if exact is not None:
+        figures.mark_quantiles(chart, solve(problem.queue), problem.unit)
+    if simulation:
+        chart.point += " " + figures.simulated_verdict(simulation, problem.unit)
+    return [chart, *_warnings(simulation)]
 
 
 def diagram(values: Values) -> Chart:
@@ -81,25 +124,24 @@ def sweep(values: Values, vary: str, measure: str, low: float | None, high: floa
         unit = f"per {NAMES[stated.time_unit]}" if stated.is_rate else TIMES[stated.time_unit]
         kind = "Rate of" if stated.is_rate else "Mean time between" if vary == "arrival" else "Mean"
         title = f"{kind} {title.lower()} ({unit})"
-    frame = study.sweep(problem, vary, measure, low, high)
-    axis, now = Axis(title, whole=vary in study.WHOLE_PARAMETERS), study.current(problem, vary)
+    frame = sweeping.sweep(problem, vary, measure, low, high)
+    axis, now = Axis(title, whole=vary in SIZES), sweeping.current(problem, vary)
     subtitle = f"Around {describe(problem.queue, problem.unit)}"
     return figures.sweep(frame, axis, now, measure, subtitle, problem.unit)
 
 
 def compare(values: Values) -> list[Block]:
     problems = {"A": read_problem(values), "B": read_problem(values, "b_")}
-    queues, answers, solutions = {}, {}, {}
+    queues, answers = {}, {}
     for name, problem in problems.items():
         try:
             queues[name] = problem.queue
             answers[name] = study.answer(problem.queue)
         except QueueError as refusal:
             raise type(refusal)(f"Queue {name}: {refusal}") from None
-        with suppress(NotAvailableError):
-            solutions[name] = answers[name].exact(), study.wait_horizon(answers[name].exact())
-    until = max((horizon for _, horizon in solutions.values()), default=0)
-    cdfs = {name: study.wait_distribution(exact, until) for name, (exact, _) in solutions.items()}
+    own = [study.exact_waits(answer) for answer in answers.values()]
+    until = max((cdf["t"].max() for cdf in own if cdf is not None), default=None)
+    cdfs = {n: cdf for n, a in answers.items() if (cdf := study.exact_waits(a, until)) is not None}
     return [*figures.comparison(queues, answers, cdfs, problems["A"].unit)]
 
 
@@ -122,6 +164,8 @@ LESSON = Lesson(
         Choice("vary", "Vary", "arrival", SWEPT),
         Choice("measure", "Measure", "mean_wait", {k: m.words for k, m in MEASURES.items()}),
         DEMAND,
+        SIMULATE,
+        SEED,
         RESULT_UNIT,
         Number("low", "From", None, 1e-9, 1e12, blank="automatic", folded=True),
         Number("high", "To", None, 1e-9, 1e12, blank="automatic", folded=True, beside=True),
@@ -129,8 +173,8 @@ LESSON = Lesson(
         Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4"),
     ),
     views=(
-        View("results", "Results", results, STATED),
-        View("wait", "Wait distribution", waits, STATED),
+        View("results", "Results", results, CHECKED),
+        View("wait", "Wait distribution", waits, CHECKED),
         View("diagram", "Diagram", diagram, STATED),
         View("steps", "Step by step", steps, STATED),
         View("sweep", "Sweep", sweep, STATED),

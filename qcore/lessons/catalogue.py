@@ -19,8 +19,13 @@ class Entry:
     blurb: str
 
     def lesson(self) -> "Lesson":
-        lesson: Lesson = import_module(f"qcore.lessons.{self.address}").LESSON
-        return lesson
+        return lesson_at(self.address)
+
+
+def lesson_at(address: str) -> "Lesson":
+    """The page at one of the catalogue's addresses."""
+    lesson: Lesson = import_module(f"qcore.lessons.{address}").LESSON
+    return lesson
 
 
 CATALOGUE = (
@@ -37,6 +42,13 @@ CATALOGUE = (
         "Course",
         "timeline",
         "Poisson arrivals, and how long a queue takes to forget where it started.",
+    ),
+    Entry(
+        "simulation",
+        "Simulation",
+        "Course",
+        "casino",
+        "Watch customers queue, and see how long a run must be before you can trust it.",
     ),
     Entry(
         "economies_of_scale",

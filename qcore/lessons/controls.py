@@ -18,7 +18,8 @@ Values = Mapping[str, Any]
 class Control(ABC):
     """``folded`` puts a rare control under "More", and ``beside`` in the previous one's row.
 
-    ``when`` shows it only for some values.
+    An ``inline`` one stands where the view puts its ``Field``. ``when`` shows it only for some
+    values. A ``private`` value stays with its visitor: out of links and shared caches.
     """
 
     key: str
@@ -28,6 +29,8 @@ class Control(ABC):
     help: str | None = None
     folded: bool = False
     beside: bool = False
+    inline: bool = False
+    private: bool = False
     when: Callable[[Values], bool] | None = None
 
     @abstractmethod
@@ -36,6 +39,10 @@ class Control(ABC):
 
     def spell(self, value: Any) -> str:
         return str(value)
+
+    def stand_in(self, value: Any) -> str:
+        """Python for a private value, in a snippet that must not hold it."""
+        return f"open({self.key + '.txt'!r}).read()"
 
     def _refuse(self, text: str, remedy: str) -> InvalidInputError:
         return InvalidInputError(f"{self.key} is {checks.shown(text)}, but {remedy}.")
@@ -76,9 +83,17 @@ class Slider(Numeric):
 
 @dataclass(frozen=True)
 class Number(Numeric):
-    """A typed number. If ``blank`` says what no value means, it may be left empty, as None."""
+    """A typed number. If ``blank`` says what no value means, it may be left empty, as None.
+
+    ``counts`` asks for a whole number where the default does not show that.
+    """
 
     blank: str | None = None
+    counts: bool = False
+
+    @property
+    def whole(self) -> bool:
+        return self.counts or super().whole
 
     def parse(self, text: str) -> Any:
         return None if self.blank and not text else super().parse(text)

@@ -1,37 +1,28 @@
 """Any queue's measures: exact where that is quick, and otherwise by a named approximation."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from qcore import checks
 from qcore.approx import Approximation, approximate
 from qcore.approx.registry import applicable
-from qcore.arrays import Floats
 from qcore.errors import (
-    InvalidInputError,
     NotAvailableError,
-    OverloadedError,
-    QueueError,
     TooLargeError,
 )
 from qcore.exact import phph
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
-from qcore.measures import MEASURES
 from qcore.queue import Queue
 from qcore.results import Solution
-from qcore.studies.problem import Problem
-from qcore.units import Quantity
+from qcore.simulation import Simulation
 
 # Seconds of estimated work that one answer, and one point of a sweep, may take.
 ANSWER_BUDGET, SWEEP_BUDGET = 0.6, 0.06
 MOST_BARS = 400
-WHOLE_PARAMETERS = ("servers", "capacity", "population")
-_GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
+CHECK_CUSTOMERS = 500_000
 
 
 @dataclass(frozen=True)
@@ -56,12 +47,6 @@ class Answer:
         except NotAvailableError:
             return math.nan
 
-    def exact(self) -> Solution:
-        """The exact solution, for what no approximation gives."""
-        if not isinstance(self.result, Solution):
-            raise NotAvailableError(f"{self.why_not_exact} Only the means can be approximated.")
-        return self.result
-
 
 def answer(queue: Queue, budget: float = ANSWER_BUDGET) -> Answer:
     """The best answer within ``budget``."""
@@ -78,6 +63,14 @@ def answer(queue: Queue, budget: float = ANSWER_BUDGET) -> Answer:
     if (estimate := _estimate(queue, "recommended")) is None:
         estimate = approximate(queue, "allen_cunneen")
     return Answer(estimate, reason)
+
+
+def answer_if_any(queue: Queue, budget: float = ANSWER_BUDGET) -> Answer | None:
+    """None where only simulation can answer."""
+    try:
+        return answer(queue, budget)
+    except NotAvailableError:
+        return None
 
 
 def _require_quick(queue: Queue, budget: float) -> None:
@@ -109,96 +102,51 @@ def approximations(queue: Queue, best: Answer) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def state_distribution(solution: Solution) -> pd.DataFrame:
+def exact_states(best: Answer | None) -> pd.DataFrame | None:
     """The states that hold nearly all of the probability, thinned if they are very many."""
-    p = solution.state_probabilities()
+    if best is None or not isinstance(best.result, Solution):
+        return None
+    try:
+        p = best.result.state_probabilities()
+    except NotAvailableError:
+        return None
+    n = _likely(p, 0.999, MOST_BARS)
+    return pd.DataFrame({"n": n, "probability": p[n], "queueing": n > best.result.queue.servers})
+
+
+def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
     cumulative = np.cumsum(p)
-    first, last = np.searchsorted(cumulative, [1e-5, 0.999 * cumulative[-1]])
+    first, last = np.searchsorted(cumulative, [1e-5, share * cumulative[-1]])
+    last = len(p) - 1 if len(p) <= 16 else max(last, 6)
     first = 0 if first < 0.3 * last else first
-    last = min(max(last, 6), len(p) - 1) if len(p) > 41 else len(p) - 1
-    n = np.unique(np.round(np.linspace(first, last, MOST_BARS)).astype(int))
-    return pd.DataFrame({"n": n, "probability": p[n], "queueing": n > solution.queue.servers})
+    return np.arange(first, last + 1, math.ceil((last + 1 - first) / most))
 
 
-def wait_distribution(solution: Solution, until: float | None = None) -> pd.DataFrame:
+def exact_waits(best: Answer | None, until: float | None = None) -> pd.DataFrame | None:
     """The cdf of the wait, by default until 99.5% of those who wait are through."""
-    t = np.linspace(0, until or wait_horizon(solution), 120)
-    return pd.DataFrame({"t": t, "cdf": solution.wait_cdf(t)})
+    if best is None or not isinstance(solution := best.result, Solution):
+        return None
+    try:
+        delayed = 1 - solution.wait_cdf(0)
+        until = until or (solution.wait_quantile(1 - 0.005 * delayed) if delayed > 1e-9 else 0)
+        t = np.linspace(0, until or solution.queue.service.mean, 120)
+        return pd.DataFrame({"t": t, "cdf": solution.wait_cdf(t)})
+    except NotAvailableError:
+        return None
 
 
-def wait_horizon(solution: Solution) -> float:
-    delayed = 1 - solution.wait_cdf(0)
-    reach = solution.wait_quantile(1 - 0.005 * delayed) if delayed > 1e-9 else 0
-    return float(reach or solution.queue.service.mean)
+def state_estimates(simulation: Simulation, exact: pd.DataFrame | None) -> pd.DataFrame:
+    """At most 40 states, within those of ``exact`` if it is known."""
+    shares = simulation.state_probability_intervals()
+    value, low, high = (np.asarray(part) for part in (shares.value, shares.low, shares.high))
+    n = _likely(value, 0.998, 40)
+    n = n if exact is None else n[n <= exact["n"].max()]
+    return pd.DataFrame({"n": n, "value": value[n], "low": low[n], "high": high[n]})
 
 
-def sweep(
-    problem: Problem, parameter: str, measure: str, low: float | None, high: float | None
-) -> pd.DataFrame:
-    """One measure along one field of the problem, in that field's own unit.
-
-    ``basis`` is "exact" or "approximate", or says why there is no value.
-    """
-    rows = []
-    for x in _sweep_points(problem, parameter, low, high):
-        value, method = math.nan, ""
-        try:
-            found = answer(_varied(problem, parameter, x).queue, SWEEP_BUDGET)
-            value, method = found.get(measure), found.method
-            basis = found.basis if math.isfinite(value) else "out of reach"
-        except QueueError as refusal:
-            basis = _GAPS.get(type(refusal), "out of reach")
-        rows.append({"x": x, "value": value, "basis": basis, "method": method})
-    frame = pd.DataFrame(rows)
-    if not np.isfinite(frame["value"]).any():
-        raise NotAvailableError(
-            f"{MEASURES[measure].words} has no value in this range: the queue is "
-            f"{' or '.join(frame['basis'].unique())}. Change the range or the measure."
-        )
-    return frame
-
-
-def current(problem: Problem, parameter: str) -> float:
-    """Where the problem stands on the axis of a sweep."""
-    value = getattr(problem, parameter)
-    if parameter == "arrival":
-        return float(value.value * problem.demand ** (1 if value.is_rate else -1))
-    if parameter in WHOLE_PARAMETERS:
-        return float(getattr(problem.queue, parameter))
-    return float(value.value if isinstance(value, Quantity) else value)
-
-
-def _varied(problem: Problem, parameter: str, x: float) -> Problem:
-    old = getattr(problem, parameter)
-    changes: dict[str, Any] = {parameter: Quantity(x, old.unit) if isinstance(old, Quantity) else x}
-    if parameter == "arrival":
-        changes["demand"] = 1.0
-    return replace(problem, **changes)
-
-
-def _sweep_points(
-    problem: Problem, parameter: str, low: float | None, high: float | None
-) -> Floats:
-    now, queue = current(problem, parameter), problem.queue
-    start, end = now / 4, 2 * now
-    if parameter in ("ca2", "cs2"):
-        start, end = 0.25, max(4.0, now)
-    elif parameter == "servers":
-        start = math.floor(queue.offered_load) + 1 if queue.is_plain else 1
-        end = max(now, start) + math.ceil(4 + 3 * math.sqrt(now))
-    elif parameter in WHOLE_PARAMETERS:
-        start, end = queue.servers if parameter == "capacity" else 1, 2 * now + 4
-    elif queue.is_plain:  # up to 97% load, which one direction of the parameter reaches
-        rising = getattr(problem, parameter).is_rate == (parameter == "arrival")
-        factors = 0.1 / queue.load, max(0.97 / queue.load, queue.is_stable)
-        start, end = (
-            (now * f for f in factors) if rising else (now / factors[1], now * 2 / factors[1])
-        )
-    start, end = start if low is None else low, end if high is None else high
-    if not start < end:
-        raise InvalidInputError(
-            f"The sweep runs from {checks.shown(start)} to {checks.shown(end)}. "
-            "Make “To” larger than “From”, or clear both."
-        )
-    points = np.linspace(start, end, 46 if is_exponential(queue.service) else 16)
-    return np.unique(np.round(points)) if parameter in WHOLE_PARAMETERS else points
+def wait_estimates(simulation: Simulation, exact: pd.DataFrame | None) -> pd.DataFrame:
+    """The cdf of the wait at 16 times, over the range of ``exact`` if it is known."""
+    until = simulation.wait_quantile(0.998).value if exact is None else exact["t"].max()
+    t = np.linspace(0, until or simulation.mean_time_in_system.value, 16)
+    cdf = simulation.wait_cdf(t)
+    return pd.DataFrame({"t": t, "value": cdf.value, "low": cdf.low, "high": cdf.high})

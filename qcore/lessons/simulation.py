@@ -1,0 +1,205 @@
+"""Watching a simulated queue, and how far to trust it."""
+
+from dataclasses import replace
+
+from qcore.figures import simulation as figures
+from qcore.figures import watching as pictures
+from qcore.figures.blocks import Block, Remark
+from qcore.figures.calculator import measures
+from qcore.figures.chart import Chart
+from qcore.figures.words import count, num
+from qcore.kendall import DISCIPLINES
+from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
+from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.simulating import SEED
+from qcore.queue import Queue
+from qcore.simulation import run
+from qcore.studies import calculator, watching
+from qcore.studies import simulation as study
+
+SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
+_SCVS = (0, 0.25, 0.5, 1, 2, 4)
+_SCV = "The squared coefficient of variation of the times: 0 is constant, 1 exponential."
+
+
+def _stated(queue: Queue, *more: str, rate: str = "") -> str:
+    parts = [
+        rate or f"λ = {num(60 * queue.arrival_rate)} per hour",
+        f"μ = {num(60 / queue.service.mean)} per hour",
+    ]
+    if queue.interarrival.scv != 1 or queue.service.scv != 1:
+        parts.append(f"cₐ² = {num(queue.interarrival.scv)}, cₛ² = {num(queue.service.scv)}")
+    if queue.patience:
+        parts.append(f"mean patience {num(queue.patience.mean)} min")
+    return f"{queue.kendall}: {', '.join(parts)}; {', '.join(more)}"
+
+
+def watch(values: Values, order: str, few: int, seed: int) -> Chart:
+    queue = replace(study.shop(**values), discipline=order)
+    rows, servers = watching.customers(queue, few, seed), int(queue.servers)
+    subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
+    film = watching.moments(rows, servers)
+    return pictures.animation(rows, watching.count_path(rows), film, servers, subtitle)
+
+
+def gantt(values: Values, order: str, few: int, seed: int) -> list[Block]:
+    queue = replace(study.shop(**values), discipline=order)
+    rows = watching.customers(queue, few, seed)
+    subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
+    chart = pictures.gantt(rows, watching.count_path(rows), int(queue.servers), subtitle)
+    return [chart, pictures.customer_table(rows, subtitle)]
+
+
+def against_exact(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
+    queue = study.shop(**values)
+    simulation = run(queue, customers, seed=seed, progress=progress)
+    answer = calculator.answer_if_any(queue)
+    states, waits = calculator.exact_states(answer), calculator.exact_waits(answer)
+    simulated = (
+        calculator.state_estimates(simulation, states),
+        calculator.wait_estimates(simulation, waits),
+    )
+    subtitle = _stated(queue, count(customers, "customer"), f"seed {seed}")
+    chart = figures.distributions(
+        simulated, (states, waits), simulation.mean_wait, answer, subtitle
+    )
+    warnings = [Remark(warning, "warning") for warning in simulation.warnings]
+    return [chart, *warnings, measures(queue, answer, simulation, "min")]
+
+
+def convergence(values: Values, customers: int, seed: int, progress: Progress) -> Chart:
+    queue = study.shop(**values)
+    frame = study.convergence(queue, customers, seed, progress)
+    return figures.convergence(
+        frame, calculator.answer_if_any(queue), _stated(queue, f"seed {seed}")
+    )
+
+
+def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list[Block]:
+    queue = study.shop(**values)
+    frame, answer = study.short_runs(queue, runs, seed, progress), calculator.answer_if_any(queue)
+    subtitle = _stated(queue, f"{runs:,} runs of each length", f"seed {seed}")
+    return [*figures.short_runs(frame, study.printed_runs(queue), answer, subtitle)]
+
+
+def disciplines(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
+    queue = study.shop(**values)
+    results = study.disciplines(queue, customers, seed, progress)
+    exact = calculator.exact_waits(calculator.answer_if_any(queue))
+    subtitle = _stated(queue, f"the same {customers:,} customers", f"seed {seed}")
+    return [*figures.disciplines(results, exact, subtitle)]
+
+
+def rush_hour(
+    values: Values, base: float, peak: float, length: int, seed: int, progress: Progress
+) -> Chart:
+    queue, days = study.shop(arrivals=base, **values), 300
+    rates = study.rush_rates(base, peak, length)
+    frame = study.rush_hour(queue, rates, days, seed, progress)
+    span = f"λ = {base:g} per hour, {peak:g} at the peak"
+    subtitle = _stated(queue, f"a rush of {length} min", f"{days} days", f"seed {seed}", rate=span)
+    capacity = values["servers"] * values["services"]
+    return figures.rush_hour(frame, capacity, study.steady_claim(queue, rates.mean()), subtitle)
+
+
+LESSON = Lesson(
+    address="simulation",
+    question="What does a queue look like, and how long must you watch it?",
+    controls=(
+        Slider("arrivals", "Arrivals per hour λ", 45.0, 1, 120, 1),
+        Slider("base", "Arrivals per hour, quiet", 30.0, 1, 120, 1),
+        Slider("peak", "Arrivals per hour, peak", 66.0, 1, 200, 1),
+        Slider("length", "Length of the rush (min)", 90, 30, 210, 15),
+        Slider("services", "Services per hour μ, each server", 18.0, 1, 120, 1),
+        Slider("servers", "Servers s", 3, 1, 12),
+        Slider("few", "Customers", 30, 5, 100, 5),
+        Steps.over(
+            "customers",
+            "Customers",
+            300_000,
+            (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000, 3_000_000),
+        ),
+        Steps.over("runs", "Runs of each length", 200, (20, 50, 100, 200, 500, 1000)),
+        SEED,
+        Choice(
+            "order",
+            "Order of service",
+            "FIFO",
+            {key: DISCIPLINES[key].capitalize() for key in ("FIFO", "LIFO", "SIRO")},
+            folded=True,
+        ),
+        Steps.over("ca2", "Arrival variability cₐ²", 1.0, _SCVS, folded=True, help=_SCV),
+        Steps.over("cs2", "Service variability cₛ²", 1.0, _SCVS, folded=True, help=_SCV),
+        Number("places", "Waiting places", None, 0, 1000, "unlimited", counts=True, folded=True),
+        Number("patience", "Mean patience (min)", None, 0.01, 1000, "unlimited", folded=True),
+    ),
+    views=(
+        View("watch", "Watch", watch, SHOP),
+        View("gantt", "Gantt chart", gantt, SHOP),
+        View("exact", "Against exact", against_exact, SHOP),
+        View("convergence", "Convergence", convergence, SHOP),
+        View("short", "Short runs", short_runs, SHOP),
+        View("orders", "Disciplines", disciplines, SHOP),
+        View("rush", "Rush hour", rush_hour, SHOP[1:]),
+    ),
+    presets=(
+        Preset(
+            "Fig. 3: two channels",
+            "gantt",
+            {"arrivals": 13, "services": 7, "servers": 2, "few": 15},
+        ),
+        Preset("Fig. 4: 45 customers", "gantt", {"few": 45}),
+        Preset("Table 1: 50, 200, 500 customers", "short"),
+        Preset("Overloaded", "watch", {"arrivals": 75, "few": 60}),
+        Preset("Impatient customers", "watch", {"arrivals": 70, "patience": 3}),
+    ),
+    prompts=(
+        Prompt(
+            "The exact mean wait is 4.7 minutes. You time 500 customers. Will you be within 10%?",
+            "short",
+            {},
+            "One long wait makes the next ones long, so 500 customers are only a few dozen"
+            " independent looks.",
+        ),
+        Prompt(
+            "Serve the latest arrival first. Does the mean wait go up?",
+            "orders",
+            {},
+            "The servers do the same work in any order, so the count, and by Little’s law the mean,"
+            " stay put.",
+        ),
+        Prompt(
+            "Arrivals peak 3.5 hours into the day, above what the servers can do. When is the wait"
+            " longest?",
+            "rush",
+            {},
+            "The line keeps growing for as long as arrivals outrun the servers, so it peaks after"
+            " they do.",
+        ),
+    ),
+    formulas={
+        "With one server, each wait follows from the last (Lindley’s recursion):": (
+            r"w_{i+1} = \max(0,\; w_i + \text{service}_i - \text{gap}_{i+1})"
+        ),
+        "A state’s probability is estimated by its share of the time T:": (
+            r"\hat p_n = \frac{1}{T}\int_0^T \mathbf 1\{N(t) = n\}\,dt"
+        ),
+        "Waits are correlated, so intervals build on b batch means, of standard deviation S:": (
+            r"\bar W \pm t_{b-1,\,0.975}\,\frac{S}{\sqrt b}"
+        ),
+    },
+    corrections=(
+        (
+            "The paper shows one run of each length and concludes that 500 customers come within "
+            "about 5%. Repeating the runs shows how much of that was luck."
+        ),
+        (
+            "Its Table 1 has rates per hour and times in minutes, and its last row is the mean "
+            "number in service."
+        ),
+    ),
+    source=(
+        "Source: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and "
+        "their simulation in multichannel environment”, section 4."
+    ),
+)

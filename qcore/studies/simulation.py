@@ -1,0 +1,111 @@
+"""Simulated estimates beside exact values. Times are in minutes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from qcore.arrays import Floats
+from qcore.distributions import Exponential, two_moment
+from qcore.queue import Queue
+from qcore.simulation import Schedule, Simulation, run
+from qcore.simulation.day import simulate_day
+from qcore.studies.calculator import SWEEP_BUDGET, Answer, answer_if_any
+
+Progress = Callable[[float], None]
+
+SHORT_RUNS = (50, 200, 500)
+SHORT_MEASURES = ("mean_wait", "mean_time_in_system", "mean_in_system", "mean_queue_length")
+ORDERS = ("FIFO", "LIFO", "SIRO", "PRI")
+DAY, INTERVAL, PEAK_AT = 600, 15, 210
+
+
+def shop(
+    arrivals: float,
+    services: float,
+    servers: int,
+    ca2: float = 1,
+    cs2: float = 1,
+    places: int | None = None,
+    patience: float | None = None,
+) -> Queue:
+    """A queue from rates per hour and a mean patience in minutes."""
+    return Queue(
+        interarrival=two_moment(60 / arrivals, ca2),
+        service=two_moment(60 / services, cs2),
+        servers=servers,
+        capacity=None if places is None else servers + places,
+        patience=None if patience is None else Exponential(mean=patience),
+    )
+
+
+def convergence(queue: Queue, customers: int, seed: int, progress: Progress) -> pd.DataFrame:
+    """The mean wait from ever longer stretches of one run."""
+    sizes = np.unique(np.geomspace(200, customers, 18).round().astype(int))
+    rows = []
+    for size, done in zip(sizes, np.cumsum(sizes) / sizes.sum(), strict=True):
+        simulation = run(queue, int(size), seed=seed)
+        wait, trusted = simulation.mean_wait, not simulation.warnings
+        rows.append((size, wait.value, wait.low, wait.high, trusted))
+        progress(done)
+    return pd.DataFrame(rows, columns=["customers", "value", "low", "high", "trusted"])
+
+
+def short_runs(queue: Queue, runs: int, seed: int, progress: Progress) -> pd.DataFrame:
+    """A row for each of many short runs that start empty and keep every customer."""
+    rng, rows = np.random.default_rng(seed), []
+    for index in range(runs):
+        for size in SHORT_RUNS:
+            simulation = run(queue, size, seed=rng, warmup=0)
+            rows.append([size, *(getattr(simulation, key).value for key in SHORT_MEASURES)])
+        progress(index / runs)
+    return pd.DataFrame(rows, columns=["customers", *SHORT_MEASURES])
+
+
+def printed_runs(queue: Queue) -> pd.DataFrame | None:
+    """The three runs in Table 1 of Šeda et al., if this is their queue."""
+    if queue != shop(45, 18, 3):
+        return None
+    return pd.read_csv(Path(__file__).parent / "printed" / "seda_table1.csv", index_col="customers")
+
+
+def disciplines(
+    queue: Queue, customers: int, seed: int, progress: Progress
+) -> dict[str, Simulation]:
+    """The same customers in each order of service. With priorities, 30% are urgent."""
+    results = {}
+    for order in ORDERS:
+        shares = (0.3, 0.7) if order == "PRI" else None
+        results[order] = run(
+            replace(queue, discipline=order), customers, seed=seed, priorities=shares
+        )
+        progress(len(results) / len(ORDERS))
+    return results
+
+
+def rush_rates(base: float, peak: float, length: float) -> Floats:
+    """Arrivals a minute in each interval: a smooth hump ``length`` minutes wide at half height."""
+    middle = np.arange(INTERVAL / 2, DAY, INTERVAL)
+    hump = np.cos(np.pi / 2 * np.clip((middle - PEAK_AT) / length, -1, 1)) ** 2
+    rates: Floats = (base + (peak - base) * hump) / 60
+    return rates
+
+
+def rush_hour(
+    queue: Queue, rates: Floats, days: int, seed: int, progress: Progress
+) -> pd.DataFrame:
+    """The simulated day, with the steady-state wait at each interval's own arrival rate."""
+    schedule = Schedule(interval=INTERVAL, arrival_rates=rates.tolist())
+    frame = simulate_day(queue, schedule, days=days, seed=seed, within=0, progress=progress)
+    claims = {rate: steady_claim(queue, rate) for rate in set(rates)}
+    formula = [claim.get("mean_wait") if (claim := claims[rate]) else math.nan for rate in rates]
+    return frame.assign(hour=(frame["start"] + INTERVAL / 2) / 60, rate=60 * rates, formula=formula)
+
+
+def steady_claim(queue: Queue, rate: float) -> Answer | None:
+    """What the steady state would be if ``rate`` lasted for ever."""
+    held = replace(queue, interarrival=queue.interarrival.with_mean(1 / rate))
+    return answer_if_any(held, SWEEP_BUDGET) if held.is_stable else None

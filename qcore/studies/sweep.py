@@ -1,0 +1,92 @@
+"""One measure of a stated queue against one of its parameters."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qcore import checks
+from qcore.arrays import Floats
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, QueueError
+from qcore.exact.mms import is_exponential
+from qcore.kendall import SIZES
+from qcore.measures import MEASURES
+from qcore.studies.calculator import SWEEP_BUDGET, answer
+from qcore.studies.problem import Problem
+from qcore.units import Quantity
+
+_GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
+
+
+def sweep(
+    problem: Problem, parameter: str, measure: str, low: float | None, high: float | None
+) -> pd.DataFrame:
+    """One measure along one field of the problem, in that field's own unit.
+
+    ``basis`` is "exact" or "approximate", or says why there is no value.
+    """
+    rows = []
+    for x in _sweep_points(problem, parameter, low, high):
+        value, method = math.nan, ""
+        try:
+            found = answer(_varied(problem, parameter, x).queue, SWEEP_BUDGET)
+            value, method = found.get(measure), found.method
+            basis = found.basis if math.isfinite(value) else "out of reach"
+        except QueueError as refusal:
+            basis = _GAPS.get(type(refusal), "out of reach")
+        rows.append({"x": x, "value": value, "basis": basis, "method": method})
+    frame = pd.DataFrame(rows)
+    if not np.isfinite(frame["value"]).any():
+        raise NotAvailableError(
+            f"{MEASURES[measure].words} has no value in this range: the queue is "
+            f"{' or '.join(frame['basis'].unique())}. Change the range or the measure."
+        )
+    return frame
+
+
+def current(problem: Problem, parameter: str) -> float:
+    """Where the problem stands on the axis of a sweep."""
+    value = getattr(problem, parameter)
+    if parameter == "arrival":
+        return float(value.value * problem.demand ** (1 if value.is_rate else -1))
+    if parameter in SIZES:
+        return float(getattr(problem.queue, parameter))
+    return float(value.value if isinstance(value, Quantity) else value)
+
+
+def _varied(problem: Problem, parameter: str, x: float) -> Problem:
+    old = getattr(problem, parameter)
+    changes: dict[str, Any] = {parameter: Quantity(x, old.unit) if isinstance(old, Quantity) else x}
+    if parameter == "arrival":
+        changes["demand"] = 1.0
+    return replace(problem, **changes)
+
+
+def _sweep_points(
+    problem: Problem, parameter: str, low: float | None, high: float | None
+) -> Floats:
+    now, queue = current(problem, parameter), problem.queue
+    start, end = now / 4, 2 * now
+    if parameter in ("ca2", "cs2"):
+        start, end = 0.25, max(4.0, now)
+    elif parameter == "servers":
+        start = math.floor(queue.offered_load) + 1 if queue.is_plain else 1
+        end = max(now, start) + math.ceil(4 + 3 * math.sqrt(now))
+    elif parameter in SIZES:
+        start, end = queue.servers if parameter == "capacity" else 1, 2 * now + 4
+    elif queue.is_plain:  # up to 97% load, which one direction of the parameter reaches
+        rising = getattr(problem, parameter).is_rate == (parameter == "arrival")
+        factors = 0.1 / queue.load, max(0.97 / queue.load, queue.is_stable)
+        start, end = (
+            (now * f for f in factors) if rising else (now / factors[1], now * 2 / factors[1])
+        )
+    start, end = start if low is None else low, end if high is None else high
+    if not start < end:
+        raise InvalidInputError(
+            f"The sweep runs from {checks.shown(start)} to {checks.shown(end)}. "
+            "Make “To” larger than “From”, or clear both."
+        )
+    points = np.linspace(start, end, 46 if is_exponential(queue.service) else 16)
+    return np.unique(np.round(points)) if parameter in SIZES else points
