@@ -1,12 +1,18 @@
 """What a view can show besides a chart."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from functools import cached_property
+from numbers import Real
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from qcore.figures.chart import Chart
+from qcore.figures.words import num
+
+_NUMERIC = re.compile(r"[-+−–.<]?(\d|$)|not available|invalid")
 
 
 @dataclass(frozen=True)
@@ -23,13 +29,34 @@ class Table:
     point: str = ""
     digits: int = 4
 
+    @property
+    def headers(self) -> list[str]:
+        return [str(name) for name in self.frame.columns]
+
+    @cached_property
+    def cells(self) -> list[list[str]]:
+        """The rows as they are shown."""
+        return [[self._cell(value) for value in row] for row in self.frame.itertuples(index=False)]
+
+    @cached_property
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers, and so align to the right."""
+        columns = zip(*self.cells[:20], strict=True)
+        flags = [all(_NUMERIC.match(cell) for cell in column) for column in columns]
+        return flags or [False] * len(self.headers)
+
+    def _cell(self, value: object) -> str:
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return num(float(value), self.digits)
+        return "–" if value is None or value is pd.NA else str(value)
+
 
 @dataclass(frozen=True)
 class Remark:
-    """Markdown of our own. A "note" or "warning" is set in a box."""
+    """Markdown of our own; pass others' text through ``as_text``. All but "plain" are boxed."""
 
     text: str
-    kind: Literal["plain", "note", "warning"] = "plain"
+    kind: Literal["plain", "note", "warning", "success"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -39,4 +66,41 @@ class Tiles:
     figures: Mapping[str, str]
 
 
-Block: TypeAlias = Chart | Table | Remark | Tiles
+@dataclass(frozen=True)
+class Field:
+    """The place of an ``inline`` control."""
+
+    key: str
+
+
+@dataclass(frozen=True)
+class Button:
+    """Changes some of the page's values."""
+
+    label: str
+    settings: Mapping[str, Any]
+    primary: bool = False
+
+
+@dataclass(frozen=True)
+class Link:
+    """Opens another page with these settings."""
+
+    label: str
+    page: str
+    settings: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file, made only when it is asked for. ``make`` gets the server's address, for links."""
+
+    label: str
+    name: str
+    mime: str
+    make: Callable[[str], str | bytes]
+
+
+# Neighbours of these kinds share a row.
+Action: TypeAlias = Button | Link | Download
+Block: TypeAlias = Chart | Table | Remark | Tiles | Field | Action

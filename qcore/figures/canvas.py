@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qcore.figures.style import colour
+from qcore.figures.style import FONT, colour
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Canvas:
     height: int
     font: int
     dark: bool = False
+    typeface: str = FONT
 
     @property
     def narrow(self) -> bool:
@@ -33,5 +34,12 @@ SCREENS = {
     "laptop": Canvas(860, 490, 14),
     "desktop": Canvas(1280, 720, 18),
 }
-# Saved at twice this size: 1920 × 1080, with type 32 pixels high.
-SLIDE = Canvas(960, 540, 16)
+# The height of these is that of the window.
+PRESENTING = {
+    "tablet": Canvas(480, 700, 14),
+    "laptop": Canvas(930, 700, 19),
+    "desktop": Canvas(1310, 1000, 27),
+}
+# Saved at twice this size: 1920 × 1080, with type 32 pixels high. A saved picture cannot load
+# the page's own typeface, so it is laid out in one that every computer has.
+SLIDE = Canvas(960, 540, 16, typeface="Arial, 'Liberation Sans', Helvetica, sans-serif")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from qcore.figures.blocks import Table
 from qcore.figures.chart import Axis, Chart, Panel
+from qcore.figures.scrub import scrubbed
 from qcore.figures.style import Style, series
 from qcore.figures.words import count, from_log, num, percent
 
@@ -60,6 +61,29 @@ def band(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
         f"{from_log(last['log_alpha'])}."
     )
     return chart
+
+
+def count_laws(laws: Mapping[int, pd.DataFrame], rho: float) -> Chart:
+    steps = []
+    for size, law in laws.items():
+        delay = from_log(law["log_alpha"].iloc[0])
+        chart = Chart(
+            "The count narrows, and draws away from the point where a queue starts",
+            f"M/M/n, ρ = {rho:g}, n = {num(size)}: an arrival waits with probability {delay},"
+            " exact",
+            f"With {count(size, 'server')}, the share of the law at or beyond Q = n is {delay}. "
+            "Drag the slider under the figure to change n.",
+        )
+        x, y = (
+            Axis("Customers per server Q/n", range=(0, 2)),
+            Axis("P(Q) ÷ its peak", range=(0, 1.1)),
+        )
+        panel, full = chart.panel(x, y), law[law["x"] >= 1]
+        panel.band(full["x"], 0 * full["x"], full["height"], "Every server busy", Style("orange"))
+        panel.line(law["x"], law["height"], "Exact", dots=size <= 20)
+        panel.vline(1, "Q = n")
+        steps.append((num(size), chart))
+    return scrubbed("Servers n", steps, len(steps) // 2)
 
 
 def slack(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:

@@ -14,6 +14,7 @@ from qcore.figures.economies import (
     band_chart,
     draw_band,
 )
+from qcore.figures.scrub import scrubbed
 from qcore.figures.style import Style, series, style_of
 from qcore.figures.words import count, from_log, num, percent
 
@@ -106,13 +107,19 @@ def regimes(frame: pd.DataFrame, k: float) -> Chart:
     return chart
 
 
-def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Chart:
+def scaled_laws(exact: Mapping[int, pd.DataFrame], limit: pd.DataFrame, n: int, k: float) -> Chart:
+    """The law at ``n``, with a slider through the other sizes."""
+    steps = [(num(size), _scaled_law(frame, limit, size, k)) for size, frame in exact.items()]
+    return scrubbed("Servers n", steps, list(exact).index(n))
+
+
+def _scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Chart:
     chart = Chart(
         "The scaled count tends to a normal body and an exponential tail",
         f"{REGIME}, k = {k:g}, n = {num(n)}",
     )
     axis = Axis("Scaled count (Q − n)/√n", range=(limit["x"].min(), limit["x"].max()))
-    panel = chart.panel(axis, Axis("Density", zero=True), weight=2.4)
+    panel = chart.panel(axis, Axis("Density", range=(0, 1.4 * limit["density"].max())), weight=2.4)
     panel.line(exact["x"], exact["density"], "Exact, √n·P(Q = q)", dots=len(exact) < 50)
     for side, name, style in (
         (limit["x"] <= 0, "Limit: normal, some servers idle", style_of("limit")),
@@ -125,8 +132,8 @@ def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Ch
     error.line(exact["x"], exact["cdf_gap"], "Gap", Style("blue"), legend=False)
     gap = exact["cdf_gap"].abs().max()
     chart.point = (
-        f"With {count(n, 'server')} the limit’s cdf is within {num(gap, 2)} "
-        "of the exact one at the counts drawn. The gap shrinks like 1/√n."
+        f"With {count(n, 'server')} the limit’s cdf is within {num(gap, 2)} of the exact one at the"
+        " counts drawn. The gap shrinks like 1/√n: drag the slider under the figure."
     )
     return chart
 

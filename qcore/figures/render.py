@@ -10,7 +10,6 @@ from qcore.figures import scrub
 from qcore.figures.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
 from qcore.figures.canvas import SLIDE, Canvas
 from qcore.figures.chart import Chart, Panel
-from qcore.figures.style import FONT
 from qcore.figures.traces import Trace, traces
 
 
@@ -67,7 +66,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
         "template": {},
         "height": height,
         "title": heading | {"y": 1 - 1.6 * font / height},
-        "font": {"family": FONT, "size": font, "color": canvas.colour("ink")},
+        "font": {"family": canvas.typeface, "size": font, "color": canvas.colour("ink")},
         "paper_bgcolor": canvas.colour("paper"),
         "plot_bgcolor": canvas.colour("paper"),
         "margin": {"l": round(4.4 * font), "r": round(1.6 * font), "t": top, "b": bottom},
@@ -87,7 +86,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
             "bgcolor": "rgba(0,0,0,0)",
         },
         "hovermode": "closest",
-        "hoverlabel": {"namelength": -1, "font": {"family": FONT}},
+        "hoverlabel": {"namelength": -1, "font": {"family": canvas.typeface}},
         "modebar": {"bgcolor": canvas.colour("paper"), "color": canvas.colour("grey")},
         "bargap": 0.15,
         "shapes": [],

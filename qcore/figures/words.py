@@ -1,6 +1,8 @@
 """Numbers as people write them, for titles, tables and sentences."""
 
+import html
 import math
+import re
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FROM_SUPERSCRIPTS = {raised: "^" + chr(level) for level, raised in _SUPERSCRIPTS.items()}
@@ -61,3 +63,22 @@ def latex(text: str) -> str:
     mantissa, _, exponent = text.translate(_FROM_SUPERSCRIPTS).partition("^")
     plain = mantissa.replace(",", "{,}").replace("×", r"\times ").replace("∞", r"\infty")
     return plain.replace("−", "-") + (f"^{{{exponent.replace('^', '')}}}" if exponent else "")
+
+
+def literal(text: str) -> str:
+    """Somebody else's text, made safe for a chart, where Plotly would read tags in it."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def plain_text(text: str) -> str:
+    """A chart's or table's text without its markup: W<sub>q</sub> as W_q."""
+    return re.sub(r"<sub>(\w+)</sub>", r"_\1", text).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def as_text(text: str) -> str:
+    """Markdown that shows ``text`` as it is, whoever wrote it.
+
+    A word joiner follows each mark that Streamlit would still turn into a link or an emoji.
+    """
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"(\\[:@]|www)(?=\S)", "\\1\N{WORD JOINER}", escaped, flags=re.IGNORECASE)

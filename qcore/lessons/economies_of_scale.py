@@ -27,6 +27,10 @@ def band(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
     return figures.band(study.growth(n, rho), study.growth(n, rho, alpha) if assumed else None)
 
 
+def count_law(rho: float) -> Chart:
+    return figures.count_laws(study.count_laws(rho), rho)
+
+
 def slack(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
     return figures.slack(study.growth(n, rho), study.growth(n, rho, alpha) if assumed else None)
 
@@ -72,6 +76,7 @@ LESSON = Lesson(
     ),
     views=(
         View("band", "Number in system", band),
+        View("law", "Watch it narrow", count_law),
         View("slack", "Slack", slack),
         View("waiting", "Waiting", waiting),
         View("loads", "Several ρ", several_loads),

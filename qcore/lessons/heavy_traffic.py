@@ -27,7 +27,7 @@ def regimes(k: float, n: int, start: int) -> Chart:
 
 
 def scaled_law(k: float, n: int) -> Chart:
-    return figures.scaled_law(study.scaled_count(n, k), study.scaled_limit(k), n, k)
+    return figures.scaled_laws(study.scaled_counts(n, k), study.scaled_limit(k), n, k)
 
 
 def staffing(target: float, load: int) -> Chart:

@@ -12,9 +12,15 @@ from cachetools import LRUCache
 from qcore import checks
 from qcore.errors import InvalidInputError
 from qcore.figures.blocks import Block
-from qcore.lessons.controls import Choice, Control, Values
+from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
 
 Progress = Callable[[float], None]
+
+_FRAME = (
+    Toggle("present", "Presentation mode", False),
+    Number("frame", "Scrub position", None, 0, 1000, blank="where it opens", counts=True),
+    Text("pin", "Pinned values", "", longest=6000),
+)
 
 _results: LRUCache[object, tuple[Block, ...]] = LRUCache(maxsize=256)
 _results_lock = threading.Lock()
@@ -92,10 +98,10 @@ class Lesson:
 
     @cached_property
     def parameters(self) -> dict[str, Control]:
-        """Everything that the address holds: the open tab, then the controls."""
+        """Everything that the address holds: the open tab, the controls, and how it is shown."""
         labels = {view.key: view.label for view in self.views}
         tabs = Choice("view", "Tab", self.views[0].key, labels)
-        return {control.key: control for control in (tabs, *self.controls)}
+        return {control.key: control for control in (tabs, *self.controls, *_FRAME)}
 
     def view(self, values: Values) -> View:
         """The open view."""
@@ -128,7 +134,11 @@ class Lesson:
 
     def spell(self, values: Values) -> dict[str, str]:
         """Every parameter spelled out, so that later defaults cannot change what a link shows."""
-        return {key: control.spell(values[key]) for key, control in self.parameters.items()}
+        return {
+            key: control.spell(values[key])
+            for key, control in self.parameters.items()
+            if not control.private
+        }
 
     def run(self, **settings: Any) -> tuple[Block, ...]:
         """What the page shows for these settings."""

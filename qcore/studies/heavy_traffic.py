@@ -64,7 +64,7 @@ def scaled_count(n: int, k: float) -> pd.DataFrame:
     load, limit = n - k * root, float(limiting_delay(k))
     low, high = scaled_range(k)
     ends = max(math.floor(n + low * root), 0), math.ceil(n + high * root)
-    q = np.unique(np.round(np.r_[np.linspace(*ends, 241), n]))
+    q = np.unique(np.round(np.r_[np.linspace(*ends, 121), n]))
     x, queueing, rho = (q - n) / root, np.maximum(q - n, 0), load / n
     log_alpha = float(log_erlang_c(n, load))
     log_full = log_alpha + math.log1p(-rho)
@@ -81,6 +81,15 @@ def scaled_count(n: int, k: float) -> pd.DataFrame:
     )
     density = root * np.exp(log_full + below + queueing * math.log(rho))
     return pd.DataFrame({"x": x, "density": density, "cdf_gap": limit_cdf - cdf})
+
+
+def scaled_counts(n: int, k: float) -> dict[int, pd.DataFrame]:
+    """``scaled_count`` at ``n`` and at sizes from the smallest sensible one to 10,000."""
+    ladder = {
+        round(size, -max(len(str(size)) - 2, 0)) for size in (round(1.4**i) for i in range(28))
+    }
+    sizes = {size for size in ladder if size >= 2 * fewest_servers(k)} | {10_000, _possible(n, k)}
+    return {size: scaled_count(size, k) for size in sorted(sizes)}
 
 
 def scaled_range(k: float) -> tuple[float, float]:

@@ -1,9 +1,14 @@
-"""The home page."""
+"""The home page: a gallery in course order, and the glossary."""
+
+import base64
 
 import streamlit as st
 
-from qcore.lessons.catalogue import CATALOGUE
+from qcore.lessons.catalogue import CATALOGUE, Entry
+from qcore.lessons.glossary import GLOSSARY
 from qcore.location import app_folder
+from qcore.ui.markup import table_html
+from qcore.ui.scripts import ASSETS, asset
 
 
 def show_home() -> None:
@@ -12,9 +17,19 @@ def show_home() -> None:
         "Queueing theory with every approximation beside the exact answer.  \n"
         "Move a slider and see where a formula holds and where it breaks."
     )
-    with st.container(horizontal=True):
-        for entry in CATALOGUE:
-            with st.container(border=True, width=380, height="stretch"):
-                script = app_folder() / "pages" / f"{entry.address}.py"
-                st.page_link(script, label=f"**{entry.title}**", icon=f":material/{entry.icon}:")
-                st.markdown(entry.blurb)
+    with st.container(key="gallery"):
+        for number, entry in enumerate(CATALOGUE, 1):
+            _show_card(number, entry)
+    st.subheader("Glossary", anchor="glossary")
+    st.html(table_html(["Symbol", "Name", "Meaning"], GLOSSARY, [False] * 3))
+
+
+def _show_card(number: int, entry: Entry) -> None:
+    with st.container(border=True, height="stretch", gap="xsmall"):
+        name = f"gallery/{entry.address}.svg"
+        if (ASSETS / name).exists():
+            picture = base64.b64encode(asset(name).encode()).decode()
+            st.html(f'<img alt="" width="100%" src="data:image/svg+xml;base64,{picture}">')
+        script = app_folder() / "pages" / f"{entry.address}.py"
+        st.page_link(script, label=f"**{number}. {entry.title}**", icon=f":material/{entry.icon}:")
+        st.caption(entry.blurb)

@@ -1,7 +1,6 @@
 """The menu, and the set-up that every page needs before it draws."""
 
 from functools import cache
-from pathlib import Path
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
@@ -10,8 +9,8 @@ from threadpoolctl import threadpool_limits
 from qcore.lessons.catalogue import CATALOGUE
 from qcore.location import app_folder
 from qcore.ui.home import show_home
+from qcore.ui.scripts import ASSETS
 
-_ASSETS = Path(__file__).parent / "assets"
 _ROUTED, _RESTARTED = "_routed", "_restarted"
 
 
@@ -35,6 +34,13 @@ def open_page() -> None:
             st.rerun()
 
 
+def base_address() -> str:
+    """The server's address as this visitor's browser knows it, without the page."""
+    address = (st.context.url or "http://localhost:8501").rstrip("/")
+    head, _, last = address.rpartition("/")
+    return head if any(last == entry.address for entry in CATALOGUE) else address
+
+
 def _menu() -> StreamlitPage:
     _use_one_blas_thread()
     st.set_page_config(page_icon=":material/monitoring:", layout="wide")
@@ -44,7 +50,7 @@ def _menu() -> StreamlitPage:
         page = st.Page(script, title=entry.title, icon=f":material/{entry.icon}:")
         sections.setdefault(entry.section, []).append(page)
     page = st.navigation(sections, position="top")
-    st.html(_ASSETS / "page.css")
+    st.html(ASSETS / "page.css")
     return page
 
 

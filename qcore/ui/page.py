@@ -1,15 +1,25 @@
 """The common page: a question, controls beside a figure, then prompts, formulas and the source."""
 
 import time
+from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from qcore.errors import QueueError
+from qcore.figures.blocks import Block, Table
 from qcore.figures.canvas import Canvas
+from qcore.figures.chart import Chart
+from qcore.figures.pinning import can_pin
+from qcore.figures.words import as_text
 from qcore.lessons.lesson import Lesson
-from qcore.ui.blocks import as_text, show_blocks
+from qcore.lessons.showing import first_chart, pin_text, show
+from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import open_page
+from qcore.ui.prompts import show_prompts, show_question
 from qcore.ui.screen import screen_canvas
+from qcore.ui.scripts import ASSETS
+from qcore.ui.sharing import show_sharing
 from qcore.ui.state import PageState
 from qcore.ui.widgets import show_controls
 
@@ -18,52 +28,106 @@ def show_lesson(lesson: Lesson) -> None:
     """Draw a whole page."""
     open_page()
     state = PageState.of(lesson)
-    canvas = screen_canvas()
-    st.title(lesson.question, anchor=False)
+    canvas = screen_canvas(state.values["present"], state.jumps)
+    if state.values["present"]:
+        _present(state, canvas)
+        return
+    header = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="header")
+    header.title(lesson.question, anchor=False, width="stretch")
     with st.container(key="stage"):
-        for notice in state.notices:
-            st.warning(as_text(notice))
+        _show_notices(state)
         left, right = st.columns([1, 4], gap="medium")
         with left.container(key="controls"):
             show_controls(state)
             _show_presets(state)
-        with right.container(key="figure"):
-            _show_tabs(state, canvas)
-    _show_prompts(state)
+        with right.container(key="figure"), _open_tab(state):
+            blocks = _compute(state)
+            asking = state.prompt is not None
+            if asking:
+                show_question(state, blocks)
+            show_blocks(blocks, canvas, state, points=not asking)
+    with header:
+        _show_tools(state, blocks, canvas)
+    show_prompts(state)
     _show_background(lesson)
 
 
-def _show_tabs(state: PageState, canvas: Canvas) -> None:
+def _present(state: PageState, canvas: Canvas) -> None:
+    """One large figure and its sliders."""
+    st.html(ASSETS / "presenting.css")
+    with st.container(key="stage"):
+        _show_notices(state)
+        left, right = st.columns([1, 4], gap="medium")
+        with right.container(key="figure"):
+            blocks = _compute(state)
+            main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
+            show_blocks([main] if main else blocks, canvas, state, points=False)
+        with left.container(key="controls"):
+            show_controls(state, rare=False)
+            with st.container(horizontal=True, gap="xsmall"):
+                _show_pin(state, blocks)
+                st.button(
+                    "Leave", icon=":material/close:", on_click=state.set, args=("present", False)
+                )
+
+
+def _show_notices(state: PageState) -> None:
+    if state.notices:
+        st.warning("\n\n".join(map(as_text, state.notices)))
+
+
+def _open_tab(state: PageState) -> DeltaGenerator:
     views = {view.label: view for view in state.lesson.views}
     key, current = state.widget_key("view"), state.lesson.view(state.values)
     st.session_state[key] = current.label
     tabs = st.tabs(
         list(views), key=key, on_change=lambda: state.set("view", views[st.session_state[key]].key)
     )
-    with tabs[list(views).index(current.label)]:
-        _show_view(state, canvas)
+    return tabs[list(views).index(current.label)]
 
 
-def _show_view(state: PageState, canvas: Canvas) -> None:
-    view = state.lesson.view(state.values)
-    slot = st.empty() if "progress" in view.parameters else None
-    next_report = time.monotonic() + 0.15
+def _compute(state: PageState) -> list[Block]:
+    """The open view's blocks, with a progress bar if they take a while; or its refusal."""
+    slot = None
+    next_report = time.monotonic() + 0.2
 
     def progress(share: float) -> None:
-        nonlocal next_report
-        if slot is not None and time.monotonic() > next_report:
-            slot.progress(min(max(share, 0.0), 1.0), text="Computing…")
+        nonlocal slot, next_report
+        if time.monotonic() > next_report:
+            slot = slot or st.empty()
+            slot.progress(min(max(float(share), 0.0), 1.0), text="Computing…")
             next_report = time.monotonic() + 0.1
 
+    blocks: list[Block] = []
     try:
         state.require_valid()
-        blocks = view.run(state.values, progress)
+        blocks = show(state.lesson, state.values, progress)
     except QueueError as error:
-        blocks = ()
         st.warning(as_text(str(error)))
     if slot is not None:
         slot.empty()
-    show_blocks(blocks, canvas)
+    return blocks
+
+
+def _show_tools(state: PageState, blocks: Sequence[Block], canvas: Canvas) -> None:
+    _show_pin(state, blocks)
+    st.button("Present", icon=":material/co_present:", on_click=state.set, args=("present", True))
+    panel = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
+    if panel.open:
+        with panel, st.container(key="sharing"):
+            show_sharing(state, blocks, canvas.dark)
+
+
+def _show_pin(state: PageState, blocks: Sequence[Block]) -> None:
+    chart: Chart | None = first_chart(blocks)
+    pinned = bool(state.values["pin"])
+    st.button(
+        "Unpin" if pinned else "Pin",
+        key="pin",
+        icon=":material/keep:",
+        disabled=not pinned and not (chart and can_pin(chart)),
+        on_click=lambda: state.set("pin", "" if pinned else pin_text(state.lesson, state.values)),
+    )
 
 
 def _show_presets(state: PageState) -> None:
@@ -77,34 +141,21 @@ def _show_presets(state: PageState) -> None:
     current = (
         label
         for label, preset in presets.items()
-        if state.values == state.lesson.settle(view=preset.view, **preset.settings)
+        if preset.view == state.values["view"]
+        and state.values == state.lesson.settle(view=preset.view, **preset.settings)
     )
     if presets:
         st.session_state[key] = next(current, None)
         st.selectbox("Presets", presets, None, key=key, on_change=chosen, placeholder="Choose…")
 
 
-def _show_prompts(state: PageState) -> None:
-    st.subheader("Try this", anchor=False)
-    prompts = state.lesson.prompts
-    for index, (column, prompt) in enumerate(zip(st.columns(len(prompts)), prompts, strict=True)):
-        with column.container(border=True, height="stretch"):
-            st.markdown(prompt.question)
-            st.button(
-                "Set the sliders",
-                key=f"prompt{index}",
-                on_click=state.reset,
-                args=(prompt.view, prompt.settings),
-            )
-
-
 def _show_background(lesson: Lesson) -> None:
-    formulas = st.expander("Formulas", key="formulas", on_change="rerun")
-    if formulas.open:
-        for caption, latex in lesson.formulas.items():
+    if lesson.formulas:
+        formulas = st.expander("Formulas", key="formulas", on_change="rerun")
+        for caption, latex in lesson.formulas.items() if formulas.open else ():
             formulas.markdown(caption)
             formulas.latex(latex)
     if lesson.corrections:
-        st.subheader("Where we differ from the source", anchor=False)
-        st.markdown("\n".join(f"- {text}" for text in lesson.corrections))
+        points = "\n".join(f"- {text}" for text in lesson.corrections)
+        st.markdown(f"**Where we differ from the source**\n\n{points}")
     st.caption(lesson.source)

@@ -1,25 +1,32 @@
 """The visitor's screen size and theme, which the server cannot see by itself."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import streamlit as st
 
-from qcore.figures.canvas import SCREENS, Canvas
+from qcore.figures.canvas import PRESENTING, SCREENS, Canvas
+from qcore.ui.scripts import run_script
 
-_SCRIPT = (Path(__file__).parent / "assets" / "screen.js").read_text(encoding="utf-8")
 
+def screen_canvas(presenting: bool, jumps: int) -> Canvas:
+    """The canvas for this visitor. The browser answers only when our guess is wrong.
 
-def screen_canvas() -> Canvas:
-    """The canvas for this visitor. The browser answers only when our guess is wrong."""
-    guess = st.session_state.get("_screen_seen") or {
+    The page scrolls to its top whenever ``jumps`` grows.
+    """
+    seen = st.session_state.get("_screen_seen") or {
         "size": "phone" if "Mobi" in st.context.headers.get("User-Agent", "") else "laptop",
         "dark": st.context.theme.type == "dark",
+        "height": 750,
     }
     report = (st.session_state.get("screen") or {}).get("seen")
     if isinstance(report, dict) and str(report.get("size")) in SCREENS:
-        guess = {"size": report["size"], "dark": bool(report.get("dark"))}
-    st.session_state["_screen_seen"] = guess
-    watcher = st.components.v2.component("queuescope_screen", js=_SCRIPT)
-    watcher(key="screen", data=guess, on_seen_change=lambda: None)
-    return replace(SCREENS[str(guess["size"])], dark=bool(guess["dark"]))
+        height = report.get("height")
+        height = min(max(height, 400), 2400) if isinstance(height, int) else 750
+        seen = {"size": report["size"], "dark": bool(report.get("dark")), "height": height}
+    st.session_state["_screen_seen"] = seen
+    data = {**seen, "presenting": presenting, "jumps": jumps}
+    run_script("screen", key="screen", data=data, on_seen_change=lambda: None)
+    size, dark = str(seen["size"]), bool(seen["dark"])
+    if presenting and size in PRESENTING:
+        return replace(PRESENTING[size], dark=dark, height=int(seen["height"]) - 40)
+    return replace(SCREENS[size], dark=dark)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
-from qcore.lessons.lesson import Lesson
+from qcore.lessons.lesson import Lesson, Prompt
 
 
 class PageState:
@@ -21,6 +21,9 @@ class PageState:
         self.values = lesson.settle()
         self.notices: list[str] = []
         self.rejected: dict[str, tuple[Any, str]] = {}
+        self.prompt: Prompt | None = None
+        self.revealed = False
+        self.jumps = 0
         self._address: dict[str, str] = {}
         self._changed = False
 
@@ -43,11 +46,27 @@ class PageState:
         except InvalidInputError as error:
             self.rejected[key] = value, str(error)
         self.notices, self._changed = [], True
+        if key not in ("present", "frame", "pin"):
+            self.values["frame"], self.prompt = None, None
+        if key == "view":
+            self.values["pin"] = ""
+
+    def update(self, settings: Values) -> None:
+        for key, value in settings.items():
+            self.set(key, value)
 
     def reset(self, view: str, settings: Values) -> None:
         """Go to a preset."""
-        self.values, self.rejected = self.lesson.settle(**settings), {}
+        self._adopt(self.lesson.settle(**settings))
         self.set("view", view)
+
+    def ask(self, prompt: Prompt) -> None:
+        """Set the sliders for a prompt, and hold back its answer."""
+        self.reset(prompt.view, prompt.settings)
+        self.prompt, self.revealed, self.jumps = prompt, False, self.jumps + 1
+
+    def reveal(self) -> None:
+        self.revealed = True
 
     def require_valid(self) -> None:
         """Refuse to compute while a field on show holds a bad value."""
@@ -58,11 +77,17 @@ class PageState:
     def widget_key(self, key: str) -> str:
         return f"{self.lesson.address}.{key}"
 
+    def _adopt(self, values: dict[str, Any]) -> None:
+        """Take a whole new set of values, keeping what the visitor uploaded."""
+        kept = {c.key: self.values[c.key] for c in self.lesson.controls if c.private}
+        self.values, self.rejected, self.prompt = values | kept, {}, None
+
     def _follow_address(self) -> None:
         address = st.query_params.to_dict()
         if address and address != self._address and not self._changed:
-            self.values, self.notices = self.lesson.read(address)
-            self._address, self.rejected = address, {}
+            values, self.notices = self.lesson.read(address)
+            self._adopt(values)
+            self._address = address
         if self._changed or not address:
             # Writing adds a step to the browser's history, so an untouched page stays bare.
             spelled = self.lesson.spell(self.values)

@@ -8,13 +8,13 @@ from qcore.lessons.controls import Choice, Control, Number, Several, Slider, Ste
 from qcore.ui.state import PageState
 
 
-def show_controls(state: PageState) -> None:
-    """The controls of the open view, with the rare ones folded away."""
-    controls = state.lesson.shown(state.values)
+def show_controls(state: PageState, rare: bool = True) -> None:
+    """The controls of the open view, with the ``rare`` ones folded away or left out."""
+    controls = [control for control in state.lesson.shown(state.values) if not control.inline]
     _show_rows([control for control in controls if not control.folded], state)
-    if rare := [control for control in controls if control.folded]:
+    if rare and (folded := [control for control in controls if control.folded]):
         with st.expander("More"):
-            _show_rows(rare, state)
+            _show_rows(folded, state)
 
 
 def _show_rows(controls: list[Control], state: PageState) -> None:
@@ -26,16 +26,16 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
             rows.append([control])
     for first, *rest in rows:
         if not rest:
-            _show_control(first, state)
+            show_control(first, state)
             continue
         widths = [2, 3] if isinstance(rest[0], Choice) else [1, 1]
         columns = st.columns(widths, gap="xsmall", vertical_alignment="bottom", wrap=False)
         for column, control in zip(columns, (first, *rest), strict=True):
             with column:
-                _show_control(control, state)
+                show_control(control, state)
 
 
-def _show_control(control: Control, state: PageState) -> None:
+def show_control(control: Control, state: PageState) -> None:
     """One widget that mirrors the state and reports changes back to it."""
     key, value = state.widget_key(control.key), state.values[control.key]
     if control.key in state.rejected:

@@ -48,6 +48,17 @@ class Visitor:
         self.page.wait_for_function(f"before => ({DATA})() !== before", arg=before)
         self.settle()
 
+    def share(self):
+        self.page.get_by_role("button", name="Share").click()
+        self.page.get_by_role("button", name="Copy link").wait_for()
+        self.settle()
+
+    def copy_link(self):
+        self.share()
+        self.page.get_by_role("button", name="Copy link").click()
+        self.page.get_by_role("button", name="Copied").wait_for()
+        return self.page.evaluate("navigator.clipboard.readText()")
+
     def nudge(self, key="ArrowLeft"):
         """Move the first slider from the keyboard."""
         slider = self.page.locator(".st-key-controls").get_by_role("slider").first

@@ -1,19 +1,26 @@
 // Tells the server the class of screen and the theme, whenever they differ from its guess.
+let jumps = 0;
+let timer;
+
 export default function ({ data, setStateValue }) {
+  if (data.jumps > jumps) document.querySelector("[data-testid=stMain]")?.scrollTo({ top: 0 });
+  jumps = data.jumps;
   let known = data;
   const look = () => {
     const app = document.querySelector(".stApp");
     if (!app) return;
-    const [width, height] = [window.innerWidth, window.innerHeight];
-    const roomy = width >= 1700 && height >= 940 ? "desktop" : "laptop";
+    const width = window.innerWidth;
+    const roomy = width >= 1700 && window.innerHeight >= 900 ? "desktop" : "laptop";
     const size = width <= 640 ? "phone" : width < 1240 ? "tablet" : roomy;
     const dark = getComputedStyle(app).colorScheme === "dark";
-    if (size !== known.size || dark !== known.dark) {
-      known = { size, dark };
+    const height = Math.floor(window.innerHeight / 25) * 25;
+    if (size !== known.size || dark !== known.dark || (data.presenting && height !== known.height)) {
+      known = { size, dark, height };
       setStateValue("seen", known);
     }
   };
   look();
-  const timer = setInterval(look, 400);
-  return () => clearInterval(timer);
+  clearInterval(timer);
+  const own = (timer = setInterval(look, 400));
+  return () => clearInterval(own);
 }

@@ -1,0 +1,143 @@
+"""Charts and tables as files."""
+
+import re
+import unicodedata
+from dataclasses import replace
+from html import unescape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.io
+
+from qcore.figures.blocks import Table
+from qcore.figures.canvas import SLIDE
+from qcore.figures.chart import Chart, Panel, Series
+from qcore.figures.render import specification
+from qcore.figures.words import plain_text
+
+_GREEK = dict(
+    zip(
+        "αβγδθλμρσ",
+        ["alpha", "beta", "gamma", "delta", "theta", "lambda", "mu", "rho", "sigma"],
+        strict=True,
+    )
+)
+_LATEX = (
+    {mark: "\\" + mark for mark in "&%$#_{}"}
+    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "×": r"$\times$", "÷": r"$\div$"}
+    | {"≈": r"$\approx$", "≤": r"$\le$", "≥": r"$\ge$", "±": r"$\pm$", "∞": r"$\infty$"}
+    | {"→": r"$\to$", "√": r"$\surd$", "·": r"$\cdot$", "\N{NO-BREAK SPACE}": "~"}
+)
+_RAISED, _LOWERED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉ₐₑₖₙₛ"
+_LOOKS_LIKE_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*(?:e[+-]?\d+)?%?$))|[\t\r]")
+
+
+def file_name(block: Chart | Table) -> str:
+    """The title and the parameter values, without an extension."""
+    words = plain_text(f"{block.title} {block.subtitle}").lower().replace("∞", "inf")
+    words = "".join(_GREEK.get(letter, letter) for letter in re.sub(r"(?<=\d),(?=\d)", "", words))
+    ascii_words = unicodedata.normalize("NFKD", words.replace("–", "-")).encode("ascii", "ignore")
+    name = "-".join(re.findall(r"[a-z0-9]+(?:\.[0-9]+)*", ascii_words.decode()))
+    return name if len(name) <= 130 else name[:130].rpartition("-")[0]
+
+
+def html(chart: Chart, dark: bool) -> str:
+    """An interactive page with Plotly inside it, so that it works offline."""
+    figure = specification(chart, replace(SLIDE, height=640, dark=dark))
+    page: str = plotly.io.to_html(
+        figure,
+        validate=False,
+        include_plotlyjs=True,
+        auto_play=False,
+        config={"displaylogo": False, "responsive": True},
+    )
+    paper = figure["layout"]["paper_bgcolor"]
+    head = f"<title>{file_name(chart)}</title><style>body {{ background: {paper}; }}</style>"
+    return page.replace("</head>", head + "</head>", 1)
+
+
+def chart_data(chart: Chart) -> pd.DataFrame:
+    """Exactly what is drawn, a row a point."""
+    frames = [_series_data(panel, series) for panel in chart.panels for series in panel.series]
+    data = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+    return data.loc[:, (data.notna() & (data != "")).any()]
+
+
+def _series_data(panel: Panel, series: Series) -> pd.DataFrame:
+    columns: dict[str, Any] = {"x": series.x, "y": series.y}
+    if series.z is not None:
+        x, y = np.meshgrid(series.x, series.y)
+        hover = series.extra.get("hover")
+        cells = np.ravel(series.z if hover is None else hover)
+        if kinds := series.extra.get("kinds"):
+            cells = np.array([kinds[int(i)][0] if np.isfinite(i) else "" for i in cells])
+        columns = {"x": x.ravel(), "y": y.ravel(), "value": cells}
+    elif series.low is not None:
+        columns |= {"low": np.broadcast_to(series.low, series.x.shape), "high": series.high}
+    names = {
+        "panel": panel.title,
+        "series": series.name,
+        "x_axis": panel.x.title,
+        "y_axis": panel.y.title,
+    }
+    for which, axis in (("x", panel.x), ("y", panel.y)):
+        if axis.ticks and not axis.log:  # positions that stand for something else
+            columns[f"{which}_label"] = [axis.ticks.get(at, "") for at in np.ravel(columns[which])]
+    return pd.DataFrame({key: unescape(plain_text(text)) for key, text in names.items()} | columns)
+
+
+def csv(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with a mark, which spreadsheets need. Text that looks like a formula stays text."""
+    cells = frame.rename(columns=_csv_cell)
+    for position, kind in enumerate(cells.dtypes):
+        if kind.kind == "O":
+            cells.isetitem(position, cells.iloc[:, position].map(_csv_cell).to_numpy())
+    return cells.to_csv(index=False).encode("utf-8-sig")
+
+
+def _csv_cell(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    text = plain_text(value)
+    if re.fullmatch(rf"[+−]?[\d,.]*\d(×10)?[{_RAISED}]*%?", text):  # a number set for reading
+        text = re.sub(rf"^10(?=[{_RAISED}])", "1e", text).replace("×10", "e").replace(",", "")
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
+
+
+def latex_table(table: Table) -> str:
+    """A ``table`` environment that needs only the booktabs package."""
+    head, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [table.headers, *table.cells])
+    return "\n".join(
+        [
+            r"% Needs \usepackage{booktabs}.",
+            r"\begin{table}",
+            r"\centering",
+            rf"\caption{{{_latex(table.title)}. {_latex(table.subtitle)}}}",
+            rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in table.numeric)}}}",
+            r"\toprule",
+            head,
+            r"\midrule",
+            *("{}" + row if row[0] in "[*" else row for row in rows),
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+            "",
+        ]
+    )
+
+
+def _latex(text: str) -> str:
+    pieces = []
+    for piece in re.split(rf"(<sub>\w+</sub>|[{_RAISED}]+|[{_LOWERED}]+)", text):
+        level = unicodedata.normalize("NFKC", piece).replace("−", "-")
+        if below := re.fullmatch(r"<sub>(\w+)</sub>", piece):
+            pieces.append(f"$_{{{below[1]}}}$")
+        elif piece and piece[0] in _RAISED + _LOWERED:
+            pieces.append(f"${'^' if piece[0] in _RAISED else '_'}{{{level}}}$")
+        else:
+            pieces.append("".join(_LATEX.get(letter, letter) for letter in piece))
+    return "".join(pieces)

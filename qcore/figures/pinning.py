@@ -1,0 +1,59 @@
+"""Before and after in one figure."""
+
+from dataclasses import replace
+
+from qcore.figures.chart import Axis, Chart, Panel, Series
+
+_FAINT = 0.35
+
+
+def can_pin(chart: Chart) -> bool:
+    """Curves, bars and points can be overlaid; maps, diagrams and timelines cannot."""
+    kinds = {series.kind for panel in chart.panels for series in panel.series}
+    return not kinds & {"heatmap", "regions", "spans"} and not any(p.y.hidden for p in chart.panels)
+
+
+def with_pinned(chart: Chart, pinned: Chart, words: str) -> Chart:
+    """``chart`` with the curves of ``pinned`` faintly under its own. ``words`` say what differs."""
+    earlier = {_identity(panel): panel for panel in pinned.panels}
+    panels = [_under(panel, earlier.get(_identity(panel))) for panel in chart.panels]
+    if not any(_identity(panel) in earlier for panel in chart.panels):
+        return replace(
+            chart, notes=[*chart.notes, "The pinned curves have other axes, and are not drawn."]
+        )
+    frames = chart.frames and replace(
+        chart.frames,
+        steps=[(name, with_pinned(step, pinned, words)) for name, step in chart.frames.steps],
+    )
+    return replace(
+        chart, panels=panels, frames=frames, notes=[*chart.notes, f"Faint: pinned at {words}."]
+    )
+
+
+def _identity(panel: Panel) -> tuple[str, str, str]:
+    return panel.title, panel.x.title, panel.y.title
+
+
+def _under(panel: Panel, earlier: Panel | None) -> Panel:
+    if earlier is None:
+        return panel
+    ghosts = [_ghost(series) for series in earlier.series if series.kind != "band"]
+    x, y = _both(panel.x, earlier.x), _both(panel.y, earlier.y)
+    bars = [series for series in panel.series if series.kind == "bars"]
+    others = [series for series in panel.series if series.kind != "bars"]
+    return replace(panel, x=x, y=y, series=[*bars, *ghosts, *others])
+
+
+def _ghost(series: Series) -> Series:
+    ghost = replace(series, name=f"{series.name}, pinned", legend=False)
+    if series.kind == "bars":  # an outline, so that it does not take the place of a bar
+        outline = replace(series.style, colour="ink", dash="dot", width=1.4, opacity=0.6)
+        return replace(ghost, kind="line", style=outline, extra={"steps": False, "dots": True})
+    return replace(ghost, style=replace(series.style, opacity=_FAINT * series.style.opacity))
+
+
+def _both(now: Axis, before: Axis) -> Axis:
+    if now.range is None or before.range is None or now.log != before.log:
+        return now
+    ends = sorted([*now.range, *before.range], reverse=now.range[0] > now.range[1])
+    return replace(now, range=(ends[0], ends[-1]))

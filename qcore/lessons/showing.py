@@ -1,0 +1,91 @@
+"""What an address shows: the open view, at its scrub position, over its pinned curves."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from urllib.parse import parse_qsl, urlencode
+
+from qcore.errors import InvalidInputError, QueueError
+from qcore.figures.blocks import Block, Remark
+from qcore.figures.chart import Chart
+from qcore.figures.pinning import can_pin, with_pinned
+from qcore.figures.words import literal
+from qcore.lessons.controls import Control, Values
+from qcore.lessons.lesson import Lesson, Progress
+
+
+def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None) -> list[Block]:
+    """The blocks of the open view. ``frame`` and ``pin`` bear on its first chart."""
+    blocks = list(lesson.view(values).run(values, progress))
+    if (chart := first_chart(blocks)) is None:
+        return blocks
+    position = next(i for i, block in enumerate(blocks) if block is chart)
+    if values["frame"] is not None:
+        chart = _at_frame(chart, values["frame"])
+    if values["pin"] and can_pin(chart):
+        try:
+            chart = _over_pinned(chart, lesson, values, progress)
+        except QueueError:
+            blocks.append(Remark("The pinned values cannot be drawn. Press Unpin.", "warning"))
+    blocks[position] = chart
+    return blocks
+
+
+def first_chart(blocks: Sequence[Block]) -> Chart | None:
+    return next((block for block in blocks if isinstance(block, Chart)), None)
+
+
+def pin_text(lesson: Lesson, values: Values) -> str:
+    """The values of the open view, as the ``pin`` parameter holds them."""
+    spelled, used = lesson.spell(values), (*lesson.view(values).parameters, "frame")
+    return urlencode({key: text for key, text in spelled.items() if key in used})
+
+
+def link(base: str, lesson: Lesson, values: Values) -> str:
+    """The address of this view on the server at ``base``, with every parameter spelled out."""
+    return f"{base.rstrip('/')}/{lesson.address}?{urlencode(lesson.spell(values), safe=',/')}"
+
+
+def snippet(lesson: Lesson, values: Values, index: int) -> str:
+    """Python that redraws chart ``index`` of the open view."""
+    used = ["view", *(c.key for c in lesson.shown(values) if not c.private)]
+    used += [key for key in ("frame", "pin") if values[key] not in (None, "")]
+    arguments = [repr(lesson.address), *([str(index)] if index else [])]
+    arguments += [f"{key}={values[key]!r}" for key in used]
+    arguments += [
+        f"{c.key}={c.stand_in(values[c.key])}"
+        for c in lesson.shown(values)
+        if c.private and values[c.key]
+    ]
+    lines = "".join(f"    {argument},\n" for argument in arguments)
+    return f"import qcore\n\nfigure = qcore.draw(\n{lines})\nfigure.show()\n"
+
+
+def _at_frame(chart: Chart, frame: int) -> Chart:
+    if chart.frames is None or frame >= len(chart.frames.steps):
+        return replace(
+            chart,
+            notes=[*chart.notes, f"The link asks for frame {frame}, which this figure lacks."],
+        )
+    step = chart.frames.steps[frame][1]
+    return replace(
+        step, point=step.point or chart.point, frames=replace(chart.frames, initial=frame)
+    )
+
+
+def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progress) -> Chart:
+    address = dict(parse_qsl(values["pin"], keep_blank_values=True))
+    read, notices = lesson.read(address)
+    before = {**values, **{key: read[key] for key in address if key in read}}
+    before |= {"pin": "", "view": values["view"]}
+    if notices or not address or (pinned := first_chart(show(lesson, before, progress))) is None:
+        raise InvalidInputError("The pin is not one of this view.")
+    changed = [c for c in lesson.shown(before) if before[c.key] != values[c.key]]
+    words = [_stated(control, before[control.key]) for control in changed]
+    if pinned.frames:
+        words.append(f"{pinned.frames.label} = {pinned.frames.steps[pinned.frames.initial][0]}")
+    return with_pinned(chart, pinned, ", ".join(words) or "these values; now move a slider")
+
+
+def _stated(control: Control, value: object) -> str:
+    text = control.spell(value)
+    return f"{control.label} = {literal(getattr(control, 'options', {}).get(text, text))}"

@@ -1,0 +1,111 @@
+"""The Share panel: every figure and table as files, and the view as a link."""
+
+import io
+import ipaddress
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from urllib.parse import urlsplit
+
+import plotly.io
+import streamlit as st
+
+from qcore.figures import exports
+from qcore.figures.blocks import Block, Table
+from qcore.figures.canvas import SLIDE
+from qcore.figures.chart import Chart
+from qcore.figures.render import specification
+from qcore.figures.words import as_text, plain_text
+from qcore.lessons.showing import link, snippet
+from qcore.ui.navigation import base_address
+from qcore.ui.scripts import run_script
+from qcore.ui.state import PageState
+
+
+def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
+    files, address = st.columns([3, 2], gap="medium")
+    with files:
+        charts = [block for block in blocks if isinstance(block, Chart)]
+        if dark and charts:
+            dark = not st.toggle("White background", value=True, key="white")
+        for index, chart in enumerate(charts):
+            _chart_files(state, chart, index, dark)
+        for index, table in enumerate(block for block in blocks if isinstance(block, Table)):
+            _heading(table)
+            with st.container(horizontal=True, gap="xsmall"):
+                name = exports.file_name(table)
+                _file("CSV", f"{name}.csv", partial(exports.csv, table.frame), f"table{index}")
+                _file("LaTeX", f"{name}.tex", partial(exports.latex_table, table), f"table{index}")
+    with address:
+        _link(state)
+
+
+def _heading(block: Chart | Table) -> None:
+    st.markdown(f"**{as_text(plain_text(block.title))}**")
+
+
+def _file(label: str, name: str, make: Callable[[], str | bytes], owner: str) -> None:
+    kinds = {"csv": "text/csv", "html": "text/html"}
+    mime = kinds.get(name.rpartition(".")[2], "text/plain")
+    st.download_button(label, make, name, mime, key=f"{owner}.{label}", on_click="ignore")
+
+
+def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None:
+    _heading(chart)
+    name, owner = exports.file_name(chart), f"figure{index}"
+    code = snippet(state.lesson, state.values, index)
+    still = specification(chart, replace(SLIDE, dark=dark), still=True)
+    data = {
+        "figure": plotly.io.json.to_json_plotly(still),
+        "name": name,
+        "width": SLIDE.width,
+        "height": SLIDE.height,
+        "frame": chart.frames.initial if chart.frames and not index else None,
+    }
+
+    def scrubbed() -> None:
+        state.set("frame", st.session_state[owner].get("frame"))
+
+    with st.container(horizontal=True, gap="xsmall"):
+        run_script("pictures", key=owner, data=data, width="content", on_frame_change=scrubbed)
+        _file("HTML", f"{name}.html", partial(exports.html, chart, dark), owner)
+        _file("CSV", f"{name}.csv", lambda: exports.csv(exports.chart_data(chart)), owner)
+        _file("Python", f"{name}.py", lambda: code, owner)
+    st.expander("The Python that redraws it", type="compact").code(code)
+
+
+def _link(state: PageState) -> None:
+    address = link(base_address(), state.lesson, state.values)
+    run_script("copy", key="copy", data={"label": "Copy link", "text": address})
+    st.code(address, language=None)
+    if any(c.private and state.values[c.key] for c in state.lesson.controls):
+        st.caption("The link carries the settings, never what you uploaded or typed as data.")
+    if _is_local(urlsplit(address).hostname or "localhost"):
+        st.caption(
+            "Others cannot reach this link, since it points at this computer alone. Start with "
+            "`--host 0.0.0.0` and open the page by this computer’s network address."
+        )
+    if (picture := _qr_code(address)) is None:
+        st.caption("This link is too long for a QR code.")
+    else:
+        st.image(picture, caption="Scan to open. Hover and use the corner button to enlarge.")
+
+
+def _is_local(host: str) -> bool:
+    try:
+        number = ipaddress.ip_address(host)
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+    return number.is_loopback or number.is_unspecified
+
+
+def _qr_code(address: str) -> bytes | None:
+    import segno
+
+    picture = io.BytesIO()
+    try:
+        code = segno.make_qr(address, error="L", mask=2)  # trying all masks is most of the cost
+    except segno.DataOverflowError:
+        return None
+    code.save(picture, kind="png", scale=max(1000 // code.symbol_size()[0], 1))
+    return picture.getvalue()

@@ -1,0 +1,96 @@
+import base64
+import struct
+from urllib.parse import urlsplit
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from qcore.lessons.catalogue import CATALOGUE
+
+
+def download(visitor, label, folder):
+    with visitor.page.expect_download() as caught:
+        visitor.page.locator(".st-key-sharing").get_by_role(
+            "button", name=label, exact=True
+        ).click()
+    path = folder / caught.value.suggested_filename
+    caught.value.save_as(path)
+    return path
+
+
+def test_a_figure_downloads_in_every_format(visitor, server, tmp_path):
+    page = visitor.page
+    page.emulate_media(color_scheme="dark")
+    visitor.open(f"{server}/economies_of_scale?view=slack&rho=0.8&n=500")
+    visitor.share()
+    png = download(visitor, "PNG", tmp_path)
+    assert "slack" in png.name and "rho-0.8" in png.name
+    assert struct.unpack(">II", png.read_bytes()[16:24]) == (1920, 1080)
+    corner = """async source => {
+        const context = new OffscreenCanvas(1, 1).getContext('2d');
+        context.drawImage(await createImageBitmap(await (await fetch(source)).blob()), 0, 0);
+        return [...context.getImageData(0, 0, 1, 1).data];
+    }"""
+    source = "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
+    assert page.evaluate(corner, source) == [255] * 4
+    svg = download(visitor, "SVG", tmp_path).read_text(encoding="utf-8")
+    assert svg.startswith("<svg") and "ρ = 0.8" in svg and "Servers n" in svg
+    data = pd.read_csv(download(visitor, "CSV", tmp_path))
+    assert data["y"].max() == pytest.approx(100)
+    assert "rho=0.8" in download(visitor, "Python", tmp_path).read_text(encoding="utf-8")
+    html = download(visitor, "HTML", tmp_path)
+    page.context.set_offline(True)
+    page.goto(html.as_uri())
+    expect(page.locator(".gtitle")).to_contain_text("The slack", timeout=30_000)
+
+
+def test_a_table_downloads(visitor, server, tmp_path):
+    visitor.open(f"{server}/economies_of_scale?view=tables")
+    visitor.share()
+    assert pd.read_csv(download(visitor, "CSV", tmp_path)).iloc[-1, 1] == 4500.45
+    assert r"$\alpha$~=~0.05" in download(visitor, "LaTeX", tmp_path).read_text(encoding="utf-8")
+
+
+def test_copied_links_show_the_same_on_a_fresh_server(visitor, server, fresh_server):
+    for entry in CATALOGUE:
+        visitor.open(f"{server}/{entry.address}")
+        if entry.address != "exercises":
+            visitor.nudge()
+        before, words = visitor.figure(), visitor.page.locator(".st-key-figure").inner_text()
+        address = urlsplit(visitor.copy_link())
+        visitor.open(f"{fresh_server}{address.path}?{address.query}")
+        assert visitor.figure() == before, entry.address
+        assert visitor.page.locator(".st-key-figure").inner_text() == words, entry.address
+
+
+def test_a_link_keeps_the_scrub_position_and_warns_about_localhost(visitor, server):
+    visitor.open(f"{server}/heavy_traffic?view=law")
+    page = visitor.page
+    rail = page.locator(".slider-rail-touch-rect")
+    visitor.until_figure_changes(lambda: rail.click(position={"x": 60, "y": 10}))
+    title = page.locator(".gtitle").text_content()
+    address = visitor.copy_link()
+    expect(page.locator(".st-key-sharing")).to_contain_text("Others cannot reach")
+    expect(page.locator(".st-key-sharing img")).to_be_visible()
+    visitor.open(address)
+    expect(page.locator(".gtitle")).to_have_text(title)
+
+
+def test_pin_present_and_prompt(visitor, server):
+    visitor.open(f"{server}/heavy_traffic?present=1")
+    page = visitor.page
+    expect(page.get_by_role("tab")).to_have_count(0)
+    assert page.locator(".stPlotlyChart").bounding_box()["height"] > 650
+    visitor.until_figure_changes(page.get_by_role("button", name="Pin").click)
+    visitor.nudge()
+    expect(page.locator(".gtitle")).to_contain_text("pinned at Slack factor k = 1")
+    page.get_by_role("button", name="Leave").click()
+    visitor.settle()
+    visitor.until_figure_changes(page.get_by_role("button", name="Set the sliders").first.click)
+    expect(page.get_by_role("button", name="Reveal")).to_be_in_viewport()
+    expect(page.locator(".st-key-figure")).not_to_contain_text("of arrivals wait")
+    page.get_by_role("button", name="Reveal").press("Enter")
+    expect(page.locator(".st-key-question")).to_contain_text(
+        "22.3% of arrivals wait", timeout=30_000
+    )

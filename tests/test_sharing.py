@@ -1,0 +1,85 @@
+"""Files, links, snippets and pins, for every view of every page."""
+
+import io
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+
+import qcore
+from qcore.figures import exports
+from qcore.figures.blocks import Table
+from qcore.figures.canvas import SLIDE
+from qcore.figures.chart import Chart
+from qcore.figures.render import specification
+from qcore.lessons.catalogue import CATALOGUE, lesson_at
+from qcore.lessons.showing import first_chart, link, pin_text, show, snippet
+
+VIEWS = [(entry.address, view.key) for entry in CATALOGUE for view in entry.lesson().views]
+STUDIES = [entry.address for entry in CATALOGUE if entry.section == "Studies"]
+
+
+@pytest.mark.parametrize(("page", "view"), VIEWS)
+def test_every_figure_has_working_python_and_data(page, view, monkeypatch):
+    lesson, shown = lesson_at(page), []
+    monkeypatch.setattr(go.Figure, "show", lambda figure: shown.append(figure))
+    values = lesson.settle(view=view)
+    blocks = show(lesson, values)
+    for index, chart in enumerate(block for block in blocks if isinstance(block, Chart)):
+        exec(snippet(lesson, values, index), {})
+        assert shown[-1].data == go.Figure(specification(chart, SLIDE)).data
+        data = pd.read_csv(io.BytesIO(exports.csv(exports.chart_data(chart))))
+        assert len(data) >= max(series.x.size for series in chart.panels[0].series)
+        assert re.fullmatch(r"[a-z0-9.-]{20,130}", exports.file_name(chart))
+    for table in (block for block in blocks if isinstance(block, Table)):
+        assert pd.read_csv(io.BytesIO(exports.csv(table.frame))).shape == table.frame.shape
+        latex = exports.latex_table(table)
+        assert latex.count(r" \\") == len(table.frame) + 1
+        assert re.findall(r"[^\x00-\xff–—‘’“”Šš…]", latex) == []
+    address = dict(parse_qsl(urlsplit(link("http://host", lesson, values)).query, True))
+    assert lesson.read(address) == (values, [])
+
+
+@pytest.mark.parametrize("page", STUDIES)
+def test_each_study_scrubs_live(page):
+    lesson = lesson_at(page)
+    charts = (first_chart(lesson.run(view=view.key)) for view in lesson.views)
+    assert any(chart and chart.frames and len(chart.frames.steps) >= 10 for chart in charts)
+
+
+def test_a_pin_keeps_the_earlier_curve_and_names_its_values():
+    lesson = lesson_at("economies_of_scale")
+    pin = pin_text(lesson, lesson.settle(view="slack", rho=0.8))
+    figure = qcore.draw("economies_of_scale", view="slack", rho=0.95, pin=pin)
+    curves = {trace.name: trace.y[-1] for trace in figure.data}
+    assert curves["Idle servers n(1 − ρ), exact"] == pytest.approx(100)
+    assert curves["Idle servers n(1 − ρ), exact, pinned"] == pytest.approx(400)
+    assert "pinned at Utilisation ρ = 0.8" in figure.layout.title.text
+
+
+@pytest.mark.parametrize("pin", ["rho=7", "nonsense", "pin=pin%3Dx&view=tables&zzz=1"])
+def test_a_bad_pin_is_reported(pin):
+    lesson = lesson_at("economies_of_scale")
+    assert "cannot be drawn" in show(lesson, lesson.settle(pin=pin))[-1].text
+
+
+def test_text_in_tables_stays_text():
+    frame = pd.DataFrame({"=x": ["=1+1", "@a", "−0.5%", "1.2×10⁻⁵", "1,350.45", "-x", "a_b & $c"]})
+    cells = exports.csv(frame).decode("utf-8-sig").splitlines()
+    assert cells == ["'=x", "'=1+1", "'@a", "-0.5%", "1.2e-5", "1350.45", "'-x", "a_b & $c"]
+    assert r"a\_b \& \$c" in exports.latex_table(Table("t", "s", frame))
+
+
+@pytest.mark.parametrize(
+    ("page", "settings", "words"),
+    [
+        ("nowhere", {}, "Use one of"),
+        ("overshoot", {"zeta": 1}, "not a parameter"),
+        ("heavy_traffic", {"k": -1}, "from 0.1 to 5"),
+    ],
+)
+def test_draw_refuses_clearly(page, settings, words):
+    with pytest.raises(qcore.QueueError, match=words):
+        qcore.draw(page, **settings)
