@@ -1,17 +1,22 @@
 """Figures that set the GI/G/s approximations against the exact queue length."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from qcore.approx.registry import METHODS
+from qcore.figures import witness
 from qcore.figures.blocks import Table
 from qcore.figures.chart import Axis, Chart, Panel
-from qcore.figures.style import Style, series, style_of
-from qcore.figures.words import count, num, percent, power
+from qcore.figures.style import Style, style_of
+from qcore.figures.words import num, percent, power
 from qcore.studies.gigs import EXACT
 from qcore.studies.gigs_exact import Point
+from qcore.studies.gigs_simulated import SIMULATED
 
 LENGTH = "Mean number waiting L<sub>q</sub> (customers)"
 SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
@@ -60,12 +65,21 @@ def verdict(here: pd.DataFrame, point: Point) -> str:
     exact, *methods = here.to_dict("records")
     advised = next(row for row in methods if row["key"] == "recommended")
     valid = [row for row in methods if row["valid"] and row is not advised]
-    if math.isnan(exact["error"]):
+    simulated, solved = _simulated(exact), not math.isnan(exact["error"])
+    if not solved and not simulated:
         lengths = [row["queue_length"] for row in valid]
         return (
-            f"At {_values(point)} the exact answer is out of reach at the speed of a slider; "
-            "fewer servers, or cₐ² and cₛ² nearer to 1, bring it back. The approximations put the "
-            f"number waiting between {num(min(lengths))} and {num(max(lengths))}."
+            f"At {_values(point)} the exact answer is out of reach at the speed of a slider. The "
+            f"approximations put the number waiting between {num(min(lengths))} and "
+            f"{num(max(lengths))}. {_offer(exact)}"
+        )
+    if solved:
+        truth = f"the exact mean number waiting is {num(exact['queue_length'])}"
+        truth += f", and simulation gives {simulated}. " if simulated else ". "
+    else:
+        truth = (
+            f"exact is out of reach; the simulated mean number waiting is {simulated}. Against"
+            " that, "
         )
     best, worst = valid[0], valid[-1]
     ties = sum(abs(row["error"]) < ROUNDING for row in valid)
@@ -74,19 +88,20 @@ def verdict(here: pd.DataFrame, point: Point) -> str:
         closest = f"Here {ties} formulas are exact"
     if ties < len(valid):
         closest += f" and {worst['method']} is furthest ({error_text(worst['log_ratio'])})"
+    if not solved:
+        low, high = exact["simulated_low"], exact["simulated_high"]
+        if (inside := sum(low <= row["queue_length"] <= high for row in valid)) > 1:
+            closest += f", but {inside} formulas lie inside the interval"
     if not advised["valid"]:
         own = "turns negative"
     elif abs(advised["error"]) < ROUNDING:
         own = "is exact"
     else:
         own = f"gives {num(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
-    return (
-        f"At {_values(point)} the exact mean number waiting is {num(exact['queue_length'])}. "
-        f"{closest}. The paper’s recommended formula (1.1) {own}."
-    )
+    return f"At {_values(point)} {truth}{closest}. The paper’s recommended formula (1.1) {own}."
 
 
-def ranking(here: pd.DataFrame, point: Point) -> Table:
+def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
     def built_on(key: str) -> str:
         if key == EXACT:
             return "the full laws"
@@ -107,6 +122,18 @@ def ranking(here: pd.DataFrame, point: Point) -> Table:
         }
     )
     subtitle = f"{point.kendall}, {_values(point, 'servers')}."
+    exact = here.iloc[0].to_dict()
+    if simulated := _simulated(exact):
+        length, wait = exact["simulated"], exact["simulated"] / (point.servers * point.rho)
+        solved = not math.isnan(exact["error"])
+        error = error_text(math.log(length / exact["queue_length"])) if solved else ""
+        row = ["Simulation", "simulated", simulated, wait, error, "the full laws"]
+        table = pd.concat(
+            [table[:1], pd.DataFrame([row], columns=table.columns), table[1:]], ignore_index=True
+        )
+        if not solved:
+            table = table.rename(columns={"Error": "Against simulation"})
+    subtitle = f"{subtitle} {run_text}".strip()
     if not here["valid"].all():
         subtitle += " “Invalid” means negative or past a pole."
     return Table("Every method that applies", subtitle, table, verdict(here, point))
@@ -135,37 +162,26 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
         + ("is negative, past its pole" if np.isnan(harmonic) else f"gives {num(harmonic)}")
         + (". Exact is out of reach here." if np.isnan(exact) else f". Exact is {num(exact)}.")
     )
+    row = frame[(frame["key"] == EXACT) & (frame["cs2"] == point.cs2)].iloc[0].to_dict()
+    if simulated := _simulated(row):
+        chart.point += f" Simulation gives {simulated}."
+    elif np.isnan(exact):
+        chart.point += f" {_offer(row)}"
     return chart
 
 
-def shapes(frame: pd.DataFrame, servers: int, rho: float, ca2: float) -> Chart:
-    chart = Chart(
-        "The same two moments, different arrival shapes",
-        f"GI/M/s with {count(servers, 'server')}, exponential service and cₐ² = {ca2:g}",
-        side_by_side=True,
-    )
-    x = Axis(TITLES["rho"])
-    values = chart.panel(x, Axis(LENGTH, log=True), title="Queue length")
-    ratios = chart.panel(
-        x, Axis("Page’s value ÷ exact", log=True), title="Error of a two-moment formula"
-    )
-    for index, (name, rows) in enumerate(frame.groupby("shape", sort=False)):
-        style = series((0, 1, 3, 4, 5)[index])
-        values.line(rows["rho"], rows["queue_length"], f"{name}, exact", style, dots=True)
-        ratios.line(rows["rho"], rows["page_ratio"], f"{name}, exact", style, dots=True)
-    values.line(rows["rho"], rows["page"], "Page, for every shape", "page")
-    ratios.hline(1, style=Style("ink", width=1.2))
-    values.vline(rho)
-    ratios.vline(rho)
-    here = frame[frame["rho"] == rho].sort_values("queue_length")
-    low, high = here.iloc[0], here.iloc[-1]
-    chart.point = (
-        f"At ρ = {rho:g} the exact number waiting runs from {num(low['queue_length'])} "
-        f"({low['shape']}) to {num(high['queue_length'])} ({high['shape']}). Page’s formula sees "
-        f"only two moments and says {num(low['page'])} for all of them; New-I and New-II use the "
-        "whole arrival law, and are exact for each."
-    )
-    return chart
+def _simulated(row: Mapping[Any, Any]) -> str:
+    """The simulated number waiting with its interval, or nothing if the row has none."""
+    if math.isnan(row.get("simulated", math.nan)):
+        return ""
+    return witness.interval(*(row[column] for column in SIMULATED))
+
+
+def _offer(row: Mapping[Any, Any]) -> str:
+    """What to do where there is neither an exact value nor a simulated one."""
+    if "simulated" in row:
+        return "Waits here are too rare or too erratic for a short simulation to measure."
+    return "Turn on “Check by simulation” to judge the formulas against a simulated value."
 
 
 def _curves(
@@ -178,14 +194,27 @@ def _curves(
     )
     exact = keys == EXACT
     solved = np.isfinite(error[exact])
-    sparse, remarks, title = bool(solved.any() and not solved.all()), [], "Error against exact"
-    if sparse:
-        remarks.append("Exact is out of reach where it has no dot.")
-    elif not solved.any():
+    runs = frame[exact].reindex(columns=[against, "queue_length", *SIMULATED])
+    standing_in = runs["simulated"].notna().to_numpy() & ~solved
+    judged = solved | standing_in
+    sparse, remarks, title = bool(judged.any() and not judged.all()), [], "Error against exact"
+    if not solved.any():
         remarks.append("Exact is out of reach: too many phases for this many servers.")
+    elif not solved.all():
+        places = ", ".join(f"{value:g}" for value in at[exact][~solved])
+        remarks.append(f"Exact is out of reach at {SYMBOLS[against]} = {places}.")
+    if standing_in.any():
+        title += ", or else simulation"
+        title = title if solved.any() else "Difference from simulation"
+    elif not solved.any():
         title = "Difference from New-I (not from exact)"
         error = length / length[keys == "new_i"][np.searchsorted(at[exact], at)] - 1
-    y, error_axis = _length_axis(length, exact | (keys == "new_i"), log), _error_axis(error)
+    runs = runs.dropna(subset="simulated")
+    lengths = runs[SIMULATED]
+    misses = lengths.div(runs["queue_length"].fillna(runs["simulated"]), axis=0) - 1
+    trusted = np.r_[exact | (keys == "new_i"), np.ones(len(runs), bool)]
+    y = _length_axis(np.r_[length, runs["simulated_high"]], trusted, log)
+    error_axis = _error_axis(np.r_[error, misses.to_numpy().ravel()])
     values = chart.panel(x, y, title="Queue length")
     errors = chart.panel(x, error_axis, title=title)
     values.line(at[exact], length[exact], "Exact", dots=True, legend=bool(solved.any()))
@@ -195,9 +224,11 @@ def _curves(
         own = keys == key
         name, style, kept = names[own][0], style_of(key), own & compared
         values.line(at[own], length[own], name, style)
-        errors.line(at[kept], error[kept], name, style, dots=sparse)
+        errors.line(at[kept], error[kept], name, replace(style, symbol="diamond-open"), dots=sparse)
     errors.zero_line()
     values.markers(at[exact], length[exact], "Exact", "exact", size=7, legend=False)
+    witness.mark(values, runs[against], lengths)
+    witness.mark(errors, runs[against], misses)
     if broken := list(dict.fromkeys(names[~valid])):
         remarks.append(f"Not drawn where negative or past a pole: {', '.join(broken)}.")
     if y.range or np.nanmax(error) > 1:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from qcore.arrays import Floats, floats
+from qcore.figures import witness
 from qcore.figures.chart import Axis, Chart
 from qcore.figures.style import Style
 from qcore.figures.words import count, from_log, num, percent
 from qcore.studies.mds import METHODS
+from qcore.studies.witness import Witness
 
 LOAD = Axis("Utilisation ρ")
 LOG_SERVERS = Axis("Servers s", log=True)
@@ -98,6 +100,39 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
         f"which here is {from_log(exact['log_alpha'])}."
     )
     return chart
+
+
+def add_simulation(chart: Chart, runs: Witness, column: str, at: float, measure: str) -> None:
+    """Markers on both panels. ``measure`` is one of ``MEASURES``, or "assumed" for that figure.
+
+    Numbers of customers follow from the simulated wait by Little's law.
+    """
+    found = runs.found
+    waits, offered = found[["wait", "low", "high"]], found["servers"] * found["rho"]
+    counts, excess = (1 + waits).mul(offered, axis=0), 100 * waits.sub(found["exact"], axis=0)
+    errors = excess.div(found["exact"], axis=0)
+    tables = {
+        "wait": (waits, errors),
+        "ratio": (waits.div(found["mms"], axis=0), errors),
+        "count": (counts, excess.div(1 + found["exact"], axis=0)),
+        "assumed": (counts, waits.mul(offered, axis=0)),
+    }[measure]
+    for panel, table in zip(chart.panels, tables, strict=True):
+        witness.mark(panel, found[column], table)
+    if measure == "ratio" and len(found) and (limits := chart.panels[0].y.range):
+        low, high = tables[0]["low"].min() - 0.02, tables[0]["high"].max() + 0.02
+        y = chart.panels[0].y
+        chart.panels[0].y = replace(y, range=(min(limits[0], low), max(limits[1], high)))
+    if len(found) and chart.panels[1].y.range == (-1, 1):
+        chart.panels[1].y = replace(chart.panels[1].y, range=None)
+    witness.note(chart, runs)
+    here = tables[measure == "assumed"][found[column] == at]
+    lead = "puts the number waiting at" if measure == "assumed" else "gives"
+    chart.point += (
+        f" Simulation {lead} {witness.interval(*here.iloc[0])}."
+        if len(here)
+        else " Here waits are too rare or too erratic for a short simulation to measure."
+    )
 
 
 def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: str) -> Chart:

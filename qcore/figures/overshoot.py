@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from qcore.crossing import METHODS
 from qcore.crossing.approximations import Constants
+from qcore.figures import witness
 from qcore.figures.chart import Axis, Chart
-from qcore.figures.style import Style
+from qcore.figures.style import Style, style_of
 from qcore.figures.words import count, from_log, num, percent
-from qcore.studies.overshoot import Comparison
+from qcore.studies.overshoot import LARGEST_THRESHOLD, Comparison
 from qcore.studies.overshoot_path import Path
+from qcore.studies.overshoot_simulated import Check
 
 NAMES = METHODS | {"best_fit": "Best fit of a and b"}
 OVERSHOOT = Axis("Overshoot y (mean service times)")
@@ -38,6 +41,26 @@ def ranking(gaps: Mapping[str, float]) -> str:
     return f"{', '.join(first)} and {last}"
 
 
+def add_simulation(chart: Chart, check: Check) -> None:
+    """Markers on each panel, and a note on the runs behind them."""
+    for panel, table in zip(chart.panels, check.tables, strict=True):
+        panel.y = replace(panel.y, title=panel.y.title.replace("Approximate −", "Difference from"))
+        witness.mark(panel, table.index, table)
+    first, *others = check.runs
+    size = min(run.effective_sample_size for run in check.runs)
+    tilted = [run.method == "importance sampling" for run in check.runs]
+    crossings = f"{size:,} {'effective ' * any(tilted)}crossings{' a marker' * bool(others)}"
+    if any(tilted):
+        crossings += ", by importance sampling" + ("" if all(tilted) else " where they are rare")
+    chart.notes.append(f"Simulated: {crossings}, seed {check.seed}.")
+    if not others:
+        mean = first.mean
+        chart.point += (
+            f" The simulated mean is {witness.interval(mean.value, mean.low, mean.high)}."
+        )
+        chart.point = " ".join([chart.point, *first.warnings])
+
+
 def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Chart:
     exact, curves = study.exact, study.pdf if density else study.cdf
     chart = Chart(
@@ -58,7 +81,8 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
         errors.line(y, error, NAMES[key], key)
         if not density and gap > 1e-10:
             worst = int(np.abs(error).argmax())
-            errors.markers(y[worst], error[worst], "Largest gap", key, legend=False)
+            style = replace(style_of(key), symbol="diamond-open")
+            errors.markers(y[worst], error[worst], "Largest gap", style, legend=False)
     if (log_weight := float(fitted.log_weight("lee_bae", exact.threshold))) > 0:
         fate = "is off the scale" if study.gaps["lee_bae"] > 1 else "is not a mixture"
         chart.notes.append(
@@ -111,6 +135,11 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
     return chart
 
 
+def highest_threshold(stages: int) -> float:
+    """How far the figure of the moments runs. With two stages the formulas part ways late."""
+    return LARGEST_THRESHOLD if stages == 2 else 4
+
+
 def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: float) -> Chart:
     stages = fitted.stages
     chart = Chart(
@@ -118,7 +147,7 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
         subtitle(stages, load),
         side_by_side=True,
     )
-    across = THRESHOLD if stages == 2 else Axis(THRESHOLD.title, range=(0, 4))
+    across = Axis(THRESHOLD.title, range=(0, highest_threshold(stages)))
     titles = ("Mean overshoot (mean service times)", "Coefficient of variation")
     for frame, title in zip((means, cvs), titles, strict=True):
         panel = chart.panel(across, Axis(title, range=(0, 1.2) if stages == 1 else None))

@@ -2,40 +2,74 @@
 
 from qcore.approx.registry import METHODS
 from qcore.figures import gigs as figures
-from qcore.figures import gigs_paper
+from qcore.figures import gigs_paper, gigs_shapes, witness
 from qcore.figures.blocks import Table
 from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.simulating import SEED, SIMULATE
 from qcore.studies import gigs as study
+from qcore.studies import gigs_simulated as simulated
 from qcore.studies import gigs_tables
 from qcore.studies.gigs_exact import Point
 
 _SCV = "The squared coefficient of variation of the {} times: 0 if constant, 1 if exponential."
 
 
-def sweep(s: int, rho: float, ca2: float, cs2: float, against: str) -> Chart:
+def sweep(
+    s: int,
+    rho: float,
+    ca2: float,
+    cs2: float,
+    against: str,
+    simulate: bool,
+    seed: int,
+    progress: Progress,
+) -> Chart:
     point = Point(s, rho, ca2, cs2)
     along = "servers" if against == "s" else against
-    return figures.sweep(study.sweep(point, along), study.compare(point), point, along)
+    frame, here = study.sweep(point, along), study.compare(point)
+    if not simulate:
+        return figures.sweep(frame, here, point, along)
+    runs = simulated.simulate(frame, seed, progress)
+    chart = figures.sweep(
+        simulated.checked(frame, runs), simulated.compare(here, runs), point, along
+    )
+    witness.note(chart, runs)
+    return chart
 
 
-def ranking(s: int, rho: float, ca2: float, cs2: float) -> Table:
+def ranking(
+    s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
+) -> Table:
     point = Point(s, rho, ca2, cs2)
-    return figures.ranking(study.compare(point), point)
+    here = study.compare(point)
+    if not simulate:
+        return figures.ranking(here, point)
+    runs = simulated.simulate(here, seed, progress)
+    return figures.ranking(simulated.compare(here, runs), point, witness.run_text(runs))
 
 
-def combination(s: int, rho: float, ca2: float, cs2: float) -> Chart:
+def combination(
+    s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
+) -> Chart:
     point = Point(s, rho, ca2, cs2)
-    return figures.combination(study.combination(point), point)
+    frame = study.combination(point)
+    if not simulate:
+        return figures.combination(frame, point)
+    runs = simulated.simulate(frame, seed, progress)
+    chart = figures.combination(simulated.checked(frame, runs), point)
+    witness.note(chart, runs)
+    return chart
 
 
 def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
     return gigs_paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
 
 
-def shapes(s: int, rho: float, ca2: float) -> Chart:
-    return figures.shapes(study.shapes(s, rho, ca2), s, rho, ca2)
+def shapes(s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: Progress) -> Chart:
+    runs = simulated.shapes(s, rho, ca2, seed, progress) if simulate else None
+    return gigs_shapes.shapes(study.shapes(s, rho, ca2), s, rho, ca2, runs)
 
 
 def tables(table: str) -> Table:
@@ -62,6 +96,8 @@ LESSON = Lesson(
             help="New-I, New-II, Page, Kimura86 and Kimura91, among which Table 5 chooses.",
         ),
         Choice("table", "Table", "2", {str(number): str(number) for number in gigs_tables.TABLES}),
+        SIMULATE,
+        SEED,
     ),
     views=(
         View("methods", "Against exact", sweep),

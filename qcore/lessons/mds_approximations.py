@@ -5,26 +5,48 @@ from qcore.figures import mds as figures
 from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Several, Slider, Steps, round_numbers
 from qcore.lessons.economies_of_scale import LEE_2024
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.simulating import SEED, SIMULATE
 from qcore.studies import mds as study
 
 Keys = tuple[str, ...]
 
 
-def against_servers(s: int, rho: float, measure: str, methods: Keys) -> Chart:
-    return figures.against_servers(study.by_servers(s, rho, _chosen(methods)), measure, s)
+def against_servers(
+    s: int, rho: float, measure: str, methods: Keys, simulate: bool, seed: int, progress: Progress
+) -> Chart:
+    frame = study.by_servers(s, rho, _chosen(methods))
+    chart = figures.against_servers(frame, measure, s)
+    if simulate:
+        runs = study.simulate(frame, "servers", s, measure != "count", seed, progress)
+        figures.add_simulation(chart, runs, "servers", s, measure)
+    return chart
 
 
-def against_load(s: int, rho: float, measure: str, methods: Keys) -> Chart:
-    return figures.against_load(study.by_load(s, rho, _chosen(methods)), measure, rho)
+def against_load(
+    s: int, rho: float, measure: str, methods: Keys, simulate: bool, seed: int, progress: Progress
+) -> Chart:
+    frame = study.by_load(s, rho, _chosen(methods))
+    chart = figures.against_load(frame, measure, rho)
+    if simulate:
+        runs = study.simulate(frame, "rho", rho, False, seed, progress)
+        figures.add_simulation(chart, runs, "rho", rho, measure)
+    return chart
 
 
 def error_map(s: int, rho: float, methods: Keys) -> Chart:
     return figures.error_map(study.error_map(_chosen(methods)), study.compare(s, rho, methods))
 
 
-def assumed(s: int, rho: float, alpha: float, methods: Keys) -> Chart:
-    return figures.assumed(study.by_servers(s, rho, _chosen(methods), alpha), s, alpha)
+def assumed(
+    s: int, rho: float, alpha: float, methods: Keys, simulate: bool, seed: int, progress: Progress
+) -> Chart:
+    frame = study.by_servers(s, rho, _chosen(methods), alpha)
+    chart = figures.assumed(frame, s, alpha)
+    if simulate:
+        runs = study.simulate(frame, "servers", s, False, seed, progress)
+        figures.add_simulation(chart, runs, "servers", s, "assumed")
+    return chart
 
 
 def _chosen(methods: Keys) -> Keys:
@@ -43,8 +65,8 @@ LESSON = Lesson(
     address="mds_approximations",
     question="Does a constant service time halve the wait?",
     controls=(
-        Steps.over("s", "Servers s", 200, round_numbers(1, study.MOST_SERVERS)),
-        Slider("rho", "Utilisation ρ", 0.5, 0.05, 0.99, 0.01),
+        Steps.over("s", "Servers s", 5, round_numbers(1, study.MOST_SERVERS)),
+        Slider("rho", "Utilisation ρ", 0.2, 0.05, 0.99, 0.01),
         Choice(
             "measure",
             "Show",
@@ -60,6 +82,8 @@ LESSON = Lesson(
             0.01,
             help="Lee (2024) picks the delay probability α freely. It follows from s and ρ.",
         ),
+        SIMULATE,
+        SEED,
         Several(
             "methods",
             "Approximations",

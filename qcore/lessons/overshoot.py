@@ -1,5 +1,7 @@
 """The overshoot of the workload in M/Eₙ/1, and the formulas fitted to it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from qcore.crossing import overshoot
@@ -8,9 +10,11 @@ from qcore.figures import overshoot as figures
 from qcore.figures import overshoot_fit as fits
 from qcore.figures.blocks import Block, Remark, Table
 from qcore.figures.chart import Chart
-from qcore.lessons.controls import Choice, Slider, Steps
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.controls import Choice, Slider, Steps, Values
+from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.simulating import SEED, SIMULATE
 from qcore.studies import overshoot as study
+from qcore.studies import overshoot_simulated as simulated
 from qcore.studies import overshoot_tables as paper
 from qcore.studies.overshoot_path import crossing_path
 
@@ -25,8 +29,16 @@ SERVICES = {
 SCVS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10)
 
 
-def law(n: int, rho: float, k: float, curve: str) -> Chart:
-    return figures.law(study.compare(n, rho, k), constants(n, rho), rho, curve == "density")
+def law(
+    n: int, rho: float, k: float, curve: str, simulate: bool, seed: int, progress: Progress
+) -> Chart:
+    compared = study.compare(n, rho, k)
+    chart = figures.law(compared, constants(n, rho), rho, curve == "density")
+    if simulate and curve == "cdf":
+        figures.add_simulation(
+            chart, simulated.cdf(study.erlang_queue(n, rho), compared, seed, progress)
+        )
+    return chart
 
 
 def path(n: int, rho: float, k: float, seed: int) -> Chart:
@@ -34,7 +46,15 @@ def path(n: int, rho: float, k: float, seed: int) -> Chart:
     return figures.path(sample, n, rho, k, overshoot(study.erlang_queue(n, rho), k).mean)
 
 
-def moments(n: int, rho: float) -> Chart:
+def moments(n: int, rho: float, simulate: bool, seed: int, progress: Progress) -> Chart:
+    chart = _moments(n, rho)
+    if simulate:
+        queue, highest = study.erlang_queue(n, rho), figures.highest_threshold(n)
+        figures.add_simulation(chart, simulated.moments(queue, highest, seed, progress))
+    return chart
+
+
+def _moments(n: int, rho: float) -> Chart:
     return figures.moments(*study.moments(n, rho), constants(n, rho), rho)
 
 
@@ -45,7 +65,7 @@ def stages(n: int, rho: float, k: float) -> Chart:
 def fit(n: int, rho: float) -> list[Block]:
     if n == 1:
         advice = "There is no weight to fit: choose two stages or more."
-        return [moments(n, rho), Remark(advice, "note")]
+        return [_moments(n, rho), Remark(advice, "note")]
     best, fitted = study.best_fit(n, rho), constants(n, rho)
     return [fits.weights(best, fitted, rho), fits.constants_table(fitted, best, rho)]
 
@@ -54,15 +74,32 @@ def accuracy(n: int, k: float) -> Chart:
     return fits.gaps_by_load(study.gaps_by_load(n, k), paper.printed_gaps(n, k), n, k)
 
 
-def other_service(service: str, cs2: float, rho: float, k: float) -> Chart:
+def other_service(
+    service: str, cs2: float, rho: float, k: float, simulate: bool, seed: int, progress: Progress
+) -> Chart:
     times = study.SERVICE_LAWS[service](cs2)
     name = "mixed Erlang" if service == "hyperexponential" and cs2 < 1 else SERVICES[service]
     name = "exponential" if times.phases == 1 else name
-    return figures.other_service(study.compare_service(times, rho, k), name, times.scv, rho)
+    compared = study.compare_service(times, rho, k)
+    chart = figures.other_service(compared, name, times.scv, rho)
+    if simulate:
+        figures.add_simulation(
+            chart, simulated.cdf(study.mg1(times, rho), compared, seed, progress)
+        )
+    return chart
 
 
 def tables(table: str, table_n: str) -> Table:
     return fits.paper_table(paper.table(table), table, int(table_n))
+
+
+def _can_simulate(values: Values) -> bool:
+    """A sample estimates the cdf without bias, but not the density."""
+    return bool(values["view"] != "law" or values["curve"] == "cdf")
+
+
+def _is_random(values: Values) -> bool:
+    return bool(values["view"] == "path" or (values["simulate"] and _can_simulate(values)))
 
 
 LESSON = Lesson(
@@ -90,7 +127,8 @@ LESSON = Lesson(
             "k", "Threshold K", 1.0, 0, study.LARGEST_THRESHOLD, 0.05, help="In mean service times."
         ),
         Choice("curve", "Curve", "cdf", {"cdf": "Cdf", "density": "Density"}),
-        Slider("seed", "Sample path", 1, 1, 100),
+        replace(SIMULATE, when=_can_simulate),
+        replace(SEED, when=_is_random),
         Choice("table", "Table", "3.1", {k: f"{k}: {v}" for k, v in fits.TABLE_TITLES.items()}),
         Choice("table_n", "Erlang stages n", "5", {n: n for n in ("2", "3", "5")}),
     ),

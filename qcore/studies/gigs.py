@@ -74,7 +74,12 @@ def in_reach(point: Point) -> bool:
 
 def compare(point: Point) -> pd.DataFrame:
     """Every method that applies at one point: exact first, then by size of error."""
-    exact, *methods = rows_at(point, applicable(*point.laws), in_reach(point))
+    return ranked(rows_at(point, applicable(*point.laws), in_reach(point)))
+
+
+def ranked(rows: Sequence[Any]) -> pd.DataFrame:
+    """The exact row, which comes first, then the others by size of error."""
+    exact, *methods = rows
     return pd.DataFrame([exact, *sorted(methods, key=_miss)])
 
 
@@ -154,10 +159,10 @@ def best_map(
     for done, point in enumerate(points, 1):
         rows = rows_at(point, [METHODS[key] for key in keys], True) if point in solved else []
         choices = table5(point.ca2, point.cs2)
-        ranked = sorted(rows[1:], key=lambda row: (_miss(row), row["key"] not in choices))
-        advised = [row for row in ranked if row["key"] in choices]
+        ordered = sorted(rows[1:], key=lambda row: (_miss(row), row["key"] not in choices))
+        advised = [row for row in ordered if row["key"] in choices]
         cell: Row = point._asdict()
-        for name, found, absent in (("best", ranked, ""), ("table5", advised, choices[0])):
+        for name, found, absent in (("best", ordered, ""), ("table5", advised, choices[0])):
             row = found[0] if found else {"key": absent, "error": math.nan, "log_ratio": math.nan}
             cell[name] = row["key"]
             cell |= {f"{name}_{measure}": row[measure] for measure in ("error", "log_ratio")}

@@ -11,8 +11,10 @@ from qcore.approx.blocks import Blocks
 from qcore.approx.registry import Method, applicable
 from qcore.distributions import Deterministic, Exponential
 from qcore.studies.grids import whole_numbers
+from qcore.studies.witness import FEWEST_WAITS, Progress, Witness, queue_of, run_length, witness
 
 MOST_SERVERS = 5000
+MARKERS = 6
 LOADS = np.arange(5, 100) / 100
 _LAWS = Exponential(mean=1), Deterministic(mean=1)
 METHODS: dict[str, Method] = {m.key: m for m in applicable(*_LAWS) if m.scope.text == "M/D/s"}
@@ -74,3 +76,32 @@ def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
     """``compare`` on a grid, with ρ varying fastest. The frame is shared: do not change it."""
     counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 40)))
     return compare(counts[:, None], LOADS[::2], methods)
+
+
+def simulate(
+    frame: pd.DataFrame, column: str, at: float, log: bool, seed: int, progress: Progress
+) -> Witness:
+    """Runs along ``column`` of the exact curve in ``frame``, one of them at ``at``.
+
+    They are spread, evenly or on a ``log`` scale, over the part where Erlang's C formula promises
+    enough waits. ``exact`` and ``mms`` are the exact waits in M/D/s and M/M/s.
+    """
+    exact = frame[frame["method"] == "exact"]
+    along = exact[column].to_numpy()
+    likely = np.exp(exact["log_alpha"].to_numpy()) * run_length(MARKERS + 1) > 1.5 * FEWEST_WAITS
+    chosen = along == at
+    if likely.any():
+        scale = np.log(along) if log else along
+        # A run near saturation is too erratic to be worth a marker, unless it is asked for.
+        spread = scale[likely & (along <= 0.95)] if column == "rho" else scale[likely]
+        targets = np.linspace(spread.min(), spread.max(), MARKERS) if spread.size else spread
+        targets = targets[abs(targets - scale[chosen]) > np.ptp(scale) / 30]
+        chosen[abs(scale - targets[:, None]).argmin(axis=1)] = True
+    chosen[[0, -1]] |= ~likely[[0, -1]]  # these rows record that part of the curve has no marker
+    rows = exact[chosen]
+    queues = [
+        queue_of(*_LAWS, int(s), rho) if tried else None
+        for s, rho, tried in zip(rows["servers"], rows["rho"], likely[chosen], strict=True)
+    ]
+    places = rows[["servers", "rho"]].assign(exact=rows["wait"], mms=rows["wait"] / rows["ratio"])
+    return witness(places, queues, seed, progress)

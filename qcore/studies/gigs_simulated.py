@@ -1,0 +1,47 @@
+"""The GI/G/s study checked by simulation, which stands in where exact is out of reach."""
+
+import math
+
+import pandas as pd
+
+from qcore.distributions import Exponential
+from qcore.studies.gigs import EXACT, arrival_shapes, ranked
+from qcore.studies.gigs_exact import Point
+from qcore.studies.witness import Progress, Witness, queue_of, witness
+
+SIMULATED = ["simulated", "simulated_low", "simulated_high"]
+
+
+def simulate(frame: pd.DataFrame, seed: int, progress: Progress) -> Witness:
+    """A run at each point where ``frame`` has an exact row, solved or not."""
+    places = frame.loc[frame["key"] == EXACT, list(Point._fields)]
+    points = [Point(*row) for row in places.itertuples(index=False)]
+    queues = [queue_of(*point.laws, point.servers, point.rho) for point in points]
+    return witness(places, queues, seed, progress)
+
+
+def checked(frame: pd.DataFrame, runs: Witness) -> pd.DataFrame:
+    """``frame`` with the simulated number waiting, by Little's law, in the ``SIMULATED`` columns.
+
+    A method's error is against that number wherever there is no exact one.
+    """
+    lengths = runs.frame[list(Point._fields)].copy()
+    for column, source in zip(SIMULATED, ("wait", "low", "high"), strict=True):
+        lengths[column] = runs.frame[source] * lengths["servers"] * lengths["rho"]
+    frame = frame.merge(lengths, how="left", on=list(Point._fields))
+    ratio = (frame["queue_length"] / frame["simulated"]).clip(lower=1e-300)
+    frame["log_ratio"] = frame["log_ratio"].fillna(ratio.map(math.log))
+    frame["error"] = frame["error"].fillna(ratio - 1)
+    return frame
+
+
+def compare(here: pd.DataFrame, runs: Witness) -> pd.DataFrame:
+    """``checked`` at one point, ranked again."""
+    return ranked(checked(here, runs).to_dict("records"))
+
+
+def shapes(servers: int, rho: float, ca2: float, seed: int, progress: Progress) -> Witness:
+    """A run for each arrival shape."""
+    laws = arrival_shapes(ca2)
+    queues = [queue_of(law, Exponential(mean=1), servers, rho) for law in laws.values()]
+    return witness(pd.DataFrame({"shape": list(laws)}), queues, seed, progress)
