@@ -1,9 +1,13 @@
 """The examples in the manual run, and print what they say."""
 
 import doctest
+import re
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import pytest
+
+from qcore.lessons.catalogue import lesson_at
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -16,3 +20,20 @@ def test_examples(path):
     examples = doctest.DocTestParser().get_doctest(text, {}, path.name, str(path), 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert outcome.attempted and not outcome.failed
+
+
+def test_links_to_the_dashboard_are_valid():
+    links = re.findall(
+        r"\(http://localhost:8501/(\w+)\??([^)]*)\)", (ROOT / "docs/teaching.md").read_text("utf-8")
+    )
+    assert len(links) > 15
+    for page, query in links:
+        lesson = lesson_at(page)
+        values, notices = lesson.read(dict(parse_qsl(query)))
+        assert not notices and lesson.view(values).run(values)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_between_pages_lead_somewhere(path):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (path.parent / target).exists()] == []

@@ -40,9 +40,13 @@ class Control(ABC):
     def spell(self, value: Any) -> str:
         return str(value)
 
+    def accept(self, value: Any) -> Any:
+        """A value from a widget or a script, checked as if it came from a link."""
+        return self.parse(self.spell(value))
+
     def stand_in(self, value: Any) -> str:
-        """Python for a private value, in a snippet that must not hold it."""
-        return f"open({self.key + '.txt'!r}).read()"
+        """The value as Python, for a snippet."""
+        return repr(value)
 
     def _refuse(self, text: str, remedy: str) -> InvalidInputError:
         return InvalidInputError(f"{self.key} is {checks.shown(text)}, but {remedy}.")

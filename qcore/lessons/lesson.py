@@ -11,8 +11,9 @@ from cachetools import LRUCache
 
 from qcore import checks
 from qcore.errors import InvalidInputError
-from qcore.figures.blocks import Block
+from qcore.figures.blocks import Block, Link
 from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
+from qcore.lessons.uploads import File
 
 Progress = Callable[[float], None]
 
@@ -32,7 +33,8 @@ class View:
 
     The controls named in ``uses`` are shown too, and arrive together as the parameter ``values``.
     A dear view also takes ``progress``, to call with the share done. What ``build`` returns is
-    cached and shared between visitors, so nothing may change it afterwards.
+    cached, so nothing may change it afterwards; only results that rest on no ``File`` are shared
+    between visitors.
     """
 
     key: str
@@ -48,9 +50,12 @@ class View:
     def run(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
         """What this view shows for ``values``."""
         arguments = {name: values[name] for name in self.parameters if name != "progress"}
-        key = (self.build, tuple(arguments.values()))
+        files = [value for value in arguments.values() if isinstance(value, File)]
+        results = files[0].results if files else _results
+        # A file's own cache must not refer back to it, or it would outlive its visitor.
+        key = (self.build, tuple(id(v) if v in files[:1] else v for v in arguments.values()))
         with _results_lock:
-            blocks = _results.get(key)
+            blocks = results.get(key)
         if blocks is None:
             if self.uses:
                 arguments["values"] = {name: arguments.pop(name) for name in self.uses}
@@ -59,7 +64,7 @@ class View:
             built = self.build(**arguments)
             blocks = tuple(built) if isinstance(built, Sequence) else (built,)
             with _results_lock:
-                _results[key] = blocks
+                results[key] = blocks
         return blocks
 
 
@@ -95,6 +100,8 @@ class Lesson:
     formulas: Mapping[str, str] = field(default_factory=dict)
     corrections: Sequence[str] = ()
     source: str = ""
+    # What "Copy link" gives while the page shows uploaded data, such as the fitted queue.
+    link_for_data: Callable[[Values], Link | None] = lambda values: None
 
     @cached_property
     def parameters(self) -> dict[str, Control]:
@@ -116,8 +123,7 @@ class Lesson:
         """Every value, from the defaults and these checked ``settings``."""
         values = {key: control.default for key, control in self.parameters.items()}
         for key, value in settings.items():
-            control = self._control(key)
-            values[key] = control.parse(control.spell(value))
+            values[key] = self._control(key).accept(value)
         return values
 
     def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
@@ -128,7 +134,11 @@ class Lesson:
                 values[key] = self._control(key).parse(text)
             except InvalidInputError as error:
                 control = self.parameters.get(key)
-                instead = f" Showing {control.spell(control.default)} instead." if control else ""
+                instead = (
+                    f" Showing {control.spell(control.default)} instead."
+                    if control and not control.private
+                    else ""
+                )
                 notices.append(f"In this link, {error}{instead}")
         return values, notices
 

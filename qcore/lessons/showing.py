@@ -9,7 +9,7 @@ from qcore.figures.blocks import Block, Remark
 from qcore.figures.chart import Chart
 from qcore.figures.pinning import can_pin, with_pinned
 from qcore.figures.words import literal
-from qcore.lessons.controls import Control, Values
+from qcore.lessons.controls import Choice, Control, Values
 from qcore.lessons.lesson import Lesson, Progress
 
 
@@ -47,14 +47,13 @@ def link(base: str, lesson: Lesson, values: Values) -> str:
 
 def snippet(lesson: Lesson, values: Values, index: int) -> str:
     """Python that redraws chart ``index`` of the open view."""
-    used = ["view", *(c.key for c in lesson.shown(values) if not c.private)]
+    used = ["view", *(control.key for control in lesson.shown(values))]
     used += [key for key in ("frame", "pin") if values[key] not in (None, "")]
     arguments = [repr(lesson.address), *([str(index)] if index else [])]
-    arguments += [f"{key}={values[key]!r}" for key in used]
     arguments += [
-        f"{c.key}={c.stand_in(values[c.key])}"
-        for c in lesson.shown(values)
-        if c.private and values[c.key]
+        f"{key}={lesson.parameters[key].stand_in(values[key])}"
+        for key in used
+        if not (lesson.parameters[key].private and values[key] == lesson.parameters[key].default)
     ]
     lines = "".join(f"    {argument},\n" for argument in arguments)
     return f"import qcore\n\nfigure = qcore.draw(\n{lines})\nfigure.show()\n"
@@ -88,4 +87,7 @@ def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progres
 
 def _stated(control: Control, value: object) -> str:
     text = control.spell(value)
-    return f"{control.label} = {literal(getattr(control, 'options', {}).get(text, text))}"
+    return (
+        f"{control.label} ="
+        f" {literal(control.options.get(text, text) if isinstance(control, Choice) else text)}"
+    )

@@ -16,7 +16,9 @@ from qcore.figures.canvas import SLIDE
 from qcore.figures.chart import Chart
 from qcore.figures.render import specification
 from qcore.figures.words import as_text, plain_text
+from qcore.lessons.catalogue import lesson_at
 from qcore.lessons.showing import link, snippet
+from qcore.lessons.uploads import File
 from qcore.ui.navigation import base_address
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
@@ -75,11 +77,16 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None
 
 
 def _link(state: PageState) -> None:
-    address = link(base_address(), state.lesson, state.values)
+    lesson, values = state.lesson, state.values
+    has_data = any(isinstance(values[control.key], File) for control in lesson.shown(values))
+    if has_data and (other := lesson.link_for_data(values)):
+        lesson = lesson_at(other.page)
+        values = lesson.settle(**other.settings)
+    address = link(base_address(), lesson, values)
     run_script("copy", key="copy", data={"label": "Copy link", "text": address})
     st.code(address, language=None)
-    if any(c.private and state.values[c.key] for c in state.lesson.controls):
-        st.caption("The link carries the settings, never what you uploaded or typed as data.")
+    if has_data:
+        st.caption("The link carries settings and fitted parameters, never your data.")
     if _is_local(urlsplit(address).hostname or "localhost"):
         st.caption(
             "Others cannot reach this link, since it points at this computer alone. Start with "

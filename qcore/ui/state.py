@@ -7,6 +7,7 @@ import streamlit as st
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import Lesson, Prompt
+from qcore.lessons.uploads import Upload
 
 
 class PageState:
@@ -41,13 +42,16 @@ class PageState:
         """Take a value from a widget. A bad one stays in its field, with the reason."""
         control = self.lesson.parameters[key]
         try:
-            self.values[key] = control.parse(control.spell(value))
+            self.values[key] = control.accept(value)
             self.rejected.pop(key, None)
         except InvalidInputError as error:
             self.rejected[key] = value, str(error)
         self.notices, self._changed = [], True
         if key not in ("present", "frame", "pin"):
             self.values["frame"], self.prompt = None, None
+        if isinstance(control, Upload):  # choices made for other data do not carry over
+            others = (c for c in self.lesson.controls if c.private and not isinstance(c, Upload))
+            self.values |= {other.key: other.default for other in others}
         if key == "view":
             self.values["pin"] = ""
 

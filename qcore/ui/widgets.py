@@ -5,7 +5,9 @@ from typing import Any
 import streamlit as st
 
 from qcore.lessons.controls import Choice, Control, Number, Several, Slider, Steps, Text, Toggle
+from qcore.lessons.uploads import Pick, Upload
 from qcore.ui.state import PageState
+from qcore.ui.uploading import show_upload
 
 
 def show_controls(state: PageState, rare: bool = True) -> None:
@@ -38,6 +40,9 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
 def show_control(control: Control, state: PageState) -> None:
     """One widget that mirrors the state and reports changes back to it."""
     key, value = state.widget_key(control.key), state.values[control.key]
+    if isinstance(control, Upload):
+        show_upload(control, state)
+        return
     if control.key in state.rejected:
         value = state.rejected[control.key][0]
     st.session_state[key] = list(value) if isinstance(control, Several) else value
@@ -78,6 +83,11 @@ def show_control(control: Control, state: PageState) -> None:
             st.radio(label, names, format_func=names.__getitem__, horizontal=True, **common)
         case Choice():
             st.selectbox(label, control.options, format_func=control.options.__getitem__, **common)
+        case Pick():
+            names = control.options(state.values)
+            if value not in names:
+                st.session_state[key] = state.values[control.key] = control.default
+            st.selectbox(label, names, format_func=names.__getitem__, **common)
         case Several():
             names = control.options
             st.multiselect(label, names, format_func=names.__getitem__, wrap=True, **common)

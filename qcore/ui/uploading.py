@@ -1,0 +1,43 @@
+"""The widgets that take a visitor's own data."""
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from qcore.figures.words import as_text
+from qcore.lessons.uploads import File, Upload
+from qcore.ui.state import PageState
+
+# The web server would otherwise pass any upload over a megabyte through a temporary file.
+MultiPartParser.spool_max_size = 1 << 40
+
+
+def show_upload(control: Upload, state: PageState) -> None:
+    """A file picker with a box to paste into, or the name of the file in use."""
+    key = state.widget_key(control.key)
+    held: File | None = state.values[control.key]
+
+    def uploaded() -> None:
+        if (file := st.session_state[f"{key}.file"]) is not None:
+            state.set(control.key, File(file.name, file.getvalue()))
+
+    def pasted() -> None:
+        text = st.session_state[f"{key}.text"]
+        content = text.encode(errors="replace")
+        state.set(control.key, File("pasted.csv", content, pasted=True) if text.strip() else None)
+
+    if held is None:
+        st.file_uploader(control.label, key=f"{key}.file", help=control.help, on_change=uploaded)
+    else:
+        name = "pasted text" if held.pasted else as_text(held.name[:60])
+        remove = (control.key, None)
+        st.button(
+            f"Remove {name}", icon=":material/close:", on_click=state.set, args=remove, wrap=True
+        )
+    if held is None or held.pasted:
+        st.session_state[f"{key}.text"] = held.content.decode() if held else ""
+        st.expander("Or paste it", expanded=held is not None).text_area(
+            "Paste here, then click outside the box",
+            key=f"{key}.text",
+            placeholder=control.example,
+            on_change=pasted,
+        )
