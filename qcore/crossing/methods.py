@@ -7,7 +7,7 @@ from qcore.crossing.approximations import constants, equilibrium_law
 from qcore.crossing.phases import phase_law
 from qcore.crossing.renewal import renewal_law
 from qcore.crossing.result import Law, Overshoot
-from qcore.distributions import Distribution
+from qcore.distributions import Distribution, Empirical
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
@@ -52,6 +52,11 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
     elif level < NEGLIGIBLE:
         kind, accuracy = "exact", 1e-13
         law = Law(1.0, service.moment(2), service.cdf, service.pdf)
+    elif isinstance(service, Empirical):
+        raise NotAvailableError(
+            f"service is {queue.service!r}, a sample, for which there is no exact overshoot. "
+            "Use method='lee_ahn', or two_moment(mean, scv) in its place."
+        )
     else:
         kind, (law, accuracy) = "numerical", renewal_law(service, queue.load, level)
     return Overshoot(law.mean * unit, threshold, method, kind, accuracy, warnings, law, unit)

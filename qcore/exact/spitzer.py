@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore.arrays import Floats, floats
-from qcore.distributions import Deterministic, Distribution, Uniform
+from qcore.distributions import Distribution, Uniform
 from qcore.exact.transforms import Numbers, log1p, log_laplace
 
 _STEP = 0.125  # of the midpoint rule, whose error falls like exp(−π²/2·step)
@@ -79,7 +79,7 @@ def log_sum(arrival: Distribution, servers: int, rho: float, order: int) -> floa
     servers the integrand decays slowly and oscillates. Its tail is then faded out by a smooth
     window, whose error falls faster than any power, until two windows agree.
     """
-    if isinstance(arrival, Deterministic):
+    if arrival.scv == 0:
         return -math.inf
     drift, variance = (1 - rho) / rho, arrival.scv / (servers * rho**2)
     if drift < 1e-8 * math.sqrt(variance):  # the limit is now closer than rounding lets us come

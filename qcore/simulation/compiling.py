@@ -9,6 +9,11 @@ Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 # No loop allocates, so reference counts are turned off: they would cost more than the work.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_INLINED: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "forceinline": True,
+}
 
 
 def compiled(loop: Loop) -> Loop:
@@ -21,5 +26,4 @@ def compiled(loop: Loop) -> Loop:
 
 def helper(step: Loop) -> Loop:
     """A step that only compiled loops call. Keep it in their file, whose date guards the cache."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Loop, numba.njit(**options)(step))
+    return cast(Loop, numba.njit(**_OPTIONS, **_INLINED)(step))

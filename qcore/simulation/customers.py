@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain, repeat
 from typing import NamedTuple
 
@@ -57,10 +58,12 @@ class Streams(dict[str, np.random.Generator]):
                     "or a numpy.random.Generator."
                 )
             seed = np.random.default_rng(seed)
-        self._entropy = seed.bit_generator.random_raw(2).tolist()
+        self._entropy = seed.bit_generator.random_raw(2).view(np.uint32)
 
     def __missing__(self, kind: str) -> np.random.Generator:
-        self[kind] = np.random.default_rng([*self._entropy, self.KINDS.index(kind)])
+        self[kind] = np.random.default_rng(
+            np.append(self._entropy, np.uint32(self.KINDS.index(kind)))
+        )
         return self[kind]
 
 
@@ -85,17 +88,24 @@ class Clock:
 
     def times(self, expected: Floats) -> Floats:
         """When the count reaches each of these sorted values; never, if arrivals have stopped."""
-        ends = np.searchsorted(expected, self.totals[1:] * (1 + 1e-14), side="right")
-        reached = expected.size if self.rates[-1] else int(ends[-1])
-        ends[-1] = reached
-        sizes = ends - np.append(0, ends[:-1])
-        at = np.repeat(np.arange(sizes.size), sizes)
-        times = np.full(expected.size, math.inf)
-        rates = np.where(self.rates > 0, self.rates, 1)
-        with np.errstate(over="ignore"):
-            into = (expected[:reached] - self.totals[at]) / rates[at]
-        times[:reached] = at * self.interval + into
+        ends = expected.searchsorted(self._limits, side="right")
+        sizes = ends[1:] - ends[:-1]
+        starts, totals, gaps = self._lines.repeat(sizes, axis=1)
+        times: Floats = starts + (expected - totals) * gaps
         return times
+
+    @cached_property
+    def _limits(self) -> Floats:
+        """The counts that part the intervals, and then the time after the last."""
+        inner = self.totals[1:-1] * (1 + 1e-14)
+        last = math.inf if self.rates[-1] else self.totals[-1] * (1 + 1e-14)
+        return np.concatenate([[-1], inner, [last, math.inf]])
+
+    @cached_property
+    def _lines(self) -> Floats:
+        """Each part's start, its count by then and its mean time between arrivals."""
+        starts = np.append(self.interval * np.arange(self.rates.size), math.inf)
+        return np.array([starts, self.totals, np.append(1 / np.maximum(self.rates, 1e-200), 0)])
 
 
 def drawn(

@@ -10,7 +10,7 @@ from qcore.arrays import Floats
 from qcore.queue import Queue
 from qcore.simulation import inputs
 from qcore.simulation.customers import CHUNK, Clock, Seed, Streams, drawn
-from qcore.simulation.estimates import ratios, widened
+from qcore.simulation.estimates import ratios, shares
 from qcore.simulation.inputs import Schedule, require_at_most, require_kind
 from qcore.simulation.running import Progress, expected_arrivals, require_callable
 
@@ -44,7 +44,7 @@ def simulate_day(
     expected = expected_arrivals(queue, clock, schedule, end)
     work = days * (expected + len(schedule))
     require_at_most("days means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer.")
-    streams, shares = Streams(seed), np.ones(1)
+    streams, one_class = Streams(seed), np.ones(1)
 
     from qcore.simulation import loops
     from qcore.simulation.engine import TIE, Engine
@@ -63,7 +63,7 @@ def simulate_day(
             within=within,
             closing=end if shut else math.inf,
         )
-        for chunk in drawn(queue, streams, shares, clock, first, head_start=0.5):
+        for chunk in drawn(queue, streams, one_class, clock, first, head_start=0.5):
             if not engine.feed(chunk):
                 break
         engine.finish(drain=True)
@@ -77,8 +77,7 @@ def simulate_day(
     unlimited = queue.servers == math.inf and schedule.servers is None
 
     def share(tops: Floats, bottoms: Floats) -> Floats:
-        bounds = ratios(tops, bottoms, 1)
-        return np.where(trials > 0, widened(bounds, trials), bounds)
+        return np.where(trials > 0, shares(tops, bottoms), 0.0)
 
     abandoning = share if shut or queue.patience is not None else ratios
     measures = {

@@ -44,8 +44,10 @@ def ratios(tops: Floats, bottoms: Floats, most: ArrayLike = np.inf) -> Floats:
 
     The residuals top − value·bottom of the batches give the standard error (the delta method).
     A run that misses the rare long queues has both a low mean and a low variance, so Student's
-    interval is too often below the truth. Willink's (2005) cubic transformation corrects it for
-    the skewness of the residuals. One batch gives an interval of no width, and 0/0 gives 0.
+    interval is too often below the truth. Willink's (2005) cubic transformation, applied to the
+    logarithm, corrects for the skewness of the residuals. That skewness is itself noisy, so it
+    may only widen Student's interval. Past a factor of e the exponential goes on as a straight
+    line. One batch gives an interval of no width, and 0/0 gives 0.
     """
     size, total = len(tops), bottoms.sum(axis=0)
     total = np.where(total > 0, total, np.inf)
@@ -61,11 +63,18 @@ def ratios(tops: Floats, bottoms: Floats, most: ArrayLike = np.inf) -> Floats:
         t = float(special.stdtrit(size - 1, 0.975))
         shifted = np.array([[t], [-t]]) - a
         root = np.cbrt(1 + 6 * a * shifted)
-        bounds[1:] -= 3 * shifted / (root * root + root + 1) * (spread * unit * size**0.5)
+        error = spread * size**0.5  # relative to the value
+        logs = -3 * shifted / (root * root + root + 1) * error
+        factors = np.exp(np.minimum(logs, 1)) * np.maximum(logs, 1)
+        bounds[1] *= np.minimum(factors[0], 1 - t * error)
+        bounds[2] *= np.maximum(factors[1], 1 + t * error)
     return floats(np.minimum(np.maximum(bounds, 0), most))
 
 
-def widened(bounds: Floats, trials: ArrayLike) -> Floats:
-    """Shares near 0 or 1, allowing for what so many trials could have missed altogether."""
-    missed = UNSEEN / np.maximum(trials, UNSEEN)
+def shares(hits: Floats, trials: Floats) -> Floats:
+    """``ratios`` for counts, from the rarer outcome, allowing for its never having been seen."""
+    common = 2 * hits.sum(axis=0) > trials.sum(axis=0)
+    bounds = ratios(np.where(common, trials - hits, hits), trials, 1)
+    bounds = np.where(common, 1 - bounds[[0, 2, 1]], bounds)
+    missed = UNSEEN / np.maximum(trials.sum(axis=0), UNSEEN)
     return np.array([bounds[0], np.minimum(bounds[1], 1 - missed), np.maximum(bounds[2], missed)])

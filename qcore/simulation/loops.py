@@ -138,7 +138,7 @@ def advance(
             finish = finishes[0]
             deadline = deadlines[0] if impatient and waiting > 0 else inf
             t = min(min(arrival, finish), min(deadline, change))
-            if t == inf and until == inf:
+            if until == inf and (t == inf or (arrival == inf and busy + waiting == 0)):
                 break
             over = t > until + tie
             t = max(min(t, until), now)
@@ -241,13 +241,11 @@ def advance(
 
 
 @compiled
-def number_servers(
-    starts: Floats, ends: Floats, by_end: Ints, tie: float, vacant: Floats, servers: Floats
-) -> None:
+def number_servers(starts: Ints, ends: Ints, by_end: Ints, vacant: Floats, servers: Floats) -> None:
     """Give each service, in order of start, the free server with the lowest number."""
     released, size, opened = 0, 0, 0
     for i in range(starts.size):
-        while by_end[released] < i and ends[by_end[released]] <= starts[i] + tie:
+        while by_end[released] < i and ends[by_end[released]] <= starts[i]:
             _push(vacant, size, servers[by_end[released]])
             size += 1
             released += 1

@@ -42,10 +42,15 @@ def customer_table(engine: Engine) -> pd.DataFrame:
 
 
 def _servers(starts: Floats, ends: Floats, tie: float) -> Floats:
-    order = np.lexsort((ends > starts + tie, starts))
-    starts, ends = starts[order], ends[order]
-    by_end = np.argsort(ends, kind="stable").astype(np.int64)
+    """Times are first replaced by their ranks, with one rank for those that are simultaneous."""
+    times = np.concatenate([starts, ends])
+    by_time, ranks = np.argsort(times, kind="stable"), np.empty(times.size, np.int64)
+    ranks[by_time] = np.cumsum(np.diff(times[by_time], prepend=-np.inf) > tie)
+    first, last = ranks[: starts.size], ranks[starts.size :]
+    order = np.lexsort((last > first, first))
+    first, last = first[order], last[order]
+    by_end = np.argsort(last, kind="stable").astype(np.int64)
     numbers, servers = np.empty(order.size), np.empty(order.size)
-    loops.number_servers(starts, ends, by_end, tie, np.full(order.size + 1, np.inf), numbers)
+    loops.number_servers(first, last, by_end, np.full(order.size + 1, np.inf), numbers)
     servers[order] = numbers
     return servers

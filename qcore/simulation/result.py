@@ -11,7 +11,7 @@ from qcore.arrays import Floats, plain
 from qcore.errors import NotAvailableError
 from qcore.queue import Queue
 from qcore.results import require_listable
-from qcore.simulation.estimates import Estimate, batched, ratios, widened
+from qcore.simulation.estimates import Estimate, batched, ratios, shares
 from qcore.simulation.waits import Waits
 
 if TYPE_CHECKING:
@@ -73,13 +73,19 @@ class Simulation:
         """The least t with P(wait ≤ t) ≥ p, for a number or an array.
 
         The interval is Woodruff's (1952): that of the share at the quantile, read back through
-        the distribution. It cannot reach past the longest wait seen.
+        the distribution. A run may miss the longest waits, so the upper end is at least what an
+        exponential tail with the mean of the positive waits would give.
         """
         levels = checks.probabilities("p", p)
         flat, first = levels.ravel(), self._kept.start
         share, low, high = self._shares_within(self._waits.quantile(flat, first))
         wanted = np.clip([flat, flat - (high - share), flat + (share - low)], 0, 1)
-        return _shaped(self._waits.quantile(wanted, first), levels.shape)
+        bounds = self._waits.quantile(wanted, first)
+        if self.steady_state and self.wait_probability.value > 0:
+            scale = self.mean_wait.value / self.wait_probability.value
+            excess = np.maximum((1 - low) / np.maximum(1 - flat, 1 / self.arrived), 1)
+            bounds[2] = np.maximum(bounds[2], bounds[0] + scale * np.log(excess))
+        return _shaped(bounds, levels.shape)
 
     def state_probabilities(self, up_to: int | None = None) -> Floats:
         """The share of time with 0, 1, 2, … in the system, to ``up_to`` or the most seen."""
@@ -93,17 +99,19 @@ class Simulation:
 
     def _shares_within(self, t: Floats) -> Floats:
         counts = batched(self._waits.at_most(np.append(t, np.inf))[self._kept])
-        bounds = ratios(counts[:, :-1], counts[:, -1:], 1)
-        return widened(bounds, counts[:, -1].sum()) if self.steady_state else bounds
+        if not counts[:, -1].any():  # no wait was measured
+            return np.ones((3, t.size))
+        hits, trials = counts[:, :-1], counts[:, -1:]
+        return shares(hits, trials) if self.steady_state else ratios(hits, trials, 1)
 
 
 def _shaped(bounds: Floats, shape: tuple[int, ...]) -> Estimate:
     return Estimate(*(plain(row.reshape(shape)) for row in bounds))
 
 
-def _ending_at(up_to: int | None, shares: Floats) -> Floats:
+def _ending_at(up_to: int | None, listed: Floats) -> Floats:
     if up_to is None:
-        return shares
+        return listed
     last = checks.whole("up_to", up_to, minimum=0)
     require_listable(last)
-    return np.pad(shares[: last + 1], (0, max(last + 1 - shares.size, 0)))
+    return np.pad(listed[: last + 1], (0, max(last + 1 - listed.size, 0)))

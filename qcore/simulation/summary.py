@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from qcore.arrays import Floats
+from qcore.distributions import Deterministic, Empirical, Uniform
 from qcore.queue import Queue
 from qcore.simulation import loops
 from qcore.simulation.engine import UNLIMITED, Engine
@@ -15,6 +16,7 @@ from qcore.simulation.waits import Waits
 FEWEST_CUSTOMERS = 1000
 RELAXATIONS = 100  # a run should last this many times the queue's memory
 MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
+_BOUNDED = (Deterministic, Empirical, Uniform)
 
 
 def summarise(
@@ -40,7 +42,7 @@ def summarise(
     measures, by_class = _measures(queue, sums, states, steady, engine.staff.max() == UNLIMITED)
     if steady:
         notes = _doubts(queue, tally[kept], warmup is None and first >= (len(tally) - 1) // 2)
-    elif not (totals[loops.ARRIVED] - totals[loops.BLOCKED] > engine.waiting and sums[0, 0]):
+    elif sums[0, loops.ARRIVED] == sums[0, loops.BLOCKED] + sums[0, loops.COLUMNS]:
         notes = ["No wait was measured in this run, so the waits are given as 0. Lengthen it."]
     customers = None
     if engine.record:
@@ -126,6 +128,10 @@ def _warmup_cells(tally: Floats, states: Floats) -> int:
 def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
     """The measure, the column and the verb for each thing that chance can do to a customer."""
     if queue.interarrival.scv == 0 and queue.service.scv == 0:
+        return []
+    gaps, needs = queue.interarrival, queue.service
+    bounded = isinstance(gaps, _BOUNDED) and isinstance(needs, _BOUNDED) and not queue.population
+    if bounded and needs.quantile(1) / queue.servers <= gaps.quantile(0):
         return []
     members = queue.population or math.inf
     events = []

@@ -1,0 +1,117 @@
+"""Customers simulated in a second of CPU time, beside SimPy, Ciw and most-queue.
+
+    pip install -r benchmarks/requirements.txt
+    python benchmarks/simulation.py
+
+Every entry draws its own random numbers and reports a mean wait. The entries take turns, and the
+best of the rounds counts for each. The exit status is 1 if a goal is missed.
+"""
+
+import contextlib
+import io
+import random
+import statistics
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import ciw
+import simpy
+from most_queue.sim.base import QsSim
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+import qcore
+
+SERVERS, RATE, PATIENCE, SHARES = 10, 9.0, 2.0, (0.3, 0.7)
+OURS, THEIRS, ROUNDS = 5_000_000, 30_000, 5
+
+
+def with_queuescope(seed, patience=None, priorities=None):
+    queue = qcore.Queue(
+        interarrival=qcore.Exponential(mean=1 / RATE),
+        service=qcore.Exponential(mean=1),
+        servers=SERVERS,
+        patience=patience and qcore.Exponential(mean=patience),
+    )
+    result = qcore.simulate(queue, OURS, seed=seed, priorities=priorities)
+    return result.arrived, result.mean_wait.value
+
+
+def with_simpy(seed):
+    rng, world, waits = random.Random(seed), simpy.Environment(), []
+    desks = simpy.Resource(world, SERVERS)
+
+    def visit():
+        came = world.now
+        with desks.request() as turn:
+            yield turn
+            waits.append(world.now - came)
+            yield world.timeout(rng.expovariate(1))
+
+    def door():
+        for _ in range(THEIRS):
+            yield world.timeout(rng.expovariate(RATE))
+            world.process(visit())
+
+    world.process(door())
+    world.run()
+    return len(waits), statistics.fmean(waits)
+
+
+def with_ciw(seed, patience=None, priorities=None):
+    law, shares = ciw.dists.Exponential, priorities or (1,)
+    names = [f"class {rank}" for rank in range(len(shares))]
+    extras = {}
+    if patience:
+        extras["reneging_time_distributions"] = {name: [law(1 / patience)] for name in names}
+    if priorities:
+        extras["priority_classes"] = {name: rank for rank, name in enumerate(names)}
+    network = ciw.create_network(
+        arrival_distributions={n: [law(RATE * p)] for n, p in zip(names, shares, strict=True)},
+        service_distributions={name: [law(1)] for name in names},
+        number_of_servers=[SERVERS],
+        **extras,
+    )
+    ciw.seed(seed)
+    simulation = ciw.Simulation(network)
+    simulation.simulate_until_max_time(THEIRS / RATE)
+    waits = [record.waiting_time for record in simulation.get_all_records()]
+    return len(waits), statistics.fmean(waits)
+
+
+def with_most_queue(seed):
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        simulation = QsSim(SERVERS, verbose=False, buffer_type="deque", seed=seed)
+        simulation.set_sources(RATE, "M")
+        simulation.set_servers(1.0, "M")
+        return THEIRS, simulation.run(THEIRS).w[0]
+
+
+def compare(title, goal, peers, **model):
+    entries = {"Queuescope": with_queuescope, **peers}
+    entries = {name: partial(entry, **model) for name, entry in entries.items()}
+    entries["Queuescope"](0)  # load the compiled loops
+    speeds, waits = dict.fromkeys(entries, 0.0), dict.fromkeys(entries, 0.0)
+    for seed in range(ROUNDS):
+        for name, entry in entries.items():
+            start = time.process_time()
+            customers, wait = entry(seed)
+            speeds[name] = max(speeds[name], customers / (time.process_time() - start))
+            waits[name] += wait / ROUNDS
+    print(title)
+    for name in entries:
+        print(f"  {name:<11}{speeds[name]:>12,.0f} a second   mean wait {waits[name]:.3f}")
+    ratio = speeds["Queuescope"] / max(speeds[name] for name in peers)
+    print(f"  {ratio:.0f} times the fastest of the others; the goal is {goal}")
+    return ratio >= goal
+
+
+if __name__ == "__main__":
+    everyone = {"SimPy": with_simpy, "Ciw": with_ciw, "most-queue": with_most_queue}
+    met = [
+        compare("M/M/10 at ρ = 0.9, FIFO", 100, everyone),
+        compare("With abandonment", 50, {"Ciw": with_ciw}, patience=PATIENCE),
+        compare("With two priority classes", 50, {"Ciw": with_ciw}, priorities=SHARES),
+    ]
+    sys.exit(not all(met))

@@ -1,0 +1,58 @@
+"""Two compiled passes for GI/G/s in order of arrival, with no branch that chance decides."""
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.simulation.compiling import compiled
+
+
+@compiled
+def serve(
+    times: Floats, services: Floats, tie: float, free: Floats, freed: Floats, waits: Floats
+) -> tuple[float, float, int]:
+    """The recursion of Kiefer and Wolfowitz (1955). Gives the total wait, work and number delayed.
+
+    ``free`` holds the sorted times at which the servers come free, then infinity. Each customer
+    takes the first, so those taken, written to ``freed``, are the departures in order.
+    """
+    total, work, delayed = 0.0, 0.0, 0
+    for i in range(times.size):
+        arrival, first = times[i], free[0]
+        late = first > arrival + tie
+        start = first if late else arrival
+        freed[i], waits[i] = first, start - arrival
+        total += start - arrival
+        work += services[i]
+        delayed += late
+        end = start + services[i]
+        carried = end
+        for k in range(free.size - 1):
+            following = free[k + 1]
+            free[k] = carried if carried < following else following
+            carried = end if end > following else following
+    return total, work, delayed
+
+
+@compiled
+def occupy(
+    times: Floats, departures: Floats, tie: float, now: float, present: int, states: Floats
+) -> tuple[int, int, float]:
+    """Merge arrivals with departures, adding to the time spent with each number present.
+
+    It stops after the last arrival or when ``states`` is full, and gives the numbers of arrivals
+    and departures handled and the time reached. ``departures`` ends with infinity.
+    """
+    one = np.uint64(1)
+    i, j, n = np.uint64(0), np.uint64(0), np.uint64(present)
+    while i < np.uint64(times.size) and n + one < np.uint64(states.size):
+        arrival, departure = times[i], departures[j]
+        # A service of no length ties with its own arrival, and must not leave an empty system.
+        leaves = np.uint64(departure <= arrival + tie) & np.uint64(n > 0)
+        t = arrival if arrival < departure else departure
+        t = t if t > now else now
+        states[n] += t - now
+        now = t
+        i += one - leaves
+        j += leaves
+        n += one - leaves - leaves
+    return np.int64(i), np.int64(j), now  # type: ignore[return-value]
