@@ -85,4 +85,11 @@ CATALOGUE = (
         "vertical_align_top",
         "By how much the workload jumps past a threshold when it first crosses.",
     ),
+    Entry(
+        "exercises",
+        "Exercises",
+        "Practice",
+        "edit_note",
+        "Problems with checked answers and worked solutions, and sheets to print for a class.",
+    ),
 )

@@ -1,0 +1,192 @@
+"""Times that are not exponential: M/G/1, approximations, and the overshoot."""
+
+import math
+
+from qcore.exercises import stations as st
+from qcore.exercises.problem import Case, Draw, Problem, f, kind
+from qcore.exercises.stations import Station
+from qcore.figures.words import count
+
+_MARKOV = "W_q(M/M/s)"
+
+
+@kind("mg1_wait", "general", "Any service time")
+def mg1_wait(draw: Draw) -> Problem:
+    q, c = Station.drawn(draw), draw("c", (0.5, 1.5, 2))
+    wait = q.wait * (1 + c**2) / 2
+    return Problem(
+        f"{q.arrivals} {q.staff} {q.scene.job} takes {q.mean} minutes on average, with a standard "
+        f"deviation of {count(c * q.mean, 'minute')}.",
+        "What is the mean wait before service starts?",
+        wait,
+        "min",
+        [
+            q.rates(),
+            ("Find the variability of service.", f"cₛ² = ({f(c * q.mean)}/{q.mean})² = {f(c**2)}"),
+            (
+                "This is M/G/1: use the Pollaczek–Khinchine formula.",
+                (
+                    f"W_q = (1 + cₛ²)/2 × ρ/(μ − λ) = {f((1 + c**2) / 2)} × {f(q.rho)}/{q.spare} h"
+                    f" = {f(wait)} min"
+                ),
+            ),
+        ],
+        {st.W_FOR_WQ: wait + q.mean, st.AS_EXPONENTIAL: q.wait, st.NO_SQUARE: q.wait * (1 + c) / 2},
+        q.case("M/G/1", cs2=c**2),
+    )
+
+
+@kind("mds_cosmetatos", "general", "Machines that never vary")
+def mds_cosmetatos(draw: Draw) -> Problem:
+    scenes = (
+        st.Scene("a car wash", "cars", "washing bay", "A wash"),
+        st.Scene("a freight depot", "lorries", "scanner", "A scan"),
+    )
+    q = Station.drawn(draw, draw("servers", (3, 4)), (50, 65))
+    q = Station(draw("machines", scenes), q.servers, q.rate, q.mean)
+    s = q.servers
+    term = (1 - q.rho) * (s - 1) * (math.sqrt(4 + 5 * s) - 2) / (16 * s * q.rho)
+    markov = 60 * q.wait
+    wait = markov * (1 + term) / 2
+    return Problem(
+        f"{q.arrivals} {q.staff} {q.scene.job} takes exactly {q.mean} minutes. With exponential "
+        f"times the mean wait would be {f(markov)} seconds. Cosmetatos’ approximation multiplies "
+        "that by (1 + C)/2, where C = (1 − ρ)(s − 1)(√(4 + 5s) − 2)/(16sρ).",
+        "What mean wait does it give?",
+        wait,
+        "s",
+        [
+            q.rates(),
+            (
+                "Work out the correction.",
+                (
+                    f"C = {f(1 - q.rho)} × {s - 1} × (√{4 + 5 * s} − 2)/({16 * s} × {f(q.rho)}) = "
+                    f"{f(term)}"
+                ),
+            ),
+            ("Scale the wait.", f"W_q ≈ {f(markov)} × {f(1 + term)}/2 = {f(wait)} s"),
+        ],
+        {
+            "That is half the exponential wait, without the correction C.": markov / 2,
+            "The division by 2 is missing.": 2 * wait,
+            st.W_FOR_WQ: wait + 60 * q.mean,
+        },
+        q.case("M/D/c", unit="s"),
+        "approximate",
+    )
+
+
+@kind("gigs_two_moments", "general", "Two moments of each time")
+def gigs_two_moments(draw: Draw) -> Problem:
+    q = Station.drawn(draw, 2)
+    ca2, cs2 = draw(
+        "variabilities", ((0.5, 0.25), (0.5, 0.5), (2, 0.5), (1.5, 2), (0.5, 3), (2, 2))
+    )
+    wait = q.wait * (ca2 + cs2) / 2
+    return Problem(
+        f"On average {q.rate} {q.scene.customers} an hour reach {q.scene.place}. {q.staff} "
+        f"{q.scene.job} takes a mean of {q.mean} minutes. The squared coefficients of variation "
+        f"are cₐ² = {ca2} for the gaps between arrivals and cₛ² = {cs2} for service.",
+        "Estimate the mean wait before service as (cₐ² + cₛ²)/2 times that of M/M/2 (the "
+        "Allen–Cunneen approximation).",
+        wait,
+        "min",
+        [
+            q.rates(),
+            *q.erlang_c(),
+            q.waiting(_MARKOV),
+            ("Allow for variability.", f"W_q ≈ ({ca2} + {cs2})/2 × {f(q.wait)} = {f(wait)} min"),
+        ],
+        {
+            st.AS_EXPONENTIAL: q.wait,
+            st.W_FOR_WQ: wait + q.mean,
+            "The coefficients given are already squared.": q.wait * (ca2**2 + cs2**2) / 2,
+        },
+        q.case("G/G/c", ca2=ca2, cs2=cs2),
+        "approximate",
+    )
+
+
+def _workload(draw: Draw) -> tuple[str, int, int, dict[str, float]]:
+    scenes = (
+        ("a print shop", "press"),
+        ("a workshop", "laser cutter"),
+        ("a laboratory", "analyser"),
+    )
+    place, machine = draw("scene", scenes)
+    mean, rate = draw("mean", (6, 9, 12)), draw("rate", (2, 3, 4))
+    threshold = mean * draw("threshold", (3, 4, 5))
+    story = (
+        f"Jobs reach the one {machine} of {place} as a Poisson process, {rate} an hour on average. "
+        f"It starts idle, and an alarm rings when the work in hand first exceeds {threshold} "
+        "minutes."
+    )
+    return story, mean, threshold, {"rho": rate * mean / 60, "k": threshold / mean}
+
+
+_IN_SERVICE_TIMES = "Open this case, in mean service times"
+
+
+@kind("overshoot_exponential", "overshoot", "Past the alarm")
+def overshoot_exponential(draw: Draw) -> Problem:
+    story, mean, threshold, settings = _workload(draw)
+    y = draw("y", (2, 3, 5, 10, 12, 15))
+    chance = math.exp(-y / mean)
+    return Problem(
+        f"{story} The work in a job is exponential with mean {mean} minutes.",
+        "What is the probability that, as the alarm rings, the work in hand is more than"
+        f" {threshold + y} minutes?",
+        chance,
+        "share",
+        [
+            ("Find the overshoot that this needs.", f"y = {threshold + y} − {threshold} = {y} min"),
+            (
+                (
+                    "An exponential job has no memory. Whatever part of it reaches the threshold,"
+                    " the rest is exponential with the same mean, at any load."
+                ),
+                f"P(overshoot > y) = exp(−{y}/{mean}) = {f(chance)}",
+            ),
+        ],
+        {
+            "Use only the distance beyond the threshold, not the whole level.": math.exp(
+                -(threshold + y) / mean
+            ),
+        },
+        Case("overshoot", {"view": "law", "n": 1, **settings}, _IN_SERVICE_TIMES),
+    )
+
+
+@kind("overshoot_mean", "overshoot", "How far past?")
+def overshoot_mean(draw: Draw) -> Problem:
+    story, mean, _, settings = _workload(draw)
+    n = draw("stages", (2, 3, 4, 6))
+    variance = mean**2 / n
+    rest = (variance + mean**2) / (2 * mean)
+    return Problem(
+        f"{story} A job S is the sum of {n} independent exponential stages, and takes {mean} "
+        "minutes in all on average. Lee and Ahn approximate the overshoot by the residual life "
+        "of a job, whose mean is E[S²]/(2E[S]).",
+        "By that approximation, how far above the threshold is the work in hand, on average, "
+        "when the alarm rings?",
+        rest,
+        "min",
+        [
+            ("The variances of the stages add.", f"Var S = {n} × ({mean}/{n})² = {f(variance)}"),
+            ("Add the squared mean.", f"E[S²] = {f(variance)} + {mean}² = {f(variance + mean**2)}"),
+            (
+                "The estimate ignores the load and the threshold.",
+                f"E[overshoot] ≈ {f(variance + mean**2)}/(2 × {mean}) = {f(rest)} min",
+            ),
+        ],
+        {
+            "E[S²] is not the square of the mean: add the variance.": mean / 2,
+            "E[S²] is not the variance: add the square of the mean.": variance / (2 * mean),
+            "That is the mean of a whole job, which is right only for exponential jobs.": mean,
+        },
+        Case("overshoot", {"view": "moments", "n": n, **settings}, _IN_SERVICE_TIMES),
+        "approximate",
+    )
+
+
+KINDS = (mg1_wait, mds_cosmetatos, gigs_two_moments, overshoot_exponential, overshoot_mean)

@@ -1,0 +1,30 @@
+"""Every kind of problem, by topic, in course order."""
+
+from collections.abc import Sequence
+
+from qcore.exercises import basics, delay, general, limits, planning
+from qcore.exercises.problem import Kind
+
+TOPICS = {
+    "little": "Little’s law",
+    "poisson": "Poisson process",
+    "logs": "Logs and hand simulation",
+    "single": "One server",
+    "several": "Several servers",
+    "waits": "Wait distributions",
+    "room": "Limited and unlimited room",
+    "population": "Finite population",
+    "abandonment": "Abandonment",
+    "general": "General times",
+    "transient": "Transient behaviour",
+    "scale": "Scale and heavy traffic",
+    "staffing": "Staffing",
+    "overshoot": "Overshoot",
+}
+_ALL = (*basics.KINDS, *delay.KINDS, *limits.KINDS, *general.KINDS, *planning.KINDS)
+KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
+
+
+def kinds_in(topics: Sequence[str]) -> list[Kind]:
+    """No topics means all of them."""
+    return [kind for kind in KINDS.values() if not topics or kind.topic in topics]

@@ -1,0 +1,110 @@
+"""Whether an answer is right and, if not, which slip would explain it."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from qcore.exercises.problem import Problem
+from qcore.exercises.reading import Reading, read
+from qcore.units import NAMES, SECONDS
+
+TOLERANCE = 0.02
+SHARE_TOLERANCE = 0.01
+_NOUNS = {"customer", "people", "person", "server", "service", "staff"}
+
+
+class Verdict(NamedTuple):
+    """``message`` holds none of the student's text."""
+
+    outcome: Literal["right", "slip", "wrong", "unreadable"]
+    message: str
+
+
+def agrees(problem: Problem, value: float, target: float) -> bool:
+    """Within 2%, and a share also within 0.01; or rounded to two digits. A count must be exact."""
+    if problem.unit == "whole":
+        return value == target
+    allowed = TOLERANCE * abs(target)
+    if problem.unit == "share" and target <= 1:
+        allowed = min(allowed, SHARE_TOLERANCE)
+    roundings = (float(f"{target * nudge:.2g}") for nudge in (1 - 1e-9, 1 + 1e-9))
+    return abs(value - target) <= allowed or any(math.isclose(value, r) for r in roundings)
+
+
+def mark(problem: Problem, text: str) -> Verdict:
+    """The verdict on what a student typed."""
+    reading = read(text)
+    if reading is None or not _nouns_fit(problem, reading):
+        return Verdict(
+            "unreadable",
+            "That could not be read as one number. Work it out, then type it like 0.25, 0,25, 1/4, "
+            "25% or 90 s.",
+        )
+    if (scale := _scale(reading.unit, problem.unit)) is None:
+        return Verdict("unreadable", f"That unit does not fit. Give the answer {problem.wanted}.")
+    values = [value * scale for value in reading.values]
+    if any(agrees(problem, value, problem.answer) for value in values):
+        return Verdict("right", f"Correct: {problem.key}.")
+    near = [
+        (abs(value / wrong - 1), message)
+        for message, wrong in slips(problem, bare=not reading.unit)
+        for value in values
+        if wrong and agrees(problem, value, wrong)
+    ]
+    if near:
+        return Verdict("slip", min(near, key=lambda pair: round(pair[0], 9))[1])
+    return Verdict("wrong", _advice(problem, values[0]))
+
+
+def slips(problem: Problem, bare: bool = True) -> Iterator[tuple[str, float]]:
+    """The problem's own slips, then those of any answer in its unit. ``bare``: none was typed."""
+    yield from problem.slips.items()
+    answer, unit = problem.answer, problem.unit.removeprefix("per_")
+    if problem.unit == "share":
+        yield "That is the complement, the chance of the opposite. Take it from 1.", 1 - answer
+        if bare:
+            yield "That looks like a percentage. Add the % sign, or divide by 100.", 100 * answer
+        else:
+            yield "That is the decimal with a % sign. Drop the sign.", answer / 100
+    if unit in SECONDS:
+        is_rate = unit != problem.unit
+        for other in sorted({"s", "min", "h"} - {unit}):
+            form = f"per {NAMES[other]}" if is_rate else f"in {NAMES[other]}s"
+            advice = f"That number is right {form}. Give it {problem.wanted}, or type its unit."
+            scale = SECONDS[unit] / SECONDS[other]
+            slipped = answer * scale ** (-1 if is_rate else 1)
+            yield advice if bare else "That is out by a change of unit. Check the unit.", slipped
+        yield "That is one over the answer: a rate and a mean time have changed places.", 1 / answer
+
+
+def _nouns_fit(problem: Problem, reading: Reading) -> bool:
+    """A count may name what it counts. Any other word might be a unit that we do not know."""
+    words = re.findall(r"[a-z]{4,}", f"{problem.story} {problem.question}".lower())
+    known = _NOUNS | {word.removesuffix("s") for word in words}
+    counts = problem.unit in ("number", "whole", "per_h")
+    return all(counts and noun.removesuffix("s") in known for noun in reading.nouns)
+
+
+def _scale(typed: str, wanted: str) -> float | None:
+    if not typed:
+        return 1
+    if typed == "%":
+        return 0.01 if wanted == "share" else None
+    if typed in SECONDS and wanted in SECONDS:
+        return SECONDS[typed] / SECONDS[wanted]
+    if typed.startswith("per_") and wanted.startswith("per_"):
+        return SECONDS[wanted.removeprefix("per_")] / SECONDS[typed.removeprefix("per_")]
+    return None
+
+
+def _advice(problem: Problem, value: float) -> str:
+    if value < 0:
+        return "The answer cannot be negative. Check the order of a subtraction."
+    if problem.unit == "share" and value > 1:
+        return "A probability lies between 0 and 1. If this is a percentage, add the % sign."
+    if problem.unit == "whole" and value % 1:
+        return "Servers come in whole numbers."
+    if problem.unit != "whole" and abs(value / problem.answer - 1) < 0.1:
+        return "You are within 10%. Check the formula, and keep four digits as you work."
+    return "Check which model and which measure this is, and that your units agree."

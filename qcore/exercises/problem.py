@@ -1,0 +1,105 @@
+"""A problem, and the draws that give it its numbers.
+
+Links and printed keys name a problem by its kind and seed. So the key of a kind, the name of a
+draw and its list of options never change.
+"""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from qcore.figures.words import count, num
+from qcore.units import NAMES
+
+T = TypeVar("T")
+LAST_SEED = 999_999
+_HALF_UP = 1 + 1e-12  # 1.875 shows as 1.88, whatever its last bit
+Unit = Literal["share", "number", "whole", "s", "min", "h", "per_h"]
+Step = tuple[str, str]
+
+
+def digest(*parts: object) -> int:
+    """A number that looks random and depends only on ``parts``, on any machine."""
+    return int.from_bytes(hashlib.sha256("/".join(map(str, parts)).encode()).digest()[:8], "big")
+
+
+class Draw:
+    """Picks from options by name, so that no pick depends on how many came before it."""
+
+    def __init__(self, kind: str, seed: int) -> None:
+        self._source = kind, seed
+        self.given: dict[str, Any] = {}
+
+    def __call__(self, name: str, options: Sequence[T]) -> T:
+        picked = self.given[name] = options[digest(*self._source, name) % len(options)]
+        return picked
+
+
+class Case(NamedTuple):
+    """The page and the settings that show a problem."""
+
+    page: str
+    settings: Mapping[str, Any]
+    label: str = "Open this case"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Text is plain, with W_q for a subscript. A step is a sentence and its formula.
+
+    ``slips`` maps what to tell a student to the wrong answer that calls for it.
+    """
+
+    story: str
+    question: str
+    answer: float
+    unit: Unit
+    steps: Sequence[Step]
+    slips: Mapping[str, float]
+    case: Case
+    basis: Literal["exact", "approximate"] = "exact"
+    given: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def wanted(self) -> str:
+        """The form that the answer should take."""
+        if self.unit in NAMES:
+            return f"in {NAMES[self.unit]}s"
+        forms = {"share": "as a decimal or a percentage", "whole": "as a whole number"}
+        return (forms | {"number": "as a number", "per_h": "per hour"})[self.unit]
+
+    @property
+    def key(self) -> str:
+        """The answer as it is printed."""
+        value = self.answer * _HALF_UP
+        if self.unit in NAMES:
+            return count(value, NAMES[self.unit])
+        return num(value) + (" per hour" if self.unit == "per_h" else "")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of problem. Its title does not give the method away."""
+
+    key: str
+    topic: str
+    title: str
+    build: Callable[[Draw], Problem]
+
+    def problem(self, seed: int) -> Problem:
+        draw = Draw(self.key, seed)
+        return replace(self.build(draw), given=draw.given)
+
+
+def kind(key: str, topic: str, title: str) -> Callable[[Callable[[Draw], Problem]], Kind]:
+    return lambda build: Kind(key, topic, title, build)
+
+
+def f(value: float) -> str:
+    """A figure within the working, with one digit more than the answer."""
+    return num(value * _HALF_UP, 4)
+
+
+def listed(values: Sequence[float], between: str = ", ") -> str:
+    return between.join(map(f, values))

@@ -1,0 +1,165 @@
+"""Problems to practise on, and sheets to print.
+
+Only buttons change the problem, and each of them clears the answer and closes the solution.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from qcore.exercises.kinds import KINDS, TOPICS, kinds_in
+from qcore.exercises.marking import mark
+from qcore.exercises.problem import LAST_SEED, Problem
+from qcore.exercises.sheets import ADVICE, PER_PAGE, Item, Sheets
+from qcore.figures.blocks import Block, Button, Download, Field, Link, Remark
+from qcore.figures.words import as_text, count
+from qcore.lessons.controls import Choice, Number, Several, Slider, Text, Toggle
+from qcore.lessons.lesson import Lesson, View
+from qcore.lessons.showing import link
+
+TITLE = "Queueing exercises"
+FOR_PRACTICE = "Answers on screen are for practice: anyone with the link can reveal them."
+
+
+def _markdown(text: str) -> str:
+    lowered = re.sub(r"(\w)_(\w)", r"$\1_\2$", text)
+    return re.sub(r"\^(\d)", lambda power: "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(power[1])], lowered)
+
+
+def _open(kind: str, seed: int) -> dict[str, Any]:
+    fresh = {"view": "practice", "answer": "", "solution": False}
+    return fresh | {"kind": kind, "seed": seed % (LAST_SEED + 1)}
+
+
+def _feedback(problem: Problem, answer: str) -> Remark:
+    outcome, message = mark(problem, answer)
+    if outcome == "right":
+        return Remark(message, "success")
+    if outcome == "unreadable":
+        return Remark(f"You typed “{as_text(answer[:80])}”. {message}", "note")
+    return Remark(f"Not yet. {_markdown(message)}", "warning")
+
+
+def _solution(problem: Problem) -> list[Block]:
+    steps = "\n".join(
+        f"{number}. {_markdown(words)}  \n   {_markdown(sums)}"
+        for number, (words, sums) in enumerate(problem.steps, 1)
+    )
+    text = f"**Worked solution**\n\n{steps}\n\n**Answer: {problem.key}** ({problem.basis})"
+    return [Remark(text), Link(problem.case.label, problem.case.page, problem.case.settings)]
+
+
+def practice(
+    topics: Sequence[str], kind: str, seed: int, answer: str, solution: bool
+) -> list[Block]:
+    keys = [each.key for each in kinds_in(topics)]
+    if kind not in keys:
+        return [Remark("Choose a problem from your topics."), *choose(topics, seed)]
+    this, place = KINDS[kind], keys.index(kind)
+    problem, following = this.problem(seed), (place + 1) % len(keys)
+    others = (
+        other
+        for other in range(seed + 1, seed + 50)
+        if this.problem(other % (LAST_SEED + 1)).key != problem.key
+    )
+    return [
+        Remark(
+            f"#### {this.title}\n\n{TOPICS[this.topic]} · problem {place + 1} of {len(keys)} · "
+            f"seed {seed}\n\n{_markdown(problem.story)}\n\n**{_markdown(problem.question)}** "
+            f"Answer {problem.wanted}."
+        ),
+        Field("answer"),
+        Button("Check", {}, primary=True),
+        Button("Hide solution" if solution else "Show solution", {"solution": not solution}),
+        Button("New numbers", _open(kind, next(others, seed + 1))),
+        Button("Next problem", _open(keys[following], seed + (following == 0))),
+        *([_feedback(problem, answer)] if answer.strip() else []),
+        *(_solution(problem) if solution else []),
+    ]
+
+
+def choose(topics: Sequence[str], seed: int) -> list[Block]:
+    blocks: list[Block] = []
+    for topic in topics or TOPICS:
+        blocks.append(Remark(f"**{TOPICS[topic]}**"))
+        blocks += [Button(kind.title, _open(kind.key, seed)) for kind in kinds_in([topic])]
+    return blocks
+
+
+def sheets(
+    topics: Sequence[str], problems: int, variants: int, sheet_seed: int, title: str
+) -> list[Block]:
+    made, heading = Sheets(topics, problems, variants, sheet_seed), title.strip() or TITLE
+
+    def key(base: str) -> str:
+        def address(item: Item) -> str:
+            values = LESSON.settle(kind=item.kind.key, seed=item.seed, solution=True)
+            return link(base, LESSON, values)
+
+        return made.key(heading, address)
+
+    preview = "\n".join(
+        f"{number}. {_markdown(item.problem.story)} **{_markdown(item.problem.question)}**\n"
+        for number, item in enumerate(made.items[0], 1)
+    )
+    name = f"{count(variants, 'variant').replace(' ', '-')}-seed-{sheet_seed}.html"
+    return [
+        Remark(
+            f"{count(variants, 'variant')} of {count(problems, 'problem')}: the same kinds in each,"
+            " with numbers drawn afresh. Open a file in a browser to print it. The sheets hold no"
+            " answers, but this page’s link gives the key, so keep it and the seed to yourself."
+        ),
+        Download(
+            "Download sheets",
+            f"exercise-sheets-{name}",
+            "text/html",
+            lambda _: made.questions(heading),
+        ),
+        Download("Download key", f"exercise-key-{name}", "text/html", key),
+        Remark(f"#### {as_text(heading)}: preview of variant 1\n\n{preview}"),
+    ]
+
+
+LESSON = Lesson(
+    address="exercises",
+    question="Can you work it out yourself?",
+    controls=(
+        Several("topics", "Topics (all, if none is chosen)", (), TOPICS),
+        Choice(
+            "kind", "Problem", "little_number", {k: v.title for k, v in KINDS.items()}, inline=True
+        ),
+        Number("seed", "Seed", 1, 0, LAST_SEED, inline=True),
+        Text(
+            "answer",
+            "Your answer",
+            "",
+            inline=True,
+            help="0.25, 0,25, 1/4 and 25% all count. You may add a unit, as in 90 s.",
+        ),
+        Toggle("solution", "Show the solution", False, inline=True),
+        Slider(
+            "problems",
+            "Problems on a sheet",
+            4,
+            1,
+            2 * PER_PAGE,
+            help=f"Up to {PER_PAGE} fit on one page, and more take two.",
+        ),
+        Slider("variants", "Variants", 4, 1, 60),
+        Number(
+            "sheet_seed",
+            "Sheet seed",
+            1,
+            0,
+            10**9,
+            help="Another seed gives other problems. For a test, choose one that nobody can guess.",
+        ),
+        Text("title", "Heading", TITLE, longest=60),
+    ),
+    views=(
+        View("practice", "Practice", practice),
+        View("choose", "All problems", choose),
+        View("sheets", "Sheets to print", sheets),
+    ),
+    source=f"{FOR_PRACTICE} {ADVICE} An answer within about 2% counts.",
+)

@@ -1,0 +1,323 @@
+import hashlib
+import math
+import re
+from dataclasses import replace
+from html import escape
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import qcore
+from qcore.crossing.approximations import equilibrium_law
+from qcore.exercises import stations
+from qcore.exercises.kinds import KINDS, TOPICS
+from qcore.exercises.marking import agrees, mark, slips
+from qcore.exercises.sheets import Sheets
+from qcore.figures.blocks import Button, Download, Link, Remark, Table
+from qcore.figures.chart import Chart
+from qcore.figures.words import num
+from qcore.lessons.catalogue import lesson_at
+from qcore.lessons.exercises import LESSON
+from qcore.lessons.queue_form import read_problem
+from qcore.studies import heavy_traffic, transient
+
+each_kind = pytest.mark.parametrize("key", KINDS)
+
+
+def settled(problem):
+    return lesson_at(problem.case.page).settle(**problem.case.settings)
+
+
+def queue(problem, prefix=""):
+    return read_problem(settled(problem), prefix).queue
+
+
+def solved(problem, prefix=""):
+    return qcore.solve(queue(problem, prefix))
+
+
+def measure(name):
+    return lambda p, g: getattr(solved(p), name)
+
+
+def chain(problem):
+    births, deaths = (
+        [float(rate) for rate in problem.case.settings[name].split(",")]
+        for name in ("births", "deaths")
+    )
+    return qcore.solve(qcore.BirthDeath(birth_rates=births, death_rates=deaths))
+
+
+def by_lindley(p, g):
+    waits = [0]
+    for i in range(4):
+        waits.append(max(0, waits[-1] + g[f"service{i}"] - g[f"gap{i + 1}"]))
+    end = sum(g[f"gap{i}"] for i in range(5)) + waits[-1] + g["service4"]
+    stays = sum(waits) + sum(g[f"service{i}"] for i in range(5))
+    assert chain(p).mean_in_system == pytest.approx(stays / end)
+    return np.mean(waits)
+
+
+def rate_that_meets_the_target(p, g):
+    assert solved(p).mean_time_in_system == pytest.approx(g["target"])
+    return 60 / queue(p).service.mean
+
+
+def by_search(p, g):
+    a = queue(p).offered_load
+    stable = range(math.floor(a + 1e-9) + 1, 20)
+    s = next(s for s in stable if qcore.erlang_c(s, a) <= g["target"] / 100 + 1e-12)
+    assert queue(p).servers == s
+    return s
+
+
+def by_the_rule(p, g):
+    a, (k, waiting) = queue(p).offered_load, g["slack"]
+    assert round(100 * float(heavy_traffic.limiting_delay(k))) == waiting
+    return next(s for s in range(1, 500) if s >= a + k * math.sqrt(a) - 1e-9)
+
+
+def overshoot_tail(p, g):
+    work = qcore.Queue.from_kendall("M/M/1", arrival_rate=g["rate"] / 60, mean_service=g["mean"])
+    return 1 - qcore.overshoot(work, g["threshold"] * g["mean"]).cdf(g["y"])
+
+
+def taken(p, g):
+    booth = qcore.Queue.from_kendall("M/M/1/1", arrival_rate=g["rate"] / 60, mean_service=g["mean"])
+    return qcore.transient(booth, [g["mean"]]).mean_in_system[0]
+
+
+# Each key from qcore's solvers, for the queue that the problem's link states where it has one.
+ORACLES = {
+    "little_number": measure("mean_in_system"),
+    "little_time": lambda p, g: g["inside"] / queue(p).arrival_rate,
+    "poisson_count": lambda p, g: stats.poisson.pmf(g["k"], settled(p)["rate"] * g["minutes"]),
+    "poisson_gap": lambda p, g: qcore.Exponential(mean=g["gap"]).sf(g["minutes"]),
+    "log_state": lambda p, g: chain(p).state_probabilities()[g["n"]],
+    "hand_simulation": by_lindley,
+    "mm1_wait": measure("mean_wait"),
+    "mm1_number": measure("mean_in_system"),
+    "mm1_crowd": lambda p, g: 1 - solved(p).state_probabilities(9)[: g["n"]].sum(),
+    "mm1_speed": rate_that_meets_the_target,
+    "mms_delay": measure("wait_probability"),
+    "mms_line": measure("mean_queue_length"),
+    "mms_time": measure("mean_time_in_system"),
+    "wait_tail": lambda p, g: 1 - solved(p).wait_cdf(g["services"] * g["mean"]),
+    "wait_quantile": lambda p, g: solved(p).wait_quantile(g["kept"] / 100),
+    "room_blocking": measure("blocking_probability"),
+    "room_time": measure("mean_time_in_system"),
+    "erlang_loss": measure("blocking_probability"),
+    "self_service": lambda p, g: solved(p).state_probabilities(9)[: g["n"] + 1].sum(),
+    "repair_busy": measure("utilization"),
+    "repair_downtime": measure("mean_time_in_system"),
+    "abandon_share": measure("abandon_probability"),
+    "abandon_delay": measure("wait_probability"),
+    "mg1_wait": measure("mean_wait"),
+    "mds_cosmetatos": lambda p, g: qcore.approximate(queue(p), "cosmetatos").mean_wait,
+    "gigs_two_moments": lambda p, g: qcore.approximate(queue(p), "allen_cunneen").mean_wait,
+    "transient_busy": taken,
+    "relaxation": lambda p, g: transient.relaxation_time(settled(p)["rho"]) * g["mean"] / 60,
+    "pooling": lambda p, g: solved(p).mean_wait - solved(p, "b_").mean_wait,
+    "halfin_whitt": lambda p, g: float(heavy_traffic.limiting_delay(g["k"])),
+    "square_root": by_the_rule,
+    "fewest_servers": by_search,
+    "overshoot_exponential": overshoot_tail,
+    "overshoot_mean": lambda p, g: (
+        g["mean"] * equilibrium_law(qcore.two_moment(mean=1, scv=1 / settled(p)["n"])).mean
+    ),
+}
+
+
+@each_kind
+def test_every_kind_is_right_and_accepts_its_own_key(key):
+    hidden = 0
+    for seed in range(200):
+        problem = KINDS[key].problem(seed)
+        settled(problem)
+        # This one states a measured wait, to a tenth of a second.
+        tolerance = 0.006 if key == "abandon_share" else 1e-6
+        assert problem.answer == pytest.approx(ORACLES[key](problem, problem.given), rel=tolerance)
+        assert mark(problem, problem.key).outcome == "right"
+        assert mark(problem, f"{problem.answer * 1.12:.5f}").outcome != "right"
+        words = " ".join([problem.story, problem.question, *map(" ".join, problem.steps)])
+        assert not re.search(r"\b(nan|inf|None)\b|\d\.\d{7}|\b1 minutes|[{}$*]", words)
+        for wrong in problem.slips.values():
+            if agrees(problem, wrong, problem.answer):
+                hidden += 1
+            elif wrong:
+                assert mark(problem, f"{wrong:.9g}").outcome == "slip"
+    assert hidden <= (20 if key == "log_state" else 0)
+
+
+def figures_on(blocks):
+    for block in blocks:
+        texts = [getattr(block, name, "") for name in ("subtitle", "point")]
+        if isinstance(block, Table):
+            texts += [cell for row in block.cells for cell in row]
+        if isinstance(block, Chart):
+            for series in (s for panel in block.panels for s in panel.series):
+                yield from series.y if series.y.dtype.kind == "f" and len(series.y) < 9 else ()
+                yield from series.y[-1:] if series.y.dtype.kind == "f" else ()
+            texts += re.findall(r"p<sub>\d</sub><br>([\d.]+)", repr(block.panels))
+        for digits, sign in re.findall(r"(\d[\d,]*\.?\d*)(%?)", " ".join(texts)):
+            yield float(digits.replace(",", "")) / (100 if sign else 1)
+
+
+# For these the page draws the case, but the answer is read off a curve or takes one more step.
+NOT_STATED = {"mm1_crowd", "self_service", "wait_tail", "wait_quantile", "mm1_speed", "pooling"}
+NOT_STATED |= {"hand_simulation", "relaxation", "overshoot_exponential"}
+
+
+@each_kind
+def test_the_link_opens_and_shows_the_same_figure(key):
+    for seed in range(2):
+        problem = KINDS[key].problem(seed)
+        blocks = lesson_at(problem.case.page).run(**problem.case.settings)
+        assert any(isinstance(block, Chart | Table) for block in blocks)
+        if key not in NOT_STATED:
+            scale = problem.given["mean"] if key == "overshoot_mean" else 1
+            assert pytest.approx(problem.answer / scale, rel=0.006) in list(figures_on(blocks))
+
+
+def test_problems_and_sheets_never_change():
+    assert KINDS["mm1_wait"].problem(1).key == "17 minutes"
+    assert KINDS["erlang_loss"].problem(1).given["rate"] == 7
+    keys = " ".join(KINDS[key].problem(seed).key for key in sorted(ORACLES) for seed in range(20))
+    assert hashlib.sha256(keys.encode()).hexdigest()[:12] == "93b3c5e2b918"
+    sheet = Sheets((), 3, 2, 1).items[1]
+    assert [(item.kind.key, item.seed) for item in sheet] == [
+        ("mm1_speed", 327944),
+        ("mms_delay", 448527),
+        ("pooling", 66017),
+    ]
+
+
+def test_every_topic_has_a_kind():
+    assert {kind.topic for kind in KINDS.values()} == set(TOPICS)
+
+
+def asking(answer, unit):
+    return replace(KINDS["little_number"].problem(1), answer=answer, unit=unit, slips={})
+
+
+@pytest.mark.parametrize(
+    ("answer", "unit", "texts"),
+    [
+        (0.25, "share", "0.25|0,25|1/4|25%|25 %|.25|,25|2.5e-1|2.5×10⁻¹|¼|25 per cent|p = 0.25"),
+        (1250, "number", "1,250|1250|1 250|1,250.0|1.250,0|1.25E3|1250 customers|1250 diners"),
+        (1.25, "number", "1,250|1 1/4|1¼|≈ 1.25|1.25.|1.3"),
+        (1.5, "min", "90 s|90s|1.5 minutes|0.025 h|1 min 30 s|3/2 min|W_q = 1,5 Min"),
+        (30, "per_h", "30/h|30 an hour|0.5 per minute|30 customers per hour"),
+    ],
+)
+def test_ways_to_write_a_right_answer(answer, unit, texts):
+    for text in texts.split("|"):
+        assert mark(asking(answer, unit), text).outcome == "right", text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "soon",
+        "1/0",
+        "nan",
+        "inf",
+        "1e999",
+        "2**3",
+        "1+0.5",
+        "1.5.2",
+        "1.5 weeks",
+        "1.5%",
+        "1 2",
+    ],
+)
+def test_unreadable_text_gets_no_verdict(text):
+    assert mark(asking(1.5, "min"), text).outcome == "unreadable"
+
+
+@pytest.mark.parametrize(
+    ("answer", "unit", "text", "words"),
+    [
+        (12, "min", "0.2", "right in hours"),
+        (12, "min", "12 h", "Check the unit"),
+        (12, "min", "0.0833", "one over"),
+        (12, "min", "-12", "negative"),
+        (30, "per_h", "0.5", "right per minute"),
+        (0.25, "share", "0.75", "complement"),
+        (0.25, "share", "25", "% sign"),
+        (0.25, "share", "0.25%", "Drop the sign"),
+        (0.25, "share", "0.26", "within 10%"),
+        (5, "whole", "4.95", "whole numbers"),
+    ],
+)
+def test_slips_of_any_problem(answer, unit, text, words):
+    verdict = mark(asking(answer, unit), text)
+    assert verdict.outcome in ("slip", "wrong") and words in verdict.message
+
+
+@pytest.mark.parametrize(
+    ("key", "other", "words"),
+    [
+        ("mm1_wait", "mean_time_in_system", stations.W_FOR_WQ),
+        ("mms_time", "mean_wait", stations.WQ_FOR_W),
+        ("mm1_number", "mean_queue_length", stations.LQ_FOR_L),
+        ("mms_line", "mean_in_system", stations.L_FOR_LQ),
+        ("mms_delay", "utilization", stations.LOAD_FOR_DELAY),
+    ],
+)
+def test_one_measure_for_another_is_named(key, other, words):
+    problem = KINDS[key].problem(1)
+    assert mark(problem, num(getattr(solved(problem), other))).message == words
+    assert words in dict(slips(problem))
+
+
+def test_working_to_three_digits_counts():
+    def r(value):
+        return float(f"{value:.3g}")
+
+    for seed in range(200):
+        problem = KINDS["mms_line"].problem(seed)
+        s, a = problem.given["servers"], r(queue(problem).offered_load)
+        rho = r(a / s)
+        busy = r(a**s / math.factorial(s) / (1 - rho))
+        delay = r(busy / (r(sum(a**n / math.factorial(n) for n in range(s))) + busy))
+        assert mark(problem, str(r(delay * rho / (1 - rho)))).outcome == "right"
+
+
+def test_variants_share_kinds_but_not_numbers():
+    made = Sheets(("single", "room"), 4, 8, 5)
+    assert [kind.topic for kind in made.kinds] == ["single", "single", "room", "room"]
+    for column in zip(*made.items, strict=True):
+        assert len({item.kind.key for item in column}) == 1
+        assert len({item.problem.story for item in column}) == 8
+    assert replace(made, variants=3).items == made.items[:3]
+    assert len({item.problem.story for item in Sheets(("little",), 10, 1, 1).items[0]}) == 10
+
+
+def test_sheets_hold_no_answers_and_the_key_holds_all():
+    blocks = LESSON.run(view="sheets", problems=5, variants=3, title="<b>Quiz</b>")
+    sheets, key = (b.make("http://127.0.0.1:1") for b in blocks if isinstance(b, Download))
+    assert sheets.count("<section>") == 3 and sheets.count("<article") == 15
+    assert not re.search(r"href|http|<script|seed|<ol|<b>Quiz", sheets)
+    for item in (item for sheet in Sheets((), 5, 3, 1).items for item in sheet):
+        assert escape(item.problem.story) in sheets and f": {item.problem.key}</b>" in key
+        assert f"kind={item.kind.key}&amp;seed={item.seed}&amp;" in key
+
+
+def test_only_buttons_change_the_problem_and_they_start_afresh():
+    values = LESSON.settle(kind="mm1_wait", answer="3", solution=True)
+    assert all(c.inline for c in LESSON.controls if c.key in ("kind", "seed"))
+    blocks = [*LESSON.run(**values), *LESSON.run(**values | {"view": "choose"})]
+    assert any(isinstance(block, Link) for block in blocks)
+    moves = [b.settings for b in blocks if isinstance(b, Button) and "kind" in b.settings]
+    assert len(moves) == 2 + len(KINDS)
+    assert all(move["answer"] == "" and not move["solution"] for move in moves)
+
+
+def test_a_problem_outside_the_topics_gives_way_to_their_list():
+    blocks = LESSON.run(topics="staffing")
+    offered = [b.settings["kind"] for b in blocks if isinstance(b, Button)]
+    assert offered == ["square_root", "fewest_servers"]
+    assert not any("Little" in b.text for b in blocks if isinstance(b, Remark))
