@@ -23,6 +23,7 @@ from qcore.exact.transient import transient
 from qcore.lessons.drawing import draw
 from qcore.queue import Queue
 from qcore.simulation import Schedule, SimulationWarning, Trace, simulate
+from qcore.simulation.overshoot import simulate_overshoot
 
 __all__ = [
     "BirthDeath",
@@ -47,6 +48,7 @@ __all__ = [
     "erlang_c",
     "overshoot",
     "simulate",
+    "simulate_overshoot",
     "solve",
     "transient",
     "two_moment",
