@@ -1,6 +1,7 @@
 """Figures of the M/D/s study."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from qcore.arrays import Floats, floats
 from qcore.figures import witness
 from qcore.figures.chart import Axis, Chart
+from qcore.figures.scrub import scrubbed
 from qcore.figures.style import Style
 from qcore.figures.words import count, from_log, num, percent
 from qcore.studies.mds import METHODS
@@ -41,6 +43,18 @@ def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
     _mark(chart, "ρ", rho)
     chart.point = _verdict(frame[frame["rho"] == rho], measure)
     return chart
+
+
+def across_loads(frames: Mapping[float, pd.DataFrame]) -> Chart:
+    """The curves against s, with a slider through the loads."""
+    steps = []
+    for rho, frame in frames.items():
+        chart = against_servers(frame, "ratio", int(frame["servers"].max()))
+        values, errors = chart.panels
+        values.y = replace(values.y, range=(0.4, HIGHEST_RATIO))
+        errors.y = replace(errors.y, range=(-58, 100 * HIGHEST_ERROR))
+        steps.append((f"{rho:g}", chart))
+    return scrubbed("Utilisation ρ", steps, len(steps) // 2)
 
 
 def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:

@@ -69,7 +69,7 @@ def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Ch
         panel.line(n, truth, answer.basis.capitalize(), _rule_style(answer))
     draw_estimates(panel, frame[trusted], "customers")
     if not trusted.all():
-        early, look = frame[~trusted], Style("orange", symbol="circle-open")
+        early, look = frame[~trusted], Style("rose", symbol="circle-open")
         panel.markers(early["customers"], early["value"], "Simulated, too short to trust", look)
     final = Estimate(last["value"], last["low"], last["high"])
     chart.point = (
@@ -96,7 +96,7 @@ def short_runs(
             rows["mean_wait"],
             row + spread,
             "One simulated run",
-            Style("orange", opacity=0.55),
+            Style("rose", opacity=0.55),
             size=5,
         )
         low, high = rows["mean_wait"].quantile([0.025, 0.975])
@@ -104,7 +104,7 @@ def short_runs(
             [low, high],
             [row + 0.38] * 2,
             "95% of the runs",
-            Style("orange", symbol="line-ns-open"),
+            Style("rose", symbol="line-ns-open"),
             dots=True,
         )
         ranges.append(f"{num(low, 2)} to {num(high, 2)} min")

@@ -24,6 +24,7 @@ _COLOURS = {
     "indigo": ("#5143bd", "#a99fff"),
     "teal": ("#2799b0", "#7fe0e8"),
     "wine": ("#8c1d40", "#ff7a93"),
+    "rose": ("#d81b60", "#ff6fa5"),
     "olive": ("#74801a", "#bfcc5c"),
 }
 _HUES = ("blue", "orange", "green", "purple", "gold", "indigo", "teal", "wine", "olive")
@@ -53,7 +54,7 @@ class Style:
 
 _STYLES = {
     "exact": Style("ink", width=3.2),
-    "simulated": Style("orange"),
+    "simulated": Style("rose"),
     "reference": Style("grey", "dash", 1.6),
     "printed": Style("gold", symbol="diamond-open"),
     "assumed": Style("orange", "dash"),

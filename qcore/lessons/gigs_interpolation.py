@@ -2,7 +2,7 @@
 
 from qcore.approx.registry import METHODS
 from qcore.figures import gigs as figures
-from qcore.figures import gigs_paper, gigs_shapes, witness
+from qcore.figures import gigs_paper, gigs_scrub, gigs_shapes, witness
 from qcore.figures.blocks import Table
 from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, round_numbers
@@ -37,6 +37,11 @@ def sweep(
     )
     witness.note(chart, runs)
     return chart
+
+
+def across_loads(s: int, ca2: float, cs2: float) -> Chart:
+    point = Point(s, 0.5, ca2, cs2)
+    return gigs_scrub.errors_across_loads(study.across_loads(point), point)
 
 
 def ranking(
@@ -102,6 +107,7 @@ LESSON = Lesson(
     views=(
         View("methods", "Against exact", sweep),
         View("ranking", "Ranking", ranking),
+        View("scrub", "Scrub through ρ", across_loads),
         View("blocks", "Building blocks", combination),
         View("map", "Best method", best_map),
         View("shapes", "Arrival shapes", shapes),

@@ -34,6 +34,10 @@ def against_load(
     return chart
 
 
+def across_loads(methods: Keys) -> Chart:
+    return figures.across_loads(study.across_loads(_chosen(methods)))
+
+
 def error_map(s: int, rho: float, methods: Keys) -> Chart:
     return figures.error_map(study.error_map(_chosen(methods)), study.compare(s, rho, methods))
 
@@ -95,6 +99,7 @@ LESSON = Lesson(
     views=(
         View("servers", "Against s", against_servers),
         View("load", "Against ρ", against_load),
+        View("scrub", "Scrub through ρ", across_loads),
         View("map", "Error map", error_map),
         View("assumed", "The paper’s assumed α", assumed),
     ),

@@ -26,6 +26,7 @@ SERVICES = {
     "uniform": "uniform",
     "constant": "constant",
 }
+THRESHOLDS = (*(k / 10 for k in range(16)), 1.75, 2, 2.5, 3, 4, 5, 7)
 SCVS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10)
 
 
@@ -39,6 +40,11 @@ def law(
             chart, simulated.cdf(study.erlang_queue(n, rho), compared, seed, progress)
         )
     return chart
+
+
+def across_thresholds(n: int, rho: float) -> Chart:
+    studies = [study.compare(n, rho, k) for k in THRESHOLDS]
+    return figures.across_thresholds(studies, constants(n, rho), rho)
 
 
 def path(n: int, rho: float, k: float, seed: int) -> Chart:
@@ -134,6 +140,7 @@ LESSON = Lesson(
     ),
     views=(
         View("law", "Distribution", law),
+        View("scrub", "Scrub through K", across_thresholds),
         View("path", "A path", path),
         View("moments", "Mean and CV", moments),
         View("stages", "Stages", stages),

@@ -16,6 +16,7 @@ import pandas as pd
 from qcore.approx.blocks import Blocks
 from qcore.approx.registry import METHODS, Method, applicable
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
+from qcore.errors import TooLargeError
 from qcore.exact import gims
 from qcore.studies.gigs_exact import Point, affordable, log_exact_wait
 
@@ -214,3 +215,15 @@ def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
         )
         for name, log_wait in logs.items()
     ).reset_index(drop=True)
+
+
+def across_loads(point: Point) -> dict[float, pd.DataFrame]:
+    """Exact and every method that applies, at each of a ladder of loads."""
+    points = [point._replace(rho=rho) for rho in (*(n / 20 for n in range(6, 20)), 0.97, 0.99)]
+    if len(affordable(points, MAP_BUDGET)) < len(points):
+        raise TooLargeError(
+            f"Solving {point.kendall} exactly at {len(points)} loads would take too long. Use fewer"
+            " servers, or bring cₐ² and cₛ² nearer to 1."
+        )
+    methods = [method for method in applicable(*point.laws) if method.key != "recommended"]
+    return {p.rho: pd.DataFrame(rows_at(p, methods, exact=True)) for p in points}
