@@ -85,7 +85,7 @@ def test_extremes_give_a_result_or_a_message(lesson, view):
 
 @each_lesson
 def test_presets_and_prompts_draw(lesson):
-    assert 2 <= len(lesson.prompts) <= 3
+    assert 2 <= len(lesson.prompts) <= 3 or lesson.address == "exercises"  # all prompts already
     for case in (*lesson.presets, *lesson.prompts):
         check(lesson.run(view=case.view, **case.settings), case)
 

@@ -110,6 +110,8 @@ def label_layout(label: Label, panel: Panel, suffix: str, canvas: Canvas) -> Lay
         "xshift": 4 * across * canvas.scale,
         "yshift": 3 * up * canvas.scale,
     }
+    if label.small:
+        layout["font"]["size"] = round(max(canvas.width / 80, 9), 1)
     return layout | {"bgcolor": canvas.colour("paper", 0.85)} if label.boxed else layout
 
 

@@ -159,7 +159,7 @@ def mark_quantiles(chart: Chart, solution: Solution, unit: str) -> None:
             if level - at_once > 0.04:
                 words = f"{percent(level)} within {num(t)} {TIMES[unit]}"
                 panel.label(
-                    t, level, words, "below right" if t < 0.8 * end else "below left", "limit"
+                    t, level, words, "below right" if t < 0.6 * end else "below left", "limit"
                 )
     mean, *longest = (f"{num(t)} {TIMES[unit]}" for t in (solution.mean_wait, *quantiles.values()))
     chart.point = (

@@ -69,6 +69,7 @@ class Label:
     side: str
     style: Style
     boxed: bool
+    small: bool
 
 
 @dataclass
@@ -201,9 +202,10 @@ class Panel:
         style: str | Style = "exact",
         *,
         boxed: bool = False,
+        small: bool = False,
     ) -> None:
         """``side`` is "centre", or words from above, below, left and right."""
-        self.labels.append(Label(float(x), float(y), text, side, style_of(style), boxed))
+        self.labels.append(Label(float(x), float(y), text, side, style_of(style), boxed, small))
 
     def _add(
         self,

@@ -58,7 +58,7 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
         for cell, (key, log_ratio, best) in enumerate(cells):
             text = _SHORT.get(key, METHODS[key].label) if key else "–"
             text += " " + _brief(log_ratio) if best else ""
-            panel.label(cell % columns.size, cell // columns.size, text, "centre")
+            panel.label(cell % columns.size, cell // columns.size, text, "centre", small=True)
     solved = frame[frame["best"] != ""]
     remarks = []
     if len(solved) < len(frame):

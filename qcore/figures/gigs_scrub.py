@@ -1,5 +1,6 @@
 """The errors of the GI/G/s approximations, with a slider through the load."""
 
+import textwrap
 from collections.abc import Mapping
 
 import numpy as np
@@ -27,7 +28,10 @@ def errors_across_loads(frames: Mapping[float, pd.DataFrame], point: Point) -> C
             "Drag the slider under the figure: every error fades as ρ nears 1.",
             notes=["Bars stop at ±50%."],
         )
-        names = dict(enumerate(methods["method"]))
+        names = {
+            i: "<br>".join(textwrap.wrap(name.replace("–L", "– L"), 15))
+            for i, name in enumerate(methods["method"])
+        }
         panel = chart.panel(
             Axis(
                 "Error against exact",

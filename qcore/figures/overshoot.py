@@ -144,7 +144,7 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
     jump = chart.panel(
         Axis("Stages added", whole=True, range=(-0.04 * stages, 1.08 * stages)),
         Axis("Workload (mean service times)"),
-        title="The crossing jump, stage by stage",
+        title="The jump, by stage",
     )
     jump.line(np.arange(stages + 1), levels, "Workload, simulated", work, dots=True)
     jump.line([0, stages], [threshold] * 2, "Threshold K", "reference")

@@ -62,6 +62,8 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
     if canvas.narrow:
         height = top + bottom + round(height * (0.25 + 0.4 * len(chart.panels)))
     area = (canvas.width - 6 * font, max(height - top - bottom, 6 * font))
+    bare = chart.panels[0].y.hidden and (len(chart.panels) == 1 or not canvas.narrow)
+    left = round((1 if bare else 4.4 if canvas.narrow else 4.9) * font)
     layout: Layout = {
         "template": {},
         "height": height,
@@ -69,7 +71,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
         "font": {"family": canvas.typeface, "size": font, "color": canvas.colour("ink")},
         "paper_bgcolor": canvas.colour("paper"),
         "plot_bgcolor": canvas.colour("paper"),
-        "margin": {"l": round(4.4 * font), "r": round(1.6 * font), "t": top, "b": bottom},
+        "margin": {"l": left, "r": round(1.6 * font), "t": top, "b": bottom},
         "showlegend": bool(names),
         "legend": {
             "orientation": "h",
@@ -172,7 +174,9 @@ def _boxes(chart: Chart, canvas: Canvas, area: tuple[float, float]) -> list[_Box
         gaps = [font * (1.4 if left.y == right.y else 5.6) / area[0] for left, right in pairs]
     else:
         gaps = [
-            font * ((1.3 if same else 4.2) + (1.5 if lower.title else 0)) / area[1]
+            font
+            * ((1.3 if same else 5 if canvas.narrow else 4.2) + (1.5 if lower.title else 0))
+            / area[1]
             for same, (_, lower) in zip(shared, pairs, strict=True)
         ]
     unit = (1 - sum(gaps)) / sum(panel.weight for panel in panels)

@@ -31,7 +31,7 @@ def animation(
     desks = Axis(range=(servers + 0.7, 0.3 - 0.12 * servers), hidden=True)
     time = Axis(TIME, range=(0, film[-1].t))
     number = Axis("Number in system", range=(0, max(path["n"].max(), servers) + 1), whole=True)
-    size, middle = min(24, 170 / servers), (servers + 1) / 2
+    size, middle = min(21, 170 / servers), (servers + 1) / 2
     t, n, stations = path["t"].to_numpy(), path["n"].to_numpy(), np.arange(1, servers + 1)
     shown = [key for key in _GROUPS if key != "lost" or (rows["outcome"] != "served").any()]
     steps = []
@@ -51,7 +51,7 @@ def animation(
         room.label(
             -PLACES / 2,
             middle - 0.16 * (servers + 1),
-            f"{moment.waiting} waiting{beyond}",
+            f"At {moment.t:.1f} min: {moment.waiting} waiting{beyond}",
             "centre",
         )
         room.label(DESK, 0.45 - 0.06 * servers, count(servers, "server"), "centre")

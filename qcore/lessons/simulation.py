@@ -116,7 +116,7 @@ LESSON = Lesson(
         Steps.over(
             "customers",
             "Customers",
-            300_000,
+            100_000,
             (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000, 3_000_000),
         ),
         Steps.over("runs", "Runs of each length", 200, (20, 50, 100, 200, 500, 1000)),

@@ -12,7 +12,7 @@ from qcore.figures.blocks import Action, Block, Button, Download, Field, Link, R
 from qcore.figures.canvas import Canvas
 from qcore.figures.chart import Chart
 from qcore.figures.render import render
-from qcore.figures.words import plain_text
+from qcore.figures.words import as_text, plain_text
 from qcore.lessons.catalogue import lesson_at
 from qcore.lessons.showing import link
 from qcore.ui.markup import table_html, text_html, tiles_html
@@ -48,6 +48,8 @@ def _show_block(block: Block, key: str, canvas: Canvas, state: PageState) -> Non
             {"note": st.info, "warning": st.warning, "success": st.success}[block.kind](block.text)
         case Field():
             show_control(state.lesson.parameters[block.key], state)
+            if block.key in state.rejected:
+                st.warning(as_text(state.rejected[block.key][1]))
         case Button():
             act = partial(state.update, block.settings)
             kind: Literal["primary", "secondary"] = "primary" if block.primary else "secondary"

@@ -75,7 +75,7 @@ class PageState:
     def require_valid(self) -> None:
         """Refuse to compute while a field on show holds a bad value."""
         for control in self.lesson.shown(self.values):
-            if control.key in self.rejected:
+            if control.key in self.rejected and not control.inline:
                 raise InvalidInputError(self.rejected[control.key][1])
 
     def widget_key(self, key: str) -> str:

@@ -3,8 +3,10 @@ from playwright.sync_api import expect
 
 from qcore.lessons.catalogue import CATALOGUE
 
+WITH_FIGURES = [entry for entry in CATALOGUE if entry.address != "exercises"]
 
-@pytest.mark.parametrize("entry", CATALOGUE, ids=lambda entry: entry.address)
+
+@pytest.mark.parametrize("entry", WITH_FIGURES, ids=lambda entry: entry.address)
 def test_a_first_visit_shows_a_figure_that_follows_its_slider(visitor, fresh_server, entry):
     visitor.open(f"{fresh_server}/{entry.address}")
     page = visitor.page
