@@ -24,11 +24,12 @@ FAULTS = """async ([text, width]) => {
         .filter(({box}) => box.width);
     boxes.forEach(({words, box}, index) => {
         if (box.left < frame.left - 2 || box.right > frame.right + 2
-            || box.top < frame.top - 3 || box.bottom > frame.bottom + 3) faults.push(`clipped: ${words}`);
-        for (const other of boxes.slice(index + 1)) {
-            const across = Math.min(box.right, other.box.right) - Math.max(box.left, other.box.left);
-            const down = Math.min(box.bottom, other.box.bottom) - Math.max(box.top, other.box.top);
-            if (across > 5 && down > 6) faults.push(`${words} | ${other.words}`);
+            || box.top < frame.top - 3 || box.bottom > frame.bottom + 3)
+            faults.push(`clipped: ${words}`);
+        for (const {words: others, box: other} of boxes.slice(index + 1)) {
+            const across = Math.min(box.right, other.right) - Math.max(box.left, other.left);
+            const down = Math.min(box.bottom, other.bottom) - Math.max(box.top, other.top);
+            if (across > 5 && down > 6) faults.push(`${words} | ${others}`);
         }
     });
     return faults;
