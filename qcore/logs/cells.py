@@ -1,0 +1,150 @@
+"""Columns of text, held as Arrow arrays so that a million cells need no Python objects."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from qcore.arrays import Floats
+from qcore.checks import shown
+from qcore.logs.errors import AmbiguousLogError
+
+Cells: TypeAlias = Any  # a pyarrow array of strings, without nulls
+Flags: TypeAlias = NDArray[np.bool_]
+Whole: TypeAlias = NDArray[np.int64]
+
+MISSING = frozenset(
+    {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null"}
+    | {"none", "nil", "missing", "unknown", "\\n", "#value!", "#ref!", "#div/0!"}
+)
+_MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_DAY = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
+_DATA = re.compile(
+    rf"(?:[-+−'(]?[.,]?|(?:{_DAY}\W+)?(?:{_MONTH}\W+)?|PT?)\d"
+    rf"(?:[\W\d]|{_MONTH}|[a-z]{{1,4}}(?![a-z])|seconds?|minutes?|hours?)*+",
+    re.IGNORECASE,
+)
+
+
+@dataclass(repr=False)
+class Grid:
+    """Every line of a file that holds anything, before the header has been found."""
+
+    columns: list[Cells]
+    lines: Whole
+    separator: str | None = None
+    """None where cells had types, as in a workbook; empty for text with one column."""
+    notes: list[str] = field(default_factory=list)
+    counts: Whole | None = None
+    """The number of cells on each line of text."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Column:
+    """A named column of trimmed text, and the line of each cell."""
+
+    name: str
+    cells: Cells
+    lines: Whole
+    separator: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __repr__(self) -> str:
+        return f"Column({self.name!r}, {len(self)} cells)"
+
+    def texts(self) -> list[str]:
+        return list(self.cells.to_pylist())
+
+    def take(self, rows: Flags | Whole) -> "Column":
+        cells = self.cells.filter(rows) if rows.dtype == bool else self.cells.take(rows)
+        return replace(self, cells=cells, lines=self.lines[rows])
+
+    def sample(self, size: int = 300) -> "Column":
+        """Cells from all along the column, without the missing ones."""
+        rows = np.linspace(0, len(self) - 1, min(size, len(self))).astype(np.int64)
+        some = self.take(rows)
+        return some.take(~some.missing())
+
+    def missing(self) -> Flags:
+        return flags(pc.is_in(pc.ascii_lower(self.cells), pa.array(sorted(MISSING))))
+
+    def matches(self, pattern: str) -> Flags:
+        return flags(pc.match_substring_regex(self.cells, f"^(?:{pattern})$"))
+
+    def labels(self) -> tuple[list[str], Whole]:
+        """The different texts, and which of them each cell holds."""
+        coded = self.cells.dictionary_encode()
+        return coded.dictionary.to_pylist(), coded.indices.to_numpy()
+
+    def ask(self, row: int, doubt: str, option: str, *choices: str) -> AmbiguousLogError:
+        """The refusal of a cell that can be read in several ways."""
+        remedy = " or ".join(f"{option}={choice!r}" for choice in choices)
+        return AmbiguousLogError(
+            f"Column {shown(self.name)}, line {self.lines[row]}: "
+            f"{shown(self.cells[row].as_py())} {doubt}. Give {remedy}.",
+            option,
+            choices=choices,
+        )
+
+
+def flags(array: Any) -> Flags:
+    return np.array(array.to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def trimmed(cells: Cells) -> Cells:
+    return pc.utf8_trim(cells, " \t\xa0\u2009\u200b\u200e\u200f\u202f\u3000\x00\x0c\n\r")
+
+
+def looks_like_data(text: str) -> bool:
+    """Whether a cell is a number, a date or a time rather than a name."""
+    return len(text) < 80 and _DATA.fullmatch(text.strip()) is not None
+
+
+def plain(text: str) -> str:
+    """Text as it is compared: letter case and stray spaces do not count."""
+    return " ".join(text.casefold().split())
+
+
+def shapes(
+    cells: Cells, pattern: re.Pattern[str]
+) -> Iterator[tuple[re.Match[str], Whole, Callable[[str], Floats]]]:
+    """Match each shape of cell once, and read the digits of all cells of that shape together.
+
+    A cell's shape is its text with every digit turned into 0, so a million dates have a handful.
+    Yields the match, the rows, and a function from a group's name to its number in those rows.
+    """
+    if not len(cells):
+        return
+    _, bounds, text = cells.buffers()
+    starts = np.frombuffer(bounds, np.int32)[cells.offset : cells.offset + len(cells)]
+    raw = text.to_pybytes() if text else b""
+    zeroed = pa.py_buffer(raw.translate(bytes.maketrans(b"123456789", b"0" * 9)))
+    forms = pa.Array.from_buffers(pa.string(), len(cells), [None, bounds, zeroed], 0, cells.offset)
+    coded = forms.dictionary_encode()
+    codes = coded.indices.to_numpy()
+    order = np.argsort(codes.astype(np.min_scalar_type(len(coded.dictionary))), kind="stable")
+    edges = np.concatenate([[0], np.cumsum(np.bincount(codes))])
+    data = np.frombuffer(raw, np.uint8)
+    for k, form in enumerate(coded.dictionary.to_pylist()):
+        if len(form) < 80 and (match := pattern.fullmatch(form)):
+            rows = order[edges[k] : edges[k + 1]]
+            yield match, rows, _reader(match, data, starts[rows].astype(np.intp))
+
+
+def _reader(match: re.Match[str], data: NDArray[np.uint8], at: Whole) -> Callable[[str], Floats]:
+    def read(group: str) -> Floats:
+        value = np.zeros(at.size)
+        first = len(match.string[: match.start(group)].encode())
+        for place in range(first, first + len(match[group] or "")):
+            value *= 10
+            value += data[place:][at] - 48
+        return value
+
+    return read

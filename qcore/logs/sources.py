@@ -1,0 +1,108 @@
+"""From a path, bytes or an open file to bytes, and from bytes to UTF-8."""
+
+import codecs
+import os
+import re
+from contextlib import suppress
+
+from qcore.checks import shown
+from qcore.errors import InvalidInputError, TooLargeError
+from qcore.logs import limits
+from qcore.logs.errors import AmbiguousLogError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+_CODE_PAGES += ["cp850", "cp866", "mac_roman", "koi8_r", "cp932", "gb18030", "big5", "cp949"]
+_OTHER_FILES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"PAR1", b"SQLite f")
+_SAVE = "Save the log as CSV, TSV or a workbook."
+
+
+def load(source: object) -> tuple[bytes, bool]:
+    """The bytes of ``source``, and whether they were text already, now in UTF-8."""
+    most = limits.MAX_BYTES
+    try:
+        if isinstance(source, str | os.PathLike):
+            _check_size(os.stat(source).st_size)
+            with open(source, "rb") as file:
+                data = file.read(most + 1)
+        else:
+            data = source.read(most + 1) if hasattr(source, "read") else source
+    except TooLargeError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InvalidInputError(
+            f"Cannot read {shown(str(source))}: {getattr(error, 'strerror', None) or error}. "
+            "Give the path of a file, its bytes, or io.StringIO(text) for the text itself."
+        ) from None
+    if not isinstance(data, str | bytes | bytearray | memoryview):
+        raise InvalidInputError(
+            f"source is {shown(source)}. Give a path, bytes, an open file or a DataFrame."
+        )
+    _check_size(len(data))
+    return (
+        (data.encode("utf-8", "replace"), True) if isinstance(data, str) else (bytes(data), False)
+    )
+
+
+def _check_size(size: int) -> None:
+    if size > limits.MAX_BYTES:
+        raise TooLargeError(
+            f"The file is over the limit of {limits.MAX_BYTES / 2**20:.0f} MB. "
+            "Give a shorter period, or only the columns that are needed."
+        )
+
+
+def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """Text in UTF-8 with plain line ends, and a note if its encoding had to be guessed."""
+    if data.startswith(_OTHER_FILES):
+        raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
+    notes = []
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).encode("utf-8", "replace")
+        except (LookupError, TypeError, ValueError):
+            raise AmbiguousLogError(
+                f"The file cannot be read in the encoding {shown(encoding)}. "
+                "Give another, such as encoding='cp1252' or encoding='utf-16'.",
+                "encoding",
+            ) from None
+    elif (guess := _guess(data)) != "utf-8":
+        data = data.decode(guess, "replace").encode()
+        notes.append(f"The text was read in the encoding {guess}.")
+    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + min(len(data), 4096) / 50:
+        raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, notes
+
+
+def _guess(data: bytes) -> str:
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    head = data[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        if data.isascii() or data.decode():
+            return "utf-8"
+    from charset_normalizer import from_bytes
+
+    # Only the words with accents carry evidence, and digits would drown it.
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, first.start() - 100) if first else 0
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[start : start + 200_000])
+    sample = b" ".join(word for word in dict.fromkeys(words) if not word.isascii())[:20_000]
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    western = sample.decode("cp1252", "replace")
+    if best is None or not re.search(r"[^\x00-\x7f]{3}|[^\w °’–—€£\xa0]|[ØøÌìÈÞþÐðÝý³¹]", western):
+        return "cp1252"
+    return best.encoding

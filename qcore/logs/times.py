@@ -1,0 +1,261 @@
+"""Columns of dates and clock times, as written or as numbers counted from an epoch."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.checks import shown
+from qcore.errors import InvalidInputError
+from qcore.logs.cells import Column, Flags, shapes
+
+DAY = 86400.0
+_MONTHS = (
+    "jan|jän|ene|gen", "feb|f[eé]v", "m[aä]r|mrz|mrt", "apr|avr|abr", "ma[yig]|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|ao[uû]|ago", "se[pt]", "o[ckut]t", "nov", "d[eéi][cz]",
+)  # fmt: skip
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1}
+_ZONES |= {"MESZ": 2, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7}
+_ZONES |= {"MDT": -6, "PST": -8, "PDT": -7, "JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12}
+_ZONES |= {"NZDT": 13, "MSK": 3, "HKT": 8, "SGT": 8, "KST": 9, "SAST": 2, "AWST": 8}
+_WORD = r"[^\W\d_]{3,10}"
+_STAMP = re.compile(
+    rf"['\[]?(?:{_WORD}\.?,?\s+)??(?:"
+    r"(?P<y1>0000)[-/.年]\s?(?P<m1>00?)[-/.月]\s?(?P<d1>00?)[日.]?"
+    r"|(?P<a>00?)(?P<mark>[-/.])\s?(?P<b>00?)(?P=mark)\s?(?P<c>0000|00)(?!0)"
+    rf"|(?P<d2>00?)(?:st|nd|rd|th|\.)?[-/\s]?(?P<n2>{_WORD})\.?[-/,\s]*(?P<y2>0000|00)(?!0)"
+    rf"|(?P<n3>{_WORD})\.?[-/\s]+(?P<d3>00?)(?:st|nd|rd|th)?[-/,\s]+(?P<y3>0000)"
+    rf"|(?P<y4>0000)[-/\s](?P<n4>{_WORD})[-/\s](?P<d4>00?)"
+    r"|(?P<y5>0000)(?P<m5>00)(?P<d5>00)"
+    r")?(?:(?:[-T_,:\s]|at)*"
+    r"(?:(?P<h>0{1,3})(?:[:h.](?P<mi>00?)(?:[:.](?P<s>00?)(?:[.,:](?P<f>0+))?)?|(?=\s*[ap]\.?\s?m))"
+    r"|(?P<h5>00)(?P<mi5>00)(?:(?P<s5>00)(?:[.,](?P<f5>0+))?)?)"
+    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|Uhr|h|hrs)?"
+    rf"\s*(?P<zone>{'|'.join(_ZONES)}|IST|(?-i:[A-Z]{{2,4}}T)|[a-z]+/[a-z_/]+)?"
+    r"\s*(?:(?P<sign>[-+−])(?P<oh>00?)(?::?(?P<om>00))?)?"
+    r"(?:\s*[\[(][^\])]+[\])]|\s[a-z]{3,4})??)?\]?",
+    re.IGNORECASE,
+)
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+@dataclass(repr=False)
+class Times:
+    """Local dates and times, NaN where a cell has none."""
+
+    days: Floats
+    """Days since 1 January 1970."""
+    seconds: Floats
+    """Seconds after midnight."""
+    offsets: Floats
+    """Seconds ahead of UTC."""
+    form: str = ""
+    loose: Floats | None = field(default=None)
+    """Three rows of date fields, for dates whose order is not yet settled."""
+    dotted: bool = False
+    twelve_hour: bool = False
+
+
+def clock_times(column: Column, date_order: str | None = None) -> Times:
+    """Read written dates and times. ``seconds`` is the time of day, with or without a date."""
+    times = written(column)
+    settle_dates([(column, times)], date_order)
+    return times
+
+
+def day_number(year: Floats, month: Floats, day: Floats) -> Floats:
+    """Days since 1970, and NaN for a date that does not exist."""
+    sound = (month >= 1) & (month <= 12) & (day >= 1) & (year >= 1800) & (year <= 2200)
+    months = np.arange("1800-01", "2201-02", dtype="datetime64[M]")
+    firsts = months.astype("datetime64[D]").astype(np.float64)
+    index = np.where(sound, (year - 1800) * 12 + month - 1, 0).astype(np.intp)
+    days = firsts[index] + day - 1
+    return np.where(sound & (days < firsts[index + 1]), days, np.nan)
+
+
+def _full_year(year: Floats) -> Floats:
+    return np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+
+
+def written(column: Column) -> Times:
+    """Read each cell as far as it can be without knowing whether the day or month is first."""
+    size = len(column)
+    times = Times(np.full(size, np.nan), np.full(size, np.nan), np.full(size, np.nan))
+    for match, rows, read in shapes(column.cells, _STAMP):
+        kind = next((k for k in "12345" if match[f"y{k}"]), None)
+        dated = kind is not None or match["a"] is not None
+        tail = "5" if match["h5"] else ""
+        if not dated and not match["half"] and not re.search("0[:hH]0", match.string):
+            continue  # a plain number, unless the whole column shows otherwise
+        sound = np.ones(rows.size, bool)
+        if match["h"] or tail:
+            hour, minute, second = read(f"h{tail}"), read(f"mi{tail}"), read(f"s{tail}")
+            sound = (minute < 60) & (second <= 60) & (hour <= (24 if dated else 999))
+            if match["half"]:
+                afternoon = match["half"].lower() == "p"
+                sound &= hour <= (23 if afternoon else 12)
+                hour = hour % 12 + 12 * afternoon
+                times.twelve_hour = True
+            second += read(f"f{tail}") / 10 ** len(match[f"f{tail}"] or "")
+            times.seconds[rows] = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
+            if match["sign"]:
+                offset = 3600 * read("oh") + 60 * read("om")
+                times.offsets[rows] = offset if match["sign"] == "+" else -offset
+            elif (zone := (match["zone"] or "").upper()) in _ZONES:
+                times.offsets[rows] = 3600 * _ZONES[zone]
+        if kind is not None:
+            if kind in "15":
+                month = read(f"m{kind}")
+            else:
+                name = match[f"n{kind}"].lower()
+                number = next((k for k, x in enumerate(_MONTHS, 1) if re.match(x, name)), 0)
+                month = np.full(rows.size, float(number))
+            year = read(f"y{kind}")
+            year = _full_year(year) if len(match[f"y{kind}"]) == 2 else year
+            days = np.where(sound, day_number(year, month, read(f"d{kind}")), np.nan)
+            times.days[rows] = days
+            times.seconds[rows[np.isnan(days)]] = np.nan
+        if dated and (kind is None or (kind == "5" and np.isnan(times.days[rows]).all())):
+            if kind is None:
+                fields = [read("a"), read("b"), read("c")]
+            else:  # 31012024
+                head = read("y5")
+                fields = [head // 100, head % 100, 100 * read("m5") + read("d5")]
+                if match["h"] or tail:
+                    times.seconds[rows] = 3600 * hour + 60 * minute + second
+            if times.loose is None:
+                times.loose = np.full((3, size), np.nan)
+            times.loose[:, rows] = np.where(sound, fields, np.nan)
+            times.dotted = match["mark"] == "."
+    return times
+
+
+def order_named(text: object) -> str:
+    key = re.sub("[^a-z]", "", str(text).lower())
+    for order, words in ORDERS.items():
+        if key in (order, words.replace(" ", ""), words.split()[0]):
+            return order
+    raise InvalidInputError(f"date_order is {shown(text)}. Give 'dmy', 'mdy' or 'ymd'.")
+
+
+def _read_as(fields: Floats, order: str) -> Floats:
+    year, month, day = (fields[order.index(letter)] for letter in "ymd")
+    return day_number(_full_year(year), month, day)
+
+
+def settle_dates(columns: Sequence[tuple[Column, Times]], order: str | None) -> str | None:
+    """Fill in dates such as 01/02/2024, in one order for all columns, and say which."""
+    order = None if order is None else order_named(order)
+    loose = [(column, times, times.loose) for column, times in columns if times.loose is not None]
+    if not loose:
+        return None
+    note = None
+    if order is None:
+        order, note = _order(loose)
+    for _, times, fields in loose:
+        rows = ~np.isnan(fields[0])
+        times.days[rows] = _read_as(fields[:, rows], order)
+        times.seconds[rows & np.isnan(times.days)] = np.nan
+        times.loose = None
+    return note or f"Dates were read {ORDERS[order]}."
+
+
+def _order(loose: list[tuple[Column, Times, Floats]]) -> tuple[str, str | None]:
+    keys = np.concatenate([(f[0] * 100 + f[1]) * 10_000 + f[2] for _, _, f in loose])
+    keys, counts = np.unique(keys[~np.isnan(keys)], return_counts=True)
+    fields = np.array([keys // 1e6, keys // 1e4 % 100, keys % 1e4])
+    days = {order: _read_as(fields, order) for order in ORDERS}
+    fits: dict[str, Flags] = {order: ~np.isnan(x) for order, x in days.items()}
+    first = counts[fits["dmy"] & ~fits["mdy"]].sum()
+    second = counts[fits["mdy"] & ~fits["dmy"]].sum()
+    column, times, own = loose[0]
+    order = "mdy" if second > first else "dmy"
+    if keys.size and fits["ymd"].all():  # two-digit years, which may come first
+        if not fits[order].any():
+            return "ymd", None
+        if np.ptp(days["ymd"]) * 10 < np.ptp(days[order][fits[order]]):
+            row = int(np.argmax(~np.isnan(own[0])))
+            raise column.ask(row, "may begin with the day or the year", "date_order", *ORDERS)
+    if max(first, second) > 10 * min(first, second) or (times.dotted and not second):
+        return order, None
+    both = fits["dmy"] & fits["mdy"]
+    if first == second == 0 and (days["dmy"][both] == days["mdy"][both]).all():
+        return order, None
+    if first == second == 0 and both.sum() == 1:
+        return order, "The log's one date was read day first; month first gives the same times."
+    row = int(np.argmax(~np.isnan(own[0]) & (own[0] != own[1])))
+    doubt = "may have the day or the month first"
+    raise column.ask(row, doubt, "date_order", "dmy", "mdy")
+
+
+def counted(column: Column, values: Floats, unit: str | None, timed: bool = False) -> Times | None:
+    """Numbers as dates or clock times, if that is what they are; otherwise None.
+
+    ``timed`` says that a column of dates stands beside this one, so it holds times of day.
+    """
+    known = values[~np.isnan(values) & (values > 0)]
+    if not known.size:
+        return None
+    row = int(np.argmax(values > 0))
+    low, high = np.quantile(known, [0.02, 0.98], method="nearest")
+    nothing = np.full(values.size, np.nan)
+    for name, scale in (
+        ("seconds", 1),
+        ("milliseconds", 1e3),
+        ("microseconds", 1e6),
+        ("nanoseconds", 1e9),
+    ):
+        if low > 6e8 * scale and high < 4.2e9 * scale:
+            days, rest = np.divmod(np.where(values < 7e9 * scale, values, np.nan), DAY * scale)
+            form = f"{name} since 1970, in UTC"
+            return Times(days, np.round(rest / scale, 6), np.zeros(values.size), form)
+    some = known[:: 1 + known.size // 2000]
+    miss = np.abs(some * DAY - np.round(some * DAY))
+    round_already = np.abs(some * 1000 - np.round(some * 1000)) < 1e-4
+    on_seconds = bool((miss < 0.05).mean() > 0.95 and round_already.mean() < 0.5)
+    serial = low > 25569 and high < 73050 and bool((some % 1).any())
+    if serial and not on_seconds and unit is None and high - low < 1100:
+        if round_already.all():
+            doubt = "may be a spreadsheet's date or a plain number"
+            raise column.ask(row, doubt, "unit", "day", "s", "min")
+        unit = "day"
+    fraction = high < 1 and (timed or (on_seconds and some.size > 4)) and unit in (None, "day")
+    if fraction or (serial and (on_seconds or unit == "day")):
+        days, rest = np.divmod(np.where(np.abs(values) < 1e5, values, np.nan), 1)
+        grain = 0 if miss.max() < 0.45 and (on_seconds or miss.mean() < 0.23) else 3
+        seconds = np.round(rest * DAY, grain)
+        if fraction:
+            return Times(nothing, seconds + days * DAY, nothing.copy(), "fractions of a day")
+        return Times(days - 25569, seconds, nothing, "a spreadsheet's dates")
+    return _digits(column, values, row, unit, timed)
+
+
+def _digits(
+    column: Column, values: Floats, row: int, unit: str | None, timed: bool
+) -> Times | None:
+    """Clock times without their colon: 0905, 090500 or 9.05."""
+    if unit not in (None, "hh:mm"):
+        return None
+    some = column.sample()
+    for pattern, scale in ((r"\d{3,4}", 100), (r"\d{5,6}", 1), (r"\d\d?[.,]\d\d", 10_000)):
+        if not len(some) or some.matches(pattern).mean() < (0.5 if unit else 0.95):
+            continue
+        packed = np.round(values * scale)
+        hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
+        sound = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
+        if unit is None:
+            if not sound[~np.isnan(values)].all():
+                return None
+            if not timed and not (scale < 10_000 and some.matches(r"0\d+").any()):
+                if np.unique(packed[sound]).size < 12 or np.ptp(hour[sound]) == 0:
+                    return None
+                if not (packed[sound] // (1 if scale == 1 else 100) % 50).any():
+                    return None
+                doubt = "may be a clock time or a plain number"
+                raise column.ask(row, doubt, "unit", "hh:mm", "s", "min", "h")
+        seconds = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
+        nothing = np.full(values.size, np.nan)
+        return Times(nothing, seconds, nothing.copy(), "clock times without a colon")
+    return None

@@ -1,0 +1,199 @@
+"""Read a sheet of a workbook with calamine, once its size is known to be safe.
+
+Calamine lays a sheet out as a full rectangle, so two cells far apart, or one repeated a billion
+times, would exhaust memory. The extent is therefore measured first, from the file itself.
+"""
+
+import io
+import re
+import struct
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from qcore.checks import shown
+from qcore.errors import InvalidInputError, QueueError, TooLargeError
+from qcore.logs import limits
+from qcore.logs.cells import Grid, looks_like_data, plain, trimmed
+from qcore.logs.errors import AmbiguousLogError
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TAG = rb"<(?:\w+:)?"
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
+_OPEN_CELL = re.compile(_TAG + rb"(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, ...]]:
+    """The cells of one sheet, by default the first with a table, and the names of all."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        _measure_zip(data) if data.startswith(_ZIP) else _measure_compound(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        about = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        names = tuple(s.name for s in about)
+        if sheet is None:
+            visible = [s.name for s in about if s.visible == SheetVisibleEnum.Visible] or names
+            name = visible[0]
+            if len(visible) > 1:
+                name = max(visible[:20], key=lambda n: _promise(book.get_sheet_by_name(n)))
+        else:
+            name = _named(sheet, names)
+        grid = _grid(book.get_sheet_by_name(name))
+    except (QueueError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic inside calamine is not an Exception
+        raise InvalidInputError(
+            "The file looks like a workbook, but is damaged, locked with a password or of another "
+            "kind. Save it as .xlsx, .xls, .ods or CSV."
+        ) from None
+    if len(names) > 1:
+        grid.notes.append(f"The sheet {shown(name)} was read, of {len(names)} in the workbook.")
+    return grid, names
+
+
+def _named(sheet: str | int, names: tuple[str, ...]) -> str:
+    for name in sorted(names, key=lambda name: name != sheet):
+        if plain(name) == plain(str(sheet)):
+            return name
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+        return names[int(sheet) - 1]
+    error = AmbiguousLogError(
+        f"sheet is {shown(sheet)}, but the sheets are {shown(list(names))}. Give one of those.",
+        "sheet",
+        choices=names,
+    )
+    error.sheets = names
+    raise error
+
+
+def _promise(sheet: Any) -> int:
+    """How much the top of a sheet looks like a table of numbers, as against a cover page."""
+    rows = sheet.to_python(nrows=60) if sheet.height else []
+    return min(10, sum(any(looks_like_data(text(cell)) for cell in row) for row in rows))
+
+
+def _grid(sheet: Any) -> Grid:
+    if not sheet.height:
+        return Grid([], np.empty(0, np.int64))
+    limits.check_shape(sheet.height - 1, sheet.width, limits.MAX_WORKBOOK_CELLS)
+    rows, blocks, size = sheet.iter_rows(), [], 0
+    while block := list(islice(rows, 64)):
+        texts = [[text(cell) for cell in column] for column in zip(*block, strict=True)]
+        size += sum(sum(map(len, column)) for column in texts)
+        if size > limits.MAX_BYTES:
+            raise _unpacks()
+        blocks.append([pa.array(column, pa.string()) for column in texts])
+    columns = [trimmed(pa.concat_arrays(parts)) for parts in zip(*blocks, strict=True)]
+    last = sheet.end[0] + 1
+    return Grid(columns, np.arange(last - len(columns[0]), last) + 1)
+
+
+def text(cell: object) -> str:
+    """A typed cell as text that reads back as the same value."""
+    if isinstance(cell, float):
+        return repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ")
+    if isinstance(cell, timedelta):
+        minutes, micro = divmod(abs(cell) // timedelta(microseconds=1), 60_000_000)
+        sign = "-" if cell < timedelta(0) else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{micro / 1e6:09.6f}".removesuffix(
+            ".000000"
+        )
+    return str(cell)
+
+
+def _unpacks() -> TooLargeError:
+    return TooLargeError(
+        "The workbook unpacks to more than the limit of "
+        f"{limits.MAX_UNPACKED_BYTES / 2**20:.0f} MB. Save the sheet that is needed as CSV."
+    )
+
+
+def _measure_zip(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > limits.MAX_UNPACKED_BYTES:
+            raise _unpacks()
+        if any(member.filename.lower().endswith("workbook.bin") for member in members):
+            raise InvalidInputError("Binary workbooks (.xlsb) are not read. Save it as .xlsx.")
+        for member in members:  # read to the end, so that a false size fails its checksum
+            blocks = _blocks(archive, member)
+            _measure_open(blocks) if member.filename == "content.xml" else _measure_office(blocks)
+
+
+def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """A member in pieces that never cut a tag."""
+    rest = b""
+    with archive.open(member) as file:
+        while block := file.read(2**22):
+            whole, mark, tail = (rest + block).rpartition(b"<")
+            rest = mark + tail
+            if len(rest) > 2**23 and member.filename.endswith(".xml"):
+                raise _unpacks()
+            rest = rest[: 2**23 + 1]
+            yield whole
+    yield rest
+
+
+def _measure_office(blocks: Iterator[bytes]) -> None:
+    rows = columns = cells = tags = 0
+    for block in blocks:
+        cells += len(re.findall(_TAG + rb"c[\s>]", block))
+        tags += len(re.findall(_TAG + rb"row[\s>]", block))
+        if places := _PLACE.findall(block):
+            letters, digits = zip(*places, strict=True)
+            rows = max(rows, *(int(number[:12]) for number in set(digits)))
+            columns = max(columns, *(_column_number(name[:8]) for name in set(letters)))
+        loose = re.findall(_TAG + rb"c(?:\s(?![^>]*\br\s*=)[^>]*)?>|</(?:\w+:)?(row)>", block)
+        if b"" in loose:  # cells without addresses follow one another
+            run = b"".join(b"\n" if tag else b"c" for tag in loose)
+            columns = max(columns, *map(len, run.split(b"\n")))
+        if columns:
+            limits.check_shape(max(rows, tags) - 1, columns, limits.MAX_WORKBOOK_CELLS)
+        if cells > limits.MAX_WORKBOOK_CELLS:
+            raise _unpacks()
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters.upper())))
+
+
+def _measure_open(blocks: Iterator[bytes]) -> None:
+    row = column = rows = columns = earlier = 0
+    for block in blocks:
+        for tag, attributes in _OPEN_CELL.findall(block):
+            repeat = re.search(rb"""-repeated\s*=\s*["']\+?(\d+)""", attributes)
+            count = int(repeat[1][:15]) if repeat else 1
+            if tag == b"table":  # all sheets are loaded at once
+                earlier += rows * columns
+                row = rows = columns = 0
+            elif tag == b"table-row":
+                row, column = row + count, 0
+            else:
+                column += count
+                if b"value" in attributes or b"formula" in attributes:
+                    rows, columns = row, max(columns, column)
+                    limits.check_shape(rows - 1, columns, limits.MAX_WORKBOOK_CELLS)
+                    if earlier + rows * columns > limits.MAX_WORKBOOK_CELLS:
+                        raise _unpacks()
+
+
+def _measure_compound(data: bytes) -> None:
+    """The old format states the extent of each sheet in a record of 14 bytes."""
+    total = 0
+    for record in re.findall(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", data, re.DOTALL):
+        _, rows, _, columns = struct.unpack("<IIHH", record)
+        total += rows * columns
+    if total > limits.MAX_WORKBOOK_CELLS:
+        raise _unpacks()
