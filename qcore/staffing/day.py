@@ -1,0 +1,104 @@
+"""Servers for each interval of a day, and a check of that plan by simulation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from qcore.arrays import Floats
+from qcore.errors import TooLargeError
+from qcore.queue import Queue
+from qcore.simulation import Schedule, Trace, run
+from qcore.simulation.customers import Clock
+from qcore.simulation.estimates import ratios, shares
+from qcore.staffing.performance import Model
+from qcore.staffing.questions import decide
+from qcore.staffing.targets import MEASURES, Targets
+
+MOST_DAYS, FEWEST_DAYS, CUSTOMERS = 100, 10, 1_000_000
+Progress = Callable[[float], object]
+
+
+def plan_day(
+    model: Model,
+    targets: Targets,
+    shrinkage: float,
+    rates: Floats,
+    services: Floats,
+    progress: Progress = lambda share: None,
+) -> pd.DataFrame:
+    """A row for each interval, staffed as if its arrival rate and mean service lasted for ever.
+
+    ``model`` gives the shapes of the laws. An interval without arrivals gets no servers.
+    """
+    queue, rows = model.queue, []
+    known: dict[tuple[float, float], dict[str, object]] = {}
+    columns = ["offered_load", "servers", "scheduled", *MEASURES.values(), "basis", "method"]
+    for done, (rate, service) in enumerate(zip(rates.tolist(), services.tolist(), strict=True)):
+        if rate and (rate, service) not in known:
+            gaps, work = queue.interarrival.with_mean(1 / rate), queue.service.with_mean(service)
+            steady = replace(model, queue=replace(queue, interarrival=gaps, service=work))
+            plan = decide(steady, targets, shrinkage)
+            known[rate, service] = {name: getattr(plan, name) for name in columns}
+        rows.append(known[rate, service] if rate else dict.fromkeys(columns[:3], 0))
+        progress((done + 1) / rates.size)
+    return pd.DataFrame(rows, columns=columns).astype({"service_level": float})
+
+
+def check_day(
+    queue: Queue,
+    interval: float,
+    rates: Floats,
+    services: Floats,
+    servers: Floats,
+    *,
+    within: float,
+    seed: int,
+    progress: Progress = lambda share: None,
+) -> tuple[pd.DataFrame, int]:
+    """Each interval's simulated measures with 95% intervals, and the number of days simulated.
+
+    Days start empty and are independent. A customer belongs to the interval of arrival, and has
+    its mean service time. Through an interval without servers, and after the last, the previous
+    servers stay to finish the line. Intervals in which nobody arrived are NaN.
+    """
+    size, expected = rates.size, float(rates.sum() * interval)
+    days = min(int(CUSTOMERS / max(expected, 1)), MOST_DAYS)
+    if days < FEWEST_DAYS:
+        raise TooLargeError(
+            f"The plan has {expected:,.0f} arrivals, and the limit for the check by simulation is "
+            f"{CUSTOMERS // FEWEST_DAYS:,}. Check a part of it."
+        )
+    staffed = np.maximum.accumulate(np.where(servers > 0, np.arange(size), 0))
+    schedule = Schedule(interval=interval, servers=np.maximum(servers[staffed], 1))
+    clock = Clock(queue, Schedule(interval=interval, arrival_rates=rates))
+    gaps, rng = queue.interarrival.with_mean(1.0), np.random.default_rng(seed)
+    sums = np.zeros((5, days, size))
+    for day in range(days):
+        counts = gaps.sample(rng, math.ceil(expected) + 16).cumsum() - (gaps.scv == 0) / 2
+        while counts[-1] < expected:
+            counts = np.append(counts, counts[-1] + gaps.sample(rng, 1024).cumsum())
+        if (counts := counts[counts < expected]).size:
+            arrivals = clock.times(counts)
+            homes = np.minimum(arrivals // interval, size - 1).astype(np.intp)
+            work = queue.service.sample(rng, homes.size) * services[homes] / queue.service.mean
+            trace = Trace(arrivals=arrivals, services=work)
+            rows = run(queue, trace=trace, schedule=schedule, seed=rng, record=True).customers
+            waits, served = rows["wait"].to_numpy(), rows["service_start"].notna().to_numpy()
+            tallies = None, served & (waits <= within), waits, waits > 0, ~served
+            sums[:, day] = [np.bincount(homes, tally, size) for tally in tallies]
+        progress((day + 1) / days)
+    arrived, prompt, waited, delayed, left = sums
+    estimates = {
+        "service_level": shares(prompt, arrived),
+        "mean_wait": ratios(waited, arrived),
+        "wait_probability": shares(delayed, arrived),
+        "abandon_probability": shares(left, arrived),
+    }
+    table = {}
+    for name, bounds in estimates.items():
+        seen = np.where(arrived.any(axis=0), bounds, np.nan)
+        table |= dict(zip((name, f"{name}_low", f"{name}_high"), seen, strict=True))
+    return pd.DataFrame(table), days
