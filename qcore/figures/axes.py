@@ -100,7 +100,7 @@ def label_layout(label: Label, panel: Panel, suffix: str, canvas: Canvas) -> Lay
     """Text beside a point."""
     across = ("right" in label.side) - ("left" in label.side)
     up = ("above" in label.side) - ("below" in label.side)
-    layout = _text(label.text, label.style.colour, canvas) | {
+    layout: Layout = _text(label.text, label.style.colour, canvas) | {
         "x": _position(panel.x, label.x),
         "y": _position(panel.y, label.y),
         "xref": "x" + suffix,

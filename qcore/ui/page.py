@@ -1,6 +1,5 @@
 """The common page: a question, controls beside a figure, then prompts, formulas and the source."""
 
-import time
 from collections.abc import Sequence
 
 import streamlit as st
@@ -16,6 +15,7 @@ from qcore.lessons.lesson import Lesson
 from qcore.lessons.showing import first_chart, pin_text, show
 from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import open_page
+from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
 from qcore.ui.screen import screen_canvas
 from qcore.ui.scripts import ASSETS
@@ -28,8 +28,20 @@ def show_lesson(lesson: Lesson) -> None:
     """Draw a whole page."""
     open_page()
     state = PageState.of(lesson)
-    canvas = screen_canvas(state.values["present"], state.jumps)
-    if state.values["present"]:
+    presenting = state.values["present"]
+    _show_stage(lesson, screen_canvas(presenting, state.jumps), presenting)
+    if not presenting:
+        show_prompts(state)
+        _show_background(lesson)
+
+
+@st.fragment
+def _show_stage(lesson: Lesson, canvas: Canvas, presenting: bool) -> None:
+    """The part that a slider changes. It reruns alone, which spares server and browser the rest."""
+    state = PageState.of(lesson)
+    if state.values["present"] != presenting:
+        st.rerun()
+    if presenting:
         _present(state, canvas)
         return
     header = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="header")
@@ -48,8 +60,6 @@ def show_lesson(lesson: Lesson) -> None:
             show_blocks(blocks, canvas, state, points=not asking)
     with header:
         _show_tools(state, blocks, canvas)
-    show_prompts(state)
-    _show_background(lesson)
 
 
 def _present(state: PageState, canvas: Canvas) -> None:
@@ -89,19 +99,17 @@ def _open_tab(state: PageState) -> DeltaGenerator:
 def _compute(state: PageState) -> list[Block]:
     """The open view's blocks, with a progress bar if they take a while; or its refusal."""
     slot = None
-    next_report = time.monotonic() + 0.2
 
-    def progress(share: float) -> None:
-        nonlocal slot, next_report
-        if time.monotonic() > next_report:
-            slot = slot or st.empty()
-            slot.progress(min(max(float(share), 0.0), 1.0), text="Computing…")
-            next_report = time.monotonic() + 0.1
+    def report(share: float, caption: str) -> None:
+        nonlocal slot
+        slot = slot or st.empty()
+        slot.progress(share, text=caption)
 
     blocks: list[Block] = []
     try:
         state.require_valid()
-        blocks = show(state.lesson, state.values, progress)
+        with paced(report) as progress:
+            blocks = show(state.lesson, state.values, progress)
     except QueueError as error:
         st.warning(as_text(str(error)))
     if slot is not None:

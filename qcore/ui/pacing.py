@@ -1,0 +1,52 @@
+"""Sharing one process fairly: long computations take turns, and each has a budget.
+
+A view reports its progress as it goes. That is where it is shown, made to wait or stopped.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from qcore.errors import TooLargeError
+from qcore.lessons.lesson import Progress
+
+# Seconds of CPU time: work up to QUICK never waits, and work past BUDGET is stopped.
+QUICK, BUDGET = 0.15, 30.0
+LONGEST_WAIT = 120.0
+
+_lane = threading.Lock()
+
+
+@contextmanager
+def paced(report: Callable[[float, str], None]) -> Iterator[Progress]:
+    """A progress callback that lets only one long computation run at a time.
+
+    ``report`` gets the share done and a caption. It may raise, to abandon the work.
+    """
+    start, next_report, in_lane = time.thread_time(), 0.0, False
+
+    def progress(share: float) -> None:
+        nonlocal next_report, in_lane
+        spent, share = time.thread_time() - start, min(max(float(share), 0.0), 1.0)
+        if spent < QUICK or share == 1:
+            return
+        if spent > BUDGET:
+            raise TooLargeError(
+                f"This takes more than {BUDGET:g} seconds, which is the limit for one view. "
+                "Choose a smaller case, or use the qcore library, which has no such limit."
+            )
+        give_up = time.monotonic() + LONGEST_WAIT
+        while not in_lane and not (in_lane := _lane.acquire(timeout=0.25)):
+            if time.monotonic() > give_up:
+                raise TooLargeError("The server is busy with long computations. Try again shortly.")
+            report(share, "Waiting for another visitor’s computation…")
+        if time.monotonic() > next_report:
+            next_report = time.monotonic() + 0.1
+            report(share, "Computing…")
+
+    try:
+        yield progress
+    finally:
+        if in_lane:
+            _lane.release()
