@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from qcore.cli import dashboard, solve
+from qcore.cli import dashboard, describe, solve
 from qcore.cli.console import legible
 from qcore.errors import QueueError
 
@@ -28,6 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     solve.configure(
         commands.add_parser("solve", help="the exact measures of a queue", allow_abbrev=False)
+    )
+    describe.configure(
+        commands.add_parser("describe", help="what a log of a real queue shows", allow_abbrev=False)
     )
     options = parser.parse_args(arguments)
     try:

@@ -1,0 +1,90 @@
+"""Keep the rows of certain dates, times of day, or values of a column."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.checks import shown
+from qcore.errors import InvalidInputError
+from qcore.logs.cells import Flags, plain
+from qcore.logs.table import Table
+from qcore.logs.times import DAY
+from qcore.logs.workbooks import text
+
+
+def by_value(table: Table, where: object) -> Flags:
+    """Rows in which each named column has its value, or one of its list of values."""
+    if not isinstance(where, Mapping):
+        raise InvalidInputError(f"where is {shown(where)}. Give a dict such as {{'desk': 'A'}}.")
+    keep = np.ones(len(table), bool)
+    for name, wanted in where.items():
+        column = table.column(name, "where")
+        values = (
+            wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        )
+        marks = {plain(text(value)) for value in values}
+        labels, codes = column.labels()
+        found = np.array([plain(label) in marks for label in labels])
+        if not found.any():
+            raise InvalidInputError(
+                f"No row has {shown(wanted)} in the column {shown(column.name)}. "
+                f"Give one of its values, such as {shown(labels[:7])}."
+            )
+        keep &= found[codes]
+    return keep
+
+
+def _pair(name: str, value: object, example: str) -> tuple[object, object]:
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise InvalidInputError(f"{name} is {shown(value)}. Give a pair such as {example}.")
+    return value[0], value[1]
+
+
+def by_date(local: Floats | None, first_day: float | None, dates: object) -> Flags:
+    """Rows from the first date to the last, both included. Either may be None."""
+    ends = _pair("dates", dates, "('2024-03-01', '2024-03-31')")
+    if local is None or first_day is None:
+        raise InvalidInputError("The log has no dates to filter by. Leave out dates=….")
+    first, last = (_day(end, limit) for end, limit in zip(ends, (-np.inf, np.inf), strict=True))
+    if first > last:
+        raise InvalidInputError(f"dates is {shown(dates)}. Give the earlier date first.")
+    days = np.floor(local / DAY) + first_day
+    return ~((days < first) | (days > last))
+
+
+def _day(value: object, otherwise: float) -> float:
+    if value is None or value == "":
+        return otherwise
+    try:
+        return (date.fromisoformat(str(value).strip()[:10]) - date(1970, 1, 1)).days
+    except ValueError:
+        raise InvalidInputError(
+            f"dates holds {shown(value)}. Give a date as year, month and day: 2024-03-31."
+        ) from None
+
+
+def by_hour(local: Floats | None, hours: object) -> Flags:
+    """Rows from the first time of day up to, but not at, the second; 22:00 to 06:00 is a night."""
+    ends = _pair("hours", hours, "('09:00', '17:00')")
+    if local is None:
+        raise InvalidInputError("The log has no clock times to filter by. Leave out hours=….")
+    first, last = _second(ends[0], 0), _second(ends[1], DAY)
+    if first == last:
+        raise InvalidInputError(f"hours is {shown(hours)}. Give two different times of day.")
+    early, late = local % DAY < first, local % DAY >= last
+    return ~(early | late) if first < last else ~(early & late)
+
+
+def _second(value: object, otherwise: float) -> float:
+    if value is None or value == "":
+        return otherwise
+    match = re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)?\s*([ap]m)?", plain(str(value)))
+    if match:
+        hour = int(match[1]) if not match[4] else int(match[1]) % 12 + 12 * (match[4] == "pm")
+        seconds = 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)
+        if seconds <= DAY:
+            return seconds
+    raise InvalidInputError(f"hours holds {shown(value)}. Give a time of day such as 09:00.")

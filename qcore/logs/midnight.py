@@ -1,0 +1,90 @@
+"""Put clock times that have no date on a line: which day is each on, and is 0:00 a real time?"""
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.logs.cells import Column, Flags
+from qcore.logs.times import DAY, Times
+
+HOUR = 3600.0
+
+
+def lone_midnights(seconds: Floats) -> Flags:
+    """Arrivals at exactly 0:00:00 when no others come near it, which are placeholders."""
+    zero = np.asarray(seconds == 0)
+    others = np.unique(seconds[seconds > 0]) if zero.any() else seconds[:0]
+    if others.size > 1:
+        nearest = min(others[0], abs(DAY - others[-1]))
+        if nearest > max(HOUR, 1.5 * np.diff(others).max()):
+            return zero
+    return np.zeros(seconds.size, bool)
+
+
+def afternoons(times: Times) -> bool:
+    """Whether a 12-hour clock without AM or PM runs on from 12:59 to 1:00."""
+    known = times.seconds[times.seconds > 0]
+    if times.twelve_hour or known.size < 3 or known.min() < HOUR or known.max() >= 13 * HOUR:
+        return False
+    steps = np.diff(known)
+    back = steps[steps < -HOUR]
+    return bool(back.size == 1 and back[0] < -10 * HOUR and (steps >= 0).mean() > 0.7)
+
+
+def day_numbers(column: Column, seconds: Floats, days: str | None) -> tuple[Floats, str | None]:
+    """The day of each arrival, counted from 0, and a note if there is more than one.
+
+    Rows in order begin a new day where the clock falls back by over 12 hours. Rows in no order
+    are one stretch, which begins after the longest lull if midnight falls in a much shorter one.
+    """
+    rows = np.flatnonzero(~np.isnan(seconds))
+    clock, result = seconds[rows], np.zeros(seconds.size)
+    if rows.size < 2 or clock.max() > DAY:
+        return result, None
+    steps = np.diff(clock)
+    newest_first = (steps < 0).sum() > 2 * (steps > 0).sum() + 1
+    sign = -1 if newest_first else 1
+    steps = sign * steps
+    in_order = (steps >= 0).sum() >= 0.9 * steps.size - 1
+    back = steps < -HOUR
+    count = None
+    if days == "several":
+        count = np.cumsum(back)
+    elif days is None and in_order:
+        turns = np.cumsum((steps < -DAY / 2).astype(int) - (steps > 21 * HOUR))
+        runs = np.split(sign * clock, np.flatnonzero(back) + 1)
+        if len(runs) > 1 and rows.size >= 8 * len(runs) and (steps[back] >= -DAY / 2).any():
+            k = int(np.argmax(steps[back] >= -DAY / 2))
+            before, after = runs[k], runs[k + 1]
+            if min((after > before[0]).sum(), (before < after[-1]).sum()) >= 4:
+                doubt = "goes back in time: the rows may be one day's, unsorted, or several days'"
+                raise column.ask(rows[np.flatnonzero(back)[k] + 1], doubt, "days", "one", "several")
+        if turns[-1] > 1 or (turns[-1] == 1 and clock[::sign][-1] >= clock[::sign][0]):
+            count = turns
+        elif turns[-1] == 1 and steps.min() + DAY < sign * (clock[0] - clock[-1]):
+            count = turns
+    if count is not None:
+        result[rows[1:]] = sign * count
+        result[rows] -= result[rows].min()
+        return result, f"The log has no dates; its order shows {result.max() + 1:,.0f} days."
+    ordered = np.sort(clock)
+    lulls = np.diff(ordered)
+    around_midnight = ordered[0] + DAY - ordered[-1]
+    if lulls.max() > max(4 * HOUR, 3 * around_midnight):
+        result[seconds <= ordered[lulls.argmax()]] = 1
+        return result, "The log has no dates, and was taken to run past midnight."
+    return result, None
+
+
+def after(earlier: Floats, clock: Floats, period: float = DAY) -> Floats:
+    """The time from ``earlier`` to a clock time, which may be on the next day.
+
+    It is negative where the next day would make a stay far longer than any other.
+    """
+    span = clock - earlier
+    wrapped, ordinary = (span < 0) & (clock > 0), span[(span >= 0) & (clock > 0)]
+    longest = max(HOUR, 3 * ordinary.max()) if ordinary.size else period / 2
+    usual = longest
+    if wrapped.sum() >= max(3, 0.25 * ordinary.size):
+        longest = period
+    limit = np.where(clock > 0, np.minimum(longest, period * 5 / 6), min(usual, period / 2))
+    return np.where((span < 0) & (span + period <= limit), span + period, span)

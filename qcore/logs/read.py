@@ -1,0 +1,218 @@
+"""Read a log of a real queue, however it was saved."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.checks import shown
+from qcore.errors import InvalidInputError
+from qcore.logs import customers, filters, timeline
+from qcore.logs.cells import Flags, Whole
+from qcore.logs.durations import unit_named
+from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.ledger import Ledger
+from qcore.logs.log import Log
+from qcore.logs.numbers import decimal_mark
+from qcore.logs.outcomes import who_gave_up
+from qcore.logs.roles import guess_roles
+from qcore.logs.table import Table, read_table
+from qcore.logs.times import DAY, order_named
+
+__all__ = ["AmbiguousLogError", "Log", "read_log"]
+
+
+def read_log(
+    source: object,
+    *,
+    arrival: str | None = None,
+    start: str | None = None,
+    departure: str | None = None,
+    service: str | None = None,
+    wait: str | None = None,
+    gap: str | None = None,
+    date: str | None = None,
+    outcome: str | None = None,
+    gave_up: str | Iterable[object] | None = None,
+    series: str | None = None,
+    value: str | None = None,
+    unit: str | None = None,
+    duration_unit: str | None = None,
+    date_order: str | None = None,
+    days: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    dates: tuple[Any, Any] | None = None,
+    hours: tuple[Any, Any] | None = None,
+    where: Mapping[str, object] | None = None,
+) -> Log:
+    """Read CSV, TSV or a workbook from a path, bytes or an open file, or take a DataFrame.
+
+    ``arrival`` to ``value`` name columns; each is guessed if left out, and "none" switches the
+    guess off. ``gave_up`` is the outcome, or the list of them, that marks those who left unserved.
+
+    ``unit`` ("ms", "s", "min", "h", "day", "mm:ss" or "hh:mm") is for numbers whose column states
+    none; if all state one, it overrules them. ``duration_unit`` is for services, waits and gaps,
+    whatever they state. ``date_order`` is "dmy", "mdy" or "ymd". ``days`` is "one" or "several",
+    for clock times without dates. ``decimal`` is "." or ",".
+
+    ``dates=(first, last)``, ``hours=("09:00", "17:00")`` and ``where={column: value}`` keep some
+    rows only. Unusable rows are listed in ``Log.rejected``. A file that can be read in several
+    ways raises ``AmbiguousLogError``, which names the option that settles it.
+    """
+    given = {"arrival": arrival, "start": start, "departure": departure, "service": service}
+    given |= {"wait": wait, "gap": gap, "date": date, "outcome": outcome}
+    given |= {"series": series, "value": value}
+    if days not in (None, "one", "several"):
+        raise InvalidInputError(f"days is {shown(days)}. Give 'one' or 'several'.")
+    if decimal not in (None, ".", ","):
+        raise InvalidInputError(f"decimal is {shown(decimal)}. Give '.' or ','.")
+    unit = None if unit is None else unit_named(unit)
+    duration_unit = None if duration_unit is None else unit_named(duration_unit, "duration_unit")
+    date_order = None if date_order is None else order_named(date_order)
+    table = (
+        source if isinstance(source, Table) else read_table(source, sheet=sheet, encoding=encoding)
+    )
+    likely = decimal_mark(table.columns)
+    how = timeline.Reading(unit, duration_unit, date_order, decimal, likely, days)
+    try:
+        return _read(table, given, how, gave_up, dates, hours, where)
+    except AmbiguousLogError as error:
+        error.columns, error.sheets = table.header, table.sheets
+        raise
+
+
+def _read(
+    table: Table,
+    given: Mapping[str, str | None],
+    how: timeline.Reading,
+    gave_up: object,
+    dates: object,
+    hours: object,
+    where: object,
+) -> Log:
+    ledger = Ledger(table)
+    if not len(table):
+        raise _nothing_left(ledger)
+    roles, notes = guess_roles(table, given)
+    chosen = {role for role in roles if given.get(role) is not None}
+    customers.drop_needless(roles, chosen)
+    if "series" in roles:
+        columns, apart, found = customers.split_series(roles["series"], roles["value"], ledger)
+        notes += found
+    else:
+        columns, apart = roles, customers.side_by_side(roles)
+        notes += ["The two columns differ in length, so they were not paired."] if apart else []
+    left = np.zeros(len(table), bool)
+    if "outcome" in roles:
+        left, unknown, note = who_gave_up(roles["outcome"], gave_up)
+        ledger.reject(unknown, "outcome is missing")
+        notes.append(note)
+    elif gave_up is not None:
+        raise AmbiguousLogError("gave_up is given, so name the outcome=… column too.", "outcome")
+    line = timeline.build(columns, how)
+    if apart:
+        for role, rows in apart.items():
+            customers.require(role, rows, line, columns, ledger)
+        times = dict(line.values)
+        if "gap" in times:
+            gaps = times.pop("gap")
+            times["arrival"] = np.cumsum(np.where(gaps > 0, gaps, 0))
+    else:
+        times = customers.complete(line, columns, left, ledger, chosen)
+    if where:
+        ledger.wanted &= filters.by_value(table, where)
+    if dates is not None:
+        ledger.wanted &= filters.by_date(line.local, line.first_day, dates)
+    if hours is not None:
+        ledger.wanted &= filters.by_hour(line.local, hours)
+    if apart and "service" in apart and (dates is not None or hours is not None):
+        notes.append("The service times have no dates or times of day, so all were kept.")
+    used = ledger.used
+    if not used.any():
+        raise _nothing_left(ledger)
+    fields = _fields(times, line, used, apart, left if "outcome" in roles else None)
+    if "gap" in columns and not fields["paired"] and set(times) <= {"arrival", "service"}:
+        arrivals = fields["arrivals"]
+        if arrivals is not None and arrivals[0] > 0 and used[0] and "outcome" not in roles:
+            fields["arrivals"] = np.append(0.0, arrivals)
+            notes.append("The first gap was counted from an arrival at time 0.")
+    return Log(
+        **fields,
+        unit="s" if line.in_seconds else None,
+        columns=table.header,
+        roles={role: column.name for role, column in roles.items()},
+        sheets=table.sheets,
+        notes=tuple(dict.fromkeys([*table.notes, *notes, *line.notes])),
+        rejected=ledger.rejected(),
+        filtered_out=int((~ledger.wanted).sum()),
+        rows=len(table) + len(table.broken),
+    )
+
+
+def _fields(
+    times: Mapping[str, Floats],
+    line: timeline.Timeline,
+    used: Flags,
+    apart: Mapping[str, Flags],
+    left: Flags | None,
+) -> dict[str, Any]:
+    """The arrays of a ``Log``: the rows in use, in order of arrival."""
+    rows = np.flatnonzero(used & apart.get("arrival", apart.get("gap", True)))
+    services = times.get("service")
+    paired = services is not None and not apart and "arrival" in times
+    if services is not None and not paired:
+        services = services[used & ~np.isnan(services)]
+        services = np.round(services, 9) if services.size else None
+    if "arrival" not in times or not rows.size:
+        grain = customers.grain(services, in_seconds=line.in_seconds)
+        return {"arrivals": None, "services": services, "paired": False, "resolution": grain}
+    rows = _in_order(times, rows)
+    zero = 0.0 if line.local is None else times["arrival"][rows[0]]
+    digits = 9 if line.local is None else 7  # enough to undo the rounding of sums
+
+    def tidy(values: Floats | None, since: float = 0.0) -> Floats | None:
+        if values is None:
+            return None
+        return np.round(values[rows] - since, digits) if line.in_seconds else values[rows]
+
+    fields: dict[str, Any] = {
+        f"{role}s": tidy(times.get(role), zero) for role in ("arrival", "start", "departure")
+    }
+    fields["resolution"] = customers.grain(*fields.values(), in_seconds=line.in_seconds)
+    fields |= {"services": tidy(services) if paired else services, "paired": paired}
+    fields["gave_up"] = None if left is None else left[rows]
+    if line.local is not None:
+        local = line.local[rows]
+        if "arrival" not in line.values:  # the clock is that of the starts
+            local = local - line.values["wait"][rows]
+        fields["time_of_day"] = np.round(local, digits) % DAY
+        if line.first_day is not None:
+            fields["origin"] = datetime(1970, 1, 1) + timedelta(line.first_day, local[0])
+    return fields
+
+
+def _in_order(times: Mapping[str, Floats], rows: Whole) -> Whole:
+    """By arrival, and ties by their other times, so that the order in the file does not matter."""
+    rows = rows[np.argsort(times["arrival"][rows], kind="stable")]
+    same = np.diff(times["arrival"][rows]) == 0
+    keys = [times[role] for role in ("departure", "start", "arrival") if role in times]
+    if same.any() and len(keys) > 1:
+        tied = np.append(same, False) | np.append(False, same)
+        rows[tied] = rows[tied][np.lexsort([key[rows[tied]] for key in keys])]
+    return rows
+
+
+def _nothing_left(ledger: Ledger) -> InvalidInputError:
+    rejected = ledger.rejected()
+    if len(rejected):
+        return InvalidInputError(
+            f"No row can be used. On line {rejected['line'][0]}: {rejected['reason'][0]}. "
+            "Check the file, or name the columns with arrival=…, departure=… or service=…."
+        )
+    if ledger.wanted.size:
+        return InvalidInputError("The filters leave no rows. Widen them, or leave them out.")
+    return InvalidInputError("The file has no rows of data. Give one with a row for each customer.")
