@@ -86,6 +86,20 @@ CATALOGUE = (
         "By how much the workload jumps past a threshold when it first crosses.",
     ),
     Entry(
+        "staffing",
+        "Staffing",
+        "Practice",
+        "support_agent",
+        "The fewest or cheapest servers that meet your targets, and a plan for the whole day.",
+    ),
+    Entry(
+        "your_data",
+        "Your data",
+        "Practice",
+        "upload_file",
+        "Upload a log of a real queue: see what it shows, fit a model and ask what if.",
+    ),
+    Entry(
         "exercises",
         "Exercises",
         "Practice",

@@ -18,6 +18,7 @@ from qcore.staffing.questions import decide
 from qcore.staffing.targets import MEASURES, Targets
 
 MOST_DAYS, FEWEST_DAYS, CUSTOMERS = 100, 10, 1_000_000
+MOST_SIMULATED = 5_000_000  # customers, over one run of every different interval
 Progress = Callable[[float], object]
 
 
@@ -34,6 +35,7 @@ def plan_day(
     ``model`` gives the shapes of the laws. An interval without arrivals gets no servers.
     """
     queue, rows = model.queue, []
+    different = len(set(zip(rates[rates > 0], services[rates > 0], strict=True)))
     known: dict[tuple[float, float], dict[str, object]] = {}
     columns = ["offered_load", "servers", "scheduled", *MEASURES.values(), "basis", "method"]
     for done, (rate, service) in enumerate(zip(rates.tolist(), services.tolist(), strict=True)):
@@ -41,6 +43,11 @@ def plan_day(
             gaps, work = queue.interarrival.with_mean(1 / rate), queue.service.with_mean(service)
             steady = replace(model, queue=replace(queue, interarrival=gaps, service=work))
             plan = decide(steady, targets, shrinkage)
+            if plan.basis == "simulated" and different * steady.run_length > MOST_SIMULATED:
+                raise TooLargeError(
+                    f"This queue has no formula, and {different:,} intervals at this load are too "
+                    "many to staff by simulation. Plan fewer, or make its times exponential."
+                )
             known[rate, service] = {name: getattr(plan, name) for name in columns}
         rows.append(known[rate, service] if rate else dict.fromkeys(columns[:3], 0))
         progress((done + 1) / rates.size)

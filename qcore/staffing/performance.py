@@ -63,6 +63,7 @@ class Model:
     within: float | None
     seed: int = 1
     budget: float = BUDGET
+    customers: int = 200_000  # in one simulation, and more in proportion past 200 erlangs
     tick: Callable[[], object] = lambda: None  # called before each new solution
     _known: dict[int, Performance] = field(default_factory=dict, init=False, repr=False)
 
@@ -85,6 +86,10 @@ class Model:
     def fewest(self) -> int:
         """The fewest servers with which there is a steady state."""
         return math.floor(self.load * (1 + 1e-13)) + 1 if self.resized(1).is_plain else 1
+
+    @property
+    def run_length(self) -> int:
+        return int(self.customers * max(self.load / 200, 1))
 
     def resized(self, servers: int) -> Queue:
         queue = self.queue
@@ -158,9 +163,14 @@ class Model:
                 f"{MAX_SIMULATED_LOAD:,} for staffing by simulation. Make its times exponential "
                 "and its order of service FIFO."
             )
+        if queue.servers > (most := int(20 * self.load) + 1000):
+            raise TooLargeError(
+                f"{queue} has no formula, and the limit for staffing it by simulation is {most:,} "
+                "servers at this load. Relax the targets, or make its times exponential."
+            )
         losing = queue.patience is not None or queue.capacity is not None
         record = losing and self.within is not None
-        found = run(queue, max(200_000, int(1000 * self.load)), seed=self.seed, record=record)
+        found = run(queue, self.run_length, seed=self.seed, record=record)
         intervals: dict[str, Estimate] = {name: getattr(found, name) for name in _SHARED}
         measures = {name: float(estimate) for name, estimate in intervals.items()}
         level = None

@@ -93,7 +93,7 @@ def max_load(
     max_occupancy: float | None = None,
     seed: int = 1,
 ) -> LoadLimit:
-    """The highest ``arrival_rate`` and ``offered_load`` at which ``queue.servers`` meet the targets.
+    """The highest arrival rate, and load, at which ``queue.servers`` meet the targets.
 
     The targets are those of ``staff``. The interarrival law keeps its shape, and its mean is
     ignored.

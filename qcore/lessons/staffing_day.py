@@ -1,0 +1,185 @@
+"""The staffing page's day plan: volumes in, servers per interval out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qcore.errors import InvalidInputError, QueueError, TooLargeError
+from qcore.figures import exports
+from qcore.figures import staffing_day as figures
+from qcore.figures import staffing_words as say
+from qcore.figures.blocks import Block, Download, Remark
+from qcore.figures.words import as_text, count, num
+from qcore.lessons import staffing_form as form
+from qcore.lessons.controls import Choice, Number, Values
+from qcore.lessons.lesson import Progress
+from qcore.lessons.uploads import File, Pick, Upload
+from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.table import Table
+from qcore.staffing.day import check_day, plan_day
+from qcore.studies.staffing_volumes import (
+    NO_COLUMN,
+    Volumes,
+    example_day,
+    read_volumes,
+    volume_table,
+)
+
+
+def _table(file: File) -> Table:
+    return file.remember("table", lambda: volume_table(file.content))
+
+
+def _uploaded(values: Values) -> bool:
+    return values["volumes"] is not None
+
+
+def _columns(values: Values) -> dict[str, str]:
+    try:
+        names = _table(values["volumes"]).header if _uploaded(values) else ()
+    except QueueError:
+        names = ()
+    return {"": "Guess"} | {name: name for name in names}
+
+
+UPLOAD = Upload(
+    "volumes",
+    "Volumes per interval",
+    None,
+    "time,calls,aht_s\n08:00,40,180\n08:30,65,190",
+    private=True,
+    help="CSV, text or a workbook: a list of numbers, or columns of times, volumes and perhaps "
+    "handling times. It stays in your own session.",
+)
+READING = (
+    Number(
+        "interval",
+        "Minutes per row, if there are no times",
+        30.0,
+        1,
+        1440,
+        when=_uploaded,
+        folded=True,
+    ),
+    Pick(
+        "volume_column",
+        "Column of volumes",
+        "",
+        _columns,
+        private=True,
+        folded=True,
+        when=_uploaded,
+    ),
+    Pick(
+        "handling_column",
+        "Column of handling times",
+        "",
+        lambda values: _columns(values) | {NO_COLUMN: "None: use “Service”"},
+        private=True,
+        folded=True,
+        when=_uploaded,
+    ),
+    Choice(
+        "handling_unit",
+        "Handling times without a unit are",
+        "s",
+        {"s": "seconds", "min": "minutes"},
+        folded=True,
+        when=_uploaded,
+    ),
+    Choice(
+        "marks",
+        "If the file leaves it in doubt",
+        "ask",
+        {
+            "ask": "Ask me",
+            "point_day": "Decimal point, day first",
+            "point_month": "Decimal point, month first",
+            "comma_day": "Decimal comma, day first",
+        },
+        folded=True,
+        when=_uploaded,
+    ),
+)
+KEYS = (*form.EACH_INTERVAL, *(control.key for control in READING))
+_MARKS = {
+    "ask": (None, None),
+    "point_day": (".", "dmy"),
+    "point_month": (".", "mdy"),
+    "comma_day": (",", "dmy"),
+}
+
+
+def _read(file: File, values: Values) -> Volumes:
+    table = _table(file)
+    volume, handling = (
+        values[key] if values[key] in (*table.header, NO_COLUMN) else ""
+        for key in ("volume_column", "handling_column")
+    )
+    interval, unit = 60.0 * values["interval"], values["handling_unit"]
+    try:
+        return read_volumes(table, interval, volume, handling, unit, *_MARKS[values["marks"]])
+    except AmbiguousLogError as doubt:
+        question = str(doubt).rpartition(" Give ")[0] or str(doubt)
+        raise InvalidInputError(
+            f"{question} Say which under More, at “If the file leaves it in doubt”."
+        ) from None
+
+
+def day_plan(
+    values: Values,
+    volumes: File | None,
+    shrinkage: float,
+    simulate: bool,
+    seed: int,
+    progress: Progress,
+) -> list[Block]:
+    day = example_day() if volumes is None else _read(volumes, values)
+    targets = form.read_targets(values)
+    model = form.read_model(values, targets, lambda share: None)
+    rates = np.nan_to_num(day.counts) / day.interval
+    services = np.full(rates.size, model.queue.service.mean)
+    if day.handling is not None:
+        services = np.where(day.handling > 0, day.handling, services)
+    part = 0.3 if simulate else 1.0
+    plan = plan_day(
+        model, targets, shrinkage / 100, rates, services, lambda share: progress(part * share)
+    )
+    more = [say.goals(targets), f"shrinkage {num(shrinkage)}%" if shrinkage else ""]
+    more.append("a made-up example day" if volumes is None else "")
+    warnings: list[Block] = []
+    check = None
+    if simulate:
+        try:
+            check, days = check_day(
+                model.queue,
+                day.interval,
+                rates,
+                services,
+                plan["servers"].to_numpy(),
+                within=targets.within or 0.0,
+                seed=seed,
+                progress=lambda share: progress(part + (1 - part) * share),
+            )
+            more.append(f"{days} days, seed {seed}")
+        except TooLargeError as refusal:
+            warnings.append(Remark(as_text(str(refusal)), "warning"))
+    own = "" if day.handling is None else "handling times by interval"
+    stated = say.stated(model.queue, None, *more, service=own)
+    chart = figures.day(day, plan, check, targets, stated)
+    if targets.service_level and model.queue.patience:
+        chart = replace(chart, notes=[*chart.notes, say.DEFINITION])
+    table = figures.plan_table(day, services, plan, check, model.queue, targets, stated)
+    listed: list[Block] = []
+    if day.unusable:
+        rows = count(len(day.unusable), "row")
+        warnings.append(Remark(f"{rows} could not be used: see the list below.", "warning"))
+        listed.append(figures.unusable(day))
+    if volumes is not None:
+        spacing = f"Intervals are {say.time(day.interval)} long"
+        spacing += ", as set under More." if day.first is None else "."
+        listed.insert(0, Remark(as_text(" ".join([*day.notes, spacing])), "note"))
+    download = Download(
+        "Download the plan", "staffing-plan.csv", "text/csv", lambda _: exports.csv(table.frame)
+    )
+    return [*warnings, figures.tiles(day, plan), chart, download, *listed, table]

@@ -1,0 +1,152 @@
+"""The controls that state a staffing question, and the model and targets that they stand for."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+from qcore.distributions import Exponential, two_moment
+from qcore.errors import InvalidInputError
+from qcore.lessons.controls import Choice, Number, Slider, Values
+from qcore.lessons.lesson import Progress
+from qcore.lessons.queue_form import unit_choice
+from qcore.queue import Queue
+from qcore.staffing.performance import Model
+from qcore.staffing.targets import Targets
+from qcore.studies.staffing import BUDGET, CUSTOMERS, mean_seconds
+from qcore.units import NAMES
+
+_SCV = "The squared coefficient of variation of the times: 0 is constant, 1 exponential."
+_TIMES = {unit: f"{name}s" for unit, name in NAMES.items()}
+_ARRIVAL_UNIT = unit_choice("arrival_unit", "Unit of arrivals", "per_30min", "apart")
+_PERIODS = {"per_15min": "per 15 min", "per_30min": "per 30 min"}
+
+
+def _impatient(values: Values) -> bool:
+    return values["patience"] is not None
+
+
+def _limited(values: Values) -> bool:
+    return values["places"] is not None
+
+
+def _timed(values: Values) -> bool:
+    return bool(values["service_level"])
+
+
+def _ceiling(key: str, label: str, when: Callable[[Values], bool] | None = None) -> Number:
+    return Number(key, label, None, 0.001, 100, "no target", folded=True, when=when)
+
+
+ARRIVALS = (
+    Number("arrival", "Arrivals", 100.0, 1e-9, 1e12),
+    replace(_ARRIVAL_UNIT, options={**_PERIODS, **_ARRIVAL_UNIT.options}),
+)
+SERVICE = (
+    Number("service", "Service", 3.0, 1e-9, 1e12),
+    unit_choice("service_unit", "Unit of service", "min", "each"),
+)
+LEVEL = (
+    Slider(
+        "service_level",
+        "Service level target (%)",
+        80.0,
+        0,
+        99,
+        1,
+        help="The share of all arrivals whose service starts in time. Whoever abandons or is "
+        "turned away counts as late. 0 means no such target; other targets are under More.",
+    ),
+    Number("within", "Within", 20.0, 0, 1e9, when=_timed),
+    Choice("within_unit", "Unit of time", "s", _TIMES, beside=True, when=_timed),
+)
+SHRINKAGE = Slider(
+    "shrinkage",
+    "Shrinkage (%)",
+    30.0,
+    0,
+    90,
+    1,
+    help="The share of scheduled servers who are not at work: on a break, in training or absent.",
+)
+PATIENCE = (
+    Number(
+        "patience",
+        "Patience",
+        None,
+        1e-9,
+        1e12,
+        "no limit",
+        help="The mean time that a customer will wait before leaving. Giving one selects Erlang A.",
+    ),
+    unit_choice("patience_unit", "Unit of patience", "min", ""),
+)
+CEILINGS = (
+    Number("mean_wait", "Mean wait at most (seconds)", None, 1e-6, 1e9, "no target", folded=True),
+    _ceiling("wait_probability", "Delay probability α at most (%)"),
+    _ceiling("max_occupancy", "Occupancy at most (%)"),
+    _ceiling("abandon_probability", "Abandonment at most (%)", when=_impatient),
+)
+ROOM = (
+    Number(
+        "places",
+        "Waiting places",
+        None,
+        0,
+        100_000,
+        "unlimited",
+        counts=True,
+        folded=True,
+        help="Besides those in service. 0 selects Erlang B, and any number allows a target for "
+        "blocking.",
+    ),
+    _ceiling("blocking_probability", "Blocking at most (%)", when=_limited),
+)
+SHAPES = (
+    Number("ca2", "Arrival SCV cₐ²", 1.0, 0, 1000, folded=True, help=_SCV),
+    Number("cs2", "Service SCV cₛ²", 1.0, 0, 1000, folded=True, help=_SCV),
+)
+EACH_INTERVAL = tuple(c.key for c in (*SERVICE, *LEVEL, *PATIENCE, *CEILINGS, *SHAPES))
+STEADY = (*EACH_INTERVAL, *(control.key for control in (*ARRIVALS, *ROOM)))
+
+
+def read_targets(values: Values, required: bool = True) -> Targets:
+    """A target whose field is hidden does not count."""
+
+    def share(key: str, shown: bool = True) -> float | None:
+        return values[key] / 100 if shown and values.get(key) else None
+
+    targets = Targets(
+        service_level=share("service_level"),
+        within=mean_seconds(values["within"], values["within_unit"]) if _timed(values) else None,
+        mean_wait=values["mean_wait"],
+        wait_probability=share("wait_probability"),
+        blocking_probability=share("blocking_probability", values.get("places") is not None),
+        abandon_probability=share("abandon_probability", _impatient(values)),
+        max_occupancy=share("max_occupancy"),
+    )
+    if required and not targets.given:
+        raise InvalidInputError(
+            "No target is set. Move the service level above 0, or set another target under More."
+        )
+    return targets
+
+
+def read_model(values: Values, targets: Targets, progress: Progress, servers: int = 1) -> Model:
+    """Times are in seconds. Without arrivals among the values, one comes each second."""
+    gap = mean_seconds(values["arrival"], values["arrival_unit"]) if "arrival" in values else 1.0
+    patience, places = values["patience"], values.get("places")
+    queue = Queue(
+        interarrival=two_moment(gap, values["ca2"]),
+        service=two_moment(mean_seconds(values["service"], values["service_unit"]), values["cs2"]),
+        servers=servers,
+        capacity=None if places is None else servers + places,
+        patience=patience and Exponential(mean=mean_seconds(patience, values["patience_unit"])),
+    )
+    solved = count()  # a search does not know its length, so the bar slows as it fills
+    return Model(
+        queue,
+        targets.within,
+        budget=BUDGET,
+        customers=CUSTOMERS,
+        tick=lambda: progress(1 - 0.9 ** next(solved)),
+    )

@@ -1,0 +1,101 @@
+"""Staffing as the page asks it: times in seconds, and curves around each answer."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from qcore.staffing import square_root
+from qcore.staffing.performance import Model
+from qcore.staffing.questions import loaded
+from qcore.staffing.result import LoadLimit, Performance, Staffing
+from qcore.staffing.targets import MEASURES, Costs, Targets
+from qcore.units import NAMES, SECONDS, Quantity
+
+BUDGET = 0.03  # estimated seconds for one exact solution, of the dozens that a curve takes
+CUSTOMERS = 40_000  # likewise for one simulation
+_PERIODS = {"15min": ("15 min", 900.0), "30min": ("30 min", 1800.0)}
+_PERIODS |= {unit: (NAMES[unit], seconds) for unit, seconds in SECONDS.items()}
+
+
+@dataclass(frozen=True)
+class Period:
+    """The stretch of time for which volumes are stated."""
+
+    name: str
+    seconds: float
+
+    @classmethod
+    def of(cls, unit: str) -> "Period":
+        return cls(*_PERIODS[unit.removeprefix("per_") if unit.startswith("per_") else "h"])
+
+
+def mean_seconds(value: float, unit: str) -> float:
+    """The mean time that a time or a rate stands for."""
+    if unit.startswith("per_"):
+        return Period.of(unit).seconds / value
+    return Quantity(value, unit).mean_time("s")
+
+
+def leading_target(targets: Targets, binding: tuple[str, ...]) -> str:
+    """The target worth drawing: the one that binds, or else the first."""
+    return next(name for name in (*binding, *targets.given) if name in MEASURES)
+
+
+def _rows(found: Iterable[Performance]) -> pd.DataFrame:
+    rows = []
+    for one in found:
+        row = {name: getattr(one, name) for name in ("servers", "arrival_rate", "basis")}
+        for name in (*MEASURES.values(), "mean_queue_length"):
+            row[name] = math.nan if (value := getattr(one, name)) is None else value
+            if name in one.intervals:
+                estimate = one.intervals[name]
+                row |= {f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _points(found: Performance) -> int:
+    """Fewer where each takes a simulation or a large matrix."""
+    laws = found.queue.interarrival, found.queue.service
+    return 25 if all(law.phases == 1 for law in laws) else 11
+
+
+def _around(model: Model, plan: Staffing, *others: int) -> list[int]:
+    reach = max(round(1.5 * math.sqrt(model.load)), 4)
+    first = max(min((plan.servers, *others)) - reach, model.fewest)
+    spread = np.linspace(first, max((plan.servers, *others)) + reach, _points(plan)).round()
+    return sorted({*map(int, spread), plan.servers, max(plan.servers - 1, first), *others})
+
+
+def trade_off(model: Model, plan: Staffing) -> pd.DataFrame:
+    """Each measure by servers, and beside it, as ``root_…``, what square-root staffing says."""
+    servers = _around(model, plan)
+    limits = {f"root_{name}": v for name, v in square_root.measures(model, servers).items()}
+    return pd.concat([_rows(map(model.at, servers)), pd.DataFrame(limits)], axis=1)
+
+
+def neighbours(model: Model, servers: int) -> list[Performance]:
+    """One server fewer, where that is stable, these servers, and one more."""
+    return [model.at(s) for s in range(max(servers - 1, model.fewest), servers + 2)]
+
+
+def load_curve(model: Model, most: LoadLimit) -> pd.DataFrame:
+    """Each measure by arrival rate, on either side of the limit."""
+    a, s = most.offered_load, most.servers
+    reach = min(2.5 * math.sqrt(a), 0.6 * a)
+    top = min(a + reach, a + 0.7 * (s - a)) if model.queue.is_plain else a + reach
+    loads = sorted({*np.linspace(a - reach, top, _points(most)).tolist(), a})
+    return _rows(loaded(model, load).at(s) for load in loads)
+
+
+def cost_curve(model: Model, costs: Costs, free: Staffing, bound: Staffing) -> pd.DataFrame:
+    """The costs for an hour, by servers."""
+    found = [model.at(s) for s in _around(model, free, bound.servers)]
+    frame, hour = _rows(found), SECONDS["h"]
+    frame["staff"] = hour * costs.server_cost * frame["servers"]
+    frame["customers"] = [hour * costs.of_customers(one) for one in found]
+    frame["total"] = frame["staff"] + frame["customers"]
+    return frame
