@@ -3,12 +3,13 @@
 import json
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 
 from qcore.exact.transient import transient
-from qcore.figures.canvas import SLIDE
+from qcore.figures.canvas import SCREENS, SLIDE
 from qcore.figures.chart import Axis, Chart
-from qcore.figures.render import render, specification
+from qcore.figures.render import specification
 from qcore.figures.scrub import scrubbed
 from qcore.studies import transient as study
 
@@ -49,7 +50,7 @@ def step(height):
 
 def test_frames_carry_only_what_changes_on_fixed_axes():
     chart = scrubbed("Height", [step(1), step(2), step(30)], initial=1)
-    figure = json.loads(render(chart).to_json())
+    figure = json.loads(go.Figure(specification(chart, SCREENS["laptop"])).to_json())
     first = figure["frames"][0]
     assert (first["traces"], first["data"]) == ([1], [{"type": "scatter", "y": [0, 0.33333]}])
     assert ">height = 1<" in first["layout"]["title"]["text"]

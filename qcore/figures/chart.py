@@ -249,6 +249,10 @@ class Chart:
     panels: list[Panel] = field(default_factory=list)
     frames: Frames | None = None
 
+    @property
+    def heading(self) -> tuple[str, ...]:
+        return self.title, self.subtitle, *self.notes
+
     def panel(self, x: Axis, y: Axis, *, title: str = "", weight: float = 1.0) -> Panel:
         """Add a panel and return it."""
         self.panels.append(Panel(x, y, title, weight))

@@ -1,14 +1,12 @@
-"""The common figure frame: a ``Chart`` laid out as a Plotly figure for one size and theme."""
+"""The common figure frame: a ``Chart`` laid out for Plotly for one size and theme."""
 
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
-import plotly.graph_objects as go
-
 from qcore.figures import scrub
 from qcore.figures.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
-from qcore.figures.canvas import SLIDE, Canvas
+from qcore.figures.canvas import Canvas
 from qcore.figures.chart import Chart, Panel
 from qcore.figures.traces import Trace, traces
 
@@ -22,36 +20,15 @@ class _Box:
     follows_next: bool = False
 
 
-class _Scrubbed(go.Figure):  # type: ignore[misc]
-    """A figure whose frames stay plain data: ``go.Figure`` validates frames whatever it is told."""
-
-    _plain_frames: tuple[dict[str, Any], ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"frames": list(self._plain_frames), **super().to_dict()}
-
-
-def render(chart: Chart, canvas: Canvas = SLIDE, *, still: bool = False) -> go.Figure:
-    """The chart as a Plotly figure.
-
-    Plotly's validation would cost more than most of the mathematics, so tests run it instead.
-    """
-    parts = specification(chart, canvas, still=still)
-    if not (frames := parts.pop("frames", None)):
-        return go.Figure(parts, _validate=False)
-    figure = _Scrubbed(parts, _validate=False)
-    figure._plain_frames = tuple(frames)
-    return figure
-
-
 def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[str, Any]:
     """The chart as Plotly's JSON structure. ``still`` leaves out its frames and their slider."""
     font = canvas.font
     data = _data(chart, canvas)
-    heading, top = _heading(chart, canvas)
+    heading, top = _heading(chart.heading, canvas)
     frames = None if still else chart.frames
     steps = [step for _, step in frames.steps] if frames else []
-    headings = [_heading(step, canvas) for step in steps]
+    distinct = {words: _heading(words, canvas) for words in {step.heading for step in steps}}
+    headings = [distinct[step.heading] for step in steps]
     top = max([top, *(margin for _, margin in headings)])
     names = [trace["name"] for trace in data if trace["showlegend"]]
     legend_height = _legend_rows(names, canvas) * font * 1.55
@@ -105,7 +82,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
         layouts.append({"title": {"text": words["text"]}, "shapes": [], "annotations": []})
         for index, panel in enumerate(step.panels):
             _annotate(layouts[-1], panel, _suffix(index), canvas)
-    changes = scrub.changes([_data(step, canvas) for step in steps], layouts)
+    changes = scrub.changes(_frame_traces(steps, canvas), layouts)
     return {"data": data, "layout": layout, "frames": changes}
 
 
@@ -131,13 +108,19 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
     return data
 
 
-def _heading(chart: Chart, canvas: Canvas) -> tuple[Layout, int]:
+def _frame_traces(steps: list[Chart], canvas: Canvas) -> list[list[Trace]]:
+    """Each step's traces. A series that the steps share is converted once."""
+    drawn = [[(s, panel) for panel in step.panels for s in panel.series] for step in steps]
+    distinct = {id(series): (series, panel) for step in drawn for series, panel in step}
+    converted = {key: traces(*pair, canvas) for key, pair in distinct.items()}
+    return [[trace for series, _ in step for trace in converted[id(series)]] for step in drawn]
+
+
+def _heading(words: tuple[str, ...], canvas: Canvas) -> tuple[Layout, int]:
     """The title with its subtitle, and the margin that they need."""
     size, room = round(canvas.font * 1.3), canvas.width - canvas.font
-    title = wrap(chart.title, size * 1.08, room)
-    lines = [
-        line for text in (chart.subtitle, *chart.notes) for line in wrap(text, canvas.font, room)
-    ]
+    title = wrap(words[0], size * 1.08, room)
+    lines = [line for text in words[1:] for line in wrap(text, canvas.font, room)]
     # Plotly's own subtitle drifts when a redraw changes the number of lines, so it is a span.
     big = f'<span style="font-size:{size}px"><b>'
     small = f'<span style="font-size:{canvas.font}px;color:{canvas.colour("muted")}">'

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ def scrubbed(
     axes = [(_fixed(p.x, "x", panels), _fixed(p.y, "y", panels)) for p in first]
 
     def held(chart: Chart) -> Chart:
+        if all(p.x is x and p.y is y for p, (x, y) in zip(chart.panels, axes, strict=True)):
+            return chart
         pairs = zip(chart.panels, axes, strict=True)
         return replace(chart, panels=[replace(panel, x=x, y=y) for panel, (x, y) in pairs])
 
@@ -145,13 +148,16 @@ def _levelled(steps: list[list[Layout]]) -> list[list[Layout]]:
 
 
 def _vary(items: Sequence[dict[str, Any]]) -> list[str]:
-    keys = dict.fromkeys(key for item in items for key in item)
-    return [key for key in keys if any(item.get(key) != items[0].get(key) for item in items)]
+    first = items[0]
+    others = [item for item in items if item is not first]
+    keys = dict.fromkeys(chain(first, *others))
+    return [key for key in keys if any(item.get(key) != first.get(key) for item in others)]
 
 
 def _rounded(value: Any) -> Any:
-    if isinstance(value, list):
-        return [float(f"{v:.5g}") if type(v) is float else _rounded(v) for v in value]
-    if isinstance(value, dict):
-        return {key: _rounded(item) for key, item in value.items()}
-    return value
+    """A long list of numbers to about six digits, which halves what is sent."""
+    if not (isinstance(value, list) and len(value) > 12 and set(map(type, value)) == {float}):
+        return value
+    numbers = np.array(value)
+    scale = 10 ** np.clip(5 - np.floor(np.log10(np.abs(numbers) + 1e-300)), 0, 300)
+    return (np.round(numbers * scale) / scale).tolist()

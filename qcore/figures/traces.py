@@ -1,5 +1,6 @@
 """Each kind of series as Plotly traces."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -38,9 +39,9 @@ def _hover_format(tick_format: str | None) -> str:
 def _listed(values: Any) -> list[Any]:
     """Plain lists, in which anything that is not finite is a gap."""
     array = np.asarray(values)
-    if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
-        array = np.where(finite, array.astype(object), np.array(None))
     listed: list[Any] = array.tolist()
+    if array.dtype.kind == "f" and not (array.ndim == 1 and math.isfinite(sum(listed))):
+        listed = np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()
     return listed
 
 

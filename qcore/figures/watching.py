@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart
+from qcore.figures.chart import Axis, Chart, Panel
 from qcore.figures.scrub import scrubbed
 from qcore.figures.style import Style
 from qcore.figures.words import count, num
@@ -34,36 +34,33 @@ def animation(
     size, middle = min(21, 170 / servers), (servers + 1) / 2
     t, n, stations = path["t"].to_numpy(), path["n"].to_numpy(), np.arange(1, servers + 1)
     shown = [key for key in _GROUPS if key != "lost" or (rows["outcome"] != "served").any()]
+    empty = Panel(floor, desks)
+    desk = Style("grey", symbol="square-open")
+    empty.markers(np.full(servers, DESK), stations, "Server", desk, size=1.4 * size, legend=False)
+    empty.label(DESK, 0.45 - 0.06 * servers, count(servers, "server"), "centre")
+    whole = Panel(time, number)
+    whole.line(t, n, "Number in system", Style("ink", width=1.8), steps=True, legend=False)
+    whole.hline(servers)
     steps = []
     for moment in film:
-        chart = Chart("Customers arrive, wait and are served", subtitle, side_by_side=True)
-        room = chart.panel(floor, desks, weight=1.25)
-        desk = Style("grey", symbol="square-open")
-        room.markers(
-            np.full(servers, DESK), stations, "Server", desk, size=1.4 * size, legend=False
-        )
+        room = Panel(floor, desks, weight=1.25, series=[*empty.series], labels=[*empty.labels])
         for key in shown:
             who, x, y = moment.groups[key]
             inside = key in ("waiting", "serving")  # those who walk may overlap, so go unnumbered
             text = who.tolist() if inside and size > 18 else None
             room.markers(x, y, *_GROUPS[key], size=size if inside else 0.6 * size, text=text)
         beyond = f", {moment.waiting - PLACES} out of view" if moment.waiting > PLACES else ""
-        room.label(
-            -PLACES / 2,
-            middle - 0.16 * (servers + 1),
-            f"At {moment.t:.1f} min: {moment.waiting} waiting{beyond}",
-            "centre",
-        )
-        room.label(DESK, 0.45 - 0.06 * servers, count(servers, "server"), "centre")
-        history = chart.panel(time, number)
-        history.line(t, n, "Number in system", Style("ink", width=1.8), steps=True, legend=False)
+        words = f"At {moment.t:.1f} min: {moment.waiting} waiting{beyond}"
+        room.label(-PLACES / 2, middle - 0.16 * (servers + 1), words, "centre")
+        history = Panel(time, number, series=[*whole.series], rules=whole.rules)
         history.line(
             [moment.t] * 2, [0, moment.in_system], "Now", _WAITING, dots=True, legend=False
         )
-        history.hline(servers)
+        title = "Customers arrive, wait and are served"
+        chart = Chart(title, subtitle, side_by_side=True, panels=[room, history])
         steps.append((f"{moment.t:.1f} min", chart))
     busiest = int(np.argmax([min(moment.waiting, PLACES - 2) for moment in film]))
-    chart = scrubbed("t", steps, busiest or len(film) // 2, seconds=20)
+    chart = scrubbed("t", steps, busiest or len(film) // 2, seconds=16)
     chart.point = f"Press Play, or drag the slider. {summary(rows, path)}"
     return chart
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from qcore import kendall
@@ -84,7 +84,8 @@ def _stage_letters(notation: kendall.Notation) -> list[str]:
     return [letter for law in laws if (letter := kendall.phase_letter(law))]
 
 
-def open_arguments(model: str) -> list[str]:
+@lru_cache(maxsize=256)  # every field of a form asks, on every rerun
+def open_arguments(model: str) -> tuple[str, ...]:
     """What a notation needs besides the two means: arguments of ``from_kendall``, or "stages"."""
     notation = kendall.parse(model)
     capacity, servers = notation.capacity, notation.servers
@@ -98,7 +99,7 @@ def open_arguments(model: str) -> list[str]:
         "interarrival_scv": notation.arrival_needs_scv,
         "service_scv": notation.service_needs_scv,
     }
-    return [name for name, is_open in needed.items() if is_open]
+    return tuple(name for name, is_open in needed.items() if is_open)
 
 
 def waiting_places(queue: Queue) -> float:

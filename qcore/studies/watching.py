@@ -44,7 +44,7 @@ def count_path(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"t": times, "n": come - gone})
 
 
-def moments(rows: pd.DataFrame, servers: int, steps: int = 100) -> list[Moment]:
+def moments(rows: pd.DataFrame, servers: int, steps: int = 64) -> list[Moment]:
     """The floor at evenly spaced times. Servers stand at y = 1 … s, and the line in the middle."""
     number, arrival, start, left, server = (
         rows[name].to_numpy(float, na_value=np.nan)
@@ -52,26 +52,31 @@ def moments(rows: pd.DataFrame, servers: int, steps: int = 100) -> list[Moment]:
     )
     number, served = number.astype(int), ~np.isnan(start)
     end, middle = left.max(), (servers + 1) / 2
-    walk, level = _WALK * end, np.full(len(rows), middle)
-    film = []
-    for t in np.linspace(0, end, steps + 1):
-        inside, since = (arrival <= t) & (t < left), (t - left) / walk
-        waiting, leaving = inside & ~(start <= t), (since >= 0) & (since < 1)
-        place = np.cumsum(waiting) - 1.0
-        door = -min(waiting.sum(), PLACES) - 0.5
-        spots = {
-            "arriving": (
-                (t < arrival) & (arrival < t + walk),
-                door + (ENTRY - door) * (arrival - t) / walk,
-                level,
-            ),
-            "waiting": (waiting & (place < PLACES), -place, level),
-            "serving": (inside & ~waiting, np.full(len(rows), DESK), server),
-            "done": (leaving & served, DESK + 1 + (EXIT - DESK - 1) * since, server),
-            "lost": (leaving & ~served, -3 - 6 * since, level + 0.3 * servers),
-        }
-        groups = {
-            name: (number[who], x[who].round(2), y[who]) for name, (who, x, y) in spots.items()
-        }
-        film.append(Moment(float(t), groups, int(waiting.sum()), int(inside.sum())))
-    return film
+    t = np.linspace(0, end, steps + 1)[:, None]  # a row a moment, a column a customer
+    inside, waiting = (arrival <= t) & (t < left), (arrival <= t) & (t < left) & ~(start <= t)
+    before, since = (arrival - t) / (_WALK * end), (t - left) / (_WALK * end)
+    leaving, place = (since >= 0) & (since < 1), np.cumsum(waiting, axis=1) - 1.0
+    queued, level = waiting.sum(axis=1), np.full(len(rows), middle)
+    door = -np.minimum(queued, PLACES)[:, None] - 0.5
+    spots = {
+        "arriving": ((before > 0) & (before < 1), door + (ENTRY - door) * before, level),
+        "waiting": (waiting & (place < PLACES), -place, level),
+        "serving": (inside & ~waiting, np.full(inside.shape, DESK), server),
+        "done": (leaving & served, DESK + 1 + (EXIT - DESK - 1) * since, server),
+        "lost": (leaving & ~served, -3 - 6 * since, level + 0.3 * servers),
+    }
+    spots = {name: (who, x.round(2), y) for name, (who, x, y) in spots.items()}
+    return [
+        Moment(
+            time,
+            {
+                name: (number[who[i]], x[i][who[i]], y[who[i]])
+                for name, (who, x, y) in spots.items()
+            },
+            waits,
+            present,
+        )
+        for i, (time, waits, present) in enumerate(
+            zip(t.ravel().tolist(), queued.tolist(), inside.sum(axis=1).tolist(), strict=True)
+        )
+    ]

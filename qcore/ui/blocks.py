@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from functools import partial
 from itertools import groupby
-from typing import Literal
+from typing import Any, Literal
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from qcore.figures.blocks import Action, Block, Button, Download, Field, Link, Remark, Table, Tiles
 from qcore.figures.canvas import Canvas
 from qcore.figures.chart import Chart
-from qcore.figures.render import render
+from qcore.figures.render import specification
 from qcore.figures.words import as_text, plain_text
 from qcore.lessons.catalogue import lesson_at
 from qcore.lessons.showing import link
@@ -21,6 +22,20 @@ from qcore.ui.state import PageState
 from qcore.ui.widgets import show_control
 
 _TOOLBAR = {"displayModeBar": False}  # Share saves better pictures than Plotly's own button
+
+
+class _Ready(go.Figure):  # type: ignore[misc]
+    """A finished specification in the guise of a figure, which is all that Streamlit asks for.
+
+    A real figure would validate and copy it, at a third of the cost of the whole rerun. The tests
+    validate every specification instead.
+    """
+
+    def __init__(self, parts: dict[str, Any]) -> None:
+        self._parts = parts
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._parts
 
 
 def show_blocks(blocks: Sequence[Block], canvas: Canvas, state: PageState, points: bool) -> None:
@@ -37,7 +52,8 @@ def _show_block(block: Block, key: str, canvas: Canvas, state: PageState) -> Non
     match block:
         case Chart():
             words = plain_text(f"{block.title}. {block.subtitle}")
-            st.plotly_chart(render(block, canvas), theme=None, key=key, config=_TOOLBAR, alt=words)
+            figure = _Ready(specification(block, canvas))
+            st.plotly_chart(figure, theme=None, key=key, config=_TOOLBAR, alt=words)
         case Table():
             st.html(_table(block))
         case Tiles():
