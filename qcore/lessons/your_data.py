@@ -1,0 +1,260 @@
+"""From a log of a real queue to a model of it, and on to a decision."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from qcore.errors import NotAvailableError, QueueError
+from qcore.figures import exports
+from qcore.figures import your_data as figures
+from qcore.figures import your_data_fits as fitting
+from qcore.figures import your_data_models as comparing
+from qcore.figures.blocks import Block, Download, Link, Remark, Table
+from qcore.figures.words import as_text
+from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
+from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.your_data_form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
+from qcore.logs.examples import EXAMPLES
+from qcore.studies import your_data as study
+from qcore.studies import your_data_models as modelling
+from qcore.studies.your_data import Case
+from qcore.studies.your_data_models import Fitted
+
+MODEL = (*LOG, "servers", "mean_gap", "mean_service")
+_IN_UNIT = "The log has none. Give it in seconds, or in the log’s own unit if it has no clock."
+
+
+def _model(values: Values) -> Fitted:
+    given = (values[key] for key in ("servers", "mean_gap", "mean_service"))
+    return modelling.fitted(case_of(values), *given)
+
+
+def _lacks(measure: str) -> Callable[[Values], bool]:
+    def lacking(values: Values) -> bool:
+        case = attempt(values).case
+        return case is not None and not getattr(case.seen, measure)
+
+    return lacking
+
+
+def _cautions(case: Case) -> list[Block]:
+    """The warnings are our own sentences, with nothing from the file but numbers."""
+    blocks: list[Block] = []
+    if unusable := len(case.log.rejected):
+        text = f"{unusable:,} of {case.log.rows:,} rows could not be used. “Columns” lists them."
+        blocks.append(Remark(text, "note"))
+    if case.seen.warnings:
+        points = "\n".join(f"- {warning}" for warning in case.seen.warnings)
+        blocks.append(Remark(f"**Before you trust a steady-state model**\n\n{points}", "warning"))
+    elif case.arrivals is not None:
+        blocks.append(Remark("These checks find nothing against a steady-state model.", "success"))
+    return blocks
+
+
+def _calculator(model: Fitted) -> Link:
+    markov = model.ca2 == model.cs2 == 1
+    notation = "M/M/c+M" if model.patience else "M/M/c" if markov else "G/G/c"
+    settings = model.settings() | {"model": notation, "servers": model.servers}
+    return Link("Open in the calculator", "calculator", settings)
+
+
+def _onwards(model: Fitted) -> list[Block]:
+    case, patient = model.case, {"patience": None}
+    blocks: list[Block] = [
+        _calculator(model),
+        Link("Staff this queue", "staffing", patient | model.settings()),
+    ]
+    if case.arrivals is not None and case.seen.steady.passed is False:
+        peak = model.settings(study.peak_rate(case.arrivals))
+        blocks.append(Link("Staff its busiest period", "staffing", patient | peak))
+    if case.log.unit is None:
+        blocks.append(Remark("The log states no unit, so these links call its unit a minute."))
+    return blocks
+
+
+def _link_for_data(values: Values) -> Link | None:
+    try:
+        return _calculator(_model(values))
+    except QueueError:
+        return None
+
+
+def arrivals(values: Values, intervals: int) -> list[Block]:
+    case = case_of(values)
+    if (stream := case.arrivals) is None or not case.seen.mean_interarrival:
+        absent = Remark("The log gives no arrival rate. “Fitted laws” shows its service times.")
+        return [absent, figures.measures_table(case), *_cautions(case)]
+    folded = stream.several_days and stream.resolution <= 3600
+    blocks: list[Block] = [
+        figures.rate_chart(case, study.rates(stream, intervals, folded), folded),
+        *_cautions(case),
+        figures.checks_table(case),
+    ]
+    if folded:
+        along = figures.rate_chart(case, study.rates(stream, 3 * intervals, False), False)
+        blocks.append(along)
+    return blocks
+
+
+def states(values: Values) -> list[Block]:
+    case = case_of(values)
+    if (shares := case.seen.state_probabilities) is None:
+        text = (
+            "State probabilities need each customer’s arrival and departure, which this log lacks."
+        )
+        return [Remark(text, "note"), figures.measures_table(case), *_cautions(case)]
+    try:
+        model = _model(values)
+    except NotAvailableError:
+        model = None
+    chart = comparing.states(shares, model, figures.stated(case))
+    return [chart, figures.measures_table(case), *_cautions(case)]
+
+
+def laws(values: Values, times: str) -> list[Block]:
+    case = case_of(values)
+    if times == "patience":
+        return [fitting.patience(case)]
+    if times == "service" and case.seen.mean_service is None:
+        note = Remark("The log has no service times, so these are its interarrival times.", "note")
+        return [*fitting.fits(case, "interarrival"), note]
+    blocks = fitting.fits(case, times)
+    if times == "interarrival" and case.seen.steady.passed is False:
+        text = "The rate changes, so these gaps mix busy and quiet times. Try “Only these hours”."
+        blocks.insert(1, Remark(text, "warning"))
+    return blocks
+
+
+def waits(values: Values) -> list[Block]:
+    model = _model(values)
+    models, replay = modelling.models(model), model.replay()
+    chart, table = (
+        comparing.waits(model, models, replay),
+        comparing.waits_table(model, models, replay),
+    )
+    shown: list[Block] = [chart] if chart.panels[0].series else [Remark(chart.point, "warning")]
+    return [*shown, table, *_onwards(model), *_cautions(model.case)]
+
+
+def what_if(values: Values, extra: int, demand: int, progress: Progress) -> list[Block]:
+    model, factor = _model(values), 1 + demand / 100
+    frame = modelling.what_if(model, extra, factor, progress)
+    table = comparing.what_if_table(model, frame)
+    return [
+        comparing.what_if(model, frame, max(model.servers + extra, 1), factor),
+        Download(
+            "Download the answer", "what-if.csv", "text/csv", lambda _: exports.csv(table.frame)
+        ),
+        *_onwards(model),
+        table,
+        *_cautions(model.case),
+    ]
+
+
+def columns(values: Values) -> list[Block]:
+    found, blocks = attempt(values), list[Block]()
+    if (case := found.case) is None:
+        blocks.append(Remark(as_text(problem(found)), "warning"))
+    else:
+        blocks.append(figures.roles_table(case, ROLES))
+        notes = [] if values["log"] else [EXAMPLES[values["example"]].about]
+        if notes := [*notes, *case.log.notes]:
+            blocks.append(Remark("\n".join(f"- {as_text(note)}" for note in notes)))
+        if len(rejected := case.log.rejected):
+            every = Download(
+                "Download the list",
+                "unusable-rows.csv",
+                "text/csv",
+                lambda _: exports.csv(rejected),
+            )
+            blocks += [figures.rejected_table(case), every]
+    if not (top := found.first_rows()).empty:
+        size = f"{top.shape[1]} of {len(found.columns)} columns, as they are written"
+        blocks.append(Table("The first rows", size, top))
+    return blocks
+
+
+_MEAN = Number("mean_gap", "Mean time between arrivals", None, 1e-6, 1e9, "type it", private=True)
+
+LESSON = Lesson(
+    address="your_data",
+    question="What does your own log say about your queue?",
+    controls=(
+        *SOURCE,
+        Steps.over("intervals", "Intervals, about", 24, (6, 12, 24, 48, 96)),
+        Choice(
+            "times",
+            "Times to fit",
+            "service",
+            {"service": "Service", "interarrival": "Interarrival", "patience": "Patience"},
+        ),
+        Slider("extra", "Extra servers", 1, -3, 10),
+        Slider("demand", "Change in demand (%)", 20, -50, 100, 5),
+        replace(_MEAN, help=_IN_UNIT, when=_lacks("mean_interarrival")),
+        replace(
+            _MEAN,
+            key="mean_service",
+            label="Mean service time",
+            help=_IN_UNIT,
+            when=_lacks("mean_service"),
+        ),
+        Number("servers", "Servers s", None, 1, 100_000, "as in the log", counts=True),
+        *READING,
+    ),
+    views=(
+        View("arrivals", "Arrivals", arrivals, LOG),
+        View("states", "States", states, MODEL),
+        View("laws", "Fitted laws", laws, LOG),
+        View("waits", "Model and replay", waits, MODEL),
+        View("what_if", "What if", what_if, MODEL),
+        View("columns", "Columns", columns, LOG),
+    ),
+    presets=(
+        Preset("Section 4: two channels", "states", {"example": "two_channel"}),
+        Preset("A model that fits", "waits", {"example": "steady"}),
+        Preset("The rush alone", "waits", {"hours": "09:30 to 11:30"}),
+    ),
+    prompts=(
+        Prompt(
+            "The call centre’s six agents are busy 62% of the time. Will a steady-state model at "
+            "the average rate get the mean wait right?",
+            "waits",
+            {},
+            "Waits grow much faster than the load, and most customers come when the load is high. "
+            "So an average rate understates the average wait.",
+        ),
+        Prompt(
+            "The callers who hung up had waited about a minute. Is that the mean patience?",
+            "laws",
+            {"times": "patience"},
+            "Patient customers are usually served first, so those who give up are the impatient "
+            "ones. Every wait that ended in service counts too, as a lower bound.",
+        ),
+        Prompt(
+            "Demand at the steady desk grows by 20%. Does the mean wait grow by 20% too?",
+            "what_if",
+            {"example": "steady"},
+            "The wait follows 1/(1 − ρ), so what matters is how much spare capacity is left.",
+        ),
+    ),
+    formulas={
+        "A state’s probability is its share of the open time T, and the measures follow:": (
+            r"\hat p_n = \frac{1}{T}\int \mathbf 1\{N(t) = n\}\,dt, \qquad L = \sum_n n\,\hat p_n"
+        ),
+        "Gini’s index of m consecutive gaps has mean ½ if arrivals are Poisson, at any rate:": (
+            r"G = \frac{\sum_{i<j} |x_i - x_j|}{(m-1)\sum_i x_i}, \qquad "
+            r"\operatorname{Var} G = \frac{1}{12(m-1)}"
+        ),
+        "Laws with k fitted parameters and likelihood ℓ are ranked by Akaike’s criterion:": (
+            r"\mathrm{AIC} = 2k - 2\ln \ell"
+        ),
+        "Exponential patience is estimated from every wait, however it ended:": (
+            r"\text{mean patience} = \frac{\text{total time waited}}{\text{number who gave up}}"
+        ),
+    },
+    source=(
+        "Sources: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
+        "simulation in multichannel environment”, section 4; Gail and Gastwirth (1978); Kim and "
+        "Whitt (2014); Kaplan and Meier (1958)."
+    ),
+    link_for_data=_link_for_data,
+)

@@ -1,0 +1,191 @@
+"""The controls that choose a log and say how to read it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from qcore.errors import InvalidInputError
+from qcore.lessons.controls import Choice, Control, Text, Values
+from qcore.lessons.uploads import Pick, Upload
+from qcore.logs.examples import EXAMPLES
+from qcore.logs.limits import MAX_ROWS
+from qcore.studies.your_data import Case
+from qcore.studies.your_data_reading import Attempt, open_file, read_example, read_file
+
+Options = Callable[[Values], Mapping[str, str]]
+
+ROLES = {
+    "arrival": "Arrival",
+    "start": "Start of service",
+    "departure": "Departure",
+    "service": "Service time",
+    "wait": "Wait",
+    "gap": "Gap between arrivals",
+    "date": "Date",
+    "outcome": "Outcome",
+    "series": "Series name (long form)",
+    "value": "Series value (long form)",
+}
+_UNITS = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "day": "days"}
+_UNITS |= {"mm:ss": "mm:ss", "hh:mm": "hh:mm"}
+_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "shift_jis", "gb18030", "cp949")
+_FORMATS: dict[str, tuple[str, Mapping[str, str]]] = {
+    "unit": ("Unit of plain numbers", _UNITS),
+    "duration_unit": ("Unit of durations", _UNITS),
+    "date_order": (
+        "Order in dates",
+        {"dmy": "day first", "mdy": "month first", "ymd": "year first"},
+    ),
+    "days": ("Clock times cover", {"one": "one day", "several": "several days"}),
+    "decimal": ("Decimal mark", {".": "point", ",": "comma"}),
+    "encoding": ("Encoding", {name: name for name in _ENCODINGS}),
+}
+# Each option of the reader, and the key of its control.
+_KEYS = {role: f"{role}_column" for role in ROLES} | {
+    key: key for key in ("gave_up", "sheet", *_FORMATS)
+}
+
+
+def attempt(values: Values) -> Attempt:
+    """The log as these values read it. An upload's is kept on the upload alone."""
+    if (file := values["log"]) is None:
+        return read_example(values["example"], values["hours"])
+    options = {option: values[key] for option, key in _KEYS.items() if values[key]}
+    where = (options.pop("sheet", None), options.pop("encoding", None))
+    opened = file.remember(where, lambda: open_file(file.content, *where))
+    options |= {key: values[key] for key in ("dates", "hours")}
+    if values["where_column"] and values["where_value"]:
+        options["where"] = {values["where_column"]: values["where_value"]}
+    name = "Pasted log" if file.pasted else file.name
+    found: Attempt = file.remember((where, repr(options)), lambda: read_file(opened, name, options))
+    return found
+
+
+def case_of(values: Values) -> Case:
+    if (found := attempt(values)).case is None:
+        raise InvalidInputError(problem(found))
+    return found.case
+
+
+def problem(found: Attempt) -> str:
+    """The reader's refusal, and the control that answers it."""
+    labels = {control.key: control.label for control in _OPTIONS}
+    label = labels.get(_KEYS.get(found.option, ""))
+    return found.problem + (f" On this page, use “{label}” on the left." if label else "")
+
+
+def _uploaded(values: Values) -> bool:
+    return values["log"] is not None
+
+
+def _columns(role: str) -> Options:
+    def options(values: Values) -> Mapping[str, str]:
+        found = attempt(values)
+        guess = "Guess"
+        if found.case and not values[_KEYS[role]]:
+            guess = f"Guessed: {found.case.log.roles.get(role, 'none')}"
+        return {"": guess, "none": "No such column"} | {name: name for name in found.columns}
+
+    return options
+
+
+def _listed(first: str, names: Callable[[Values], Sequence[str]]) -> Options:
+    return lambda values: {"": first} | {name: name for name in names(values)}
+
+
+def _outcomes(values: Values) -> list[str]:
+    found = attempt(values)
+    return found.values_in(values["outcome_column"] or found.outcome_column)
+
+
+def _when_needed(control: Control) -> Control:
+    """On the tab "columns"; and elsewhere once it has been set, or while reading fails."""
+
+    def needed(values: Values) -> bool:
+        if not _uploaded(values):
+            return False
+        if values[control.key]:
+            return True
+        found = attempt(values)
+        if control.key == "sheet" and len(found.sheets) < 2:
+            return False
+        asked = _KEYS.get(found.option)
+        if found.problem and asked and asked not in map(_KEYS.get, ROLES):
+            return control.key == asked or values["view"] == "columns"
+        return bool(found.problem) or values["view"] == "columns"
+
+    return replace(control, private=True, when=needed)
+
+
+def _fixed(options: Mapping[str, str]) -> Options:
+    return lambda values: {"": "Guess", **options}
+
+
+_OPTIONS = tuple(
+    map(
+        _when_needed,
+        (
+            Pick("sheet", "Sheet", "", _listed("Guess", lambda values: attempt(values).sheets)),
+            *(Pick(_KEYS[role], label, "", _columns(role)) for role, label in ROLES.items()),
+            Pick("gave_up", "Outcome that means “gave up”", "", _listed("Guess", _outcomes)),
+            *(Pick(key, label, "", _fixed(options)) for key, (label, options) in _FORMATS.items()),
+        ),
+    )
+)
+
+SOURCE = (
+    Choice(
+        "example",
+        "Example",
+        "calls",
+        {key: example.label for key, example in EXAMPLES.items()},
+        when=lambda values: not _uploaded(values),
+    ),
+    Upload(
+        "log",
+        "Or your own log",
+        None,
+        "arrival,start,departure\n9:00,9:00,9:03\n9:02,9:03,9:10",
+        private=True,
+        help=f"CSV, TSV or a workbook of up to {MAX_ROWS:,} rows, one for each customer. It stays "
+        "in this server’s memory, for you alone, and is never saved.",
+    ),
+)
+READING = (
+    Text(
+        "hours",
+        "Only these hours",
+        "",
+        longest=40,
+        help="Such as 10:00 to 11:00. Leave it empty for the whole day.",
+    ),
+    *_OPTIONS,
+    Text(
+        "dates",
+        "Only these dates",
+        "",
+        longest=40,
+        help="Such as 2025-03-01 to 2025-03-31.",
+        private=True,
+        folded=True,
+        when=_uploaded,
+    ),
+    Pick(
+        "where_column",
+        "Only rows where",
+        "",
+        _listed("(all rows)", lambda values: attempt(values).columns),
+        private=True,
+        folded=True,
+        when=_uploaded,
+    ),
+    Pick(
+        "where_value",
+        "has the value",
+        "",
+        _listed("(any)", lambda values: attempt(values).values_in(values["where_column"])),
+        private=True,
+        folded=True,
+        when=lambda values: _uploaded(values) and bool(values["where_column"]),
+    ),
+)
+LOG = tuple(control.key for control in (*SOURCE, *READING))

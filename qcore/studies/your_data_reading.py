@@ -1,0 +1,102 @@
+"""A visitor's file, read as far as it can be, so that a failure still leaves columns to choose."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+from qcore import checks
+from qcore.errors import InvalidInputError, QueueError
+from qcore.logs.examples import EXAMPLES
+from qcore.logs.read import read_log
+from qcore.logs.roles import guess_roles
+from qcore.logs.table import Table, read_table
+from qcore.studies.your_data import Case
+
+MOST_VALUES = 200
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """``problem`` is a refusal, and ``option`` the reading option that would settle it."""
+
+    table: Table | None = None
+    case: Case | None = None
+    sheets: tuple[str, ...] = ()
+    problem: str = ""
+    option: str = ""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return () if self.table is None else self.table.header
+
+    @property
+    def outcome_column(self) -> str:
+        """The column that is guessed to hold outcomes, or ""."""
+        if self.case is not None or self.table is None:
+            return self.case.log.roles.get("outcome", "") if self.case else ""
+        try:
+            roles = guess_roles(self.table, {})[0]
+        except QueueError:
+            return ""
+        return roles["outcome"].name if "outcome" in roles else ""
+
+    def values_in(self, column: str) -> list[str]:
+        """The first few distinct values of a column."""
+        if self.table is None or column not in self.columns:
+            return []
+        return sorted(filter(None, self.table.column(column).labels()[0][:MOST_VALUES]))
+
+    def first_rows(self, rows: int = 5, columns: int = 8) -> pd.DataFrame:
+        """The top of the file, as text."""
+        shown = () if self.table is None else self.table.columns[:columns]
+        return pd.DataFrame(
+            {c.name: [(cell or "")[:40] for cell in c.cells[:rows].to_pylist()] for c in shown}
+        )
+
+
+def open_file(source: object, sheet: str | None, encoding: str | None) -> Attempt:
+    try:
+        table = read_table(source, sheet=sheet, encoding=encoding)
+    except QueueError as error:
+        option = getattr(error, "option", "")
+        sheets = getattr(error, "choices", ()) if option == "sheet" else ()
+        return Attempt(sheets=tuple(sheets), problem=str(error), option=option)
+    return Attempt(table, sheets=table.sheets)
+
+
+def read_file(opened: Attempt, name: str, options: Mapping[str, Any]) -> Attempt:
+    """``dates`` and ``hours`` are ranges as typed."""
+    if opened.table is None:
+        return opened
+    try:
+        ranges = {key: _range(key, options.get(key, "")) for key in ("dates", "hours")}
+        log = read_log(opened.table, **{**options, **ranges})
+    except QueueError as error:
+        return Attempt(opened.table, None, opened.sheets, str(error), getattr(error, "option", ""))
+    kept = [" to ".join(filter(None, ends)) for ends in ranges.values() if ends]
+    kept += [f"{column} = {value}" for column, value in (options.get("where") or {}).items()]
+    return Attempt(opened.table, Case(log, ", ".join([name, *kept])), opened.sheets)
+
+
+@lru_cache(maxsize=8)
+def read_example(key: str, hours: str) -> Attempt:
+    example = EXAMPLES[key]
+    return read_file(open_file(example.path, None, None), example.label, {"hours": hours})
+
+
+def _range(name: str, text: str) -> tuple[str, str] | None:
+    if not text.strip():
+        return None
+    if name == "dates":
+        ends = re.split(r"\s*(?:to|–|\s-\s)\s*", text.strip())
+        ends *= 2 if len(ends) == 1 else 1
+    else:
+        ends = re.split(r"\s*(?:to|–|-)\s*", text.strip())
+    if len(ends) != 2:
+        example = "2025-03-01 to 2025-03-31" if name == "dates" else "09:00 to 17:00"
+        raise InvalidInputError(f"{name} is {checks.shown(text)}. Give a range such as {example}.")
+    return ends[0], ends[1]

@@ -1,0 +1,52 @@
+"""From an upload to a downloaded answer."""
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+MARKUP = "<img src=x onerror=document.title='ran'> **bold** [link](x) $x$"
+
+
+def upload(visitor, name, text):
+    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    visitor.page.locator("input[type=file]").set_input_files(file)
+    visitor.page.get_by_role("button", name="Remove").filter(has_text=".csv").wait_for()
+    visitor.settle()
+
+
+def open_tab(visitor, name):
+    visitor.page.get_by_role("tab", name=name).click()
+    visitor.settle()
+
+
+def test_from_an_upload_to_a_downloaded_answer(visitor, server, reference):
+    page = visitor.page
+    visitor.open(f"{server}/your_data")
+    head, *rows = (reference / "two_channel_log.csv").read_text().splitlines()
+    lines = [f"{head},{MARKUP}", *(f"{row},{MARKUP}" for row in rows)]
+    upload(visitor, "<b>mine.csv", "\n".join(lines))
+    expect(page.locator(".stPlotlyChart").first).to_contain_text("<b>mine.csv: 13 customers")
+
+    open_tab(visitor, "Columns")
+    expect(page.get_by_role("columnheader", name=MARKUP)).to_be_visible()
+    assert page.locator("img[src=x], a[href=x]").count() == 0 and page.title() != "ran"
+
+    open_tab(visitor, "What if")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the answer").click()
+    answer = pd.read_csv(download.value.path()).set_index(["Demand", "Servers s"])
+    assert answer.loc[("0%", 2), "W_q (min), replay, simulated"] == pytest.approx(33 / 13)
+
+    link = visitor.copy_link()
+    assert "/calculator?" in link and "servers=2" in link and "mine" not in link + page.url
+
+
+def test_an_ambiguous_file_asks_and_takes_the_answer(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data")
+    upload(visitor, "odd.csv", f"p,{MARKUP},r\n1,2,9\n4,4,7\n6,9,12\n8,12,13")
+    expect(page.locator(".stPlotlyChart")).to_have_count(0)
+    assert page.locator("img[src=x], a[href=x]").count() == 0
+    page.get_by_role("combobox", name="Arrival").first.click()
+    page.get_by_role("option", name=MARKUP).click()
+    expect(page.locator(".stPlotlyChart").first).to_contain_text("4 customers")
