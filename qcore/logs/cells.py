@@ -20,7 +20,7 @@ Whole: TypeAlias = NDArray[np.int64]
 
 MISSING = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null"}
-    | {"none", "nil", "missing", "unknown", "\\n", "#value!", "#ref!", "#div/0!"}
+    | {"none", "nil", "missing", "unknown", "\\n", "#value!", "#ref!", "#div/0!", "inf", "-inf"}
 )
 _MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
@@ -41,7 +41,7 @@ class Grid:
     """None where cells had types, as in a workbook; empty for text with one column."""
     notes: list[str] = field(default_factory=list)
     counts: Whole | None = None
-    """The number of cells on each line of text."""
+    """The number of cells on the first lines of text."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +73,10 @@ class Column:
         return some.take(~some.missing())
 
     def missing(self) -> Flags:
-        return flags(pc.is_in(pc.ascii_lower(self.cells), pa.array(sorted(MISSING))))
+        result, rows = ~filled(self.cells), worded(self.cells)
+        lower = pc.ascii_lower(self.cells.take(rows))
+        result[rows] = flags(pc.is_in(lower, pa.array(sorted(MISSING))))
+        return result
 
     def matches(self, pattern: str) -> Flags:
         return flags(pc.match_substring_regex(self.cells, f"^(?:{pattern})$"))
@@ -98,7 +101,30 @@ def flags(array: Any) -> Flags:
     return np.array(array.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def _buffers(cells: Cells) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    """Where each cell begins, with the end of the last, and the bytes of all."""
+    _, bounds, text = cells.buffers()
+    edges = np.frombuffer(bounds, np.int32)[cells.offset : cells.offset + len(cells) + 1]
+    return edges, np.frombuffer(text if text and text.size else b" ", np.uint8)
+
+
+def filled(cells: Cells) -> Flags:
+    edges, _ = _buffers(cells)
+    return edges[1:] > edges[:-1]
+
+
+def worded(cells: Cells) -> Whole:
+    """The rows whose cells begin with anything but a digit."""
+    edges, text = _buffers(cells)
+    return np.flatnonzero((text.take(edges[:-1], mode="clip") - 48 > 9) & filled(cells))
+
+
 def trimmed(cells: Cells) -> Cells:
+    if len(cells) > 1000:  # seldom needed, and cheaper to rule out than to do
+        edges, text = _buffers(cells)
+        ends = (text.take(at, mode="clip").view(np.int8) for at in (edges[:-1], edges[1:] - 1))
+        if all((end > 32).all() for end in ends):
+            return cells
     return pc.utf8_trim(cells, " \t\xa0\u2009\u200b\u200e\u200f\u202f\u3000\x00\x0c\n\r")
 
 
@@ -140,11 +166,12 @@ def shapes(
 
 def _reader(match: re.Match[str], data: NDArray[np.uint8], at: Whole) -> Callable[[str], Floats]:
     def read(group: str) -> Floats:
-        value = np.zeros(at.size)
+        digits = len(match[group] or "")
+        value = np.zeros(at.size, np.int16 if digits <= 4 else np.float64)
         first = len(match.string[: match.start(group)].encode())
-        for place in range(first, first + len(match[group] or "")):
+        for place in range(first, first + digits):
             value *= 10
-            value += data[place:][at] - 48
-        return value
+            value += data[place:].take(at) - 48
+        return value.astype(np.float64, copy=False)
 
     return read

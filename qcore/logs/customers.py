@@ -25,7 +25,9 @@ def split_series(
     labels, codes = series.labels()
     found = [role_named(label) for label in labels[:200]] + [""] * (len(labels) - 200)
     found = ["service" if role == "stay" and "service" not in found else role for role in found]
-    columns, rows, notes = {}, {}, []
+    columns: dict[str, Column] = {}
+    rows: dict[str, Flags] = {}
+    notes = []
     for role in ("arrival" if "arrival" in found else "gap", "service"):
         if role in found:
             rows[role] = np.array([x == role for x in found])[codes]
@@ -109,6 +111,7 @@ def complete(
     )
     if arrival is None and start is not None and wait is not None:
         arrival = start - wait
+        line.local = None if line.local is None else line.local - wait
     if arrival is not None and "stay" in roles:
         departure = arrival + values["stay"]
     if start is None and arrival is not None and wait is not None:
@@ -152,7 +155,7 @@ def complete(
         departure = np.where(left, np.nan, departure)
     result = {"arrival": arrival, "departure": departure}
     for role, times in (("start", start), ("service", service)):
-        result[role] = None if times is None else np.where(left, np.nan, times)
+        result[role] = np.where(left, np.nan, times) if times is not None and left.any() else times
     return {role: times for role, times in result.items() if times is not None}
 
 

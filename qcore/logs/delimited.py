@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 
 from qcore.errors import InvalidInputError
 from qcore.logs import limits
@@ -15,14 +16,72 @@ from qcore.logs.cells import Cells, Grid, flags, looks_like_data, trimmed
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _HELD = "\x1f"  # stands for a separator inside quotes while lines are split
 _LONGEST_RECORD = 50
+_END_LINES = 300
 
 
 def split(data: bytes) -> Grid:
-    """The cells of UTF-8 text. Only lines with awkward quotes are looked at one by one."""
-    limits.check_shape(data.count(b"\n") - 100, 1)
+    """The cells of UTF-8 text.
+
+    Titles and totals are at the ends of a file, so the middle of a long one is first offered to
+    Arrow's parser, which is fast but takes only a regular table.
+    """
+    raw = np.frombuffer(data, np.uint8)
+    total = sum(np.count_nonzero(raw[k : k + 2**18] == 10) for k in range(0, raw.size, 2**18))
+    limits.check_shape(int(total) - 100, 1)
+    if total > 4 * _END_LINES:
+        begin, end = 0, len(data)
+        for _ in range(_END_LINES):
+            begin, end = data.index(b"\n", begin) + 1, data.rindex(b"\n", 0, end)
+        head, tail = data[:begin], data[end + 1 :]
+        if head.count(b'"') % 2 == tail.count(b'"') % 2 == 0:
+            ends = _split_lines(head + tail)
+            middle = memoryview(data)[begin : end + 1]
+            if grid := _with_middle(ends, middle, int(total) - 2 * _END_LINES + 1):
+                return grid
+    return _split_lines(data)
+
+
+def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
+    """The ends of a file joined by its ``size`` other lines, if each is one full row."""
+    k = int(np.searchsorted(ends.lines, _END_LINES, "right"))
+    if not k or ends.counts is None or ends.separator == " ":
+        return None
+    width = int(np.median(ends.counts))
+    limits.check_shape(size, len(ends.columns))
+    names = list(map(str, range(width)))
+    try:
+        table = arrow_csv.read_csv(
+            pa.py_buffer(middle),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=ends.separator or "\x1e", ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != size:
+        return None
+    parts = [column.chunks for column in table.columns]
+    parts += [[pa.repeat("", size)]] * (len(ends.columns) - width)
+    del table
+    columns = []
+    for cells in ends.columns:
+        inner = parts.pop(0)
+        if any(re.match(r' +"', x) for x in inner[0][:20].to_pylist()):
+            return None
+        columns.append(trimmed(pa.concat_arrays([cells[:k], *inner, cells[k:]])))
+    between = np.arange(_END_LINES + 1, _END_LINES + 1 + size)
+    lines = np.concatenate([ends.lines[:k], between, ends.lines[k:] + size])
+    return Grid(columns, lines, ends.separator, ends.notes, ends.counts[:k])
+
+
+def _split_lines(data: bytes) -> Grid:
+    """Any text. Only lines with awkward quotes are looked at one by one."""
     lines = pc.split_pattern(pa.array([data], pa.binary()).cast(pa.string()), "\n").flatten()
     bare = trimmed(lines)
     comment = flags(pc.starts_with(bare, "#")) | flags(pc.starts_with(bare, "//"))
+    comment |= flags(pc.starts_with(bare, "```"))
     filled = np.flatnonzero(flags(pc.not_equal(bare, "")))
     del bare
     head = [line[:20_000] for line in lines.take(filled[~comment[filled]][:200]).to_pylist()]
@@ -70,13 +129,17 @@ def _fields(line: str, separator: str) -> list[str]:
 
 def _separator(head: list[str]) -> str:
     """The mark that splits most lines alike; commas come last, as numbers hold them too."""
+    odd = [k for k, line in enumerate(head) if line.count('"') % 2]
+    head = list(head)
+    for first, last in reversed(list(zip(odd[::2], odd[1::2], strict=False))):
+        head[first : last + 1] = [" ".join(head[first : last + 1])]  # a cell of several lines
     best, best_score = "", 0.0
     for mark in "\t;|,":
         rows = [_fields(line, mark) for line in head]
         wide = [row for row in rows if len(row) > 1]
         if not wide:
             continue
-        width, count = Counter(map(len, wide)).most_common(1)[0]
+        count = max(Counter(map(len, wide)).values())
         named = any(not any(map(looks_like_data, row)) for row in wide)
         lone = [line for line, row in zip(head, rows, strict=True) if len(row) == 1]
         if mark == "," and lone:

@@ -12,7 +12,8 @@ HOUR = 3600.0
 def lone_midnights(seconds: Floats) -> Flags:
     """Arrivals at exactly 0:00:00 when no others come near it, which are placeholders."""
     zero = np.asarray(seconds == 0)
-    others = np.unique(seconds[seconds > 0]) if zero.any() else seconds[:0]
+    near = ((seconds > 0) & (seconds < HOUR)).any()
+    others = np.unique(seconds[seconds > 0]) if zero.any() and not near else seconds[:0]
     if others.size > 1:
         nearest = min(others[0], abs(DAY - others[-1]))
         if nearest > max(HOUR, 1.5 * np.diff(others).max()):
@@ -27,7 +28,9 @@ def afternoons(times: Times) -> bool:
         return False
     steps = np.diff(known)
     back = steps[steps < -HOUR]
-    return bool(back.size == 1 and back[0] < -10 * HOUR and (steps >= 0).mean() > 0.7)
+    return bool(
+        back.size == 1 and back[0] < -10 * HOUR and (steps < 0).sum() <= 1 + 0.2 * steps.size
+    )
 
 
 def day_numbers(column: Column, seconds: Floats, days: str | None) -> tuple[Floats, str | None]:
@@ -58,9 +61,8 @@ def day_numbers(column: Column, seconds: Floats, days: str | None) -> tuple[Floa
             if min((after > before[0]).sum(), (before < after[-1]).sum()) >= 4:
                 doubt = "goes back in time: the rows may be one day's, unsorted, or several days'"
                 raise column.ask(rows[np.flatnonzero(back)[k] + 1], doubt, "days", "one", "several")
-        if turns[-1] > 1 or (turns[-1] == 1 and clock[::sign][-1] >= clock[::sign][0]):
-            count = turns
-        elif turns[-1] == 1 and steps.min() + DAY < sign * (clock[0] - clock[-1]):
+        lull = sign * (clock[0] - clock[-1])
+        if turns[-1] > 1 or (turns[-1] == 1 and (lull <= 0 or steps.min() + DAY < lull)):
             count = turns
     if count is not None:
         result[rows[1:]] = sign * count

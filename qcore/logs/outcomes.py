@@ -10,8 +10,9 @@ from qcore.logs.cells import MISSING, Column, Flags, plain
 from qcore.logs.errors import AmbiguousLogError
 
 _LEFT = re.compile(
-    r"\b(?:aband?\w*|abn|reneg\w*|g[ai]ve ?up|left|lwbs|h[au]ng ?up|lost|missed|quit|dropped|balk\w*"
-    r"|walk\w*|time[d ]*out|cancel\w*|(?:not? ?|un)(?:answer|serve|seen)\w*|aufge\w*|abgebrochen)\b"
+    r"\b(?:aband?\w*|abn|reneg\w*|g[ai]ve ?up|left|lwbs|h[au]ng ?up|lost|missed|quit|dropped"
+    r"|balk\w*|walked\w*|walk ?(?:out|away)|time[d ]*out|cancel\w*|aufge\w*|abgebrochen"
+    r"|(?:not? ?|un)(?:answer|serve|seen)\w*)\b"
 )
 _SERVED = re.compile(
     r"\b(?:served|answer\w*|complet\w*|done|ok|success\w*|handled|finished|seen|agent|bedient)\b"
@@ -34,7 +35,8 @@ def is_outcome(column: Column, name: str) -> bool:
     """Whether a column, whose name has the words ``name``, says who gave up."""
     some = {plain(text) for text in column.sample().texts()}
     if some <= _YES | _NO:
-        return bool(_LEFT.search(name) or _SERVED.search(name.replace("agent", "")))
+        timed = re.search(r"\b(?:time|at|after)\b", name)
+        return not timed and bool(_LEFT.search(name) or _SERVED.search(name.replace("agent", "")))
     if len(some) > 12:
         return False
     served = [label for label in some if _SERVED.search(label) and not _left(label)]

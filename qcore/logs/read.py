@@ -177,7 +177,9 @@ def _fields(
     def tidy(values: Floats | None, since: float = 0.0) -> Floats | None:
         if values is None:
             return None
-        return np.round(values[rows] - since, digits) if line.in_seconds else values[rows]
+        result = values[rows]
+        result -= since
+        return np.round(result, digits, out=result) if line.in_seconds else result
 
     fields: dict[str, Any] = {
         f"{role}s": tidy(times.get(role), zero) for role in ("arrival", "start", "departure")
@@ -187,9 +189,7 @@ def _fields(
     fields["gave_up"] = None if left is None else left[rows]
     if line.local is not None:
         local = line.local[rows]
-        if "arrival" not in line.values:  # the clock is that of the starts
-            local = local - line.values["wait"][rows]
-        fields["time_of_day"] = np.round(local, digits) % DAY
+        fields["time_of_day"] = np.round(local - np.floor(local / DAY) * DAY, digits)
         if line.first_day is not None:
             fields["origin"] = datetime(1970, 1, 1) + timedelta(line.first_day, local[0])
     return fields

@@ -18,19 +18,22 @@ MOMENTS = ("arrival", "start", "departure")
 SPANS = ("service", "wait", "gap")
 ROLES = (*MOMENTS, *SPANS, "date", "outcome", "series", "value")
 
+_PLACES = "desk|point|station|counter|channel"
 _QUEUE = "(?:wait(?:ing)?|queue(?:ing)?)"
 _END = r"(?:end(?:s|ed|e|time)?|fin(?:e|ish\w*)?|stop\w*|exit\w*)"
 _BEGIN = r"(?:start\w*|beg[aiu]n\w*|debut|inicio|inizio|zacatek|entry|enter\w*)"
 _NAMES = {  # the first match counts; "stay" and "time" are weak, and yield to the others
     "": r"id|no|nr|num|number|count|rate|type|name|code|size|tokens|scheduled|planned|expected"
-    r"|booked|idle|queue length|weekday|week|month|year|percent|position|cost|fee|price|score",
+    r"|booked|idle|queue length|weekday|week|month|year|percent|position|cost|fee|price|score"
+    rf"|{_PLACES}|level|class|random",
     "gap": r"inter ?arriv\w*|gaps?|iat|tba|between|headways?|since (?:last|prev\w*)"
     r"|zwischenankunft\w*|arrival interval\w*",
     "arrival ": rf"{_QUEUE} {_BEGIN}|{_BEGIN} {_QUEUE}",
     "start ": rf"{_QUEUE} {_END}|{_END} {_QUEUE}|(?:service|served) (?:at|{_BEGIN})|servicestart\w*",
-    "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*|turnaround",
-    "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time|in (?:the )?queue"
-    r"|delay|wq|to answer|warte\w*|attente|espera",
+    "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*"
+    r"|turnaround|response time",
+    "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time"
+    r"|in (?:the )?queue|in line|delay|wq|to answer|warte\w*|attente|espera",
     "departure": rf"depart\w*|dep|{_END}|complet\w*|leaves?|leaving|left|out|checkout|done|closed"
     r"|resolved|discharge\w*|disconnect\w*|serviceend\w*|abgang\w*|abfahrt|\w*ende|salida|sortie"
     r"|odchod|saida|uscita|vertrek",
@@ -105,16 +108,18 @@ def guess_roles(table: Table, given: Mapping[str, object]) -> tuple[dict[str, Co
         )
     timed = [column for column in free if kinds[column] not in ("text", "date")]
     dates = [column for column in free if kinds[column] == "date"]
-    if not any(role_named(c.name) in (*MOMENTS, "time") or kinds[c] == "clock" for c in timed):
-        if not any(role in roles for role in MOMENTS):
-            timed += [c for c in dates if role_named(c.name) in (*MOMENTS, "time")]
-    if "outcome" not in off | set(roles):
-        if outcomes := [column for column in free if is_outcome(column, words(column.name))]:
-            roles["outcome"] = outcomes[0]
-            timed = [column for column in timed if column not in outcomes]
+    clocked = any(role_named(c.name) in (*MOMENTS, "time") or kinds[c] == "clock" for c in timed)
+    if not clocked and not any(role in roles for role in MOMENTS):
+        timed += [c for c in dates if role_named(c.name) in (*MOMENTS, "time")]
+    outcomes = [column for column in free if is_outcome(column, words(column.name))]
+    timed = [column for column in timed if column not in outcomes]
+    if outcomes and "outcome" not in off:
+        roles.setdefault("outcome", outcomes[0])
     named: dict[str, list[Column]] = {}
     for column in timed:
         role = role_named(column.name)
+        if not role and kinds[column] in ("stamp", "clock"):
+            role = role_named(re.sub(_PLACES, " ", words(column.name)))
         if role not in (*SPANS, "stay") or kinds[column] != "stamp":
             named.setdefault(role, []).append(column)
     starts = named.get("start", [])
@@ -147,7 +152,7 @@ def _check_distinct(roles: Mapping[str, Column]) -> None:
     for role, column in roles.items():
         if {seen.setdefault(column, role), role} not in ({role}, {"arrival", "start"}):
             raise InvalidInputError(
-                f"{seen[column]} and {role} are both {shown(column.name)}. Give each its own column."
+                f"{seen[column]} and {role} are both {shown(column.name)}. Give each its own."
             )
 
 

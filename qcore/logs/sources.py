@@ -25,6 +25,7 @@ _SAVE = "Save the log as CSV, TSV or a workbook."
 def load(source: object) -> tuple[bytes, bool]:
     """The bytes of ``source``, and whether they were text already, now in UTF-8."""
     most = limits.MAX_BYTES
+    data: object
     try:
         if isinstance(source, str | os.PathLike):
             _check_size(os.stat(source).st_size)
@@ -36,7 +37,7 @@ def load(source: object) -> tuple[bytes, bool]:
         raise
     except (OSError, ValueError) as error:
         raise InvalidInputError(
-            f"Cannot read {shown(str(source))}: {getattr(error, 'strerror', None) or error}. "
+            f"Cannot read {str(source)[-120:]!r}: {getattr(error, 'strerror', None) or error}. "
             "Give the path of a file, its bytes, or io.StringIO(text) for the text itself."
         ) from None
     if not isinstance(data, str | bytes | bytearray | memoryview):
@@ -74,11 +75,17 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     elif (guess := _guess(data)) != "utf-8":
         data = data.decode(guess, "replace").encode()
         notes.append(f"The text was read in the encoding {guess}.")
-    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
+    if b"\xef" in data:
+        data = data.replace(codecs.BOM_UTF8, b"")
+    data = data.rstrip(b"\x00\x1a")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + min(len(data), 4096) / 50:
         raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        mixed = data[:100_000].replace(b"\r\n", b"").strip(b"\r").replace(b"\r\r", b"")
+        if b"\n" in data and (b"\r" not in mixed or b"\r\r\n" in data[:100_000]):
+            data = data.replace(b"\r", b"")
+        else:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, notes
 
 

@@ -1,8 +1,6 @@
 """Read CSV, TSV, a workbook or a DataFrame as a table of text, with the line of every row."""
 
-import re
 from dataclasses import dataclass, replace
-from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -13,15 +11,9 @@ import pyarrow.compute as pc
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
 from qcore.logs import delimited, limits, sources, workbooks
-from qcore.logs.cells import MISSING, Column, Grid, Whole, flags, looks_like_data, plain, trimmed
+from qcore.logs.cells import Column, Flags, Grid, Whole, filled, flags, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
-
-_TOTAL = r"(?:grand |sub-? ?)?totals?|totaal|totale|summe|gesamt|celkem|razem|итого|合計|合计"
-_SUMMARY = re.compile(
-    rf"(?:{_TOTAL}|sum|suma|somme|average|avg|mean|median|count|mittelwert|moyenne)\b.{{0,30}}"
-    r"|\(?\d+ (?:rows?|records?)\b.*|end of \w+|(?:generated|exported|printed|source)\b.*"
-)
-_UNIT = re.compile(r"[(\[]?(m?s|secs?|seconds|mins?|minutes|h|hrs?|hours|days|[hms:]{4,8})[)\]]?")
+from qcore.logs.layout import find_header, find_totals, matching, rows_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,26 +112,25 @@ def _distinct(names: list[str]) -> list[str]:
     return list(result)
 
 
-def _rows(grid: Grid, rows: Whole) -> list[list[str]]:
-    return [list(x) for x in zip(*(c.take(rows).to_pylist() for c in grid.columns), strict=True)]
+def _kept(cells: Any, keep: Flags) -> Any:
+    first, count = int(keep.argmax()), int(np.count_nonzero(keep))
+    return cells[first : first + count] if keep[first : first + count].all() else cells.filter(keep)
 
 
 def _from_grid(grid: Grid) -> Table:
-    filled = [flags(pc.not_equal(cells, "")) for cells in grid.columns]
-    if not any(cells.any() for cells in filled):
+    full = [filled(cells) for cells in grid.columns]
+    if not any(cells.any() for cells in full):
         raise InvalidInputError("The file is empty. Give one with a row for each customer.")
-    keep = np.logical_or.reduce(filled)
+    keep = np.logical_or.reduce(full)
     first = grid.columns[0]
-    comment = flags(pc.starts_with(first, "#")) | flags(pc.starts_with(first, "//"))
-    if comment.any():  # but #1041 is a ticket, and #N/A a missing value
-        ticket = flags(pc.match_substring_regex(first, r"^#(\w*\d+|N/A|[A-Z/0]+!)$"))
-        comment &= ~ticket
+    ticket = matching(first, r"^#(\w*\d+|N/A|[A-Z/0]+!)$")  # #1041, or a missing value
+    comment = matching(first, "^(#|//|```)") & ~ticket
     top = np.flatnonzero(keep & ~comment)[:100]
-    names, begin = _header(_rows(grid, top))
+    names, begin = find_header(rows_of(grid, top))
     start = top[begin] if begin < top.size else keep.size
     if names is None and (above := np.flatnonzero(comment[:start])).size:
-        last = _rows(grid, above[-1:])[0]  # as in "#,arrival" or "# arrival,departure"
-        if all(bool(x) == cells[start:].any() for x, cells in zip(last, filled, strict=True)):
+        last = rows_of(grid, above[-1:])[0]  # as in "#,arrival" or "# arrival,departure"
+        if all(bool(x) == cells[start:].any() for x, cells in zip(last, full, strict=True)):
             names = [last[0].lstrip("#/ ") or "#", *last[1:]]
             comment[above[-1]] = False
     skipped = dict.fromkeys(np.flatnonzero(comment).tolist(), "comment")
@@ -154,23 +145,23 @@ def _from_grid(grid: Grid) -> Table:
                 again &= flags(pc.equal(cells, name))
         skipped |= dict.fromkeys(np.flatnonzero(again).tolist(), "repeated header")
         keep &= ~again
-    totals = _totals(grid, np.flatnonzero(keep))
+    totals = find_totals(grid, np.flatnonzero(keep))
     skipped |= dict.fromkeys(totals, "total or footer")
     keep[totals] = False
     width = len(grid.columns)
-    if names is not None and grid.counts is not None and begin:
+    if names is not None and grid.counts is not None and begin and start < grid.counts.size:
         width = int(grid.counts[top[begin - 1]])
         width = max(width, *(j + 1 for j, name in enumerate(names) if name))
-    over = keep & np.logical_or.reduce([np.zeros_like(keep), *filled[width:]])
+    over = keep & np.logical_or.reduce([np.zeros_like(keep), *full[width:]])
     fault = f"more cells than the {width} in the header"
     broken = tuple((line, fault) for line in grid.lines[over].tolist())
     keep &= ~over
     lines = grid.lines[keep]
     limits.check_shape(lines.size, width)
-    used = [j for j in range(width) if (names and names[j]) or filled[j][keep].any()]
+    used = [j for j in range(width) if (names and names[j]) or full[j][keep].any()]
     titles = _distinct([names[j] if names else "" for j in used])
     columns = tuple(
-        Column(title, grid.columns[j].filter(keep), lines, grid.separator)
+        Column(title, _kept(grid.columns[j], keep), lines, grid.separator)
         for j, title in zip(used, titles, strict=True)
     )
     passed = tuple((int(grid.lines[row]), kind) for row, kind in sorted(skipped.items()))
@@ -182,59 +173,3 @@ def _from_grid(grid: Grid) -> Table:
         more = f" and {len(passed) - 8:,} more" if len(passed) > 8 else ""
         notes.append(f"Lines that hold no data were passed over: {some}{more}.")
     return Table(columns, lines, passed, broken, names is not None, notes=tuple(notes))
-
-
-def _header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
-    """The names, and the first row of data: the header is the fullest row of words above data."""
-    if not rows:
-        return None, 0
-    data = [[looks_like_data(cell) for cell in row] for row in rows]
-    sizes = [sum(map(bool, row)) for row in rows]
-    usual = median_low([n for n, row in zip(sizes, data, strict=True) if any(row)] or sizes)
-    best: tuple[int, int] | None = None
-    seen = 0
-    for i, row in enumerate(rows):
-        if any(data[i]):
-            seen += sizes[i] >= usual
-            if seen > 8 or (best and seen and best[0] >= usual):
-                break
-            continue
-        units = all(_UNIT.fullmatch(cell.lower()) for cell in row if cell)
-        if all(cell.lower() in MISSING for cell in row) or _SUMMARY.fullmatch(plain(row[0])):
-            if sizes[i] < 2 or seen:
-                continue
-        if units and best and best[1] == i - 1 and best[0] >= usual > 1:
-            pairs = zip(rows[i - 1], row, strict=True)
-            return [f"{a} ({b.strip('()[]')})" if b else a for a, b in pairs], i + 1
-        wide = 2 * sizes[i] >= usual and (sizes[i] > 1 or usual == 1 or not row[0])
-        below = next((kinds for kinds in data[i:] if any(kinds)), None)
-        inside = i > 0 and seen > 0 and (below is None or data[:i].count(below) > min(2, i - 1))
-        if wide and not inside and (best is None or sizes[i] >= best[0]):
-            if best and below is None and sizes[i] == best[0]:
-                continue
-            best = sizes[i], i
-    if best:
-        return rows[best[1]], best[1] + 1
-    i = next(i for i, size in enumerate(sizes) if 2 * size > usual)
-    if (
-        len(rows) > i + 1
-        and not data[i][0]
-        and data[i + 1][0]
-        and rows[i][0].lower() not in MISSING
-    ):
-        return rows[i], i + 1
-    return None, i
-
-
-def _totals(grid: Grid, rows: Whole) -> list[int]:
-    """Rows labelled as totals anywhere, and other summaries at the foot."""
-    labelled = flags(pc.match_substring_regex(grid.columns[0], f"(?i)^(?:{_TOTAL}):?$"))
-    found = rows[labelled[rows]].tolist()
-    if len(found) > max(1, rows.size / 3):
-        return []
-    foot = rows[1:][-8:][::-1]
-    for row, cells in zip(foot.tolist(), _rows(grid, foot), strict=True):
-        if not _SUMMARY.fullmatch(plain(next(cell for cell in cells if cell))):
-            break
-        found.append(row)
-    return found

@@ -10,10 +10,11 @@ from qcore.checks import shown
 from qcore.logs import midnight
 from qcore.logs.cells import Column, Flags
 from qcore.logs.durations import NAMES, SECONDS, Durations, durations, unit_in
+from qcore.logs.epochs import counted
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.numbers import numbers
 from qcore.logs.roles import MOMENTS
-from qcore.logs.times import DAY, Times, counted, settle_dates, written
+from qcore.logs.times import DAY, Times, settle_dates, written
 
 _EMPTY_DATES = (0, -25567, -25568, -25569)  # the first days of Unix and of spreadsheets
 
@@ -64,10 +65,17 @@ def build(roles: Mapping[str, Column], how: Reading) -> Timeline:
         else:
             raise AmbiguousLogError(
                 f"Column {shown(moments[odd].name)} holds plain numbers, from line "
-                f"{moments[odd].lines[0]}, but {shown(moments[next(iter(clocks))].name)} holds clock "
-                f"times. If they are durations, name it with service=… or wait=…, or give {odd}='none'.",
+                f"{moments[odd].lines[0]}, but {shown(moments[next(iter(clocks))].name)} holds "
+                "clock times. If they are durations, name it with service=… or wait=…, "
+                f"or give {odd}='none'.",
                 odd,
             )
+    if clocks and "gap" in spans:
+        raise AmbiguousLogError(
+            f"The gaps in {shown(spans['gap'].name)} cannot be lined up with clock times. "
+            f"Name the arrival=… column, or give gap='none' or {next(iter(clocks))}='none'.",
+            "arrival",
+        )
     if clocks:
         _place(line, {role: clocks[role] for role in moments}, roles, how)
         if how.unit == "hh:mm" and any(times.form for times in clocks.values()):
@@ -127,6 +135,16 @@ def _dates(column: Column) -> Times:
     return times
 
 
+def _clear_empty_dates(times: Times, placeholders: Flags) -> None:
+    """The first day of an epoch stands for no date, unless the whole log is on it."""
+    empty = np.isin(times.days, _EMPTY_DATES)
+    if (times.days[~empty] > 1).any():
+        placeholders |= empty
+        times.seconds[empty] = np.nan
+    if placeholders.any() or not (times.days >= 0).any():
+        times.days[empty] = np.nan
+
+
 def _place(
     line: Timeline, clocks: dict[str, Times], roles: Mapping[str, Column], how: Reading
 ) -> None:
@@ -139,9 +157,9 @@ def _place(
         if times.form:
             line.notes.append(f"{shown(roles[role].name)} was read as {times.form}.")
         times.seconds[np.isnan(times.seconds) & ~np.isnan(times.days)] = 0
-        line.placeholders[role] = np.isin(times.days, _EMPTY_DATES) & (times.seconds % 3600 == 0)
-        times.days[np.isin(times.days, _EMPTY_DATES[1:])] = np.nan
-        times.seconds[line.placeholders[role]] = np.nan
+        line.placeholders[role] = np.zeros(times.days.size, bool)
+        if (times.days <= 0).any():
+            _clear_empty_dates(times, line.placeholders[role])
     lead, first = next(iter(clocks.items()))
     line.placeholders[lead] |= midnight.lone_midnights(first.seconds)
     first.seconds[line.placeholders[lead]] = np.nan
@@ -163,7 +181,7 @@ def _place(
     line.local = days * DAY + first.seconds
     zones = np.concatenate([x.offsets[~np.isnan(x.offsets)][:1] for x in clocks.values()])
     usual = zones[0] if zones.size else 0.0
-    offset = np.where(np.isnan(first.offsets), usual, first.offsets)
+    offset = np.where(np.isnan(first.offsets), usual, first.offsets) if zones.size else usual
     if zones.size and not first.form:
         line.notes.append("Time zones were allowed for; times of day are as written.")
     line.values[lead] = line.local - (offset - usual)
@@ -172,16 +190,21 @@ def _place(
             continue
         if own := dates.get(f"{role}_date"):
             times.days = np.where(np.isnan(times.days), own.days, times.days)
-        shift = np.nan_to_num(times.offsets - offset)
+        shift = np.nan_to_num(times.offsets - offset) if zones.size else 0.0
         dated = ~np.isnan(times.days) & (line.first_day is not None)
-        span = (times.days - first.days) * DAY + times.seconds - first.seconds - shift
-        if not dated.all():
+        span = times.days - first.days
+        span *= DAY
+        span += times.seconds
+        span -= first.seconds + shift if zones.size else first.seconds
+        if not (dated | np.isnan(times.seconds)).all():
             clock = times.seconds - shift
             if period < DAY:
                 clock = np.where(clock + midnight.HOUR < first.seconds, clock + period, clock)
             span = np.where(dated, span, midnight.after(first.seconds, clock))
         line.placeholders[role] |= (times.seconds == 0) & (span < 0)
-        line.values[role] = np.where(line.placeholders[role], np.nan, line.values[lead] + span)
+        span[line.placeholders[role]] = np.nan
+        span += line.values[lead]
+        line.values[role] = span
     line.in_seconds = True
 
 
@@ -198,12 +221,11 @@ def _measure(
     for role, column in columns.items():
         read[role] = durations(column, units[role], how.decimal, likely=how.likely_decimal)
         known = read[role].values[read[role].values > 0]
-        if read[role].form == "minutes:seconds" and not units[role] and line.local is not None:
-            if role == "service" and known.size and known.max() < 60 and _in_minutes(line.local):
-                doubt = "may be minutes and seconds, or hours and minutes"
-                raise column.ask(
-                    int(np.argmax(read[role].values > 0)), doubt, option, "mm:ss", "hh:mm"
-                )
+        short = read[role].form == "minutes:seconds" and known.size and known.max() < 60
+        if short and role == "service" and not units[role] and _in_minutes(line.local):
+            doubt = "may be minutes and seconds, or hours and minutes"
+            row = int(np.argmax(read[role].values > 0))
+            raise column.ask(row, doubt, option, "mm:ss", "hh:mm")
         if role == "service" and (read[role].values == 0).any():
             line.placeholders[role] = column.matches("0?0:00:00")
             read[role].values[line.placeholders[role]] = np.nan
@@ -224,8 +246,8 @@ def _measure(
         line.notes.append("The file states no unit, so times are in its own.")
 
 
-def _in_minutes(seconds: Floats) -> bool:
-    return not (seconds % 60 > 0).any()
+def _in_minutes(seconds: Floats | None) -> bool:
+    return seconds is not None and not (seconds % 60 > 0).any()
 
 
 def _implied(role: str, values: Floats, line: Timeline, stated: set[str | None]) -> str | None:

@@ -1,15 +1,17 @@
-"""Columns of dates and clock times, as written or as numbers counted from an epoch."""
+"""Columns of dates and clock times, in the ways that people and programs write them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from qcore.arrays import Floats
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs.cells import Column, Flags, shapes
+from qcore.logs.cells import Column, Flags, filled, shapes
 
 DAY = 86400.0
 _MONTHS = (
@@ -79,9 +81,28 @@ def _full_year(year: Floats) -> Floats:
     return np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
 
 
+def _standard(column: Column) -> Times | None:
+    """A long column in ISO 8601 without zones, which Arrow reads several times as fast."""
+    cells, present = column.cells, filled(column.cells)
+    if not present.all():
+        cells = pc.if_else(present, cells, "1970-01-01")
+    try:
+        cells[:: len(cells) // 50].cast(pa.timestamp("ns"))
+        stamps = cells.cast(pa.timestamp("ns")).to_numpy().view(np.int64)
+    except pa.ArrowInvalid:
+        return None
+    days = stamps // 86_400_000_000_000
+    seconds = (stamps - days * 86_400_000_000_000) / 1e9
+    times = Times(days.astype(np.float64), seconds, np.broadcast_to(np.nan, days.shape))
+    times.days[~present] = times.seconds[~present] = np.nan
+    return times
+
+
 def written(column: Column) -> Times:
     """Read each cell as far as it can be without knowing whether the day or month is first."""
     size = len(column)
+    if size > 1000 and (standard := _standard(column)):
+        return standard
     times = Times(np.full(size, np.nan), np.full(size, np.nan), np.full(size, np.nan))
     for match, rows, read in shapes(column.cells, _STAMP):
         kind = next((k for k in "12345" if match[f"y{k}"]), None)
@@ -164,7 +185,8 @@ def settle_dates(columns: Sequence[tuple[Column, Times]], order: str | None) -> 
 
 def _order(loose: list[tuple[Column, Times, Floats]]) -> tuple[str, str | None]:
     keys = np.concatenate([(f[0] * 100 + f[1]) * 10_000 + f[2] for _, _, f in loose])
-    keys, counts = np.unique(keys[~np.isnan(keys)], return_counts=True)
+    tally = pc.value_counts(keys[~np.isnan(keys)])
+    keys, counts = tally.field("values").to_numpy(), tally.field("counts").to_numpy()
     fields = np.array([keys // 1e6, keys // 1e4 % 100, keys % 1e4])
     days = {order: _read_as(fields, order) for order in ORDERS}
     fits: dict[str, Flags] = {order: ~np.isnan(x) for order, x in days.items()}
@@ -188,74 +210,3 @@ def _order(loose: list[tuple[Column, Times, Floats]]) -> tuple[str, str | None]:
     row = int(np.argmax(~np.isnan(own[0]) & (own[0] != own[1])))
     doubt = "may have the day or the month first"
     raise column.ask(row, doubt, "date_order", "dmy", "mdy")
-
-
-def counted(column: Column, values: Floats, unit: str | None, timed: bool = False) -> Times | None:
-    """Numbers as dates or clock times, if that is what they are; otherwise None.
-
-    ``timed`` says that a column of dates stands beside this one, so it holds times of day.
-    """
-    known = values[~np.isnan(values) & (values > 0)]
-    if not known.size:
-        return None
-    row = int(np.argmax(values > 0))
-    low, high = np.quantile(known, [0.02, 0.98], method="nearest")
-    nothing = np.full(values.size, np.nan)
-    for name, scale in (
-        ("seconds", 1),
-        ("milliseconds", 1e3),
-        ("microseconds", 1e6),
-        ("nanoseconds", 1e9),
-    ):
-        if low > 6e8 * scale and high < 4.2e9 * scale:
-            days, rest = np.divmod(np.where(values < 7e9 * scale, values, np.nan), DAY * scale)
-            form = f"{name} since 1970, in UTC"
-            return Times(days, np.round(rest / scale, 6), np.zeros(values.size), form)
-    some = known[:: 1 + known.size // 2000]
-    miss = np.abs(some * DAY - np.round(some * DAY))
-    round_already = np.abs(some * 1000 - np.round(some * 1000)) < 1e-4
-    on_seconds = bool((miss < 0.05).mean() > 0.95 and round_already.mean() < 0.5)
-    serial = low > 25569 and high < 73050 and bool((some % 1).any())
-    if serial and not on_seconds and unit is None and high - low < 1100:
-        if round_already.all():
-            doubt = "may be a spreadsheet's date or a plain number"
-            raise column.ask(row, doubt, "unit", "day", "s", "min")
-        unit = "day"
-    fraction = high < 1 and (timed or (on_seconds and some.size > 4)) and unit in (None, "day")
-    if fraction or (serial and (on_seconds or unit == "day")):
-        days, rest = np.divmod(np.where(np.abs(values) < 1e5, values, np.nan), 1)
-        grain = 0 if miss.max() < 0.45 and (on_seconds or miss.mean() < 0.23) else 3
-        seconds = np.round(rest * DAY, grain)
-        if fraction:
-            return Times(nothing, seconds + days * DAY, nothing.copy(), "fractions of a day")
-        return Times(days - 25569, seconds, nothing, "a spreadsheet's dates")
-    return _digits(column, values, row, unit, timed)
-
-
-def _digits(
-    column: Column, values: Floats, row: int, unit: str | None, timed: bool
-) -> Times | None:
-    """Clock times without their colon: 0905, 090500 or 9.05."""
-    if unit not in (None, "hh:mm"):
-        return None
-    some = column.sample()
-    for pattern, scale in ((r"\d{3,4}", 100), (r"\d{5,6}", 1), (r"\d\d?[.,]\d\d", 10_000)):
-        if not len(some) or some.matches(pattern).mean() < (0.5 if unit else 0.95):
-            continue
-        packed = np.round(values * scale)
-        hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
-        sound = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
-        if unit is None:
-            if not sound[~np.isnan(values)].all():
-                return None
-            if not timed and not (scale < 10_000 and some.matches(r"0\d+").any()):
-                if np.unique(packed[sound]).size < 12 or np.ptp(hour[sound]) == 0:
-                    return None
-                if not (packed[sound] // (1 if scale == 1 else 100) % 50).any():
-                    return None
-                doubt = "may be a clock time or a plain number"
-                raise column.ask(row, doubt, "unit", "hh:mm", "s", "min", "h")
-        seconds = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
-        nothing = np.full(values.size, np.nan)
-        return Times(nothing, seconds, nothing.copy(), "clock times without a colon")
-    return None

@@ -19,7 +19,7 @@ import pyarrow as pa
 from qcore.checks import shown
 from qcore.errors import InvalidInputError, QueueError, TooLargeError
 from qcore.logs import limits
-from qcore.logs.cells import Grid, looks_like_data, plain, trimmed
+from qcore.logs.cells import Grid, Whole, looks_like_data, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -127,9 +127,27 @@ def _measure_zip(data: bytes) -> None:
             raise _unpacks()
         if any(member.filename.lower().endswith("workbook.bin") for member in members):
             raise InvalidInputError("Binary workbooks (.xlsb) are not read. Save it as .xlsx.")
-        for member in members:  # read to the end, so that a false size fails its checksum
+        strings = np.zeros(1, np.int64)
+        # Each is read to its end, so that a false size fails its checksum.
+        for member in sorted(members, key=lambda m: "sharedstrings" not in m.filename.lower()):
             blocks = _blocks(archive, member)
-            _measure_open(blocks) if member.filename == "content.xml" else _measure_office(blocks)
+            if member.filename == "content.xml":
+                _measure_open(blocks)
+            elif member.filename.lower().endswith("sharedstrings.xml"):
+                strings = _string_lengths(blocks)
+            else:
+                _measure_office(blocks, strings)
+
+
+def _string_lengths(blocks: Iterator[bytes]) -> Whole:
+    """The size of each shared text, which every cell that uses it will copy."""
+    starts, done = [], 0
+    for block in blocks:
+        starts += [done + match.start() for match in re.finditer(_TAG + rb"si[\s/>]", block)]
+        done += len(block)
+        if len(starts) > limits.MAX_WORKBOOK_CELLS:
+            raise _unpacks()
+    return np.diff([*(starts or [0]), done])
 
 
 def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
@@ -146,9 +164,12 @@ def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
     yield rest
 
 
-def _measure_office(blocks: Iterator[bytes]) -> None:
-    rows = columns = cells = tags = 0
+def _measure_office(blocks: Iterator[bytes], strings: Whole) -> None:
+    rows = columns = cells = tags = size = 0
     for block in blocks:
+        if strings.max() > 100:
+            used = re.findall(rb"""t=["']s["'][^>]*>\s*<[\w:]+>(\d{1,9})""", block)
+            size += int(strings.take(np.array(list(map(int, used)), int), mode="clip").sum())
         cells += len(re.findall(_TAG + rb"c[\s>]", block))
         tags += len(re.findall(_TAG + rb"row[\s>]", block))
         if places := _PLACE.findall(block):
@@ -161,7 +182,7 @@ def _measure_office(blocks: Iterator[bytes]) -> None:
             columns = max(columns, *map(len, run.split(b"\n")))
         if columns:
             limits.check_shape(max(rows, tags) - 1, columns, limits.MAX_WORKBOOK_CELLS)
-        if cells > limits.MAX_WORKBOOK_CELLS:
+        if cells > limits.MAX_WORKBOOK_CELLS or size > limits.MAX_UNPACKED_BYTES:
             raise _unpacks()
 
 
@@ -170,23 +191,32 @@ def _column_number(letters: bytes) -> int:
 
 
 def _measure_open(blocks: Iterator[bytes]) -> None:
-    row = column = rows = columns = earlier = 0
+    row = column = rows = columns = earlier = size = copies = 0
+    height = 1
     for block in blocks:
-        for tag, attributes in _OPEN_CELL.findall(block):
+        done = 0
+        for match in _OPEN_CELL.finditer(block):
+            size += copies * (match.start() - done)  # the content of the cell before
+            if size > limits.MAX_UNPACKED_BYTES:
+                raise _unpacks()
+            (tag, attributes), done, copies = match.groups(), match.end(), 0
             repeat = re.search(rb"""-repeated\s*=\s*["']\+?(\d+)""", attributes)
             count = int(repeat[1][:15]) if repeat else 1
             if tag == b"table":  # all sheets are loaded at once
                 earlier += rows * columns
                 row = rows = columns = 0
             elif tag == b"table-row":
-                row, column = row + count, 0
+                row, column, height = row + count, 0, count
             else:
                 column += count
                 if b"value" in attributes or b"formula" in attributes:
-                    rows, columns = row, max(columns, column)
+                    rows, columns, copies = row, max(columns, column), count * height
                     limits.check_shape(rows - 1, columns, limits.MAX_WORKBOOK_CELLS)
                     if earlier + rows * columns > limits.MAX_WORKBOOK_CELLS:
                         raise _unpacks()
+        size += copies * (len(block) - done)
+        if size > limits.MAX_UNPACKED_BYTES:
+            raise _unpacks()
 
 
 def _measure_compound(data: bytes) -> None:
