@@ -37,8 +37,10 @@ def _target(panel: Panel, x: pd.Series, targets: Targets, name: str, scale: floa
 
 
 def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
-    """The two or three measures that matter most for this kind of queue."""
+    """At most four measures, so that the tiles keep to one row."""
     names = [name for name in say.relevant(found.queue, targets) if name != "wait_probability"]
+    if len(names) > 4:
+        names.remove("mean_wait")
     return {say.label(n, targets): say.value(n, getattr(found, n)) for n in names}
 
 

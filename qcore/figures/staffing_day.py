@@ -65,8 +65,7 @@ def day(
         "Servers through the day" if check is None else "The day’s plan, checked by simulation",
         stated,
         f"The plan has {span} at work, with the heaviest load at {volumes.labels[peak]}. Each "
-        "interval is staffed as if its volume lasted for ever; a simulation shows what carries "
-        "over.",
+        "interval is staffed as if its volume lasted.",
     )
     basis = " and ".join(sorted(plan["basis"].dropna().unique()))
     if basis != "exact":

@@ -55,7 +55,7 @@ def goal(targets: Targets, name: str) -> str:
     amount = value(MEASURES[name], targets.given[name], 6)
     if name == "service_level":
         return f"{amount} in {time(targets.within or 0)}"
-    return f"{NAMES[MEASURES[name]].lower()} ≤ {amount}"
+    return f"{NAMES[MEASURES[name]].lower()} ≤ {amount}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def goals(targets: Targets) -> str:

@@ -104,7 +104,7 @@ def check_day(
         "wait_probability": shares(delayed, arrived),
         "abandon_probability": shares(left, arrived),
     }
-    table = {}
+    table: dict[str, Floats] = {}
     for name, bounds in estimates.items():
         seen = np.where(arrived.any(axis=0), bounds, np.nan)
         table |= dict(zip((name, f"{name}_low", f"{name}_high"), seen, strict=True))

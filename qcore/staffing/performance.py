@@ -11,6 +11,7 @@ from scipy import special
 
 from qcore import checks
 from qcore.approx import approximate
+from qcore.arrays import floats
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
 from qcore.exact import phph
 from qcore.exact.birth_death import ChainDetails
@@ -240,7 +241,7 @@ def _service_level(solution: Solution, within: float) -> float:
 def _served_in_time(found: Simulation, within: float) -> Estimate:
     rows = found.customers.iloc[found.warmup :]
     rows = rows[rows["outcome"] != "waiting"]
-    hits = (rows["service_start"].notna() & (rows["wait"] <= within)).to_numpy(float)[:, None]
+    hits = floats(rows["service_start"].notna() & (rows["wait"] <= within))[:, None]
     if not hits.size:
         return Estimate(0.0, 0.0, 1.0)
     return Estimate(*shares(batched(hits), batched(np.ones_like(hits)))[:, 0].tolist())
