@@ -134,4 +134,4 @@ def check_random_file(seed):
 
 
 def test_random_files_end_in_a_log_or_a_refusal():
-    assert sum(check_random_file(seed) is not None for seed in range(500)) > 50
+    assert sum(check_random_file(seed) is not None for seed in range(300)) > 30

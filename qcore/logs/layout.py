@@ -56,10 +56,10 @@ def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
             continue
         blank = all(cell.lower() in MISSING for cell in row)
         units = all(_UNIT.fullmatch(cell.lower()) for cell in row if cell not in ("", "-"))
-        if best and best[1] == i - 1 and best[0] >= usual and units and not blank:
-            if usual > 1 or i == 1:
-                pairs = zip(rows[i - 1], row, strict=True)
-                return [f"{a} ({b.strip('()[]')})" if b.strip("-") else a for a, b in pairs], i + 1
+        under_header = best and best[1] == i - 1 and best[0] >= usual and (usual > 1 or i == 1)
+        if under_header and units and not blank:
+            pairs = zip(rows[i - 1], row, strict=True)
+            return [f"{a} ({b.strip('()[]')})" if b.strip("-") else a for a, b in pairs], i + 1
         if blank or (_SUMMARY.fullmatch(plain(row[0])) and (sizes[i] < 2 or seen)):
             continue
         wide = 2 * sizes[i] >= usual and (sizes[i] > 1 or usual == 1 or not row[0])

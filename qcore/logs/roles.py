@@ -33,7 +33,8 @@ _NAMES = {  # the first match counts; "stay" and "time" are weak, and yield to t
     "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*"
     r"|turnaround|response time",
     "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time"
-    r"|in (?:the )?queue|in line|delay|wq|to answer|warte\w*|attente|espera",
+    r"|in (?:the )?queue|in line|delay"
+    r"|wq|to answer|warte\w*|attente|espera",
     "departure": rf"depart\w*|dep|{_END}|complet\w*|leaves?|leaving|left|out|checkout|done|closed"
     r"|resolved|discharge\w*|disconnect\w*|serviceend\w*|abgang\w*|abfahrt|\w*ende|salida|sortie"
     r"|odchod|saida|uscita|vertrek",
