@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
+import qcore
 from qcore.lessons.catalogue import lesson_at
 
 ROOT = Path(__file__).parents[1]
@@ -37,3 +38,10 @@ def test_links_to_the_dashboard_are_valid():
 def test_links_between_pages_lead_somewhere(path):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text(encoding="utf-8"))
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+def test_the_manual_names_all_that_is_public_and_imports_nothing_else():
+    manual = "".join(path.read_text(encoding="utf-8") for path in PAGES)
+    assert [name for name in qcore.__all__ if not re.search(rf"[`.]{name}\b", manual)] == []
+    assert all(getattr(qcore, name) for name in qcore.__all__)
+    assert re.findall(r">>> from qcore\.\S+", manual) == []

@@ -1,4 +1,4 @@
-"""Every page, driven without a browser through its presets, prompts and extremes."""
+"""Every page, driven without a browser through presets, prompts, extremes and random values."""
 
 import itertools
 import re
@@ -13,7 +13,8 @@ from qcore.figures.canvas import SCREENS
 from qcore.figures.chart import Chart
 from qcore.figures.render import specification
 from qcore.lessons.catalogue import CATALOGUE
-from qcore.lessons.controls import Choice, Numeric, Several, Toggle
+from qcore.lessons.controls import Choice, Number, Numeric, Several, Text, Toggle
+from qcore.lessons.showing import show
 
 LESSONS = [entry.lesson() for entry in CATALOGUE]
 VIEWS = [
@@ -22,6 +23,15 @@ VIEWS = [
     for view in lesson.views
 ]
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.address)
+
+
+def strays(text, settings):
+    """Signs of a failed computation, other than words that the visitor typed."""
+    return [
+        word
+        for word in re.findall(r"\b(?:nan|inf|None)\b", text)
+        if repr(word) not in str(settings)
+    ]
 
 
 def check(blocks, settings):
@@ -36,14 +46,14 @@ def check(blocks, settings):
             specification(block, SCREENS["phone"])
         if isinstance(block, Table):
             assert not block.frame.empty, settings
-        assert not re.search(r"\b(nan|inf|None)\b", " ".join(words)), (settings, words)
+        assert not strays(" ".join(words), settings), (settings, words)
 
 
 def result_or_message(lesson, settings):
     try:
-        check(lesson.run(**settings), settings)
+        check(show(lesson, lesson.settle(**settings)), settings)
     except QueueError as error:
-        assert len(str(error)) > 30 and not re.search(r"\bnan\b", str(error)), settings
+        assert len(str(error)) > 30 and "nan" not in strays(str(error), settings), settings
 
 
 def extremes(control):
@@ -71,7 +81,7 @@ def test_each_view_draws_a_valid_figure(lesson, view):
 def test_extremes_give_a_result_or_a_message(lesson, view):
     controls = [control for control in lesson.controls if control.key in view.parameters]
     corners = itertools.product(*map(extremes, controls))
-    budget = 3 if "progress" in view.parameters else 32
+    budget = 4 if "progress" in view.parameters else 16
     if np.prod([float(len(extremes(control))) for control in controls]) > budget:
         rng = np.random.default_rng(1)
         corners = (
@@ -96,3 +106,71 @@ def test_an_address_spells_every_value_and_reads_back(lesson):
     address = lesson.spell(values)
     assert set(address) >= {"view"} | {c.key for c in lesson.controls if not c.private}
     assert lesson.read(address) == (values, [])
+
+
+MODELS = ["E2/H2/c", "LN/Weibull/c/K", "M/G/c/c", "U/D/c", "D/M/c", "Gamma/M/c", "M/Ek/c/K/N+D"]
+JUNK = [
+    "",
+    " ",
+    "nan",
+    "inf",
+    "-1",
+    "1e400",
+    "1,5",
+    "0x10",
+    "٣",
+    "\x00",
+    "<b>x",
+    "**x**",
+    "9" * 5000,
+]
+
+
+def random_value(control, rng):
+    match control:
+        case Number():
+            near = (control.default or min(control.high, 1)) * rng.lognormal(
+                0, rng.choice([0.3, 3])
+            )
+            value = float(np.clip(near, control.low, control.high))
+            return round(value) if control.whole else value
+        case Numeric():
+            value = control.low + (control.high - control.low) * rng.random() ** rng.choice([1, 3])
+            return round(value) if control.whole else value
+        case Choice():
+            return str(rng.choice(list(control.options)))
+        case Several():
+            return tuple(key for key in control.options if rng.random() < 0.6)
+        case Toggle():
+            return bool(rng.random() < 0.3)
+        case Text():
+            return str(
+                rng.choice([*control.suggestions, *MODELS] if control.suggestions else JUNK[:-1])
+            )
+    return control.default
+
+
+def random_settings(lesson, view, rng):
+    used = (c for c in lesson.controls if c.key in view.parameters and rng.random() < 0.6)
+    return {"view": view.key} | {control.key: random_value(control, rng) for control in used}
+
+
+@pytest.mark.parametrize(("lesson", "view"), VIEWS)
+def test_random_values_give_a_result_or_a_message(lesson, view):
+    rng = np.random.default_rng(2)
+    for _ in range(4):
+        result_or_message(lesson, random_settings(lesson, view, rng))
+
+
+@each_lesson
+def test_a_malformed_address_gives_notices_and_a_result_or_a_message(lesson):
+    rng = np.random.default_rng(3)
+    for _ in range(60):
+        keys = rng.choice([*lesson.parameters, *JUNK], size=3)
+        address = {str(key): JUNK[rng.integers(len(JUNK))] for key in keys}
+        values, notices = lesson.read(address)
+        assert all(len(notice) < 1000 for notice in notices)
+        for key, text in address.items():
+            taken = key in values and values[key] != lesson.parameters[key].default
+            assert notices or taken or lesson.parameters[key].parse(text) == values[key]
+        result_or_message(lesson, values)

@@ -116,7 +116,14 @@ def steps(values: Values) -> Remark:
     return working(problem.queue, study.answer(problem.queue), problem.unit)
 
 
-def sweep(values: Values, vary: str, measure: str, low: float | None, high: float | None) -> Chart:
+def sweep(
+    values: Values,
+    vary: str,
+    measure: str,
+    low: float | None,
+    high: float | None,
+    progress: Progress,
+) -> Chart:
     problem = read_problem(values).opened(vary)
     title = SWEPT[vary]
     if vary in ("arrival", "service", "patience"):
@@ -124,7 +131,7 @@ def sweep(values: Values, vary: str, measure: str, low: float | None, high: floa
         unit = f"per {NAMES[stated.time_unit]}" if stated.is_rate else TIMES[stated.time_unit]
         kind = "Rate of" if stated.is_rate else "Mean time between" if vary == "arrival" else "Mean"
         title = f"{kind} {title.lower()} ({unit})"
-    frame = sweeping.sweep(problem, vary, measure, low, high)
+    frame = sweeping.sweep(problem, vary, measure, low, high, progress)
     axis, now = Axis(title, whole=vary in SIZES), sweeping.current(problem, vary)
     subtitle = f"Around {describe(problem.queue, problem.unit)}"
     return figures.sweep(frame, axis, now, measure, subtitle, problem.unit)

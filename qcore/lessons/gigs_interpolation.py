@@ -39,9 +39,9 @@ def sweep(
     return chart
 
 
-def across_loads(s: int, ca2: float, cs2: float) -> Chart:
+def across_loads(s: int, ca2: float, cs2: float, progress: Progress) -> Chart:
     point = Point(s, 0.5, ca2, cs2)
-    return gigs_scrub.errors_across_loads(study.across_loads(point), point)
+    return gigs_scrub.errors_across_loads(study.across_loads(point, progress), point)
 
 
 def ranking(

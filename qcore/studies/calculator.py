@@ -74,11 +74,23 @@ def answer_if_any(queue: Queue, budget: float = ANSWER_BUDGET) -> Answer | None:
 
 
 def _require_quick(queue: Queue, budget: float) -> None:
-    laws = queue.interarrival, queue.service
-    closed = is_exponential(laws[1]) or (is_exponential(laws[0]) and queue.servers == 1)
-    needs_matrices = queue.is_plain and not closed and all(map(phph.is_phase_type, laws))
-    if needs_matrices and phph.estimated_seconds(*laws, int(queue.servers)) > budget:
+    has_formula = is_exponential(queue.interarrival) and queue.servers == 1
+    if not has_formula and _matrix_seconds(queue) > budget:
         raise TooLargeError("The phase-type chain is too large for a page.")
+
+
+def _matrix_seconds(queue: Queue) -> float:
+    """What the phase-type solution would take, or 0 if the queue has no use for it."""
+    laws = queue.interarrival, queue.service
+    needed = queue.is_plain and not is_exponential(laws[1]) and all(map(phph.is_phase_type, laws))
+    return phph.estimated_seconds(*laws, int(queue.servers)) if needed else 0
+
+
+def _with_distributions(best: Answer | None) -> Solution | None:
+    """The exact solution, unless its distributions would take too long, as in M/E₁₀₀₀/1."""
+    if best is None or not isinstance(best.result, Solution):
+        return None
+    return best.result if _matrix_seconds(best.result.queue) <= ANSWER_BUDGET else None
 
 
 def _estimate(queue: Queue, key: str) -> Approximation | None:
@@ -104,14 +116,14 @@ def approximations(queue: Queue, best: Answer) -> pd.DataFrame:
 
 def exact_states(best: Answer | None) -> pd.DataFrame | None:
     """The states that hold nearly all of the probability, thinned if they are very many."""
-    if best is None or not isinstance(best.result, Solution):
+    if (solution := _with_distributions(best)) is None:
         return None
     try:
-        p = best.result.state_probabilities()
+        p = solution.state_probabilities()
     except NotAvailableError:
         return None
     n = _likely(p, 0.999, MOST_BARS)
-    return pd.DataFrame({"n": n, "probability": p[n], "queueing": n > best.result.queue.servers})
+    return pd.DataFrame({"n": n, "probability": p[n], "queueing": n > solution.queue.servers})
 
 
 def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
@@ -124,7 +136,7 @@ def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
 
 def exact_waits(best: Answer | None, until: float | None = None) -> pd.DataFrame | None:
     """The cdf of the wait, by default until 99.5% of those who wait are through."""
-    if best is None or not isinstance(solution := best.result, Solution):
+    if (solution := _with_distributions(best)) is None:
         return None
     try:
         delayed = 1 - solution.wait_cdf(0)

@@ -217,7 +217,7 @@ def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
     ).reset_index(drop=True)
 
 
-def across_loads(point: Point) -> dict[float, pd.DataFrame]:
+def across_loads(point: Point, progress: Callable[[float], None]) -> dict[float, pd.DataFrame]:
     """Exact and every method that applies, at each of a ladder of loads."""
     points = [point._replace(rho=rho) for rho in (*(n / 20 for n in range(6, 20)), 0.97, 0.99)]
     if len(affordable(points, MAP_BUDGET)) < len(points):
@@ -226,4 +226,8 @@ def across_loads(point: Point) -> dict[float, pd.DataFrame]:
             " servers, or bring cₐ² and cₛ² nearer to 1."
         )
     methods = [method for method in applicable(*point.laws) if method.key != "recommended"]
-    return {p.rho: pd.DataFrame(rows_at(p, methods, exact=True)) for p in points}
+    frames = {}
+    for p in points:
+        frames[p.rho] = pd.DataFrame(rows_at(p, methods, exact=True))
+        progress(len(frames) / len(points))
+    return frames

@@ -1,6 +1,7 @@
 """One measure of a stated queue against one of its parameters."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -21,14 +22,20 @@ _GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not
 
 
 def sweep(
-    problem: Problem, parameter: str, measure: str, low: float | None, high: float | None
+    problem: Problem,
+    parameter: str,
+    measure: str,
+    low: float | None,
+    high: float | None,
+    progress: Callable[[float], None],
 ) -> pd.DataFrame:
     """One measure along one field of the problem, in that field's own unit.
 
     ``basis`` is "exact" or "approximate", or says why there is no value.
     """
-    rows = []
-    for x in _sweep_points(problem, parameter, low, high):
+    rows: list[dict[str, Any]] = []
+    for x in (points := _sweep_points(problem, parameter, low, high)):
+        progress(len(rows) / len(points))
         value, method = math.nan, ""
         try:
             found = answer(_varied(problem, parameter, x).queue, SWEEP_BUDGET)
