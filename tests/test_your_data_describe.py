@@ -86,7 +86,9 @@ def test_simulated_logs_recover_their_parameters():
         assert calls.state_probabilities[0] < 0.1  # the nights are not idle time
 
 
-def test_states_match_the_simulator():
+@pytest.mark.parametrize("chunk", [7, 499, 500, 16_384])
+def test_states_match_the_simulator(chunk, monkeypatch):
+    monkeypatch.setattr("qcore.logs.describe_states.CHUNK", chunk)
     queue = qcore.Queue.from_kendall("M/M/2", arrival_rate=1.6, mean_service=1)
     rng = np.random.default_rng(1)
     trace = qcore.Trace(

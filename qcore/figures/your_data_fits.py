@@ -37,7 +37,7 @@ def fits(case: Case, which: str) -> list[Block]:
     chart = Chart(
         f"Which law fits the {which} times?",
         stated(case, f"{sample.size:,} times of mean {timed(case, mean)}", f"SCV {num(scv)}"),
-        _point(ranked),
+        _point(ranked, sample.size),
         side_by_side=True,
     )
     edges, density = study.histogram(sample, case.tick(which))
@@ -78,13 +78,18 @@ def fits(case: Case, which: str) -> list[Block]:
     return [chart, Table("The laws, best first", subtitle, pd.DataFrame(rows), digits=3)]
 
 
-def _point(ranked: tuple[Fit, ...]) -> str:
+def _point(ranked: tuple[Fit, ...], size: int) -> str:
     best = ranked[0]
     exponential = next(fit for fit in ranked if fit.name == "Exponential")
     text = (
         f"**{best.name}** fits best: its distribution function is never more than "
         f"{percent(best.distance, 2)} from the data’s."
     )
+    if best.distance > 0.1 and size > 200:
+        return (
+            f"None of these laws fits well. **{best.name}** ranks first, but its distribution "
+            f"function misses the data’s by up to {percent(best.distance, 2)}."
+        )
     if exponential is best:
         return text
     if exponential.aic - best.aic < 4:

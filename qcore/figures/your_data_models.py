@@ -20,8 +20,13 @@ Models = list[tuple[Queue, Answer | None]]
 _MODEL_STYLES = ("exact", "assumed")
 
 
+def _notation(queue: Queue) -> str:
+    """An Erlang mixture is shown as G, since its own symbol has a comma in it."""
+    return "/".join("G" if "," in part else part for part in queue.kendall.split("/"))
+
+
 def _name(queue: Queue, result: Answer | None) -> str:
-    return f"{queue.kendall} model" + ("" if result is None else f", {result.basis}")
+    return f"{_notation(queue)} model" + ("" if result is None else f", {result.basis}")
 
 
 def _parameters(model: Fitted, chart: bool = True) -> str:
@@ -36,6 +41,8 @@ def _parameters(model: Fitted, chart: bool = True) -> str:
 
 def _notes(model: Fitted, replayed: bool) -> list[str]:
     notes = [f"Assumed, not observed: {' and '.join(model.assumed)}."] if model.assumed else []
+    if model.case.log.starts is None and model.case.seen.servers:
+        notes.append("The log records no waiting, so its replay may understate the waits.")
     if replayed and (customers := model.customers):
         if customers.services.size < model.case.seen.customers:
             notes.append(f"The replay has the first {customers.services.size:,} customers.")
@@ -46,8 +53,10 @@ def _notes(model: Fitted, replayed: bool) -> list[str]:
 
 def _absent(queue: Queue, result: Answer | None, what: str) -> str:
     if result is not None:
-        return f"Only means are known for {queue.kendall}, not {what}."
-    return f"{queue.kendall} " + ("is too large to solve." if queue.is_stable else "is overloaded.")
+        return f"Only means are known for {_notation(queue)}, not {what}."
+    return f"{_notation(queue)} " + (
+        "is too large to solve." if queue.is_stable else "is overloaded."
+    )
 
 
 def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) -> Chart:
@@ -63,7 +72,7 @@ def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) 
         f"{common:,}, and at most {seen.size - 1:,}.",
     )
     panel = chart.panel(
-        Axis("Number in system n", whole=True), Axis("Share of time pₙ", format=".0%", zero=True)
+        Axis("Number in system n", whole=True), Axis("Share of time pₙ", format=".2~%", zero=True)
     )
     panel.bars(n, seen[n], "Observed", FILLED)
     for (queue, result), style in zip(
@@ -90,7 +99,7 @@ def waits(model: Fitted, models: Models, replay: Simulation | None) -> Chart:
         notes=_notes(model, replayed=True),
     )
     panel = chart.panel(
-        Axis(f"Time t ({unit})"), Axis("Share who wait longer than t", format=".0%", zero=True)
+        Axis(f"Time t ({unit})"), Axis("Share who wait longer than t", format=".2~%", zero=True)
     )
     if seen is not None:
         longer = 1 - np.searchsorted(seen, times + 1e-9 * top, side="right") / seen.size
@@ -163,7 +172,7 @@ def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> 
         Axis("Servers s", whole=True),
         Axis(f"Mean wait W<sub>q</sub> ({unit})", log=wide, zero=not wide),
     )
-    styles = [("exact", "simulated"), ("assumed", Style("orange", symbol="diamond"))]
+    styles = [("exact", Style("ink")), ("assumed", Style("orange", symbol="diamond"))]
     for factor, (line, marker) in zip(frame["demand"].unique(), styles, strict=False):
         rows = frame[frame["demand"] == factor]
         basis = "exact" if rows["exact"].all() else "approximate"
@@ -176,6 +185,8 @@ def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> 
         if model.customers:
             panel.markers(rows["servers"], replayed, f"Replay, {_demand(factor)}", marker, size=10)
     panel.vline(model.servers, "now")
+    if servers != model.servers:
+        panel.vline(servers, "what if")
     if frame["model_mean_wait"].isna().any():
         chart.notes.append("The model has no line where it has no steady state.")
     if wide and (values <= floor).any():

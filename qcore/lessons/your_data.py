@@ -180,7 +180,7 @@ LESSON = Lesson(
     question="What does your own log say about your queue?",
     controls=(
         *SOURCE,
-        Steps.over("intervals", "Intervals, about", 24, (6, 12, 24, 48, 96)),
+        Steps.over("intervals", "Number of intervals (roughly)", 24, (6, 12, 24, 48, 96)),
         Choice(
             "times",
             "Times to fit",

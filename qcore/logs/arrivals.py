@@ -119,5 +119,5 @@ def mean_and_scv(times: Floats | None) -> tuple[float | None, float | None]:
     mean = float(times.mean())
     if times.size < 2 or mean <= 0:
         return mean, None
-    scv = float((times / mean).var(ddof=1))
+    scv = float(times.var(ddof=1)) / mean / mean
     return mean, scv if scv > 1e-18 and math.isfinite(scv) else 0.0

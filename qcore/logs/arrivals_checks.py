@@ -62,7 +62,9 @@ def _steady(arrivals: Arrivals) -> Check:
     is referred to an F law. Bonferroni's rule joins the scales.
     """
     gaps = arrivals.gaps
-    steps = np.square(np.diff(gaps) / gaps.mean()) / 2
+    steps = np.diff(gaps)
+    steps /= math.sqrt(2) * gaps.mean()
+    steps *= steps
     noise = max(float(steps.mean()), 1.0)
     freedom = max(float(steps.sum()) ** 2 / max(float(steps @ steps), 1e-300), 4.0)
     elapsed, tables = np.cumsum(gaps), []

@@ -10,7 +10,7 @@ from qcore.errors import InvalidInputError
 from qcore.logs.arrivals import Arrivals, mean_and_scv
 from qcore.logs.arrivals_checks import TOO_FEW, Check, check_arrivals
 from qcore.logs.customers import grain
-from qcore.logs.describe_states import most_at_once, time_in_states
+from qcore.logs.describe_states import in_order, most_at_once, time_in_states
 from qcore.logs.describe_warnings import warnings_for
 from qcore.logs.fitting_patience import fit_patience
 from qcore.logs.log import Log
@@ -92,7 +92,8 @@ def waits_of(log: Log) -> Floats | None:
     ends = log.starts
     if log.gave_up is not None and log.departures is not None:
         ends = np.where(quitters(log), log.departures, ends)
-    return np.maximum(ends - log.arrivals, 0)
+    waits = ends - log.arrivals
+    return np.maximum(waits, 0, out=waits)
 
 
 def known(values: Floats | None) -> Floats | None:
@@ -140,8 +141,10 @@ def _occupancy(log: Log, arrivals: Arrivals) -> dict[str, Any]:
     if not left.any():
         return {}
     departures = log.departures if left.all() else np.where(left, log.departures, log.arrivals)
-    found: dict[str, Any] = {"mean_time_in_system": float((departures - log.arrivals)[left].mean())}
-    times = time_in_states(log.arrivals, departures, arrivals.closed)
+    stays = float((departures - log.arrivals).sum())
+    found: dict[str, Any] = {"mean_time_in_system": stays / int(left.sum())}
+    leavings = in_order(departures)
+    times = time_in_states(log.arrivals, leavings, arrivals.closed)
     if (total := float(times.sum())) <= 0:
         return found
     found["state_probabilities"] = tuple((times / total).tolist())
@@ -150,7 +153,8 @@ def _occupancy(log: Log, arrivals: Arrivals) -> dict[str, Any]:
     served = left & ~np.isnan(starts) & ~quitters(log)
     if not served.any():
         return found
-    starts, ends = (starts, departures) if served.all() else (starts[served], departures[served])
+    starts, ends = (starts, leavings) if served.all() else (starts[served], departures[served])
+    starts, ends = in_order(starts), in_order(ends)
     slack = 0.0 if "departure" in log.roles else arrivals.resolution
     found["servers"] = servers = most_at_once(starts, ends, slack)
     busy = float((ends - starts).sum()) / total

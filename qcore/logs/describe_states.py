@@ -4,45 +4,52 @@ import numpy as np
 
 from qcore.arrays import Floats, floats
 
+CHUNK = 16_384  # arrivals merged at a time, which keeps the work in the processor's cache
 
-def count_path(comings: Floats, goings: Floats) -> tuple[np.ndarray, Floats]:
-    """The number present after each event but the last, and how long it stayed so.
 
-    A stable sort is quick on times that are nearly in order, and at a tie it puts the comings
-    first, so no count is negative.
-    """
-    times = np.concatenate([comings, goings])
-    order = np.argsort(times, kind="stable")
-    steps = (order < comings.size).view(np.int8) * np.int8(2) - np.int8(1)
-    return np.cumsum(steps[:-1], dtype=np.intp), np.diff(times[order])
+def in_order(times: Floats) -> Floats:
+    """Sorted, by a method that is quick on times that are nearly so."""
+    return np.sort(times, kind="stable") if (times[1:] < times[:-1]).any() else times
 
 
 def time_in_states(arrivals: Floats, departures: Floats, closed: np.ndarray) -> Floats:
     """The time with 0, 1, 2, … present, from the first arrival to the last departure.
 
-    Time spent empty during the gaps marked ``closed`` is left out.
+    Both are sorted, and time spent empty during the gaps marked ``closed`` is left out. At a tie
+    the arrivals go first, so no count is negative.
     """
-    counts, lengths = count_path(arrivals, departures)
-    times = floats(np.bincount(counts, weights=lengths))
+    totals, gone = np.zeros(1), 0
+    for came in range(0, arrivals.size, CHUNK):
+        comings = arrivals[came : came + CHUNK + 1]  # the next chunk's first ends this one
+        more = comings.size > CHUNK
+        until = int(np.searchsorted(departures, comings[-1])) if more else departures.size
+        times = np.concatenate([comings, departures[gone:until]])
+        order = np.argsort(times, kind="stable")
+        counts = came - gone + np.cumsum(np.where(order[:-1] < comings.size, 1, -1))
+        found = np.bincount(counts, weights=np.diff(times[order]))
+        totals = np.pad(totals, (0, max(found.size - totals.size, 0)))
+        totals[: found.size] += found
+        gone = until
     if closed.any():
-        idle = arrivals[1:] - np.maximum.accumulate(departures)[:-1]
-        times[0] = idle[(idle > 0) & ~closed].sum()
-    return floats(np.trim_zeros(times, "b"))
+        idle = arrivals[1:] - departures[:-1]
+        totals[0] = idle[(idle > 0) & ~closed].sum()
+    return floats(np.trim_zeros(totals, "b"))
 
 
 def most_at_once(starts: Floats, ends: Floats, slack: float) -> int | None:
-    """The most in service together for longer than ``slack``, which rounding could explain."""
-    counts, lengths = count_path(starts, ends)
-    noise = 8 * float(np.spacing(np.abs(ends).max()))
-    lasting = lengths > noise
-    most = int((counts * lasting).max(initial=0))
-    if slack and most > 1:
-        counts, elapsed = counts[lasting], np.append(0.0, np.cumsum(lengths[lasting]))
-        for level in range(most, max(most - 20, 0), -1):
-            edges = np.flatnonzero(np.diff(counts >= level, prepend=False, append=False))
-            if (elapsed[edges[1::2]] - elapsed[edges[::2]]).max() > slack + noise:
-                return level
-    return most or None
+    """The most in service together for longer than ``slack``, which rounding could explain.
+
+    With both sorted, more than k are together only if some end i comes after start i + k. A
+    sample gives a first k, and only the ends that beat it are looked up.
+    """
+    slack += 8 * float(np.spacing(max(abs(starts[0]), abs(ends[-1]))))
+
+    def most_before(which: np.ndarray) -> int:
+        return int((np.searchsorted(starts, ends[which] - slack) - which).max(initial=0))
+
+    most = max(most_before(np.arange(0, ends.size, ends.size // 2000 + 1)), 1)
+    most = max(most, most_before(np.flatnonzero(ends[:-most] - starts[most:] > slack)))
+    return most if (ends > starts).any() else None
 
 
 def share_short_staffed(
