@@ -167,7 +167,7 @@ def shapes(
 def _reader(match: re.Match[str], data: NDArray[np.uint8], at: Whole) -> Callable[[str], Floats]:
     def read(group: str) -> Floats:
         digits = len(match[group] or "")
-        value = np.zeros(at.size, np.int16 if digits <= 4 else np.float64)
+        value: NDArray[Any] = np.zeros(at.size, np.int16 if digits <= 4 else np.float64)
         first = len(match.string[: match.start(group)].encode())
         for place in range(first, first + digits):
             value *= 10

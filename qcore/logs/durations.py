@@ -81,6 +81,7 @@ def durations(
     """
     unit = unit_in(column.name) if unit is None else unit_named(unit)
     values = numbers(column, decimal, likely=likely)
+    values[np.abs(values) * SECONDS[unit or "ms"] > 1e12] = np.nan  # 30,000 years is a slip
     bare = ~np.isnan(values)
     rest = np.flatnonzero(~bare)
     written = np.full(values.size, np.nan)

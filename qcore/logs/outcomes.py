@@ -10,7 +10,7 @@ from qcore.logs.cells import MISSING, Column, Flags, plain
 from qcore.logs.errors import AmbiguousLogError
 
 _LEFT = re.compile(
-    r"\b(?:aband?\w*|abn|reneg\w*|g[ai]ve ?up|left|lwbs|h[au]ng ?up|lost|missed|quit|dropped"
+    r"\b(?:aband?\w*|abn|reneg\w*|g[ai]ve ?up|left|lwbs|h[au]ng(?: ?up)?|lost|missed|quit|dropped"
     r"|balk\w*|walked\w*|walk ?(?:out|away)|time[d ]*out|cancel\w*|aufge\w*|abgebrochen"
     r"|(?:not? ?|un)(?:answer|serve|seen)\w*)\b"
 )
@@ -40,6 +40,8 @@ def is_outcome(column: Column, name: str) -> bool:
     if len(some) > 12:
         return False
     served = [label for label in some if _SERVED.search(label) and not _left(label)]
+    if served and "outcome" in name:  # its other values are worth asking about
+        return True
     if _NAME.search(name):
         return len(served) == len(some) or any(map(_left, _labels(column)[0][:100]))
     return bool(served) and any(map(_left, some))

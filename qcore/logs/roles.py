@@ -19,7 +19,7 @@ SPANS = ("service", "wait", "gap")
 ROLES = (*MOMENTS, *SPANS, "date", "outcome", "series", "value")
 
 _PLACES = "desk|point|station|counter|channel"
-_QUEUE = "(?:wait(?:ing)?|queue(?:ing)?)"
+_QUEUE = "(?:wait(?:ing)?|queue(?:ing)?|q)"
 _END = r"(?:end(?:s|ed|e|time)?|fin(?:e|ish\w*)?|stop\w*|exit\w*)"
 _BEGIN = r"(?:start\w*|beg[aiu]n\w*|debut|inicio|inizio|zacatek|entry|enter\w*)"
 _NAMES = {  # the first match counts; "stay" and "time" are weak, and yield to the others
@@ -29,7 +29,9 @@ _NAMES = {  # the first match counts; "stay" and "time" are weak, and yield to t
     "gap": r"inter ?arriv\w*|gaps?|iat|tba|between|headways?|since (?:last|prev\w*)"
     r"|zwischenankunft\w*|arrival interval\w*",
     "arrival ": rf"{_QUEUE} {_BEGIN}|{_BEGIN} {_QUEUE}",
-    "start ": rf"{_QUEUE} {_END}|{_END} {_QUEUE}|(?:service|served) (?:at|{_BEGIN})|servicestart\w*",
+    "start ": rf"{_END} {_QUEUE}|(?:service|served|ser) (?:at|{_BEGIN})"
+    r"|servicestart\w*",
+    "queue end": rf"{_QUEUE} {_END}",
     "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*"
     r"|turnaround|response time",
     "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time"
@@ -79,7 +81,7 @@ def _kind(column: Column) -> str:
     if dated.mean() > 0.5 or re.fullmatch("date|datum|fecha", words(column.name)):
         if (times.seconds > 0).any():
             return "stamp"
-        if dated.any() or some.matches(r"\d{5}|\d{8}").mean() > 0.5:
+        if dated.any() or some.matches(r"\d{5,6}|\d{8}").mean() > 0.5:
             return "date"
     if (times.seconds >= 0).mean() > 0.5 and some.matches(r"\d+").mean() < 0.5:
         return "clock"
@@ -123,6 +125,8 @@ def guess_roles(table: Table, given: Mapping[str, object]) -> tuple[dict[str, Co
             role = role_named(re.sub(_PLACES, " ", words(column.name)))
         if role not in (*SPANS, "stay") or kinds[column] != "stamp":
             named.setdefault(role, []).append(column)
+    if "queue end" in named:
+        named.setdefault("start", named["queue end"])
     starts = named.get("start", [])
     if len(starts) == 2 and "arrival" not in named and "arrival" not in roles:
         starts.sort(key=lambda c: bool(re.search("serv|answer|talk|seen", words(c.name))))

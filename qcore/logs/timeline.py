@@ -129,6 +129,11 @@ def _runs_on(seconds: Floats) -> bool:
 
 def _dates(column: Column) -> Times:
     times = written(column)
+    short = column.matches(r"\d{6}")
+    if short.any():  # 990131, in an order that is settled later
+        digits = numbers(column.take(short), ".")
+        times.loose = np.full((3, short.size), np.nan) if times.loose is None else times.loose
+        times.loose[:, short] = [digits // 10_000, digits // 100 % 100, digits % 100]
     serial = column.matches(r"\d{5}(?:\.0+)?")
     if serial.any():
         times.days[serial] = numbers(column.take(serial), ".") - 25569
