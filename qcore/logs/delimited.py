@@ -49,6 +49,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
     width = int(np.median(ends.counts))
     limits.check_shape(size, len(ends.columns))
     names = list(map(str, range(width)))
+    pool = pa.system_memory_pool()  # the default one reserves far more pages than are used
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(middle),
@@ -57,6 +58,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
             ),
+            memory_pool=pool,
         )
     except pa.ArrowInvalid:
         return None
@@ -70,7 +72,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
         inner = parts.pop(0)
         if any(re.match(r' +"', x) for x in inner[0][:20].to_pylist()):
             return None
-        columns.append(trimmed(pa.concat_arrays([cells[:k], *inner, cells[k:]])))
+        columns.append(trimmed(pa.concat_arrays([cells[:k], *inner, cells[k:]], pool)))
     between = np.arange(_END_LINES + 1, _END_LINES + 1 + size)
     lines = np.concatenate([ends.lines[:k], between, ends.lines[k:] + size])
     return Grid(columns, lines, ends.separator, ends.notes, ends.counts[:k])

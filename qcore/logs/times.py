@@ -88,7 +88,8 @@ def _standard(column: Column) -> Times | None:
         cells = pc.if_else(present, cells, "1970-01-01")
     try:
         cells[:: len(cells) // 50].cast(pa.timestamp("ns"))
-        stamps = cells.cast(pa.timestamp("ns")).to_numpy().view(np.int64)
+        stamps = pc.cast(cells, pa.timestamp("ns"), memory_pool=pa.system_memory_pool())
+        stamps = stamps.to_numpy().view(np.int64)
     except pa.ArrowInvalid:
         return None
     days = stamps // 86_400_000_000_000
