@@ -10,7 +10,7 @@ from qcore.figures.blocks import Table
 from qcore.figures.chart import Axis, Chart
 from qcore.figures.style import Style
 from qcore.figures.words import count, literal, num, percent
-from qcore.logs.arrivals import DAY
+from qcore.logs.arrivals_closures import DAY
 from qcore.studies.your_data import Case
 
 OBSERVED = Style("blue")

@@ -10,7 +10,8 @@ from scipy import special
 
 from qcore.arrays import Floats
 from qcore.errors import NotAvailableError
-from qcore.logs.arrivals import DAY, Arrivals
+from qcore.logs.arrivals import Arrivals
+from qcore.logs.arrivals_closures import DAY
 from qcore.logs.describe import Description, arrivals_of, description_of, known, waits_of
 from qcore.logs.fitting import Fit, fit
 from qcore.logs.log import Log

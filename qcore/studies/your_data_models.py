@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats
+from qcore.arrays import Floats, floats
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.logs.arrivals import mean_and_scv
@@ -127,7 +127,7 @@ def tail(result: Answer | None, times: Floats) -> Floats | None:
     if result is None or not hasattr(result.result, "wait_cdf"):
         return None
     try:
-        return 1 - np.asarray(result.result.wait_cdf(times))
+        return 1 - floats(result.result.wait_cdf(times))
     except NotAvailableError:
         return None
 
