@@ -20,6 +20,7 @@ CHOICES = {
     "simulation": ("gantt", 0),
     "economies_of_scale": ("loads", 1),
     "heavy_traffic": ("band", 1),
+    "staffing": ("day", 1),
 }
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import Lesson, Prompt
-from qcore.lessons.uploads import Upload
+from qcore.lessons.uploads import File, Upload
 
 
 class PageState:
@@ -22,6 +22,7 @@ class PageState:
         self.values = lesson.settle()
         self.notices: list[str] = []
         self.rejected: dict[str, tuple[Any, str]] = {}
+        self.aside: dict[str, File] = {}
         self.prompt: Prompt | None = None
         self.revealed = False
         self.jumps = 0
@@ -49,7 +50,8 @@ class PageState:
         self.notices, self._changed = [], True
         if key not in ("present", "frame", "pin"):
             self.values["frame"], self.prompt = None, None
-        if isinstance(control, Upload):  # choices made for other data do not carry over
+        # Choices made for other data do not carry over.
+        if isinstance(control, Upload) and self.aside.pop(key, None) is not value:
             others = (c for c in self.lesson.controls if c.private and not isinstance(c, Upload))
             self.values |= {other.key: other.default for other in others}
         if key == "view":
@@ -60,7 +62,9 @@ class PageState:
             self.set(key, value)
 
     def reset(self, view: str, settings: Values) -> None:
-        """Go to a preset."""
+        """Go to a preset. It speaks of the page's own example, so an upload is set aside."""
+        for key in [key for key, value in self.values.items() if isinstance(value, File)]:
+            self.aside[key], self.values[key] = self.values[key], None
         self._adopt(self.lesson.settle(**settings))
         self.set("view", view)
 

@@ -25,13 +25,20 @@ def show_upload(control: Upload, state: PageState) -> None:
         content = text.encode(errors="replace")
         state.set(control.key, File("pasted.csv", content, pasted=True) if text.strip() else None)
 
+    if aside := state.aside.get(control.key):
+        st.button(
+            f"Back to {_name(aside)}", on_click=state.set, args=(control.key, aside), wrap=True
+        )
     if held is None:
         st.file_uploader(control.label, key=f"{key}.file", help=control.help, on_change=uploaded)
     else:
-        name = "pasted text" if held.pasted else as_text(held.name[:60])
         remove = (control.key, None)
         st.button(
-            f"Remove {name}", icon=":material/close:", on_click=state.set, args=remove, wrap=True
+            f"Remove {_name(held)}",
+            icon=":material/close:",
+            on_click=state.set,
+            args=remove,
+            wrap=True,
         )
     if held is None or held.pasted:
         st.session_state[f"{key}.text"] = held.content.decode() if held else ""
@@ -41,3 +48,7 @@ def show_upload(control: Upload, state: PageState) -> None:
             placeholder=control.example,
             on_change=pasted,
         )
+
+
+def _name(file: File) -> str:
+    return "pasted text" if file.pasted else as_text(file.name[:60])

@@ -11,7 +11,7 @@ import urllib.request
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
@@ -21,6 +21,8 @@ IDLE = """() => document.querySelector('.stApp')?.dataset.testScriptState === 'n
     && [...document.querySelectorAll('.stPlotlyChart')].every(c => c.querySelector('.main-svg'))"""
 DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
     plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""
+
+expect.set_options(timeout=30_000)  # a busy machine is slow, not wrong
 
 
 class Visitor:

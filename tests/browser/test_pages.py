@@ -27,7 +27,7 @@ def test_home_leads_to_each_page(visitor, server):
     for entry in CATALOGUE:
         expect(main.get_by_role("link", name=entry.title).first).to_be_visible()
     main.get_by_role("link", name="Economies of scale").first.click()
-    expect(visitor.page.locator(".js-plotly-plot")).to_be_visible(timeout=30_000)
+    expect(visitor.page.locator(".js-plotly-plot")).to_be_visible()
 
 
 def test_a_bad_link_is_named_and_its_text_stays_text(visitor, server):
@@ -62,7 +62,7 @@ def test_the_figure_follows_the_theme(visitor, server):
 def test_formulas_unfold_on_a_first_visit(visitor, fresh_server):
     visitor.open(f"{fresh_server}/mds_approximations")
     visitor.page.locator(".st-key-formulas summary").click()
-    expect(visitor.page.locator(".katex-display").first).to_be_visible(timeout=30_000)
+    expect(visitor.page.locator(".katex-display").first).to_be_visible()
     assert visitor.page.locator(".katex-error").count() == 0
 
 
@@ -72,9 +72,9 @@ def test_the_calculator_takes_a_typed_model_and_keeps_bad_input(visitor, server)
     servers = page.get_by_label("Servers s")
     servers.fill("2.5")
     servers.press("Enter")
-    expect(page.locator("[data-testid=stAlert]")).to_contain_text("whole number", timeout=30_000)
+    expect(page.locator("[data-testid=stAlert]")).to_contain_text("whole number")
     expect(servers).to_have_value("2.5")
     model = page.locator(".st-key-controls").get_by_role("combobox").first
     model.fill("m/m/5/7")
     model.press("Enter")
-    expect(page.locator(".js-plotly-plot")).to_contain_text("M/M/5/7", timeout=30_000)
+    expect(page.locator(".js-plotly-plot")).to_contain_text("M/M/5/7")

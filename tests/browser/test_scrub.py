@@ -35,6 +35,6 @@ def test_play_runs_through_the_frames_of_the_new_values(visitor, server):
     time = subtitle.text_content().rpartition("t = ")[2]
     expect(page.locator(".slider-group > .slider-label")).to_have_text(f"Time t = {time}")
     page.locator(".updatemenu-button", has_text="Play").click()
-    expect(subtitle).to_contain_text("t = 200", timeout=30_000)
+    expect(subtitle).to_contain_text("t = 200")
     expect(subtitle).to_contain_text("ρ = 0.69")
     expect(page.locator(".slider-group > .slider-label")).to_have_text("Time t = 200")

@@ -42,7 +42,7 @@ def test_a_figure_downloads_in_every_format(visitor, server, tmp_path):
     html = download(visitor, "HTML", tmp_path)
     page.context.set_offline(True)
     page.goto(html.as_uri())
-    expect(page.locator(".gtitle")).to_contain_text("The slack", timeout=30_000)
+    expect(page.locator(".gtitle")).to_contain_text("The slack")
 
 
 def test_a_table_downloads(visitor, server, tmp_path):

@@ -50,3 +50,15 @@ def test_an_ambiguous_file_asks_and_takes_the_answer(visitor, server):
     page.get_by_role("combobox", name="Arrival").first.click()
     page.get_by_role("option", name=MARKUP).click()
     expect(page.locator(".stPlotlyChart").first).to_contain_text("4 customers")
+
+
+def test_a_prompt_sets_the_upload_aside_and_gives_it_back(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data")
+    upload(visitor, "mine.csv", "arrival\n9:00\n9:04\n9:05\n9:15")
+    chart = page.locator(".stPlotlyChart").first
+    expect(chart).to_contain_text("mine.csv")
+    visitor.until_figure_changes(page.get_by_role("button", name="Set the sliders").first.click)
+    expect(chart).not_to_contain_text("mine.csv")
+    page.get_by_role("button", name="Back to mine.csv").click()
+    expect(chart).to_contain_text("mine.csv")
