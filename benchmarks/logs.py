@@ -27,7 +27,7 @@ TIMES = ["arrival", "start", "departure"]
 MOST_RATIO, MOST_MEGABYTES, MOST_GROWTH = 3, 1000, 15
 
 
-def write(path, rows):
+def write(path: str, rows: str) -> None:
     random = np.random.default_rng(1)
     arrival = np.cumsum(random.exponential(30, int(rows))).round()
     service = random.exponential(24, int(rows)).round()
@@ -39,8 +39,8 @@ def write(path, rows):
     frame.to_csv(path, index_label="id")
 
 
-def measure(name, path, small):
-    def job(file):
+def measure(name: str, path: str, small: str) -> None:
+    def job(file: str) -> object:
         if name == "pandas":
             return pd.read_csv(file, parse_dates=TIMES)
         return describe(read_log(file))
@@ -53,11 +53,11 @@ def measure(name, path, small):
     print(json.dumps([seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)]))
 
 
-def apart(*arguments):
+def apart(*arguments: object) -> bytes:
     return subprocess.check_output([sys.executable, __file__, *map(str, arguments)])
 
 
-def main():
+def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         small, tenth, full = (Path(folder, f"{name}.csv") for name in ("small", "tenth", "full"))
         for path, rows in ((small, 2000), (tenth, ROWS // 10), (full, ROWS)):

@@ -13,6 +13,7 @@ import random
 import statistics
 import sys
 import time
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -26,8 +27,13 @@ import qcore
 SERVERS, RATE, PATIENCE, SHARES = 10, 9.0, 2.0, (0.3, 0.7)
 OURS, THEIRS, ROUNDS = 5_000_000, 30_000, 5
 
+Shares = tuple[float, ...]
+Run = tuple[int, float]  # customers, and their mean wait
 
-def with_queuescope(seed, patience=None, priorities=None):
+
+def with_queuescope(
+    seed: int, patience: float | None = None, priorities: Shares | None = None
+) -> Run:
     queue = qcore.Queue(
         interarrival=qcore.Exponential(mean=1 / RATE),
         service=qcore.Exponential(mean=1),
@@ -38,18 +44,18 @@ def with_queuescope(seed, patience=None, priorities=None):
     return result.arrived, result.mean_wait.value
 
 
-def with_simpy(seed):
+def with_simpy(seed: int) -> Run:
     rng, world, waits = random.Random(seed), simpy.Environment(), []
     desks = simpy.Resource(world, SERVERS)
 
-    def visit():
+    def visit() -> Iterator[simpy.Event]:
         came = world.now
         with desks.request() as turn:
             yield turn
             waits.append(world.now - came)
             yield world.timeout(rng.expovariate(1))
 
-    def door():
+    def door() -> Iterator[simpy.Event]:
         for _ in range(THEIRS):
             yield world.timeout(rng.expovariate(RATE))
             world.process(visit())
@@ -59,7 +65,7 @@ def with_simpy(seed):
     return len(waits), statistics.fmean(waits)
 
 
-def with_ciw(seed, patience=None, priorities=None):
+def with_ciw(seed: int, patience: float | None = None, priorities: Shares | None = None) -> Run:
     law, shares = ciw.dists.Exponential, priorities or (1,)
     names = [f"class {rank}" for rank in range(len(shares))]
     extras = {}
@@ -80,7 +86,7 @@ def with_ciw(seed, patience=None, priorities=None):
     return len(waits), statistics.fmean(waits)
 
 
-def with_most_queue(seed):
+def with_most_queue(seed: int) -> Run:
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         simulation = QsSim(SERVERS, verbose=False, buffer_type="deque", seed=seed)
         simulation.set_sources(RATE, "M")
@@ -88,7 +94,7 @@ def with_most_queue(seed):
         return THEIRS, simulation.run(THEIRS).w[0]
 
 
-def compare(title, goal, peers, **model):
+def compare(title: str, goal: int, peers: dict[str, Callable[..., Run]], **model: object) -> bool:
     entries = {"Queuescope": with_queuescope, **peers}
     entries = {name: partial(entry, **model) for name, entry in entries.items()}
     entries["Queuescope"](0)  # load the compiled loops

@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 VOCABULARY = {"arrays", "checks", "distributions", "errors", "location", "queue", "results"}
-VOCABULARY |= {"kendall", "kendall_arguments"}
+VOCABULARY |= {"kendall", "kendall_arguments", "measures", "progress"}
 UPPER = ["studies", "figures", "exercises", "lessons", "ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
 

@@ -52,10 +52,20 @@ def test_frames_carry_only_what_changes_on_fixed_axes():
     chart = scrubbed("Height", [step(1), step(2), step(30)], initial=1)
     figure = json.loads(go.Figure(specification(chart, SCREENS["laptop"])).to_json())
     first = figure["frames"][0]
-    assert (first["traces"], first["data"]) == ([1], [{"type": "scatter", "y": [0, 0.33333]}])
+    assert (first["traces"], first["data"]) == ([1], [{"type": "scatter", "y": [0, 1 / 3]}])
     assert ">height = 1<" in first["layout"]["title"]["text"]
     assert figure["layout"]["yaxis"]["range"] == [0, 10.5]
     assert figure["layout"]["sliders"][0]["active"] == 1
+
+
+def test_frames_carry_long_series_to_six_digits():
+    def curve(height):
+        chart = Chart("Title", "Subtitle")
+        chart.panel(Axis("x"), Axis("y")).line(range(20), [height / 3] * 20, "Moving")
+        return str(height), chart
+
+    figure = specification(scrubbed("Height", [curve(1), curve(2e-9)], 0), SCREENS["laptop"])
+    assert [frame["data"][0]["y"][0] for frame in figure["frames"]] == [0.333333, 6.66667e-10]
 
 
 def test_a_still_is_the_initial_step_without_a_slider():

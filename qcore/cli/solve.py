@@ -13,6 +13,7 @@ from qcore import checks, kendall
 from qcore.cli.console import legible
 from qcore.errors import InvalidInputError, NotAvailableError, QueueError, TooLargeError
 from qcore.exact.solve import solve
+from qcore.measures import MEASURES
 from qcore.queue import Queue
 from qcore.results import Solution
 
@@ -34,18 +35,12 @@ _ARGUMENTS = {
     "patience_scv": _SCV.format("patience"),
 }
 _LETTERS = "csKNk"
-_MEASURES = {
-    "mean_wait": ("Mean wait", "W_q"),
-    "mean_time_in_system": ("Mean time in system", "W"),
-    "mean_queue_length": ("Mean number waiting", "L_q"),
-    "mean_in_system": ("Mean number in system", "L"),
-    "variance_in_system": ("Variance of the number in system", ""),
-    "utilization": ("Utilisation (share of servers busy)", ""),
-    "idle_servers": ("Mean idle servers", ""),
-    "throughput": ("Throughput (completed services)", ""),
-    "wait_probability": ("Delay probability (of those admitted)", "α"),
-    "blocking_probability": ("Blocking probability (of all arrivals)", ""),
-    "abandon_probability": ("Abandonment probability (of all arrivals)", ""),
+_GLOSSES = {
+    "wait_probability": " (of those admitted)",
+    "utilization": " (share of servers busy)",
+    "blocking_probability": " (of all arrivals)",
+    "abandon_probability": " (of all arrivals)",
+    "throughput": " (completed services)",
 }
 _Row = tuple[str, str, float | None]
 
@@ -111,7 +106,7 @@ def _report(queue: Queue, options: argparse.Namespace) -> dict[str, Any]:
         raise TooLargeError(f"--states is {last:.7g}. Give at most {MAX_STATES:,}.")
     result = solve(queue)
     wanted: dict[str, Callable[[], Any]] = {
-        name: partial(getattr, result, name) for name in (*_MEASURES, "log_mean_wait")
+        name: partial(getattr, result, name) for name in (*MEASURES, "log_mean_wait")
     }
     wanted["wait_cdf"] = lambda: {f"{t:.15g}": result.wait_cdf(t) for t in times}
     wanted["wait_quantile"] = lambda: {f"{p:.15g}": result.wait_quantile(p) for p in levels}
@@ -151,7 +146,9 @@ def _table(queue: Queue, typed: kendall.Notation, report: dict[str, Any]) -> str
         inputs.append(("Population", "N", queue.population))
     if queue.patience is not None:
         inputs.append(("Mean patience", "", queue.patience.mean))
-    measures: list[_Row] = [(*label, report[name]) for name, label in _MEASURES.items()]
+    measures: list[_Row] = [
+        (m.words + _GLOSSES.get(key, ""), m.symbol, report[key]) for key, m in MEASURES.items()
+    ]
     waits: list[_Row] = [
         (f"Share who wait at most {t}", "", share)
         for t, share in (report["wait_cdf"] or {}).items()

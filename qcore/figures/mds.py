@@ -33,7 +33,9 @@ def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
     chart = _curves(frame, "servers", x, measure, subtitle)
     if servers < frame["servers"].max():
         _mark(chart, "s", servers)
-    chart.point = _verdict(frame[frame["servers"] == servers], measure)
+    here = frame[frame["servers"] == servers]
+    _dot(chart, here, "servers", measure)
+    chart.point = _verdict(here, measure)
     return chart
 
 
@@ -41,7 +43,9 @@ def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
     subtitle = f"M/D/s, s = {count(frame['servers'].iloc[0], 'server')}"
     chart = _curves(frame, "rho", replace(LOAD, range=(0, 1)), measure, subtitle)
     _mark(chart, "ρ", rho)
-    chart.point = _verdict(frame[frame["rho"] == rho], measure)
+    here = frame[frame["rho"] == rho]
+    _dot(chart, here, "rho", measure)
+    chart.point = _verdict(here, measure)
     return chart
 
 
@@ -51,6 +55,7 @@ def across_loads(frames: Mapping[float, pd.DataFrame]) -> Chart:
     for rho, frame in frames.items():
         chart = against_servers(frame, "ratio", int(frame["servers"].max()))
         values, errors = chart.panels
+        values.series.pop()  # this view has no slider for s, so no dot
         values.y = replace(values.y, range=(0.4, HIGHEST_RATIO))
         errors.y = replace(errors.y, range=(-58, 100 * HIGHEST_ERROR))
         steps.append((f"{rho:g}", chart))
@@ -180,6 +185,14 @@ def _mark(chart: Chart, symbol: str, at: float) -> None:
     chart.subtitle += f"; the upright line marks {symbol} = {at:g}"
     for panel in chart.panels:
         panel.vline(at)
+
+
+def _dot(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> None:
+    """The point on the exact curve that the sentence reads out."""
+    exact = here.iloc[0]
+    if measure != "wait" or exact["wait"] >= FLOOR:
+        name = "Exact, at the slider"
+        chart.panels[0].markers([exact[column]], [exact[measure]], name, "exact", legend=False)
 
 
 def _verdict(here: pd.DataFrame, measure: str) -> str:

@@ -15,10 +15,11 @@ from qcore.figures.words import num
 from qcore.figures.working import working
 from qcore.kendall import SIZES
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.queue_form import RESULT_UNIT, queue_form, read_problem
 from qcore.lessons.simulating import SEED, SIMULATE
 from qcore.measures import MEASURES
+from qcore.progress import Progress
 from qcore.simulation import Simulation, run
 from qcore.studies import calculator as study
 from qcore.studies import chain

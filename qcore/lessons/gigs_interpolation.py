@@ -6,14 +6,14 @@ from qcore.figures import gigs_paper, gigs_scrub, gigs_shapes, witness
 from qcore.figures.blocks import Table
 from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, round_numbers
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.glossary import SCV_HELP
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.progress import Progress
 from qcore.studies import gigs as study
 from qcore.studies import gigs_simulated as simulated
 from qcore.studies import gigs_tables
 from qcore.studies.gigs_exact import Point
-
-_SCV = "The squared coefficient of variation of the {} times: 0 if constant, 1 if exponential."
 
 
 def sweep(
@@ -87,10 +87,8 @@ LESSON = Lesson(
     controls=(
         Steps.over("s", "Servers s", 10, round_numbers(1, 100)),
         Slider("rho", "Utilisation ρ", 0.7, 0.3, 0.99, 0.01),
-        Slider(
-            "ca2", "Arrival variability cₐ²", 2.0, 0.1, 4.0, 0.05, help=_SCV.format("interarrival")
-        ),
-        Slider("cs2", "Service variability cₛ²", 2.5, 0.0, 4.0, 0.05, help=_SCV.format("service")),
+        Slider("ca2", "Arrival variability cₐ²", 2.0, 0.1, 4.0, 0.05, help=SCV_HELP),
+        Slider("cs2", "Service variability cₛ²", 2.5, 0.0, 4.0, 0.05, help=SCV_HELP),
         Choice(
             "against", "Plot against", "cs2", {"cs2": "cₛ²", "ca2": "cₐ²", "rho": "ρ", "s": "s"}
         ),

@@ -3,6 +3,11 @@
 from qcore.figures.words import subscripted
 from qcore.measures import MEASURES
 
+SCV_HELP = (
+    "The squared coefficient of variation of the times, their variance over their mean squared: "
+    "0 if constant, 1 if exponential."
+)
+
 _MEANINGS = {
     "mean_wait": (
         "From arrival until service starts, over those admitted. One who abandons waits until"

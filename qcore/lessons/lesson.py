@@ -14,8 +14,7 @@ from qcore.errors import InvalidInputError
 from qcore.figures.blocks import Block, Link
 from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
 from qcore.lessons.uploads import File
-
-Progress = Callable[[float], None]
+from qcore.progress import Progress
 
 _FRAME = (
     Toggle("present", "Presentation mode", False),

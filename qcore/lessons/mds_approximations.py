@@ -5,8 +5,9 @@ from qcore.figures import mds as figures
 from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Several, Slider, Steps, round_numbers
 from qcore.lessons.economies_of_scale import LEE_2024
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.progress import Progress
 from qcore.studies import mds as study
 
 Keys = tuple[str, ...]

@@ -11,8 +11,9 @@ from qcore.figures import overshoot_fit as fits
 from qcore.figures.blocks import Block, Remark, Table
 from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Values
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.progress import Progress
 from qcore.studies import overshoot as study
 from qcore.studies import overshoot_simulated as simulated
 from qcore.studies import overshoot_tables as paper

@@ -6,6 +6,7 @@ from typing import Any
 
 from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Values
+from qcore.lessons.glossary import SCV_HELP
 from qcore.studies.problem import Problem, open_arguments
 from qcore.units import NAMES, Quantity
 
@@ -22,7 +23,6 @@ MODELS = {
     "M/G/1": "M/G/1: any service",
     "G/G/c": "G/G/c: two moments",
 }
-_SCV = "The squared coefficient of variation of the times: their variance over their mean squared."
 
 
 def unit_choice(key: str, label: str, default: str, time_words: str, **options: Any) -> Choice:
@@ -82,8 +82,10 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             help="With a population, “Arrivals” is for one idle member.",
         ),
         Number("stages", "Phases k", 2, 1, 100, when=needs("stages")),
-        Number("ca2", "Arrival SCV cₐ²", 1.5, 0, 1000, when=needs("interarrival_scv"), help=_SCV),
-        Number("cs2", "Service SCV cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=_SCV),
+        Number(
+            "ca2", "Arrival SCV cₐ²", 1.5, 0, 1000, when=needs("interarrival_scv"), help=SCV_HELP
+        ),
+        Number("cs2", "Service SCV cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=SCV_HELP),
     )
     return tuple(
         replace(

@@ -10,7 +10,8 @@ from qcore.figures.chart import Chart
 from qcore.figures.pinning import can_pin, with_pinned
 from qcore.figures.words import literal
 from qcore.lessons.controls import Choice, Control, Values
-from qcore.lessons.lesson import Lesson, Progress
+from qcore.lessons.lesson import Lesson
+from qcore.progress import Progress
 
 
 def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None) -> list[Block]:

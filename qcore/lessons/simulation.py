@@ -10,8 +10,10 @@ from qcore.figures.chart import Chart
 from qcore.figures.words import count, num
 from qcore.kendall import DISCIPLINES
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.glossary import SCV_HELP
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.simulating import SEED
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import run
 from qcore.studies import calculator, watching
@@ -19,7 +21,6 @@ from qcore.studies import simulation as study
 
 SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
 _SCVS = (0, 0.25, 0.5, 1, 2, 4)
-_SCV = "The squared coefficient of variation of the times: 0 is constant, 1 exponential."
 
 
 def _stated(queue: Queue, *more: str, rate: str = "") -> str:
@@ -128,8 +129,8 @@ LESSON = Lesson(
             {key: DISCIPLINES[key].capitalize() for key in ("FIFO", "LIFO", "SIRO")},
             folded=True,
         ),
-        Steps.over("ca2", "Arrival variability cₐ²", 1.0, _SCVS, folded=True, help=_SCV),
-        Steps.over("cs2", "Service variability cₛ²", 1.0, _SCVS, folded=True, help=_SCV),
+        Steps.over("ca2", "Arrival variability cₐ²", 1.0, _SCVS, folded=True, help=SCV_HELP),
+        Steps.over("cs2", "Service variability cₛ²", 1.0, _SCVS, folded=True, help=SCV_HELP),
         Number("places", "Waiting places", None, 0, 1000, "unlimited", counts=True, folded=True),
         Number("patience", "Mean patience (min)", None, 0.01, 1000, "unlimited", folded=True),
     ),

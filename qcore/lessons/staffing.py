@@ -8,8 +8,9 @@ from qcore.figures.words import as_text, num
 from qcore.lessons import staffing_day as day
 from qcore.lessons import staffing_form as form
 from qcore.lessons.controls import Number, Values
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.progress import Progress
 from qcore.staffing import square_root
 from qcore.staffing.questions import decide, limit
 from qcore.staffing.result import Performance

@@ -12,10 +12,10 @@ from qcore.figures.blocks import Block, Download, Remark
 from qcore.figures.words import as_text, count, num
 from qcore.lessons import staffing_form as form
 from qcore.lessons.controls import Choice, Number, Values
-from qcore.lessons.lesson import Progress
 from qcore.lessons.uploads import File, Pick, Upload
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.table import Table
+from qcore.progress import Progress
 from qcore.staffing.day import check_day, plan_day
 from qcore.studies.staffing_volumes import (
     NO_COLUMN,

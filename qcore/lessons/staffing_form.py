@@ -7,15 +7,15 @@ from itertools import count
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
-from qcore.lessons.lesson import Progress
+from qcore.lessons.glossary import SCV_HELP
 from qcore.lessons.queue_form import unit_choice
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.staffing.performance import Model
 from qcore.staffing.targets import Targets
 from qcore.studies.staffing import BUDGET, CUSTOMERS, mean_seconds
 from qcore.units import NAMES
 
-_SCV = "The squared coefficient of variation of the times: 0 is constant, 1 exponential."
 _TIMES = {unit: f"{name}s" for unit, name in NAMES.items()}
 _ARRIVAL_UNIT = unit_choice("arrival_unit", "Unit of arrivals", "per_30min", "apart")
 _PERIODS = {"per_15min": "per 15 min", "per_30min": "per 30 min"}
@@ -102,8 +102,8 @@ ROOM = (
     _ceiling("blocking_probability", "Blocking at most (%)", when=_limited),
 )
 SHAPES = (
-    Number("ca2", "Arrival SCV cₐ²", 1.0, 0, 1000, folded=True, help=_SCV),
-    Number("cs2", "Service SCV cₛ²", 1.0, 0, 1000, folded=True, help=_SCV),
+    Number("ca2", "Arrival SCV cₐ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
+    Number("cs2", "Service SCV cₛ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
 )
 EACH_INTERVAL = tuple(c.key for c in (*SERVICE, *LEVEL, *PATIENCE, *CEILINGS, *SHAPES))
 STEADY = (*EACH_INTERVAL, *(control.key for control in (*ARRIVALS, *ROOM)))

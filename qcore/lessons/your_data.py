@@ -11,9 +11,10 @@ from qcore.figures import your_data_models as comparing
 from qcore.figures.blocks import Block, Download, Link, Remark, Table
 from qcore.figures.words import as_text
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
-from qcore.lessons.lesson import Lesson, Preset, Progress, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.lessons.your_data_form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
 from qcore.logs.examples import EXAMPLES
+from qcore.progress import Progress
 from qcore.studies import your_data as study
 from qcore.studies import your_data_models as modelling
 from qcore.studies.your_data import Case

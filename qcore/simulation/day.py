@@ -7,12 +7,13 @@ import pandas as pd
 
 from qcore import checks
 from qcore.arrays import Floats
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import inputs
 from qcore.simulation.customers import CHUNK, Clock, Seed, Streams, drawn
 from qcore.simulation.estimates import ratios, shares
 from qcore.simulation.inputs import Schedule, require_at_most, require_kind
-from qcore.simulation.running import Progress, expected_arrivals, require_callable
+from qcore.simulation.running import expected_arrivals, require_callable
 
 MAX_DAYS = 100_000
 GROUPS = 100  # days are pooled into at most so many independent groups, which bounds the memory

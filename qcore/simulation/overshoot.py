@@ -1,13 +1,13 @@
 """``simulate_overshoot``: the overshoot in M/G/1 from paths of the workload alone."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from qcore import checks
 from qcore.arrays import Floats
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation.overshoot_result import Sample, SimulatedOvershoot
 from qcore.simulation.overshoot_sampling import Plain, Tilted
@@ -28,7 +28,7 @@ def simulate_overshoot(
     *,
     crossings: int = 20_000,
     seed: int | None = None,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress | None = None,
 ) -> SimulatedOvershoot:
     """Simulate the excess when the workload of an M/G/1 queue first exceeds ``threshold``.
 
@@ -102,7 +102,7 @@ def _collect(
     level: float,
     wanted: int,
     rng: np.random.Generator,
-    progress: Callable[[float], object] | None,
+    progress: Progress | None,
 ) -> tuple[Floats, Floats, int, int]:
     """Overshoots, their log weights, their effective number and the arrivals used."""
     state, batches = np.zeros(2), []

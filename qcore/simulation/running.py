@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from qcore import checks
 from qcore.distributions.base import checked_mean
 from qcore.errors import InvalidInputError, OverloadedError
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import inputs
 from qcore.simulation.customers import Clock, Seed, Streams, drawn, replayed
@@ -20,7 +20,6 @@ from qcore.simulation.waits import KEPT, Waits
 
 DEFAULT_CUSTOMERS = 100_000
 CELLS = 65  # the least warm-up is one of them, which leaves four for each batch
-Progress = Callable[[float], object]
 
 
 class SimulationWarning(UserWarning):

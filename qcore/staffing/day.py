@@ -1,7 +1,6 @@
 """Servers for each interval of a day, and a check of that plan by simulation."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from qcore.arrays import Floats
 from qcore.errors import TooLargeError
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import Schedule, Trace, run
 from qcore.simulation.customers import Clock
@@ -19,7 +19,6 @@ from qcore.staffing.targets import MEASURES, Targets
 
 MOST_DAYS, FEWEST_DAYS, CUSTOMERS = 100, 10, 1_000_000
 MOST_SIMULATED = 5_000_000  # customers, over one run of every different interval
-Progress = Callable[[float], object]
 
 
 def plan_day(

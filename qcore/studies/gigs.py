@@ -6,7 +6,7 @@ where exact is out of reach.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -18,6 +18,7 @@ from qcore.approx.registry import METHODS, Method, applicable
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
 from qcore.errors import TooLargeError
 from qcore.exact import gims
+from qcore.progress import Progress
 from qcore.studies.gigs_exact import Point, affordable, log_exact_wait
 
 EXACT = "exact"
@@ -147,7 +148,7 @@ def best_map(
     servers: int,
     rho: float,
     paper_only: bool = False,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """For each cₐ² and cₛ², the method of least error, and the better of Table 5's choices.
 
@@ -217,7 +218,7 @@ def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
     ).reset_index(drop=True)
 
 
-def across_loads(point: Point, progress: Callable[[float], None]) -> dict[float, pd.DataFrame]:
+def across_loads(point: Point, progress: Progress) -> dict[float, pd.DataFrame]:
     """Exact and every method that applies, at each of a ladder of loads."""
     points = [point._replace(rho=rho) for rho in (*(n / 20 for n in range(6, 20)), 0.97, 0.99)]
     if len(affordable(points, MAP_BUDGET)) < len(points):

@@ -5,9 +5,10 @@ import math
 import pandas as pd
 
 from qcore.distributions import Exponential
+from qcore.progress import Progress
 from qcore.studies.gigs import EXACT, arrival_shapes, ranked
 from qcore.studies.gigs_exact import Point
-from qcore.studies.witness import Progress, Witness, queue_of, witness
+from qcore.studies.witness import Witness, queue_of, witness
 
 SIMULATED = ["simulated", "simulated_low", "simulated_high"]
 

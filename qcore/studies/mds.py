@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from qcore.approx.blocks import Blocks
 from qcore.approx.registry import Method, applicable
 from qcore.distributions import Deterministic, Exponential
+from qcore.progress import Progress
 from qcore.studies.grids import whole_numbers
-from qcore.studies.witness import FEWEST_WAITS, Progress, Witness, queue_of, run_length, witness
+from qcore.studies.witness import FEWEST_WAITS, Witness, queue_of, run_length, witness
 
 MOST_SERVERS = 5000
 MARKERS = 6

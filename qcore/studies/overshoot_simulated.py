@@ -1,18 +1,17 @@
 """The overshoot study checked by simulation. Tables hold ``value``, ``low`` and ``high``."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation.estimates import Estimate
 from qcore.simulation.overshoot import simulate_overshoot
 from qcore.simulation.overshoot_result import SimulatedOvershoot
 from qcore.studies.overshoot import Comparison
-
-Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Simulated estimates beside exact values. Times are in minutes."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,12 +9,11 @@ import pandas as pd
 
 from qcore.arrays import Floats
 from qcore.distributions import Exponential, two_moment
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import Schedule, Simulation, run
 from qcore.simulation.day import simulate_day
 from qcore.studies.calculator import SWEEP_BUDGET, Answer, answer_if_any
-
-Progress = Callable[[float], None]
 
 SHORT_RUNS = (50, 200, 500)
 SHORT_MEASURES = ("mean_wait", "mean_time_in_system", "mean_in_system", "mean_queue_length")

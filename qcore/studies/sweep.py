@@ -1,7 +1,6 @@
 """One measure of a stated queue against one of its parameters."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +13,7 @@ from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, 
 from qcore.exact.mms import is_exponential
 from qcore.kendall import SIZES
 from qcore.measures import MEASURES
+from qcore.progress import Progress
 from qcore.studies.calculator import SWEEP_BUDGET, answer
 from qcore.studies.problem import Problem
 from qcore.units import Quantity
@@ -27,7 +27,7 @@ def sweep(
     measure: str,
     low: float | None,
     high: float | None,
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> pd.DataFrame:
     """One measure along one field of the problem, in that field's own unit.
 

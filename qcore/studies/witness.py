@@ -2,17 +2,16 @@
 
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import pandas as pd
 
 from qcore.distributions import Distribution
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import run
-
-Progress = Callable[[float], object]
 
 # Customers for one figure, shared among its markers.
 BUDGET = 6_000_000

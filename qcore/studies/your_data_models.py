@@ -1,7 +1,6 @@
 """The queue fitted to a log, beside what was observed and a replay."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +12,7 @@ from qcore.distributions import Exponential, two_moment
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.logs.arrivals import mean_and_scv
 from qcore.logs.replay import Customers, customers_of
+from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import Simulation
 from qcore.studies.calculator import SWEEP_BUDGET, Answer, answer
@@ -142,9 +142,7 @@ def states(result: Answer | None, last: int) -> Floats | None:
         return None
 
 
-def what_if(
-    model: Fitted, extra: int, demand: float, progress: Callable[[float], object]
-) -> pd.DataFrame:
+def what_if(model: Fitted, extra: int, demand: float, progress: Progress) -> pd.DataFrame:
     """The model and the replay for a few numbers of servers, now and with ``demand`` times more."""
     now = model.servers
     counts = sorted({max(now + step, 1) for step in (-1, 0, 1, 2, 3, extra)})

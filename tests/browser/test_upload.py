@@ -61,4 +61,6 @@ def test_a_prompt_sets_the_upload_aside_and_gives_it_back(visitor, server):
     visitor.until_figure_changes(page.get_by_role("button", name="Set the sliders").first.click)
     expect(chart).not_to_contain_text("mine.csv")
     page.get_by_role("button", name="Back to mine.csv").click()
+    page.get_by_role("button", name="Remove mine.csv").wait_for()
+    open_tab(visitor, "Arrivals")
     expect(chart).to_contain_text("mine.csv")
