@@ -32,7 +32,8 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
     top = max([top, *(margin for _, margin in headings)])
     names = [trace["name"] for trace in data if trace["showlegend"]]
     legend_height = _legend_rows(names, canvas) * font * 1.55
-    bottom = round(3.4 * font + legend_height + 6)
+    # Plotly widens a margin that is too small, at the price of drawing everything again.
+    bottom = round(4.3 * font + legend_height + 6)
     bottom += scrub.controls_height(canvas) if frames else 0
     top += round(1.6 * font) if chart.panels[0].title else 0
     height = canvas.height
@@ -40,7 +41,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
         height = top + bottom + round(height * (0.25 + 0.4 * len(chart.panels)))
     area = (canvas.width - 6 * font, max(height - top - bottom, 6 * font))
     bare = chart.panels[0].y.hidden and (len(chart.panels) == 1 or not canvas.narrow)
-    left = round((1 if bare else 4.4 if canvas.narrow else 4.9) * font)
+    left = round((1.2 if bare else 4.4 if canvas.narrow else 4.9) * font)
     layout: Layout = {
         "template": {},
         "height": height,
@@ -48,7 +49,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
         "font": {"family": canvas.typeface, "size": font, "color": canvas.colour("ink")},
         "paper_bgcolor": canvas.colour("paper"),
         "plot_bgcolor": canvas.colour("paper"),
-        "margin": {"l": left, "r": round(1.6 * font), "t": top, "b": bottom},
+        "margin": {"l": left, "r": round(2.1 * font), "t": top, "b": bottom},
         "showlegend": bool(names),
         "legend": {
             "orientation": "h",

@@ -1,11 +1,13 @@
 """Each kind of block on the page."""
 
+import zlib
 from collections.abc import Sequence
 from contextlib import nullcontext
 from functools import partial
 from itertools import groupby
 from typing import Any, Literal
 
+import orjson
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -18,6 +20,7 @@ from qcore.lessons.catalogue import lesson_at
 from qcore.lessons.showing import link
 from qcore.ui.markup import table_html, text_html, tiles_html
 from qcore.ui.navigation import base_address
+from qcore.ui.redrawing import press
 from qcore.ui.state import PageState
 from qcore.ui.widgets import show_control
 
@@ -32,6 +35,10 @@ class _Ready(go.Figure):  # type: ignore[misc]
     """
 
     def __init__(self, parts: dict[str, Any]) -> None:
+        # The browser hands each new figure to Plotly twice. With a revision and no template, Plotly
+        # sees that nothing has changed the second time.
+        del parts["layout"]["template"]
+        parts["layout"]["datarevision"] = zlib.crc32(orjson.dumps(parts["data"]))
         self._parts = parts
 
     def to_dict(self) -> dict[str, Any]:
@@ -67,7 +74,7 @@ def _show_block(block: Block, key: str, canvas: Canvas, state: PageState) -> Non
             if block.key in state.rejected:
                 st.warning(as_text(state.rejected[block.key][1]))
         case Button():
-            act = partial(state.update, block.settings)
+            act = partial(press, state, block.settings)
             kind: Literal["primary", "secondary"] = "primary" if block.primary else "secondary"
             st.button(block.label, key=f"button.{block.label}", type=kind, on_click=act)
         case Link():

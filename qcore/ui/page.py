@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 from qcore.errors import QueueError
 from qcore.figures.blocks import Block, Table
 from qcore.figures.canvas import Canvas
-from qcore.figures.chart import Chart
 from qcore.figures.pinning import can_pin
 from qcore.figures.words import as_text
 from qcore.lessons.lesson import Lesson
@@ -17,6 +16,7 @@ from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import open_page
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
+from qcore.ui.redrawing import FIGURE, SHARE, STAGE
 from qcore.ui.screen import screen_canvas
 from qcore.ui.scripts import ASSETS
 from qcore.ui.sharing import show_sharing
@@ -35,10 +35,11 @@ def show_lesson(lesson: Lesson) -> None:
         _show_background(lesson)
 
 
-@st.fragment
+@st.fragment(key=STAGE)
 def _show_stage(lesson: Lesson, canvas: Canvas, presenting: bool) -> None:
-    """The part that a slider changes. It reruns alone, which spares server and browser the rest."""
+    """The controls beside the figure, under the title and its tools."""
     state = PageState.of(lesson)
+    state.pinnable = None
     if state.values["present"] != presenting:
         st.rerun()
     if presenting:
@@ -53,11 +54,7 @@ def _show_stage(lesson: Lesson, canvas: Canvas, presenting: bool) -> None:
             show_controls(state)
             _show_presets(state)
         with right.container(key="figure"), _open_tab(state):
-            blocks = _compute(state)
-            asking = state.prompt is not None
-            if asking:
-                show_question(state, blocks)
-            show_blocks(blocks, canvas, state, points=not asking)
+            blocks = _show_figure(lesson, canvas, presenting=False)
     with header:
         _show_tools(state, blocks, canvas)
 
@@ -69,9 +66,7 @@ def _present(state: PageState, canvas: Canvas) -> None:
         _show_notices(state)
         left, right = st.columns([1, 4], gap="medium")
         with right.container(key="figure"):
-            blocks = _compute(state)
-            main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
-            show_blocks([main] if main else blocks, canvas, state, points=False)
+            blocks = _show_figure(state.lesson, canvas, presenting=True)
         with left.container(key="controls"):
             show_controls(state, rare=False)
             with st.container(horizontal=True, gap="xsmall"):
@@ -79,6 +74,27 @@ def _present(state: PageState, canvas: Canvas) -> None:
                 st.button(
                     "Leave", icon=":material/close:", on_click=state.set, args=("present", False)
                 )
+
+
+@st.fragment(key=FIGURE)
+def _show_figure(lesson: Lesson, canvas: Canvas, presenting: bool) -> list[Block]:
+    state = PageState.of(lesson)
+    blocks = _compute(state)
+    if state.pinnable not in (None, _pinnable(blocks)):
+        st.rerun()
+    if presenting:
+        main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
+        show_blocks([main] if main else blocks, canvas, state, points=False)
+    else:
+        if state.prompt is not None:
+            show_question(state, blocks)
+        show_blocks(blocks, canvas, state, points=state.prompt is None)
+    return blocks
+
+
+def _pinnable(blocks: Sequence[Block]) -> bool:
+    chart = first_chart(blocks)
+    return chart is not None and can_pin(chart)
 
 
 def _show_notices(state: PageState) -> None:
@@ -120,20 +136,19 @@ def _compute(state: PageState) -> list[Block]:
 def _show_tools(state: PageState, blocks: Sequence[Block], canvas: Canvas) -> None:
     _show_pin(state, blocks)
     st.button("Present", icon=":material/co_present:", on_click=state.set, args=("present", True))
-    panel = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
+    panel = st.popover("Share", icon=":material/share:", key=SHARE, on_change="rerun")
     if panel.open:
         with panel, st.container(key="sharing"):
             show_sharing(state, blocks, canvas.dark)
 
 
 def _show_pin(state: PageState, blocks: Sequence[Block]) -> None:
-    chart: Chart | None = first_chart(blocks)
-    pinned = bool(state.values["pin"])
+    pinned, state.pinnable = bool(state.values["pin"]), _pinnable(blocks)
     st.button(
         "Unpin" if pinned else "Pin",
         key="pin",
         icon=":material/keep:",
-        disabled=not pinned and not (chart and can_pin(chart)),
+        disabled=not pinned and not state.pinnable,
         on_click=lambda: state.set("pin", "" if pinned else pin_text(state.lesson, state.values)),
     )
 
@@ -146,14 +161,8 @@ def _show_presets(state: PageState) -> None:
         if preset := presets.get(st.session_state[key]):
             state.reset(preset.view, preset.settings)
 
-    current = (
-        label
-        for label, preset in presets.items()
-        if preset.view == state.values["view"]
-        and state.values == state.lesson.settle(view=preset.view, **preset.settings)
-    )
     if presets:
-        st.session_state[key] = next(current, None)
+        st.session_state[key] = state.preset and state.preset.label
         st.selectbox("Presets", presets, None, key=key, on_change=chosen, placeholder="Choose…")
 
 

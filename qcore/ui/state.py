@@ -6,7 +6,7 @@ import streamlit as st
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
-from qcore.lessons.lesson import Lesson, Prompt
+from qcore.lessons.lesson import Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
 
 
@@ -26,6 +26,7 @@ class PageState:
         self.prompt: Prompt | None = None
         self.revealed = False
         self.jumps = 0
+        self.pinnable: bool | None = None  # as the Pin button was drawn; None while it is not
         self._address: dict[str, str] = {}
         self._changed = False
 
@@ -38,6 +39,15 @@ class PageState:
         state: PageState = st.session_state[key]
         state._follow_address()
         return state
+
+    @property
+    def preset(self) -> Preset | None:
+        """The preset that the values match, if any."""
+        for preset in self.lesson.presets:
+            stated = {"view": preset.view, **preset.settings}
+            if preset.view == self.values["view"] and self.values == self.lesson.settle(**stated):
+                return preset
+        return None
 
     def set(self, key: str, value: Any) -> None:
         """Take a value from a widget. A bad one stays in its field, with the reason."""

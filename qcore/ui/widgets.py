@@ -6,6 +6,7 @@ import streamlit as st
 
 from qcore.lessons.controls import Choice, Control, Number, Several, Slider, Steps, Text, Toggle
 from qcore.lessons.uploads import Pick, Upload
+from qcore.ui.redrawing import change
 from qcore.ui.state import PageState
 from qcore.ui.uploading import show_upload
 
@@ -48,7 +49,7 @@ def show_control(control: Control, state: PageState) -> None:
     st.session_state[key] = list(value) if isinstance(control, Several) else value
 
     def changed() -> None:
-        state.set(control.key, st.session_state[key])
+        change(state, control, st.session_state[key])
 
     common: dict[str, Any] = {"key": key, "help": control.help, "on_change": changed}
     label = control.label
