@@ -1,5 +1,6 @@
 """A visitor who speaks Streamlit's protocol over a real websocket, without a browser."""
 
+import asyncio
 import random
 import time
 from collections.abc import AsyncIterator
@@ -10,12 +11,14 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.Slider_pb2 import Slider
 from websockets.asyncio.client import ClientConnection, connect
 
+PATIENCE = 60.0  # seconds of silence, after which the benchmark fails
+
 
 class Visitor:
     """``errors`` collects every exception that the page shows."""
 
     def __init__(self, socket: ClientConnection, page: str, query: str) -> None:
-        self.socket, self.page, self.query = socket, page, query
+        self.socket, self.page, self.query, self.script = socket, page, query, ""
         self.sliders: dict[str, tuple[Slider, str]] = {}
         self.errors: list[str] = []
 
@@ -23,21 +26,25 @@ class Visitor:
         """Seconds until the script has finished."""
         message = message or BackMsg()
         message.rerun_script.page_name = self.page
+        message.rerun_script.page_script_hash = self.script
         message.rerun_script.query_string = self.query
-        self.sliders, start = {}, time.perf_counter()
+        sliders, start = {}, time.perf_counter()
         await self.socket.send(message.SerializeToString())
         while True:
-            reply = ForwardMsg.FromString(await self.socket.recv())
+            reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), PATIENCE))
             kind, element = reply.WhichOneof("type"), reply.delta.new_element
             if (
                 kind == "script_finished"
                 and reply.script_finished != reply.FINISHED_EARLY_FOR_RERUN
             ):
+                self.sliders = sliders or self.sliders  # a figure may be redrawn alone
                 return time.perf_counter() - start
             if kind == "page_info_changed":
                 self.query = reply.page_info_changed.query_string
+            elif kind == "navigation":
+                self.script = reply.navigation.page_script_hash
             elif element.HasField("slider"):
-                self.sliders[element.slider.id] = element.slider, reply.delta.fragment_id
+                sliders[element.slider.id] = element.slider, reply.delta.fragment_id
             elif element.HasField("exception"):
                 self.errors.append(f"{self.page}?{self.query}: {element.exception.message}")
 

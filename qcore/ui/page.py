@@ -39,7 +39,6 @@ def show_lesson(lesson: Lesson) -> None:
 def _show_stage(lesson: Lesson, canvas: Canvas, presenting: bool) -> None:
     """The controls beside the figure, under the title and its tools."""
     state = PageState.of(lesson)
-    state.pinnable = None
     if state.values["present"] != presenting:
         st.rerun()
     if presenting:
@@ -80,8 +79,7 @@ def _present(state: PageState, canvas: Canvas) -> None:
 def _show_figure(lesson: Lesson, canvas: Canvas, presenting: bool) -> list[Block]:
     state = PageState.of(lesson)
     blocks = _compute(state)
-    if state.pinnable not in (None, _pinnable(blocks)):
-        st.rerun()
+    state.refused = not blocks
     if presenting:
         main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
         show_blocks([main] if main else blocks, canvas, state, points=False)
@@ -90,11 +88,6 @@ def _show_figure(lesson: Lesson, canvas: Canvas, presenting: bool) -> list[Block
             show_question(state, blocks)
         show_blocks(blocks, canvas, state, points=state.prompt is None)
     return blocks
-
-
-def _pinnable(blocks: Sequence[Block]) -> bool:
-    chart = first_chart(blocks)
-    return chart is not None and can_pin(chart)
 
 
 def _show_notices(state: PageState) -> None:
@@ -143,13 +136,17 @@ def _show_tools(state: PageState, blocks: Sequence[Block], canvas: Canvas) -> No
 
 
 def _show_pin(state: PageState, blocks: Sequence[Block]) -> None:
-    pinned, state.pinnable = bool(state.values["pin"]), _pinnable(blocks)
+    chart, pinned = first_chart(blocks), bool(state.values["pin"])
+
+    def pressed() -> None:
+        state.set("pin", "" if pinned or state.refused else pin_text(state.lesson, state.values))
+
     st.button(
         "Unpin" if pinned else "Pin",
         key="pin",
         icon=":material/keep:",
-        disabled=not pinned and not state.pinnable,
-        on_click=lambda: state.set("pin", "" if pinned else pin_text(state.lesson, state.values)),
+        disabled=not pinned and not (chart and can_pin(chart)),
+        on_click=pressed,
     )
 
 

@@ -21,7 +21,7 @@ def change(state: PageState, control: Control, value: Any) -> None:
     state.set(control.key, value)
     if control.inline:
         _rerun(STAGE)
-    elif isinstance(control, Numeric) and _outline(state) == before and not _sharing():
+    elif isinstance(control, Numeric) and _outline(state) == before and not _tools_follow(state):
         _rerun(FIGURE)
 
 
@@ -36,8 +36,9 @@ def _outline(state: PageState) -> object:
     return state.notices, state.lesson.shown(state.values), state.preset
 
 
-def _sharing() -> bool:
-    return bool(st.session_state.get(SHARE))
+def _tools_follow(state: PageState) -> bool:
+    """Whether the tools above the figure need redrawing with it: an open Share, a disabled Pin."""
+    return state.refused or bool(st.session_state.get(SHARE))
 
 
 def _rerun(fragment: str) -> None:

@@ -26,7 +26,7 @@ class PageState:
         self.prompt: Prompt | None = None
         self.revealed = False
         self.jumps = 0
-        self.pinnable: bool | None = None  # as the Pin button was drawn; None while it is not
+        self.refused = False  # whether a message stands where the figure would
         self._address: dict[str, str] = {}
         self._changed = False
 
