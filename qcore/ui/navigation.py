@@ -1,14 +1,12 @@
 """The menu, and the set-up that every page needs before it draws."""
 
-from functools import cache
-
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
-from threadpoolctl import threadpool_limits
 
 from qcore.lessons.catalogue import CATALOGUE
 from qcore.location import app_folder
 from qcore.ui.home import show_home
+from qcore.ui.process import tune_process
 from qcore.ui.scripts import ASSETS
 
 _ROUTED, _RESTARTED = "_routed", "_restarted"
@@ -42,7 +40,7 @@ def base_address() -> str:
 
 
 def _menu() -> StreamlitPage:
-    _use_one_blas_thread()
+    tune_process()
     st.set_page_config(page_icon=":material/monitoring:", layout="wide")
     sections = {"": [st.Page(show_home, title="Queuescope", icon=":material/home:", default=True)]}
     for entry in CATALOGUE:
@@ -52,11 +50,3 @@ def _menu() -> StreamlitPage:
     page = st.navigation(sections, position="top")
     st.html(ASSETS / "page.css")
     return page
-
-
-@cache
-def _use_one_blas_thread() -> None:
-    """The matrices are small and visitors run side by side, so more threads only fight."""
-    import scipy.linalg  # noqa: F401  (the limit reaches only libraries that are loaded)
-
-    threadpool_limits(1, user_api="blas")
