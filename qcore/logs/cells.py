@@ -1,7 +1,7 @@
 """Columns of text, held as Arrow arrays so that a million cells need no Python objects."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
@@ -113,16 +113,34 @@ def filled(cells: Cells) -> Flags:
     return edges[1:] > edges[:-1]
 
 
+def joined(parts: Sequence[Cells]) -> Cells:
+    """One array of them all, in NumPy's memory: its huge pages are far cheaper to fill."""
+    pieces = [_buffers(part) for part in parts if len(part)]
+    text = np.concatenate([own[edges[0] : edges[-1]] for edges, own in pieces])
+    bounds, row = np.zeros(sum(map(len, parts)) + 1, np.int32), 0
+    for edges, _ in pieces:
+        np.add(edges[1:], bounds[row] - edges[0], out=bounds[row + 1 : row + edges.size])
+        row += edges.size - 1
+    return pa.StringArray.from_buffers(row, pa.py_buffer(bounds), pa.py_buffer(text))
+
+
+def _end_bytes(cells: Cells, last: bool = False) -> NDArray[np.uint8]:
+    """The first or last byte of each cell, and any byte for an empty one."""
+    edges, text = _buffers(cells)
+    at, ends = edges[1:] - 1 if last else edges[:-1], np.empty(len(cells), np.uint8)
+    for k in range(0, at.size, 2**14):  # in pieces, since take() first widens its indices
+        text.take(at[k : k + 2**14], mode="clip", out=ends[k : k + 2**14])
+    return ends
+
+
 def worded(cells: Cells) -> Whole:
     """The rows whose cells begin with anything but a digit."""
-    edges, text = _buffers(cells)
-    return np.flatnonzero((text.take(edges[:-1], mode="clip") - 48 > 9) & filled(cells))
+    return np.flatnonzero((_end_bytes(cells) - 48 > 9) & filled(cells))
 
 
 def trimmed(cells: Cells) -> Cells:
     if len(cells) > 1000:  # seldom needed, and cheaper to rule out than to do
-        edges, text = _buffers(cells)
-        ends = (text.take(at, mode="clip").view(np.int8) for at in (edges[:-1], edges[1:] - 1))
+        ends = (_end_bytes(cells, last).view(np.int8) for last in (False, True))
         if all((end > 32).all() for end in ends):
             return cells
     return pc.utf8_trim(cells, " \t\xa0\u2009\u200b\u200e\u200f\u202f\u3000\x00\x0c\n\r")

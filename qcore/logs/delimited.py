@@ -11,7 +11,7 @@ import pyarrow.csv as arrow_csv
 
 from qcore.errors import InvalidInputError
 from qcore.logs import limits
-from qcore.logs.cells import Cells, Grid, flags, looks_like_data, trimmed
+from qcore.logs.cells import Cells, Grid, flags, joined, looks_like_data, trimmed
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _HELD = "\x1f"  # stands for a separator inside quotes while lines are split
@@ -72,7 +72,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
         inner = parts.pop(0)
         if any(re.match(r' +"', x) for x in inner[0][:20].to_pylist()):
             return None
-        columns.append(trimmed(pa.concat_arrays([cells[:k], *inner, cells[k:]], pool)))
+        columns.append(trimmed(joined([cells[:k], *inner, cells[k:]])))
     between = np.arange(_END_LINES + 1, _END_LINES + 1 + size)
     lines = np.concatenate([ends.lines[:k], between, ends.lines[k:] + size])
     return Grid(columns, lines, ends.separator, ends.notes, ends.counts[:k])

@@ -25,7 +25,7 @@ def time_in_states(arrivals: Floats, departures: Floats, closed: np.ndarray) -> 
         until = int(np.searchsorted(departures, comings[-1])) if more else departures.size
         times = np.concatenate([comings, departures[gone:until]])
         order = np.argsort(times, kind="stable")
-        counts = came - gone + np.cumsum(np.where(order[:-1] < comings.size, 1, -1))
+        counts = came - gone + np.cumsum((order[:-1] < comings.size) * 2 - 1)
         found = np.bincount(counts, weights=np.diff(times[order]))
         totals = np.pad(totals, (0, max(found.size - totals.size, 0)))
         totals[: found.size] += found

@@ -189,7 +189,11 @@ def _fields(
     fields["gave_up"] = None if left is None else left[rows]
     if line.local is not None:
         local = line.local[rows]
-        fields["time_of_day"] = np.round(local - np.floor(local / DAY) * DAY, digits)
+        clock = local / DAY
+        np.floor(clock, out=clock)
+        clock *= -DAY
+        clock += local
+        fields["time_of_day"] = np.round(clock, digits, out=clock)
         if line.first_day is not None:
             fields["origin"] = datetime(1970, 1, 1) + timedelta(line.first_day, local[0])
     return fields

@@ -93,7 +93,9 @@ def _standard(column: Column) -> Times | None:
     except pa.ArrowInvalid:
         return None
     days = stamps // 86_400_000_000_000
-    seconds = (stamps - days * 86_400_000_000_000) / 1e9
+    into_day = days * -86_400_000_000_000
+    into_day += stamps
+    seconds = np.divide(into_day, 1e9, out=into_day.view(np.float64))
     times = Times(days.astype(np.float64), seconds, np.broadcast_to(np.nan, days.shape))
     times.days[~present] = times.seconds[~present] = np.nan
     return times
