@@ -7,9 +7,9 @@ from functools import partial
 from itertools import groupby
 from typing import Any, Literal
 
-import orjson
 import plotly.graph_objects as go
 import streamlit as st
+from plotly.io.json import to_json_plotly
 
 from qcore.figures.blocks import Action, Block, Button, Download, Field, Link, Remark, Table, Tiles
 from qcore.figures.canvas import Canvas
@@ -38,7 +38,7 @@ class _Ready(go.Figure):  # type: ignore[misc]
         # The browser hands each new figure to Plotly twice. With a revision and no template, Plotly
         # sees that nothing has changed the second time.
         del parts["layout"]["template"]
-        parts["layout"]["datarevision"] = zlib.crc32(orjson.dumps(parts["data"]))
+        parts["layout"]["datarevision"] = zlib.crc32(to_json_plotly(parts["data"]).encode())
         self._parts = parts
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ Streamlit fragments. Resending the controls would cost more than most figures do
 from typing import Any
 
 import streamlit as st
+from streamlit import config
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from qcore.lessons.controls import Control, Numeric, Values
@@ -42,7 +43,10 @@ def _tools_follow(state: PageState) -> bool:
 
 
 def _rerun(fragment: str) -> None:
-    """Run this fragment next, unless the whole page is about to run anyway."""
+    """Run this fragment next, unless the whole page is about to run anyway.
+
+    Unlike a browser, Streamlit's AppTest would then forget the widgets of the skipped fragment.
+    """
     context = get_script_run_ctx()
-    if context and context.fragment_ids_this_run:
+    if context and context.fragment_ids_this_run and not config.get_option("global.appTest"):
         st.rerun(fragment)
