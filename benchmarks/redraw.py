@@ -8,7 +8,7 @@ import statistics
 import sys
 import time
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, CDPSession, Page, sync_playwright
 from serving import PAGES, serve
 
 ROUNDS, MOVES, LAUNCHES = 4, 4, 3
@@ -60,6 +60,28 @@ def redraws(page: Page, turn: int) -> list[float]:
     return [elapsed for elapsed in times if elapsed]  # some drags change nothing
 
 
+def script_seconds(session: CDPSession) -> float:
+    """How long the page has spent in JavaScript."""
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    return next(metric["value"] for metric in metrics if metric["name"] == "ScriptDuration")
+
+
+def compare(name: str, pair: tuple[Page, Page]) -> None:
+    """Drag on our page and on the bare one in turns."""
+    sessions = [page.context.new_cdp_session(page) for page in pair]
+    for session in sessions:
+        session.send("Performance.enable")
+    before = [script_seconds(session) for session in sessions]
+    rounds = [[redraws(page, turn) for page in pair] for turn in range(ROUNDS)]
+    mine, bare = (statistics.median(t for r in rounds for t in r[i]) for i in (0, 1))
+    scripts = [1000 * (script_seconds(sessions[i]) - before[i]) / (ROUNDS * MOVES) for i in (0, 1)]
+    print(
+        f"{name:20} {mine:4.0f} ms, bare {bare:3.0f} ms: {mine / bare:.2f} times. "
+        f"JavaScript for each drag: {scripts[0]:.0f} ms, bare {scripts[1]:.0f} ms",
+        flush=True,
+    )
+
+
 def first_figure(browser: Browser, page: str | None) -> float:
     start = time.perf_counter()
     with serve(bare=page is None) as (address, _):
@@ -76,12 +98,7 @@ def main(pages: list[str]) -> None:
         with serve() as (ours, _), serve(bare=True) as (theirs, _):
             for name in pages:
                 pair = open_page(browser, f"{ours}/{name}"), open_page(browser, theirs)
-                rounds = [[redraws(page, turn) for page in pair] for turn in range(ROUNDS)]
-                mine, bare = (statistics.median(t for r in rounds for t in r[i]) for i in (0, 1))
-                print(
-                    f"{name:20} {mine:5.0f} ms, bare {bare:4.0f} ms: {mine / bare:.2f} times",
-                    flush=True,
-                )
+                compare(name, pair)
                 for page in pair:
                     page.close()
         print("Launch to first figure, best of three (goal: 1.3 times the bare page)")

@@ -75,10 +75,6 @@ class Notation:
         return needs_scv(self.service)
 
     @property
-    def patience_needs_scv(self) -> bool:
-        return self.patience is not None and needs_scv(self.patience)
-
-    @property
     def letters(self) -> tuple[str, ...]:
         """The letters that stand for numbers, such as k, c and K in M/Ek/c/K, once each."""
         found = [phase_letter(law or "") for law in (self.arrival, self.service, self.patience)]

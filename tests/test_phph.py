@@ -112,8 +112,6 @@ def test_counting_states():
 )
 def test_the_refusal_names_the_most_servers_that_work(ca2, cs2, most, cause):
     laws = two_moment(1, ca2), two_moment(1, cs2)
-    assert phph.within_limits(*laws, most)
-    assert not phph.within_limits(*laws, most + 1)
     with pytest.raises(TooLargeError, match=f"{cause}.*at most {most} servers"):
         phph.log_phph_wait(*laws, most + 1, 0.5)
 

@@ -35,13 +35,6 @@ def level_states(arrival: Distribution, service: Distribution, servers: int) -> 
     return min(_phases(arrival) * math.comb(servers + phases - 1, servers), _COUNTLESS)
 
 
-def within_limits(arrival: Distribution, service: Distribution, servers: int) -> bool:
-    """Whether the laws are phase-type and the chain is small enough. Nothing is allocated."""
-    if not (is_phase_type(arrival) and is_phase_type(service)):
-        return False
-    return servers <= _most_servers(arrival, service, servers)
-
-
 def estimated_seconds(arrival: Distribution, service: Distribution, servers: int) -> float:
     """About how long the solution takes: cubic in the states, level by level.
 

@@ -17,7 +17,7 @@ TIME, AREA, BUSY_AREA, STAFF_AREA, COLUMNS = range(8, 13)
 # Entries of `counts`, then of `reals`.
 SEEN, BUSY, WAITING, CELL, SHIFT, FREE, USED, IDLE, ENDED, PICKED = range(10)
 ORDER, CAPACITY, CLASSES, CLOSED, IMPATIENT, COUNTS = range(10, 16)
-NOW, ORIGIN, UNTIL, TIE, INTERVAL, WITHIN, CLOSING, REALS = range(8)
+NOW, ORIGIN, UNTIL, TIE, INTERVAL, WITHIN, CLOSING = range(7)
 # Columns of `line` and of `links`, which have a row for each waiting customer.
 SINCE, NEED, AWAY = range(3)
 NEXT, PREVIOUS, NUMBER, HOME, CLASS, PLACE = range(6)
