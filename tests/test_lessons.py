@@ -11,10 +11,11 @@ from qcore import QueueError
 from qcore.figures.blocks import Table
 from qcore.figures.canvas import SCREENS
 from qcore.figures.chart import Chart
+from qcore.figures.pinning import can_pin
 from qcore.figures.render import specification
 from qcore.lessons.catalogue import CATALOGUE
 from qcore.lessons.controls import Choice, Number, Numeric, Several, Text, Toggle
-from qcore.lessons.showing import show
+from qcore.lessons.showing import first_chart, pin_text, show
 
 LESSONS = [entry.lesson() for entry in CATALOGUE]
 VIEWS = [
@@ -75,6 +76,15 @@ def test_each_view_draws_a_valid_figure(lesson, view):
     check(blocks, view.key)
     for chart in (block for block in blocks if isinstance(block, Chart)):
         assert go.Figure(specification(chart, SCREENS["laptop"])).data
+
+
+@pytest.mark.parametrize(("lesson", "view"), VIEWS)
+def test_each_view_draws_over_its_pin(lesson, view):
+    values = lesson.settle(view=view.key)
+    blocks = show(lesson, values | {"pin": pin_text(lesson, values)})
+    check(blocks, view.key)
+    if (chart := first_chart(blocks)) and can_pin(chart):
+        assert "Faint: pinned" in chart.notes[-1]
 
 
 @pytest.mark.parametrize(("lesson", "view"), VIEWS)

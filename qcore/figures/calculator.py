@@ -128,8 +128,8 @@ def approximations(frame: pd.DataFrame, queue: Queue, unit: str) -> Table:
         f"{axis_title('mean_wait', unit)}, approximate": frame["mean_wait"],
     }
     if frame["error"].notna().any():
-        columns["Error against exact"] = (
-            frame["error"].round(8).map(lambda e: percent(e, 2, signed=True))
+        columns["Error against exact"] = frame["error"].map(
+            lambda e: percent(round(float(e), 8), 2, signed=True)
         )
     subtitle = f"{describe(queue, unit)}. A dash marks a formula that breaks down here."
     return Table("What the formulas say", subtitle, pd.DataFrame(columns))

@@ -55,5 +55,5 @@ def _ghost(series: Series) -> Series:
 def _both(now: Axis, before: Axis) -> Axis:
     if now.range is None or before.range is None or now.log != before.log:
         return now
-    ends = sorted([*now.range, *before.range], reverse=now.range[0] > now.range[1])
+    ends = sorted([*now.range, *before.range], reverse=bool(now.range[0] > now.range[1]))
     return replace(now, range=(ends[0], ends[-1]))

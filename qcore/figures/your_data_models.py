@@ -33,7 +33,7 @@ def _parameters(model: Fitted, chart: bool = True) -> str:
     case, (period, size) = model.case, model.case.rate_unit
     parts = [f"λ = {num(size / model.gap)} per {period}", f"1/μ = {timed(case, model.service)}"]
     if model.patience is None:
-        parts.append(f"cₐ² = {num(model.ca2)}, cₛ² = {num(model.cs2)}")
+        parts.append(f"model’s cₐ² = {num(model.ca2)}, cₛ² = {num(model.cs2)}")
     else:
         parts.append(f"mean patience {timed(case, model.patience)}")
     return stated(case, *parts, f"s = {model.servers:,}", chart=chart)
@@ -204,7 +204,7 @@ def _what_if_point(model: Fitted, frame: pd.DataFrame, servers: int, demand: flo
 
     now, changes = model.servers, []
     if servers != now:
-        changes.append(f"{wait(1, servers)} with {servers:,}")
+        changes.append(f"{wait(1, servers)} with {count(servers, 'server')}")
     if demand != 1:
         changes.append(f"{wait(demand, now)} with {_demand(demand)}")
     if len(changes) == 2:

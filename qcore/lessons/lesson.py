@@ -128,17 +128,15 @@ class Lesson:
     def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
         """The values in an address, and a notice for each that could not be used."""
         values, notices = self.settle(), []
-        for key, text in address.items():
+        for key in filter(self.parameters.__contains__, address):
+            control = self.parameters[key]
             try:
-                values[key] = self._control(key).parse(text)
+                values[key] = control.parse(address[key])
             except InvalidInputError as error:
-                control = self.parameters.get(key)
-                instead = (
-                    f" Showing {control.spell(control.default)} instead."
-                    if control and not control.private
-                    else ""
-                )
-                notices.append(f"In this link, {error}{instead}")
+                instead = f" Showing {control.spell(control.default)} instead."
+                notices.append(f"In this link, {error}{'' if control.private else instead}")
+        if strangers := [key for key in address if key not in self.parameters]:
+            notices.append(f"In this link, {self._unknown(strangers)}")
         return values, notices
 
     def spell(self, values: Values) -> dict[str, str]:
@@ -156,8 +154,10 @@ class Lesson:
 
     def _control(self, key: str) -> Control:
         if key not in self.parameters:
-            raise InvalidInputError(
-                f"{checks.shown(key)} is not a parameter of this page. "
-                f"Its parameters are {', '.join(self.parameters)}."
-            )
+            raise InvalidInputError(self._unknown([key]))
         return self.parameters[key]
+
+    def _unknown(self, keys: Sequence[str]) -> str:
+        named = ", ".join(map(checks.shown, keys[:6])) + (" and others" if keys[6:] else "")
+        verb = "are not parameters" if keys[1:] else "is not a parameter"
+        return f"{named} {verb} of this page. Its parameters are {', '.join(self.parameters)}."

@@ -178,6 +178,8 @@ def day_plan(
     if volumes is not None:
         spacing = f"Intervals are {say.time(day.interval)} long"
         spacing += ", as set under More." if day.first is None else "."
+        if day.handling is not None:
+            spacing += " “Service” counts only where the file gives no handling time."
         listed.insert(0, Remark(as_text(" ".join([*day.notes, spacing])), "note"))
     download = Download(
         "Download the plan", "staffing-plan.csv", "text/csv", lambda _: exports.csv(table.frame)

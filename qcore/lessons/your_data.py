@@ -198,7 +198,17 @@ LESSON = Lesson(
             help=_IN_UNIT,
             when=_lacks("mean_service"),
         ),
-        Number("servers", "Servers s", None, 1, 100_000, "as in the log", counts=True),
+        Number(
+            "servers",
+            "Servers s",
+            None,
+            1,
+            100_000,
+            "automatic",
+            counts=True,
+            help="Left empty, the most that the log shows at work. If it cannot show that, the "
+            "figure says how many were assumed.",
+        ),
         *READING,
     ),
     views=(

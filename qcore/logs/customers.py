@@ -166,8 +166,8 @@ def _drop_misfit(line: Timeline, roles: dict[str, Column], chosen: set[str], lef
         if over[~left].sum() > 0.5 * (~left).sum():
             needless = "departure" if "service" in chosen else "service"
             line.notes.append(
-                f"{shown(roles['service'].name)} is mostly longer than the stay, "
-                f"so {shown(roles.pop(needless).name)} was not used."
+                f"{shown(roles['service'].name)} is mostly longer than the time from arrival "
+                f"to departure, so {shown(roles.pop(needless).name)} was not used."
             )
 
 

@@ -24,7 +24,8 @@ from qcore.ui.redrawing import press
 from qcore.ui.state import PageState
 from qcore.ui.widgets import show_control
 
-_TOOLBAR = {"displayModeBar": False}  # Share saves better pictures than Plotly's own button
+# Share saves better pictures than Plotly's own button, and Plotly's tips would cover Share.
+_TOOLBAR = {"displayModeBar": False, "showTips": False}
 
 
 class _Ready(go.Figure):  # type: ignore[misc]

@@ -8,6 +8,7 @@ from qcore.location import app_folder
 from qcore.ui.home import show_home
 from qcore.ui.process import tune_process
 from qcore.ui.scripts import ASSETS
+from qcore.ui.state import PageState
 
 _ROUTED, _RESTARTED = "_routed", "_restarted"
 
@@ -15,6 +16,7 @@ _ROUTED, _RESTARTED = "_routed", "_restarted"
 def run_app() -> None:
     """Draw the menu and run the page that the address names."""
     page = _menu()
+    PageState.leave_all_but(page.url_path)
     st.session_state[_ROUTED] = True
     page.run()
 

@@ -16,7 +16,7 @@ from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import open_page
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
-from qcore.ui.redrawing import FIGURE, SHARE, STAGE
+from qcore.ui.redrawing import FIGURE, SHARE, STAGE, keep_up, rerun_page, staging
 from qcore.ui.screen import screen_canvas
 from qcore.ui.scripts import ASSETS
 from qcore.ui.sharing import show_sharing
@@ -29,7 +29,7 @@ def show_lesson(lesson: Lesson) -> None:
     open_page()
     state = PageState.of(lesson)
     presenting = state.values["present"]
-    _show_stage(lesson, screen_canvas(presenting, state.jumps), presenting)
+    _show_stage(lesson, screen_canvas(state), presenting)
     if not presenting:
         show_prompts(state)
         _show_background(lesson)
@@ -37,13 +37,16 @@ def show_lesson(lesson: Lesson) -> None:
 
 @st.fragment(key=STAGE)
 def _show_stage(lesson: Lesson, canvas: Canvas, presenting: bool) -> None:
-    """The controls beside the figure, under the title and its tools."""
     state = PageState.of(lesson)
     if state.values["present"] != presenting:
-        st.rerun()
-    if presenting:
-        _present(state, canvas)
-        return
+        rerun_page(state)
+    with staging(state):
+        (_present if presenting else _explore)(state, canvas)
+
+
+def _explore(state: PageState, canvas: Canvas) -> None:
+    """The controls beside the tabs, under the title and its tools."""
+    lesson = state.lesson
     header = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="header")
     header.title(lesson.question, anchor=False, width="stretch")
     with st.container(key="stage"):
@@ -78,6 +81,7 @@ def _present(state: PageState, canvas: Canvas) -> None:
 @st.fragment(key=FIGURE)
 def _show_figure(lesson: Lesson, canvas: Canvas, presenting: bool) -> list[Block]:
     state = PageState.of(lesson)
+    keep_up(state)
     blocks = _compute(state)
     state.refused = not blocks
     if presenting:
@@ -152,14 +156,16 @@ def _show_pin(state: PageState, blocks: Sequence[Block]) -> None:
 
 def _show_presets(state: PageState) -> None:
     presets = {preset.label: preset for preset in state.lesson.presets}
-    key = state.widget_key("_preset")
+    # Each preset has its own widget, so that a late message from it is not taken for a choice.
+    current = state.preset and state.preset.label
+    key = state.widget_key(f"_preset.{current}")
 
     def chosen() -> None:
-        if preset := presets.get(st.session_state[key]):
+        if (preset := presets.get(st.session_state[key])) and preset.label != current:
             state.reset(preset.view, preset.settings)
 
     if presets:
-        st.session_state[key] = state.preset and state.preset.label
+        st.session_state[key] = current
         st.selectbox("Presets", presets, None, key=key, on_change=chosen, placeholder="Choose…")
 
 

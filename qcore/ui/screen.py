@@ -6,13 +6,15 @@ import streamlit as st
 
 from qcore.figures.canvas import PRESENTING, SCREENS, Canvas
 from qcore.ui.scripts import run_script
+from qcore.ui.state import PageState
 
 
-def screen_canvas(presenting: bool, jumps: int) -> Canvas:
+def screen_canvas(state: PageState) -> Canvas:
     """The canvas for this visitor. The browser answers only when our guess is wrong.
 
-    The page scrolls to its top whenever ``jumps`` grows.
+    The same script scrolls to the top whenever ``state.jumps`` grows, and completes a bare address.
     """
+    presenting = state.values["present"]
     seen = st.session_state.get("_screen_seen") or {
         "size": "phone" if "Mobi" in st.context.headers.get("User-Agent", "") else "laptop",
         "dark": st.context.theme.type == "dark",
@@ -24,7 +26,8 @@ def screen_canvas(presenting: bool, jumps: int) -> Canvas:
         height = min(max(height, 400), 2400) if isinstance(height, int) else 750
         seen = {"size": report["size"], "dark": bool(report.get("dark")), "height": height}
     st.session_state["_screen_seen"] = seen
-    data = {**seen, "presenting": presenting, "jumps": jumps}
+    data = {**seen, "presenting": presenting, "jumps": state.jumps}
+    data |= {"page": state.lesson.address, "query": state.unwritten}
     run_script("screen", key="screen", data=data, on_seen_change=lambda: None)
     size, dark = str(seen["size"]), bool(seen["dark"])
     if presenting and size in PRESENTING:

@@ -1,8 +1,10 @@
 """A visitor's values, kept in step with the page address."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
@@ -26,6 +28,8 @@ class PageState:
         self.prompt: Prompt | None = None
         self.revealed = False
         self.jumps = 0
+        self.drawing = False  # whether the controls are being drawn
+        self.drawn: object = None  # what they showed last
         self.refused = False  # whether a message stands where the figure would
         self._address: dict[str, str] = {}
         self._changed = False
@@ -39,6 +43,27 @@ class PageState:
         state: PageState = st.session_state[key]
         state._follow_address()
         return state
+
+    @classmethod
+    def leave_all_but(cls, address: str) -> None:
+        """The other pages keep their values for a return by the menu, whose links are bare."""
+        for state in st.session_state.values():
+            if isinstance(state, cls) and state.lesson.address != address:
+                state._address = {}
+
+    @property
+    def unwritten(self) -> str:
+        """The query that a bare address lacks after such a return.
+
+        The browser adds it. Written from here, it would land on the page that is being left.
+        """
+        if self._address or self.values == self.lesson.settle():
+            return ""
+        return urlencode(self.lesson.spell(self.values))
+
+    def rewrite(self) -> None:
+        """Have the next run trust these values, and not the address that it comes with."""
+        self._changed = True
 
     @property
     def preset(self) -> Preset | None:
@@ -56,7 +81,7 @@ class PageState:
             self.values[key] = control.accept(value)
             self.rejected.pop(key, None)
         except InvalidInputError as error:
-            self.rejected[key] = value, str(error)
+            self.rejected[key] = value, str(error).replace(f"{key} is", "You entered", 1)
         self.notices, self._changed = [], True
         if key not in ("present", "frame", "pin"):
             self.values["frame"], self.prompt = None, None
@@ -101,15 +126,24 @@ class PageState:
         self.values, self.rejected, self.prompt = values | kept, {}, None
 
     def _follow_address(self) -> None:
-        address = st.query_params.to_dict()
-        if address and address != self._address and not self._changed:
+        """Take up a link or a step through the browser's history, and write down any change.
+
+        Neither reruns a fragment alone. The address that comes with such a rerun may be one that
+        the browser has not yet replaced, so it is passed over.
+        """
+        address = self._address if fragment_run() else st.query_params.to_dict()
+        if self._changed:
+            spelled = self.lesson.spell(self.values)
+            if address != spelled or self._address != spelled:
+                st.query_params.from_dict(spelled)
+            self._address, self._changed = spelled, False
+        elif address != self._address:
             values, self.notices = self.lesson.read(address)
             self._adopt(values)
             self._address = address
-        if self._changed or not address:
-            # Writing adds a step to the browser's history, so an untouched page stays bare.
-            spelled = self.lesson.spell(self.values)
-            if address != spelled and (self._changed or self.values != self.lesson.settle()):
-                st.query_params.from_dict(spelled)
-                self._address = spelled
-        self._changed = False
+
+
+def fragment_run() -> bool:
+    """Whether only a part of the page is running."""
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from qcore.lessons.controls import Choice, Control, Number, Several, Slider, Steps, Text, Toggle
 from qcore.lessons.uploads import Pick, Upload
-from qcore.ui.redrawing import change
+from qcore.ui.redrawing import change, mirror
 from qcore.ui.state import PageState
 from qcore.ui.uploading import show_upload
 
@@ -38,6 +38,18 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
                 show_control(control, state)
 
 
+def _as_held(control: Control, value: Any) -> Any:
+    """The value in the type that its widget insists on."""
+    match control:
+        case Slider():
+            return int(value) if control.whole else float(value)
+        case Number():
+            return None if value is None else float(value)
+        case Several():
+            return list(value)
+    return value
+
+
 def show_control(control: Control, state: PageState) -> None:
     """One widget that mirrors the state and reports changes back to it."""
     key, value = state.widget_key(control.key), state.values[control.key]
@@ -46,7 +58,7 @@ def show_control(control: Control, state: PageState) -> None:
         return
     if control.key in state.rejected:
         value = state.rejected[control.key][0]
-    st.session_state[key] = list(value) if isinstance(control, Several) else value
+    mirror(control, key, _as_held(control, value))
 
     def changed() -> None:
         change(state, control, st.session_state[key])
@@ -56,14 +68,12 @@ def show_control(control: Control, state: PageState) -> None:
     match control:
         case Slider():
             kind = int if control.whole else float
-            st.session_state[key] = kind(value)
             low, high, step = kind(control.low), kind(control.high), kind(control.step)
             st.slider(label, low, high, step=step, format="%g", **common)
         case Steps():
             marks = sorted({*control.marks, value})
             st.select_slider(label, marks, format_func="{:,.12g}".format, **common)
         case Number():
-            st.session_state[key] = None if value is None else float(value)
             empty: dict[str, Any] = {"value": None, "placeholder": control.blank}
             st.number_input(
                 label, step=1.0, format="%g", **(empty if control.blank else {}), **common

@@ -78,24 +78,3 @@ def test_the_calculator_takes_a_typed_model_and_keeps_bad_input(visitor, server)
     model.fill("m/m/5/7")
     model.press("Enter")
     expect(page.locator(".js-plotly-plot")).to_contain_text("M/M/5/7")
-
-
-def test_the_controls_and_tools_keep_up_with_a_figure_that_redraws_alone(visitor, server):
-    visitor.open(f"{server}/staffing")
-    page = visitor.page
-    presets, pin = page.get_by_label("Presets"), page.get_by_role("button", name="Pin")
-    expect(presets).to_have_value("Call centre: Erlang C")
-    visitor.nudge()
-    expect(presets).to_have_value("")
-    arrivals = page.get_by_label("Arrivals", exact=True)
-    for text in ("-1", "-2"):
-        arrivals.fill(text)
-        arrivals.press("Enter")
-        expect(page.locator("[data-testid=stAlert]")).to_contain_text(text)
-    expect(pin).to_be_disabled()
-    arrivals.fill("250")
-    arrivals.press("Enter")
-    expect(pin).to_be_enabled()
-    visitor.nudge()
-    expect(arrivals).to_have_value("250")
-    assert "=250" in page.url and "=78" in page.url

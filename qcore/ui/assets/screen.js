@@ -6,7 +6,12 @@ export default function ({ data, setStateValue }) {
   if (data.jumps > jumps) document.querySelector("[data-testid=stMain]")?.scrollTo({ top: 0 });
   jumps = data.jumps;
   let known = data;
+  let query = data.query;
   const look = () => {
+    if (query && location.pathname.endsWith(`/${data.page}`)) {
+      if (!location.search) history.replaceState({}, "", `?${query}`);
+      query = "";
+    }
     const app = document.querySelector(".stApp");
     if (!app) return;
     const width = window.innerWidth;
