@@ -1,5 +1,9 @@
 """Starting Streamlit's server."""
 
+import threading
+import time
+
+from streamlit import runtime
 from streamlit.web import cli
 
 from qcore.location import app_folder
@@ -15,4 +19,13 @@ def launch(host: str, port: int | None) -> None:
     if host in _EVERY_INTERFACE:
         # Without a name to print, Streamlit would ask an outside service for our address.
         flags.append("--browser.serverAddress=localhost")
+    threading.Thread(target=_load_ahead, daemon=True).start()
     cli.main(["run", str(app_folder() / "app.py"), *flags], prog_name="streamlit")
+
+
+def _load_ahead() -> None:
+    """Import the slowest library that every page needs while the first browser is starting."""
+    while not runtime.exists():
+        time.sleep(0.1)
+    time.sleep(0.3)  # the server opens its port first
+    import pandas  # noqa: F401
