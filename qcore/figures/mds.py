@@ -28,9 +28,7 @@ FLOOR, HIGHEST_RATIO, HIGHEST_ERROR = 1e-15, 1.5, 0.5
 
 
 def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
-    x = Axis("Servers s", whole=True) if measure == "count" else LOG_SERVERS
-    subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
-    chart = _curves(frame, "servers", x, measure, subtitle)
+    chart = _by_servers(frame, measure)
     if servers < frame["servers"].max():
         _mark(chart, "s", servers)
     here = frame[frame["servers"] == servers]
@@ -53,9 +51,9 @@ def across_loads(frames: Mapping[float, pd.DataFrame]) -> Chart:
     """The curves against s, with a slider through the loads."""
     steps = []
     for rho, frame in frames.items():
-        chart = against_servers(frame, "ratio", int(frame["servers"].max()))
+        chart = _by_servers(frame, "ratio")
+        chart.point = _verdict(frame[frame["servers"] == frame["servers"].max()], "ratio")
         values, errors = chart.panels
-        values.series.pop()  # this view has no slider for s, so no dot
         values.y = replace(values.y, range=(0.4, HIGHEST_RATIO))
         errors.y = replace(errors.y, range=(-58, 100 * HIGHEST_ERROR))
         steps.append((f"{rho:g}", chart))
@@ -152,6 +150,12 @@ def add_simulation(chart: Chart, runs: Witness, column: str, at: float, measure:
         if len(here)
         else " Here waits are too rare or too erratic for a short simulation to measure."
     )
+
+
+def _by_servers(frame: pd.DataFrame, measure: str) -> Chart:
+    x = Axis("Servers s", whole=True) if measure == "count" else LOG_SERVERS
+    subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
+    return _curves(frame, "servers", x, measure, subtitle)
 
 
 def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: str) -> Chart:

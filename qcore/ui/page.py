@@ -157,7 +157,7 @@ def _show_pin(state: PageState, blocks: Sequence[Block]) -> None:
 def _show_presets(state: PageState) -> None:
     presets = {preset.label: preset for preset in state.lesson.presets}
     # Each preset has its own widget, so that a late message from it is not taken for a choice.
-    current = state.preset and state.preset.label
+    current = match.label if (match := state.preset) else None
     key = state.widget_key(f"_preset.{current}")
 
     def chosen() -> None:
