@@ -14,17 +14,19 @@ from serving import PAGES, serve
 ROUNDS, MOVES, LAUNCHES = 4, 4, 3
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 DRAWN = "document.querySelector('.js-plotly-plot .trace')"
-# From the pointer's release until a frame is painted with other data in the chart.
+# From the pointer's release until a frame is painted with the chart in sight and other data in it.
 WATCH = """() => {
-    const data = () => document.querySelector('.js-plotly-plot')?._fullData;
+    const plot = () => document.querySelector('.js-plotly-plot');
+    const data = () => plot()?._fullData;
     const print = () => JSON.stringify(data()?.map(trace => [trace.x, trace.y]));
     const before = print();
     window.elapsed = new Promise(resolve => addEventListener('pointerup', () => {
         const start = performance.now();
         let seen = data();
         const look = () => {
-            const changed = data() && data() !== seen && print() !== before;
-            seen = data();
+            const shown = data() && plot().checkVisibility({visibilityProperty: true});
+            const changed = shown && data() !== seen && print() !== before;
+            if (shown) seen = data();
             if (changed) setTimeout(() => resolve(performance.now() - start));
             else if (performance.now() - start > 2000) resolve(null);
             else requestAnimationFrame(look);
@@ -60,10 +62,10 @@ def redraws(page: Page, turn: int) -> list[float]:
     return [elapsed for elapsed in times if elapsed]  # some drags change nothing
 
 
-def script_seconds(session: CDPSession) -> float:
-    """How long the page has spent in JavaScript."""
+def busy_seconds(session: CDPSession) -> float:
+    """How long the page has kept the browser's main thread busy."""
     metrics = session.send("Performance.getMetrics")["metrics"]
-    return next(metric["value"] for metric in metrics if metric["name"] == "ScriptDuration")
+    return next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
 
 
 def compare(name: str, pair: tuple[Page, Page]) -> None:
@@ -71,13 +73,13 @@ def compare(name: str, pair: tuple[Page, Page]) -> None:
     sessions = [page.context.new_cdp_session(page) for page in pair]
     for session in sessions:
         session.send("Performance.enable")
-    before = [script_seconds(session) for session in sessions]
+    before = [busy_seconds(session) for session in sessions]
     rounds = [[redraws(page, turn) for page in pair] for turn in range(ROUNDS)]
     mine, bare = (statistics.median(t for r in rounds for t in r[i]) for i in (0, 1))
-    scripts = [1000 * (script_seconds(sessions[i]) - before[i]) / (ROUNDS * MOVES) for i in (0, 1)]
+    busy = [1000 * (busy_seconds(sessions[i]) - before[i]) / (ROUNDS * MOVES) for i in (0, 1)]
     print(
         f"{name:20} {mine:4.0f} ms, bare {bare:3.0f} ms: {mine / bare:.2f} times. "
-        f"JavaScript for each drag: {scripts[0]:.0f} ms, bare {scripts[1]:.0f} ms",
+        f"The browser's work for each drag: {busy[0]:.0f} ms, bare {busy[1]:.0f} ms",
         flush=True,
     )
 

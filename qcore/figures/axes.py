@@ -53,6 +53,7 @@ def axis_layout(panel: Panel, which: str, pixels: float, canvas: Canvas) -> Layo
         "showgrid": not any(series.z is not None for series in panel.series),
         "ticks": "outside" if which == "x" else "",
         "ticklabelstandoff": 0 if which == "x" else 4,
+        "ticklabeloverflow": "allow",  # the margins make room, so Plotly need not measure each
         "zeroline": False,
         "exponentformat": "power",
         "minexponent": 5,

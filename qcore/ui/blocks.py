@@ -36,10 +36,9 @@ class _Ready(go.Figure):  # type: ignore[misc]
     """
 
     def __init__(self, parts: dict[str, Any]) -> None:
-        # The browser hands each new figure to Plotly twice. With a revision and no template, Plotly
-        # sees that nothing has changed the second time.
+        # The revision tells the browser whether it has drawn this figure already.
         del parts["layout"]["template"]
-        parts["layout"]["datarevision"] = zlib.crc32(to_json_plotly(parts["data"]).encode())
+        parts["layout"]["datarevision"] = zlib.crc32(to_json_plotly(parts).encode())
         self._parts = parts
 
     def to_dict(self) -> dict[str, Any]:

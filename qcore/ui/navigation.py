@@ -7,7 +7,7 @@ from qcore.lessons.catalogue import CATALOGUE
 from qcore.location import app_folder
 from qcore.ui.home import show_home
 from qcore.ui.process import tune_process
-from qcore.ui.scripts import ASSETS
+from qcore.ui.scripts import ASSETS, asset, prepare_browser
 from qcore.ui.state import PageState
 
 _ROUTED, _RESTARTED = "_routed", "_restarted"
@@ -43,7 +43,8 @@ def base_address() -> str:
 
 def _menu() -> StreamlitPage:
     tune_process()
-    st.set_page_config(page_icon=":material/monitoring:", layout="wide")
+    # For a Material icon here, every visitor's browser would call on Google.
+    st.set_page_config(page_icon=asset("icon.svg"), layout="wide")
     sections = {"": [st.Page(show_home, title="Queuescope", icon=":material/home:", default=True)]}
     for entry in CATALOGUE:
         script = app_folder() / "pages" / f"{entry.address}.py"
@@ -51,4 +52,5 @@ def _menu() -> StreamlitPage:
         sections.setdefault(entry.section, []).append(page)
     page = st.navigation(sections, position="top")
     st.html(ASSETS / "page.css")
+    prepare_browser()
     return page

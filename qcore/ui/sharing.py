@@ -58,6 +58,7 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None
     code = snippet(state.lesson, state.values, index)
     still = specification(chart, replace(SLIDE, dark=dark), still=True)
     data = {
+        "index": index,
         "figure": plotly.io.json.to_json_plotly(still),
         "name": name,
         "width": SLIDE.width,

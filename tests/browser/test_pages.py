@@ -8,8 +8,9 @@ WITH_FIGURES = [entry for entry in CATALOGUE if entry.address != "exercises"]
 
 @pytest.mark.parametrize("entry", WITH_FIGURES, ids=lambda entry: entry.address)
 def test_a_first_visit_shows_a_figure_that_follows_its_slider(visitor, fresh_server, entry):
+    page, requests = visitor.page, []
+    page.on("request", lambda request: requests.append(request.url))
     visitor.open(f"{fresh_server}/{entry.address}")
-    page = visitor.page
     expect(page.get_by_role("heading", level=1)).to_have_text(entry.lesson().question)
     expect(page.get_by_role("link", name="Queuescope")).to_be_visible()
     chart = page.locator(".stPlotlyChart").first.bounding_box()
@@ -19,6 +20,7 @@ def test_a_first_visit_shows_a_figure_that_follows_its_slider(visitor, fresh_ser
     page.reload()
     visitor.settle()
     assert visitor.figure() == moved
+    assert [url for url in requests if not url.removeprefix("blob:").startswith(fresh_server)] == []
 
 
 def test_home_leads_to_each_page(visitor, server):

@@ -38,3 +38,14 @@ def test_play_runs_through_the_frames_of_the_new_values(visitor, server):
     expect(subtitle).to_contain_text("t = 200")
     expect(subtitle).to_contain_text("ρ = 0.69")
     expect(page.locator(".slider-group > .slider-label")).to_have_text("Time t = 200")
+
+
+def test_the_keyboard_steps_through_the_frames(visitor, server):
+    visitor.open(f"{server}/transient")
+    page = visitor.page
+    plot, label = page.locator(".js-plotly-plot"), page.locator(".slider-group > .slider-label")
+    steps = plot.evaluate("plot => plot.layout.sliders[0].steps.map(step => step.label)")
+    keys = {"End": -1, "ArrowLeft": -2, "Home": 0, "ArrowRight": 1}
+    for key, step in keys.items():
+        visitor.until_figure_changes(lambda key=key: plot.press(key))
+        expect(label).to_have_text(f"Time t = {steps[step]}")
