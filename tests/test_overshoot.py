@@ -93,7 +93,9 @@ def test_against_direct_simulation(service, threshold):
         work = work[work <= threshold]
     sample, result = np.concatenate(done), overshoot(mg1(service, load), threshold)
     y = result.mean * np.array([0.1, 0.5, 1.01, 2])
-    assert result.mean == pytest.approx(sample.mean(), abs=4 * sample.std() / size**0.5)
+    # When the first customer always crosses, the sample has no spread, but its mean is rounded.
+    spread = 4 * sample.std() / size**0.5
+    assert result.mean == pytest.approx(sample.mean(), abs=spread, rel=1e-15)
     assert result.cv == pytest.approx(sample.std() / sample.mean(), rel=0.05)
     assert result.cdf(y) == pytest.approx((sample[:, None] <= y).mean(axis=0), abs=2 / size**0.5)
 
