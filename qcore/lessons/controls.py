@@ -167,6 +167,7 @@ class Text(Control):
     suggestions: Mapping[str, str] | None = None
     longest: int = 2000
     multiline: bool = False
+    hint: str | None = None  # shown while the field is empty
 
     def parse(self, text: str) -> str:
         if len(text) > self.longest:

@@ -134,6 +134,7 @@ LESSON = Lesson(
             "Your answer",
             "",
             inline=True,
+            hint="Type a number here, then press Check",
             help="0.25, 0,25, 1/4 and 25% all count. You may add a unit, as in 90 s.",
         ),
         Toggle("solution", "Show the solution", False, inline=True),

@@ -61,7 +61,15 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
         unit_choice("service_unit", "Unit of service", "min", "each"),
         Number("patience", "Patience", 10.0, 1e-9, 1e12, when=impatient),
         unit_choice("patience_unit", "Unit of patience", "min", "", when=impatient),
-        Number("servers", "Servers s", 4, 1, 100_000, when=needs("servers")),
+        Number(
+            "servers",
+            "Servers s",
+            4,
+            1,
+            100_000,
+            when=needs("servers"),
+            help="The c of M/M/c. Formulas and figures here call it s.",
+        ),
         Number(
             "capacity",
             "Capacity K",

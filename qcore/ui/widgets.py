@@ -79,7 +79,9 @@ def show_control(control: Control, state: PageState) -> None:
                 label, step=1.0, format="%g", **(empty if control.blank else {}), **common
             )
         case Text(suggestions=None):
-            (st.text_area if control.multiline else st.text_input)(label, **common)
+            (st.text_area if control.multiline else st.text_input)(
+                label, placeholder=control.hint, **common
+            )
         case Text():
             known = {value: value, **(control.suggestions or {})}
             st.selectbox(
