@@ -1,26 +1,36 @@
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
 
 from qcore.lessons.catalogue import CATALOGUE
 
-WITH_FIGURES = [entry for entry in CATALOGUE if entry.address != "exercises"]
 
-
-@pytest.mark.parametrize("entry", WITH_FIGURES, ids=lambda entry: entry.address)
-def test_a_first_visit_shows_a_figure_that_follows_its_slider(visitor, fresh_server, entry):
+@pytest.mark.parametrize("entry", CATALOGUE, ids=lambda entry: entry.address)
+def test_a_first_visit_works_and_its_link_shows_the_same_on_another_server(
+    visitor, fresh_server, server, entry
+):
     page, requests = visitor.page, []
     page.on("request", lambda request: requests.append(request.url))
+
+    def seen():
+        return visitor.figure(), page.locator(".st-key-figure").inner_text()
+
     visitor.open(f"{fresh_server}/{entry.address}")
     expect(page.get_by_role("heading", level=1)).to_have_text(entry.lesson().question)
     expect(page.get_by_role("link", name="Queuescope")).to_be_visible()
-    chart = page.locator(".stPlotlyChart").first.bounding_box()
-    assert chart["y"] + chart["height"] <= 768
-    visitor.nudge()
-    moved = visitor.figure()
+    if entry.address != "exercises":
+        chart = page.locator(".stPlotlyChart").first.bounding_box()
+        assert chart["y"] + chart["height"] <= 768
+        visitor.nudge()
+    moved = seen()
     page.reload()
     visitor.settle()
-    assert visitor.figure() == moved
+    assert seen() == moved
+    link = urlsplit(visitor.copy_link())
     assert [url for url in requests if not url.removeprefix("blob:").startswith(fresh_server)] == []
+    visitor.open(f"{server}{link.path}?{link.query}")
+    assert seen() == moved
 
 
 def test_home_leads_to_each_page(visitor, server):

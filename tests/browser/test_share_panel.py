@@ -1,12 +1,9 @@
 import base64
 import struct
-from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-
-from qcore.lessons.catalogue import CATALOGUE
 
 
 def download(visitor, label, folder):
@@ -50,18 +47,6 @@ def test_a_table_downloads(visitor, server, tmp_path):
     visitor.share()
     assert pd.read_csv(download(visitor, "CSV", tmp_path)).iloc[-1, 1] == 4500.45
     assert r"$\alpha$~=~0.05" in download(visitor, "LaTeX", tmp_path).read_text(encoding="utf-8")
-
-
-def test_copied_links_show_the_same_on_a_fresh_server(visitor, server, fresh_server):
-    for entry in CATALOGUE:
-        visitor.open(f"{server}/{entry.address}")
-        if entry.address != "exercises":
-            visitor.nudge()
-        before, words = visitor.figure(), visitor.page.locator(".st-key-figure").inner_text()
-        address = urlsplit(visitor.copy_link())
-        visitor.open(f"{fresh_server}{address.path}?{address.query}")
-        assert visitor.figure() == before, entry.address
-        assert visitor.page.locator(".st-key-figure").inner_text() == words, entry.address
 
 
 def test_a_link_keeps_the_scrub_position_and_warns_about_localhost(visitor, server):
