@@ -1,5 +1,5 @@
 """Queuescope's entry point: ``streamlit run app.py``."""
 
-from qcore.ui.navigation import run_app
+from qcore.ui.entry import run_app
 
 run_app()

@@ -1,4 +1,3 @@
-from qcore.lessons.calculator import LESSON
-from qcore.ui.page import show_lesson
+from qcore.ui.entry import show_page
 
-show_lesson(LESSON)
+show_page("calculator")

@@ -1,4 +1,3 @@
-from qcore.lessons.gigs_interpolation import LESSON
-from qcore.ui.page import show_lesson
+from qcore.ui.entry import show_page
 
-show_lesson(LESSON)
+show_page("gigs_interpolation")

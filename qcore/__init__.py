@@ -1,46 +1,75 @@
 """Queueing theory with every approximation beside the exact answer."""
 
+import threading
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from qcore.approx import approximate
-from qcore.crossing import overshoot
-from qcore.distributions import (
-    Deterministic,
-    Empirical,
-    Erlang,
-    Exponential,
-    Gamma,
-    Hyperexponential,
-    Lognormal,
-    PhaseType,
-    Uniform,
-    Weibull,
-    two_moment,
-)
-from qcore.errors import QueueError
-from qcore.exact.birth_death import BirthDeath
-from qcore.exact.erlang import erlang_b, erlang_c
-from qcore.exact.solve import solve
-from qcore.exact.transient import transient
-from qcore.lessons.drawing import draw
-from qcore.queue import Queue
-from qcore.simulation import Schedule, SimulationWarning, Trace, simulate
-from qcore.simulation.overshoot import simulate_overshoot
-from qcore.staffing import achieved, max_load, staff
+# Each name is loaded on first use, so that the dashboard can open its port before SciPy loads.
+_NAMES = {
+    "approx": "approximate",
+    "crossing": "overshoot",
+    "distributions": "Deterministic Empirical Erlang Exponential Gamma Hyperexponential Lognormal "
+    "PhaseType Uniform Weibull two_moment",
+    "errors": "QueueError",
+    "exact.birth_death": "BirthDeath",
+    "exact.erlang": "erlang_b erlang_c",
+    "exact.solve": "solve",
+    "exact.transient": "transient",
+    "lessons.drawing": "draw",
+    "logs.describe": "describe",
+    "logs.fitting": "fit",
+    "logs.read": "read_log",
+    "queue": "Queue",
+    "simulation": "Schedule SimulationWarning Trace simulate",
+    "simulation.overshoot": "simulate_overshoot",
+    "staffing": "achieved max_load staff",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+_loading = threading.RLock()  # two threads that enter a package by different modules can deadlock
 
-# These load pandas, so they wait until they are used.
-_LAZY = {"read_log": "logs.read", "describe": "logs.describe", "fit": "logs.fitting"}
 if TYPE_CHECKING:
+    from qcore.approx import approximate
+    from qcore.crossing import overshoot
+    from qcore.distributions import (
+        Deterministic,
+        Empirical,
+        Erlang,
+        Exponential,
+        Gamma,
+        Hyperexponential,
+        Lognormal,
+        PhaseType,
+        Uniform,
+        Weibull,
+        two_moment,
+    )
+    from qcore.errors import QueueError
+    from qcore.exact.birth_death import BirthDeath
+    from qcore.exact.erlang import erlang_b, erlang_c
+    from qcore.exact.solve import solve
+    from qcore.exact.transient import transient
+    from qcore.lessons.drawing import draw
     from qcore.logs.describe import describe
     from qcore.logs.fitting import fit
     from qcore.logs.read import read_log
+    from qcore.queue import Queue
+    from qcore.simulation import Schedule, SimulationWarning, Trace, simulate
+    from qcore.simulation.overshoot import simulate_overshoot
+    from qcore.staffing import achieved, max_load, staff
 else:
 
     def __getattr__(name: str) -> Any:
-        if name not in _LAZY:
-            raise AttributeError(f"module 'qcore' has no attribute {name!r}")
-        return getattr(import_module(f"qcore.{_LAZY[name]}"), name)
+        if name in _HOMES:
+            with _loading:
+                globals()[name] = getattr(import_module(f"qcore.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name.isidentifier() and name[0] != "_" and find_spec(f"qcore.{name}"):
+            return import_module(f"qcore.{name}")
+        raise AttributeError(f"module 'qcore' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 __all__ = [

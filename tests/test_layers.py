@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import qcore
+
 ROOT = Path(__file__).parents[1]
 VOCABULARY = {"arrays", "checks", "distributions", "errors", "location", "queue", "results"}
 VOCABULARY |= {"kendall", "kendall_arguments", "measures", "progress"}
@@ -35,12 +37,34 @@ def test_imports_point_one_way():
     assert wrong == []
 
 
-@pytest.mark.parametrize("page", sorted((ROOT / "pages").glob("*.py")), ids=lambda path: path.stem)
-def test_pages_hold_no_mathematics(page):
-    assert {tuple(name[:2]) for name in imports(page)} <= {("qcore", "ui"), ("qcore", "lessons")}
+@pytest.mark.parametrize(
+    "page", [ROOT / "app.py", *sorted((ROOT / "pages").glob("*.py"))], ids=lambda path: path.stem
+)
+def test_pages_import_the_entry_module_alone(page):
+    assert [name[:3] for name in imports(page)] == [["qcore", "ui", "entry"]]
 
 
-def test_importing_the_library_is_light():
-    script = "import sys, qcore; print(*{'streamlit', 'plotly', 'numba'} & set(sys.modules))"
-    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
-    assert loaded.strip() == ""
+def printed(script):
+    return subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip()
+
+
+@pytest.mark.parametrize(
+    ("statement", "absent"),
+    [
+        ("from qcore import *", {"streamlit", "plotly", "numba"}),
+        ("import qcore.cli, qcore.ui.launch", {"scipy", "pandas"}),
+    ],
+)
+def test_importing_is_light(statement, absent):
+    assert printed(f"import sys; {statement}; print(*{absent} & set(sys.modules))") == ""
+
+
+def test_names_and_modules_load_on_first_use_in_any_thread():
+    script = """
+import qcore
+from concurrent.futures import ThreadPoolExecutor
+assert set(qcore.__all__) <= set(dir(qcore)) and not hasattr(qcore, "nothing")
+assert issubclass(qcore.errors.TooLargeError, qcore.QueueError)
+print(*ThreadPoolExecutor(40).map(lambda name: getattr(qcore, name).__name__, qcore.__all__))
+"""
+    assert printed(script).split() == qcore.__all__

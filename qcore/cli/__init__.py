@@ -4,11 +4,17 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
-from qcore.cli import dashboard, describe, solve
+from qcore.cli import dashboard
 from qcore.cli.console import legible
 from qcore.errors import QueueError
+
+_COMMANDS = {
+    "solve": "the exact measures of a queue",
+    "describe": "what a log of a real queue shows",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,12 +32,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     dashboard.configure(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    solve.configure(
-        commands.add_parser("solve", help="the exact measures of a queue", allow_abbrev=False)
-    )
-    describe.configure(
-        commands.add_parser("describe", help="what a log of a real queue shows", allow_abbrev=False)
-    )
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, allow_abbrev=False)
+        if name in arguments:  # its module loads SciPy, which the dashboard's start can do without
+            import_module(f"qcore.cli.{name}").configure(command)
     options = parser.parse_args(arguments)
     try:
         options.run(options)

@@ -1,5 +1,7 @@
 """Starting Streamlit's server."""
 
+import gc
+import sys
 import threading
 import time
 
@@ -19,13 +21,19 @@ def launch(host: str, port: int | None) -> None:
     if host in _EVERY_INTERFACE:
         # Without a name to print, Streamlit would ask an outside service for our address.
         flags.append("--browser.serverAddress=localhost")
+    # Serving must not wait for the imports. The first page sets the interval that lasts.
+    sys.setswitchinterval(0.0002)
     threading.Thread(target=_load_ahead, daemon=True).start()
     cli.main(["run", str(app_folder() / "app.py"), *flags], prog_name="streamlit")
 
 
 def _load_ahead() -> None:
-    """Import the slowest library that every page needs while the first browser is starting."""
+    """Import what every page needs while the first browser is starting."""
     while not runtime.exists():
-        time.sleep(0.1)
-    time.sleep(0.3)  # the server opens its port first
-    import pandas  # noqa: F401
+        time.sleep(0.02)
+    time.sleep(0.15)  # the server opens its port first
+    gc.disable()
+    try:
+        import qcore.ui.entry  # noqa: F401
+    finally:
+        gc.enable()

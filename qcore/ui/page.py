@@ -13,7 +13,6 @@ from qcore.figures.words import as_text
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.showing import first_chart, pin_text, show
 from qcore.ui.blocks import show_blocks
-from qcore.ui.navigation import open_page
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
 from qcore.ui.redrawing import FIGURE, SHARE, STAGE, keep_up, rerun_page, staging
@@ -25,8 +24,7 @@ from qcore.ui.widgets import show_controls
 
 
 def show_lesson(lesson: Lesson) -> None:
-    """Draw a whole page."""
-    open_page()
+    """Draw a whole page, under the menu."""
     state = PageState.of(lesson)
     presenting = state.values["present"]
     _show_stage(lesson, screen_canvas(state), presenting)
