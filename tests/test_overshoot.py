@@ -1,5 +1,6 @@
 import csv
 import json
+import statistics
 
 import numpy as np
 import pytest
@@ -93,11 +94,20 @@ def test_against_direct_simulation(service, threshold):
         work = work[work <= threshold]
     sample, result = np.concatenate(done), overshoot(mg1(service, load), threshold)
     y = result.mean * np.array([0.1, 0.5, 1.01, 2])
-    # When the first customer always crosses, the sample has no spread, but its mean is rounded.
-    spread = 4 * sample.std() / size**0.5
-    assert result.mean == pytest.approx(sample.mean(), abs=spread, rel=1e-15)
+    mean = statistics.mean(sample)  # exactly rounded, since one sample has no spread at all
+    assert result.mean == pytest.approx(mean, abs=4 * sample.std() / size**0.5)
     assert result.cv == pytest.approx(sample.std() / sample.mean(), rel=0.05)
     assert result.cdf(y) == pytest.approx((sample[:, None] <= y).mean(axis=0), abs=2 / size**0.5)
+
+
+@pytest.mark.parametrize("mean", [1, 2.5, 60])
+def test_constant_service_above_the_threshold_overshoots_by_the_difference(mean):
+    queue = qcore.Queue(qcore.Exponential(mean=mean / 0.6), qcore.Deterministic(mean=mean))
+    for percent in range(1, 100):
+        result, atom = overshoot(queue, percent / 100 * mean), (100 - percent) / 100 * mean
+        assert result.mean == pytest.approx(atom, rel=1e-13)
+        assert result.cv == 0
+        assert list(result.cdf([0, atom - 1e-9, atom])) == [0, 0, 1]
 
 
 @pytest.mark.parametrize("service", GENERAL, ids=repr)

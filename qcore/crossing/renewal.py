@@ -14,6 +14,7 @@ from qcore.errors import NotAvailableError, TooLargeError
 MAX_THRESHOLD = 1e6
 MAX_ATTEMPTS = 900
 SMALLEST_DENSITY = 1e-250
+LEAST_ERROR = 1e-8
 
 
 class Renewal:
@@ -72,11 +73,6 @@ class Renewal:
         def pdf(y: Floats) -> Floats:
             if not isinstance(service, Deterministic):
                 return floats(np.maximum(mixed(service.pdf, y) / mass, 0))
-            if level < 1:
-                raise NotAvailableError(
-                    "With constant service and a threshold below it, the overshoot has an atom "
-                    "and so no density. Use cdf instead."
-                )
             inside = occupation(level + np.minimum(y, 1) - 1) / mass
             return np.where(y <= 1, np.maximum(inside, 0), 0.0)
 
@@ -171,8 +167,23 @@ class Renewal:
         )
 
 
+def _constant_law(excess: float) -> Law:
+    """Constant service above the threshold: the first customer crosses it, always by ``excess``."""
+
+    def pdf(y: Floats) -> Floats:
+        raise NotAvailableError(
+            "With constant service and a threshold below it, the overshoot has an atom "
+            "and so no density. Use cdf instead."
+        )
+
+    # An atom at y counts whichever way the subtraction that gave ``excess`` was rounded.
+    return Law(excess, excess**2, lambda y: floats((y > 0) & (y >= excess - 2e-16)), pdf)
+
+
 def renewal_law(service: Distribution, load: float, threshold: float) -> tuple[Law, float]:
     """The overshoot and its estimated error: the distance from a solution of lower order."""
+    if isinstance(service, Deterministic) and threshold < 1:
+        return _constant_law(1 - threshold), LEAST_ERROR
     solution = Renewal(service, load, threshold)
     fine = solution.law(threshold)
     coarse = Renewal(service, load, threshold, order=11, tol=1e-6).law(threshold)
@@ -183,4 +194,4 @@ def renewal_law(service: Distribution, load: float, threshold: float) -> tuple[L
         float(np.abs(coarse.cdf(y) - fine.cdf(y)).max()),
         solution.drift,
     )
-    return fine, max(1e-8, 3 * max(errors))
+    return fine, max(LEAST_ERROR, 3 * max(errors))
