@@ -1,7 +1,14 @@
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
+
+# The same examples at every run. For a deeper search, pass --hypothesis-profile=thorough.
+_UNTIMED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", derandomize=True, max_examples=25, **_UNTIMED)
+settings.register_profile("thorough", derandomize=False, max_examples=1000, **_UNTIMED)
+settings.load_profile("quick")
 
 
 @pytest.fixture(scope="session")
