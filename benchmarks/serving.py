@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT))
 
-from qcore.lessons.catalogue import CATALOGUE  # noqa: E402
+from qcore.pages.catalogue import CATALOGUE  # noqa: E402
 
 PAGES = [entry.address for entry in CATALOGUE if entry.address != "exercises"]  # it has no slider
 

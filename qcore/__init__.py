@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 # Each name is loaded on first use, so that the dashboard can open its port before SciPy loads.
 _NAMES = {
     "approx": "approximate",
-    "crossing": "overshoot",
+    "workload_overshoot": "overshoot",
     "distributions": "Deterministic Empirical Erlang Exponential Gamma Hyperexponential Lognormal "
     "PhaseType Uniform Weibull two_moment",
     "errors": "QueueError",
@@ -16,7 +16,7 @@ _NAMES = {
     "exact.erlang": "erlang_b erlang_c",
     "exact.solve": "solve",
     "exact.transient": "transient",
-    "lessons.drawing": "draw",
+    "pages.draw": "draw",
     "logs.describe": "describe",
     "logs.fitting": "fit",
     "logs.read": "read_log",
@@ -30,7 +30,6 @@ _loading = threading.RLock()  # two threads that enter a package by different mo
 
 if TYPE_CHECKING:
     from qcore.approx import approximate
-    from qcore.crossing import overshoot
     from qcore.distributions import (
         Deterministic,
         Empirical,
@@ -49,14 +48,15 @@ if TYPE_CHECKING:
     from qcore.exact.erlang import erlang_b, erlang_c
     from qcore.exact.solve import solve
     from qcore.exact.transient import transient
-    from qcore.lessons.drawing import draw
     from qcore.logs.describe import describe
     from qcore.logs.fitting import fit
     from qcore.logs.read import read_log
+    from qcore.pages.draw import draw
     from qcore.queue import Queue
     from qcore.simulation import Schedule, SimulationWarning, Trace, simulate
     from qcore.simulation.overshoot import simulate_overshoot
     from qcore.staffing import achieved, max_load, staff
+    from qcore.workload_overshoot import overshoot
 else:
 
     def __getattr__(name: str) -> Any:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from qcore.figures.chart import Panel, Series
-from qcore.figures.style import DASHES, colour
-from qcore.lessons.catalogue import CATALOGUE
-from qcore.lessons.showing import first_chart
+from qcore.charts.chart import Panel, Series
+from qcore.charts.style import DASHES, colour
+from qcore.lessons.open_view import first_chart
+from qcore.pages.catalogue import CATALOGUE
 
 FOLDER = Path(__file__).parents[1] / "qcore" / "ui" / "assets" / "gallery"
 WIDTH, HEIGHT = 300, 96

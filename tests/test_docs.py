@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 import qcore
-from qcore.lessons.catalogue import lesson_at
+from qcore.pages.catalogue import lesson_at
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

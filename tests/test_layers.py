@@ -6,16 +6,20 @@ from pathlib import Path
 import pytest
 
 import qcore
+from qcore.pages.catalogue import CATALOGUE
 
 ROOT = Path(__file__).parents[1]
-VOCABULARY = {"arrays", "checks", "distributions", "errors", "location", "queue", "results"}
+VOCABULARY = {"arrays", "checks", "distributions", "errors", "queue", "solution", "units"}
 VOCABULARY |= {"kendall", "kendall_arguments", "measures", "progress"}
-UPPER = ["studies", "figures", "exercises", "lessons", "ui", "cli", "__main__"]
+UPPER = ["charts", "lessons", "pages.shared", "pages", "ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
+PAGES = {entry.address for entry in CATALOGUE}
 
 
-def rank(part):
-    return 0 if part in VOCABULARY else 2 + UPPER.index(part) if part in UPPER else 1
+def rank(parts):
+    """Whatever is not named above is mathematics."""
+    layer = next((name for name in (".".join(parts[:2]), parts[0]) if name in UPPER), None)
+    return 2 + UPPER.index(layer) if layer else int(parts[0] not in VOCABULARY)
 
 
 def imports(path):
@@ -26,15 +30,47 @@ def imports(path):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-def test_imports_point_one_way():
-    wrong = []
+def links():
+    """Each module of qcore with each name that it imports, both without the leading qcore."""
     for path in MODULES:
-        part = path.relative_to(ROOT / "qcore").with_suffix("").parts[0]
-        for name in imports(path):
-            upward = name[0] == "qcore" and rank(name[1]) > rank(part)
-            if upward or (name[0] == "streamlit" and part != "ui"):
-                wrong.append((str(path), ".".join(name)))
-    assert wrong == []
+        module = list(path.relative_to(ROOT / "qcore").with_suffix("").parts)
+        yield from ((module, name[1:]) for name in imports(path) if name[0] == "qcore")
+
+
+LINKS = list(links())
+
+
+def test_imports_point_one_way():
+    assert [(a, b) for a, b in LINKS if rank(b) > rank(a)] == []
+
+
+def test_only_the_interface_imports_streamlit():
+    users = {path for path in MODULES if any(name[0] == "streamlit" for name in imports(path))}
+    assert {path.parent.name for path in users} == {"ui"}
+
+
+def test_the_chart_kit_stands_alone():
+    assert [(a, b) for a, b in LINKS if a[0] == "charts" and b[0] != "charts"] == []
+
+
+def test_no_page_imports_another():
+    into_pages = [(a, b) for a, b in LINKS if b[0] == "pages" and b[1] in PAGES]
+    assert into_pages and [(a, b) for a, b in into_pages if a[:2] != b[:2]] == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "above"),
+    [("study", {"charts", "lessons", "figures", "lesson"}), ("figures", {"lessons", "lesson"})],
+)
+def test_within_a_page_studies_know_no_chart_and_figures_no_control(kind, above):
+    own = [(a, b) for a, b in LINKS if a[0] == "pages" and a[-1].startswith(kind)]
+    parts = [(a, b, b[2].split("_")[0] if b[:2] == a[:2] else b[0]) for a, b in own]
+    assert own and [(a, b) for a, b, part in parts if part in above] == []
+
+
+def test_listing_the_pages_runs_none_of_their_code():
+    for path in (ROOT / "qcore" / "pages").rglob("__init__.py"):
+        assert [type(node) for node in ast.parse(path.read_text("utf-8")).body] == [ast.Expr], path
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qcore import checks
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import METHODS, Method, applicable
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.queue import Queue

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qcore.approx import mds
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio, harmonic, linear
 from qcore.arrays import Floats
 from qcore.exact.erlang import log_mms_wait

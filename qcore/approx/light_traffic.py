@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio, harmonic, linear
 from qcore.arrays import Floats, floats
 from qcore.distributions import Distribution

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from qcore.approx import formulas, light_traffic
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
 from qcore.distributions import Distribution
 

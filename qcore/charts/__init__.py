@@ -1,1 +1,1 @@
-"""DataFrames in, charts and tables out. Nothing here needs Streamlit."""
+"""The chart kit: figures and tables as descriptions, laid out for Plotly or saved as files."""

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from qcore.figures.canvas import Canvas
-from qcore.figures.chart import Axis, Label, Panel, Rule
-from qcore.figures.traces import stroke
-from qcore.figures.words import num, percent, power
+from qcore.charts.canvas import Canvas
+from qcore.charts.chart import Axis, Label, Panel, Rule
+from qcore.charts.formatting import num, percent, power
+from qcore.charts.traces import stroke
 
 Layout = dict[str, Any]
 

@@ -9,8 +9,8 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
-from qcore.figures.chart import Chart
-from qcore.figures.words import num
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import num
 
 _NUMERIC = re.compile(r"[-+−–.<]?(\d|$)|not available|invalid")
 

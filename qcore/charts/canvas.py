@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qcore.figures.style import FONT, colour
+from qcore.charts.style import FONT, colour
 
 
 @dataclass(frozen=True)

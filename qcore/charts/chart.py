@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore.figures.style import Style, style_of
+from qcore.charts.style import Style, style_of
 
 Kind = Literal["line", "markers", "band", "bars", "spans", "heatmap", "regions"]
 

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import plotly.io
 
-from qcore.figures.blocks import Table
-from qcore.figures.canvas import SLIDE
-from qcore.figures.chart import Chart, Panel, Series
-from qcore.figures.render import specification
-from qcore.figures.words import plain_text
+from qcore.charts.blocks import Table
+from qcore.charts.canvas import SLIDE
+from qcore.charts.chart import Chart, Panel, Series
+from qcore.charts.formatting import plain_text
+from qcore.charts.render import specification
 
 _GREEK = dict(
     zip(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from qcore.figures.chart import Axis, Chart, Panel, Series
+from qcore.charts.chart import Axis, Chart, Panel, Series
 
 _FAINT = 0.35
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
-from qcore.figures import scrub
-from qcore.figures.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
-from qcore.figures.canvas import Canvas
-from qcore.figures.chart import Chart, Panel
-from qcore.figures.traces import Trace, traces
+from qcore.charts import scrub
+from qcore.charts.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
+from qcore.charts.canvas import Canvas
+from qcore.charts.chart import Chart, Panel
+from qcore.charts.traces import Trace, traces
 
 
 @dataclass(frozen=True)

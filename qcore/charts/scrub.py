@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from qcore.figures.axes import Layout
-from qcore.figures.canvas import Canvas
-from qcore.figures.chart import Axis, Chart, Frames, Panel
-from qcore.figures.style import colour
-from qcore.figures.traces import Trace
+from qcore.charts.axes import Layout
+from qcore.charts.canvas import Canvas
+from qcore.charts.chart import Axis, Chart, Frames, Panel
+from qcore.charts.style import colour
+from qcore.charts.traces import Trace
 
 _BUTTON_HEIGHT = 33  # fixed by Plotly
 

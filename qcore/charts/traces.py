@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from qcore.figures.canvas import Canvas
-from qcore.figures.chart import Panel, Series
-from qcore.figures.style import DASHES, Style
+from qcore.charts.canvas import Canvas
+from qcore.charts.chart import Panel, Series
+from qcore.charts.style import DASHES, Style
 
 Trace = dict[str, Any]
 

@@ -5,7 +5,7 @@ import os
 import socket
 
 from qcore.errors import InvalidInputError
-from qcore.location import app_folder
+from qcore.ui.location import app_folder
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

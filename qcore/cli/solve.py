@@ -15,7 +15,7 @@ from qcore.errors import InvalidInputError, NotAvailableError, QueueError, TooLa
 from qcore.exact.solve import solve
 from qcore.measures import MEASURES
 from qcore.queue import Queue
-from qcore.results import Solution
+from qcore.solution import Solution
 
 MAX_STATES = 1_000_000
 

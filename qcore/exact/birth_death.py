@@ -11,7 +11,7 @@ from qcore import checks
 from qcore.arrays import Floats, floats
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
 from qcore.exact.markov_wait import Line
-from qcore.results import NEGLIGIBLE_TAIL, Details, OnDemand, require_listable
+from qcore.solution import NEGLIGIBLE_TAIL, Details, OnDemand, require_listable
 
 MAX_STATES = 5_000_000
 _LISTED_IN_FULL = 1_000_000

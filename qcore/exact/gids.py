@@ -14,7 +14,7 @@ from qcore.errors import NotAvailableError, OverloadedError
 from qcore.exact import mds_distribution
 from qcore.exact.spitzer import log_sum, log_sum_gamma
 from qcore.queue import Queue
-from qcore.results import Details, Solution, plain_solution
+from qcore.solution import Details, Solution, plain_solution
 
 
 def log_mds_wait(servers: ArrayLike, rho: ArrayLike) -> Floats:

@@ -17,7 +17,7 @@ from qcore.errors import TooLargeError
 from qcore.exact.mms import ExponentialWait, geometric_length
 from qcore.exact.transforms import log_laplace
 from qcore.queue import Queue
-from qcore.results import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
+from qcore.solution import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
 
 MAX_SERVERS = 100_000
 MAX_SERVERS_FOR_STATES = 10_000

@@ -19,7 +19,7 @@ from qcore.exact.erlang import log_poisson
 from qcore.exact.markov import can_wait, is_markov, require_exponential, solve_markov
 from qcore.exact.mms import is_exponential
 from qcore.queue import Queue
-from qcore.results import Details, Solution, require_listable
+from qcore.solution import Details, Solution, require_listable
 
 
 def solve_limited(queue: Queue) -> Solution:

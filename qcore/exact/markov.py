@@ -15,7 +15,7 @@ from qcore.exact.birth_death import MAX_STATES, Chain, ChainDetails, log_total
 from qcore.exact.markov_wait import Line
 from qcore.exact.mms import is_exponential
 from qcore.queue import Queue
-from qcore.results import Solution, require_listable
+from qcore.solution import Solution, require_listable
 
 MAX_COUNT = 10**15  # doubles hold every whole number up to here
 _UNDERFLOW = 760  # a state less likely than another by e to this power is 0 beside it

@@ -12,7 +12,7 @@ import numpy as np
 from qcore.arrays import Floats
 from qcore.errors import TooLargeError
 from qcore.exact.erlang import log_poisson
-from qcore.results import NEGLIGIBLE_TAIL, require_listable
+from qcore.solution import NEGLIGIBLE_TAIL, require_listable
 
 MAX_LOAD = 0.9999
 MAX_SERVERS = 1_000_000

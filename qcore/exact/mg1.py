@@ -7,7 +7,7 @@ from functools import cached_property
 
 from qcore.arrays import Floats
 from qcore.queue import Queue
-from qcore.results import Details, Solution, plain_solution
+from qcore.solution import Details, Solution, plain_solution
 
 
 def solve_mg1(queue: Queue, distributions: Callable[[], Details] = Details) -> Solution:

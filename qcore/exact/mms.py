@@ -10,7 +10,7 @@ from qcore.arrays import Floats
 from qcore.distributions import Distribution, Hyperexponential, PhaseType, Weibull
 from qcore.exact.erlang import log_erlang_c, log_poisson
 from qcore.queue import Queue
-from qcore.results import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
+from qcore.solution import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
 
 
 def is_exponential(law: Distribution) -> bool:

@@ -13,7 +13,7 @@ from qcore.exact.mms import is_exponential
 from qcore.exact.phph_chain import Stationary, solve_rows, stationary
 from qcore.exact.phph_servers import Servers
 from qcore.queue import Queue
-from qcore.results import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
+from qcore.solution import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
 
 MAX_LEVEL_STATES = 2_000
 MAX_SERVERS = 1_000

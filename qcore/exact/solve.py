@@ -10,12 +10,12 @@ from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.exact.birth_death import BirthDeath, ChainSolution, solve_birth_death
 from qcore.exact.gids import solve_gids
 from qcore.exact.gims import solve_gims
-from qcore.exact.markov_family import solve_limited
+from qcore.exact.limited import solve_limited
 from qcore.exact.mg1 import solve_mg1
 from qcore.exact.mms import is_exponential, solve_mms
 from qcore.exact.phph import is_phase_type, phph_details, solve_phph
 from qcore.queue import Queue
-from qcore.results import Details, Solution
+from qcore.solution import Details, Solution
 
 
 @overload

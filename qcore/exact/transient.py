@@ -12,7 +12,7 @@ from qcore.arrays import Floats, plain
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
 from qcore.exact import markov
 from qcore.exact.birth_death import BirthDeath
-from qcore.exact.marching import pade, uniformise
+from qcore.exact.transient_steps import pade, uniformise
 from qcore.queue import Queue
 
 MOST_CUSTOMERS = 250_000

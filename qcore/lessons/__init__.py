@@ -1,1 +1,1 @@
-"""What each page holds: its controls, views, presets, prompts and formulas."""
+"""The lesson kit: a page as data, with its controls and views."""

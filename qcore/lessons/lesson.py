@@ -10,8 +10,8 @@ from typing import Any
 from cachetools import LRUCache
 
 from qcore import checks
+from qcore.charts.blocks import Block, Link
 from qcore.errors import InvalidInputError
-from qcore.figures.blocks import Block, Link
 from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
 from qcore.lessons.uploads import File
 from qcore.progress import Progress

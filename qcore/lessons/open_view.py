@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from urllib.parse import parse_qsl, urlencode
 
+from qcore.charts.blocks import Block, Remark
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import literal
+from qcore.charts.pinning import can_pin, with_pinned
 from qcore.errors import InvalidInputError, QueueError
-from qcore.figures.blocks import Block, Remark
-from qcore.figures.chart import Chart
-from qcore.figures.pinning import can_pin, with_pinned
-from qcore.figures.words import literal
 from qcore.lessons.controls import Choice, Control, Values
 from qcore.lessons.lesson import Lesson
 from qcore.progress import Progress

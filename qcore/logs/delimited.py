@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from qcore.errors import InvalidInputError
-from qcore.logs import limits
+from qcore.logs import size_limits
 from qcore.logs.cells import Cells, Grid, flags, joined, looks_like_data, trimmed
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
@@ -27,7 +27,7 @@ def split(data: bytes) -> Grid:
     """
     raw = np.frombuffer(data, np.uint8)
     total = sum(np.count_nonzero(raw[k : k + 2**18] == 10) for k in range(0, raw.size, 2**18))
-    limits.check_shape(int(total) - 100, 1)
+    size_limits.check_shape(int(total) - 100, 1)
     if total > 4 * _END_LINES:
         begin, end = 0, len(data)
         for _ in range(_END_LINES):
@@ -47,7 +47,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
     if not k or ends.counts is None or ends.separator == " ":
         return None
     width = int(np.median(ends.counts))
-    limits.check_shape(size, len(ends.columns))
+    size_limits.check_shape(size, len(ends.columns))
     names = list(map(str, range(width)))
     pool = pa.system_memory_pool()  # the default one reserves far more pages than are used
     try:
@@ -109,7 +109,7 @@ def _split_lines(data: bytes) -> Grid:
     if not filled.size:
         return Grid([], filled)
     width = int(pc.max(pc.count_substring(lines, mark)).as_py()) + 1
-    limits.check_shape(filled.size - 100, width)
+    size_limits.check_shape(filled.size - 100, width)
     parts = pc.split_pattern(lines, mark)
     del lines
     offsets = parts.offsets.to_numpy()

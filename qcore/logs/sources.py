@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from qcore.checks import shown
 from qcore.errors import InvalidInputError, TooLargeError
-from qcore.logs import limits
+from qcore.logs import size_limits
 from qcore.logs.errors import AmbiguousLogError
 
 _MARKS = {
@@ -24,7 +24,7 @@ _SAVE = "Save the log as CSV, TSV or a workbook."
 
 def load(source: object) -> tuple[bytes, bool]:
     """The bytes of ``source``, and whether they were text already, now in UTF-8."""
-    most = limits.MAX_BYTES
+    most = size_limits.MAX_BYTES
     data: object
     try:
         if isinstance(source, str | os.PathLike):
@@ -51,9 +51,9 @@ def load(source: object) -> tuple[bytes, bool]:
 
 
 def _check_size(size: int) -> None:
-    if size > limits.MAX_BYTES:
+    if size > size_limits.MAX_BYTES:
         raise TooLargeError(
-            f"The file is over the limit of {limits.MAX_BYTES / 2**20:.0f} MB. "
+            f"The file is over the limit of {size_limits.MAX_BYTES / 2**20:.0f} MB. "
             "Give a shorter period, or only the columns that are needed."
         )
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs import delimited, limits, sources, workbooks
+from qcore.logs import delimited, size_limits, sources, workbooks
 from qcore.logs.cells import Column, Flags, Grid, Whole, filled, flags, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.layout import find_header, find_totals, matching, rows_of
@@ -80,7 +80,7 @@ def read_table(
 
 
 def _from_frame(frame: pd.DataFrame) -> Table:
-    limits.check_shape(*frame.shape)
+    size_limits.check_shape(*frame.shape)
     named = [(str(name), frame.iloc[:, j]) for j, name in enumerate(frame.columns)]
     if isinstance(frame.index, pd.DatetimeIndex) or frame.index.name not in (None, *frame.columns):
         named.insert(0, (str(frame.index.name or "timestamp"), frame.index.to_series()))
@@ -157,7 +157,7 @@ def _from_grid(grid: Grid) -> Table:
     broken = tuple((line, fault) for line in grid.lines[over].tolist())
     keep &= ~over
     lines = grid.lines[keep]
-    limits.check_shape(lines.size, width)
+    size_limits.check_shape(lines.size, width)
     used = [j for j in range(width) if (names and names[j]) or full[j][keep].any()]
     titles = _distinct([names[j] if names else "" for j in used])
     columns = tuple(

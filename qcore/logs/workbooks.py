@@ -18,7 +18,7 @@ import pyarrow as pa
 
 from qcore.checks import shown
 from qcore.errors import InvalidInputError, QueueError, TooLargeError
-from qcore.logs import limits
+from qcore.logs import size_limits
 from qcore.logs.cells import Grid, Whole, looks_like_data, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
 
@@ -85,12 +85,12 @@ def _promise(sheet: Any) -> int:
 def _grid(sheet: Any) -> Grid:
     if not sheet.height:
         return Grid([], np.empty(0, np.int64))
-    limits.check_shape(sheet.height - 1, sheet.width, limits.MAX_WORKBOOK_CELLS)
+    size_limits.check_shape(sheet.height - 1, sheet.width, size_limits.MAX_WORKBOOK_CELLS)
     rows, blocks, size = sheet.iter_rows(), [], 0
     while block := list(islice(rows, 64)):
         texts = [[text(cell) for cell in column] for column in zip(*block, strict=True)]
         size += sum(sum(map(len, column)) for column in texts)
-        if size > limits.MAX_BYTES:
+        if size > size_limits.MAX_BYTES:
             raise _unpacks()
         blocks.append([pa.array(column, pa.string()) for column in texts])
     columns = [trimmed(pa.concat_arrays(parts)) for parts in zip(*blocks, strict=True)]
@@ -116,14 +116,14 @@ def text(cell: object) -> str:
 def _unpacks() -> TooLargeError:
     return TooLargeError(
         "The workbook unpacks to more than the limit of "
-        f"{limits.MAX_UNPACKED_BYTES / 2**20:.0f} MB. Save the sheet that is needed as CSV."
+        f"{size_limits.MAX_UNPACKED_BYTES / 2**20:.0f} MB. Save the sheet that is needed as CSV."
     )
 
 
 def _measure_zip(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if sum(member.file_size for member in members) > limits.MAX_UNPACKED_BYTES:
+        if sum(member.file_size for member in members) > size_limits.MAX_UNPACKED_BYTES:
             raise _unpacks()
         if any(member.filename.lower().endswith("workbook.bin") for member in members):
             raise InvalidInputError("Binary workbooks (.xlsb) are not read. Save it as .xlsx.")
@@ -145,7 +145,7 @@ def _string_lengths(blocks: Iterator[bytes]) -> Whole:
     for block in blocks:
         starts += [done + match.start() for match in re.finditer(_TAG + rb"si[\s/>]", block)]
         done += len(block)
-        if len(starts) > limits.MAX_WORKBOOK_CELLS:
+        if len(starts) > size_limits.MAX_WORKBOOK_CELLS:
             raise _unpacks()
     return np.diff([*(starts or [0]), done])
 
@@ -181,8 +181,8 @@ def _measure_office(blocks: Iterator[bytes], strings: Whole) -> None:
             run = b"".join(b"\n" if tag else b"c" for tag in loose)
             columns = max(columns, *map(len, run.split(b"\n")))
         if columns:
-            limits.check_shape(max(rows, tags) - 1, columns, limits.MAX_WORKBOOK_CELLS)
-        if cells > limits.MAX_WORKBOOK_CELLS or size > limits.MAX_UNPACKED_BYTES:
+            size_limits.check_shape(max(rows, tags) - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
+        if cells > size_limits.MAX_WORKBOOK_CELLS or size > size_limits.MAX_UNPACKED_BYTES:
             raise _unpacks()
 
 
@@ -197,7 +197,7 @@ def _measure_open(blocks: Iterator[bytes]) -> None:
         done = 0
         for match in _OPEN_CELL.finditer(block):
             size += copies * (match.start() - done)  # the content of the cell before
-            if size > limits.MAX_UNPACKED_BYTES:
+            if size > size_limits.MAX_UNPACKED_BYTES:
                 raise _unpacks()
             (tag, attributes), done, copies = match.groups(), match.end(), 0
             repeat = re.search(rb"""-repeated\s*=\s*["']\+?(\d+)""", attributes)
@@ -211,11 +211,11 @@ def _measure_open(blocks: Iterator[bytes]) -> None:
                 column += count
                 if b"value" in attributes or b"formula" in attributes:
                     rows, columns, copies = row, max(columns, column), count * height
-                    limits.check_shape(rows - 1, columns, limits.MAX_WORKBOOK_CELLS)
-                    if earlier + rows * columns > limits.MAX_WORKBOOK_CELLS:
+                    size_limits.check_shape(rows - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
+                    if earlier + rows * columns > size_limits.MAX_WORKBOOK_CELLS:
                         raise _unpacks()
         size += copies * (len(block) - done)
-        if size > limits.MAX_UNPACKED_BYTES:
+        if size > size_limits.MAX_UNPACKED_BYTES:
             raise _unpacks()
 
 
@@ -225,5 +225,5 @@ def _measure_compound(data: bytes) -> None:
     for record in re.findall(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", data, re.DOTALL):
         _, rows, _, columns = struct.unpack("<IIHH", record)
         total += rows * columns
-    if total > limits.MAX_WORKBOOK_CELLS:
+    if total > size_limits.MAX_WORKBOOK_CELLS:
         raise _unpacks()

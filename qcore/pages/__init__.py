@@ -1,1 +1,1 @@
-"""Parameters in, tidy DataFrames out: one module a page."""
+"""The pages of the dashboard, one folder each. No page imports another."""

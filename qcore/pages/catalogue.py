@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Entry:
-    """``address`` names the page's script, its lesson module and its place in links."""
+    """``address`` names the page's script, its folder and its place in links."""
 
     address: str
     title: str
@@ -24,7 +24,7 @@ class Entry:
 
 def lesson_at(address: str) -> "Lesson":
     """The page at one of the catalogue's addresses."""
-    lesson: Lesson = import_module(f"qcore.lessons.{address}").LESSON
+    lesson: Lesson = import_module(f"qcore.pages.{address}.lesson").LESSON
     return lesson
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from qcore import checks
 from qcore.errors import InvalidInputError
-from qcore.lessons.catalogue import CATALOGUE
+from qcore.pages.catalogue import CATALOGUE
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -17,10 +17,10 @@ def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
     """
     import plotly.graph_objects as go  # here, so that importing qcore stays light
 
-    from qcore.figures.canvas import SLIDE
-    from qcore.figures.chart import Chart
-    from qcore.figures.render import specification
-    from qcore.lessons.showing import show
+    from qcore.charts.canvas import SLIDE
+    from qcore.charts.chart import Chart
+    from qcore.charts.render import specification
+    from qcore.lessons.open_view import show
 
     entries = {entry.address: entry for entry in CATALOGUE}
     if page not in entries:

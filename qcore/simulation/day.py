@@ -11,9 +11,9 @@ from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import inputs
 from qcore.simulation.customers import CHUNK, Clock, Seed, Streams, drawn
+from qcore.simulation.driver import expected_arrivals, require_callable
 from qcore.simulation.estimates import ratios, shares
 from qcore.simulation.inputs import Schedule, require_at_most, require_kind
-from qcore.simulation.running import expected_arrivals, require_callable
 
 MAX_DAYS = 100_000
 GROUPS = 100  # days are pooled into at most so many independent groups, which bounds the memory
@@ -47,12 +47,12 @@ def simulate_day(
     require_at_most("days means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer.")
     streams, one_class = Streams(seed), np.ones(1)
 
-    from qcore.simulation import loops
+    from qcore.simulation import event_loop
     from qcore.simulation.engine import TIE, Engine
 
     shut = schedule.servers is not None and np.ravel(schedule.servers)[-1] == 0
     first = int(min(expected + 3 * math.sqrt(expected) + 16, CHUNK))
-    sums = np.zeros((min(days, GROUPS), len(schedule), loops.COLUMNS))
+    sums = np.zeros((min(days, GROUPS), len(schedule), event_loop.COLUMNS))
     for day in range(days):
         engine = Engine(
             queue,
@@ -73,8 +73,8 @@ def simulate_day(
             progress((day + 1) / days)
 
     column = sums.transpose(2, 0, 1)
-    arrived = column[loops.ARRIVED]
-    admitted, trials = arrived - column[loops.BLOCKED], arrived.sum(axis=0)
+    arrived = column[event_loop.ARRIVED]
+    admitted, trials = arrived - column[event_loop.BLOCKED], arrived.sum(axis=0)
     unlimited = queue.servers == math.inf and schedule.servers is None
 
     def share(tops: Floats, bottoms: Floats) -> Floats:
@@ -82,13 +82,13 @@ def simulate_day(
 
     abandoning = share if shut or queue.patience is not None else ratios
     measures = {
-        "mean_wait": ratios(column[loops.WAIT], admitted),
-        "wait_probability": share(column[loops.DELAYED], admitted),
-        "service_level": np.where(trials > 0, share(column[loops.PROMPT], arrived), 1.0),
-        "abandon_probability": abandoning(column[loops.ABANDONED], arrived),
-        "mean_in_system": ratios(column[loops.AREA], column[loops.TIME]),
+        "mean_wait": ratios(column[event_loop.WAIT], admitted),
+        "wait_probability": share(column[event_loop.DELAYED], admitted),
+        "service_level": np.where(trials > 0, share(column[event_loop.PROMPT], arrived), 1.0),
+        "abandon_probability": abandoning(column[event_loop.ABANDONED], arrived),
+        "mean_in_system": ratios(column[event_loop.AREA], column[event_loop.TIME]),
         "utilization": ratios(
-            column[loops.BUSY_AREA] * (not unlimited), column[loops.STAFF_AREA], 1
+            column[event_loop.BUSY_AREA] * (not unlimited), column[event_loop.STAFF_AREA], 1
         ),
     }
     table = {"start": schedule.interval * np.arange(len(schedule)), "arrivals": trials / days}

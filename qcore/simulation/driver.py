@@ -122,7 +122,7 @@ def run(
         )
     streams = Streams(seed)
 
-    from qcore.simulation import in_order
+    from qcore.simulation import fifo_engine
     from qcore.simulation.engine import TIE, Engine
     from qcore.simulation.summary import summarise
 
@@ -132,7 +132,7 @@ def run(
         cells = min(CELLS - (warmup is not None), rest)
         edges += [dropped + rest * cell // cells for cell in range(1, cells + 1)]
     waits = Waits(len(edges) + 1, scale or 1.0, KEPT if trace is None else math.inf)
-    engine = (in_order.InOrder if steady and in_order.suits(queue, size) else Engine)(
+    engine = (fifo_engine.InOrder if steady and fifo_engine.suits(queue, size) else Engine)(
         queue,
         streams,
         edges=edges,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qcore.arrays import Floats, floats
 from qcore.queue import Queue
-from qcore.simulation import loops
+from qcore.simulation import event_loop
 from qcore.simulation.customers import NO_TIMES, NOBODY, Chunk, Streams
 from qcore.simulation.inputs import (
     MAX_PRESENT,
@@ -57,14 +57,16 @@ class Engine:
         self.staff[:shifts] = np.minimum(floats(given), UNLIMITED)
         self.staff[-1] = self.staff[shifts - 1]
 
-        self.counts = counts = np.zeros(loops.COUNTS, np.int64)
-        counts[loops.FREE] = -1
-        counts[loops.USED] = counts[loops.CLASSES] = classes
-        order = {"LIFO": loops.LIFO, "SIRO": loops.SIRO}.get(queue.discipline, loops.FIFO)
-        counts[loops.ORDER] = order
-        counts[loops.CAPACITY] = min(queue.capacity or UNLIMITED, UNLIMITED)
-        counts[loops.IMPATIENT] = impatient or queue.patience is not None or closing < math.inf
-        counts[loops.CLOSED] = counts[loops.IDLE] = queue.population or 0
+        self.counts = counts = np.zeros(event_loop.COUNTS, np.int64)
+        counts[event_loop.FREE] = -1
+        counts[event_loop.USED] = counts[event_loop.CLASSES] = classes
+        order = {"LIFO": event_loop.LIFO, "SIRO": event_loop.SIRO}.get(
+            queue.discipline, event_loop.FIFO
+        )
+        counts[event_loop.ORDER] = order
+        counts[event_loop.CAPACITY] = min(queue.capacity or UNLIMITED, UNLIMITED)
+        counts[event_loop.IMPATIENT] = impatient or queue.patience is not None or closing < math.inf
+        counts[event_loop.CLOSED] = counts[event_loop.IDLE] = queue.population or 0
         interval = math.inf if schedule is None else schedule.interval
         self.reals = np.array([start, 0.0, until, tie, interval, within + tie, closing])
         self.returns = NO_TIMES
@@ -76,7 +78,10 @@ class Engine:
         self.slots, self.line = np.zeros(room, np.int64), np.zeros((room + classes, 3))
         self.links = np.zeros((room + classes, 6), np.int64)
         self.links[:classes, :2] = np.arange(classes)[:, None]
-        self.tally, self.by_class = np.zeros((cells, loops.COLUMNS)), np.zeros((cells, 2 * classes))
+        self.tally, self.by_class = (
+            np.zeros((cells, event_loop.COLUMNS)),
+            np.zeros((cells, 2 * classes)),
+        )
         self.states = np.zeros((self.edges.size or 1, room))
         self.rows, self.picks = np.zeros((0, 4)), NO_TIMES
         self.recorded: list[Chunk] = []
@@ -84,19 +89,19 @@ class Engine:
 
     @property
     def seen(self) -> int:
-        return int(self.counts[loops.SEEN])
+        return int(self.counts[event_loop.SEEN])
 
     @property
     def waiting(self) -> int:
-        return int(self.counts[loops.WAITING])
+        return int(self.counts[event_loop.WAITING])
 
     @property
     def present(self) -> int:
-        return self.waiting + int(self.counts[loops.BUSY])
+        return self.waiting + int(self.counts[event_loop.BUSY])
 
     @property
     def now(self) -> float:
-        return float(self.reals[loops.ORIGIN] + self.reals[loops.NOW])
+        return float(self.reals[event_loop.ORIGIN] + self.reals[event_loop.NOW])
 
     def feed(self, chunk: Chunk) -> bool:
         """Let these customers arrive. False if the run reached its horizon first."""
@@ -108,31 +113,31 @@ class Engine:
             self.recorded.append(chunk)
             if (needed := self.seen + chunk.times.size) > len(self.rows):
                 self.rows = _grown(self.rows, 2 * needed)
-        if self.counts[loops.ORDER] == loops.SIRO:  # at most one pick for each customer
-            unused = self.picks[self.counts[loops.PICKED] :][: self.waiting]
+        if self.counts[event_loop.ORDER] == event_loop.SIRO:  # at most one pick for each customer
+            unused = self.picks[self.counts[event_loop.PICKED] :][: self.waiting]
             self.picks = np.append(unused, self.streams["order"].random(chunk.times.size))
-            self.counts[loops.PICKED] = 0
+            self.counts[event_loop.PICKED] = 0
         return self._advance(chunk, last=False)
 
     def finish(self, *, drain: bool = False) -> None:
         """Go on without arrivals: to the horizon or, with none or ``drain``, until all is done."""
         if drain:
-            self.reals[loops.UNTIL] = math.inf
+            self.reals[event_loop.UNTIL] = math.inf
         self._advance(NOBODY, last=True)
 
     def still_waiting(self) -> Floats:
         """How many of each cell's arrivals are in the line."""
         if not self.waiting:
             return np.zeros(len(self.tally))
-        used = self.links[self.classes : self.counts[loops.USED]]
-        homes = used[used[:, loops.PREVIOUS] >= 0, loops.HOME]
+        used = self.links[self.classes : self.counts[event_loop.USED]]
+        homes = used[used[:, event_loop.PREVIOUS] >= 0, event_loop.HOME]
         return floats(np.bincount(homes, minlength=len(self.tally)))
 
     def _advance(self, chunk: Chunk, last: bool) -> bool:
         while True:
             before, most = self.seen, chunk.times.size + self.waiting
             waits, homes = np.empty(most), np.empty(most, np.int64)
-            status = loops.advance(
+            status = event_loop.advance(
                 chunk.times,
                 chunk.services,
                 chunk.patiences,
@@ -157,10 +162,10 @@ class Engine:
                 self.rows,
             )
             if self.waits is not None:
-                ended = self.counts[loops.ENDED]
+                ended = self.counts[event_loop.ENDED]
                 self.waits.add(waits[:ended], homes[:ended])
-            if status != loops.NEEDS_ROOM:
-                return status == loops.NEEDS_CUSTOMERS
+            if status != event_loop.NEEDS_ROOM:
+                return status == event_loop.NEEDS_CUSTOMERS
             self._make_room()
             chunk = chunk.part(self.seen - before)
 
@@ -181,13 +186,13 @@ class Engine:
 
     def _reset_clock(self) -> None:
         """Count time from the present, so that the billionth wait is as precise as the first."""
-        now = float(self.reals[loops.NOW])
-        self.finishes[: self.counts[loops.BUSY]] -= now
+        now = float(self.reals[event_loop.NOW])
+        self.finishes[: self.counts[event_loop.BUSY]] -= now
         self.deadlines[: self.waiting] -= now
-        self.line[: self.counts[loops.USED], loops.SINCE] -= now
-        self.returns[: self.counts[loops.IDLE]] -= now
+        self.line[: self.counts[event_loop.USED], event_loop.SINCE] -= now
+        self.returns[: self.counts[event_loop.IDLE]] -= now
         self._origin += Fraction(now)
-        self.reals[loops.NOW], self.reals[loops.ORIGIN] = 0.0, float(self._origin)
+        self.reals[event_loop.NOW], self.reals[event_loop.ORIGIN] = 0.0, float(self._origin)
 
 
 def _grown(array: NDArray[Any], length: int) -> NDArray[Any]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from qcore.arrays import Floats
 from qcore.queue import Queue
-from qcore.simulation import loops
+from qcore.simulation import event_loop
 from qcore.simulation.customers import NO_TIMES, Chunk
 from qcore.simulation.engine import Engine
-from qcore.simulation.in_order_loops import occupy, serve
+from qcore.simulation.fifo_loops import occupy, serve
 
 MOST_SERVERS = 64  # its cost grows with their number, and that of a heap with the logarithm
 FEWEST_CUSTOMERS = 20_000
@@ -36,76 +36,81 @@ class InOrder(Engine):
         return np.append(np.full(self._gone, -math.inf), math.inf)
 
     def _advance(self, chunk: Chunk, last: bool) -> bool:
-        free, tie, size = self._free, float(self.reals[loops.TIE]), chunk.times.size
+        free, tie, size = self._free, float(self.reals[event_loop.TIE]), chunk.times.size
         seen, held = self.seen, self._due.size
         departures = np.empty(held + size + free.size)
         departures[:held] = self._due
         waits, homes = np.empty(size), np.empty(size, np.int64)
         pieces, start = [], 0
         while start < size:
-            cell = int(self.counts[loops.CELL])
+            cell = int(self.counts[event_loop.CELL])
             cut = slice(start, min(size, int(self.edges[cell]) - seen))
             freed = departures[held + start :]
             sums = serve(chunk.times[cut], chunk.services[cut], tie, free, freed, waits[cut])
             row, homes[cut] = self.tally[cell], cell
-            row[loops.WAIT] += sums[0]
-            row[loops.WORK] += sums[1]
-            row[loops.DELAYED] += sums[2]
-            row[loops.ARRIVED] += cut.stop - start
+            row[event_loop.WAIT] += sums[0]
+            row[event_loop.WORK] += sums[1]
+            row[event_loop.DELAYED] += sums[2]
+            row[event_loop.ARRIVED] += cut.stop - start
             pieces.append((cell, chunk.times[cut]))
             start = cut.stop
-            self.counts[loops.CELL] += seen + start == self.edges[cell]
+            self.counts[event_loop.CELL] += seen + start == self.edges[cell]
         departures[held + size :] = free
 
         at = self._gone
         for cell, times in pieces:
             at += self._merge(cell, times, departures[at:])
         self._due, self._gone = departures[at : held + size], max(at - held - size, 0)
-        self.counts[loops.SEEN] += size
+        self.counts[event_loop.SEEN] += size
         if self.waits is not None:
             self.waits.add(waits, homes)
         if self.record:
-            rows, arrivals = self.rows[seen : seen + size], self.reals[loops.ORIGIN] + chunk.times
+            rows, arrivals = (
+                self.rows[seen : seen + size],
+                self.reals[event_loop.ORIGIN] + chunk.times,
+            )
             starts = np.where(waits > 0, departures[held : held + size], chunk.times)
-            rows[:, loops.CAME], rows[:, loops.WAITED] = arrivals, waits
-            rows[:, loops.LEFT_LINE] = self.reals[loops.ORIGIN] + starts
-            rows[:, loops.FATE] = loops.STARTED
+            rows[:, event_loop.CAME], rows[:, event_loop.WAITED] = arrivals, waits
+            rows[:, event_loop.LEFT_LINE] = self.reals[event_loop.ORIGIN] + starts
+            rows[:, event_loop.FATE] = event_loop.STARTED
         if last:
             self._empty(departures[at:-1])
         return not last
 
     def _merge(self, cell: int, times: Floats, departures: Floats) -> int:
         """Add these arrivals to the cell's states, and give the number who left meanwhile."""
-        gone, tie = 0, float(self.reals[loops.TIE])
+        gone, tie = 0, float(self.reals[event_loop.TIE])
         while True:
-            now = float(self.reals[loops.NOW])
-            came, left, self.reals[loops.NOW] = occupy(
+            now = float(self.reals[event_loop.NOW])
+            came, left, self.reals[event_loop.NOW] = occupy(
                 times, departures[gone:], tie, now, self.present, self.states[cell]
             )
-            self.counts[loops.BUSY] += came - left
+            self.counts[event_loop.BUSY] += came - left
             times, gone = times[came:], gone + left
             if not times.size:
-                self.tally[cell, loops.COMPLETED] += gone
+                self.tally[cell, event_loop.COMPLETED] += gone
                 return gone
             self._make_room()
 
     def _empty(self, departures: Floats) -> None:
         """Let the last customers go, and work out every cell's areas from its states."""
-        times = np.maximum(np.append(self.reals[loops.NOW], departures), self.reals[loops.NOW])
+        times = np.maximum(
+            np.append(self.reals[event_loop.NOW], departures), self.reals[event_loop.NOW]
+        )
         self.states[-1, departures.size : 0 : -1] += np.diff(times)
-        self.tally[-1, loops.COMPLETED] += departures.size
-        self.reals[loops.NOW], self.counts[loops.BUSY] = times[-1], 0
+        self.tally[-1, event_loop.COMPLETED] += departures.size
+        self.reals[event_loop.NOW], self.counts[event_loop.BUSY] = times[-1], 0
         n, servers = np.arange(self.states.shape[1]), self.staff[0]
         heights = {
-            loops.TIME: 1,
-            loops.AREA: n,
-            loops.BUSY_AREA: np.minimum(n, servers),
-            loops.STAFF_AREA: servers,
+            event_loop.TIME: 1,
+            event_loop.AREA: n,
+            event_loop.BUSY_AREA: np.minimum(n, servers),
+            event_loop.STAFF_AREA: servers,
         }
         for column, height in heights.items():
             self.tally[:, column] = (self.states * height).sum(axis=1)
 
     def _reset_clock(self) -> None:
-        self._free[:] -= self.reals[loops.NOW]
-        self._due = self._due - self.reals[loops.NOW]
+        self._free[:] -= self.reals[event_loop.NOW]
+        self._due = self._due - self.reals[event_loop.NOW]
         super()._reset_clock()

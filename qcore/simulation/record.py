@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.arrays import Floats
-from qcore.simulation import loops
+from qcore.simulation import event_loop
 from qcore.simulation.engine import Engine
 
 OUTCOMES = ("waiting", "served", "blocked", "abandoned", "in service")
@@ -16,12 +16,12 @@ def customer_table(engine: Engine) -> pd.DataFrame:
     rows = engine.rows[:count]
     service = np.concatenate([chunk.services for chunk in chunks])[:count]
     classes = np.concatenate([chunk.classes for chunk in chunks])[:count]
-    fate = rows[:, loops.FATE].astype(np.int64)
-    started, gave_up = fate == loops.STARTED, fate == loops.GAVE_UP
-    start = np.where(started, rows[:, loops.LEFT_LINE], np.nan)
-    departure = np.where(gave_up, rows[:, loops.LEFT_LINE], start + service)
+    fate = rows[:, event_loop.FATE].astype(np.int64)
+    started, gave_up = fate == event_loop.STARTED, fate == event_loop.GAVE_UP
+    start = np.where(started, rows[:, event_loop.LEFT_LINE], np.nan)
+    departure = np.where(gave_up, rows[:, event_loop.LEFT_LINE], start + service)
     server = np.zeros(count, np.int64)
-    tie = float(engine.reals[loops.TIE] + 4 * np.spacing(abs(engine.now)))
+    tie = float(engine.reals[event_loop.TIE] + 4 * np.spacing(abs(engine.now)))
     server[started] = _servers(start[started], departure[started], tie)
     if busy := engine.present - engine.waiting:
         unfinished = np.flatnonzero(started)[np.argsort(departure[started], kind="stable")[-busy:]]
@@ -29,10 +29,10 @@ def customer_table(engine: Engine) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "customer": np.arange(1, count + 1),
-            "arrival": rows[:, loops.CAME],
+            "arrival": rows[:, event_loop.CAME],
             "service_start": start,
             "departure": departure,
-            "wait": np.where(started | gave_up, rows[:, loops.WAITED], np.nan),
+            "wait": np.where(started | gave_up, rows[:, event_loop.WAITED], np.nan),
             "service": service,
             "server": pd.arrays.IntegerArray(server, ~started),
             "priority": classes + 1 if classes.size else np.ones(count, np.int64),
@@ -51,6 +51,6 @@ def _servers(starts: Floats, ends: Floats, tie: float) -> Floats:
     first, last = first[order], last[order]
     by_end = np.argsort(last, kind="stable").astype(np.int64)
     numbers, servers = np.empty(order.size), np.empty(order.size)
-    loops.number_servers(first, last, by_end, np.full(order.size + 1, np.inf), numbers)
+    event_loop.number_servers(first, last, by_end, np.full(order.size + 1, np.inf), numbers)
     servers[order] = numbers
     return servers

@@ -10,9 +10,9 @@ from qcore import checks
 from qcore.arrays import Floats, plain
 from qcore.errors import NotAvailableError
 from qcore.queue import Queue
-from qcore.results import require_listable
 from qcore.simulation.estimates import Estimate, batched, ratios, shares
 from qcore.simulation.waits import Waits
+from qcore.solution import require_listable
 
 if TYPE_CHECKING:
     import pandas as pd

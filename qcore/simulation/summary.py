@@ -7,7 +7,7 @@ import numpy as np
 from qcore.arrays import Floats
 from qcore.distributions import Deterministic, Empirical, Uniform
 from qcore.queue import Queue
-from qcore.simulation import loops
+from qcore.simulation import event_loop
 from qcore.simulation.engine import UNLIMITED, Engine
 from qcore.simulation.estimates import BATCHES, UNSEEN, Estimate, batched, ratios
 from qcore.simulation.result import Simulation
@@ -42,7 +42,7 @@ def summarise(
     measures, by_class = _measures(queue, sums, states, steady, engine.staff.max() == UNLIMITED)
     if steady:
         notes = _doubts(queue, tally[kept], warmup is None and first >= (len(tally) - 1) // 2)
-    elif sums[0, loops.ARRIVED] == sums[0, loops.BLOCKED] + sums[0, loops.COLUMNS]:
+    elif sums[0, event_loop.ARRIVED] == sums[0, event_loop.BLOCKED] + sums[0, event_loop.COLUMNS]:
         notes = ["No wait was measured in this run, so the waits are given as 0. Lengthen it."]
     customers = None
     if engine.record:
@@ -56,11 +56,11 @@ def summarise(
         **measures,
         mean_wait_by_class=by_class,
         arrived=engine.seen,
-        served=int(totals[loops.COMPLETED]),
-        blocked=int(totals[loops.BLOCKED]),
-        abandoned=int(totals[loops.ABANDONED]),
+        served=int(totals[event_loop.COMPLETED]),
+        blocked=int(totals[event_loop.BLOCKED]),
+        abandoned=int(totals[event_loop.ABANDONED]),
         remaining=engine.present,
-        warmup=int(tally[:first, loops.ARRIVED].sum()),
+        warmup=int(tally[:first, event_loop.ARRIVED].sum()),
         warnings=tuple(notes),
         _states=states,
         _waits=waits,
@@ -73,27 +73,35 @@ def _measures(
     queue: Queue, sums: Floats, states: Floats, steady: bool, unlimited: bool
 ) -> tuple[dict[str, Estimate], tuple[Estimate, ...]]:
     column = sums.T
-    arrived, time, wait = column[loops.ARRIVED], column[loops.TIME], column[loops.WAIT]
-    area, busy, staffed = column[loops.AREA], column[loops.BUSY_AREA], column[loops.STAFF_AREA]
-    admitted, waiting = arrived - column[loops.BLOCKED], column[loops.COLUMNS]
+    arrived, time, wait = (
+        column[event_loop.ARRIVED],
+        column[event_loop.TIME],
+        column[event_loop.WAIT],
+    )
+    area, busy, staffed = (
+        column[event_loop.AREA],
+        column[event_loop.BUSY_AREA],
+        column[event_loop.STAFF_AREA],
+    )
+    admitted, waiting = arrived - column[event_loop.BLOCKED], column[event_loop.COLUMNS]
     numbers = np.arange(states.shape[1])
     deviations = numbers - states.sum(axis=0) @ numbers / states.sum()
     shares = {
         "utilization": (busy * (not unlimited), staffed),
-        "wait_probability": (column[loops.DELAYED] + waiting, admitted),
-        "blocking_probability": (column[loops.BLOCKED], arrived),
-        "abandon_probability": (column[loops.ABANDONED], arrived),
+        "wait_probability": (column[event_loop.DELAYED] + waiting, admitted),
+        "blocking_probability": (column[event_loop.BLOCKED], arrived),
+        "abandon_probability": (column[event_loop.ABANDONED], arrived),
     }
     parts = shares | {
         "mean_wait": (wait, admitted - waiting),
-        "mean_time_in_system": (wait + column[loops.WORK], admitted - waiting),
+        "mean_time_in_system": (wait + column[event_loop.WORK], admitted - waiting),
         "mean_queue_length": (area - busy, time),
         "mean_in_system": (area, time),
-        "throughput": (column[loops.COMPLETED], time),
+        "throughput": (column[event_loop.COMPLETED], time),
         "idle_servers": (staffed - busy, time),
         "variance_in_system": (states @ deviations**2, time),
     }
-    pairs, by_class = list(parts.values()), column[loops.COLUMNS + 1 :]
+    pairs, by_class = list(parts.values()), column[event_loop.COLUMNS + 1 :]
     classes = len(by_class) // 2
     if classes > 1:
         pairs += zip(by_class[:classes], by_class[classes:], strict=True)
@@ -121,7 +129,7 @@ def _warmup_cells(tally: Floats, states: Floats) -> int:
     """
     half = len(tally) // 2
     later = tally[half:].sum(axis=0)
-    level = int(later[loops.AREA] / later[loops.TIME]) if later[loops.TIME] else 0
+    level = int(later[event_loop.AREA] / later[event_loop.TIME]) if later[event_loop.TIME] else 0
     return min(2 * int(states[:, level:].any(axis=1).argmax()) + 1, half)
 
 
@@ -136,17 +144,17 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
     members = queue.population or math.inf
     events = []
     if min(queue.capacity or math.inf, members) > queue.servers:
-        events.append(("wait_probability", loops.DELAYED, "waited"))
+        events.append(("wait_probability", event_loop.DELAYED, "waited"))
         if queue.patience is not None:
-            events.append(("abandon_probability", loops.ABANDONED, "abandoned"))
+            events.append(("abandon_probability", event_loop.ABANDONED, "abandoned"))
     if queue.capacity is not None and queue.capacity < members:
-        events.append(("blocking_probability", loops.BLOCKED, "were blocked"))
+        events.append(("blocking_probability", event_loop.BLOCKED, "were blocked"))
     return events
 
 
 def _doubts(queue: Queue, cells: Floats, still_filling: bool) -> list[str]:
     """Why the intervals may cover the truth less often than they claim."""
-    count, wanted = int(cells[:, loops.ARRIVED].sum()), float(FEWEST_CUSTOMERS)
+    count, wanted = int(cells[:, event_loop.ARRIVED].sum()), float(FEWEST_CUSTOMERS)
     if queue.is_plain:  # the relaxation time of the heavy-traffic limit, in customers
         variability = queue.interarrival.scv + queue.service.scv
         wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
@@ -168,7 +176,7 @@ def _doubts(queue: Queue, cells: Floats, still_filling: bool) -> list[str]:
 
 def _correlation(cells: Floats) -> float:
     """The lag-one autocorrelation of the number in system from cell to cell."""
-    area, time = cells[:, loops.AREA], cells[:, loops.TIME]
+    area, time = cells[:, event_loop.AREA], cells[:, event_loop.TIME]
     if not area.any():
         return 0.0
     residuals = area / area.sum() - time / time.sum()

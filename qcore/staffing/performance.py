@@ -20,10 +20,10 @@ from qcore.exact.markov import can_wait
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
 from qcore.queue import Queue
-from qcore.results import Solution
 from qcore.simulation import Estimate, Simulation, run
 from qcore.simulation.estimates import batched, shares
 from qcore.simulation.inputs import require_kind
+from qcore.solution import Solution
 from qcore.staffing.result import Basis, Performance
 
 MAX_LOAD, MAX_SIMULATED_LOAD = 1e7, 2000

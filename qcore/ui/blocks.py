@@ -11,13 +11,13 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.io.json import to_json_plotly
 
-from qcore.figures.blocks import Action, Block, Button, Download, Field, Link, Remark, Table, Tiles
-from qcore.figures.canvas import Canvas
-from qcore.figures.chart import Chart
-from qcore.figures.render import specification
-from qcore.figures.words import as_text, plain_text
-from qcore.lessons.catalogue import lesson_at
-from qcore.lessons.showing import link
+from qcore.charts.blocks import Action, Block, Button, Download, Field, Link, Remark, Table, Tiles
+from qcore.charts.canvas import Canvas
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import as_text, plain_text
+from qcore.charts.render import specification
+from qcore.lessons.open_view import link
+from qcore.pages.catalogue import lesson_at
 from qcore.ui.markup import table_html, text_html, tiles_html
 from qcore.ui.navigation import base_address
 from qcore.ui.redrawing import press

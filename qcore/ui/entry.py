@@ -6,7 +6,7 @@ whereas threads that enter a package by different modules can deadlock or find i
 
 import threading
 
-from qcore.lessons.catalogue import lesson_at
+from qcore.pages.catalogue import lesson_at
 from qcore.ui.navigation import open_page, run_app
 from qcore.ui.page import show_lesson
 

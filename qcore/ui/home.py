@@ -4,9 +4,9 @@ import base64
 
 import streamlit as st
 
-from qcore.lessons.catalogue import CATALOGUE, Entry
-from qcore.lessons.glossary import GLOSSARY
-from qcore.location import app_folder
+from qcore.pages.catalogue import CATALOGUE, Entry
+from qcore.pages.shared.glossary import GLOSSARY
+from qcore.ui.location import app_folder
 from qcore.ui.markup import table_html
 from qcore.ui.scripts import ASSETS, asset
 

@@ -8,7 +8,7 @@ import time
 from streamlit import runtime
 from streamlit.web import cli
 
-from qcore.location import app_folder
+from qcore.ui.location import app_folder
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
 

@@ -3,9 +3,9 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from qcore.lessons.catalogue import CATALOGUE
-from qcore.location import app_folder
+from qcore.pages.catalogue import CATALOGUE
 from qcore.ui.home import show_home
+from qcore.ui.location import app_folder
 from qcore.ui.process import tune_process
 from qcore.ui.scripts import ASSETS, asset, prepare_browser
 from qcore.ui.state import PageState

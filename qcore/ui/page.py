@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from qcore.charts.blocks import Block, Table
+from qcore.charts.canvas import Canvas
+from qcore.charts.formatting import as_text
+from qcore.charts.pinning import can_pin
 from qcore.errors import QueueError
-from qcore.figures.blocks import Block, Table
-from qcore.figures.canvas import Canvas
-from qcore.figures.pinning import can_pin
-from qcore.figures.words import as_text
 from qcore.lessons.lesson import Lesson
-from qcore.lessons.showing import first_chart, pin_text, show
+from qcore.lessons.open_view import first_chart, pin_text, show
 from qcore.ui.blocks import show_blocks
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question

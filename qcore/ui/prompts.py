@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from qcore.figures.blocks import Block
+from qcore.charts.blocks import Block
 from qcore.ui.state import PageState
 
 

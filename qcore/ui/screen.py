@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from qcore.figures.canvas import PRESENTING, SCREENS, Canvas
+from qcore.charts.canvas import PRESENTING, SCREENS, Canvas
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
 

@@ -10,15 +10,15 @@ from urllib.parse import urlsplit
 import plotly.io
 import streamlit as st
 
-from qcore.figures import exports
-from qcore.figures.blocks import Block, Table
-from qcore.figures.canvas import SLIDE
-from qcore.figures.chart import Chart
-from qcore.figures.render import specification
-from qcore.figures.words import as_text, plain_text
-from qcore.lessons.catalogue import lesson_at
-from qcore.lessons.showing import link, snippet
+from qcore.charts import exports
+from qcore.charts.blocks import Block, Table
+from qcore.charts.canvas import SLIDE
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import as_text, plain_text
+from qcore.charts.render import specification
+from qcore.lessons.open_view import link, snippet
 from qcore.lessons.uploads import File
+from qcore.pages.catalogue import lesson_at
 from qcore.ui.navigation import base_address
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState

@@ -3,7 +3,7 @@
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
-from qcore.figures.words import as_text
+from qcore.charts.formatting import as_text
 from qcore.lessons.uploads import File, Upload
 from qcore.ui.state import PageState
 

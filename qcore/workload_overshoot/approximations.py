@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore.arrays import Floats, floats
-from qcore.crossing.result import Law
 from qcore.distributions import Distribution
+from qcore.workload_overshoot.result import Law
 
 
 def equilibrium_law(service: Distribution) -> Law:

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from qcore.arrays import Floats
-from qcore.crossing.result import Law
 from qcore.distributions import Distribution, Hyperexponential, PhaseType
 from qcore.errors import TooLargeError
+from qcore.workload_overshoot.result import Law
 
 TERMS = 24
 

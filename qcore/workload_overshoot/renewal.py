@@ -6,10 +6,10 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from qcore.arrays import Floats, floats
-from qcore.crossing import tails
-from qcore.crossing.result import Law
 from qcore.distributions import Deterministic, Distribution
 from qcore.errors import NotAvailableError, TooLargeError
+from qcore.workload_overshoot import tails
+from qcore.workload_overshoot.result import Law
 
 MAX_THRESHOLD = 1e6
 MAX_ATTEMPTS = 900

@@ -3,15 +3,15 @@
 import math
 
 from qcore import checks
-from qcore.crossing.approximations import constants, equilibrium_law
-from qcore.crossing.phases import phase_law
-from qcore.crossing.renewal import renewal_law
-from qcore.crossing.result import Law, Overshoot
 from qcore.distributions import Distribution, Empirical
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
 from qcore.queue import Queue
+from qcore.workload_overshoot.approximations import constants, equilibrium_law
+from qcore.workload_overshoot.phases import phase_law
+from qcore.workload_overshoot.renewal import renewal_law
+from qcore.workload_overshoot.result import Law, Overshoot
 
 METHODS = {
     "exact": "Exact",

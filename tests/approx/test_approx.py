@@ -10,7 +10,7 @@ from scipy import integrate
 
 import qcore
 from qcore.approx import approximate
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.light_traffic import first_departure
 from qcore.approx.mds import cosmetatos_ratio, kimura_ratio
 from qcore.approx.registry import METHODS, applicable

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from qcore.exercises.kinds import KINDS
+from qcore.pages.exercises.topics.registry import KINDS
 
 
 def press(visitor, name):

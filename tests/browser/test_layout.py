@@ -8,10 +8,10 @@ import plotly.offline
 import pytest
 import streamlit
 
-from qcore.figures.canvas import SCREENS, SLIDE
-from qcore.figures.chart import Chart
-from qcore.figures.render import specification
-from qcore.lessons.catalogue import CATALOGUE
+from qcore.charts.canvas import SCREENS, SLIDE
+from qcore.charts.chart import Chart
+from qcore.charts.render import specification
+from qcore.pages.catalogue import CATALOGUE
 
 CANVASES = {"slide": SLIDE, "phone": SCREENS["phone"], "laptop": SCREENS["laptop"]}
 FAULTS = """async ([text, width]) => {

@@ -3,7 +3,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from qcore.lessons.catalogue import CATALOGUE
+from qcore.pages.catalogue import CATALOGUE
 
 
 @pytest.mark.parametrize("entry", CATALOGUE, ids=lambda entry: entry.address)

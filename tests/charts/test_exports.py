@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 import pytest
 
 import qcore
-from qcore.figures import exports
-from qcore.figures.blocks import Table
-from qcore.figures.canvas import SLIDE
-from qcore.figures.chart import Chart
-from qcore.figures.render import specification
-from qcore.lessons.catalogue import CATALOGUE, lesson_at
-from qcore.lessons.showing import first_chart, link, pin_text, show, snippet
+from qcore.charts import exports
+from qcore.charts.blocks import Table
+from qcore.charts.canvas import SLIDE
+from qcore.charts.chart import Chart
+from qcore.charts.render import specification
+from qcore.lessons.open_view import first_chart, link, pin_text, show, snippet
+from qcore.pages.catalogue import CATALOGUE, lesson_at
 
 VIEWS = [(entry.address, view.key) for entry in CATALOGUE for view in entry.lesson().views]
 STUDIES = [entry.address for entry in CATALOGUE if entry.section == "Studies"]

@@ -19,7 +19,7 @@ from qcore.logs.fitting_patience import fit_patience, still_willing
 from qcore.logs.read import read_log
 from qcore.logs.replay import customers_of
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 REAL = ROOT.parent / "shared" / "data"
 DAY = 86_400
 

@@ -15,7 +15,7 @@ from qcore.logs.read import AmbiguousLogError, read_log
 ORIGIN = datetime(2024, 3, 13, 23, 40)
 SECONDS = np.array([[0, 0, 200], [310, 320, 1290], [1150, 1290, 1500], [1900, 1900, 2405]])
 NAMES = ["arrival", "start", "departure"]
-DATA = Path(__file__).parents[2] / "shared" / "data"
+DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
 def read(text, **options):

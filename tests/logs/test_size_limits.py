@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from qcore.errors import InvalidInputError, QueueError, TooLargeError
-from qcore.logs import limits
+from qcore.logs import size_limits
 from qcore.logs.read import read_log
 from qcore.logs.table import read_table
 
@@ -62,18 +62,18 @@ def test_a_small_workbook_that_spreads_or_unpacks(monkeypatch):
     row += 'table:number-columns-repeated="400" office:value-type="float" office:value="1"/>'
     with pytest.raises(TooLargeError, match="limit"):
         read_log(zipped({"content.xml": row}))
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(size_limits, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(TooLargeError, match="unpacks"):
         read_log(zipped({"xl/sharedStrings.xml": " " * 2**21}))
 
 
 def test_limits_of_text(monkeypatch):
-    assert limits.MAX_ROWS >= 1_000_000
+    assert size_limits.MAX_ROWS >= 1_000_000
     with pytest.raises(TooLargeError, match="rows"):
-        read_log(b"gap\n" + b"1\n" * (limits.MAX_ROWS + 200))
+        read_log(b"gap\n" + b"1\n" * (size_limits.MAX_ROWS + 200))
     with pytest.raises(TooLargeError, match="columns"):
         read_log(b"a," * 600 + b"\n" + b"1," * 600)
-    monkeypatch.setattr(limits, "MAX_BYTES", 100)
+    monkeypatch.setattr(size_limits, "MAX_BYTES", 100)
     with pytest.raises(TooLargeError, match="MB"):
         read_log(io.BytesIO(b"gap\n" + b"1\n" * 100))
 

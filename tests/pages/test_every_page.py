@@ -8,14 +8,14 @@ import plotly.graph_objects as go
 import pytest
 
 from qcore import QueueError
-from qcore.figures.blocks import Table
-from qcore.figures.canvas import SCREENS
-from qcore.figures.chart import Chart
-from qcore.figures.pinning import can_pin
-from qcore.figures.render import specification
-from qcore.lessons.catalogue import CATALOGUE
+from qcore.charts.blocks import Table
+from qcore.charts.canvas import SCREENS
+from qcore.charts.chart import Chart
+from qcore.charts.pinning import can_pin
+from qcore.charts.render import specification
 from qcore.lessons.controls import Choice, Number, Numeric, Several, Text, Toggle
-from qcore.lessons.showing import first_chart, pin_text, show
+from qcore.lessons.open_view import first_chart, pin_text, show
+from qcore.pages.catalogue import CATALOGUE
 
 LESSONS = [entry.lesson() for entry in CATALOGUE]
 VIEWS = [

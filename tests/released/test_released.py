@@ -14,12 +14,12 @@ import numpy as np
 import pytest
 
 import qcore
+from qcore.charts.chart import Chart
 from qcore.cli import main
-from qcore.exercises.kinds import KINDS
-from qcore.exercises.sheets import Sheets
-from qcore.figures.chart import Chart
-from qcore.lessons.catalogue import lesson_at
-from qcore.lessons.showing import show
+from qcore.lessons.open_view import show
+from qcore.pages.catalogue import lesson_at
+from qcore.pages.exercises.sheets import Sheets
+from qcore.pages.exercises.topics.registry import KINDS
 
 HERE = Path(__file__).parent
 

@@ -10,7 +10,7 @@ import pytest
 import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace
 from qcore.measures import MEASURES
-from qcore.simulation import in_order, run
+from qcore.simulation import fifo_engine, run
 
 
 def mm(rate, servers=1, **extras):
@@ -145,7 +145,7 @@ def test_one_seed_gives_the_same_customers_however_they_are_served():
 @pytest.mark.parametrize("warmup", [None, 0, 777])
 def test_the_fast_engine_agrees_with_the_event_loop(queue, warmup, monkeypatch):
     fast = run(queue, 60_000, seed=2, warmup=warmup, record=True)
-    monkeypatch.setattr(in_order, "suits", lambda *_: False)
+    monkeypatch.setattr(fifo_engine, "suits", lambda *_: False)
     slow = run(queue, 60_000, seed=2, warmup=warmup, record=True)
     for key in MEASURES:
         assert vars(getattr(fast, key)) == pytest.approx(vars(getattr(slow, key)), rel=1e-7)
@@ -157,7 +157,7 @@ def test_the_fast_engine_agrees_with_the_event_loop(queue, warmup, monkeypatch):
 def test_services_of_no_length_among_ties(servers, monkeypatch):
     gaps, needs = (qcore.Empirical(values=v) for v in ([0, 0.1, 0.7], [0, 0, 0.1, 0.7 * servers]))
     fast = run(Queue(gaps, needs, servers), 60_000, seed=2, warmup=0, record=True)
-    monkeypatch.setattr(in_order, "suits", lambda *_: False)
+    monkeypatch.setattr(fifo_engine, "suits", lambda *_: False)
     slow = run(Queue(gaps, needs, servers), 60_000, seed=2, warmup=0, record=True)
     assert fast.state_probabilities(500) == pytest.approx(slow.state_probabilities(500), abs=1e-9)
     pd.testing.assert_frame_equal(fast.customers, slow.customers)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from qcore.lessons.catalogue import CATALOGUE
+from qcore.pages.catalogue import CATALOGUE
 
-PAGES = Path(__file__).parents[1] / "pages"
+PAGES = Path(__file__).parents[2] / "pages"
 each_page = pytest.mark.parametrize("entry", CATALOGUE, ids=lambda entry: entry.address)
 
 

@@ -7,9 +7,9 @@ import pytest
 
 import qcore
 from qcore import errors
-from qcore.crossing import overshoot
-from qcore.crossing.approximations import constants
-from qcore.crossing.renewal import renewal_law
+from qcore.workload_overshoot import overshoot
+from qcore.workload_overshoot.approximations import constants
+from qcore.workload_overshoot.renewal import renewal_law
 
 Y = np.linspace(0, 8, 1601)
 GENERAL = [

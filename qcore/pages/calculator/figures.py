@@ -6,27 +6,20 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from qcore.figures.blocks import Table, Tiles
-from qcore.figures.chart import Axis, Chart, Panel
-from qcore.figures.stating import TIMES, amount, axis_title, describe, label, relevant
-from qcore.figures.style import Style, series, style_of
-from qcore.figures.words import num, percent, subscripted
+from qcore.charts.blocks import Table, Tiles
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num, percent
+from qcore.charts.style import Style, series, style_of
 from qcore.measures import MEASURES
+from qcore.pages.shared.answers import Answer
+from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
+from qcore.pages.shared.queue_labels import TIMES, amount, axis_title, describe, label, relevant
+from qcore.pages.shared.simulated_markers import draw_estimates
 from qcore.queue import Queue
-from qcore.results import Solution
 from qcore.simulation import Simulation
-from qcore.studies.calculator import Answer
+from qcore.solution import Solution
 
-COUNT = Axis("Number in system n (customers)", whole=True)
-SHARE_OF_TIME = Axis("Share of time pₙ", zero=True)
-WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
-SIMULATED = "Simulated, 95% interval"
 OFFER = "Turn on “Check by simulation” to estimate it."
-
-
-def draw_estimates(panel: Panel, frame: pd.DataFrame, x: str) -> None:
-    """Simulated values with their intervals."""
-    panel.markers(frame[x], frame["value"], SIMULATED, low=frame["low"], high=frame["high"], size=7)
 
 
 def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str) -> Tiles:
@@ -38,31 +31,6 @@ def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, un
     return Tiles(
         {label(m): mark + amount(m, v, unit) for m, v in values.items() if not math.isnan(v)}
     )
-
-
-def measures(
-    queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str
-) -> Table:
-    keys = relevant(queue)
-    columns = {
-        "Measure": [MEASURES[key].words for key in keys],
-        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys],
-    }
-    facts = [describe(queue, unit)]
-    if queue.population is None:
-        share = f", load per server ρ = {num(queue.load, 6)}" if queue.servers < math.inf else ""
-        facts.append(f"Offered load a = {num(queue.offered_load, 6)} erlangs{share}")
-    if answer:
-        columns[answer.basis.capitalize()] = [amount(k, answer.get(k), unit, 6) for k in keys]
-        facts.append(f"Method: {answer.method}")
-    if simulation:
-        estimates = {key: getattr(simulation, key) for key in keys}
-        columns["Simulated"] = [amount(key, e.value, unit) for key, e in estimates.items()]
-        columns["95% interval"] = [
-            f"{amount(key, e.low, unit)} to {amount(key, e.high, unit)}"
-            for key, e in estimates.items()
-        ]
-    return Table("Every measure", ". ".join(facts) + ".", pd.DataFrame(columns))
 
 
 def verdict(queue: Queue, answer: Answer, unit: str) -> str:

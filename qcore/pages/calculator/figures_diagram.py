@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from qcore.figures.chart import Axis, Chart, Panel
-from qcore.figures.style import Style
-from qcore.figures.words import num
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import num
+from qcore.charts.style import Style
 from qcore.queue import Queue
 
 _UP, _DOWN = Style("blue", symbol="triangle-right"), Style("orange", symbol="triangle-left")

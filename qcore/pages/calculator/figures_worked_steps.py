@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qcore.charts.blocks import Remark
+from qcore.charts.formatting import from_log, latex, num
 from qcore.exact import markov
 from qcore.exact.birth_death import log_total
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
-from qcore.figures.blocks import Remark
-from qcore.figures.stating import TIMES
-from qcore.figures.words import from_log, latex, num
+from qcore.pages.calculator.study_chain import as_markov, log_weights
+from qcore.pages.shared.answers import Answer
+from qcore.pages.shared.queue_labels import TIMES
 from qcore.queue import Queue
-from qcore.studies.calculator import Answer
-from qcore.studies.chain import as_markov, log_weights
 from qcore.units import NAMES
 
 Steps = Iterator[tuple[str, str]]

@@ -2,29 +2,29 @@
 
 import math
 
+from qcore.charts.blocks import Block, Remark
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num
 from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.markov import is_markov
 from qcore.exact.solve import solve
-from qcore.figures import calculator as figures
-from qcore.figures import diagram as diagrams
-from qcore.figures.blocks import Block, Remark
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.stating import TIMES, describe
-from qcore.figures.words import num
-from qcore.figures.working import working
 from qcore.kendall import SIZES
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.queue_form import RESULT_UNIT, queue_form, read_problem
-from qcore.lessons.simulating import SEED, SIMULATE
 from qcore.measures import MEASURES
+from qcore.pages.calculator import figures, study, study_chain
+from qcore.pages.calculator import figures_diagram as diagrams
+from qcore.pages.calculator import study_sweep as sweeping
+from qcore.pages.calculator.figures_worked_steps import working
+from qcore.pages.shared import answers
+from qcore.pages.shared.queue_figures import measures
+from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
+from qcore.pages.shared.queue_labels import TIMES, describe
+from qcore.pages.shared.simulation_controls import SEED, SIMULATE
+from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.progress import Progress
 from qcore.simulation import Simulation, run
-from qcore.studies import calculator as study
-from qcore.studies import chain
-from qcore.studies import sweep as sweeping
-from qcore.studies.problem import Problem
 from qcore.units import NAMES
 
 FIRST = queue_form()
@@ -46,11 +46,11 @@ SWEPT = {
 
 def _answers(
     values: Values, progress: Progress
-) -> tuple[Problem, study.Answer | None, Simulation | None, str]:
+) -> tuple[StatedQueue, answers.Answer | None, Simulation | None, str]:
     """The problem, what formulas and simulation say of it, and a subtitle."""
     problem = read_problem(values)
     queue, subtitle = problem.queue, describe(problem.queue, problem.unit)
-    answer = study.answer_if_any(queue)
+    answer = answers.answer_if_any(queue)
     if values["simulate"]:
         simulation = run(queue, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
         length = f"{study.CHECK_CUSTOMERS:,} customers, seed {values['seed']}"
@@ -68,7 +68,7 @@ def _warnings(simulation: Simulation | None) -> list[Block]:
 
 def results(values: Values, progress: Progress) -> list[Block]:
     problem, answer, simulation, subtitle = _answers(values, progress)
-    queue, unit, exact = problem.queue, problem.unit, study.exact_states(answer)
+    queue, unit, exact = problem.queue, problem.unit, answers.exact_states(answer)
     points = [figures.verdict(queue, answer, unit)] if answer else []
     mean = answer.get("mean_in_system") if answer else math.nan
     if simulation:
@@ -77,10 +77,10 @@ def results(values: Values, progress: Progress) -> list[Block]:
     if answer and exact is None and simulation is None:
         chart = figures.mean_counts(queue, answer, unit)
     else:
-        simulated = study.state_estimates(simulation, exact) if simulation else None
+        simulated = answers.state_estimates(simulation, exact) if simulation else None
         chart = figures.states(exact, simulated, mean, subtitle, " ".join(points))
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
-    blocks.append(figures.measures(queue, answer, simulation, unit))
+    blocks.append(measures(queue, answer, simulation, unit))
     if answer and queue.is_plain and not is_markov(queue):
         blocks.append(figures.approximations(study.approximations(queue, answer), queue, unit))
     return blocks
@@ -88,13 +88,13 @@ def results(values: Values, progress: Progress) -> list[Block]:
 
 def waits(values: Values, progress: Progress) -> list[Block]:
     problem, answer, simulation, subtitle = _answers(values, progress)
-    exact = study.exact_waits(answer)
+    exact = answers.exact_waits(answer)
     if exact is None and simulation is None:
         raise NotAvailableError(
             f"No formula here gives the distribution of the wait in {problem.queue.kendall}. "
             f"{figures.OFFER}"
         )
-    simulated = study.wait_estimates(simulation, exact) if simulation else None
+    simulated = answers.wait_estimates(simulation, exact) if simulation else None
     chart = figures.waits(exact, simulated, subtitle, problem.unit)
     if exact is not None:
         figures.mark_quantiles(chart, solve(problem.queue), problem.unit)
@@ -108,13 +108,13 @@ def diagram(values: Values) -> Chart:
     queue, unit = problem.queue, problem.unit
     symbols = diagrams.rate_symbols(queue)
     return diagrams.diagram(
-        chain.diagram(queue), symbols, describe(queue, unit), f"per {NAMES[unit]}"
+        study_chain.diagram(queue), symbols, describe(queue, unit), f"per {NAMES[unit]}"
     )
 
 
 def steps(values: Values) -> Remark:
     problem = read_problem(values)
-    return working(problem.queue, study.answer(problem.queue), problem.unit)
+    return working(problem.queue, answers.answer(problem.queue), problem.unit)
 
 
 def sweep(
@@ -140,27 +140,32 @@ def sweep(
 
 def compare(values: Values) -> list[Block]:
     problems = {"A": read_problem(values), "B": read_problem(values, "b_")}
-    queues, answers = {}, {}
+    queues, found = {}, {}
     for name, problem in problems.items():
         try:
             queues[name] = problem.queue
-            answers[name] = study.answer(problem.queue)
+            found[name] = answers.answer(problem.queue)
         except QueueError as refusal:
             raise type(refusal)(f"Queue {name}: {refusal}") from None
-    own = [study.exact_waits(answer) for answer in answers.values()]
+    own = [answers.exact_waits(answer) for answer in found.values()]
     until = max((cdf["t"].max() for cdf in own if cdf is not None), default=None)
-    cdfs = {n: cdf for n, a in answers.items() if (cdf := study.exact_waits(a, until)) is not None}
-    return [*figures.comparison(queues, answers, cdfs, problems["A"].unit)]
+    cdfs = {n: cdf for n, a in found.items() if (cdf := answers.exact_waits(a, until)) is not None}
+    return [*figures.comparison(queues, found, cdfs, problems["A"].unit)]
 
 
 def own_rates(births: str, deaths: str) -> Chart:
-    rates = chain.read_rates("Birth rates", births), chain.read_rates("Death rates", deaths)
+    rates = (
+        study_chain.read_rates("Birth rates", births),
+        study_chain.read_rates("Death rates", deaths),
+    )
     own = BirthDeath(birth_rates=rates[0], death_rates=rates[1])
     subtitle = (
         f"A birth–death chain on the states 0 to {len(rates[0])}; exact mean number in system "
         f"L = {num(solve(own).mean_in_system, 5)}"
     )
-    return diagrams.diagram(chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time")
+    return diagrams.diagram(
+        study_chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time"
+    )
 
 
 LESSON = Lesson(

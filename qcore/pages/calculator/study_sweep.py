@@ -13,16 +13,16 @@ from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, 
 from qcore.exact.mms import is_exponential
 from qcore.kendall import SIZES
 from qcore.measures import MEASURES
+from qcore.pages.shared.answers import SWEEP_BUDGET, answer
+from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.progress import Progress
-from qcore.studies.calculator import SWEEP_BUDGET, answer
-from qcore.studies.problem import Problem
 from qcore.units import Quantity
 
 _GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
 
 
 def sweep(
-    problem: Problem,
+    problem: StatedQueue,
     parameter: str,
     measure: str,
     low: float | None,
@@ -53,7 +53,7 @@ def sweep(
     return frame
 
 
-def current(problem: Problem, parameter: str) -> float:
+def current(problem: StatedQueue, parameter: str) -> float:
     """Where the problem stands on the axis of a sweep."""
     value = getattr(problem, parameter)
     if parameter == "arrival":
@@ -63,7 +63,7 @@ def current(problem: Problem, parameter: str) -> float:
     return float(value.value if isinstance(value, Quantity) else value)
 
 
-def _varied(problem: Problem, parameter: str, x: float) -> Problem:
+def _varied(problem: StatedQueue, parameter: str, x: float) -> StatedQueue:
     old = getattr(problem, parameter)
     changes: dict[str, Any] = {parameter: Quantity(x, old.unit) if isinstance(old, Quantity) else x}
     if parameter == "arrival":
@@ -72,7 +72,7 @@ def _varied(problem: Problem, parameter: str, x: float) -> Problem:
 
 
 def _sweep_points(
-    problem: Problem, parameter: str, low: float | None, high: float | None
+    problem: StatedQueue, parameter: str, low: float | None, high: float | None
 ) -> Floats:
     now, queue = current(problem, parameter), problem.queue
     start, end = now / 4, 2 * now

@@ -1,26 +1,12 @@
 """Economies of scale in M/M/n."""
 
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
-from qcore.figures import economies as figures
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Chart
-from qcore.lessons.controls import Choice, Several, Slider, Steps, Toggle, round_numbers
+from qcore.lessons.controls import Choice, Several, Slider, Steps, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.studies import economies as study
-
-ASSUMED_ALPHA = (
-    Toggle(
-        "assumed",
-        "The paper’s assumed α",
-        False,
-        help="Lee (2024) picks the delay probability α freely. In M/M/n it follows from n and ρ.",
-    ),
-    Slider("alpha", "Assumed α", 0.1, 0.01, 0.6, 0.01, when=lambda values: values["assumed"]),
-)
-LEE_2024 = (
-    "Source: J. Lee (2024), “Simulation studies on asymptotic approximations analysis of M/M/s "
-    "and M/D/s queues”."
-)
+from qcore.pages.economies_of_scale import figures, study
+from qcore.pages.shared.lee2024 import ASSUMED_ALPHA, LEE_2024
 
 
 def band(rho: float, n: int, assumed: bool, alpha: float) -> Chart:

@@ -7,15 +7,15 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from qcore.exercises.kinds import KINDS, TOPICS, kinds_in
-from qcore.exercises.marking import mark
-from qcore.exercises.problem import LAST_SEED, Problem
-from qcore.exercises.sheets import ADVICE, PER_PAGE, Item, Sheets
-from qcore.figures.blocks import Block, Button, Download, Field, Link, Remark
-from qcore.figures.words import as_text, count
+from qcore.charts.blocks import Block, Button, Download, Field, Link, Remark
+from qcore.charts.formatting import as_text, count
 from qcore.lessons.controls import Choice, Number, Several, Slider, Text, Toggle
 from qcore.lessons.lesson import Lesson, View
-from qcore.lessons.showing import link
+from qcore.lessons.open_view import link
+from qcore.pages.exercises.marking import mark
+from qcore.pages.exercises.problem import LAST_SEED, Problem
+from qcore.pages.exercises.sheets import ADVICE, PER_PAGE, Item, Sheets
+from qcore.pages.exercises.topics.registry import KINDS, TOPICS, kinds_in
 
 TITLE = "Queueing exercises"
 FOR_PRACTICE = "Answers on screen are for practice: anyone with the link can reveal them."

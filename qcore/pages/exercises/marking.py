@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from qcore.exercises.problem import Problem
-from qcore.exercises.reading import Reading, read
+from qcore.pages.exercises.problem import Problem
+from qcore.pages.exercises.typed_numbers import Reading, read
 from qcore.units import NAMES, SECONDS
 
 TOLERANCE = 0.02

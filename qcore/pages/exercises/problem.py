@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from qcore.figures.words import count, num
+from qcore.charts.formatting import count, num
 from qcore.units import NAMES
 
 T = TypeVar("T")

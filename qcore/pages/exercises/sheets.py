@@ -7,8 +7,8 @@ from functools import cached_property
 from html import escape
 from typing import NamedTuple
 
-from qcore.exercises.kinds import TOPICS, kinds_in
-from qcore.exercises.problem import LAST_SEED, Kind, Problem, digest
+from qcore.pages.exercises.problem import LAST_SEED, Kind, Problem, digest
+from qcore.pages.exercises.topics.registry import TOPICS, kinds_in
 
 PER_PAGE = 5
 ADVICE = "Unless a problem says otherwise, queues are in their steady state."

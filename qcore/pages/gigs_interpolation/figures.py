@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from qcore.approx.registry import METHODS
-from qcore.figures import witness
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart, Panel
-from qcore.figures.style import Style, style_of
-from qcore.figures.words import num, percent, power
-from qcore.studies.gigs import EXACT
-from qcore.studies.gigs_exact import Point
-from qcore.studies.gigs_simulated import SIMULATED
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import num, percent, power
+from qcore.charts.style import Style, style_of
+from qcore.pages.gigs_interpolation.study import EXACT
+from qcore.pages.gigs_interpolation.study_exact import Point
+from qcore.pages.gigs_interpolation.study_simulated import SIMULATED
+from qcore.pages.shared import simulated_markers
 
 LENGTH = "Mean number waiting L<sub>q</sub> (customers)"
 SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
@@ -174,7 +174,7 @@ def _simulated(row: Mapping[Any, Any]) -> str:
     """The simulated number waiting with its interval, or nothing if the row has none."""
     if math.isnan(row.get("simulated", math.nan)):
         return ""
-    return witness.interval(*(row[column] for column in SIMULATED))
+    return simulated_markers.interval(*(row[column] for column in SIMULATED))
 
 
 def _offer(row: Mapping[Any, Any]) -> str:
@@ -227,8 +227,8 @@ def _curves(
         errors.line(at[kept], error[kept], name, replace(style, symbol="diamond-open"), dots=sparse)
     errors.zero_line()
     values.markers(at[exact], length[exact], "Exact", "exact", size=7, legend=False)
-    witness.mark(values, runs[against], lengths)
-    witness.mark(errors, runs[against], misses)
+    simulated_markers.mark(values, runs[against], lengths)
+    simulated_markers.mark(errors, runs[against], misses)
     if broken := list(dict.fromkeys(names[~valid])):
         remarks.append(f"Not drawn where negative or past a pole: {', '.join(broken)}.")
     if y.range or np.nanmax(error) > 1:

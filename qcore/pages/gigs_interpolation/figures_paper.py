@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from qcore.approx.registry import METHODS
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.gigs import SYMBOLS, TITLES, factor_text
-from qcore.figures.words import count, percent
-from qcore.studies.gigs import MAP_CA2, MAP_CS2
-from qcore.studies.gigs_tables import TABLES
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, percent
+from qcore.pages.gigs_interpolation.figures import SYMBOLS, TITLES, factor_text
+from qcore.pages.gigs_interpolation.study import MAP_CA2, MAP_CS2
+from qcore.pages.gigs_interpolation.study_paper import TABLES
 
 # Names that fit a cell.
 _SHORT = {

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.gigs import error_text
-from qcore.figures.scrub import scrubbed
-from qcore.figures.words import num
-from qcore.studies.gigs_exact import Point
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num
+from qcore.charts.scrub import scrubbed
+from qcore.pages.gigs_interpolation.figures import error_text
+from qcore.pages.gigs_interpolation.study_exact import Point
 
 _WIDEST = 0.5
 

@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from qcore.figures import witness
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.gigs import LENGTH, TITLES
-from qcore.figures.style import Style, series
-from qcore.figures.words import count, num
-from qcore.studies.witness import Witness
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, num
+from qcore.charts.style import Style, series
+from qcore.pages.gigs_interpolation.figures import LENGTH, TITLES
+from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.simulated_waits import SimulatedWaits
 
 # No orange or green, which are those of simulation and of Page's formula.
 STYLES = (series(0), series(3, "dash"), series(4, "dashdot"), series(5, "longdash"), series(7))
 
 
 def shapes(
-    frame: pd.DataFrame, servers: int, rho: float, ca2: float, runs: Witness | None = None
+    frame: pd.DataFrame, servers: int, rho: float, ca2: float, runs: SimulatedWaits | None = None
 ) -> Chart:
     """Bars at one load, where a gap is seen at its true size, beside the gap at every load."""
     chart = Chart(
@@ -52,8 +52,10 @@ def shapes(
     ratios.line([frame["rho"].min(), frame["rho"].max()], [1, 1], "Page, for every shape", "page")
     ratios.vline(rho)
     if runs:
-        witness.mark(bars, runs.found.index, servers * rho * runs.found[["wait", "low", "high"]])
-        witness.note(chart, runs)
+        simulated_markers.mark(
+            bars, runs.found.index, servers * rho * runs.found[["wait", "low", "high"]]
+        )
+        simulated_markers.note(chart, runs)
     ordered = here.sort_values("queue_length")
     low, high = ordered.iloc[0], ordered.iloc[-1]
     chart.point = (

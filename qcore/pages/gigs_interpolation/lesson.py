@@ -1,19 +1,24 @@
 """Interpolation approximations for GI/G/s."""
 
 from qcore.approx.registry import METHODS
-from qcore.figures import gigs as figures
-from qcore.figures import gigs_paper, gigs_scrub, gigs_shapes, witness
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Chart
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, round_numbers
-from qcore.lessons.glossary import SCV_HELP
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.pages.gigs_interpolation import (
+    figures,
+    figures_paper,
+    figures_scrub,
+    figures_shapes,
+    study,
+    study_paper,
+)
+from qcore.pages.gigs_interpolation import study_simulated as simulated
+from qcore.pages.gigs_interpolation.study_exact import Point
+from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.progress import Progress
-from qcore.studies import gigs as study
-from qcore.studies import gigs_simulated as simulated
-from qcore.studies import gigs_tables
-from qcore.studies.gigs_exact import Point
 
 
 def sweep(
@@ -35,13 +40,13 @@ def sweep(
     chart = figures.sweep(
         simulated.checked(frame, runs), simulated.compare(here, runs), point, along
     )
-    witness.note(chart, runs)
+    simulated_markers.note(chart, runs)
     return chart
 
 
 def across_loads(s: int, ca2: float, cs2: float, progress: Progress) -> Chart:
     point = Point(s, 0.5, ca2, cs2)
-    return gigs_scrub.errors_across_loads(study.across_loads(point, progress), point)
+    return figures_scrub.errors_across_loads(study.across_loads(point, progress), point)
 
 
 def ranking(
@@ -52,7 +57,7 @@ def ranking(
     if not simulate:
         return figures.ranking(here, point)
     runs = simulated.simulate(here, seed, progress)
-    return figures.ranking(simulated.compare(here, runs), point, witness.run_text(runs))
+    return figures.ranking(simulated.compare(here, runs), point, simulated_markers.run_text(runs))
 
 
 def combination(
@@ -64,21 +69,21 @@ def combination(
         return figures.combination(frame, point)
     runs = simulated.simulate(frame, seed, progress)
     chart = figures.combination(simulated.checked(frame, runs), point)
-    witness.note(chart, runs)
+    simulated_markers.note(chart, runs)
     return chart
 
 
 def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
-    return gigs_paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
+    return figures_paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
 
 
 def shapes(s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: Progress) -> Chart:
     runs = simulated.shapes(s, rho, ca2, seed, progress) if simulate else None
-    return gigs_shapes.shapes(study.shapes(s, rho, ca2), s, rho, ca2, runs)
+    return figures_shapes.shapes(study.shapes(s, rho, ca2), s, rho, ca2, runs)
 
 
 def tables(table: str) -> Table:
-    return gigs_paper.paper_table(gigs_tables.paper_table(int(table)), int(table))
+    return figures_paper.paper_table(study_paper.paper_table(int(table)), int(table))
 
 
 LESSON = Lesson(
@@ -98,7 +103,7 @@ LESSON = Lesson(
             False,
             help="New-I, New-II, Page, Kimura86 and Kimura91, among which Table 5 chooses.",
         ),
-        Choice("table", "Table", "2", {str(number): str(number) for number in gigs_tables.TABLES}),
+        Choice("table", "Table", "2", {str(number): str(number) for number in study_paper.TABLES}),
         SIMULATE,
         SEED,
     ),
@@ -118,7 +123,7 @@ LESSON = Lesson(
         Preset("Table 5: the best method", "map", {"paper_only": True}),
         Preset("Table 6 drawn: GI/M/s", "methods", {"ca2": 0.5, "cs2": 1, "against": "ca2"}),
         Preset("Table 7 drawn: GI/D/s", "methods", {"ca2": 0.5, "cs2": 0, "against": "ca2"}),
-        *(Preset(f"Table {n}", "tables", {"table": str(n)}) for n in gigs_tables.TABLES),
+        *(Preset(f"Table {n}", "tables", {"table": str(n)}) for n in study_paper.TABLES),
     ),
     prompts=(
         Prompt(

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import METHODS, Method, applicable
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
 from qcore.errors import TooLargeError
 from qcore.exact import gims
+from qcore.pages.gigs_interpolation.study_exact import Point, affordable, log_exact_wait
 from qcore.progress import Progress
-from qcore.studies.gigs_exact import Point, affordable, log_exact_wait
 
 EXACT = "exact"
 PAPER_METHODS = ("new_i", "new_ii", "page", "kimura86", "kimura91")

@@ -1,15 +1,15 @@
 """Tables 2, 3, 4, 6 and 7 of Kimura (1992), recomputed beside the printed values."""
 
 from functools import lru_cache
-from importlib.resources import files
+from pathlib import Path
 
 import pandas as pd
 
 from qcore import checks
 from qcore.approx.registry import METHODS
 from qcore.errors import InvalidInputError
-from qcore.studies.gigs import rows_at
-from qcore.studies.gigs_exact import Point
+from qcore.pages.gigs_interpolation.study import rows_at
+from qcore.pages.gigs_interpolation.study_exact import Point
 
 TABLES = {
     2: "Ph/Ph/10 with cₐ² below 1",
@@ -34,7 +34,7 @@ def paper_table(number: int) -> pd.DataFrame:
 
 @lru_cache(maxsize=len(TABLES))
 def _recomputed(number: int) -> pd.DataFrame:
-    with (files("qcore.studies") / "printed" / "kimura1992.csv").open(encoding="utf-8") as file:
+    with (Path(__file__).parent / "kimura1992.csv").open(encoding="utf-8") as file:
         cells = pd.read_csv(file, dtype={"printed": str})
     cells = cells[cells["table"] == number].reset_index(drop=True)
     points = map(Point, *(cells[name].tolist() for name in Point._fields))

@@ -5,23 +5,23 @@ import math
 import pandas as pd
 
 from qcore.distributions import Exponential
+from qcore.pages.gigs_interpolation.study import EXACT, arrival_shapes, ranked
+from qcore.pages.gigs_interpolation.study_exact import Point
+from qcore.pages.shared.simulated_waits import SimulatedWaits, queue_of, simulate_waits
 from qcore.progress import Progress
-from qcore.studies.gigs import EXACT, arrival_shapes, ranked
-from qcore.studies.gigs_exact import Point
-from qcore.studies.witness import Witness, queue_of, witness
 
 SIMULATED = ["simulated", "simulated_low", "simulated_high"]
 
 
-def simulate(frame: pd.DataFrame, seed: int, progress: Progress) -> Witness:
+def simulate(frame: pd.DataFrame, seed: int, progress: Progress) -> SimulatedWaits:
     """A run at each point where ``frame`` has an exact row, solved or not."""
     places = frame.loc[frame["key"] == EXACT, list(Point._fields)]
     points = [Point(*row) for row in places.itertuples(index=False)]
     queues = [queue_of(*point.laws, point.servers, point.rho) for point in points]
-    return witness(places, queues, seed, progress)
+    return simulate_waits(places, queues, seed, progress)
 
 
-def checked(frame: pd.DataFrame, runs: Witness) -> pd.DataFrame:
+def checked(frame: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
     """``frame`` with the simulated number waiting, by Little's law, in the ``SIMULATED`` columns.
 
     A method's error is against that number wherever there is no exact one.
@@ -36,13 +36,13 @@ def checked(frame: pd.DataFrame, runs: Witness) -> pd.DataFrame:
     return frame
 
 
-def compare(here: pd.DataFrame, runs: Witness) -> pd.DataFrame:
+def compare(here: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
     """``checked`` at one point, ranked again."""
     return ranked(checked(here, runs).to_dict("records"))
 
 
-def shapes(servers: int, rho: float, ca2: float, seed: int, progress: Progress) -> Witness:
+def shapes(servers: int, rho: float, ca2: float, seed: int, progress: Progress) -> SimulatedWaits:
     """A run for each arrival shape."""
     laws = arrival_shapes(ca2)
     queues = [queue_of(law, Exponential(mean=1), servers, rho) for law in laws.values()]
-    return witness(pd.DataFrame({"shape": list(laws)}), queues, seed, progress)
+    return simulate_waits(pd.DataFrame({"shape": list(laws)}), queues, seed, progress)

@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.economies import (
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.scrub import scrubbed
+from qcore.charts.style import Style, series, style_of
+from qcore.pages.shared.many_servers_figures import (
     DELAY,
     LOG_SERVERS,
     SERVERS,
@@ -14,9 +17,6 @@ from qcore.figures.economies import (
     band_chart,
     draw_band,
 )
-from qcore.figures.scrub import scrubbed
-from qcore.figures.style import Style, series, style_of
-from qcore.figures.words import count, from_log, num, percent
 
 REGIME = "M/M/n with ρ = 1 − k/√n"
 

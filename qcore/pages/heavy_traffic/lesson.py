@@ -1,12 +1,11 @@
 """The Halfin–Whitt regime."""
 
+from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
-from qcore.figures import heavy_traffic as figures
-from qcore.figures.chart import Chart
 from qcore.lessons.controls import Several, Slider, Steps, round_numbers
-from qcore.lessons.economies_of_scale import ASSUMED_ALPHA, LEE_2024
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.studies import heavy_traffic as study
+from qcore.pages.heavy_traffic import figures, study
+from qcore.pages.shared.lee2024 import ASSUMED_ALPHA, LEE_2024
 
 
 def band(k: float, n: int, assumed: bool, alpha: float) -> Chart:

@@ -11,8 +11,8 @@ from scipy import special
 from qcore.arrays import Floats, floats
 from qcore.errors import InvalidInputError
 from qcore.exact.erlang import log_erlang_c, log_poisson
-from qcore.studies.economies import mms
-from qcore.studies.grids import whole_numbers
+from qcore.pages.shared.grids import whole_numbers
+from qcore.pages.shared.many_servers import mms
 
 
 def limiting_delay(k: ArrayLike) -> Floats:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from qcore.arrays import Floats, floats
-from qcore.figures import witness
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.scrub import scrubbed
-from qcore.figures.style import Style
-from qcore.figures.words import count, from_log, num, percent
-from qcore.studies.mds import METHODS
-from qcore.studies.witness import Witness
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.scrub import scrubbed
+from qcore.charts.style import Style
+from qcore.pages.mds_approximations.study import METHODS
+from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.simulated_waits import SimulatedWaits
 
 LOAD = Axis("Utilisation ρ")
 LOG_SERVERS = Axis("Servers s", log=True)
@@ -119,7 +119,9 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
     return chart
 
 
-def add_simulation(chart: Chart, runs: Witness, column: str, at: float, measure: str) -> None:
+def add_simulation(
+    chart: Chart, runs: SimulatedWaits, column: str, at: float, measure: str
+) -> None:
     """Markers on both panels. ``measure`` is one of ``MEASURES``, or "assumed" for that figure.
 
     Numbers of customers follow from the simulated wait by Little's law.
@@ -135,18 +137,18 @@ def add_simulation(chart: Chart, runs: Witness, column: str, at: float, measure:
         "assumed": (counts, waits.mul(offered, axis=0)),
     }[measure]
     for panel, table in zip(chart.panels, tables, strict=True):
-        witness.mark(panel, found[column], table)
+        simulated_markers.mark(panel, found[column], table)
     if measure == "ratio" and len(found) and (limits := chart.panels[0].y.range):
         low, high = tables[0]["low"].min() - 0.02, tables[0]["high"].max() + 0.02
         y = chart.panels[0].y
         chart.panels[0].y = replace(y, range=(min(limits[0], low), max(limits[1], high)))
     if len(found) and chart.panels[1].y.range == (-1, 1):
         chart.panels[1].y = replace(chart.panels[1].y, range=None)
-    witness.note(chart, runs)
+    simulated_markers.note(chart, runs)
     here = tables[measure == "assumed"][found[column] == at]
     lead = "puts the number waiting at" if measure == "assumed" else "gives"
     chart.point += (
-        f" Simulation {lead} {witness.interval(*here.iloc[0])}."
+        f" Simulation {lead} {simulated_markers.interval(*here.iloc[0])}."
         if len(here)
         else " Here waits are too rare or too erratic for a short simulation to measure."
     )

@@ -1,14 +1,13 @@
 """Approximations for the mean wait in M/D/s."""
 
+from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
-from qcore.figures import mds as figures
-from qcore.figures.chart import Chart
 from qcore.lessons.controls import Choice, Several, Slider, Steps, round_numbers
-from qcore.lessons.economies_of_scale import LEE_2024
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.pages.mds_approximations import figures, study
+from qcore.pages.shared.lee2024 import LEE_2024
+from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.progress import Progress
-from qcore.studies import mds as study
 
 Keys = tuple[str, ...]
 

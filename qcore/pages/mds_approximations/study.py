@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from qcore.approx.blocks import Blocks
+from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import Method, applicable
 from qcore.distributions import Deterministic, Exponential
+from qcore.pages.shared.grids import whole_numbers
+from qcore.pages.shared.simulated_waits import (
+    FEWEST_WAITS,
+    SimulatedWaits,
+    queue_of,
+    run_length,
+    simulate_waits,
+)
 from qcore.progress import Progress
-from qcore.studies.grids import whole_numbers
-from qcore.studies.witness import FEWEST_WAITS, Witness, queue_of, run_length, witness
 
 MOST_SERVERS = 5000
 MARKERS = 6
@@ -88,7 +94,7 @@ def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
 
 def simulate(
     frame: pd.DataFrame, column: str, at: float, log: bool, seed: int, progress: Progress
-) -> Witness:
+) -> SimulatedWaits:
     """Runs along ``column`` of the exact curve in ``frame``, one of them at ``at``.
 
     They are spread, evenly or on a ``log`` scale, over the part where Erlang's C formula promises
@@ -112,4 +118,4 @@ def simulate(
         for s, rho, tried in zip(rows["servers"], rows["rho"], likely[chosen], strict=True)
     ]
     places = rows[["servers", "rho"]].assign(exact=rows["wait"], mms=rows["wait"] / rows["ratio"])
-    return witness(places, queues, seed, progress)
+    return simulate_waits(places, queues, seed, progress)

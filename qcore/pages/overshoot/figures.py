@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qcore.crossing import METHODS
-from qcore.crossing.approximations import Constants
-from qcore.figures import witness
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.scrub import scrubbed
-from qcore.figures.style import Style, style_of
-from qcore.figures.words import count, from_log, num, percent
-from qcore.studies.overshoot import LARGEST_THRESHOLD, Comparison
-from qcore.studies.overshoot_path import Path
-from qcore.studies.overshoot_simulated import Check
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.scrub import scrubbed
+from qcore.charts.style import Style, style_of
+from qcore.pages.overshoot.study import LARGEST_THRESHOLD, Comparison
+from qcore.pages.overshoot.study_path import Path
+from qcore.pages.overshoot.study_simulated import Check
+from qcore.pages.shared import simulated_markers
+from qcore.workload_overshoot import METHODS
+from qcore.workload_overshoot.approximations import Constants
 
 NAMES = METHODS | {"best_fit": "Best fit of a and b"}
 OVERSHOOT = Axis("Overshoot y (mean service times)")
@@ -46,7 +46,7 @@ def add_simulation(chart: Chart, check: Check) -> None:
     """Markers on each panel, and a note on the runs behind them."""
     for panel, table in zip(chart.panels, check.tables, strict=True):
         panel.y = replace(panel.y, title=panel.y.title.replace("Approximate −", "Difference from"))
-        witness.mark(panel, table.index, table)
+        simulated_markers.mark(panel, table.index, table)
     first, *others = check.runs
     size = min(run.effective_sample_size for run in check.runs)
     tilted = [run.method == "importance sampling" for run in check.runs]
@@ -57,7 +57,7 @@ def add_simulation(chart: Chart, check: Check) -> None:
     if not others:
         mean = first.mean
         chart.point += (
-            f" The simulated mean is {witness.interval(mean.value, mean.low, mean.high)}."
+            f" The simulated mean is {simulated_markers.interval(mean.value, mean.low, mean.high)}."
         )
         chart.point = " ".join([chart.point, *first.warnings])
 

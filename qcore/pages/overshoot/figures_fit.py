@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from qcore.crossing.approximations import Constants
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.overshoot import MEMORYLESS, NAMES, THRESHOLD, gap_text, subtitle
-from qcore.figures.style import style_of
-from qcore.figures.words import num, percent
-from qcore.studies.overshoot import Fit
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num, percent
+from qcore.charts.style import style_of
+from qcore.pages.overshoot.figures import MEMORYLESS, NAMES, THRESHOLD, gap_text, subtitle
+from qcore.pages.overshoot.study import Fit
+from qcore.workload_overshoot.approximations import Constants
 
 GAP = "Largest gap from the exact cdf"
 TABLE_TITLES = {

@@ -4,20 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcore.crossing import overshoot
-from qcore.crossing.approximations import constants
-from qcore.figures import overshoot as figures
-from qcore.figures import overshoot_fit as fits
-from qcore.figures.blocks import Block, Remark, Table
-from qcore.figures.chart import Chart
+from qcore.charts.blocks import Block, Remark, Table
+from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.pages.overshoot import figures, study
+from qcore.pages.overshoot import figures_fit as fits
+from qcore.pages.overshoot import study_paper as paper
+from qcore.pages.overshoot import study_simulated as simulated
+from qcore.pages.overshoot.study_path import crossing_path
+from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.progress import Progress
-from qcore.studies import overshoot as study
-from qcore.studies import overshoot_simulated as simulated
-from qcore.studies import overshoot_tables as paper
-from qcore.studies.overshoot_path import crossing_path
+from qcore.workload_overshoot import overshoot
+from qcore.workload_overshoot.approximations import constants
 
 SERVICES = {
     "weibull": "Weibull",

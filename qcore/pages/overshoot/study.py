@@ -9,9 +9,6 @@ from scipy import special
 
 from qcore import checks
 from qcore.arrays import Floats, floats
-from qcore.crossing import Overshoot, overshoot
-from qcore.crossing.approximations import constants
-from qcore.crossing.phases import crossing_phases
 from qcore.distributions import (
     Deterministic,
     Distribution,
@@ -24,6 +21,9 @@ from qcore.distributions import (
     two_moment,
 )
 from qcore.queue import Queue
+from qcore.workload_overshoot import Overshoot, overshoot
+from qcore.workload_overshoot.approximations import constants
+from qcore.workload_overshoot.phases import crossing_phases
 
 LARGEST_THRESHOLD = 10.0
 THRESHOLDS = np.r_[np.linspace(0, 2, 80, endpoint=False), np.linspace(2, LARGEST_THRESHOLD, 81)]

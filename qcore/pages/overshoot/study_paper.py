@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from qcore import checks
-from qcore.crossing import overshoot
-from qcore.crossing.approximations import constants
 from qcore.errors import InvalidInputError
-from qcore.studies.overshoot import Mixtures, erlang_queue
+from qcore.pages.overshoot.study import Mixtures, erlang_queue
+from qcore.workload_overshoot import overshoot
+from qcore.workload_overshoot.approximations import constants
 
 TABLES = ("3.1", "4.1", "4.2", "4.3", "4.4")
 
@@ -50,4 +50,4 @@ def printed_gaps(stages: int, threshold: float) -> dict[str, pd.Series]:
 
 @lru_cache(maxsize=1)
 def _printed() -> pd.DataFrame:
-    return pd.read_csv(Path(__file__).parent / "printed/lee_bae2015.csv", dtype={"table": str})
+    return pd.read_csv(Path(__file__).parent / "lee_bae2015.csv", dtype={"table": str})

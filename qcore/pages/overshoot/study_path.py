@@ -8,9 +8,9 @@ import pandas as pd
 
 from qcore import checks
 from qcore.arrays import Floats
-from qcore.crossing.approximations import constants
 from qcore.errors import TooLargeError
-from qcore.studies.overshoot import LARGEST_THRESHOLD, erlang_queue
+from qcore.pages.overshoot.study import LARGEST_THRESHOLD, erlang_queue
+from qcore.workload_overshoot.approximations import constants
 
 LEAST_LOAD, MOST_STAGES = 0.01, 50
 LEAD_IN = 1.0

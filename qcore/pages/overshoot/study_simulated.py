@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from qcore.pages.overshoot.study import Comparison
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation.estimates import Estimate
 from qcore.simulation.overshoot import simulate_overshoot
 from qcore.simulation.overshoot_result import SimulatedOvershoot
-from qcore.studies.overshoot import Comparison
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from qcore.approx import Approximation, approximate
-from qcore.approx.registry import applicable
 from qcore.errors import (
     NotAvailableError,
     TooLargeError,
@@ -16,13 +15,12 @@ from qcore.exact import phph
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
 from qcore.queue import Queue
-from qcore.results import Solution
 from qcore.simulation import Simulation
+from qcore.solution import Solution
 
 # Seconds of estimated work that one answer, and one point of a sweep, may take.
 ANSWER_BUDGET, SWEEP_BUDGET = 0.6, 0.06
 MOST_BARS = 400
-CHECK_CUSTOMERS = 500_000
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def answer(queue: Queue, budget: float = ANSWER_BUDGET) -> Answer:
         size = "is too large to solve exactly at the speed of a page"
         cause = size if isinstance(refusal, TooLargeError) else "has no exact method here"
     reason = f"{queue.kendall} {cause}."
-    if (estimate := _estimate(queue, "recommended")) is None:
+    if (estimate := valid_estimate(queue, "recommended")) is None:
         estimate = approximate(queue, "allen_cunneen")
     return Answer(estimate, reason)
 
@@ -93,25 +91,12 @@ def _with_distributions(best: Answer | None) -> Solution | None:
     return best.result if _matrix_seconds(best.result.queue) <= ANSWER_BUDGET else None
 
 
-def _estimate(queue: Queue, key: str) -> Approximation | None:
+def valid_estimate(queue: Queue, key: str) -> Approximation | None:
     try:
         estimate = approximate(queue, key)
     except NotAvailableError:
         return None
     return estimate if estimate.valid else None
-
-
-def approximations(queue: Queue, best: Answer) -> pd.DataFrame:
-    """Every formula that applies, with its error where the exact wait is known."""
-    rows = []
-    for method in applicable(queue.interarrival, queue.service) if queue.is_plain else ():
-        estimate = _estimate(queue, method.key)
-        log_wait = math.nan if estimate is None else estimate.log_mean_wait
-        log_exact = math.nan if best.why_not_exact else best.result.log_mean_wait
-        assert log_wait is not None and log_exact is not None
-        error = math.expm1(min(log_wait - log_exact, 700)) if log_exact > -math.inf else math.nan
-        rows.append({"method": method.label, "mean_wait": math.exp(log_wait), "error": error})
-    return pd.DataFrame(rows)
 
 
 def exact_states(best: Answer | None) -> pd.DataFrame | None:

@@ -1,6 +1,6 @@
 """Each symbol of the dashboard, once."""
 
-from qcore.figures.words import subscripted
+from qcore.charts.formatting import subscripted
 from qcore.measures import MEASURES
 
 SCV_HELP = (

@@ -6,8 +6,8 @@ from typing import Any
 
 from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Values
-from qcore.lessons.glossary import SCV_HELP
-from qcore.studies.problem import Problem, open_arguments
+from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.stated_queue import StatedQueue, open_arguments
 from qcore.units import NAMES, Quantity
 
 MODELS = {
@@ -115,7 +115,7 @@ RESULT_UNIT = Choice(
 )
 
 
-def read_problem(values: Values, prefix: str = "") -> Problem:
+def read_problem(values: Values, prefix: str = "") -> StatedQueue:
     """The problem that a form states."""
 
     def quantity(key: str) -> Quantity:
@@ -123,7 +123,7 @@ def read_problem(values: Values, prefix: str = "") -> Problem:
 
     sizes = ("model", "servers", "capacity", "population", "stages", "ca2", "cs2")
     own_unit = Quantity(1, values["service_unit"]).time_unit
-    return Problem(
+    return StatedQueue(
         arrival=quantity("arrival"),
         service=quantity("service"),
         patience=quantity("patience"),

@@ -2,10 +2,10 @@
 
 import math
 
-from qcore.figures.words import count, num, percent, subscripted
+from qcore.charts.formatting import count, num, percent, subscripted
 from qcore.measures import MEASURES
+from qcore.pages.shared.stated_queue import waiting_places
 from qcore.queue import Queue
-from qcore.studies.problem import waiting_places
 from qcore.units import NAMES
 
 TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}

@@ -20,7 +20,7 @@ FEWEST_WAITS, WIDEST = 1_000, 0.25
 
 
 @dataclass(frozen=True)
-class Witness:
+class SimulatedWaits:
     """``frame`` has a row a run: ``wait``, and its 95% interval from ``low`` to ``high``.
 
     All three are NaN where waits were too rare, or the run too short, to give an answer.
@@ -45,16 +45,16 @@ def run_length(runs: int) -> int:
     return BUDGET // max(runs, 1) // 100_000 * 100_000
 
 
-def witness(
+def simulate_waits(
     places: pd.DataFrame, queues: Sequence[Queue | None], seed: int, progress: Progress
-) -> Witness:
+) -> SimulatedWaits:
     """Simulate the queue for each row of ``places``. None stands for one not worth trying."""
     customers, rows = run_length(sum(queue is not None for queue in queues)), []
     for done, queue in enumerate(queues, 1):
         rows.append((math.nan,) * 3 if queue is None else _wait(queue, customers, seed))
         progress(done / len(queues))
     waits = pd.DataFrame(rows, columns=["wait", "low", "high"])
-    return Witness(places.reset_index(drop=True).join(waits), seed, customers)
+    return SimulatedWaits(places.reset_index(drop=True).join(waits), seed, customers)
 
 
 @lru_cache(maxsize=1024)

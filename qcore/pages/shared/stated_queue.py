@@ -12,7 +12,7 @@ from qcore.units import Quantity
 
 
 @dataclass(frozen=True)
-class Problem:
+class StatedQueue:
     """Sizes and variabilities count only where ``model`` leaves them open.
 
     ``unit`` is the unit of time of the queue and of its results. ``demand`` multiplies the
@@ -51,7 +51,7 @@ class Problem:
             **stated,
         )
 
-    def opened(self, field: str) -> "Problem":
+    def opened(self, field: str) -> "StatedQueue":
         """The same problem, with ``field`` free to vary even if the notation spelled it out."""
         notation, queue = kendall.parse(self.model), self.queue
         changes: dict[str, Any]

@@ -5,16 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num
+from qcore.charts.style import Style, series
 from qcore.errors import NotAvailableError
-from qcore.figures.blocks import Table
-from qcore.figures.calculator import COUNT, SHARE_OF_TIME, SIMULATED, WITHIN, draw_estimates
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.stating import axis_title, label
-from qcore.figures.style import Style, series
-from qcore.figures.words import num
 from qcore.kendall import DISCIPLINES
+from qcore.pages.shared.answers import Answer
+from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
+from qcore.pages.shared.queue_labels import axis_title, label
+from qcore.pages.shared.simulated_markers import SIMULATED, draw_estimates
 from qcore.simulation import Estimate, Simulation
-from qcore.studies.calculator import Answer
 
 WAIT = axis_title("mean_wait", "min")
 

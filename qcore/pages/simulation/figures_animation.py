@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart, Panel
-from qcore.figures.scrub import scrubbed
-from qcore.figures.style import Style
-from qcore.figures.words import count, num
-from qcore.studies.watching import DESK, ENTRY, EXIT, PLACES, Moment
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import count, num
+from qcore.charts.scrub import scrubbed
+from qcore.charts.style import Style
+from qcore.pages.simulation.study_animation import DESK, ENTRY, EXIT, PLACES, Moment
 
 TIME = "Time (min)"
 _WAITING, _SERVED = Style("orange"), Style("blue")

@@ -2,22 +2,21 @@
 
 from dataclasses import replace
 
-from qcore.figures import simulation as figures
-from qcore.figures import watching as pictures
-from qcore.figures.blocks import Block, Remark
-from qcore.figures.calculator import measures
-from qcore.figures.chart import Chart
-from qcore.figures.words import count, num
+from qcore.charts.blocks import Block, Remark
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import count, num
 from qcore.kendall import DISCIPLINES
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
-from qcore.lessons.glossary import SCV_HELP
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.simulating import SEED
+from qcore.pages.shared import answers
+from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.queue_figures import measures
+from qcore.pages.shared.simulation_controls import SEED
+from qcore.pages.simulation import figures, study, study_animation
+from qcore.pages.simulation import figures_animation as pictures
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import run
-from qcore.studies import calculator, watching
-from qcore.studies import simulation as study
 
 SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
 _SCVS = (0, 0.25, 0.5, 1, 2, 4)
@@ -37,28 +36,28 @@ def _stated(queue: Queue, *more: str, rate: str = "") -> str:
 
 def watch(values: Values, order: str, few: int, seed: int) -> Chart:
     queue = replace(study.shop(**values), discipline=order)
-    rows, servers = watching.customers(queue, few, seed), int(queue.servers)
+    rows, servers = study_animation.customers(queue, few, seed), int(queue.servers)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    film = watching.moments(rows, servers)
-    return pictures.animation(rows, watching.count_path(rows), film, servers, subtitle)
+    film = study_animation.moments(rows, servers)
+    return pictures.animation(rows, study_animation.count_path(rows), film, servers, subtitle)
 
 
 def gantt(values: Values, order: str, few: int, seed: int) -> list[Block]:
     queue = replace(study.shop(**values), discipline=order)
-    rows = watching.customers(queue, few, seed)
+    rows = study_animation.customers(queue, few, seed)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    chart = pictures.gantt(rows, watching.count_path(rows), int(queue.servers), subtitle)
+    chart = pictures.gantt(rows, study_animation.count_path(rows), int(queue.servers), subtitle)
     return [chart, pictures.customer_table(rows, subtitle)]
 
 
 def against_exact(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
     simulation = run(queue, customers, seed=seed, progress=progress)
-    answer = calculator.answer_if_any(queue)
-    states, waits = calculator.exact_states(answer), calculator.exact_waits(answer)
+    answer = answers.answer_if_any(queue)
+    states, waits = answers.exact_states(answer), answers.exact_waits(answer)
     simulated = (
-        calculator.state_estimates(simulation, states),
-        calculator.wait_estimates(simulation, waits),
+        answers.state_estimates(simulation, states),
+        answers.wait_estimates(simulation, waits),
     )
     subtitle = _stated(queue, count(customers, "customer"), f"seed {seed}")
     chart = figures.distributions(
@@ -71,14 +70,12 @@ def against_exact(values: Values, customers: int, seed: int, progress: Progress)
 def convergence(values: Values, customers: int, seed: int, progress: Progress) -> Chart:
     queue = study.shop(**values)
     frame = study.convergence(queue, customers, seed, progress)
-    return figures.convergence(
-        frame, calculator.answer_if_any(queue), _stated(queue, f"seed {seed}")
-    )
+    return figures.convergence(frame, answers.answer_if_any(queue), _stated(queue, f"seed {seed}"))
 
 
 def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
-    frame, answer = study.short_runs(queue, runs, seed, progress), calculator.answer_if_any(queue)
+    frame, answer = study.short_runs(queue, runs, seed, progress), answers.answer_if_any(queue)
     subtitle = _stated(queue, f"{runs:,} runs of each length", f"seed {seed}")
     return [*figures.short_runs(frame, study.printed_runs(queue), answer, subtitle)]
 
@@ -86,7 +83,7 @@ def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list
 def disciplines(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
     results = study.disciplines(queue, customers, seed, progress)
-    exact = calculator.exact_waits(calculator.answer_if_any(queue))
+    exact = answers.exact_waits(answers.answer_if_any(queue))
     subtitle = _stated(queue, f"the same {customers:,} customers", f"seed {seed}")
     return [*figures.disciplines(results, exact, subtitle)]
 

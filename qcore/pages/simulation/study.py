@@ -9,11 +9,11 @@ import pandas as pd
 
 from qcore.arrays import Floats
 from qcore.distributions import Exponential, two_moment
+from qcore.pages.shared.answers import SWEEP_BUDGET, Answer, answer_if_any
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import Schedule, Simulation, run
 from qcore.simulation.day import simulate_day
-from qcore.studies.calculator import SWEEP_BUDGET, Answer, answer_if_any
 
 SHORT_RUNS = (50, 200, 500)
 SHORT_MEASURES = ("mean_wait", "mean_time_in_system", "mean_in_system", "mean_queue_length")
@@ -67,7 +67,7 @@ def printed_runs(queue: Queue) -> pd.DataFrame | None:
     """The three runs in Table 1 of Šeda et al., if this is their queue."""
     if queue != shop(45, 18, 3):
         return None
-    return pd.read_csv(Path(__file__).parent / "printed" / "seda_table1.csv", index_col="customers")
+    return pd.read_csv(Path(__file__).parent / "seda_table1.csv", index_col="customers")
 
 
 def disciplines(

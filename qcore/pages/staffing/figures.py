@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from qcore.figures import staffing_words as say
-from qcore.figures.blocks import Table, Tiles
-from qcore.figures.chart import Axis, Chart, Panel
-from qcore.figures.style import Style, series
-from qcore.figures.words import count, num, percent
+from qcore.charts.blocks import Table, Tiles
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import count, num, percent
+from qcore.charts.style import Style, series
+from qcore.pages.staffing import labels as say
+from qcore.pages.staffing.study import Period, leading_target
 from qcore.staffing.result import LoadLimit, Performance, Staffing
 from qcore.staffing.targets import MEASURES, Targets
-from qcore.studies.staffing import Period, leading_target
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
 SERVERS = Axis("Servers at work s", whole=True)

@@ -5,15 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
-from qcore.figures import staffing_words as say
-from qcore.figures.blocks import Table, Tiles
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.staffing import TARGET
-from qcore.figures.style import Style, series
-from qcore.figures.words import count, num
+from qcore.charts.blocks import Table, Tiles
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, num
+from qcore.charts.style import Style, series
+from qcore.pages.staffing import labels as say
+from qcore.pages.staffing.figures import TARGET
+from qcore.pages.staffing.read_volumes import Volumes
 from qcore.queue import Queue
 from qcore.staffing.targets import MEASURES, Targets
-from qcore.studies.staffing_volumes import Volumes
 
 
 def tiles(volumes: Volumes, plan: pd.DataFrame) -> Tiles:

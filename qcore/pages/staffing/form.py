@@ -7,13 +7,13 @@ from itertools import count
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
-from qcore.lessons.glossary import SCV_HELP
-from qcore.lessons.queue_form import unit_choice
+from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.queue_form import unit_choice
+from qcore.pages.staffing.study import BUDGET, CUSTOMERS, mean_seconds
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.staffing.performance import Model
 from qcore.staffing.targets import Targets
-from qcore.studies.staffing import BUDGET, CUSTOMERS, mean_seconds
 from qcore.units import NAMES
 
 _TIMES = {unit: f"{name}s" for unit, name in NAMES.items()}

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from qcore.figures.words import num, percent
+from qcore.charts.formatting import num, percent
+from qcore.pages.staffing.study import Period
 from qcore.queue import Queue
 from qcore.staffing.result import Performance
 from qcore.staffing.targets import MEASURES, Targets
-from qcore.studies.staffing import Period
 
 NAMES = {
     "service_level": "Service level",

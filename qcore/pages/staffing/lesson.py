@@ -1,21 +1,19 @@
 """How many servers a queue needs, how much load they take, and what they cost."""
 
+from qcore.charts.blocks import Block, Remark, Tiles
+from qcore.charts.formatting import as_text, num
 from qcore.errors import OverloadedError
-from qcore.figures import staffing as figures
-from qcore.figures import staffing_words as say
-from qcore.figures.blocks import Block, Remark, Tiles
-from qcore.figures.words import as_text, num
-from qcore.lessons import staffing_day as day
-from qcore.lessons import staffing_form as form
 from qcore.lessons.controls import Number, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.simulating import SEED, SIMULATE
+from qcore.pages.shared.simulation_controls import SEED, SIMULATE
+from qcore.pages.staffing import figures, form, study
+from qcore.pages.staffing import labels as say
+from qcore.pages.staffing import lesson_day as day
 from qcore.progress import Progress
 from qcore.staffing import square_root
 from qcore.staffing.questions import decide, limit
 from qcore.staffing.result import Performance
 from qcore.staffing.targets import Costs, Targets
-from qcore.studies import staffing as study
 
 
 def _warnings(found: Performance) -> list[Block]:

@@ -4,26 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcore.charts import exports
+from qcore.charts.blocks import Block, Download, Remark
+from qcore.charts.formatting import as_text, count, num
 from qcore.errors import InvalidInputError, QueueError, TooLargeError
-from qcore.figures import exports
-from qcore.figures import staffing_day as figures
-from qcore.figures import staffing_words as say
-from qcore.figures.blocks import Block, Download, Remark
-from qcore.figures.words import as_text, count, num
-from qcore.lessons import staffing_form as form
 from qcore.lessons.controls import Choice, Number, Values
 from qcore.lessons.uploads import File, Pick, Upload
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.table import Table
-from qcore.progress import Progress
-from qcore.staffing.day import check_day, plan_day
-from qcore.studies.staffing_volumes import (
+from qcore.pages.staffing import figures_day as figures
+from qcore.pages.staffing import form
+from qcore.pages.staffing import labels as say
+from qcore.pages.staffing.read_volumes import (
     NO_COLUMN,
     Volumes,
     example_day,
     read_volumes,
     volume_table,
 )
+from qcore.progress import Progress
+from qcore.staffing.day import check_day, plan_day
 
 
 def _table(file: File) -> Table:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from qcore.arrays import Floats
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.scrub import scrubbed
-from qcore.figures.style import DASHES, Style, series
-from qcore.figures.words import count, num, percent
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, num, percent
+from qcore.charts.scrub import scrubbed
+from qcore.charts.style import DASHES, Style, series
+from qcore.pages.transient.study import Evolution
 from qcore.queue import Queue
-from qcore.studies.transient import Evolution
 
 TIME = "Time t (mean service times)"
 MEAN = "Mean number in system L(t)"

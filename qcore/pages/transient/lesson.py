@@ -1,11 +1,10 @@
 """Transient behaviour: the Poisson process, and the way to a steady state."""
 
-from qcore.figures import transient as figures
-from qcore.figures.chart import Chart
+from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.pages.transient import figures, study
 from qcore.queue import Queue
-from qcore.studies import transient as study
 
 
 def distribution(

@@ -6,12 +6,12 @@ from datetime import timedelta
 
 import pandas as pd
 
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.style import Style
-from qcore.figures.words import count, literal, num, percent
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, literal, num, percent
+from qcore.charts.style import Style
 from qcore.logs.arrivals_closures import DAY
-from qcore.studies.your_data import Case
+from qcore.pages.your_data.study import Case
 
 OBSERVED = Style("blue")
 FILLED = Style("blue", opacity=0.55)

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from qcore.charts.blocks import Block, Remark, Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num, percent
+from qcore.charts.style import Style
 from qcore.errors import NotAvailableError
-from qcore.figures.blocks import Block, Remark, Table
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.style import Style
-from qcore.figures.words import num, percent
-from qcore.figures.your_data import FILLED, OBSERVED, stated, timed
 from qcore.logs.describe import quitters, waits_of
 from qcore.logs.fitting import Fit
 from qcore.logs.fitting_patience import fit_patience, still_willing
-from qcore.studies import your_data as study
-from qcore.studies.your_data import Case
+from qcore.pages.your_data import study
+from qcore.pages.your_data.figures import FILLED, OBSERVED, stated, timed
+from qcore.pages.your_data.study import Case
 
 _STYLES = {
     "Exponential": Style("orange", "dash", symbol="x"),

@@ -5,16 +5,16 @@ import math
 import numpy as np
 import pandas as pd
 
-from qcore.figures.blocks import Table
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.style import Style
-from qcore.figures.words import count, num, percent
-from qcore.figures.your_data import FILLED, OBSERVED, stated, timed
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, num, percent
+from qcore.charts.style import Style
+from qcore.pages.shared.answers import Answer
+from qcore.pages.your_data import study_models as study
+from qcore.pages.your_data.figures import FILLED, OBSERVED, stated, timed
+from qcore.pages.your_data.study_models import Fitted
 from qcore.queue import Queue
 from qcore.simulation import Simulation
-from qcore.studies import your_data_models as study
-from qcore.studies.calculator import Answer
-from qcore.studies.your_data_models import Fitted
 
 Models = list[tuple[Queue, Answer | None]]
 _MODEL_STYLES = ("exact", "assumed")

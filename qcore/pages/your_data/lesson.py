@@ -3,22 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from qcore.charts import exports
+from qcore.charts.blocks import Block, Download, Link, Remark, Table
+from qcore.charts.formatting import as_text
 from qcore.errors import NotAvailableError, QueueError
-from qcore.figures import exports
-from qcore.figures import your_data as figures
-from qcore.figures import your_data_fits as fitting
-from qcore.figures import your_data_models as comparing
-from qcore.figures.blocks import Block, Download, Link, Remark, Table
-from qcore.figures.words import as_text
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.lessons.your_data_form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
 from qcore.logs.examples import EXAMPLES
+from qcore.pages.your_data import figures, study
+from qcore.pages.your_data import figures_fits as fitting
+from qcore.pages.your_data import figures_models as comparing
+from qcore.pages.your_data import study_models as modelling
+from qcore.pages.your_data.form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
+from qcore.pages.your_data.study import Case
+from qcore.pages.your_data.study_models import Fitted
 from qcore.progress import Progress
-from qcore.studies import your_data as study
-from qcore.studies import your_data_models as modelling
-from qcore.studies.your_data import Case
-from qcore.studies.your_data_models import Fitted
 
 MODEL = (*LOG, "servers", "mean_gap", "mean_service")
 _IN_UNIT = "The log has none. Give it in seconds, or in the log’s own unit if it has no clock."

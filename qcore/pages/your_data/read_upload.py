@@ -14,7 +14,7 @@ from qcore.logs.examples import EXAMPLES
 from qcore.logs.read import read_log
 from qcore.logs.roles import guess_roles
 from qcore.logs.table import Table, read_table
-from qcore.studies.your_data import Case
+from qcore.pages.your_data.study import Case
 
 MOST_VALUES = 200
 

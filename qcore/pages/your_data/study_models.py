@@ -12,11 +12,11 @@ from qcore.distributions import Exponential, two_moment
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.logs.arrivals import mean_and_scv
 from qcore.logs.replay import Customers, customers_of
+from qcore.pages.shared.answers import SWEEP_BUDGET, Answer, answer
+from qcore.pages.your_data.study import Case
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import Simulation
-from qcore.studies.calculator import SWEEP_BUDGET, Answer, answer
-from qcore.studies.your_data import Case
 from qcore.units import SECONDS
 
 ASSUMED_LOAD = 0.8

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import qcore
-from qcore.lessons.calculator import LESSON, SWEPT
-from qcore.lessons.queue_form import MODELS
-from qcore.studies.chain import SLOTS, landmarks
+from qcore.pages.calculator.lesson import LESSON, SWEPT
+from qcore.pages.calculator.study_chain import SLOTS, landmarks
+from qcore.pages.shared.queue_form import MODELS
 
 TYPED = ["E2/H2/3", "M/Ek/c", "LN/LN/c", "D/D/c", "D/M/c", "G/G/∞", "M/G/c/c", "M/M/c/K/N+M"]
 

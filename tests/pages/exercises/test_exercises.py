@@ -9,18 +9,19 @@ import pytest
 from scipy import stats
 
 import qcore
-from qcore.crossing.approximations import equilibrium_law
-from qcore.exercises import stations
-from qcore.exercises.kinds import KINDS, TOPICS
-from qcore.exercises.marking import agrees, mark, slips
-from qcore.exercises.sheets import Sheets
-from qcore.figures.blocks import Button, Download, Link, Remark, Table
-from qcore.figures.chart import Chart
-from qcore.figures.words import num
-from qcore.lessons.catalogue import lesson_at
-from qcore.lessons.exercises import LESSON
-from qcore.lessons.queue_form import read_problem
-from qcore.studies import heavy_traffic, transient
+from qcore.charts.blocks import Button, Download, Link, Remark, Table
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import num
+from qcore.pages.catalogue import lesson_at
+from qcore.pages.exercises.lesson import LESSON
+from qcore.pages.exercises.marking import agrees, mark, slips
+from qcore.pages.exercises.sheets import Sheets
+from qcore.pages.exercises.topics import common
+from qcore.pages.exercises.topics.registry import KINDS, TOPICS
+from qcore.pages.heavy_traffic.study import limiting_delay
+from qcore.pages.shared.queue_form import read_problem
+from qcore.pages.transient.study import relaxation_time
+from qcore.workload_overshoot.approximations import equilibrium_law
 
 each_kind = pytest.mark.parametrize("key", KINDS)
 
@@ -74,7 +75,7 @@ def by_search(p, g):
 
 def by_the_rule(p, g):
     a, (k, waiting) = queue(p).offered_load, g["slack"]
-    assert round(100 * float(heavy_traffic.limiting_delay(k))) == waiting
+    assert round(100 * float(limiting_delay(k))) == waiting
     return next(s for s in range(1, 500) if s >= a + k * math.sqrt(a) - 1e-9)
 
 
@@ -117,9 +118,9 @@ ORACLES = {
     "mds_cosmetatos": lambda p, g: qcore.approximate(queue(p), "cosmetatos").mean_wait,
     "gigs_two_moments": lambda p, g: qcore.approximate(queue(p), "allen_cunneen").mean_wait,
     "transient_busy": taken,
-    "relaxation": lambda p, g: transient.relaxation_time(settled(p)["rho"]) * g["mean"] / 60,
+    "relaxation": lambda p, g: relaxation_time(settled(p)["rho"]) * g["mean"] / 60,
     "pooling": lambda p, g: solved(p).mean_wait - solved(p, "b_").mean_wait,
-    "halfin_whitt": lambda p, g: float(heavy_traffic.limiting_delay(g["k"])),
+    "halfin_whitt": lambda p, g: float(limiting_delay(g["k"])),
     "square_root": by_the_rule,
     "fewest_servers": by_search,
     "overshoot_exponential": overshoot_tail,
@@ -260,11 +261,11 @@ def test_slips_of_any_problem(answer, unit, text, words):
 @pytest.mark.parametrize(
     ("key", "other", "words"),
     [
-        ("mm1_wait", "mean_time_in_system", stations.W_FOR_WQ),
-        ("mms_time", "mean_wait", stations.WQ_FOR_W),
-        ("mm1_number", "mean_queue_length", stations.LQ_FOR_L),
-        ("mms_line", "mean_in_system", stations.L_FOR_LQ),
-        ("mms_delay", "utilization", stations.LOAD_FOR_DELAY),
+        ("mm1_wait", "mean_time_in_system", common.W_FOR_WQ),
+        ("mms_time", "mean_wait", common.WQ_FOR_W),
+        ("mm1_number", "mean_queue_length", common.LQ_FOR_L),
+        ("mms_line", "mean_in_system", common.L_FOR_LQ),
+        ("mms_delay", "utilization", common.LOAD_FOR_DELAY),
     ],
 )
 def test_one_measure_for_another_is_named(key, other, words):

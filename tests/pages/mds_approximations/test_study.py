@@ -6,8 +6,8 @@ import pytest
 import qcore
 from qcore.approx.evaluate import approximate
 from qcore.exact.solve import solve
-from qcore.lessons.mds_approximations import LESSON
-from qcore.studies import mds as study
+from qcore.pages.mds_approximations import study
+from qcore.pages.mds_approximations.lesson import LESSON
 
 KEYS = ("cosmetatos", "kimura_mds", "half_mms")
 

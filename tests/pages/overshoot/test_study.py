@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qcore.crossing import overshoot
-from qcore.lessons.overshoot import LESSON
-from qcore.studies import overshoot as study
-from qcore.studies import overshoot_tables as paper
-from qcore.studies.overshoot_path import crossing_path
+from qcore.pages.overshoot import study
+from qcore.pages.overshoot import study_paper as paper
+from qcore.pages.overshoot.lesson import LESSON
+from qcore.pages.overshoot.study_path import crossing_path
+from qcore.workload_overshoot import overshoot
 
 
 def test_simulated_tables_stand_beside_the_reference_values(reference):

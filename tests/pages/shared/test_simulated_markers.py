@@ -7,10 +7,10 @@ import sys
 import numpy as np
 import pytest
 
-from qcore.figures.witness import NAME
-from qcore.lessons.gigs_interpolation import LESSON as GIGS
-from qcore.lessons.mds_approximations import LESSON as MDS
-from qcore.lessons.overshoot import LESSON as OVERSHOOT
+from qcore.pages.gigs_interpolation.lesson import LESSON as GIGS
+from qcore.pages.mds_approximations.lesson import LESSON as MDS
+from qcore.pages.overshoot.lesson import LESSON as OVERSHOOT
+from qcore.pages.shared.simulated_markers import SIMULATED
 
 OUT_OF_REACH = {"s": 50, "rho": 0.9, "ca2": 2, "cs2": 0.1}
 
@@ -36,7 +36,7 @@ def test_markers_sit_on_the_exact_curve_in_both_panels(lesson, settings):
     (chart,) = lesson.run(simulate=True, seed=7, **settings)
     assert "seed 7" in chart.notes[-1]
     for panel in chart.panels:
-        (markers,), exact = named(panel, NAME), named(panel, "Exact")
+        (markers,), exact = named(panel, SIMULATED), named(panel, "Exact")
         truth = np.interp(markers.x, exact[0].x, exact[0].y) if exact else 0
         assert markers.x.size >= 4
         assert (abs(markers.y - truth) < markers.high - markers.low).all()
@@ -50,14 +50,14 @@ def test_the_default_queue_shows_the_drift_and_can_be_checked():
 
 def test_each_arrival_shape_is_simulated():
     panel = GIGS.run(view="shapes", simulate=True)[0].panels[0]
-    (markers,) = named(panel, NAME)
+    (markers,) = named(panel, SIMULATED)
     exact = [series.y[0] for series in panel.series if series.kind == "bars"]
     assert (abs(markers.y - exact) < markers.high - markers.low).all()
 
 
 def test_rare_waits_get_a_note_and_no_marker():
     (chart,) = MDS.run(s=200, rho=0.5, simulate=True)
-    (markers,) = named(chart.panels[0], NAME)
+    (markers,) = named(chart.panels[0], SIMULATED)
     assert markers.x.max() < 30 and markers.low.min() > 0
     assert "too rare" in chart.notes[-1] and "too rare" in chart.point
     (table,) = GIGS.run(view="ranking", s=100, rho=0.3, cs2=1, simulate=True)
@@ -78,12 +78,13 @@ def test_overshoot_corners_have_markers(view):
         (chart,) = OVERSHOOT.run(
             view=view, n=n, rho=rho, k=k if view == "law" else 1, simulate=True
         )
-        assert np.isfinite(named(chart.panels[0], NAME)[0].y).all()
+        assert np.isfinite(named(chart.panels[0], SIMULATED)[0].y).all()
 
 
 def test_numba_stays_unloaded_while_the_check_is_off():
     script = (
-        "import sys; from qcore.lessons import gigs_interpolation as a, mds_approximations as b, "
-        "overshoot as c; [page.LESSON.run() for page in (a, b, c)]; print('numba' in sys.modules)"
+        "import sys; from qcore.pages.catalogue import lesson_at; "
+        "[lesson_at(page).run() for page in ('gigs_interpolation', 'mds_approximations', "
+        "'overshoot')]; print('numba' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

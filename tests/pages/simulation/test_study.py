@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from qcore.lessons.simulation import LESSON
-from qcore.studies import simulation as study
-from qcore.studies import watching
+from qcore.pages.simulation import study, study_animation
+from qcore.pages.simulation.lesson import LESSON
 
 
 @pytest.mark.parametrize(
@@ -11,10 +10,10 @@ from qcore.studies import watching
     [study.shop(45, 18, 3), study.shop(120, 10, 2), study.shop(90, 18, 2, places=3, patience=2)],
 )
 def test_the_animation_accounts_for_every_customer(queue):
-    rows = watching.customers(queue, 60, seed=3)
-    path = watching.count_path(rows)
+    rows = study_animation.customers(queue, 60, seed=3)
+    path = study_animation.count_path(rows)
     assert len(rows) == 60 and path["n"].iloc[-1] == 0
-    for moment in watching.moments(rows, queue.servers):
+    for moment in study_animation.moments(rows, queue.servers):
         assert moment.in_system == path["n"][path["t"] <= moment.t].iloc[-1]
         _, _, desks = moment.groups["serving"]
         assert len(set(desks)) == len(desks) == min(moment.in_system, queue.servers)

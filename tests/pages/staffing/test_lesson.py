@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 from qcore import Queue, QueueError, Schedule
-from qcore.figures.blocks import Download, Table, Tiles
-from qcore.figures.chart import Chart
-from qcore.lessons.staffing import LESSON
+from qcore.charts.blocks import Download, Table, Tiles
+from qcore.charts.chart import Chart
+from qcore.pages.staffing.lesson import LESSON
+from qcore.pages.staffing.read_volumes import read_volumes, volume_table
 from qcore.simulation.day import simulate_day
 from qcore.staffing import achieved, staff
 from qcore.staffing.day import check_day
-from qcore.studies.staffing_volumes import read_volumes, volume_table
 
 
 def block(blocks, kind):

@@ -6,12 +6,12 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from qcore.charts.canvas import SCREENS, SLIDE
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.render import specification
+from qcore.charts.scrub import scrubbed
 from qcore.exact.transient import transient
-from qcore.figures.canvas import SCREENS, SLIDE
-from qcore.figures.chart import Axis, Chart
-from qcore.figures.render import specification
-from qcore.figures.scrub import scrubbed
-from qcore.studies import transient as study
+from qcore.pages.transient import study
 
 
 @pytest.mark.parametrize("within", [0.01, 0.05, 0.5])

@@ -5,16 +5,16 @@ import re
 import pytest
 
 from qcore import QueueError
-from qcore.figures.blocks import Link, Table
-from qcore.figures.canvas import SCREENS
-from qcore.figures.chart import Chart
-from qcore.figures.render import specification
+from qcore.charts.blocks import Link, Table
+from qcore.charts.canvas import SCREENS
+from qcore.charts.chart import Chart
+from qcore.charts.render import specification
 from qcore.lessons import lesson as frame
-from qcore.lessons.catalogue import lesson_at
 from qcore.lessons.uploads import File, Pick
-from qcore.lessons.your_data import LESSON
-from qcore.lessons.your_data_form import case_of
 from qcore.logs.examples import EXAMPLES
+from qcore.pages.catalogue import lesson_at
+from qcore.pages.your_data.form import case_of
+from qcore.pages.your_data.lesson import LESSON
 
 LOGS = {
     "arrivals": "arrival\n" + "\n".join(f"9:{m:02}:{m * m % 60:02}" for m in range(50)),

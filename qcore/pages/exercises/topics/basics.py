@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from qcore.exercises import stations as st
-from qcore.exercises.problem import Case, Draw, Problem, f, kind, listed
-from qcore.figures.words import count
+from qcore.charts.formatting import count
+from qcore.pages.exercises.problem import Case, Draw, Problem, f, kind, listed
+from qcore.pages.exercises.topics import common as st
 
 _VISITS = (("a museum", "visitors"), ("a swimming pool", "swimmers"), ("a canteen", "diners"))
 _STREAMS = (

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from qcore.exercises.problem import Case, Draw, Step, f, listed
-from qcore.figures.words import count
+from qcore.charts.formatting import count
+from qcore.pages.exercises.problem import Case, Draw, Step, f, listed
 
 W_FOR_WQ = "That is W, the time in the system. The wait W_q leaves out the service."
 WQ_FOR_W = "That is W_q, the wait alone. The time in the system W includes the service."

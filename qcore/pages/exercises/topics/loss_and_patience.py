@@ -3,9 +3,9 @@
 import math
 
 from qcore.exact.solve import solve
-from qcore.exercises import stations as st
-from qcore.exercises.problem import Draw, Problem, Step, f, kind, listed
-from qcore.exercises.stations import Station
+from qcore.pages.exercises.problem import Draw, Problem, Step, f, kind, listed
+from qcore.pages.exercises.topics import common as st
+from qcore.pages.exercises.topics.common import Station
 from qcore.queue import Queue
 
 

@@ -2,10 +2,10 @@
 
 import math
 
-from qcore.exercises import stations as st
-from qcore.exercises.problem import Draw, Problem, f, kind
-from qcore.exercises.stations import Station
-from qcore.figures.words import count
+from qcore.charts.formatting import count
+from qcore.pages.exercises.problem import Draw, Problem, f, kind
+from qcore.pages.exercises.topics import common as st
+from qcore.pages.exercises.topics.common import Station
 
 _IF_DELAYED = "That holds for those who must wait. Allow for those who are served at once."
 

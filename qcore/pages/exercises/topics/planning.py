@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
-from qcore.exercises import stations as st
-from qcore.exercises.problem import Case, Draw, Problem, f, kind
-from qcore.exercises.stations import Station
+from qcore.pages.exercises.problem import Case, Draw, Problem, f, kind
+from qcore.pages.exercises.topics import common as st
+from qcore.pages.exercises.topics.common import Station
 
 
 @kind("pooling", "scale", "Separate lines or one?")

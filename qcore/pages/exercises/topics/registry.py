@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from qcore.exercises import basics, delay, general, limits, planning
-from qcore.exercises.problem import Kind
+from qcore.pages.exercises.problem import Kind
+from qcore.pages.exercises.topics import basics, general_times, loss_and_patience, mms, planning
 
 TOPICS = {
     "little": "Little’s law",
@@ -21,7 +21,7 @@ TOPICS = {
     "staffing": "Staffing",
     "overshoot": "Overshoot",
 }
-_ALL = (*basics.KINDS, *delay.KINDS, *limits.KINDS, *general.KINDS, *planning.KINDS)
+_ALL = (*basics.KINDS, *mms.KINDS, *loss_and_patience.KINDS, *general_times.KINDS, *planning.KINDS)
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
 
 

@@ -1,0 +1,1 @@
+"""Any queue in Kendall notation."""

@@ -1,0 +1,1 @@
+"""Why a larger pool of servers waits less."""

@@ -1,0 +1,1 @@
+"""Two-moment approximations for GI/G/s."""

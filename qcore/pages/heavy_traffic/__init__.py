@@ -1,0 +1,1 @@
+"""The Halfin–Whitt limit and square-root staffing."""

@@ -1,0 +1,1 @@
+"""Approximations for constant service times."""

@@ -1,0 +1,1 @@
+"""How far the workload jumps past a threshold."""

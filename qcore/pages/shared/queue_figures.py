@@ -1,0 +1,43 @@
+"""The axes and the table of measures that any page about one queue uses."""
+
+import math
+
+import pandas as pd
+
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis
+from qcore.charts.formatting import num, subscripted
+from qcore.measures import MEASURES
+from qcore.pages.shared.answers import Answer
+from qcore.pages.shared.queue_labels import amount, describe, relevant
+from qcore.queue import Queue
+from qcore.simulation import Simulation
+
+COUNT = Axis("Number in system n (customers)", whole=True)
+SHARE_OF_TIME = Axis("Share of time pₙ", zero=True)
+WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
+
+
+def measures(
+    queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str
+) -> Table:
+    keys = relevant(queue)
+    columns = {
+        "Measure": [MEASURES[key].words for key in keys],
+        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys],
+    }
+    facts = [describe(queue, unit)]
+    if queue.population is None:
+        share = f", load per server ρ = {num(queue.load, 6)}" if queue.servers < math.inf else ""
+        facts.append(f"Offered load a = {num(queue.offered_load, 6)} erlangs{share}")
+    if answer:
+        columns[answer.basis.capitalize()] = [amount(k, answer.get(k), unit, 6) for k in keys]
+        facts.append(f"Method: {answer.method}")
+    if simulation:
+        estimates = {key: getattr(simulation, key) for key in keys}
+        columns["Simulated"] = [amount(key, e.value, unit) for key, e in estimates.items()]
+        columns["95% interval"] = [
+            f"{amount(key, e.low, unit)} to {amount(key, e.high, unit)}"
+            for key, e in estimates.items()
+        ]
+    return Table("Every measure", ". ".join(facts) + ".", pd.DataFrame(columns))

@@ -1,0 +1,1 @@
+"""Watching a simulation, and judging how far to trust it."""

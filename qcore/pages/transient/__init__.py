@@ -1,0 +1,1 @@
+"""Poisson arrivals, and a queue on its way to the steady state."""
