@@ -88,7 +88,11 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Lesson:
-    """``formulas`` maps captions to LaTeX. All other text is Markdown."""
+    """``formulas`` maps captions to LaTeX. All other text is Markdown.
+
+    A link that leaves a parameter out gets its default, so defaults never change. ``opening``
+    holds the settings of the bare address, which may.
+    """
 
     address: str
     question: str
@@ -99,6 +103,7 @@ class Lesson:
     formulas: Mapping[str, str] = field(default_factory=dict)
     corrections: Sequence[str] = ()
     source: str = ""
+    opening: Values = field(default_factory=dict)
     # What "Copy link" gives while the page shows uploaded data, such as the fitted queue.
     link_for_data: Callable[[Values], Link | None] = lambda values: None
 
@@ -127,7 +132,7 @@ class Lesson:
 
     def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
         """The values in an address, and a notice for each that could not be used."""
-        values, notices = self.settle(), []
+        values, notices = self.settle(**({} if address else self.opening)), []
         for key in filter(self.parameters.__contains__, address):
             control = self.parameters[key]
             try:

@@ -21,7 +21,7 @@ class PageState:
 
     def __init__(self, lesson: Lesson) -> None:
         self.lesson = lesson
-        self.values = lesson.settle()
+        self.values = lesson.settle(**lesson.opening)
         self.notices: list[str] = []
         self.rejected: dict[str, tuple[Any, str]] = {}
         self.aside: dict[str, File] = {}
@@ -57,7 +57,7 @@ class PageState:
 
         The browser adds it. Written from here, it would land on the page that is being left.
         """
-        if self._address or self.values == self.lesson.settle():
+        if self._address or self.values == self.lesson.settle(**self.lesson.opening):
             return ""
         return urlencode(self.lesson.spell(self.values))
 
