@@ -23,7 +23,24 @@ RATE_SPREAD, GINI_SHIFT, EXTRA_TIES, CORRELATION = 0.1, 0.035, 0.03, 0.1
 
 @dataclass(frozen=True)
 class Check:
-    """``passed`` is None where there are too few arrivals to tell."""
+    r"""One check of a log's arrivals: ``steady``, ``poisson`` or ``independent``.
+
+    Attributes
+    ----------
+    passed
+        False only if p < 0.01 and the effect is large enough to matter. None where there are too
+        few arrivals to tell.
+    p_value
+        The chance of so large an effect if the arrivals were as the textbook assumes.
+    finding
+        The evidence, in a sentence.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> qcore.describe(b"gap\n" + b"5.25\n" * 200).poisson.passed
+    False
+    """
 
     passed: bool | None
     p_value: float | None

@@ -1,5 +1,7 @@
 """What a log shows: its measures, and whether a steady-state model can be trusted with it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,11 +20,43 @@ from qcore.logs.log import Log
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """Observed measures, named as in ``solve``. Each is None if the log cannot tell.
+    r"""What ``describe`` observed in a log. Measures are named as in ``solve``.
 
-    Times are in ``unit``: "s", or None for the log's own. Nights and closures, ``closed_time`` in
-    all, count neither as interarrival times nor as idle time. One who gave up waits until leaving.
-    ``servers`` is the most seen in service at once.
+    A measure is None if the log cannot tell. Nights and closures count neither as times between
+    arrivals nor as idle time.
+
+    Attributes
+    ----------
+    customers
+        The number of arrivals, or of service times if the log has no arrivals.
+    unit
+        "s" if times are in seconds, or None if they are in the log's own unit.
+    mean_interarrival, interarrival_scv, mean_service, service_scv
+        The mean and the squared coefficient of variation (variance ÷ mean²) of the times between
+        arrivals, and of the service times.
+    state_probabilities
+        The share of time with 0, 1, 2, … customers present.
+    mean_wait, wait_probability, mean_time_in_system
+        Averages over customers. One who gave up waits until leaving.
+    mean_in_system, mean_queue_length, utilization
+        Averages over time.
+    abandon_probability, mean_patience
+        The share who gave up, and the most likely mean of an exponential patience.
+    servers
+        The most seen in service at once, so a lower bound.
+    closures, closed_time
+        The number and the total length of nights and closures.
+    steady, poisson, independent
+        Checks of the arrivals, each with ``passed``, ``p_value`` and ``finding``.
+    warnings
+        Sentences that say why these measures, or a steady-state model, might mislead.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> seen = qcore.describe(b"arrival,service\n0,3\n4,1\n6,2")
+    >>> seen.customers, seen.mean_interarrival, seen.mean_service, seen.mean_wait
+    (3, 3.0, 2.0, None)
     """
 
     customers: int
@@ -50,10 +84,33 @@ class Description:
 
 
 def describe(source: Any, **options: Any) -> Description:
-    """Describe a ``Log``, or whatever ``read_log(source, **options)`` reads.
+    r"""Measure a log of a real queue, and say when a steady-state model would mislead.
 
     A state's probability is its share of the time from the first arrival to the last departure
-    (Šeda, Šedová and Hladký). ``warnings`` says when a steady-state model would mislead.
+    (Šeda, Šedová and Hladký). The arrivals are checked for a steady rate, for Poisson gaps and
+    for independence.
+
+    Parameters
+    ----------
+    source
+        A ``Log``, or what ``read_log`` takes: a path, bytes, an open file or a DataFrame.
+    **options
+        Passed to ``read_log``, such as ``service="Talk time"`` or ``hours=("09:00", "17:00")``.
+
+    Returns
+    -------
+    Description
+        The observed measures, named as in ``solve``, and ``warnings``. Read those first.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> log = b"arrival,start,departure\n9:00,9:00,9:04\n9:02,9:04,9:07\n9:08,9:08,9:10"
+    >>> seen = qcore.describe(log)
+    >>> seen.mean_wait, seen.mean_service, seen.unit, seen.servers
+    (40.0, 180.0, 's', 1)
+    >>> seen.state_probabilities
+    (0.1, 0.7, 0.2)
     """
     if not isinstance(source, Log):
         from qcore.logs.read import read_log

@@ -1,15 +1,35 @@
 """The refusal of a file that can be read in more than one way."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from qcore.errors import InvalidInputError
 
 
 class AmbiguousLogError(InvalidInputError):
-    """The file does not say how to read it. ``option`` is the argument that settles the matter.
+    r"""A log can be read in several ways, or in none, and an option would settle it.
 
-    ``columns`` and ``sheets`` are the names in the file, where known, and ``choices`` the values
-    that the option may take, so that a page can offer them.
+    Attributes
+    ----------
+    option
+        The argument of ``read_log`` to give.
+    choices
+        The values that it may take, where they are known.
+    columns, sheets
+        The names in the file, where they are known.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> log = b"arrival\n01/02/2024 9:00\n01/03/2024 9:00"
+    >>> try:
+    ...     qcore.read_log(log)
+    ... except qcore.QueueError as doubt:
+    ...     print(doubt.option, doubt.choices)
+    date_order ('dmy', 'mdy')
+    >>> qcore.read_log(log, date_order="mdy").arrivals.tolist()
+    [0.0, 86400.0]
     """
 
     def __init__(

@@ -24,12 +24,46 @@ def _no_rows() -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Log:
-    """The usable rows of a log, in order of arrival.
+    r"""The customers that ``read_log`` found, in order of arrival, and how it found them.
 
-    Times are in seconds if ``unit`` is "s", and otherwise in the file's own unit. ``starts``,
-    ``departures``, ``gave_up`` and ``time_of_day`` line up with ``arrivals``, with NaN where a
-    customer has no such time; one who gave up departs on leaving the queue. ``services`` lines up
-    too if ``paired``, and is then NaN for those who gave up.
+    An array is None if the log cannot tell, and holds NaN where one customer has no such time.
+
+    Attributes
+    ----------
+    arrivals, starts, departures
+        When each customer came, began service and left. One who gave up departs on leaving the
+        queue. With clock times, the first arrival is at 0.
+    gave_up
+        True for each customer who left unserved.
+    services, paired
+        The service times. If ``paired``, they line up with ``arrivals``.
+    unit
+        "s" if times are in seconds, or None if they are in the file's own unit.
+    origin
+        The local date and time at which ``arrivals`` is 0.
+    time_of_day
+        Each arrival in seconds after local midnight.
+    resolution
+        The step that the times are rounded to, or 0 if they show none.
+    columns, sheets
+        The names in the file.
+    roles
+        The column in use for each role, such as "arrival".
+    notes
+        What was guessed, in plain sentences.
+    rejected
+        A DataFrame with the ``line`` and ``reason`` of every row that could not be used.
+    rows, filtered_out
+        The number of rows of data in the file, and of those that were left out by a filter.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> log = qcore.read_log(b"arrival,departure\n9:00,9:05\n9:03,9:01\n9:06,9:09")
+    >>> log.arrivals.tolist(), log.departures.tolist()
+    ([0.0, 360.0], [300.0, 540.0])
+    >>> log.rejected.to_numpy().tolist()
+    [[3, 'departure is before arrival']]
     """
 
     arrivals: Floats | None = None
@@ -40,22 +74,15 @@ class Log:
     paired: bool = False
     unit: str | None = None
     origin: datetime | None = None
-    """The local date and time at which ``arrivals`` is 0."""
     time_of_day: Floats | None = None
-    """Seconds after local midnight."""
     resolution: float = 0.0
-    """The grain that the times are rounded to, or 0 if they show none."""
     columns: tuple[str, ...] = ()
     roles: Mapping[str, str] = field(default_factory=dict)
-    """The column in use for each role, such as "arrival"."""
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    """What was guessed, in plain sentences."""
     rejected: pd.DataFrame = field(default_factory=_no_rows)
-    """The ``line`` and ``reason`` of every row that could not be used."""
     filtered_out: int = 0
     rows: int = 0
-    """The rows of data in the file: used, rejected and filtered out."""
 
     def __repr__(self) -> str:
         return (

@@ -1,5 +1,7 @@
 """Read a log of a real queue, however it was saved."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -49,19 +51,68 @@ def read_log(
     hours: tuple[Any, Any] | None = None,
     where: Mapping[str, object] | None = None,
 ) -> Log:
-    """Read CSV, TSV or a workbook from a path, bytes or an open file, or take a DataFrame.
+    r"""Read the log of a real queue: who came when, how long they waited and were served.
 
-    ``arrival`` to ``value`` name columns; each is guessed if left out, and "none" switches the
-    guess off. ``gave_up`` is the outcome, or the list of them, that marks those who left unserved.
+    Columns, units and formats are worked out from the file, and each guess is stated in
+    ``Log.roles`` and ``Log.notes``. Every option corrects one guess, so start with none.
 
-    ``unit`` ("ms", "s", "min", "h", "day", "mm:ss" or "hh:mm") is for numbers whose column states
-    none; if all state one, it overrules them. ``duration_unit`` is for services, waits and gaps,
-    whatever they state. ``date_order`` is "dmy", "mdy" or "ymd". ``days`` is "one" or "several",
-    for clock times without dates. ``decimal`` is "." or ",".
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file or a DataFrame. A file may be CSV, TSV or a workbook.
+    arrival, start, departure
+        The columns that say when a customer came, began service and left. For these and every
+        other column, "none" says that the log has no such column.
+    service, wait, gap
+        The columns of service times, waits, and times between arrivals.
+    date
+        The column of dates, if they are apart from the times of day.
+    outcome, gave_up
+        The column that says what became of each customer, and its value, or list of values, for
+        those who left unserved.
+    series, value
+        For a log in long form: the column that says "arrival", "gap" or "service", and the
+        column of times beside it.
+    unit
+        "ms", "s", "min", "h", "day", "mm:ss" or "hh:mm", for numbers whose column states no unit.
+        If every column states one, this overrules them.
+    duration_unit
+        The same, for services, waits and gaps, whatever their columns state.
+    date_order
+        "dmy", "mdy" or "ymd", for dates such as 01/02/2024.
+    days
+        "one" or "several", for clock times without dates.
+    decimal
+        The decimal mark: "." or ",".
+    encoding
+        The encoding of a text file, such as "cp1250".
+    sheet
+        The name of a workbook's sheet, or its number from 1.
+    dates, hours, where
+        Keep some customers only: ``dates=("2024-03-01", "2024-03-31")``,
+        ``hours=("09:00", "17:00")``, ``where={"desk": "A"}``.
 
-    ``dates=(first, last)``, ``hours=("09:00", "17:00")`` and ``where={column: value}`` keep some
-    rows only. Unusable rows are listed in ``Log.rejected``. A file that can be read in several
-    ways raises ``AmbiguousLogError``, which names the option that settles it.
+    Returns
+    -------
+    Log
+        The customers' times as arrays, in order of arrival, and the rows that could not be used.
+        Pass it to ``describe`` for its measures.
+
+    Raises
+    ------
+    AmbiguousLogError
+        If the file can be read in several ways. It names the option that settles the matter.
+    InvalidInputError
+        If the file is no log, or an option makes no sense.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> log = qcore.read_log(b"Arrived;Talk time (min)\n9:00;2,5\n9:04;4\n9:10;1")
+    >>> log.roles
+    {'arrival': 'Arrived', 'service': 'Talk time (min)'}
+    >>> log.arrivals.tolist(), log.services.tolist(), log.unit
+    ([0.0, 240.0, 600.0], [150.0, 240.0, 60.0], 's')
     """
     given = {"arrival": arrival, "start": start, "departure": departure, "service": service}
     given |= {"wait": wait, "gap": gap, "date": date, "outcome": outcome}
