@@ -129,7 +129,9 @@ def test_an_exercise_link_gives_the_same_problems_and_key(query):
     values, notices = lesson_at("exercises").read(dict(parse_qsl(query, keep_blank_values=True)))
     assert notices == []
     if values["view"] == "sheets":
-        made = Sheets(*(values[key] for key in ("topics", "problems", "variants", "sheet_seed")))
+        made = Sheets(
+            *(values[key] for key in ("topics", "problems", "variants", "sheet_seed", "edition"))
+        )
         found = [[i.kind.key, i.seed, i.problem.key] for sheet in made.items for i in sheet]
     else:
         problem = KINDS[values["kind"]].problem(values["seed"])

@@ -15,7 +15,7 @@ from qcore.lessons.open_view import link
 from qcore.pages.exercises.marking import mark
 from qcore.pages.exercises.problem import LAST_SEED, Problem
 from qcore.pages.exercises.sheets import ADVICE, PER_PAGE, Item, Sheets
-from qcore.pages.exercises.topics.registry import KINDS, TOPICS, kinds_in
+from qcore.pages.exercises.topics.registry import KINDS, NEWEST, TOPICS, kinds_in
 
 TITLE = "Queueing exercises"
 FOR_PRACTICE = "Answers on screen are for practice: anyone with the link can reveal them."
@@ -87,9 +87,9 @@ def choose(topics: Sequence[str], seed: int) -> list[Block]:
 
 
 def sheets(
-    topics: Sequence[str], problems: int, variants: int, sheet_seed: int, title: str
+    topics: Sequence[str], problems: int, variants: int, sheet_seed: int, edition: int, title: str
 ) -> list[Block]:
-    made, heading = Sheets(topics, problems, variants, sheet_seed), title.strip() or TITLE
+    made, heading = Sheets(topics, problems, variants, sheet_seed, edition), title.strip() or TITLE
 
     def key(base: str) -> str:
         def address(item: Item) -> str:
@@ -155,6 +155,16 @@ LESSON = Lesson(
             10**9,
             help="Another seed gives other problems. For a test, choose one that nobody can guess.",
         ),
+        Number(
+            "edition",
+            "Edition",
+            1,
+            1,
+            NEWEST,
+            folded=True,
+            when=lambda _: NEWEST > 1,
+            help="Later editions add kinds of problem. An edition’s sheets never change.",
+        ),
         Text("title", "Heading", TITLE, longest=60),
     ),
     views=(
@@ -162,5 +172,6 @@ LESSON = Lesson(
         View("choose", "All problems", choose),
         View("sheets", "Sheets to print", sheets),
     ),
+    opening={"edition": NEWEST},
     source=f"{FOR_PRACTICE} {ADVICE} An answer within about 2% counts.",
 )

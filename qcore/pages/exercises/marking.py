@@ -28,8 +28,12 @@ def agrees(problem: Problem, value: float, target: float) -> bool:
     allowed = TOLERANCE * abs(target)
     if problem.unit == "share" and target <= 1:
         allowed = min(allowed, SHARE_TOLERANCE)
-    roundings = (float(f"{target * nudge:.2g}") for nudge in (1 - 1e-9, 1 + 1e-9))
-    return abs(value - target) <= allowed or any(math.isclose(value, r) for r in roundings)
+    return abs(value - target) <= allowed or _is_rounded(value, target, 2)
+
+
+def _is_rounded(value: float, target: float, digits: int) -> bool:
+    roundings = (float(f"{target * nudge:.{digits}g}") for nudge in (1 - 1e-9, 1 + 1e-9))
+    return any(math.isclose(value, rounded) for rounded in roundings)
 
 
 def mark(problem: Problem, text: str) -> Verdict:
@@ -44,17 +48,34 @@ def mark(problem: Problem, text: str) -> Verdict:
     if (scale := _scale(reading.unit, problem.unit)) is None:
         return Verdict("unreadable", f"That unit does not fit. Give the answer {problem.wanted}.")
     values = [value * scale for value in reading.values]
-    if any(agrees(problem, value, problem.answer) for value in values):
-        return Verdict("right", f"Correct: {problem.key}.")
+    named = list(slips(problem, bare=not reading.unit))
+    for value in (value for value in values if agrees(problem, value, problem.answer)):
+        return _close_call(problem, value, named)
     near = [
         (abs(value / wrong - 1), message)
-        for message, wrong in slips(problem, bare=not reading.unit)
+        for message, wrong in named
         for value in values
         if wrong and agrees(problem, value, wrong)
     ]
     if near:
         return Verdict("slip", min(near, key=lambda pair: round(pair[0], 9))[1])
     return Verdict("wrong", _advice(problem, values[0]))
+
+
+def _close_call(problem: Problem, value: float, named: list[tuple[str, float]]) -> Verdict:
+    """The verdict on a value within the tolerance, where a slip may lie as well."""
+    answer = problem.answer
+    is_the_key = _is_rounded(value, answer, 3)
+    for message, wrong in sorted(named, key=lambda slip: abs(slip[1] - value)):
+        if is_the_key or math.isclose(wrong, answer):  # nothing could tell them apart
+            continue
+        fits = any(_is_rounded(value, wrong, digits) for digits in (2, 3))
+        if fits and _is_rounded(value, answer, 2):
+            advice = "A common slip rounds to the same number. Give three significant digits."
+            return Verdict("unreadable", advice)
+        if fits or abs(value - wrong) < abs(value - answer):
+            return Verdict("slip", message)
+    return Verdict("right", f"Correct: {problem.key}.")
 
 
 def slips(problem: Problem, bare: bool = True) -> Iterator[tuple[str, float]]:

@@ -80,20 +80,27 @@ class Problem:
 
 @dataclass(frozen=True)
 class Kind:
-    """One kind of problem. Its title does not give the method away."""
+    """One kind of problem. Its title does not give the method away.
+
+    ``edition`` is the first edition of the exercises that has it. A new kind takes the number
+    after the last released one, so that links to earlier sheets never pick it.
+    """
 
     key: str
     topic: str
     title: str
     build: Callable[[Draw], Problem]
+    edition: int = 1
 
     def problem(self, seed: int) -> Problem:
         draw = Draw(self.key, seed)
         return replace(self.build(draw), given=draw.given)
 
 
-def kind(key: str, topic: str, title: str) -> Callable[[Callable[[Draw], Problem]], Kind]:
-    return lambda build: Kind(key, topic, title, build)
+def kind(
+    key: str, topic: str, title: str, edition: int = 1
+) -> Callable[[Callable[[Draw], Problem]], Kind]:
+    return lambda build: Kind(key, topic, title, build, edition)
 
 
 def f(value: float) -> str:

@@ -8,7 +8,7 @@ from html import escape
 from typing import NamedTuple
 
 from qcore.pages.exercises.problem import LAST_SEED, Kind, Problem, digest
-from qcore.pages.exercises.topics.registry import TOPICS, kinds_in
+from qcore.pages.exercises.topics.registry import TOPICS, kinds_of_edition
 
 PER_PAGE = 5
 ADVICE = "Unless a problem says otherwise, queues are in their steady state."
@@ -53,12 +53,16 @@ class Sheets:
     topics: Sequence[str]
     problems: int
     variants: int
-    edition: int
+    seed: int
+    edition: int = 1
 
     @cached_property
     def kinds(self) -> list[Kind]:
         """One kind from each topic in turn, so that none repeats before it must."""
-        pool = sorted(kinds_in(self.topics), key=lambda kind: digest(self.edition, kind.key))
+        pool = sorted(
+            kinds_of_edition(self.topics, self.edition),
+            key=lambda kind: digest(self.seed, kind.key),
+        )
         turns = {k.key: [o for o in pool if o.topic == k.topic].index(k) for k in pool}
         pool.sort(key=lambda kind: turns[kind.key])
         chosen = [pool[i % len(pool)] for i in range(self.problems)]
@@ -74,7 +78,7 @@ class Sheets:
             for place, kind in enumerate(self.kinds):
                 tried: list[tuple[bool, int, Item]] = []
                 for attempt in range(12):
-                    seed = digest(self.edition, variant, place, attempt) % (LAST_SEED + 1)
+                    seed = digest(self.seed, variant, place, attempt) % (LAST_SEED + 1)
                     item = Item(kind, seed, kind.problem(seed))
                     twice = any(item.problem.story == other.problem.story for other in sheet)
                     tried.append((twice, used.get((kind.key, item.problem.key), 0), item))
@@ -114,7 +118,8 @@ class Sheets:
             for variant, sheet in enumerate(self.items, 1)
         )
         grid = (
-            f'<h1>Key to {escape(title)}</h1><p class="note">Sheet seed {self.edition}; topics: '
+            f'<h1>Key to {escape(title)}</h1><p class="note">Sheet seed {self.seed}; '
+            f"edition {self.edition}; topics: "
             f"{topics}. Allow 2% for rounding.</p><table><thead><tr><th>Variant</th>{head}</tr>"
             f"</thead><tbody>{rows}</tbody></table>"
         )

@@ -144,11 +144,32 @@ def test_every_kind_is_right_and_accepts_its_own_key(key):
         words = " ".join([problem.story, problem.question, *map(" ".join, problem.steps)])
         assert not re.search(r"\b(nan|inf|None)\b|\d\.\d{7}|\b1 minutes|[{}$*]", words)
         for wrong in problem.slips.values():
-            if agrees(problem, wrong, problem.answer):
+            if math.isclose(wrong, problem.answer):  # the wrong way happens to give the answer
                 hidden += 1
             elif wrong:
-                assert mark(problem, f"{wrong:.9g}").outcome == "slip"
-    assert hidden <= (20 if key == "log_state" else 0)
+                outcome = mark(problem, f"{wrong:.9g}").outcome
+                asks_for_digits = outcome == "unreadable" and agrees(problem, wrong, problem.answer)
+                assert outcome == "slip" or asks_for_digits
+    assert hidden <= (10 if key == "log_state" else 0)
+
+
+def test_a_slip_within_the_tolerance_is_not_accepted():
+    problem = KINDS["log_state"].problem(11)
+    assert agrees(problem, 3 / 8, problem.answer)
+    assert "counts the spells" in mark(problem, "3/8").message
+    near_half = asking(0.503, "share")
+    verdicts = {text: mark(near_half, text).outcome for text in ("0.503", "0.497", "0.50", "0.51")}
+    assert list(verdicts.values()) == ["right", "slip", "unreadable", "right"]
+
+
+def test_new_kinds_leave_the_sheets_of_earlier_editions_alone(monkeypatch):
+    before = [Sheets(topics, 10, 1, 5).kinds for topics in ((), ("single",))]
+    for key, topic in (("new_a", "single"), ("new_b", "later")):
+        monkeypatch.setitem(KINDS, key, replace(KINDS["mm1_wait"], key=key, topic=topic, edition=9))
+    monkeypatch.setitem(TOPICS, "later", "A later topic")
+    assert [Sheets(topics, 10, 1, 5).kinds for topics in ((), ("single",))] == before
+    assert KINDS["new_a"] in Sheets(("single",), 10, 1, 5, edition=9).kinds
+    assert Sheets(("later",), 1, 1, 5).kinds == [KINDS["new_b"]]
 
 
 def figures_on(blocks):

@@ -23,8 +23,16 @@ TOPICS = {
 }
 _ALL = (*basics.KINDS, *mms.KINDS, *loss_and_patience.KINDS, *general_times.KINDS, *planning.KINDS)
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
+NEWEST = max(kind.edition for kind in KINDS.values())
 
 
 def kinds_in(topics: Sequence[str]) -> list[Kind]:
     """No topics means all of them."""
     return [kind for kind in KINDS.values() if not topics or kind.topic in topics]
+
+
+def kinds_of_edition(topics: Sequence[str], edition: int) -> list[Kind]:
+    """The kinds that sheets of this edition draw on. A later topic, if chosen, gives its first."""
+    kinds = kinds_in(topics)
+    first = {t: min(kind.edition for kind in kinds if kind.topic == t) for t in topics}
+    return [kind for kind in kinds if kind.edition <= max(edition, first.get(kind.topic, 1))]
