@@ -1,7 +1,7 @@
 """What a view can show besides a chart."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -20,7 +20,8 @@ class Table:
     """A table that stands alone. Headers say exact, approximate, simulated or printed.
 
     Numbers show ``digits`` significant digits, and a NaN shows as a dash. Text is plain,
-    except for ``<sub>``.
+    except for ``<sub>``. The columns named in ``quoted`` hold a visitor's text, which is shown
+    and saved exactly as it is, and so are their headers.
     """
 
     title: str
@@ -28,10 +29,15 @@ class Table:
     frame: pd.DataFrame
     point: str = ""
     digits: int = 4
+    quoted: Collection[str] = ()
 
     @property
     def headers(self) -> list[str]:
         return [str(name) for name in self.frame.columns]
+
+    @property
+    def verbatim(self) -> list[bool]:
+        return [header in self.quoted for header in self.headers]
 
     @cached_property
     def cells(self) -> list[list[str]]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from functools import partial
 from html import unescape
 from typing import Any
 
@@ -30,8 +31,10 @@ _LATEX = (
     | {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "×": r"$\times$", "÷": r"$\div$"}
     | {"≈": r"$\approx$", "≤": r"$\le$", "≥": r"$\ge$", "±": r"$\pm$", "∞": r"$\infty$"}
     | {"→": r"$\to$", "√": r"$\surd$", "·": r"$\cdot$", "\N{NO-BREAK SPACE}": "~"}
+    | {"\n": " ", "\r": " "}
 )
 _RAISED, _LOWERED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉ₐₑₖₙₛ"
+_SET_FOR_READING = re.compile(rf"[+−]?\d{{1,3}}(,\d{{3}})*(\.\d+)?(×10)?[{_RAISED}]*%?")
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*(?:e[+-]?\d+)?%?$))|[\t\r]")
 
 
@@ -89,20 +92,33 @@ def _series_data(panel: Panel, series: Series) -> pd.DataFrame:
     return pd.DataFrame({key: unescape(plain_text(text)) for key, text in names.items()} | columns)
 
 
-def csv(frame: pd.DataFrame) -> bytes:
-    """UTF-8 with a mark, which spreadsheets need. Text that looks like a formula stays text."""
-    cells = frame.rename(columns=_csv_cell)
-    for position, kind in enumerate(cells.dtypes):
+def description(block: Chart | Table) -> str:
+    """The title and subtitle without markup, for a screen reader."""
+    words = plain_text(f"{block.title}. {block.subtitle}")
+    return unescape(words) if isinstance(block, Chart) else words
+
+
+def csv(source: Table | pd.DataFrame) -> bytes:
+    """UTF-8 with a mark, which spreadsheets need.
+
+    The numbers that a table sets for reading become plain numbers. Other text stays as it is,
+    except that an apostrophe goes before what a spreadsheet would run as a formula.
+    """
+    frame = source.frame if isinstance(source, Table) else source
+    verbatim = source.verbatim if isinstance(source, Table) else [True] * frame.shape[1]
+    cells = frame.set_axis(list(map(_csv_cell, frame.columns, verbatim)), axis="columns")
+    for position, kind in enumerate(frame.dtypes):
         if kind.kind == "O":
-            cells.isetitem(position, cells.iloc[:, position].map(_csv_cell).to_numpy())
+            convert = partial(_csv_cell, verbatim=verbatim[position])
+            cells.isetitem(position, frame.iloc[:, position].map(convert).to_numpy())
     return cells.to_csv(index=False).encode("utf-8-sig")
 
 
-def _csv_cell(value: object) -> object:
+def _csv_cell(value: Any, verbatim: bool) -> Any:
     if not isinstance(value, str):
         return value
-    text = plain_text(value)
-    if re.fullmatch(rf"[+−]?[\d,.]*\d(×10)?[{_RAISED}]*%?", text):  # a number set for reading
+    text = value if verbatim else plain_text(value)
+    if not verbatim and _SET_FOR_READING.fullmatch(text):
         text = re.sub(rf"^10(?=[{_RAISED}])", "1e", text).replace("×10", "e").replace(",", "")
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
@@ -110,7 +126,10 @@ def _csv_cell(value: object) -> object:
 
 def latex_table(table: Table) -> str:
     """A ``table`` environment that needs only the booktabs package."""
-    head, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [table.headers, *table.cells])
+    head, *rows = (
+        " & ".join(map(_latex, row, table.verbatim)) + r" \\"
+        for row in [table.headers, *table.cells]
+    )
     return "\n".join(
         [
             r"% Needs \usepackage{booktabs}.",
@@ -130,14 +149,15 @@ def latex_table(table: Table) -> str:
     )
 
 
-def _latex(text: str) -> str:
+def _latex(text: str, verbatim: bool = False) -> str:
     pieces = []
     for piece in re.split(rf"(<sub>\w+</sub>|[{_RAISED}]+|[{_LOWERED}]+)", text):
         level = unicodedata.normalize("NFKC", piece).replace("−", "-")
-        if below := re.fullmatch(r"<sub>(\w+)</sub>", piece):
+        if not verbatim and (below := re.fullmatch(r"<sub>(\w+)</sub>", piece)):
             pieces.append(f"$_{{{below[1]}}}$")
         elif piece and piece[0] in _RAISED + _LOWERED:
             pieces.append(f"${'^' if piece[0] in _RAISED else '_'}{{{level}}}$")
         else:
             pieces.append("".join(_LATEX.get(letter, letter) for letter in piece))
-    return "".join(pieces)
+    # TeX would join these pairs into one mark, such as a dash for two hyphens.
+    return re.sub(r"([-`',])(?=\1)|([!?])(?=`)", r"\g<0>{}", "".join(pieces))

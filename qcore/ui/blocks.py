@@ -14,7 +14,8 @@ from plotly.io.json import to_json_plotly
 from qcore.charts.blocks import Action, Block, Button, Download, Field, Link, Remark, Table, Tiles
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart
-from qcore.charts.formatting import as_text, plain_text
+from qcore.charts.exports import description
+from qcore.charts.formatting import as_text
 from qcore.charts.render import specification
 from qcore.lessons.open_view import link
 from qcore.pages.catalogue import lesson_at
@@ -58,7 +59,7 @@ def show_blocks(blocks: Sequence[Block], canvas: Canvas, state: PageState, point
 def _show_block(block: Block, key: str, canvas: Canvas, state: PageState) -> None:
     match block:
         case Chart():
-            words = plain_text(f"{block.title}. {block.subtitle}")
+            words = description(block)
             figure = _Ready(specification(block, canvas))
             st.plotly_chart(figure, theme=None, key=key, config=_TOOLBAR, alt=words)
         case Table():
@@ -94,5 +95,5 @@ def _table(table: Table) -> str:
         f'<p class="qs-heading">{text_html(table.title)}</p>'
         f'<p class="qs-subheading">{text_html(table.subtitle)}</p>'
         '<div class="qs-scroll" tabindex="0">'
-        f"{table_html(table.headers, table.cells, table.numeric)}</div>"
+        f"{table_html(table.headers, table.cells, table.numeric, table.verbatim)}</div>"
     )

@@ -17,13 +17,18 @@ def tiles_html(figures: Mapping[str, str]) -> str:
 
 
 def table_html(
-    headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool]
+    headers: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    numeric: Sequence[bool],
+    verbatim: Sequence[bool] = (),
 ) -> str:
     aligns = [' class="number"' if right else "" for right in numeric]
 
+    writers = [escape if as_it_is else text_html for as_it_is in verbatim or [False] * len(headers)]
+
     def row(tag: str, cells: Sequence[str]) -> str:
-        pairs = zip(cells, aligns, strict=True)
-        return "".join(["<tr>", *(f"<{tag}{a}>{text_html(c)}</{tag}>" for c, a in pairs), "</tr>"])
+        columns = zip(cells, aligns, writers, strict=True)
+        return f"<tr>{''.join(f'<{tag}{a}>{write(c)}</{tag}>' for c, a, write in columns)}</tr>"
 
     body = "".join(row("td", cells) for cells in rows)
     return (

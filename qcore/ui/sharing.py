@@ -36,7 +36,7 @@ def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
             _heading(table)
             with st.container(horizontal=True, gap="xsmall"):
                 name = exports.file_name(table)
-                _file("CSV", f"{name}.csv", partial(exports.csv, table.frame), f"table{index}")
+                _file("CSV", f"{name}.csv", partial(exports.csv, table), f"table{index}")
                 _file("LaTeX", f"{name}.tex", partial(exports.latex_table, table), f"table{index}")
     with address:
         _link(state)

@@ -13,6 +13,7 @@ from qcore.charts import exports
 from qcore.charts.blocks import Table
 from qcore.charts.canvas import SLIDE
 from qcore.charts.chart import Chart
+from qcore.charts.formatting import literal
 from qcore.charts.render import specification
 from qcore.lessons.open_view import first_chart, link, pin_text, show, snippet
 from qcore.pages.catalogue import CATALOGUE, lesson_at
@@ -34,7 +35,7 @@ def test_every_figure_has_working_python_and_data(page, view, monkeypatch):
         assert len(data) >= max(series.x.size for series in chart.panels[0].series)
         assert re.fullmatch(r"[a-z0-9.-]{20,130}", exports.file_name(chart))
     for table in (block for block in blocks if isinstance(block, Table)):
-        assert pd.read_csv(io.BytesIO(exports.csv(table.frame))).shape == table.frame.shape
+        assert pd.read_csv(io.BytesIO(exports.csv(table))).shape == table.frame.shape
         latex = exports.latex_table(table)
         assert latex.count(r" \\") == len(table.frame) + 1
         assert re.findall(r"[^\x00-\xff–—‘’“”Šš…]", latex) == []
@@ -67,7 +68,7 @@ def test_a_bad_pin_is_reported(pin):
 
 def test_text_in_tables_stays_text():
     frame = pd.DataFrame({"=x": ["=1+1", "@a", "−0.5%", "1.2×10⁻⁵", "1,350.45", "-x", "a_b & $c"]})
-    cells = exports.csv(frame).decode("utf-8-sig").splitlines()
+    cells = exports.csv(Table("t", "s", frame)).decode("utf-8-sig").splitlines()
     assert cells == ["'=x", "'=1+1", "'@a", "-0.5%", "1.2e-5", "1350.45", "'-x", "a_b & $c"]
     assert r"a\_b \& \$c" in exports.latex_table(Table("t", "s", frame))
 
@@ -83,3 +84,18 @@ def test_text_in_tables_stays_text():
 def test_draw_refuses_clearly(page, settings, words):
     with pytest.raises(qcore.QueueError, match=words):
         qcore.draw(page, **settings)
+
+
+def test_a_visitors_cells_are_never_rewritten():
+    notes = ["2,75", "1,250", "a<sub>b</sub>", "10²" * 30, "a--b"]
+    log = pd.DataFrame({"arrival": range(5), "departure": range(1, 6), "W<sub>q</sub>": notes})
+    table = lesson_at("your_data").run(view="columns", log=log)[-1]
+    saved = pd.read_csv(io.BytesIO(exports.csv(table)), dtype=str)
+    assert saved["W<sub>q</sub>"].tolist() == notes
+    latex = exports.latex_table(table)
+    assert all(text in latex for text in ("2,75", "1,250", "a$<$sub$>$b", "a-{}-b"))
+
+
+def test_a_description_gives_a_visitors_name_as_it_is():
+    name = "R&D <50% $x$.csv"
+    assert exports.description(Chart("W<sub>q</sub>", literal(name))) == f"W_q. {name}"

@@ -163,9 +163,11 @@ def plan_table(
         shown = next((MEASURES[n] for n in targets.given if MEASURES[n] in check), "mean_wait")
         for end, word in (("", "simulated"), ("_low", "95% low"), ("_high", "95% high")):
             columns |= column(shown, check[shown + end], word)
-    return Table("The plan", stated, pd.DataFrame(columns), digits=5)
+    return Table("The plan", stated, pd.DataFrame(columns), digits=5, quoted=["Start"])
 
 
 def unusable(volumes: Volumes) -> Table:
     frame = pd.DataFrame(list(volumes.unusable), columns=["Line", "Reason"])
-    return Table("Rows that could not be used", count(len(frame), "row"), frame)
+    return Table(
+        "Rows that could not be used", count(len(frame), "row"), frame, quoted=tuple(frame.columns)
+    )

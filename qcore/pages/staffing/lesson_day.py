@@ -182,6 +182,6 @@ def day_plan(
             spacing += " “Service” counts only where the file gives no handling time."
         listed.insert(0, Remark(as_text(" ".join([*day.notes, spacing])), "note"))
     download = Download(
-        "Download the plan", "staffing-plan.csv", "text/csv", lambda _: exports.csv(table.frame)
+        "Download the plan", "staffing-plan.csv", "text/csv", lambda _: exports.csv(table)
     )
     return [*warnings, figures.tiles(day, plan), chart, download, *listed, table]

@@ -155,6 +155,7 @@ def roles_table(case: Case, labels: Mapping[str, str]) -> Table:
         f"{log.rows:,} rows: {used:,} used, {len(log.rejected):,} unusable, "
         f"{log.filtered_out:,} filtered out; {unit}",
         pd.DataFrame(rows, columns=["Role", "Column"]),
+        quoted=["Column"],
     )
 
 
@@ -162,4 +163,9 @@ def rejected_table(case: Case) -> Table:
     rejected = case.log.rejected
     shown = rejected.head(MOST_LISTED)
     frame = pd.DataFrame({"Line": shown["line"].astype(str), "Reason": shown["reason"]})
-    return Table("Rows that could not be used", f"{len(shown)} of {len(rejected):,}", frame)
+    return Table(
+        "Rows that could not be used",
+        f"{len(shown)} of {len(rejected):,}",
+        frame,
+        quoted=["Reason"],
+    )

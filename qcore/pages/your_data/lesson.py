@@ -141,9 +141,7 @@ def what_if(values: Values, extra: int, demand: int, progress: Progress) -> list
     table = comparing.what_if_table(model, frame)
     return [
         comparing.what_if(model, frame, max(model.servers + extra, 1), factor),
-        Download(
-            "Download the answer", "what-if.csv", "text/csv", lambda _: exports.csv(table.frame)
-        ),
+        Download("Download the answer", "what-if.csv", "text/csv", lambda _: exports.csv(table)),
         *_onwards(model),
         table,
         *_cautions(model.case),
@@ -169,7 +167,7 @@ def columns(values: Values) -> list[Block]:
             blocks += [figures.rejected_table(case), every]
     if not (top := found.first_rows()).empty:
         size = f"{top.shape[1]} of {len(found.columns)} columns, as they are written"
-        blocks.append(Table("The first rows", size, top))
+        blocks.append(Table("The first rows", size, top, quoted=tuple(top.columns)))
     return blocks
 
 

@@ -54,7 +54,7 @@ class Attempt:
         """The top of the file, as text."""
         shown = () if self.table is None else self.table.columns[:columns]
         return pd.DataFrame(
-            {c.name: [(cell or "")[:40] for cell in c.cells[:rows].to_pylist()] for c in shown}
+            {c.name: [cell or "" for cell in c.cells[:rows].to_pylist()] for c in shown}
         )
 
 
