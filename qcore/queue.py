@@ -1,13 +1,17 @@
 """The description of a queue. It computes nothing but its load."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from qcore import checks, kendall
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, OverloadedError
+from qcore.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, features
 from qcore.kendall_arguments import queue_fields
+
+_ROUNDING = 1e-14  # a load this near to 1 is 1: 0.3 / 0.1 gives 2.9999999999999996
+_SUSPECT_LOAD = 10  # hours mixed with minutes multiply the load by 60, and days with hours by 24
 
 
 @dataclass(frozen=True)
@@ -113,7 +117,8 @@ class Queue:
     @property
     def offered_load(self) -> float:
         """Work offered, in erlangs; with a population, by each idle member."""
-        return self.service.mean / self.interarrival.mean
+        load = self.service.mean / self.interarrival.mean
+        return float(self.servers) if abs(load / self.servers - 1) <= _ROUNDING else load
 
     @property
     def load(self) -> float:
@@ -123,22 +128,57 @@ class Queue:
     @property
     def is_plain(self) -> bool:
         """Whether this is GI/G/s: finitely many servers, and everybody stays until served."""
-        limits = (self.capacity, self.population, self.patience)
-        return self.servers < math.inf and all(limit is None for limit in limits)
+        return BLIND_ORDERS.issuperset(features(self))
 
     @property
     def is_stable(self) -> bool:
-        """Whether a steady state exists. A load within rounding of 1 counts as 1."""
-        return not self.is_plain or self.load < 1 - 1e-14
+        """Whether the line stays bounded in the long run.
+
+        It does if ρ < 1, or with a capacity, a population, patience or infinitely many servers.
+        At ρ = 1 it does only if both times are constant. A load within rounding of 1 counts as 1.
+        """
+        if self.load < 1 or not LIMITS.isdisjoint(features(self)):
+            return True
+        return self.load == 1 and has_constant_times(self)
 
     def require_stable(self) -> None:
-        """Refuse a queue that grows without bound."""
+        """Raise ``OverloadedError``, which says how many servers are needed, if not stable."""
         if not self.is_stable:
-            needed = math.floor(self.offered_load * (1 + 1e-13)) + 1
-            load = self.offered_load
-            erlangs = f"{load:.3g}" if load < 100 else f"{load:,.1f}"
-            raise OverloadedError(
-                f"The queue is overloaded: {erlangs} erlangs need at least {needed:,} servers, "
-                f"and servers is {self.servers:,}. Add servers, lower the arrival rate or shorten "
-                "the service."
-            )
+            raise overloaded(self.offered_load, self.servers, fewest_stable_servers(self))
+
+
+def has_constant_times(queue: Queue) -> bool:
+    """Whether neither the time between arrivals nor the service time varies."""
+    return queue.interarrival.scv == 0 and queue.service.scv == 0
+
+
+def fewest_stable_servers(queue: Queue) -> int:
+    """The least number of servers with which this queue would be stable."""
+    servers = 1
+    if LIMITS.isdisjoint(set(features(queue)) - {INFINITE_SERVERS}):
+        servers = max(round(queue.offered_load), 1)
+        servers += not replace(queue, servers=servers).is_stable
+    return servers
+
+
+def overloaded(offered_load: float, servers: float, needed: int) -> OverloadedError:
+    """The refusal of a load that takes ``needed`` servers."""
+    if offered_load < 1e15:
+        # As many decimals as keep 2.9996 from reading "3 erlangs need at least 3 servers".
+        decimals = 2 if offered_load < 10 else 1
+        while decimals < 9 and round(offered_load, decimals) in (needed, needed - 1):
+            decimals += 1
+        erlangs, enough = f"{offered_load:,.{decimals}f}".rstrip("0").rstrip("."), f"{needed:,}"
+    else:
+        erlangs = enough = f"{offered_load:.3g}"
+    work = "1 erlang needs" if erlangs == "1" else f"{erlangs} erlangs need"
+    message = (
+        f"The queue is overloaded: {work} at least {enough} server{'s' * (needed > 1)}, and "
+        f"servers is {servers:,.0f}. Add servers, lower the arrival rate or shorten the service."
+    )
+    if offered_load >= _SUSPECT_LOAD * max(servers, 1):
+        message += (
+            " So great an overload often comes from mixed units, such as arrivals an hour with "
+            "service in minutes: give both in one unit of time."
+        )
+    return OverloadedError(message)

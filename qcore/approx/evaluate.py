@@ -8,8 +8,10 @@ import numpy as np
 
 from qcore import checks
 from qcore.approx.base_queues import Blocks
+from qcore.approx.ratio import Ratio
 from qcore.approx.registry import METHODS, Method, applicable
 from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.features import INFINITE_SERVERS, LIMITS, Accepts, features
 from qcore.queue import Queue
 
 
@@ -43,7 +45,8 @@ def approximate(queue: Queue, method: str = "recommended") -> Approximation:
     entry = _checked_method(queue, method)
     blocks = Blocks.of(queue.interarrival, queue.service, queue.servers, queue.load)
     try:
-        result = entry.wait(blocks)
+        # Only D/D/s is stable at a load of 1. There a formula is 0/0, and below it 0.
+        result = Ratio.of(0.0) if queue.load == 1 else entry.wait(blocks)
     except NotAvailableError as refusal:
         closed = (m for m in applicable(queue.interarrival, queue.service) if m.closed_form)
         raise type(refusal)(
@@ -74,9 +77,8 @@ def approximate(queue: Queue, method: str = "recommended") -> Approximation:
 def _checked_method(queue: Queue, key: str) -> Method:
     if not isinstance(queue, Queue):
         raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
-    if not queue.is_plain:
-        limits = [n for n in ("capacity", "population", "patience") if getattr(queue, n)]
-        cause = f"a {limits[0]}" if limits else "infinitely many servers"
+    if limits := [feature for feature in features(queue) if feature in LIMITS]:
+        cause = "infinitely many servers" if limits[0] == INFINITE_SERVERS else f"a {limits[0]}"
         raise NotAvailableError(
             f"queue has {cause}, but the approximations are for GI/G/s queues, with finitely "
             "many servers and everybody staying until served. Use qcore.solve(queue)."
@@ -89,6 +91,7 @@ def _checked_method(queue: Queue, key: str) -> Method:
             f"For this queue use one of: {_keys(fitting)}."
         )
     entry = METHODS[key]
+    Accepts(f"the approximation {key!r}", entry.features).require(queue)
     if entry not in fitting:
         arrival, service = queue.interarrival, queue.service
         raise NotAvailableError(

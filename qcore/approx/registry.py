@@ -7,6 +7,7 @@ from qcore.approx import formulas, light_traffic
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
 from qcore.distributions import Distribution
+from qcore.features import BLIND_ORDERS
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,10 @@ class Scope:
 
 @dataclass(frozen=True)
 class Method:
-    """One approximation. ``formula`` is LaTeX; ``closed_form`` means it needs only Erlang C."""
+    """One approximation. ``formula`` is LaTeX; ``closed_form`` means it needs only Erlang C.
+
+    ``features`` are those of a queue that it accepts; see ``qcore.features``.
+    """
 
     key: str
     label: str
@@ -28,6 +32,7 @@ class Method:
     scope: Scope
     ratio: Callable[[Blocks], Ratio]
     closed_form: bool = False
+    features: frozenset[str] = BLIND_ORDERS
 
     def wait(self, blocks: Blocks) -> Ratio:
         """The mean wait in mean service times, in the shape of the sweep."""

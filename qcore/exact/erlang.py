@@ -12,7 +12,8 @@ from scipy import special
 
 from qcore import checks
 from qcore.arrays import Floats, floats, plain
-from qcore.errors import InvalidInputError, OverloadedError
+from qcore.errors import InvalidInputError
+from qcore.queue import overloaded
 
 _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(24)
 
@@ -26,11 +27,8 @@ def erlang_c(servers: ArrayLike, offered_load: ArrayLike) -> Any:
     """The share of arrivals that must wait in M/M/s."""
     s, a = _checked(servers, offered_load)
     if (over := a >= s).any():
-        load = a[over].flat[0]
-        raise OverloadedError(
-            f"The queue is overloaded: an offered_load of {load:g} erlangs needs at least "
-            f"{math.floor(load) + 1} servers, and servers is {s[over].flat[0]:g}."
-        )
+        load = float(a[over].flat[0])
+        raise overloaded(load, float(s[over].flat[0]), math.floor(load) + 1)
     return plain(np.exp(log_erlang_c(s, a)))
 
 

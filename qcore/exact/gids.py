@@ -13,8 +13,11 @@ from qcore.distributions.gamma import GammaFamily
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.exact import mds_distribution
 from qcore.exact.spitzer import log_sum, log_sum_gamma
+from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.solution import Details, Solution, plain_solution
+
+ACCEPTS = Accepts("the exact GI/D/s solver", BLIND_ORDERS)
 
 
 def log_mds_wait(servers: ArrayLike, rho: ArrayLike) -> Floats:
@@ -37,10 +40,10 @@ def log_gids_wait(arrival: Distribution, servers: int, rho: float) -> float:
 
 def solve_gids(queue: Queue) -> Solution:
     """The steady state of a queue with constant service and unlimited room."""
-    if not (queue.is_plain and isinstance(queue.service, Deterministic)):
+    ACCEPTS.require(queue)
+    if not isinstance(queue.service, Deterministic):
         raise NotAvailableError(
-            "This method needs constant service, finitely many servers and no capacity, "
-            "population or patience. qcore.solve picks the method that fits."
+            "This method needs constant service. qcore.solve picks the method that fits."
         )
     queue.require_stable()
     arrival = queue.interarrival

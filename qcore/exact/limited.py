@@ -18,12 +18,16 @@ from qcore.errors import NotAvailableError
 from qcore.exact.erlang import log_poisson
 from qcore.exact.markov import can_wait, is_markov, require_exponential, solve_markov
 from qcore.exact.mms import is_exponential
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.queue import Queue
 from qcore.solution import Details, Solution, require_listable
+
+ACCEPTS = Accepts("the exact solver for limited queues", BLIND_ORDERS | LIMITS)
 
 
 def solve_limited(queue: Queue) -> Solution:
     """The steady state of any queue that is not plain GI/G/s, or a refusal."""
+    ACCEPTS.require(queue)
     closed = queue.population is not None
     if queue.servers == math.inf and not closed:
         if is_exponential(queue.interarrival):

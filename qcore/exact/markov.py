@@ -14,8 +14,11 @@ from qcore.errors import NotAvailableError, TooLargeError
 from qcore.exact.birth_death import MAX_STATES, Chain, ChainDetails, log_total
 from qcore.exact.markov_wait import Line
 from qcore.exact.mms import is_exponential
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.queue import Queue
 from qcore.solution import Solution, require_listable
+
+ACCEPTS = Accepts("the birth–death solver", BLIND_ORDERS | LIMITS)
 
 MAX_COUNT = 10**15  # doubles hold every whole number up to here
 _UNDERFLOW = 760  # a state less likely than another by e to this power is 0 beside it
@@ -35,7 +38,7 @@ def is_markov(queue: Queue) -> bool:
     """Whether the number in system is a birth–death process at all times."""
     patience = queue.patience if can_wait(queue) else None
     laws = queue.interarrival, queue.service, patience
-    return all(law is None or is_exponential(law) for law in laws)
+    return ACCEPTS.covers(queue) and all(law is None or is_exponential(law) for law in laws)
 
 
 def rates(queue: Queue, last: int) -> tuple[Floats, Floats]:
@@ -43,6 +46,7 @@ def rates(queue: Queue, last: int) -> tuple[Floats, Floats]:
 
     Only the means of the laws are read. Births are 0 from ``last_state(queue)`` on.
     """
+    ACCEPTS.require(queue)
     last = checks.whole("last", last, minimum=0)
     require_listable(last)
     n = np.arange(last + 1.0)
@@ -56,6 +60,7 @@ def solve_markov(queue: Queue, method: str) -> Solution:
     mean wait is L_q over the rate of admissions, by Little's law, and customers abandon at the
     rate θ·L_q. Every sum has positive terms only, and is taken in logarithms.
     """
+    ACCEPTS.require(queue)
     first, last = _likely_states(queue)
     n = np.arange(first, last + 1.0)
     births = _births(queue, n)

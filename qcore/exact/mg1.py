@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from qcore.arrays import Floats
+from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.solution import Details, Solution, plain_solution
+
+ACCEPTS = Accepts("the Pollaczek–Khinchine formula", BLIND_ORDERS)
 
 
 def solve_mg1(queue: Queue, distributions: Callable[[], Details] = Details) -> Solution:
@@ -16,6 +19,7 @@ def solve_mg1(queue: Queue, distributions: Callable[[], Details] = Details) -> S
     ``distributions`` supplies the law of the wait and of the state, where another method has
     them. It is called only when they are asked for, so the means are never refused for size.
     """
+    ACCEPTS.require(queue)
     log_wait = math.log(_scaled_wait(queue)) + math.log(queue.service.mean)
     method = "M/G/1: the Pollaczek–Khinchine formula"
     return plain_solution(queue, method, log_wait, _MG1Details(queue, distributions))

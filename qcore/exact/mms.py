@@ -9,8 +9,11 @@ from scipy import special
 from qcore.arrays import Floats
 from qcore.distributions import Distribution, Hyperexponential, PhaseType, Weibull
 from qcore.exact.erlang import log_erlang_c, log_poisson
+from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.solution import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
+
+ACCEPTS = Accepts("Erlang's C formula", BLIND_ORDERS)
 
 
 def is_exponential(law: Distribution) -> bool:
@@ -25,6 +28,7 @@ def is_exponential(law: Distribution) -> bool:
 
 def solve_mms(queue: Queue) -> Solution:
     """Every measure of a stable M/M/s queue. The means cost the same for any s."""
+    ACCEPTS.require(queue)
     servers, load = queue.servers, queue.offered_load
     log_delay = float(log_erlang_c(servers, load))
     rate = (servers - load) / queue.service.mean

@@ -12,8 +12,11 @@ from qcore.errors import NotAvailableError, TooLargeError
 from qcore.exact.mms import is_exponential
 from qcore.exact.phph_chain import Stationary, solve_rows, stationary
 from qcore.exact.phph_servers import Servers
+from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.solution import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
+
+ACCEPTS = Accepts("the exact Ph/Ph/s solver", BLIND_ORDERS)
 
 MAX_LEVEL_STATES = 2_000
 MAX_SERVERS = 1_000
@@ -60,6 +63,7 @@ def solve_phph(queue: Queue) -> Solution:
 
 def phph_details(queue: Queue) -> "_PhPhDetails":
     """The distributions of the wait and of the number in system."""
+    ACCEPTS.require(queue)
     servers, unit = int(queue.servers), queue.service.mean
     return _analyse(queue.interarrival, queue.service, servers, queue.load, unit)
 

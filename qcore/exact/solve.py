@@ -8,14 +8,19 @@ from qcore import checks
 from qcore.distributions import Deterministic, Exponential
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.exact.birth_death import BirthDeath, ChainSolution, solve_birth_death
+from qcore.exact.dds import is_dds, solve_dds
 from qcore.exact.gids import solve_gids
 from qcore.exact.gims import solve_gims
 from qcore.exact.limited import solve_limited
 from qcore.exact.mg1 import solve_mg1
 from qcore.exact.mms import is_exponential, solve_mms
 from qcore.exact.phph import is_phase_type, phph_details, solve_phph
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts, features
 from qcore.queue import Queue
 from qcore.solution import Details, Solution
+
+# What any solver takes. Each declares its own part, and refuses the rest.
+ACCEPTS = Accepts("the exact solver", BLIND_ORDERS | LIMITS)
 
 
 @overload
@@ -36,7 +41,10 @@ def solve(queue: Queue | BirthDeath) -> Solution | ChainSolution:
             f"queue is {checks.shown(queue)}, but must be a qcore.Queue. "
             "Build one from its laws, or from its notation with qcore.Queue.from_kendall."
         )
-    if not queue.is_plain:
+    ACCEPTS.require(queue)
+    if is_dds(queue):
+        return solve_dds(queue)
+    if not LIMITS.isdisjoint(features(queue)):
         return _solve_limited(queue)
     queue.require_stable()
     return _solve(queue)

@@ -13,7 +13,10 @@ from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
 from qcore.exact import markov
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.transient_steps import pade, uniformise
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.queue import Queue
+
+ACCEPTS = Accepts("the transient solver", BLIND_ORDERS | LIMITS)
 
 MOST_CUSTOMERS = 250_000
 MOST_TIMES = 10_000
@@ -60,6 +63,8 @@ def transient(queue: Queue | BirthDeath, times: ArrayLike, initial: ArrayLike = 
         raise InvalidInputError(
             f"queue is {checks.shown(queue)}. Give a qcore.Queue or a qcore.BirthDeath."
         )
+    if isinstance(queue, Queue):
+        ACCEPTS.require(queue)
     if isinstance(queue, Queue) and not markov.is_markov(queue):
         raise NotAvailableError(
             "Transient probabilities need exponential times between arrivals, of service and of "

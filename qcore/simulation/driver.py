@@ -80,6 +80,7 @@ def run(
 ) -> Simulation:
     """``simulate``, with the warnings left on the result and not issued."""
     require_kind("queue", queue, Queue)
+    inputs.EVENT_LOOP_ACCEPTS.require(queue)
     require_callable(progress)
     shares = inputs.checked_shares(priorities)
     if priorities is not None:

@@ -13,6 +13,7 @@ from qcore.queue import Queue
 from qcore.simulation import event_loop
 from qcore.simulation.customers import NO_TIMES, NOBODY, Chunk, Streams
 from qcore.simulation.inputs import (
+    EVENT_LOOP_ACCEPTS,
     MAX_PRESENT,
     MAX_PRESENT_STEADY,
     MAX_RECORDED,
@@ -32,6 +33,8 @@ class Engine:
     ``edges`` None they are the intervals of the schedule, and one more for the time after it.
     """
 
+    accepts = EVENT_LOOP_ACCEPTS
+
     def __init__(
         self,
         queue: Queue,
@@ -49,6 +52,7 @@ class Engine:
         waits: Waits | None = None,
         record: bool = False,
     ) -> None:
+        self.accepts.require(queue)
         self.streams, self.waits, self.record, self.classes = streams, waits, record, classes
         self.edges = np.array([] if edges is None else [*edges, UNLIMITED], np.int64)
         given = queue.servers if schedule is None or schedule.servers is None else schedule.servers

@@ -6,19 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from qcore.arrays import Floats
+from qcore.features import Accepts
 from qcore.queue import Queue
 from qcore.simulation import event_loop
 from qcore.simulation.customers import NO_TIMES, Chunk
 from qcore.simulation.engine import Engine
 from qcore.simulation.fifo_loops import occupy, serve
 
+ACCEPTS = Accepts("the fast simulator", frozenset())
 MOST_SERVERS = 64  # its cost grows with their number, and that of a heap with the logarithm
 FEWEST_CUSTOMERS = 20_000
 
 
 def suits(queue: Queue, customers: float) -> bool:
-    small = queue.is_plain and queue.servers <= MOST_SERVERS
-    return small and queue.discipline == "FIFO" and customers >= FEWEST_CUSTOMERS
+    return ACCEPTS.covers(queue) and queue.servers <= MOST_SERVERS and customers >= FEWEST_CUSTOMERS
 
 
 class InOrder(Engine):
@@ -27,6 +28,7 @@ class InOrder(Engine):
     It fills the same tallies as the event loop, for a run that has no horizon.
     """
 
+    accepts = ACCEPTS
     _due = NO_TIMES  # departures to come that a waiting customer has claimed
     _gone = 0  # departures past that nobody has claimed yet
 

@@ -10,7 +10,11 @@ from qcore import checks
 from qcore.arrays import Floats
 from qcore.distributions.base import LARGEST_MEAN, checked_mean
 from qcore.errors import InvalidInputError, TooLargeError
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.queue import Queue
+
+# Declared apart from the engine, so that a refusal need not wait for the compiled loops to load.
+EVENT_LOOP_ACCEPTS = Accepts("the simulator", BLIND_ORDERS | LIMITS)
 
 MAX_CUSTOMERS = 10**9
 MAX_RECORDED = 5_000_000

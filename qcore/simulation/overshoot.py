@@ -7,10 +7,13 @@ import numpy as np
 from qcore import checks
 from qcore.arrays import Floats
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.features import BLIND_ORDERS, Accepts
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation.overshoot_result import Sample, SimulatedOvershoot
 from qcore.simulation.overshoot_sampling import Plain, Tilted
+
+ACCEPTS = Accepts("the simulation of the overshoot", BLIND_ORDERS)
 
 FEWEST_CROSSINGS, MOST_CROSSINGS = 1_000, 1_000_000
 # The budget: arrivals simulated, and weighted crossings kept.
@@ -135,4 +138,5 @@ def _require_mg1(queue: Queue) -> None:
             f"queue is {queue.kendall}, but the overshoot is simulated only for M/G/1. Use "
             "Exponential interarrival times, one server, and no capacity, population or patience."
         )
+    ACCEPTS.require(queue)
     queue.require_stable()

@@ -6,7 +6,8 @@ import numpy as np
 
 from qcore.arrays import Floats
 from qcore.distributions import Deterministic, Empirical, Uniform
-from qcore.queue import Queue
+from qcore.features import LIMITS, features
+from qcore.queue import Queue, has_constant_times
 from qcore.simulation import event_loop
 from qcore.simulation.engine import UNLIMITED, Engine
 from qcore.simulation.estimates import BATCHES, UNSEEN, Estimate, batched, ratios
@@ -135,7 +136,7 @@ def _warmup_cells(tally: Floats, states: Floats) -> int:
 
 def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
     """The measure, the column and the verb for each thing that chance can do to a customer."""
-    if queue.interarrival.scv == 0 and queue.service.scv == 0:
+    if has_constant_times(queue):
         return []
     gaps, needs = queue.interarrival, queue.service
     bounded = isinstance(gaps, _BOUNDED) and isinstance(needs, _BOUNDED) and not queue.population
@@ -155,7 +156,8 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
 def _doubts(queue: Queue, cells: Floats, still_filling: bool) -> list[str]:
     """Why the intervals may cover the truth less often than they claim."""
     count, wanted = int(cells[:, event_loop.ARRIVED].sum()), float(FEWEST_CUSTOMERS)
-    if queue.is_plain:  # the relaxation time of the heavy-traffic limit, in customers
+    if LIMITS.isdisjoint(features(queue)) and not has_constant_times(queue):
+        # The relaxation time of the heavy-traffic limit, in customers.
         variability = queue.interarrival.scv + queue.service.scv
         wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
     if count < wanted or still_filling or _correlation(cells) > MOST_CORRELATION:
