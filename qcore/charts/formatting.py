@@ -3,6 +3,10 @@
 import html
 import math
 import re
+from collections.abc import Sequence
+
+# A share below one in a million is said in words, and so is one that near to 1.
+NEGLIGIBLE = 1e-6
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FROM_SUPERSCRIPTS = {raised: "^" + chr(level) for level, raised in _SUPERSCRIPTS.items()}
@@ -40,16 +44,83 @@ def power(exponent: int) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
+def apart(first: float, second: float, digits: int = 3) -> tuple[str, str]:
+    """Two numbers with digits enough to tell them apart. They print alike only within rounding."""
+    for shown in range(digits, 10):
+        if num(first, shown) != num(second, shown):
+            return num(first, shown), num(second, shown)
+    return num(first, digits), num(second, digits)
+
+
+def fraction(value: float, digits: int = 3) -> str:
+    """A load or a ratio, which is not rounded to 1: 0.9996, 1.0002."""
+    return apart(value, 1, digits)[0]
+
+
 def percent(share: float, digits: int = 3, signed: bool = False) -> str:
-    """A share as a percentage: 0.224 gives 22.4%."""
+    """A share as a percentage: 22.4%. Only 1 is 100%: 99.95%, >99.9999%, and likewise <0.0001%."""
     if math.isnan(share):
         return "–"
-    return ("+" if signed and share > 0 else "") + num(100 * share, digits) + "%"
+    if signed or share < 0:
+        return ("+" if share > 0 else "") + num(100 * share, digits) + "%"
+    if 0 < share < NEGLIGIBLE:
+        return f"<{100 * NEGLIGIBLE:.4f}%"
+    if 1 - NEGLIGIBLE < share < 1:
+        return f">{100 * (1 - NEGLIGIBLE):.4f}%"
+    return (apart(100 * share, 100, digits)[0] if share < 1 else num(100 * share, digits)) + "%"
 
 
-def count(number: float, noun: str) -> str:
+def chance(probability: float) -> str:
+    """A probability in a sentence: 22.4%, or "practically zero", as is one that underflowed."""
+    if probability < NEGLIGIBLE:
+        return "practically zero"
+    return "practically 100%" if probability > 1 - NEGLIGIBLE else percent(probability)
+
+
+def who(share: float, group: str, many: str, one: str | None = None) -> str:
+    """A clause: "22.4% of arrivals wait", or "practically nobody waits".
+
+    ``many`` is the verb in the plural, and ``one`` in the singular if that differs.
+    """
+    if NEGLIGIBLE <= share <= 1 - NEGLIGIBLE:
+        return f"{percent(share)} of {group} {many}"
+    return f"practically {'nobody' if share < 0.5 else 'everybody'} {one or many}"
+
+
+def how_often(share: float) -> str:
+    """A share of time: "36% of the time", "practically never" or "practically always"."""
+    if NEGLIGIBLE <= share <= 1 - NEGLIGIBLE:
+        return f"{percent(share)} of the time"
+    return "practically never" if share < 0.5 else "practically always"
+
+
+def size(value: float, unit: str = "", scale: float = 1, digits: int = 3) -> str:
+    """An amount in a sentence: "2.27 min", or "practically zero" if it is nothing beside ``scale``.
+
+    ``unit`` is in the plural, as for ``with_unit``.
+    """
+    return "practically zero" if abs(value) < NEGLIGIBLE * scale else with_unit(value, unit, digits)
+
+
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    """2 days, 1 day, 1 min, 1 s: ``unit`` is in the plural."""
+    text = num(value, digits)
+    return f"{text} {unit.removesuffix('s') if text == '1' and unit != 's' else unit}".strip()
+
+
+def count(number: float, noun: str, plural: str | None = None) -> str:
     """1 server, 2 servers."""
-    return f"{num(number)} {noun}{'' if num(number) == '1' else 's'}"
+    return f"{num(number)} {noun if num(number) == '1' else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    """A, B and C."""
+    return f" {last} ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def capital(text: str) -> str:
+    """A clause as the start of a sentence; the other letters keep their case."""
+    return text[:1].upper() + text[1:]
 
 
 def subscripted(symbol: str) -> str:
