@@ -7,7 +7,7 @@ from numpy.polynomial import legendre
 
 from qcore.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import TooLargeError
 from qcore.workload_overshoot import tails
 from qcore.workload_overshoot.result import Law
 
@@ -167,23 +167,8 @@ class Renewal:
         )
 
 
-def _constant_law(excess: float) -> Law:
-    """Constant service above the threshold: the first customer crosses it, always by ``excess``."""
-
-    def pdf(y: Floats) -> Floats:
-        raise NotAvailableError(
-            "With constant service and a threshold below it, the overshoot has an atom "
-            "and so no density. Use cdf instead."
-        )
-
-    # An atom at y counts whichever way the subtraction that gave ``excess`` was rounded.
-    return Law(excess, excess**2, lambda y: floats((y > 0) & (y >= excess - 2e-16)), pdf)
-
-
 def renewal_law(service: Distribution, load: float, threshold: float) -> tuple[Law, float]:
     """The overshoot and its estimated error: the distance from a solution of lower order."""
-    if isinstance(service, Deterministic) and threshold < 1:
-        return _constant_law(1 - threshold), LEAST_ERROR
     solution = Renewal(service, load, threshold)
     fine = solution.law(threshold)
     coarse = Renewal(service, load, threshold, order=11, tol=1e-6).law(threshold)

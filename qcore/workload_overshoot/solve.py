@@ -9,6 +9,7 @@ from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
 from qcore.queue import Queue
 from qcore.workload_overshoot.approximations import constants, equilibrium_law
+from qcore.workload_overshoot.closed_forms import closed_form
 from qcore.workload_overshoot.phases import phase_law
 from qcore.workload_overshoot.renewal import renewal_law
 from qcore.workload_overshoot.result import Law, Overshoot
@@ -21,8 +22,6 @@ METHODS = {
     "repaired": "Our repair",
 }
 LARGEST_LOG_WEIGHT = 300
-# Below this many mean service times, a threshold counts as 0 in the numerical method.
-NEGLIGIBLE = 1e-200
 
 
 def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoot:
@@ -49,9 +48,8 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         law, warnings = _erlang_formula(service, queue.load, level, method)
     elif service.phases is not None and service.phases <= MAX_PHASES:
         kind, (law, accuracy) = "exact", phase_law(service, queue.load, level)
-    elif level < NEGLIGIBLE:
-        kind, accuracy = "exact", 1e-13
-        law = Law(1.0, service.moment(2), service.cdf, service.pdf)
+    elif closed := closed_form(service, level):
+        kind, (law, accuracy) = "exact", closed
     elif isinstance(service, Empirical):
         raise NotAvailableError(
             f"service is {queue.service!r}, a sample, for which there is no exact overshoot. "

@@ -106,7 +106,7 @@ def test_constant_service_above_the_threshold_overshoots_by_the_difference(mean)
     for percent in range(1, 100):
         result, atom = overshoot(queue, percent / 100 * mean), (100 - percent) / 100 * mean
         assert result.mean == pytest.approx(atom, rel=1e-13)
-        assert result.cv == 0
+        assert (result.cv, result.kind) == (0, "exact")
         assert list(result.cdf([0, atom - 1e-9, atom])) == [0, 0, 1]
 
 
