@@ -30,7 +30,8 @@ def install(*lists: str) -> None:
         digest = hashlib.sha256((ROOT / name).read_bytes()).hexdigest()
         if not stamp.exists() or stamp.read_text() != digest:
             print(f"Installing {name}; the first time takes a minute or two ...", flush=True)
-            if call("pip", "install", "--quiet", "-r", str(ROOT / name)):
+            # An older wheel is better than a newer release that needs a compiler.
+            if call("pip", "install", "--quiet", "--prefer-binary", "-r", str(ROOT / name)):
                 sys.exit(f"Could not install {name}. Check the network and run this again.")
             stamp.write_text(digest)
 
