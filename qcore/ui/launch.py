@@ -4,23 +4,17 @@ import gc
 import sys
 import threading
 import time
+from collections.abc import Mapping
 
 from streamlit import runtime
 from streamlit.web import cli
 
 from qcore.ui.location import app_folder
 
-_EVERY_INTERFACE = ("0.0.0.0", "::")
 
-
-def launch(host: str, port: int | None) -> None:
-    """Serve the dashboard until interrupted."""
-    flags = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
-    if port is not None:
-        flags.append(f"--server.port={port}")
-    if host in _EVERY_INTERFACE:
-        # Without a name to print, Streamlit would ask an outside service for our address.
-        flags.append("--browser.serverAddress=localhost")
+def launch(settings: Mapping[str, str]) -> None:
+    """Serve the dashboard until interrupted, with these options of Streamlit."""
+    flags = [f"--{option}={value}" for option, value in settings.items()]
     # Serving must not wait for the imports. The first page sets the interval that lasts.
     sys.setswitchinterval(0.0002)
     threading.Thread(target=_load_ahead, daemon=True).start()
