@@ -1,37 +1,57 @@
-"""Queueing theory with every approximation beside the exact answer."""
+"""Queueing theory with every approximation beside the exact answer.
+
+Describe a ``Queue``, then ``solve``, ``approximate`` or ``simulate`` it. ``transient`` follows it
+in time, ``staff`` finds the servers that it needs, ``read_log``, ``describe`` and ``fit`` start
+from real data, and ``draw`` returns any figure of the dashboard. Each has its own ``help()``.
+
+Examples
+--------
+>>> import qcore
+>>> bank = qcore.Queue.from_kendall("M/M/4", mean_interarrival=3, mean_service=8)
+>>> round(qcore.solve(bank).mean_wait, 2)
+2.27
+"""
 
 import threading
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+__version__ = "0.1.0"
+
 # Each name is loaded on first use, so that the dashboard can open its port before SciPy loads.
 _NAMES = {
-    "approx": "approximate",
-    "workload_overshoot": "overshoot",
-    "distributions": "Deterministic Empirical Erlang Exponential Gamma Hyperexponential Lognormal "
-    "PhaseType Uniform Weibull two_moment",
-    "errors": "QueueError",
-    "exact.birth_death": "BirthDeath",
+    "approx": "Approximation approximate",
+    "distributions": "Deterministic Distribution Empirical Erlang Exponential Gamma "
+    "Hyperexponential Lognormal PhaseType Uniform Weibull two_moment",
+    "errors": "InvalidInputError NotAvailableError OverloadedError QueueError TooLargeError",
+    "exact.birth_death": "BirthDeath ChainSolution",
     "exact.erlang": "erlang_b erlang_c",
     "exact.solve": "solve",
-    "exact.transient": "transient",
-    "pages.draw": "draw",
-    "logs.describe": "describe",
-    "logs.fitting": "fit",
+    "exact.transient": "Transient transient",
+    "logs.describe": "Description describe",
+    "logs.errors": "AmbiguousLogError",
+    "logs.fitting": "Fit fit",
+    "logs.log": "Log",
     "logs.read": "read_log",
+    "pages.draw": "draw",
     "queue": "Queue",
-    "simulation": "Schedule SimulationWarning Trace simulate",
+    "simulation": "Estimate Schedule Simulation SimulationWarning Trace simulate",
     "simulation.overshoot": "simulate_overshoot",
+    "simulation.overshoot_result": "SimulatedOvershoot",
+    "solution": "Solution",
     "staffing": "achieved max_load staff",
+    "staffing.result": "LoadLimit Performance Staffing",
+    "workload_overshoot": "Overshoot overshoot",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 _loading = threading.RLock()  # two threads that enter a package by different modules can deadlock
 
 if TYPE_CHECKING:
-    from qcore.approx import approximate
+    from qcore.approx import Approximation, approximate
     from qcore.distributions import (
         Deterministic,
+        Distribution,
         Empirical,
         Erlang,
         Exponential,
@@ -43,20 +63,31 @@ if TYPE_CHECKING:
         Weibull,
         two_moment,
     )
-    from qcore.errors import QueueError
-    from qcore.exact.birth_death import BirthDeath
+    from qcore.errors import (
+        InvalidInputError,
+        NotAvailableError,
+        OverloadedError,
+        QueueError,
+        TooLargeError,
+    )
+    from qcore.exact.birth_death import BirthDeath, ChainSolution
     from qcore.exact.erlang import erlang_b, erlang_c
     from qcore.exact.solve import solve
-    from qcore.exact.transient import transient
-    from qcore.logs.describe import describe
-    from qcore.logs.fitting import fit
+    from qcore.exact.transient import Transient, transient
+    from qcore.logs.describe import Description, describe
+    from qcore.logs.errors import AmbiguousLogError
+    from qcore.logs.fitting import Fit, fit
+    from qcore.logs.log import Log
     from qcore.logs.read import read_log
     from qcore.pages.draw import draw
     from qcore.queue import Queue
-    from qcore.simulation import Schedule, SimulationWarning, Trace, simulate
+    from qcore.simulation import Estimate, Schedule, Simulation, SimulationWarning, Trace, simulate
     from qcore.simulation.overshoot import simulate_overshoot
+    from qcore.simulation.overshoot_result import SimulatedOvershoot
+    from qcore.solution import Solution
     from qcore.staffing import achieved, max_load, staff
-    from qcore.workload_overshoot import overshoot
+    from qcore.staffing.result import LoadLimit, Performance, Staffing
+    from qcore.workload_overshoot import Overshoot, overshoot
 else:
 
     def __getattr__(name: str) -> Any:
@@ -73,20 +104,40 @@ else:
 
 
 __all__ = [
+    "AmbiguousLogError",
+    "Approximation",
     "BirthDeath",
+    "ChainSolution",
+    "Description",
     "Deterministic",
+    "Distribution",
     "Empirical",
     "Erlang",
+    "Estimate",
     "Exponential",
+    "Fit",
     "Gamma",
     "Hyperexponential",
+    "InvalidInputError",
+    "LoadLimit",
+    "Log",
     "Lognormal",
+    "NotAvailableError",
+    "OverloadedError",
+    "Overshoot",
+    "Performance",
     "PhaseType",
     "Queue",
     "QueueError",
     "Schedule",
+    "SimulatedOvershoot",
+    "Simulation",
     "SimulationWarning",
+    "Solution",
+    "Staffing",
+    "TooLargeError",
     "Trace",
+    "Transient",
     "Uniform",
     "Weibull",
     "achieved",

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from qcore import __version__
 from qcore.cli import dashboard
 from qcore.cli.console import legible
 from qcore.errors import QueueError
@@ -18,6 +19,9 @@ _COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        return legible(super().format_help(), sys.stdout)
+
     def error(self, message: str) -> NoReturn:
         self.exit(_refuse(f"{self.prog}: {message}. See {self.prog} --help."))
 
@@ -30,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "With no command, starts the dashboard.",
         allow_abbrev=False,
     )
+    parser.add_argument("--version", action="version", version=f"queuescope {__version__}")
     dashboard.configure(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     arguments = sys.argv[1:] if arguments is None else arguments
