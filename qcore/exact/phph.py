@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import expm
 
 from qcore.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.errors import NotAvailableError, TooLargeError
+from qcore.exact.matrix_tail import MatrixTail
 from qcore.exact.mms import is_exponential
 from qcore.exact.phph_chain import Stationary, solve_rows, stationary
 from qcore.exact.phph_servers import Servers
@@ -147,30 +148,12 @@ class _PhPhDetails(Details):
         return math.exp(self._log_periods_per_arrival) * delayed
 
     def wait_sf(self, t: Floats) -> Floats:
-        """A customer's wait is the age just after their service starts: a matrix exponential.
+        return math.exp(self._log_periods_per_arrival) * self._tail(t / self.unit)
 
-        A uniformisation series covers the fraction of a step, and repeated squaring the whole
-        steps, for all times at once.
-        """
-        age = self.chain.age
-        rate = -age.diagonal().min()
-        jump = np.eye(len(age)) + age / rate
-        terms = [self.chain.entry]
-        for n in range(1, 20):
-            terms.append(terms[-1] @ jump / n)
-        steps, fraction = np.divmod(np.minimum(t / self.unit * rate, 1e300), 1)
-        series = np.vander(fraction, len(terms), increasing=True) * np.exp(-fraction)[:, None]
-        rows = series @ np.array(terms)
-        step = floats(expm(age / rate))
-        while steps.any():
-            step[step < 1e-150] = 0
-            if not step.any():
-                rows[steps > 0] = 0
-                break
-            steps, odd = np.divmod(steps, 2)
-            rows[odd == 1] = rows[odd == 1] @ step
-            step = step @ step
-        return floats(math.exp(self._log_periods_per_arrival) * (rows @ self.chain.delayed))
+    @cached_property
+    def _tail(self) -> MatrixTail:
+        """A customer's wait is the age just after their service starts: a matrix exponential."""
+        return MatrixTail(self.chain.entry, self.chain.age, self.chain.delayed, self.chain.waited)
 
     def _line(self) -> tuple[Floats, Floats, Floats]:
         """v, R and h such that P(s + k) = v·Rᵏ·h. Those waiting are the arrivals during the age."""
