@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import special
 
 from qcore import (
@@ -54,17 +56,15 @@ def test_kimura_table_7(reference):
         assert result.mean_queue_length == pytest.approx(float(row["recomputed"]), 1e-5, 1e-9)
 
 
-def test_spitzers_series_on_random_queues():
-    rng = np.random.default_rng(1)
-    for _ in range(25):
-        s, rho = int(np.exp(rng.uniform(0, 6))), rng.uniform(0.02, 0.85)
-        n = np.arange(1, 3 + 40 / (s * (rho - 1 - math.log(rho))))[:, None]
-        excess = np.arange(600)
-        log_terms = log_poisson(n * s + excess, n * s * rho) - np.log(n)
-        log_wait = special.logsumexp(log_terms, b=excess) - math.log(s * rho)
-        assert log_mds_wait(s, rho) == pytest.approx(log_wait, abs=1e-10)
-        delayed = -math.expm1(-np.exp(log_terms).sum())
-        assert mds(s, rho).wait_probability == pytest.approx(delayed, rel=1e-9, abs=0)
+@given(s=st.integers(1, 400), rho=st.floats(0.02, 0.85))
+def test_spitzers_series(s, rho):
+    n = np.arange(1, 3 + 40 / (s * (rho - 1 - math.log(rho))))[:, None]
+    excess = np.arange(600)
+    log_terms = log_poisson(n * s + excess, n * s * rho) - np.log(n)
+    log_wait = special.logsumexp(log_terms, b=excess) - math.log(s * rho)
+    assert log_mds_wait(s, rho) == pytest.approx(log_wait, abs=1e-10)
+    delayed = -math.expm1(-np.exp(log_terms).sum())
+    assert mds(s, rho).wait_probability == pytest.approx(delayed, rel=1e-9, abs=0)
 
 
 def test_one_server_is_pollaczek_khinchine():
@@ -91,13 +91,15 @@ def test_erlang_arrivals_have_a_wait_distribution():
     assert 1 - result.wait_cdf(0) == pytest.approx(result.wait_probability, rel=1e-10)
 
 
-def test_the_two_contours_agree():
-    rng = np.random.default_rng(2)
-    for order in [0, 1, 2] * 20:
-        s, scv = int(np.exp(rng.uniform(0, 8))), np.exp(rng.uniform(-3, 4))
-        rho = special.expit(rng.uniform(-9, 9))
-        vertical = log_sum(Gamma(mean=3, scv=scv), s, rho, order)
-        assert vertical == pytest.approx(log_sum_gamma(s / scv, rho, order), abs=1e-8)
+@pytest.mark.parametrize("order", [0, 1, 2])
+@given(
+    s=st.floats(0, 8).map(lambda log: int(math.exp(log))),
+    scv=st.floats(-3, 4).map(math.exp),
+    rho=st.floats(-9, 9).map(special.expit),
+)
+def test_the_two_contours_agree(order, s, scv, rho):
+    vertical = log_sum(Gamma(mean=3, scv=scv), s, rho, order)
+    assert vertical == pytest.approx(log_sum_gamma(s / scv, rho, order), abs=1e-8)
 
 
 def lindley_wait(law, servers, rho, cells):

@@ -1,7 +1,10 @@
-"""Laws that every exact solution obeys, on seeded random queues."""
+"""Laws that every exact solution obeys, on random queues."""
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 from qcore import Deterministic, Gamma, Lognormal, PhaseType, Queue, Uniform, Weibull, two_moment
 from qcore.exact.gims import solve_gims
@@ -10,43 +13,48 @@ from qcore.exact.mms import solve_mms
 from qcore.exact.phph import solve_phph
 from qcore.exact.solve import solve
 
-MEMORYLESS = two_moment(1, 1)
+MEMORYLESS_LAWS = st.just(two_moment(1, 1))
 
 
-def phase_law(rng):
-    if rng.random() < 0.6:
-        return two_moment(1, np.exp(rng.uniform(np.log(0.26), np.log(9))))
-    moves = rng.random((3, 3)) * (1 - np.eye(3))
-    generator = moves - np.diag(moves.sum(axis=1) + rng.uniform(0.05, 3, 3))
-    return PhaseType(initial=rng.dirichlet(np.ones(3)), generator=generator)
+@st.composite
+def three_phase_laws(draw):
+    moves = draw(arrays(float, (3, 3), elements=st.floats(0.01, 1))) * (1 - np.eye(3))
+    exits, weights = (draw(arrays(float, 3, elements=st.floats(0.05, 3))) for _ in range(2))
+    generator = moves - np.diag(moves.sum(axis=1) + exits)
+    return PhaseType(initial=weights / weights.sum(), generator=generator)
 
 
-def other_law(rng):
-    scv = rng.uniform(0.1, 5)
-    laws = [law(mean=1, scv=scv) for law in (Gamma, Lognormal, Weibull)]
-    return [*laws, Deterministic(mean=1), Uniform(low=rng.random(), high=2)][rng.integers(5)]
+PHASE_LAWS = st.builds(two_moment, st.just(1), st.floats(0.26, 9)) | three_phase_laws()
+OTHER_LAWS = st.one_of(
+    *(
+        st.builds(law, mean=st.just(1), scv=st.floats(0.1, 5))
+        for law in (Gamma, Lognormal, Weibull)
+    ),
+    st.just(Deterministic(mean=1)),
+    st.builds(Uniform, low=st.floats(0, 1), high=st.just(2)),
+)
 
 
-def random_queue(rng, arrival, service, servers):
-    mean, rho = np.exp(rng.uniform(-3, 3)), rng.uniform(0.2, 0.97)
+@st.composite
+def queues(draw, arrivals, services, most_servers):
+    arrival, service, servers = draw(arrivals), draw(services), draw(st.integers(1, most_servers))
+    mean, rho = draw(st.floats(0.05, 20)), draw(st.floats(0.2, 0.97))
     return Queue(arrival.with_mean(mean / (servers * rho)), service.with_mean(mean), servers)
 
 
-@pytest.fixture(params=range(48))
-def queue(request):
-    rng = np.random.default_rng(request.param)
-    arrival, service, most = [
-        (MEMORYLESS, MEMORYLESS, 200),
-        (MEMORYLESS, phase_law(rng), 1),
-        (other_law(rng), MEMORYLESS, 5),
-        (other_law(rng), MEMORYLESS, 150),
-        (phase_law(rng), phase_law(rng), 3),
-        (phase_law(rng), phase_law(rng), 7),
-    ][request.param % 6]
-    return random_queue(rng, arrival, service, rng.integers(1, most + 1))
+FAMILIES = {
+    "M/M/s": queues(MEMORYLESS_LAWS, MEMORYLESS_LAWS, 200),
+    "M/Ph/1": queues(MEMORYLESS_LAWS, PHASE_LAWS, 1),
+    "GI/M/s": queues(OTHER_LAWS, MEMORYLESS_LAWS, 150),
+    "Ph/Ph/s": queues(PHASE_LAWS, PHASE_LAWS, 7),
+}
+each_family = pytest.mark.parametrize("family", FAMILIES)
 
 
-def test_the_states_give_littles_means_and_the_variance(queue):
+@each_family
+@given(data=st.data())
+def test_the_states_give_littles_means_and_the_variance(family, data):
+    queue = data.draw(FAMILIES[family])
     result = solve(queue)
     states = result.state_probabilities()
     n = np.arange(states.size)
@@ -60,7 +68,10 @@ def test_the_states_give_littles_means_and_the_variance(queue):
     assert result.state_probabilities(states.size + 300)[: n.size] == pytest.approx(states)
 
 
-def test_the_waiting_law_integrates_to_the_mean_and_inverts(queue):
+@each_family
+@given(data=st.data())
+def test_the_waiting_law_integrates_to_the_mean_and_inverts(family, data):
+    queue = data.draw(FAMILIES[family])
     result = solve(queue)
     logs = np.linspace(-25, 7, 321)
     t = result.mean_wait / result.wait_probability * np.exp(logs)
@@ -70,8 +81,10 @@ def test_the_waiting_law_integrates_to_the_mean_and_inverts(queue):
     assert result.wait_cdf(result.wait_quantile(levels)) == pytest.approx(levels, abs=1e-12)
 
 
-@pytest.mark.parametrize("factor", [1e-60, 3600])
-def test_the_unit_of_time_does_not_matter(queue, factor):
+@each_family
+@given(data=st.data(), factor=st.sampled_from([1e-60, 3600]))
+def test_the_unit_of_time_does_not_matter(family, data, factor):
+    queue = data.draw(FAMILIES[family])
     laws = (law.with_mean(law.mean * factor) for law in (queue.interarrival, queue.service))
     result, scaled = solve(queue), solve(Queue(*laws, queue.servers))
     assert scaled.mean_wait / factor == pytest.approx(result.mean_wait, rel=1e-9, abs=0)
@@ -89,15 +102,19 @@ def assert_same(one, other):
     assert one.state_probabilities(99) == pytest.approx(other.state_probabilities(99), rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_solvers_agree_where_they_overlap(seed):
-    rng = np.random.default_rng(seed)
-    markov = random_queue(rng, MEMORYLESS, MEMORYLESS, rng.integers(1, 80))
+@given(queues(MEMORYLESS_LAWS, MEMORYLESS_LAWS, 79))
+def test_three_solvers_agree_on_mms(markov):
     assert_same(solve_mms(markov), solve_gims(markov))
     assert_same(solve_mms(markov), solve_phph(markov))
-    renewal = random_queue(rng, phase_law(rng), MEMORYLESS, rng.integers(1, 80))
+
+
+@given(queues(PHASE_LAWS, MEMORYLESS_LAWS, 79))
+def test_two_solvers_agree_on_phase_type_arrivals(renewal):
     assert_same(solve_gims(renewal), solve_phph(renewal))
-    single = random_queue(rng, MEMORYLESS, phase_law(rng), 1)
+
+
+@given(FAMILIES["M/Ph/1"])
+def test_two_solvers_agree_on_phase_type_service(single):
     for name in ("mean_wait", "wait_probability", "variance_in_system"):
         expected = getattr(solve_mg1(single), name)
         assert getattr(solve_phph(single), name) == pytest.approx(expected, rel=1e-10)

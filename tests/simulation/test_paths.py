@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace
@@ -45,15 +47,32 @@ def by_the_minute(arrivals, services, patiences, ranks, staff, capacity, newest_
     return [fates[who] for who in range(len(arrivals))]
 
 
+# When a customer arrives, the service needed, and the patience.
+CUSTOMER = st.tuples(st.integers(0, 40), st.integers(1, 6), st.integers(0, 60) | st.just(math.inf))
+
+
 @pytest.mark.parametrize("order", ["FIFO", "LIFO", "PRI"])
-@pytest.mark.parametrize("seed", range(8))
-def test_ties_shifts_patience_and_capacity_match_a_plain_simulator(order, seed):
-    rng = np.random.default_rng(seed)
-    arrivals, services = np.sort(rng.integers(0, 150, 400)), rng.integers(1, 7, 400)
-    patiences = np.where(rng.random(400) < 0.3, math.inf, rng.integers(0, 12 * 3**seed, 400))
-    capacity = [7, 1000][seed % 2]
-    staff = np.sort(rng.integers(0, 6, 12))[::-1].tolist()  # falling, so shifts start no service
-    staff = [max(count, 1) for count in staff]
+@given(
+    customers=st.lists(CUSTOMER, min_size=1, max_size=40),
+    repeats=st.sampled_from([1, 8]),  # enough to make the engine enlarge its arrays
+    capacity=st.sampled_from([7, 1000]),
+    staff=st.lists(st.integers(1, 5), min_size=1, max_size=12),
+    seed=st.integers(0, 99),
+)
+@example(
+    customers=[(i, 1 + i % 6, [math.inf, i, 7 * i][i % 3]) for i in range(40)],
+    repeats=8,
+    capacity=1000,
+    staff=[5, 3, 3, 2],
+    seed=1,
+)
+def test_ties_shifts_patience_and_capacity_match_a_plain_simulator(
+    order, customers, repeats, capacity, staff, seed
+):
+    arrivals, services, patiences = map(
+        np.array, zip(*sorted(customers * repeats, key=lambda row: row[0]), strict=True)
+    )
+    staff = sorted(staff, reverse=True)  # falling, so shifts start no service
     rows = run(
         mm(1, capacity=capacity, discipline=order),
         trace=Trace(arrivals=arrivals, services=services, patiences=patiences),
