@@ -84,6 +84,25 @@ def test_intervals_cover_about_95_in_100(queue, customers):
     assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.04)  # three standard errors
 
 
+@pytest.mark.parametrize(
+    ("queue", "customers"), [(model("M/M/1", 0.9), 20_000), (model("M/M/3", 2.5), 10_000)], ids=str
+)
+def test_a_far_quantile_is_covered_at_high_load(queue, customers):
+    exact = qcore.solve(queue).wait_quantile(0.99)
+    hits = []
+    for seed in range(1000, 1150):
+        result = run(queue, customers, seed=seed)
+        wait, share = result.wait_quantile(0.99), result.wait_cdf(exact)
+        hits.append([wait.low <= exact <= wait.high, share.low <= 0.99 <= share.high])
+    assert np.mean(hits, axis=0).min() >= 0.9  # three standard errors below 0.95
+
+
+def test_the_interval_of_a_far_quantile_closes_in():
+    found = run(model("M/M/1", 0.9), 5 * 10**6, seed=1).wait_quantile(0.99)
+    exact = 10 * math.log(90)
+    assert 0.85 * exact < found.low < exact < found.high < 1.15 * exact
+
+
 def test_priority_classes_follow_cobhams_formula():
     queue, shares = model("M/M/3", 2.4), np.array([0.2, 0.3, 0.5])
     above = 0.8 * np.append(0, shares.cumsum())
