@@ -1,5 +1,7 @@
 """The description of a queue. It computes nothing but its load."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Self
@@ -16,13 +18,36 @@ _SUSPECT_LOAD = 10  # hours mixed with minutes multiply the load by 60, and days
 
 @dataclass(frozen=True)
 class Queue:
-    """Identical servers fed from one line. All times are in one unit of your choice.
+    """Identical servers fed from one line: what ``solve``, ``approximate`` and ``simulate`` take.
 
-    ``servers`` is a whole number or ``math.inf``. ``capacity`` counts those in service as well
-    as those waiting. With a ``population``, ``interarrival`` is the time that one idle member
-    takes to return. ``patience`` is how long a customer will wait before leaving unserved.
-    ``discipline`` is the order of service: FIFO, LIFO, SIRO (random), PRI (priorities that do
-    not depend on the service time) or GD (any of these). A service is never interrupted.
+    Customers arrive at the rate λ, and each needs one of s servers for a time of mean 1/μ. The load
+    is ρ = λ/(sμ). All times are in one unit of your choice, and results come in that unit.
+
+    Parameters
+    ----------
+    interarrival
+        The distribution of the time between arrivals. With a ``population``, it is the time that
+        one idle member takes to return.
+    service
+        The distribution of the service time.
+    servers
+        A whole number, or ``math.inf``.
+    capacity
+        The most customers present, those in service included. An arrival who finds it full is lost.
+    population
+        The number of members who can ever be customers, such as the machines in a workshop.
+    patience
+        The distribution of how long a customer will wait before leaving unserved.
+    discipline
+        The order of service: "FIFO", "LIFO", "SIRO" (random), "PRI" (priorities that do not depend
+        on the service time) or "GD" (any of these). A service is never interrupted.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue(qcore.Exponential(mean=0.5), qcore.Deterministic(mean=1.2), servers=3)
+    >>> queue.kendall, queue.offered_load, round(queue.load, 3)
+    ('M/D/3', 2.4, 0.8)
     """
 
     interarrival: Distribution
@@ -76,10 +101,37 @@ class Queue:
     ) -> Self:
         """The queue that a notation such as ``M/D/10``, ``M/M/c/K`` or ``M/M/5+M`` describes.
 
-        Give each time as a mean or as a rate: that of one server, of one waiting customer and,
-        with a population, of one idle member. Give a letter by its own name (``c=3``) or by its
-        meaning (``servers=3``). A law such as G or H2 needs its squared coefficient of
-        variation. An argument that contradicts the notation is refused.
+        Give each time as a mean or as a rate. An argument that contradicts the notation is refused.
+
+        Parameters
+        ----------
+        notation
+            Arrivals/service/servers, then any of /capacity/population/discipline, and +patience.
+        arrival_rate, mean_interarrival
+            One of the two. With a population, it is that of one idle member.
+        mean_service, service_rate
+            One of the two, for one server.
+        servers, capacity, population
+            Needed where the notation has a letter in place of the number.
+        mean_patience, abandon_rate
+            One of the two, for one waiting customer, if customers abandon.
+        interarrival_scv, service_scv, patience_scv
+            The squared coefficient of variation, variance / mean², of a law such as G or H2.
+        discipline
+            The order of service, if the notation does not give it.
+        **letters
+            A letter of the notation by its own name, such as ``c=3``.
+
+        Returns
+        -------
+        Queue
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/c/K", arrival_rate=2, mean_service=1, c=3, K=10)
+        >>> queue.servers, queue.capacity
+        (3, 10)
         """
         given = {
             "arrival_rate": arrival_rate,
@@ -111,18 +163,18 @@ class Queue:
 
     @property
     def arrival_rate(self) -> float:
-        """Arrivals a unit of time; with a population, for each idle member."""
+        """λ, the arrivals a unit of time; with a population, for each idle member."""
         return 1 / self.interarrival.mean
 
     @property
     def offered_load(self) -> float:
-        """Work offered, in erlangs; with a population, by each idle member."""
+        """a = λ/μ, the work offered in erlangs; with a population, by each idle member."""
         load = self.service.mean / self.interarrival.mean
         return float(self.servers) if abs(load / self.servers - 1) <= _ROUNDING else load
 
     @property
     def load(self) -> float:
-        """Offered load per server, ρ. It is the utilisation only if nobody is lost."""
+        """ρ = a/s, the offered load per server. It is the utilisation only if nobody is lost."""
         return self.offered_load / self.servers
 
     @property
@@ -142,7 +194,15 @@ class Queue:
         return self.load == 1 and has_constant_times(self)
 
     def require_stable(self) -> None:
-        """Raise ``OverloadedError``, which says how many servers are needed, if not stable."""
+        """Raise ``OverloadedError``, which says how many servers are needed, if not stable.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1).require_stable()
+        >>> qcore.Queue.from_kendall("M/M/3", arrival_rate=3, mean_service=1).is_stable
+        False
+        """
         if not self.is_stable:
             raise overloaded(self.offered_load, self.servers, fewest_stable_servers(self))
 

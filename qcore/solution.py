@@ -1,5 +1,7 @@
 """The exact steady state of a queue, as ``solve`` returns it."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -62,7 +64,25 @@ class OnDemand:
         return float(self._details.variance())
 
     def wait_cdf(self, t: ArrayLike) -> Any:
-        """P(wait ≤ t), for a number or an array."""
+        """P(wait ≤ t): the share of admitted customers who wait no longer than ``t``.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times. At 0 it gives the share who do not wait at all.
+
+        Returns
+        -------
+        float or array
+            In the shape of ``t``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+        >>> qcore.solve(queue).wait_cdf([0, 1]).round(3).tolist()
+        [0.556, 0.836]
+        """
         times = checks.numbers("t", t)
         inside = (times >= 0) & np.isfinite(times)
         cdf = np.where(times < 0, 0.0, 1.0)
@@ -71,7 +91,25 @@ class OnDemand:
         return plain(cdf)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(wait ≤ t) ≥ p, for a number or an array."""
+        """The least t with P(wait ≤ t) ≥ p: the wait that a share ``p`` do not exceed.
+
+        Parameters
+        ----------
+        p
+            A probability or an array of them, such as 0.95 for 95%.
+
+        Returns
+        -------
+        float or array
+            In the shape of ``p``. It is 0 where at least that share do not wait.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+        >>> qcore.solve(queue).wait_quantile([0.5, 0.95]).round(3).tolist()
+        [0.0, 2.185]
+        """
         tails = 1 - checks.probabilities("p", p)
         delayed = float(self._wait_sf(np.zeros(1))[0])
         waits = np.where((tails == 0) & (self.log_mean_wait > -math.inf), math.inf, 0.0)
@@ -80,10 +118,25 @@ class OnDemand:
         return plain(waits)
 
     def state_probabilities(self, up_to: int | None = None) -> Floats:
-        """The share of time with 0, 1, 2, … customers in the system.
+        """p₀, p₁, p₂, …: the share of time with 0, 1, 2, … customers in the system.
 
-        The array ends at ``up_to``. By default it ends at the last state of a finite system of
-        up to a million places, and otherwise where less than 1e-12 is left.
+        Parameters
+        ----------
+        up_to
+            The last state to list. By default it is the last state of a finite system of up to a
+            million places, and otherwise the one beyond which less than 1e-12 is left.
+
+        Returns
+        -------
+        array
+            Its entry n is pₙ.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+        >>> qcore.solve(queue).state_probabilities(3).round(3).tolist()
+        [0.111, 0.222, 0.222, 0.148]
         """
         if up_to is None:
             return np.array(self._details.state_probabilities(None))
@@ -111,12 +164,38 @@ class OnDemand:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(OnDemand):
-    """Exact long-run measures, in the queue's own unit of time.
+    """The exact long-run measures that ``solve`` returns, in the queue's own unit of time.
 
-    Waits are over admitted customers, and one who abandons waits until leaving. Blocking and
-    abandonment are shares of all arrivals, ``throughput`` counts completed services, and numbers
-    are averages over time. ``log_mean_wait`` is the natural logarithm of ``mean_wait``, and keeps
-    its digits where that underflows. It is −inf only if nobody ever waits.
+    Waits are over admitted customers, and one who abandons waits until leaving. Numbers of
+    customers are averages over time. Little's law joins the two: L = λW, with λ the rate of
+    admissions. ``wait_probability``, ``variance_in_system`` and the distributions are worked out
+    when asked for, and raise ``NotAvailableError`` where no exact method gives them.
+
+    Attributes
+    ----------
+    queue, method
+        What was solved, and the name of the method.
+    mean_wait, mean_time_in_system
+        W_q, the time before service, and W, which includes the service.
+    mean_queue_length, mean_in_system
+        L_q, the number waiting, and L, which includes those in service.
+    utilization, idle_servers
+        The share of the servers that are busy, and the mean number that are not.
+    throughput
+        Completed services a unit of time.
+    blocking_probability, abandon_probability
+        The shares of all arrivals who find the system full, and who give up waiting.
+    log_mean_wait
+        The natural logarithm of ``mean_wait``, which keeps its digits where that underflows. It is
+        −inf only if nobody ever waits.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> result = qcore.solve(queue)
+    >>> round(result.mean_queue_length, 4), round(queue.arrival_rate * result.mean_wait, 4)
+    (0.8889, 0.8889)
     """
 
     queue: Queue = field(repr=False)

@@ -1,5 +1,7 @@
 """One approximation applied to one queue."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -17,11 +19,28 @@ from qcore.queue import Queue
 
 @dataclass(frozen=True, kw_only=True)
 class Approximation:
-    """Approximate long-run means, in the queue's own unit of time.
+    """The approximate long-run means that ``approximate`` returns, in the queue's unit of time.
 
-    Where a formula breaks down, ``valid`` is False, ``note`` says how, and the measures keep the
-    formula's raw values. ``log_mean_wait`` keeps its digits where ``mean_wait`` underflows; it
-    is None if the value is not valid.
+    Attributes
+    ----------
+    queue, key, method
+        The queue, the key of the formula and its name.
+    mean_wait, mean_time_in_system, mean_queue_length, mean_in_system, utilization
+        W_q, W, L_q, L and ρ, as in ``Solution``.
+    valid, note
+        Where the formula is negative or has passed through a pole, ``valid`` is False, ``note``
+        says which, and the measures keep the formula's raw values.
+    log_mean_wait
+        The natural logarithm of ``mean_wait``, which keeps its digits where that underflows. It is
+        None if the value is not valid.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/D/3", arrival_rate=2, mean_service=1)
+    >>> result = qcore.approximate(queue, "cosmetatos")
+    >>> result.method, result.valid
+    ('Cosmetatos (approximate)', True)
     """
 
     queue: Queue = field(repr=False)
@@ -38,9 +57,34 @@ class Approximation:
 
 
 def approximate(queue: Queue, method: str = "recommended") -> Approximation:
-    """The mean measures of a GI/G/s queue by the published formula with the key ``method``.
+    """The mean measures of a GI/G/s queue by a published formula.
 
-    The formula gives the mean wait, and Little's law the rest.
+    The formula gives the mean wait, and Little's law the rest. That of Allen and Cunneen is
+    W_q ≈ (cₐ² + cₛ²)/2 × the wait in M/M/s, where cₐ² and cₛ² are the squared coefficients of
+    variation of the interarrival and service times. Kimura (1992) compares most of the others.
+
+    Parameters
+    ----------
+    queue
+        A stable ``Queue`` with finitely many servers, and no capacity, population or patience.
+    method
+        The key of the formula. These suit any such queue: "recommended" (Kimura's formula 1.1),
+        "new_i", "page", "kimura86", "kimura91", "allen_cunneen" and "kraemer_langenbach_belz". An
+        unknown key is refused with a list of all that suit this queue.
+
+    Returns
+    -------
+    Approximation
+        The means. Check ``valid``, since some formulas break down for some queues.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/D/3", arrival_rate=2, mean_service=1)
+    >>> round(qcore.approximate(queue, "allen_cunneen").mean_wait, 4)
+    0.2222
+    >>> round(qcore.solve(queue).mean_wait, 4)
+    0.2343
     """
     entry = _checked_method(queue, method)
     blocks = Blocks.of(queue.interarrival, queue.service, queue.servers, queue.load)

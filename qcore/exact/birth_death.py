@@ -1,5 +1,7 @@
 """The steady state of a birth–death chain, and the chain with rates of the user's own."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,11 +21,26 @@ _LISTED_IN_FULL = 1_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class BirthDeath:
-    """A chain on the states 0 to n with rates of your own.
+    """A chain on the states 0 to n with rates of your own, for ``solve`` and ``transient``.
 
-    ``birth_rates`` is λ₀, …, λₙ₋₁, where λₖ leads from k to k + 1. ``death_rates`` is μ₁, …, μₙ,
-    where μₖ leads from k to k − 1 and is the rate of all servers together. Customers beyond
-    ``servers`` count as waiting. The chain starts empty, so a birth rate of 0 cuts it short.
+    In the long run the flows between neighbouring states balance: pₖ·λₖ = pₖ₊₁·μₖ₊₁. The chain
+    starts empty, so a birth rate of 0 cuts it short.
+
+    Parameters
+    ----------
+    birth_rates
+        λ₀, …, λₙ₋₁, where λₖ leads from k to k + 1.
+    death_rates
+        μ₁, …, μₙ, where μₖ leads from k to k − 1 and is the rate of all servers together.
+    servers
+        Customers beyond this number count as waiting.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> chain = qcore.BirthDeath(birth_rates=[2, 1], death_rates=[2, 2])
+    >>> qcore.solve(chain).state_probabilities().round(3).tolist()
+    [0.4, 0.4, 0.2]
     """
 
     birth_rates: Sequence[float]
@@ -110,10 +127,29 @@ class ChainDetails(Details):
 
 @dataclass(frozen=True, kw_only=True)
 class ChainSolution(OnDemand):
-    """The measures of a ``BirthDeath`` chain, named as for a queue.
+    """The measures that ``solve`` returns for a ``BirthDeath`` chain, named as in ``Solution``.
 
-    A birth is an admitted customer and a death a departure. Times follow by Little's law. A
-    measure that the rates do not define raises ``NotAvailableError``.
+    A birth is an admitted customer and a death a departure. Times follow by Little's law. A measure
+    that the rates do not define raises ``NotAvailableError``.
+
+    Attributes
+    ----------
+    queue, method
+        The chain, and the name of the method.
+    mean_queue_length, mean_in_system
+        The mean number beyond the servers, and the mean state.
+    utilization, idle_servers
+        The share of the servers that are busy, and the mean number that are not.
+    throughput
+        Deaths a unit of time.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> chain = qcore.BirthDeath(birth_rates=[2, 1], death_rates=[2, 2])
+    >>> result = qcore.solve(chain)
+    >>> round(result.mean_in_system, 3), round(result.throughput, 3)
+    (0.8, 1.2)
     """
 
     queue: BirthDeath = field(repr=False)
@@ -128,18 +164,22 @@ class ChainSolution(OnDemand):
 
     @property
     def log_mean_wait(self) -> float:
+        """The natural logarithm of ``mean_wait``, which keeps its digits where that underflows."""
         return self._times()[0]
 
     @property
     def mean_wait(self) -> float:
+        """W_q: the mean number waiting over the throughput."""
         return math.exp(self._times()[0])
 
     @property
     def mean_time_in_system(self) -> float:
+        """W: the mean number in system over the throughput."""
         return math.exp(self._times()[1])
 
     @property
     def blocking_probability(self) -> float:
+        """Always refused: birth rates do not say how many are turned away."""
         raise NotAvailableError(
             "blocking_probability is not defined: birth rates do not say how many are turned "
             "away. state_probabilities()[-1] is the share of time that the system is full."
@@ -147,6 +187,7 @@ class ChainSolution(OnDemand):
 
     @property
     def abandon_probability(self) -> float:
+        """Always refused: death rates do not say who leaves unserved."""
         raise NotAvailableError(
             "abandon_probability is not defined: death rates do not say who leaves unserved. "
             "Use a Queue with a patience."

@@ -3,6 +3,8 @@
 Everything here broadcasts, and costs the same for any number of servers.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -19,12 +21,57 @@ _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(24)
 
 
 def erlang_b(servers: ArrayLike, offered_load: ArrayLike) -> Any:
-    """The share of arrivals that a system without waiting room turns away."""
+    """Erlang's loss formula: the share of arrivals turned away where there is no room to wait.
+
+    B(s, a) = (aˢ/s!) / (1 + a + a²/2! + … + aˢ/s!). It holds for Poisson arrivals and any
+    distribution of the service time.
+
+    Parameters
+    ----------
+    servers
+        s: a whole number, or an array of them.
+    offered_load
+        a: the arrival rate times the mean service time, in erlangs, or an array.
+
+    Returns
+    -------
+    float or array
+        An array if either argument is one; the two broadcast.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> qcore.erlang_b([1, 2, 3], 2).round(3).tolist()
+    [0.667, 0.4, 0.211]
+    """
     return plain(np.exp(log_erlang_b(*_checked(servers, offered_load))))
 
 
 def erlang_c(servers: ArrayLike, offered_load: ArrayLike) -> Any:
-    """The share of arrivals that must wait in M/M/s."""
+    """Erlang's delay formula: the share of arrivals who must wait in M/M/s.
+
+    C(s, a) = s·B / (s − a·(1 − B)), where B is ``erlang_b(s, a)``. The mean wait is then C/(s − a)
+    mean service times.
+
+    Parameters
+    ----------
+    servers
+        s: a whole number, or an array of them.
+    offered_load
+        a: the arrival rate times the mean service time, in erlangs, or an array. It must be
+        below s, or ``OverloadedError`` is raised.
+
+    Returns
+    -------
+    float or array
+        An array if either argument is one; the two broadcast.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> round(qcore.erlang_c(3, 2), 4)
+    0.4444
+    """
     s, a = _checked(servers, offered_load)
     if (over := a >= s).any():
         load = float(a[over].flat[0])

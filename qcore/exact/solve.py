@@ -1,5 +1,7 @@
 """Pick the exact method that suits a queue."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import overload
@@ -28,11 +30,38 @@ def solve(queue: Queue) -> Solution: ...
 @overload
 def solve(queue: BirthDeath) -> ChainSolution: ...
 def solve(queue: Queue | BirthDeath) -> Solution | ChainSolution:
-    """The exact steady state of ``queue``, or a refusal that says why not and what will work.
+    """The exact steady state of a queue: its long-run waits, numbers and probabilities.
 
-    It covers M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s; M/M/s with any of a capacity, a
-    population and exponential patience; loss systems and infinitely many servers with any service
-    law; and a ``BirthDeath`` chain. ``method`` on the result names the method used.
+    It picks the method that fits: for M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s; for M/M/s with any
+    of a capacity, a population and exponential patience; and for loss systems and infinitely many
+    servers with any service law. It never approximates.
+
+    Parameters
+    ----------
+    queue
+        A ``Queue``, or a ``BirthDeath`` chain.
+
+    Returns
+    -------
+    Solution
+        The measures, and in ``method`` the method used. A chain gives a ``ChainSolution``.
+
+    Raises
+    ------
+    OverloadedError
+        If the line grows without bound.
+    NotAvailableError
+        If no exact method covers the queue. The message says what will work.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> result = qcore.solve(queue)
+    >>> result.method
+    "M/M/s: Erlang's C formula"
+    >>> round(result.mean_wait, 4), round(result.wait_probability, 4)
+    (0.4444, 0.4444)
     """
     if isinstance(queue, BirthDeath):
         return solve_birth_death(queue)

@@ -1,5 +1,7 @@
 """Time-dependent state probabilities of the Markov family."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,11 +35,28 @@ _JUMPS_BEFORE_PADE = 400
 
 @dataclass(frozen=True, eq=False)
 class Transient:
-    """The law of the number in system at each of ``times``.
+    """The distribution of the number in system over time, as ``transient`` returns it.
 
-    ``probabilities[i, k]`` is pₖ(times[i]). For a single time it is one row, and the measures
-    are floats. ``error_bound`` limits Σₖ |error in pₖ(t)| at every time, states beyond the last
-    column included.
+    For a single time, ``probabilities`` is one row and the measures are floats.
+
+    Attributes
+    ----------
+    times
+        As they were given.
+    probabilities
+        ``probabilities[i, k]`` is the probability of k customers at ``times[i]``.
+    mean_in_system, mean_queue_length, variance
+        L(t), L_q(t) and the variance of the number in system, at each time.
+    error_bound
+        A limit on Σₖ |error in pₖ(t)| at every time, states beyond the last column included.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> result = qcore.transient(queue, [0, 1], initial=2)
+    >>> result.probabilities[:, :3].round(3).tolist()
+    [[0.0, 0.0, 1.0], [0.112, 0.27, 0.284]]
     """
 
     times: Any
@@ -49,15 +68,33 @@ class Transient:
 
 
 def transient(queue: Queue | BirthDeath, times: ArrayLike, initial: ArrayLike = 0) -> Transient:
-    """Solve the forward equations p′ = pQ, whether or not there is a steady state.
+    """How the number in system changes from a given start, with or without a steady state.
 
-    ``initial`` is the number in system at time 0, or a list of the probabilities of 0, 1, 2, …
+    It solves the forward equations p′(t) = p(t)·Q, where pₖ(t) is the probability of k customers at
+    time t and Q holds the rates of arrival and departure.
 
-    The equations are solved on a window of states that follows the probability: by
-    uniformisation at first and where times crowd, and otherwise by Padé steps, which lengthen.
-    Exact evolution never enlarges an error, so the errors of the steps simply add. Those of the
-    window and of the Poisson series are counted. That of a Padé step is taken as the gap between
-    one whole step and the two half steps that are kept, which overstates it many times.
+    Parameters
+    ----------
+    queue
+        A ``Queue`` whose times are all exponential, overloaded or not, or a ``BirthDeath`` chain.
+    times
+        One time or a list of them, 0 or more, in any order.
+    initial
+        The number in system at time 0, or a list of the probabilities of 0, 1, 2, …
+
+    Returns
+    -------
+    Transient
+        The probabilities and means at each time, with a bound on their error.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> qcore.transient(queue, [1, 10, 100]).mean_in_system.round(2).tolist()
+    [1.28, 2.73, 2.89]
+    >>> round(qcore.solve(queue).mean_in_system, 2)
+    2.89
     """
     if not isinstance(queue, Queue | BirthDeath):
         raise InvalidInputError(
@@ -135,7 +172,14 @@ def _start(initial: ArrayLike, last: float) -> tuple[int, Floats]:
 
 
 class _March:
-    """The law at time ``now``, held from state ``first`` on, and the error so far."""
+    """The law at time ``now``, held from state ``first`` on, and the error so far.
+
+    The equations are solved on a window of states that follows the probability: by
+    uniformisation at first and where times crowd, and otherwise by Padé steps, which lengthen.
+    Exact evolution never enlarges an error, so the errors of the steps simply add. Those of the
+    window and of the Poisson series are counted. That of a Padé step is taken as the gap between
+    one whole step and the two half steps that are kept, which overstates it many times.
+    """
 
     def __init__(self, queue: Queue | BirthDeath, first: int, law: Floats, rows: int) -> None:
         self.queue, self.first, self.law, self.rows = queue, first, law, rows

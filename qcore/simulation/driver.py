@@ -1,5 +1,7 @@
 """``simulate``: checks the question, then feeds customers to the engine chunk by chunk."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import replace
@@ -23,7 +25,21 @@ CELLS = 65  # the least warm-up is one of them, which leaves four for each batch
 
 
 class SimulationWarning(UserWarning):
-    """A run is too short for its intervals to be trusted."""
+    """A run is too short, or saw too few waits or losses, for its intervals to be trusted.
+
+    The message says what to do, and stays in the result's ``warnings``.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import qcore
+    >>> busy = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.99, mean_service=1)
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", qcore.SimulationWarning)
+    ...     result = qcore.simulate(busy, 1000, seed=1)
+    >>> result.warnings[0].split(":")[0]
+    'The run is too short to trust'
+    """
 
 
 def simulate(
@@ -39,14 +55,51 @@ def simulate(
     record: bool = False,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Simulate ``queue`` event by event, from empty.
+    """Simulate any queue event by event, from empty.
 
-    ``customers`` arrivals (100,000 by default) estimate the steady state, with 95% intervals from
-    batch means. The first ``warmup`` of them are dropped; by default that number is found from
-    the run. A ``horizon``, a ``schedule`` or a ``trace`` instead describes one run, even of an
-    overloaded queue. ``priorities`` are the classes' shares of the arrivals, highest first.
-    ``record`` keeps a row for each customer, and ``progress`` is called with the share done.
-    One ``seed`` gives the same customers in any order of service and with any number of servers.
+    By default it estimates the steady state: the run is cut into 16 nearly independent batches, and
+    the spread of their means gives each measure a 95% interval. Four times the customers about
+    halve an interval. A ``horizon``, a ``schedule`` or a ``trace`` instead describes one run, even
+    of an overloaded queue.
+
+    Parameters
+    ----------
+    queue
+        The ``Queue`` to simulate.
+    customers
+        The number of arrivals, 100,000 by default.
+    seed
+        A whole number or a NumPy generator. One seed gives the same customers in any order of
+        service and with any number of servers.
+    horizon
+        Run until this time, in place of a number of customers.
+    warmup
+        The number of early arrivals to leave out. By default it is found from the run.
+    priorities
+        Each class's share of the arrivals, highest class first, such as [0.3, 0.7]. Customers are
+        then served by class, whatever the queue's discipline, and no service is interrupted.
+    schedule
+        A ``Schedule`` of arrival rates or servers that change over time.
+    trace
+        A ``Trace`` of given customers, to replay in place of random ones.
+    record
+        Whether to keep a row for each customer, in the result's ``customers``.
+    progress
+        A function to call with the share done, from 0 to 1.
+
+    Returns
+    -------
+    Simulation
+        The measures of ``solve``, each with a ``value`` and the ``low`` and ``high`` ends of its
+        interval. A ``SimulationWarning`` is issued if the intervals may be too narrow.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> wait = qcore.simulate(queue, customers=200_000, seed=1).mean_wait
+    >>> wait.low < qcore.solve(queue).mean_wait < wait.high
+    True
     """
     result = run(
         queue,

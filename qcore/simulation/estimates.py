@@ -15,7 +15,25 @@ UNSEEN = 3.69  # the 97.5% upper limit for the mean of a Poisson count of zero
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated ``value`` and its 95% confidence interval: three numbers, or three arrays."""
+    """A simulated value with its 95% confidence interval: three numbers, or three arrays.
+
+    In about 95 runs of 100, the interval holds the true value. ``float(estimate)`` is its value.
+
+    Attributes
+    ----------
+    value
+        What the run measured.
+    low, high
+        The ends of the interval, which need not be symmetric about the value.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> busy = qcore.simulate(queue, seed=1).utilization
+    >>> round(busy.value, 1), busy.low < 2 / 3 < busy.high
+    (0.7, True)
+    """
 
     value: Any
     low: Any

@@ -1,5 +1,7 @@
 """What a run can be given besides its queue, and the limits on a run."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -26,11 +28,30 @@ MAX_CLASSES = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
-    """Arrival rates and numbers of servers that are constant within each ``interval`` of time.
+    """Arrival rates and numbers of servers that change over time, for ``simulate``.
 
-    A list that is left out is taken from the queue. The interarrival law keeps its shape and runs
-    on a clock that follows the rate, so exponential times give a non-homogeneous Poisson process.
-    When servers are cut, nobody is interrupted: the first to finish go off duty.
+    The interarrival law keeps its shape and runs on a clock that follows the rate, so exponential
+    times give a non-homogeneous Poisson process. When servers are cut, nobody is interrupted: the
+    first to finish go off duty.
+
+    Parameters
+    ----------
+    interval
+        The length of time for which each value holds.
+    arrival_rates
+        Arrivals a unit of time, in each interval. If left out, the queue's own rate holds.
+    servers
+        The servers on duty in each interval. If left out, the queue's own number holds.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    >>> day = qcore.Schedule(interval=60, arrival_rates=[1, 4, 2], servers=[2, 5, 3])
+    >>> day.duration
+    180.0
+    >>> qcore.simulate(queue, schedule=day, seed=1).steady_state
+    False
     """
 
     interval: float
@@ -71,10 +92,27 @@ class Schedule:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trace:
-    """Given customers: when each arrives, the service it needs and how long it would wait.
+    """Given customers, for ``simulate`` to replay through a queue's servers.
 
-    Rows may be in any order, and those that arrive together keep theirs. A patience may be
-    infinite.
+    Customers may be listed in any order, and those who arrive together keep theirs.
+
+    Parameters
+    ----------
+    arrivals
+        The time at which each arrives.
+    services
+        The service time that each needs.
+    patiences
+        How long each would wait before leaving, which may be infinite. If left out, the queue's own
+        patience holds.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> trace = qcore.Trace(arrivals=[0, 1, 2], services=[3, 3, 1])
+    >>> desk = qcore.Queue.from_kendall("M/M/1", arrival_rate=1, mean_service=1)
+    >>> qcore.simulate(desk, trace=trace, record=True).customers["wait"].tolist()
+    [0.0, 2.0, 4.0]
     """
 
     arrivals: Floats

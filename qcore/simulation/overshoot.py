@@ -1,5 +1,7 @@
 """``simulate_overshoot``: the overshoot in M/G/1 from paths of the workload alone."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -36,10 +38,37 @@ def simulate_overshoot(
     """Simulate the excess when the workload of an M/G/1 queue first exceeds ``threshold``.
 
     Busy periods are independent, so the overshoot from an empty start is that of one busy period
-    given that it crosses. Where crossings are rare they are made common by importance sampling.
-    The run ends when the effective sample size, (Σw)²/Σw², reaches ``crossings``, or at a budget
-    of 50 million arrivals. It then warns, or refuses if it has under 1,000 effective crossings.
-    ``progress`` is called with the share done.
+    given that it crosses. Where crossings are rare they are made common by importance sampling,
+    and each gets a weight w.
+
+    Parameters
+    ----------
+    queue
+        A stable ``Queue`` with Poisson arrivals, one server, and no capacity, population or
+        patience.
+    threshold
+        The level of unfinished work, in the queue's unit of time.
+    crossings
+        The effective sample size to reach, (Σw)²/Σw², from 1,000 to 1,000,000. A run also stops at
+        50 million arrivals. It then notes that in ``warnings``, or is refused if under 1,000.
+    seed
+        A whole number, which makes the run repeatable.
+    progress
+        A function to call with the share done, from 0 to 1.
+
+    Returns
+    -------
+    SimulatedOvershoot
+        The mean, coefficient of variation and cdf of the overshoot, with 95% intervals.
+
+    Examples
+    --------
+    Exponential service has no memory, so the overshoot is distributed as a service time.
+
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.25, mean_service=2)
+    >>> round(qcore.simulate_overshoot(queue, threshold=10, seed=1).mean.value, 1)
+    2.0
     """
     _require_mg1(queue)
     threshold = checks.non_negative("threshold", threshold)

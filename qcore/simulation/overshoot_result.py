@@ -1,5 +1,7 @@
 """Estimates from a weighted sample of independent overshoots."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 
@@ -61,10 +63,30 @@ class Sample:
 
 @dataclass(frozen=True)
 class SimulatedOvershoot:
-    """The overshoot by simulation. Every estimate has a 95% interval.
+    """The overshoot as ``simulate_overshoot`` returns it, with 95% intervals.
 
-    ``method`` is "plain simulation" or "importance sampling". ``effective_sample_size`` is the
-    number of unweighted crossings that the sample is worth, and ``arrivals`` the work it took.
+    Attributes
+    ----------
+    mean, cv
+        Each an ``Estimate``: of the mean, and of the standard deviation over the mean.
+    threshold
+        The level that was crossed.
+    method
+        "plain simulation" or "importance sampling".
+    effective_sample_size
+        The number of unweighted crossings that the sample is worth.
+    arrivals
+        The number of arrivals simulated.
+    warnings
+        Reasons to doubt the intervals, if any.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.25, mean_service=2)
+    >>> result = qcore.simulate_overshoot(queue, threshold=30, seed=1)
+    >>> result.method, round(result.cv.value, 1)
+    ('importance sampling', 1.0)
     """
 
     mean: Estimate
@@ -78,7 +100,25 @@ class SimulatedOvershoot:
     _unit: float = field(repr=False)
 
     def cdf(self, y: ArrayLike) -> Estimate:
-        """P(overshoot ≤ y), for a number or an array. Each interval is for its own y."""
+        """P(overshoot ≤ y).
+
+        Parameters
+        ----------
+        y
+            An amount of work, or an array of them.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``y``. Each interval is for its own y.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.25, mean_service=2)
+        >>> round(qcore.simulate_overshoot(queue, threshold=10, seed=1).cdf(2).value, 1)
+        0.6
+        """
         given = checks.numbers("y", y)
         shares = [self._sample.share(each / self._unit) for each in given.ravel().tolist()]
         return Estimate(
