@@ -49,7 +49,7 @@ class MatrixTail:
         so their ratio. With many phases J is sparse, and this is far quicker than squaring. It is
         None for a small matrix, or if rates of very different sizes make it the slower way.
         """
-        size, entries = self.start.size, np.count_nonzero(self.generator)
+        size, entries = self.start.size, int(np.count_nonzero(self.generator))
         # Five evaluations by squaring, over the cost of one step; both in about nanoseconds.
         blocks = int(5 * size**3 / (6000 + min(3 * entries, size**2 / 3))) // _BLOCK
         if blocks < 16:
@@ -59,7 +59,7 @@ class MatrixTail:
         rows, terms, row = np.empty((_BLOCK, size)), [], self.start
         for _ in range(blocks):
             for n in range(_BLOCK):
-                rows[n], row = row, jump @ row
+                rows[n], row = row, floats(jump @ row)
             terms.append(rows @ self.weights)
             if terms[-1][-1] <= 1e-40 * terms[0][0]:
                 return np.concatenate(terms), 1.0

@@ -232,7 +232,9 @@ class Simulation:
         wait, delayed = self.mean_wait, self.wait_probability
         u = np.minimum(seen / delayed.value, 1)
         spread = np.sqrt(delayed.value * np.maximum(1 - u + special.xlogy(u, u), 0))
-        allowed = (np.sqrt(seen) + math.log(wait.high / wait.value) * spread / 2) ** 2
+        # The relative error of a mean wait grows with that mean, so take it at the upper end.
+        error = wait.high / wait.value * math.log(wait.high / wait.value)
+        allowed = (np.sqrt(seen) + error * spread / 2) ** 2
         with np.errstate(over="ignore"):
             exponential = delayed.high * np.exp(-np.maximum(t, 0) * delayed.value / wait.high)
         return floats(np.minimum(allowed, exponential))
