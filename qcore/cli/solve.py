@@ -7,10 +7,12 @@ import re
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from qcore import checks, kendall
+from qcore.cli import typed_units
 from qcore.cli.console import legible
+from qcore.cli.typed_units import Amount, converted, number
 from qcore.errors import InvalidInputError, NotAvailableError, QueueError, TooLargeError
 from qcore.exact.solve import solve
 from qcore.measures import MEASURES
@@ -19,11 +21,13 @@ from qcore.solution import Solution
 
 MAX_STATES = 1_000_000
 
+_SUSPECT_LOAD = 10  # a queue with a capacity or patience has an answer even at such a load
+_GIVE_UNITS = f"write the units out, as in {typed_units.EXAMPLE}"
 _SCV = "squared coefficient of variation of the {} times, for laws such as G and H2"
 _ARGUMENTS = {
-    "arrival_rate": "arrivals a unit of time; with a population, for each idle member",
+    "arrival_rate": "arrivals a unit of time, as 26/h; with a population, for each idle member",
     "mean_interarrival": "or the mean time between arrivals",
-    "mean_service": "mean service time",
+    "mean_service": "mean service time, as 90s",
     "service_rate": "or the services a unit of time of one busy server",
     "mean_patience": "mean time that a customer will wait, for a notation with +M",
     "abandon_rate": "or the rate at which one waiting customer leaves",
@@ -34,6 +38,8 @@ _ARGUMENTS = {
     "service_scv": _SCV.format("service"),
     "patience_scv": _SCV.format("patience"),
 }
+_RATES = ("arrival_rate", "service_rate", "abandon_rate")
+_TIMES = ("mean_interarrival", "mean_service", "mean_patience")
 _LETTERS = "csKNk"
 _GLOSSES = {
     "wait_probability": " (of those admitted)",
@@ -42,61 +48,109 @@ _GLOSSES = {
     "abandon_probability": " (of all arrivals)",
     "throughput": " (completed services)",
 }
-_Row = tuple[str, str, float | None]
+_Row = tuple[str, str, str]
+
+
+class _Units(NamedTuple):
+    """The units of the results, or None for bare numbers. The queue is solved in ``time``."""
+
+    time: str | None
+    rate: str | None
+
+    def typed_rate(self, rate: float) -> float:
+        return (
+            converted(rate, self.time, self.rate, is_rate=True) if self.time and self.rate else rate
+        )
+
+    def shown(self, value: float | None, kind: str = "count") -> str:
+        if value is None:
+            return "not available"
+        digits = f"{value:,}" if isinstance(value, int) else f"{value:,.6g}".replace("inf", "∞")
+        unit = {"time": f" {self.time}", "rate": f" per {self.rate}"}.get(kind, "")
+        return digits + (unit if self.time else "")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        "The exact steady state of a queue. Give all times and rates in one unit of your choice. "
-        "Example: queuescope solve M/D/10 --arrival-rate 9 --mean-service 1"
+        "The exact steady state of a queue. Give every time and rate with a unit (us, ms, s, min, "
+        "h, day or week), or all as bare numbers in one unit of your choice. Times come back in "
+        "the unit of the service, and rates in that of the arrivals. "
+        f"Example: queuescope solve M/M/1 {typed_units.EXAMPLE}"
     )
     parser.add_argument("notation", nargs="+", help="such as M/M/3, M/M/c/K, M/G/inf or M/M/5+M")
     queue = parser.add_argument_group("the queue (a number may be a fraction, such as 20/60)")
     for name, meaning in _ARGUMENTS.items():
-        queue.add_argument(_flag(name), type=_number, metavar="X", help=meaning)
+        if name in _RATES:
+            queue.add_argument(_flag(name), type=typed_units.rate, metavar="RATE", help=meaning)
+        elif name in _TIMES:
+            queue.add_argument(_flag(name), type=typed_units.time, metavar="TIME", help=meaning)
+        else:
+            queue.add_argument(_flag(name), type=number, metavar="X", help=meaning)
     queue.add_argument("--discipline", metavar="ORDER", help="FIFO, LIFO, SIRO, PRI or GD")
     letters = parser.add_argument_group("letters in the notation")
     for letter in _LETTERS:
-        letters.add_argument(f"-{letter}", f"--{letter}", type=_number, metavar="X")
+        letters.add_argument(f"-{letter}", f"--{letter}", type=number, metavar="X")
     letters.add_argument(
         "--let", type=_letter, action="append", default=[], metavar="m=X", help="any other letter"
     )
     output = parser.add_argument_group("the output")
-    repeated: dict[str, Any] = {"type": _number, "action": "append"}
-    output.add_argument("--within", **repeated, metavar="T", help="add P(wait <= T); may repeat")
+    output.add_argument(
+        "--within",
+        type=typed_units.time,
+        action="append",
+        default=[],
+        metavar="TIME",
+        help="add P(wait <= TIME); may repeat",
+    )
     output.add_argument(
         "--quantile",
-        **repeated,
+        type=number,
+        action="append",
         metavar="P",
         help="quantile of the wait; may repeat (default: 0.5, 0.9 and 0.99)",
     )
-    output.add_argument("--states", type=_number, metavar="N", help="list P(0) to P(N)")
+    output.add_argument("--states", type=number, metavar="N", help="list P(0) to P(N)")
     output.add_argument("--json", action="store_true", help="print JSON instead of a table")
     parser.set_defaults(run=_run)
 
 
 def _run(options: argparse.Namespace) -> None:
     text = " ".join(options.notation)
+    units = _units(options)
     try:
         given = {name: getattr(options, name) for name in (*_ARGUMENTS, *_LETTERS, "discipline")}
+        given |= {name: x.in_unit(units.time) for name, x in given.items() if isinstance(x, Amount)}
         for letter, value in options.let:
             if given.get(letter) not in (None, value):
                 raise InvalidInputError(f"The letter {letter} has two values. Give only one.")
             given[letter] = value
         queue = Queue.from_kendall(text, **given)
-        report = _report(queue, options)
+        report = _report(queue, options, units)
     except QueueError as error:
-        raise type(error)(_with_flags(str(error))) from None
+        raise type(error)(_with_units(_with_flags(str(error)), units)) from None
     if options.json:
         infinite = {key: None for key, value in report.items() if value in (math.inf, -math.inf)}
         print(json.dumps(report | infinite, allow_nan=False))
     else:
-        print(_table(queue, kendall.parse(text), report))
+        print(_table(queue, kendall.parse(text), report, units))
 
 
-def _report(queue: Queue, options: argparse.Namespace) -> dict[str, Any]:
+def _units(options: argparse.Namespace) -> _Units:
+    """Times follow the service as it was typed, and rates the arrivals."""
+    given = [(_flag(name), x) for name in (*_RATES, *_TIMES) if (x := getattr(options, name))]
+    within = [("--within", t) for t in options.within]
+    typed_units.require_all_or_none({f"{flag} {x.text}": x for flag, x in given + within})
+    for flag, x in given + within:  # before conversion, so that a refusal quotes what was typed
+        if x.unit:
+            (checks.non_negative if flag == "--within" else checks.positive)(flag, x.value)
+    service = options.mean_service or options.service_rate
+    arrivals = options.arrival_rate or options.mean_interarrival
+    return _Units(service.unit if service else None, arrivals.unit if arrivals else None)
+
+
+def _report(queue: Queue, options: argparse.Namespace, units: _Units) -> dict[str, Any]:
     """The measures under their names in ``solve``; what is unavailable is None, with a reason."""
-    times = [checks.non_negative("--within", t) for t in options.within or []]
+    times = [checks.non_negative("--within", t.in_unit(units.time)) for t in options.within]
     levels = [checks.number("--quantile", p) for p in options.quantile or [0.5, 0.9, 0.99]]
     for p in levels:
         if not 0 <= p < 1:
@@ -108,11 +162,14 @@ def _report(queue: Queue, options: argparse.Namespace) -> dict[str, Any]:
     wanted: dict[str, Callable[[], Any]] = {
         name: partial(getattr, result, name) for name in (*MEASURES, "log_mean_wait")
     }
+    wanted["throughput"] = lambda: units.typed_rate(result.throughput)
     wanted["wait_cdf"] = lambda: {f"{t:.15g}": result.wait_cdf(t) for t in times}
     wanted["wait_quantile"] = lambda: {f"{p:.15g}": result.wait_quantile(p) for p in levels}
     if options.json or last is not None:
         wanted["state_probabilities"] = partial(_states, result, last)
     report: dict[str, Any] = {"queue": queue.kendall, "method": result.method}
+    if units.time:
+        report["units"] = {"time": units.time, "rate": f"1/{units.rate}"}
     reasons = {}
     for name, measure in wanted.items():
         try:
@@ -129,44 +186,56 @@ def _states(result: Solution, last: int | None) -> list[float]:
     return list(states.tolist())
 
 
-def _table(queue: Queue, typed: kendall.Notation, report: dict[str, Any]) -> str:
-    each = "" if queue.population is None else " of one idle member"
-    inputs: list[_Row] = [
-        (f"Arrival rate{each}", "λ", queue.arrival_rate),
-        ("Service rate of one server", "μ", 1 / queue.service.mean),
-        ("Servers", "s", queue.servers),
-        (f"Offered load{each}, in erlangs", "a", queue.offered_load),
+def _inputs(queue: Queue, units: _Units) -> list[_Row]:
+    shown, each = units.shown, "" if queue.population is None else " of one idle member"
+    rows = [
+        (f"Arrival rate{each}", "λ", shown(units.typed_rate(queue.arrival_rate), "rate")),
+        (
+            "Service rate of one server",
+            "μ",
+            shown(units.typed_rate(1 / queue.service.mean), "rate"),
+        ),
+        ("Servers", "s", shown(queue.servers)),
+        (f"Offered load{each}, in erlangs", "a", shown(queue.offered_load)),
     ]
     if queue.population is None and queue.servers < math.inf:
-        inputs.append(("Load per server", "ρ", queue.load))
+        rows.append(("Load per server", "ρ", shown(queue.load)))
     if queue.capacity is not None:
-        inputs.append(("Capacity, with those in service", "K", queue.capacity))
-        inputs.append(("Waiting places", "", queue.capacity - queue.servers))
+        rows.append(("Capacity, with those in service", "K", shown(queue.capacity)))
+        rows.append(("Waiting places", "", shown(queue.capacity - queue.servers)))
     if queue.population is not None:
-        inputs.append(("Population", "N", queue.population))
+        rows.append(("Population", "N", shown(queue.population)))
     if queue.patience is not None:
-        inputs.append(("Mean patience", "", queue.patience.mean))
-    measures: list[_Row] = [
-        (m.words + _GLOSSES.get(key, ""), m.symbol, report[key]) for key, m in MEASURES.items()
+        rows.append(("Mean patience", "", shown(queue.patience.mean, "time")))
+    return rows
+
+
+def _table(queue: Queue, typed: kendall.Notation, report: dict[str, Any], units: _Units) -> str:
+    inputs, shown = _inputs(queue, units), units.shown
+    measures = [
+        (m.words + _GLOSSES.get(key, ""), m.symbol, shown(report[key], m.kind))
+        for key, m in MEASURES.items()
     ]
-    waits: list[_Row] = [
-        (f"Share who wait at most {t}", "", share)
+    waits = [
+        (f"Share who wait at most {t} {units.time or ''}".rstrip(), "", shown(share))
         for t, share in (report["wait_cdf"] or {}).items()
     ]
     for p, wait in (report["wait_quantile"] or {}).items():
-        waits.append((f"{100 * float(p):.12g}% wait at most", "", wait))
-    states: list[_Row] = [
-        (f"Share of time with {n} present", f"P({n})", share)
+        waits.append((f"{100 * float(p):.12g}% wait at most", "", shown(wait, "time")))
+    states = [
+        (f"Share of time with {n} present", f"P({n})", shown(share))
         for n, share in enumerate(report.get("state_probabilities") or [])
     ]
     spell = partial(legible, stream=sys.stdout)
     groups = [group for group in (inputs, measures, waits, states) if group]
     width = max(len(words) for group in groups for words, _, _ in group)
     blocks = [
-        "\n".join(f"{words:{width}}  {spell(sign):7} {_shown(x)}" for words, sign, x in group)
+        "\n".join(f"{words:{width}}  {spell(sign):7} {x}" for words, sign, x in group)
         for group in groups
     ]
-    notes = ["Times and rates are in the unit that you gave."]
+    notes = [] if units.time else ["Times and rates are in the unit that you gave."]
+    if not units.time and queue.load >= _SUSPECT_LOAD:
+        notes.append(f"So great a load often comes from mixed units. If so, {_GIVE_UNITS}.")
     fitted = typed.arrival_needs_scv or typed.service_needs_scv
     if fitted and (typed.arrival, typed.service) != (
         queue.interarrival.symbol,
@@ -177,13 +246,21 @@ def _table(queue: Queue, typed: kendall.Notation, report: dict[str, Any]) -> str
             "Other laws that share them may give other values."
         )
     notes += dict.fromkeys(report["unavailable"].values())
-    return spell("\n\n".join([f"{queue}: exact ({report['method']})", *blocks, "\n".join(notes)]))
+    parts = [f"{queue}: exact ({report['method']})", *blocks, "\n".join(notes)]
+    return spell("\n\n".join(filter(None, parts)))
 
 
-def _shown(value: float | None) -> str:
-    if value is None:
-        return "not available"
-    return "∞" if value == math.inf else f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
+def _with_units(message: str, units: _Units) -> str:
+    """Bare numbers may be in mixed units; with units, a refusal quotes converted values."""
+    if units.time is None:
+        return re.sub(r"(?<=mixed units)(.*)\.$", rf"\1, or {_GIVE_UNITS}.", message)
+    message = re.sub(r" [^.]*mixed units.*", "", message)
+    quotes_values = re.match(rf"({'|'.join(map(_flag, _RATES + _TIMES))}) is", message)
+    return (
+        f"{message} Values here are in {units.time} and per {units.time}."
+        if quotes_values
+        else message
+    )
 
 
 def _with_flags(message: str) -> str:
@@ -213,17 +290,7 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _number(text: str) -> float:
-    top, slash, bottom = text.replace("∞", "inf").partition("/")
-    try:
-        return float(top) / (float(bottom) if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        raise argparse.ArgumentTypeError(
-            f"{checks.shown(text)} is not a number such as 0.75 or 3/4"
-        ) from None
-
-
 def _letter(text: str) -> tuple[str, float]:
     if not re.match("[A-Za-z]=", text):
         raise argparse.ArgumentTypeError(f"{checks.shown(text)} is not of the form m=3")
-    return text[0], _number(text[2:])
+    return text[0], number(text[2:])

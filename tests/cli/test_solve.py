@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import sys
 
 import pytest
@@ -74,6 +75,16 @@ def test_a_general_law_is_named(run):
         ("M/M/1 --mean-service 1", "--mean-interarrival or --arrival-rate"),
         ("M/M/1 --mean-service 1 --arrival-rate nan", "--arrival-rate is NaN"),
         ("M/M/1 --mean-service fast", "'fast' is not a number"),
+        ("M/M/1 --arrival-rate 26/h --mean-service 90", "--mean-service 90 has none"),
+        (f"M/M/10 {RATES} --within 20s", "--arrival-rate 9 has none"),
+        ("M/M/1 --arrival-rate 3min --mean-service 90s", "'3min' is a time"),
+        ("M/M/1 --arrival-rate 26/h --mean-service 40/h", "'40/h' is a rate"),
+        ("M/M/1 --arrival-rate 26/moon --mean-service 90s", "unknown unit"),
+        ("M/M/1 --arrival-rate 26/0h --mean-service 90s", "nor a rate such as"),
+        ("M/M/1 --arrival-rate=-26/h --mean-service 90s", "--arrival-rate is -26"),
+        ("M/M/1 --arrival-rate 1/h --mean-service 9s --service-rate 1/min", "are in s and per s"),
+        ("M/M/1 --arrival-rate 26/h", "--mean-service or --service-rate"),
+        ("M/M/14 --arrival-rate 44.34/30min --mean-service 646s", "15.9 erlangs need at least 16"),
     ],
 )
 def test_a_refusal_is_one_line_about_flags(run, line, words):
@@ -93,3 +104,52 @@ def test_a_console_without_greek(monkeypatch, encoding):
     text = console.read()
     assert text.startswith("M/M/inf: exact")
     assert "lambda" in text
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "service", "seconds", "hours"),
+    [
+        ("--arrival-rate=26/h", "--mean-service=90s", 1, 1),
+        ("--arrival-rate=13/30min", "--mean-service=1.5Minutes", 60, 1 / 60),
+        ("--arrival-rate=624per day", "--mean-service=1/40 h", 3600, 24),
+        ("--mean-interarrival=1/26hr", "--service-rate=2/3/min", 60, 1),
+        ("--arrival-rate=4368/week", "--mean-service=9e4ms", 0.001, 168),
+    ],
+)
+def test_units_are_read_and_carried(capsys, arrivals, service, seconds, hours):
+    assert main(["solve", "M/M/1", arrivals, service, "--within=3min", "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert report["utilization"] == pytest.approx(0.65)
+    assert report["mean_wait"] * seconds == pytest.approx(90 * 0.65 / 0.35)
+    assert report["throughput"] / hours == pytest.approx(26)
+    assert report["wait_cdf"] == {f"{180 / seconds:g}": pytest.approx(1 - 0.65 * math.exp(-0.7))}
+    assert report["units"]["time"] == {1: "s", 60: "min", 3600: "h", 0.001: "ms"}[seconds]
+    assert report["units"]["rate"] == {1: "1/h", 1 / 60: "1/min", 24: "1/day", 168: "1/week"}[hours]
+
+
+@pytest.mark.parametrize(
+    ("line", "row"),
+    [
+        ("M/M/1 --arrival-rate 26/h --mean-service 90s", "Mean wait W_q 167.143 s"),
+        ("M/M/1 --arrival-rate 26/h --mean-service 90s", "Service rate of one server μ 40 per h"),
+        ("M/M/4 --arrival-rate 20/h --mean-service 8min --within 0", "Mean wait W_q 2.27051 min"),
+        (
+            "M/M/14 --arrival-rate 100/30min --mean-service 180s --within 20s",
+            "Share who wait at most 20 s 0.88835",
+        ),
+        ("M/M/1+M --arrival-rate 1/h --mean-service 9s --abandon-rate 30/h", "Mean patience 120 s"),
+        ("M/M/1+M --arrival-rate 1/h --mean-service 9s --mean-patience 2m", "Mean patience 120 s"),
+        ("D/D/50 --arrival-rate 5000/s --mean-service 10ms", "Mean wait W_q 0 ms"),
+    ],
+)
+def test_the_table_carries_units(run, line, row):
+    assert row in {" ".join(line.split()) for line in run(line)[1].splitlines()}
+
+
+def test_only_a_wild_load_in_bare_numbers_hints_at_mixed_units(run):
+    hint = "--arrival-rate 26/h --mean-service 90s"
+    assert hint in run("M/M/1 --arrival-rate 26 --mean-service 90")[2]
+    assert hint in run("M/M/1/5 --arrival-rate 26 --mean-service 90")[1]
+    for line in ("--arrival-rate 2 --mean-service 1", "--arrival-rate 26/s --mean-service 90s"):
+        refusal = run(f"M/M/1 {line}")[2]
+        assert "overloaded" in refusal and "unit" not in refusal
