@@ -1,5 +1,7 @@
 """What every law of a non-negative time offers."""
 
+from __future__ import annotations
+
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,10 +19,29 @@ SMALLEST_MEAN, LARGEST_MEAN = 1e-100, 1e100
 
 
 class Distribution(ABC):
-    """The law of a time. ``scv`` is its squared coefficient of variation, variance / mean².
+    """The law of a time: between arrivals, of a service, or of a customer's patience.
 
-    Public methods take a number or an array. Subclasses are frozen dataclasses and supply the
-    underscored kernels, which see only finite, non-negative arrays.
+    This is the type that all laws share. Make one with ``Exponential``, ``Deterministic``,
+    ``Erlang``, ``Gamma``, ``Lognormal``, ``Weibull``, ``Uniform``, ``Hyperexponential``,
+    ``PhaseType``, ``Empirical`` or ``two_moment``. Laws are frozen, and are given by times in any
+    one unit, never by rates.
+
+    Attributes
+    ----------
+    mean
+        The mean time.
+    scv
+        The squared coefficient of variation, variance / mean²: 0 for constant times, 1 for
+        exponential ones, and more for burstier ones.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> service = qcore.Erlang(mean=8, stages=2)
+    >>> isinstance(service, qcore.Distribution)
+    True
+    >>> service.mean, service.scv, service.variance
+    (8.0, 0.5, 32.0)
     """
 
     if TYPE_CHECKING:  # each is a field in some subclasses and a property in others
@@ -38,6 +59,7 @@ class Distribution(ABC):
 
     @property
     def variance(self) -> float:
+        """The variance of the time, scv · mean²."""
         return self.scv * self.mean**2
 
     @property
@@ -46,45 +68,213 @@ class Distribution(ABC):
         return None
 
     def phase_type(self) -> tuple[Floats, Floats]:
-        """The initial probabilities and the sub-generator. Check ``phases`` before asking."""
+        """The law as the time that a Markov chain takes to leave its phases.
+
+        Returns
+        -------
+        initial, generator
+            Arrays: the probability of starting in each phase, and the rates between phases.
+
+        Raises
+        ------
+        NotAvailableError
+            If the law is not phase-type, that is, if ``phases`` is None.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> initial, generator = qcore.Erlang(mean=1, stages=2).phase_type()
+        >>> initial.tolist(), generator.tolist()
+        ([1.0, 0.0], [[-2.0, 2.0], [0.0, -2.0]])
+        """
         raise NotAvailableError(f"{self!r} is not phase-type. two_moment(mean, scv) gives one.")
 
     def with_mean(self, mean: float) -> Self:
-        """The same shape on another time scale."""
+        """The same shape on another time scale.
+
+        Parameters
+        ----------
+        mean
+            The new mean, above 0.
+
+        Returns
+        -------
+        Distribution
+            A new law of the same kind, with the same scv.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> qcore.Uniform(low=1, high=3).with_mean(120)  # from minutes to seconds
+        Uniform(low=60.0, high=180.0)
+        """
         law: Any = self
         rescaled: Self = dataclasses.replace(law, mean=mean)
         return rescaled
 
     def cdf(self, t: ArrayLike) -> Any:
-        """P(X ≤ t)."""
+        """The distribution function, P(X ≤ t).
+
+        Parameters
+        ----------
+        t
+            A time, or an array of times.
+
+        Returns
+        -------
+        float or array
+            The share of times that are at most ``t``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> qcore.Exponential(mean=8).cdf([4, 8, 16]).round(3).tolist()
+        [0.393, 0.632, 0.865]
+        """
         return _extended(self._cdf, t, below=0.0, at_infinity=1.0)
 
     def sf(self, t: ArrayLike) -> Any:
-        """P(X > t), with relative accuracy in the tail."""
+        """The survival function, P(X > t). Unlike 1 − cdf, it keeps its digits far in the tail.
+
+        Parameters
+        ----------
+        t
+            A time, or an array of times.
+
+        Returns
+        -------
+        float or array
+            The share of times that exceed ``t``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> print(f"{qcore.Exponential(mean=1).sf(50):.3g}")
+        1.93e-22
+        """
         return _extended(self._sf, t, below=1.0, at_infinity=0.0)
 
     def pdf(self, t: ArrayLike) -> Any:
-        """The density."""
+        """The probability density.
+
+        Parameters
+        ----------
+        t
+            A time, or an array of times.
+
+        Returns
+        -------
+        float or array
+            The slope of ``cdf`` at ``t``.
+
+        Raises
+        ------
+        NotAvailableError
+            For ``Deterministic`` and ``Empirical``, which have no density.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> qcore.Uniform(low=2, high=6).pdf([1, 3]).tolist()
+        [0.0, 0.25]
+        """
         return _extended(self._pdf, t, below=0.0, at_infinity=0.0)
 
     def excess(self, t: ArrayLike) -> Any:
-        """E[(X − t)⁺], the integral of ``sf`` from t on."""
+        """The mean amount by which the time exceeds t, E[max(X − t, 0)].
+
+        Parameters
+        ----------
+        t
+            A time, or an array of times.
+
+        Returns
+        -------
+        float or array
+            The integral of ``sf`` from ``t`` on. Divide it by ``sf(t)`` for the mean time that
+            remains of a service that has already lasted ``t``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> call = qcore.Exponential(mean=8)
+        >>> round(call.excess(5) / call.sf(5), 6)  # no memory: 8 minutes still remain
+        8.0
+        """
         shortfall = np.maximum(-checks.numbers("t", t), 0)
         inside = _extended(self._excess, t, below=self.mean, at_infinity=0.0)
         return plain(np.maximum(inside, 0) + shortfall)
 
     def quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(X ≤ t) ≥ p."""
+        """The inverse of the distribution function.
+
+        Parameters
+        ----------
+        p
+            A probability from 0 to 1, or an array of them.
+
+        Returns
+        -------
+        float or array
+            The least t with P(X ≤ t) ≥ ``p``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> round(qcore.Exponential(mean=8).quantile(0.5), 2)  # the median is below the mean
+        5.55
+        """
         with np.errstate(divide="ignore"):
             return plain(self._quantile(checks.probabilities("p", p)))
 
     @abstractmethod
     def moment(self, order: int) -> float:
-        """E[X^order]."""
+        """A moment about zero, E[X^order].
+
+        Parameters
+        ----------
+        order
+            A whole number: 1 gives the mean, and 2 the mean square.
+
+        Returns
+        -------
+        float
+            The mean of the time raised to that power.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> qcore.Exponential(mean=2).moment(2)
+        8.0
+        """
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        """``size`` independent draws from ``rng``."""
+        """Draw independent times at random.
+
+        Parameters
+        ----------
+        rng
+            A NumPy generator. Seed it to get the same draws again.
+        size
+            How many to draw.
+
+        Returns
+        -------
+        array
+            ``size`` times.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> import numpy as np
+        >>> times = qcore.Exponential(mean=8).sample(np.random.default_rng(1), 100_000)
+        >>> times.shape, round(times.mean())
+        ((100000,), 8)
+        """
+
+    # Subclasses are frozen dataclasses and supply these kernels, which see only finite,
+    # non-negative arrays.
 
     @abstractmethod
     def _sf(self, t: Floats) -> ArrayLike: ...

@@ -1,5 +1,7 @@
 """The law of a sample: each observed time is equally likely."""
 
+from __future__ import annotations
+
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,14 +18,27 @@ from qcore.errors import InvalidInputError, NotAvailableError
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Empirical(Distribution):
-    """Times drawn with replacement from ``values``, which may include zeros.
+    """The law of a sample: each observed time is equally likely. It has no density.
 
-    The values are kept sorted and read-only, and laws are compared and hashed by a digest of
-    them. The variance is that of the law itself, with divisor n.
+    Draws are with replacement, so they lose any order in the sample; ``Trace`` keeps it. The
+    variance is that of the law itself, with divisor n.
+
+    Parameters
+    ----------
+    values
+        The observed times: finite, 0 or more, and not all 0. They are kept sorted and read-
+        only.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> observed = qcore.Empirical(values=[2, 7, 3, 4])
+    >>> observed.mean, observed.cdf(3), observed.quantile(0.75)
+    (4.0, 0.5, 4.0)
     """
 
     values: Floats = field(compare=False)
-    _digest: bytes = field(init=False)
+    _digest: bytes = field(init=False)  # laws are compared and hashed by this
     symbol = "G"
 
     if TYPE_CHECKING:

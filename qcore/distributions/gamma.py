@@ -1,5 +1,7 @@
 """The gamma family: exponential, Erlang and gamma times."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -17,11 +19,13 @@ class GammaFamily(Distribution):
 
     @property
     def shape(self) -> float:
+        """The shape parameter, 1/scv. For an Erlang law it is the number of stages."""
         shape = 1 / self.scv
         return float(round(shape)) if math.isclose(shape, round(shape), rel_tol=1e-12) else shape
 
     @property
     def stage_rate(self) -> float:
+        """The rate parameter, shape / mean. For an Erlang law it is the rate of each stage."""
         return self.shape / self.mean
 
     @property
@@ -67,7 +71,22 @@ class GammaFamily(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(GammaFamily):
-    """Memoryless times. As interarrival times they make a Poisson process of rate 1/mean."""
+    """Memoryless times, the M of Kendall notation: P(X > t) = exp(−t/mean), and scv is 1.
+
+    As interarrival times they make a Poisson process of rate 1/mean.
+
+    Parameters
+    ----------
+    mean
+        The mean time, above 0. For a rate λ, give 1/λ.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> gaps = qcore.Exponential(mean=60 / 20)  # minutes, for 20 arrivals an hour
+    >>> round(gaps.sf(5), 3)  # the chance of 5 minutes without an arrival
+    0.189
+    """
 
     mean: float
 
@@ -81,7 +100,24 @@ class Exponential(GammaFamily):
 
 @dataclass(frozen=True, kw_only=True)
 class Erlang(GammaFamily):
-    """The sum of ``stages`` equal exponential times; ``mean`` is that of the whole sum."""
+    """The sum of k equal exponential stages, Ek in Kendall notation. Its scv is 1/k.
+
+    One stage is exponential, and many stages come close to a constant.
+
+    Parameters
+    ----------
+    mean
+        The mean of the whole sum, not of one stage.
+    stages
+        The number k of stages, a whole number of 1 or more.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> service = qcore.Erlang(mean=8, stages=4)
+    >>> service.scv, service.symbol, round(service.quantile(0.9), 1)
+    (0.25, 'E4', 13.4)
+    """
 
     mean: float
     stages: int
@@ -97,7 +133,22 @@ class Erlang(GammaFamily):
 
 @dataclass(frozen=True, kw_only=True)
 class Gamma(GammaFamily):
-    """Gamma times of shape 1/scv."""
+    """Gamma times, of shape 1/scv and scale mean · scv. A whole shape gives an Erlang law.
+
+    Parameters
+    ----------
+    mean
+        The mean time, above 0.
+    scv
+        The squared coefficient of variation of the times, variance / mean², from 1e-9 to 1e9.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> service = qcore.Gamma(mean=8, scv=0.4)
+    >>> service.shape, round(service.cdf(8), 3)
+    (2.5, 0.584)
+    """
 
     mean: float
     scv: float

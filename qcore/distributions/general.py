@@ -1,5 +1,7 @@
 """Laws with no phase structure: constant, uniform, lognormal and Weibull times."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +19,20 @@ from qcore.errors import InvalidInputError, NotAvailableError
 
 @dataclass(frozen=True, kw_only=True)
 class Deterministic(Distribution):
-    """Every time equals ``mean``."""
+    """Constant times, the D of Kendall notation. Its scv is 0, and it has no density.
+
+    Parameters
+    ----------
+    mean
+        The length of every time, above 0.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue(qcore.Exponential(mean=2), qcore.Deterministic(mean=1))
+    >>> round(qcore.solve(queue).mean_wait, 6)  # half of the wait with exponential service
+    0.5
+    """
 
     mean: float
     symbol = "D"
@@ -50,7 +65,22 @@ class Deterministic(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Uniform(Distribution):
-    """Times spread evenly from ``low`` to ``high``."""
+    """Times spread evenly over a range. Its scv is at most 1/3.
+
+    Parameters
+    ----------
+    low
+        The shortest time, 0 or more.
+    high
+        The longest time, above ``low``.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> service = qcore.Uniform(low=2, high=6)
+    >>> service.mean, service.cdf(3)
+    (4.0, 0.25)
+    """
 
     low: float
     high: float
@@ -74,6 +104,7 @@ class Uniform(Distribution):
 
     @property
     def width(self) -> float:
+        """The length of the range, high − low."""
         return self.high - self.low
 
     def with_mean(self, mean: float) -> Self:
@@ -110,7 +141,25 @@ class _ByMoments(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Lognormal(_ByMoments):
-    """Times whose logarithm is normal. ``mean`` and ``scv`` are those of the times themselves."""
+    """Times whose logarithm is normal: a long right tail, as calls and repairs often have.
+
+    Both parameters describe the times themselves. Those of the logarithm are the attributes ``mu``
+    and ``sigma``.
+
+    Parameters
+    ----------
+    mean
+        The mean time, above 0.
+    scv
+        The squared coefficient of variation of the times, variance / mean², from 1e-9 to 1e9.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> calls = qcore.Lognormal(mean=3, scv=1)
+    >>> round(calls.quantile(0.5), 2), round(calls.sigma, 3)
+    (2.12, 0.833)
+    """
 
     symbol = "LN"
 
@@ -153,12 +202,31 @@ class Lognormal(_ByMoments):
 
 @dataclass(frozen=True, kw_only=True)
 class Weibull(_ByMoments):
-    """Times with P(X > t) = exp(−(t/scale)^shape), the two being fixed by ``mean`` and ``scv``."""
+    """Times with P(X > t) = exp(−(t/scale)^shape).
+
+    The attributes ``shape`` and ``scale`` follow from the mean and the scv. With an scv below 1, a
+    time is the likelier to end the longer it has lasted; above 1, the less likely.
+
+    Parameters
+    ----------
+    mean
+        The mean time, above 0.
+    scv
+        The squared coefficient of variation of the times, variance / mean², from 1e-9 to 1e9.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> patience = qcore.Weibull(mean=2, scv=5)
+    >>> round(patience.shape, 6), round(patience.scale, 6)
+    (0.5, 1.0)
+    """
 
     symbol = "Weibull"
 
     @cached_property
     def shape(self) -> float:
+        """The shape parameter: 1 is exponential, and below 1 the tail is heavier."""
         from scipy.optimize import brentq  # a tenth of a second that most visits never need
 
         def surplus(x: float) -> float:
@@ -168,6 +236,7 @@ class Weibull(_ByMoments):
 
     @property
     def scale(self) -> float:
+        """The scale parameter, the time that a share 1/e of all times exceed."""
         return self.mean / math.gamma(1 + 1 / self.shape)
 
     def moment(self, order: int) -> float:

@@ -1,5 +1,7 @@
 """Mixtures of Erlang laws, and the two-moment fit that picks among them."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -57,7 +59,24 @@ class Mixture(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Hyperexponential(Mixture):
-    """An exponential time of mean ``means[i]`` with probability ``probabilities[i]``."""
+    """A mixture of k exponential times, Hk in Kendall notation. Its scv is 1 or more.
+
+    It suits customers of several kinds, such as many short jobs and a few long ones.
+
+    Parameters
+    ----------
+    probabilities
+        The probability of each branch. They sum to 1, and a branch with 0 is dropped.
+    means
+        The mean time of each branch, in the same order.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> jobs = qcore.Hyperexponential(probabilities=[0.9, 0.1], means=[1, 11])
+    >>> round(jobs.mean, 6), round(jobs.scv, 6)
+    (2.0, 5.5)
+    """
 
     probabilities: Sequence[float]
     means: Sequence[float]
@@ -146,10 +165,32 @@ class MixedErlang(Mixture):
 
 
 def two_moment(mean: float, scv: float) -> Distribution:
-    """The customary law with this mean and squared coefficient of variation.
+    """The customary law for times of which only the mean and the variability are known.
 
-    Constant at scv 0, Erlang at 1/k, a mixture of k − 1 and k stages with one rate elsewhere
-    below 1, exponential at 1, and above 1 two exponentials that contribute equally to the mean.
+    Two moments do not fix a law: others that share them may give other waits.
+
+    Parameters
+    ----------
+    mean
+        The mean time, above 0.
+    scv
+        The squared coefficient of variation of the times, variance / mean²: 0, or from 1e-9
+        to 1e9.
+
+    Returns
+    -------
+    Distribution
+        Constant at scv 0, Erlang at 1/k, a mixture of k − 1 and k stages with one rate
+        elsewhere below 1, and exponential at 1. Above 1, two exponential branches that
+        contribute equally to the mean. All but the constant are phase-type.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> qcore.two_moment(8, scv=0.25)
+    Erlang(mean=8.0, stages=4)
+    >>> [qcore.two_moment(8, scv).symbol for scv in (0, 0.4, 1, 3)]
+    ['D', 'E2,3', 'M', 'H2']
     """
     mean = checked_mean(mean)
     if checks.non_negative("scv", scv) == 0:

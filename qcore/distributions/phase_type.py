@@ -1,5 +1,7 @@
 """General phase-type times: the time until a finite Markov chain is absorbed."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,10 +21,27 @@ MAX_PHASES = 500
 
 @dataclass(frozen=True, kw_only=True)
 class PhaseType(Distribution):
-    """Start in phase i with probability ``initial[i]`` and move at the rates of ``generator``.
+    """The time that a Markov chain takes to leave a set of phases, Ph in Kendall notation.
 
-    A row's shortfall from zero is the rate of finishing from that phase. Phases that cannot be
-    reached are dropped.
+    Erlang, hyperexponential and Coxian laws are special cases. Phases that cannot be reached are
+    dropped.
+
+    Parameters
+    ----------
+    initial
+        The probability of starting in each phase. They sum to 1, over at most 500 phases.
+    generator
+        A square matrix of rates, not of times. Entry [i][j] is the rate of moving from phase
+        i to phase j, and [i][i] is minus the whole rate of leaving phase i. What a row's sum
+        lacks of zero is the rate of finishing from that phase.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> # A check with mean 1, after which a quarter of the jobs need a repair with mean 2.
+    >>> job = qcore.PhaseType(initial=[1, 0], generator=[[-1, 0.25], [0, -0.5]])
+    >>> job.mean, job.phases
+    (1.5, 2)
     """
 
     initial: Sequence[float]

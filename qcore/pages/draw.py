@@ -11,9 +11,36 @@ if TYPE_CHECKING:
 
 
 def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
-    """The Plotly figure that ``page`` shows for ``settings``, the parameters of its address.
+    """Any figure of the dashboard, for a script, a notebook or a slide.
 
-    ``view`` picks the tab, and ``index`` the figure where a tab has several.
+    The Share button of a page gives the call for what it is showing.
+
+    Parameters
+    ----------
+    page
+        The page's address, such as "calculator" or "heavy_traffic".
+    index
+        Which figure, counted from 0, where a view has several.
+    **settings
+        The parameters of the page's address. ``view`` picks the tab, and whatever is left out
+        keeps the page's default.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        With its title, subtitle and axis titles. Call its ``show`` or ``write_html``.
+
+    Raises
+    ------
+    InvalidInputError
+        For an unknown page, figure or setting.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> figure = qcore.draw("heavy_traffic", view="delay", ks=("1", "2"), n=5000)
+    >>> figure.data[0].name
+    'k = 1, exact'
     """
     import plotly.graph_objects as go  # here, so that importing qcore stays light
 

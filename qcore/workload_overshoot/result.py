@@ -1,5 +1,7 @@
 """The law of an overshoot, as the caller sees it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -35,12 +37,30 @@ class Law:
 
 @dataclass(frozen=True)
 class Overshoot:
-    """The excess of the workload over ``threshold`` when it first exceeds it, starting empty.
+    """What ``overshoot`` returns: the law of the workload's first excess over a threshold.
 
-    ``kind`` is "exact", "numerical" or "approximate". ``accuracy`` estimates the largest error
-    of the computation: absolute in the cdf and the cv, relative in the mean. It is None for an
-    approximation, whose error is its distance from the exact law. ``warnings`` says where a
-    published formula has left its range.
+    Attributes
+    ----------
+    mean
+        The mean excess, in the queue's unit of time.
+    threshold, method
+        As they were asked for.
+    kind
+        "exact", "numerical" or "approximate".
+    accuracy
+        An estimate of the largest error of the computation: absolute in the cdf and the cv,
+        relative in the mean. None for an approximation, whose error is its distance from the
+        exact law.
+    warnings
+        Sentences that say where a published formula has left its range.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue(qcore.Exponential(mean=2), qcore.Erlang(mean=1, stages=3))
+    >>> result = qcore.overshoot(queue, threshold=3)
+    >>> round(result.mean, 3), round(result.cv, 3), result.warnings
+    (0.523, 0.918, ())
     """
 
     mean: float
@@ -63,11 +83,52 @@ class Overshoot:
         return cv
 
     def cdf(self, y: ArrayLike) -> Any:
-        """P(overshoot ≤ y), for a number or an array."""
+        """The distribution function, P(overshoot ≤ y).
+
+        Parameters
+        ----------
+        y
+            An excess over the threshold, or an array of them.
+
+        Returns
+        -------
+        float or array
+            The chance that the workload passes the threshold by at most ``y``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue(qcore.Exponential(mean=2), qcore.Exponential(mean=1))
+        >>> round(qcore.overshoot(queue, threshold=3).cdf(1), 3)  # no memory, so 1 − 1/e
+        0.632
+        """
         return plain(self._evaluate(self._law.cdf, y, at_infinity=1.0))
 
     def pdf(self, y: ArrayLike) -> Any:
-        """The density, for a number or an array."""
+        """The probability density of the overshoot.
+
+        Parameters
+        ----------
+        y
+            An excess over the threshold, or an array of them.
+
+        Returns
+        -------
+        float or array
+            The slope of ``cdf`` at ``y``.
+
+        Raises
+        ------
+        NotAvailableError
+            For constant service above the threshold, where the overshoot has one value.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue(qcore.Exponential(mean=2), qcore.Exponential(mean=1))
+        >>> qcore.overshoot(queue, threshold=3).pdf([0, 1]).round(3).tolist()
+        [1.0, 0.368]
+        """
         return plain(self._evaluate(self._law.pdf, y, at_infinity=0.0) / self._unit)
 
     def _evaluate(

@@ -1,5 +1,7 @@
 """``overshoot``: checks the question and picks the method."""
 
+from __future__ import annotations
+
 import math
 
 from qcore import checks
@@ -25,12 +27,45 @@ LARGEST_LOG_WEIGHT = 300
 
 
 def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoot:
-    """The law of the excess when the workload of an M/G/1 queue first exceeds ``threshold``.
+    """How far the workload of an M/G/1 queue jumps past a threshold when it first exceeds it.
 
-    The queue starts empty, and the threshold is an amount of work in the queue's unit of time.
-    "exact" is exact for phase-type service and otherwise numerical, with an estimated
-    ``accuracy``. "lee_ahn" approximates for any service; "bae", "lee_bae" and "repaired" (ours,
-    which differs from "lee_bae" only at two stages) for Erlang service.
+    The workload starts at 0, jumps by a service time at each arrival, and drains at rate 1.
+
+    Parameters
+    ----------
+    queue
+        Poisson arrivals, one server, a load below 1, and no capacity, population or patience.
+    threshold
+        An amount of work, 0 or more, in the queue's unit of time.
+    method
+        "exact" evaluates the formula of Kim, Bae and Lee (2006): exactly for phase-type
+        service or where the first customer must cross, and otherwise numerically. "lee_ahn"
+        (Lee and Ahn, 1998) approximates for any service. "bae" (Bae et al., 2011), "lee_bae"
+        (Lee and Bae, 2015) and "repaired" (ours, which differs from "lee_bae" only at two
+        stages) approximate for Erlang service.
+
+    Returns
+    -------
+    Overshoot
+        The law of the excess: ``mean``, ``cv``, ``cdf`` and ``pdf``. Its ``kind`` says
+        whether it is exact, numerical or approximate.
+
+    Raises
+    ------
+    OverloadedError
+        If the load is 1 or more.
+    NotAvailableError
+        If the queue is not M/G/1, or the method does not cover its service.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> queue = qcore.Queue(qcore.Exponential(mean=2), qcore.Erlang(mean=1, stages=3))
+    >>> exact = qcore.overshoot(queue, threshold=3)
+    >>> round(exact.mean, 3), exact.kind
+    (0.523, 'exact')
+    >>> round(qcore.overshoot(queue, threshold=3, method="lee_ahn").mean, 3)
+    0.667
     """
     _require_mg1(queue)
     threshold = checks.non_negative("threshold", threshold)
