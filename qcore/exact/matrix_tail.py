@@ -59,7 +59,7 @@ class MatrixTail:
         rows, terms, row = np.empty((_BLOCK, size)), [], self.start
         for _ in range(blocks):
             for n in range(_BLOCK):
-                rows[n], row = row, floats(jump @ row)
+                rows[n], row = row, np.asarray(jump @ row)
             terms.append(rows @ self.weights)
             if terms[-1][-1] <= 1e-40 * terms[0][0]:
                 return np.concatenate(terms), 1.0
