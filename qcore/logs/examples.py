@@ -68,6 +68,7 @@ def steady_desk(seed: int = 1) -> pd.DataFrame:
 def _stamped(rows: pd.DataFrame) -> pd.DataFrame:
     """To the second, from a Monday."""
     seconds = rows[["arrival", "service_start", "departure"]] // 1
+    seconds = seconds.astype("Int64")  # pandas 3.0.0 warns when it converts a float NaN
     monday = pd.Timestamp("2025-03-03")
     return pd.DataFrame({name: monday + pd.to_timedelta(seconds[name], "s") for name in seconds})
 
