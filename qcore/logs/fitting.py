@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from qcore import checks
 from qcore.arrays import Floats
@@ -20,16 +22,35 @@ from qcore.distributions import (
     Weibull,
     two_moment,
 )
+from qcore.distributions.gamma import GammaFamily
+from qcore.distributions.mixtures import Mixture
 from qcore.errors import InvalidInputError
 
 MOST_CELLS, MOST_POINTS = 1000, 20_000
 LEAST_SCV = 1e-6  # below it the times count as constant
-_TINY = 1e-300
+_FEW_DIGITS = 1e-9  # a difference of probabilities below it may have underflowed or cancelled
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted law. A lower ``aic`` is better, and ``distance`` is Kolmogorov's, from 0 to 1."""
+    """One law fitted to a sample of times, as ``fit`` returns it.
+
+    Attributes:
+        name: The family, such as "Gamma" or "Balanced H₂".
+        distribution: The fitted law, in the unit of the times. Give it to a ``Queue`` as its
+            service or interarrival time.
+        method: How the parameters were found: "likelihood", "two moments", "three moments", or
+            "mean" for constant times.
+        aic: Akaike's criterion, 2 × parameters − 2 × log-likelihood. Lower is better. Only
+            differences within one call of ``fit`` mean anything, and one under 2 is a tie.
+        distance: Kolmogorov's distance, from 0 to 1: the largest gap between the distribution
+            functions of the law and of the sample. It shows whether even the best law is close.
+
+    >>> import qcore
+    >>> best = qcore.fit([3.1, 4.7, 2.2, 5.9, 3.8, 12.4, 2.9, 4.1, 6.6, 3.3])[0]
+    >>> best.name, best.method, round(best.aic, 1), round(best.distance, 2)
+    ('Lognormal', 'likelihood', 46.6, 0.15)
+    """
 
     name: str
     distribution: Distribution
@@ -40,27 +61,83 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Cells:
-    """``counts`` times lie from ``low`` to ``high``."""
+    """``counts`` times lie from ``low`` to ``low + width``."""
 
     low: Floats
-    high: Floats
+    width: Floats
     counts: Floats
 
-    def log_likelihood(self, law: Any) -> float:
-        upper = law.cdf(self.low) > 0.5  # subtract in the nearer tail, where the digits are
-        chances = np.where(
-            upper, law.sf(self.low) - law.sf(self.high), law.cdf(self.high) - law.cdf(self.low)
-        )
-        return float(self.counts @ np.log(np.maximum(chances, _TINY)))
+    @property
+    def high(self) -> Floats:
+        return self.low + self.width
+
+    def log_likelihood(self, chances: Floats, log_density: Callable[[Floats], Floats]) -> float:
+        """From the probability of each cell, or where that is too small to trust, the density.
+
+        The density is then integrated in logarithms, by the tanh-sinh rule. Its nodes crowd at
+        the ends of a cell, which is where the mass lies far out in a tail.
+        """
+        sound = chances > _FEW_DIGITS
+        logs = np.log(np.where(sound, chances, 1))
+        if not sound.all():
+            u, step = np.linspace(-3.5, 3.5, 225, retstep=True)
+            x = np.pi * np.sinh(u)
+            weights = step * np.pi * np.cosh(u) * special.expit(x) * special.expit(-x)
+            low, width = self.low[~sound], self.width[~sound]
+            nodes = low[:, None] + width[:, None] * special.expit(x)
+            logs[~sound] = np.log(width) + special.logsumexp(log_density(nodes), 1, weights)
+        return float(self.counts @ logs)
+
+
+def _log_density(law: Distribution, t: Floats) -> Floats:
+    """The logarithm of the density at t > 0, which stays finite where the density underflows."""
+    logs: Floats
+    if isinstance(law, Mixture):
+        branches = [math.log(p) + _log_density(branch, t) for p, branch in law.branches if p > 0]
+        logs = np.logaddexp.reduce(branches)
+    elif isinstance(law, GammaFamily):
+        x = law.stage_rate * t
+        logs = law.shape * np.log(x) - x - math.lgamma(law.shape) - np.log(t)
+    elif isinstance(law, Lognormal):
+        score = (np.log(t) - law.mu) / law.sigma
+        logs = -(score**2) / 2 - np.log(t * law.sigma * math.sqrt(2 * math.pi))
+    else:
+        assert isinstance(law, Weibull)
+        power = law.shape * np.log(t / law.scale)
+        logs = math.log(law.shape) + power - np.exp(power) - np.log(t)
+    return logs
 
 
 def fit(times: ArrayLike, *, resolution: float | None = None) -> tuple[Fit, ...]:
-    """Laws for ``times``, best first by Akaike's criterion.
+    """Fit the usual laws to a sample of service or interarrival times, and rank them.
 
-    Exponential, gamma, lognormal and Weibull laws come from ``scipy.stats`` by maximum likelihood,
-    and phase-type laws from two or three moments. Where there are zeros or many ties, each time
-    stands for an interval of width ``resolution`` (by default the least step in the sample), and
-    the likelihood is that of the intervals, which stays finite at zero.
+    Exponential, gamma, lognormal and Weibull laws are fitted by maximum likelihood. Phase-type
+    laws, for which most queues can be solved exactly, are fitted to two or three moments. Every
+    time counts in full, so one far outlier can change the ranking.
+
+    Args:
+        times: Three or more times of 0 or more, as plain numbers in any one unit.
+        resolution: The step to which the times were rounded, such as 1 for whole seconds. It
+            counts only if the sample has zeros or many ties. Each time then stands for an interval
+            of this width, and the likelihood is that of the intervals, which stays finite at zero.
+            By default it is the least step between two times in the sample.
+
+    Returns:
+        A ``Fit`` for each law, the best first by Akaike's criterion. If the times are all alike,
+        there is only one, named "Constant".
+
+    Raises:
+        InvalidInputError: If there are under three times, one is negative or not finite, or all
+            are 0.
+
+    >>> import qcore
+    >>> minutes = [3.1, 4.7, 2.2, 5.9, 3.8, 12.4, 2.9, 4.1, 6.6, 3.3]
+    >>> fits = qcore.fit(minutes)
+    >>> [(found.name, round(found.aic, 1)) for found in fits[:2]]
+    [('Lognormal', 46.6), ('Gamma', 48.1)]
+    >>> queue = qcore.Queue(qcore.Exponential(mean=6), fits[0].distribution)
+    >>> round(qcore.solve(queue).mean_wait, 1)
+    12.5
     """
     sample = _checked(times)
     tick = 0.0 if resolution is None else checks.non_negative("resolution", resolution)
@@ -73,13 +150,14 @@ def fit(times: ArrayLike, *, resolution: float | None = None) -> tuple[Fit, ...]
     fits = []
     for name, law, method, parameters in _candidates(scaled, scv, cells):
         if cells is None:
-            densities = np.maximum(law.pdf(scaled), _TINY)
-            likelihood = float(np.log(densities).sum()) - sample.size * math.log(mean)
+            likelihood = float(_log_density(law, scaled).sum()) - sample.size * math.log(mean)
             points = np.unique(np.linspace(0, sample.size - 1, MOST_POINTS).round().astype(int))
             above = (points + 1) / sample.size - law.cdf(scaled[points])
             distance = max(above.max(), 1 / sample.size - above.min())
         else:
-            likelihood = cells.log_likelihood(law)
+            likelihood = cells.log_likelihood(
+                law.sf(cells.low) - law.sf(cells.high), partial(_log_density, law)
+            )
             upto = np.cumsum(cells.counts) / sample.size
             misses = [upto - law.cdf(cells.high), np.append(0, upto[:-1]) - law.cdf(cells.low)]
             distance = np.abs(misses).max()
@@ -115,8 +193,9 @@ def _cells(sample: Floats, tick: float) -> _Cells | None:
         tail = firsts.size - np.geomspace(1, firsts.size / 10, 99).astype(int)
         firsts = firsts[np.unique([0, *kept, *tail])]
     ends = np.append(firsts[1:], sample.size)
-    low, high = np.maximum(sample[firsts] - tick / 2, 0), sample[ends - 1] + tick / 2
-    return _Cells(low, high, (ends - firsts).astype(float))
+    below = np.minimum(sample[firsts], tick / 2)
+    width = sample[ends - 1] - sample[firsts] + below + tick / 2
+    return _Cells(sample[firsts] - below, width, (ends - firsts).astype(float))
 
 
 def _candidates(
@@ -146,28 +225,42 @@ def _candidates(
 
 
 def _most_likely(family: Any, sample: Floats, cells: _Cells | None) -> tuple[float, float]:
-    """The shape and scale. A large sample is thinned to evenly spaced order statistics."""
+    """The shape and scale of greatest likelihood."""
     from scipy.optimize import minimize
 
-    stride = sample.size // (MOST_POINTS if cells is None else 500) + 1
-    points = sample[stride // 2 :: stride]
     if cells is None:
-        shape, _, scale = family.fit(points, floc=0)
-        return float(shape), float(scale)
-    points = np.maximum(np.concatenate([points, sample[[0, -1]]]), cells.high[0] / 2)
-    shape, _, scale = family.fit(points, floc=0)
+        return _most_likely_exact(family, sample)
+    shape, scale = _most_likely_exact(family, np.maximum(sample, cells.high[0] / 2))
 
     def cost(logs: Floats) -> float:
         shape, scale = np.exp(logs)
-        edges = np.concatenate([cells.low, cells.high]) / scale
-        above, below = np.split(family.sf(edges, shape), 2)
-        return float(-cells.counts @ np.log(np.fmax(above - below, _TINY)) / sample.size)
+        above, below = family.sf([cells.low, cells.high], shape, scale=scale)
+        total = cells.log_likelihood(above - below, lambda t: family.logpdf(t, shape, scale=scale))
+        return -total / sample.size
 
     start = np.log([shape, scale])
     simplex = start + np.array([[0, 0], [0.1, 0], [0, 0.1]])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-9, "maxfev": 300}
     shape, scale = np.exp(minimize(cost, start, method="Nelder-Mead", options=options).x)
     return float(shape), float(scale)
+
+
+def _most_likely_exact(family: Any, sample: Floats) -> tuple[float, float]:
+    """SciPy solves the likelihood equations for gamma and lognormal laws, but not for Weibull's."""
+    from scipy.optimize import brentq
+
+    if family.name != "weibull_min":
+        shape, _, scale = family.fit(sample, floc=0)
+        return float(shape), float(scale)
+    logs = np.log(sample / sample[-1])
+    spread = -float(logs.mean())
+
+    def slope(log_shape: float) -> float:
+        powers = np.exp(math.exp(log_shape) * logs)
+        return float(powers @ logs / powers.sum()) + spread - math.exp(-log_shape)
+
+    shape = math.exp(brentq(slope, -math.log(2 * spread), 20 - math.log(spread), xtol=1e-9))
+    return shape, float(sample[-1] * np.mean(np.exp(shape * logs)) ** (1 / shape))
 
 
 def three_moment(sample: Floats) -> Hyperexponential | None:
