@@ -3,21 +3,12 @@
 import codecs
 import os
 import re
-from contextlib import suppress
 
 from qcore.checks import shown
 from qcore.errors import InvalidInputError, TooLargeError
-from qcore.logs import size_limits
+from qcore.logs import charsets, size_limits
 from qcore.logs.errors import AmbiguousLogError
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
-_CODE_PAGES += ["cp850", "cp866", "mac_roman", "koi8_r", "cp932", "gb18030", "big5", "cp949"]
 _OTHER_FILES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"PAR1", b"SQLite f")
 _SAVE = "Save the log as CSV, TSV or a workbook."
 
@@ -72,9 +63,12 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
                 "Give another, such as encoding='cp1252' or encoding='utf-16'.",
                 "encoding",
             ) from None
-    elif (guess := _guess(data)) != "utf-8":
+    elif (guess := charsets.guess(data)) != "utf-8":
         data = data.decode(guess, "replace").encode()
         notes.append(f"The text was read in the encoding {guess}.")
+    elif not data.isascii() and (mended := data.decode(errors="replace").encode()) != data:
+        data = mended
+        notes.append("The text was read as UTF-8. Bytes that do not fit it are shown as \ufffd.")
     if b"\xef" in data:
         data = data.replace(codecs.BOM_UTF8, b"")
     data = data.rstrip(b"\x00\x1a")
@@ -87,29 +81,3 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
         else:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, notes
-
-
-def _guess(data: bytes) -> str:
-    for mark, name in _MARKS.items():
-        if data.startswith(mark):
-            return name
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 5:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    with suppress(UnicodeDecodeError):
-        if data.isascii() or data.decode():
-            return "utf-8"
-    from charset_normalizer import from_bytes
-
-    # Only the words with accents carry evidence, and digits would drown it.
-    first = re.search(rb"[\x80-\xff]", data)
-    start = max(0, first.start() - 100) if first else 0
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[start : start + 200_000])
-    sample = b" ".join(word for word in dict.fromkeys(words) if not word.isascii())[:20_000]
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    western = sample.decode("cp1252", "replace")
-    if best is None or not re.search(r"[^\x00-\x7f]{3}|[^\w °’–—€£\xa0]|[ØøÌìÈÞþÐðÝý³¹]", western):
-        return "cp1252"
-    return best.encoding
