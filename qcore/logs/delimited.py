@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from qcore.errors import InvalidInputError
-from qcore.logs import size_limits
+from qcore.logs import aligned, size_limits
 from qcore.logs.cells import Cells, Grid, flags, joined, looks_like_data, trimmed
+from qcore.logs.numbers import plain_digits
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _HELD = "\x1f"  # stands for a separator inside quotes while lines are split
@@ -20,9 +21,15 @@ _END_LINES = 300
 
 
 def split(data: bytes) -> Grid:
-    """The cells of UTF-8 text.
+    """The cells of UTF-8 text."""
+    grid = _split(data)
+    if not data.isascii():
+        grid.columns = [plain_digits(cells) for cells in grid.columns]
+    return grid
 
-    Titles and totals are at the ends of a file, so the middle of a long one is first offered to
+
+def _split(data: bytes) -> Grid:
+    """Titles and totals are at the ends of a file, so the middle of a long one is first offered to
     Arrow's parser, which is fast but takes only a regular table.
     """
     raw = np.frombuffer(data, np.uint8)
@@ -81,6 +88,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
 def _split_lines(data: bytes) -> Grid:
     """Any text. Only lines with awkward quotes are looked at one by one."""
     lines = pc.split_pattern(pa.array([data], pa.binary()).cast(pa.string()), "\n").flatten()
+    lines = _with_usual_comments(lines)
     bare = trimmed(lines)
     comment = flags(pc.starts_with(bare, "#")) | flags(pc.starts_with(bare, "//"))
     comment |= flags(pc.starts_with(bare, "```"))
@@ -97,11 +105,21 @@ def _split_lines(data: bytes) -> Grid:
     separator = declared[1] if declared else _separator(head)
     if declared:
         filled = filled[1:]
-    if separator == " ":
-        lines = pc.replace_substring_regex(trimmed(lines), " +", " ")
-    mark = separator or "\x1e"
+    layout = None
+    if not declared:
+        rows = filled[~comment[filled]]
+        spread = rows[200 :: len(rows) // 200 + 1]  # columns may widen further down
+        sample = [line[:20_000] for line in lines.take(np.append(rows[:200], spread)).to_pylist()]
+        layout = aligned.find_layout(sample, separator)
+    if layout or separator == "|":
+        filled = filled[~flags(pc.match_substring_regex(lines, aligned.RULE))[filled]]
+    mark = aligned.MARK if layout or not separator else separator
     held = False
-    if b'"' in data:
+    if layout:
+        separator = " "
+        cut = aligned.cut(lines.take(filled), layout, comment[filled])
+        lines = pc.replace_with_mask(lines, np.isin(np.arange(len(lines)), filled), cut)
+    elif b'"' in data:
         lines, continued, held = _unquote(lines, mark, comment)
         filled = filled[~continued[filled]]
     if filled.size < len(lines):
@@ -120,6 +138,17 @@ def _split_lines(data: bytes) -> Grid:
         columns.append(trimmed(pc.replace_substring(cells, _HELD, mark) if held else cells))
     notes = [f"Columns are separated by {_NAMES[separator]}."] if separator else []
     return Grid(columns, filled + 1, separator, notes, counts)
+
+
+def _with_usual_comments(lines: Cells) -> Cells:
+    """Comments that begin with % or ; (the Standard Workload Format) begin with # instead."""
+    for mark in ";%":
+        begins = flags(pc.starts_with(lines, mark))
+        if begins.any() and not begins.all():
+            others = pc.match_substring(lines.filter(~begins)[:200], mark)
+            if not flags(others).any() and flags(pc.not_equal(lines.filter(~begins), "")).any():
+                lines = pc.replace_substring_regex(lines, f"^{mark}", "# ")
+    return lines
 
 
 def _fields(line: str, separator: str) -> list[str]:
@@ -156,12 +185,6 @@ def _separator(head: list[str]) -> str:
         score = (count + len(wide)) / 2 / len(rows) + 0.3 * named
         if len(wide) >= min(0.3 * len(rows), 20) and score > best_score + 0.15:
             best, best_score = mark, score
-    if not best and len(head) > 1:
-        words = [line.split() for line in head]
-        plain = all(re.fullmatch(r"[\d.:]+", word) for row in words[1:] for word in row)
-        grouped = all(re.fullmatch(r"\d{1,3}( \d{3})+(\.\d+)?|\d{8} .*", x) for x in head[1:])
-        if plain and not grouped and len({len(row) for row in words}) == 1 and len(words[0]) > 1:
-            return " "
     return best
 
 

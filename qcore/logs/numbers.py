@@ -1,5 +1,7 @@
-"""Columns of numbers, with decimal commas and marks between thousands."""
+"""Columns of numbers, with decimal commas, marks between thousands and digits of any script."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,10 +11,30 @@ import pyarrow.compute as pc
 from qcore.arrays import Floats
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs.cells import Column
+from qcore.logs.cells import Cells, Column, flags, looks_like_data
 
 _SPACES = " '’\xa0\u202f\u2009"
 _EITHER = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
+_OTHER_DIGITS = r"[^\P{Nd}0-9]|[0-9][：．，／－]"
+_NARROW = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_NARROW |= {0x3000: " ", 0x066B: ".", 0x066C: ","}  # a wide space, and the Arabic marks
+
+
+def plain_digits(cells: Cells) -> Cells:
+    """Numbers and times in ASCII, from full-width or other digits. Names stay as they are."""
+    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        return cells
+    other = flags(pc.match_substring_regex(cells, _OTHER_DIGITS))
+    if not other.any():
+        return cells
+    coded = cells.filter(other).dictionary_encode()
+    texts = coded.dictionary.to_pylist()
+    digits = {ord(x): str(unicodedata.decimal(x)) for x in set("".join(texts)) if x.isdecimal()}
+    table = _NARROW | digits
+    for k, text in enumerate(texts):
+        if looks_like_data(re.sub("[年月日]", "-", narrow := text.translate(table))):
+            texts[k] = narrow
+    return pc.replace_with_mask(cells, other, pa.array(texts, pa.string()).take(coded.indices))
 
 
 def _pattern(decimal: str) -> str:

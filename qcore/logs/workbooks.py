@@ -15,17 +15,21 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from qcore.checks import shown
 from qcore.errors import InvalidInputError, QueueError, TooLargeError
 from qcore.logs import size_limits
-from qcore.logs.cells import Grid, Whole, looks_like_data, plain, trimmed
+from qcore.logs.cells import Cells, Grid, Whole, flags, looks_like_data, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.numbers import plain_digits
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TAG = rb"<(?:\w+:)?"
 _PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
 _OPEN_CELL = re.compile(_TAG + rb"(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)")
+_OPEN_DURATION = r"^(-?)PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S$"
+_DATE = r"^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d+)?)?$"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -48,7 +52,7 @@ def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, .
                 name = max(visible[:20], key=lambda n: _promise(book.get_sheet_by_name(n)))
         else:
             name = _named(sheet, names)
-        grid = _grid(book.get_sheet_by_name(name))
+        grid = _grid(book.get_sheet_by_name(name), b"opendocument" in data[:200])
     except (QueueError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic inside calamine is not an Exception
@@ -82,7 +86,7 @@ def _promise(sheet: Any) -> int:
     return min(10, sum(any(looks_like_data(text(cell)) for cell in row) for row in rows))
 
 
-def _grid(sheet: Any) -> Grid:
+def _grid(sheet: Any, is_open: bool) -> Grid:
     if not sheet.height:
         return Grid([], np.empty(0, np.int64))
     size_limits.check_shape(sheet.height - 1, sheet.width, size_limits.MAX_WORKBOOK_CELLS)
@@ -94,8 +98,39 @@ def _grid(sheet: Any) -> Grid:
             raise _unpacks()
         blocks.append([pa.array(column, pa.string()) for column in texts])
     columns = [trimmed(pa.concat_arrays(parts)) for parts in zip(*blocks, strict=True)]
+    columns = [plain_digits(_long_durations(cells, is_open)) for cells in columns]
     last = sheet.end[0] + 1
     return Grid(columns, np.arange(last - len(columns[0]), last) + 1)
+
+
+def _long_durations(cells: Cells, is_open: bool) -> Cells:
+    """Times of 24 hours or more as h:mm:ss, where calamine gave them as something else.
+
+    A spreadsheet keeps 30:00:00 as 1.25 days, and unless the format is [h]:mm:ss, that arrives as
+    a date just after the start of its calendar. From an .ods file it arrives as PT30H00M00S.
+    """
+    if is_open:
+        cells = pc.replace_substring_regex(cells, _OPEN_DURATION, r"\1\2:\3:\4")
+    early = flags(pc.starts_with(cells, "190")) | flags(pc.starts_with(cells, "1899-12-3"))
+    if not early.any():
+        return cells
+    dated = flags(pc.match_substring_regex(cells, _DATE))
+    if (dated & ~early).any() or not dated.any():  # among real dates, 1900-01-01 means "none"
+        return cells
+    try:
+        moments = [datetime.fromisoformat(x) for x in cells.filter(dated).to_pylist()]
+    except ValueError:
+        return cells
+    from_1904 = min(moments).year >= 1904
+
+    def zero(moment: datetime) -> datetime:
+        if from_1904:
+            return datetime(1904, 1, 1)
+        before_leap_day = datetime(1900, 1, 1) <= moment < datetime(1900, 3, 1)
+        return datetime(1899, 12, 30 + (before_leap_day and not is_open))  # Excel has 29 Feb 1900
+
+    texts = [text(moment - zero(moment)) for moment in moments]
+    return pc.replace_with_mask(cells, dated, pa.array(texts, pa.string()))
 
 
 def text(cell: object) -> str:
