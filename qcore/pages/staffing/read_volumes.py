@@ -2,10 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from qcore.arrays import Floats
 from qcore.checks import shown
@@ -15,13 +14,11 @@ from qcore.logs.durations import durations, unit_in
 from qcore.logs.numbers import numbers
 from qcore.logs.table import Table, read_table
 from qcore.logs.times import clock_times, written
+from qcore.pages.staffing.volume_columns import choose_columns
 from qcore.units import NAMES, SECONDS
 
 MAX_INTERVALS, MAX_VOLUME = 2000, 1e9
 DAY, NO_COLUMN = SECONDS["day"], " "  # no column has a blank name
-_VOLUME = re.compile(r"volume|calls|arriv|offered|contacts|count|customers|forecast|demand", re.I)
-_HANDLING = re.compile(r"aht|handl|talk|duration|service(?![ _]?level)", re.I)
-_SPAN = r"^(\d{1,2}:\d\d(?: ?[AaPp][Mm])?) ?(?:-|–|to) ?\d{1,2}:\d\d(?: ?[AaPp][Mm])?$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +87,7 @@ def read_volumes(
     ``interval`` counts only if the table has no times, and ``unit`` only for handling times that
     state none. A row that cannot be used is listed, and leaves a gap in its place.
     """
-    counted, timed, when = _roles(table, volume, handling)
+    counted, timed, when, remarks = choose_columns(table, volume, handling)
     faults: dict[int, str] = {}
 
     def refuse(bad: np.ndarray, column: Column, fault: str) -> None:
@@ -100,7 +97,7 @@ def read_volumes(
 
     counts = numbers(counted, decimal)
     refuse(~((counts >= 0) & (counts <= MAX_VOLUME)), counted, "is not a number of arrivals")
-    notes, services = [*table.notes, f"Volumes are from {shown(counted.name)}."], None
+    notes, services = [*table.notes, f"Volumes are from {shown(counted.name)}.", *remarks], None
     if timed is not None:
         read = durations(timed, unit_in(timed.name) or unit, decimal)
         services, form = read.values, read.form or NAMES[unit]
@@ -144,67 +141,6 @@ def read_volumes(
         notes.append(f"Intervals without a usable row get no plan: {gaps:,} of {size:,}.")
     handled = None if services is None else placed(services)
     return Volumes(placed(counts), interval, first, date, handled, tuple(unusable), tuple(notes))
-
-
-def _roles(table: Table, volume: str, handling: str) -> tuple[Column, Column | None, list[Column]]:
-    """The columns of volumes and of handling times, and those of the date and time."""
-    counted = table.column(volume, "volume") if volume else None
-    timed = table.column(handling, "handling") if handling.strip() else None
-    rest = [column for column in table.columns if column not in (counted, timed)]
-    named = [column for column in rest if _HANDLING.search(column.name)]
-    if not handling and named and len(table.columns) > 1:
-        timed = named[0]
-    rest = [column for column in rest if column not in named] or rest
-    when: list[Column] = []
-    for column in rest:
-        if column.matches(r"[-+]?[\d,. ]+").mean() > 0.5 and not _dotted_date(column):
-            continue
-        times = written(start := _start_of_span(column))
-        if np.isfinite(times.seconds).mean() > 0.5:
-            when = [*when[:1], start]
-            break
-        if np.isfinite(times.days).mean() > 0.5 or times.loose is not None:
-            when = [start]
-    rest = [column for column in rest if column.name not in [used.name for used in when]]
-    figures = [column for column in rest if column.matches(r"[-+]?[\d,.' \xa0]+").mean() >= 0.3]
-    if len(figures) + (counted is not None) > 1 and _is_index(figures[0]):
-        hours = figures.pop(0)
-        if not when and re.fullmatch(r"hours?( of day)?", hours.name, re.I):
-            when = [
-                replace(hours, cells=pc.replace_substring_regex(hours.cells, r"^(\d+)$", r"\1:00"))
-            ]
-    if counted is None:
-        likely = [column for column in figures if _VOLUME.search(column.name)] or figures
-        if not likely:
-            raise InvalidInputError(
-                f"None of the columns {table.listed()} holds numbers. Give a number of arrivals "
-                "for each interval."
-            )
-        if len(likely) > 1 and table.has_header:
-            raise InvalidInputError(
-                f"The volumes could be in {' or '.join(shown(c.name) for c in likely[:5])}. "
-                "Choose the column of volumes under More."
-            )
-        counted = likely[0]
-    if not handling and not table.has_header and len(rest) == 2 and rest[0] is counted:
-        timed = rest[1]
-    return counted, timed, when
-
-
-def _dotted_date(column: Column) -> bool:
-    return bool(column.matches(r"\d+\. ?\d\d?\. ?\d{2,4}").mean() > 0.5)
-
-
-def _start_of_span(column: Column) -> Column:
-    """08:00–08:30 as 08:00."""
-    return replace(column, cells=pc.replace_substring_regex(column.cells, _SPAN, r"\1"))
-
-
-def _is_index(column: Column) -> bool:
-    """Whether it counts 1, 2, 3, … under a name that does not suggest volumes."""
-    if _VOLUME.search(column.name) or len(column) < 2 or not column.matches(r"\d{1,4}").all():
-        return False
-    return bool((np.diff(numbers(column)) % 24 == 1).all())
 
 
 def _starts(when: list[Column], date_order: str | None) -> tuple[Floats, int | None]:
