@@ -4,15 +4,14 @@ import argparse
 import json
 import math
 import re
-import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from qcore import checks, kendall
 from qcore.cli import typed_units
-from qcore.cli.console import legible
-from qcore.cli.typed_units import Amount, converted, number
+from qcore.cli.solve_table import GIVE_UNITS, Units, table
+from qcore.cli.typed_units import Amount, number
 from qcore.errors import InvalidInputError, NotAvailableError, QueueError, TooLargeError
 from qcore.exact.solve import solve
 from qcore.measures import MEASURES
@@ -21,8 +20,6 @@ from qcore.solution import Solution
 
 MAX_STATES = 1_000_000
 
-_SUSPECT_LOAD = 10  # a queue with a capacity or patience has an answer even at such a load
-_GIVE_UNITS = f"write the units out, as in {typed_units.EXAMPLE}"
 _SCV = "squared coefficient of variation of the {} times, for laws such as G and H2"
 _ARGUMENTS = {
     "arrival_rate": "arrivals a unit of time, as 26/h; with a population, for each idle member",
@@ -41,33 +38,6 @@ _ARGUMENTS = {
 _RATES = ("arrival_rate", "service_rate", "abandon_rate")
 _TIMES = ("mean_interarrival", "mean_service", "mean_patience")
 _LETTERS = "csKNk"
-_GLOSSES = {
-    "wait_probability": " (of those admitted)",
-    "utilization": " (share of servers busy)",
-    "blocking_probability": " (of all arrivals)",
-    "abandon_probability": " (of all arrivals)",
-    "throughput": " (completed services)",
-}
-_Row = tuple[str, str, str]
-
-
-class _Units(NamedTuple):
-    """The units of the results, or None for bare numbers. The queue is solved in ``time``."""
-
-    time: str | None
-    rate: str | None
-
-    def typed_rate(self, rate: float) -> float:
-        return (
-            converted(rate, self.time, self.rate, is_rate=True) if self.time and self.rate else rate
-        )
-
-    def shown(self, value: float | None, kind: str = "count") -> str:
-        if value is None:
-            return "not available"
-        digits = f"{value:,}" if isinstance(value, int) else f"{value:,.6g}".replace("inf", "∞")
-        unit = {"time": f" {self.time}", "rate": f" per {self.rate}"}.get(kind, "")
-        return digits + (unit if self.time else "")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -132,10 +102,10 @@ def _run(options: argparse.Namespace) -> None:
         infinite = {key: None for key, value in report.items() if value in (math.inf, -math.inf)}
         print(json.dumps(report | infinite, allow_nan=False))
     else:
-        print(_table(queue, kendall.parse(text), report, units))
+        print(table(queue, kendall.parse(text), report, units))
 
 
-def _units(options: argparse.Namespace) -> _Units:
+def _units(options: argparse.Namespace) -> Units:
     """Times follow the service as it was typed, and rates the arrivals."""
     given = [(_flag(name), x) for name in (*_RATES, *_TIMES) if (x := getattr(options, name))]
     within = [("--within", t) for t in options.within]
@@ -145,10 +115,10 @@ def _units(options: argparse.Namespace) -> _Units:
             (checks.non_negative if flag == "--within" else checks.positive)(flag, x.value)
     service = options.mean_service or options.service_rate
     arrivals = options.arrival_rate or options.mean_interarrival
-    return _Units(service.unit if service else None, arrivals.unit if arrivals else None)
+    return Units(service.unit if service else None, arrivals.unit if arrivals else None)
 
 
-def _report(queue: Queue, options: argparse.Namespace, units: _Units) -> dict[str, Any]:
+def _report(queue: Queue, options: argparse.Namespace, units: Units) -> dict[str, Any]:
     """The measures under their names in ``solve``; what is unavailable is None, with a reason."""
     times = [checks.non_negative("--within", t.in_unit(units.time)) for t in options.within]
     levels = [checks.number("--quantile", p) for p in options.quantile or [0.5, 0.9, 0.99]]
@@ -186,74 +156,10 @@ def _states(result: Solution, last: int | None) -> list[float]:
     return list(states.tolist())
 
 
-def _inputs(queue: Queue, units: _Units) -> list[_Row]:
-    shown, each = units.shown, "" if queue.population is None else " of one idle member"
-    rows = [
-        (f"Arrival rate{each}", "λ", shown(units.typed_rate(queue.arrival_rate), "rate")),
-        (
-            "Service rate of one server",
-            "μ",
-            shown(units.typed_rate(1 / queue.service.mean), "rate"),
-        ),
-        ("Servers", "s", shown(queue.servers)),
-        (f"Offered load{each}, in erlangs", "a", shown(queue.offered_load)),
-    ]
-    if queue.population is None and queue.servers < math.inf:
-        rows.append(("Load per server", "ρ", shown(queue.load)))
-    if queue.capacity is not None:
-        rows.append(("Capacity, with those in service", "K", shown(queue.capacity)))
-        rows.append(("Waiting places", "", shown(queue.capacity - queue.servers)))
-    if queue.population is not None:
-        rows.append(("Population", "N", shown(queue.population)))
-    if queue.patience is not None:
-        rows.append(("Mean patience", "", shown(queue.patience.mean, "time")))
-    return rows
-
-
-def _table(queue: Queue, typed: kendall.Notation, report: dict[str, Any], units: _Units) -> str:
-    inputs, shown = _inputs(queue, units), units.shown
-    measures = [
-        (m.words + _GLOSSES.get(key, ""), m.symbol, shown(report[key], m.kind))
-        for key, m in MEASURES.items()
-    ]
-    waits = [
-        (f"Share who wait at most {t} {units.time or ''}".rstrip(), "", shown(share))
-        for t, share in (report["wait_cdf"] or {}).items()
-    ]
-    for p, wait in (report["wait_quantile"] or {}).items():
-        waits.append((f"{100 * float(p):.12g}% wait at most", "", shown(wait, "time")))
-    states = [
-        (f"Share of time with {n} present", f"P({n})", shown(share))
-        for n, share in enumerate(report.get("state_probabilities") or [])
-    ]
-    spell = partial(legible, stream=sys.stdout)
-    groups = [group for group in (inputs, measures, waits, states) if group]
-    width = max(len(words) for group in groups for words, _, _ in group)
-    blocks = [
-        "\n".join(f"{words:{width}}  {spell(sign):7} {x}" for words, sign, x in group)
-        for group in groups
-    ]
-    notes = [] if units.time else ["Times and rates are in the unit that you gave."]
-    if not units.time and queue.load >= _SUSPECT_LOAD:
-        notes.append(f"So great a load often comes from mixed units. If so, {_GIVE_UNITS}.")
-    fitted = typed.arrival_needs_scv or typed.service_needs_scv
-    if fitted and (typed.arrival, typed.service) != (
-        queue.interarrival.symbol,
-        queue.service.symbol,
-    ):
-        notes.append(
-            f"{typed} was solved as {queue}, with the same means and variances. "
-            "Other laws that share them may give other values."
-        )
-    notes += dict.fromkeys(report["unavailable"].values())
-    parts = [f"{queue}: exact ({report['method']})", *blocks, "\n".join(notes)]
-    return spell("\n\n".join(filter(None, parts)))
-
-
-def _with_units(message: str, units: _Units) -> str:
+def _with_units(message: str, units: Units) -> str:
     """Bare numbers may be in mixed units; with units, a refusal quotes converted values."""
     if units.time is None:
-        return re.sub(r"(?<=mixed units)(.*)\.$", rf"\1, or {_GIVE_UNITS}.", message)
+        return re.sub(r"(?<=mixed units)(.*)\.$", rf"\1, or {GIVE_UNITS}.", message)
     message = re.sub(r" [^.]*mixed units.*", "", message)
     quotes_values = re.match(rf"({'|'.join(map(_flag, _RATES + _TIMES))}) is", message)
     return (
