@@ -9,6 +9,7 @@ from qcore.distributions import Distribution, Empirical
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.workload_overshoot.approximations import constants, equilibrium_law
 from qcore.workload_overshoot.closed_forms import closed_form
@@ -24,6 +25,8 @@ METHODS = {
     "repaired": "Our repair",
 }
 LARGEST_LOG_WEIGHT = 300
+# The order of service does not change the workload.
+_ACCEPTS = Accepts("the overshoot of M/G/1", BLIND_ORDERS)
 
 
 def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoot:
@@ -105,9 +108,7 @@ def _require_mg1(queue: Queue) -> None:
         raise NotAvailableError(
             f"interarrival is {queue.interarrival!r}, {scope}. Use Exponential interarrival times."
         )
-    for name in ("capacity", "population", "patience"):
-        if (value := getattr(queue, name)) is not None:
-            raise NotAvailableError(f"{name} is {value!r}, {scope} with none. Leave it out.")
+    _ACCEPTS.require(queue)
     queue.require_stable()
 
 
