@@ -19,6 +19,7 @@ from qcore.staffing.targets import MEASURES, Targets
 
 MOST_DAYS, FEWEST_DAYS, CUSTOMERS = 100, 10, 1_000_000
 MOST_SIMULATED = 5_000_000  # customers, over one run of every different interval
+MOST_SETTLING = 40_000_000  # likewise, over the longest run that may settle each
 
 
 def plan_day(
@@ -36,16 +37,20 @@ def plan_day(
     queue, rows = model.queue, []
     different = len(set(zip(rates[rates > 0], services[rates > 0], strict=True)))
     known: dict[tuple[float, float], dict[str, object]] = {}
-    columns = ["offered_load", "servers", "scheduled", *MEASURES.values(), "basis", "method"]
+    columns = ["offered_load", "servers", "scheduled", *MEASURES.values()]
+    columns += ["basis", "method", "warnings"]
+    model = replace(model, longest=min(model.longest, MOST_SETTLING // max(different, 1)))
     for done, (rate, service) in enumerate(zip(rates.tolist(), services.tolist(), strict=True)):
         if rate and (rate, service) not in known:
             gaps, work = queue.interarrival.with_mean(1 / rate), queue.service.with_mean(service)
             steady = replace(model, queue=replace(queue, interarrival=gaps, service=work))
             plan = decide(steady, targets, shrinkage)
-            if plan.basis == "simulated" and different * steady.run_length > MOST_SIMULATED:
+            only_simulated = steady.at(plan.servers).basis == "simulated"
+            if only_simulated and different * steady.run_length > MOST_SIMULATED:
                 raise TooLargeError(
                     f"This queue has no formula, and {different:,} intervals at this load are too "
-                    "many to staff by simulation. Plan fewer, or make its times exponential."
+                    "many to staff by simulation. Plan fewer, or make its times exponential "
+                    "(an SCV of 1)."
                 )
             known[rate, service] = {name: getattr(plan, name) for name in columns}
         rows.append(known[rate, service] if rate else dict.fromkeys(columns[:3], 0))

@@ -1,51 +1,63 @@
-"""What a number of servers achieve, by the best method that is quick enough to search with."""
+"""What a number of servers achieve: quickly for a search, and closely for its last steps."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
-
-import numpy as np
-from scipy import special
 
 from qcore import checks
-from qcore.approx import approximate
-from qcore.arrays import floats
+from qcore.best_answer import answer
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
-from qcore.exact import phph
-from qcore.exact.birth_death import ChainDetails
-from qcore.exact.erlang import log_erlang_c
-from qcore.exact.markov import can_wait
-from qcore.exact.mms import is_exponential
-from qcore.exact.solve import solve
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.queue import Queue
-from qcore.simulation import Estimate, Simulation, run
-from qcore.simulation.estimates import batched, shares
 from qcore.simulation.inputs import require_kind
-from qcore.solution import Solution
-from qcore.staffing.result import Basis, Performance
+from qcore.staffing import measures
+from qcore.staffing.result import Performance
+from qcore.staffing.targets import MEASURES, Targets
 
+ACCEPTS = Accepts("staffing", LIMITS | BLIND_ORDERS)
 MAX_LOAD, MAX_SIMULATED_LOAD = 1e7, 2000
 MAX_SERVERS = 10**8
-BUDGET = 0.5  # estimated seconds for one exact solution; a search takes about ten
-_SHARED = (
-    "mean_wait",
-    "wait_probability",
-    "blocking_probability",
-    "abandon_probability",
-    "utilization",
-    "mean_queue_length",
-)
+# Estimated seconds for an exact solution: one of a search's dozen, and one that stands alone.
+SEARCH_BUDGET, SINGLE_BUDGET = 0.15, 5.0
+CLOSER = 10  # the last steps of a search may take this many times its budget
+FIRST_CHECK = 1_000_000  # customers in the first run that checks an approximation
+MOST_RECORDED = 1_000_000  # customers in a longer run that keeps a row for each
 
 
 def achieved(queue: Queue, *, within: float | None = None, seed: int = 1) -> Performance:
-    """What ``queue.servers`` achieve, with the service level if ``within`` is given.
+    """What the queue's own servers achieve in the long run.
 
-    The method is chosen as in ``staff``, and ``seed`` matters only if it is simulation.
+    Each measure is exact where a quick method gives it. The others come from a named
+    approximation, or from simulation where none applies.
+
+    Parameters
+    ----------
+    queue
+        Any ``Queue`` with finitely many servers.
+    within
+        The time in which service should start, in the queue's unit. Without it there is no
+        service level.
+    seed
+        Fixes the random numbers, if the method is simulation.
+
+    Returns
+    -------
+    Performance
+        The service level, mean wait and other measures. ``bases`` says which are exact, and
+        ``warnings`` how far to trust the others.
+
+    Examples
+    --------
+    Fourteen agents take 100 calls in half an hour, of 180 seconds each:
+
+    >>> import qcore
+    >>> calls = qcore.Queue.from_kendall("M/M/14", arrival_rate=100 / 1800, mean_service=180)
+    >>> found = qcore.achieved(calls, within=20)
+    >>> round(found.service_level, 3), round(found.mean_wait, 2), found.basis
+    (0.888, 7.84, 'exact')
     """
     within = None if within is None else checks.non_negative("within", within)
-    return Model(queue, within, seed).at(own_servers(queue))
+    return Model(queue, within, seed, SINGLE_BUDGET).at(own_servers(queue))
 
 
 def own_servers(queue: Queue) -> int:
@@ -63,17 +75,21 @@ class Model:
     queue: Queue
     within: float | None
     seed: int = 1
-    budget: float = BUDGET
+    budget: float = SEARCH_BUDGET
     customers: int = 200_000  # in one simulation, and more in proportion past 200 erlangs
+    longest: int = 16_000_000  # customers in the longest simulation that settles a close call
     tick: Callable[[], object] = lambda: None  # called before each new solution
-    _known: dict[int, Performance] = field(default_factory=dict, init=False, repr=False)
+    _known: dict[tuple[int, float, int], Performance] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         require_kind("queue", self.queue, Queue)
+        ACCEPTS.require(self.queue)
         self.seed = checks.whole("seed", self.seed, minimum=0)
         if self.load > MAX_LOAD:
             raise TooLargeError(
-                f"The offered load is {self.load:.3g} erlangs, and the limit is {MAX_LOAD:,.0f}. "
+                f"The offered load is above the limit of {MAX_LOAD:,.0f} erlangs. "
                 "Check that arrivals and service are in the same unit of time."
             )
 
@@ -86,7 +102,10 @@ class Model:
     @property
     def fewest(self) -> int:
         """The fewest servers with which there is a steady state."""
-        return math.floor(self.load * (1 + 1e-13)) + 1 if self.resized(1).is_plain else 1
+        if self.resized(1).is_stable:
+            return 1
+        whole = math.floor(self.load * (1 + 1e-13))
+        return whole if self.resized(whole or 1).is_stable else whole + 1
 
     @property
     def run_length(self) -> int:
@@ -98,150 +117,107 @@ class Model:
         return replace(queue, servers=servers, capacity=room)
 
     def at(self, servers: int) -> Performance:
-        if servers not in self._known:
-            self.tick()
-            self._known[servers] = self._evaluate(self.resized(servers))
-        return self._known[servers]
+        """The quick answer."""
+        return self._remembered(servers, self.budget)
 
-    def _evaluate(self, queue: Queue) -> Performance:
-        queue.require_stable()
-        if self.within and queue.discipline != "FIFO" and can_wait(queue):
-            return self._simulated(queue)
-        solution = None
-        try:
-            if not queue.is_plain or self._is_quick(int(queue.servers)):
-                solution = solve(queue)
-                measures = {name: getattr(solution, name) for name in _SHARED}
-                level = None if self.within is None else _service_level(solution, self.within)
-                return self._result(queue, "exact", solution.method, level, measures)
-        except NotAvailableError as refusal:
-            if not queue.is_plain and isinstance(refusal, TooLargeError):
-                raise
-        return self._approximate(queue, solution) if queue.is_plain else self._simulated(queue)
+    def settled(self, servers: int, targets: Targets) -> Performance:
+        """The quick answer if it is exact, or else a better one by which to judge the targets.
 
-    def _is_quick(self, servers: int) -> bool:
-        """Judged at the servers that the load suggests, so that a search keeps to one method."""
-        laws = self.queue.interarrival, self.queue.service
-        if is_exponential(laws[1]) or not all(map(phph.is_phase_type, laws)):
-            return True
-        usual = math.ceil(self.load + 2 * math.sqrt(self.load))
-        return (
-            phph.estimated_seconds(*laws, usual) <= self.budget
-            and phph.estimated_seconds(*laws, servers) <= 10 * self.budget
-        )
-
-    @cached_property
-    def _peakedness(self) -> float:
-        """z = 1 + (cₐ² − 1)·E[min(S, S′)]/E[S], for two independent service times."""
-        service, u = self.queue.service, (np.arange(200) + 0.5) / 200
-        overlap = float(np.mean(2 * (1 - u) * service.quantile(u))) / service.mean
-        return max(1 + (self.queue.interarrival.scv - 1) * overlap, 0.01)
-
-    def _approximate(self, queue: Queue, solution: Solution | None) -> Performance:
-        """Erlang's C formula with servers and load divided by the peakedness, as Hayward did for
-        losses, gives the chance of waiting. Those who wait are given an exponential wait with
-        the mean that makes the overall mean right.
+        That is the exact solution if a larger budget allows it. Otherwise the queue is simulated
+        for longer and longer, until the intervals say whether the targets are met. An
+        approximation stands only where simulation can do no better.
         """
-        if solution is None:
-            wait, source = _approximate_wait(queue)
-        else:
-            wait, source = solution.mean_wait, solution.method
-        z = self._peakedness
-        delay = math.exp(log_erlang_c(queue.servers / z, queue.offered_load / z))
-        level = None
-        if self.within is not None:
-            level = 1 - delay * math.exp(-self.within * delay / wait) if wait else 1.0
-        values = wait, delay, 0.0, 0.0, queue.load, wait * queue.arrival_rate
-        method = f"mean wait by {source}; delays by Erlang C with Hayward's scaling"
-        measures = dict(zip(_SHARED, values, strict=True))
-        return self._result(queue, "approximate", method, level, measures)
+        found = self.at(servers)
+        if found.basis == "approximate":
+            found = self._remembered(servers, CLOSER * self.budget)
+        if targets.basis(found) == "exact" or targets.missed_exactly(found):
+            return found
+        if found.basis == "simulated" and not targets.in_doubt(found):
+            return found
+        longer = found
+        for customers in self._run_lengths(found):
+            longer = self._remembered(servers, CLOSER * self.budget, customers)
+            if not longer.warnings and not targets.in_doubt(longer):
+                return longer
+        if found.basis == "simulated" or _improves(longer, found, targets):
+            return longer
+        return found
 
-    def _simulated(self, queue: Queue) -> Performance:
-        """One seed gives the same customers for any servers, which keeps neighbours in order."""
+    def _run_lengths(self, found: Performance) -> list[int]:
+        """Runs that are long beside the time that the queue takes to forget its start."""
+        queue, longest = found.queue, self.longest
+        if found.basis == "simulated":
+            if measures.keeps_records(queue, self.within):
+                longest = min(longest, MOST_RECORDED)
+            least = 2.0 * self.run_length
+        elif self.load > MAX_SIMULATED_LOAD or queue.servers > self._most_simulated:
+            return []
+        else:
+            variability = queue.interarrival.scv + queue.service.scv
+            memory = variability / max(1 - queue.load, 1e-9) ** 2  # in customers
+            between_waits = 1 / max(found.wait_probability, 1e-12)
+            least = 200 * (memory + self.load * (1 + queue.service.scv)) + 20 * between_waits
+            least = max(least, min(longest // 4, FIRST_CHECK))
+        return [n for n in (longest // 16, longest // 4, longest) if n >= max(least, 20_000)]
+
+    def _remembered(self, servers: int, budget: float, customers: int = 0) -> Performance:
+        key = servers, budget, customers
+        if key not in self._known:
+            self.tick()
+            self._known[key] = self._evaluate(self.resized(servers), budget, customers)
+        return self._known[key]
+
+    def _evaluate(self, queue: Queue, budget: float, customers: int) -> Performance:
+        """With ``customers``, simulation takes the place of the approximation."""
+        try:
+            best = answer(queue, budget)
+        except TooLargeError:
+            raise
+        except NotAvailableError:
+            best = None
+        known = measures.exact(queue, best, self.within, budget)
+        if best is not None and measures.is_complete(known, self.within):
+            return measures.performance(queue, best.method, known)
+        order_matters = bool(self.within) and queue.discipline != "FIFO"
+        if best is not None and not customers and not order_matters:
+            return measures.approximated(queue, best, known, self.within)
+        self._require_simulable(queue)
+        length = customers or self.run_length
+        return measures.simulated(queue, known, self.within, length, self.seed)
+
+    def _require_simulable(self, queue: Queue) -> None:
+        order = "" if queue.discipline == "FIFO" else " and its order of service FIFO"
+        remedy = f"make its times exponential (an SCV of 1){order}"
         if self.load > MAX_SIMULATED_LOAD:
             raise TooLargeError(
-                f"{queue} has no formula, and at {self.load:,.0f} erlangs it is past the limit of "
-                f"{MAX_SIMULATED_LOAD:,} for staffing by simulation. Make its times exponential "
-                "and its order of service FIFO."
+                f"This queue has no formula, and at {self.load:,.0f} erlangs it is past the limit "
+                f"of {MAX_SIMULATED_LOAD:,} for staffing by simulation. Lower the load, or "
+                f"{remedy}."
             )
-        if queue.servers > (most := int(20 * self.load) + 1000):
+        if queue.servers > self._most_simulated:
             raise TooLargeError(
-                f"{queue} has no formula, and the limit for staffing it by simulation is {most:,} "
-                "servers at this load. Relax the targets, or make its times exponential."
+                "This queue has no formula, and the limit for staffing it by simulation is "
+                f"{self._most_simulated:,} servers at this load. Ask about fewer servers or for "
+                f"easier targets, or {remedy}."
             )
-        losing = queue.patience is not None or queue.capacity is not None
-        record = losing and self.within is not None
-        found = run(queue, self.run_length, seed=self.seed, record=record)
-        intervals: dict[str, Estimate] = {name: getattr(found, name) for name in _SHARED}
-        measures = {name: float(estimate) for name, estimate in intervals.items()}
-        level = None
-        if self.within is not None:
-            prompt = _served_in_time(found, self.within) if record else found.wait_cdf(self.within)
-            intervals["service_level"], level = prompt, float(prompt)
-        method = f"simulation of {found.arrived:,} customers, seed {self.seed}"
-        result = self._result(queue, "simulated", method, level, measures)
-        return replace(result, intervals=intervals, warnings=found.warnings)
 
-    def _result(
-        self,
-        queue: Queue,
-        basis: Basis,
-        method: str,
-        level: float | None,
-        measures: Mapping[str, Any],
-    ) -> Performance:
-        rate = queue.arrival_rate
-        if queue.population is not None:  # only idle members arrive
-            present = measures["mean_queue_length"] + measures["utilization"] * queue.servers
-            rate *= max(queue.population - present, 0)
-        return Performance(
-            queue=queue,
-            servers=int(queue.servers),
-            basis=basis,
-            method=method,
-            arrival_rate=rate,
-            offered_load=rate * queue.service.mean,
-            service_level=level,
-            **measures,
-        )
+    @property
+    def _most_simulated(self) -> int:
+        return int(20 * self.load) + 1000
 
 
-def _approximate_wait(queue: Queue) -> tuple[float, str]:
-    try:
-        if (estimate := approximate(queue, "recommended")).valid:
-            return estimate.mean_wait, "Kimura's formula (1.1)"
-    except NotAvailableError:
-        pass
-    return approximate(queue, "allen_cunneen").mean_wait, "Allen and Cunneen's formula"
+def _improves(simulated: Performance, approximate: Performance, targets: Targets) -> bool:
+    """Whether a run that leaves a target in doubt still knows more than the approximation.
 
-
-def _service_level(solution: Solution, within: float) -> float:
-    """The share of all arrivals whose service starts within this time.
-
-    With patience at the rate θ and servers who together finish at the rate r, one who finds j
-    waiting is served at all with probability r/(r + (j + 1)θ). Given that, the wait is a sum of
-    exponential times at the rates r + θ, …, r + (j + 1)θ, whose cdf is the incomplete beta
-    function I(1 − e^(−θt); j + 1, r/θ + 1). All terms are positive.
+    It does if it rules the approximation out, or if its interval is within a fifth of the
+    target. That fails for a target so rare that the run hardly saw it missed.
     """
-    queue, details = solution.queue, solution._details
-    admitted = 1 - solution.blocking_probability
-    if within == 0 or not can_wait(queue):
-        return admitted * (1 - solution.wait_probability)
-    if queue.patience is None:
-        return admitted * float(solution.wait_cdf(within))
-    assert isinstance(details, ChainDetails)
-    line = details.line
-    likely = np.flatnonzero(line.found > 1e-20)
-    moves, size = line.ahead + likely + 1.0, line.service_rate / line.impatience
-    in_time = special.betainc(moves, size + 1, -math.expm1(-line.impatience * within))
-    after_waiting = float(line.found[likely] @ (size / (size + moves) * in_time))
-    return admitted * min(1 - solution.wait_probability + after_waiting, 1.0)
-
-
-def _served_in_time(found: Simulation, within: float) -> Estimate:
-    rows = found.customers.iloc[found.warmup :]
-    rows = rows[rows["outcome"] != "waiting"]
-    hits = floats(rows["service_start"].notna() & (rows["wait"] <= within))[:, None]
-    if not hits.size:
-        return Estimate(0.0, 0.0, 1.0)
-    return Estimate(*shares(batched(hits), batched(np.ones_like(hits)))[:, 0].tolist())
+    if simulated.warnings:
+        return False
+    for name in targets.in_doubt(simulated):
+        goal, interval = targets.given[name], simulated.intervals[MEASURES[name]]
+        size = 1 - goal if name == "service_level" else goal
+        possible = interval.low <= getattr(approximate, MEASURES[name]) <= interval.high
+        if possible and interval.high - interval.low > 0.4 * size:
+            return False
+    return True

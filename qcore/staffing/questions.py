@@ -1,14 +1,22 @@
 """The fewest or cheapest servers for a load, and the most load for some servers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from qcore.errors import InvalidInputError, NotAvailableError
-from qcore.queue import Queue
+from qcore.queue import Queue, has_constant_times
 from qcore.staffing import search
 from qcore.staffing.performance import Model, own_servers
 from qcore.staffing.result import LoadLimit, Performance, Staffing
-from qcore.staffing.targets import Costs, Targets, checked_costs, checked_shrinkage, scheduled
+from qcore.staffing.targets import (
+    MEASURES,
+    Costs,
+    Targets,
+    checked_costs,
+    checked_shrinkage,
+    scheduled,
+)
 
 _LIGHTEST, _HEAVIEST = 1e-12, 100.0  # offered load per server
 
@@ -31,14 +39,52 @@ def staff(
 ) -> Staffing:
     """The fewest servers that meet every target given; with costs, the cheapest that do.
 
-    At least the share ``service_level`` of all arrivals must start service ``within`` that time.
-    The other targets are ceilings. ``server_cost`` and ``waiting_cost`` are for one server at work
-    and one waiting customer for a unit of time, and ``lost_cost`` is for each customer who is
-    turned away or abandons. ``shrinkage`` is the share of scheduled servers who are not at work.
+    Each measure is exact where a quick method gives it. Otherwise an approximation finds the
+    neighbourhood of the answer, and a slower exact method or simulation settles it.
 
-    ``queue.servers`` is ignored, except that the waiting places, capacity − servers, are kept: a
-    loss system stays one. The method is exact where that is quick, else a named approximation,
-    else simulation from ``seed``; ``basis`` and ``method`` on the result say which.
+    Parameters
+    ----------
+    queue
+        Its servers are ignored, but its waiting places, capacity − servers, are kept: a loss
+        system stays one. Times below are in its unit, and shares run from 0 to 1.
+    service_level, within
+        At least this share of all arrivals must start service within this time. Whoever abandons
+        or is turned away counts as late.
+    mean_wait, wait_probability
+        Ceilings on the mean wait and on the share who wait, among admitted customers.
+    blocking_probability
+        A ceiling on the share turned away. The queue needs a capacity.
+    abandon_probability
+        A ceiling on the share who give up. The queue needs a patience.
+    max_occupancy
+        A ceiling on the share of time that a server is busy.
+    shrinkage
+        The share of scheduled servers who are not at work.
+    server_cost, waiting_cost
+        For one server at work, and for one waiting customer, for a unit of time.
+    lost_cost
+        For each customer who is turned away or abandons.
+    seed
+        Fixes the random numbers, if simulation is needed.
+
+    Returns
+    -------
+    Staffing
+        ``servers``, the number ``scheduled`` before shrinkage, the ``binding`` targets, the
+        ``cost`` and the measures achieved. Of equally cheap numbers it holds the fewest.
+        ``bases`` says which measures are exact, and ``warnings`` if the call stayed in doubt.
+
+    Examples
+    --------
+    100 calls come in half an hour and take 180 seconds each. Answer 80% in 20 seconds:
+
+    >>> import qcore
+    >>> calls = qcore.Queue.from_kendall("M/M/1", arrival_rate=100 / 1800, mean_service=180)
+    >>> plan = qcore.staff(calls, service_level=0.8, within=20, shrinkage=0.3)
+    >>> plan.servers, plan.scheduled, round(plan.service_level, 3), plan.basis
+    (14, 20, 0.888, 'exact')
+    >>> qcore.staff(calls, server_cost=30, waiting_cost=20).servers
+    12
     """
     targets = Targets(
         service_level=service_level,
@@ -62,23 +108,71 @@ def decide(
         targets.require_some(", or server_cost with waiting_cost or lost_cost")
     targets.require_relevant(model.queue)
     servers = fewest = model.fewest
-    binding: tuple[str, ...] = ("stability",) if fewest > 1 else ()
+
+    def judged(servers: int) -> Performance:
+        return model.settled(servers, targets)
+
     if targets.given:
-        servers = search.first_enough(lambda s: not targets.missed(model.at(s)), fewest, model.load)
-    if servers > fewest:
-        binding = targets.missed(model.at(servers - 1))
-    if costs is not None:
-        best = search.cheapest(
-            lambda s: costs.of_customers(model.at(s)), costs.server_cost, servers, model.load
+        guess = search.first_enough(lambda s: not targets.missed(model.at(s)), fewest, model.load)
+        servers = search.first_enough(
+            lambda s: not targets.missed(judged(s)), fewest, model.load, guess
         )
-        servers, binding = best, ("cost",) if best > servers else binding
-    found = model.at(servers)
+    binding: tuple[str, ...] = ("stability",) if fewest > 1 else ()
+    deciding = [judged(servers)]
+    if servers > fewest:
+        deciding.append(judged(servers - 1))
+        binding = targets.missed(deciding[-1])
+    if costs is not None and (best := _cheapest(model, costs, servers)) > servers:
+        servers, binding, deciding = best, ("cost",), []
+    found = judged(servers)
+    doubts = [_doubt(one, targets) for one in deciding]
+    warnings = tuple(dict.fromkeys(filter(None, (*doubts, *found.warnings))))
     return Staffing(
-        **vars(found),
+        **vars(replace(found, warnings=warnings)),
         scheduled=scheduled(servers, shrinkage),
         binding=binding,
         cost=None if costs is None else costs.total(found),
     )
+
+
+def _cheapest(model: Model, costs: Costs, fewest: int) -> int:
+    """From an approximate answer, walk downhill for as long as the costs can be had exactly."""
+    best = search.cheapest(model, costs, fewest)
+    if model.at(best).bases["mean_queue_length"] == "approximate":
+        for step in (1, -1):
+            while best + step >= fewest:
+                here, there = (model.settled(s, Targets()) for s in (best, best + step))
+                exact = here.bases["mean_wait"] == there.bases["mean_wait"] == "exact"
+                if not exact or costs.total(there) >= costs.total(here):
+                    break
+                best += step
+    return best
+
+
+def _doubt(found: Performance, targets: Targets) -> str:
+    """Why the verdict on this number of servers may be wrong, if it may."""
+    if targets.missed_exactly(found):
+        return ""
+    if any(
+        found.bases[MEASURES[name]] == "approximate" and not _far_inside(found, name, goal)
+        for name, goal in targets.given.items()
+    ):
+        return (
+            "This answer rests on an approximation that simulation could not check in the time "
+            "allowed, so it may be off in either direction."
+        )
+    if targets.in_doubt(found):
+        return (
+            f"Whether {found.servers:,} would be enough is too close to call: a target lies "
+            "inside its simulated 95% interval."
+        )
+    return ""
+
+
+def _far_inside(found: Performance, name: str, goal: float) -> bool:
+    """Whether the target would still be met if waits were ten times as long or as common."""
+    value: float = getattr(found, MEASURES[name])
+    return 10 * (1 - value) < 1 - goal if name == "service_level" else 10 * value < goal
 
 
 def max_load(
@@ -95,8 +189,38 @@ def max_load(
 ) -> LoadLimit:
     """The highest arrival rate, and load, at which ``queue.servers`` meet the targets.
 
-    The targets are those of ``staff``. The interarrival law keeps its shape, and its mean is
-    ignored.
+    The methods are those of ``staff``.
+
+    Parameters
+    ----------
+    queue
+        Its interarrival law keeps its shape, and the mean of that law is ignored.
+    service_level, within
+        At least this share of all arrivals must start service within this time.
+    mean_wait, wait_probability
+        Ceilings on the mean wait and on the share who wait, among admitted customers.
+    blocking_probability, abandon_probability
+        Ceilings on the shares who are turned away and who give up.
+    max_occupancy
+        A ceiling on the share of time that a server is busy.
+    seed
+        Fixes the random numbers, if simulation is needed.
+
+    Returns
+    -------
+    LoadLimit
+        The highest ``arrival_rate`` and ``offered_load``, the ``binding`` target, and the
+        measures at that load.
+
+    Examples
+    --------
+    How many calls of 180 seconds can 14 agents take in half an hour?
+
+    >>> import qcore
+    >>> calls = qcore.Queue.from_kendall("M/M/14", arrival_rate=1, mean_service=180)
+    >>> most = qcore.max_load(calls, service_level=0.8, within=20)
+    >>> round(1800 * most.arrival_rate, 1), most.binding
+    (108.7, ('service_level',))
     """
     targets = Targets(
         service_level=service_level,
@@ -118,50 +242,67 @@ def loaded(model: Model, load: float) -> Model:
 
 
 def limit(model: Model, targets: Targets) -> LoadLimit:
-    """Brent's method on the least margin, over the logarithm of the load.
-
-    The answer is the heaviest load tried that met every target, so it always meets them.
-    """
-    from scipy.optimize import brentq
-
+    """The heaviest load tried that met every target, so the answer always meets them."""
     targets.require_some()
     targets.require_relevant(model.queue)
-    servers, plain = own_servers(model.queue), model.queue.is_plain
+    servers = own_servers(model.queue)
+    overloads = model.queue.is_plain
+    if overloads and has_constant_times(model.queue):  # D/D/s can be busy all of the time
+        found = loaded(model, servers).at(servers)
+        if not targets.missed(found):
+            return LoadLimit(**vars(found), binding=("stability",))
+
+    def at(x: float) -> Model:
+        """x is log ρ, or the log odds of ρ where ρ must stay below 1."""
+        rho = 1 / (1 + math.exp(-x)) if overloads else math.exp(x)
+        return loaded(model, rho * servers / (model.queue.population or 1))
+
+    step = 1.0 if overloads else 1 / math.sqrt(servers)
+    x, found = _heaviest(lambda x: at(x).at(servers), targets, overloads, 0.0, step)
+    if found.basis == "approximate":
+        x, found = _heaviest(lambda x: at(x).settled(servers, targets), targets, overloads, x, 0.1)
+    slack = targets.margins(vars(found).__getitem__)
+    return LoadLimit(**vars(found), binding=(min(slack, key=slack.__getitem__),))
+
+
+def _heaviest(
+    evaluate: Callable[[float], Performance],
+    targets: Targets,
+    overloads: bool,
+    near: float,
+    step: float,
+) -> tuple[float, Performance]:
+    """Bracket the x at which the least margin is zero, then close in by Brent's method."""
+    from scipy.optimize import brentq
+
     tried: dict[float, Performance] = {}
 
-    def margins(x: float) -> dict[str, float]:
-        if x not in tried:
-            rho = 1 / (1 + math.exp(-x)) if plain else math.exp(x)
-            tried[x] = loaded(model, rho * servers / (model.queue.population or 1)).at(servers)
-        return targets.margins(vars(tried[x]).__getitem__)
-
     def margin(x: float) -> float:
-        return max(min(margins(x).values()), -10.0)
+        if x not in tried:
+            tried[x] = evaluate(x)
+        return max(min(targets.margins(vars(tried[x]).__getitem__).values()), -10.0)
 
-    # x is log ρ, or the log odds of ρ where ρ must stay below 1.
-    ends = math.log(_LIGHTEST), -math.log(_LIGHTEST) if plain else math.log(_HEAVIEST)
-    near, fits = 0.0, margin(0.0) >= 0
-    step = (1 if fits else -1) * (1.0 if plain else 1 / math.sqrt(servers))
+    ends = math.log(_LIGHTEST), -math.log(_LIGHTEST) if overloads else math.log(_HEAVIEST)
+    fits = margin(near) >= 0
+    step *= 1 if fits else -1
     while (margin(far := min(max(near + step, ends[0]), ends[1])) >= 0) == fits:
         if far in ends:
-            raise _no_limit(servers, fits, plain)
+            raise _no_limit(tried[far].servers, fits, overloads)
         near, step = far, 2 * step
-    brentq(margin, near, far, xtol=1e-3 if tried[near].basis == "simulated" else 1e-11)
+    noisy = any(targets.basis(tried[x]) == "simulated" for x in (near, far))
+    brentq(margin, near, far, xtol=1e-11 if not noisy else 5e-3 if overloads else 1e-3)
     best = max(x for x in tried if margin(x) >= 0)
-    slack = margins(best)
-    return LoadLimit(**vars(tried[best]), binding=(min(slack, key=slack.__getitem__),))
+    return best, tried[best]
 
 
-def _no_limit(servers: int, always_met: bool, plain: bool) -> Exception:
+def _no_limit(servers: int, always_met: bool, overloads: bool) -> Exception:
+    team = f"With {servers:,} server{'s' * (servers > 1)} the targets"
     if not always_met:
         return NotAvailableError(
-            f"servers is {servers:,}, and they miss the targets at even the lightest load. "
-            "Relax the targets, or add servers."
+            f"{team} are missed at even the lightest load. Relax them, or add servers."
         )
-    reach = (
-        "any load short of overload" if plain else f"{_HEAVIEST:g} times the load they can serve"
-    )
+    reach = "any load short of overload" if overloads else f"even {_HEAVIEST:g} times full load"
     return InvalidInputError(
-        f"servers is {servers:,}, and they meet these targets at {reach}, so the targets set no "
-        "limit. Add a tighter one, such as a service level."
+        f"{team} are met at {reach}, so they set no limit. Add a tighter one, such as a ceiling "
+        "on occupancy."
     )

@@ -22,7 +22,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 def measures(model: Model, servers: ArrayLike) -> dict[str, Floats]:
-    """Each measure for these numbers of servers, none of them below ``model.fewest``."""
+    """Each measure for these numbers of servers, none of them below ``fewest(model)``."""
     queue, s = model.queue, np.atleast_1d(floats(servers))
     a, root, service = model.load, math.sqrt(model.load), queue.service.mean
     k = (s - a) / root
@@ -50,6 +50,11 @@ def measures(model: Model, servers: ArrayLike) -> dict[str, Floats]:
     }
 
 
+def fewest(model: Model) -> int:
+    """The limit takes times to be random, so it needs a spare server even where D/D/s does not."""
+    return math.floor(model.load * (1 + 1e-13)) + 1 if model.queue.is_plain else 1
+
+
 def servers_needed(model: Model, targets: Targets) -> int:
     """The fewest servers that meet the targets according to the limit."""
 
@@ -57,7 +62,7 @@ def servers_needed(model: Model, targets: Targets) -> int:
         found = measures(model, servers)
         return min(targets.margins(lambda name: float(found[name][0])).values()) >= 0
 
-    return search.first_enough(enough, model.fewest, model.load)
+    return search.first_enough(enough, fewest(model), model.load)
 
 
 def _line(k: Floats, gamma: float, end: float) -> tuple[Floats, Floats]:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from qcore import checks
+from qcore.best_answer import Basis
 from qcore.errors import InvalidInputError
 from qcore.queue import Queue
-from qcore.staffing.result import Performance
+from qcore.staffing.result import Performance, least_certain
 
 # Each target, and the measure that it bounds.
 MEASURES = {
@@ -48,6 +49,12 @@ class Targets:
     def given(self) -> dict[str, float]:
         return {name: value for name in MEASURES if (value := getattr(self, name)) is not None}
 
+    @property
+    def only_about_waiting(self) -> bool:
+        """Whether there are targets, and a queue in which nobody can wait meets them all."""
+        waiting = {"mean_wait", "wait_probability", "abandon_probability"}
+        return bool(self.given) and set(self.given) <= waiting
+
     def margins(self, measure: Callable[[str], float]) -> dict[str, float]:
         """By what share of itself each target is beaten; below zero if it is missed."""
         return {
@@ -60,6 +67,24 @@ class Targets:
         """The targets that are not met, the worst first."""
         margins = self.margins(vars(found).__getitem__)
         return tuple(sorted((n for n in margins if margins[n] < 0), key=margins.__getitem__))
+
+    def basis(self, found: Performance) -> Basis:
+        """How the measures that the targets bound were found."""
+        return least_certain(found.bases[MEASURES[name]] for name in self.given)
+
+    def missed_exactly(self, found: Performance) -> bool:
+        """Whether an exact measure misses its target, so that no estimate can matter."""
+        return any(found.bases[MEASURES[name]] == "exact" for name in self.missed(found))
+
+    def in_doubt(self, found: Performance) -> tuple[str, ...]:
+        """The targets inside their simulated intervals; none if another is surely missed."""
+        doubtful = [
+            name
+            for name, goal in self.given.items()
+            if (interval := found.intervals.get(MEASURES[name]))
+            and interval.low < goal < interval.high
+        ]
+        return tuple(doubtful) if set(self.missed(found)) <= set(doubtful) else ()
 
     def require_some(self, otherwise: str = "") -> None:
         if not self.given:
@@ -80,8 +105,7 @@ class Targets:
                 f"abandon_probability is {self.abandon_probability:g}, but the queue has no "
                 "patience, so nobody abandons. Give it one: M/M/1+M is Erlang A."
             )
-        waiting = {"mean_wait", "wait_probability", "abandon_probability"}
-        if queue.capacity == queue.servers and self.given and set(self.given) <= waiting:
+        if queue.capacity == queue.servers and self.only_about_waiting:
             name, value = next(iter(self.given.items()))
             raise InvalidInputError(
                 f"{name} is {value:g}, but the queue has no waiting places, so nobody waits. "
@@ -102,11 +126,16 @@ class Costs:
         for name in ("waiting_cost", "lost_cost"):
             object.__setattr__(self, name, checks.non_negative(name, getattr(self, name)))
 
+    def of_waiting(self, found: Performance) -> float:
+        return self.waiting_cost * found.mean_queue_length
+
+    def of_losses(self, found: Performance) -> float:
+        share = found.blocking_probability + found.abandon_probability
+        return self.lost_cost * share * found.arrival_rate
+
     def of_customers(self, found: Performance) -> float:
         """The cost of waiting and of losses, for a unit of time."""
-        share = found.blocking_probability + found.abandon_probability
-        lost = share * found.arrival_rate
-        return self.waiting_cost * found.mean_queue_length + self.lost_cost * lost
+        return self.of_waiting(found) + self.of_losses(found)
 
     def total(self, found: Performance) -> float:
         return self.server_cost * found.servers + self.of_customers(found)

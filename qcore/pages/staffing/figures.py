@@ -7,28 +7,47 @@ import pandas as pd
 
 from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis, Chart, Panel
-from qcore.charts.formatting import count, num, percent
+from qcore.charts.formatting import apart, count, num, percent, size, with_unit
 from qcore.charts.style import Style, series
+from qcore.exact.markov import is_markov
 from qcore.pages.staffing import labels as say
-from qcore.pages.staffing.study import Period, leading_target
+from qcore.pages.staffing.study import Period, cost_basis, leading_target
 from qcore.staffing.result import LoadLimit, Performance, Staffing
 from qcore.staffing.targets import MEASURES, Targets
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
+SIMULATED = "Simulated, 95% interval"
 SERVERS = Axis("Servers at work s", whole=True)
 
 
 def _curve(panel: Panel, x: pd.Series, frame: pd.DataFrame, measure: str, scale: float) -> None:
     """Each point in the style of its own basis."""
-    for basis in frame["basis"].unique():
-        own, name = frame["basis"] == basis, basis.capitalize()
+    bases = frame[f"{measure}_basis"]
+    for basis in bases.unique():
+        own, name = bases == basis, basis.capitalize()
         y = scale * frame[measure][own]
-        if basis == "simulated":
+        if basis == "simulated" and measure == "total":
+            panel.markers(x[own], y, "Total, simulated")
+        elif basis == "simulated":
             low, high = (scale * frame[f"{measure}_{end}"][own] for end in ("low", "high"))
-            panel.markers(x[own], y, "Simulated, 95% interval", low=low, high=high)
+            panel.markers(x[own], y, SIMULATED, low=low, high=high)
         else:
             style = "exact" if basis == "exact" else "recommended"
+            name = f"Total, {basis}" if measure == "total" else name
             panel.line(x[own], y, name, style, dots=x.name == "servers")
+
+
+def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:
+    """The better values by which the answer was judged, beside an approximate curve."""
+    for basis, name in (("exact", "Exact, near the answer"), ("simulated", SIMULATED)):
+        if own := [one for one in near if one.bases[measure] == basis]:
+            x, y = [one.servers for one in own], [scale * getattr(one, measure) for one in own]
+            if basis == "exact":
+                panel.line(x, y, name, "exact", dots=True)
+            else:
+                low = [scale * one.intervals[measure].low for one in own]
+                high = [scale * one.intervals[measure].high for one in own]
+                panel.markers(x, y, name, low=low, high=high)
 
 
 def _target(panel: Panel, x: pd.Series, targets: Targets, name: str, scale: float) -> None:
@@ -41,17 +60,24 @@ def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
     names = [name for name in say.relevant(found.queue, targets) if name != "wait_probability"]
     if len(names) > 4:
         names.remove("mean_wait")
-    return {say.label(n, targets): say.value(n, getattr(found, n)) for n in names}
+    return {say.label(n, targets): say.cell(found, n, targets) for n in names}
 
 
 def answer_tiles(plan: Staffing, targets: Targets) -> Tiles:
-    head = {f"Servers, {plan.basis}": f"{plan.servers:,}", "To schedule": f"{plan.scheduled:,}"}
-    return Tiles(head | measure_tiles(plan, targets))
+    head = {f"Servers, {targets.basis(plan)}": f"{plan.servers:,}"}
+    return Tiles(head | {"To schedule": f"{plan.scheduled:,}"} | measure_tiles(plan, targets))
 
 
 def trade_off(
-    frame: pd.DataFrame, plan: Staffing, targets: Targets, by_root: int, stated: str
+    frame: pd.DataFrame,
+    plan: Staffing,
+    quick: Performance,
+    near: Sequence[Performance],
+    targets: Targets,
+    by_root: int,
+    stated: str,
 ) -> Chart:
+    """``quick`` is the curve's own point at the answer, and ``near`` the answer's neighbours."""
     name = leading_target(targets, plan.binding)
     measure, x = MEASURES[name], frame["servers"]
     scale, unit = say.scale(measure, frame[measure].max())
@@ -59,28 +85,32 @@ def trade_off(
     if plan.binding == ("stability",):
         reached += f"; fewer could not keep up with {say.erlangs(plan.offered_load)}."
     elif plan.binding:
-        before = frame[measure][x == plan.servers - 1].iloc[0]
-        reached += f"; {plan.servers - 1:,} would give {say.value(measure, before)} and miss."
+        before = say.about(near[0], measure, targets)
+        reached += f"; {plan.servers - 1:,} would give {before} and miss."
     else:
-        reached += ", which meets the target."
+        reached += f", and meets {say.the_targets(targets)}."
+    rule = "Square-root staffing"
+    rule += "" if is_markov(plan.queue) else ", which takes all times to be exponential,"
     root = "the same number" if by_root == plan.servers else f"{by_root:,}"
     chart = Chart(
         f"{say.NAMES[measure]} by number of servers",
         stated,
-        f"{reached} Square-root staffing asks for {root}.",
-        notes=say.caveats(plan, targets),
+        f"{reached} {rule} asks for {root}.",
+        notes=say.caveats(quick, plan, measure, targets),
     )
     top = chart.panel(SERVERS, Axis(f"{say.NAMES[measure]} ({unit})"))
     _curve(top, x, frame, measure, scale)
+    if quick.bases[measure] == "approximate":
+        _settled(top, near, measure, scale)
     top.line(x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit")
     _target(top, x, targets, name, scale)
     top.markers(
         plan.servers, scale * getattr(plan, measure), f"Fewest: {plan.servers:,}", ANSWER, size=15
     )
-    word = "Error" if plan.basis == "exact" else "Gap"
+    word = "Error" if (frame[f"{measure}_basis"] == "exact").all() else "Gap"
     gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
     errors = scale * (frame[f"root_{measure}"] - frame[measure])
-    gap.line(x, errors.where(errors.abs() > 1e-9, 0), "Square-root staffing", "limit")
+    gap.line(x, errors.mask(errors.abs() <= 1e-9, 0), "Square-root staffing", "limit")
     gap.zero_line()
     return chart
 
@@ -88,8 +118,8 @@ def trade_off(
 def neighbours(found: Sequence[Performance], targets: Targets, stated: str) -> Table:
     rows = [
         {"Servers": f"{one.servers:,}"}
-        | {say.label(n, targets): say.value(n, getattr(one, n), 5) for n in measures}
-        | {"Targets missed": say.listed(targets.missed(one)) or "none", "Basis": one.basis}
+        | {say.label(n, targets): say.cell(one, n, targets, 5) for n in measures}
+        | {"Targets missed": say.names(targets.missed(one)) or "none", "Basis": say.basis(one)}
         for one in found
         for measures in [say.relevant(one.queue, targets)]
     ]
@@ -99,52 +129,80 @@ def neighbours(found: Sequence[Performance], targets: Targets, stated: str) -> T
     )
 
 
+def _against(volume: float, now: float, exact: bool) -> str:
+    ratio, present = volume / now, f"the present {apart(volume, now, 4)[1]}"
+    if abs(ratio - 1) < 1e-6:
+        return f"the same as {present}"
+    if not exact and abs(ratio - 1) < 0.005:
+        return f"about the same as {present}"
+    if not 1e-3 < ratio < 1e3:
+        return f"far {'more' if ratio > 1 else 'less'} than {present}"
+    if ratio > 2:
+        return f"{num(ratio)} times {present}"
+    return f"{percent(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} than {present}"
+
+
 def most_load(
-    frame: pd.DataFrame, most: LoadLimit, targets: Targets, rate: float, per: Period, stated: str
+    frame: pd.DataFrame,
+    most: LoadLimit,
+    quick: Performance,
+    targets: Targets,
+    rate: float,
+    per: Period,
+    stated: str,
 ) -> Chart:
-    name = most.binding[0]
+    """``quick`` is the curve's own point at the limit, and ``rate`` the present arrival rate."""
+    name = leading_target(targets, most.binding)
     measure, x = MEASURES[name], frame["arrival_rate"] * per.seconds
     scale, unit = say.scale(measure, frame[measure].max())
     volume, now = most.arrival_rate * per.seconds, rate * per.seconds
-    change = volume / now - 1
-    compared = f"{percent(abs(change))} {'more' if change > 0 else 'less'} than"
+    about = "" if targets.basis(most) == "exact" else "about "
+    arrivals = with_unit(volume, "arrivals", 3 if about else 4)
+    point = (
+        f"{count(most.servers, 'server')} can take up to {about}**{arrivals} per "
+        f"{per.name}** ({say.erlangs(most.offered_load)}) and meet {say.the_targets(targets)}. "
+        f"That is {_against(volume, now, exact=not about)}."
+    )
+    if most.binding == ("stability",):
+        point += " With constant times nobody waits, until the servers are overloaded."
     chart = Chart(
         f"How much load {count(most.servers, 'server')} can take",
         stated,
-        f"With {count(most.servers, 'server')} the targets hold up to **{num(volume, 4)} arrivals "
-        f"per {per.name}** ({say.erlangs(most.offered_load)}), "
-        f"{compared if abs(change) > 1e-6 else 'the same as'} the present {num(now, 4)}.",
-        notes=say.caveats(most, targets),
+        point,
+        notes=say.caveats(quick, most, measure, targets),
     )
     panel = chart.panel(Axis(f"Arrivals per {per.name} λ"), Axis(f"{say.NAMES[measure]} ({unit})"))
     _curve(panel, x, frame, measure, scale)
     _target(panel, x, targets, name, scale)
     height = scale * getattr(most, measure)
-    panel.markers(volume, height, f"Most: {num(volume, 4)}", ANSWER, size=15)
+    panel.markers(volume, height, f"Most: {num(volume, 3 if about else 4)}", ANSWER, size=15)
     if x.min() <= now <= x.max():
         panel.vline(now, "now", Style("blue", "dot", 1.6))
     return chart
 
 
-def costs(frame: pd.DataFrame, free: Staffing, bound: Staffing, stated: str) -> Chart:
-    x, total = frame["servers"], frame.set_index("servers")["total"]
-    least, paid = float(total[free.servers]), float(total[bound.servers])
-    point = f"The total is least with **{count(free.servers, 'server')}**: {num(least, 4)} an hour."
+def costs(
+    frame: pd.DataFrame, free: Staffing, bound: Staffing, quick: Performance, stated: str
+) -> Chart:
+    """``free`` ignores the targets, and ``quick`` is the curve's own point there."""
+    x, (least, paid) = frame["servers"], (3600 * (plan.cost or 0) for plan in (free, bound))
+    about = "" if cost_basis(free) == "exact" else "about "
+    point = (
+        f"The total is least with **{count(free.servers, 'server')}**: {about}{num(least, 4)} an "
+        "hour."
+    )
     if bound.servers != free.servers:
+        extra = size(max(paid - least, 0), scale=least)
+        price = "at practically the same cost" if extra == size(0) else f"for {extra} an hour more"
         point += (
-            f" That misses the targets; the cheapest number that meets them is {bound.servers:,},"
-            f" for {num(paid - least)} an hour more."
+            f" To meet every target as well, the cheapest number is {bound.servers:,}, {price}."
         )
     chart = Chart("What each number of servers costs", stated, point)
-    if free.basis != "exact":
-        chart.notes.append(f"{free.basis.capitalize()}: {free.method}.")
+    if cost_basis(quick) != "exact":
+        chart.notes += say.methods(quick, free)
     top = max(1.6 * least, 1.15 * paid, 1.1 * float(frame["staff"].max()))
     panel = chart.panel(SERVERS, Axis("Cost per hour", range=(0, top)))
-    if free.basis == "simulated":
-        panel.markers(x, frame["total"], "Total, simulated")
-    else:
-        style = "exact" if free.basis == "exact" else "recommended"
-        panel.line(x, frame["total"], f"Total, {free.basis}", style, dots=True)
+    _curve(panel, x, frame, "total", 1)
     panel.line(x, frame["staff"], "Servers", series(0, "dash"))
     name = "Waiting" if free.queue.is_plain else "Waiting and losses"
     panel.line(x, frame["customers"], name, series(1, "dashdot"))
@@ -153,5 +211,5 @@ def costs(frame: pd.DataFrame, free: Staffing, bound: Staffing, stated: str) -> 
         on_target = Style("purple", symbol="square")
         panel.markers(bound.servers, paid, f"On target: {bound.servers:,}", on_target, size=13)
     if np.any(frame["total"] > top):
-        chart.notes.append("With the fewest servers the cost runs off the top.")
+        chart.notes.append("The highest totals run off the top.")
     return chart

@@ -65,11 +65,12 @@ def day(
         "Servers through the day" if check is None else "The day’s plan, checked by simulation",
         stated,
         f"The plan has {span} at work, with the heaviest load at {volumes.labels[peak]}. Each "
-        "interval is staffed as if its volume lasted.",
+        "interval is staffed as if its volume lasted for ever.",
     )
-    basis = " and ".join(sorted(plan["basis"].dropna().unique()))
-    if basis != "exact":
-        chart.notes.append(f"{basis.capitalize()}: {plan['method'].iloc[peak]}.")
+    for basis in ("approximate", "simulated"):
+        if (own := plan["basis"] == basis).any():
+            where = count(own.sum(), "interval")
+            chart.notes.append(f"{basis.capitalize()} in {where}: {plan['method'][own].iloc[0]}.")
     if not known.all():
         chart.notes.append("Gaps are intervals without a usable row.")
     if check is None:

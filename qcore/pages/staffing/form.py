@@ -9,12 +9,12 @@ from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.queue_form import unit_choice
-from qcore.pages.staffing.study import BUDGET, CUSTOMERS, mean_seconds
+from qcore.pages.staffing.study import BUDGET, CUSTOMERS, LONGEST, mean_seconds
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.staffing.performance import Model
 from qcore.staffing.targets import Targets
-from qcore.units import NAMES
+from qcore.units import NAMES, SECONDS
 
 _TIMES = {unit: f"{name}s" for unit, name in NAMES.items()}
 _ARRIVAL_UNIT = unit_choice("arrival_unit", "Unit of arrivals", "per_30min", "apart")
@@ -117,7 +117,7 @@ def read_targets(values: Values, required: bool = True) -> Targets:
 
     targets = Targets(
         service_level=share("service_level"),
-        within=mean_seconds(values["within"], values["within_unit"]) if _timed(values) else None,
+        within=values["within"] * SECONDS[values["within_unit"]] if _timed(values) else None,
         mean_wait=values["mean_wait"],
         wait_probability=share("wait_probability"),
         blocking_probability=share("blocking_probability", values.get("places") is not None),
@@ -127,6 +127,11 @@ def read_targets(values: Values, required: bool = True) -> Targets:
     if required and not targets.given:
         raise InvalidInputError(
             "No target is set. Move the service level above 0, or set another target under More."
+        )
+    if values.get("places") == 0 and targets.only_about_waiting:
+        raise InvalidInputError(
+            "With 0 waiting places nobody waits, so these targets ask for nothing. Under More, "
+            "set “Blocking at most” or add waiting places."
         )
     return targets
 
@@ -148,5 +153,6 @@ def read_model(values: Values, targets: Targets, progress: Progress, servers: in
         targets.within,
         budget=BUDGET,
         customers=CUSTOMERS,
+        longest=LONGEST,
         tick=lambda: progress(1 - 0.9 ** next(solved)),
     )

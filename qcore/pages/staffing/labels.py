@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from qcore.charts.formatting import num, percent
+from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent, size, with_unit
 from qcore.pages.staffing.study import Period
-from qcore.queue import Queue
+from qcore.queue import Queue, has_constant_times
+from qcore.staffing.measures import MEASURED_ERROR
 from qcore.staffing.result import Performance
 from qcore.staffing.targets import MEASURES, Targets
 
@@ -31,10 +32,39 @@ def scale(measure: str, largest: float) -> tuple[float, str]:
 
 def value(measure: str, amount: float, digits: int = 3) -> str:
     if measure != "mean_wait":
-        nearly_all = amount < 1 and percent(amount, digits) == "100%"
-        return f">{percent(1 - 10**-digits, digits)}" if nearly_all else percent(amount, digits)
+        return percent(amount, digits)
     factor, unit = scale(measure, amount)
-    return f"{num(factor * amount, digits)} {unit}"
+    return with_unit(factor * amount, unit, digits)
+
+
+def reading(found: Performance, measure: str, targets: Targets, digits: int = 3) -> str:
+    """A measure, with digits enough to show on which side of its target it lies."""
+    amount, wait = getattr(found, measure), measure == "mean_wait"
+    goal = next((goal for name, goal in targets.given.items() if MEASURES[name] == measure), None)
+    if found.bases[measure] != "simulated" and not has_constant_times(found.queue):
+        amount = max(amount, 1e-300)  # with random times, only rounding gives 0 or 100%
+        amount = amount if wait else min(amount, 1 - 1e-15)
+    if wait and 0 < amount < NEGLIGIBLE * (goal or found.queue.service.mean):
+        return size(0)
+    if found.bases[measure] != "exact":
+        digits = 3
+    if goal and abs(amount - goal) > NEGLIGIBLE * goal:
+        while digits < 7 and value(measure, amount, digits) == value(measure, goal, digits):
+            digits += 1
+    return value(measure, amount, digits)
+
+
+def cell(found: Performance, measure: str, targets: Targets, digits: int = 3) -> str:
+    """A measure for a tile or a table, marked if it is not exact."""
+    text = reading(found, measure, targets, digits)
+    if text == size(0):
+        return "≈ 0"
+    return text if found.bases[measure] == "exact" or text[0] in "<>" else f"≈ {text}"
+
+
+def basis(found: Performance) -> str:
+    """The label for a row of such cells."""
+    return "exact" if found.basis == "exact" else f"≈ {found.basis}"
 
 
 def time(seconds: float) -> str:
@@ -42,19 +72,23 @@ def time(seconds: float) -> str:
 
 
 def erlangs(load: float) -> str:
-    return f"{num(load, 4)} erlang{'' if num(load, 4) == '1' else 's'}"
+    return with_unit(load, "erlangs", 4)
+
+
+def _in_time(targets: Targets, word: str = "in") -> str:
+    return f"{word} {time(targets.within)}" if targets.within else "at once"
 
 
 def label(measure: str, targets: Targets) -> str:
     if measure == "service_level":
-        return f"Served within {time(targets.within or 0)}"
+        return f"Served {_in_time(targets, 'within')}"
     return NAMES[measure]
 
 
 def goal(targets: Targets, name: str) -> str:
     amount = value(MEASURES[name], targets.given[name], 6)
     if name == "service_level":
-        return f"{amount} in {time(targets.within or 0)}"
+        return f"{amount} {_in_time(targets)}"
     return f"{NAMES[MEASURES[name]].lower()} ≤ {amount}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
@@ -62,16 +96,26 @@ def goals(targets: Targets) -> str:
     return ", ".join(goal(targets, name) for name in targets.given)
 
 
-def listed(names: Iterable[str]) -> str:
-    return ", ".join(NAMES[MEASURES[name]].lower() for name in names)
+def names(targets: Iterable[str]) -> str:
+    return listed([NAMES[MEASURES[name]].lower() for name in targets])
+
+
+def the_targets(targets: Targets) -> str:
+    return "the target" + "s" * (len(targets.given) > 1)
+
+
+def about(found: Performance, measure: str, targets: Targets) -> str:
+    """A measure in a sentence."""
+    text = reading(found, measure, targets)
+    return f"about {text}" if found.bases[measure] != "exact" and text[0].isdigit() else text
 
 
 def give(found: Performance, measure: str, targets: Targets) -> str:
     """What the servers do, as the rest of a sentence."""
-    amount, one = value(measure, getattr(found, measure)), "s" * (found.servers == 1)
+    amount, one = about(found, measure, targets), found.servers == 1
     if measure == "service_level":
-        return f"reach{'e' * len(one)}{one} {amount} in {time(targets.within or 0)}"
-    return f"keep{one} {NAMES[measure].lower()} to {amount}"
+        return f"{'reaches' if one else 'reach'} {amount} {_in_time(targets)}"
+    return f"{'keeps' if one else 'keep'} {NAMES[measure].lower()} to {amount}"
 
 
 def relevant(queue: Queue, targets: Targets) -> list[str]:
@@ -109,13 +153,23 @@ def stated(queue: Queue, per: Period | None, *more: str, service: str = "") -> s
     if queue.patience:
         parts.append(f"mean patience {time(queue.patience.mean)}")
     if queue.capacity is not None and (places := int(queue.capacity - queue.servers)):
-        parts.append(f"{places:,} waiting place{'s' * (places > 1)}")
+        parts.append(count(places, "waiting place"))
     return "; ".join([f"{model(queue)}: {', '.join(parts)}", *filter(None, more)])
 
 
-def caveats(found: Performance, targets: Targets) -> list[str]:
-    """What a figure must say about its method and its service level."""
-    notes = [] if found.basis == "exact" else [f"{found.basis.capitalize()}: {found.method}."]
+def methods(quick: Performance, found: Performance) -> list[str]:
+    """Notes on the method of a curve, and on that of its answer where it is another."""
+    notes = [] if quick.basis == "exact" else [f"{quick.basis.capitalize()}: {quick.method}."]
+    if found.method != quick.method:
+        notes.append(f"At the answer: {found.method}.")
+    if quick.basis == "approximate" and MEASURED_ERROR not in found.warnings:
+        notes.append(MEASURED_ERROR)
+    return notes
+
+
+def caveats(quick: Performance, found: Performance, measure: str, targets: Targets) -> list[str]:
+    """What a figure of one measure must say about its methods and its service level."""
+    notes = [] if quick.bases[measure] == "exact" else methods(quick, found)
     if targets.service_level is not None and not found.queue.is_plain:
         notes.append(DEFINITION)
     return notes

@@ -1,8 +1,7 @@
 """How many servers a queue needs, how much load they take, and what they cost."""
 
 from qcore.charts.blocks import Block, Remark, Tiles
-from qcore.charts.formatting import as_text, num
-from qcore.errors import OverloadedError
+from qcore.charts.formatting import as_text, count, num
 from qcore.lessons.controls import Number, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
@@ -11,7 +10,7 @@ from qcore.pages.staffing import labels as say
 from qcore.pages.staffing import lesson_day as day
 from qcore.progress import Progress
 from qcore.staffing import square_root
-from qcore.staffing.questions import decide, limit
+from qcore.staffing.questions import decide, limit, loaded
 from qcore.staffing.result import Performance
 from qcore.staffing.targets import Costs, Targets
 
@@ -26,11 +25,12 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
     plan = decide(model, targets, shrinkage / 100)
     stated = say.stated(model.queue, study.Period.of(values["arrival_unit"]), say.goals(targets))
     by_root = square_root.servers_needed(model, targets)
+    frame, near = study.trade_off(model, plan), study.neighbours(model, plan.servers, targets)
     return [
         figures.answer_tiles(plan, targets),
-        figures.trade_off(study.trade_off(model, plan), plan, targets, by_root, stated),
+        figures.trade_off(frame, plan, model.at(plan.servers), near, targets, by_root, stated),
         *_warnings(plan),
-        figures.neighbours(study.neighbours(model, plan.servers), targets, stated),
+        figures.neighbours(near, targets, stated),
     ]
 
 
@@ -39,18 +39,24 @@ def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
     model = form.read_model(values, targets, progress, servers)
     most = limit(model, targets)
     stated = say.stated(model.queue, per, f"s = {servers:,}", say.goals(targets))
-    frame = study.load_curve(model, most)
-    chart = figures.most_load(frame, most, targets, model.queue.arrival_rate, per, stated)
-    try:
-        now = model.at(servers)
-    except OverloadedError as refusal:
-        return [Remark(as_text(str(refusal)), "warning"), chart]
-    head = {f"Most arrivals per {per.name}": num(most.arrival_rate * per.seconds, 4)}
+    frame, quick = study.load_curve(model, most), loaded(model, most.offered_load).at(servers)
+    chart = figures.most_load(frame, most, quick, targets, model.queue.arrival_rate, per, stated)
+    if servers < model.fewest:
+        overload = (
+            f"The queue is overloaded: a load of {say.erlangs(model.load)} needs at least "
+            f"{count(model.fewest, 'server')}. Add servers, lower the arrivals or shorten the "
+            "service."
+        )
+        return [Remark(overload, "warning"), chart, *_warnings(most)]
+    now = model.settled(servers, targets)
+    volume = most.arrival_rate * per.seconds
+    shown = num(volume, 4) if targets.basis(most) == "exact" else f"≈ {num(volume)}"
+    head = {f"Most arrivals per {per.name}": shown}
     return [
         Tiles(figures.measure_tiles(now, targets) | head),
         chart,
         *_warnings(most),
-        figures.neighbours(study.neighbours(model, servers), targets, stated),
+        figures.neighbours(study.neighbours(model, servers, targets), targets, stated),
     ]
 
 
@@ -69,13 +75,15 @@ def cheapest(
     stated = say.stated(model.queue, per, prices, say.goals(targets))
     tiles = {}
     for name, plan in {"Cheapest": free, **({"On target": bound} if targets.given else {})}.items():
+        mark = "" if study.cost_basis(plan) == "exact" else "≈ "
         tiles[f"{name}: servers"] = f"{plan.servers:,}"
-        tiles[f"{name}: cost per hour"] = num(3600 * costs.total(plan), 4)
+        tiles[f"{name}: cost per hour"] = mark + num(3600 * costs.total(plan), 4)
+    frame = study.cost_curve(model, costs, free, bound)
     return [
         Tiles(tiles),
-        figures.costs(study.cost_curve(model, costs, free, bound), free, bound, stated),
+        figures.costs(frame, free, bound, model.at(free.servers), stated),
         *_warnings(bound),
-        figures.neighbours(study.neighbours(model, bound.servers), targets, stated),
+        figures.neighbours(study.neighbours(model, bound.servers, targets), targets, stated),
     ]
 
 

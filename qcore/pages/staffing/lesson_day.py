@@ -148,6 +148,14 @@ def day_plan(
     more = [say.goals(targets), f"shrinkage {num(shrinkage)}%" if shrinkage else ""]
     more.append("a made-up example day" if volumes is None else "")
     warnings: list[Block] = []
+    if doubtful := sum(bool(sentences) for sentences in plan["warnings"].dropna()):
+        warnings.append(
+            Remark(
+                f"In {count(doubtful, 'interval')} the answer rests on an approximation or on a "
+                "close call in a simulation, so it may be a little too high or too low.",
+                "note",
+            )
+        )
     check = None
     if simulate:
         try:

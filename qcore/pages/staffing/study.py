@@ -7,15 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from qcore.best_answer import Basis
 from qcore.staffing import square_root
-from qcore.staffing.performance import Model
+from qcore.staffing.performance import MAX_LOAD, Model
 from qcore.staffing.questions import loaded
-from qcore.staffing.result import LoadLimit, Performance, Staffing
+from qcore.staffing.result import LoadLimit, Performance, Staffing, least_certain
 from qcore.staffing.targets import MEASURES, Costs, Targets
 from qcore.units import NAMES, SECONDS, Quantity
 
 BUDGET = 0.03  # estimated seconds for one exact solution, of the dozens that a curve takes
 CUSTOMERS = 40_000  # likewise for one simulation
+LONGEST = 4_000_000  # customers in the longest simulation that settles a close call
 _PERIODS = {"15min": ("15 min", 900.0), "30min": ("30 min", 1800.0)}
 _PERIODS |= {unit: (NAMES[unit], seconds) for unit, seconds in SECONDS.items()}
 
@@ -47,7 +49,8 @@ def leading_target(targets: Targets, binding: tuple[str, ...]) -> str:
 def _rows(found: Iterable[Performance]) -> pd.DataFrame:
     rows = []
     for one in found:
-        row = {name: getattr(one, name) for name in ("servers", "arrival_rate", "basis")}
+        row = {name: getattr(one, name) for name in ("servers", "arrival_rate")}
+        row |= {f"{name}_basis": basis for name, basis in one.bases.items()}
         for name in (*MEASURES.values(), "mean_queue_length"):
             row[name] = math.nan if (value := getattr(one, name)) is None else value
             if name in one.intervals:
@@ -73,13 +76,17 @@ def _around(model: Model, plan: Staffing, *others: int) -> list[int]:
 def trade_off(model: Model, plan: Staffing) -> pd.DataFrame:
     """Each measure by servers, and beside it, as ``root_…``, what square-root staffing says."""
     servers = _around(model, plan)
-    limits = {f"root_{name}": v for name, v in square_root.measures(model, servers).items()}
+    covered = np.maximum(servers, square_root.fewest(model))
+    limits = {
+        f"root_{name}": np.where(covered == servers, values, math.nan)
+        for name, values in square_root.measures(model, covered).items()
+    }
     return pd.concat([_rows(map(model.at, servers)), pd.DataFrame(limits)], axis=1)
 
 
-def neighbours(model: Model, servers: int) -> list[Performance]:
+def neighbours(model: Model, servers: int, targets: Targets) -> list[Performance]:
     """One server fewer, where that is stable, these servers, and one more."""
-    return [model.at(s) for s in range(max(servers - 1, model.fewest), servers + 2)]
+    return [model.settled(s, targets) for s in range(max(servers - 1, model.fewest), servers + 2)]
 
 
 def load_curve(model: Model, most: LoadLimit) -> pd.DataFrame:
@@ -88,13 +95,19 @@ def load_curve(model: Model, most: LoadLimit) -> pd.DataFrame:
     reach = min(2.5 * math.sqrt(a), 0.6 * a)
     top = min(a + reach, a + 0.7 * (s - a)) if model.queue.is_plain else a + reach
     loads = sorted({*np.linspace(a - reach, top, _points(most)).tolist(), a})
-    return _rows(loaded(model, load).at(s) for load in loads)
+    return _rows(loaded(model, min(load, MAX_LOAD)).at(s) for load in loads)
+
+
+def cost_basis(found: Performance) -> Basis:
+    costly = "mean_queue_length", "blocking_probability", "abandon_probability"
+    return least_certain(found.bases[name] for name in costly)
 
 
 def cost_curve(model: Model, costs: Costs, free: Staffing, bound: Staffing) -> pd.DataFrame:
     """The costs for an hour, by servers."""
     found = [model.at(s) for s in _around(model, free, bound.servers)]
     frame, hour = _rows(found), SECONDS["h"]
+    frame["total_basis"] = [cost_basis(one) for one in found]
     frame["staff"] = hour * costs.server_cost * frame["servers"]
     frame["customers"] = [hour * costs.of_customers(one) for one in found]
     frame["total"] = frame["staff"] + frame["customers"]

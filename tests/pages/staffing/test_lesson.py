@@ -32,9 +32,35 @@ def test_one_volume_in_any_unit(arrival, unit):
     assert list(block(blocks, Tiles).figures.values())[:3] == ["14", "20", "88.8%"]
 
 
+def words(**settings):
+    blocks = LESSON.run(**settings)
+    return " | ".join([block(blocks, Chart).point, *block(blocks, Tiles).figures.values()])
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"ca2": 2, "cs2": 0}, "**15 servers** reach about 87"),
+        ({"ca2": 2, "cs2": 0}, "14 would give about 79."),
+        ({"ca2": 0, "cs2": 0}, "**10 servers** reach 100%"),
+        ({"ca2": 0, "cs2": 0, "view": "reverse"}, "**140 arrivals per 30 min**"),
+        ({"within": 0}, "82.6% at once"),
+        ({"arrival": 0.001}, "**1 server** reaches 99.99%"),
+        ({"max_occupancy": 10}, ">99.9999% | ≈ 0 | 10%"),
+    ],
+)
+def test_sentences_are_true_at_the_edges(settings, said):
+    assert said in words(**settings)
+
+
+def test_a_refusal_names_the_pages_own_labels():
+    with pytest.raises(QueueError, match="“Blocking at most”"):
+        LESSON.run(places=0, service_level=0, mean_wait=3)
+
+
 def test_too_few_servers_are_called_overloaded_and_still_get_their_limit():
     blocks = LESSON.run(view="reverse", arrival=44.34, service=646, service_unit="s")
-    assert "erlangs need at least 16 servers" in blocks[0].text
+    assert "erlangs needs at least 16 servers" in blocks[0].text
     assert "less than the present 44.34" in block(blocks, Chart).point
 
 
