@@ -338,6 +338,7 @@ def _cuts(header: str | None, named: Flags, ink: Flags) -> list[int]:
         wide = right.start - left.stop > 1
         if used[left].any() and used[right].any():
             wide |= not (used[left.stop - 1] and used[right.start])
+        wide |= not (named[left].any() or used[right].any())  # row numbers, then a long name
         aligned = flush(left, left.stop - 1) or flush(right, right.start)
         if wide or aligned or (whole(left) and whole(right)):
             spans.append(right)
@@ -347,6 +348,7 @@ def _cuts(header: str | None, named: Flags, ink: Flags) -> list[int]:
     cuts = {span.start - 1 for span in spans[1:]}
     for k, span in enumerate(spans):
         to_left = k > 0 and span.start - spans[k - 1].stop == 1
+        to_left &= bool(used[span].any() or named[spans[k - 1]].any())
         to_right = k + 1 < len(spans) and spans[k + 1].start - span.stop == 1
         if whole(span) or (k == 0 and used[span].any()):
             continue
