@@ -29,7 +29,7 @@ class Answer:
     why_not_exact: str = ""
 
     @property
-    def basis(self) -> Basis:
+    def basis(self) -> str:
         return "approximate" if self.why_not_exact else "exact"
 
     @property

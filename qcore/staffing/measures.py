@@ -166,9 +166,9 @@ def _service_level(solution: Solution, within: float) -> float:
     """
     queue, details = solution.queue, solution._details
     admitted = 1 - solution.blocking_probability
-    if within == 0 or not can_wait(queue):
+    if within == 0 or solution.log_mean_wait == -math.inf:
         return admitted * (1 - solution.wait_probability)
-    if queue.discipline != "FIFO" and solution.mean_wait:
+    if queue.discipline != "FIFO":
         raise NotAvailableError("The service level is known here only in order of arrival.")
     if queue.patience is None:
         return admitted * float(solution.wait_cdf(within))

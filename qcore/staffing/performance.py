@@ -171,8 +171,8 @@ class Model:
         """With ``customers``, simulation takes the place of the approximation."""
         try:
             best = answer(queue, budget)
-        except TooLargeError:
-            raise
+        except TooLargeError as refusal:
+            raise _too_many_present(queue) from refusal
         except NotAvailableError:
             best = None
         known = measures.exact(queue, best, self.within, budget)
@@ -183,7 +183,10 @@ class Model:
             return measures.approximated(queue, best, known, self.within)
         self._require_simulable(queue)
         length = customers or self.run_length
-        return measures.simulated(queue, known, self.within, length, self.seed)
+        try:
+            return measures.simulated(queue, known, self.within, length, self.seed)
+        except TooLargeError as refusal:
+            raise _too_many_present(queue) from refusal
 
     def _require_simulable(self, queue: Queue) -> None:
         order = "" if queue.discipline == "FIFO" else " and its order of service FIFO"
@@ -204,6 +207,13 @@ class Model:
     @property
     def _most_simulated(self) -> int:
         return int(20 * self.load) + 1000
+
+
+def _too_many_present(queue: Queue) -> TooLargeError:
+    return TooLargeError(
+        f"The answer depends on {queue}, which has too many states to work through. Allow fewer "
+        "waiting places or less patience, lower the load, or ease the targets."
+    )
 
 
 def _improves(simulated: Performance, approximate: Performance, targets: Targets) -> bool:

@@ -221,6 +221,8 @@ def test_constant_times_need_no_spare_server():
     q = Queue.from_kendall("D/D/50", arrival_rate=5000, mean_service=0.01)
     plan, most = staff(q, service_level=0.99, within=0), max_load(q, mean_wait=1)
     assert (plan.servers, plan.mean_wait, plan.basis) == (50, 0, "exact")
+    impatient = replace(q, patience=qcore.Exponential(mean=1))
+    assert achieved(impatient, within=0.1).service_level == 1
     assert (most.offered_load, most.binding) == (pytest.approx(50), ("stability",))
 
 
