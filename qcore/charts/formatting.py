@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 # A share below one in a million is said in words, and so is one that near to 1.
 NEGLIGIBLE = 1e-6
+NOTHING = "practically zero"
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FROM_SUPERSCRIPTS = {raised: "^" + chr(level) for level, raised in _SUPERSCRIPTS.items()}
@@ -73,7 +74,7 @@ def percent(share: float, digits: int = 3, signed: bool = False) -> str:
 def chance(probability: float) -> str:
     """A probability in a sentence: 22.4%, or "practically zero", as is one that underflowed."""
     if probability < NEGLIGIBLE:
-        return "practically zero"
+        return NOTHING
     return "practically 100%" if probability > 1 - NEGLIGIBLE else percent(probability)
 
 
@@ -99,7 +100,14 @@ def size(value: float, unit: str = "", scale: float = 1, digits: int = 3) -> str
 
     ``unit`` is in the plural, as for ``with_unit``.
     """
-    return "practically zero" if abs(value) < NEGLIGIBLE * scale else with_unit(value, unit, digits)
+    return NOTHING if abs(value) < NEGLIGIBLE * scale else with_unit(value, unit, digits)
+
+
+def span(low: float, high: float, unit: str = "", digits: int = 3) -> str:
+    """A range, "2.1 to 2.4 min", or "about 2.1 min" if both ends print alike."""
+    if num(low, digits) == num(high, digits):
+        return f"about {with_unit(high, unit, digits)}"
+    return f"{num(low, digits)} to {num(high, digits)} {unit}".strip()
 
 
 def with_unit(value: float, unit: str, digits: int = 3) -> str:

@@ -20,6 +20,7 @@ class Control(ABC):
 
     An ``inline`` one stands where the view puts its ``Field``. ``when`` shows it only for some
     values. A ``private`` value stays with its visitor: out of links and shared caches.
+    ``arguments`` are the library's names for it, if not its key: a refusal gives the label instead.
     """
 
     key: str
@@ -32,10 +33,14 @@ class Control(ABC):
     inline: bool = False
     private: bool = False
     when: Callable[[Values], bool] | None = None
+    arguments: Sequence[str] = ()
 
     @abstractmethod
     def parse(self, text: str) -> Any:
         """The value that ``text`` spells, or an ``InvalidInputError`` that says what would do."""
+
+    def is_shown(self, values: Values) -> bool:
+        return self.when is None or self.when(values)
 
     def spell(self, value: Any) -> str:
         return str(value)

@@ -11,8 +11,9 @@ from cachetools import LRUCache
 
 from qcore import checks
 from qcore.charts.blocks import Block, Link
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
+from qcore.lessons.refusals import in_page_words
 from qcore.lessons.uploads import File
 from qcore.progress import Progress
 
@@ -31,7 +32,7 @@ class View:
     """One tab. The parameters of ``build`` are the keys of the controls that it shows.
 
     The controls named in ``uses`` are shown too, and arrive together as the parameter ``values``.
-    A dear view also takes ``progress``, to call with the share done. What ``build`` returns is
+    A slow view also takes ``progress``, to call with the share done. What ``build`` returns is
     cached, so nothing may change it afterwards; only results that rest on no ``File`` are shared
     between visitors.
     """
@@ -121,7 +122,7 @@ class Lesson:
     def shown(self, values: Values) -> list[Control]:
         """The controls that bear on the open view."""
         used = self.view(values).parameters
-        return [c for c in self.controls if c.key in used and (c.when is None or c.when(values))]
+        return [c for c in self.controls if c.key in used and c.is_shown(values)]
 
     def settle(self, **settings: Any) -> dict[str, Any]:
         """Every value, from the defaults and these checked ``settings``."""
@@ -154,8 +155,17 @@ class Lesson:
 
     def run(self, **settings: Any) -> tuple[Block, ...]:
         """What the page shows for these settings."""
-        values = self.settle(**settings)
-        return self.view(values).run(values)
+        return self.blocks(self.settle(**settings))
+
+    def blocks(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
+        """What the open view shows. A refusal names the page's labels, not the library's."""
+        view = self.view(values)
+        try:
+            return view.run(values, progress)
+        except QueueError as refusal:
+            controls = [control for control in self.controls if control.key in view.parameters]
+            refusal.args = (in_page_words(str(refusal), controls, values),)
+            raise
 
     def _control(self, key: str) -> Control:
         if key not in self.parameters:

@@ -16,7 +16,7 @@ from qcore.progress import Progress
 
 def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None) -> list[Block]:
     """The blocks of the open view. ``frame`` and ``pin`` bear on its first chart."""
-    blocks = list(lesson.view(values).run(values, progress))
+    blocks = list(lesson.blocks(values, progress))
     if (chart := first_chart(blocks)) is None:
         return blocks
     position = next(i for i, block in enumerate(blocks) if block is chart)

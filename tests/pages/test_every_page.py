@@ -1,14 +1,21 @@
-"""Every page, driven without a browser through presets, prompts, extremes and random values."""
+"""Every page, driven without a browser through presets, prompts, extremes and random values.
+
+For one page alone, pass ``-k ADDRESS``.
+"""
 
 import itertools
+import math
 import re
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from hypothesis import Phase, given
+from hypothesis import settings as search
+from hypothesis import strategies as st
 
 from qcore import QueueError
-from qcore.charts.blocks import Table
+from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.canvas import SCREENS
 from qcore.charts.chart import Chart
 from qcore.charts.pinning import can_pin
@@ -26,35 +33,70 @@ VIEWS = [
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.address)
 
 
-def strays(text, settings):
-    """Signs of a failed computation, other than words that the visitor typed."""
-    return [
-        word
-        for word in re.findall(r"\b(?:nan|inf|None)\b", text)
-        if repr(word) not in str(settings)
-    ]
+_NUMBER = r"(?<![\d.,])(\d[\d,]*(?:\.\d+)?(?:%| min| s| h)?)"
+_WHOLE = r"(?![\d×⁻]|[.,]\d)"
+# Kinds of untrue or absurd wording, each with an example that its pattern must catch.
+ABSURD = {
+    r"\b(?:nan|inf|None)\b(?! of)": "The mean wait is nan min.",
+    r"⁻[⁰¹²³⁴-⁹]+%": "3.02×10⁻¹¹⁵% must wait",
+    r"(?:probability|chance of waiting)(?: is)? [\d.×]*10⁻": "waits with probability 9×10⁻²¹",
+    r"(?<![\d.,])1 (?:servers|customers|days|hours|minutes|erlangs|times|service times|cells"
+    r"|stages|waiting places)\b": "With 1 servers",
+    r"waits? over 0" + _WHOLE: "1 in 10 waits over 0 min",
+    _NUMBER + r",? against \1" + _WHOLE: "shorter: 2.27 min against 2.27 min.",
+    r"(?:interval|from|give) " + _NUMBER + r" to \1" + _WHOLE: "(95% interval 0 to 0)",
+    r"practically zero(?: to|,? against) practically": "from practically zero to practically zero",
+    r"more than 0" + _WHOLE: "never off by more than 0 servers",
+}
+NOT_FOR_A_PAGE = {
+    r"\b[a-z]+_[a-z]{2,}\b": "Give mean_service.",
+    r"qcore\.|\b[a-z]+=\S": "Use method='exact'.",
+    r"give a horizon": "To watch it grow, give a horizon.",
+    r"(?:^|\. |, and )(?:servers|capacity|population|threshold|notation) is": "servers is 4.",
+}
+
+
+def faults(text, patterns, typed=""):
+    """What matches the patterns, other than words that the visitor typed."""
+    found = (match[0] for pattern in patterns for match in re.finditer(pattern, text))
+    return [words for words in found if repr(words) not in str(typed)]
+
+
+def sentences(block):
+    texts = [getattr(block, name, "") for name in ("title", "subtitle", "point")]
+    if isinstance(block, Remark):
+        texts.append(re.sub(r"\$\$.*?\$\$", "", block.text, flags=re.DOTALL))
+    if isinstance(block, Tiles):
+        texts += block.figures.values()
+    return [*texts, *getattr(block, "notes", ())]
 
 
 def check(blocks, settings):
     assert blocks, settings
     for block in blocks:
-        words = [getattr(block, name, "") for name in ("title", "subtitle", "point", "text")]
         if isinstance(block, Chart):
-            words += block.notes
             assert block.title and block.subtitle and block.point, settings
             drawn = [s.z if s.z is not None else s.y for p in block.panels for s in p.series]
             assert any(v.dtype.kind != "f" or np.isfinite(v).any() for v in drawn), settings
             specification(block, SCREENS["phone"])
         if isinstance(block, Table):
             assert not block.frame.empty, settings
-        assert not strays(" ".join(words), settings), (settings, words)
+        for text in sentences(block):
+            assert not faults(text, ABSURD, settings), (settings, text)
 
 
-def result_or_message(lesson, settings):
+def draws(lesson, settings):
+    """Whether the page draws a sound result. If not, it must refuse in its own words."""
     try:
         check(show(lesson, lesson.settle(**settings)), settings)
     except QueueError as error:
-        assert len(str(error)) > 30 and "nan" not in strays(str(error), settings), settings
+        message = str(error)
+        assert len(message) > 30, settings
+        unquoted = re.sub(r"(?<!\w)'.*?'(?!\w)", "", message)
+        patterns = [r"\bnan\b", *list(ABSURD)[1:], *NOT_FOR_A_PAGE]
+        assert not faults(unquoted, patterns, settings), (settings, message)
+        return False
+    return True
 
 
 def extremes(control):
@@ -64,10 +106,28 @@ def extremes(control):
         case Choice():
             return list(control.options)
         case Several():
-            return [(), tuple(control.options)]
+            return [tuple(control.options)[:1], tuple(control.options)]
         case Toggle():
             return [False, True]
     return [control.default]
+
+
+def corners(controls, most):
+    """Every corner if they are few. Otherwise the controls take turns to go to both ends."""
+    ends = {control.key: extremes(control) for control in controls if extremes(control)[1:]}
+    if math.prod(map(len, ends.values())) <= most:
+        return [dict(zip(ends, c, strict=True)) for c in itertools.product(*ends.values())]
+    turns = min(most // 2, len(ends))
+    return [
+        {key: ends[key][-((place + side) % 2)] for place, key in enumerate(list(ends)[turn::turns])}
+        for turn in range(turns)
+        for side in (0, 1)
+    ]
+
+
+@pytest.mark.parametrize(("pattern", "example"), (ABSURD | NOT_FOR_A_PAGE).items())
+def test_each_pattern_catches_its_example(pattern, example):
+    assert faults(example, [pattern])
 
 
 @pytest.mark.parametrize(("lesson", "view"), VIEWS)
@@ -88,19 +148,11 @@ def test_each_view_draws_over_its_pin(lesson, view):
 
 
 @pytest.mark.parametrize(("lesson", "view"), VIEWS)
-def test_extremes_give_a_result_or_a_message(lesson, view):
-    controls = [control for control in lesson.controls if control.key in view.parameters]
-    corners = itertools.product(*map(extremes, controls))
-    budget = 4 if "progress" in view.parameters else 16
-    if np.prod([float(len(extremes(control))) for control in controls]) > budget:
-        rng = np.random.default_rng(1)
-        corners = (
-            [ends[rng.integers(len(ends))] for ends in map(extremes, controls)]
-            for _ in range(budget)
-        )
-    for corner in corners:
-        settings = {control.key: value for control, value in zip(controls, corner, strict=True)}
-        result_or_message(lesson, {"view": view.key} | settings)
+def test_a_fair_share_of_the_corners_is_drawn(lesson, view):
+    controls = lesson.shown(lesson.settle(view=view.key))
+    tried = corners(controls, 6 if "progress" in view.parameters else 12)
+    refused = [corner for corner in tried if not draws(lesson, {"view": view.key} | corner)]
+    assert len(refused) <= 2 / 3 * len(tried), refused
 
 
 @each_lesson
@@ -136,51 +188,42 @@ JUNK = [
 ]
 
 
-def random_value(control, rng):
+def any_value(control):
+    """Values between the ends of a control, and the ends themselves."""
     match control:
         case Number():
-            near = (control.default or min(control.high, 1)) * rng.lognormal(
-                0, rng.choice([0.3, 3])
-            )
-            value = float(np.clip(near, control.low, control.high))
-            return round(value) if control.whole else value
+            middle = control.default or min(control.high, 1)
+            near = st.floats(-3, 3).map(lambda decades: middle * 10**decades)
+            inside = near.map(lambda value: min(max(value, control.low), control.high))
         case Numeric():
-            value = control.low + (control.high - control.low) * rng.random() ** rng.choice([1, 3])
-            return round(value) if control.whole else value
-        case Choice():
-            return str(rng.choice(list(control.options)))
+            inside = st.floats(control.low, control.high).map(lambda value: float(f"{value:.4g}"))
         case Several():
-            return tuple(key for key in control.options if rng.random() < 0.6)
-        case Toggle():
-            return bool(rng.random() < 0.3)
+            return st.sets(st.sampled_from(list(control.options))).map(sorted).map(tuple)
         case Text():
-            return str(
-                rng.choice([*control.suggestions, *MODELS] if control.suggestions else JUNK[:-1])
-            )
-    return control.default
-
-
-def random_settings(lesson, view, rng):
-    used = (c for c in lesson.controls if c.key in view.parameters and rng.random() < 0.6)
-    return {"view": view.key} | {control.key: random_value(control, rng) for control in used}
+            texts = [*control.suggestions, *MODELS] if control.suggestions else JUNK[:-1]
+            return st.sampled_from(texts)
+        case _:
+            return st.sampled_from(extremes(control))
+    return (inside.map(round) if control.whole else inside) | st.sampled_from(extremes(control))
 
 
 @pytest.mark.parametrize(("lesson", "view"), VIEWS)
-def test_random_values_give_a_result_or_a_message(lesson, view):
-    rng = np.random.default_rng(2)
-    for _ in range(4):
-        result_or_message(lesson, random_settings(lesson, view, rng))
+@search(max_examples=search().max_examples // 6, phases=[Phase.generate])  # too slow to shrink
+@given(data=st.data())
+def test_random_values_give_a_result_or_a_message(lesson, view, data):
+    used = {c.key: any_value(c) for c in lesson.controls if c.key in view.parameters}
+    draws(lesson, {"view": view.key} | data.draw(st.fixed_dictionaries({}, optional=used)))
 
 
 @each_lesson
-def test_a_malformed_address_gives_notices_and_a_result_or_a_message(lesson):
-    rng = np.random.default_rng(3)
-    for _ in range(60):
-        keys = rng.choice([*lesson.parameters, *JUNK], size=3)
-        address = {str(key): JUNK[rng.integers(len(JUNK))] for key in keys}
-        values, notices = lesson.read(address)
-        assert all(len(notice) < 1000 for notice in notices)
-        for key, text in address.items():
-            taken = key in values and values[key] != lesson.parameters[key].default
-            assert notices or taken or lesson.parameters[key].parse(text) == values[key]
-        result_or_message(lesson, values)
+@search(phases=[Phase.generate])
+@given(data=st.data())
+def test_a_malformed_address_gives_notices_and_a_result_or_a_message(lesson, data):
+    keys = st.sampled_from([*lesson.parameters, *JUNK])
+    address = data.draw(st.dictionaries(keys, st.sampled_from(JUNK), min_size=3, max_size=6))
+    values, notices = lesson.read(address)
+    assert all(len(notice) < 1000 for notice in notices)
+    for key, text in address.items():
+        taken = key in values and values[key] != lesson.parameters[key].default
+        assert notices or taken or lesson.parameters[key].parse(text) == values[key]
+    draws(lesson, values)

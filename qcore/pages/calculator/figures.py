@@ -8,12 +8,31 @@ import pandas as pd
 
 from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import num, percent
+from qcore.charts.formatting import (
+    NEGLIGIBLE,
+    NOTHING,
+    apart,
+    capital,
+    fraction,
+    listed,
+    num,
+    percent,
+    who,
+    with_unit,
+)
 from qcore.charts.style import Style, series, style_of
 from qcore.measures import MEASURES
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
-from qcore.pages.shared.queue_labels import TIMES, amount, axis_title, describe, label, relevant
+from qcore.pages.shared.queue_labels import (
+    TIMES,
+    amount,
+    axis_title,
+    describe,
+    label,
+    relevant,
+    said,
+)
 from qcore.pages.shared.simulated_markers import draw_estimates
 from qcore.queue import Queue
 from qcore.simulation import Simulation
@@ -28,23 +47,46 @@ def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, un
     wanted = wanted[:4] + ["utilization"] * (queue.servers < math.inf)
     values = {m: answer.get(m) if answer else getattr(simulation, m).value for m in wanted}
     mark = "" if answer and not answer.why_not_exact else "≈ "
-    return Tiles(
-        {label(m): mark + amount(m, v, unit) for m, v in values.items() if not math.isnan(v)}
-    )
+    known = {m: said(m, v, queue, unit, 4) for m, v in values.items() if not math.isnan(v)}
+    return Tiles({label(m): mark + text if text != NOTHING else "≈ 0" for m, text in known.items()})
+
+
+def never_waits(queue: Queue, answer: Answer) -> bool:
+    """Whether the wait is truly 0, and not just too small for a double."""
+    no_line = min(queue.capacity or math.inf, queue.population or math.inf) <= queue.servers
+    return no_line or (answer.basis == "exact" and answer.result.log_mean_wait == -math.inf)
+
+
+def hardly_waits(queue: Queue, answer: Answer) -> bool:
+    """Whether waits are too rare to speak of, or for a simulation to see."""
+    if math.isnan(delayed := answer.get("wait_probability")):
+        return answer.get("mean_wait") < NEGLIGIBLE * queue.service.mean / queue.servers
+    return delayed < NEGLIGIBLE
+
+
+def _group(queue: Queue) -> str:
+    return "those admitted" if queue.capacity else "arrivals"
 
 
 def verdict(queue: Queue, answer: Answer, unit: str) -> str:
     """What the answer means, and how it was found."""
     wait, delayed = answer.get("mean_wait"), answer.get("wait_probability")
-    words = f"The mean wait is {amount('mean_wait', wait, unit, 3)}"
-    words += (
-        "." if math.isnan(delayed) else f", and {percent(delayed)} of those admitted must wait."
-    )
-    if queue.capacity and not queue.population:
+    if never_waits(queue, answer):
+        words = "Nobody waits."
+    elif hardly_waits(queue, answer):
+        words = "Practically nobody waits."
+    else:
+        words = f"The mean wait is {said('mean_wait', wait, queue, unit)}"
         words += (
-            f" The load per server is {num(queue.load)}, but "
-            f"{percent(answer.get('blocking_probability'))} of arrivals are turned away and the "
-            f"utilisation is {percent(answer.get('utilization'))}."
+            "." if math.isnan(delayed) else f", and {who(delayed, _group(queue), 'must wait')}."
+        )
+    if queue.capacity and not queue.population:
+        lost = who(
+            answer.get("blocking_probability"), "arrivals", "are turned away", "is turned away"
+        )
+        words += (
+            f" The load per server is {fraction(queue.load)}; {lost}, and the utilisation is "
+            f"{percent(answer.get('utilization'))}."
         )
     return f"{words} {answer.why_not_exact} **{answer.basis.capitalize()}** ({answer.method})."
 
@@ -69,12 +111,6 @@ def states(
         draw_estimates(panel, simulated, "n")
     panel.vline(mean, f"Mean L = {num(mean)}", Style("ink", "dash", 1.4))
     return chart
-
-
-def simulated_verdict(simulation: Simulation, unit: str) -> str:
-    wait = simulation.mean_wait
-    value, low, high = (amount("mean_wait", v, unit, 3) for v in (wait.value, wait.low, wait.high))
-    return f"The **simulated** mean wait is {value}, with a 95% interval from {low} to {high}."
 
 
 def mean_counts(queue: Queue, answer: Answer, unit: str) -> Chart:
@@ -125,17 +161,29 @@ def mark_quantiles(chart: Chart, solution: Solution, unit: str) -> None:
         if 0 < t <= end:
             panel.markers(t, level, "Quantiles", Style("blue"), legend=False)
             if level - at_once > 0.04:
-                words = f"{percent(level)} within {num(t)} {TIMES[unit]}"
+                words = f"{percent(level)} within {with_unit(t, TIMES[unit])}"
                 panel.label(
                     t, level, words, "below right" if t < 0.6 * end else "below left", "limit"
                 )
-    mean, *longest = (f"{num(t)} {TIMES[unit]}" for t in (solution.mean_wait, *quantiles.values()))
+    queue, phrases = (
+        solution.queue,
+        {0.5: "half wait", 0.9: "1 in 10 waits", 0.99: "1 in 100 waits"},
+    )
+    if 1 - at_once < NEGLIGIBLE:
+        nobody = "Nobody" if solution.log_mean_wait == -math.inf else "Practically nobody"
+        chart.point = f"{nobody}{' who is admitted' * bool(queue.capacity)} waits. **Exact**."
+        return
+    tails = [
+        f"{phrases[level]} over {with_unit(t, TIMES[unit])}"
+        for level, t in quantiles.items()
+        if t > 0
+    ]
+    # That formula gives the mean alone.
+    credit = f"for {queue.kendall}" if "Pollaczek" in solution.method else f"({solution.method})"
     chart.point = (
-        f"{percent(at_once)} of those admitted do not wait at all. The mean wait is {mean} and the "
-        f"median {longest[0]}; 1 in 10 waits over {longest[1]}, and 1 in 100 over {longest[2]}. "
-        f"**Exact** ({solution.method})."
-        if solution.mean_wait > 0
-        else "Nobody who is admitted waits."
+        f"{capital(who(1 - at_once, _group(queue), 'must wait'))}. Over everybody, the mean "
+        f"wait is {said('mean_wait', solution.mean_wait, queue, unit)}{'; ' * bool(tails)}"
+        f"{listed(tails)}. **Exact** {credit}."
     )
 
 
@@ -143,16 +191,14 @@ def _wait_axis(frame: pd.DataFrame, unit: str) -> Axis:
     return Axis(f"Wait t ({TIMES[unit]})", range=(0, frame["t"].max()))
 
 
-def sweep(
-    frame: pd.DataFrame, x: Axis, now: float, measure: str, subtitle: str, unit: str
-) -> Chart:
+def sweep(frame: pd.DataFrame, x: Axis, now: float, measure: str, queue: Queue, unit: str) -> Chart:
     known = frame[np.isfinite(frame["value"])]
     low, high = known["value"].min(), known["value"].max()
     share = MEASURES[measure].kind == "share"
     wide = not share and low > 0 and high > 300 * low
     y = Axis(axis_title(measure, unit), log=wide, zero=True, format="~%" if share else None)
-    parameter = x.title.partition(" (")[0]
-    chart = Chart(f"{label(measure)} against {parameter[0].lower()}{parameter[1:]}", subtitle)
+    parameter, _, x_unit = (x.title[0].lower() + x.title[1:]).removesuffix(")").partition(" (")
+    chart = Chart(f"{label(measure)} against {parameter}", f"Around {describe(queue, unit)}")
     panel = chart.panel(x, y)
     for basis, rows in known.groupby("basis"):
         name = "Exact" if basis == "exact" else f"Approximate: {', '.join(rows['method'].unique())}"
@@ -165,11 +211,24 @@ def sweep(
         panel.vline(now, f"Now: {num(now, 4)}")
     if gaps := list(frame.drop(known.index)["basis"].unique()):
         chart.notes.append(f"The curve has a gap where the queue is {' or '.join(gaps)}.")
-    first, last = known.iloc[0], known.iloc[-1]
+    start, end = apart(known["x"].iloc[0], known["x"].iloc[-1])
+    first, last, least, most = (
+        said(measure, value, queue, unit) if value or not high else NOTHING  # 0 by underflow
+        for value in (*known["value"].iloc[[0, -1]], low, high)
+    )
+    if least == most:
+        course = f"stays at {first}"
+    elif first == last:
+        course = f"starts and ends at {first}, and ranges from {least} to {most}"
+    else:
+        rises = known["value"].iloc[-1] > known["value"].iloc[0]
+        course = f"{'rises' if rises else 'falls'} from {first} to {last}"
+    name = "the " + MEASURES[measure].words.lower().replace("idle", "number of idle")
+    varied, end = parameter.replace("servers", "number of servers"), f"{end} {x_unit}".strip()
     chart.point = (
-        f"From {num(first['x'])} to {num(last['x'])}, the {MEASURES[measure].words.lower()} goes"
-        f" from {amount(measure, first['value'], unit, 3)} to"
-        f" {amount(measure, last['value'], unit, 3)}."
+        f"As the {varied} goes from {start} to {end}, {name} {course}."
+        if len(known) > 1
+        else f"There is a value only where the {varied} is {end}: {name} is {first}."
     )
     return chart
 
@@ -198,16 +257,21 @@ def comparison(
         if curves is not None and name in cdfs:
             curves.line(cdfs[name]["t"], cdfs[name]["cdf"], title, style)
         table[title] = [amount(key, answer.get(key), unit) for key in keys]
-    chart.point = " ".join(_lead(key, answers, unit) for key in times)
+    quickest = min(queues.values(), key=lambda queue: queue.service.mean)
+    chart.point = " ".join(_lead(key, answers, quickest, unit) for key in times)
     methods = "; ".join(f"{name} ({answer.method})" for name, answer in answers.items())
     return [chart, Table("Every measure of both", f"Solved by: {methods}.", pd.DataFrame(table))]
 
 
-def _lead(measure: str, answers: Mapping[str, Answer], unit: str) -> str:
+def _lead(measure: str, answers: Mapping[str, Answer], queue: Queue, unit: str) -> str:
+    """Which is shorter. ``queue`` sets the scale on which a time is too small to matter."""
     (best, low), (_, high) = sorted(
         ((n, a.get(measure)) for n, a in answers.items()), key=lambda pair: pair[1]
     )
-    words, value = MEASURES[measure].words.lower(), amount(measure, low, unit, 3)
-    if math.isclose(low, high):
-        return f"Both have a {words} of {value}."
-    return f"{best} has the shorter {words}: {value} against {amount(measure, high, unit, 3)}."
+    words = MEASURES[measure].words.lower()
+    shorter, longer = (said(measure, value, queue, unit) for value in (low, high))
+    if shorter == longer or longer == NOTHING:
+        about = "" if math.isclose(low, high) or longer == NOTHING else "about "
+        return f"Both have a {words} of {about}{longer}."
+    basis = "" if all(a.basis == "exact" for a in answers.values()) else ", by approximation"
+    return f"{best} has the shorter {words}{basis}: {shorter} against {longer}."

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcore.charts.blocks import Remark
-from qcore.charts.formatting import from_log, latex, num
+from qcore.charts.formatting import fraction, from_log, latex
 from qcore.exact import markov
 from qcore.exact.birth_death import log_total
 from qcore.exact.mms import is_exponential
@@ -34,7 +34,7 @@ def working(queue: Queue, answer: Answer, unit: str) -> Remark:
 
 
 def _n(value: float) -> str:
-    return latex(num(value, 5))
+    return latex(fraction(value, 5))
 
 
 def _log(value: float) -> str:

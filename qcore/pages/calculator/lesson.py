@@ -9,7 +9,7 @@ from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.markov import is_markov
 from qcore.exact.solve import solve
-from qcore.kendall import SIZES
+from qcore.kendall import SIZES, parse
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.measures import MEASURES
@@ -21,6 +21,7 @@ from qcore.pages.shared import answers
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
 from qcore.pages.shared.queue_labels import TIMES, describe
+from qcore.pages.shared.simulated_markers import cautions, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.progress import Progress
@@ -63,7 +64,17 @@ def _answers(
 
 
 def _warnings(simulation: Simulation | None) -> list[Block]:
-    return [Remark(warning, "warning") for warning in simulation.warnings] if simulation else []
+    return [*cautions(simulation, can_lengthen=False)] if simulation else []
+
+
+def _assumed_law(problem: StatedQueue) -> list[str]:
+    """A note for a model with a G, which fixes two moments and leaves the law open."""
+    notation, queue = parse(problem.model), problem.queue
+    if {notation.arrival, notation.service}.isdisjoint({"G", "GI"}) or queue.servers == math.inf:
+        return []
+    mg1 = queue.is_plain and queue.servers == 1 and notation.arrival == "M"
+    differs = "the same means but another distribution" if mg1 else "other values"
+    return [f"G is taken as in {queue.kendall}. Another law with the same SCV can give {differs}."]
 
 
 def results(values: Values, progress: Progress) -> list[Block]:
@@ -72,13 +83,14 @@ def results(values: Values, progress: Progress) -> list[Block]:
     points = [figures.verdict(queue, answer, unit)] if answer else []
     mean = answer.get("mean_in_system") if answer else math.nan
     if simulation:
-        points.append(figures.simulated_verdict(simulation, unit))
+        points.append(wait_verdict(simulation.mean_wait, TIMES[unit]))
         mean = simulation.mean_in_system.value if exact is None else mean
     if answer and exact is None and simulation is None:
         chart = figures.mean_counts(queue, answer, unit)
     else:
         simulated = answers.state_estimates(simulation, exact) if simulation else None
         chart = figures.states(exact, simulated, mean, subtitle, " ".join(points))
+    chart.notes += _assumed_law(problem)
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
     blocks.append(measures(queue, answer, simulation, unit))
     if answer and queue.is_plain and not is_markov(queue):
@@ -90,16 +102,20 @@ def waits(values: Values, progress: Progress) -> list[Block]:
     problem, answer, simulation, subtitle = _answers(values, progress)
     exact = answers.exact_waits(answer)
     if exact is None and simulation is None:
+        rare = answer is not None and figures.hardly_waits(problem.queue, answer)
         raise NotAvailableError(
             f"No formula here gives the distribution of the wait in {problem.queue.kendall}. "
-            f"{figures.OFFER}"
+            + ("Practically nobody waits: raise the load to see any." if rare else figures.OFFER)
         )
     simulated = answers.wait_estimates(simulation, exact) if simulation else None
     chart = figures.waits(exact, simulated, subtitle, problem.unit)
     if exact is not None:
         figures.mark_quantiles(chart, solve(problem.queue), problem.unit)
     if simulation:
-        chart.point += " " + figures.simulated_verdict(simulation, problem.unit)
+        chart.point = (
+            f"{chart.point} {wait_verdict(simulation.mean_wait, TIMES[problem.unit])}".strip()
+        )
+    chart.notes += _assumed_law(problem)
     return [chart, *_warnings(simulation)]
 
 
@@ -134,8 +150,7 @@ def sweep(
         title = f"{kind} {title.lower()} ({unit})"
     frame = sweeping.sweep(problem, vary, measure, low, high, progress)
     axis, now = Axis(title, whole=vary in SIZES), sweeping.current(problem, vary)
-    subtitle = f"Around {describe(problem.queue, problem.unit)}"
-    return figures.sweep(frame, axis, now, measure, subtitle, problem.unit)
+    return figures.sweep(frame, axis, now, measure, problem.queue, problem.unit)
 
 
 def compare(values: Values) -> list[Block]:
@@ -182,8 +197,8 @@ LESSON = Lesson(
         RESULT_UNIT,
         Number("low", "From", None, 1e-9, 1e12, blank="automatic", folded=True),
         Number("high", "To", None, 1e-9, 1e12, blank="automatic", folded=True, beside=True),
-        Text("births", "Birth rates λ₀, λ₁, …", "3, 3, 2, 1"),
-        Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4"),
+        Text("births", "Birth rates λ₀, λ₁, …", "3, 3, 2, 1", arguments=("birth_rates",)),
+        Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4", arguments=("death_rates",)),
     ),
     views=(
         View("results", "Results", results, CHECKED),

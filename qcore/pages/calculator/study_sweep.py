@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qcore import checks
 from qcore.arrays import Floats
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, QueueError
 from qcore.exact.mms import is_exponential
@@ -48,7 +47,8 @@ def sweep(
     if not np.isfinite(frame["value"]).any():
         raise NotAvailableError(
             f"{MEASURES[measure].words} has no value in this range: the queue is "
-            f"{' or '.join(frame['basis'].unique())}. Change the range or the measure."
+            f"{' or '.join(frame['basis'].unique())}. "
+            "Change the range, the measure or the model."
         )
     return frame
 
@@ -92,7 +92,7 @@ def _sweep_points(
     start, end = start if low is None else low, end if high is None else high
     if not start < end:
         raise InvalidInputError(
-            f"The sweep runs from {checks.shown(start)} to {checks.shown(end)}. "
+            f"The sweep runs from {start:.6g} to {end:.6g}. "
             "Make “To” larger than “From”, or clear both."
         )
     points = np.linspace(start, end, 46 if is_exponential(queue.service) else 16)

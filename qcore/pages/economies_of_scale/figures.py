@@ -7,7 +7,17 @@ import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.formatting import (
+    NEGLIGIBLE,
+    chance,
+    count,
+    from_log,
+    how_often,
+    listed,
+    num,
+    size,
+    who,
+)
 from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style, series
 from qcore.pages.shared.many_servers_figures import (
@@ -26,28 +36,34 @@ def band(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
     last = true.iloc[-1]
     chart = band_chart("Number in system as the pool grows", _subtitle(true), true, assumed)
     verdict = (
-        "The whole band lies below the line n, so it is rare for every server to be busy"
+        "The whole band lies below the line n"
         if last["high"] < last["n"]
         else "The band still reaches the line n"
     )
     chart.point = (
         f"With {count(last['n'], 'server')} the system holds {num(last['mean'], 4)} ± "
-        f"{num(3 * last['sigma'])} customers. {verdict}: an arrival waits with probability "
-        f"{from_log(last['log_alpha'])}."
+        f"{num(3 * last['sigma'])} customers. {verdict}: "
+        f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}."
     )
     return chart
 
 
 def count_laws(laws: Mapping[int, pd.DataFrame], rho: float) -> Chart:
     steps = []
-    for size, law in laws.items():
-        delay = from_log(law["log_alpha"].iloc[0])
+    for servers, law in laws.items():
+        busy = math.exp(law["log_alpha"].iloc[0])
+        everyone = "The one server is" if servers == 1 else f"All {num(servers)} servers are"
+        often = how_often(busy)
         chart = Chart(
             "The count narrows, and draws away from the point where a queue starts",
-            f"M/M/n, ρ = {rho:g}, n = {num(size)}: an arrival waits with probability {delay},"
-            " exact",
-            f"With {count(size, 'server')}, the share of the law at or beyond Q = n is {delay}. "
-            "Drag the slider under the figure to change n.",
+            f"M/M/n, ρ = {rho:g}, n = {num(servers)}: "
+            f"{who(busy, 'arrivals', 'wait', 'waits')}, exact",
+            (
+                f"{everyone} busy {often}."
+                if busy >= NEGLIGIBLE
+                else f"The {num(servers)} servers are {often} all busy."
+            )
+            + " Drag the slider under the figure to change n.",
         )
         x, y = (
             Axis("Customers per server Q/n", range=(0, 2)),
@@ -55,9 +71,9 @@ def count_laws(laws: Mapping[int, pd.DataFrame], rho: float) -> Chart:
         )
         panel, full = chart.panel(x, y), law[law["x"] >= 1]
         panel.band(full["x"], 0 * full["x"], full["height"], "Every server busy", Style("orange"))
-        panel.line(law["x"], law["height"], "Exact", dots=size <= 20)
+        panel.line(law["x"], law["height"], "Exact", dots=servers <= 20)
         panel.vline(1, "Q = n")
-        steps.append((num(size), chart))
+        steps.append((num(servers), chart))
     return scrubbed("Servers n", steps, len(steps) // 2)
 
 
@@ -73,8 +89,8 @@ def slack(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
         panel.line(assumed["n"], assumed["slack"], name, "assumed")
     chart.point = (
         f"At n = {num(last['n'])} the slack is {num(last['slack'])}, and on average "
-        f"{num(last['idle'])} servers are idle. The two differ by the number waiting, "
-        f"{from_log(last['log_wait'] + math.log(last['n'] * last['rho']))}."
+        f"the number of idle servers is {num(last['idle'])}. The two differ by the number waiting, "
+        f"which is {size(last['wait'] * last['n'] * last['rho'])}."
     )
     return chart
 
@@ -90,8 +106,8 @@ def waiting(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
             panel.line(assumed["n"], assumed[column], name, "assumed")
     chart.point = (
         f"From 1 server to {num(last['n'])}, each as busy as before, the chance of waiting falls "
-        f"from {num(first['alpha'])} to {from_log(last['log_alpha'])}, and the mean wait from "
-        f"{num(first['wait'])} to {from_log(last['log_wait'])} service times."
+        f"from {chance(first['alpha'])} to {chance(last['alpha'])}, and the mean wait from "
+        f"{size(first['wait'], 'service times')} to {size(last['wait'])}."
     )
     return chart
 
@@ -111,8 +127,9 @@ def loads(frames: Mapping[float, pd.DataFrame], alpha: float | None) -> Chart:
         left.line(n, -frame["slack"], name, style)
         right.line(n, frame["alpha" if alpha is None else "wait"], name, style)
     ends = [frame.iloc[-1] for frame in frames.values()]
-    slacks = ", ".join(f"{num(end['slack'])} at ρ = {end['rho']:g}" for end in ends)
-    chart.point = f"With {count(ends[0]['n'], 'server')} the slack n − E[Q] is {slacks}."
+    slacks = listed([f"{num(end['slack'])} at ρ = {end['rho']:g}" for end in ends])
+    given = "" if alpha is None else " and the assumed α,"
+    chart.point = f"With {count(ends[0]['n'], 'server')}{given} the slack n − E[Q] is {slacks}."
     return chart
 
 
@@ -130,11 +147,15 @@ def pooling(
     panel.line(frame["rho"], _above_floor(frame["separate"], chart), name, series(1, "dash"))
     panel.line(frame["rho"], _above_floor(frame["pooled"], chart), f"One pooled M/M/{total} queue")
     panel.vline(rho, f"ρ = {rho:g}")
-    chart.point = (
-        f"At ρ = {rho:g} customers wait {from_log(separate)} service times in separate lines and "
-        f"{from_log(pooled)} in one shared line: {from_log(separate - pooled)} times less, with "
-        f"every server still busy {percent(rho)} of the time."
-    )
+    alone, shared = math.exp(separate), math.exp(pooled)
+    if alone < NEGLIGIBLE:
+        waits = "practically nobody waits, in separate lines or in one shared line"
+    else:
+        waits = (
+            f"the mean wait is {size(alone, 'service times')} in separate lines and {size(shared)} "
+            "in one shared line"
+        ) + (f", {num(alone / shared)} times less" if shared >= NEGLIGIBLE else "")
+    chart.point = f"At ρ = {rho:g} {waits}. Either way each server is busy {how_often(rho)}."
     return chart
 
 
@@ -158,7 +179,7 @@ def paper_table(frame: pd.DataFrame, table: str) -> Table:
         pd.DataFrame(columns),
         f"Assuming α moves E[Q] by at most {num(shift)} "
         "customers, because nearly everyone is in service. It hides how rare waiting is: the exact "
-        f"α falls to {from_log(frame['log_alpha'].min())}.",
+        f"α falls to {chance(math.exp(frame['log_alpha'].min()))}.",
     )
 
 

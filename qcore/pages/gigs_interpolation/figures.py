@@ -1,7 +1,7 @@
 """Figures that set the GI/G/s approximations against the exact queue length."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +11,13 @@ import pandas as pd
 from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart, Panel
-from qcore.charts.formatting import num, percent, power
+from qcore.charts.formatting import NEGLIGIBLE, num, percent, power, size, span
 from qcore.charts.style import Style, style_of
 from qcore.pages.gigs_interpolation.study import EXACT
 from qcore.pages.gigs_interpolation.study_exact import Point
 from qcore.pages.gigs_interpolation.study_simulated import SIMULATED
 from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.simulated_waits import FEWEST_WAITS, run_length
 
 LENGTH = "Mean number waiting L<sub>q</sub> (customers)"
 SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
@@ -28,6 +29,8 @@ TITLES = {
 }
 # An error below this is the solvers' rounding: the formula is exact there.
 ROUNDING = 1e-7
+# About the most markers among which a figure shares its simulated customers.
+_MOST_RUNS = 12
 
 
 def factor_text(log_ratio: float) -> str:
@@ -68,13 +71,14 @@ def verdict(here: pd.DataFrame, point: Point) -> str:
     simulated, solved = _simulated(exact), not math.isnan(exact["error"])
     if not solved and not simulated:
         lengths = [row["queue_length"] for row in valid]
+        between = span(min(lengths), max(lengths)) if max(lengths) >= NEGLIGIBLE else size(0)
         return (
-            f"At {_values(point)} the exact answer is out of reach at the speed of a slider. The "
-            f"approximations put the number waiting between {num(min(lengths))} and "
-            f"{num(max(lengths))}. {_offer(exact)}"
+            f"At {_values(point)} the exact answer is out of reach at the speed of a slider. "
+            f"By the approximations the number waiting is {between}. "
+            f"{_offer(exact, lengths, point)}"
         )
     if solved:
-        truth = f"the exact mean number waiting is {num(exact['queue_length'])}"
+        truth = f"the exact mean number waiting is {size(exact['queue_length'])}"
         truth += f", and simulation gives {simulated}. " if simulated else ". "
     else:
         truth = (
@@ -86,7 +90,9 @@ def verdict(here: pd.DataFrame, point: Point) -> str:
     closest = f"{best['method']} is closest ({error_text(best['log_ratio'])})"
     if ties > 1:
         closest = f"Here {ties} formulas are exact"
-    if ties < len(valid):
+    elif ties:
+        closest = f"{best['method']} is exact"
+    if ties < len(valid) and worst is not best:
         closest += f" and {worst['method']} is furthest ({error_text(worst['log_ratio'])})"
     if not solved:
         low, high = exact["simulated_low"], exact["simulated_high"]
@@ -97,7 +103,7 @@ def verdict(here: pd.DataFrame, point: Point) -> str:
     elif abs(advised["error"]) < ROUNDING:
         own = "is exact"
     else:
-        own = f"gives {num(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
+        own = f"gives {size(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
     return f"At {_values(point)} {truth}{closest}. The paper’s recommended formula (1.1) {own}."
 
 
@@ -154,19 +160,30 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
     values.vline(point.cs2)
     errors.vline(point.cs2)
     linear, harmonic, exact = (at[key, point.cs2] for key in ("new_i", "new_ii", EXACT))
+    if exponential < NEGLIGIBLE:
+        inputs = "Practically nobody waits, with constant or with exponential service."
+    else:
+        inputs = (
+            f"The mean number waiting is {size(constant)} with constant service and "
+            f"{size(exponential)} with exponential service."
+        )
+
+    def gives(length: float) -> str:
+        error = f" ({error_text(math.log(length / exact))})" if length > 0 and exact > 0 else ""
+        return f"gives {size(length)}{error}"
+
     chart.point = (
-        f"Constant service leaves {num(constant)} waiting and exponential service "
-        f"{num(exponential)}. New-I weights them {num(1 - point.cs2)} and {num(point.cs2)}, and "
-        + ("turns negative" if np.isnan(linear) else f"gives {num(linear)}")
+        f"{inputs} New-I weights the two by {num(1 - point.cs2)} and {num(point.cs2)}, and "
+        + ("turns negative" if np.isnan(linear) else gives(linear))
         + "; New-II weights their reciprocals, and "
-        + ("is negative, past its pole" if np.isnan(harmonic) else f"gives {num(harmonic)}")
-        + (". Exact is out of reach here." if np.isnan(exact) else f". Exact is {num(exact)}.")
+        + ("is negative, past its pole" if np.isnan(harmonic) else gives(harmonic))
+        + (". Exact is out of reach here." if np.isnan(exact) else f". Exact is {size(exact)}.")
     )
     row = frame[(frame["key"] == EXACT) & (frame["cs2"] == point.cs2)].iloc[0].to_dict()
     if simulated := _simulated(row):
         chart.point += f" Simulation gives {simulated}."
     elif np.isnan(exact):
-        chart.point += f" {_offer(row)}"
+        chart.point += f" {_offer(row, [constant, exponential], point)}"
     return chart
 
 
@@ -177,10 +194,15 @@ def _simulated(row: Mapping[Any, Any]) -> str:
     return simulated_markers.interval(*(row[column] for column in SIMULATED))
 
 
-def _offer(row: Mapping[Any, Any]) -> str:
-    """What to do where there is neither an exact value nor a simulated one."""
+def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> str:
+    """What to do where there is neither an exact value nor a simulated one.
+
+    ``lengths`` are estimates of the number waiting, from which follows roughly how many wait.
+    """
     if "simulated" in row:
         return "Waits here are too rare or too erratic for a short simulation to measure."
+    if np.median(lengths) * (1 - point.rho) / point.rho < FEWEST_WAITS / run_length(_MOST_RUNS):
+        return "Waits this rare would need a very long simulation."
     return "Turn on “Check by simulation” to judge the formulas against a simulated value."
 
 

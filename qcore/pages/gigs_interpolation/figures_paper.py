@@ -71,8 +71,8 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     chart.notes = [" ".join(remarks)] if remarks else []
     chart.point = (
         f"Table 5 names the best method in {(solved['best'] == solved['table5']).sum()} of "
-        f"{len(solved)} cells. Its choice is within 5% of exact in "
-        f"{(solved['table5_error'].abs() <= 0.05).sum()} cells; the best choice is in "
+        f"{count(len(solved), 'cell')}. Its choice is within 5% of exact in "
+        f"{(solved['table5_error'].abs() <= 0.05).sum()} of them, and the best choice in "
         f"{(solved['best_error'].abs() <= 0.05).sum()}."
     )
     return chart

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import num
+from qcore.charts.formatting import size
 from qcore.charts.scrub import scrubbed
-from qcore.pages.gigs_interpolation.figures import error_text
+from qcore.pages.gigs_interpolation.figures import ROUNDING, error_text
 from qcore.pages.gigs_interpolation.study_exact import Point
 
 _WIDEST = 0.5
@@ -20,12 +20,14 @@ def errors_across_loads(frames: Mapping[float, pd.DataFrame], point: Point) -> C
     for rho, frame in frames.items():
         exact, methods = frame.iloc[0], frame.iloc[1:]
         closest = methods.iloc[int(methods["log_ratio"].abs().fillna(np.inf).argmin())]
+        best = f"{closest['method']} is closest ({error_text(closest['log_ratio'])})"
+        if ties := int((methods["log_ratio"].abs() < ROUNDING).sum()):
+            best = f"{ties} formulas are exact" if ties > 1 else f"{closest['method']} is exact"
         chart = Chart(
             "Each formula’s error as the traffic grows heavy",
             f"{point.kendall}, cₐ² = {point.ca2:g}, cₛ² = {point.cs2:g}, ρ = {rho:g}; the exact "
-            f"number waiting is {num(exact['queue_length'])}",
-            f"At ρ = {rho:g}, {closest['method']} is closest ({error_text(closest['log_ratio'])}). "
-            "Drag the slider under the figure: every error fades as ρ nears 1.",
+            f"number waiting is {size(exact['queue_length'])}",
+            f"At ρ = {rho:g}, {best}. Drag the slider under the figure to take ρ towards 1.",
             notes=["Bars stop at ±50%."],
         )
         names = {

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, num
+from qcore.charts.formatting import count, num, size
 from qcore.charts.style import Style, series
 from qcore.pages.gigs_interpolation.figures import LENGTH, TITLES
 from qcore.pages.shared import simulated_markers
@@ -58,10 +58,15 @@ def shapes(
         simulated_markers.note(chart, runs)
     ordered = here.sort_values("queue_length")
     low, high = ordered.iloc[0], ordered.iloc[-1]
+    least, most = size(low["queue_length"]), size(high["queue_length"])
+    spread = (
+        f"is {most} for every shape"
+        if least == most
+        else f"runs from {least} ({low['shape']}) to {most} ({high['shape']})"
+    )
     chart.point = (
-        f"At ρ = {rho:g} the exact number waiting runs from {num(low['queue_length'])} "
-        f"({low['shape']}) to {num(high['queue_length'])} ({high['shape']}). Page’s formula sees "
-        f"only two moments and says {num(page)} for all of them; New-I and New-II use the "
-        "whole arrival law, and are exact for each."
+        f"At ρ = {rho:g} the exact number waiting {spread}. Page’s formula sees only two moments "
+        f"and says {size(page)} for all of them; New-I and New-II use the whole arrival law, and "
+        "are exact for each."
     )
     return chart

@@ -5,7 +5,16 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.formatting import (
+    chance,
+    count,
+    fraction,
+    listed,
+    num,
+    percent,
+    who,
+    with_unit,
+)
 from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style, series, style_of
 from qcore.pages.shared.many_servers_figures import (
@@ -30,7 +39,7 @@ def band(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
     place = "inside the band" if last["high"] >= last["n"] else "above the band"
     chart.point = (
         f"With {count(last['n'], 'server')} the utilisation is {percent(last['rho'])}, and "
-        f"{percent(last['alpha'])} of arrivals wait; the limit is {percent(last['limit'])}. "
+        f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}; the limit is {chance(last['limit'])}. "
         f"The line n lies {place}, and both the band and the spare servers grow like √n."
     )
     return chart
@@ -51,10 +60,11 @@ def several_bands(
         draw_band(panel, frame, less_servers=True, basis="exact" if alpha is None else "assumed α")
     ends = [frame.iloc[-1] for frame in frames.values()]
     inside = [f"{end['k']:g}" for end in ends if end["high"] >= end["n"]]
-    which = f"k = {', '.join(inside)}" if inside else "none of these k"
+    which = f"k = {listed(inside)}" if inside else "none of these k"
     chart.point = (
-        f"At n = {num(ends[0]['n'])} the band reaches the line n for {which}. The limit exists "
-        "for every k above 0; a larger k only makes waiting rarer."
+        f"At n = {num(ends[0]['n'])} the band reaches the line n for {which}"
+        f"{'' if alpha is None else ', if α is as assumed'}. The delay probability has a limit for "
+        "every k above 0; a larger k only makes waiting rarer."
     )
     return _note_impossible(chart, frames, wanted)
 
@@ -72,24 +82,27 @@ def convergence(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -
         top.line(n, frame["limit"], "Limit", Style("grey", "dot", 2))
         gap.line(n, frame["alpha"] / frame["limit"] - 1, name, series(index))
     ends = [frame.iloc[-1] for frame in frames.values()]
-    pairs = "; ".join(
-        f"{num(e['alpha'])} against {num(e['limit'])} for k = {e['k']:g}" for e in ends
-    )
-    chart.point = f"At n = {num(ends[0]['n'])} the exact value against its limit is {pairs}."
+    pairs = [_against_limit(end["alpha"], end["limit"], end["k"]) for end in ends]
+    chart.point = f"At n = {num(ends[0]['n'])} the exact delay probability is {listed(pairs)}."
     return _note_impossible(chart, frames, wanted)
+
+
+def _against_limit(exact: float, limit: float, k: float) -> str:
+    beside = "like its limit" if chance(exact) == chance(limit) else f"limit {chance(limit)}"
+    return f"{chance(exact)} for k = {k:g} ({beside})"
 
 
 def regimes(frame: pd.DataFrame, k: float) -> Chart:
     start = frame.iloc[0]
     chart = Chart(
         "Three ways to grow, three fates",
-        f"M/M/n, exact, all starting from n = {num(start['n'])} and ρ = {num(start['rho'])}",
+        f"M/M/n, exact, all starting from n = {num(start['n'])} and ρ = {fraction(start['rho'])}",
         side_by_side=True,
     )
     delay = chart.panel(LOG_SERVERS, Axis(DELAY, range=(0, 1.02)))
     wait = chart.panel(LOG_SERVERS, Axis(WAIT, zero=True))
     looks = {
-        "fixed_rho": (f"Fixed ρ = {num(start['rho'])}", series(2, "dash")),
+        "fixed_rho": (f"Fixed ρ = {fraction(start['rho'])}", series(2, "dash")),
         "square_root": (f"Square-root slack, k = {k:g}", style_of("exact")),
         "fixed_slack": (f"Fixed slack of {num(start['idle'])}", series(1, "dashdot")),
     }
@@ -98,11 +111,11 @@ def regimes(frame: pd.DataFrame, k: float) -> Chart:
         rows = frame[frame["regime"] == regime]
         delay.line(rows["n"], rows["alpha"], name, style)
         wait.line(rows["n"], rows["wait"], name, style)
-        ends.append(from_log(rows["log_alpha"].iloc[-1]))
+        ends.append(chance(rows["alpha"].iloc[-1]))
     chart.point = (
-        f"At n = {num(frame['n'].max())} the chance of waiting is {ends[0]} with fixed ρ, heading "
-        f"for 0, and {ends[2]} with fixed slack, heading for 1. Only square-root slack stays "
-        f"between them, at {ends[1]}."
+        f"At n = {num(frame['n'].max())} the chance of waiting is {ends[0]} with fixed ρ, "
+        f"{ends[1]} with square-root slack and {ends[2]} with fixed slack. As n grows the first "
+        "tends to 0 and the last to 1; only square-root slack has a limit in between."
     )
     return chart
 
@@ -153,10 +166,13 @@ def staffing(frame: pd.DataFrame, target: float) -> Chart:
     error = chart.panel(load, Axis("Rule − exact (servers)", range=limits, whole=True))
     error.zero_line()
     error.markers(frame["load"], short, name, Style("blue"), size=5, legend=False)
+    needed = "agrees" if short.iloc[-1] == 0 else f"asks for {num(last['exact'])}"
+    worst = short.abs().max()
+    record = f"never off by more than {count(worst, 'server')}" if worst else "always right"
     chart.point = (
-        f"For {num(last['load'])} erlangs the rule gives {num(last['rule'])} servers, who make "
-        f"{percent(last['alpha'])} wait; exactly {num(last['exact'])} are needed. At the loads "
-        f"drawn it is never off by more than {count(short.abs().max(), 'server')}."
+        f"For {with_unit(last['load'], 'erlangs')} the rule gives {count(last['rule'], 'server')}, "
+        f"with whom {who(last['alpha'], 'arrivals', 'wait', 'waits')}; exact Erlang C {needed}. "
+        f"At the loads drawn the rule is {record}."
     )
     return chart
 

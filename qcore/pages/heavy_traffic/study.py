@@ -42,7 +42,7 @@ def regimes(largest: int, k: float, start: int) -> pd.DataFrame:
     """Three ways to grow one system of ``start`` servers, which has k√start to spare."""
     if largest <= _possible(start, k):
         raise InvalidInputError(
-            f"The system starts with {start:,} servers and grows to {largest:,}, so it does not "
+            f"The system starts with n = {start:,} and grows to {largest:,}, so it does not "
             "grow. Raise n or lower the starting size."
         )
     n, spare = whole_numbers(start, largest), k * math.sqrt(start)
@@ -125,7 +125,7 @@ def staffing(largest_load: int, target: float) -> pd.DataFrame:
 def _possible(n: int, k: float) -> int:
     if n < fewest_servers(k):
         raise InvalidInputError(
-            f"With {n:,} servers and k = {k:g}, n ≤ k², so ρ = 1 − k/√n is not positive and nobody "
+            f"With n = {n:,} and k = {k:g}, n ≤ k², so ρ = 1 − k/√n is not positive and nobody "
             f"arrives. Use at least {fewest_servers(k)} servers, or a k below {math.sqrt(n):.3g}."
         )
     return n

@@ -9,7 +9,15 @@ import pandas as pd
 
 from qcore.arrays import Floats, floats
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.formatting import (
+    NEGLIGIBLE,
+    chance,
+    count,
+    listed,
+    num,
+    percent,
+    size,
+)
 from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style
 from qcore.pages.mds_approximations.study import METHODS
@@ -86,8 +94,8 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
         name = f"s = {num(s)}, ρ = {rho:g}"
         panel.markers([rho], [s], name, Style("paper", symbol="diamond"), size=16, legend=False)
         panel.markers([rho], [s], name, Style("ink", symbol="diamond"), size=11)
-        worst.append(f"{_error(errors.flat[np.nanargmax(abs(errors))])} for {_name(key)}")
-    chart.point = f"{_verdict(here, 'wait')} At worst the map shows {_listed(worst)}."
+        worst.append(f"{_name(key)} {_judged(errors.flat[np.nanargmax(abs(errors))], 0)}")
+    chart.point = f"{_verdict(here, 'wait')} At worst the map shows {listed(worst)}."
     return chart
 
 
@@ -110,11 +118,11 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
     here = frame[frame["servers"] == servers]
     exact, others = here.iloc[0], here.iloc[1:]
     values = [f"{num(row['waiting'])} by {_name(row['method'])}" for _, row in others.iterrows()]
-    waiting = from_log(exact["log_wait"] + math.log(servers * exact["rho"]))
+    waiting = size(math.exp(exact["log_wait"]) * servers * exact["rho"])
     chart.point = (
         f"With {count(servers, 'server')} the assumed α puts the number waiting at "
-        f"{_listed(values)}; the exact number is {waiting}. The formulas call for the α of M/M/s, "
-        f"which here is {from_log(exact['log_alpha'])}."
+        f"{listed(values)}; the exact number is {waiting}. The formulas call for the α of M/M/s, "
+        f"which here is {chance(math.exp(exact['log_alpha']))}."
     )
     return chart
 
@@ -173,7 +181,7 @@ def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: s
     if (highest := frame[error].max()) > HIGHEST_ERROR:
         error_axis = replace(error_axis, range=(-58, 100 * HIGHEST_ERROR))
         name = _name(frame["method"].iloc[int(frame[error].argmax())])
-        notes.append(f"{name} runs off the scale, to {_error(highest)}.")
+        notes.append(f"{name} runs off the scale: at worst it is {_judged(highest, 0)}.")
     elif frame[error].abs().max() < 1e-9:  # rounding is not an error of the formula
         error_axis = replace(error_axis, range=(-1, 1))
     chart.notes = [" ".join(notes)] if notes else []
@@ -204,18 +212,19 @@ def _dot(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> None:
 def _verdict(here: pd.DataFrame, measure: str) -> str:
     """The exact value for one queue, and each method's error there."""
     exact = here.iloc[0]
+    serving, ratio = 1 / (1 + exact["wait"]), num(exact["ratio"])
     value = {
-        "wait": f"wait is {from_log(exact['log_wait'])} service times",
-        "ratio": f"wait is {num(exact['ratio'])} times that of M/M/s",
+        "wait": f"wait is {size(exact['wait'], 'service times')}",
+        "ratio": f"wait is {'about' if ratio == '1' else f'{ratio} times'} that of M/M/s",
         "count": f"number in system is {num(exact['count'], 5)}, of whom "
-        f"{percent(1 / (1 + exact['wait']))} are in service",
+        f"{percent(serving) if serving < 1 - NEGLIGIBLE else 'practically all'} are in service",
     }[measure]
     errors = here["count_error" if measure == "count" else "wait_error"]
     alike: dict[str, list[str]] = {}
     for key, error in list(zip(here["method"], errors, strict=True))[1:]:
         alike.setdefault(_judged(error, exact["servers"]), []).append(_name(key))
     verdicts = [
-        f"{_listed(names)} {'is' if len(names) == 1 else 'are'} {verdict}"
+        f"{listed(names)} {'is' if len(names) == 1 else 'are'} {verdict}"
         for verdict, names in alike.items()
     ]
     return (
@@ -229,6 +238,10 @@ def _judged(error: float, servers: float) -> str:
         return "not valid"
     if abs(error) < 1e-5:
         return "exact" if servers == 1 and abs(error) < 1e-12 else "within 0.001%"
+    if not -0.9 < error < 9:
+        factor = 1 + error if error > 0 else 1 / max(1 + error, 1e-9)
+        times = f"{num(factor, 2)} times" if factor < 1e6 else "over a million times"
+        return f"{times} too {'high' if error > 0 else 'low'}"
     return f"{percent(abs(error), 2)} {'high' if error > 0 else 'low'}"
 
 
@@ -244,11 +257,3 @@ def _by_method(frame: pd.DataFrame, exact: bool = True) -> dict[str, pd.DataFram
 
 def _name(key: str) -> str:
     return "Exact" if key == "exact" else METHODS[key].label
-
-
-def _error(error: float) -> str:
-    return percent(error, 2, signed=True)
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))

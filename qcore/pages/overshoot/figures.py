@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, from_log, num, percent
+from qcore.charts.formatting import count, fraction, from_log, num, percent
 from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style, style_of
 from qcore.pages.overshoot.study import LARGEST_THRESHOLD, Comparison
@@ -86,9 +86,8 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
             errors.markers(y[worst], error[worst], "Largest gap", style, legend=False)
     if (log_weight := float(fitted.log_weight("lee_bae", exact.threshold))) > 0:
         fate = "is off the scale" if study.gaps["lee_bae"] > 1 else "is not a mixture"
-        chart.notes.append(
-            f"Lee and Bae (2015) {fate}: its weight is {from_log(log_weight, 4)}, above 1."
-        )
+        weight = from_log(log_weight, 4) if log_weight > 1 else fraction(math.exp(log_weight), 4)
+        chart.notes.append(f"Lee and Bae (2015) {fate}: its weight is {weight}, above 1.")
     if fitted.linear.min() < -1e-12:
         chart.notes.append("Lee and Bae (2015) gives a stage a negative probability here.")
     chart.point = f"The exact mean is {num(exact.mean)}. " + (
@@ -108,8 +107,9 @@ def across_thresholds(studies: Sequence[Comparison], fitted: Constants, load: fl
         chart = Chart(
             "As the threshold rises, the overshoot forgets the service law",
             subtitle(fitted.stages, load, threshold),
-            f"At K = {threshold:g} the exact mean is {num(study.exact.mean)}. It starts at 1, a "
-            "whole service time. Drag the slider under the figure to raise K.",
+            f"At K = {threshold:g} the exact mean is {fraction(study.exact.mean)}"
+            f"{'' if threshold else ', a whole service time'}. Drag the slider under the figure to "
+            "change K.",
         )
         panel = chart.panel(replace(OVERSHOOT, range=(0, 2)), Axis("Density", range=(0, top)))
         curves = study.pdf.iloc[:: max(len(study.pdf) // 100, 1)]
@@ -237,9 +237,11 @@ def other_service(study: Comparison, name: str, scv: float, load: float) -> Char
     errors = chart.panel(OVERSHOOT, Axis(f"Approximate − {exact.kind}", range=floor))
     errors.zero_line()
     errors.line(cdf.index, cdf["lee_ahn"] - cdf["exact"], NAMES["lee_ahn"], "lee_ahn")
+    mean, limit = num(exact.mean), num((1 + scv) / 2)
+    fit = f"is off by up to {gap_text(gap)}" if gap >= 1e-6 else "is practically the same"
     chart.point = (
-        f"The mean overshoot is {num(exact.mean)}, against {num((1 + scv) / 2)} by Lee and Ahn’s "
-        f"equilibrium law, whose cdf is off by up to {gap_text(gap)}. The other approximations "
-        "are for Erlang service only."
+        f"The mean overshoot is {mean}, {'as' if mean == limit else f'against {limit}'} by Lee and "
+        f"Ahn’s equilibrium law, whose cdf {fit}. The other approximations are for Erlang service "
+        "only."
     )
     return chart

@@ -48,7 +48,7 @@ def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
         top.hline(1, "Most that a weight can be")
         chart.notes.append("Lee and Bae (2015) leaves both panels and never returns.")
         chart.point = (
-            f"At n = 2, b is negative, so the published weight passes 1 at "
+            f"At n = {fitted.stages}, b is negative, so the published weight passes 1 at "
             f"K = {num(-fitted.a / fitted.b)}. Up to K = 10, our repair stays within "
             f"{gap_text(worst['repaired'])} of the exact cdf, and the best fit with b not negative "
             f"({refit}) within {gap_text(worst['best_fit'])}."

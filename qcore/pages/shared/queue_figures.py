@@ -6,10 +6,11 @@ import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis
-from qcore.charts.formatting import num, subscripted
+from qcore.charts.formatting import fraction, subscripted, with_unit
 from qcore.measures import MEASURES
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import amount, describe, relevant
+from qcore.pages.shared.simulated_markers import has_width
 from qcore.queue import Queue
 from qcore.simulation import Simulation
 
@@ -28,8 +29,10 @@ def measures(
     }
     facts = [describe(queue, unit)]
     if queue.population is None:
-        share = f", load per server ρ = {num(queue.load, 6)}" if queue.servers < math.inf else ""
-        facts.append(f"Offered load a = {num(queue.offered_load, 6)} erlangs{share}")
+        share = (
+            f", load per server ρ = {fraction(queue.load, 6)}" if queue.servers < math.inf else ""
+        )
+        facts.append(f"Offered load a = {with_unit(queue.offered_load, 'erlangs', 6)}{share}")
     if answer:
         columns[answer.basis.capitalize()] = [amount(k, answer.get(k), unit, 6) for k in keys]
         facts.append(f"Method: {answer.method}")
@@ -38,6 +41,8 @@ def measures(
         columns["Simulated"] = [amount(key, e.value, unit) for key, e in estimates.items()]
         columns["95% interval"] = [
             f"{amount(key, e.low, unit)} to {amount(key, e.high, unit)}"
+            if has_width(e.low, e.high)
+            else "–"
             for key, e in estimates.items()
         ]
     return Table("Every measure", ". ".join(facts) + ".", pd.DataFrame(columns))

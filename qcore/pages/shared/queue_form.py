@@ -24,6 +24,15 @@ MODELS = {
     "G/G/c": "G/G/c: two moments",
 }
 
+_ARGUMENTS = {
+    "model": ("notation",),
+    "arrival": ("arrival_rate", "mean_interarrival"),
+    "service": ("service_rate", "mean_service"),
+    "patience": ("mean_patience",),
+    "ca2": ("interarrival_scv",),
+    "cs2": ("service_scv",),
+}
+
 
 def unit_choice(key: str, label: str, default: str, time_words: str, **options: Any) -> Choice:
     """Rates and mean times in one list, so that a number cannot be taken for the other kind."""
@@ -101,6 +110,7 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             key=prefix + control.key,
             label=control.label if control.beside else f"{name}{control.label}",
             default=defaults.get(control.key, control.default),
+            arguments=(control.key, *_ARGUMENTS.get(control.key, ())),
         )
         for control in controls
     )

@@ -2,7 +2,15 @@
 
 import math
 
-from qcore.charts.formatting import count, num, percent, subscripted
+from qcore.charts.formatting import (
+    NEGLIGIBLE,
+    NOTHING,
+    count,
+    num,
+    percent,
+    subscripted,
+    with_unit,
+)
 from qcore.measures import MEASURES
 from qcore.pages.shared.stated_queue import waiting_places
 from qcore.queue import Queue
@@ -16,7 +24,7 @@ def describe(queue: Queue, unit: str) -> str:
     each = " per idle member" if queue.population else ""
     parts = [
         f"λ = {num(queue.arrival_rate, 4)} per {NAMES[unit]}{each}",
-        f"mean service {num(queue.service.mean, 4)} {TIMES[unit]}",
+        f"mean service {with_unit(queue.service.mean, TIMES[unit], 4)}",
     ]
     for symbol, law in (("cₐ²", queue.interarrival), ("cₛ²", queue.service)):
         if law.symbol not in ("M", "D"):
@@ -24,7 +32,7 @@ def describe(queue: Queue, unit: str) -> str:
     if queue.capacity is not None:
         parts.append(count(waiting_places(queue), "waiting place"))
     if queue.patience is not None:
-        parts.append(f"mean patience {num(queue.patience.mean, 4)} {TIMES[unit]}")
+        parts.append(f"mean patience {with_unit(queue.patience.mean, TIMES[unit], 4)}")
     return f"{queue.kendall}: {', '.join(parts)}"
 
 
@@ -48,13 +56,21 @@ def axis_title(measure: str, unit: str) -> str:
 
 
 def amount(measure: str, value: float, unit: str, digits: int = 4) -> str:
-    """A value with its unit; counts go bare."""
+    """A value with its unit, for a table. Counts go bare, and so does a tiny probability."""
     kind = MEASURES[measure].kind
     if math.isnan(value):
         return "not available"
     if kind == "share":
-        return percent(value, digits)
-    return num(value, digits) + ("" if kind == "count" else " " + unit_of(measure, unit))
+        return num(value, digits) if 0 < value < NEGLIGIBLE else percent(value, digits)
+    return with_unit(value, "" if kind == "count" else unit_of(measure, unit), digits)
+
+
+def said(measure: str, value: float, queue: Queue, unit: str, digits: int = 3) -> str:
+    """``amount`` for a sentence or a tile, where a value too small to matter is put in words."""
+    scale = {"time": queue.service.mean, "rate": 0}.get(MEASURES[measure].kind, 1)
+    if 0 < value < NEGLIGIBLE * scale:
+        return NOTHING
+    return amount(measure, value, unit, digits)
 
 
 def relevant(*queues: Queue) -> list[str]:

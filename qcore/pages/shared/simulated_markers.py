@@ -3,9 +3,11 @@
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from qcore.charts.blocks import Remark
 from qcore.charts.chart import Chart, Panel
-from qcore.charts.formatting import num
+from qcore.charts.formatting import apart, num, with_unit
 from qcore.pages.shared.simulated_waits import SimulatedWaits
+from qcore.simulation import Estimate, Simulation
 
 SIMULATED = "Simulated, 95% interval"
 
@@ -22,8 +24,30 @@ def draw_estimates(panel: Panel, frame: pd.DataFrame, x: str) -> None:
     mark(panel, frame[x], frame[["value", "low", "high"]])
 
 
-def interval(value: float, low: float, high: float) -> str:
-    return f"{num(value)} (95% interval {num(low)} to {num(high)})"
+def has_width(low: float, high: float) -> bool:
+    """Whether an interval says anything. One from a run in which nothing varied does not."""
+    return high - low > 1e-9 * abs(high)
+
+
+def interval(value: float, low: float, high: float, unit: str = "") -> str:
+    """An estimate and its interval, with digits enough to tell the ends apart."""
+    estimate = with_unit(value, unit)
+    if not has_width(low, high):
+        return f"{estimate} (no interval: the run shows no variation)"
+    return f"{estimate} (95% interval {' to '.join(apart(low, high))})"
+
+
+def wait_verdict(wait: Estimate, unit: str) -> str:
+    """What a run says of the mean wait."""
+    if wait.value == 0:
+        return "Nobody waited in the **simulated** run, so it gives no interval for the mean wait."
+    return f"The **simulated** mean wait is {interval(wait.value, wait.low, wait.high, unit)}."
+
+
+def cautions(simulation: Simulation, can_lengthen: bool) -> list[Remark]:
+    """A run's warnings. The advice to simulate more is kept only where the page allows that."""
+    texts = simulation.warnings
+    return [Remark(t if can_lengthen else t.partition(" Simulate ")[0], "warning") for t in texts]
 
 
 def run_text(waits: SimulatedWaits) -> str:

@@ -7,29 +7,45 @@ import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import num
+from qcore.charts.formatting import apart, num, size, span, with_unit
 from qcore.charts.style import Style, series
 from qcore.errors import NotAvailableError
 from qcore.kendall import DISCIPLINES
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import axis_title, label
-from qcore.pages.shared.simulated_markers import SIMULATED, draw_estimates
+from qcore.pages.shared.simulated_markers import (
+    SIMULATED,
+    draw_estimates,
+    has_width,
+    interval,
+    wait_verdict,
+)
 from qcore.simulation import Estimate, Simulation
 
 WAIT = axis_title("mean_wait", "min")
 
 
 def _interval(estimate: Estimate) -> str:
-    return f"{num(estimate.value)} min (95% interval {num(estimate.low)} to {num(estimate.high)})"
+    return interval(estimate.value, estimate.low, estimate.high, "min")
+
+
+def _minutes(wait: float) -> str:
+    return size(wait, "min") if wait else "0 min"
 
 
 def _against(estimate: Estimate, answer: Answer | None) -> str:
+    """The formula's value, and whether the interval holds it, if there is an interval."""
     if answer is None:
-        return "No formula here covers this queue, so simulation is the answer."
+        return "No formula here covers this queue."
     truth = answer.get("mean_wait")
-    place = "inside" if estimate.low <= truth <= estimate.high else "outside"
-    return f"The {answer.basis} value, {num(truth)} min, lies {place} it."
+    if not has_width(estimate.low, estimate.high):
+        return f"The {answer.basis} value is {_minutes(truth)}."
+    if estimate.low <= truth <= estimate.high:
+        return f"The {answer.basis} value, {_minutes(truth)}, lies inside the interval."
+    end = estimate.low if truth < estimate.low else estimate.high
+    side = ("just " if num(truth) == num(end) else "") + ("below" if truth < end else "above")
+    return f"The {answer.basis} value, {_minutes(truth)}, lies {side} the interval."
 
 
 def _rule_style(answer: Answer) -> str:
@@ -53,7 +69,7 @@ def distributions(
         waits.line(exact[1]["t"], exact[1]["cdf"], "Exact")
     draw_estimates(states, simulated[0], "n")
     draw_estimates(waits, simulated[1], "t")
-    chart.point = f"The simulated mean wait is {_interval(wait)}. {_against(wait, answer)}"
+    chart.point = f"{wait_verdict(wait, 'min')} {_against(wait, answer)}"
     return chart
 
 
@@ -73,10 +89,15 @@ def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Ch
         early, look = frame[~trusted], Style("rose", symbol="circle-open")
         panel.markers(early["customers"], early["value"], "Simulated, too short to trust", look)
     final = Estimate(last["value"], last["low"], last["high"])
-    chart.point = (
-        f"After {num(last['customers'])} customers the estimate is {_interval(final)}. "
-        f"{_against(final, answer)} Halving the band takes four times the customers."
-    )
+    advice = ""
+    if has_width(final.low, final.high):
+        halving = "Halving the band takes four times the customers."
+        advice = halving if last["trusted"] else "The run is still too short to trust."
+    if final.value == 0:
+        found = f"None of {num(last['customers'])} customers waited, so the run gives no interval."
+    else:
+        found = f"After {num(last['customers'])} customers the estimate is {_interval(final)}."
+    chart.point = f"{found} {_against(final, answer)} {advice}".strip()
     return chart
 
 
@@ -85,7 +106,7 @@ def short_runs(
 ) -> list[Chart | Table]:
     chart = Chart("Short runs scatter widely", subtitle)
     runs = dict(list(frame.groupby("customers")))
-    ticks = {float(row): str(size) for row, size in enumerate(runs)}
+    ticks = {float(row): str(length) for row, length in enumerate(runs)}
     panel = chart.panel(
         Axis(f"{WAIT} in one run", zero=True),
         Axis("Customers in a run", range=(2.6, -0.6), ticks=ticks),
@@ -108,7 +129,7 @@ def short_runs(
             Style("rose", symbol="line-ns-open"),
             dots=True,
         )
-        ranges.append(f"{num(low, 2)} to {num(high, 2)} min")
+        ranges.append(span(low, high, "min", 2) if high else "no wait at all")
     if answer is not None:
         truth = answer.get("mean_wait")
         panel.line([truth] * 2, [-0.6, 2.6], f"Steady state, {answer.basis}", _rule_style(answer))
@@ -120,22 +141,25 @@ def short_runs(
             Style("blue", symbol="diamond"),
             size=14,
         )
+    sizes = list(runs)
     chart.point = (
-        f"With 50 customers, 95% of runs give {ranges[0]}; with 500, {ranges[-1]}. Each run "
-        "starts empty, which also pulls short runs below the steady state."
+        f"With {sizes[0]} customers, 95% of runs give {ranges[0]}; with {sizes[-1]}, {ranges[-1]}. "
+        "Each run starts empty, which also pulls short runs below the steady state."
+        if frame["mean_wait"].any()
+        else "Nobody waits in any of these runs, so there is no scatter to see."
     )
     rows_ = []
     for key in frame.columns[1:]:
-        for size, rows in runs.items():
+        for length, rows in runs.items():
             low, high = rows[key].quantile([0.025, 0.975])
-            cells = {"Measure": axis_title(key, "min"), "Customers": size}
+            cells = {"Measure": axis_title(key, "min"), "Customers": length}
             if answer is not None:
                 cells[f"Steady state, {answer.basis}"] = answer.get(key)
             if printed is not None:
-                cells["Printed run"] = printed[key][size]
+                cells["Printed run"] = printed[key][length]
             simulated = {
                 "Simulated mean": rows[key].mean(),
-                "95% of runs": f"{num(low)} to {num(high)}",
+                "95% of runs": span(low, high),
             }
             rows_.append(cells | simulated)
     title = "The runs in figures" if printed is None else "Table 1 of Šeda et al., and its scatter"
@@ -147,10 +171,10 @@ def disciplines(
 ) -> list[Chart | Table]:
     chart = Chart("The order of service shapes the tail of the wait", subtitle)
     far = {order: run.wait_quantile(0.99).value for order, run in results.items()}
-    if not max(far.values()):
+    if not min(far.values()):
         raise NotAvailableError(
             "Fewer than 1 customer in 100 waits, so the order of service hardly matters. "
-            "Raise the arrivals, or take servers away."
+            "Raise the arrivals, take servers away, or allow more waiting places."
         )
     t = np.linspace(0, max(far.values()), 21)
     panel = chart.panel(
@@ -172,10 +196,16 @@ def disciplines(
     means = [run.mean_wait.value for run in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
     chart.notes.append("Simulated, with 95% intervals. By priority, 30% of customers are urgent.")
+    in_turn, reverse = apart(far["FIFO"], far["LIFO"])
+    tails = (
+        f"1 in 100 waits over {in_turn} min, whether the first or the last to come is served first"
+        if in_turn == reverse
+        else f"1 in 100 waits over {in_turn} min if the first to come is served first, and over "
+        f"{reverse} min if the last is"
+    )
     chart.point = (
-        f"The mean wait is {num(min(means))} to {num(max(means))} min across the four orders. But 1"
-        f" in 100 waits over {num(far['FIFO'])} min in turn, and over {num(far['LIFO'])} min when"
-        f" the last comes first. By priority, the urgent wait {urgent} min and the rest {ordinary}."
+        f"Across the four orders the mean wait is {span(min(means), max(means), 'min')}; {tails}. "
+        f"By priority, the urgent wait {urgent} min on average and the rest {ordinary} min."
     )
     columns = ["Order", label("mean_wait"), "Median (min)", "99% point (min)"]
     return [
@@ -201,7 +231,7 @@ def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subt
         panel.line(
             frame["hour"], flat, "Steady state at the day’s mean rate", Style("green", "dash")
         )
-        claim = f"claims {'about ' if average.why_not_exact else ''}{num(flat[0])} min"
+        claim = f"gives {_minutes(flat[0])}{' (approximate)' * (average.basis != 'exact')}"
     low, high = frame["mean_wait_low"], frame["mean_wait_high"]
     panel.markers(frame["hour"], frame["mean_wait"], SIMULATED, low=low, high=high, size=6)
     if frame["formula"].isna().any():
@@ -210,9 +240,21 @@ def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subt
         )
     worst = frame.iloc[int(np.nanargmax(frame["mean_wait"].fillna(0)))]
     overall = (frame["mean_wait"] * frame["arrivals"]).sum() / frame["arrivals"].sum()
-    chart.point = (
-        f"The simulated wait peaks at {num(worst['mean_wait'])} min, {num(worst['hour'], 2)} hours "
-        f"in; arrivals peak at 3.5. Over the day it averages {num(overall)} min, where the formula "
-        f"at the mean rate {claim}."
+    waits = (
+        f"The simulated wait peaks at {num(worst['mean_wait'])} min, "
+        f"{with_unit(worst['hour'], 'hours', 2)} in. Over the day it averages {num(overall)} min"
+        if overall > 0
+        else "Nobody waits on any simulated day"
     )
+    chart.point = f"{_rush(frame)} {waits}; the formula at the mean rate {claim}."
     return chart
+
+
+def _rush(frame: pd.DataFrame) -> str:
+    """When the arrival rate is furthest from that at closing time."""
+    change = frame["rate"] - frame["rate"].iloc[-1]
+    if not change.any():
+        return "Arrivals are steady all day."
+    hour = np.average(frame["hour"], weights=change.abs())
+    turn = "peak" if change.sum() > 0 else "dip to their lowest"
+    return f"Arrivals {turn} {with_unit(hour, 'hours', 2)} in."

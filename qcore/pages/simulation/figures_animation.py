@@ -67,10 +67,13 @@ def animation(
 
 def summary(rows: pd.DataFrame, path: pd.DataFrame) -> str:
     lost, waits = (rows["outcome"] != "served").sum(), rows["wait"].dropna()
+    waited = (waits > 0).sum()
+    leaving = f" and {lost} {'leaves' if lost == 1 else 'leave'} unserved" if lost else ""
+    longest = f"The longest wait is {num(waits.max())} min, and the" if waited else "The"
     return (
-        f"In this simulated run {(waits > 0).sum()} of {len(rows)} customers wait"
-        f"{f' and {lost} leave unserved' if lost else ''}. The longest wait is {num(waits.max())} "
-        f"min, and the system holds at most {path['n'].max()}."
+        f"In this simulated run {waited or 'none'} of the {len(rows)} customers "
+        f"{'wait' if waited > 1 else 'waits'}{leaving}. {longest} system holds at most "
+        f"{path['n'].max()}."
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from qcore.charts.blocks import Block, Remark
+from qcore.charts.blocks import Block
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import count, num
 from qcore.kendall import DISCIPLINES
@@ -11,6 +11,7 @@ from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.shared import answers
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.queue_figures import measures
+from qcore.pages.shared.simulated_markers import cautions
 from qcore.pages.shared.simulation_controls import SEED
 from qcore.pages.simulation import figures, study, study_animation
 from qcore.pages.simulation import figures_animation as pictures
@@ -19,6 +20,7 @@ from qcore.queue import Queue
 from qcore.simulation import run
 
 SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
+_LENGTHS = (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000, 3_000_000)
 _SCVS = (0, 0.25, 0.5, 1, 2, 4)
 
 
@@ -63,7 +65,8 @@ def against_exact(values: Values, customers: int, seed: int, progress: Progress)
     chart = figures.distributions(
         simulated, (states, waits), simulation.mean_wait, answer, subtitle
     )
-    warnings = [Remark(warning, "warning") for warning in simulation.warnings]
+    unseen = answer is not None and answer.get("wait_probability") * _LENGTHS[-1] < 1
+    warnings = cautions(simulation, can_lengthen=customers < _LENGTHS[-1] and not unseen)
     return [chart, *warnings, measures(queue, answer, simulation, "min")]
 
 
@@ -94,8 +97,14 @@ def rush_hour(
     queue, days = study.shop(arrivals=base, **values), 300
     rates = study.rush_rates(base, peak, length)
     frame = study.rush_hour(queue, rates, days, seed, progress)
-    span = f"λ = {base:g} per hour, {peak:g} at the peak"
-    subtitle = _stated(queue, f"a rush of {length} min", f"{days} days", f"seed {seed}", rate=span)
+    span = f"λ = {base:g} per hour, {peak:g} at {'the peak' if peak >= base else 'its lowest'}"
+    subtitle = _stated(
+        queue,
+        f"a {'rush' if peak >= base else 'lull'} of {length} min",
+        f"{days} days",
+        f"seed {seed}",
+        rate=span,
+    )
     capacity = values["servers"] * values["services"]
     return figures.rush_hour(frame, capacity, study.steady_claim(queue, rates.mean()), subtitle)
 
@@ -111,12 +120,7 @@ LESSON = Lesson(
         Slider("services", "Services per hour μ, each server", 18.0, 1, 120, 1),
         Slider("servers", "Servers s", 3, 1, 12),
         Slider("few", "Customers", 30, 5, 100, 5),
-        Steps.over(
-            "customers",
-            "Customers",
-            100_000,
-            (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000, 3_000_000),
-        ),
+        Steps.over("customers", "Customers", 100_000, _LENGTHS),
         Steps.over("runs", "Runs of each length", 200, (20, 50, 100, 200, 500, 1000)),
         SEED,
         Choice(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from qcore.arrays import Floats
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, num, percent
+from qcore.charts.formatting import count, fraction, num, percent, size
 from qcore.charts.scrub import scrubbed
 from qcore.charts.style import DASHES, Style, series
 from qcore.pages.transient.study import Evolution
@@ -54,15 +54,13 @@ def distribution(run: Evolution, queue: Queue, start: int) -> Chart:
     chart = scrubbed("Time t", steps, initial)
     if queue.is_stable:
         gap = "less than 0.01%" if distances[-1] < 1e-4 else percent(distances[-1], 2)
-        fate = (
-            f"against {num(run.steady_mean)} in the steady state, and {gap} of the probability "
-            "has still to move."
-        )
+        steady = size(run.steady_mean)
+        against = "as" if steady == size(means[-1]) else f"against {steady}"
+        fate = f"{against} in the steady state, and {gap} of the probability has still to move."
     else:
         fate = "and with ρ ≥ 1 there is no steady state to reach."
-    chart.point = (
-        f"Press Play or drag the time. By t = {num(times[-1])} the mean is {num(means[-1])}, {fate}"
-    )
+    reached = f"By t = {num(times[-1])} the mean is {size(means[-1])}"
+    chart.point = f"Press Play or drag the time. {reached}, {fate}"
     return chart
 
 
@@ -76,12 +74,13 @@ def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, leve
     panel.line(path["t"], path["mean"], "Mean L(t)")
     if start:
         panel.line(empty["t"], empty["mean"], "Mean from empty", series(2, "dashdot"))
-    other = f" ({num(empty['mean'].iloc[-1])} from an empty start)" if start else ""
+    now, fresh = size(last["mean"]), size(empty["mean"].iloc[-1])
+    other = f" ({'the same' if fresh == now else fresh} from an empty start)" if start else ""
     fate = "There is no steady state: in the long run the mean grows without bound."
     if math.isfinite(level):
         panel.line([0, last["t"]], [level, level], "Steady state L", _STEADY)
         fate = f"From any start it tends to L = {num(level)}."
-    chart.point = f"At t = {num(last['t'])} the mean is {num(last['mean'])}{other}. {fate}"
+    chart.point = f"At t = {num(last['t'])} the mean is {now}{other}. {fate}"
     return chart
 
 
@@ -181,4 +180,4 @@ def _describe(queue: Queue, start: int) -> str:
     if queue.patience:
         name += f"+M, mean patience {num(queue.patience.mean)}"
     origin = f"starting with {num(start)} in the system" if start else "starting empty"
-    return f"{name}, ρ = {num(queue.load)}, {origin}"
+    return f"{name}, ρ = {fraction(queue.load)}, {origin}"
