@@ -68,7 +68,13 @@ def volume_table(source: object) -> Table:
     if isinstance(source, bytes) and re.fullmatch(rb"[\d.,; \t]{1,100000}", line := source.strip()):
         cells = re.split(rb",?[; \t]+" if re.search(rb"[; \t]", line) else b",", line)
         source = b"\n".join(cells)
+    if isinstance(source, bytes) and not source.strip():
+        raise InvalidInputError("The file is empty. Give a number of arrivals for each interval.")
     table = read_table(source)
+    if not len(table):
+        raise InvalidInputError(
+            "The file has no rows under its header. Give a number of arrivals for each interval."
+        )
     _require_few(len(table))
     return table
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from qcore.checks import shown
@@ -24,6 +25,7 @@ _MEAN = r"\b(avg|average|mean)\b"
 _TOTAL = r"\b(total|sum|max|maximum|longest|min(?= \w)|minimum)\b"
 _TIME = r"(interval |period |start |date ?)?(time|interval|period|slot|start|from|hour)"
 _TIME += r"( start| of day)?"
+_NUMBER = r"[-+]?[\d,.'’ \xa0\x{202f}]+(?:[eE][-+]?\d+)?"
 _END = r"\b(end|ends|ending|to|until|bis)\b"
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
 _SPAN = rf"^({_CLOCK}) ?(?:-|–|to) ?{_CLOCK}$"
@@ -50,7 +52,7 @@ def choose_columns(table: Table, volume: str, handling: str) -> Chosen:
     rest = [column for column in rest if column not in lengths] or [
         column for column in rest if column is not timed
     ]
-    figures = [column for column in rest if column.matches(r"[-+]?[\d,.' \xa0]+").mean() >= 0.3]
+    figures = [column for column in rest if column.matches(_NUMBER).mean() >= 0.3]
     figures = [column for column in figures if not _is_date(column)]
     if len(figures) + (counted is not None) > 1 and _is_index(figures[0]):
         figures.pop(0)
@@ -121,7 +123,7 @@ def _when(columns: list[Column], alone: bool) -> tuple[list[Column], list[str]]:
     """
     dates, clocks, notes = [], [], []
     for column in columns:
-        start = column if alone else _as_clock(column)
+        start = column if alone else _as_clock(_from_serial(column))
         if start.matches(r"[-+]?[\d,. ]+").mean() > 0.5 and not _is_date(start):
             continue
         times = written(start)
@@ -185,6 +187,21 @@ def _as_clock(column: Column) -> Column:
             if _steadiness(written(clock).seconds) >= 0.8:
                 return clock
     return replace(column, cells=cells)
+
+
+def _from_serial(column: Column) -> Column:
+    """A spreadsheet's count of days, under a name for dates or times, as a date or a time."""
+    if not re.fullmatch(rf"{_TIME}|date|day|timestamp", _words(column)):
+        return column
+    dated = column.matches(r"[3-6]\d{4}(?:[.,]\d+)?").all()
+    if not dated and not (column.matches(r"0(?:[.,]\d+)?").all() and len(column) > 1):
+        return column
+    days = np.array([float(text.replace(",", ".")) for text in column.texts()])
+    if not (days % 1).any() and not _says(column, "date|day"):
+        return column
+    moments = np.datetime64("1899-12-30") + (days * 1440).round().astype("timedelta64[m]")
+    part = slice(11, None) if not dated else slice(None if (days % 1).any() else 10)
+    return replace(column, cells=pa.array([str(moment)[part] for moment in moments]))
 
 
 def _is_date(column: Column) -> bool:

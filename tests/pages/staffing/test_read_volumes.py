@@ -2,6 +2,8 @@
 
 # ruff: noqa: E501
 
+from pathlib import Path
+
 import pytest
 
 from qcore import QueueError
@@ -21,6 +23,9 @@ CELLS = {
     "start": [f"{m // 60:02}:{m % 60:02}" for m in MINUTES],
     "end": [f"{(m + 15) // 60:02}:{(m + 15) % 60:02}" for m in MINUTES],
     "hhmm": [f"{m // 60}{m % 60:02}" for m in MINUTES],
+    "serial": [f"{45426 + m / 1440:.5f}" for m in MINUTES],
+    "fraction": [f"{m / 1440:.6f}" for m in MINUTES],
+    "exponent": [f"{n:.2E}" for n in CALLS],
     "length": ["00:15:00"] * 14,
     "speed": [f"0:00:{s:02}" for s in SPEED],
     "speed_short": [f"0:{s:02}" for s in SPEED],
@@ -51,6 +56,8 @@ def read(header, kinds, separator=";"):
         ("Interval length;End;Start;Calls", "length end start calls", True, False),
         ("Printed;Time;Calls", "printed start calls", True, False),
         ("Service date;Service interval;Calls", "compact start calls", True, False),
+        ("Date;Calls", "serial exponent", True, False),
+        ("Time;Calls", "fraction calls", True, False),
         ("Interval;Calls", "hhmm calls", True, False),
         ("Time;Calls offered;Calls handled;AHT", "start calls fewer talk", True, True),
         ("Time;Offered;Handled;Wait duration;Avg talk", "start calls fewer speed talk_short", True, True),
@@ -63,6 +70,18 @@ def test_durations_are_not_taken_for_the_times(header, kinds, timed, handling, s
     assert (volumes.counts.tolist(), volumes.unusable) == (CALLS, ())
     assert (volumes.first, volumes.interval) == ((8 * 3600, 900) if timed else (None, 1800))
     assert (volumes.handling.tolist() == TALK) if handling else (volumes.handling is None)
+
+
+@pytest.mark.parametrize("name", ["duration_as_time_a.csv", "duration_as_time_b.csv"])
+def test_reports_with_mean_durations(name):
+    volumes = read_volumes(volume_table(Path(__file__).parent / "volumes" / name), 1800)
+    assert (volumes.counts.size, volumes.counts.sum(), volumes.interval) == (14, 2109, 1800)
+
+
+@pytest.mark.parametrize(("data", "cause"), [(b"\n", "empty"), (b"time,calls\n", "no rows")])
+def test_a_file_without_rows(data, cause):
+    with pytest.raises(QueueError, match=f"{cause}.*each interval"):
+        volume_table(data)
 
 
 def test_the_notes_say_where_the_times_are_from():
