@@ -1,6 +1,7 @@
 """Simulated estimates against exact values."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,6 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, num, size, span, with_unit
 from qcore.charts.style import Style, series
-from qcore.errors import NotAvailableError
 from qcore.kendall import DISCIPLINES
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
@@ -171,11 +171,26 @@ def disciplines(
 ) -> list[Chart | Table]:
     chart = Chart("The order of service shapes the tail of the wait", subtitle)
     far = {order: run.wait_quantile(0.99).value for order, run in results.items()}
-    if not min(far.values()):
-        raise NotAvailableError(
-            "Fewer than 1 customer in 100 waits, so the order of service hardly matters. "
-            "Raise the arrivals, take servers away, or allow more waiting places."
+    rows = [
+        (
+            DISCIPLINES[order].capitalize(),
+            _interval(run.mean_wait),
+            run.wait_quantile(0.5).value,
+            far[order],
         )
+        for order, run in results.items()
+    ]
+    columns = ["Order", label("mean_wait"), "Median (min)", "99% point (min)"]
+    table = Table(
+        "Simulated waits by order of service", subtitle, pd.DataFrame(rows, columns=columns)
+    )
+    if not min(far.values()):
+        point = (
+            "Fewer than 1 customer in 100 waits, so there is no tail to draw and the order of "
+            "service hardly matters. Raise the arrivals, take servers away, or allow more waiting "
+            "places."
+        )
+        return [replace(table, point=point)]
     t = np.linspace(0, max(far.values()), 21)
     panel = chart.panel(
         Axis("Wait t (min)"),
@@ -183,7 +198,6 @@ def disciplines(
     )
     if exact is not None:
         panel.line(exact["t"], 1 - exact["cdf"], "First come, first served, exact")
-    rows = []
     for index, (order, run) in enumerate(results.items()):
         name, cdf = DISCIPLINES[order].capitalize(), run.wait_cdf(t)
         tail = np.where(1 - cdf.value > 1e-3, 1 - cdf.value, np.nan)
@@ -191,8 +205,6 @@ def disciplines(
         panel.markers(
             t, tail, name, series(index), low=np.maximum(1 - cdf.high, 1e-4), high=1 - cdf.low
         )
-        median = run.wait_quantile(0.5).value
-        rows.append((name, _interval(run.mean_wait), median, far[order]))
     means = [run.mean_wait.value for run in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
     chart.notes.append("Simulated, with 95% intervals. By priority, 30% of customers are urgent.")
@@ -207,11 +219,7 @@ def disciplines(
         f"Across the four orders the mean wait is {span(min(means), max(means), 'min')}; {tails}. "
         f"By priority, the urgent wait {urgent} min on average and the rest {ordinary} min."
     )
-    columns = ["Order", label("mean_wait"), "Median (min)", "99% point (min)"]
-    return [
-        chart,
-        Table("Simulated waits by order of service", subtitle, pd.DataFrame(rows, columns=columns)),
-    ]
+    return [chart, table]
 
 
 def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subtitle: str) -> Chart:
