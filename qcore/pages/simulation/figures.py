@@ -141,7 +141,7 @@ def short_runs(
             Style("blue", symbol="diamond"),
             size=14,
         )
-    sizes = list(runs)
+    sizes = list(ticks.values())
     chart.point = (
         f"With {sizes[0]} customers, 95% of runs give {ranges[0]}; with {sizes[-1]}, {ranges[-1]}. "
         "Each run starts empty, which also pulls short runs below the steady state."
