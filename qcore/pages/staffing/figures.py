@@ -34,7 +34,7 @@ def _curve(panel: Panel, x: pd.Series, frame: pd.DataFrame, measure: str, scale:
         else:
             style = "exact" if basis == "exact" else "recommended"
             name = f"Total, {basis}" if measure == "total" else name
-            panel.line(x[own], y, name, style, dots=x.name == "servers")
+            panel.line(x[own], y, name, style, dots=x.name == "servers" and basis == "exact")
 
 
 def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent, size, with_unit
 from qcore.pages.staffing.study import Period
 from qcore.queue import Queue, has_constant_times
-from qcore.staffing.measures import MEASURED_ERROR
 from qcore.staffing.result import Performance
 from qcore.staffing.targets import MEASURES, Targets
 
@@ -59,12 +58,14 @@ def cell(found: Performance, measure: str, targets: Targets, digits: int = 3) ->
     text = reading(found, measure, targets, digits)
     if text == size(0):
         return "≈ 0"
-    return text if found.bases[measure] == "exact" or text[0] in "<>" else f"≈ {text}"
+    return (
+        text if found.bases[measure] == "exact" or text[0] in "<>" else f"≈\N{NO-BREAK SPACE}{text}"
+    )
 
 
 def basis(found: Performance) -> str:
     """The label for a row of such cells."""
-    return "exact" if found.basis == "exact" else f"≈ {found.basis}"
+    return "exact" if found.basis == "exact" else f"≈\N{NO-BREAK SPACE}{found.basis}"
 
 
 def time(seconds: float) -> str:
@@ -158,13 +159,14 @@ def stated(queue: Queue, per: Period | None, *more: str, service: str = "") -> s
 
 
 def methods(quick: Performance, found: Performance) -> list[str]:
-    """Notes on the method of a curve, and on that of its answer where it is another."""
-    notes = [] if quick.basis == "exact" else [f"{quick.basis.capitalize()}: {quick.method}."]
-    if found.method != quick.method:
-        notes.append(f"At the answer: {found.method}.")
-    if quick.basis == "approximate" and MEASURED_ERROR not in found.warnings:
-        notes.append(MEASURED_ERROR)
-    return notes
+    """A note on the method of a curve, and on that of its answer where it is another."""
+    if quick.basis == "exact":
+        return []
+    checked = quick.basis == "approximate" and found.basis != "approximate"
+    return [
+        f"{quick.basis.capitalize()}: {quick.method}."
+        + f" The answer itself is {found.basis}." * checked
+    ]
 
 
 def caveats(quick: Performance, found: Performance, measure: str, targets: Targets) -> list[str]:

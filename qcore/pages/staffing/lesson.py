@@ -1,5 +1,6 @@
 """How many servers a queue needs, how much load they take, and what they cost."""
 
+from qcore.best_answer import Basis
 from qcore.charts.blocks import Block, Remark, Tiles
 from qcore.charts.formatting import as_text, count, num
 from qcore.lessons.controls import Number, Values
@@ -10,13 +11,19 @@ from qcore.pages.staffing import labels as say
 from qcore.pages.staffing import lesson_day as day
 from qcore.progress import Progress
 from qcore.staffing import square_root
+from qcore.staffing.measures import MEASURED_ERROR
 from qcore.staffing.questions import decide, limit, loaded
 from qcore.staffing.result import Performance
 from qcore.staffing.targets import Costs, Targets
 
 
-def _warnings(found: Performance) -> list[Block]:
-    return [Remark(as_text(warning), "warning") for warning in found.warnings]
+def _warnings(found: Performance, curve: Basis) -> list[Block]:
+    """The doubts about an answer, and the usual error of an approximate curve."""
+    doubts = [text for text in found.warnings if text != MEASURED_ERROR]
+    remarks: list[Block] = [Remark(as_text(text), "warning") for text in doubts]
+    if curve == "approximate" or MEASURED_ERROR in found.warnings:
+        remarks.append(Remark(as_text(MEASURED_ERROR), "note"))
+    return remarks
 
 
 def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
@@ -29,7 +36,7 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
     return [
         figures.answer_tiles(plan, targets),
         figures.trade_off(frame, plan, model.at(plan.servers), near, targets, by_root, stated),
-        *_warnings(plan),
+        *_warnings(plan, targets.basis(model.at(plan.servers))),
         figures.neighbours(near, targets, stated),
     ]
 
@@ -47,7 +54,7 @@ def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
             f"{count(model.fewest, 'server')}. Add servers, lower the arrivals or shorten the "
             "service."
         )
-        return [Remark(overload, "warning"), chart, *_warnings(most)]
+        return [Remark(overload, "warning"), chart, *_warnings(most, targets.basis(quick))]
     now = model.settled(servers, targets)
     volume = most.arrival_rate * per.seconds
     shown = num(volume, 4) if targets.basis(most) == "exact" else f"≈ {num(volume)}"
@@ -55,7 +62,7 @@ def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
     return [
         Tiles(figures.measure_tiles(now, targets) | head),
         chart,
-        *_warnings(most),
+        *_warnings(most, targets.basis(quick)),
         figures.neighbours(study.neighbours(model, servers, targets), targets, stated),
     ]
 
@@ -82,7 +89,7 @@ def cheapest(
     return [
         Tiles(tiles),
         figures.costs(frame, free, bound, model.at(free.servers), stated),
-        *_warnings(bound),
+        *_warnings(bound, study.cost_basis(model.at(free.servers))),
         figures.neighbours(study.neighbours(model, bound.servers, targets), targets, stated),
     ]
 
