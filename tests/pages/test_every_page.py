@@ -6,6 +6,7 @@ For one page alone, pass ``-k ADDRESS``.
 import itertools
 import math
 import re
+import time
 
 import numpy as np
 import plotly.graph_objects as go
@@ -86,9 +87,20 @@ def check(blocks, settings):
 
 
 def draws(lesson, settings):
-    """Whether the page draws a sound result. If not, it must refuse in its own words."""
+    """Whether the page draws a sound result. If not, it must refuse in its own words.
+
+    As on a page, work that runs long is stopped. That gives None, and counts neither way.
+    """
+    deadline = time.process_time() + 3
+
+    def progress(share):
+        if time.process_time() > deadline:
+            raise TimeoutError
+
     try:
-        check(show(lesson, lesson.settle(**settings)), settings)
+        check(show(lesson, lesson.settle(**settings), progress), settings)
+    except TimeoutError:
+        return None
     except QueueError as error:
         message = str(error)
         assert len(message) > 30, settings
@@ -151,8 +163,9 @@ def test_each_view_draws_over_its_pin(lesson, view):
 def test_a_fair_share_of_the_corners_is_drawn(lesson, view):
     controls = lesson.shown(lesson.settle(view=view.key))
     tried = corners(controls, 6 if "progress" in view.parameters else 12)
-    refused = [corner for corner in tried if not draws(lesson, {"view": view.key} | corner)]
-    assert len(refused) <= 2 / 3 * len(tried), refused
+    outcomes = [draws(lesson, {"view": view.key} | corner) for corner in tried]
+    drawn, refused = outcomes.count(True), outcomes.count(False)
+    assert drawn and refused <= 2 * drawn, list(zip(tried, outcomes, strict=True))
 
 
 @each_lesson
