@@ -83,7 +83,6 @@ def check_day(
             f"{CUSTOMERS // FEWEST_DAYS:,}. Check a part of it."
         )
     staffed = np.maximum.accumulate(np.where(servers > 0, np.arange(size), 0))
-    schedule = Schedule(interval=interval, servers=np.maximum(servers[staffed], 1))
     clock = Clock(queue, Schedule(interval=interval, arrival_rates=rates))
     gaps, rng = queue.interarrival.with_mean(1.0), np.random.default_rng(seed)
     sums = np.zeros((5, days, size))
@@ -96,6 +95,8 @@ def check_day(
             homes = np.minimum(arrivals // interval, size - 1).astype(np.intp)
             work = queue.service.sample(rng, homes.size) * services[homes] / queue.service.mean
             trace = Trace(arrivals=arrivals, services=work)
+            # More servers than the day has customers would change nothing but the running time.
+            schedule = Schedule(interval=interval, servers=np.clip(servers[staffed], 1, work.size))
             rows = run(queue, trace=trace, schedule=schedule, seed=rng, record=True).customers
             waits, served = rows["wait"].to_numpy(), rows["service_start"].notna().to_numpy()
             tallies = None, served & (waits <= within), waits, waits > 0, ~served

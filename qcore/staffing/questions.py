@@ -113,7 +113,10 @@ def decide(
         return model.settled(servers, targets)
 
     if targets.given:
-        guess = search.first_enough(lambda s: not targets.missed(model.at(s)), fewest, model.load)
+        guess = search.for_occupancy(model.load, targets.max_occupancy)
+        guess = search.first_enough(
+            lambda s: not targets.missed(model.at(s)), fewest, model.load, guess
+        )
         servers = search.first_enough(
             lambda s: not targets.missed(judged(s)), fewest, model.load, guess
         )

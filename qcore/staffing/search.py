@@ -36,6 +36,13 @@ def first_enough(
     return high
 
 
+def for_occupancy(load: float, ceiling: float | None) -> int | None:
+    """The servers that a ceiling on occupancy asks for, if they are far more than the load."""
+    if ceiling is None or load / ceiling < load + 5 * math.sqrt(load) + 5:
+        return None
+    return _within_limit(load / ceiling)
+
+
 def cheapest(model: Model, costs: Costs, fewest: int) -> int:
     """The s from ``fewest`` on with the least total cost; the fewest, if several tie.
 
@@ -103,9 +110,9 @@ def _most_saved(queue: Queue, costs: Costs) -> tuple[float, float]:
     return costs.waiting_cost * shortened if costs.waiting_cost else 0.0, costs.lost_cost * served
 
 
-def _within_limit(servers: int) -> int:
+def _within_limit(servers: float) -> int:
     if servers > MAX_SERVERS:
         raise TooLargeError(
             f"The targets need more than about {MAX_SERVERS:,} servers, the limit. Relax them."
         )
-    return servers
+    return int(servers)

@@ -144,6 +144,11 @@ def test_the_cheapest_of_many_lines_takes_few_solutions(lost, solved):
     assert len(solved) < servers.size / 50
 
 
+def test_a_low_ceiling_on_occupancy_takes_few_solutions(solved):
+    plan = staff(queue("M/M/1+M", mean_patience=1), max_occupancy=0.003)
+    assert plan.servers == 3334 and len(solved) <= 3
+
+
 BURSTS = Queue(qcore.two_moment(1 / 3, 4), qcore.Deterministic(mean=1), servers=8)
 
 
