@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import re
+import shlex
 import sys
 from typing import Any
 
@@ -22,7 +23,9 @@ _COLUMNS = {
     "date": "dates, if apart from the times",
     "outcome": "outcomes that mark who gave up",
     "series": "in long form, the name of each row's series",
-    "value": "in long form, the values",
+    "value": "in long form, the values; with --event, the times",
+    "event": "with a row for each event, what happened; --arrival and the like then name events",
+    "customer": "who each row is about, where a customer has several",
 }
 _READING = {
     "unit": ("UNIT", "of numbers whose column states none: ms, s, min, h, day, mm:ss or hh:mm"),
@@ -157,11 +160,18 @@ def _with_flags(message: str) -> str:
     names = "|".join([*_COLUMNS, *_READING, "gave_up", "dates", "hours", "where"])
     message = re.sub(r", its bytes, or io\.StringIO.*", ", or - for standard input.", message)
     message = re.sub(
+        r"where=\{'(.*?)': '(.*?)'\}", lambda m: f"--where {shlex.quote(f'{m[1]}={m[2]}')}", message
+    )
+    message = re.sub(
         rf"(?<!['\w])({names})=(?:…|'([^']*)')",
-        lambda m: _flag(m[1]) + (f" {m[2]!r}" if m[2] in (".", ",") else f" {m[2] or ''}".rstrip()),
+        lambda m: _flag(m[1]) + (f" {_typed(m[2])}" if m[2] else ""),
         message,
     )
     return re.sub(rf"^({names})(?= is | holds )", lambda m: _flag(m[1]), message)
+
+
+def _typed(value: str) -> str:
+    return repr(value) if value in (".", ",") else shlex.quote(value)
 
 
 def _flag(name: str) -> str:

@@ -1,59 +1,31 @@
 """From the times on each row to customers: fill in what follows, and reject what cannot be."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from qcore.arrays import Floats
-from qcore.checks import shown
 from qcore.logs.cells import Column, Flags
-from qcore.logs.durations import unit_in
-from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.ledger import Ledger
-from qcore.logs.roles import role_named
+from qcore.logs.ledger import MANY, Ledger
+from qcore.logs.outcomes import OPEN, Outcomes, labelled
 from qcore.logs.timeline import Timeline
 
-_WORDS = {"service": "service time", "stay": "stay"}
+YEAR = 365 * 86400.0
+_WORDS = {"service": "service time"}
+_ENDS = ("departure", "stay", "service")
 
 
-def split_series(
-    series: Column, value: Column, ledger: Ledger
-) -> tuple[dict[str, Column], dict[str, Flags], list[str]]:
-    """A log in long form as one column a series, each with the rows that belong to it."""
-    labels, codes = series.labels()
-    found = [role_named(label) for label in labels[:200]] + [""] * (len(labels) - 200)
-    found = ["service" if role == "stay" and "service" not in found else role for role in found]
-    columns: dict[str, Column] = {}
-    rows: dict[str, Flags] = {}
-    notes = []
-    for role in ("arrival" if "arrival" in found else "gap", "service"):
-        if role in found:
-            rows[role] = np.array([x == role for x in found])[codes]
-            label = labels[found.index(role)]
-            name = label if unit_in(label) else value.name
-            columns[role] = replace(value, name=name, cells=pc.if_else(rows[role], value.cells, ""))
-            notes.append(f"The series {shown(label)} was read as {role} times.")
-    if not columns:
-        raise AmbiguousLogError(
-            f"Column {shown(series.name)} holds {shown(labels[:7])}, from line {series.lines[0]}. "
-            "Call the series arrival, gap or service, or give series='none'.",
-            "series",
-        )
-    ledger.reject(~np.logical_or.reduce(list(rows.values())), "not in a series that is used")
-    return columns, rows, notes
+@dataclass(repr=False)
+class Customers:
+    """Each row's arrival, start, departure and service, as far as the columns determine them."""
 
-
-def side_by_side(roles: Mapping[str, Column]) -> dict[str, Flags]:
-    """The rows of two series of different lengths that merely share a sheet, if that is so."""
-    if set(roles) not in ({"arrival", "service"}, {"gap", "service"}):
-        return {}
-    size = len(roles["service"])
-    ends = {role: size - int(np.argmin(x.missing()[::-1])) for role, x in roles.items()}
-    if size - min(ends.values()) < max(3, 0.2 * size):
-        return {}
-    return {role: np.arange(size) < end for role, end in ends.items()}
+    times: dict[str, Floats]
+    gave_up: Flags
+    present: Flags
+    """Still waiting or in service when the log ends."""
+    unfinished: Flags
+    """Kept as arrivals, though their end is not known."""
 
 
 def grain(*series: Floats | None, in_seconds: bool) -> float:
@@ -77,7 +49,9 @@ def require(
     values, word = line.values[role], _WORDS.get(role, role)
     if (absent := rows & np.isnan(values)).any():
         if role in line.placeholders:
-            ledger.reject(absent & line.placeholders[role], f"{word} is a placeholder (0:00:00)")
+            dummy = absent & line.placeholders[role]
+            ledger.reject(dummy & roles[role].matches("-1.*"), f"{word} is negative")
+            ledger.reject(dummy, f"{word} is a placeholder (0:00:00)")
         ledger.reject(absent & roles[role].missing(), f"{word} is missing")
         if role == "arrival" and "date" in roles:
             ledger.reject(absent & roles["date"].missing(), "date is missing")
@@ -88,34 +62,37 @@ def require(
 
 
 def complete(
-    line: Timeline, roles: dict[str, Column], left: Flags, ledger: Ledger, chosen: set[str]
-) -> dict[str, Floats]:
-    """Arrival, start, departure and service of each row, as far as the columns determine them.
-
-    A column that contradicts the others is dropped from ``roles``, unless it was ``chosen``.
-    """
-    values, everyone = line.values, np.ones(left.size, bool)
-    _drop_misfit(line, roles, chosen, left)
-    for role in ("arrival", "gap", "start", "wait", "departure", "stay", "service"):
-        if role in roles:
-            rows = everyone if role in ("arrival", "gap") else ~left
-            if role == "gap" and roles[role].missing()[0]:  # nobody came before the first
-                values[role][0] = 0
-            require(role, rows, line, roles, ledger)
-    arrival = values.get("arrival")
+    line: Timeline, roles: Mapping[str, Column], said: Outcomes, ledger: Ledger, guess: bool
+) -> Customers:
+    """``guess`` lets the times overrule the outcomes, or stand in where there are none."""
+    values = line.values
+    if "gap" in roles and roles["gap"].missing()[0]:  # nobody came before the first
+        values["gap"][0] = 0
+    for role in {"arrival", "gap"} & set(roles):
+        require(role, np.ones(said.left.size, bool), line, roles, ledger)
+    arrival, start, departure, service, wait = (
+        values.get(role) for role in ("arrival", "start", "departure", "service", "wait")
+    )
     if "gap" in roles:
         arrival = np.cumsum(np.where(values["gap"] > 0, values["gap"], 0))
-    start, departure, service, wait = (
-        values[role] if role in roles else None
-        for role in ("start", "departure", "service", "wait")
-    )
     if arrival is None and start is not None and wait is not None:
+        for role in ("start", "wait"):
+            require(role, np.ones(start.size, bool), line, roles, ledger)
         arrival = start - wait
         line.local = None if line.local is None else line.local - wait
     if arrival is not None and "stay" in roles:
         departure = arrival + values["stay"]
     if start is None and arrival is not None and wait is not None:
         start = arrival + wait
+    found = _fates(line, roles, said, ledger, guess, arrival, start, departure)
+    left, unfinished = found.gave_up, found.unfinished
+    ledger.reject(said.blank & ~unfinished & ~left, "outcome is missing")
+    for role in ("start" if "start" in roles else "wait", *_ENDS):
+        if role in roles:
+            require(role, ~left & ~unfinished, line, roles, ledger)
+    if unfinished.any():
+        service, departure = (_without(x, unfinished) for x in (service, departure))
+    leaving = _leaving(line, roles, arrival, start, departure) if left.any() else None
     # Where one time is worked out from others, their rounding may put it a little out of order.
     slack = grain(arrival, departure, in_seconds=line.in_seconds) + 1e-6
     if start is None and departure is not None and service is not None:
@@ -125,58 +102,159 @@ def complete(
             ledger.reject(~left & (start < arrival - slack), "service time is longer than the stay")
             start = np.maximum(start, arrival)
     if start is not None and departure is not None and "start" not in roles:
-        start = np.where(start - departure < slack, np.fmin(start, departure), start)
+        start = np.where((start > departure) & (start - departure < slack), departure, start)
+    if departure is None and start is not None and (service is not None or left.any()):
+        departure = start + (np.nan if service is None else service)
+    if leaving is not None and departure is not None:
+        departure = np.where(left, leaving, departure)
+    if left.any():
+        start, service = _without(start, left), _without(service, left)
     for late, early, reason in (
         (departure, arrival, "departure is before arrival"),
         (start, arrival, "start is before arrival"),
         (departure, start, "departure is before start"),
     ):
         if late is not None and early is not None:
-            ledger.reject(
-                (late < early) & (~left | (reason == "departure is before arrival")), reason
-            )
-    if service is None and departure is not None:
+            ledger.reject(late < early, reason)
+    if service is None and departure is not None and set(_ENDS) & set(roles):
         begun = arrival if start is None else start
-        service = None if begun is None else departure - begun
+        service = None if begun is None else _without(departure - begun, left)
         if start is None:
             line.notes.append(
                 "The log has no starts of service, so the whole stay was taken as the service "
                 "time. That is too long if customers wait."
             )
-    if departure is None and start is not None:
-        departure = np.full(left.size, np.nan) if service is None else start + service
-        if service is None and not left.any():
-            departure = None
-    if departure is not None and arrival is not None and "wait" in values:
-        waited = np.where(values["wait"] >= 0, arrival + values["wait"], np.nan)
-        known = ~np.isnan(departure) & bool({"departure", "stay"} & set(roles))
-        departure = np.where(left & ~known, waited, departure)
-    elif departure is not None and "departure" not in roles:
-        departure = np.where(left, np.nan, departure)
-    result = {"arrival": arrival, "departure": departure}
-    for role, times in (("start", start), ("service", service)):
-        result[role] = np.where(left, np.nan, times) if times is not None and left.any() else times
-    return {role: times for role, times in result.items() if times is not None}
+    last = start if departure is None else departure
+    if line.in_seconds and last is not None and arrival is not None:
+        _reject_ages(last - arrival, ledger)
+    elif line.in_seconds and service is not None:
+        _reject_ages(service, ledger)
+    if leaving is not None and start is not None:
+        ledger.warn(
+            left & np.isnan(leaving), "gave up at no stated time: the waits leave them out."
+        )
+    times = {"arrival": arrival, "start": start, "departure": departure, "service": service}
+    found.times = {role: x for role, x in times.items() if x is not None}
+    return found
 
 
-def _drop_misfit(line: Timeline, roles: dict[str, Column], chosen: set[str], left: Flags) -> None:
-    values = line.values
-    if {"arrival", "departure", "service"} <= set(roles) and not {"start", "wait"} & set(roles):
-        over = values["service"] - (values["departure"] - values["arrival"]) > 1e-6
-        if over[~left].sum() > 0.5 * (~left).sum():
-            needless = "departure" if "service" in chosen else "service"
-            line.notes.append(
-                f"{shown(roles['service'].name)} is mostly longer than the time from arrival "
-                f"to departure, so {shown(roles.pop(needless).name)} was not used."
-            )
+def _without(times: Floats | None, rows: Flags) -> Floats | None:
+    return times if times is None or not rows.any() else np.where(rows, np.nan, times)
 
 
-def drop_needless(roles: dict[str, Column], chosen: set[str]) -> None:
-    """Leave out columns that others determine. Clock times win, unless a duration was chosen."""
-    if {"start", "wait"} <= set(roles) and {"arrival", "gap"} & set(roles):
-        del roles["start" if "wait" in chosen and "start" not in chosen else "wait"]
-    if {"departure", "service"} <= set(roles) and {"start", "wait"} & set(roles):
-        del roles["departure" if "service" in chosen and "departure" not in chosen else "service"]
-    for role in ("start", "departure"):
-        if role not in roles:
-            roles.pop(f"{role}_date", None)
+def _reject_ages(stays: Floats, ledger: Ledger) -> None:
+    """A wrong year or a dummy date would swamp the mean of all the other rows."""
+    if (long := stays > 0.9 * YEAR).any() and (stays > 0).any():
+        usual = np.quantile(stays[stays > 0], 0.5 if long.mean() < 0.2 else 0.25, method="lower")
+        ledger.reject(long & (stays > 2000 * usual), "stay is far too long beside the others")
+
+
+def _fates(
+    line: Timeline,
+    roles: Mapping[str, Column],
+    said: Outcomes,
+    ledger: Ledger,
+    guess: bool,
+    arrival: Floats | None,
+    start: Floats | None,
+    departure: Floats | None,
+) -> Customers:
+    """Who gave up and who has no end yet. A stray empty cell is neither, but a fault."""
+    values, size = line.values, said.left.size
+    nobody, unknown = np.zeros(size, bool), np.full(size, np.nan)
+    blank = {role: _blank(role, line, roles) for role in ("start", *_ENDS) if role in roles}
+    left = said.left
+    if "gave_up_at" in roles or "gave_up_after" in roles:
+        left = left | (values.get("gave_up_at", values.get("gave_up_after", unknown)) > 0)
+    if arrival is None or not (left.any() or said.open.any() or any(map(np.any, blank.values()))):
+        zeros = guess and "outcome" not in roles and "service" in roles and start is not None
+        if not zeros or not labelled(ledger.table, nobody := values["service"] == 0):
+            return Customers({}, left, np.zeros(size, bool), np.zeros(size, bool))
+        ledger.warn(
+            nobody, "had no service time and a label of their own: they count as giving up."
+        )
+        return Customers({}, nobody, np.zeros(size, bool), np.zeros(size, bool))
+    service = values.get("service", unknown)
+    if start is not None and departure is not None:
+        service = departure - start
+    if (ran := left & ~said.unserved & (service > 0) & (guess or start is not None)).any():
+        line.notes.append("Those cut short after their service began count as served.")
+        left = left & ~ran
+    ends = [blank[role] for role in _ENDS if role in blank]
+    endless = np.logical_and.reduce(ends) if ends else blank.get("start", nobody)
+    if "departure" not in roles and ends and endless[said.open].any():
+        endless = endless | said.open  # the time so far is no service time
+    if departure is None:
+        departure = (arrival if start is None else start) + np.nan_to_num(service) * bool(ends)
+    done = ~endless & ~left & ledger.sound & (departure >= arrival)
+    recent = nobody
+    if done.any() and (start is not None or "departure" in roles):
+        since = departure[done].max() - 1.5 * (departure - arrival)[done].max()
+        recent = arrival >= min(since, arrival[done].max())
+
+    def regular(rows: Flags) -> bool:
+        """Whether such rows are a habit of the log. They cannot be the rule in it."""
+        count = rows.sum()
+        return bool(max(3, MANY * size) <= count <= size / 2) or labelled(ledger.table, rows)
+
+    if guess and "outcome" not in roles:
+        stated = values.get("wait", unknown) > 0
+        ended = stated | (~endless if "service" not in roles or len(ends) > 1 else nobody)
+        unserved = blank.get("start", blank.get("service", nobody)) & ~(service > 0) & ended
+        unserved &= ~left & ~said.open
+        sure = unserved & blank.get("start", nobody) & endless  # all but the wait is empty
+        if not (unserved & ~(recent & endless)).any() or not (line.of_events or regular(unserved)):
+            unserved = sure
+        if unserved.any():
+            ledger.warn(unserved, "left with no service on record: they count as giving up.")
+            left = left | unserved
+    endless = endless & ~left
+    present = endless & (said.open | recent)
+    habit = endless & (~line.placeholders.get("departure", nobody) | blank.get("start", nobody))
+    unfinished = present | (habit if line.of_events or regular(habit) else nobody)
+    what = "in the service times" if ends else "in the waits"
+    ledger.warn(
+        present,
+        f"had not {'left' if ends else 'started'} when the log ends. They count as arrivals, but "
+        f"not {what}, whose mean may be too low: the longest are the likeliest to be unfinished.",
+    )
+    ledger.warn(
+        unfinished & ~present,
+        f"had no {'end' if ends else 'start'} on record. They count as arrivals, but not {what} "
+        "or the number present.",
+    )
+    return Customers({}, left, present, unfinished)
+
+
+def _blank(role: str, line: Timeline, roles: Mapping[str, Column]) -> Flags:
+    """The cells that say, in one way or another, that there is no such time."""
+    absent = np.isnan(line.values[role])
+    if absent.any():
+        cells = roles[role].take(absent)
+        dummy = cells.matches(f"(?i){OPEN}|.*9999.*|0000-00-00.*")
+        dummy |= line.placeholders[role][absent] if role in line.placeholders else False
+        absent[absent] = cells.missing() | dummy
+    return absent
+
+
+def _leaving(
+    line: Timeline,
+    roles: Mapping[str, Column],
+    arrival: Floats | None,
+    start: Floats | None,
+    departure: Floats | None,
+) -> Floats | None:
+    """When each row's customer left the queue if they gave up, from the best column that tells."""
+    if arrival is None:
+        return None
+    values, unknown = line.values, np.full(arrival.size, np.nan)
+    waited = arrival + values.get("wait", unknown)
+    if departure is not None and line.local is not None:  # 0:00:00 is likelier a placeholder
+        midnight = (departure - arrival + line.local) % 86400 == 0
+        departure = np.where(midnight & (waited > arrival), np.nan, departure)
+    stated = values.get("gave_up_at", arrival + values.get("gave_up_after", unknown))
+    result = np.where(stated > arrival, stated, unknown if departure is None else departure)
+    for times in (waited, start if "start" in roles else None):
+        if times is not None:
+            result = np.where(np.isnan(result) & (times >= arrival), times, result)
+    return result

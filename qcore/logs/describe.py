@@ -15,6 +15,7 @@ from qcore.logs.customers import grain
 from qcore.logs.describe_states import in_order, most_at_once, time_in_states
 from qcore.logs.describe_warnings import warnings_for
 from qcore.logs.fitting_patience import fit_patience
+from qcore.logs.ledger import check_most_used
 from qcore.logs.log import Log
 
 
@@ -120,6 +121,7 @@ def describe(source: Any, **options: Any) -> Description:
         raise InvalidInputError(
             f"{next(iter(options))} is given, but this log is already read. Give it to read_log."
         )
+    check_most_used(source)
     return description_of(source, arrivals_of(source))
 
 
@@ -173,6 +175,8 @@ def description_of(log: Log, arrivals: Arrivals | None) -> Description:
         found["closed_time"] = float(arrivals.all_gaps[arrivals.closed].sum())
         found["steady"], found["poisson"], found["independent"] = check_arrivals(arrivals)
         found |= _waiting(log) | _occupancy(log, arrivals)
+    if "event" in log.roles and "customer" not in log.roles and (found.get("servers") or 0) > 1:
+        found["service_scv"] = None  # it depends on who left when, which the log does not say
     return Description(**found, warnings=tuple(warnings_for(found, log, arrivals)))
 
 
@@ -200,6 +204,10 @@ def _occupancy(log: Log, arrivals: Arrivals) -> dict[str, Any]:
     departures = log.departures if left.all() else np.where(left, log.departures, log.arrivals)
     stays = float((departures - log.arrivals).sum())
     found: dict[str, Any] = {"mean_time_in_system": stays / int(left.sum())}
+    if log.still_present is not None:  # they are there, and perhaps in service, to the end
+        known_times = (departures, log.arrivals, log.arrivals if log.starts is None else log.starts)
+        departures = np.where(log.still_present, max(map(np.nanmax, known_times)), departures)
+        left = left | (log.still_present & (log.starts is not None))
     leavings = in_order(departures)
     times = time_in_states(log.arrivals, leavings, arrivals.closed)
     if (total := float(times.sum())) <= 0:

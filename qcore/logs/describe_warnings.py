@@ -1,7 +1,10 @@
 """Plain sentences that say when a steady-state model would mislead, and why."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
+
+import numpy as np
 
 from qcore.logs.arrivals import Arrivals
 from qcore.logs.describe_states import share_short_staffed
@@ -13,6 +16,7 @@ NEARLY_FULL = 0.95
 
 def warnings_for(found: Mapping[str, Any], log: Log, arrivals: Arrivals | None) -> Iterator[str]:
     """``found`` holds the fields of the description. The gravest come first."""
+    yield from log.warnings
     if arrivals is not None:
         yield from _about_arrivals(found, arrivals)
         yield from _about_service(found, log)
@@ -48,9 +52,13 @@ def _about_arrivals(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[st
 
 def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
     servers, gap, service = found.get("servers"), found["mean_interarrival"], found["mean_service"]
+    seen = "the one server seen" if servers == 1 else f"the {servers} servers seen"
     if abandoned := found.get("abandon_probability"):
+        share = np.format_float_positional(
+            100 * abandoned, 3 + 3 * (abandoned > 0.999), False, False, "-"
+        )
         yield (
-            f"{100 * abandoned:.3g}% of customers gave up. A model without abandonment, such as "
+            f"{share}% of customers gave up. A model without abandonment, such as "
             "Erlang C, overstates the waits of such a queue: use Erlang A."
         )
     elif servers and gap and service and (load := service / gap / servers) >= NEARLY_FULL:
@@ -59,7 +67,8 @@ def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
             if load >= 1
             else "So near to full, a small error in a mean changes the steady-state wait greatly."
         )
-        yield f"Work arrives at {load:.0%} of what the {servers} seen serving can do. {outcome}"
+        percent = math.floor(100 * load + 1e-9)
+        yield f"Work arrives at {percent:,}% of what {seen} can do. {outcome}"
     if log.departures is None or log.arrivals is None:
         return
     if log.starts is None:
@@ -69,12 +78,12 @@ def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
         )
     elif servers:
         long = max(2 * log.resolution, 0.1 * (service or 0))
-        share = share_short_staffed(servers, log.arrivals, log.starts, log.departures, long)
-        if share > 0.25:
+        idle = share_short_staffed(servers, log.arrivals, log.starts, log.departures, long)
+        if idle > 0.25:
+            who = f"{seen} was not" if servers == 1 else f"fewer than {seen} were"
             yield (
-                f"In {share:.0%} of the longer waits, fewer than the {servers} servers seen were "
-                "serving. Staffing varies, or servers have other work, so a model with "
-                f"{servers} always on duty understates the waits."
+                f"In {idle:.0%} of the longer waits, {who} serving. Staffing varies, or servers "
+                f"have other work, so a model with {servers} always on duty understates the waits."
             )
 
 

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from qcore.arrays import Floats
 from qcore.checks import shown
@@ -26,9 +27,10 @@ _SPELLINGS = {
     "h": r"h|hrs?|hours?|stunden|heures|horas",
     "day": r"d|days?|tage|jours",
 }
+_DOTTED = r"^(\d\d?)\.(\d\d)\.(\d\d)$"
 _PARTS = ("day", "h", "min", "s", "ms")
 _WRITTEN = re.compile(
-    r"'?(?P<minus>[-−])?(?:(?P<days>0+)(?:\s*days?,?\s*|d\s*|\.(?=00:00:00)))?"
+    r"'?(?P<minus>[-−])?(?:(?P<days>0+)(?:\s*days?,?\s*|d\s*|[-.](?=00:00:00)))?"
     r"(?P<a>0+):(?P<b>00?)(?::(?P<c>00?))?(?:[.,](?P<f>0+))?|(?=.*0)P?"
     + "".join(
         rf"(?:T?(?P<{u}>0+)(?:[.,](?P<{u}_f>0+))?\s*(?:{_SPELLINGS[u]})\.?,?\s*)?" for u in _PARTS
@@ -86,7 +88,10 @@ def durations(
     rest = np.flatnonzero(~bare)
     written = np.full(values.size, np.nan)
     form = ""
-    for match, rows, read in shapes(column.cells.take(rest), _WRITTEN):
+    cells = column.cells.take(rest)
+    if rest.size and column.sample().matches(_DOTTED).any():
+        cells = pc.replace_substring_regex(cells, _DOTTED, r"\1:\2:\3")
+    for match, rows, read in shapes(cells, _WRITTEN):
         if match["a"]:
             a, b, c = read("a"), read("b"), read("c")
             fraction = read("f") / 10 ** len(match["f"] or "")

@@ -4,6 +4,7 @@ import numpy as np
 
 from qcore.arrays import Floats
 from qcore.logs.cells import Column
+from qcore.logs.durations import unit_in
 from qcore.logs.times import DAY, Times
 
 
@@ -25,7 +26,9 @@ def counted(column: Column, values: Floats, unit: str | None, timed: bool = Fals
         ("nanoseconds", 1e9),
     ):
         if low > 6e8 * scale and high < 4.2e9 * scale:
-            days, rest = np.divmod(np.where(values < 7e9 * scale, values, np.nan), DAY * scale)
+            days, rest = np.divmod(
+                np.where(values < 7e9 * scale, values.clip(0), np.nan), DAY * scale
+            )
             form = f"{name} since 1970, in UTC"
             return Times(days, np.round(rest / scale, 6), np.zeros(values.size), form)
     some = known[:: 1 + known.size // 2000]
@@ -47,32 +50,43 @@ def counted(column: Column, values: Floats, unit: str | None, timed: bool = Fals
         if fraction:
             return Times(nothing, seconds + days * DAY, nothing.copy(), "fractions of a day")
         return Times(days - 25569, seconds, nothing, "a spreadsheet's dates")
-    return _digits(column, values, row, unit, timed)
+    return packed(column, values, unit, timed)
 
 
-def _digits(
-    column: Column, values: Floats, row: int, unit: str | None, timed: bool
-) -> Times | None:
-    """Clock times without their colon: 0905, 090500 or 9.05."""
-    if unit not in (None, "hh:mm"):
+def packed(column: Column, values: Floats, unit: str | None, timed: bool) -> Times | None:
+    """Clock times without their colon: 0905, 090500 or 9.05.
+
+    Plain numbers would often end in 60 to 99. Where that evidence is strong it outweighs
+    ``unit``, which may have been given for the durations.
+    """
+    some, told = column.sample(), unit == "hh:mm"
+    if not len(some) or unit_in(column.name) not in (None, "hh:mm"):
         return None
-    some = column.sample()
-    for pattern, scale in ((r"\d{3,4}", 100), (r"\d{5,6}", 1), (r"\d\d?[.,]\d\d", 10_000)):
-        if not len(some) or some.matches(pattern).mean() < (0.5 if unit else 0.95):
+    for usual, any_, scale in (
+        (r"\d{3,4}(?:\.0)?", r"\d{1,4}(?:\.0)?", 100),
+        (r"\d{5,6}(?:\.0)?", r"\d{1,6}(?:\.0)?", 1),
+        (r"\d\d?[.,]\d\d", r"\d\d?(?:[.,]\d\d?)?", 10_000),
+    ):
+        if some.matches(usual).mean() < 0.5 or (not told and some.matches(any_).mean() < 0.9):
             continue
-        packed = np.round(values * scale)
-        hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
+        digits = np.round(values * scale)
+        hour, minute, second = digits // 10_000, digits // 100 % 100, digits % 100
         sound = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
-        if unit is None:
-            if not sound[~np.isnan(values)].all():
+        if not told and sound[values >= 0].mean() < 0.97:
+            return None
+        if not told and not timed and not (scale < 10_000 and some.matches(r"0\d+").any()):
+            distinct = np.unique(digits[sound])
+            hours = np.unique(distinct // (100 if scale == 1 else 10_000), return_counts=True)[1]
+            even = not (distinct // (1 if scale == 1 else 100) % 50).any()
+            if distinct.size < 8 or hours.size < 2 or even:
                 return None
-            if not timed and not (scale < 10_000 and some.matches(r"0\d+").any()):
-                if np.unique(packed[sound]).size < 12 or np.ptp(hour[sound]) == 0:
-                    return None
-                if not (packed[sound] // (1 if scale == 1 else 100) % 50).any():
+            if distinct.size < 12 or distinct.size - hours.max() < 3:
+                if unit is not None:
                     return None
                 doubt = "may be a clock time or a plain number"
-                raise column.ask(row, doubt, "unit", "hh:mm", "s", "min", "h")
+                raise column.ask(
+                    int(np.argmax(values > 0)), doubt, "unit", "hh:mm", "s", "min", "h"
+                )
         seconds = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
         nothing = np.full(values.size, np.nan)
         return Times(nothing, seconds, nothing.copy(), "clock times without a colon")

@@ -44,3 +44,7 @@ class AmbiguousLogError(InvalidInputError):
         self.columns = tuple(columns)
         self.choices = tuple(choices)
         self.sheets: tuple[str, ...] = ()
+
+
+class CountsError(AmbiguousLogError):
+    """The rows are intervals with a count each, which the day plan reads."""

@@ -1,25 +1,39 @@
 """Account for every row: used, filtered out, or rejected for a reason."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
+from qcore.checks import shown
 from qcore.logs.cells import Flags
+from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.log import Log
+from qcore.logs.names import MOMENTS, SPANS
 from qcore.logs.table import Table
+
+MANY = 0.02  # the share of rows from which a fault is worth a warning
 
 
 class Ledger:
     """A row keeps the first fault found in it. One that is filtered out is not also rejected."""
 
     def __init__(self, table: Table) -> None:
-        self._table = table
+        self.table = table
         self._reasons = [""]
         self._codes = np.zeros(len(table), np.int16)
+        self._remarks: list[tuple[Flags, str]] = []
+        self.notes: list[str] = []
         self.wanted: Flags = np.ones(len(table), bool)
 
     def reject(self, rows: Flags, reason: str) -> None:
         if (new := rows & (self._codes == 0)).any():
             self._codes[new] = len(self._reasons)
             self._reasons.append(reason)
+
+    def warn(self, rows: Flags, text: str) -> None:
+        """Warn of rows that are kept. ``text`` follows their number, once filters have acted."""
+        self._remarks.append((rows, text))
 
     @property
     def sound(self) -> Flags:
@@ -29,12 +43,56 @@ class Ledger:
     def used(self) -> Flags:
         return self.sound & self.wanted
 
+    def because(self, word: str) -> Flags:
+        """The rows rejected for a reason that has this word in it."""
+        return np.asarray(np.array([word in reason for reason in self._reasons])[self._codes])
+
     def rejected(self) -> pd.DataFrame:
-        rows, broken = ~self.sound & self.wanted, self._table.broken
-        lines = np.append(self._table.lines[rows], np.array([n for n, _ in broken], np.int64))
+        rows, broken = ~self.sound & self.wanted, self.table.broken
+        lines = np.append(self.table.lines[rows], np.array([n for n, _ in broken], np.int64))
         reasons = np.array(self._reasons, object)[self._codes[rows]]
         reasons = np.append(reasons, np.array([reason for _, reason in broken], object))
         order = np.argsort(lines, kind="stable")
         return pd.DataFrame(
             {"line": lines[order], "reason": pd.Series(reasons[order], dtype="str")}
         )
+
+    def warnings(self) -> list[str]:
+        used = self.used if self._remarks else self.wanted
+        counts = [(int((rows & used).sum()), text) for rows, text in self._remarks]
+        return [f"{n:,} customer{'s' * (n > 1)} {text}" for n, text in counts if n]
+
+
+def many_rejected(log: Log) -> bool:
+    """Whether the rejected rows are enough to be the first of the log's warnings."""
+    return len(log.rejected) >= MANY * (log.rows - log.filtered_out) > 0
+
+
+def check_most_used(log: Log) -> None:
+    if len(log.rejected) > (size := log.rows - log.filtered_out) / 2 > 0:
+        raise unfit(losses(log.rejected, size), log.roles)
+
+
+def listed(roles: Mapping[str, str]) -> str:
+    timed = (*MOMENTS, *SPANS, "stay")
+    parts = [f"{shown(name)} as {role}" for role, name in roles.items() if role in timed]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def unfit(lost: str, roles: Mapping[str, str]) -> AmbiguousLogError:
+    """The refusal of a reading that loses too many rows."""
+    read = f"With {listed(roles)}, " if listed(roles) else ""
+    return AmbiguousLogError(
+        f"{read}{lost}. An answer from the rest would mislead. Check the file, or name the right "
+        "columns with arrival=…, start=…, departure=…, wait=… or service=….",
+        "arrival",
+    )
+
+
+def losses(rejected: pd.DataFrame, rows: int) -> str:
+    """How many of ``rows`` were rejected and mostly why, as the start of a sentence."""
+    reason = rejected["reason"].mode()[0]
+    same = rejected["reason"] == reason
+    why = f"{'' if same.all() else 'most often, '}{reason}, as on line "
+    why += str(rejected["line"][same].iloc[0])
+    return f"{len(rejected):,} of the {rows:,} rows cannot be used ({why})"

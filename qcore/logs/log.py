@@ -35,6 +35,8 @@ class Log:
         queue. With clock times, the first arrival is at 0.
     gave_up
         True for each customer who left unserved.
+    still_present
+        True for each customer who had not left when the log ends.
     services, paired
         The service times. If ``paired``, they line up with ``arrivals``.
     unit
@@ -51,10 +53,13 @@ class Log:
         The column in use for each role, such as "arrival".
     notes
         What was guessed, in plain sentences.
+    warnings
+        What in the reading could make the measures mislead. ``describe`` repeats these.
     rejected
         A DataFrame with the ``line`` and ``reason`` of every row that could not be used.
     rows, filtered_out
-        The number of rows of data in the file, and of those that were left out by a filter.
+        The number of rows of data, and of those left out by a filter or as repeats of a customer.
+        In a log of events, a customer's events count as one row.
 
     Examples
     --------
@@ -70,6 +75,7 @@ class Log:
     starts: Floats | None = None
     departures: Floats | None = None
     gave_up: NDArray[np.bool_] | None = None
+    still_present: NDArray[np.bool_] | None = None
     services: Floats | None = None
     paired: bool = False
     unit: str | None = None
@@ -80,6 +86,7 @@ class Log:
     roles: Mapping[str, str] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     rejected: pd.DataFrame = field(default_factory=_no_rows)
     filtered_out: int = 0
     rows: int = 0

@@ -1,6 +1,7 @@
 """Put clock times that have no date on a line: which day is each on, and is 0:00 a real time?"""
 
 import numpy as np
+from scipy import special
 
 from qcore.arrays import Floats
 from qcore.logs.cells import Column, Flags
@@ -9,16 +10,36 @@ from qcore.logs.times import DAY, Times
 HOUR = 3600.0
 
 
-def lone_midnights(seconds: Floats) -> Flags:
-    """Arrivals at exactly 0:00:00 when no others come near it, which are placeholders."""
+def false_arrivals(seconds: Floats, later: Floats | None) -> Flags:
+    """Arrivals at 0:00:00 that stand for no time. ``later`` is the next clock time on each row."""
     zero = np.asarray(seconds == 0)
-    near = ((seconds > 0) & (seconds < HOUR)).any()
-    others = np.unique(seconds[seconds > 0]) if zero.any() and not near else seconds[:0]
-    if others.size > 1:
-        nearest = min(others[0], abs(DAY - others[-1]))
-        if nearest > max(HOUR, 1.5 * np.diff(others).max()):
-            return zero
-    return np.zeros(seconds.size, bool)
+    if not zero.any() or (others := np.unique(seconds[seconds > 0])).size < 2:
+        return np.zeros(seconds.size, bool)
+    nearest = min(others[0], abs(DAY - others[-1]))
+    if others[0] >= HOUR and nearest > max(HOUR, 1.5 * np.diff(others).max()):
+        return zero  # nobody else comes near midnight
+    found = np.zeros(seconds.size, bool)
+    if later is not None and (both := (seconds > 0) & (later > 0)).any():
+        usual = np.quantile((later - seconds)[both] % DAY, 0.99, method="higher")
+        found = zero & (later > max(HOUR, 3 * usual))
+    if too_many_midnights(seconds):  # a real one opens the log, or lies where the clock turns
+        rows = np.flatnonzero(seconds > 0)
+        steps = np.diff(seconds[rows])
+        steps *= 1 if (steps >= 0).mean() > 0.3 else -1
+        turns = np.concatenate([[True], steps < -HOUR, [True]])
+        found[zero] |= ~turns[np.searchsorted(rows, np.flatnonzero(zero))]
+    return found
+
+
+def too_many_midnights(seconds: Floats) -> bool:
+    """Whether 0:00:00 is far commoner than the times around it can explain."""
+    count, others = int((seconds == 0).sum()), seconds[seconds > 0]
+    if count < 2 or not others.size:
+        return False
+    tick = max(float(np.gcd.reduce(np.append(others.astype(np.int64), 3600))), 1.0)
+    reach = max(HOUR / 4, 3 * tick)
+    near = max((others <= reach).sum(), (others >= DAY - reach).sum(), 1)
+    return bool(special.pdtrc(count - 1, near * tick / reach) < 0.002)
 
 
 def afternoons(times: Times) -> bool:
@@ -83,10 +104,13 @@ def after(earlier: Floats, clock: Floats, period: float = DAY) -> Floats:
     It is negative where the next day would make a stay far longer than any other.
     """
     span = clock - earlier
+    false = too_many_midnights(np.where(earlier > 0, clock, np.nan))
     wrapped, ordinary = (span < 0) & (clock > 0), span[(span >= 0) & (clock > 0)]
     longest = max(HOUR, 3 * ordinary.max()) if ordinary.size else period / 2
-    usual = longest
+    usual = 1.5 * ordinary.max() if ordinary.size > 4 else longest
     if wrapped.sum() >= max(3, 0.25 * ordinary.size):
         longest = period
-    limit = np.where(clock > 0, np.minimum(longest, period * 5 / 6), min(usual, period / 2))
+    limit = np.where(
+        clock > 0, np.minimum(longest, period * 5 / 6), 0 if false else min(usual, period / 2)
+    )
     return np.where((span < 0) & (span + period <= limit), span + period, span)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,15 +12,18 @@ import numpy as np
 from qcore.arrays import Floats
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs import customers, filters, timeline
-from qcore.logs.cells import Flags, Whole
+from qcore.logs import customers, events, filters, repeats, series, timeline
+from qcore.logs.cells import Column, Flags, Whole, plain
+from qcore.logs.counts import refuse_counts
 from qcore.logs.durations import unit_named
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.ledger import Ledger
+from qcore.logs.judge import FEWEST_REFUSED, Judge
+from qcore.logs.ledger import Ledger, check_most_used, losses, many_rejected, unfit
 from qcore.logs.log import Log
+from qcore.logs.names import MOMENTS
 from qcore.logs.numbers import decimal_mark
-from qcore.logs.outcomes import who_gave_up
-from qcore.logs.roles import guess_roles
+from qcore.logs.outcomes import read_outcomes
+from qcore.logs.roles import Survey
 from qcore.logs.table import Table, read_table
 from qcore.logs.times import DAY, order_named
 
@@ -40,6 +44,8 @@ def read_log(
     gave_up: str | Iterable[object] | None = None,
     series: str | None = None,
     value: str | None = None,
+    event: str | None = None,
+    customer: str | None = None,
     unit: str | None = None,
     duration_unit: str | None = None,
     date_order: str | None = None,
@@ -73,6 +79,10 @@ def read_log(
     series, value
         For a log in long form: the column that says "arrival", "gap" or "service", and the
         column of times beside it.
+    event, customer
+        For a log with a row for each event: the columns that say what happened, and to whom.
+        ``value`` is then the column of times, and ``arrival``, ``start`` and ``departure`` name
+        events. In any other log, rows with the same ``customer`` count as one.
     unit
         "ms", "s", "min", "h", "day", "mm:ss" or "hh:mm", for numbers whose column states no unit.
         If every column states one, this overrules them.
@@ -101,7 +111,7 @@ def read_log(
     Raises
     ------
     AmbiguousLogError
-        If the file can be read in several ways. It names the option that settles the matter.
+        If no reading fits the data, or several do. It names the option that settles the matter.
     InvalidInputError
         If the file is no log, or an option makes no sense.
 
@@ -116,7 +126,7 @@ def read_log(
     """
     given = {"arrival": arrival, "start": start, "departure": departure, "service": service}
     given |= {"wait": wait, "gap": gap, "date": date, "outcome": outcome}
-    given |= {"series": series, "value": value}
+    given |= {"series": series, "value": value, "event": event, "customer": customer}
     if days not in (None, "one", "several"):
         raise InvalidInputError(f"days is {shown(days)}. Give 'one' or 'several'.")
     if decimal not in (None, ".", ","):
@@ -128,42 +138,61 @@ def read_log(
         source if isinstance(source, Table) else read_table(source, sheet=sheet, encoding=encoding)
     )
     likely = decimal_mark(table.columns)
-    how = timeline.Reading(unit, duration_unit, date_order, decimal, likely, days)
+    how = timeline.Formats(unit, duration_unit, date_order, decimal, likely, days)
+    names = table.header
     try:
-        return _read(table, given, how, gave_up, dates, hours, where)
+        if not len(table):
+            raise _nothing_left(Ledger(table))
+        wanted = filters.by_value(table, where) if where else np.ones(len(table), bool)
+        survey = Survey(table, _of_columns(table, given))
+        if not (found := events.gather(survey, how, wanted)):
+            if _of_columns(table, given) != given:
+                survey = Survey(table, given)  # which refuses the name that no column has
+            return _read(survey, how, wanted, gave_up, dates, hours)
+        names = (*found.table.header, *names)
+        log = _read(found.survey(given), found.how, found.wanted, gave_up, dates, hours)
+        roles = {role: column.name for role, column in found.roles.items()} | dict(log.roles)
+        return replace(log, columns=names, roles=roles, warnings=(*log.warnings, *found.warnings))
     except AmbiguousLogError as error:
-        error.columns, error.sheets = table.header, table.sheets
+        error.columns, error.sheets = names, table.sheets
         raise
 
 
+def _of_columns(table: Table, given: Mapping[str, str | None]) -> dict[str, str | None]:
+    """The options without those that name no column, and so may name an event."""
+    names = {"none", *map(plain, table.header)}
+    return {
+        role: None if role in (*MOMENTS, "outcome") and plain(str(name)) not in names else name
+        for role, name in given.items()
+    }
+
+
 def _read(
-    table: Table,
-    given: Mapping[str, str | None],
-    how: timeline.Reading,
-    gave_up: object,
-    dates: object,
-    hours: object,
-    where: object,
+    survey: Survey, how: timeline.Formats, wanted: Flags, gave_up: object, dates: Any, hours: Any
 ) -> Log:
-    ledger = Ledger(table)
-    if not len(table):
-        raise _nothing_left(ledger)
-    roles, notes = guess_roles(table, given)
-    chosen = {role for role in roles if given.get(role) is not None}
-    customers.drop_needless(roles, chosen)
-    if "series" in roles:
-        columns, apart, found = customers.split_series(roles["series"], roles["value"], ledger)
+    table, ledger = survey.table, Ledger(survey.table)
+    ledger.wanted, notes, warnings = wanted, ledger.notes, []
+    left = present = None
+    if roles := series.long_form(survey):
+        columns, apart, found = series.split(roles["series"], roles["value"])
+        ledger.wanted &= np.logical_or.reduce(list(apart.values()))
         notes += found
     else:
-        columns, apart = roles, customers.side_by_side(roles)
+        refuse_counts(survey)
+        if survey.standard_workload:
+            how = replace(how, unit=how.unit or "s")
+            notes.append("The columns are those of the Standard Workload Format.")
+        if (steps := repeats.steps_of_jobs(survey)) is not None:
+            ledger.wanted &= ~steps
+            warnings.append(f"{steps.sum():,} of the rows are steps of a job, and were left out.")
+        said = read_outcomes(table, survey.outcome, gave_up)
+        guess = gave_up is None and "outcome" not in survey.off
+        best = Judge(survey, said, ledger.wanted, guess).choose(how)
+        roles = columns = best.roles
+        how, apart = best.how, series.side_by_side(roles)
+        notes += [*best.notes, *filter(None, [said.note])]
         notes += ["The two columns differ in length, so they were not paired."] if apart else []
-    left = np.zeros(len(table), bool)
-    if "outcome" in roles:
-        left, unknown, note = who_gave_up(roles["outcome"], gave_up)
-        ledger.reject(unknown, "outcome is missing")
-        notes.append(note)
-    elif gave_up is not None:
-        raise AmbiguousLogError("gave_up is given, so name the outcome=… column too.", "outcome")
+        warnings += best.warnings
     line = timeline.build(columns, how)
     if apart:
         for role, rows in apart.items():
@@ -173,9 +202,10 @@ def _read(
             gaps = times.pop("gap")
             times["arrival"] = np.cumsum(np.where(gaps > 0, gaps, 0))
     else:
-        times = customers.complete(line, columns, left, ledger, chosen)
-    if where:
-        ledger.wanted &= filters.by_value(table, where)
+        people = customers.complete(line, columns, said, ledger, guess)
+        warnings += repeats.merge(survey, roles, people, ledger)
+        times, present = people.times, people.present if people.present.any() else None
+        left = people.gave_up if "outcome" in roles or people.gave_up.any() else None
     if dates is not None:
         ledger.wanted &= filters.by_date(line.local, line.first_day, dates)
     if hours is not None:
@@ -184,24 +214,31 @@ def _read(
         notes.append("The service times have no dates or times of day, so all were kept.")
     used = ledger.used
     if not used.any():
-        raise _nothing_left(ledger)
-    fields = _fields(times, line, used, apart, left if "outcome" in roles else None)
+        raise _nothing_left(ledger, roles)
+    fields = _fields(times, line, used, apart, {"gave_up": left, "still_present": present})
     if "gap" in columns and not fields["paired"] and set(times) <= {"arrival", "service"}:
         arrivals = fields["arrivals"]
-        if arrivals is not None and arrivals[0] > 0 and used[0] and "outcome" not in roles:
+        if arrivals is not None and arrivals[0] > 0 and used[0] and left is present is None:
             fields["arrivals"] = np.append(0.0, arrivals)
             notes.append("The first gap was counted from an arrival at time 0.")
-    return Log(
+    log = Log(
         **fields,
         unit="s" if line.in_seconds else None,
         columns=table.header,
         roles={role: column.name for role, column in roles.items()},
         sheets=table.sheets,
         notes=tuple(dict.fromkeys([*table.notes, *notes, *line.notes])),
+        warnings=(*warnings, *line.warnings, *ledger.warnings()),
         rejected=ledger.rejected(),
         filtered_out=int((~ledger.wanted).sum()),
         rows=len(table) + len(table.broken),
     )
+    if not many_rejected(log):
+        return log
+    if (size := log.rows - log.filtered_out) >= FEWEST_REFUSED:
+        check_most_used(log)
+    first = f"{losses(log.rejected, size)}. Every measure is from the other rows."
+    return replace(log, warnings=(first, *log.warnings))
 
 
 def _fields(
@@ -209,7 +246,7 @@ def _fields(
     line: timeline.Timeline,
     used: Flags,
     apart: Mapping[str, Flags],
-    left: Flags | None,
+    marks: Mapping[str, Flags | None],
 ) -> dict[str, Any]:
     """The arrays of a ``Log``: the rows in use, in order of arrival."""
     rows = np.flatnonzero(used & apart.get("arrival", apart.get("gap", True)))
@@ -237,7 +274,7 @@ def _fields(
     }
     fields["resolution"] = customers.grain(*fields.values(), in_seconds=line.in_seconds)
     fields |= {"services": tidy(services) if paired else services, "paired": paired}
-    fields["gave_up"] = None if left is None else left[rows]
+    fields |= {name: None if x is None else x[rows] for name, x in marks.items()}
     if line.local is not None:
         local = line.local[rows]
         clock = local / DAY
@@ -261,13 +298,9 @@ def _in_order(times: Mapping[str, Floats], rows: Whole) -> Whole:
     return rows
 
 
-def _nothing_left(ledger: Ledger) -> InvalidInputError:
-    rejected = ledger.rejected()
-    if len(rejected):
-        return InvalidInputError(
-            f"No row can be used. On line {rejected['line'][0]}: {rejected['reason'][0]}. "
-            "Check the file, or name the columns with arrival=…, departure=… or service=…."
-        )
+def _nothing_left(ledger: Ledger, roles: Mapping[str, Column] | None = None) -> InvalidInputError:
+    if len(rejected := ledger.rejected()):
+        return unfit(losses(rejected, len(rejected)), {r: c.name for r, c in (roles or {}).items()})
     if ledger.wanted.size:
         return InvalidInputError("The filters leave no rows. Widen them, or leave them out.")
     return InvalidInputError("The file has no rows of data. Give one with a row for each customer.")

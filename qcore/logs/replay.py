@@ -56,13 +56,15 @@ def customers_of(
     which is its law given that it outlasted the wait.
     """
     pool = known(log.services)
+    if mean_service is not None and pool is not None and not pool.any():
+        pool = None  # the model has been given a mean in place of these zeros
     if arrivals is None or (pool is None and mean_service is None):
         lacking = "arrival" if arrivals is None else "service"
         raise NotAvailableError(f"The log has no {lacking} times to replay. Choose their column.")
     size = min(arrivals.times.size, MOST_REPLAYED)
     rng, drawn = np.random.default_rng(0), []
     services = np.full(size, np.nan)
-    if log.paired and log.services is not None:
+    if log.paired and log.services is not None and pool is not None:
         services = log.services[:size].copy()
     if (missing := np.isnan(services)).any():
         whose = "service times" if missing.all() else "missing service times"

@@ -1,155 +1,276 @@
-"""Guess which column plays which role, from its name and from what it holds."""
+"""The readings of a table that its names allow: which column could play which role."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
+from qcore.arrays import Floats
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
 from qcore.logs.cells import Column, looks_like_data, plain
 from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.names import MOMENTS, PLACES, SPANS, role_named, says, words
 from qcore.logs.outcomes import is_outcome
 from qcore.logs.table import Table
 from qcore.logs.times import written
 
-MOMENTS = ("arrival", "start", "departure")
-SPANS = ("service", "wait", "gap")
-ROLES = (*MOMENTS, *SPANS, "date", "outcome", "series", "value")
+CLOCKS = ("stamp", "clock")
+MOST_READINGS = 48
+# How strongly a name speaks for a role: its own, a neighbouring one, or any.
+_OWN, _NEIGHBOUR = 3.0, 1.5
+_ANY = {"arrival": 1.0, "start": 0.4, "departure": 0.8}
 
-_PLACES = "desk|point|station|counter|channel"
-_QUEUE = "(?:wait(?:ing)?|queue(?:ing)?|q)"
-_END = r"(?:end(?:s|ed|e|time)?|fin(?:e|ish\w*)?|stop\w*|exit\w*)"
-_BEGIN = r"(?:start\w*|beg[aiu]n\w*|debut|inicio|inizio|zacatek|entry|enter\w*)"
-_NAMES = {  # the first match counts; "stay" and "time" are weak, and yield to the others
-    "": r"id|no|nr|num|number|count|rate|type|name|code|size|tokens|scheduled|planned|expected"
-    r"|booked|idle|queue length|weekday|week|month|year|percent|position|cost|fee|price|score"
-    rf"|{_PLACES}|level|class|random",
-    "gap": r"inter ?arriv\w*|gaps?|iat|tba|between|headways?|since (?:last|prev\w*)"
-    r"|zwischenankunft\w*|arrival interval\w*",
-    "arrival ": rf"{_QUEUE} {_BEGIN}|{_BEGIN} {_QUEUE}",
-    "start ": rf"{_END} {_QUEUE}|(?:service|served|ser) (?:at|{_BEGIN})"
-    r"|servicestart\w*",
-    "queue end": rf"{_QUEUE} {_END}",
-    "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*"
-    r"|turnaround|response time",
-    "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time"
-    r"|in (?:the )?queue|in line|delay"
-    r"|wq|to answer|warte\w*|attente|espera",
-    "departure": rf"depart\w*|dep|{_END}|complet\w*|leaves?|leaving|left|out|checkout|done|closed"
-    r"|resolved|discharge\w*|disconnect\w*|serviceend\w*|abgang\w*|abfahrt|\w*ende|salida|sortie"
-    r"|odchod|saida|uscita|vertrek",
-    "arrival": r"arriv\w*|arr|enter\w*|entry|join\w*|check ?in|time in$|^in(?: time)?$|received"
-    r"|created|(?:en)?queued|opened|submit\w*|admi[st]\w*|offered|ankunft\w*|llegada|prichod"
-    r"|chegada|aankomst",
-    "start": rf"{_BEGIN}|\w*beginn|answer\w*|called|seen|pick(?:ed)? ?up|connected",
-    "service": r"serv(?:ice\w*|ing|icio)|svc|ser time|handl\w*|aht|talk\w*|process\w*|bedien\w*",
-    "stay ": r"durations?|length|elapsed|dauer|duree|duracion",
-    "time": r"time ?stamps?|times?|date ?time|date|ts|t|clock|epoch|when|\w*zeit|heure|hora|cas",
-}
+Offer = tuple[str, Column, float]
 
 
-def words(name: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
-    letters = "".join(
-        x for x in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(x)
-    )
-    return " ".join(re.findall(r"[^\W\d_]+", letters.lower()))
+@dataclass(frozen=True)
+class Reading:
+    """Columns for the roles, none of which follows from the others.
+
+    ``merit`` is how well their names fit. ``vague`` are the roles whose names say nothing, and
+    ``unproven`` those of them that count only if a stated duration bears them out.
+    """
+
+    roles: dict[str, Column]
+    merit: float
+    vague: frozenset[str]
+    unproven: frozenset[str]
 
 
-def role_named(name: str) -> str:
-    """The role that a name suggests, or an empty string."""
-    for text in (words(name[:200]), words(name[:200].lower())):
-        for role, pattern in _NAMES.items():
-            if re.search(rf"\b(?:{pattern})\b", text):
-                return role.strip()
-    return ""
+class Survey:
+    """What each column of a table holds and is called, and what the user has said of it."""
 
-
-def _kind(column: Column) -> str:
-    """What most cells are: "date", "stamp" (date and time), "clock", "number", "text" or none."""
-    some = column.sample()
-    if not len(some):
-        some = column.take(~column.missing()).sample()
-        if not len(some):
-            return ""
-    times = written(some)
-    dated = ~np.isnan(times.days)
-    if times.loose is not None:
-        dated |= ~np.isnan(times.loose[0]) & ~some.matches(r"\d+")
-    if dated.mean() > 0.5 or re.fullmatch("date|datum|fecha", words(column.name)):
-        if (times.seconds > 0).any():
-            return "stamp"
-        if dated.any() or some.matches(r"\d{5,6}|\d{8}").mean() > 0.5:
-            return "date"
-    if (times.seconds >= 0).mean() > 0.5 and some.matches(r"\d+").mean() < 0.5:
-        return "clock"
-    if "date" in words(column.name).split() and some.matches(r"\d{5}").all():
-        return "date"
-    return "number" if np.mean([looks_like_data(x) for x in some.texts()]) >= 0.5 else "text"
-
-
-def guess_roles(table: Table, given: Mapping[str, object]) -> tuple[dict[str, Column], list[str]]:
-    """The column for each role, and notes. A role given as "none" stays empty."""
-    off = {role for role, name in given.items() if name is not None and plain(str(name)) == "none"}
-    roles = {
-        role: table.column(name, role)
-        for role, name in given.items()
-        if name is not None and role not in off
-    }
-    _check_distinct(roles)
-    kinds = {column: _kind(column) for column in table.columns}
-    free = [column for column in table.columns if column not in roles.values() and kinds[column]]
-    if not any(role in roles for role in MOMENTS + SPANS) and not off & {"series", "value"}:
-        if long := _long_form(table, roles, free, kinds):
-            return long, []
-    elif "series" in roles or "value" in roles:
-        raise InvalidInputError(
-            "series and value are for a log in long form, which has no other columns of times. "
-            "Give either those two or the others."
+    def __init__(self, table: Table, given: Mapping[str, object]) -> None:
+        self.table = table
+        said = {role: name for role, name in given.items() if name is not None}
+        self.off = {role for role, name in said.items() if plain(str(name)) == "none"}
+        self.chosen = {r: table.column(name, r) for r, name in said.items() if r not in self.off}
+        _check_distinct(self.chosen)
+        self.kinds = {column: _kind(column) for column in table.columns}
+        free = [c for c in table.columns if c not in self.chosen.values() and self.kinds[c]]
+        outcomes = [c for c in free if is_outcome(c)]
+        guess = outcomes[0] if outcomes and "outcome" not in self.off else None
+        self.outcome = self.chosen.get("outcome", guess)
+        self.free = free
+        timed = [c for c in free if self.kinds[c] not in ("text", "date") and c not in outcomes]
+        self.names = {column: self._name(column) for column in timed}
+        """The role that the name suggests, for each free column that could hold times."""
+        for column in self.named("") if self.named("departure") else []:
+            if self.kinds[column] in CLOCKS and says(column.name, "served|attended"):
+                self.names[column] = "start"
+        if self.standard_workload:
+            self.names |= dict(zip(table.columns[1:4], ("arrival", "wait", "service"), strict=True))
+            self.names = {column: name for column, name in self.names.items() if column in free}
+        clocked = any(
+            self.names[c] in (*MOMENTS, "time") or self.kinds[c] == "clock" for c in timed
         )
-    timed = [column for column in free if kinds[column] not in ("text", "date")]
-    dates = [column for column in free if kinds[column] == "date"]
-    clocked = any(role_named(c.name) in (*MOMENTS, "time") or kinds[c] == "clock" for c in timed)
-    if not clocked and not any(role in roles for role in MOMENTS):
-        timed += [c for c in dates if role_named(c.name) in (*MOMENTS, "time")]
-    outcomes = [column for column in free if is_outcome(column, words(column.name))]
-    timed = [column for column in timed if column not in outcomes]
-    if outcomes and "outcome" not in off:
-        roles.setdefault("outcome", outcomes[0])
-    named: dict[str, list[Column]] = {}
-    for column in timed:
-        role = role_named(column.name)
-        if not role and kinds[column] in ("stamp", "clock"):
-            role = role_named(re.sub(_PLACES, " ", words(column.name)))
-        if role not in (*SPANS, "stay") or kinds[column] != "stamp":
-            named.setdefault(role, []).append(column)
-    if "queue end" in named:
-        named.setdefault("start", named["queue end"])
-    starts = named.get("start", [])
-    if len(starts) == 2 and "arrival" not in named and "arrival" not in roles:
-        starts.sort(key=lambda c: bool(re.search("serv|answer|talk|seen", words(c.name))))
-        named["arrival"] = [starts.pop(0)]
-    for role in MOMENTS + SPANS:
-        if role in named and role not in off | set(roles):
-            roles[role] = _best(role, named[role], kinds, table)
-    notes = []
-    if not {"arrival", "gap"} & set(roles) and "arrival" not in off:
-        notes += _find_arrivals(table, roles, named, kinds, given)
-    if not {"service", "departure"} & set(roles) and "service" not in off and "stay" in named:
-        stay = _best("service", named["stay"], kinds, table)
-        whole_stay = not re.search(_NAMES["stay "], words(stay.name)) or "stay" in words(stay.name)
-        roles["stay" if whole_stay and {"wait", "start"} & set(roles) else "service"] = stay
-        if "service" in roles:
-            notes.append(f"{shown(stay.name)} was taken as the service time.")
-    if "arrival" in roles and "gap" in roles:
-        del roles["arrival" if given.get("gap") and not given.get("arrival") else "gap"]
-    if not {"arrival", "gap", "service"} & set(roles) and not {"start", "departure"} <= set(roles):
-        raise _no_guess(table)
-    if "date" not in off:
-        _add_dates(roles, [column for column in dates if column not in roles.values()], kinds)
-    return roles, notes
+        if not clocked and not set(MOMENTS) & set(self.chosen):
+            dates = {c: role_named(c.name) for c in free if self.kinds[c] == "date"}
+            self.names |= {c: name for c, name in dates.items() if name in (*MOMENTS, "time")}
+
+    @cached_property
+    def standard_workload(self) -> bool:
+        """Whether this is the Standard Workload Format of clusters: 18 numbers, in seconds."""
+        columns = self.table.columns
+        numeric = len(columns) == 18 and all(self.kinds[c] == "number" for c in columns)
+        return numeric and not self.table.has_header and rises(columns[0]) and rises(columns[1])
+
+    def _name(self, column: Column) -> str:
+        name = role_named(column.name)
+        if not name and self.kinds[column] in CLOCKS:  # "Arrival at desk"
+            return role_named(re.sub(PLACES, " ", words(column.name)))
+        return name
+
+    def named(self, *names: str) -> list[Column]:
+        return [column for column, name in self.names.items() if name in names]
+
+    def short(self, column: Column) -> bool:
+        """Whether a column looks like lengths of time: small, and in no order."""
+        if self.kinds[column] == "number":
+            return not rises(column)
+        if self.kinds[column] != "clock":
+            return False
+        clocks = self._clocks
+        daytime = any(np.nanquantile(x, 0.2) > 3 * 3600 for x in clocks.values())
+        small = np.nanquantile(clocks[column], 0.8) < 3 * 3600
+        return bool(small and (daytime or not _in_order(clocks[column])))
+
+    @cached_property
+    def _clocks(self) -> dict[Column, Floats]:
+        """A sample of the seconds after midnight in each column that has them."""
+        found = {c: _some(c) for c, kind in self.kinds.items() if kind in CLOCKS}
+        return {column: written(some).seconds for column, some in found.items()}
+
+    def vague(self) -> list[Column]:
+        """Columns of moments whose names do not say which."""
+        found = [c for c in self.named("time", "") if self.kinds[c] in (*CLOCKS, "date")]
+        if any(not self.short(c) for c, kind in self.kinds.items() if kind in CLOCKS):
+            found = [c for c in found if not self.short(c)]
+        numbers = self.named("time", "") if len(self.kinds) == 1 else self.named("time")
+        found = found or [c for c in numbers if self.kinds[c] == "number" and rises(c)]
+        if not found and not self.named(*MOMENTS):
+            return [c for c in self.named("other") if self.kinds[c] in CLOCKS]
+        return found
+
+    def readings(self) -> list[Reading]:
+        """Every way to fill the roles that leaves no well-named column out, likeliest first."""
+        vague = self.vague()
+        anonymous = not self.named(*MOMENTS) and not set(MOMENTS) & set(self.chosen)
+        if anonymous and len(vague) > 3:
+            raise self.no_guess()
+        offers = sorted(self._offers(vague[:4]), key=lambda offer: -offer[2])
+        slots: list[list[Offer | None]] = []
+        for slot in (
+            ("arrival", "gap"),
+            ("start",),
+            ("departure", "stay"),
+            ("wait",),
+            ("service",),
+        ):
+            taken = [(r, self.chosen[r], 0.0) for r in slot if r in self.chosen]
+            free = [x for x in offers if x[0] in slot and x[0] not in self.off]
+            slots.append([*taken[:1]] or [*free[:5], None])
+        found = []
+        for picks in product(*slots):
+            roles = {role: column for role, column, _ in filter(None, picks)}
+            unnamed = frozenset(role for role, column in roles.items() if column in vague)
+            if self._whole(roles) and (not anonymous or self._uses_all(roles, vague)):
+                merit = sum(pick[2] for pick in picks if pick)
+                unproven = frozenset() if anonymous else self._unproven(roles, unnamed)
+                found.append(Reading(roles, merit, unnamed, unproven))
+        if not found:
+            raise self.no_guess()
+        return sorted(found, key=lambda reading: -reading.merit)[:MOST_READINGS]
+
+    def _offers(self, vague: list[Column]) -> Iterator[Offer]:
+        for column in vague:
+            timely = 0.3 * (self.names[column] == "time")
+            yield from ((role, column, merit + timely) for role, merit in _ANY.items())
+        for column, name in self.names.items():
+            kind = self.kinds[column]
+            bare = re.sub(r" (times?|at|s|secs?|seconds|mins?|minutes)\b", "", words(column.name))
+            exact = 0.6 * (bare in (name, f"service {name}")) + 0.3 * says(column.name, "time")
+            if name in MOMENTS:
+                yield name, column, _OWN + exact + (kind in CLOCKS)
+            elif name in SPANS and kind != "stamp":
+                yield name, column, _OWN + exact - 0.5
+            elif name == "queue end":
+                yield "start", column, _NEIGHBOUR
+            elif name in ("stay", "duration") and kind != "stamp" and "service" not in self.off:
+                yield "service", column, _NEIGHBOUR + exact
+                if name == "stay":
+                    yield "stay", column, _NEIGHBOUR + exact + 0.5
+            timed = any(not self.short(c) for c in vague) and self.short(column)
+            if name == "start" and not self.named("arrival") and not timed:
+                late = says(column.name, r"serv\w*|ser|answer\w*|talk|seen|called|connect\w*")
+                early = says(column.name, "call|ring|ticket|session") and not late
+                yield "arrival", column, 2.3 + exact + (kind in CLOCKS) + 1.2 * early - 0.5 * late
+            if name in ("start", "departure") and self.short(column):  # "Answered in", "Closed in"
+                yield ("wait" if name == "start" else "stay"), column, 1.0
+                if name == "departure":
+                    yield "service", column, 0.5
+            if name in ("service", "wait") and kind in CLOCKS and not self.short(column):
+                yield ("start" if name == "service" else "arrival"), column, _NEIGHBOUR
+
+    def _whole(self, roles: Mapping[str, Column]) -> bool:
+        """Whether the roles are enough, none follows from the rest, and none is passed over."""
+        has, chosen = set(roles), set(self.chosen)
+        guessed = [column for role, column in roles.items() if role not in chosen]
+        came, began = has & {"arrival", "gap"}, has & {"start", "wait"}
+        ended = has & {"departure", "stay"}
+        needless = [{"start", "wait"} if came else set(), {"service"} | ended if began else set()]
+        if len(set(guessed)) < len(guessed) or any(
+            len(pair) > 1 and pair <= has and not pair <= chosen for pair in needless
+        ):
+            return False
+        if "stay" in has and (not began or not (came or len(began) == 2)):
+            return False
+        if not (came or "service" in has or len(began) == 2 or {"start", "departure"} <= has):
+            return False
+        if began == {"start"} and not came and "start" not in chosen and "arrival" not in self.off:
+            return False  # the starts would stand in for the arrivals
+        weak = "service" in has and self.names.get(roles["service"], "service") != "service"
+        if weak and ended:
+            return False
+        needed = {
+            "arrival": "gap" not in chosen,
+            "gap": not came,
+            "start": not (came and "wait" in chosen),
+            "departure": not (began and "service" in chosen),
+            "wait": not (came and "start" in has),
+            "service": not (began and ended),
+        }
+        return not any(
+            need and role not in chosen | self.off and own and not set(own) & set(guessed)
+            for role, need in needed.items()
+            for own in [
+                [c for c in self.named(role) if role in MOMENTS or self.kinds[c] != "stamp"]
+            ]
+        )
+
+    def _uses_all(self, roles: Mapping[str, Column], vague: list[Column]) -> bool:
+        """Where no name says anything, order alone decides, and no column may be left out."""
+        used = [column for column in vague if column in roles.values()]
+        if not used or "arrival" not in roles:
+            return not used and (not vague or "gap" in roles or "arrival" in self.off)
+        return len(used) == len(vague) or bool(self.off & set(MOMENTS))
+
+    def _unproven(self, roles: Mapping[str, Column], vague: frozenset[str]) -> frozenset[str]:
+        """An unnamed time may end a service whose start is named and whose length is not."""
+        first = roles.get("start", roles.get("arrival"))
+        ends = self.names.get(first) == "start" if first else False
+        ends = (ends or "start" in self.chosen) and not self.named("service", "duration")
+        ends = ends and "service" not in roles and len(self.vague()) == len(vague)
+        return vague - {"arrival"} - ({"departure"} if ends else set())
+
+    def beside(self, roles: Mapping[str, Column]) -> dict[str, Column]:
+        """The roles that go with these: the columns of dates, and of the time of giving up."""
+        found = {role: column for role, column in self.chosen.items() if role == "date"}
+        for column in self.named("quit")[:1] if "arrival" in roles else []:
+            if self.kinds[column] in CLOCKS and not self.short(column):
+                found["gave_up_at"] = column
+            elif self.kinds[roles["arrival"]] in CLOCKS:
+                found["gave_up_after"] = column
+        bare = any(r in roles and self.kinds[roles[r]] not in ("stamp", "date") for r in MOMENTS)
+        if "date" in self.off or not bare:
+            return found
+        general = []
+        for column in self.free:
+            name = role_named(column.name)
+            if self.kinds[column] != "date" or column in roles.values():
+                continue
+            if name in ("start", "departure"):
+                taken = [r for r in MOMENTS if r in roles and role_named(roles[r].name) == name]
+                if taken:
+                    found["date" if taken[-1] == "arrival" else f"{taken[-1]}_date"] = column
+                    continue
+            if not says(column.name, "birth|dob"):
+                general.append(column)
+        if general and "date" not in found:
+            own = [c for c in general if role_named(c.name) == "arrival" or words(c.name) == "date"]
+            first, *others = own or general
+            if any(not column.cells.equals(first.cells) for column in others):
+                raise AmbiguousLogError(
+                    f"Both {shown(first.name)} and {shown(others[0].name)} hold dates. "
+                    "Choose with date=…, or give date='none'.",
+                    "date",
+                    choices=[column.name for column in general],
+                )
+            found["date"] = first
+        return found | ({"date": self.chosen["date"]} if "date" in self.chosen else {})
+
+    def no_guess(self) -> AmbiguousLogError:
+        return AmbiguousLogError(
+            f"Cannot tell which columns hold the times, among {self.table.listed()}. Name them "
+            "with arrival=…, start=…, departure=…, wait=…, service=… or gap=…. If each row is an "
+            "event, name its column with event=….",
+            "arrival",
+            choices=self.table.header,
+        )
 
 
 def _check_distinct(roles: Mapping[str, Column]) -> None:
@@ -161,123 +282,45 @@ def _check_distinct(roles: Mapping[str, Column]) -> None:
             )
 
 
-def _no_guess(table: Table, option: str = "arrival") -> AmbiguousLogError:
-    return AmbiguousLogError(
-        f"Cannot tell which column holds the times, among {table.listed()}. "
-        "Name it with arrival=…, gap=… or service=….",
-        option,
-        choices=table.header,
-    )
+def _some(column: Column) -> Column:
+    """A sample that is empty only if the column is."""
+    return column.sample() or column.take(~column.missing()).sample()
 
 
-def _best(role: str, rivals: list[Column], kinds: Mapping[Column, str], table: Table) -> Column:
-    def merit(column: Column) -> tuple[bool, bool, bool]:
-        name = words(column.name)
-        bare = re.sub(r" (times?|at|s|secs?|seconds|mins?|minutes)\b", "", name)
-        clock = role in MOMENTS and kinds[column] in ("stamp", "clock")
-        return clock, bare == role or bare == f"service {role}", "time" in name
-
-    rivals = sorted(rivals, key=merit, reverse=True)
-    if len(rivals) > 1 and merit(rivals[0]) == merit(rivals[1]):
-        raise AmbiguousLogError(
-            f"Both {shown(rivals[0].name)} and {shown(rivals[1].name)} could be the {role} column. "
-            f"Choose with {role}=…, or give {role}='none'.",
-            role,
-            choices=[column.name for column in rivals],
-        )
-    return rivals[0]
-
-
-def _find_arrivals(
-    table: Table,
-    roles: dict[str, Column],
-    named: Mapping[str, list[Column]],
-    kinds: Mapping[Column, str],
-    given: Mapping[str, object],
-) -> list[str]:
-    """No name says "arrival": try a time stamp, a start, and columns that hold clock times."""
-    vague = [*named.get("time", []), *named.get("", [])]
-    clocks = [column for column in vague if kinds[column] in ("stamp", "clock")]
-    if 1 < len(clocks) <= 3 and not set(MOMENTS) & set(roles):
-        rows = np.arange(min(len(table), 300))
-        times = [written(column.take(rows)).seconds for column in clocks]
-        steps = np.diff(times, axis=0)
-        if np.mean((steps % 86400 < 43200) | np.isnan(steps)) > 0.9:
-            order = MOMENTS if len(clocks) == 3 else ("arrival", "departure")
-            roles |= {r: c for r, c in zip(order, clocks, strict=True) if given.get(r) is None}
-            return ["The columns of times were given their roles by their order."]
-        raise _no_guess(table)
-    stamps = [column for column in named.get("time", []) if column in clocks or _rises(column)]
-    if not stamps and len(table.columns) == 1 and vague and _rises(vague[0]):
-        stamps = vague
-    if stamps or len(clocks) == 1:
-        roles["arrival"] = _best("arrival", stamps or clocks, kinds, table)
-    elif "start" in roles and given.get("start") is None and "wait" not in roles:
-        roles["arrival"] = roles.pop("start")
-        return [f"No column is named as arrivals, so {shown(roles['arrival'].name)} stands in."]
-    return []
+def _kind(column: Column) -> str:
+    """What most cells are: "date", "stamp" (date and time), "clock", "number", "text" or none."""
+    if not len(some := _some(column)):
+        return ""
+    times = written(some)
+    dated = ~np.isnan(times.days)
+    if times.loose is not None:
+        dated |= ~np.isnan(times.loose[0]) & ~some.matches(r"\d+")
+    if dated.mean() > 0.5 or re.fullmatch(
+        "date?|datum|dato|data|fecha|tanggal", words(column.name)
+    ):
+        if (times.seconds > 0).any():
+            return "stamp"
+        if dated.any() or some.matches(r"\d{5,8}").mean() > 0.5:
+            return "date"
+    if (times.seconds >= 0).mean() > 0.5 and some.matches(r"\d+").mean() < 0.5:
+        return "clock"
+    if "date" in words(column.name).split() and some.matches(r"[34]\d{4}").all():
+        return "date"
+    return "number" if np.mean([looks_like_data(x) for x in some.texts()]) >= 0.5 else "text"
 
 
-def _rises(column: Column) -> bool:
+def _in_order(values: Floats) -> bool:
+    steps = np.diff(values[~np.isnan(values)])
+    return not steps.size or bool(max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9)
+
+
+def rises(column: Column) -> bool:
     """Whether numbers run like moments rather than durations: in order, or far from zero."""
     texts = [x.replace(",", ".") for x in column.sample().texts()]
     values = np.array([float(x) for x in texts if re.fullmatch(r"[0-9]{1,20}(\.[0-9]+)?", x)])
-    if values.size < 2:
-        return bool(values.size and values[0] > 25_000)
-    steps = np.diff(values)
-    return bool(max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9 or np.median(values) > 25_000)
-
-
-def _add_dates(roles: dict[str, Column], dates: list[Column], kinds: Mapping[Column, str]) -> None:
-    if not any(role in roles and kinds[roles[role]] not in ("stamp", "date") for role in MOMENTS):
-        return
-    general = []
-    for column in dates:
-        role = role_named(column.name)
-        if role in ("start", "departure") and role in roles:
-            roles[f"{role}_date"] = column
-        elif not re.search("birth|dob", words(column.name)):
-            general.append(column)
-    if general and "date" not in roles:
-        own = [c for c in general if role_named(c.name) == "arrival" or words(c.name) == "date"]
-        if len(own or general) > 1:
-            raise AmbiguousLogError(
-                f"Both {shown(general[0].name)} and {shown(general[1].name)} hold dates. "
-                "Choose with date=…, or give date='none'.",
-                "date",
-                choices=[column.name for column in general],
-            )
-        roles["date"] = (own or general)[0]
-
-
-def _long_form(
-    table: Table, roles: Mapping[str, Column], free: list[Column], kinds: Mapping[Column, str]
-) -> dict[str, Column] | None:
-    """A column that names a series on each row, beside one of values."""
-    series, value = roles.get("series"), roles.get("value")
-    if series is None:
-        if value is None and any(role_named(c.name) in MOMENTS + SPANS for c in free):
-            return None
-        for column in (column for column in free if kinds[column] == "text"):
-            labels = column.labels()[0]
-            found = [role_named(x) in ("arrival", "gap", "service") for x in labels[:12]]
-            if len(labels) <= 12 and any(found) and 3 * sum(found) >= len(labels):
-                series = column
-                break
-    if series is None:
-        if value is not None:
-            raise AmbiguousLogError("value is given, so name the series=… column too.", "series")
-        return None
-    if value is None:
-        rivals = [c for c in free if kinds[c] not in ("text", "date") and c is not series]
-        rivals = [c for c in rivals if not re.search(rf"\b({_NAMES['']}|index)\b", words(c.name))]
-        likely = [c for c in rivals if re.search("value|time|sec|min|hour", words(c.name))]
-        if len(likely or rivals) != 1:
-            raise AmbiguousLogError(
-                f"{shown(series.name)} names series, but their values could be in any of "
-                f"{table.listed()}. Choose with value=…, or give series='none'.",
-                "value",
-                choices=table.header,
-            )
-        value = (likely or rivals)[0]
-    return {"series": series, "value": value}
+    if values.size < 2 or np.median(values) > 25_000:
+        return bool(values.size and np.median(values) > 25_000)
+    if _in_order(values):
+        return True
+    trend = np.corrcoef(values, np.arange(values.size))[0, 1]  # departures are roughly in order
+    return bool(values.size >= 8 and abs(trend) > 0.9)

@@ -52,6 +52,11 @@ class Table:
             self.header,
         )
 
+    def take(self, rows: Whole) -> "Table":
+        """Some of the rows, without the account of those that were broken."""
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows], broken=())
+
     def listed(self) -> str:
         more = ", …" if len(self.columns) > 20 else ""
         return ", ".join(map(shown, self.header[:20])) + more

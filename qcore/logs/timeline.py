@@ -1,27 +1,29 @@
 """Turn the columns of a log into numbers on one axis of time, in one unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qcore.arrays import Floats
 from qcore.checks import shown
 from qcore.logs import midnight
-from qcore.logs.cells import Column, Flags
+from qcore.logs.cells import Column, Flags, joined
 from qcore.logs.durations import NAMES, SECONDS, Durations, durations, unit_in
-from qcore.logs.epochs import counted
+from qcore.logs.epochs import counted, packed
 from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.names import MOMENTS
 from qcore.logs.numbers import numbers
-from qcore.logs.roles import MOMENTS
 from qcore.logs.times import DAY, Times, settle_dates, written
 
 _EMPTY_DATES = (0, -25567, -25568, -25569)  # the first days of Unix and of spreadsheets
+_CUT = r"[0-5]\d:[0-5]\d[.,]\d"  # what a spreadsheet shows of a time with parts of a second
 
 
 @dataclass(frozen=True)
-class Reading:
-    """The user's word on how cells are to be read."""
+class Formats:
+    """How cells are to be read, by the user's word or the evidence of other columns."""
 
     unit: str | None
     duration_unit: str | None
@@ -29,6 +31,8 @@ class Reading:
     decimal: str | None
     likely_decimal: str | None
     days: str | None
+    wait_unit: str | None = None
+    of_events: bool = False
 
 
 @dataclass(repr=False)
@@ -40,12 +44,18 @@ class Timeline:
     """With clock times, each arrival in local seconds after the midnight that starts first_day."""
     first_day: float | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    of_events: bool = False
+    """Whether the rows were gathered from events, so that an empty cell is no slip."""
 
 
-def build(roles: Mapping[str, Column], how: Reading) -> Timeline:
-    line = Timeline()
-    moments = {role: roles[role] for role in MOMENTS if role in roles}
-    spans = {role: roles[role] for role in ("service", "wait", "gap", "stay") if role in roles}
+def build(roles: Mapping[str, Column], how: Formats) -> Timeline:
+    line = Timeline(of_events=how.of_events)
+    moments = {role: roles[role] for role in (*MOMENTS, "gave_up_at") if role in roles}
+    lengths = ("service", "wait", "gap", "stay", "gave_up_after")
+    spans = {role: roles[role] for role in lengths if role in roles}
+    cut = _cut_short(moments)
+    moments = {role: column for role, column in moments.items() if role not in cut}
     # A unit that is given fills in for columns that state none, or else corrects them all.
     silent = [c for c in (moments | spans).values() if unit_in(c.name) is None and _bare(c)]
     units = {
@@ -53,23 +63,7 @@ def build(roles: Mapping[str, Column], how: Reading) -> Timeline:
         for role, column in (moments | spans).items()
     }
     units = {role: unit or unit_in(roles[role].name) for role, unit in units.items()}
-    clocks = {}
-    for role, column in moments.items():
-        times = _times(column, units[role], how, "date" in roles)
-        if times is not None:
-            clocks[role] = times
-    if clocks and len(clocks) < len(moments):
-        odd = next(role for role in moments if role not in clocks)
-        if not _bare(moments[odd]):
-            clocks |= {role: written(moments[role]) for role in moments if role not in clocks}
-        else:
-            raise AmbiguousLogError(
-                f"Column {shown(moments[odd].name)} holds plain numbers, from line "
-                f"{moments[odd].lines[0]}, but {shown(moments[next(iter(clocks))].name)} holds "
-                "clock times. If they are durations, name it with service=… or wait=…, "
-                f"or give {odd}='none'.",
-                odd,
-            )
+    clocks = _clocks(moments, units, how, "date" in roles)
     if clocks and "gap" in spans:
         raise AmbiguousLogError(
             f"The gaps in {shown(spans['gap'].name)} cannot be lined up with clock times. "
@@ -82,8 +76,103 @@ def build(roles: Mapping[str, Column], how: Reading) -> Timeline:
             units |= {role: unit_in(column.name) for role, column in spans.items()}
     if how.duration_unit:
         units |= dict.fromkeys(spans, how.duration_unit)
-    _measure(line, spans if clocks else moments | spans, units, how, roles)
+    if how.wait_unit and "wait" in spans:
+        units["wait"] = how.wait_unit
+    for role in cut:
+        _restore_hours(line, role, roles[role])
+    _measure(line, spans if clocks else moments | spans, units, how)
     return line
+
+
+def _clocks(
+    moments: Mapping[str, Column], units: Mapping[str, str | None], how: Formats, timed: bool
+) -> dict[str, Times]:
+    """The moments as clock times, which are all of them or none."""
+    clocks: dict[str, Times] = {}
+    doubts = []
+    if len(moments) > 1 and all(map(_bare, moments.values())):  # together they may show a clock
+        samples = [column.sample() for column in moments.values()]
+        cells, lines = joined([x.cells for x in samples]), np.hstack([x.lines for x in samples])
+        pooled = replace(samples[0], cells=cells, lines=lines)
+        with suppress(AmbiguousLogError):
+            values = numbers(pooled, how.decimal, likely=how.likely_decimal)
+            timed = timed or packed(pooled, values, None, timed=False) is not None
+    for role, column in moments.items():
+        try:
+            if (times := _times(column, units[role], how, timed)) is not None:
+                clocks[role] = times
+        except AmbiguousLogError as doubt:
+            doubts.append(doubt)
+    if doubts and not (clocks and all(map(_bare, moments.values()))):
+        raise doubts[0]
+    for role, column in moments.items() if clocks else ():
+        if role in clocks:
+            continue
+        if not _bare(column):
+            clocks[role] = written(column)
+        elif times := packed(column, numbers(column, how.decimal), None, timed=True):
+            clocks[role] = times
+        elif all("colon" in x.form for x in clocks.values()) and not timed and not doubts:
+            return {}  # the others passed for clock times by chance
+        else:
+            raise AmbiguousLogError(
+                f"Column {shown(column.name)} holds plain numbers, from line {column.lines[0]}, "
+                f"but {shown(moments[next(iter(clocks))].name)} holds clock times. If they are "
+                f"durations, name it with service=… or wait=…, or give {role}='none'.",
+                role,
+            )
+    return clocks
+
+
+def _cut_short(moments: Mapping[str, Column]) -> list[str]:
+    """The moments that a spreadsheet cut to minutes and seconds, as in 46:29.0."""
+    samples = {role: column.sample() for role, column in moments.items()}
+    samples = {role: some for role, some in samples.items() if len(some)}
+    cut = [role for role, some in samples.items() if some.matches(_CUT).mean() > 0.8]
+    if not samples or (lead := next(iter(samples))) not in cut:
+        whole = any(x.matches(r".*\d[-/. ]\d.*|.*:.*:.*").all() for x in samples.values())
+        for role, some in list(samples.items())[1:] if whole else []:
+            if (
+                some.matches(r"[0-5]?\d:\d\d").all()
+                and some.matches(r"(?:2[5-9]|[3-5]\d):..").any()
+            ):
+                cut.append(role)
+        return cut
+    minutes = durations(moments[lead], "mm:ss").values
+    steps = np.diff(minutes[~np.isnan(minutes)])
+    if len(cut) < len(samples) or (np.nanmax(minutes) < 3600 and (steps < -1800).any()):
+        raise _hours_lost(lead, moments[lead])
+    return []  # a stopwatch
+
+
+def _hours_lost(role: str, column: Column) -> AmbiguousLogError:
+    return AmbiguousLogError(
+        f"Column {shown(column.name)} has times such as {shown(column.sample().texts()[0])}: a "
+        "spreadsheet has cut them to minutes and seconds, and the hours cannot be worked out. "
+        f"Give its cells a format with the hours and save the file again, or give {role}='none'.",
+        role,
+    )
+
+
+def _restore_hours(line: Timeline, role: str, column: Column) -> None:
+    """Take each cut time as the first with those minutes and seconds after the time before it.
+
+    That is safe only if all come soon after: spread over the hour, some would be an hour later.
+    """
+    if line.local is None:
+        raise _hours_lost(role, column)
+    first = next(iter(line.values.values()))
+    before = np.fmax(first, line.values.get("start", first))
+    clock = before - first + line.local
+    span = (durations(column, "mm:ss").values - clock + 60) % 3600 - 60
+    known = span[~np.isnan(span)]
+    if known.size < 5 or np.quantile(known, 0.9) > 1500 or (known > 2700).mean() > 0.002:
+        raise _hours_lost(role, column)
+    line.values[role] = before + span
+    line.warnings.append(
+        f"The {role} times were cut to minutes and seconds. Each was taken to lie within an hour "
+        "of the time before it on its row."
+    )
 
 
 def _bare(column: Column) -> bool:
@@ -93,7 +182,7 @@ def _bare(column: Column) -> bool:
     )
 
 
-def _times(column: Column, unit: str | None, how: Reading, timed: bool) -> Times | None:
+def _times(column: Column, unit: str | None, how: Formats, timed: bool) -> Times | None:
     """The column as dates and clock times, or None if it holds plain numbers or durations."""
     some = column.sample()
     if _bare(column):
@@ -101,6 +190,8 @@ def _times(column: Column, unit: str | None, how: Reading, timed: bool) -> Times
         if compact < 0.9:
             values = numbers(column, how.decimal, likely=how.likely_decimal)
             return counted(column, values, unit, timed)
+    elif len(some) and some.matches(r"\d+:\d\d[.,]\d").mean() > 0.8:
+        return None
     times = written(column)
     known = ~np.isnan(times.seconds) | ~np.isnan(times.days)
     if times.loose is None and not known.any():
@@ -151,7 +242,7 @@ def _clear_empty_dates(times: Times, placeholders: Flags) -> None:
 
 
 def _place(
-    line: Timeline, clocks: dict[str, Times], roles: Mapping[str, Column], how: Reading
+    line: Timeline, clocks: dict[str, Times], roles: Mapping[str, Column], how: Formats
 ) -> None:
     """Seconds since the first midnight. With time zones, differences are taken in UTC."""
     dates = {key: _dates(roles[key]) for key in roles if key.endswith("date")}
@@ -166,7 +257,8 @@ def _place(
         if (times.days <= 0).any():
             _clear_empty_dates(times, line.placeholders[role])
     lead, first = next(iter(clocks.items()))
-    line.placeholders[lead] |= midnight.lone_midnights(first.seconds)
+    later = next((times.seconds for role, times in clocks.items() if role != lead), None)
+    line.placeholders[lead] |= midnight.false_arrivals(first.seconds, later)
     first.seconds[line.placeholders[lead]] = np.nan
     if own := dates.get("date", dates.get(f"{lead}_date")):
         first.days = np.where(np.isnan(first.days), own.days, first.days)
@@ -190,6 +282,7 @@ def _place(
     if zones.size and not first.form:
         line.notes.append("Time zones were allowed for; times of day are as written.")
     line.values[lead] = line.local - (offset - usual)
+    later_dated = False
     for role, times in clocks.items():
         if role == lead:
             continue
@@ -197,6 +290,7 @@ def _place(
             times.days = np.where(np.isnan(times.days), own.days, times.days)
         shift = np.nan_to_num(times.offsets - offset) if zones.size else 0.0
         dated = ~np.isnan(times.days) & (line.first_day is not None)
+        later_dated = later_dated or bool(dated.any())
         span = times.days - first.days
         span *= DAY
         span += times.seconds
@@ -210,6 +304,11 @@ def _place(
         span[line.placeholders[role]] = np.nan
         span += line.values[lead]
         line.values[role] = span
+    if {"start", "departure"} <= set(clocks) and lead == "arrival" and not later_dated:
+        both = (clocks["start"].seconds == 0) & (clocks["departure"].seconds == 0)
+        for role in ("start", "departure") if both.any() else ():
+            line.placeholders[role] |= both & (first.seconds > 0)
+            line.values[role][line.placeholders[role]] = np.nan
     line.in_seconds = True
 
 
@@ -217,8 +316,7 @@ def _measure(
     line: Timeline,
     columns: Mapping[str, Column],
     units: Mapping[str, str | None],
-    how: Reading,
-    roles: Mapping[str, Column],
+    how: Formats,
 ) -> None:
     """Read the columns of numbers and durations, and bring them to one unit."""
     read: dict[str, Durations] = {}
@@ -231,9 +329,15 @@ def _measure(
             doubt = "may be minutes and seconds, or hours and minutes"
             row = int(np.argmax(read[role].values > 0))
             raise column.ask(row, doubt, option, "mm:ss", "hh:mm")
-        if role == "service" and (read[role].values == 0).any():
-            line.placeholders[role] = column.matches("0?0:00:00")
-            read[role].values[line.placeholders[role]] = np.nan
+        if role not in ("arrival", "gap") and (read[role].values <= 0).any():
+            dummy = column.matches(r"-1(?:\.0+)?")  # as in the logs of clusters
+            dummy &= dummy.sum() > 1
+            if role == "service":
+                dummy |= column.matches("0?0:00:00")
+            elif role in MOMENTS and "arrival" in read:
+                dummy |= (read[role].values == 0) & (read["arrival"].values > 0)
+            line.placeholders[role] = dummy
+            read[role].values[dummy] = np.nan
     stated = {units[role] for role in columns if read[role].in_seconds}
     line.in_seconds = line.in_seconds or bool(stated)
     for role, (values, in_seconds, form) in read.items():

@@ -153,7 +153,26 @@ def written(column: Column) -> Times:
                 times.loose = np.full((3, size), np.nan)
             times.loose[:, rows] = np.where(sound, fields, np.nan)
             times.dotted = match["mark"] == "."
+    if times.dotted and times.loose is not None and _dotted_clock(column, times.loose):
+        rows = ~np.isnan(times.loose[0])
+        hour, minute, second = times.loose[:, rows]
+        sound = (hour <= 24) & (minute < 60) & (second < 60)
+        times.seconds[rows] = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
+        times.loose, times.form = None, "clock times with dots"
     return times
+
+
+def _dotted_clock(column: Column, loose: Floats) -> bool:
+    """Whether cells such as 07.01.14 make sense as times of day, and little as dates."""
+    rows = ~np.isnan(loose[0])
+    fields = loose[:, rows]
+    if not rows.any() or column.matches(r"\d\d?\.[0-5]\d\.[0-5]\d")[rows].mean() < 0.9:
+        return False
+    for order in ORDERS:
+        days = _read_as(fields, order)
+        if np.isnan(days).mean() < 0.1 and np.nanmax(days) - np.nanmin(days) < 8 * 365:
+            return False
+    return bool((fields[0] <= 24).mean() > 0.9)
 
 
 def order_named(text: object) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, literal, num, percent
+from qcore.charts.formatting import count, literal, num, percent, with_unit
 from qcore.charts.style import Style
 from qcore.logs.arrivals_closures import DAY
 from qcore.pages.your_data.study import Case
@@ -21,14 +21,14 @@ MOST_LISTED = 15
 def stated(case: Case, *more: str, chart: bool = True) -> str:
     """A subtitle. A table escapes the log's name by itself."""
     name = case.name if len(case.name) <= 70 else case.name[:69] + "…"
-    parts = ", ".join([f"{case.seen.customers:,} customers", *more])
+    parts = ", ".join([count(case.seen.customers, "customer"), *more])
     return f"{literal(name) if chart else name}: {parts}"
 
 
 def timed(case: Case, time: float) -> str:
     """A length of time with its unit."""
     unit, size = case.unit_for(time)
-    return count(time / size, unit) if unit == "day" else f"{num(time / size)} {unit}"
+    return with_unit(time / size, "days" if unit == "day" else unit)
 
 
 def rate_chart(case: Case, frame: pd.DataFrame, by_time_of_day: bool) -> Chart:
@@ -53,16 +53,19 @@ def rate_chart(case: Case, frame: pd.DataFrame, by_time_of_day: bool) -> Chart:
         panel.markers(x, rates, "95% interval, if Poisson", style, low=low, high=high, size=4)
     ends = [x.iloc[0] - width / scale / 2, x.iloc[-1] + width / scale / 2]
     panel.line(ends, [mean, mean], f"Average, {num(mean)} per {period}", "assumed")
-    peak = float(rates.max())
-    verdict = {
-        False: "That is more than chance: a model at the average rate misses the peak.",
-        True: "That is no more than chance, or too little to matter: the rate looks steady.",
-        None: seen.steady.finding,
-    }[seen.steady.passed]
-    chart.point = (
-        f"The rate averages **{num(mean)} per {period}**, and runs from {num(rates.min())} to "
-        f"**{num(peak)}**. {verdict}"
-    )
+    least, peak = float(rates.min()), float(rates.max())
+    chart.point = f"The rate averages **{num(mean)} per {period}**"
+    if seen.steady.passed is None:
+        chart.point += ". There are too few arrivals to tell whether it is steady."
+    elif not least < mean < peak and seen.steady.passed:
+        chart.point += ", and looks steady."
+    else:
+        verdict = (
+            "That is no more than chance, or too little to matter: the rate looks steady."
+            if seen.steady.passed
+            else "It varies by more than chance: a model at the average rate misses the peak."
+        )
+        chart.point += f", and runs from {num(least)} to **{num(peak)}**. {verdict}"
     return chart
 
 

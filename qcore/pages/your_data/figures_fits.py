@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from qcore.arrays import Floats
 from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import num, percent
+from qcore.charts.formatting import count, num, percent
 from qcore.charts.style import Style
 from qcore.errors import NotAvailableError
 from qcore.logs.describe import quitters, waits_of
@@ -37,7 +38,7 @@ def fits(case: Case, which: str) -> list[Block]:
     chart = Chart(
         f"Which law fits the {which} times?",
         stated(case, f"{sample.size:,} times of mean {timed(case, mean)}", f"SCV {num(scv)}"),
-        _point(ranked, sample.size),
+        _point(ranked, sample),
         side_by_side=True,
     )
     edges, density = study.histogram(sample, case.tick(which))
@@ -78,12 +79,17 @@ def fits(case: Case, which: str) -> list[Block]:
     return [chart, Table("The laws, best first", subtitle, pd.DataFrame(rows), digits=3)]
 
 
-def _point(ranked: tuple[Fit, ...], size: int) -> str:
-    best = ranked[0]
+def _point(ranked: tuple[Fit, ...], sample: Floats) -> str:
+    best, size = ranked[0], sample.size
+    if (distinct := np.unique(sample[:10_000]).size) < 5:
+        return (
+            f"**{best.name}** ranks first, but the times take only {count(distinct, 'value')}: "
+            "too few to tell one law from another."
+        )
     exponential = next(fit for fit in ranked if fit.name == "Exponential")
     text = (
         f"**{best.name}** fits best: its distribution function is never more than "
-        f"{percent(best.distance, 2)} from the data’s."
+        f"{percent(max(best.distance, 1e-4), 2)} from the data’s."
     )
     if best.distance > 0.1 and size > 200:
         return (

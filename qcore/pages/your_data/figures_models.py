@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from qcore.arrays import Floats
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, num, percent
+from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent
 from qcore.charts.style import Style
 from qcore.pages.shared.answers import Answer
 from qcore.pages.your_data import study_models as study
@@ -54,9 +55,14 @@ def _notes(model: Fitted, replayed: bool) -> list[str]:
 def _absent(queue: Queue, result: Answer | None, what: str) -> str:
     if result is not None:
         return f"Only means are known for {_notation(queue)}, not {what}."
-    return f"{_notation(queue)} " + (
-        "is too large to solve." if queue.is_stable else "is overloaded."
-    )
+    fault = "too large to solve" if queue.is_stable else "overloaded, so it has no steady state"
+    return f"The {_notation(queue)} model is {fault}."
+
+
+def _wait(model: Fitted, wait: float) -> str:
+    if wait < NEGLIGIBLE * model.service:
+        return "**practically zero**" if wait else "**zero**"
+    return f"**{timed(model.case, wait)}**"
 
 
 def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) -> Chart:
@@ -64,12 +70,10 @@ def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) 
     last = int(np.searchsorted(np.cumsum(seen), 0.9995 if seen.size > 25 else 2))
     n = np.arange(min(last + 1, seen.size))
     n = n[:: math.ceil(n.size / 300)]
-    common = int(seen.argmax())
     chart = Chart(
         "How many were in the system?",
         subtitle if model is None else _parameters(model),
-        f"The system was empty for **{percent(seen[0])}** of its open time. It most often held "
-        f"{common:,}, and at most {seen.size - 1:,}.",
+        _states_point(seen),
     )
     panel = chart.panel(
         Axis("Number in system n", whole=True), Axis("Share of time pₙ", format=".2~%", zero=True)
@@ -83,6 +87,16 @@ def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) 
         else:
             panel.line(n, chances[n], _name(queue, result), style, dots=n.size <= 40)
     return chart
+
+
+def _states_point(seen: Floats) -> str:
+    if seen.size == 1:
+        return "Every customer left on arriving, so the system was **always empty**."
+    empty = f"empty for **{percent(seen[0])}** of its open time" if seen[0] else "**never empty**"
+    most = count(seen.size - 1, "customer")
+    return (
+        f"The system was {empty}. It held at most {most}, and most often {seen.argmax() or 'none'}."
+    )
 
 
 def waits(model: Fitted, models: Models, replay: Simulation | None) -> Chart:
@@ -119,14 +133,13 @@ def _waits_point(model: Fitted, models: Models, replay: Simulation | None) -> st
     case, (queue, result) = model.case, models[0]
     parts = []
     if case.seen.mean_wait is not None:
-        parts.append(f"**{timed(case, case.seen.mean_wait)}** in the log")
+        parts.append(f"{_wait(model, case.seen.mean_wait)} in the log")
     if replay is not None:
-        parts.append(f"**{timed(case, replay.mean_wait.value)}** in the replay")
+        parts.append(f"{_wait(model, replay.mean_wait.value)} in the replay")
     if result is not None:
-        parts.append(f"**{timed(case, result.get('mean_wait'))}** in the steady-state model")
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-    text = f"The mean wait is {listed}. " if parts else ""
-    return text + ("" if result else _absent(queue, None, ""))
+        parts.append(f"{_wait(model, result.get('mean_wait'))} in the steady-state model")
+    text = [f"The mean wait is {listed(parts)}."] if parts else []
+    return " ".join(text if result else [*text, _absent(queue, None, "")])
 
 
 def waits_table(model: Fitted, models: Models, replay: Simulation | None) -> Table:
@@ -152,7 +165,8 @@ def waits_table(model: Fitted, models: Models, replay: Simulation | None) -> Tab
 
 
 def _demand(factor: float) -> str:
-    return "today’s demand" if factor == 1 else f"{percent(factor - 1, signed=True)} demand"
+    change = f"{percent(abs(factor - 1))} {'more' if factor > 1 else 'less'}"
+    return "today’s demand" if factor == 1 else f"{change} demand"
 
 
 def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> Chart:
@@ -200,7 +214,9 @@ def _what_if_point(model: Fitted, frame: pd.DataFrame, servers: int, demand: flo
 
     def wait(factor: float, number: int) -> str:
         value = waits[factor, number]
-        return "**without limit**" if math.isnan(value) else f"**{timed(model.case, value)}**"
+        if math.isnan(value):
+            return "not known" if model.queue(number, factor).is_stable else "**without limit**"
+        return _wait(model, value)
 
     now, changes = model.servers, []
     if servers != now:
@@ -210,7 +226,13 @@ def _what_if_point(model: Fitted, frame: pd.DataFrame, servers: int, demand: flo
     if len(changes) == 2:
         changes.append(f"and {wait(demand, servers)} with both")
     text = f"In the {source}, the mean wait is {wait(1, now)} with {count(now, 'server')}"
-    return text + (f". It becomes {', '.join(changes)}." if changes else ".")
+    named = {(factor, number) for factor in (1, demand) for number in (now, servers)}
+    if changes and not any(waits[case] for case in named):
+        return f"In the {source}, **nobody waits**, now or after this change."
+    text += f". It becomes {', '.join(changes)}." if changes else "."
+    if model.customers and not all(model.queue(s, factor).is_stable for factor, s in named):
+        text += " Where the servers cannot keep up, a longer log would give longer waits."
+    return text
 
 
 def what_if_table(model: Fitted, frame: pd.DataFrame) -> Table:

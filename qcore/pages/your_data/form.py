@@ -1,11 +1,13 @@
 """The controls that choose a log and say how to read it."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Control, Text, Values
 from qcore.lessons.uploads import Pick, Upload
+from qcore.logs.charsets import ENCODINGS
 from qcore.logs.examples import EXAMPLES
 from qcore.logs.size_limits import MAX_ROWS
 from qcore.pages.your_data.read_upload import Attempt, open_file, read_example, read_file
@@ -23,11 +25,12 @@ ROLES = {
     "date": "Date",
     "outcome": "Outcome",
     "series": "Series name (long form)",
-    "value": "Series value (long form)",
+    "value": "Series value, or time of event",
+    "event": "Event (a row for each)",
+    "customer": "Customer (several rows each)",
 }
 _UNITS = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "day": "days"}
 _UNITS |= {"mm:ss": "mm:ss", "hh:mm": "hh:mm"}
-_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "shift_jis", "gb18030", "cp949")
 _FORMATS: dict[str, tuple[str, Mapping[str, str]]] = {
     "unit": ("Unit of plain numbers", _UNITS),
     "duration_unit": ("Unit of durations", _UNITS),
@@ -37,7 +40,7 @@ _FORMATS: dict[str, tuple[str, Mapping[str, str]]] = {
     ),
     "days": ("Clock times cover", {"one": "one day", "several": "several days"}),
     "decimal": ("Decimal mark", {".": "point", ",": "comma"}),
-    "encoding": ("Encoding", {name: name for name in _ENCODINGS}),
+    "encoding": ("Encoding", ENCODINGS),
 }
 # Each option of the reader, and the key of its control.
 _KEYS = {role: f"{role}_column" for role in ROLES} | {
@@ -67,10 +70,23 @@ def case_of(values: Values) -> Case:
 
 
 def problem(found: Attempt) -> str:
-    """The reader's refusal, and the control that answers it."""
-    labels = {control.key: control.label for control in _OPTIONS}
-    label = labels.get(_KEYS.get(found.option, ""))
-    return found.problem + (f" On this page, use “{label}” on the left." if label else "")
+    """The reader's refusal, with this page's controls in place of its arguments."""
+    labels = {control.key: control.label for control in (*_OPTIONS, *READING)}
+
+    def control(match: re.Match[str]) -> str:
+        option, value = match.groups()
+        label = f"“{labels[_KEYS.get(option, option)]}”"
+        if value is None:
+            return label
+        spelled = _FORMATS[option][1] if option in _FORMATS else {"none": "No such column"}
+        return f"{label} the value “{spelled.get(value, value)}”"
+
+    options = "|".join([*_KEYS, "dates", "hours"])
+    text = re.sub(rf"(?<!['\w])({options})=(?:…|'([^']*)')", control, found.problem)
+    text = re.sub(r"where=\{'(.*?)': '.*?'\}", r"“Only rows where” set to “\1”", text)
+    return re.sub(
+        rf"^({options})(?= is | holds )", lambda m: f"“{labels[_KEYS.get(m[1], m[1])]}”", text
+    )
 
 
 def _uploaded(values: Values) -> bool:
@@ -83,7 +99,7 @@ def _columns(role: str) -> Options:
         guess = "Guess"
         if found.case and not values[_KEYS[role]]:
             guess = f"Guessed: {found.case.log.roles.get(role, 'none')}"
-        return {"": guess, "none": "No such column"} | {name: name for name in found.columns}
+        return {"": guess, "none": "No such column"} | {name: name for name in found.names}
 
     return options
 
@@ -109,6 +125,8 @@ def _when_needed(control: Control) -> Control:
         if control.key == "sheet" and len(found.sheets) < 2:
             return False
         asked = _KEYS.get(found.option)
+        if found.option == "where":
+            return bool(values["view"] == "columns")
         if found.problem and asked and asked not in map(_KEYS.get, ROLES):
             return control.key == asked or values["view"] == "columns"
         return bool(found.problem) or values["view"] == "columns"
@@ -146,8 +164,8 @@ SOURCE = (
         None,
         "arrival,start,departure\n9:00,9:00,9:03\n9:02,9:03,9:10",
         private=True,
-        help=f"CSV, TSV or a workbook of up to {MAX_ROWS:,} rows, one for each customer. It stays "
-        "in this server’s memory, for you alone, and is never saved.",
+        help=f"CSV, TSV or a workbook of up to {MAX_ROWS:,} rows, one for each customer or "
+        "event. It stays in this server’s memory, for you alone, and is never saved.",
     ),
 )
 READING = (

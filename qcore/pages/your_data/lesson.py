@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
 
 from qcore.charts import exports
 from qcore.charts.blocks import Block, Download, Link, Remark, Table
@@ -10,6 +11,7 @@ from qcore.errors import NotAvailableError, QueueError
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.logs.examples import EXAMPLES
+from qcore.logs.ledger import many_rejected
 from qcore.pages.your_data import figures, study
 from qcore.pages.your_data import figures_fits as fitting
 from qcore.pages.your_data import figures_models as comparing
@@ -36,16 +38,41 @@ def _lacks(measure: str) -> Callable[[Values], bool]:
     return lacking
 
 
+def _with_losses(view: Callable[..., list[Block]]) -> Callable[..., list[Block]]:
+    """Many unusable rows are said before any figure, and a table of counts is sent on."""
+
+    @wraps(view)
+    def build(values: Values, **settings: object) -> list[Block]:
+        found = attempt(values)
+        if found.counts:
+            onwards = Link("Open the day plan", "staffing", {"view": "day"})
+            return [Remark(as_text(problem(found)), "warning"), onwards]
+        first = [Remark(f"{x} “Columns” lists them.", "warning") for x in _losses(found.case)]
+        return [*first, *view(values, **settings)]
+
+    return build
+
+
+def _losses(case: Case | None) -> tuple[str, ...]:
+    return case.log.warnings[:1] if case and many_rejected(case.log) else ()
+
+
 def _cautions(case: Case) -> list[Block]:
     """The warnings are our own sentences, with nothing from the file but numbers."""
     blocks: list[Block] = []
-    if unusable := len(case.log.rejected):
-        text = f"{unusable:,} of {case.log.rows:,} rows could not be used. “Columns” lists them."
+    log = case.log
+    if len(log.rejected) and not _losses(case):
+        text = (
+            f"{len(log.rejected):,} of {log.rows:,} rows could not be used. “Columns” lists them."
+        )
         blocks.append(Remark(text, "note"))
-    if case.seen.warnings:
-        points = "\n".join(f"- {warning}" for warning in case.seen.warnings)
-        blocks.append(Remark(f"**Before you trust a steady-state model**\n\n{points}", "warning"))
-    elif case.arrivals is not None:
+    for title, warnings in (
+        ("How the log was read", log.warnings[len(_losses(case)) :]),
+        ("Before you trust a steady-state model", case.seen.warnings[len(log.warnings) :]),
+    ):
+        if points := "\n".join(f"- {warning}" for warning in warnings):
+            blocks.append(Remark(f"**{title}**\n\n{points}", "warning"))
+    if not case.seen.warnings and case.arrivals is not None:
         blocks.append(Remark("These checks find nothing against a steady-state model.", "success"))
     return blocks
 
@@ -78,10 +105,12 @@ def _link_for_data(values: Values) -> Link | None:
         return None
 
 
+@_with_losses
 def arrivals(values: Values, intervals: int) -> list[Block]:
     case = case_of(values)
     if (stream := case.arrivals) is None or not case.seen.mean_interarrival:
-        absent = Remark("The log gives no arrival rate. “Fitted laws” shows its service times.")
+        instead = " “Fitted laws” shows its service times." if case.seen.mean_service else ""
+        absent = Remark(f"The log gives no arrival rate.{instead}")
         return [absent, figures.measures_table(case), *_cautions(case)]
     folded = stream.several_days and stream.resolution <= 3600
     blocks: list[Block] = [
@@ -95,6 +124,7 @@ def arrivals(values: Values, intervals: int) -> list[Block]:
     return blocks
 
 
+@_with_losses
 def states(values: Values) -> list[Block]:
     case = case_of(values)
     if (shares := case.seen.state_probabilities) is None:
@@ -110,6 +140,7 @@ def states(values: Values) -> list[Block]:
     return [chart, figures.measures_table(case), *_cautions(case)]
 
 
+@_with_losses
 def laws(values: Values, times: str) -> list[Block]:
     case = case_of(values)
     if times == "patience":
@@ -124,6 +155,7 @@ def laws(values: Values, times: str) -> list[Block]:
     return blocks
 
 
+@_with_losses
 def waits(values: Values) -> list[Block]:
     model = _model(values)
     models, replay = modelling.models(model), model.replay()
@@ -135,6 +167,7 @@ def waits(values: Values) -> list[Block]:
     return [*shown, table, *_onwards(model), *_cautions(model.case)]
 
 
+@_with_losses
 def what_if(values: Values, extra: int, demand: int, progress: Progress) -> list[Block]:
     model, factor = _model(values), 1 + demand / 100
     frame = modelling.what_if(model, extra, factor, progress)

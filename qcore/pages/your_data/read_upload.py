@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,9 +10,11 @@ import pandas as pd
 
 from qcore import checks
 from qcore.errors import InvalidInputError, QueueError
+from qcore.logs.errors import CountsError
 from qcore.logs.examples import EXAMPLES
+from qcore.logs.ledger import check_most_used
 from qcore.logs.read import read_log
-from qcore.logs.roles import guess_roles
+from qcore.logs.roles import Survey
 from qcore.logs.table import Table, read_table
 from qcore.pages.your_data.study import Case
 
@@ -28,6 +30,10 @@ class Attempt:
     sheets: tuple[str, ...] = ()
     problem: str = ""
     option: str = ""
+    names: tuple[str, ...] = ()
+    """What a role may be given: the columns, and in a log of events the kinds of event too."""
+    counts: bool = False
+    """Whether the file is a table of counts per interval."""
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -38,11 +44,8 @@ class Attempt:
         """The column that is guessed to hold outcomes, or ""."""
         if self.case is not None or self.table is None:
             return self.case.log.roles.get("outcome", "") if self.case else ""
-        try:
-            roles = guess_roles(self.table, {})[0]
-        except QueueError:
-            return ""
-        return roles["outcome"].name if "outcome" in roles else ""
+        outcome = Survey(self.table, {}).outcome
+        return outcome.name if outcome else ""
 
     def values_in(self, column: str) -> list[str]:
         """The first few distinct values of a column."""
@@ -75,11 +78,18 @@ def read_file(opened: Attempt, name: str, options: Mapping[str, Any]) -> Attempt
     try:
         ranges = {key: _range(key, options.get(key, "")) for key in ("dates", "hours")}
         log = read_log(opened.table, **{**options, **ranges})
+        check_most_used(log)
     except QueueError as error:
-        return Attempt(opened.table, None, opened.sheets, str(error), getattr(error, "option", ""))
+        return replace(
+            opened,
+            problem=str(error),
+            option=getattr(error, "option", ""),
+            names=getattr(error, "columns", ()) or opened.columns,
+            counts=isinstance(error, CountsError),
+        )
     kept = [" to ".join(filter(None, ends)) for ends in ranges.values() if ends]
     kept += [f"{column} = {value}" for column, value in (options.get("where") or {}).items()]
-    return Attempt(opened.table, Case(log, ", ".join([name, *kept])), opened.sheets)
+    return replace(opened, case=Case(log, ", ".join([name, *kept])), names=log.columns)
 
 
 @lru_cache(maxsize=8)

@@ -1,0 +1,75 @@
+"""What the name of a column or an event suggests. The data have the last word: see ``judge``."""
+
+import re
+import unicodedata
+
+MOMENTS = ("arrival", "start", "departure")
+SPANS = ("service", "wait", "gap")
+
+PLACES = "desk|point|station|counter|channel"
+LABELS = (
+    r"id|no|nr|num|number|count|rate|type|name|code|size|tokens|idle|queue length|weekday|week"
+    rf"|month|year|percent|position|cost|fee|price|score|{PLACES}|level|class|random|номер|nummer|numero"
+)
+DURATION = r"durations?|length|elapsed|dauer|duree|duracion|duracao|durata|durasi|duur|varighed"
+_QUEUE = "(?:wait(?:ing)?|queue(?:ing)?|q)"
+_END = r"(?:end(?:s|ed|e|time)?|fi[nm]|fin(?:e|ish\w*)|stop\w*|exit\w*|slut\w*|koniec|konec|einde?)"
+_BEGIN = r"(?:start\w*|beg[aiu]n\w*|debut|inicio|inizio|zacatek|poczatek|mulai|entry|enter\w*)"
+_NAMES = {  # the first match counts
+    "other": r"scheduled|planned|expected|estimated|booked|due|deadline|promised|target|limit"
+    r"|timelimit|birth|dob|(?:last )?(?:updated|modified)|exported",
+    "": LABELS,
+    "gap": r"inter ?arriv\w*|gaps?|iat|tba|between|headways?|since (?:last|prev\w*)"
+    r"|zwischenankunft\w*|arrival interval\w*|entre (?:llegadas|chegadas|arrivees)|antar",
+    "arrival ": rf"{_QUEUE} {_BEGIN}|{_BEGIN} {_QUEUE}",
+    "start ": rf"{_END} {_QUEUE}|(?:service|served|ser) (?:at|{_BEGIN})|servicestart\w*"
+    r"|(?:enter\w*|in) service",
+    "queue end": rf"{_QUEUE} {_END}",
+    "quit": r"aband\w*|reneg\w*|g[ai]ve up",
+    "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*"
+    r"|turnaround|response time|verweil\w*",
+    "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time|in (?:the )?queue"
+    r"|in line|delay|wq|(?:to|speed of) answer|answer speed|asa|warte\w*|attente|espera|attesa"
+    r"|wacht\w*|k[oø]tid|v[ae]nte?tid|cekani|oczekiwania|(?:men)?unggu|tunggu|bekleme|ожидани\w",
+    "departure": rf"depart\w*|dep|{_END}|complet\w*|leaves?|leaving|left|out|done|closed?"
+    r"|(?:check|log|sign)(?:out|off)"
+    r"|resolved?|discharge\w*|disconnect\w*|hang ?up|serviceend\w*|abgang\w*|abfahrt|\w*ende"
+    r"|aus(?:gang|fahrt|tritt)|geschlossen|salida|cierre|cerrado|sortie|odchod|saida|uscita"
+    r"|vertrek|afgang|selesai|keluar|wyjscie|c[iı]k[iı]s|bitis|уход|выход|конец|окончание",
+    "arrival": r"arriv\w*|arr|enter\w*|entry|join\w*|time in$|^in(?: time)?$"
+    r"|(?:check|log|sign)(?:g?ed)? ?in|logon"
+    r"|received|created?|(?:en)?queued|enqueue|opened|submit\w*|admi[st]\w*|offered|ankunft\w*"
+    r"|ein(?:gang|fahrt|tritt)|erstellt|llegada|entrada|entree|prichod|chegada|aankomst|ankomst\w*"
+    r"|ingresso|tiba|(?:ke)?datang\w*|masuk|przybycie|wejscie|gelis|giris|приход|прибытие|вход",
+    "start": rf"{_BEGIN}|\w*beginn|answer\w*|called|seen|pick(?:ed)? ?up|connect(?:ed)?|aufruf"
+    r"|baslang[iı]c|начало",
+    "service": r"serv(?:ice\w*|ing|icio|ico|izio)?|svc|ser time|handl\w*|aht|talk\w*|process\w*"
+    r"|run ?time|billsec|bedien\w*|bearbeitung\w*|gesprach\w*|atencion|atendimento|traitement"
+    r"|(?:pe)?layanan|betjening\w*|obsluhy|obs[lł]ugi|hizmet|обслуживани\w",
+    "duration": DURATION,
+    "time": r"time ?stamps?|times?|date ?time|date|ts|t|clock|epoch|when|\w*zeit|zeit\w*|heure"
+    r"|hora|cas|czas|tijd|tid|ora|jam|waktu|saat|время",
+}
+
+
+def words(name: str) -> str:
+    """A name as lower-case words without accents: "ArrivéeTime_2" gives "arrivee time"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name[:200])
+    letters = "".join(
+        x for x in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(x)
+    )
+    return " ".join(re.findall(r"[^\W\d_]+", letters.lower()))
+
+
+def says(name: str, pattern: str) -> bool:
+    """Whether a name has one of these words, split at its capitals or not."""
+    return any(re.search(rf"\b(?:{pattern})\b", words(x)) for x in (name, name.lower()))
+
+
+def role_named(name: str) -> str:
+    """The key in ``_NAMES`` that a name suggests, or an empty string."""
+    for text in (words(name), words(name.lower())):
+        for role, pattern in _NAMES.items():
+            if re.search(rf"\b(?:{pattern})\b", text):
+                return role.strip()
+    return ""
