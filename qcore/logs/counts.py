@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qcore.arrays import Floats
+from qcore.arrays import Floats, floats
 from qcore.checks import shown
 from qcore.logs.cells import Column
 from qcore.logs.errors import CountsError
@@ -71,7 +71,7 @@ def _seconds(column: Column) -> Floats:
         return times.seconds
     if times.loose is None:
         return DAY * times.days
-    return DAY * np.cumsum(np.append(0.0, np.diff(times.loose, axis=1).any(axis=0)))
+    return floats(DAY * np.cumsum(np.append(0, np.diff(times.loose, axis=1).any(axis=0))))
 
 
 def _regular(seconds: Floats, share: float) -> bool:

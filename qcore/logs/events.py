@@ -306,7 +306,7 @@ def _visits(keys: Whole, kinds: Whole, ranks: Floats) -> Whole:
     ends = np.bincount(kinds[np.roll(new, -1)], minlength=ranks.size)
     final = (ends > 0.5 * np.bincount(kinds, minlength=ranks.size)) | (ranks == ranks.max())
     opening = kinds == np.bincount(kinds[new]).argmax()
-    return np.cumsum(new | (opening & np.roll(final[kinds] & ~opening, 1))) - 1
+    return np.asarray(np.cumsum(new | (opening & np.roll(final[kinds] & ~opening, 1))) - 1)
 
 
 def _in_turn(kinds: Whole, ranks: Floats, labels: list[str], event: Column) -> Whole:

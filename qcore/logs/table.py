@@ -14,6 +14,7 @@ from qcore.logs import delimited, size_limits, sources, workbooks
 from qcore.logs.cells import Column, Flags, Grid, Whole, filled, flags, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.layout import find_header, find_totals, matching, rows_of
+from qcore.logs.numbers import plain_digits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +94,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
         raise InvalidInputError("The DataFrame is empty. Give one with a row for each customer.")
     lines = np.arange(1, len(frame) + 1)
     names = _distinct([name for name, _ in named])
-    cells = [_as_text(values) for _, values in named]
+    cells = [plain_digits(_as_text(values)) for _, values in named]
     columns = tuple(Column(name, x, lines) for name, x in zip(names, cells, strict=True))
     return Table(columns, lines, has_header=not isinstance(frame.columns, pd.RangeIndex))
 
