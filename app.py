@@ -1,5 +1,7 @@
 """Queuescope's entry point: ``streamlit run app.py``."""
 
-from qcore.ui.entry import run_app
+import streamlit as st
 
-run_app()
+from qcore.ui.server import MAIN_SCRIPT, lifespan, routes
+
+app = st.App(MAIN_SCRIPT, routes=routes(), lifespan=lifespan)

@@ -74,9 +74,7 @@ def test_listing_the_pages_runs_none_of_their_code():
         assert [type(node) for node in ast.parse(path.read_text("utf-8")).body] == [ast.Expr], path
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "app.py", *sorted((ROOT / "pages").glob("*.py"))], ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("page", sorted((ROOT / "pages").glob("*.py")), ids=lambda path: path.stem)
 def test_pages_import_the_entry_module_alone(page):
     assert [name[:3] for name in imports(page)] == [["qcore", "ui", "entry"]]
 
@@ -89,7 +87,7 @@ def printed(script):
     ("statement", "absent"),
     [
         ("from qcore import *", {"streamlit", "plotly", "numba"}),
-        ("import qcore.cli, qcore.ui.launch", {"scipy", "pandas"}),
+        ("import qcore.cli, qcore.ui.launch, qcore.ui.server, qcore.ui.entry", {"scipy", "pandas"}),
     ],
 )
 def test_importing_is_light(statement, absent):

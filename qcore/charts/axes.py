@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qcore.charts.canvas import Canvas
-from qcore.charts.chart import Axis, Label, Panel, Rule
+from qcore.charts.chart import Axis, Chart, Label, Panel, Rule
 from qcore.charts.formatting import num, percent, power
 from qcore.charts.traces import stroke
 
@@ -125,13 +125,35 @@ def _position(axis: Axis, value: float) -> float:
     return math.log10(max(value, 1e-307)) if axis.log else float(value)
 
 
+def extents(chart: Chart) -> dict[str, tuple[float, float]]:
+    """What each axis must show, by Plotly's name for it and in Plotly's positions.
+
+    The browser holds an axis still during a drag for as long as this fits on it.
+    """
+    found = {}
+    for index, panel in enumerate(chart.panels):
+        if panel.y.hidden or any(series.z is not None for series in panel.series):
+            continue  # diagrams and maps fill their frame
+        for which, axis in (("x", panel.x), ("y", panel.y)):
+            if drawn := _drawn(panel, which):
+                ends = np.clip(drawn, min(axis.range), max(axis.range)) if axis.range else drawn
+                name = f"{which}axis{index + 1 if index else ''}"
+                found[name] = _position(axis, ends[0]), _position(axis, ends[1])
+    return found
+
+
 def _extent(panel: Panel, which: str) -> tuple[float, float] | None:
     axis: Axis = getattr(panel, which)
-    if axis.range:
-        return axis.range
-    arrays = [getattr(series, which) for series in panel.series]
-    if which == "y":
-        arrays += [end for s in panel.series if s.kind != "spans" for end in (s.low, s.high)]
+    return axis.range or _drawn(panel, which)
+
+
+def _drawn(panel: Panel, which: str) -> tuple[float, float] | None:
+    """The least and the greatest value that a panel's series reach."""
+    axis: Axis = getattr(panel, which)
+    shown = [series for series in panel.series if not series.hidden]
+    arrays = [getattr(series, which) for series in shown]
+    ranged = [series for series in shown if (series.kind == "spans") == (which == "x")]
+    arrays += [end for series in ranged for end in (series.low, series.high)]
     values = np.concatenate([[]] + [a for a in arrays if a is not None and a.dtype.kind in "fiu"])
     values = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
     return (values.min(), values.max()) if values.size else None

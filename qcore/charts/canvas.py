@@ -1,19 +1,24 @@
 """The sizes at which a chart is laid out."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from qcore.charts.style import FONT, colour
 
 
 @dataclass(frozen=True)
 class Canvas:
-    """``width`` is the least that the chart will get, in pixels; text is wrapped to it."""
+    """``width`` is the least that the chart will get, in pixels; text is wrapped to it.
+
+    On a narrow canvas a chart grows with its panels, but past ``tallest`` only if it must.
+    """
 
     width: int
     height: int
     font: int
     dark: bool = False
     typeface: str = FONT
+    tallest: int | None = None
 
     @property
     def narrow(self) -> bool:
@@ -29,7 +34,7 @@ class Canvas:
 
 
 SCREENS = {
-    "phone": Canvas(340, 420, 12),
+    "phone": Canvas(340, 420, 12, tallest=560),
     "tablet": Canvas(450, 460, 12),
     "laptop": Canvas(860, 490, 14),
     "desktop": Canvas(1280, 720, 18),
@@ -43,3 +48,17 @@ PRESENTING = {
 # Saved at twice this size: 1920 × 1080, with type 32 pixels high. A saved picture cannot load
 # the page's own typeface, so it is laid out in one that every computer has.
 SLIDE = Canvas(960, 540, 16, typeface="Arial, 'Liberation Sans', Helvetica, sans-serif")
+
+
+def canvas_named(name: str) -> Canvas:
+    """Such as "laptop-dark", or "laptop-dark-750" to present in a window 750 pixels high."""
+    found = re.fullmatch(rf"({'|'.join(SCREENS)})-(light|dark)(?:-([0-9]{{3,4}}))?", name)
+    if not found or not 400 <= int(found[3] or 400) <= 2400:
+        raise ValueError(
+            f"screen takes a size ({', '.join(SCREENS)}), then -light or -dark, and for presenting"
+            " a height from 400 to 2400, as in laptop-dark-750."
+        )
+    size, dark = found[1], found[2] == "dark"
+    if found[3] and size in PRESENTING:
+        return replace(PRESENTING[size], dark=dark, height=int(found[3]) - 40)
+    return replace(SCREENS[size], dark=dark)

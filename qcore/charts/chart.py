@@ -46,6 +46,7 @@ class Series:
     high: np.ndarray | None = None
     z: np.ndarray | None = None
     legend: bool = True
+    hidden: bool = False
     extra: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -218,18 +219,8 @@ class Panel:
     ) -> None:
         arrays = {key: np.atleast_1d(v) for key, v in values.items() if v is not None}
         self.series.append(
-            Series(kind, name, style_of(style), legend=legend, extra=extra, **arrays)
+            Series(kind, name, style_of(style), legend=legend, hidden=False, extra=extra, **arrays)
         )
-
-
-@dataclass(frozen=True)
-class Frames:
-    """The steps of a slider that runs in the browser. ``scrub.scrubbed`` makes them."""
-
-    label: str
-    steps: Sequence[tuple[str, "Chart"]]
-    initial: int
-    seconds: float
 
 
 @dataclass
@@ -247,7 +238,6 @@ class Chart:
     side_by_side: bool = False
     notes: list[str] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
-    frames: Frames | None = None
 
     @property
     def heading(self) -> tuple[str, ...]:

@@ -54,7 +54,6 @@ def html(chart: Chart, dark: bool) -> str:
         figure,
         validate=False,
         include_plotlyjs=True,
-        auto_play=False,
         config={"displaylogo": False, "responsive": True},
     )
     paper = figure["layout"]["paper_bgcolor"]
@@ -65,7 +64,9 @@ def html(chart: Chart, dark: bool) -> str:
 def chart_data(chart: Chart) -> pd.DataFrame:
     """Exactly what is drawn, a row a point."""
     frames = [_series_data(panel, series) for panel in chart.panels for series in panel.series]
-    data = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+    if not (frames := [frame for frame in frames if len(frame)]):
+        return pd.DataFrame(columns=["series", "x", "y"])
+    data = pd.concat(frames, ignore_index=True)
     return data.loc[:, (data.notna() & (data != "")).any()]
 
 

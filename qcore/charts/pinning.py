@@ -21,13 +21,7 @@ def with_pinned(chart: Chart, pinned: Chart, words: str) -> Chart:
         return replace(
             chart, notes=[*chart.notes, "The pinned curves have other axes, and are not drawn."]
         )
-    frames = chart.frames and replace(
-        chart.frames,
-        steps=[(name, with_pinned(step, pinned, words)) for name, step in chart.frames.steps],
-    )
-    return replace(
-        chart, panels=panels, frames=frames, notes=[*chart.notes, f"Faint: pinned at {words}."]
-    )
+    return replace(chart, panels=panels, notes=[*chart.notes, f"Faint: pinned at {words}."])
 
 
 def _identity(panel: Panel) -> tuple[str, str, str]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
-from qcore.charts import scrub
 from qcore.charts.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart, Panel
+from qcore.charts.hiding import curve_keys
 from qcore.charts.traces import Trace, traces
 
 
@@ -20,25 +20,21 @@ class _Box:
     follows_next: bool = False
 
 
-def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[str, Any]:
-    """The chart as Plotly's JSON structure. ``still`` leaves out its frames and their slider."""
+def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
+    """The chart as Plotly's JSON structure."""
     font = canvas.font
     data = _data(chart, canvas)
     heading, top = _heading(chart.heading, canvas)
-    frames = None if still else chart.frames
-    steps = [step for _, step in frames.steps] if frames else []
-    distinct = {words: _heading(words, canvas) for words in {step.heading for step in steps}}
-    headings = [distinct[step.heading] for step in steps]
-    top = max([top, *(margin for _, margin in headings)])
     names = [trace["name"] for trace in data if trace["showlegend"]]
     legend_height = _legend_rows(names, canvas) * font * 1.55
     # Plotly widens a margin that is too small, at the price of drawing everything again.
     bottom = round(4.3 * font + legend_height + 6)
-    bottom += scrub.controls_height(canvas) if frames else 0
     top += round(1.6 * font) if chart.panels[0].title else 0
     height = canvas.height
     if canvas.narrow:
-        height = top + bottom + round(height * (0.25 + 0.4 * len(chart.panels)))
+        wanted = round(height * (0.25 + 0.4 * len(chart.panels)))
+        room = canvas.tallest - top - bottom if canvas.tallest else wanted
+        height = top + bottom + min(wanted, max(room, 10 * font * len(chart.panels) + 5 * font))
     area = (canvas.width - 6 * font, max(height - top - bottom, 6 * font))
     bare = chart.panels[0].y.hidden and (len(chart.panels) == 1 or not canvas.narrow)
     left = round((1.2 if bare else 4.4 if canvas.narrow else 4.9) * font)
@@ -74,17 +70,7 @@ def specification(chart: Chart, canvas: Canvas, *, still: bool = False) -> dict[
     }
     for index, box in enumerate(_boxes(chart, canvas, area)):
         _add_panel(layout, chart, index, box, area, canvas)
-    if not frames:
-        return {"data": data, "layout": layout}
-    title_lines = layout["xaxis" + _suffix(len(chart.panels) - 1)]["title"]["text"].count("<br>")
-    layout |= scrub.controls(frames, canvas, drop=round((3.4 + 1.3 * title_lines) * font))
-    layouts: list[Layout] = []
-    for step, (words, _) in zip(steps, headings, strict=True):
-        layouts.append({"title": {"text": words["text"]}, "shapes": [], "annotations": []})
-        for index, panel in enumerate(step.panels):
-            _annotate(layouts[-1], panel, _suffix(index), canvas)
-    changes = scrub.changes(_frame_traces(steps, canvas), layouts)
-    return {"data": data, "layout": layout, "frames": changes}
+    return {"data": data, "layout": layout}
 
 
 def _suffix(index: int) -> str:
@@ -93,7 +79,7 @@ def _suffix(index: int) -> str:
 
 def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
     data: list[Trace] = []
-    listed = set()
+    listed, keys = set(), curve_keys(chart)
     for index, panel in enumerate(chart.panels):
         for series in panel.series:
             for trace in traces(series, panel, canvas):
@@ -104,17 +90,10 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
                 if "colorbar" in trace:  # panels share the first colour bar
                     trace["showscale"] = not any("colorbar" in other for other in data)
                 axes = {"xaxis": "x" + _suffix(index), "yaxis": "y" + _suffix(index)}
-                trace |= axes | {"legendgroup": name}
+                trace |= axes | {"legendgroup": name, "meta": keys.get(name)}
+                trace["visible"] = "legendonly" if series.hidden else None
                 data.append({key: value for key, value in trace.items() if value is not None})
     return data
-
-
-def _frame_traces(steps: list[Chart], canvas: Canvas) -> list[list[Trace]]:
-    """Each step's traces. A series that the steps share is converted once."""
-    drawn = [[(s, panel) for panel in step.panels for s in panel.series] for step in steps]
-    distinct = {id(series): (series, panel) for step in drawn for series, panel in step}
-    converted = {key: traces(*pair, canvas) for key, pair in distinct.items()}
-    return [[trace for series, _ in step for trace in converted[id(series)]] for step in drawn]
 
 
 def _heading(words: tuple[str, ...], canvas: Canvas) -> tuple[Layout, int]:

@@ -5,7 +5,7 @@ A control's key and the keys of its options appear in links, so they never chang
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from qcore import checks
@@ -84,7 +84,15 @@ class Numeric(Control):
 
 
 @dataclass(frozen=True)
-class Slider(Numeric):
+class Sliding(Numeric):
+    """A slider. Play takes ``seconds`` for the whole track, and ``speeds`` offers other paces."""
+
+    seconds: float = field(default=6, kw_only=True)
+    speeds: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Slider(Sliding):
     """An evenly spaced slider."""
 
     step: float = 1
@@ -112,7 +120,7 @@ class Number(Numeric):
 
 
 @dataclass(frozen=True)
-class Steps(Numeric):
+class Steps(Sliding):
     """A slider over uneven ``marks``. A link may give any value between its ends."""
 
     marks: Sequence[float] = ()

@@ -2,10 +2,11 @@
 
 import inspect
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from cachetools import LRUCache
 
@@ -19,8 +20,10 @@ from qcore.progress import Progress
 
 _FRAME = (
     Toggle("present", "Presentation mode", False),
-    Number("frame", "Scrub position", None, 0, 1000, blank="where it opens", counts=True),
+    # Only released links have this: the step of a slider that used to stand inside the figure.
+    Number("frame", "Frame", None, 0, 1000, blank="where it opens", counts=True),
     Text("pin", "Pinned values", "", longest=6000),
+    Text("hide", "Hidden curves", ""),
 )
 
 _results: LRUCache[object, tuple[Block, ...]] = LRUCache(maxsize=256)
@@ -41,6 +44,7 @@ class View:
     label: str
     build: Callable[..., Block | Sequence[Block]]
     uses: Sequence[str] = ()
+    typeset: bool = False  # whether its text has LaTeX, which only Streamlit can draw
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -93,6 +97,10 @@ class Lesson:
 
     A link that leaves a parameter out gets its default, so defaults never change. ``opening``
     holds the settings of the bare address, which may.
+
+    Released links may name a ``retired`` view or a ``frame``, or lack a newer control. ``upgrade``
+    gets their values and the keys that they gave, and returns the values to change so that the page
+    shows what they showed.
     """
 
     address: str
@@ -105,13 +113,15 @@ class Lesson:
     corrections: Sequence[str] = ()
     source: str = ""
     opening: Values = field(default_factory=dict)
+    retired: Sequence[str] = ()
+    upgrade: Callable[[Values, Collection[str]], Values] = lambda values, given: {}
     # What "Copy link" gives while the page shows uploaded data, such as the fitted queue.
     link_for_data: Callable[[Values], Link | None] = lambda values: None
 
     @cached_property
     def parameters(self) -> dict[str, Control]:
         """Everything that the address holds: the open tab, the controls, and how it is shown."""
-        labels = {view.key: view.label for view in self.views}
+        labels = {view.key: view.label for view in self.views} | {key: key for key in self.retired}
         tabs = Choice("view", "Tab", self.views[0].key, labels)
         return {control.key: control for control in (tabs, *self.controls, *_FRAME)}
 
@@ -126,14 +136,13 @@ class Lesson:
 
     def settle(self, **settings: Any) -> dict[str, Any]:
         """Every value, from the defaults and these checked ``settings``."""
-        values = {key: control.default for key, control in self.parameters.items()}
-        for key, value in settings.items():
-            values[key] = self._control(key).accept(value)
-        return values
+        return self._complete({key: self._control(key).accept(v) for key, v in settings.items()})
 
     def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
         """The values in an address, and a notice for each that could not be used."""
-        values, notices = self.settle(**({} if address else self.opening)), []
+        if not address:
+            return self.settle(**self.opening), []
+        values, notices = {}, []
         for key in filter(self.parameters.__contains__, address):
             control = self.parameters[key]
             try:
@@ -143,15 +152,20 @@ class Lesson:
                 notices.append(f"In this link, {error}{'' if control.private else instead}")
         if strangers := [key for key in address if key not in self.parameters]:
             notices.append(f"In this link, {self._unknown(strangers)}")
-        return values, notices
+        return self._complete(values), notices
 
     def spell(self, values: Values) -> dict[str, str]:
         """Every parameter spelled out, so that later defaults cannot change what a link shows."""
         return {
             key: control.spell(values[key])
             for key, control in self.parameters.items()
-            if not control.private
+            if not control.private and key != "frame"
         }
+
+    def pin_text(self, values: Values) -> str:
+        """The values of the open view, as the ``pin`` parameter holds them."""
+        used = self.view(values).parameters
+        return urlencode({key: text for key, text in self.spell(values).items() if key in used})
 
     def run(self, **settings: Any) -> tuple[Block, ...]:
         """What the page shows for these settings."""
@@ -166,6 +180,16 @@ class Lesson:
             controls = [control for control in self.controls if control.key in view.parameters]
             refusal.args = (in_page_words(str(refusal), controls, values),)
             raise
+
+    def _complete(self, given: Values) -> dict[str, Any]:
+        values = {key: control.default for key, control in self.parameters.items()} | dict(given)
+        changes = dict(self.upgrade(values, given)) | {"frame": None}
+        pinned = dict(parse_qsl(values["pin"], keep_blank_values=True))
+        if "frame" in pinned and "pin" not in pinned:  # so the pin is from a released link too
+            before, faults = self.read(pinned | {"view": values["view"]})
+            if not faults:
+                changes["pin"] = self.pin_text(before)
+        return values | changes
 
     def _control(self, key: str) -> Control:
         if key not in self.parameters:

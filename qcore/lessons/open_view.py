@@ -1,12 +1,12 @@
-"""What an address shows: the open view, at its scrub position, over its pinned curves."""
+"""What an address shows: the open view, less its hidden curves, over its pinned curves."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from urllib.parse import parse_qsl, urlencode
 
 from qcore.charts.blocks import Block, Remark
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import literal
+from qcore.charts.hiding import with_hidden
 from qcore.charts.pinning import can_pin, with_pinned
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Values
@@ -15,13 +15,13 @@ from qcore.progress import Progress
 
 
 def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None) -> list[Block]:
-    """The blocks of the open view. ``frame`` and ``pin`` bear on its first chart."""
+    """The blocks of the open view. ``pin`` bears on its first chart."""
     blocks = list(lesson.blocks(values, progress))
+    if hidden := set(filter(None, values["hide"].split(","))):
+        blocks = [with_hidden(b, hidden) if isinstance(b, Chart) else b for b in blocks]
     if (chart := first_chart(blocks)) is None:
         return blocks
     position = next(i for i, block in enumerate(blocks) if block is chart)
-    if values["frame"] is not None:
-        chart = _at_frame(chart, values["frame"])
     if values["pin"] and can_pin(chart):
         try:
             chart = _over_pinned(chart, lesson, values, progress)
@@ -35,12 +35,6 @@ def first_chart(blocks: Sequence[Block]) -> Chart | None:
     return next((block for block in blocks if isinstance(block, Chart)), None)
 
 
-def pin_text(lesson: Lesson, values: Values) -> str:
-    """The values of the open view, as the ``pin`` parameter holds them."""
-    spelled, used = lesson.spell(values), (*lesson.view(values).parameters, "frame")
-    return urlencode({key: text for key, text in spelled.items() if key in used})
-
-
 def link(base: str, lesson: Lesson, values: Values) -> str:
     """The address of this view on the server at ``base``, with every parameter spelled out."""
     return f"{base.rstrip('/')}/{lesson.address}?{urlencode(lesson.spell(values), safe=',/')}"
@@ -49,7 +43,7 @@ def link(base: str, lesson: Lesson, values: Values) -> str:
 def snippet(lesson: Lesson, values: Values, index: int) -> str:
     """Python that redraws chart ``index`` of the open view."""
     used = ["view", *(control.key for control in lesson.shown(values))]
-    used += [key for key in ("frame", "pin") if values[key] not in (None, "")]
+    used += [key for key in ("pin", "hide") if values[key]]
     arguments = [repr(lesson.address), *([str(index)] if index else [])]
     arguments += [
         f"{key}={lesson.parameters[key].stand_in(values[key])}"
@@ -58,18 +52,6 @@ def snippet(lesson: Lesson, values: Values, index: int) -> str:
     ]
     lines = "".join(f"    {argument},\n" for argument in arguments)
     return f"import qcore\n\nfigure = qcore.draw(\n{lines})\nfigure.show()\n"
-
-
-def _at_frame(chart: Chart, frame: int) -> Chart:
-    if chart.frames is None or frame >= len(chart.frames.steps):
-        return replace(
-            chart,
-            notes=[*chart.notes, f"The link asks for frame {frame}, which this figure lacks."],
-        )
-    step = chart.frames.steps[frame][1]
-    return replace(
-        step, point=step.point or chart.point, frames=replace(chart.frames, initial=frame)
-    )
 
 
 def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progress) -> Chart:
@@ -81,8 +63,6 @@ def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progres
         raise InvalidInputError("The pin is not one of this view.")
     changed = [c for c in lesson.shown(before) if before[c.key] != values[c.key]]
     words = [_stated(control, before[control.key]) for control in changed]
-    if pinned.frames:
-        words.append(f"{pinned.frames.label} = {pinned.frames.steps[pinned.frames.initial][0]}")
     return with_pinned(chart, pinned, ", ".join(words) or "these values; now move a slider")
 
 

@@ -46,6 +46,7 @@ def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
 
     from qcore.charts.canvas import SLIDE
     from qcore.charts.chart import Chart
+    from qcore.charts.hiding import without_hidden
     from qcore.charts.render import specification
     from qcore.lessons.open_view import show
 
@@ -61,4 +62,4 @@ def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
             f"index is {index}, but this view has {len(charts)} figures. Choose another index or"
             " view."
         )
-    return go.Figure(specification(charts[index], SLIDE))
+    return go.Figure(specification(without_hidden(charts[index]), SLIDE))

@@ -1,23 +1,14 @@
-"""The one module that ``app.py`` and the pages import.
+"""The one module that Streamlit's scripts import."""
 
-A class arrives at a fresh server all at once. Threads that import the same module take turns,
-whereas threads that enter a package by different modules can deadlock or find it half loaded.
-"""
-
-import threading
-
-from qcore.pages.catalogue import lesson_at
-from qcore.ui.navigation import open_page, run_app
-from qcore.ui.page import show_lesson
+from qcore.ui.loading import load
+from qcore.ui.navigation import run_app
 
 __all__ = ["run_app", "show_page"]
 
-_loading = threading.Lock()
-
 
 def show_page(address: str) -> None:
-    """Draw the page of this address. The menu goes first, for the browser to be getting on with."""
-    open_page()
-    with _loading:
-        lesson = lesson_at(address)
+    """Draw the page of this address."""
+    lesson = load(address)
+    from qcore.ui.page import show_lesson
+
     show_lesson(lesson)

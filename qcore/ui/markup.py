@@ -1,8 +1,17 @@
-"""Tables and tiles as HTML. Their text stays text, except for subscripts."""
+"""Sentences, tables and tiles as HTML. Their text stays text, except for subscripts."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+
+from markdown_it import MarkdownIt
+
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")
+
+
+def markdown_html(text: str) -> str:
+    html: str = _MARKDOWN.render(text)
+    return html
 
 
 def text_html(text: str) -> str:

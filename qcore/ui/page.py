@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from qcore.charts.blocks import Block, Table
-from qcore.charts.canvas import Canvas
+from qcore.charts.blocks import Block
 from qcore.charts.formatting import as_text
 from qcore.charts.pinning import can_pin
 from qcore.errors import QueueError
 from qcore.lessons.lesson import Lesson
-from qcore.lessons.open_view import first_chart, pin_text, show
+from qcore.lessons.open_view import first_chart, show
 from qcore.ui.blocks import show_blocks
+from qcore.ui.content import on_stage
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
-from qcore.ui.redrawing import FIGURE, SHARE, STAGE, keep_up, rerun_page, staging
-from qcore.ui.screen import screen_canvas
+from qcore.ui.screen import Screen, visitors_screen
 from qcore.ui.scripts import ASSETS
 from qcore.ui.sharing import show_sharing
+from qcore.ui.stage import show_stage_state
 from qcore.ui.state import PageState
 from qcore.ui.widgets import show_controls
 
@@ -26,75 +26,74 @@ from qcore.ui.widgets import show_controls
 def show_lesson(lesson: Lesson) -> None:
     """Draw a whole page, under the menu."""
     state = PageState.of(lesson)
+    state.read_address()
     presenting = state.values["present"]
-    _show_stage(lesson, screen_canvas(state), presenting)
+    _show_stage(state, presenting)
     if not presenting:
         show_prompts(state)
         _show_background(lesson)
 
 
-@st.fragment(key=STAGE)
-def _show_stage(lesson: Lesson, canvas: Canvas, presenting: bool) -> None:
-    state = PageState.of(lesson)
+@st.fragment
+def _show_stage(state: PageState, presenting: bool) -> None:
+    """The controls and the figure, which rerun without the rest of the page."""
     if state.values["present"] != presenting:
-        rerun_page(state)
-    with staging(state):
-        (_present if presenting else _explore)(state, canvas)
+        st.rerun()
+    state.write_address()
+    (_present if presenting else _explore)(state, visitors_screen(state))
 
 
-def _explore(state: PageState, canvas: Canvas) -> None:
+def _explore(state: PageState, screen: Screen) -> None:
     """The controls beside the tabs, under the title and its tools."""
-    lesson = state.lesson
     header = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="header")
-    header.title(lesson.question, anchor=False, width="stretch")
-    with st.container(key="stage"):
-        _show_notices(state)
-        left, right = st.columns([1, 4], gap="medium")
-        with left.container(key="controls"):
-            show_controls(state)
-            _show_presets(state)
-        with right.container(key="figure"), _open_tab(state):
-            blocks = _show_figure(lesson, canvas, presenting=False)
-    with header:
-        _show_tools(state, blocks, canvas)
+    header.title(state.lesson.question, anchor=False, width="stretch")
+    controls, figure = _columns(state)
+    with controls:
+        show_controls(state)
+        _show_presets(state)
+    with figure:
+        blocks = _show_view(state, screen, _open_tab(state))
+    with header.container(horizontal=True, gap="xsmall", width="content", key="tools"):
+        _show_tools(state, blocks, screen.canvas.dark)
 
 
-def _present(state: PageState, canvas: Canvas) -> None:
+def _present(state: PageState, screen: Screen) -> None:
     """One large figure and its sliders."""
     st.html(ASSETS / "presenting.css")
+    controls, figure = _columns(state)
+    with controls:
+        show_controls(state, rare=False)
+    with figure:
+        blocks = _show_view(state, screen, st.container())
+    with controls, st.container(horizontal=True, gap="xsmall"):
+        _show_pin(state, blocks)
+        st.button("Leave", icon=":material/close:", on_click=state.set, args=("present", False))
+
+
+def _columns(state: PageState) -> tuple[DeltaGenerator, DeltaGenerator]:
     with st.container(key="stage"):
-        _show_notices(state)
+        notices = st.container(key="notices")
+        if state.notices:
+            notices.warning("\n\n".join(map(as_text, state.notices)))
         left, right = st.columns([1, 4], gap="medium")
-        with right.container(key="figure"):
-            blocks = _show_figure(state.lesson, canvas, presenting=True)
-        with left.container(key="controls"):
-            show_controls(state, rare=False)
-            with st.container(horizontal=True, gap="xsmall"):
-                _show_pin(state, blocks)
-                st.button(
-                    "Leave", icon=":material/close:", on_click=state.set, args=("present", False)
-                )
+    return left.container(key="controls"), right.container(key="figure")
 
 
-@st.fragment(key=FIGURE)
-def _show_figure(lesson: Lesson, canvas: Canvas, presenting: bool) -> list[Block]:
-    state = PageState.of(lesson)
-    keep_up(state)
-    blocks = _compute(state)
+def _show_view(state: PageState, screen: Screen, place: DeltaGenerator) -> list[Block]:
+    """The sliders go first, so that they answer while a slow view is still computing."""
+    progress, presenting = st.container(key="progress"), state.values["present"]
+    show_stage_state(state, screen)
+    blocks, refusal = _compute(state, progress)
     state.refused = not blocks
-    if presenting:
-        main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
-        show_blocks([main] if main else blocks, canvas, state, points=False)
-    else:
-        if state.prompt is not None:
-            show_question(state, blocks)
-        show_blocks(blocks, canvas, state, points=state.prompt is None)
+    with place:
+        with st.container(key="asked"):
+            if state.prompt is not None and not presenting:
+                show_question(state, blocks)
+        points = state.prompt is None and not presenting
+        show_blocks(on_stage(blocks, presenting), screen, state, points)
+        if refusal:
+            st.warning(as_text(refusal))
     return blocks
-
-
-def _show_notices(state: PageState) -> None:
-    if state.notices:
-        st.warning("\n\n".join(map(as_text, state.notices)))
 
 
 def _open_tab(state: PageState) -> DeltaGenerator:
@@ -107,41 +106,40 @@ def _open_tab(state: PageState) -> DeltaGenerator:
     return tabs[list(views).index(current.label)]
 
 
-def _compute(state: PageState) -> list[Block]:
+def _compute(state: PageState, place: DeltaGenerator) -> tuple[list[Block], str]:
     """The open view's blocks, with a progress bar if they take a while; or its refusal."""
     slot = None
 
     def report(share: float, caption: str) -> None:
         nonlocal slot
-        slot = slot or st.empty()
+        slot = slot or place.empty()
         slot.progress(share, text=caption)
 
-    blocks: list[Block] = []
     try:
         state.require_valid()
         with paced(report) as progress:
-            blocks = show(state.lesson, state.values, progress)
+            return show(state.lesson, state.values, progress), ""
     except QueueError as error:
-        st.warning(as_text(str(error)))
-    if slot is not None:
-        slot.empty()
-    return blocks
+        return [], str(error)
+    finally:
+        if slot is not None:
+            slot.empty()
 
 
-def _show_tools(state: PageState, blocks: Sequence[Block], canvas: Canvas) -> None:
+def _show_tools(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
     _show_pin(state, blocks)
     st.button("Present", icon=":material/co_present:", on_click=state.set, args=("present", True))
-    panel = st.popover("Share", icon=":material/share:", key=SHARE, on_change="rerun")
+    panel = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
     if panel.open:
         with panel, st.container(key="sharing"):
-            show_sharing(state, blocks, canvas.dark)
+            show_sharing(state, blocks, dark)
 
 
 def _show_pin(state: PageState, blocks: Sequence[Block]) -> None:
     chart, pinned = first_chart(blocks), bool(state.values["pin"])
 
     def pressed() -> None:
-        state.set("pin", "" if pinned or state.refused else pin_text(state.lesson, state.values))
+        state.set("pin", "" if pinned or state.refused else state.lesson.pin_text(state.values))
 
     st.button(
         "Unpin" if pinned else "Pin",
@@ -167,6 +165,7 @@ def _show_presets(state: PageState) -> None:
         st.selectbox("Presets", presets, None, key=key, on_change=chosen, placeholder="Choose…")
 
 
+@st.fragment
 def _show_background(lesson: Lesson) -> None:
     if lesson.formulas:
         formulas = st.expander("Formulas", key="formulas", on_change="rerun")

@@ -1,16 +1,25 @@
 """The visitor's screen size and theme, which the server cannot see by itself."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import streamlit as st
 
-from qcore.charts.canvas import PRESENTING, SCREENS, Canvas
+from qcore.charts.canvas import SCREENS, Canvas, canvas_named
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
 
 
-def screen_canvas(state: PageState) -> Canvas:
-    """The canvas for this visitor. The browser answers only when our guess is wrong.
+@dataclass(frozen=True)
+class Screen:
+    name: str
+
+    @property
+    def canvas(self) -> Canvas:
+        return canvas_named(self.name)
+
+
+def visitors_screen(state: PageState) -> Screen:
+    """The browser answers only when our guess is wrong.
 
     The same script scrolls to the top whenever ``state.jumps`` grows, and completes a bare address.
     """
@@ -29,7 +38,5 @@ def screen_canvas(state: PageState) -> Canvas:
     data = {**seen, "presenting": presenting, "jumps": state.jumps}
     data |= {"page": state.lesson.address, "query": state.unwritten}
     run_script("screen", key="screen", data=data, on_seen_change=lambda: None)
-    size, dark = str(seen["size"]), bool(seen["dark"])
-    if presenting and size in PRESENTING:
-        return replace(PRESENTING[size], dark=dark, height=int(seen["height"]) - 40)
-    return replace(SCREENS[size], dark=dark)
+    name = f"{seen['size']}-{'dark' if seen['dark'] else 'light'}"
+    return Screen(f"{name}-{seen['height']}" if presenting else name)

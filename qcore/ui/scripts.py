@@ -1,12 +1,17 @@
-"""The small scripts that run in the visitor's browser."""
+"""The code that runs in the visitor's browser."""
 
+import re
 from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 ASSETS = Path(__file__).parent / "assets"
+VIEW_ROUTE = "live/view"
+PLOTLY_ROUTE = f"live/plotly-{version('plotly')}.js"
 
 
 @cache
@@ -14,22 +19,33 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
+def plotly_source() -> bytes:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+
 def run_script(name: str, **options: Any) -> None:
     """Mount ``assets/NAME.js``. Whatever it is given as ``data`` arrives as data, never as code."""
-    component = st.components.v2.component(
-        f"queuescope_{name}", js=asset(f"{name}.js"), isolate_styles=False
-    )
-    component(**options)
+    _mount(name, asset(f"{name}.js"), **options)
 
 
-def prepare_browser() -> None:
-    """Mount the scripts that speed up figures. The sooner in a run, the sooner Plotly loads."""
-    run_script("charts", key="charts", data={"plotly": _plotly_file()})
-    run_script("batching", key="batching")
+def prepare_browser(base: str) -> None:
+    """Start the code for sliders and figures. The sooner in a run, the sooner Plotly loads."""
+    _mount("stage", _stage_source(), key="stage_script", data={"plotly": f"{base}/{PLOTLY_ROUTE}"})
+
+
+def send_plotly() -> None:
+    """Send Plotly through Streamlit, for a host that does not forward our routes."""
+    announce = ';export default () => void dispatchEvent(new Event("plotly-loaded"));'
+    _mount("plotly", f"{plotly_source().decode()}\n{announce}", key="plotly_script")
+
+
+def _mount(name: str, source: str, **options: Any) -> None:
+    # Registering is cheap, and each test server has a registry of its own.
+    st.components.v2.component(f"queuescope_{name}", js=source, isolate_styles=False)(**options)
 
 
 @cache
-def _plotly_file() -> str | None:
-    """The name of Streamlit's script that holds Plotly, which differs between its versions."""
-    folder = Path(st.__file__).parent / "static" / "static" / "js"
-    return next((path.name for path in folder.glob("PlotlyChart.*.js")), None)
+def _stage_source() -> str:
+    """The modules of ``assets/stage`` as one, since a component is a single script."""
+    modules = (asset(f"stage/{path.name}") for path in sorted((ASSETS / "stage").glob("*.js")))
+    return re.sub(r"^import .*\n", "", "".join(modules), flags=re.MULTILINE)

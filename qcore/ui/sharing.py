@@ -15,10 +15,11 @@ from qcore.charts.blocks import Block, Table
 from qcore.charts.canvas import SLIDE
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text, plain_text
+from qcore.charts.hiding import without_hidden
 from qcore.charts.render import specification
 from qcore.lessons.open_view import link, snippet
 from qcore.lessons.uploads import File
-from qcore.pages.catalogue import lesson_at
+from qcore.ui.loading import load
 from qcore.ui.navigation import base_address
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
@@ -27,7 +28,7 @@ from qcore.ui.state import PageState
 def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
     files, address = st.columns([3, 2], gap="medium")
     with files:
-        charts = [block for block in blocks if isinstance(block, Chart)]
+        charts = [without_hidden(block) for block in blocks if isinstance(block, Chart)]
         if dark and charts:
             dark = not st.toggle("White background", value=True, key="white")
         for index, chart in enumerate(charts):
@@ -56,21 +57,15 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None
     _heading(chart)
     name, owner = exports.file_name(chart), f"figure{index}"
     code = snippet(state.lesson, state.values, index)
-    still = specification(chart, replace(SLIDE, dark=dark), still=True)
+    still = specification(chart, replace(SLIDE, dark=dark))
     data = {
-        "index": index,
         "figure": plotly.io.json.to_json_plotly(still),
         "name": name,
         "width": SLIDE.width,
         "height": SLIDE.height,
-        "frame": chart.frames.initial if chart.frames and not index else None,
     }
-
-    def scrubbed() -> None:
-        state.set("frame", st.session_state[owner].get("frame"))
-
     with st.container(horizontal=True, gap="xsmall"):
-        run_script("pictures", key=owner, data=data, width="content", on_frame_change=scrubbed)
+        run_script("pictures", key=owner, data=data, width="content")
         _file("HTML", f"{name}.html", partial(exports.html, chart, dark), owner)
         _file("CSV", f"{name}.csv", lambda: exports.csv(exports.chart_data(chart)), owner)
         _file("Python", f"{name}.py", lambda: code, owner)
@@ -81,7 +76,7 @@ def _link(state: PageState) -> None:
     lesson, values = state.lesson, state.values
     has_data = any(isinstance(values[control.key], File) for control in lesson.shown(values))
     if has_data and (other := lesson.link_for_data(values)):
-        lesson = lesson_at(other.page)
+        lesson = load(other.page)
         values = lesson.settle(**other.settings)
     address = link(base_address(), lesson, values)
     run_script("copy", key="copy", data={"label": "Copy link", "text": address})

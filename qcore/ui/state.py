@@ -4,12 +4,12 @@ from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
+from qcore.ui.navigation import ARRIVING
 
 
 class PageState:
@@ -28,28 +28,20 @@ class PageState:
         self.prompt: Prompt | None = None
         self.revealed = False
         self.jumps = 0
-        self.drawing = False  # whether the controls are being drawn
-        self.drawn: object = None  # what they showed last
+        self.heard = 0  # the serial number of the browser's last message about its sliders
         self.refused = False  # whether a message stands where the figure would
         self._address: dict[str, str] = {}
         self._changed = False
+        self._passing = False
 
     @classmethod
     def of(cls, lesson: Lesson) -> "PageState":
-        """This visitor's state for the page, in step with the address."""
+        """This visitor's state for the page."""
         key = f"_page.{lesson.address}"
         if key not in st.session_state:
             st.session_state[key] = cls(lesson)
         state: PageState = st.session_state[key]
-        state._follow_address()
         return state
-
-    @classmethod
-    def leave_all_but(cls, address: str) -> None:
-        """The other pages keep their values for a return by the menu, whose links are bare."""
-        for state in st.session_state.values():
-            if isinstance(state, cls) and state.lesson.address != address:
-                state._address = {}
 
     @property
     def unwritten(self) -> str:
@@ -61,9 +53,9 @@ class PageState:
             return ""
         return urlencode(self.lesson.spell(self.values))
 
-    def rewrite(self) -> None:
-        """Have the next run trust these values, and not the address that it comes with."""
-        self._changed = True
+    def moved(self, passing: bool) -> None:
+        """Values that a slider only passes through stay out of the address and the history."""
+        self._changed, self._passing = True, passing
 
     @property
     def preset(self) -> Preset | None:
@@ -82,15 +74,15 @@ class PageState:
             self.rejected.pop(key, None)
         except InvalidInputError as error:
             self.rejected[key] = value, str(error).replace(f"{key} is", "You entered", 1)
-        self.notices, self._changed = [], True
-        if key not in ("present", "frame", "pin"):
-            self.values["frame"], self.prompt = None, None
+        self.notices, self._changed, self._passing = [], True, False
+        if key not in ("present", "pin", "hide"):
+            self.prompt = None
         # Choices made for other data do not carry over.
         if isinstance(control, Upload) and self.aside.pop(key, None) is not value:
             others = (c for c in self.lesson.controls if c.private and not isinstance(c, Upload))
             self.values |= {other.key: other.default for other in others}
         if key == "view":
-            self.values["pin"] = ""
+            self.values |= {"pin": "", "hide": ""}
 
     def update(self, settings: Values) -> None:
         for key, value in settings.items():
@@ -125,25 +117,22 @@ class PageState:
         kept = {c.key: self.values[c.key] for c in self.lesson.controls if c.private}
         self.values, self.rejected, self.prompt = values | kept, {}, None
 
-    def _follow_address(self) -> None:
-        """Take up a link or a step through the browser's history, and write down any change.
+    def read_address(self) -> None:
+        """Take up a link or a step through the browser's history. Only a whole run can bring one.
 
-        Neither reruns a fragment alone. The address that comes with such a rerun may be one that
-        the browser has not yet replaced, so it is passed over.
+        A page keeps its values for a return by the menu, whose links are bare.
         """
-        address = self._address if fragment_run() else st.query_params.to_dict()
-        if self._changed:
-            spelled = self.lesson.spell(self.values)
-            if address != spelled or self._address != spelled:
-                st.query_params.from_dict(spelled)
-            self._address, self._changed = spelled, False
-        elif address != self._address:
+        if st.session_state.pop(ARRIVING, False):
+            self._address = {}
+        address = st.query_params.to_dict()
+        if not self._changed and address != self._address:
             values, self.notices = self.lesson.read(address)
             self._adopt(values)
             self._address = address
 
-
-def fragment_run() -> bool:
-    """Whether only a part of the page is running."""
-    context = get_script_run_ctx()
-    return bool(context and context.fragment_ids_this_run)
+    def write_address(self) -> None:
+        if self._changed and not self._passing:
+            spelled = self.lesson.spell(self.values)
+            if st.query_params.to_dict() != spelled or self._address != spelled:
+                st.query_params.from_dict(spelled)
+            self._address, self._changed = spelled, False

@@ -1,14 +1,13 @@
 """The widgets that take a visitor's own data."""
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
 from qcore.charts.formatting import as_text
 from qcore.lessons.uploads import File, Upload
+from qcore.ui.internals import keep_uploads_in_memory, release
 from qcore.ui.state import PageState
 
-# The web server would otherwise pass any upload over a megabyte through a temporary file.
-MultiPartParser.spool_max_size = 1 << 40
+keep_uploads_in_memory()
 
 
 def show_upload(control: Upload, state: PageState) -> None:
@@ -19,6 +18,7 @@ def show_upload(control: Upload, state: PageState) -> None:
     def uploaded() -> None:
         if (file := st.session_state[f"{key}.file"]) is not None:
             state.set(control.key, File(file.name, file.getvalue()))
+            release(file)
 
     def pasted() -> None:
         text = st.session_state[f"{key}.text"]

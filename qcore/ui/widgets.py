@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from qcore.lessons.controls import Choice, Control, Number, Several, Slider, Steps, Text, Toggle
+from qcore.lessons.controls import Choice, Control, Number, Several, Sliding, Text, Toggle
 from qcore.lessons.uploads import Pick, Upload
-from qcore.ui.redrawing import change, mirror
+from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
 from qcore.ui.uploading import show_upload
 
@@ -41,8 +41,6 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
 def _as_held(control: Control, value: Any) -> Any:
     """The value in the type that its widget insists on."""
     match control:
-        case Slider():
-            return int(value) if control.whole else float(value)
         case Number():
             return None if value is None else float(value)
         case Several():
@@ -56,23 +54,21 @@ def show_control(control: Control, state: PageState) -> None:
     if isinstance(control, Upload):
         show_upload(control, state)
         return
+    if isinstance(control, Sliding):
+        run_script("place", key=f"slider-{control.key}", data={"slider": control.key})
+        return
     if control.key in state.rejected:
         value = state.rejected[control.key][0]
-    mirror(control, key, _as_held(control, value))
+    # Echoing a value back to its widget could undo the visitor's next change, in the widget alone.
+    if st.session_state.get(key, ...) != (held := _as_held(control, value)):
+        st.session_state[key] = held
 
     def changed() -> None:
-        change(state, control, st.session_state[key])
+        state.set(control.key, st.session_state[key])
 
     common: dict[str, Any] = {"key": key, "help": control.help, "on_change": changed}
     label = control.label
     match control:
-        case Slider():
-            kind = int if control.whole else float
-            low, high, step = kind(control.low), kind(control.high), kind(control.step)
-            st.slider(label, low, high, step=step, format="%g", **common)
-        case Steps():
-            marks = sorted({*control.marks, value})
-            st.select_slider(label, marks, format_func="{:,.12g}".format, **common)
         case Number():
             empty: dict[str, Any] = {"value": None, "placeholder": control.blank}
             st.number_input(

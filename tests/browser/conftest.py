@@ -9,6 +9,7 @@ import sys
 import time
 import urllib.request
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -16,9 +17,10 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).parents[2]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 IDLE = """() => document.querySelector('.stApp')?.dataset.testScriptState === 'notRunning'
-    && document.querySelector('h1, .stPlotlyChart')
-    && !document.querySelector('[data-testid=stSkeleton]')
-    && [...document.querySelectorAll('.stPlotlyChart')].every(c => c.querySelector('.main-svg'))"""
+    && document.querySelector('h1, .qs-plot')
+    && !document.querySelector('[data-testid=stSkeleton], .qs-content[aria-busy]')
+    && !window.queuescope?.follower?.pending.size
+    && [...document.querySelectorAll('.qs-plot')].every(c => c.querySelector('.main-svg'))"""
 DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
     plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""
 
@@ -37,7 +39,7 @@ class Visitor:
 
     def settle(self):
         for _ in range(2):
-            self.page.wait_for_timeout(250)
+            self.page.wait_for_timeout(150)
             self.page.wait_for_function(IDLE)
         assert self.page.locator("[data-testid=stException]").all_inner_texts() == []
 
@@ -45,9 +47,7 @@ class Visitor:
         return self.page.evaluate(DATA)
 
     def until_figure_changes(self, action):
-        before = self.figure()
-        action()
-        self.page.wait_for_function(f"before => ({DATA})() !== before", arg=before)
+        self.follows(action)
         self.settle()
 
     def share(self):
@@ -63,18 +63,42 @@ class Visitor:
 
     def nudge(self, key="ArrowLeft"):
         """Move the first slider from the keyboard."""
-        slider = self.page.locator(".st-key-controls").get_by_role("slider").first
+        slider = self.page.get_by_role("slider").first
         self.until_figure_changes(lambda: slider.press(key))
+
+    def hold(self, *shares, slider=0):
+        """Press a slider's track at the first share, and drag through the others. Keep holding."""
+        track = self.page.get_by_role("slider").nth(slider).bounding_box()
+        for step, share in enumerate(shares):
+            x, y = track["x"] + share * track["width"], track["y"] + track["height"] / 2
+            self.page.mouse.move(x, y, steps=4 if step else 1)
+            if not step:
+                self.page.mouse.down()
+
+    def follows(self, action):
+        """Wait for another figure, without waiting for the page to come to rest."""
+        before = self.figure()
+        action()
+        self.page.wait_for_function(f"before => ({DATA})() !== before", arg=before)
+
+    def let_go(self):
+        self.page.mouse.up()
+        self.settle()
+
+    def value(self, key):
+        """A parameter of the address."""
+        return dict(parse_qsl(urlsplit(self.page.url).query))[key]
 
 
 @contextlib.contextmanager
-def serve(folder):
+def serve(folder, base_path=""):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "qcore", "--host", "127.0.0.1", "--port", str(port)]
     variables = {**os.environ, "PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_HEADLESS": "true"}
+    variables["STREAMLIT_SERVER_BASE_URL_PATH"] = base_path
     process = subprocess.Popen(command, cwd=folder, env=variables, stdout=subprocess.DEVNULL)
-    address = f"http://127.0.0.1:{port}"
+    address = f"http://127.0.0.1:{port}/{base_path}".rstrip("/")
     try:
         for _ in range(600):
             assert process.poll() is None, "the server stopped"
@@ -104,17 +128,35 @@ def server(browser, tmp_path_factory):
         yield address
 
 
+@pytest.fixture(scope="session")
+def other_server(browser, tmp_path_factory):
+    """A second process, under a base path."""
+    with serve(tmp_path_factory.mktemp("other"), "course/queues") as address:
+        yield address
+
+
 @pytest.fixture
 def fresh_server(browser, tmp_path):
     with serve(tmp_path) as address:
         yield address
 
 
+def visit(browser, **options):
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"], **options)
+    context.set_default_timeout(60_000)
+    page, errors = context.new_page(), []
+    page.on("pageerror", lambda error: errors.append(error))
+    yield Visitor(page)
+    context.close()
+    assert errors == []
+
+
 @pytest.fixture
 def visitor(browser):
-    context = browser.new_context(
-        viewport={"width": 1366, "height": 768}, permissions=["clipboard-read", "clipboard-write"]
-    )
-    context.set_default_timeout(60_000)
-    yield Visitor(context.new_page())
-    context.close()
+    yield from visit(browser, viewport={"width": 1366, "height": 768})
+
+
+@pytest.fixture
+def phone(browser):
+    size = {"width": 390, "height": 844}
+    yield from visit(browser, viewport=size, is_mobile=True, has_touch=True, user_agent="Mobile")

@@ -13,7 +13,10 @@ def press(visitor, name):
 def test_a_student_slips_succeeds_and_moves_on(visitor, server):
     visitor.open(f"{server}/exercises?kind=mm1_wait&seed=1")
     page = visitor.page
-    field, alert = page.get_by_role("textbox", name="Your answer"), page.get_by_test_id("stAlert")
+    field, alert = (
+        page.get_by_role("textbox", name="Your answer"),
+        page.locator(".st-key-figure [role=alert]").filter(visible=True),
+    )
     expect(page.get_by_text("anyone with the link can reveal them")).to_be_visible()
     for text, words in (("**x** <b>", "“**x** <b>”"), ("20", "That is W,"), ("1020 s", "Correct")):
         field.fill(text)

@@ -19,7 +19,7 @@ FAULTS = """async ([text, width]) => {
     await Plotly.newPlot(plot, figure.data, {...figure.layout, width}, {displayModeBar: false});
     const frame = plot.querySelector('.main-svg').getBoundingClientRect(), faults = [];
     const boxes = [...plot.querySelectorAll('.main-svg text')]
-        .filter(node => node.textContent.trim() && !node.closest('.trace, .slider-labels'))
+        .filter(node => node.textContent.trim() && !node.closest('.trace'))
         .map(node => ({words: node.textContent.slice(0, 40), box: node.getBoundingClientRect()}))
         .filter(({box}) => box.width);
     boxes.forEach(({words, box}, index) => {
@@ -58,8 +58,8 @@ def test_text_is_neither_clipped_nor_overlapping(sheet, entry):
     for view in lesson.views:
         for chart in (block for block in lesson.run(view=view.key) if isinstance(block, Chart)):
             for name, canvas in CANVASES.items():
-                figure = specification(chart, canvas, still=name == "slide")
-                text = plotly.io.json.to_json_plotly(figure | {"frames": []})
+                figure = specification(chart, canvas)
+                text = plotly.io.json.to_json_plotly(figure)
                 if found := sheet.evaluate(FAULTS, [text, canvas.width]):
                     faults[view.key, name] = found[:3]
     assert not faults, "\n".join(f"{where}: {what}" for where, what in faults.items())

@@ -1,5 +1,3 @@
-from urllib.parse import urlsplit
-
 import pytest
 from playwright.sync_api import expect
 
@@ -7,8 +5,8 @@ from qcore.pages.catalogue import CATALOGUE
 
 
 @pytest.mark.parametrize("entry", CATALOGUE, ids=lambda entry: entry.address)
-def test_a_first_visit_works_and_its_link_shows_the_same_on_another_server(
-    visitor, fresh_server, server, entry
+def test_a_page_follows_a_drag_and_its_link_shows_the_same_on_another_server(
+    visitor, other_server, server, entry
 ):
     page, requests = visitor.page, []
     page.on("request", lambda request: requests.append(request.url))
@@ -16,21 +14,29 @@ def test_a_first_visit_works_and_its_link_shows_the_same_on_another_server(
     def seen():
         return visitor.figure(), page.locator(".st-key-figure").inner_text()
 
-    visitor.open(f"{fresh_server}/{entry.address}")
+    visitor.open(f"{other_server}/{entry.address}")
     expect(page.get_by_role("heading", level=1)).to_have_text(entry.lesson().question)
     expect(page.get_by_role("link", name="Queuescope")).to_be_visible()
     if entry.address != "exercises":
-        chart = page.locator(".stPlotlyChart").first.bounding_box()
+        chart = page.locator(".qs-plot").first.bounding_box()
         assert chart["y"] + chart["height"] <= 768
-        visitor.nudge()
-    moved = seen()
-    page.reload()
-    visitor.settle()
+        visitor.follows(lambda: visitor.hold(0.5, 0.3))
+        assert "?" not in page.url and any("/live/view/" in url for url in requests)
+        visitor.let_go()
+    moved, link = seen(), visitor.copy_link()
+    own = other_server.removesuffix("/course/queues")
+    assert [url for url in requests if not url.removeprefix("blob:").startswith(own)] == []
+    visitor.open(link.replace(other_server, server))
     assert seen() == moved
-    link = urlsplit(visitor.copy_link())
-    assert [url for url in requests if not url.removeprefix("blob:").startswith(fresh_server)] == []
-    visitor.open(f"{server}{link.path}?{link.query}")
-    assert seen() == moved
+
+
+def test_on_a_phone_each_figure_shares_the_screen_with_a_slider(phone, server):
+    for entry in (entry for entry in CATALOGUE if entry.address != "exercises"):
+        phone.open(f"{server}/{entry.address}")
+        chart = phone.page.locator(".qs-plot").first.bounding_box()
+        dock = phone.page.locator(".qs-slider").filter(visible=True).bounding_box()
+        assert chart["y"] + chart["height"] <= dock["y"] + 6, entry.address
+        assert dock["y"] + dock["height"] <= 845, entry.address
 
 
 def test_home_leads_to_each_page(visitor, server):
@@ -53,7 +59,7 @@ def test_a_bad_link_is_named_and_its_text_stays_text(visitor, server):
 def test_values_survive_tabs_and_the_back_button(visitor, server):
     visitor.open(f"{server}/economies_of_scale?rho=0.875&n=123")
     page, first = visitor.page, visitor.figure()
-    expect(page.locator(".st-key-controls")).to_contain_text("0.875")
+    expect(page.get_by_role("spinbutton").first).to_have_value("0.875")
     visitor.until_figure_changes(page.get_by_role("tab", name="Several ρ").click)
     visitor.until_figure_changes(page.get_by_role("tab", name="Number in system").click)
     assert visitor.figure() == first

@@ -1,7 +1,16 @@
 """The controls, the figure and the address agree after quick changes and through history."""
 
+import json
+import random
+import re
+from urllib.parse import parse_qsl, urlsplit
+
 import pytest
 from playwright.sync_api import expect
+
+import qcore
+from qcore.lessons.controls import Sliding
+from qcore.pages.catalogue import lesson_at
 
 
 def go_by_menu(visitor, section, title):
@@ -16,7 +25,7 @@ def test_a_typed_number_survives_a_click_elsewhere(visitor, server, query, press
     page = visitor.page
     visitor.open(f"{server}/staffing{query}")
     arrivals = page.get_by_label("Arrivals", exact=True)
-    for number, target in ((250, ".stSlider"), (300, ".st-key-share button")):
+    for number, target in ((250, "input[type=range]"), (300, ".st-key-share button")):
         arrivals.fill(str(number))
         page.locator(target).first.click(delay=press)
         visitor.settle()
@@ -30,7 +39,7 @@ def test_present_straight_after_a_slider(visitor, server):
     visitor.open(f"{server}/economies_of_scale")
     box = page.get_by_role("button", name="Present").bounding_box()
     for _ in range(3):
-        page.locator(".stSlider").first.click()
+        page.locator("input[type=range]").first.click()
         page.mouse.click(box["x"] + 20, box["y"] + 15)
         page.get_by_role("button", name="Leave").click()
         expect(page.get_by_role("tab").first).to_be_visible()
@@ -56,7 +65,7 @@ def test_back_undoes_the_first_change_and_follows_the_menu(visitor, server):
     assert (visitor.figure(), page.url) == staffing
 
 
-def test_the_controls_and_tools_keep_up_with_a_figure_that_redraws_alone(visitor, server):
+def test_the_controls_and_tools_keep_up_with_the_figure(visitor, server):
     visitor.open(f"{server}/staffing")
     page = visitor.page
     presets, pin = page.get_by_label("Presets"), page.get_by_role("button", name="Pin")
@@ -75,3 +84,49 @@ def test_the_controls_and_tools_keep_up_with_a_figure_that_redraws_alone(visitor
     visitor.nudge()
     expect(arrivals).to_have_value("250")
     assert "=250" in page.url and "=78" in page.url
+
+
+def test_an_embedded_page_keeps_its_address_after_a_visit_home(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/economies_of_scale?rho=0.7&embed=true")
+    page.get_by_role("link", name="Queuescope").click()
+    page.locator(".st-key-gallery").get_by_role("link", name="Economies of scale").click()
+    expect(page).to_have_url(re.compile(r"rho=0\.7&.*embed=true"))
+    expect(page.get_by_role("slider").first).to_have_value("0.7")
+
+
+def test_bursts_of_moves_presets_and_prompts_end_in_agreement(visitor, server):
+    page, rng = visitor.page, random.Random(1)
+    visitor.open(f"{server}/economies_of_scale?view=slack")
+
+    def drag():
+        visitor.hold(rng.uniform(0.1, 0.9), rng.uniform(0.1, 0.9))
+        page.mouse.up()
+
+    def keys():
+        for _ in range(3):
+            page.get_by_role("slider").first.press("ArrowLeft")
+
+    def prompt():
+        page.get_by_role("button", name="Set the sliders").first.click()
+
+    def preset():
+        page.get_by_role("combobox", name="Presets").click()
+        page.get_by_role("option").first.click()
+
+    bursts = [(drag, drag, keys), (drag, prompt), (prompt, keys), (keys, preset), (preset, keys)]
+    for burst in bursts:
+        for action in burst:
+            action()
+        page.wait_for_timeout(400)
+        visitor.settle()
+        address = dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))
+        lesson = lesson_at("economies_of_scale")
+        values = lesson.read(address)[0]
+        sliders = [c.key for c in lesson.shown(values) if isinstance(c, Sliding)]
+        thumbs = page.get_by_role("slider").evaluate_all("all => all.map(s => s.ariaValueText)")
+        assert thumbs == [address[key] for key in sliders], burst
+        expected = qcore.draw("economies_of_scale", **values).data
+        assert [list(trace.y) for trace in expected] == [
+            t[2] for t in json.loads(visitor.figure())[0]
+        ]

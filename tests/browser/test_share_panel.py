@@ -49,24 +49,41 @@ def test_a_table_downloads(visitor, server, tmp_path):
     assert r"$\alpha$~=~0.05" in download(visitor, "LaTeX", tmp_path).read_text(encoding="utf-8")
 
 
-def test_a_link_keeps_the_scrub_position_and_warns_about_localhost(visitor, server):
+def test_the_link_warns_about_localhost_and_has_a_qr_code(visitor, server):
     visitor.open(f"{server}/heavy_traffic?view=law")
+    assert "view=law" in visitor.copy_link()
+    expect(visitor.page.locator(".st-key-sharing")).to_contain_text("Others cannot reach")
+    expect(visitor.page.locator(".st-key-sharing img")).to_be_visible()
+
+
+def test_a_hidden_curve_stays_hidden_and_out_of_every_export(visitor, server, tmp_path):
     page = visitor.page
-    rail = page.locator(".slider-rail-touch-rect")
-    visitor.until_figure_changes(lambda: rail.click(position={"x": 60, "y": 10}))
-    title = page.locator(".gtitle").text_content()
-    address = visitor.copy_link()
-    expect(page.locator(".st-key-sharing")).to_contain_text("Others cannot reach")
-    expect(page.locator(".st-key-sharing img")).to_be_visible()
-    visitor.open(address)
-    expect(page.locator(".gtitle")).to_have_text(title)
+    visitor.open(f"{server}/economies_of_scale?view=slack")
+    hidden = "document.querySelector('.js-plotly-plot').data.some(t => t.visible === 'legendonly')"
+    page.locator(".legendtoggle").last.click()
+    page.wait_for_function(hidden)
+    visitor.nudge()
+    assert page.evaluate(hidden)
+    visitor.share()
+    for label in ("SVG", "CSV", "HTML"):
+        text = download(visitor, label, tmp_path).read_text(encoding="utf-8")
+        assert "Idle servers" not in text and "Slack" in text, label
+    script = {}
+    exec(
+        download(visitor, "Python", tmp_path).read_text("utf-8").replace("figure.show()", ""),
+        script,
+    )
+    assert len(script["figure"].data) == 1
+    page.keyboard.press("Escape")
+    page.locator(".legendtoggle").last.click()
+    page.wait_for_function(f"!{hidden}")
 
 
 def test_pin_present_and_prompt(visitor, server):
     visitor.open(f"{server}/heavy_traffic?present=1")
     page = visitor.page
     expect(page.get_by_role("tab")).to_have_count(0)
-    assert page.locator(".stPlotlyChart").bounding_box()["height"] > 650
+    assert page.locator(".qs-plot").bounding_box()["height"] > 650
     visitor.until_figure_changes(page.get_by_role("button", name="Pin").click)
     visitor.nudge()
     expect(page.locator(".gtitle")).to_contain_text("pinned at Slack factor k = 1")

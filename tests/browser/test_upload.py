@@ -1,5 +1,7 @@
 """From an upload to a downloaded answer."""
 
+import urllib.request
+
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -25,7 +27,7 @@ def test_from_an_upload_to_a_downloaded_answer(visitor, server, reference):
     head, *rows = (reference / "two_channel_log.csv").read_text().splitlines()
     lines = [f"{head},{MARKUP}", *(f"{row},{MARKUP}" for row in rows)]
     upload(visitor, "<b>mine.csv", "\n".join(lines))
-    expect(page.locator(".stPlotlyChart").first).to_contain_text("<b>mine.csv: 13 customers")
+    expect(page.locator(".qs-plot").first).to_contain_text("<b>mine.csv: 13 customers")
 
     open_tab(visitor, "Columns")
     expect(page.get_by_role("columnheader", name=MARKUP)).to_be_visible()
@@ -45,18 +47,18 @@ def test_an_ambiguous_file_asks_and_takes_the_answer(visitor, server):
     page = visitor.page
     visitor.open(f"{server}/your_data")
     upload(visitor, "odd.csv", f"p,{MARKUP},r\n1,2,9\n4,4,7\n6,9,12\n8,12,13")
-    expect(page.locator(".stPlotlyChart")).to_have_count(0)
+    expect(page.locator(".qs-plot")).to_have_count(0)
     assert page.locator("img[src=x], a[href=x]").count() == 0
     page.get_by_role("combobox", name="Arrival").first.click()
     page.get_by_role("option", name=MARKUP).click()
-    expect(page.locator(".stPlotlyChart").first).to_contain_text("4 customers")
+    expect(page.locator(".qs-plot").first).to_contain_text("4 customers")
 
 
 def test_a_prompt_sets_the_upload_aside_and_gives_it_back(visitor, server):
     page = visitor.page
     visitor.open(f"{server}/your_data")
     upload(visitor, "mine.csv", "arrival\n9:00\n9:04\n9:05\n9:15")
-    chart = page.locator(".stPlotlyChart").first
+    chart = page.locator(".qs-plot").first
     expect(chart).to_contain_text("mine.csv")
     visitor.until_figure_changes(page.get_by_role("button", name="Set the sliders").first.click)
     expect(chart).not_to_contain_text("mine.csv")
@@ -64,3 +66,26 @@ def test_a_prompt_sets_the_upload_aside_and_gives_it_back(visitor, server):
     page.get_by_role("button", name="Remove mine.csv").wait_for()
     open_tab(visitor, "Arrivals")
     expect(chart).to_contain_text("mine.csv")
+
+
+def test_an_upload_follows_on_release_and_leaves_streamlits_store(visitor, server):
+    def stored():
+        with urllib.request.urlopen(f"{server}/_stcore/metrics") as response:
+            lines = response.read().decode().splitlines()
+        return sum(float(line.split()[-1]) for line in lines if "UploadedFileManager" in line)
+
+    page, requests = visitor.page, []
+    page.on("request", lambda request: requests.append(request.url))
+    visitor.open(f"{server}/your_data")
+    text = "arrival\n" + "".join(f"{1000 + i * i % 7 + 7 * i}.125\n" for i in range(150_000))
+    assert len(text) > 2**20
+    for _ in range(2):
+        upload(visitor, "mine.csv", text)
+        visitor.hold(0.5, 0.1)
+        expect(page.locator(".qs-status")).to_contain_text("when you let go")
+        visitor.until_figure_changes(page.mouse.up)
+        visitor.hold(0.9)
+        visitor.let_go()
+        visitor.until_figure_changes(page.get_by_role("button", name="Remove mine.csv").click)
+        assert stored() < len(text) / 2
+    assert not any("/live/view/" in url for url in requests)

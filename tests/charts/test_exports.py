@@ -15,11 +15,10 @@ from qcore.charts.canvas import SLIDE
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import literal
 from qcore.charts.render import specification
-from qcore.lessons.open_view import first_chart, link, pin_text, show, snippet
+from qcore.lessons.open_view import link, show, snippet
 from qcore.pages.catalogue import CATALOGUE, lesson_at
 
 VIEWS = [(entry.address, view.key) for entry in CATALOGUE for view in entry.lesson().views]
-STUDIES = [entry.address for entry in CATALOGUE if entry.section == "Studies"]
 
 
 @pytest.mark.parametrize(("page", "view"), VIEWS)
@@ -43,16 +42,9 @@ def test_every_figure_has_working_python_and_data(page, view, monkeypatch):
     assert lesson.read(address) == (values, [])
 
 
-@pytest.mark.parametrize("page", STUDIES)
-def test_each_study_scrubs_live(page):
-    lesson = lesson_at(page)
-    charts = (first_chart(lesson.run(view=view.key)) for view in lesson.views)
-    assert any(chart and chart.frames and len(chart.frames.steps) >= 10 for chart in charts)
-
-
 def test_a_pin_keeps_the_earlier_curve_and_names_its_values():
     lesson = lesson_at("economies_of_scale")
-    pin = pin_text(lesson, lesson.settle(view="slack", rho=0.8))
+    pin = lesson.pin_text(lesson.settle(view="slack", rho=0.8))
     figure = qcore.draw("economies_of_scale", view="slack", rho=0.95, pin=pin)
     curves = {trace.name: trace.y[-1] for trace in figure.data}
     assert curves["Idle servers n(1 − ρ), exact"] == pytest.approx(100)

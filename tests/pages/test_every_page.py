@@ -22,7 +22,7 @@ from qcore.charts.chart import Chart
 from qcore.charts.pinning import can_pin
 from qcore.charts.render import specification
 from qcore.lessons.controls import Choice, Number, Numeric, Several, Text, Toggle
-from qcore.lessons.open_view import first_chart, pin_text, show
+from qcore.lessons.open_view import first_chart, show
 from qcore.pages.catalogue import CATALOGUE
 
 LESSONS = [entry.lesson() for entry in CATALOGUE]
@@ -153,7 +153,7 @@ def test_each_view_draws_a_valid_figure(lesson, view):
 @pytest.mark.parametrize(("lesson", "view"), VIEWS)
 def test_each_view_draws_over_its_pin(lesson, view):
     values = lesson.settle(view=view.key)
-    blocks = show(lesson, values | {"pin": pin_text(lesson, values)})
+    blocks = show(lesson, values | {"pin": lesson.pin_text(values)})
     check(blocks, view.key)
     if (chart := first_chart(blocks)) and can_pin(chart):
         assert "Faint: pinned" in chart.notes[-1]

@@ -99,10 +99,10 @@ def test_a_link_with_one_parameter_takes_what_it_took_and_keeps_the_other_defaul
                 assert lesson.read({key: text})[1] == [], (page, key, text)
 
 
-def passes_through(series, x, y):
+def passes_through(series, x, y, precision):
     if series.x.dtype.kind not in "fi" or series.y.dtype.kind not in "fi" or series.z is not None:
         return False
-    if (np.isclose(series.x, x, rtol=1e-7) & np.isclose(series.y, y, rtol=1e-6, atol=0)).any():
+    if (np.isclose(series.x, x, rtol=1e-7) & np.isclose(series.y, y, rtol=precision, atol=0)).any():
         return True
     # The same curve on another grid: the point lies between two neighbours.
     left, right = series.x[:-1], series.x[1:]
@@ -121,7 +121,11 @@ def test_a_link_shows_the_curves_that_it_showed(address):
     assert blocks and notices == []
     charts = [block for block in blocks if isinstance(block, Chart)]
     drawn = [series for chart in charts[:1] for panel in chart.panels for series in panel.series]
-    assert [at for at in LINKS[address] if not any(passes_through(s, *at) for s in drawn)] == []
+    precision = 1e-4 if "view=laws" in query else 1e-6  # a fit's search stops at 1e-4
+    on_a_curve = {
+        (x, y) for x, y in LINKS[address] for s in drawn if passes_through(s, x, y, precision)
+    }
+    assert on_a_curve == set(map(tuple, LINKS[address]))
 
 
 @pytest.mark.parametrize("query", EXERCISES, ids=lambda query: query[:60])

@@ -4,7 +4,6 @@ import gc
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -35,14 +34,3 @@ def test_every_tab_draws(entry):
         app = opened(entry, view=view.key)
         assert not app.exception and app.title, view.key
         assert not [warning for warning in app.warning if "In this link" in warning.value]
-
-
-@each_page
-def test_sliders_go_anywhere(entry):
-    app, rng = opened(entry), np.random.default_rng(4)
-    for _ in range(3 if app.slider else 0):
-        slider = app.slider[rng.integers(len(app.slider))]
-        value = type(slider.value)(rng.choice([slider.min, slider.max]))
-        slider.set_value(value).run()
-        assert not app.exception and app.slider(slider.key).value == value
-        assert app.get("plotly_chart") or app.warning

@@ -204,7 +204,7 @@ LESSON = Lesson(
         View("results", "Results", results, CHECKED),
         View("wait", "Wait distribution", waits, CHECKED),
         View("diagram", "Diagram", diagram, STATED),
-        View("steps", "Step by step", steps, STATED),
+        View("steps", "Step by step", steps, STATED, typeset=True),
         View("sweep", "Sweep", sweep, STATED),
         View("compare", "Compare two", compare, [*STATED, *(control.key for control in SECOND)]),
         View("chain", "Your own rates", own_rates),

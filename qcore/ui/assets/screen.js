@@ -9,7 +9,10 @@ export default function ({ data, setStateValue }) {
   let query = data.query;
   const look = () => {
     if (query && location.pathname.endsWith(`/${data.page}`)) {
-      if (!location.search) history.replaceState({}, "", `?${query}`);
+      const kept = [...new URLSearchParams(location.search)];
+      const bare = kept.every(([name]) => name.startsWith("embed")); // Streamlit's own parameters
+      const whole = new URLSearchParams([...new URLSearchParams(query), ...kept]);
+      if (bare) history.replaceState({}, "", `?${whole}`);
       query = "";
     }
     const app = document.querySelector(".stApp");
@@ -19,13 +22,18 @@ export default function ({ data, setStateValue }) {
     const size = width <= 640 ? "phone" : width < 1240 ? "tablet" : roomy;
     const dark = getComputedStyle(app).colorScheme === "dark";
     const height = Math.floor(window.innerHeight / 25) * 25;
-    if (size !== known.size || dark !== known.dark || (data.presenting && height !== known.height)) {
+    if (
+      size !== known.size ||
+      dark !== known.dark ||
+      (data.presenting && height !== known.height)
+    ) {
       known = { size, dark, height };
       setStateValue("seen", known);
     }
   };
   look();
   clearInterval(timer);
-  const own = (timer = setInterval(look, 400));
+  timer = setInterval(look, 400);
+  const own = timer;
   return () => clearInterval(own);
 }

@@ -1,0 +1,119 @@
+// One Plotly figure that keeps its zoom, and its axes while a slider moves.
+import { make } from "./dom.js";
+
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
+const HEADROOM = 0.3; // of an axis's length, added where a curve has pushed it
+
+export class Plot {
+  // `toggle(key)` is called when the visitor clicks a curve's name.
+  constructor(toggle) {
+    this.toggle = toggle;
+    this.graph = make("div");
+    this.unzoom = make("button", { type: "button", class: "qs-unzoom", hidden: "" }, "Reset zoom");
+    this.unzoom.onclick = () => this.resetZoom();
+    this.picture = make("div", { role: "img" }, this.graph);
+    this.element = make("div", { class: "qs-plot" }, this.picture, this.unzoom);
+    this.zoom = new Map();
+    this.observer = new ResizeObserver(([{ contentRect }]) => {
+      this.width = Math.floor(contentRect.width);
+      this.draw();
+    });
+    this.observer.observe(this.element);
+  }
+
+  show(item, holding) {
+    const unchanged = item.revision === this.item?.revision && (holding || !this.holding);
+    if (unchanged) return;
+    this.item = item;
+    this.holding = holding;
+    this.stale = true;
+    this.picture.setAttribute("aria-label", item.description);
+    this.element.style.height = `${item.figure.layout.height}px`;
+    this.draw();
+  }
+
+  draw() {
+    const { graph, item, width } = this;
+    if (!window.Plotly || !item || !width || !(this.stale || width !== graph.layout?.width)) return;
+    const layout = { ...structuredClone(item.figure.layout), width };
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls
+    if (this.holding && graph.layout) this.hold(layout, graph.layout);
+    for (const [name, zoomed] of this.zoom) {
+      if (!layout[name] || meaning(layout[name]) !== zoomed.meaning) this.zoom.delete(name);
+      else layout[name].range = [...zoomed.range];
+    }
+    this.unzoom.hidden = !this.zoom.size;
+    const first = !graph.layout;
+    this.stale = false;
+    window.Plotly.react(graph, item.figure.data, layout, CONFIG);
+    if (first) this.listen();
+  }
+
+  // Give each axis the range that is on screen, unless that would cut off what is drawn.
+  hold(layout, before) {
+    if (layout.height === before.height)
+      layout.margin.t = Math.max(layout.margin.t, before.margin.t);
+    for (const [name, [least, most]] of Object.entries(this.item.extents)) {
+      const [axis, held] = [layout[name], before[name]];
+      if (!held?.range || meaning(axis) !== meaning(held)) continue;
+      const [low, high] = [Math.min(...held.range), Math.max(...held.range)];
+      const slack = 1e-9 * (high - low);
+      const [under, over] = [least < low - slack, most > high + slack];
+      if (!under && !over) {
+        const { range, tickvals, ticktext, dtick } = held;
+        Object.assign(axis, { range: [...range], tickvals, ticktext, dtick });
+      } else if (!axis.tickvals || axis.type === "log") {
+        const room = HEADROOM * (Math.max(high, most) - Math.min(low, least));
+        const floor = least >= 0 && axis.type !== "log" ? 0 : -Infinity;
+        const range = [under ? Math.max(least - room, floor) : low, over ? most + room : high];
+        axis.range = held.range[0] > held.range[1] ? range.reverse() : range;
+        if (axis.type === "log") Object.assign(axis, bothTicks(axis, held));
+        else axis.dtick = undefined;
+      }
+    }
+  }
+
+  listen() {
+    const { graph } = this;
+    graph.on("plotly_relayout", (change) => {
+      for (const name of Object.keys(change).map(
+        (key) => key.match(/^([xy]axis\d*)\.range/)?.[1],
+      )) {
+        const axis = graph.layout[name];
+        if (axis) this.zoom.set(name, { range: [...axis.range], meaning: meaning(axis) });
+      }
+      this.unzoom.hidden = !this.zoom.size;
+    });
+    graph.on("plotly_doubleclick", () => this.resetZoom());
+    graph.on("plotly_legendclick", ({ curveNumber }) => {
+      const key = graph.data[curveNumber].meta;
+      if (key) this.toggle(key);
+      return false;
+    });
+    graph.on("plotly_legenddoubleclick", () => false);
+  }
+
+  resetZoom() {
+    this.zoom.clear();
+    this.stale = true;
+    this.draw();
+  }
+
+  remove() {
+    this.observer.disconnect();
+    window.Plotly?.purge(this.graph);
+    this.element.remove();
+  }
+}
+
+// An axis whose unit or scale has changed is another axis.
+function meaning(axis) {
+  return `${axis.type === "log"} ${axis.title.text}`;
+}
+
+// The ticks of a log axis that has grown: those of whichever range was the longer.
+function bothTicks(axis, held) {
+  const decades = ({ tickvals = [1] }) => Math.log10(tickvals.at(-1) / tickvals[0]);
+  const { tickvals, ticktext } = decades(axis) >= decades(held) - 1 ? axis : held;
+  return { tickvals, ticktext };
+}

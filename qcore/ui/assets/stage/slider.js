@@ -1,0 +1,163 @@
+// One slider: a native range input, a field to type its value into, and a Play button.
+import { make } from "./dom.js";
+
+const KEY_PAUSE = 350; // milliseconds without an arrow key, after which the slider is at rest
+const SPEEDS = [0.25, 0.5, 1, 2, 4];
+
+export class Slider {
+  // `listener.move(key, value)` is called at every change, and `listener.rest()` after the last.
+  constructor(about, listener) {
+    this.about = about;
+    this.listener = listener;
+    const { key, label, help, low, high, marks, step } = about;
+    const id = `qs-slider-${key}`;
+    const track = marks ? { min: 0, max: marks.length - 1 } : { min: low, max: high, step };
+    this.range = make("input", { type: "range", id, ...track });
+    this.field = make("input", { type: "number", step: "any", "aria-label": `Type ${label}` });
+    this.button = make("button", { type: "button", class: "qs-play" });
+    this.fault = make("p", { class: "qs-fault", role: "alert" });
+    this.speed = make(
+      "select",
+      { "aria-label": `Speed of ${label}` },
+      ...SPEEDS.map((speed) => new Option(`${speed}× speed`, speed, false, speed === 1)),
+    );
+    this.name = make("div", { class: "qs-name" }, make("label", { for: id }, label));
+    if (help) {
+      const note = make("span", { id: `${id}-help`, role: "tooltip" }, help);
+      this.name.append(make("span", { class: "qs-help", tabindex: 0 }, "?", note));
+      this.range.setAttribute("aria-describedby", note.id);
+    }
+    const row = make("div", { class: "qs-track" }, this.button, this.range);
+    row.append(...(about.speeds ? [this.speed] : []));
+    this.element = make("div", { class: "qs-slider" }, this.name, this.field, row, this.fault);
+    this.markPlaying(false);
+    this.listen();
+  }
+
+  listen() {
+    const { range, field } = this;
+    range.oninput = () => {
+      this.markPlaying(false);
+      this.moveTo(this.valueOnTrack());
+      if (!this.held) this.restSoon();
+    };
+    range.onpointerdown = () => {
+      this.held = true;
+      const done = new AbortController();
+      const release = () => {
+        done.abort();
+        this.held = false;
+        this.rest();
+      };
+      // A browser may cancel the pointer while the finger still drags, so touches end it too.
+      for (const end of ["pointerup", "touchend", "touchcancel", "blur"]) {
+        window.addEventListener(end, release, { signal: done.signal });
+      }
+    };
+    range.onblur = () => this.held || this.playing || this.rest();
+    field.oninput = () => {
+      this.typing = true;
+    };
+    field.onchange = () => this.takeTyped();
+    field.onblur = () => this.typing && this.takeTyped();
+    field.onkeydown = (event) => {
+      const by = { ArrowUp: "stepUp", ArrowDown: "stepDown" }[event.key];
+      if (!by) return;
+      event.preventDefault();
+      range[by]();
+      range.oninput();
+    };
+    this.button.onclick = () => (this.playing ? this.rest() : this.play());
+  }
+
+  // Put the thumb and the number at this value, without telling anyone.
+  show(value) {
+    if (value === this.value && (this.typing || this.fault.textContent)) return;
+    this.value = value;
+    const { marks, low, high } = this.about;
+    const distances = marks?.map((mark) => Math.abs(mark - value));
+    const place = marks ? distances.indexOf(Math.min(...distances)) : value;
+    this.range.value = place;
+    this.range.setAttribute("aria-valuetext", value);
+    const share = marks ? place / (marks.length - 1) : (value - low) / (high - low);
+    this.range.style.setProperty("--filled", share);
+    this.field.value = Number(value.toPrecision(7));
+    this.typing = false;
+    this.complain("");
+  }
+
+  valueOnTrack() {
+    return this.about.marks?.[this.range.valueAsNumber] ?? this.range.valueAsNumber;
+  }
+
+  moveTo(value) {
+    this.typing = false;
+    this.complain("");
+    if (value === this.value) return this.show(value);
+    this.moved = true;
+    this.show(value);
+    this.listener.move(this.about.key, value, this.playing);
+  }
+
+  restSoon() {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.rest(), KEY_PAUSE);
+  }
+
+  rest() {
+    clearTimeout(this.timer);
+    this.markPlaying(false);
+    if (!this.moved) return;
+    this.moved = false;
+    this.listener.rest();
+  }
+
+  takeTyped() {
+    const { low, high, whole } = this.about;
+    const value = this.field.valueAsNumber;
+    if (value >= low && value <= high && (!whole || Number.isInteger(value))) {
+      this.markPlaying(false);
+      this.moveTo(value);
+      return this.rest();
+    }
+    const [from, to] = [low, high].map((end) =>
+      end.toLocaleString("en", { maximumFractionDigits: 9 }),
+    );
+    const kind = whole ? "a whole number" : "a number";
+    this.complain(`Type ${kind} from ${from} to ${to}. The figure still shows ${this.value}.`);
+  }
+
+  complain(text) {
+    if (text === this.fault.textContent) return;
+    this.fault.textContent = text;
+    this.field.setAttribute("aria-invalid", Boolean(text));
+  }
+
+  // Run to the end of the track, from its start if the thumb is at the end already.
+  play() {
+    const { range, about } = this;
+    const [first, last] = [Number(range.min), Number(range.max)];
+    let place = range.valueAsNumber >= last - 0.01 * (last - first) ? first : range.valueAsNumber;
+    let before;
+    const advance = (now) => {
+      const seconds = Math.min(now - (before ?? now), 250) / 1000;
+      before = now;
+      place += ((last - first) * seconds * this.speed.value) / about.seconds;
+      range.value = place;
+      this.moveTo(this.valueOnTrack());
+      if (place >= last || !range.isConnected) this.rest();
+      else this.frame = requestAnimationFrame(advance);
+    };
+    this.markPlaying(true);
+    this.frame = requestAnimationFrame(advance);
+  }
+
+  markPlaying(playing) {
+    if (playing === this.playing) return;
+    cancelAnimationFrame(this.frame);
+    this.playing = playing;
+    this.button.dataset.playing = playing;
+    this.button.setAttribute("aria-label", `${playing ? "Pause" : "Play"} ${this.about.label}`);
+    this.button.title = playing ? "Pause" : "Play";
+  }
+}

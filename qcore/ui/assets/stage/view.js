@@ -1,0 +1,41 @@
+// A run of a view's content. An item is a figure, or HTML that the server wrote and escaped.
+import { make } from "./dom.js";
+import { Plot } from "./plot.js";
+
+export class Content {
+  constructor(toggle) {
+    this.toggle = toggle;
+    this.element = make("div", { class: "qs-content" });
+    this.plots = [];
+    this.texts = [];
+  }
+
+  // Figures keep their place in the document, and with it their zoom, as the text around changes.
+  show(items, holding) {
+    const [plots, texts] = [[], []];
+    const elements = items.map((item) => {
+      if (item.figure) {
+        plots.push([this.plots[plots.length] ?? new Plot(this.toggle), item]);
+        return plots.at(-1)[0].element;
+      }
+      const text = this.texts[texts.length] ?? { element: make("div") };
+      if (text.html !== item.html) {
+        text.html = text.element.innerHTML = item.html;
+        text.element.className = `qs-${item.kind}-item`;
+      }
+      texts.push(text);
+      return text.element;
+    });
+    for (const plot of this.plots.slice(plots.length)) plot.remove();
+    const children = this.element.children;
+    if (children.length !== elements.length || elements.some((one, i) => one !== children[i])) {
+      this.element.replaceChildren(...elements);
+    }
+    [this.plots, this.texts] = [plots.map(([plot]) => plot), texts];
+    for (const [plot, item] of plots) plot.show(item, holding);
+  }
+
+  draw() {
+    for (const plot of this.plots) plot.draw();
+  }
+}

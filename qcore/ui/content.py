@@ -1,0 +1,83 @@
+"""A view's blocks as the items that the browser code draws: figures, and HTML."""
+
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import orjson
+
+from qcore.charts.axes import extents
+from qcore.charts.blocks import Action, Block, Field, Remark, Table, Tiles
+from qcore.charts.canvas import Canvas
+from qcore.charts.chart import Chart
+from qcore.charts.exports import description
+from qcore.charts.render import specification
+from qcore.lessons.open_view import first_chart
+from qcore.ui.markup import markdown_html, table_html, text_html, tiles_html
+
+Item = dict[str, Any]
+
+
+def on_stage(blocks: Sequence[Block], presenting: bool) -> Sequence[Block]:
+    """Presentation mode shows the main figure, or else the main table, alone."""
+    main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
+    return [main] if presenting and main else blocks
+
+
+def is_native(block: Block) -> bool:
+    """Whether Streamlit must draw it: a widget, or text with LaTeX in it."""
+    if isinstance(block, Remark):
+        return bool(re.search(r"(?<!\\)\$", block.text))
+    return isinstance(block, Field | Action)
+
+
+def runs(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:
+    """Pairs of the blocks that the browser code draws, and the native ones that follow them."""
+    pairs: list[tuple[list[Block], list[Block]]] = [([], [])]
+    for block in blocks:
+        if pairs[-1][1] and not is_native(block):
+            pairs.append(([], []))
+        pairs[-1][is_native(block)].append(block)
+    return pairs
+
+
+def parts(blocks: Sequence[Block], canvas: Canvas, points: bool) -> list[list[Item]]:
+    """The items of each run. ``points`` adds the sentence under each figure and table."""
+    return [
+        [item for block in own for item in _items(block, canvas, points)] for own, _ in runs(blocks)
+    ]
+
+
+def encode(value: object) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
+    match block:
+        case Chart():
+            figure = encode(specification(block, canvas))
+            yield {
+                "figure": orjson.Fragment(figure),
+                "revision": zlib.crc32(figure),  # so that the browser never draws it twice
+                "extents": extents(block),
+                "description": description(block),
+            }
+        case Table():
+            yield {"kind": "table", "html": _table(block)}
+        case Tiles():
+            yield {"kind": "tiles", "html": tiles_html(block.figures)}
+        case Remark():
+            role = "" if block.kind == "plain" else ' role="alert"'
+            yield {"kind": block.kind, "html": f"<div{role}>{markdown_html(block.text)}</div>"}
+    if points and isinstance(block, Chart | Table) and block.point:
+        yield {"kind": "point", "html": markdown_html(block.point)}
+
+
+def _table(table: Table) -> str:
+    return (
+        f'<div class="qs-heading">{text_html(table.title)}</div>'
+        f'<div class="qs-subheading">{text_html(table.subtitle)}</div>'
+        '<div class="qs-scroll" tabindex="0">'
+        f"{table_html(table.headers, table.cells, table.numeric, table.verbatim)}</div>"
+    )

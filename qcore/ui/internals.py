@@ -1,0 +1,22 @@
+"""Every use of an interface that Streamlit does not document. Each has a test.
+
+``requirements.txt`` caps Streamlit at the minor version that they were tested with.
+"""
+
+from typing import Any
+
+from starlette.formparsers import MultiPartParser
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.typing import UploadedFile
+
+
+def keep_uploads_in_memory() -> None:
+    """The web server would otherwise pass any upload over a megabyte through a temporary file."""
+    MultiPartParser.spool_max_size = 1 << 40
+
+
+def release(upload: UploadedFile) -> None:
+    """Drop Streamlit's own copy of an upload, which it would keep until the tab closes."""
+    if context := get_script_run_ctx():
+        store: Any = context.uploaded_file_mgr
+        store.remove_file(context.session_id, upload.file_id)

@@ -1,0 +1,46 @@
+"""Loading the mathematics, once, into a process that many visitors share."""
+
+import gc
+import sys
+import threading
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from qcore.pages.catalogue import lesson_at
+
+if TYPE_CHECKING:
+    from qcore.lessons.lesson import Lesson
+
+_lock = threading.Lock()
+
+
+@cache
+def load(address: str) -> "Lesson":
+    """A page, with all that drawing it needs.
+
+    A class arrives at a fresh server all at once. Threads that enter a package by different
+    modules can deadlock or find it half loaded, so they take turns.
+    """
+    with _lock:
+        _load_frame()
+        return lesson_at(address)
+
+
+@cache
+def _load_frame() -> None:
+    from threadpoolctl import threadpool_limits
+
+    gc.disable()
+    try:
+        for module in ("qcore.ui.page", "scipy.linalg"):
+            import_module(module)
+    finally:
+        gc.enable()
+    # The matrices are small and visitors run side by side, so more threads only fight.
+    threadpool_limits(1, user_api="blas")
+    # A thread that gives up the GIL, as at every message, waits this long to get it back.
+    sys.setswitchinterval(0.002)
+    # A full collection stalls everyone for a fifth of a second. Make it rarer, and shorter.
+    gc.set_threshold(20_000, 10, 10)
+    gc.freeze()

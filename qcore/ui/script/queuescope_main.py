@@ -1,0 +1,3 @@
+from qcore.ui.entry import run_app
+
+run_app()

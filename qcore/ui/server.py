@@ -1,0 +1,86 @@
+"""What the web server adds to Streamlit: its start, and the routes that the browser code uses."""
+
+import asyncio
+import gzip
+import sys
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from qcore.pages.catalogue import CATALOGUE
+from qcore.ui.loading import load
+from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE, plotly_source
+from qcore.ui.turns import TooManyError, Turns, visitor_of
+
+MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"
+_ADDRESSES = [entry.address for entry in CATALOGUE]
+_turns = Turns()
+
+
+def routes() -> list[Route]:
+    """Under the server's base path, which Streamlit adds to its own routes alone."""
+    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+    return [Route(f"{base}/{VIEW_ROUTE}/{{page}}", _view), Route(f"{base}/{PLOTLY_ROUTE}", _plotly)]
+
+
+@asynccontextmanager
+async def lifespan(_: object) -> AsyncIterator[None]:
+    """Load what every page needs while the first browser is starting."""
+    sys.setswitchinterval(0.0002)  # serving must not wait for the imports, which set it back
+    ahead = threading.Timer(0.15, load, [_ADDRESSES[0]])  # the server opens its port first
+    ahead.daemon = True
+    ahead.start()
+    if not st.get_option("server.headless"):
+        threading.Thread(target=_open_browser, daemon=True).start()
+    yield
+
+
+def _open_browser() -> None:
+    """Streamlit does this for a plain script, but not for an ``st.App``."""
+    host = st.get_option("server.address") or "localhost"
+    host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    path = st.get_option("server.baseUrlPath").strip("/")
+    webbrowser.open(f"{scheme}://{host}:{st.get_option('server.port')}/{path}")
+
+
+async def _view(request: Request) -> Response:
+    """The open view for the parameters of a page's address, as the browser code draws it."""
+    page, address = request.path_params["page"], dict(request.query_params)
+    if page not in _ADDRESSES:
+        message = f"There is no such page. The pages are {', '.join(_ADDRESSES)}."
+        return JSONResponse({"message": message}, 404)
+
+    def answer() -> tuple[int, bytes]:
+        lesson = load(page)
+        from qcore.ui.view_route import answer
+
+        return answer(lesson, address)
+
+    try:
+        async with _turns.turn(visitor_of(request)):
+            status, body = await asyncio.to_thread(answer)
+    except TooManyError as refusal:
+        return JSONResponse({"message": str(refusal)}, 429, {"Retry-After": "1"})
+    return Response(body, status, {"Cache-Control": "no-store"}, "application/json")
+
+
+def _plotly(request: Request) -> Response:
+    """Plotly's browser library, from the Python package. Its address holds its version."""
+    headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.headers.get("Accept-Encoding", ""):
+        return Response(plotly_source(), 200, headers, "text/javascript")
+    return Response(_packed(), 200, headers | {"Content-Encoding": "gzip"}, "text/javascript")
+
+
+@cache
+def _packed() -> bytes:
+    return gzip.compress(plotly_source(), 1)

@@ -1,0 +1,64 @@
+"""Fair turns at the route for figures: visitors go round in order, one request each."""
+
+import asyncio
+import hmac
+import secrets
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+
+from starlette.requests import Request
+
+AT_ONCE = 2  # more threads would only share one core, but a slow view must not hold up everyone
+MOST_WAITING = 8  # from one visitor; the dashboard itself never has more than one request out
+
+_SECRET = secrets.token_bytes(32)
+
+
+class TooManyError(Exception):
+    """One visitor has too many requests waiting."""
+
+
+def new_ticket() -> str:
+    """A name for one visitor, which only this process can make. A class shares one IP address."""
+    return _signed(secrets.token_hex(8))
+
+
+def visitor_of(request: Request) -> str:
+    """The holder of a ticket. All requests without one, from one address, count as one visitor."""
+    ticket = request.headers.get("X-Visitor", "")
+    if hmac.compare_digest(ticket.encode(), _signed(ticket.partition(".")[0]).encode()):
+        return ticket
+    return request.client.host if request.client else ""
+
+
+def _signed(name: str) -> str:
+    return f"{name}.{hmac.digest(_SECRET, name.encode(), 'sha256').hex()[:24]}"
+
+
+@dataclass
+class _Line:
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+    length: int = 0
+
+
+class Turns:
+    """A line for each visitor, whose heads join one common line."""
+
+    def __init__(self) -> None:
+        self._common = asyncio.Semaphore(AT_ONCE)
+        self._lines: dict[str, _Line] = {}
+
+    @asynccontextmanager
+    async def turn(self, visitor: str) -> AsyncIterator[None]:
+        line = self._lines.setdefault(visitor, _Line())
+        if line.length >= MOST_WAITING:
+            raise TooManyError("Too many requests at once. Wait for each answer before the next.")
+        line.length += 1
+        try:
+            async with line.lock, self._common:
+                yield
+        finally:
+            line.length -= 1
+            if not line.length:
+                del self._lines[visitor]

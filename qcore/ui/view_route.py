@@ -1,0 +1,49 @@
+"""The answer of the route for figures. It keeps no state, and sees no visitor's own data."""
+
+import time
+
+import orjson
+
+from qcore.charts.canvas import canvas_named
+from qcore.errors import QueueError
+from qcore.lessons.lesson import Lesson
+from qcore.lessons.open_view import show
+from qcore.ui.content import encode, on_stage, parts
+from qcore.ui.pacing import paced
+
+LONGEST = 0.5  # seconds, after which a view is too slow to follow a drag
+
+
+class _TooSlowError(Exception):
+    pass
+
+
+def answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
+    """The HTTP status and the JSON body for the parameters of a link, and ``screen``."""
+    try:
+        canvas = canvas_named(address.pop("screen", "laptop-light"))
+    except ValueError as error:
+        return _message(400, str(error))
+    if private := [c.key for c in lesson.controls if c.private and c.key in address]:
+        return _message(400, f"Leave out {', '.join(private)}: uploads stay on their own page.")
+    values, notices = lesson.read(address)
+    if notices:
+        return _message(400, " ".join(notice.partition(" Showing ")[0] for notice in notices))
+    give_up = time.monotonic() + LONGEST
+
+    def report(share: float, caption: str) -> None:
+        if time.monotonic() > give_up:
+            raise _TooSlowError
+
+    try:
+        with paced(report) as progress:
+            blocks = on_stage(show(lesson, values, progress), values["present"])
+    except QueueError as error:
+        return _message(422, str(error))
+    except _TooSlowError:
+        return _message(202, "This view is too slow to follow a drag. Open it on its page.")
+    return 200, encode({"parts": parts(blocks, canvas, points=not values["present"])})
+
+
+def _message(status: int, text: str) -> tuple[int, bytes]:
+    return status, orjson.dumps({"message": text})

@@ -1,0 +1,149 @@
+"""The figure follows the hand."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+PLOT = "document.querySelector('.js-plotly-plot')"
+RANGE = f"{PLOT}.layout.yaxis.range"
+POOL = "economies_of_scale?view=slack&rho=0.5&n=1000"
+
+
+def test_axes_hold_during_a_drag_and_give_way_to_the_curve(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/economies_of_scale?view=slack&rho=0.7&n=1000")
+    before, sentence = page.evaluate(RANGE), page.locator(".qs-point-item").inner_text()
+    visitor.follows(lambda: visitor.hold(0.8, 0.9))
+    assert page.evaluate(RANGE) == before
+    expect(page.locator(".qs-point-item")).not_to_have_text(sentence)
+    page.mouse.move(0, 300, steps=4)
+    page.wait_for_function(f"{RANGE}[1] > {before[1]}")
+    expect(page.locator(".gtitle")).to_contain_text(
+        f"ρ = {page.get_by_role('slider').first.input_value()}"
+    )
+    assert page.evaluate(RANGE)[1] >= max(json.loads(visitor.figure())[0][0][2])
+    visitor.let_go()
+    assert visitor.value("rho") == page.get_by_role("slider").first.get_attribute("min")
+
+
+def test_zoom_survives_a_move_and_the_figure_follows_the_window(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/{POOL}")
+    whole = page.evaluate(f"{PLOT}.layout.xaxis.range")
+    page.mouse.move(600, 350)
+    page.mouse.down()
+    page.mouse.move(900, 500, steps=3)
+    page.mouse.up()
+    reset = page.get_by_role("button", name="Reset zoom")
+    reset.wait_for()
+    zoomed = page.evaluate(RANGE)
+    visitor.nudge()
+    assert page.evaluate(RANGE) == zoomed
+    reset.click()
+    assert page.evaluate(f"{PLOT}.layout.xaxis.range") == whole
+    width = page.evaluate(f"{PLOT}.layout.width")
+    page.set_viewport_size({"width": 1500, "height": 768})
+    page.wait_for_function(f"{PLOT}.layout.width > {width}")
+
+
+def test_a_value_is_typed_or_played(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/{POOL}")
+    field = page.get_by_role("spinbutton", name="Utilisation ρ")
+    field.fill("7")
+    field.press("Enter")
+    expect(page.locator(".qs-fault").first).to_contain_text("Type a number from")
+    expect(field).to_have_value("7")
+    field.fill("0.875")
+    visitor.until_figure_changes(lambda: field.press("Enter"))
+    assert visitor.value("rho") == "0.875"
+    visitor.follows(page.get_by_role("button", name="Play Utilisation ρ").click)
+    slider = page.get_by_role("slider", name="Utilisation ρ")
+    expect(slider).to_have_value(slider.get_attribute("max"))
+    visitor.settle()
+    assert visitor.value("rho") == slider.get_attribute("max")
+
+
+def test_a_finger_drags_whichever_slider_is_chosen(phone, server):
+    page = phone.page
+    phone.open(f"{server}/{POOL}")
+    page.get_by_label("Which slider to show").select_option("n")
+    box, touch = page.get_by_role("slider").bounding_box(), page.context.new_cdp_session(page)
+
+    def finger(kind, *shares):
+        points = [{"x": box["x"] + s * box["width"], "y": box["y"] + 15} for s in shares]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    finger("touchStart", 0.5)
+    phone.follows(lambda: [finger("touchMove", share) for share in (0.45, 0.35, 0.2)])
+    assert phone.value("n") == "1000"
+    finger("touchEnd")
+    phone.settle()
+    assert phone.value("n") == page.get_by_role("spinbutton").input_value() != "1000"
+
+
+def test_a_refusal_in_passing_keeps_the_figure_and_typeset_text_follows_too(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/calculator?arrival=25")
+    visitor.hold(0.5, 0.99)
+    expect(page.locator(".qs-status")).to_contain_text("overloaded")
+    expect(page.locator(".qs-plot")).to_be_visible()
+    visitor.let_go()
+    expect(page.get_by_test_id("stAlert")).to_contain_text("overloaded")
+    visitor.open(f"{server}/calculator?view=steps")
+    text = page.get_by_role("tabpanel").filter(visible=True)
+    before = text.inner_text()
+    visitor.hold(0.5, 0.2)
+    expect(text).not_to_have_text(before, use_inner_text=True)
+    assert "demand" not in page.url
+    visitor.let_go()
+    assert int(visitor.value("demand")) < 0
+
+
+def test_a_slow_view_keeps_its_figure_dimmed_and_follows_on_release(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/simulation?view=orders&customers=1000")
+    before = visitor.figure()
+    track = page.get_by_role("slider", name="Customers").bounding_box()
+    page.mouse.move(track["x"] + track["width"] - 2, track["y"] + 10)
+    page.mouse.down()
+    expect(page.locator(".qs-status")).to_contain_text("when you let go")
+    assert visitor.figure() == before and page.locator(".qs-content[aria-busy]").count()
+    page.mouse.up()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    expect(page.locator(".gtitle")).to_contain_text("3,000,000")
+
+
+@pytest.mark.parametrize("answer", [{"status": 404}, {"content_type": "text/html", "body": "<p>"}])
+def test_a_host_that_forwards_no_route_follows_on_release(visitor, server, answer):
+    visitor.page.route("**/live/**", lambda route: route.fulfill(**answer))
+    visitor.page.add_init_script("addEventListener('error', event => event.preventDefault())")
+    visitor.open(f"{server}/{POOL}")
+    visitor.hold(0.6, 0.8)
+    expect(visitor.page.locator(".qs-status")).to_contain_text("when you let go")
+    visitor.until_figure_changes(visitor.page.mouse.up)
+
+
+def test_a_lost_connection_says_so_and_recovers(visitor, server):
+    page, sockets, state = visitor.page, [], {"cut": False}
+
+    def connect(socket):
+        if state["cut"]:
+            socket.close()
+        else:
+            sockets.extend([socket, socket.connect_to_server()])
+
+    page.route_web_socket("**/_stcore/stream", connect)
+    visitor.open(f"{server}/{POOL}")
+    state["cut"] = True
+    page.context.set_offline(True)
+    for socket in sockets:
+        socket.close()
+    visitor.hold(0.6, 0.8)
+    page.mouse.up()
+    expect(page.locator(".qs-status")).to_contain_text("connection to the server is lost")
+    state["cut"] = False
+    visitor.until_figure_changes(lambda: page.context.set_offline(False))
+    expect(page.locator(".qs-status")).to_be_hidden()
+    assert visitor.value("rho") == page.get_by_role("slider").first.input_value() != "0.5"

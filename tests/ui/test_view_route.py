@@ -1,0 +1,80 @@
+"""The route for figures: what it takes, what it refuses, and whose turn it is."""
+
+import asyncio
+import json
+from types import SimpleNamespace
+
+import pytest
+
+import qcore
+from qcore.pages.catalogue import lesson_at
+from qcore.ui import turns, view_route
+
+
+def ask(page, **address):
+    status, body = view_route.answer(lesson_at(page), address)
+    return status, json.loads(body)
+
+
+def test_it_gives_the_figure_and_sentence_of_the_link():
+    status, body = ask("economies_of_scale", view="slack", rho="0.8", screen="phone-dark")
+    chart, sentence = body["parts"][0]
+    expected = qcore.draw("economies_of_scale", view="slack", rho=0.8)
+    assert status == 200 and sentence["kind"] == "point"
+    assert chart["figure"]["data"][0]["y"] == list(expected.data[0].y)
+    assert chart["extents"]["yaxis"][1] == pytest.approx(400)
+
+
+@pytest.mark.parametrize(
+    ("page", "address", "status", "words"),
+    [
+        ("economies_of_scale", {"rho": "1.5"}, 400, "takes a number from"),
+        ("economies_of_scale", {"zeta": "1"}, 400, "not a parameter"),
+        ("economies_of_scale", {"screen": "laptop-dark-9999"}, 400, "400 to 2400"),
+        ("your_data", {"log": "README.md"}, 400, "uploads stay"),
+        ("your_data", {"mean_gap": "3"}, 400, "uploads stay"),
+        ("calculator", {"arrival": "900"}, 422, "overloaded"),
+    ],
+)
+def test_bad_input_gets_a_clear_refusal(page, address, status, words):
+    got, body = ask(page, **address)
+    assert got == status and words in body["message"]
+
+
+def test_a_visitors_text_stays_text():
+    _, body = ask("exercises", view="sheets", title="<img src=x> [a](b) ![c](d)")
+    html = "".join(item["html"] for part in body["parts"] for item in part)
+    assert "&lt;img src=x&gt; [a](b)" in html and "<img" not in html and "<a " not in html
+
+
+def test_a_slow_view_is_left_to_its_page(monkeypatch):
+    monkeypatch.setattr(view_route, "LONGEST", 0)
+    assert ask("simulation", view="orders", customers="3000000", seed="77")[0] == 202
+
+
+def test_a_flood_from_one_visitor_does_not_hold_up_another():
+    line, served = turns.Turns(), []
+
+    async def request(visitor):
+        try:
+            async with line.turn(visitor):
+                await asyncio.sleep(0)
+                served.append(visitor)
+        except turns.TooManyError:
+            pass
+
+    async def everyone():
+        await asyncio.gather(*map(request, ["flood"] * 200 + ["a", "b"]))
+
+    asyncio.run(everyone())
+    assert served.count("flood") == turns.MOST_WAITING and {"a", "b"} < set(served[:3])
+
+
+def test_only_our_own_tickets_tell_visitors_apart():
+    def who(ticket):
+        client = SimpleNamespace(host="127.0.0.1")
+        return turns.visitor_of(SimpleNamespace(headers={"X-Visitor": ticket}, client=client))
+
+    ticket = turns.new_ticket()
+    assert who(ticket) == ticket
+    assert {who(text) for text in ("", "é", "a.b", "0" + ticket)} == {"127.0.0.1"}
