@@ -1,5 +1,7 @@
 """Laws fitted to a sample of times, and ranked."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -14,7 +14,7 @@ from qcore.exact.solve import solve
 from qcore.pages.calculator.study_chain import as_markov, log_weights
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import TIMES
-from qcore.queue import Queue
+from qcore.queue import Queue, has_constant_times
 from qcore.units import NAMES
 
 Steps = Iterator[tuple[str, str]]
@@ -163,6 +163,9 @@ def _birth_death(chain: Queue, answer: Answer) -> Steps:
 
 
 def _numerical(queue: Queue, answer: Answer) -> Steps:
+    if has_constant_times(queue):
+        yield "Each server is free again by the time its next customer comes.", "L_q = 0"
+        return
     markovian = solve(as_markov(queue)).mean_queue_length
     ca2, cs2 = queue.interarrival.scv, queue.service.scv
     yield (

@@ -15,6 +15,7 @@ from qcore.measures import MEASURES
 from qcore.pages.shared.answers import SWEEP_BUDGET, answer
 from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.progress import Progress
+from qcore.queue import fewest_stable_servers
 from qcore.units import Quantity
 
 _GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
@@ -79,7 +80,7 @@ def _sweep_points(
     if parameter in ("ca2", "cs2"):
         start, end = 0.25, max(4.0, now)
     elif parameter == "servers":
-        start = math.floor(queue.offered_load) + 1 if queue.is_plain else 1
+        start = fewest_stable_servers(queue)
         end = max(now, start) + math.ceil(4 + 3 * math.sqrt(now))
     elif parameter in SIZES:
         start, end = queue.servers if parameter == "capacity" else 1, 2 * now + 4

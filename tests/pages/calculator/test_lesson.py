@@ -107,3 +107,9 @@ def test_the_check_by_simulation_agrees_with_the_exact_states():
     exact = np.concatenate([series.y for series in bars])[simulated.x]
     assert np.mean((simulated.low <= exact) & (exact <= simulated.high)) > 0.7
     assert simulated.y == pytest.approx(exact, abs=0.005)
+
+
+def test_constant_times_at_full_load_have_their_working_and_sweep():
+    full = {"model": "D/D/c", "arrival": 30, "service": 8, "servers": 4}
+    assert "L_q = 0" in LESSON.run(view="steps", **full)[0].text
+    assert LESSON.run(view="sweep", vary="servers", **full)[0].panels[0].series[0].x[0] == 4
