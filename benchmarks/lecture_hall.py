@@ -1,96 +1,181 @@
-"""Many visitors at once, over real websockets on loopback.
+"""Many visitors at once, over real sockets on loopback. Each scenario takes a list of pages.
 
-python benchmarks/lecture_hall.py crowd     100 visitors, each moving a slider every 5 s
+python benchmarks/lecture_hall.py crowd     100 visitors, each dragging for 1 s in every 10
+python benchmarks/lecture_hall.py flood     one visitor beside another who asks without pause
 python benchmarks/lecture_hall.py hogs      one visitor beside others who run the dearest views
-python benchmarks/lecture_hall.py memory    10,000 reruns by visitors who come and go
+python benchmarks/lecture_hall.py memory    10,000 views by visitors who come and go
 """
 
+import argparse
 import asyncio
 import random
 import sys
+import time
+from collections import Counter
+from collections.abc import Coroutine
+from dataclasses import dataclass, field
 
 import numpy as np
 import psutil
 from serving import PAGES, serve
-from visitor import visit
+from visitor import Visitor, value_at, visit
 
-VISITORS, PAUSE, MOVES = 100, 5.0, 12
+VISITORS, PERIOD, DRAGS = 100, 10.0, 2
+FLOOD_LINES, FLOOD_MOST = 32, 2000  # connections, and requests on each
 DEAREST = {
     "simulation": "view=orders&customers=3000000&seed={}",
     "gigs_interpolation": "view=map&s={}",
 }
-errors: list[str] = []
 
 
-async def browse(address: str, page: str, moves: int, pause: float, seed: int) -> list[float]:
-    rng, times = random.Random(seed), []
-    await asyncio.sleep(rng.uniform(0, 2 * pause))
-    async with visit(address, page) as visitor:
-        for _ in range(moves):
-            await asyncio.sleep(pause * rng.uniform(0.5, 1.5))
-            times.append(await visitor.move(rng))
-        errors.extend(visitor.errors)
-    return times
+@dataclass
+class Hall:
+    address: str
+    server: psutil.Process
+    pages: list[str]
+    errors: list[str] = field(default_factory=list)
 
+    async def warm_up(self) -> None:
+        """Load every page, and leave out those without a slider."""
+        for page in list(self.pages):
+            async with visit(self.address, page) as visitor:
+                self.errors += visitor.errors
+                if not visitor.sliders:
+                    self.pages.remove(page)
 
-async def alone(address: str, seed: int) -> dict[str, list[float]]:
-    """One visitor, who goes through the pages in turn."""
-    return {page: await browse(address, page, MOVES, 0.1, seed) for page in PAGES}
+    async def alone(self, seed: int) -> list[Visitor]:
+        """One visitor, who drags once on each page."""
+        visitors, rng = [], random.Random(seed)
+        for page in self.pages:
+            async with visit(self.address, page) as visitor:
+                await visitor.drag(rng, min(1.0, 8 / len(self.pages)))
+            visitors.append(visitor)
+            self.errors += visitor.errors
+        return visitors
 
-
-def report(title: str, times: list[float], lone: dict[str, list[float]]) -> None:
-    usual = np.median(np.concatenate(list(lone.values())))
-    median, p95 = np.quantile(times, [0.5, 0.95])
-    print(
-        f"{title}: median {1000 * median:.0f} ms, p95 {1000 * p95:.0f} ms, which is "
-        f"{p95 / usual:.1f} times a lone visitor's median of {1000 * usual:.0f} ms"
-    )
-
-
-async def crowd(address: str, server: psutil.Process) -> None:
-    lone = await alone(address, seed=1000)
-    for page, times in lone.items():
-        print(
-            f"{page:20} alone: median {1000 * np.median(times):.0f} ms, most"
-            f" {1000 * max(times):.0f} ms"
-        )
-    server.cpu_percent()
-    everyone = (browse(address, PAGES[i % len(PAGES)], MOVES, PAUSE, i) for i in range(VISITORS))
-    times = [seconds for own in await asyncio.gather(*everyone) for seconds in own]
-    report(f"{VISITORS} visitors (goal: 5 times)", times, lone)
-    print(f"The server used {server.cpu_percent():.0f}% of a core")
-
-
-async def hogs(address: str, server: psutil.Process) -> None:
-    async def hog(page: str, first: int) -> None:
-        for number in range(first, first + 30):
-            async with visit(address, page, DEAREST[page].format(number)) as visitor:
-                errors.extend(visitor.errors)
-
-    lone = await alone(address, seed=1000)
-    for seed, pages in enumerate([*([page] for page in DEAREST), [*DEAREST] * 3]):
-        tasks = [asyncio.create_task(hog(page, 60 + i)) for i, page in enumerate(pages)]
-        beside = await alone(address, seed)
-        report(f"Beside {', '.join(pages)}", [t for own in beside.values() for t in own], lone)
+    async def beside(self, others: list[Coroutine], seed: int) -> list[Visitor]:
+        tasks = [asyncio.create_task(other) for other in others]
+        visitors = await self.alone(seed)
+        if any(task.done() for task in tasks):
+            self.errors.append("The other visitors stopped too soon.")
         for task in tasks:
             task.cancel()
-        await asyncio.sleep(5)
+        await asyncio.wait(tasks)
+        return visitors
 
 
-async def memory(address: str, server: psutil.Process) -> None:
+def report(title: str, visitors: list[Visitor], lone: list[Visitor]) -> None:
+    print(f"{title}; {sum(v.too_slow for v in visitors)} drags were left to the release")
+    for kind in ("answers", "releases"):
+        times, usual = ([t for v in group for t in getattr(v, kind)] for group in (visitors, lone))
+        median, p95 = 1000 * np.quantile(times, [0.5, 0.95])
+        print(
+            f"  {len(times):5} {kind:8} median {median:.1f} ms, p95 {p95:.1f} ms, which is "
+            f"{p95 / 1000 / np.median(usual):.1f} times a lone visitor's median of "
+            f"{1000 * np.median(usual):.1f} ms",
+            flush=True,
+        )
+
+
+async def crowd(hall: Hall) -> None:
+    seated = asyncio.Barrier(VISITORS + 1)
+
+    async def student(seed: int) -> Visitor:
+        rng = random.Random(seed)
+        async with visit(hall.address, hall.pages[seed % len(hall.pages)]) as visitor:
+            await seated.wait()
+            first = time.perf_counter() + rng.uniform(0, PERIOD)
+            for turn in range(DRAGS):
+                await asyncio.sleep(first + turn * PERIOD - time.perf_counter())
+                await visitor.drag(rng)
+        hall.errors += visitor.errors
+        return visitor
+
+    lone = await hall.alone(seed=1000)
+    async with asyncio.TaskGroup() as group:
+        tasks = [group.create_task(student(seed)) for seed in range(VISITORS)]
+        await seated.wait()
+        hall.server.cpu_percent()
+    load, everyone = hall.server.cpu_percent(), [task.result() for task in tasks]
+    for one in lone:
+        crowded = [t for visitor in everyone if visitor.page == one.page for t in visitor.answers]
+        if one.answers and crowded:
+            print(
+                f"{one.page:20} by {one.state['follow']:5}: median "
+                f"{1000 * np.median(one.answers):5.1f} ms alone, "
+                f"{1000 * np.median(crowded):5.1f} ms in the crowd"
+            )
+    report(f"{VISITORS} visitors (goal for answers: 5 times)", everyone, lone)
+    print(f"The server used {load:.0f}% of a core")
+
+
+async def flood(hall: Hall) -> None:
+    statuses: Counter[int] = Counter()
+
+    async def ask(visitor: Visitor, rng: random.Random) -> None:
+        slider = visitor.sliders[0]
+        async with visitor.line() as line:
+            for _ in range(FLOOD_MOST):
+                status = await visitor.fetch(line, slider["key"], value_at(slider, rng.random()))
+                statuses[status] += 1
+
+    lone = await hall.alone(seed=1000)
+    async with visit(hall.address, hall.pages[0]) as flooder:
+        lines = [ask(flooder, random.Random(seed)) for seed in range(FLOOD_LINES)]
+        report(f"Beside a flood on {FLOOD_LINES} connections", await hall.beside(lines, 0), lone)
+    hall.errors += flooder.errors
+    print("The flood's statuses:", dict(sorted(statuses.items())))
+
+
+async def hogs(hall: Hall) -> None:
+    async def hog(page: str, first: int) -> None:
+        for number in range(first, first + 90):
+            async with visit(hall.address, page, DEAREST[page].format(number)) as visitor:
+                hall.errors += visitor.errors
+
+    lone = await hall.alone(seed=1000)
+    for seed, pages in enumerate([*([page] for page in DEAREST), [*DEAREST] * 3]):
+        others = [hog(page, 10 + i) for i, page in enumerate(pages)]
+        report(f"Beside {', '.join(pages)}", await hall.beside(others, seed), lone)
+        await asyncio.sleep(2)
+
+
+async def memory(hall: Hall) -> None:
+    async def browse(seed: int) -> None:
+        """A hundred views: the page as it opens, then a release after every ten from the route."""
+        rng = random.Random(seed)
+        page = hall.pages[seed % len(hall.pages)]
+        async with visit(hall.address, page) as visitor:
+            for _ in range(9):
+                slider = rng.choice(visitor.sliders[:2])
+                async with visitor.line() as line:
+                    for _ in range(10):
+                        await visitor.fetch(line, slider["key"], value_at(slider, rng.random()))
+                await visitor.tell(slider["key"], value_at(slider, rng.random()))
+        hall.errors += visitor.errors
+
     sizes = []
     for thousand in range(10):
-        for wave in range(5):
-            seeds = range(50 * thousand + 10 * wave, 50 * thousand + 10 * wave + 10)
-            await asyncio.gather(*(browse(address, PAGES[s % len(PAGES)], 19, 0, s) for s in seeds))
-        sizes.append(server.memory_info().rss / 1e6)
-        print(f"{1000 * (thousand + 1):6,} reruns: {sizes[-1]:.0f} MB", flush=True)
+        for first in range(10 * thousand, 10 * thousand + 10, 2):
+            await asyncio.gather(browse(first), browse(first + 1))
+        sizes.append(hall.server.memory_info().rss / 1e6)
+        print(f"{1000 * (thousand + 1):6,} views: {sizes[-1]:.0f} MB", flush=True)
     print(f"At the end, {sizes[-1] / sizes[4]:.2f} times the memory at half-way")
 
 
+def main() -> bool:
+    scenarios = {scenario.__name__: scenario for scenario in (crowd, flood, hogs, memory)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("scenario", choices=scenarios)
+    parser.add_argument("pages", nargs="*", default=PAGES)
+    options = parser.parse_args()
+    with serve() as (address, pid):
+        hall = Hall(address, psutil.Process(pid), options.pages)
+        asyncio.run(hall.warm_up())
+        asyncio.run(scenarios[options.scenario](hall))
+    print(f"{len(hall.errors)} errors", *hall.errors[:5], sep="\n")
+    return bool(hall.errors)
+
+
 if __name__ == "__main__":
-    scenario = {"crowd": crowd, "hogs": hogs, "memory": memory}[sys.argv[1]]
-    with serve() as (host, pid):
-        asyncio.run(scenario(host, psutil.Process(pid)))
-    print(f"{len(errors)} errors", *errors[:5], sep="\n")
-    sys.exit(bool(errors))
+    sys.exit(main())

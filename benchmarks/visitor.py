@@ -1,26 +1,42 @@
-"""A visitor who speaks Streamlit's protocol over a real websocket, without a browser."""
+"""A visitor who drags sliders as the browser code does, over real sockets, without a browser."""
 
 import asyncio
+import json
 import random
+import re
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Any
+from urllib.parse import urlencode, urlsplit
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from streamlit.proto.Slider_pb2 import Slider
 from websockets.asyncio.client import ClientConnection, connect
 
 PATIENCE = 60.0  # seconds of silence, after which the benchmark fails
+DRAW = 0.033  # seconds that a browser takes to draw a figure, while it waits for the next
+SWEEP = 0.3  # the share of its track that a thumb crosses in a second
+
+Line = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 
 class Visitor:
-    """``errors`` collects every exception that the page shows."""
+    """``answers`` and ``releases`` collect seconds. ``errors`` collects all that went wrong."""
 
-    def __init__(self, socket: ClientConnection, page: str, query: str) -> None:
-        self.socket, self.page, self.query, self.script = socket, page, query, ""
-        self.sliders: dict[str, tuple[Slider, str]] = {}
+    def __init__(self, socket: ClientConnection, address: str, page: str, query: str) -> None:
+        self.socket, self.address, self.page, self.query = socket, address, page, query
+        self.script = self.widget = self.fragment = ""
+        self.state: dict[str, Any] = {"sliders": []}
+        self.cached: set[str] = set()
+        self.answers: list[float] = []
+        self.releases: list[float] = []
         self.errors: list[str] = []
+        self.too_slow = 0
+
+    @property
+    def sliders(self) -> list[dict[str, Any]]:
+        return [slider for slider in self.state["sliders"] if not slider["folded"]]
 
     async def rerun(self, message: BackMsg | None = None) -> float:
         """Seconds until the script has finished."""
@@ -28,38 +44,97 @@ class Visitor:
         message.rerun_script.page_name = self.page
         message.rerun_script.page_script_hash = self.script
         message.rerun_script.query_string = self.query
-        sliders, start = {}, time.perf_counter()
+        message.rerun_script.cached_message_hashes.extend(self.cached)
+        start = time.perf_counter()
         await self.socket.send(message.SerializeToString())
         while True:
             reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), PATIENCE))
             kind, element = reply.WhichOneof("type"), reply.delta.new_element
-            if (
-                kind == "script_finished"
-                and reply.script_finished != reply.FINISHED_EARLY_FOR_RERUN
-            ):
-                self.sliders = sliders or self.sliders  # a figure may be redrawn alone
-                return time.perf_counter() - start
-            if kind == "page_info_changed":
+            if reply.metadata.cacheable:
+                self.cached.add(reply.hash)
+            if kind == "script_finished":
+                if reply.script_finished != reply.FINISHED_EARLY_FOR_RERUN:
+                    return time.perf_counter() - start
+            elif kind == "page_info_changed":
                 self.query = reply.page_info_changed.query_string
             elif kind == "navigation":
                 self.script = reply.navigation.page_script_hash
-            elif element.HasField("slider"):
-                sliders[element.slider.id] = element.slider, reply.delta.fragment_id
+            elif element.bidi_component.json.startswith('{"state"'):
+                self.state = json.loads(element.bidi_component.json)["state"]
+                self.widget, self.fragment = element.bidi_component.id, reply.delta.fragment_id
             elif element.HasField("exception"):
                 self.errors.append(f"{self.page}?{self.query}: {element.exception.message}")
 
-    async def move(self, rng: random.Random) -> float:
-        """Put one of the first two sliders anywhere on its track."""
-        slider, fragment = rng.choice(list(self.sliders.values())[:2])
+    async def tell(self, key: str, value: float, passing: bool = False) -> float:
+        """Give a slider's value to Streamlit, over the websocket."""
+        serial = self.state["heard"] + 1
+        moves = {key: {"value": value, "serial": serial}}
         message = BackMsg()
-        message.rerun_script.fragment_id = fragment
-        widget = message.rerun_script.widget_states.widgets.add(id=slider.id)
-        if slider.options:
-            widget.string_array_value.data.append(rng.choice(list(slider.options)))
-        else:
-            steps = rng.randint(0, round((slider.max - slider.min) / slider.step))
-            widget.double_array_value.data.append(round(slider.min + steps * slider.step, 9))
-        return await self.rerun(message)
+        message.rerun_script.fragment_id = self.fragment
+        message.rerun_script.widget_states.widgets.add(id=self.widget).json_value = json.dumps(
+            {"moves": {"serial": serial, "passing": passing, "moves": moves}}
+        )
+        seconds = await self.rerun(message)
+        if self.state["values"][key] != value:
+            self.errors.append(f"{self.page}: {key}={value} was not taken")
+        return seconds
+
+    @asynccontextmanager
+    async def line(self) -> AsyncIterator[Line]:
+        """A connection that is kept alive between requests."""
+        reader, writer = await asyncio.open_connection(*self.address.split(":"))
+        try:
+            yield reader, writer
+        finally:
+            writer.close()
+
+    async def fetch(self, line: Line, key: str, value: float) -> int:
+        """The route's status. A full HTTP client would take the CPU time that the server needs."""
+        reader, writer = line
+        query = f"{self.state['base']}&{urlencode(self.state['values'] | {key: value})}"
+        writer.write(
+            f"GET {urlsplit(self.state['route']).path}?{query} HTTP/1.1\r\n"
+            f"Host: {self.address}\r\nAccept-Encoding: gzip\r\n"
+            f"X-Visitor: {self.state['ticket']}\r\n\r\n".encode()
+        )
+        async with asyncio.timeout(PATIENCE):
+            head = await reader.readuntil(b"\r\n\r\n")
+            body = await reader.readexactly(int(re.findall(rb"(?i)content-length: (\d+)", head)[0]))
+        status = int(head.split()[1])
+        if status not in (200, 202, 422, 429):  # 422 is an answer, such as "overloaded"
+            self.errors.append(f"{self.page}?{query}: {status} {body[:200]!r}")
+        return status
+
+    async def drag(self, rng: random.Random, seconds: float = 1.0, draw: float = DRAW) -> None:
+        """Drag one of the first two sliders from anywhere on its track, and let go."""
+        slider = rng.choice(self.sliders[:2])
+        key, follow, shown = slider["key"], self.state["follow"], None
+        origin = rng.random()
+        speed = SWEEP if origin < 0.5 else -SWEEP
+        start = time.perf_counter()
+        async with self.line() as line:
+            while (asked := time.perf_counter()) < start + seconds:
+                value = value_at(slider, origin + speed * (asked - start))
+                if value != shown and follow == "route":
+                    status = await self.fetch(line, key, value)
+                    self.answers.append(time.perf_counter() - asked)
+                    if status == 429:
+                        self.errors.append(f"{self.page}: a patient visitor was turned away")
+                    if status == 202:
+                        follow, self.too_slow = "release", self.too_slow + 1
+                elif value != shown and follow == "rerun":
+                    self.answers.append(await self.tell(key, value, passing=True))
+                shown = value
+                await asyncio.sleep(asked + draw - time.perf_counter())
+        self.releases.append(await self.tell(key, value_at(slider, origin + speed * seconds)))
+
+
+def value_at(slider: dict[str, Any], share: float) -> float:
+    """The value at this share of a slider's track."""
+    if marks := slider.get("marks"):
+        return marks[round(share * (len(marks) - 1))]
+    steps = int((slider["high"] - slider["low"]) / slider["step"] + 1e-9)
+    return round(slider["low"] + round(share * steps) * slider["step"], 9)
 
 
 @asynccontextmanager
@@ -68,6 +143,6 @@ async def visit(address: str, page: str, query: str = "") -> AsyncIterator[Visit
     stream = f"ws://{address}/_stcore/stream"
     options = {"max_size": None, "open_timeout": 120, "ping_interval": None, "proxy": None}
     async with connect(stream, origin=f"http://{address}", **options) as socket:
-        visitor = Visitor(socket, page, query)
+        visitor = Visitor(socket, address, page, query)
         await visitor.rerun()
         yield visitor

@@ -1,0 +1,79 @@
+// Stopwatches that dragging.py puts into a page.
+const frame = () => new Promise(requestAnimationFrame);
+const painted = () => new Promise((resolve) => setTimeout(() => resolve(performance.now())));
+const GIVE_UP = 3000; // milliseconds after the release
+
+// Resolves with the time of the first paint, after the release or before, at which `right()` holds.
+async function whenRight(right) {
+  let [released, since] = [Infinity, null];
+  const note = ({ timeStamp }) => {
+    released = timeStamp;
+  };
+  addEventListener("pointerup", note, { once: true, capture: true });
+  while (performance.now() < released + GIVE_UP && !(since && released < Infinity)) {
+    await frame();
+    since = right() ? (since ?? (await painted())) : null;
+  }
+  return { released, since };
+}
+
+window.stopwatch = {
+  // The bare page: from the release until other data is painted.
+  async afterRelease() {
+    const print = () => document.querySelector(".js-plotly-plot")?._fullData?.[0].y[1];
+    const before = print();
+    const { released, since } = await whenRight(() => print() && print() !== before);
+    return since && since - released;
+  },
+
+  // Our page: from the thumb's last move until the view for its value is painted.
+  async afterStop(key) {
+    const { follower } = window.queuescope;
+    const done = new AbortController();
+    let stopped;
+    const note = ({ timeStamp }) => {
+      stopped = timeStamp;
+    };
+    addEventListener("input", note, { capture: true, signal: done.signal });
+    const right = () => stopped && follower.shown.values[key] === follower.wanted().values[key];
+    const { since } = await whenRight(right);
+    done.abort();
+    const drawn = follower.shown.parts?.flat().some((item) => item.figure); // not a refusal
+    return since > stopped && drawn ? since - stopped : null;
+  },
+
+  // Figures a second until the release, and then of Plotly.react alone on the same figures.
+  async rates() {
+    const { react } = window.Plotly;
+    const frames = [];
+    let calls = new Map();
+    let held = true;
+    window.Plotly.react = (graph, data, layout, config) => {
+      calls.set(graph, [data, structuredClone(layout), config]);
+      return react(graph, data, layout, config);
+    };
+    const release = () => {
+      held = false;
+    };
+    addEventListener("pointerup", release, { once: true, capture: true });
+    while (held) {
+      await frame();
+      if (calls.size && held) frames.push({ time: performance.now(), calls });
+      calls = new Map();
+    }
+    window.Plotly.react = react;
+    if (frames.length < 3) return null;
+    await new Promise((resolve) => setTimeout(resolve, 500)); // the release's own rerun
+    const copies = frames.map(({ calls }) =>
+      [...calls].map(([graph, figure]) => [graph, ...structuredClone(figure)]),
+    );
+    const times = [];
+    for (const copy of copies) {
+      for (const call of copy) react(...call);
+      await frame();
+      times.push(performance.now());
+    }
+    const rate = (marks) => (1000 * (marks.length - 1)) / (marks.at(-1) - marks[0]);
+    return [frames.length, rate(frames.map(({ time }) => time)), rate(times)];
+  },
+};
