@@ -16,6 +16,7 @@ from qcore.exact import markov
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.transient_steps import pade, uniformise
 from qcore.features import BLIND_ORDERS, LIMITS, Accepts
+from qcore.progress import Progress
 from qcore.queue import Queue
 
 ACCEPTS = Accepts("the transient solver", BLIND_ORDERS | LIMITS)
@@ -67,7 +68,13 @@ class Transient:
     error_bound: float
 
 
-def transient(queue: Queue | BirthDeath, times: ArrayLike, initial: ArrayLike = 0) -> Transient:
+def transient(
+    queue: Queue | BirthDeath,
+    times: ArrayLike,
+    initial: ArrayLike = 0,
+    *,
+    progress: Progress | None = None,
+) -> Transient:
     """How the number in system changes from a given start, with or without a steady state.
 
     It solves the forward equations p′(t) = p(t)·Q, where pₖ(t) is the probability of k customers at
@@ -81,6 +88,8 @@ def transient(queue: Queue | BirthDeath, times: ArrayLike, initial: ArrayLike = 
         One time or a list of them, 0 or more, in any order.
     initial
         The number in system at time 0, or a list of the probabilities of 0, 1, 2, …
+    progress
+        Called now and then with the share of the times that are done.
 
     Returns
     -------
@@ -111,16 +120,19 @@ def transient(queue: Queue | BirthDeath, times: ArrayLike, initial: ArrayLike = 
     ordered, position = np.unique(asked.ravel(), return_inverse=True)
     march = _March(queue, *_start(initial, _last_state(queue)), rows=asked.size)
     march.foresee(float(ordered[-1]))
-    laws = march.through(ordered)
+    laws = march.through(ordered, progress)
     table = np.zeros((ordered.size, max(first + law.size for first, law in laws)))
-    measures = np.empty((ordered.size, 3))
     for index, (first, law) in enumerate(laws):
         table[index, first : first + law.size] = law
-        k = np.arange(first, first + law.size)
-        mean = law @ k
-        measures[index] = mean, law @ np.maximum(k - queue.servers, 0), law @ (k - mean) ** 2
+    k = np.arange(table.shape[1], dtype=float)
+    means = table @ k
+    spreads = [
+        law @ (k[first : first + law.size] - mean) ** 2
+        for (first, law), mean in zip(laws, means, strict=True)
+    ]
+    measures = means, table @ np.maximum(k - queue.servers, 0), np.array(spreads)
     rows = position.reshape(asked.shape)
-    mean, waiting, variance = (plain(column[rows]) for column in measures.T)
+    mean, waiting, variance = (plain(column[rows]) for column in measures)
     return Transient(plain(asked), table[rows], mean, waiting, variance, march.error)
 
 
@@ -210,7 +222,7 @@ class _March:
             if carried or (not self.queue.is_stable and 12 * math.sqrt(events) > limit):
                 self._require_room(limit + 1)
 
-    def through(self, times: Floats) -> list[tuple[int, Floats]]:
+    def through(self, times: Floats, progress: Progress | None) -> list[tuple[int, Floats]]:
         """The first state and the law at each of the increasing ``times``."""
         laws: list[tuple[int, Floats]] = []
         while len(laws) < times.size:
@@ -219,6 +231,8 @@ class _March:
                 laws.append((self.first, self.law))
             else:
                 laws += self._step(times[len(laws) :])
+            if progress:
+                progress(len(laws) / times.size)
         return laws
 
     def _step(self, times: Floats) -> list[tuple[int, Floats]]:
@@ -261,7 +275,7 @@ class _March:
             return []
         self.now, self.span, self.jumps = until, span, self.jumps + jumps
         self.error += 2 * (leak + _TAIL) + error + 1e-15 * (8 + jumps + math.sqrt(p.size))
-        trimmed = [_trimmed(low, law) for law in laws]
+        trimmed = _trimmed(low, laws)
         self.first, self.law = trimmed[-1]
         if not jumps:
             self._settle(laws[-1], up, down, exits)
@@ -313,9 +327,12 @@ class _March:
             )
 
 
-def _trimmed(first: int, law: Floats) -> tuple[int, Floats]:
-    """A law without its negligible tails, or the negative dust that rounding leaves."""
-    law = np.maximum(law, 0)
-    head, tail = (int(side.cumsum().searchsorted(_TAIL / 2)) for side in (law, law[::-1]))
-    kept = law[head : law.size - tail]
-    return first + head, kept / kept.sum()
+def _trimmed(first: int, laws: Floats) -> list[tuple[int, Floats]]:
+    """Each law without its negligible tails, or the negative dust that rounding leaves."""
+    laws = np.maximum(laws, 0)
+    heads, tails = ((side.cumsum(axis=1) < _TAIL / 2).sum(axis=1) for side in (laws, laws[:, ::-1]))
+    laws /= laws.sum(axis=1, keepdims=True)
+    return [
+        (first + head, law[head : law.size - tail])
+        for law, head, tail in zip(laws, heads.tolist(), tails.tolist(), strict=True)
+    ]

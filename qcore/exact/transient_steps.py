@@ -6,14 +6,13 @@ shorter than ``p``, and the window's ends reflect.
 
 import math
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 from scipy.linalg import lapack
 
 from qcore.arrays import Floats
-from qcore.exact.erlang import log_poisson
 
 
 def uniformise(
@@ -29,16 +28,17 @@ def uniformise(
     terms = math.ceil(mean + 8.5 * math.sqrt(mean) + 14)
     rise, fall = up / rate, down / rate
     stay = np.maximum(1 - np.append(rise, 0) - np.append(0, fall), 0)
-    walk = np.empty((terms, p.size))
+    # A zero at each end of a row lets one call take each state's three neighbours.
+    padded = np.zeros((terms, p.size + 2))
+    walk = padded[:, 1:-1]
     walk[0] = p
-    for now, after in pairwise(walk):
-        np.multiply(now, stay, out=after)
-        after[1:] += now[:-1] * rise
-        after[:-1] += now[1:] * fall
+    moves = np.array([np.append(0, rise), stay, np.append(fall, 0)])
+    neighbours = sliding_window_view(padded, p.size, axis=1)
+    for now, after in zip(neighbours, walk[1:], strict=False):
+        np.add.reduce(now * moves, out=after)
     jumps = np.arange(terms)
-    means = np.maximum(rate * spans[:, None], 1e-300)
-    with np.errstate(divide="ignore"):
-        weights = np.exp(log_poisson(jumps, means))
+    means = rate * spans[:, None]  # at most a few hundred, so exp(−mean) does not underflow
+    weights = np.hstack([np.exp(-means), means / jumps[1:]]).cumprod(axis=1)
     beyond = special.pdtrc(jumps, mean)
     return weights @ walk, beyond @ walk[:, [0, -1]] / rate, float(beyond[-1])
 

@@ -18,7 +18,6 @@ from qcore.charts.formatting import (
     size,
     who,
 )
-from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style, series
 from qcore.pages.shared.many_servers_figures import (
     DELAY,
@@ -48,33 +47,25 @@ def band(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
     return chart
 
 
-def count_laws(laws: Mapping[int, pd.DataFrame], rho: float) -> Chart:
-    steps = []
-    for servers, law in laws.items():
-        busy = math.exp(law["log_alpha"].iloc[0])
-        everyone = "The one server is" if servers == 1 else f"All {num(servers)} servers are"
-        often = how_often(busy)
-        chart = Chart(
-            "The count narrows, and draws away from the point where a queue starts",
-            f"M/M/n, ρ = {rho:g}, n = {num(servers)}: "
-            f"{who(busy, 'arrivals', 'wait', 'waits')}, exact",
-            (
-                f"{everyone} busy {often}."
-                if busy >= NEGLIGIBLE
-                else f"The {num(servers)} servers are {often} all busy."
-            )
-            + " Drag the slider under the figure to change n.",
-        )
-        x, y = (
-            Axis("Customers per server Q/n", range=(0, 2)),
-            Axis("P(Q) ÷ its peak", range=(0, 1.1)),
-        )
-        panel, full = chart.panel(x, y), law[law["x"] >= 1]
-        panel.band(full["x"], 0 * full["x"], full["height"], "Every server busy", Style("orange"))
-        panel.line(law["x"], law["height"], "Exact", dots=servers <= 20)
-        panel.vline(1, "Q = n")
-        steps.append((num(servers), chart))
-    return scrubbed("Servers n", steps, len(steps) // 2)
+def count_law(law: pd.DataFrame, servers: int, rho: float) -> Chart:
+    busy = math.exp(law["log_alpha"].iloc[0])
+    everyone = "The one server is" if servers == 1 else f"All {num(servers)} servers are"
+    often = how_often(busy)
+    chart = Chart(
+        "The count narrows, and draws away from the point where a queue starts",
+        f"M/M/n, ρ = {rho:g}, n = {num(servers)}: {who(busy, 'arrivals', 'wait', 'waits')}, exact",
+        f"{everyone} busy {often}."
+        if busy >= NEGLIGIBLE
+        else f"The {num(servers)} servers are {often} all busy.",
+    )
+    panel = chart.panel(
+        Axis("Customers per server Q/n", range=(0, 2)), Axis("P(Q) ÷ its peak", range=(0, 1.1))
+    )
+    full = law[law["x"] >= 1]
+    panel.band(full["x"], 0 * full["x"], full["height"], "Every server busy", Style("orange"))
+    panel.line(law["x"], law["height"], "Exact", dots=servers <= 20)
+    panel.vline(1, "Q = n")
+    return chart
 
 
 def slack(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:

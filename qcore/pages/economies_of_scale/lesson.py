@@ -1,20 +1,24 @@
 """Economies of scale in M/M/n."""
 
+from collections.abc import Collection
+
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
-from qcore.lessons.controls import Choice, Several, Slider, Steps, round_numbers
+from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.economies_of_scale import figures, study
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA, LEE_2024
+
+SIZES = (*range(1, 30), *range(30, 100, 5), *range(100, 500, 20), *range(500, 2001, 100))
 
 
 def band(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
     return figures.band(study.growth(n, rho), study.growth(n, rho, alpha) if assumed else None)
 
 
-def count_law(rho: float) -> Chart:
-    return figures.count_laws(study.count_laws(rho), rho)
+def count_law(rho: float, size: int) -> Chart:
+    return figures.count_law(study.count_law(size, rho), size, rho)
 
 
 def slack(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
@@ -43,6 +47,13 @@ def tables(table: str) -> Table:
     return figures.paper_table(study.paper_table(table), table)
 
 
+def _upgrade(values: Values, given: Collection[str]) -> Values:
+    """A released link gives the number of servers as a frame."""
+    sizes = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000)
+    size = dict(enumerate(sizes)).get(values["frame"])
+    return {"size": size} if size and values["view"] == "law" else {}
+
+
 LESSON = Lesson(
     address="economies_of_scale",
     question="Why does a bigger system wait less, when its servers are just as busy?",
@@ -55,6 +66,7 @@ LESSON = Lesson(
             {rho: rho for rho in ("0.5", "0.75", "0.8", "0.85", "0.9", "0.95", "0.99")},
         ),
         Steps.over("n", "Most servers n", 2000, round_numbers(5, 100_000)),
+        Steps.over("size", "Servers n", 50, SIZES),
         *ASSUMED_ALPHA,
         Slider("teams", "Teams", 5, 2, 50),
         Slider("team_size", "Servers in a team", 2, 1, 50),
@@ -69,6 +81,7 @@ LESSON = Lesson(
         View("pooling", "Pooled or separate", pooling),
         View("tables", "The paper’s tables", tables),
     ),
+    upgrade=_upgrade,
     presets=(
         Preset("Fig. 3-1: ρ = 0.9", "band", {"n": 5000, "assumed": True}),
         Preset("Fig. 3-2: α = 0.05", "band", {"n": 5000, "assumed": True, "alpha": 0.05}),

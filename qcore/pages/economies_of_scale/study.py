@@ -50,14 +50,11 @@ def paper_table(table: str) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def count_laws(rho: float) -> dict[int, pd.DataFrame]:
-    """The law of Q/n at a ladder of sizes n, scaled to a peak of 1."""
-    laws = {}
-    for size in (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000):
-        row = mms(size, rho).iloc[0]
-        near = np.linspace(row["low"] - row["sigma"], row["high"] + 2 * row["sigma"], 80)
-        q = np.unique(np.round(np.clip(np.r_[np.linspace(0, 2 * size, 41), near], 0, 2 * size)))
-        logs = log_poisson(np.minimum(q, size), size * rho) + np.maximum(q - size, 0) * np.log(rho)
-        height = np.exp(logs - logs.max())
-        laws[size] = pd.DataFrame({"x": q / size, "height": height, "log_alpha": row["log_alpha"]})
-    return laws
+def count_law(size: int, rho: float) -> pd.DataFrame:
+    """The law of Q/n with ``size`` servers, scaled to a peak of 1."""
+    row = mms(size, rho).iloc[0]
+    near = np.linspace(row["low"] - row["sigma"], row["high"] + 2 * row["sigma"], 80)
+    q = np.unique(np.round(np.clip(np.r_[np.linspace(0, 2 * size, 41), near], 0, 2 * size)))
+    logs = log_poisson(np.minimum(q, size), size * rho) + np.maximum(q - size, 0) * np.log(rho)
+    height = np.exp(logs - logs.max())
+    return pd.DataFrame({"x": q / size, "height": height, "log_alpha": row["log_alpha"]})

@@ -15,7 +15,6 @@ from qcore.charts.formatting import (
     who,
     with_unit,
 )
-from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style, series, style_of
 from qcore.pages.shared.many_servers_figures import (
     DELAY,
@@ -120,13 +119,7 @@ def regimes(frame: pd.DataFrame, k: float) -> Chart:
     return chart
 
 
-def scaled_laws(exact: Mapping[int, pd.DataFrame], limit: pd.DataFrame, n: int, k: float) -> Chart:
-    """The law at ``n``, with a slider through the other sizes."""
-    steps = [(num(size), _scaled_law(frame, limit, size, k)) for size, frame in exact.items()]
-    return scrubbed("Servers n", steps, list(exact).index(n))
-
-
-def _scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Chart:
+def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Chart:
     chart = Chart(
         "The scaled count tends to a normal body and an exponential tail",
         f"{REGIME}, k = {k:g}, n = {num(n)}",
@@ -146,7 +139,7 @@ def _scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> C
     gap = exact["cdf_gap"].abs().max()
     chart.point = (
         f"With {count(n, 'server')} the limit’s cdf is within {num(gap, 2)} of the exact one at the"
-        " counts drawn. The gap shrinks like 1/√n: drag the slider under the figure."
+        " counts drawn. The gap shrinks like 1/√n."
     )
     return chart
 

@@ -1,8 +1,10 @@
 """The Halfin–Whitt regime."""
 
+from collections.abc import Collection
+
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
-from qcore.lessons.controls import Several, Slider, Steps, round_numbers
+from qcore.lessons.controls import Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.heavy_traffic import figures, study
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA, LEE_2024
@@ -26,7 +28,7 @@ def regimes(k: float, n: int, start: int) -> Chart:
 
 
 def scaled_law(k: float, n: int) -> Chart:
-    return figures.scaled_laws(study.scaled_counts(n, k), study.scaled_limit(k), n, k)
+    return figures.scaled_law(study.scaled_count(n, k), study.scaled_limit(k), n, k)
 
 
 def staffing(target: float, load: int) -> Chart:
@@ -37,6 +39,16 @@ def _chosen(ks: tuple[str, ...]) -> list[float]:
     if not ks:
         raise InvalidInputError("No k is chosen. Pick at least one under “Slack factors k”.")
     return [float(k) for k in ks]
+
+
+def _upgrade(values: Values, given: Collection[str]) -> Values:
+    """A released link may give the number of servers as a frame."""
+    fewest = study.fewest_servers(values["k"])
+    if values["view"] != "law" or values["frame"] is None or values["n"] < fewest:
+        return {}
+    ladder = {int(float(f"{round(1.4**i):.2g}")) for i in range(28)}
+    sizes = sorted({size for size in ladder if size >= 2 * fewest} | {10_000, values["n"]})
+    return {"n": dict(enumerate(sizes)).get(values["frame"], values["n"])}
 
 
 LESSON = Lesson(
@@ -64,6 +76,7 @@ LESSON = Lesson(
         View("law", "Limit law", scaled_law),
         View("staffing", "Square-root staffing", staffing),
     ),
+    upgrade=_upgrade,
     presets=(
         Preset("Fig. 3-4: k = 1", "band", {"n": 5000, "assumed": True}),
         Preset("Fig. 3-5: k = 1 to 5", "bands", {"n": 5000, "assumed": True, "ks": "1,2,3,4,5"}),

@@ -83,15 +83,6 @@ def scaled_count(n: int, k: float) -> pd.DataFrame:
     return pd.DataFrame({"x": x, "density": density, "cdf_gap": limit_cdf - cdf})
 
 
-def scaled_counts(n: int, k: float) -> dict[int, pd.DataFrame]:
-    """``scaled_count`` at ``n`` and at sizes from the smallest sensible one to 10,000."""
-    ladder = {
-        round(size, -max(len(str(size)) - 2, 0)) for size in (round(1.4**i) for i in range(28))
-    }
-    sizes = {size for size in ladder if size >= 2 * fewest_servers(k)} | {10_000, _possible(n, k)}
-    return {size: scaled_count(size, k) for size in sorted(sizes)}
-
-
 def scaled_range(k: float) -> tuple[float, float]:
     """Where nearly all of the limit law lies."""
     return -k - 3.5, max(math.log(float(limiting_delay(k)) / 0.004) / k, 1.5)

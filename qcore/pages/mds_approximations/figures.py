@@ -1,7 +1,6 @@
 """Figures of the M/D/s study."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +17,6 @@ from qcore.charts.formatting import (
     percent,
     size,
 )
-from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style
 from qcore.pages.mds_approximations.study import METHODS
 from qcore.pages.shared import simulated_markers
@@ -53,19 +51,6 @@ def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
     _dot(chart, here, "rho", measure)
     chart.point = _verdict(here, measure)
     return chart
-
-
-def across_loads(frames: Mapping[float, pd.DataFrame]) -> Chart:
-    """The curves against s, with a slider through the loads."""
-    steps = []
-    for rho, frame in frames.items():
-        chart = _by_servers(frame, "ratio")
-        chart.point = _verdict(frame[frame["servers"] == frame["servers"].max()], "ratio")
-        values, errors = chart.panels
-        values.y = replace(values.y, range=(0.4, HIGHEST_RATIO))
-        errors.y = replace(errors.y, range=(-58, 100 * HIGHEST_ERROR))
-        steps.append((f"{rho:g}", chart))
-    return scrubbed("Utilisation ρ", steps, len(steps) // 2)
 
 
 def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:

@@ -1,8 +1,10 @@
 """Approximations for the mean wait in M/D/s."""
 
+from collections.abc import Collection
+
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
-from qcore.lessons.controls import Choice, Several, Slider, Steps, round_numbers
+from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.mds_approximations import figures, study
 from qcore.pages.shared.lee2024 import LEE_2024
@@ -34,10 +36,6 @@ def against_load(
     return chart
 
 
-def across_loads(methods: Keys) -> Chart:
-    return figures.across_loads(study.across_loads(_chosen(methods)))
-
-
 def error_map(s: int, rho: float, methods: Keys) -> Chart:
     return figures.error_map(study.error_map(_chosen(methods)), study.compare(s, rho, methods))
 
@@ -63,6 +61,15 @@ def _chosen(methods: Keys) -> Keys:
 
 def _paper(label: str, s: int, rho: float, *methods: str) -> Preset:
     return Preset(label, "assumed", {"s": s, "rho": rho, "methods": methods})
+
+
+def _upgrade(values: Values, given: Collection[str]) -> Values:
+    """The released tab "scrub" drew the ratio against s, with a frame for each load."""
+    if values["view"] != "scrub":
+        return {}
+    loads = [*(n / 20 for n in range(1, 20)), 0.97, 0.99]
+    rho = dict(enumerate(loads)).get(values["frame"], 0.55)
+    return {"view": "servers", "s": 5000, "rho": rho, "measure": "ratio", "simulate": False}
 
 
 LESSON = Lesson(
@@ -99,10 +106,11 @@ LESSON = Lesson(
     views=(
         View("servers", "Against s", against_servers),
         View("load", "Against ρ", against_load),
-        View("scrub", "Scrub through ρ", across_loads),
         View("map", "Error map", error_map),
         View("assumed", "The paper’s assumed α", assumed),
     ),
+    retired=("scrub",),
+    upgrade=_upgrade,
     presets=(
         _paper("Fig. 4-1: heavy traffic", 500, 0.9, "cosmetatos"),
         _paper("Fig. 4-2: light traffic", 500, 0.3, "cosmetatos"),

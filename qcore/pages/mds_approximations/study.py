@@ -78,13 +78,6 @@ def by_load(servers: int, rho: float, methods: Sequence[str]) -> pd.DataFrame:
     return compare(servers, np.union1d(LOADS, [rho]), methods)
 
 
-def across_loads(methods: Sequence[str]) -> dict[float, pd.DataFrame]:
-    """``compare`` up to the most servers, at each of a ladder of loads."""
-    counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 60)))
-    loads = [*(n / 20 for n in range(1, 20)), 0.97, 0.99]
-    return {rho: compare(counts, rho, methods) for rho in loads}
-
-
 @lru_cache(maxsize=8)
 def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
     """``compare`` on a grid, with ρ varying fastest. The frame is shared: do not change it."""

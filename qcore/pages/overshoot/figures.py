@@ -1,7 +1,7 @@
 """Figures of the overshoot: its law, a path that crosses, its moments and its stages."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,6 @@ import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, from_log, num, percent
-from qcore.charts.scrub import scrubbed
 from qcore.charts.style import Style, style_of
 from qcore.pages.overshoot.study import LARGEST_THRESHOLD, Comparison
 from qcore.pages.overshoot.study_path import Path
@@ -96,29 +95,6 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
         else f"The largest gap from the exact cdf is {ranking(study.gaps)}."
     )
     return chart
-
-
-def across_thresholds(studies: Sequence[Comparison], fitted: Constants, load: float) -> Chart:
-    """The density against the approximations, with a slider through the thresholds."""
-    steps = []
-    top = 1.25 * max(study.pdf["exact"].max() for study in studies)
-    for study in studies:
-        threshold = study.exact.threshold
-        chart = Chart(
-            "As the threshold rises, the overshoot forgets the service law",
-            subtitle(fitted.stages, load, threshold),
-            f"At K = {threshold:g} the exact mean is {fraction(study.exact.mean)}"
-            f"{'' if threshold else ', a whole service time'}. Drag the slider under the figure to "
-            "change K.",
-        )
-        panel = chart.panel(replace(OVERSHOOT, range=(0, 2)), Axis("Density", range=(0, top)))
-        curves = study.pdf.iloc[:: max(len(study.pdf) // 100, 1)]
-        panel.line(curves.index, curves["exact"], "Exact")
-        for key, gap in study.gaps.items():
-            panel.line(curves.index, curves[key] * (1 if gap <= 1 else math.nan), NAMES[key], key)
-            chart.notes += [f"{NAMES[key]} is off the scale."] if gap > 1 else []
-        steps.append((f"{threshold:g}", chart))
-    return scrubbed("Threshold K", steps, 5)
 
 
 def path(sample: Path, stages: int, load: float, threshold: float, mean: float) -> Chart:

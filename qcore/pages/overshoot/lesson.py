@@ -1,5 +1,6 @@
 """The overshoot of the workload in M/Eₙ/1, and the formulas fitted to it."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,6 @@ SERVICES = {
     "uniform": "uniform",
     "constant": "constant",
 }
-THRESHOLDS = (*(k / 10 for k in range(16)), 1.75, 2, 2.5, 3, 4, 5, 7)
 SCVS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10)
 
 
@@ -40,11 +40,6 @@ def law(
             chart, simulated.cdf(study.erlang_queue(n, rho), compared, seed, progress)
         )
     return chart
-
-
-def across_thresholds(n: int, rho: float) -> Chart:
-    studies = [study.compare(n, rho, k) for k in THRESHOLDS]
-    return figures.across_thresholds(studies, constants(n, rho), rho)
 
 
 def path(n: int, rho: float, k: float, seed: int) -> Chart:
@@ -108,6 +103,15 @@ def _is_random(values: Values) -> bool:
     return bool(values["view"] == "path" or (values["simulate"] and _can_simulate(values)))
 
 
+def _upgrade(values: Values, given: Collection[str]) -> Values:
+    """The released tab "scrub" drew the density, with a frame for each threshold."""
+    if values["view"] != "scrub":
+        return {}
+    thresholds = (*(k / 10 for k in range(16)), 1.75, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0)
+    k = dict(enumerate(thresholds)).get(values["frame"], 0.5)
+    return {"view": "law", "curve": "density", "k": k}
+
+
 LESSON = Lesson(
     address="overshoot",
     question="When the workload first passes a threshold, how far past does it land?",
@@ -140,7 +144,6 @@ LESSON = Lesson(
     ),
     views=(
         View("law", "Distribution", law),
-        View("scrub", "Scrub through K", across_thresholds),
         View("path", "A path", path),
         View("moments", "Mean and CV", moments),
         View("stages", "Stages", stages),
@@ -149,6 +152,8 @@ LESSON = Lesson(
         View("service", "Other service", other_service),
         View("tables", "The paper’s tables", tables),
     ),
+    retired=("scrub",),
+    upgrade=_upgrade,
     presets=(
         Preset("Fig. 1.1: a workload path", "path", {"rho": 0.8, "k": 4}),
         Preset("Fig. 1.2: an overshoot", "path", {"n": 2, "k": 3}),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,8 @@ LARGEST_THRESHOLD = 10.0
 THRESHOLDS = np.r_[np.linspace(0, 2, 80, endpoint=False), np.linspace(2, LARGEST_THRESHOLD, 81)]
 # Gaps are the largest over these overshoots, which are dense where a stage is short.
 GAP_GRID = 8 * np.linspace(0, 1, 401) ** 2
+_LOADS = np.r_[0.05, 0.075, np.arange(2, 20) / 20]
+_SLIDER_THRESHOLDS = np.arange(20 * LARGEST_THRESHOLD + 1) / 20
 SERVICE_LAWS: dict[str, Callable[[float], Distribution]] = {
     "weibull": lambda scv: Weibull(mean=1, scv=scv),
     "lognormal": lambda scv: Lognormal(mean=1, scv=scv),
@@ -130,12 +133,21 @@ def moments(stages: int, load: float) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(first, index), pd.DataFrame(cvs, index)
 
 
+@lru_cache(maxsize=32)
+def _erlang_cdfs(stages: int) -> Floats:
+    """The cdfs of 1, …, n stages on the grid of overshoots."""
+    return floats(special.gammainc(np.arange(1, stages + 1)[:, None], stages * GAP_GRID))
+
+
 class Mixtures:
     """The exact cdf at several thresholds, and the gap that any choice of weights leaves."""
 
-    def __init__(self, stages: int, load: float, thresholds: Floats) -> None:
-        left = stages_left(stages, load, thresholds)
-        basis = special.gammainc(np.arange(1, stages + 1)[:, None], stages * GAP_GRID)
+    def __init__(
+        self, stages: int, load: float, thresholds: Floats, left: Floats | None = None
+    ) -> None:
+        """``left`` is ``stages_left`` at these thresholds, if that is already known."""
+        left = stages_left(stages, load, thresholds) if left is None else left
+        basis = _erlang_cdfs(stages)
         self.constants, self.thresholds = constants(stages, load), thresholds
         self.exact, self.service = left @ basis, basis[-1]
         self.linear, self.equilibrium = self.constants.linear @ basis, basis.mean(axis=0)
@@ -162,13 +174,22 @@ class Mixtures:
         return floats((self.exact - self.linear) @ weighted / (direction @ weighted))
 
 
+@lru_cache(maxsize=32)
+def _stages_left_by_load(stages: int) -> Floats:
+    """At every load and step of the slider: many thresholds cost little more than one."""
+    return np.array([stages_left(stages, load, _SLIDER_THRESHOLDS) for load in _LOADS])
+
+
 def gaps_by_load(stages: int, threshold: float) -> pd.DataFrame:
     """Each method's largest gap in the cdf against ρ."""
-    loads = np.r_[0.05, 0.075, np.arange(2, 20) / 20]
     level = np.array([checks.non_negative("threshold", threshold)])
-    mixtures = [Mixtures(stages, load, level) for load in loads]
+    step = np.flatnonzero(level == _SLIDER_THRESHOLDS)
+    mixtures = [
+        Mixtures(stages, load, level, _stages_left_by_load(stages)[i, step] if step.size else None)
+        for i, load in enumerate(_LOADS)
+    ]
     columns = {name: [each.gap(name)[0] for each in mixtures] for name in methods(stages)}
-    return pd.DataFrame(columns, pd.Index(loads, name="rho"))
+    return pd.DataFrame(columns, pd.Index(_LOADS, name="rho"))
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,10 @@ def table(number: str) -> pd.DataFrame:
 def printed_gaps(stages: int, threshold: float) -> dict[str, pd.Series]:
     """By method, the printed gaps against ρ, if Tables 4.3 and 4.4 have this column."""
     cells = _printed()
-    cells = cells[(cells["n"] == stages) & (cells["K"] == threshold) & (cells["quantity"] != "cv")]
+    here = (cells["n"].to_numpy() == stages) & (cells["K"].to_numpy() == threshold)
+    if not here.any():
+        return {}
+    cells = cells[here & (cells["quantity"] != "cv")]
     return {str(key): group.set_index("rho")["printed"] for key, group in cells.groupby("quantity")}
 
 

@@ -8,9 +8,8 @@ import pandas as pd
 from qcore.arrays import Floats
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, num, percent, size
-from qcore.charts.scrub import scrubbed
 from qcore.charts.style import DASHES, Style, series
-from qcore.pages.transient.study import Evolution
+from qcore.pages.transient.study import Evolution, Moment
 from qcore.queue import Queue
 
 TIME = "Time t (mean service times)"
@@ -19,48 +18,47 @@ _NOW = Style("blue")
 _STEADY = Style("orange", "dash")
 
 
-def distribution(run: Evolution, queue: Queue, start: int) -> Chart:
-    times, means, distances = run.course.to_numpy().T
-    laws, states = run.laws.to_numpy(), run.laws.columns.to_numpy()
-    tallest = max(laws[len(laws) // 3 :].max(), 0 if run.steady is None else run.steady.max())
+def distribution(run: Evolution, now: Moment, start: int) -> Chart:
+    """The axes depend on the whole run, so that they hold still as the time moves."""
+    queue, times, means, law = run.queue, run.times, run.means, now.law
+    states = np.arange(run.groups) * run.width + (run.width - 1) / 2
+    steady = None if run.steady is None else run.grouped(run.steady)
+    later = run.grouped(run.laws[times.size // 3 :])
+    tallest = max(later.max(), 0 if steady is None else steady.max())
     ceiling = min(1.35 * tallest, 1.05)
     edges = (-0.5, states[-1] + run.width / 2)
-    grouping = f", in groups of {run.width}" if run.width > 1 else ""
-    across = Axis(f"Number in system k{grouping}", range=edges, whole=True)
+    grouping = f"; k in groups of {run.width}" if run.width > 1 else ""
+    across = Axis("Number in system k", range=edges, whole=True)
     up = Axis("Probability p<sub>k</sub>(t)", range=(0, ceiling))
     level = run.steady_mean if run.steady_mean < 3 * means.max() else 0
     clock = Axis(TIME, range=(0, times[-1]))
     height = Axis(MEAN, range=(0, 1.12 * max(means.max(), level)))
     title = "The queue forgets its start" if queue.is_stable else "The queue never settles"
-    system, steps = _describe(queue, start), []
-    for time, mean, law in zip(times, means, laws, strict=True):
-        chart = Chart(title, f"{system}; exact, at t = {num(time)}", side_by_side=True)
-        left = chart.panel(across, up, weight=1.7)
-        left.bars(states, law, "At time t", _NOW)
-        if run.steady is not None:
-            left.line(states, run.steady, "Steady state", _STEADY, dots=states.size < 25)
-        if law.max() > ceiling:
-            peak = states[law.argmax()]
-            side, shift = ("left", -0.5) if peak > 0.6 * edges[1] else ("right", 0.5)
-            text = f"Peak {num(law.max(), 2)}, off the scale"
-            left.label(peak + shift * run.width, ceiling, text, f"below {side}", boxed=True)
-        right = chart.panel(clock, height)
-        right.line(times, means, "Mean L(t)")
-        right.markers(time, mean, "At time t", _NOW, size=12, legend=False)
-        if level:
-            right.hline(level, style=_STEADY)
-        steps.append((num(time), chart))
-    initial = 2 * len(steps) // 5
-    chart = scrubbed("Time t", steps, initial)
+    subtitle = f"{_describe(queue, start)}; exact, at t = {num(now.time)}{grouping}"
+    chart = Chart(title, subtitle, side_by_side=True)
+    left = chart.panel(across, up, weight=1.7)
+    left.bars(states, law, "At time t", _NOW)
+    if steady is not None:
+        left.line(states, steady, "Steady state", _STEADY, dots=states.size < 25)
+    if law.max() > ceiling:
+        peak = states[law.argmax()]
+        side, shift = ("left", -0.5) if peak > 0.6 * edges[1] else ("right", 0.5)
+        text = f"Peak {num(law.max(), 2)}, off the scale"
+        left.label(peak + shift * run.width, ceiling, text, f"below {side}", boxed=True)
+    right = chart.panel(clock, height)
+    place = times.searchsorted(now.time)
+    right.line(np.insert(times, place, now.time), np.insert(means, place, now.mean), "Mean L(t)")
+    right.markers(now.time, now.mean, "At time t", _NOW, size=12, legend=False)
+    if level:
+        right.hline(level, style=_STEADY)
     if queue.is_stable:
-        gap = "less than 0.01%" if distances[-1] < 1e-4 else percent(distances[-1], 2)
-        steady = size(run.steady_mean)
-        against = "as" if steady == size(means[-1]) else f"against {steady}"
+        gap = "less than 0.01%" if now.distance < 1e-4 else percent(now.distance, 2)
+        limit = size(run.steady_mean)
+        against = "as" if limit == size(now.mean) else f"against {limit}"
         fate = f"{against} in the steady state, and {gap} of the probability has still to move."
     else:
         fate = "and with ρ ≥ 1 there is no steady state to reach."
-    reached = f"By t = {num(times[-1])} the mean is {size(means[-1])}"
-    chart.point = f"Press Play or drag the time. {reached}, {fate}"
+    chart.point = f"At t = {num(now.time)} the mean is {size(now.mean) if now.mean else 0}, {fate}"
     return chart
 
 

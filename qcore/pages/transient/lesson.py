@@ -1,27 +1,56 @@
 """Transient behaviour: the Poisson process, and the way to a steady state."""
 
+from collections.abc import Collection
+
 from qcore.charts.chart import Chart
-from qcore.lessons.controls import Choice, Slider, Steps, round_numbers
+from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.transient import figures, study
+from qcore.progress import Progress
 from qcore.queue import Queue
+
+# Closer together early on, when the distribution moves fastest.
+ELAPSED = (
+    *(k / 10 for k in range(20)),
+    *(k / 2 for k in range(4, 40)),
+    *range(20, 50),
+    *range(50, 101, 2),
+)
 
 
 def distribution(
-    rho: float, servers: int, start: int, horizon: int, line: str, places: int, patience: float
+    rho: float,
+    servers: int,
+    start: int,
+    horizon: int,
+    line: str,
+    places: int,
+    patience: float,
+    elapsed: float,
+    progress: Progress,
 ) -> Chart:
     queue = _queue(rho, servers, line, places, patience)
     start = min(start, queue.capacity or start)
-    return figures.distribution(study.evolution(queue, start, horizon), queue, start)
+    run = study.evolution(queue, start, horizon, progress)
+    return figures.distribution(run, run.at(horizon * elapsed / 100), start)
 
 
 def mean(
-    rho: float, servers: int, start: int, horizon: int, line: str, places: int, patience: float
+    rho: float,
+    servers: int,
+    start: int,
+    horizon: int,
+    line: str,
+    places: int,
+    patience: float,
+    progress: Progress,
 ) -> Chart:
     queue = _queue(rho, servers, line, places, patience)
     start = min(start, queue.capacity or start)
-    path = study.mean_path(queue, start, horizon)
-    empty = study.mean_path(queue, 0, horizon) if start else path
+    path = study.mean_path(
+        queue, start, horizon, lambda share: progress(share / (2 if start else 1))
+    )
+    empty = study.mean_path(queue, 0, horizon, lambda share: progress((1 + share) / 2))
     return figures.mean(path, empty, queue, start, study.steady_mean(queue))
 
 
@@ -52,10 +81,20 @@ def _queue(rho: float, servers: int, line: str, places: int, patience: float) ->
     )
 
 
+def _upgrade(values: Values, given: Collection[str]) -> Values:
+    """A released link gives the time as a frame, or shows the frame two fifths of the way along."""
+    if values["view"] != "distribution" or ("elapsed" in given and values["frame"] is None):
+        return {}
+    times = study.round_times(values["horizon"]).tolist()
+    time = dict(enumerate(times)).get(values["frame"], times[2 * len(times) // 5])
+    return {"elapsed": float(f"{100 * time / values['horizon']:.12g}")}
+
+
 LESSON = Lesson(
     address="transient",
     question="How long does a queue take to settle?",
     controls=(
+        Steps.over("elapsed", "Time t (% of the last time)", 10.5, ELAPSED),
         Slider("rho", "Load ρ", 0.7, 0.05, 1.5, 0.01, help="ρ = λ/(sμ). It may exceed 1."),
         Steps.over("servers", "Servers s", 1, round_numbers(1, 50)),
         Steps.over(
@@ -103,6 +142,7 @@ LESSON = Lesson(
         View("poisson", "Poisson process", poisson),
         View("gaps", "Exponential gaps", gaps),
     ),
+    upgrade=_upgrade,
     presets=(
         Preset("Fig. 1: Poisson, λ = 2", "poisson", {"rate": 2, "largest": 5}),
         Preset(
@@ -114,7 +154,7 @@ LESSON = Lesson(
         Preset(
             "Overloaded, limited places",
             "distribution",
-            {"rho": 1.2, "start": 0, "line": "limited", "horizon": 300},
+            {"rho": 1.2, "start": 0, "line": "limited", "horizon": 300, "elapsed": 10.5},
         ),
     ),
     prompts=(

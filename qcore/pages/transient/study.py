@@ -3,15 +3,19 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from threading import Lock
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from qcore.arrays import Floats, floats
 from qcore.distributions import Exponential
 from qcore.exact.erlang import log_poisson
 from qcore.exact.solve import solve
 from qcore.exact.transient import transient
+from qcore.exact.transient_mm1 import mean_from_empty
+from qcore.progress import Progress
 from qcore.queue import Queue
 
 SETTLING_LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99)
@@ -19,17 +23,43 @@ _MOST_BARS = 70
 
 
 @dataclass(frozen=True)
+class Moment:
+    """The grouped law at one time, and its total variation distance from the steady state."""
+
+    time: float
+    law: Floats
+    mean: float
+    distance: float
+
+
+@dataclass(frozen=True)
 class Evolution:
-    """``laws`` has a row a time, and a column for each group of ``width`` states, by its middle.
+    """``laws`` has a row for each of ``times``. A figure shows ``groups`` of ``width`` states."""
 
-    ``distance`` in ``course`` is the total variation distance from the steady state.
-    """
-
-    course: pd.DataFrame
-    laws: pd.DataFrame
+    queue: Queue
+    times: Floats
+    laws: Floats
+    means: Floats
     width: int
+    groups: int
     steady: Floats | None
     steady_mean: float
+
+    def grouped(self, law: Floats) -> Floats:
+        shown = _resized(law, self.groups * self.width)
+        return floats(shown.reshape(*law.shape[:-1], -1, self.width).sum(-1))
+
+    def at(self, time: float) -> Moment:
+        """Any time, solved onwards from the last of ``times`` before it."""
+        row = int(self.times.searchsorted(time * (1 + 1e-11), side="right")) - 1
+        law, mean, rest = self.laws[row], float(self.means[row]), time - self.times[row]
+        if rest > 1e-11 * time:
+            result = transient(self.queue, rest, law)
+            law, mean = result.probabilities, result.mean_in_system
+        distance = math.nan
+        if self.steady is not None:
+            distance = float(np.maximum(law - _resized(self.steady, law.size), 0).sum())
+        return Moment(time, self.grouped(law), mean, distance)
 
 
 def system(
@@ -50,36 +80,43 @@ def steady_mean(queue: Queue) -> float:
     return solve(queue).mean_in_system if queue.is_stable else math.inf
 
 
-def evolution(queue: Queue, start: int, horizon: float) -> Evolution:
-    """The law of the count at round times, closer together early on, when it moves fastest."""
+def round_times(horizon: float) -> Floats:
+    """Times up to ``horizon``, closer together early on, when the law moves fastest."""
     times = np.unique([float(f"{t:.2g}") for t in horizon * np.linspace(0, 1, 33)[:-1] ** 2.5])
-    times = np.append(times, horizon)
-    result = transient(queue, times, start)
+    return np.append(times, horizon)
+
+
+def _without_progress(
+    queue: Queue, start: int, horizon: float, progress: object = None
+) -> tuple[Queue, int, float]:
+    return queue, start, horizon
+
+
+@cached(LRUCache(2**25, lambda run: run.laws.nbytes + 2**16), _without_progress, Lock())
+def evolution(
+    queue: Queue, start: int, horizon: float, progress: Progress | None = None
+) -> Evolution:
+    """The law of the count at round times. The result is shared: do not change it."""
+    times = round_times(horizon)
+    result = transient(queue, times, start, progress=progress)
     laws, steady = result.probabilities, None
     shown = max(int((laws.cumsum(axis=1) < 0.995).sum(axis=1).max()), start, 6) + 2
-    distance = np.full(times.size, np.nan)
     if queue.is_stable:
         steady = _resized(solve(queue).state_probabilities(), max(laws.shape[1], 2 * shown))
-        distance = np.maximum(_resized(laws, steady.size) - steady, 0).sum(axis=1)
     width = math.ceil(shown / _MOST_BARS)
     groups = math.ceil(min(shown, (queue.capacity or shown) + 1) / width)
-
-    def grouped(law: Floats) -> Floats:
-        return floats(_resized(law, groups * width).reshape(*law.shape[:-1], -1, width).sum(-1))
-
     return Evolution(
-        pd.DataFrame({"t": times, "mean": result.mean_in_system, "distance": distance}),
-        pd.DataFrame(grouped(laws), times, np.arange(groups) * width + (width - 1) / 2),
-        width,
-        None if steady is None else grouped(steady),
-        steady_mean(queue),
+        queue, times, laws, result.mean_in_system, width, groups, steady, steady_mean(queue)
     )
 
 
-def mean_path(queue: Queue, start: int, horizon: float) -> pd.DataFrame:
-    """L(t), and the 10% and 90% points of the count."""
+@cached(LRUCache(128), _without_progress, Lock())
+def mean_path(
+    queue: Queue, start: int, horizon: float, progress: Progress | None = None
+) -> pd.DataFrame:
+    """L(t), and the 10% and 90% points of the count. The frame is shared: do not change it."""
     times = horizon * np.linspace(0, 1, 161) ** 1.5
-    result = transient(queue, times, start)
+    result = transient(queue, times, start, progress=progress)
     cdf = result.probabilities.cumsum(axis=1)
     low, high = ((cdf < level).sum(axis=1) for level in (0.1, 0.9))
     return pd.DataFrame({"t": times, "mean": result.mean_in_system, "low": low, "high": high})
@@ -125,7 +162,7 @@ def relaxation_time(rho: float) -> float:
 def _approach(rho: float) -> tuple[Floats, Floats]:
     """Times, and the share of its steady value that L(t) still lacks, in M/M/1 from empty."""
     times = relaxation_time(rho) * np.linspace(0.1, 1.75, 23) ** 2
-    return times, 1 - transient(system(rho), times).mean_in_system * (1 - rho) / rho
+    return times, 1 - mean_from_empty(rho, times) * (1 - rho) / rho
 
 
 def settling(within: float) -> pd.DataFrame:
@@ -150,7 +187,7 @@ def growth(rho: float, horizon: float) -> pd.DataFrame:
         limit = np.sqrt(4 * times / math.pi)
     else:
         limit = (rho - 1) * times if rho > 1 else np.full(times.size, rho / (1 - rho))
-    mean = transient(system(rho), times).mean_in_system
+    mean = mean_from_empty(rho, times)
     return pd.DataFrame({"t": times, "mean": mean, "limit": limit, "rho": rho})
 
 

@@ -1,15 +1,8 @@
-"""The transient page's numbers, and the frames that scrub through them."""
-
-import json
+"""The transient page's numbers."""
 
 import numpy as np
-import plotly.graph_objects as go
 import pytest
 
-from qcore.charts.canvas import SCREENS, SLIDE
-from qcore.charts.chart import Axis, Chart
-from qcore.charts.render import specification
-from qcore.charts.scrub import scrubbed
 from qcore.exact.transient import transient
 from qcore.pages.transient import study
 
@@ -30,8 +23,8 @@ def test_growth_meets_its_limit(rho):
 def test_grouped_states_keep_the_probability():
     run = study.evolution(study.system(0.95), 100, 1000)
     assert run.width > 1
-    assert (run.laws.sum(axis=1) > 0.99).all()
-    assert (np.diff(run.course["distance"]) <= 1e-12).all()
+    assert (run.grouped(run.laws).sum(axis=1) > 0.99).all()
+    assert (np.diff([run.at(t).distance for t in run.times]) <= 1e-12).all()
 
 
 def test_scattered_arrivals_have_exponential_gaps():
@@ -40,35 +33,22 @@ def test_scattered_arrivals_have_exponential_gaps():
     assert exact.between(bins["low"], bins["high"]).mean() >= 0.8
 
 
-def step(height):
-    chart = Chart("Title", f"height = {height}")
-    panel = chart.panel(Axis("x"), Axis("y"))
-    panel.line([0, 1], [1, 1], "Fixed")
-    panel.line([0, 1], [0, height / 3], "Moving")
-    return str(height), chart
+@pytest.mark.parametrize("rho", [0.1, 0.5, 0.99, 1, 1.01, 1.5])
+def test_the_integral_for_the_mean_agrees_with_the_forward_equations(rho):
+    curve = study.growth(rho, 20_000)[::5]
+    exact = transient(study.system(rho), curve["t"].to_numpy()).mean_in_system
+    assert curve["mean"].to_numpy() == pytest.approx(exact, rel=1e-9)
 
 
-def test_frames_carry_only_what_changes_on_fixed_axes():
-    chart = scrubbed("Height", [step(1), step(2), step(30)], initial=1)
-    figure = json.loads(go.Figure(specification(chart, SCREENS["laptop"])).to_json())
-    first = figure["frames"][0]
-    assert (first["traces"], first["data"]) == ([1], [{"type": "scatter", "y": [0, 1 / 3]}])
-    assert ">height = 1<" in first["layout"]["title"]["text"]
-    assert figure["layout"]["yaxis"]["range"] == [0, 10.5]
-    assert figure["layout"]["sliders"][0]["active"] == 1
+@pytest.mark.parametrize("time", [0, 0.013, 21, 77.7, 200])
+def test_any_time_is_as_if_solved_from_the_start(time):
+    queue = study.system(0.9, 3, patience=20)
+    run, direct = study.evolution(queue, 15, 200), transient(queue, time, 15)
+    assert run.at(time).law == pytest.approx(run.grouped(direct.probabilities), abs=1e-10)
+    assert run.at(time).mean == pytest.approx(direct.mean_in_system, rel=1e-9)
 
 
-def test_frames_carry_long_series_to_six_digits():
-    def curve(height):
-        chart = Chart("Title", "Subtitle")
-        chart.panel(Axis("x"), Axis("y")).line(range(20), [height / 3] * 20, "Moving")
-        return str(height), chart
-
-    figure = specification(scrubbed("Height", [curve(1), curve(2e-9)], 0), SCREENS["laptop"])
-    assert [frame["data"][0]["y"][0] for frame in figure["frames"]] == [0.333333, 6.66667e-10]
-
-
-def test_a_still_is_the_initial_step_without_a_slider():
-    still = specification(scrubbed("Height", [step(1), step(3)], initial=1), SLIDE, still=True)
-    assert "frames" not in still and "sliders" not in still["layout"]
-    assert still["data"][1]["y"] == [0, 1]
+def test_a_long_solution_reports_its_progress():
+    shares = []
+    study.mean_path(study.system(1.23, 4), 7, 300, shares.append)
+    assert len(shares) > 2 and shares == sorted(shares) and shares[-1] == 1
