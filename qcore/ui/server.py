@@ -21,8 +21,10 @@ from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE, plotly_source
 from qcore.ui.turns import TooManyError, Turns, visitor_of
 
 MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"
+MOST_KEPT, LARGEST_KEPT = 1000, 32_000  # answers, and bytes in one
 _ADDRESSES = [entry.address for entry in CATALOGUE]
 _turns = Turns()
+_recent: dict[str, tuple[int, bytes]] = {}
 
 
 def routes() -> list[Route]:
@@ -59,18 +61,37 @@ async def _view(request: Request) -> Response:
         message = f"There is no such page. The pages are {', '.join(_ADDRESSES)}."
         return JSONResponse({"message": message}, 404)
 
-    def answer() -> tuple[int, bytes]:
-        lesson = load(page)
-        from qcore.ui.view_route import answer
-
-        return answer(lesson, address)
-
+    key = f"{page}?{request.url.query}"
+    found = _recent.get(key)
     try:
-        async with _turns.turn(visitor_of(request)):
-            status, body = await asyncio.to_thread(answer)
+        async with _turns.turn(visitor_of(request), work=not found):
+            if not found:
+                found = await asyncio.to_thread(_answer, page, address)
+                _keep(key, *found)
     except TooManyError as refusal:
         return JSONResponse({"message": str(refusal)}, 429, {"Retry-After": "1"})
-    return Response(body, status, {"Cache-Control": "no-store"}, "application/json")
+    status, body = found
+    headers = {"Cache-Control": "no-store", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.headers.get("Accept-Encoding", ""):
+        return Response(gzip.decompress(body), status, headers, "application/json")
+    return Response(body, status, headers | {"Content-Encoding": "gzip"}, "application/json")
+
+
+def _answer(page: str, address: dict[str, str]) -> tuple[int, bytes]:
+    """Packed here, since Streamlit would take twice as long, and on the thread that serves all."""
+    lesson = load(page)
+    from qcore.ui.view_route import answer
+
+    status, body = answer(lesson, address)
+    return status, gzip.compress(body, 1)
+
+
+def _keep(key: str, status: int, body: bytes) -> None:
+    """A class drags the same sliders from the same start, so it asks for the same views."""
+    if status == 200 and len(key) + len(body) <= LARGEST_KEPT:
+        _recent[key] = status, body
+        if len(_recent) > MOST_KEPT:
+            del _recent[next(iter(_recent))]
 
 
 def _plotly(request: Request) -> Response:

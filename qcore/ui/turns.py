@@ -4,13 +4,16 @@ import asyncio
 import hmac
 import secrets
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, field
 
 from starlette.requests import Request
 
 AT_ONCE = 2  # more threads would only share one core, but a slow view must not hold up everyone
 MOST_WAITING = 8  # from one visitor; the dashboard itself never has more than one request out
+# Seconds that a visitor with several requests out waits before each, and before a refusal.
+# Answered at once, a flood would come straight back, and keep the server busy refusing it.
+PAUSE, REFUSAL_PAUSE = 0.02, 1.0
 
 _SECRET = secrets.token_bytes(32)
 
@@ -50,14 +53,19 @@ class Turns:
         self._lines: dict[str, _Line] = {}
 
     @asynccontextmanager
-    async def turn(self, visitor: str) -> AsyncIterator[None]:
+    async def turn(self, visitor: str, work: bool = True) -> AsyncIterator[None]:
+        """A request that needs no ``work`` waits in its visitor's line alone."""
         line = self._lines.setdefault(visitor, _Line())
         if line.length >= MOST_WAITING:
+            await asyncio.sleep(REFUSAL_PAUSE)
             raise TooManyError("Too many requests at once. Wait for each answer before the next.")
         line.length += 1
         try:
-            async with line.lock, self._common:
-                yield
+            async with line.lock:
+                if line.length > 1:
+                    await asyncio.sleep(PAUSE)
+                async with self._common if work else nullcontext():
+                    yield
         finally:
             line.length -= 1
             if not line.length:

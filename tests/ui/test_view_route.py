@@ -1,14 +1,16 @@
 """The route for figures: what it takes, what it refuses, and whose turn it is."""
 
 import asyncio
+import gzip
 import json
 from types import SimpleNamespace
 
 import pytest
+from starlette.requests import Request
 
 import qcore
 from qcore.pages.catalogue import lesson_at
-from qcore.ui import turns, view_route
+from qcore.ui import server, turns, view_route
 
 
 def ask(page, **address):
@@ -52,7 +54,8 @@ def test_a_slow_view_is_left_to_its_page(monkeypatch):
     assert ask("simulation", view="orders", customers="3000000", seed="77")[0] == 202
 
 
-def test_a_flood_from_one_visitor_does_not_hold_up_another():
+def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch):
+    monkeypatch.setattr(turns, "REFUSAL_PAUSE", 0.01)
     line, served = turns.Turns(), []
 
     async def request(visitor):
@@ -61,7 +64,7 @@ def test_a_flood_from_one_visitor_does_not_hold_up_another():
                 await asyncio.sleep(0)
                 served.append(visitor)
         except turns.TooManyError:
-            pass
+            assert "b" in served  # a prompt refusal would bring the flood straight back
 
     async def everyone():
         await asyncio.gather(*map(request, ["flood"] * 200 + ["a", "b"]))
@@ -78,3 +81,23 @@ def test_only_our_own_tickets_tell_visitors_apart():
     ticket = turns.new_ticket()
     assert who(ticket) == ticket
     assert {who(text) for text in ("", "é", "a.b", "0" + ticket)} == {"127.0.0.1"}
+
+
+def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeypatch):
+    computed = []
+
+    def compute(page, address):
+        computed.append(address["rho"])
+        return 202 if address["rho"] == "slow" else 200, gzip.compress(address["rho"].encode())
+
+    def get(rho, encoding=b"gzip"):
+        scope = {"type": "http", "path": "/", "path_params": {"page": "economies_of_scale"}}
+        scope |= {"query_string": b"rho=" + rho, "headers": [(b"accept-encoding", encoding)]}
+        return asyncio.run(server._view(Request(scope))).body
+
+    for name, value in {"_answer": compute, "_recent": {}, "MOST_KEPT": 2}.items():
+        monkeypatch.setattr(server, name, value)
+    for rho in b"1 2 1 slow slow 3 1".split():
+        assert gzip.decompress(get(rho)) == rho
+    assert get(b"3", b"identity") == b"3"
+    assert computed == ["1", "2", "slow", "slow", "3", "1"]
