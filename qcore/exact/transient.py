@@ -199,6 +199,12 @@ class _March:
         self.now = self.error = self.jumps = self.span = 0.0
         self.work, self.margin, self.settled = 0, 24, False
         self.births = self.deaths = np.zeros(0)
+        # A wide window saves failed steps, unless its far states are much faster than the near.
+        near, far = (int(min(first + law.size - 1 + reach, self.last)) for reach in (24, 96))
+        self._rates(far)
+        total = self.births[: far + 1] + self.deaths[: far + 1]
+        if isinstance(queue, Queue) and total[far] <= 1.2 * total[near]:
+            self.margin = 96
 
     def foresee(self, end: float) -> None:
         """Refuse at once a queue whose drift alone carries it past the limits.
