@@ -76,7 +76,7 @@ def _kimura_sum(last: str) -> str:
 _ENTRIES = (
     Method(
         "recommended",
-        "Formula (1.1)",
+        "Kimura’s formula (1.1)",
         r"W_q \approx \begin{cases} \text{New-II} & 1 \le c_a^2 < 2 \\"
         r" \text{New-I} & \text{otherwise} \end{cases}",
         "Kimura (1992), (1.1)",

@@ -1,14 +1,17 @@
 """Interpolation approximations for GI/G/s."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 from qcore.approx.registry import METHODS
-from qcore.charts.blocks import Table
+from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Chart
-from qcore.lessons.controls import Choice, Slider, Steps, Toggle, round_numbers
+from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.gigs_interpolation import (
     figures,
+    figures_errors,
     figures_paper,
-    figures_scrub,
     figures_shapes,
     study,
     study_paper,
@@ -44,20 +47,18 @@ def sweep(
     return chart
 
 
-def across_loads(s: int, ca2: float, cs2: float, progress: Progress) -> Chart:
-    point = Point(s, 0.5, ca2, cs2)
-    return figures_scrub.errors_across_loads(study.across_loads(point, progress), point)
-
-
 def ranking(
     s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
-) -> Table:
+) -> list[Block]:
     point = Point(s, rho, ca2, cs2)
-    here = study.compare(point)
-    if not simulate:
-        return figures.ranking(here, point)
-    runs = simulated.simulate(here, seed, progress)
-    return figures.ranking(simulated.compare(here, runs), point, simulated_markers.run_text(runs))
+    here, run_text = study.compare(point), ""
+    if simulate:
+        runs = simulated.simulate(here, seed, progress)
+        here, run_text = simulated.compare(here, runs), simulated_markers.run_text(runs)
+    table = figures.ranking(here, point, run_text)
+    if not study.in_reach(point):
+        return [table]
+    return [figures_errors.error_bars(here, point), replace(table, point="")]
 
 
 def combination(
@@ -86,6 +87,14 @@ def tables(table: str) -> Table:
     return figures_paper.paper_table(study_paper.paper_table(int(table)), int(table))
 
 
+def upgrade(values: Values, given: Collection[str]) -> Values:
+    """The retired tab drew the ranking's bars, unsimulated, at the load that ``frame`` named."""
+    if values["view"] != "scrub":
+        return {}
+    loads = dict(enumerate([*(n / 20 for n in range(6, 20)), 0.97, 0.99]))
+    return {"view": "ranking", "rho": loads.get(values["frame"], 0.7), "simulate": False}
+
+
 LESSON = Lesson(
     address="gigs_interpolation",
     question="How well can simpler queues predict the wait in a general one?",
@@ -110,7 +119,6 @@ LESSON = Lesson(
     views=(
         View("methods", "Against exact", sweep),
         View("ranking", "Ranking", ranking),
-        View("scrub", "Scrub through ρ", across_loads),
         View("blocks", "Building blocks", combination),
         View("map", "Best method", best_map),
         View("shapes", "Arrival shapes", shapes),
@@ -154,6 +162,8 @@ LESSON = Lesson(
     formulas={
         f"**{m.label}**, for {m.scope.text}. {m.source}:": m.formula for m in METHODS.values()
     },
+    retired=("scrub",),
+    upgrade=upgrade,
     corrections=(
         "New-II and Kimura86 can pass through a pole and turn negative, and so can New-I, without "
         "a pole, with bursty arrivals in light traffic. Such values are left as gaps, with a note.",

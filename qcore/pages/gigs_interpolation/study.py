@@ -16,7 +16,6 @@ import pandas as pd
 from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import METHODS, Method, applicable
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
-from qcore.errors import TooLargeError
 from qcore.exact import gims
 from qcore.pages.gigs_interpolation.study_exact import Point, affordable, log_exact_wait
 from qcore.progress import Progress
@@ -216,19 +215,3 @@ def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
         )
         for name, log_wait in logs.items()
     ).reset_index(drop=True)
-
-
-def across_loads(point: Point, progress: Progress) -> dict[float, pd.DataFrame]:
-    """Exact and every method that applies, at each of a ladder of loads."""
-    points = [point._replace(rho=rho) for rho in (*(n / 20 for n in range(6, 20)), 0.97, 0.99)]
-    if len(affordable(points, MAP_BUDGET)) < len(points):
-        raise TooLargeError(
-            f"Solving {point.kendall} exactly at {len(points)} loads would take too long. Use fewer"
-            " servers, or bring cₐ² and cₛ² nearer to 1."
-        )
-    methods = [method for method in applicable(*point.laws) if method.key != "recommended"]
-    frames = {}
-    for p in points:
-        frames[p.rho] = pd.DataFrame(rows_at(p, methods, exact=True))
-        progress(len(frames) / len(points))
-    return frames

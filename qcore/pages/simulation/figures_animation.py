@@ -1,16 +1,13 @@
 """The animation of a queue, and its Gantt charts."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from qcore.charts.blocks import Table
-from qcore.charts.chart import Axis, Chart, Panel
-from qcore.charts.formatting import count, num
-from qcore.charts.scrub import scrubbed
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num
 from qcore.charts.style import Style
-from qcore.pages.simulation.study_animation import DESK, ENTRY, EXIT, PLACES, Moment
+from qcore.pages.simulation.study_animation import DESK, ENTRY, EXIT, PLACES, Film
 
 TIME = "Time (min)"
 _WAITING, _SERVED = Style("orange"), Style("blue")
@@ -23,62 +20,59 @@ _GROUPS = {
 }
 
 
-def animation(
-    rows: pd.DataFrame, path: pd.DataFrame, film: Sequence[Moment], servers: int, subtitle: str
-) -> Chart:
-    """The floor beside the number in system, with a slider through time."""
-    floor = Axis(range=(ENTRY - 0.7, EXIT + 0.7), hidden=True)
-    desks = Axis(range=(servers + 0.7, 0.3 - 0.12 * servers), hidden=True)
-    time = Axis(TIME, range=(0, film[-1].t))
-    number = Axis("Number in system", range=(0, max(path["n"].max(), servers) + 1), whole=True)
-    size, middle = min(21, 170 / servers), (servers + 1) / 2
-    t, n, stations = path["t"].to_numpy(), path["n"].to_numpy(), np.arange(1, servers + 1)
-    shown = [key for key in _GROUPS if key != "lost" or (rows["outcome"] != "served").any()]
-    empty = Panel(floor, desks)
-    desk = Style("grey", symbol="square-open")
-    empty.markers(np.full(servers, DESK), stations, "Server", desk, size=1.4 * size, legend=False)
-    empty.label(DESK, 0.45 - 0.06 * servers, count(servers, "server"), "centre")
-    whole = Panel(time, number)
-    whole.line(t, n, "Number in system", Style("ink", width=1.8), steps=True, legend=False)
-    whole.hline(servers)
-    steps = []
-    for moment in film:
-        room = Panel(floor, desks, weight=1.25, series=[*empty.series], labels=[*empty.labels])
-        for key in shown:
-            who, x, y = moment.groups[key]
+def animation(film: Film, t: float, subtitle: str) -> Chart:
+    """The floor at time ``t``, beside the number in system over the whole run."""
+    moment, servers = film.at(t), film.servers
+    waiting, serving = moment.count("waiting"), moment.count("serving")
+    lost = "" if film.served.all() else f", {moment.count('lost')} lost"
+    point = (
+        f"At {t:.1f} min: {waiting} waiting, {serving} in service, {moment.count('done')} served"
+        f"{lost}. {summary(film)}"
+    )
+    chart = Chart("Customers arrive, wait and are served", subtitle, point, side_by_side=True)
+    room = chart.panel(
+        Axis(range=(ENTRY, EXIT), hidden=True),
+        Axis(range=(servers + 0.7, 0.3 - 0.12 * servers), hidden=True),
+        weight=1.25,
+    )
+    size, desk = min(21, 170 / servers), Style("grey", symbol="square-open")
+    room.markers(np.full(servers, DESK), np.arange(1, servers + 1), "Server", desk, size=1.4 * size)
+    x, y = moment.x.round(3), moment.y.round(3)
+    for key, (name, style) in _GROUPS.items():
+        if key != "lost" or lost:
+            who = moment.states[key] & (x > ENTRY) & (x < EXIT)
             inside = key in ("waiting", "serving")  # those who walk may overlap, so go unnumbered
-            text = who.tolist() if inside and size > 18 else None
-            room.markers(x, y, *_GROUPS[key], size=size if inside else 0.6 * size, text=text)
-        beyond = f", {moment.waiting - PLACES} out of view" if moment.waiting > PLACES else ""
-        words = f"At {moment.t:.1f} min: {moment.waiting} waiting{beyond}"
-        room.label(-PLACES / 2, middle - 0.16 * (servers + 1), words, "centre")
-        history = Panel(time, number, series=[*whole.series], rules=whole.rules)
-        history.line(
-            [moment.t] * 2, [0, moment.in_system], "Now", _WAITING, dots=True, legend=False
-        )
-        title = "Customers arrive, wait and are served"
-        chart = Chart(title, subtitle, side_by_side=True, panels=[room, history])
-        steps.append((f"{moment.t:.1f} min", chart))
-    busiest = int(np.argmax([min(moment.waiting, PLACES - 2) for moment in film]))
-    chart = scrubbed("t", steps, busiest or len(film) // 2, seconds=16)
-    chart.point = f"Press Play, or drag the slider. {summary(rows, path)}"
+            text = film.number[who].tolist() if inside and size > 18 else None
+            room.markers(
+                x[who], y[who], name, style, size=size if inside else 0.6 * size, text=text
+            )
+    beyond = f", {waiting - PLACES} out of view" if waiting > PLACES else ""
+    room.label(ENTRY, 0.5 - 0.04 * servers, f"At {t:.1f} min: {waiting} waiting{beyond}")
+    history = chart.panel(
+        Axis(TIME, range=(0, film.end)),
+        Axis("Number in system", range=(0, max(film.in_system.max(), servers) + 1), whole=True),
+    )
+    ink = Style("ink", width=1.8)
+    history.line(film.times, film.in_system, "Number in system", ink, steps=True, legend=False)
+    history.hline(servers)
+    history.line([t, t], [0, waiting + serving], "Now", _WAITING, dots=True, legend=False)
     return chart
 
 
-def summary(rows: pd.DataFrame, path: pd.DataFrame) -> str:
-    lost, waits = (rows["outcome"] != "served").sum(), rows["wait"].dropna()
-    waited = (waits > 0).sum()
+def summary(film: Film) -> str:
+    lost, waited = int((~film.served).sum()), int((film.wait > 0).sum())
     leaving = f" and {lost} {'leaves' if lost == 1 else 'leave'} unserved" if lost else ""
-    longest = f"The longest wait is {num(waits.max())} min, and the" if waited else "The"
+    longest = f"The longest wait is {num(np.nanmax(film.wait))} min, and the" if waited else "The"
     return (
-        f"In this simulated run {waited or 'none'} of the {len(rows)} customers "
+        f"In this simulated run {waited or 'none'} of the {film.number.size} customers "
         f"{'wait' if waited > 1 else 'waits'}{leaving}. {longest} system holds at most "
-        f"{path['n'].max()}."
+        f"{film.in_system.max():.0f}."
     )
 
 
-def gantt(rows: pd.DataFrame, path: pd.DataFrame, servers: int, subtitle: str) -> Chart:
-    chart = Chart("Who waits, and who serves whom", subtitle, summary(rows, path))
+def gantt(film: Film, subtitle: str) -> Chart:
+    rows, servers = film.rows, film.servers
+    chart = Chart("Who waits, and who serves whom", subtitle, summary(film))
     time = Axis(TIME, range=(0, rows["left"].max()))
     people = chart.panel(time, Axis("Customer", range=(len(rows) + 1, 0), whole=True), weight=2.6)
     waited, served = rows[rows["wait"] > 0], rows[rows["outcome"] == "served"]

@@ -1,10 +1,14 @@
 """Watching a simulated queue, and how far to trust it."""
 
+from collections.abc import Collection
 from dataclasses import replace
+
+import numpy as np
 
 from qcore.charts.blocks import Block
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import count, num
+from qcore.errors import QueueError
 from qcore.kendall import DISCIPLINES
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
@@ -36,20 +40,34 @@ def _stated(queue: Queue, *more: str, rate: str = "") -> str:
     return f"{queue.kendall}: {', '.join(parts)}; {', '.join(more)}"
 
 
-def watch(values: Values, order: str, few: int, seed: int) -> Chart:
+def watch(values: Values, time: float, order: str, few: int, seed: int) -> Chart:
     queue = replace(study.shop(**values), discipline=order)
-    rows, servers = study_animation.customers(queue, few, seed), int(queue.servers)
+    film = study_animation.film(queue, few, seed)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    film = study_animation.moments(rows, servers)
-    return pictures.animation(rows, study_animation.count_path(rows), film, servers, subtitle)
+    return pictures.animation(film, film.end * (time / 100), subtitle)
 
 
 def gantt(values: Values, order: str, few: int, seed: int) -> list[Block]:
     queue = replace(study.shop(**values), discipline=order)
-    rows = study_animation.customers(queue, few, seed)
+    film = study_animation.film(queue, few, seed)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    chart = pictures.gantt(rows, study_animation.count_path(rows), int(queue.servers), subtitle)
-    return [chart, pictures.customer_table(rows, subtitle)]
+    return [pictures.gantt(film, subtitle), pictures.customer_table(film.rows, subtitle)]
+
+
+def upgrade(values: Values, given: Collection[str]) -> Values:
+    """A link without a time names one of 65 frames, or opens at the first with a long line."""
+    if values["view"] != "watch" or "time" in given:
+        return {}
+    frame = values["frame"]
+    if frame is None or frame > 64:
+        try:
+            shop = study.shop(**{key: values[key] for key in SHOP})
+            queue = replace(shop, discipline=values["order"])
+            film = study_animation.film(queue, values["few"], values["seed"])  # the view's own run
+        except QueueError:  # the view will say why
+            return {}
+        frame = int(np.minimum(film.waiting(np.linspace(0, film.end, 65)), 6).argmax()) or 32
+    return {"time": 100 * frame / 64}
 
 
 def against_exact(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
@@ -113,6 +131,7 @@ LESSON = Lesson(
     address="simulation",
     question="What does a queue look like, and how long must you watch it?",
     controls=(
+        Slider("time", "Time (% of the run)", 50.0, 0, 100, 0.01, seconds=40, speeds=True),
         Slider("arrivals", "Arrivals per hour λ", 45.0, 1, 120, 1),
         Slider("base", "Arrivals per hour, quiet", 30.0, 1, 120, 1),
         Slider("peak", "Arrivals per hour, peak", 66.0, 1, 200, 1),
@@ -190,6 +209,7 @@ LESSON = Lesson(
             r"\bar W \pm t_{b-1,\,0.975}\,\frac{S}{\sqrt b}"
         ),
     },
+    upgrade=upgrade,
     corrections=(
         (
             "The paper shows one run of each length and concludes that 500 customers come within "

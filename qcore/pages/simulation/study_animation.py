@@ -1,6 +1,7 @@
 """One short run, customer by customer: for the animation and the Gantt charts."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,94 @@ from qcore.arrays import Floats
 from qcore.queue import Queue
 from qcore.simulation import Trace, run
 
-# The floor plan, in units of one place in the line: the line's head is at x = 0.
-PLACES, DESK, ENTRY, EXIT = 8, 2.0, -11.5, 5.0
-_WALK = 0.05  # the share of the run that a customer is seen walking in or out
+# The floor plan, in units of one place in the line: the line's head is at x = 0. Servers stand at
+# y = 1 … s and the line in the middle. Whoever finds all the places taken waits outside the entry.
+PLACES, DESK, ENTRY, EXIT = 10, 2.0, -10.5, 4.5
+_WALK = 3  # a walk in or out takes as long as this many steps
 
 
 @dataclass(frozen=True)
 class Moment:
-    """Who is where at time ``t``. Each group has customer numbers, x and y."""
+    """Where each customer is at time ``t``, and masks of who is in each state."""
 
     t: float
-    groups: dict[str, tuple[np.ndarray, Floats, Floats]]
-    waiting: int
-    in_system: int
+    x: Floats
+    y: Floats
+    states: dict[str, np.ndarray]
+
+    def count(self, *states: str) -> int:
+        return sum(int(self.states[state].sum()) for state in states)
+
+
+class Film:
+    """A run in which each customer's position is a continuous function of time.
+
+    States change at the simulated times. Each change sets off a move that takes a short while,
+    and moves that overlap add up.
+    """
+
+    def __init__(self, rows: pd.DataFrame, servers: int) -> None:
+        self.rows, self.servers = rows, servers
+        self.times, self.in_system = count_path(rows).to_numpy(float).T
+        self.number = rows["customer"].to_numpy(int)
+        self.arrival, start, self.left, self.server, self.wait = (
+            rows[name].to_numpy(float, na_value=np.nan)
+            for name in ("arrival", "service_start", "left", "server", "wait")
+        )
+        self.served = ~np.isnan(start)
+        self.called = np.where(self.served, start, self.left)  # when each leaves the line
+        self.end = float(self.left.max())
+        self.step = self.end * min(0.015, 0.6 / len(rows))
+        self._moves = np.array([(i, *m) for i in range(len(rows)) for m in self._route(i)]).T
+
+    def at(self, t: float) -> Moment:
+        who, begin, length, dx, dy, swerve = self._moves
+        share = np.clip((t - begin) / length, 0, 1)
+        eased = share * share * (3 - 2 * share)
+        x = ENTRY + np.bincount(who.astype(int), dx * eased)
+        y = np.bincount(who.astype(int), dy * eased + swerve * 4 * share * (1 - share))
+        return Moment(t, x, (self.servers + 1) / 2 + y, self._states(t))
+
+    def waiting(self, t: Floats) -> np.ndarray:
+        """The number waiting at each time."""
+        return np.asarray(self._states(t[:, None])["waiting"].sum(axis=1))
+
+    def _states(self, t: float | Floats) -> dict[str, np.ndarray]:
+        return {
+            "arriving": t < self.arrival,
+            "waiting": (self.arrival <= t) & (t < self.called),
+            "serving": (self.called <= t) & (t < self.left),
+            "done": (self.left <= t) & self.served,
+            "lost": (self.left <= t) & ~self.served,
+        }
+
+    def _route(self, i: int) -> list[tuple[float, float, float, float, float]]:
+        """Each move's start, duration, change in x, change in y, and swerve on the way."""
+        step, walk, aisle = self.step, _WALK * self.step, 0.14 * (self.servers + 0.4)
+        arrival, called, left = self.arrival[i], self.called[i], self.left[i]
+        ahead = np.sort(self.called[:i][self.called[:i] > arrival]).tolist()
+        x = _spot(len(ahead))
+        moves = [(arrival - walk, walk, x - ENTRY, 0.0, 0.0)]
+        for gone, time in enumerate(ahead, 1):
+            if time <= called and (closer := _spot(len(ahead) - gone)) != x:
+                moves.append((time, step, closer - x, 0, 0))
+                x = closer
+        if not self.served[i]:
+            return [*moves, (left, step, 0, 1.5 * aisle, 0), (left, walk, ENTRY - x, 0, 0)]
+        # From the back one walks round the others, and sets off early if the service is very short.
+        length = step * (1 - x / PLACES)
+        across, swerve = self.server[i] - (self.servers + 1) / 2, -aisle if x else 0
+        moves.append((min(called, left - length), length, DESK - x, across, swerve))
+        return [*moves, (left, 2 * step, EXIT - DESK, 0, 0)]
+
+
+def _spot(place: int) -> float:
+    return -place if place < PLACES else ENTRY
+
+
+@lru_cache(maxsize=128)
+def film(queue: Queue, count: int, seed: int) -> Film:
+    return Film(customers(queue, count, seed), int(queue.servers))
 
 
 def customers(queue: Queue, count: int, seed: int) -> pd.DataFrame:
@@ -42,41 +118,3 @@ def count_path(rows: pd.DataFrame) -> pd.DataFrame:
     times = np.unique(np.r_[0, stayed["arrival"], stayed["left"]])
     come, gone = (np.searchsorted(np.sort(stayed[c]), times, "right") for c in ("arrival", "left"))
     return pd.DataFrame({"t": times, "n": come - gone})
-
-
-def moments(rows: pd.DataFrame, servers: int, steps: int = 64) -> list[Moment]:
-    """The floor at evenly spaced times. Servers stand at y = 1 … s, and the line in the middle."""
-    number, arrival, start, left, server = (
-        rows[name].to_numpy(float, na_value=np.nan)
-        for name in ("customer", "arrival", "service_start", "left", "server")
-    )
-    number, served = number.astype(int), ~np.isnan(start)
-    end, middle = left.max(), (servers + 1) / 2
-    t = np.linspace(0, end, steps + 1)[:, None]  # a row a moment, a column a customer
-    inside, waiting = (arrival <= t) & (t < left), (arrival <= t) & (t < left) & ~(start <= t)
-    before, since = (arrival - t) / (_WALK * end), (t - left) / (_WALK * end)
-    leaving, place = (since >= 0) & (since < 1), np.cumsum(waiting, axis=1) - 1.0
-    queued, level = waiting.sum(axis=1), np.full(len(rows), middle)
-    door = -np.minimum(queued, PLACES)[:, None] - 0.5
-    spots = {
-        "arriving": ((before > 0) & (before < 1), door + (ENTRY - door) * before, level),
-        "waiting": (waiting & (place < PLACES), -place, level),
-        "serving": (inside & ~waiting, np.full(inside.shape, DESK), server),
-        "done": (leaving & served, DESK + 1 + (EXIT - DESK - 1) * since, server),
-        "lost": (leaving & ~served, -3 - 6 * since, level + 0.3 * servers),
-    }
-    spots = {name: (who, x.round(2), y) for name, (who, x, y) in spots.items()}
-    return [
-        Moment(
-            time,
-            {
-                name: (number[who[i]], x[i][who[i]], y[who[i]])
-                for name, (who, x, y) in spots.items()
-            },
-            waits,
-            present,
-        )
-        for i, (time, waits, present) in enumerate(
-            zip(t.ravel().tolist(), queued.tolist(), inside.sum(axis=1).tolist(), strict=True)
-        )
-    ]

@@ -131,3 +131,20 @@ def test_sentences_have_no_holes_at_the_corners():
 
 def test_every_formula_is_on_the_page():
     assert list(LESSON.formulas.values()) == [method.formula for method in METHODS.values()]
+
+
+# The first and last bars, as drawn by commit f6577c3.
+@pytest.mark.parametrize(
+    ("frame", "bars"),
+    [
+        (None, [0.087055956, 0.0176040062]),
+        (0, [0.0189811234, -0.1817717493]),
+        (11, [0.0437282489, 0.0130307609]),
+        (15, [0.0026659468, 0.0008563823]),
+        (16, [0.087055956, 0.0176040062]),
+    ],
+)
+def test_released_scrub_links_show_the_bars_that_they_showed(frame, bars):
+    chart, _ = LESSON.run(view="scrub", rho=0.4, ca2=1.5, simulate=True, frame=frame)
+    first, *_, last = chart.panels[0].series
+    assert [first.high[0], last.high[0]] == pytest.approx(bars, abs=1e-9)

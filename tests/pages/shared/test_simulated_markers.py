@@ -60,7 +60,7 @@ def test_rare_waits_get_a_note_and_no_marker():
     (markers,) = named(chart.panels[0], SIMULATED)
     assert markers.x.max() < 30 and markers.low.min() > 0
     assert "too rare" in chart.notes[-1] and "too rare" in chart.point
-    (table,) = GIGS.run(view="ranking", s=100, rho=0.3, cs2=1, simulate=True)
+    _, table = GIGS.run(view="ranking", s=100, rho=0.3, cs2=1, simulate=True)
     assert "simulated" not in set(table.frame["Kind"]) and "too rare" in table.subtitle
 
 

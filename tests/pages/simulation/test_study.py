@@ -1,22 +1,77 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from qcore.pages.simulation import study, study_animation
 from qcore.pages.simulation.lesson import LESSON
+from qcore.pages.simulation.study_animation import ENTRY, EXIT, PLACES
+
+# The time and the number in system, as drawn by commit f6577c3.
+RELEASED = [
+    ({}, 11.969741, 10),
+    ({"frame": 0}, 0.0, 0),
+    ({"frame": 41}, 27.2644101, 13),
+    ({"frame": 64}, 42.5590792, 0),
+    ({"frame": 99}, 11.969741, 10),
+    ({"arrivals": 5}, 135.7413695, 1),
+    ({"arrivals": 75, "order": "LIFO", "patience": 3}, 6.0594591, 10),
+]
 
 
-@pytest.mark.parametrize(
-    "queue",
-    [study.shop(45, 18, 3), study.shop(120, 10, 2), study.shop(90, 18, 2, places=3, patience=2)],
-)
+QUEUES = [
+    study.shop(45, 18, 3),
+    study.shop(1, 120, 12),
+    study.shop(120, 10, 2),
+    study.shop(90, 18, 2, places=3, patience=2),
+    study.shop(60, 20, 2, ca2=0, cs2=0, places=0),
+    replace(study.shop(90, 18, 3), discipline="LIFO"),
+    replace(study.shop(90, 18, 3, patience=9), discipline="SIRO"),
+]
+
+
+@pytest.mark.parametrize("queue", QUEUES)
 def test_the_animation_accounts_for_every_customer(queue):
-    rows = study_animation.customers(queue, 60, seed=3)
-    path = study_animation.count_path(rows)
-    assert len(rows) == 60 and path["n"].iloc[-1] == 0
-    for moment in study_animation.moments(rows, queue.servers):
-        assert moment.in_system == path["n"][path["t"] <= moment.t].iloc[-1]
-        _, _, desks = moment.groups["serving"]
-        assert len(set(desks)) == len(desks) == min(moment.in_system, queue.servers)
+    film = study_animation.film(queue, 60, 3)
+    assert len(film.rows) == 60 and film.in_system[-1] == 0
+    for moment in map(film.at, np.linspace(0, film.end, 65)):
+        present = film.in_system[film.times <= moment.t][-1]
+        assert moment.count(*moment.states) == 60
+        assert moment.count("waiting", "serving") == present
+        desks = film.server[moment.states["serving"]]
+        assert len(set(desks)) == len(desks) == min(present, queue.servers)
+
+
+@pytest.mark.parametrize("queue", QUEUES)
+def test_customers_glide_from_door_to_server_to_door(queue):
+    film = study_animation.film(queue, 60, 3)
+    times = np.arange(-3 * film.step, film.end + 4 * film.step, film.step / 40)
+    places = np.array([(moment.x, moment.y) for moment in map(film.at, times)])
+    assert np.abs(np.diff(places, axis=0)).max() < 0.5  # half a place in the line
+    assert places[0, 0] == pytest.approx(ENTRY)
+    assert places[-1, 0] == pytest.approx(np.where(film.served, EXIT, ENTRY))
+    for i in np.flatnonzero(film.served):
+        assert film.at(film.left[i]).y[i] == pytest.approx(film.server[i])
+
+
+def test_a_line_at_rest_stands_in_order_of_arrival():
+    film = study_animation.film(QUEUES[-2], 60, 3)
+    longest = 0
+    for moment in map(film.at, np.linspace(0, film.end, 300)):
+        if not ((film.called <= moment.t) & (moment.t < film.called + film.step)).any():
+            soon = film.left < moment.t + 2 * film.step
+            line = np.flatnonzero(moment.states["waiting"])[:PLACES]
+            assert (moment.x[line] + np.arange(line.size))[~soon[line]] == pytest.approx(0)
+            longest = max(longest, line.size)
+    assert longest > 3
+
+
+@pytest.mark.parametrize(("settings", "t", "present"), RELEASED)
+def test_released_links_open_at_the_moment_that_they_showed(settings, t, present):
+    now = LESSON.run(**settings)[0].panels[1].series[-1]
+    assert (now.x[1], now.y[1]) == pytest.approx((t, present))
+    values = LESSON.settle(**settings) | {"time": 12.34}
+    assert LESSON.read(LESSON.spell(values)) == (values, [])
 
 
 def test_short_runs_scatter_around_the_printed_ones():
