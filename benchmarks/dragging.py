@@ -20,7 +20,8 @@ THUMB = 16  # pixels
 LAUNCHES = 2
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 DRAWN = "document.querySelector('.js-plotly-plot .main-svg')"
-IDLE = """document.querySelector('h1')
+IDLE = """window.queuescope?.follower?.state && window.queuescope.follower.shown
+    && window.Plotly
     && document.querySelector('.stApp').dataset.testScriptState === 'notRunning'"""
 SLIDERS = """[...document.querySelectorAll('.qs-slider input[type=range]')]
     .filter(range => range.checkVisibility())
@@ -74,10 +75,9 @@ async def bare_wait(page: Page, share: float) -> float | None:
 
 async def drag(name: str, page: Page, bare: Page) -> None:
     """Stop the thumb at a few places, in turns with the bare page. Then sweep over the others."""
-    if not await page.evaluate("window.queuescope?.sliders?.size"):
-        return print(f"{name:20} has no slider")
-    await page.wait_for_function(DRAWN)
-    sliders = await page.evaluate(SLIDERS)
+    await asyncio.sleep(0.3)
+    if not (sliders := await page.evaluate(SLIDERS)):
+        return print(f"{name:20} has no slider in sight")
     element, count = max(sliders, key=lambda slider: min(slider[1], ENOUGH))
     key, count = element.removeprefix("qs-slider-"), min(count, MOST)
     track = await page.locator(f"#{element}").bounding_box()
@@ -100,7 +100,7 @@ async def drag(name: str, page: Page, bare: Page) -> None:
     if mine and theirs:
         ours, usual = statistics.median(mine), statistics.median(theirs)
         wait = f"{len(mine)} stops, {ours:3.0f} ms, bare {usual:3.0f} ms: {ours / usual:.2f}"
-    return print(f"{name:20} {key:10} {rate} | {wait}", flush=True)
+    return print(f"{name:20} {key:10} {count:3} places, {rate} | {wait}", flush=True)
 
 
 async def drags(browser: Browser, pages: list[str]) -> None:
@@ -109,7 +109,6 @@ async def drags(browser: Browser, pages: list[str]) -> None:
         bare = await open_page(browser, theirs)
         for name in pages:
             page = await open_page(browser, f"{ours}/{name}", IDLE)
-            await asyncio.sleep(0.3)
             await drag(name, page, bare)
             await page.close()
         await bare.close()

@@ -61,7 +61,7 @@ async def _view(request: Request) -> Response:
         message = f"There is no such page. The pages are {', '.join(_ADDRESSES)}."
         return JSONResponse({"message": message}, 404)
 
-    key = f"{page}?{request.url.query}"
+    key = f"{page}?{request.query_params}"
     found = _recent.get(key)
     try:
         async with _turns.turn(visitor_of(request), work=not found):
