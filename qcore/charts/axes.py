@@ -71,7 +71,7 @@ def axis_layout(panel: Panel, which: str, pixels: float, canvas: Canvas) -> Layo
     if axis.format:
         layout["tickformat"] = axis.format
     if axis.range:
-        layout["range"] = [_position(axis, end) for end in axis.range]
+        layout["range"] = [position(axis, end) for end in axis.range]
     elif axis.zero:
         layout["rangemode"] = "tozero"
     return layout
@@ -84,8 +84,8 @@ def rule_layout(rule: Rule, panel: Panel, suffix: str, canvas: Canvas) -> tuple[
     ends = {f"{rule.axis}0": rule.at, f"{rule.axis}1": rule.at, f"{along}0": 0, f"{along}1": 1}
     line = {"type": "line", "line": stroke(rule.style, canvas), "layer": "below"} | refs | ends
     axis = getattr(panel, rule.axis)
-    at = _position(axis, rule.at)
-    low, high = (_position(axis, end) for end in _extent(panel, rule.axis) or (rule.at, rule.at))
+    at = position(axis, rule.at)
+    low, high = (position(axis, end) for end in _extent(panel, rule.axis) or (rule.at, rule.at))
     far = at > low + 0.8 * (high - low)
     place = {
         rule.axis: at,
@@ -102,8 +102,8 @@ def label_layout(label: Label, panel: Panel, suffix: str, canvas: Canvas) -> Lay
     across = ("right" in label.side) - ("left" in label.side)
     up = ("above" in label.side) - ("below" in label.side)
     layout: Layout = _text(label.text, label.style.colour, canvas) | {
-        "x": _position(panel.x, label.x),
-        "y": _position(panel.y, label.y),
+        "x": position(panel.x, label.x),
+        "y": position(panel.y, label.y),
         "xref": "x" + suffix,
         "yref": "y" + suffix,
         "xanchor": ("center", "left", "right")[across],
@@ -121,7 +121,7 @@ def _text(text: str, colour: str, canvas: Canvas) -> Layout:
     return {"text": text, "showarrow": False, "font": font}
 
 
-def _position(axis: Axis, value: float) -> float:
+def position(axis: Axis, value: float) -> float:
     return math.log10(max(value, 1e-307)) if axis.log else float(value)
 
 
@@ -135,19 +135,36 @@ def extents(chart: Chart) -> dict[str, tuple[float, float]]:
         if panel.y.hidden or any(series.z is not None for series in panel.series):
             continue  # diagrams and maps fill their frame
         for which, axis in (("x", panel.x), ("y", panel.y)):
-            if drawn := _drawn(panel, which):
-                ends = np.clip(drawn, min(axis.range), max(axis.range)) if axis.range else drawn
+            if reached := drawn(panel, which):
+                ends = np.clip(reached, min(axis.range), max(axis.range)) if axis.range else reached
                 name = f"{which}axis{index + 1 if index else ''}"
-                found[name] = _position(axis, ends[0]), _position(axis, ends[1])
+                found[name] = position(axis, ends[0]), position(axis, ends[1])
     return found
+
+
+def frame(panel: Panel, which: str) -> tuple[float, float] | None:
+    """An axis's range in Plotly's positions: its own, or else one that holds all that is drawn."""
+    axis: Axis = getattr(panel, which)
+    if axis.range:
+        return position(axis, axis.range[0]), position(axis, axis.range[1])
+    if not (reached := drawn(panel, which)):
+        return None
+    marks = [*reached, *(rule.at for rule in panel.rules if rule.axis == which)]
+    marks += [getattr(label, which) for label in panel.labels]
+    if axis.zero or (which == "y" and any(series.kind == "bars" for series in panel.series)):
+        marks.append(0)
+    places = [position(axis, at) for at in marks if math.isfinite(at) and (at > 0 or not axis.log)]
+    low, high = min(places), max(places)
+    room = (0.06 * (high - low) if which == "y" else 0) if high > low else 1
+    return low if low == 0 and axis.zero and not axis.log else low - room, high + room
 
 
 def _extent(panel: Panel, which: str) -> tuple[float, float] | None:
     axis: Axis = getattr(panel, which)
-    return axis.range or _drawn(panel, which)
+    return axis.range or drawn(panel, which)
 
 
-def _drawn(panel: Panel, which: str) -> tuple[float, float] | None:
+def drawn(panel: Panel, which: str) -> tuple[float, float] | None:
     """The least and the greatest value that a panel's series reach."""
     axis: Axis = getattr(panel, which)
     shown = [series for series in panel.series if not series.hidden]
@@ -163,7 +180,7 @@ def _log_ticks(axis: Axis, extent: tuple[float, float] | None, most: int) -> dic
     """Round values spelled out in full; Plotly's own would show a bare 2 or 5 between decades."""
     if extent is None:
         return {}
-    low, high = (_position(axis, end) for end in sorted(extent))
+    low, high = (position(axis, end) for end in sorted(extent))
     span = max(high - low, 1e-9)
     decades = range(math.floor(low) - 1, min(math.ceil(high) + 1, 308))
     multiples: tuple[float, ...] = (1,)

@@ -59,10 +59,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Remark:
-    """Markdown of our own; pass others' text through ``as_text``. All but "plain" are boxed."""
+    """Markdown of our own; pass others' text through ``as_text``. The last three are boxed."""
 
     text: str
-    kind: Literal["plain", "note", "warning", "success"] = "plain"
+    kind: Literal["plain", "reading", "note", "warning", "success"] = "plain"
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ class Canvas:
     dark: bool = False
     typeface: str = FONT
     tallest: int | None = None
+    buttons: int = 0  # pixels beside the title that the page's own buttons may cover
 
     @property
     def narrow(self) -> bool:
@@ -34,10 +35,10 @@ class Canvas:
 
 
 SCREENS = {
-    "phone": Canvas(340, 420, 12, tallest=560),
+    "phone": Canvas(340, 420, 12, tallest=530),
     "tablet": Canvas(450, 460, 12),
-    "laptop": Canvas(860, 490, 14),
-    "desktop": Canvas(1280, 720, 18),
+    "laptop": Canvas(860, 480, 14, buttons=110),
+    "desktop": Canvas(1280, 700, 18, buttons=170),
 }
 # The height of these is that of the window.
 PRESENTING = {

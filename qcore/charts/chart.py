@@ -20,7 +20,8 @@ class Axis:
     """``title`` includes the unit. ``range`` is in data units, also on a log axis.
 
     ``format`` is a d3 format such as ".0%". ``ticks`` maps positions to labels. ``zero`` keeps
-    zero in view, and ``whole`` keeps ticks on whole numbers.
+    zero in view, and ``whole`` keeps ticks on whole numbers. ``switch`` lets the visitor choose
+    between a linear and a log scale; in place of True it may give the range for the other scale.
     """
 
     title: str = ""
@@ -31,6 +32,7 @@ class Axis:
     zero: bool = False
     whole: bool = False
     hidden: bool = False
+    switch: bool | tuple[float, float] = False
 
 
 @dataclass(frozen=True)
@@ -229,7 +231,8 @@ class Chart:
 
     ``subtitle`` gives the parameter values, and ``notes`` are further lines under it. ``point``
     says in a sentence or two of Markdown what the figure shows for these values. Panels stack
-    unless ``side_by_side``, and neighbours with equal axes share them.
+    unless ``side_by_side``, and neighbours with equal axes share them. A curve that reaches the
+    right-hand edge is named there if there is room, unless ``names_at_ends`` is turned off.
     """
 
     title: str
@@ -238,6 +241,7 @@ class Chart:
     side_by_side: bool = False
     notes: list[str] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
+    names_at_ends: bool = True
 
     @property
     def heading(self) -> tuple[str, ...]:

@@ -1,10 +1,19 @@
 """The common figure frame: a ``Chart`` laid out for Plotly for one size and theme."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Any
 
-from qcore.charts.axes import Layout, axis_layout, label_layout, rule_layout, text_width, wrap
+from qcore.charts import naming
+from qcore.charts.axes import (
+    Layout,
+    axis_layout,
+    frame,
+    label_layout,
+    rule_layout,
+    text_width,
+    wrap,
+)
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart, Panel
 from qcore.charts.hiding import curve_keys
@@ -25,17 +34,23 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     font = canvas.font
     data = _data(chart, canvas)
     heading, top = _heading(chart.heading, canvas)
+    top += round(1.6 * font) if chart.panels[0].title else 0
+    least = (canvas.width - 6 * font, max(canvas.height - top - 7 * font, 6 * font))
+    heights = [least[1] * (box.y[1] - box.y[0]) for box in _boxes(chart, canvas, least)]
+    ends = naming.named_ends(chart, canvas, heights)
+    for trace in data:
+        trace["showlegend"] &= all(trace["name"] != end.series.name for end in ends)
     names = [trace["name"] for trace in data if trace["showlegend"]]
     legend_height = _legend_rows(names, canvas) * font * 1.55
     # Plotly widens a margin that is too small, at the price of drawing everything again.
     bottom = round(4.3 * font + legend_height + 6)
-    top += round(1.6 * font) if chart.panels[0].title else 0
+    right = naming.margin(ends, canvas) or round(2.1 * font)
     height = canvas.height
     if canvas.narrow:
         wanted = round(height * (0.25 + 0.4 * len(chart.panels)))
         room = canvas.tallest - top - bottom if canvas.tallest else wanted
-        height = top + bottom + min(wanted, max(room, 10 * font * len(chart.panels) + 5 * font))
-    area = (canvas.width - 6 * font, max(height - top - bottom, 6 * font))
+        height = top + bottom + min(wanted, max(room, 8 * font * len(chart.panels) + 5 * font))
+    area = (canvas.width - 3.9 * font - right, max(height - top - bottom, 6 * font))
     bare = chart.panels[0].y.hidden and (len(chart.panels) == 1 or not canvas.narrow)
     left = round((1.2 if bare else 4.4 if canvas.narrow else 4.9) * font)
     layout: Layout = {
@@ -45,7 +60,7 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
         "font": {"family": canvas.typeface, "size": font, "color": canvas.colour("ink")},
         "paper_bgcolor": canvas.colour("paper"),
         "plot_bgcolor": canvas.colour("paper"),
-        "margin": {"l": left, "r": round(2.1 * font), "t": top, "b": bottom},
+        "margin": {"l": left, "r": right, "t": top, "b": bottom},
         "showlegend": bool(names),
         "legend": {
             "orientation": "h",
@@ -70,6 +85,8 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     }
     for index, box in enumerate(_boxes(chart, canvas, area)):
         _add_panel(layout, chart, index, box, area, canvas)
+        if own := [end for end in ends if end.panel == index]:
+            _name_curves(layout, chart, own, area[1] * (box.y[1] - box.y[0]), canvas)
     return {"data": data, "layout": layout}
 
 
@@ -99,7 +116,7 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
 def _heading(words: tuple[str, ...], canvas: Canvas) -> tuple[Layout, int]:
     """The title with its subtitle, and the margin that they need."""
     size, room = round(canvas.font * 1.3), canvas.width - canvas.font
-    title = wrap(words[0], size * 1.08, room)
+    title = wrap(words[0], size * 1.08, room - canvas.buttons)
     lines = [line for text in words[1:] for line in wrap(text, canvas.font, room)]
     # Plotly's own subtitle drifts when a redraw changes the number of lines, so it is a span.
     big = f'<span style="font-size:{size}px"><b>'
@@ -165,6 +182,24 @@ def _add_panel(
         y |= {"title": {"text": ""}, "showticklabels": False, "matches": "y" + _suffix(index - 1)}
     layout["xaxis" + suffix], layout["yaxis" + suffix] = x, y
     _annotate(layout, panel, suffix, canvas)
+
+
+def _name_curves(
+    layout: Layout, chart: Chart, ends: list[naming.End], pixels: float, canvas: Canvas
+) -> None:
+    """The names are spread out for one range, so the axis is given that range."""
+    index, keys = ends[0].panel, curve_keys(chart)
+    panel = chart.panels[index]
+    twins = [other for other in chart.panels if chart.side_by_side and other.y == panel.y]
+    span = frame(replace(panel, series=[s for p in twins or [panel] for s in p.series]), "y")
+    assert span is not None
+    for other, each in enumerate(chart.panels):
+        if other == index or any(each is twin for twin in twins):
+            layout["yaxis" + _suffix(other)]["range"] = list(span)
+    for end, leader, text in naming.name_layouts(ends, span, pixels, _suffix(index), canvas):
+        key = {"name": keys[end.series.name]}
+        layout["shapes"].append(leader | key | {"yanchor": 10**end.at if panel.y.log else end.at})
+        layout["annotations"].append(text | key)
 
 
 def _annotate(layout: Layout, panel: Panel, suffix: str, canvas: Canvas) -> None:

@@ -18,12 +18,17 @@ from qcore.lessons.refusals import in_page_words
 from qcore.lessons.uploads import File
 from qcore.progress import Progress
 
+_SCALES = {"auto": "As the figure opens", "linear": "Linear", "log": "Logarithmic"}
+# The parameters that the figure's own buttons change, as they stand when a view opens.
+LOOK = {"hide": "", "xscale": "auto", "yscale": "auto"}
 _FRAME = (
     Toggle("present", "Presentation mode", False),
     # Only released links have this: the step of a slider that used to stand inside the figure.
     Number("frame", "Frame", None, 0, 1000, blank="where it opens", counts=True),
     Text("pin", "Pinned values", "", longest=6000),
     Text("hide", "Hidden curves", ""),
+    Choice("xscale", "Scale of the x axis", "auto", _SCALES),
+    Choice("yscale", "Scale of the y axis", "auto", _SCALES),
 )
 
 _results: LRUCache[object, tuple[Block, ...]] = LRUCache(maxsize=256)
@@ -44,6 +49,7 @@ class View:
     label: str
     build: Callable[..., Block | Sequence[Block]]
     uses: Sequence[str] = ()
+    reading: str = ""  # how to read its figure, in a sentence or two of Markdown
     typeset: bool = False  # whether its text has LaTeX, which only Streamlit can draw
 
     @cached_property
@@ -95,6 +101,9 @@ class Prompt:
 class Lesson:
     """``formulas`` maps captions to LaTeX. All other text is Markdown.
 
+    ``summary`` is one plain line on what is modelled, and ``idea`` maps headings to paragraphs.
+    A link that names no view opens ``default_view``, or else the first.
+
     A link that leaves a parameter out gets its default, so defaults never change. ``opening``
     holds the settings of the bare address, which may.
 
@@ -107,6 +116,9 @@ class Lesson:
     question: str
     controls: Sequence[Control]
     views: Sequence[View]
+    summary: str = ""
+    idea: Mapping[str, str] = field(default_factory=dict)
+    default_view: str | None = None
     presets: Sequence[Preset] = ()
     prompts: Sequence[Prompt] = ()
     formulas: Mapping[str, str] = field(default_factory=dict)
@@ -122,7 +134,7 @@ class Lesson:
     def parameters(self) -> dict[str, Control]:
         """Everything that the address holds: the open tab, the controls, and how it is shown."""
         labels = {view.key: view.label for view in self.views} | {key: key for key in self.retired}
-        tabs = Choice("view", "Tab", self.views[0].key, labels)
+        tabs = Choice("view", "Tab", self.default_view or self.views[0].key, labels)
         return {control.key: control for control in (tabs, *self.controls, *_FRAME)}
 
     def view(self, values: Values) -> View:

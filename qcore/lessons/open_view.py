@@ -1,6 +1,7 @@
 """What an address shows: the open view, less its hidden curves, over its pinned curves."""
 
 from collections.abc import Sequence
+from functools import partial
 from urllib.parse import parse_qsl, urlencode
 
 from qcore.charts.blocks import Block, Remark
@@ -8,9 +9,10 @@ from qcore.charts.chart import Chart
 from qcore.charts.formatting import literal
 from qcore.charts.hiding import with_hidden
 from qcore.charts.pinning import can_pin, with_pinned
+from qcore.charts.scales import with_scale
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Values
-from qcore.lessons.lesson import Lesson
+from qcore.lessons.lesson import LOOK, Lesson
 from qcore.progress import Progress
 
 
@@ -19,6 +21,10 @@ def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None
     blocks = list(lesson.blocks(values, progress))
     if hidden := set(filter(None, values["hide"].split(","))):
         blocks = [with_hidden(b, hidden) if isinstance(b, Chart) else b for b in blocks]
+    for which in "xy":
+        if (scale := values[f"{which}scale"]) != "auto":
+            rescale = partial(with_scale, which=which, log=scale == "log")
+            blocks = [rescale(block) if isinstance(block, Chart) else block for block in blocks]
     if (chart := first_chart(blocks)) is None:
         return blocks
     position = next(i for i, block in enumerate(blocks) if block is chart)
@@ -43,7 +49,7 @@ def link(base: str, lesson: Lesson, values: Values) -> str:
 def snippet(lesson: Lesson, values: Values, index: int) -> str:
     """Python that redraws chart ``index`` of the open view."""
     used = ["view", *(control.key for control in lesson.shown(values))]
-    used += [key for key in ("pin", "hide") if values[key]]
+    used += [key for key in ("pin", *LOOK) if values[key] != lesson.parameters[key].default]
     arguments = [repr(lesson.address), *([str(index)] if index else [])]
     arguments += [
         f"{key}={lesson.parameters[key].stand_in(values[key])}"

@@ -37,7 +37,7 @@ def show_blocks(blocks: Sequence[Block], screen: Screen, state: PageState, point
 
 def _show_native(block: Block, state: PageState) -> None:
     match block:
-        case Remark(kind="plain"):
+        case Remark(kind="plain" | "reading"):
             st.markdown(block.text)
         case Remark():
             {"note": st.info, "warning": st.warning, "success": st.success}[block.kind](block.text)

@@ -13,16 +13,24 @@ from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart
 from qcore.charts.exports import description
 from qcore.charts.render import specification
+from qcore.charts.scales import switches
+from qcore.lessons.controls import Values
+from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import first_chart
 from qcore.ui.markup import markdown_html, table_html, text_html, tiles_html
 
 Item = dict[str, Any]
 
 
-def on_stage(blocks: Sequence[Block], presenting: bool) -> Sequence[Block]:
-    """Presentation mode shows the main figure, or else the main table, alone."""
+def on_stage(blocks: Sequence[Block], lesson: Lesson, values: Values) -> Sequence[Block]:
+    """The main figure or table is followed by how to read it, or stands alone when presenting."""
     main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
-    return [main] if presenting and main else blocks
+    if values["present"]:
+        return [main] if main else blocks
+    if not (reading := lesson.view(values).reading) or not blocks:
+        return blocks
+    after = next((i + 1 for i, block in enumerate(blocks) if block is main), 0)
+    return [*blocks[:after], Remark(f"**How to read it.** {reading}", "reading"), *blocks[after:]]
 
 
 def is_native(block: Block) -> bool:
@@ -61,6 +69,7 @@ def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
                 "figure": orjson.Fragment(figure),
                 "revision": zlib.crc32(figure),  # so that the browser never draws it twice
                 "extents": extents(block),
+                "log": switches(block),
                 "description": description(block),
             }
         case Table():
@@ -68,7 +77,7 @@ def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
         case Tiles():
             yield {"kind": "tiles", "html": tiles_html(block.figures)}
         case Remark():
-            role = "" if block.kind == "plain" else ' role="alert"'
+            role = "" if block.kind in ("plain", "reading") else ' role="alert"'
             yield {"kind": block.kind, "html": f"<div{role}>{markdown_html(block.text)}</div>"}
     if points and isinstance(block, Chart | Table) and block.point:
         yield {"kind": "point", "html": markdown_html(block.point)}

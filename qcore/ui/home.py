@@ -1,6 +1,7 @@
 """The home page: a gallery in course order, and the glossary."""
 
 import base64
+from pathlib import Path
 
 import streamlit as st
 
@@ -17,6 +18,11 @@ def show_home() -> None:
         "Queueing theory with every approximation beside the exact answer.  \n"
         "Move a slider and see where a formula holds and where it breaks."
     )
+    first = CATALOGUE[0]
+    with st.container(key="start", width="content"):
+        st.page_link(
+            _script(first), label=f"**Start here: {first.title}**", icon=":material/school:"
+        )
     with st.container(key="gallery"):
         for number, entry in enumerate(CATALOGUE, 1):
             _show_card(number, entry)
@@ -30,6 +36,11 @@ def _show_card(number: int, entry: Entry) -> None:
         if (ASSETS / name).exists():
             picture = base64.b64encode(asset(name).encode()).decode()
             st.html(f'<img alt="" width="100%" src="data:image/svg+xml;base64,{picture}">')
-        script = app_folder() / "pages" / f"{entry.address}.py"
-        st.page_link(script, label=f"**{number}. {entry.title}**", icon=f":material/{entry.icon}:")
+        st.page_link(
+            _script(entry), label=f"**{number}. {entry.title}**", icon=f":material/{entry.icon}:"
+        )
         st.caption(entry.blurb)
+
+
+def _script(entry: Entry) -> Path:
+    return app_folder() / "pages" / f"{entry.address}.py"

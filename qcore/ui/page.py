@@ -30,6 +30,7 @@ def show_lesson(lesson: Lesson) -> None:
     presenting = state.values["present"]
     _show_stage(state, presenting)
     if not presenting:
+        _show_idea(lesson)
         show_prompts(state)
         _show_background(lesson)
 
@@ -45,8 +46,10 @@ def _show_stage(state: PageState, presenting: bool) -> None:
 
 def _explore(state: PageState, screen: Screen) -> None:
     """The controls beside the tabs, under the title and its tools."""
-    header = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="header")
-    header.title(state.lesson.question, anchor=False, width="stretch")
+    header = st.container(horizontal=True, gap="xsmall", key="header")
+    with header.container(gap=None, key="heading"):
+        st.title(state.lesson.question, anchor=False)
+        st.markdown(state.lesson.summary)
     controls, figure = _columns(state)
     with controls:
         show_controls(state)
@@ -90,7 +93,7 @@ def _show_view(state: PageState, screen: Screen, place: DeltaGenerator) -> list[
             if state.prompt is not None and not presenting:
                 show_question(state, blocks)
         points = state.prompt is None and not presenting
-        show_blocks(on_stage(blocks, presenting), screen, state, points)
+        show_blocks(on_stage(blocks, state.lesson, state.values), screen, state, points)
         if refusal:
             st.warning(as_text(refusal))
     return blocks
@@ -163,6 +166,13 @@ def _show_presets(state: PageState) -> None:
     if presets:
         st.session_state[key] = current
         st.selectbox("Presets", presets, None, key=key, on_change=chosen, placeholder="Choose…")
+
+
+def _show_idea(lesson: Lesson) -> None:
+    st.subheader("The idea", anchor="idea")
+    with st.container(key="idea"):
+        for heading, paragraph in lesson.idea.items():
+            st.markdown(f"**{heading}** {paragraph}")
 
 
 @st.fragment

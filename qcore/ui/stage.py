@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from qcore.lessons.controls import Sliding, Steps
+from qcore.lessons.lesson import LOOK
 from qcore.ui.navigation import base_address
 from qcore.ui.screen import Screen
 from qcore.ui.scripts import VIEW_ROUTE, run_script, send_plotly
@@ -51,7 +52,7 @@ def _sliders(state: PageState) -> list[Sliding]:
 
 
 def _movable(state: PageState) -> list[str]:
-    return [*(slider.key for slider in _sliders(state)), "hide"]
+    return [*(slider.key for slider in _sliders(state)), *LOOK]
 
 
 def _describe(slider: Sliding) -> dict[str, Any]:
@@ -78,6 +79,6 @@ def _take_moves(state: PageState, message: Any) -> None:
     except (TypeError, KeyError, ValueError, AttributeError):
         return
     sliders = {control.key for control in state.lesson.controls if isinstance(control, Sliding)}
-    state.update({key: value for key, value in moves.items() if key in sliders or key == "hide"})
+    state.update({key: value for key, value in moves.items() if key in {*sliders, *LOOK}})
     state.heard = max(serial, state.heard)
     state.moved(passing=bool(message.get("passing")))

@@ -7,7 +7,7 @@ import streamlit as st
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt
+from qcore.lessons.lesson import LOOK, Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
 from qcore.ui.navigation import ARRIVING
 
@@ -75,14 +75,14 @@ class PageState:
         except InvalidInputError as error:
             self.rejected[key] = value, str(error).replace(f"{key} is", "You entered", 1)
         self.notices, self._changed, self._passing = [], True, False
-        if key not in ("present", "pin", "hide"):
+        if key not in ("present", "pin", *LOOK):
             self.prompt = None
         # Choices made for other data do not carry over.
         if isinstance(control, Upload) and self.aside.pop(key, None) is not value:
             others = (c for c in self.lesson.controls if c.private and not isinstance(c, Upload))
             self.values |= {other.key: other.default for other in others}
         if key == "view":
-            self.values |= {"pin": "", "hide": ""}
+            self.values |= {"pin": ""} | LOOK
 
     def update(self, settings: Values) -> None:
         for key, value in settings.items():
@@ -92,8 +92,8 @@ class PageState:
         """Go to a preset. It speaks of the page's own example, so an upload is set aside."""
         for key in [key for key, value in self.values.items() if isinstance(value, File)]:
             self.aside[key], self.values[key] = self.values[key], None
-        self._adopt(self.lesson.settle(**settings))
-        self.set("view", view)
+        self._adopt(self.lesson.settle(view=view, **settings))
+        self.notices, self._changed, self._passing = [], True, False
 
     def ask(self, prompt: Prompt) -> None:
         """Set the sliders for a prompt, and hold back its answer."""

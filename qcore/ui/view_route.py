@@ -37,7 +37,7 @@ def answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
 
     try:
         with paced(report) as progress:
-            blocks = on_stage(show(lesson, values, progress), values["present"])
+            blocks = on_stage(show(lesson, values, progress), lesson, values)
     except QueueError as error:
         return _message(422, str(error))
     except _TooSlowError:

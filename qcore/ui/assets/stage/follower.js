@@ -43,6 +43,12 @@ export class Follower {
     return { base: this.state.base, values };
   }
 
+  // A change with no movement to it, such as hiding a curve.
+  set(key, value) {
+    this.pending.set(key, { value });
+    this.rest();
+  }
+
   move(key, value, playing) {
     if (!this.moving) this.slow = false;
     [this.moving, this.playing] = [true, playing];

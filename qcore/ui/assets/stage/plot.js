@@ -5,14 +5,23 @@ const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 const HEADROOM = 0.3; // of an axis's length, added where a curve has pushed it
 
 export class Plot {
-  // `toggle(key)` is called when the visitor clicks a curve's name.
-  constructor(toggle) {
-    this.toggle = toggle;
+  // `look.toggle(key)` is called when the visitor clicks a curve's name, and `look.set(key, value)`
+  // for another scale.
+  constructor(look) {
+    this.look = look;
     this.graph = make("div");
-    this.unzoom = make("button", { type: "button", class: "qs-unzoom", hidden: "" }, "Reset zoom");
+    this.unzoom = make("button", { type: "button", hidden: "" }, "Reset zoom");
     this.unzoom.onclick = () => this.resetZoom();
+    this.switches = ["y", "x"].map((which) => {
+      const button = make("button", { type: "button", title: `Logarithmic ${which} axis` });
+      button.append(`Log ${which}`);
+      button.onclick = () => look.set(`${which}scale`, this.item.log[which] ? "linear" : "log");
+      return [which, button];
+    });
+    const buttons = [this.unzoom, ...this.switches.map(([, button]) => button)];
     this.picture = make("div", { role: "img" }, this.graph);
-    this.element = make("div", { class: "qs-plot" }, this.picture, this.unzoom);
+    const tools = make("div", { class: "qs-plot-tools" }, ...buttons);
+    this.element = make("div", { class: "qs-plot" }, this.picture, tools);
     this.zoom = new Map();
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.width = Math.floor(contentRect.width);
@@ -28,7 +37,11 @@ export class Plot {
     this.holding = holding;
     this.stale = true;
     this.picture.setAttribute("aria-label", item.description);
-    this.element.style.height = `${item.figure.layout.height}px`;
+    this.picture.style.height = `${item.figure.layout.height}px`;
+    for (const [which, button] of this.switches) {
+      button.hidden = !(which in item.log);
+      button.setAttribute("aria-pressed", Boolean(item.log[which]));
+    }
     this.draw();
   }
 
@@ -42,6 +55,7 @@ export class Plot {
       if (!layout[name] || meaning(layout[name]) !== zoomed.meaning) this.zoom.delete(name);
       else layout[name].range = [...zoomed.range];
     }
+    if (this.holding || this.zoom.size) spreadNames(layout);
     this.unzoom.hidden = !this.zoom.size;
     const first = !graph.layout;
     this.stale = false;
@@ -51,8 +65,9 @@ export class Plot {
 
   // Give each axis the range that is on screen, unless that would cut off what is drawn.
   hold(layout, before) {
-    if (layout.height === before.height)
-      layout.margin.t = Math.max(layout.margin.t, before.margin.t);
+    for (const side of layout.height === before.height ? "trb" : "r") {
+      layout.margin[side] = Math.max(layout.margin[side], before.margin[side]);
+    }
     for (const [name, [least, most]] of Object.entries(this.item.extents)) {
       const [axis, held] = [layout[name], before[name]];
       if (!held?.range || meaning(axis) !== meaning(held)) continue;
@@ -87,9 +102,10 @@ export class Plot {
     graph.on("plotly_doubleclick", () => this.resetZoom());
     graph.on("plotly_legendclick", ({ curveNumber }) => {
       const key = graph.data[curveNumber].meta;
-      if (key) this.toggle(key);
+      if (key) this.look.toggle(key);
       return false;
     });
+    graph.on("plotly_clickannotation", ({ annotation }) => this.look.toggle(annotation.name));
     graph.on("plotly_legenddoubleclick", () => false);
   }
 
@@ -116,4 +132,25 @@ function bothTicks(axis, held) {
   const decades = ({ tickvals = [1] }) => Math.log10(tickvals.at(-1) / tickvals[0]);
   const { tickvals, ticktext } = decades(axis) >= decades(held) - 1 ? axis : held;
   return { tickvals, ticktext };
+}
+
+// The server spreads the names at the curves' ends for its own range. This does so for another.
+function spreadNames({ annotations, shapes, height, margin, ...axes }) {
+  const names = annotations.filter(({ name }) => name);
+  for (const yref of new Set(names.map((name) => name.yref))) {
+    const { range, domain } = axes[yref.replace("y", "yaxis")];
+    const pixels = (height - margin.t - margin.b) * (domain[1] - domain[0]);
+    const own = names.filter((name) => name.yref === yref); // from the bottom up
+    const sizes = own.map(({ text, font }) => 1.35 * font.size * text.split("<br>").length);
+    let stacked = 0;
+    const slack = own.map(({ y }, i) => {
+      stacked += sizes[i];
+      return (pixels * (y - range[0])) / (range[1] - range[0]) - stacked + sizes[i] / 2;
+    });
+    own.forEach((name, i) => {
+      const place = (Math.max(...slack.slice(0, i + 1)) + Math.min(...slack.slice(i))) / 2;
+      name.yshift = Math.min(Math.max(place, -sizes[0] / 2), pixels - stacked) - slack[i];
+      shapes.find((shape) => shape.name === name.name).y1 = name.yshift;
+    });
+  }
 }

@@ -90,7 +90,7 @@ class Stage {
   }
 
   content(part) {
-    this.contents[part] ??= new Content((key) => this.toggle(key));
+    this.contents[part] ??= new Content(this);
     return this.contents[part];
   }
 
@@ -103,8 +103,11 @@ class Stage {
   toggle(key) {
     const hidden = new Set(this.follower.wanted().values.hide.split(",").filter(Boolean));
     if (!hidden.delete(key)) hidden.add(key);
-    this.follower.move("hide", [...hidden].join(","));
-    this.follower.rest();
+    this.set("hide", [...hidden].join(","));
+  }
+
+  set(key, value) {
+    this.follower.set(key, value);
   }
 
   showView({ parts }, holding) {

@@ -3,8 +3,8 @@ import { make } from "./dom.js";
 import { Plot } from "./plot.js";
 
 export class Content {
-  constructor(toggle) {
-    this.toggle = toggle;
+  constructor(look) {
+    this.look = look;
     this.element = make("div", { class: "qs-content" });
     this.plots = [];
     this.texts = [];
@@ -15,7 +15,7 @@ export class Content {
     const [plots, texts] = [[], []];
     const elements = items.map((item) => {
       if (item.figure) {
-        plots.push([this.plots[plots.length] ?? new Plot(this.toggle), item]);
+        plots.push([this.plots[plots.length] ?? new Plot(this.look), item]);
         return plots.at(-1)[0].element;
       }
       const text = this.texts[texts.length] ?? { element: make("div") };

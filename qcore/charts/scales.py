@@ -1,0 +1,38 @@
+"""The visitor's choice between a linear and a logarithmic axis."""
+
+from dataclasses import replace
+
+from qcore.charts.axes import drawn
+from qcore.charts.chart import Axis, Chart, Panel
+
+_DECADES = 6  # at most, on an axis that was designed as linear
+
+
+def switches(chart: Chart) -> dict[str, bool]:
+    """For "x" and "y", if the chart offers the choice, whether that axis is logarithmic now."""
+    axes = [(which, getattr(panel, which)) for panel in chart.panels[::-1] for which in "yx"]
+    return {which: axis.log for which, axis in axes if axis.switch}
+
+
+def with_scale(chart: Chart, which: str, log: bool) -> Chart:
+    """The chart with every x or y axis that offers the choice on this scale."""
+    switched = {}
+    for axis in (getattr(panel, which) for panel in chart.panels):
+        if axis.switch and axis.log != log:  # equal axes stay equal, so that panels share them
+            twins = [panel for panel in chart.panels if getattr(panel, which) == axis]
+            switched[id(axis)] = _other(axis, twins, which)
+    panels = [
+        replace(panel, **{which: switched[id(axis)]}) if id(axis) in switched else panel
+        for panel, axis in ((panel, getattr(panel, which)) for panel in chart.panels)
+    ]
+    return replace(chart, panels=panels)
+
+
+def _other(axis: Axis, panels: list[Panel], which: str) -> Axis:
+    given = axis.switch if isinstance(axis.switch, tuple) else None
+    other = replace(axis, log=not axis.log, range=given, ticks=None, zero=axis.log and which == "y")
+    if other.log and not given:
+        ends = [end for p in panels for end in drawn(replace(p, **{which: other}), which) or ()]
+        if ends and min(ends) < max(ends) / 10**_DECADES:
+            return replace(other, range=(max(ends) / 10**_DECADES, 1.5 * max(ends)))
+    return other
