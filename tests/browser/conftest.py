@@ -112,14 +112,24 @@ def serve(folder, base_path=""):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser(tmp_path_factory):
+    """One profile for all tests, so that the large scripts are fetched and compiled once."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:
         reason = "Chromium is not on PATH. Install it, or set CHROMIUM to its program."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+        context = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=program,
+            args=QUIET,
+            viewport={"width": 1366, "height": 768},
+            permissions=["clipboard-read", "clipboard-write"],
+        )
+        context.set_default_timeout(60_000)
+        yield context
+        context.close()
 
 
 @pytest.fixture(scope="session")
@@ -141,22 +151,19 @@ def fresh_server(browser, tmp_path):
         yield address
 
 
-def visit(browser, **options):
-    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"], **options)
-    context.set_default_timeout(60_000)
-    page, errors = context.new_page(), []
+@pytest.fixture
+def visitor(browser):
+    page, errors = browser.new_page(), []
     page.on("pageerror", lambda error: errors.append(error))
     yield Visitor(page)
-    context.close()
+    page.close()
+    browser.set_offline(False)
     assert errors == []
 
 
 @pytest.fixture
-def visitor(browser):
-    yield from visit(browser, viewport={"width": 1366, "height": 768})
-
-
-@pytest.fixture
-def phone(browser):
-    size = {"width": 390, "height": 844}
-    yield from visit(browser, viewport=size, is_mobile=True, has_touch=True, user_agent="Mobile")
+def phone(visitor):
+    visitor.page.set_viewport_size({"width": 390, "height": 844})
+    device = visitor.page.context.new_cdp_session(visitor.page)
+    device.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    return visitor

@@ -41,7 +41,7 @@ def sheet(browser):
     """A blank page with Plotly and the dashboard's typeface."""
     font = next(Path(streamlit.__file__).parent.rglob("SourceSansVF-Upright*"))
     source = base64.b64encode(font.read_bytes()).decode()
-    page = browser.new_page(viewport={"width": 1400, "height": 1400})
+    page = browser.new_page()
     page.set_content(
         "<style>@font-face { font-family: 'Source Sans'; font-weight: 200 900; "
         f"src: url(data:font/woff2;base64,{source}); }}</style><div id='plot'></div>"

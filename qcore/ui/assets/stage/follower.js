@@ -4,7 +4,7 @@ const PATIENCE = 3000; // milliseconds of silence, after which moves are sent ag
 const RETRY = 1000;
 
 export class Follower {
-  // `screen` has showView(view, holding) and showStatus({stale, waits, lost, refusal}).
+  // `screen` has isOpen(), showView(view, holding) and showStatus({stale, waits, lost, refusal}).
   constructor(screen) {
     this.screen = screen;
     this.pending = new Map();
@@ -99,6 +99,7 @@ export class Follower {
     this.tell({ serial, passing: Boolean(moving), moves: Object.fromEntries(pending) });
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
+      if (!this.screen.isOpen()) return; // the visitor has left for a page without sliders
       this.lost = true;
       this.send();
       this.update();

@@ -110,6 +110,10 @@ class Stage {
     this.follower.set(key, value);
   }
 
+  isOpen() {
+    return this.dock.isConnected;
+  }
+
   showView({ parts }, holding) {
     this.dim(false);
     if (!parts) return; // a refusal in passing leaves the last figure where it is
