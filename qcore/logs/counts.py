@@ -7,7 +7,7 @@ from qcore.checks import shown
 from qcore.logs.cells import Column
 from qcore.logs.errors import CountsError
 from qcore.logs.names import DURATION, PLACES, SPANS, role_named, says
-from qcore.logs.roles import CLOCKS, Survey
+from qcore.logs.roles import CLOCKS, Survey, rises
 from qcore.logs.times import DAY, written
 
 _COUNT = (
@@ -47,6 +47,8 @@ def refuse_counts(survey: Survey) -> None:
             values = whole[column]
             clock = values // 100 * 60 + values % 100
             grids.append(_regular(60 * values, 0.75) or _regular(60 * clock, 0.75))
+            if not grids[-1] and role_named(name) == "time" and rises(column):
+                return
     means = any(says(column.name, _MEAN) for column in tops)
     customers = any(role_named(c.name) == "arrival" and c not in counts for c in tops)
     certain = bool(counts) and (means or not customers)

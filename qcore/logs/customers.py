@@ -166,14 +166,10 @@ def _fates(
     left = said.left
     if "gave_up_at" in roles or "gave_up_after" in roles:
         left = left | (values.get("gave_up_at", values.get("gave_up_after", unknown)) > 0)
+    if guess and "outcome" not in roles and start is not None and "service" in roles:
+        blank["service"] |= _no_service(values, ledger)
     if arrival is None or not (left.any() or said.open.any() or any(map(np.any, blank.values()))):
-        zeros = guess and "outcome" not in roles and "service" in roles and start is not None
-        if not zeros or not labelled(ledger.table, nobody := values["service"] == 0):
-            return Customers({}, left, np.zeros(size, bool), np.zeros(size, bool))
-        ledger.warn(
-            nobody, "had no service time and a label of their own: they count as giving up."
-        )
-        return Customers({}, nobody, np.zeros(size, bool), np.zeros(size, bool))
+        return Customers({}, left, np.zeros(size, bool), np.zeros(size, bool))
     service = values.get("service", unknown)
     if start is not None and departure is not None:
         service = departure - start
@@ -200,17 +196,22 @@ def _fates(
     if guess and "outcome" not in roles:
         stated = values.get("wait", unknown) > 0
         ended = stated | (~endless if "service" not in roles or len(ends) > 1 else nobody)
-        unserved = blank.get("start", blank.get("service", nobody)) & ~(service > 0) & ended
+        zero = blank.get("service", nobody) & (values.get("service", unknown) == 0)
+        unserved = blank.get("start", blank.get("service", nobody)) & ~(service > 0) & ended | zero
         unserved &= ~left & ~said.open
         sure = unserved & blank.get("start", nobody) & endless  # all but the wait is empty
+        sure |= unserved & zero
         if not (unserved & ~(recent & endless)).any() or not (line.of_events or regular(unserved)):
             unserved = sure
         if unserved.any():
             ledger.warn(unserved, "left with no service on record: they count as giving up.")
             left = left | unserved
     endless = endless & ~left
-    present = endless & (said.open | recent)
-    habit = endless & (~line.placeholders.get("departure", nobody) | blank.get("start", nobody))
+    habit = endless.copy()
+    if "departure" in roles and endless.any():  # 0:00:00 after a real start is a slip
+        habit[endless] = ~roles["departure"].take(endless).matches("0?0:00(?::00)?")
+        habit |= endless & blank.get("start", nobody)
+    present = (endless & said.open) | (habit & recent)
     unfinished = present | (habit if line.of_events or regular(habit) else nobody)
     what = "in the service times" if ends else "in the waits"
     ledger.warn(
@@ -226,12 +227,24 @@ def _fates(
     return Customers({}, left, present, unfinished)
 
 
+def _no_service(values: Mapping[str, Floats], ledger: Ledger) -> Flags:
+    """Service times of 0 that stand for none, being far too many to be short ones rounded down."""
+    service = values["service"]
+    zero = np.asarray(service == 0)
+    if zero.sum() < 2:
+        return np.zeros(zero.size, bool)
+    short = ((service > 0) & (service <= 2 * grain(service, in_seconds=True))).sum()
+    return zero & (
+        zero.sum() >= max(3 + 5 * short, MANY * zero.size) or labelled(ledger.table, zero)
+    )
+
+
 def _blank(role: str, line: Timeline, roles: Mapping[str, Column]) -> Flags:
     """The cells that say, in one way or another, that there is no such time."""
     absent = np.isnan(line.values[role])
     if absent.any():
         cells = roles[role].take(absent)
-        dummy = cells.matches(f"(?i){OPEN}|.*9999.*|0000-00-00.*")
+        dummy = cells.matches(f"(?i){OPEN}|.*9999.*|000[01]-0[01]-0[01].*")
         dummy |= line.placeholders[role][absent] if role in line.placeholders else False
         absent[absent] = cells.missing() | dummy
     return absent
@@ -254,7 +267,7 @@ def _leaving(
         departure = np.where(midnight & (waited > arrival), np.nan, departure)
     stated = values.get("gave_up_at", arrival + values.get("gave_up_after", unknown))
     result = np.where(stated > arrival, stated, unknown if departure is None else departure)
-    for times in (waited, start if "start" in roles else None):
+    for times in (values.get("queue_exit"), waited, start if "start" in roles else None):
         if times is not None:
             result = np.where(np.isnan(result) & (times >= arrival), times, result)
     return result

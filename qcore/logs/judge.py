@@ -7,6 +7,7 @@ none fits, or two that give different times fit equally well, the user is asked.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -27,6 +28,7 @@ FEWEST = 8  # rows from which a pattern counts as evidence
 FEWEST_REFUSED = 10  # a shorter log is returned with its rejected rows, and describe refuses it
 CLOSE = 0.25  # readings whose scores differ by less are equally good
 _AFTER_ARRIVAL = ("start", "wait", "departure", "stay", "service")
+_AS_MOMENT = "If it says when, name it with start=… or departure=…"
 _DIFFERENCES = {"wait": ("arrival", "start"), "service": ("start", "departure")}
 
 
@@ -115,6 +117,8 @@ class Judge:
             again = timeline.build(roles, trial.how)
             found = customers.complete(again, roles, self.said, ledger, self.guess)
             lost = ~ledger.sound
+        if {"arrival", "start"} <= set(trial.times) and not {"arrival", "start"} <= set(roles):
+            self._weigh_derived(trial)
         trial.score -= 6 * lost.mean() + 2 * found.unfinished.mean()
         disorder = (ledger.because("before") | ledger.because("longer")).sum() > max(1, size / 10)
         trial.score -= 3 * (disorder and bool(reading.vague))
@@ -125,11 +129,24 @@ class Judge:
             sampled = " in a sample from all along the file" * (size < len(self.survey.table))
             trial.objection = unfit(losses(ledger.rejected(), size) + sampled, trial.names)
         for role, fault, remedy in self._out_of_scale(trial, line):
-            if role not in self.survey.chosen or not remedy:
+            if role in self.survey.chosen and "years" not in fault:
+                trial.warnings.append(f"The column that was named as {role} {fault}.")
+            elif not trial.objection:
                 name = shown(trial.roles[role].name)
-                remedy = remedy or "Check its cells and their unit, or name another column with"
-                text = f"Column {name} {fault}. {remedy} {role}=…, or give {role}='none'."
-                trial.objection = trial.objection or AmbiguousLogError(text, role)
+                text = f"Column {name} {fault}. {remedy}, or give {role}='none'."
+                trial.objection = AmbiguousLogError(text, role)
+
+    def _weigh_derived(self, trial: Trial) -> None:
+        """Where a column called "start" may be the arrival, the order of service shows which."""
+        arrival, start = trial.times["arrival"], trial.times["start"]
+        first = trial.roles.get("arrival", trial.roles.get("start"))
+        if first is None or self.survey.names.get(first) != "start":
+            return
+        if "wait" in trial.roles:
+            overtaken = np.diff(start[np.lexsort((start, arrival))]) < 0
+            trial.score -= overtaken.size > 0 and overtaken.mean() > 0.02
+        elif "service" not in self.survey.chosen and not (start - arrival > 1e-6).any():
+            del trial.roles["service"], trial.times["start"]  # it shows no waits, not waits of 0
 
     def _compare(self, trial: Trial, line: Timeline) -> None:
         """Hold the durations that the reading leaves over against its waits, services and stays."""
@@ -161,7 +178,18 @@ class Judge:
             if role == "wait" and untimed and not disagree and (own or error < 0.35):
                 trial.roles["wait"], trial.how = column, replace(trial.how, wait_unit=unit)
             if disagree and own and role != "stay":
-                self._disagree(trial, role, own[0], min(x[1] for x in misses if x[2] in own))
+                error = min(x[1] for x in misses if x[2] in own)
+                self._disagree(
+                    trial, role, own[0], 0 if self._misnamed(own[0], trial, line, tick) else error
+                )
+
+    def _misnamed(self, column: Column, trial: Trial, line: Timeline, tick: float) -> bool:
+        """Whether a column holds another difference than its name says, such as the whole stay."""
+        pairs = combinations((trial.times[r] for r in MOMENTS if r in trial.times), 2)
+        units = self._durations(column, trial.how, line.in_seconds).values()
+        misses = [_miss(late - early, stated, tick) for early, late in pairs for stated in units]
+        clocks = set(MOMENTS) <= set(trial.roles)
+        return clocks and any(miss and not miss[0] and miss[1] < 0.35 for miss in misses)
 
     def _disagree(self, trial: Trial, role: str, column: Column, error: float) -> None:
         first, last = _DIFFERENCES[role]
@@ -197,20 +225,25 @@ class Judge:
         return self._stated[column, clocked]
 
     def _out_of_scale(self, trial: Trial, line: Timeline) -> Iterator[tuple[str, str, str]]:
-        """A role, what is implausible in it, and a remedy if the user's word could settle it."""
+        """A role, what is implausible in it, and a remedy."""
         times, roles, survey = trial.times, trial.roles, self.survey
-        if "arrival" not in roles:
+        if "arrival" not in times:
             return
         arrival = times["arrival"]
         clock = arrival if line.local is None else line.local % 86400
-        for role in (role for role in _AFTER_ARRIVAL if role in line.values):
+        for role in (role for role in _AFTER_ARRIVAL if role in line.values.keys() & roles):
             span = times[role] - arrival if role in MOMENTS else line.values[role]
             if not (rows := ~np.isnan(span + arrival)).any():
                 continue
             span, at, usual = span[rows], clock[rows], float(np.median(span[rows]))
             if line.in_seconds and usual > 10 * customers.YEAR:
-                yield role, f"makes a usual stay {usual / customers.YEAR:,.0f} years long", ""
-            if span.size < (FEWEST if line.local is None else 3) or not np.ptp(at):
+                yield (
+                    role,
+                    f"makes a usual stay {usual / customers.YEAR:,.0f} years long",
+                    _AS_MOMENT,
+                )
+            few = span.size < (FEWEST if line.local is None else 3)
+            if few or not np.ptp(at) or "arrival" not in roles:
                 continue
             slope = float(np.cov(at, span)[0, 1] / at.var(ddof=1))
             steady = np.std(span - slope * at) < 0.4 * np.std(at)
@@ -220,21 +253,25 @@ class Judge:
                 level |= survey.names.get(roles[role]) in MOMENTS
                 if steady and level and 0.7 < slope < 1.3:
                     fault = "rises with the arrivals, so it holds moments, not durations"
-                    yield role, fault, "Name it with start=… or departure=…; or confirm it with"
+                    yield role, fault, _AS_MOMENT
             elif line.local is not None and survey.short(roles[role]):
                 adrift = usual > 6 * 3600 or (steady and slope < -0.8 and span.size >= FEWEST)
                 if adrift and not survey.short(roles["arrival"]):
                     fault = "does not follow the arrivals, so it holds durations, not moments"
-                    yield role, fault, "Name it with wait=… or service=…; or confirm it with"
+                    yield role, fault, "Name it with wait=… or service=…"
             if usual > 100 * np.ptp(arrival[rows]) and np.std(span) < 0.01 * usual:
                 fault = "is on another scale than the arrivals"
-                yield role, fault, "Check that both count from one origin; or confirm it with"
+                yield role, fault, "Make both count from one origin, in one unit"
         known = arrival[~np.isnan(arrival)]
-        if line.local is None and known.size >= 12 and not {"start", "departure"} & set(roles):
+        if line.local is None and known.size >= 12 and set(MOMENTS) & set(roles) == {"arrival"}:
             crowded = np.nansum(times.get("service", 0)) > known.size * np.ptp(known) / 10
             if crowded and 0.25 < np.mean(np.diff(known) < 0) < 0.7:
                 fault = "is in no order, and its range is short beside the service times"
-                yield "arrival", fault, "If it holds gaps, name it with gap=…; or confirm it with"
+                yield (
+                    "arrival",
+                    fault,
+                    "If it holds gaps, name it with gap=…; if arrivals, sort by it",
+                )
 
     def _notes(self, roles: Mapping[str, Column]) -> Iterator[str]:
         """Say so where a column plays another role than its name suggests."""

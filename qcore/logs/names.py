@@ -26,7 +26,7 @@ _NAMES = {  # the first match counts
     r"|(?:enter\w*|in) service",
     "queue end": rf"{_QUEUE} {_END}",
     "quit": r"aband\w*|reneg\w*|g[ai]ve up",
-    "stay": r"in (?:the )?system|system time|total time|sojourn\w*|stay|los|dwell\w*"
+    "stay": r"in (?:the )?system|system time|total (?:time|duration)|sojourn\w*|stay|los|dwell\w*"
     r"|turnaround|response time|verweil\w*",
     "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time|in (?:the )?queue"
     r"|in line|delay|wq|(?:to|speed of) answer|answer speed|asa|warte\w*|attente|espera|attesa"

@@ -168,12 +168,15 @@ class Survey:
             if name == "start" and not self.named("arrival") and not timed:
                 late = says(column.name, r"serv\w*|ser|answer\w*|talk|seen|called|connect\w*")
                 early = says(column.name, "call|ring|ticket|session") and not late
-                yield "arrival", column, 2.3 + exact + (kind in CLOCKS) + 1.2 * early - 0.5 * late
+                doubt = 0.4 + 0.25 * bool(self.named("departure")) if self.named("wait") else 0
+                bonus = 1.2 if early else -0.5 if late else doubt  # is the wait before or after it?
+                yield "arrival", column, 2.3 + exact + (kind in CLOCKS) + bonus
             if name in ("start", "departure") and self.short(column):  # "Answered in", "Closed in"
                 yield ("wait" if name == "start" else "stay"), column, 1.0
                 if name == "departure":
                     yield "service", column, 0.5
-            if name in ("service", "wait") and kind in CLOCKS and not self.short(column):
+            dated = kind in CLOCKS or (name == "wait" and _some(column).matches(r"1\d{9}").all())
+            if name in ("service", "wait") and dated and not self.short(column):
                 yield ("start" if name == "service" else "arrival"), column, _NEIGHBOUR
 
     def _whole(self, roles: Mapping[str, Column]) -> bool:
@@ -235,6 +238,9 @@ class Survey:
                 found["gave_up_at"] = column
             elif self.kinds[roles["arrival"]] in CLOCKS:
                 found["gave_up_after"] = column
+        for column in self.named("queue end")[:1] if self.outcome and "start" in roles else []:
+            if column not in roles.values() and self.kinds[column] == self.kinds[roles["start"]]:
+                found["queue_exit"] = column
         bare = any(r in roles and self.kinds[roles[r]] not in ("stamp", "date") for r in MOMENTS)
         if "date" in self.off or not bare:
             return found
@@ -310,17 +316,17 @@ def _kind(column: Column) -> str:
 
 
 def _in_order(values: Floats) -> bool:
-    steps = np.diff(values[~np.isnan(values)])
-    return not steps.size or bool(max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9)
+    """Whether values rise or fall, strictly as arrivals do or roughly as departures do."""
+    values = values[~np.isnan(values)]
+    steps = np.diff(values)
+    if not steps.size or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9:
+        return True
+    return bool(values.size >= 8 and abs(np.corrcoef(values, np.arange(values.size))[0, 1]) > 0.9)
 
 
 def rises(column: Column) -> bool:
     """Whether numbers run like moments rather than durations: in order, or far from zero."""
     texts = [x.replace(",", ".") for x in column.sample().texts()]
     values = np.array([float(x) for x in texts if re.fullmatch(r"[0-9]{1,20}(\.[0-9]+)?", x)])
-    if values.size < 2 or np.median(values) > 25_000:
-        return bool(values.size and np.median(values) > 25_000)
-    if _in_order(values):
-        return True
-    trend = np.corrcoef(values, np.arange(values.size))[0, 1]  # departures are roughly in order
-    return bool(values.size >= 8 and abs(trend) > 0.9)
+    far = values.size > 0 and np.median(values) > 25_000
+    return bool(far or (values.size > 1 and _in_order(values)))

@@ -17,7 +17,8 @@ from qcore.logs.names import MOMENTS
 from qcore.logs.numbers import numbers
 from qcore.logs.times import DAY, Times, settle_dates, written
 
-_EMPTY_DATES = (0, -25567, -25568, -25569)  # the first days of Unix and of spreadsheets
+# The first days of Unix and of spreadsheets, and the end of the century.
+_EMPTY_DATES = (0, -25567, -25568, -25569, 47481, 47482)
 _CUT = r"[0-5]\d:[0-5]\d[.,]\d"  # what a spreadsheet shows of a time with parts of a second
 
 
@@ -51,7 +52,9 @@ class Timeline:
 
 def build(roles: Mapping[str, Column], how: Formats) -> Timeline:
     line = Timeline(of_events=how.of_events)
-    moments = {role: roles[role] for role in (*MOMENTS, "gave_up_at") if role in roles}
+    moments = {
+        role: roles[role] for role in (*MOMENTS, "gave_up_at", "queue_exit") if role in roles
+    }
     lengths = ("service", "wait", "gap", "stay", "gave_up_after")
     spans = {role: roles[role] for role in lengths if role in roles}
     cut = _cut_short(moments)
@@ -129,18 +132,15 @@ def _cut_short(moments: Mapping[str, Column]) -> list[str]:
     samples = {role: column.sample() for role, column in moments.items()}
     samples = {role: some for role, some in samples.items() if len(some)}
     cut = [role for role, some in samples.items() if some.matches(_CUT).mean() > 0.8]
-    if not samples or (lead := next(iter(samples))) not in cut:
-        whole = any(x.matches(r".*\d[-/. ]\d.*|.*:.*:.*").all() for x in samples.values())
-        for role, some in list(samples.items())[1:] if whole else []:
-            if (
-                some.matches(r"[0-5]?\d:\d\d").all()
-                and some.matches(r"(?:2[5-9]|[3-5]\d):..").any()
-            ):
-                cut.append(role)
-        return cut
+    for role, some in samples.items():  # without the decimal, and too high for hours
+        high = some.matches(r"(?:2[5-9]|[3-5]\d):..").mean() > 0.05
+        cut += [role] if high and some.matches(r"[0-5]?\d:\d\d").all() else []
+    whole = [role for role, x in samples.items() if x.matches(r".*\d[-/. ]\d.*\d|.*:.*:.*").all()]
+    if not cut or (lead := next(iter(samples))) not in cut:
+        return [role for role in cut if whole or samples[role].matches(_CUT).any()]
     minutes = durations(moments[lead], "mm:ss").values
     steps = np.diff(minutes[~np.isnan(minutes)])
-    if len(cut) < len(samples) or (np.nanmax(minutes) < 3600 and (steps < -1800).any()):
+    if whole or ((steps < -1800).any() and (steps < 0).mean() < 0.3):
         raise _hours_lost(lead, moments[lead])
     return []  # a stopwatch
 

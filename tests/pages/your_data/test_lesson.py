@@ -104,3 +104,31 @@ def test_filters_and_unusable_rows():
     blocks = LESSON.run(view="columns", log=upload(LOGS["bad rows"]))
     listed = next(b for b in blocks if isinstance(b, Table) and "Line" in b.frame)
     assert list(listed.frame["Line"]) == ["3", "4"]
+
+
+@pytest.mark.parametrize("view", ["arrivals", "states", "laws", "waits", "what_if"])
+def test_many_unusable_rows_are_said_first(view):
+    first = LESSON.run(view=view, log=upload(LOGS["bad rows"]))[0]
+    assert first.text.startswith("2 of the 5 rows cannot be used")
+
+
+def test_a_refusal_names_the_controls_and_counts_go_to_the_day_plan():
+    with pytest.raises(QueueError, match="Give “Order in dates” the value “day first” or"):
+        LESSON.run(log=upload("arrival\n01/02/2024 9:00\n01/03/2024 9:00"))
+    counts = "hour,calls\n" + "\n".join(f"{hour}:00,{hour * 7 % 11}" for hour in range(8, 18))
+    link = LESSON.run(log=upload(counts))[-1]
+    assert (link.page, link.settings) == ("staffing", {"view": "day"})
+
+
+def test_events_can_be_chosen_as_columns():
+    rows = [f"{k},{x},9:{5 * k + j:02}" for k in range(9) for j, x in enumerate("pqrs")]
+    values = LESSON.settle(log=upload("\n".join(["case,event,time", *rows])))
+    shown = {control.key: control for control in LESSON.shown(values)}
+    assert set("pqrs") <= set(shown["arrival_column"].options(values))
+    seen = case_of(values | {"arrival_column": "p", "departure_column": "s"}).seen
+    assert (seen.customers, seen.mean_service) == (9, 180)
+
+
+def test_a_vanishing_wait_is_said_in_words():
+    chart = LESSON.run(view="waits", example="two_channel", servers=40)[0]
+    assert "**practically zero** in the steady-state model" in chart.point
