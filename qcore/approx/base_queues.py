@@ -1,7 +1,8 @@
 """The exactly solved queues that the approximations combine."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,14 @@ from qcore.distributions import Deterministic, Distribution
 from qcore.exact import erlang, gids, gims
 
 _CLOCKWORK = Deterministic(mean=1.0)
+
+
+@lru_cache(maxsize=1024)
+def solved(
+    solver: Callable[[Distribution, int, float], float], arrival: Distribution, s: int, rho: float
+) -> float:
+    """The solver's answer, kept because a building block is often an exact value too."""
+    return solver(arrival, s, rho)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +46,7 @@ class Blocks:
 
     def with_laws(self, arrival: Distribution, service: Distribution) -> "Blocks":
         """The same servers and loads under other laws, sharing every block solved so far."""
-        return replace(self, arrival=arrival, service=service)
+        return Blocks(arrival, service, self.servers, self.rho, self._solved)
 
     @property
     def ca2(self) -> float:
@@ -80,7 +89,7 @@ class Blocks:
     ) -> Ratio:
         def sweep() -> Floats:
             points = zip(self.servers.flat, self.rho.flat, strict=True)
-            logs = [solver(arrival, int(s), float(rho)) for s, rho in points]
+            logs = [solved(solver, arrival, int(s), float(rho)) for s, rho in points]
             return floats(logs).reshape(self.rho.shape)
 
         return self._relative(self._once((solver, arrival), sweep))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from qcore.distributions import Distribution
 from qcore.errors import NotAvailableError, TooLargeError
 from qcore.exact.matrix_tail import MatrixTail
 from qcore.exact.mms import is_exponential
-from qcore.exact.phph_chain import Stationary, solve_rows, stationary
+from qcore.exact.phph_chain import Stationary, log_mean_waiting, solve_rows, stationary
 from qcore.exact.phph_servers import Servers
 from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
@@ -52,7 +52,9 @@ def estimated_seconds(arrival: Distribution, service: Distribution, servers: int
 
 def log_phph_wait(arrival: Distribution, service: Distribution, servers: int, rho: float) -> float:
     """The logarithm of the mean wait, in mean service times. Only the shapes of the laws count."""
-    return _analyse(arrival, service, servers, rho, 1.0).log_scaled_wait
+    _require_small(arrival, service, servers)
+    arrivals = _representation(arrival, rate=servers * rho)
+    return log_mean_waiting(*arrivals, _servers(service, servers)) - math.log(servers * rho)
 
 
 def solve_phph(queue: Queue) -> Solution:
@@ -74,8 +76,14 @@ def _analyse(
 ) -> "_PhPhDetails":
     _require_small(arrival, service, servers)
     initial, generator = _representation(arrival, rate=servers * rho)
-    chain = stationary(initial, generator, Servers(*_representation(service, rate=1), servers))
+    chain = stationary(initial, generator, _servers(service, servers))
     return _PhPhDetails(chain, initial, generator, servers * rho, unit)
+
+
+@lru_cache(maxsize=16)
+def _servers(service: Distribution, count: int) -> Servers:
+    """These tables do not depend on the arrivals, so a sweep over loads shares them."""
+    return Servers(*_representation(service, rate=1), count)
 
 
 def _phases(law: Distribution) -> int:

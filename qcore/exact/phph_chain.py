@@ -40,6 +40,28 @@ class Stationary:
 
 def stationary(initial: Floats, generator: Floats, servers: Servers) -> Stationary:
     """Solve for the periods in which all servers are busy, then for the levels below them."""
+    descent, age, duration, delayed, waited = _all_busy(initial, generator, servers)
+    log_times, log_entries = _sweep(initial, generator, servers, descent, np.eye(len(age)))
+    log_periods = float(np.logaddexp.reduce(log_entries))
+    if log_periods == -math.inf or (entry := np.exp(log_entries - log_periods)) @ waited < 1e-290:
+        raise _too_light()
+    log_cycle = np.logaddexp.reduce([*log_times, log_periods + math.log(entry @ duration)])
+    below = np.exp(log_times - log_cycle)
+    return Stationary(below, float(log_periods - log_cycle), entry, age, duration, delayed, waited)
+
+
+def log_mean_waiting(initial: Floats, generator: Floats, servers: Servers) -> float:
+    """The logarithm of the mean number waiting, for less work than the whole law."""
+    descent, _, duration, _, waited = _all_busy(initial, generator, servers)
+    rewards = np.array([np.ones(len(waited)), duration, waited]).T
+    log_times, (periods, busy, waits) = _sweep(initial, generator, servers, descent, rewards)
+    if periods == -math.inf or waits - periods < math.log(1e-290):
+        raise _too_light()
+    return float(waits - np.logaddexp.reduce([*log_times, busy]))
+
+
+def _all_busy(initial: Floats, generator: Floats, servers: Servers) -> tuple[Floats, ...]:
+    """How an all-busy period ends, then ``age``, ``duration``, ``delayed`` and ``waited``."""
     s = servers.count
     finishing = np.maximum(-generator.sum(axis=1), 0)
     identity = np.eye(servers.size(s))
@@ -55,15 +77,7 @@ def stationary(initial: Floats, generator: Floats, servers: Servers) -> Stationa
     if not (duration.min() > 0 and duration.max() * -moves.min() < _MAX_STEPS):
         raise _too_heavy()
     waited = solve_rows(-age, delayed[:, None])[:, 0]
-
-    logs = _sweep(initial, generator, servers, descent)
-    log_times, log_entries = logs[:s], logs[s:]
-    log_periods = float(np.logaddexp.reduce(log_entries))
-    if log_periods == -math.inf or (entry := np.exp(log_entries - log_periods)) @ waited < 1e-290:
-        raise _too_light()
-    log_cycle = np.logaddexp.reduce([*log_times, log_periods + math.log(entry @ duration)])
-    below = np.exp(log_times - log_cycle)
-    return Stationary(below, float(log_periods - log_cycle), entry, age, duration, delayed, waited)
+    return descent, age, duration, delayed, waited
 
 
 def solve_rows(matrix: Floats, right: Floats, *, from_left: bool = False) -> Floats:
@@ -100,10 +114,10 @@ def _first_step(
     stay = resolvent @ (falling * phases + generator)
     step = np.empty((size + initial.size * fewer,) * 2)
     step[:size, :size] = falling / rising * inverse @ (rising * identity + within)
-    step[:size, size:] = np.kron(leaving, down)
-    step[size:, :size] = np.kron(returning[:, None], up)
-    step[size:, size:] = np.kron(np.outer(returning, leaving), start @ down)
-    step[size:, size:] += np.kron(stay, np.eye(fewer))
+    step[:size, size:] = _kron(leaving[None], down)
+    step[size:, :size] = _kron(returning[:, None], up)
+    step[size:, size:] = _kron(np.outer(returning, leaving), start @ down)
+    step[size:, size:] += _kron(stay, np.eye(fewer))
     step[size:, size:] *= rising / falling
     return step
 
@@ -116,65 +130,143 @@ def _doubled(step: Floats, size: int, phases: int) -> Floats:
     it is enough that those agree, which in heavy traffic comes far sooner. The only inverse is of
     the size of the configurations. Rows are scaled back to sum 1, so that rounding does not leak.
     """
+    ones = np.ones((len(step), 1))
+    paths, doubled = np.empty_like(step), np.empty_like(step)
     for _ in range(_MAX_DOUBLINGS):
         _flush(step, size)
-        step /= step.sum(axis=1, keepdims=True)
-        unfinished = step[:size, :size].sum(axis=1, keepdims=True)
-        falls = step[size:, size:]
-        endings = falls / np.maximum(falls.sum(axis=1, keepdims=True), 1e-300)
-        if (doubt := unfinished.max() * np.abs(endings - endings[0]).max()) < 1e-15:
-            descent: Floats = step[:size, size:] + unfinished * endings[0]
+        step *= 1 / (step @ ones)
+        unfinished = step[:size, :size] @ ones[:size]
+        # The first and last rows of F mostly show that it is too soon, at little cost.
+        worst, falls = unfinished.max(), step[size:, size:]
+        if (
+            worst * _disagreement(falls[:: max(len(falls) - 1, 1)]) < 1e-15
+            and (doubt := worst * _disagreement(falls)) < 1e-15
+        ):
+            ending = falls[0] / max(falls[0].sum(), 1e-300)
+            descent: Floats = step[:size, size:] + unfinished * ending
             # In light traffic the waits hang on the rarest arrival phase.
             if doubt <= 1e-15 * descent.reshape(size, phases, -1).max(axis=(0, 2)).min():
                 return descent
-        paths = step[:, size:] @ step[size:]  # [[XY, XF], [FY, FF]]
+        np.matmul(step[:, size:], step[size:], out=paths)  # [[XY, XF], [FY, FF]]
         loops = -paths[:size, :size]
         paths[:size, :size] = step[:size, :size]
         _flush(paths, size)
-        _diagonal(loops)[:] = 0
-        _diagonal(loops)[:] = paths[:size].sum(axis=1) - loops.sum(axis=1)
-        doubled = paths[:, :size] @ _flush(solve_rows(loops, paths[:size]), size)
+        diagonal = _diagonal(loops)
+        diagonal[:] = 0
+        diagonal[:] = (paths[:size] @ ones - loops @ ones[:size])[:, 0]
+        onward = _flush(_inverse(loops), size) @ paths[:size]
+        np.matmul(paths[:, :size], _flush(onward, size), out=doubled)
         doubled[:size, size:] += step[:size, size:]
         doubled[size:, :size] += step[size:, :size]
         doubled[size:, size:] += paths[size:, size:]
-        step = doubled
+        step, doubled = doubled, step
     raise _too_heavy()
 
 
-def _sweep(initial: Floats, generator: Floats, servers: Servers, descent: Floats) -> Floats:
-    """Logarithms of the mean times at levels 0, …, s − 1, and of the entries to level s.
+def _disagreement(rows: Floats) -> float:
+    """How far the rows are from the first, each scaled to sum 1."""
+    shares = rows / np.maximum(rows.sum(axis=1, keepdims=True), 1e-300)
+    return float(np.abs(shares - shares[0]).max())
 
-    Both are per busy cycle, and the entries are by configuration. The levels are censored from
-    the top, where ``descent`` says how an excursion above the current level ends. Each column of
-    ``totals`` carries one of the answers down, on a scale of its own, so nothing underflows and
-    no level is kept.
+
+def _sweep(
+    initial: Floats, generator: Floats, servers: Servers, descent: Floats, rewards: Floats
+) -> tuple[Floats, Floats]:
+    """Logarithms of the mean times at levels 0, …, s − 1, and of the mean ``rewards`` earned.
+
+    Both are per busy cycle. An entry to level s earns the row of its configuration. The levels
+    are censored from the top, where ``descent`` says how an excursion above the current level
+    ends. Each column of ``totals`` carries one of the answers down, on a scale of its own, so
+    nothing underflows and no level is kept.
     """
-    s, phases = servers.count, initial.size
+    s, totals = servers.count, rewards
+    scales = np.ones((s, s + rewards.shape[1]))
+    visit = _visit if servers.changes_phase else _visit_in_fixed_phases
     finishing = np.maximum(-generator.sum(axis=1), 0)
-    totals = identity = np.eye(servers.size(s))
-    log_scales = np.zeros(s + len(totals))
     for n in range(s - 1, 0, -1):
-        size = servers.size(n)
-        level = np.multiply.outer(-finishing, servers.start(n, descent))
-        blocks = level.reshape(phases, size, phases, size)
-        np.einsum("icjc->cij", blocks)[:] -= generator
-        if servers.changes_phase:
-            np.einsum("icid->icd", blocks)[:] -= servers.moves(n)
-        level = level.reshape(phases * size, -1)
-        diagonal = _diagonal(level)
-        diagonal[:] = 0
-        diagonal[:] = (servers.finish_rates(n) - level.sum(axis=1).reshape(phases, size)).ravel()
-        entering = (identity[:size, None, :size] * initial[:, None]).reshape(size, -1)
-        times = _flush(solve_rows(level, entering, from_left=True), size).reshape(size, phases, -1)
+        times, rises = visit(initial, generator, finishing, servers, n, servers.start(n, descent))
+        size = len(times)
         descent = servers.finish(n, times).reshape(size, -1)
-        above = finishing @ times @ servers.start(n, totals)
+        above = rises @ servers.start(n, totals)
         totals = np.concatenate([times.sum(axis=(1, 2))[:, None], above], axis=1)
-        scales = np.maximum(totals.max(axis=0), 1e-300)
-        totals = _flush(totals / scales, size)
-        log_scales[n:] += np.log(scales)
-    empty = servers.start(0, descent) @ solve_rows(-generator, np.ones((phases, 1)))
+        totals /= np.maximum(totals.max(axis=0), 1e-300, out=scales[n, n:])
+        _flush(totals, size)
+    empty = servers.start(0, descent) @ solve_rows(-generator, np.ones((initial.size, 1)))
     with np.errstate(divide="ignore"):  # no period starts in some configurations
-        return np.asarray(np.log(np.append(empty, servers.start(0, totals))) + log_scales)
+        logs = np.log(np.append(empty, servers.start(0, totals))) + np.log(scales).sum(axis=0)
+    return logs[:s], logs[s:]
+
+
+def _visit(
+    initial: Floats, generator: Floats, finishing: Floats, servers: Servers, n: int, back: Floats
+) -> tuple[Floats, Floats]:
+    """From entering level n to falling below it: the time in each state, and the arrivals.
+
+    ``back`` says in which state the chain is back at this level after an arrival.
+    """
+    phases, size = initial.size, len(back)
+    level = np.multiply.outer(-finishing, back)
+    blocks = level.reshape(phases, size, phases, size)
+    np.einsum("icjc->cij", blocks)[:] -= generator
+    np.einsum("icid->icd", blocks)[:] -= servers.moves(n)
+    level = level.reshape(phases * size, -1)
+    diagonal = _diagonal(level)
+    diagonal[:] = 0
+    diagonal[:] = (servers.finish_rates(n) - level.sum(axis=1).reshape(phases, size)).ravel()
+    times = initial @ _inverse(level).reshape(phases, -1)
+    times = _flush(times, size).reshape(size, phases, -1)
+    return times, np.einsum("i,bic->bc", finishing, times)
+
+
+def _visit_in_fixed_phases(
+    initial: Floats, generator: Floats, finishing: Floats, servers: Servers, n: int, back: Floats
+) -> tuple[Floats, Floats]:
+    """``_visit`` for hyperexponential service, where only a start or a finish moves the servers.
+
+    Until the next such event the arrival phase runs by itself, so the system to solve has one
+    row a configuration, and not one a state.
+    """
+    phases, size, rates = initial.size, len(back), servers.finish_rates(n)
+    back = back.reshape(size, phases, size)
+    # The time in each state before the next event: on entering the level, and on coming back.
+    if np.count_nonzero(generator) == phases:  # the arrival phase is fixed too
+        stay = 1 / (rates + finishing[:, None])
+        first, after = initial[:, None] * stay, back * stay
+    else:
+        stay = np.linalg.inv(rates[:, None, None] * np.eye(phases) - generator.T).T.copy()
+        first, after = np.einsum("i,ijc->jc", initial, stay), np.einsum("bic,ijc->bjc", back, stay)
+    again = np.einsum("i,bic->bc", -finishing, after)
+    diagonal = _diagonal(again)
+    diagonal[:] = 0
+    diagonal[:] = (after @ rates).sum(axis=1) - again.sum(axis=1)
+    rises = _flush((finishing @ first)[:, None] * _inverse(again), size)
+    times = (rises @ after.reshape(size, -1)).reshape(size, phases, size)
+    np.einsum("cic->ic", times)[:] += first
+    return _flush(times, size), rises
+
+
+def _inverse(matrix: Floats) -> Floats:
+    """Overwrite an M-matrix with its inverse. As in ``solve_rows``, only diagonals see subtraction.
+
+    A large one is inverted by halves, since products run several times faster than elimination.
+    """
+    if (half := len(matrix) // 2) < 20:
+        factors, pivots, _ = lapack.dgetrf(matrix.T, overwrite_a=True)
+        matrix[:] = lapack.dgetri(factors, pivots, overwrite_lu=True)[0].T
+        return matrix
+    a, b = matrix[:half, :half], matrix[:half, half:]
+    c, d = matrix[half:, :half], matrix[half:, half:]
+    right, left = _inverse(a) @ b, c @ a
+    d -= c @ right
+    np.negative(right @ _inverse(d), out=b)
+    np.negative(d @ left, out=c)
+    a -= b @ left
+    return matrix
+
+
+def _kron(a: Floats, b: Floats) -> Floats:
+    """``np.kron`` of two matrices, without its overhead."""
+    return (a[:, None, :, None] * b[:, None]).reshape(len(a) * len(b), -1)
 
 
 def _diagonal(matrix: Floats) -> Floats:

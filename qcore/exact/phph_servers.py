@@ -29,6 +29,10 @@ class Servers:
         self._sources, self._targets = joined[:, sources], joined[:, targets]
         self._finishing = _Rates(occupied, ends, finishing[ends])
         self._moving = _Rates(occupied, sources, generator[sources, targets])
+        # With two phases, a server that joins phase 0 or 1 adds 0 or 1 to the number.
+        self._two_phases = initial.size == 2
+        self._initial = initial
+        self._finish_rates: dict[int, tuple[Floats, Floats]] = {}
 
     def size(self, busy: int) -> int:
         """The number of configurations of ``busy`` servers."""
@@ -36,11 +40,17 @@ class Servers:
 
     def start(self, busy: int, values: Floats) -> Floats:
         """U·values, where U takes ``busy`` servers to one more by starting a service."""
+        if self._two_phases:
+            first, second = self._initial
+            return first * values[:-1] + second * values[1:] if second else values[:-1]
         return self._starting @ values[self._started[: self.size(busy)]]
 
     def finish(self, busy: int, times: Floats) -> Floats:
         """times·D, where D holds the rates at which one of ``busy`` servers finishes."""
-        rates = self._finishing.beside(busy - 1, self.size(busy - 1))
+        rates = self._finishes(busy)[0]
+        if self._two_phases:
+            first, *others = (times[..., j : j + busy] for j in self._ending[0])
+            return first * rates[:, 0] + others[0] * rates[:, 1] if others else first * rates[:, 0]
         flows: Floats = np.einsum("...ck,ck->...c", times[..., self._ending[: len(rates)]], rates)
         return flows
 
@@ -54,9 +64,15 @@ class Servers:
 
     def finish_rates(self, busy: int) -> Floats:
         """The row sums of D."""
-        rates = self._finishing.beside(busy - 1, self.size(busy - 1))
-        rows = self._ending[: len(rates)].ravel()
-        return floats(np.bincount(rows, rates.ravel(), self.size(busy)))
+        return self._finishes(busy)[1]
+
+    def _finishes(self, busy: int) -> tuple[Floats, Floats]:
+        if busy not in self._finish_rates:
+            rates = np.asfortranarray(self._finishing.beside(busy - 1, self.size(busy - 1)))
+            rows = self._ending[: len(rates)].ravel()
+            sums = floats(np.bincount(rows, rates.ravel(), self.size(busy)))
+            self._finish_rates[busy] = rates, sums
+        return self._finish_rates[busy]
 
 
 class _Rates:

@@ -6,9 +6,10 @@ import math
 import numpy as np
 import pytest
 
+import qcore
 from qcore import Erlang, Lognormal, PhaseType, Queue, Weibull, two_moment
 from qcore.errors import NotAvailableError, TooLargeError
-from qcore.exact import phph
+from qcore.exact import phph, phph_chain
 from qcore.exact.gims import log_gims_wait
 
 # Finishes at rate 1 from every phase, so it is exponential, though the solver is not told so.
@@ -121,3 +122,14 @@ def test_loads_beyond_the_reach_of_doubles_are_refused():
         phph.log_phph_wait(LOOPING, LOOPING, 2, 1 - 1e-13)
     with pytest.raises(NotAvailableError, match="so light"):
         phph.log_phph_wait(two_moment(1, 0.02), LOOPING, 2, 1e-12)
+
+
+@pytest.mark.parametrize(("ca2", "cs2"), [(2, 4), (0.3, 2.5), (2, 0.75), (0.6, 0.4), (1, 3)])
+def test_the_mean_alone_agrees_with_the_whole_law_on_the_general_route(ca2, cs2, monkeypatch):
+    servers = 6 if cs2 < 0.5 else 45
+    laws = qcore.two_moment(1 / (0.4 * servers), ca2), qcore.two_moment(1, cs2)
+    quick = phph.log_phph_wait(*laws, servers, 0.4)
+    monkeypatch.setattr(phph_chain, "_visit_in_fixed_phases", phph_chain._visit)
+    monkeypatch.setattr(phph_chain, "_inverse", lambda m: phph_chain.solve_rows(m, np.eye(len(m))))
+    whole = phph.phph_details(qcore.Queue(*laws, servers))
+    assert quick == pytest.approx(whole.log_scaled_wait, abs=1e-11)

@@ -32,6 +32,9 @@ ROUNDING = 1e-7
 # About the most markers among which a figure shares its simulated customers.
 _MOST_RUNS = 12
 
+# The records of a study's table. Building the table would cost more than the figure.
+Rows = Sequence[Mapping[Any, Any]]
+
 
 def factor_text(log_ratio: float) -> str:
     """The factor by which a value is out, either way; from 1,000 on, the nearest power of ten."""
@@ -46,7 +49,7 @@ def error_text(log_ratio: float) -> str:
     return "0%" if abs(log_ratio) < ROUNDING else percent(math.expm1(log_ratio), 2, signed=True)
 
 
-def sweep(frame: pd.DataFrame, here: pd.DataFrame, point: Point, against: str) -> Chart:
+def sweep(rows: Rows, here: Rows, point: Point, against: str) -> Chart:
     chart = Chart(
         "GI/G/s approximations against the exact queue length",
         _subtitle(point, against),
@@ -56,16 +59,16 @@ def sweep(frame: pd.DataFrame, here: pd.DataFrame, point: Point, against: str) -
     x = Axis(TITLES[against])
     if against == "servers":
         x = Axis(x.title, log=True, ticks={s: str(s) for s in (1, 2, 5, 10, 20, 50, 100)})
-    for panel in _curves(chart, frame, against, x):
+    for panel in _curves(chart, rows, against, x):
         panel.vline(getattr(point, against))
     if point.ca2 == 1 and against != "ca2":
         chart.notes = [" ".join([*chart.notes, "With Poisson arrivals several curves coincide."])]
     return chart
 
 
-def verdict(here: pd.DataFrame, point: Point) -> str:
+def verdict(here: Rows, point: Point) -> str:
     """What the methods say at the sliders' own point."""
-    exact, *methods = here.to_dict("records")
+    exact, *methods = here
     advised = next(row for row in methods if row["key"] == "recommended")
     valid = [row for row in methods if row["valid"] and row is not advised]
     simulated, solved = _simulated(exact), not math.isnan(exact["error"])
@@ -142,7 +145,9 @@ def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
     subtitle = f"{subtitle} {run_text}".strip()
     if not here["valid"].all():
         subtitle += " “Invalid” means negative or past a pole."
-    return Table("Every method that applies", subtitle, table, verdict(here, point))
+    return Table(
+        "Every method that applies", subtitle, table, verdict(here.to_dict("records"), point)
+    )
 
 
 def combination(frame: pd.DataFrame, point: Point) -> Chart:
@@ -151,7 +156,7 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
         _subtitle(point, "cs2"),
         side_by_side=True,
     )
-    values, errors = _curves(chart, frame, "cs2", Axis(TITLES["cs2"]), log=False)
+    values, errors = _curves(chart, frame.to_dict("records"), "cs2", Axis(TITLES["cs2"]), log=False)
     at = frame.set_index(["key", "cs2"])["queue_length"]
     constant, exponential = at[EXACT, 0], at[EXACT, 1]
     for cs2, name, symbol in ((0, "GI/D/s", "square-open"), (1, "GI/M/s", "diamond-open")):
@@ -207,17 +212,20 @@ def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> st
 
 
 def _curves(
-    chart: Chart, frame: pd.DataFrame, against: str, x: Axis, log: bool | None = None
+    chart: Chart, rows: Rows, against: str, x: Axis, log: bool | None = None
 ) -> tuple[Panel, Panel]:
     """A panel of values and a panel of errors, with notes on whatever is not drawn."""
     keys, names, valid, at, length, error = (
-        frame[name].to_numpy()
+        np.array([row[name] for row in rows])
         for name in ("key", "method", "valid", against, "queue_length", "error")
     )
     exact = keys == EXACT
     solved = np.isfinite(error[exact])
-    runs = frame[exact].reindex(columns=[against, "queue_length", *SIMULATED])
-    standing_in = runs["simulated"].notna().to_numpy() & ~solved
+    runs = np.array(
+        [[row.get(name, math.nan) for name in SIMULATED] for row in rows if row["key"] == EXACT]
+    )
+    ran = ~np.isnan(runs[:, 0])
+    standing_in = ran & ~solved
     judged = solved | standing_in
     sparse, remarks, title = bool(judged.any() and not judged.all()), [], "Error against exact"
     if not solved.any():
@@ -231,26 +239,26 @@ def _curves(
     elif not solved.any():
         title = "Difference from New-I (not from exact)"
         error = length / length[keys == "new_i"][np.searchsorted(at[exact], at)] - 1
-    runs = runs.dropna(subset="simulated")
-    lengths = runs[SIMULATED]
-    misses = lengths.div(runs["queue_length"].fillna(runs["simulated"]), axis=0) - 1
+    runs, truth = runs[ran], length[exact][ran]
+    misses = runs / np.where(np.isnan(truth), runs[:, 0], truth)[:, None] - 1
     trusted = np.r_[exact | (keys == "new_i"), np.ones(len(runs), bool)]
-    y = _length_axis(np.r_[length, runs["simulated_high"]], trusted, log)
-    error_axis = _error_axis(np.r_[error, misses.to_numpy().ravel()])
+    y = _length_axis(np.r_[length, runs[:, 2]], trusted, log)
+    error_axis = _error_axis(np.r_[error, misses.ravel()])
     values = chart.panel(x, y, title="Queue length")
     errors = chart.panel(x, error_axis, title=title)
     values.line(at[exact], length[exact], "Exact", dots=True, legend=bool(solved.any()))
     # Errors exist only where exact was tried; a pole between two such points is a gap too.
     compared = np.isin(at, at[exact]) | ~valid
-    for key in dict.fromkeys(keys[valid & ~exact]):
+    for key in dict.fromkeys(keys[valid & ~exact].tolist()):
         own = keys == key
-        name, style, kept = names[own][0], style_of(key), own & compared
+        name, style, kept = str(names[own][0]), style_of(key), own & compared
         values.line(at[own], length[own], name, style)
         errors.line(at[kept], error[kept], name, replace(style, symbol="diamond-open"), dots=sparse)
     errors.zero_line()
     values.markers(at[exact], length[exact], "Exact", "exact", size=7, legend=False)
-    simulated_markers.mark(values, runs[against], lengths)
-    simulated_markers.mark(errors, runs[against], misses)
+    if ran.any():
+        simulated_markers.mark(values, at[exact][ran], pd.DataFrame(runs))
+        simulated_markers.mark(errors, at[exact][ran], pd.DataFrame(misses))
     if broken := list(dict.fromkeys(names[~valid])):
         remarks.append(f"Not drawn where negative or past a pole: {', '.join(broken)}.")
     if y.range or np.nanmax(error) > 1:

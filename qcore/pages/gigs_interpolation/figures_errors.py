@@ -17,13 +17,14 @@ _WIDEST = 0.5
 
 def error_bars(here: pd.DataFrame, point: Point) -> Chart:
     """The methods keep their rows whatever their rank, so that a drag moves only the bars."""
-    rows = {row["key"]: row for row in here.to_dict("records")}
+    ranked = here.to_dict("records")
+    rows = {row["key"]: row for row in ranked}
     methods = [rows[key] for key in METHODS if key in rows and key != "recommended"]
     chart = Chart(
         "Each formula’s error",
         f"{point.kendall}, cₐ² = {point.ca2:g}, cₛ² = {point.cs2:g}, ρ = {point.rho:g}; the exact "
         f"number waiting is {size(rows[EXACT]['queue_length'])}",
-        verdict(here, point),
+        verdict(ranked, point),
         notes=["Bars stop at ±50%."],
     )
     names = {

@@ -36,13 +36,15 @@ def sweep(
 ) -> Chart:
     point = Point(s, rho, ca2, cs2)
     along = "servers" if against == "s" else against
-    frame, here = study.sweep(point, along), study.compare(point)
     if not simulate:
-        return figures.sweep(frame, here, point, along)
+        return figures.sweep(
+            study.sweep_rows(point, along), study.compare_rows(point), point, along
+        )
+    frame = study.sweep(point, along)
     runs = simulated.simulate(frame, seed, progress)
-    chart = figures.sweep(
-        simulated.checked(frame, runs), simulated.compare(here, runs), point, along
-    )
+    rows = simulated.checked(frame, runs).to_dict("records")
+    here = simulated.compare(study.compare(point), runs).to_dict("records")
+    chart = figures.sweep(rows, here, point, along)
     simulated_markers.note(chart, runs)
     return chart
 

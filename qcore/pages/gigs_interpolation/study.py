@@ -45,27 +45,28 @@ def _blocks(servers: int, rho: float, ca2: float) -> Blocks:
 def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
     """The exact row (NaN unless ``exact``), then one for each of ``methods`` that applies."""
     laws = point.laws
-    blocks = _blocks(*point[:3]).with_laws(*laws)
+    keys = [EXACT, *(method.key for method in methods if method.scope.holds(*laws))]
     log_exact = log_exact_wait(point) if exact else math.nan
-
-    def row(key: str, label: str, log_wait: float, valid: bool) -> Row:
-        log_wait = log_wait if valid else math.nan
-        return {
-            **point._asdict(),
+    place, log_rate, rows = point._asdict(), point.log_arrival_rate, []
+    for key in keys:
+        log_wait, valid = (log_exact, True) if key == EXACT else _approximate(point, key)
+        row = {
             "key": key,
-            "method": label,
+            "method": "Exact" if key == EXACT else METHODS[key].label,
             "valid": valid,
-            "queue_length": math.exp(log_wait + point.log_arrival_rate),
+            "queue_length": math.exp(log_wait + log_rate),
             "error": math.expm1(min(log_wait - log_exact, 700)),
             "log_ratio": log_wait - log_exact,
         }
-
-    rows = [row(EXACT, "Exact", log_exact, True)]
-    for method in methods:
-        if method.scope.holds(*laws):
-            wait = method.wait(blocks)
-            rows.append(row(method.key, method.label, float(wait.log), bool(wait.valid)))
+        rows.append(place | row)
     return rows
+
+
+@lru_cache(maxsize=4096)
+def _approximate(point: Point, key: str) -> tuple[float, bool]:
+    """The logarithm of a method's wait, and whether it is valid. A drag leaves many unchanged."""
+    wait = METHODS[key].wait(_blocks(*point[:3]).with_laws(*point.laws))
+    return (float(wait.log), True) if wait.valid else (math.nan, False)
 
 
 def in_reach(point: Point) -> bool:
@@ -75,13 +76,17 @@ def in_reach(point: Point) -> bool:
 
 def compare(point: Point) -> pd.DataFrame:
     """Every method that applies at one point: exact first, then by size of error."""
+    return pd.DataFrame(compare_rows(point))
+
+
+def compare_rows(point: Point) -> list[Row]:
     return ranked(rows_at(point, applicable(*point.laws), in_reach(point)))
 
 
-def ranked(rows: Sequence[Any]) -> pd.DataFrame:
+def ranked(rows: Sequence[Any]) -> list[Row]:
     """The exact row, which comes first, then the others by size of error."""
     exact, *methods = rows
-    return pd.DataFrame([exact, *sorted(methods, key=_miss)])
+    return [exact, *sorted(methods, key=_miss)]
 
 
 def _miss(row: Row) -> tuple[bool, float]:
@@ -96,6 +101,11 @@ def _miss(row: Row) -> tuple[bool, float]:
 
 
 def sweep(point: Point, against: str = "cs2") -> pd.DataFrame:
+    """``sweep_rows`` as a table."""
+    return pd.DataFrame(sweep_rows(point, against))
+
+
+def sweep_rows(point: Point, against: str) -> list[Row]:
     """The methods along one of the four parameters, through ``point``.
 
     Formula (1.1) is left out, since it is always New-I or New-II, and so is a method that
@@ -109,7 +119,7 @@ def sweep(point: Point, against: str = "cs2") -> pd.DataFrame:
         if method.key != "recommended" and sum(method.scope.holds(*p.laws) for p in points) > 1
     ]
     solved = _solved(points, point)
-    return pd.DataFrame([row for p in points for row in rows_at(p, methods, p in solved)])
+    return [row for p in points for row in rows_at(p, methods, p in solved)]
 
 
 def combination(point: Point) -> pd.DataFrame:

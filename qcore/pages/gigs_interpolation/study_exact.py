@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from qcore.approx.base_queues import solved
 from qcore.distributions import Distribution, two_moment
 from qcore.exact import gids, gims, phph
 
@@ -41,9 +42,9 @@ def log_exact_wait(point: Point) -> float:
     """The logarithm of the exact mean wait."""
     arrival, service = point.laws
     if point.cs2 == 0:
-        return gids.log_gids_wait(arrival, point.servers, point.rho)
+        return solved(gids.log_gids_wait, arrival, point.servers, point.rho)
     if point.cs2 == 1:
-        return gims.log_gims_wait(arrival, point.servers, point.rho)
+        return solved(gims.log_gims_wait, arrival, point.servers, point.rho)
     return phph.log_phph_wait(arrival, service, point.servers, point.rho)
 
 
@@ -52,6 +53,7 @@ def level_states(point: Point) -> int:
     return 0 if point.cs2 in (0, 1) else phph.level_states(*point.laws, point.servers)
 
 
+@lru_cache(maxsize=1024)
 def work(point: Point) -> float:
     """About how many seconds the exact solution takes."""
     if not level_states(point):

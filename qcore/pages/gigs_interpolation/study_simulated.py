@@ -38,7 +38,7 @@ def checked(frame: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
 
 def compare(here: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
     """``checked`` at one point, ranked again."""
-    return ranked(checked(here, runs).to_dict("records"))
+    return pd.DataFrame(ranked(checked(here, runs).to_dict("records")))
 
 
 def shapes(servers: int, rho: float, ca2: float, seed: int, progress: Progress) -> SimulatedWaits:

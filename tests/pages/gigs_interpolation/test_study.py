@@ -125,7 +125,7 @@ def test_the_prompts_tell_the_truth():
 def test_sentences_have_no_holes_at_the_corners():
     corners = itertools.product((1, 100), (0.3, 0.99), (0.1, 4), (0, 4), ("ranking", "blocks"))
     for s, rho, ca2, cs2, view in corners:
-        (block,) = LESSON.run(view=view, s=s, rho=rho, ca2=ca2, cs2=cs2)
+        block, *_ = LESSON.run(view=view, s=s, rho=rho, ca2=ca2, cs2=cs2)
         assert " –" not in block.point, block.point
 
 
