@@ -4,7 +4,10 @@ from typing import Literal, NamedTuple
 
 
 class Measure(NamedTuple):
-    """``key`` is the attribute of a result. An underscore in ``symbol`` starts a subscript."""
+    """``key`` is the attribute of a result. An underscore in ``symbol`` starts a subscript.
+
+    Utilisation has no symbol, because it equals ρ only when no customer is lost.
+    """
 
     key: str
     words: str
@@ -19,8 +22,8 @@ MEASURES = {
         Measure("mean_time_in_system", "Mean time in system", "W", "time"),
         Measure("mean_queue_length", "Mean number waiting", "L_q", "count"),
         Measure("mean_in_system", "Mean number in system", "L", "count"),
-        Measure("wait_probability", "Delay probability", "α", "share"),
-        Measure("utilization", "Utilisation", "U", "share"),
+        Measure("wait_probability", "Chance of waiting", "α", "share"),
+        Measure("utilization", "Utilisation", "", "share"),
         Measure("blocking_probability", "Blocking probability", "P_b", "share"),
         Measure("abandon_probability", "Abandon probability", "P_a", "share"),
         Measure("throughput", "Throughput", "X", "rate"),

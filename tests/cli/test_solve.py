@@ -49,7 +49,7 @@ def test_the_table_shows_load_beside_utilisation(run):
     assert lines.startswith("M/M/1/3: exact (")
     assert rows >= {
         "Load per server ρ 1.5",
-        "Utilisation (share of servers busy) U 0.876923",
+        "Utilisation (share of servers busy) 0.876923",
         "Waiting places 2",
         "Blocking probability (of all arrivals) P_b 0.415385",
         "Share of time with 3 present P(3) 0.415385",

@@ -4,30 +4,30 @@ from qcore.charts.formatting import subscripted
 from qcore.measures import MEASURES
 
 SCV_HELP = (
-    "The squared coefficient of variation of the times, their variance over their mean squared: "
-    "0 if constant, 1 if exponential."
+    "How uneven the times are: their variance divided by their mean squared, or the "
+    "squared coefficient of variation (SCV). Constant times have 0 and exponential ones 1."
 )
 
 _MEANINGS = {
     "mean_wait": (
-        "From arrival until service starts, over those admitted. One who abandons waits until"
-        " leaving."
+        "From arrival until service starts, averaged over all who get in. For a customer who gives"
+        " up, it is the time until leaving."
     ),
     "mean_time_in_system": "The wait and the service together.",
     "mean_queue_length": "Averaged over time, without those in service.",
     "mean_in_system": "Averaged over time, with those in service.",
-    "wait_probability": "The share of those admitted who must wait.",
+    "wait_probability": "The share of admitted customers who wait: the delay probability.",
     "utilization": "The share of time that a server is busy. It equals ρ when nobody is lost.",
     "blocking_probability": "The share of arrivals turned away because the system is full.",
     "abandon_probability": "The share of arrivals who give up waiting.",
     "throughput": "Services completed in a unit of time.",
-    "idle_servers": "Averaged over time.",
+    "idle_servers": "The mean number of servers with nothing to do.",
     "variance_in_system": "Its square root σ is the standard deviation.",
 }
 
 # Symbol, name, meaning.
 GLOSSARY = (
-    ("λ", "Arrival rate", "Arrivals in a unit of time. With a population, for each idle member."),
+    ("λ", "Arrival rate", "Arrivals in a unit of time. With a population, of one idle member."),
     ("λ<sub>e</sub>", "Admitted rate", "Arrivals in a unit of time who are not turned away."),
     (
         "μ",
@@ -35,21 +35,29 @@ GLOSSARY = (
         "What one busy server completes in a unit of time: 1 ÷ the mean service.",
     ),
     ("θ", "Abandon rate", "1 ÷ the mean patience."),
-    ("s", "Servers", "Written c in many books, and n on the pages where it grows without bound."),
+    ("s", "Servers", "How many customers can be served at once. Many books write c."),
     (
         "n",
-        "A count",
-        "The number in system, or of servers; on the overshoot page, of Erlang stages.",
+        "Number in system",
+        "The customers waiting or in service. On the Poisson page, the arrivals so far.",
     ),
     (
         "K",
         "Capacity",
-        "Places in all, with those in service. On the overshoot page, the threshold.",
+        "The most customers that fit, with those in service. For the overshoot, the threshold.",
     ),
-    ("N", "Population", "The members from whom all arrivals come."),
+    ("N", "Population", "How many possible customers there are, such as machines that may fail."),
     ("a", "Offered load", "λ/μ, in erlangs: the servers that the work would keep busy."),
-    ("ρ", "Load per server", "a/s. If nobody is lost, a steady state needs it below 1."),
-    ("k", "Slack factor", "In heavy traffic there are k√n spare servers. Elsewhere, a count."),
+    (
+        "ρ",
+        "Utilisation, or load per server",
+        (
+            "a/s. If nobody is lost, it is the share of time that a server is busy, and must be"
+            " below 1. If customers can be lost it may pass 1, and is called the load per server."
+        ),
+    ),
+    ("β", "Slack factor", "Spare servers in units of √a: square-root staffing is s = a + β√a."),
+    ("k", "Erlang stages", "An Erlang time is the sum of k exponential stages with equal means."),
     (
         "cₐ², cₛ²",
         "Variability",
@@ -58,19 +66,22 @@ GLOSSARY = (
             " and of service: 0 if constant, 1 if exponential."
         ),
     ),
-    ("Q", "Number in system", "The random count whose mean E[Q] is L."),
     (
         "pₙ",
         "State probability",
-        "The share of time with n in the system; pₙ(t) is the chance at time t.",
+        (
+            "The share of time with n in the system. So p₀, or P₀ in many books, is the share of"
+            " time that it is empty. pₙ(t) is the chance at time t."
+        ),
     ),
     *((subscripted(m.symbol), m.words, _MEANINGS[key]) for key, m in MEASURES.items()),
-    ("Φ, φ", "Normal law", "The standard normal cdf and density."),
+    ("Φ, φ", "Normal distribution", "The standard normal distribution function and density."),
     (
         "A/B/s/K/N",
         "Kendall notation",
         (
-            "Arrival law, service law, servers, capacity, population. M is exponential, D constant,"
+            "Times between arrivals, service times, servers, capacity, population. M is"
+            " exponential, D constant,"
             " Eₖ Erlang, H₂ hyperexponential, G or GI general; +M adds exponential patience."
         ),
     ),

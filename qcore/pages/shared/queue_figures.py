@@ -15,23 +15,23 @@ from qcore.queue import Queue
 from qcore.simulation import Simulation
 
 COUNT = Axis("Number in system n (customers)", whole=True)
-SHARE_OF_TIME = Axis("Share of time pₙ", zero=True)
+SHARE_OF_TIME = Axis("Share of time pₙ", zero=True, switch=True)
 WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
 
 
 def measures(
-    queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str
+    queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str, stated: str = ""
 ) -> Table:
+    """``stated`` describes the queue, if it was not typed in ``unit`` throughout."""
     keys = relevant(queue)
     columns = {
         "Measure": [MEASURES[key].words for key in keys],
         "Symbol": [subscripted(MEASURES[key].symbol) for key in keys],
     }
-    facts = [describe(queue, unit)]
+    facts = [stated or describe(queue, unit)]
     if queue.population is None:
-        share = (
-            f", load per server ρ = {fraction(queue.load, 6)}" if queue.servers < math.inf else ""
-        )
+        name = "utilisation" if queue.is_plain else "load per server"
+        share = f", {name} ρ = {fraction(queue.load, 6)}" if queue.servers < math.inf else ""
         facts.append(f"Offered load a = {with_unit(queue.offered_load, 'erlangs', 6)}{share}")
     if answer:
         columns[answer.basis.capitalize()] = [amount(k, answer.get(k), unit, 6) for k in keys]

@@ -10,19 +10,22 @@ from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.stated_queue import StatedQueue, open_arguments
 from qcore.units import NAMES, Quantity
 
+# The keys are what links hold. Any letter may stand for the servers, and the pages write s.
 MODELS = {
     "M/M/1": "M/M/1: one server",
-    "M/M/c": "M/M/c: several servers",
-    "M/M/c/K": "M/M/c/K: limited room",
-    "M/M/c/c": "M/M/c/c: Erlang loss",
+    "M/M/c": "M/M/s: several servers",
+    "M/M/c/K": "M/M/s/K: limited room",
+    "M/M/c/c": "M/M/s/s: no waiting room",
     "M/M/∞": "M/M/∞: self-service",
-    "M/M/c+M": "M/M/c+M: Erlang A",
-    "M/M/c/∞/N": "M/M/c/∞/N: machine repair",
-    "M/M/c/c/N": "M/M/c/c/N: Engset",
-    "M/D/c": "M/D/c: constant service",
+    "M/M/c+M": "M/M/s+M: customers give up",
+    "M/M/c/∞/N": "M/M/s/∞/N: machine repair",
+    "M/M/c/c/N": "M/M/s/s/N: Engset’s loss model",
+    "M/D/c": "M/D/s: constant service",
     "M/G/1": "M/G/1: any service",
-    "G/G/c": "G/G/c: two moments",
+    "G/G/c": "G/G/s: any variability",
 }
+
+PATIENCE_HELP = "The mean time that a customer will wait before giving up."
 
 _ARGUMENTS = {
     "model": ("notation",),
@@ -62,13 +65,15 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             MODELS,
             longest=80,
             help="Pick one, or type arrivals/service/servers/capacity/population, such as "
-            "E2/H2/10 or M/M/5/20+M. A letter in place of a number gets a field below.",
+            "E2/H2/10 or M/M/5/20. M means exponential times, D constant, E Erlang, H "
+            "hyperexponential and G general. Add +M if customers give up waiting. A letter in "
+            "place of a number gets a field below.",
         ),
         Number("arrival", "Arrivals", 20.0, 1e-9, 1e12),
         unit_choice("arrival_unit", "Unit of arrivals", "per_h", "apart"),
         Number("service", "Service", 8.0, 1e-9, 1e12),
         unit_choice("service_unit", "Unit of service", "min", "each"),
-        Number("patience", "Patience", 10.0, 1e-9, 1e12, when=impatient),
+        Number("patience", "Patience", 10.0, 1e-9, 1e12, when=impatient, help=PATIENCE_HELP),
         unit_choice("patience_unit", "Unit of patience", "min", "", when=impatient),
         Number(
             "servers",
@@ -77,7 +82,7 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             1,
             100_000,
             when=needs("servers"),
-            help="The c of M/M/c. Formulas and figures here call it s.",
+            help="How many customers can be served at once. Many books write c, as in M/M/c.",
         ),
         Number(
             "capacity",
@@ -87,7 +92,7 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             100_000,
             when=needs("capacity"),
             beside=True,
-            help="It counts those in service as well as those waiting.",
+            help="The most customers that fit, counting those in service. Others are turned away.",
         ),
         Number(
             "population",
@@ -96,13 +101,22 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             1,
             100_000,
             when=needs("population"),
-            help="With a population, “Arrivals” is for one idle member.",
+            help="How many possible customers there are, such as machines that may fail. "
+            "“Arrivals” is then for one member who is not already in the system.",
         ),
-        Number("stages", "Phases k", 2, 1, 100, when=needs("stages")),
+        Number("stages", "Erlang stages k", 2, 1, 100, when=needs("stages")),
         Number(
-            "ca2", "Arrival SCV cₐ²", 1.5, 0, 1000, when=needs("interarrival_scv"), help=SCV_HELP
+            "ca2",
+            "Arrival variability cₐ²",
+            1.5,
+            0,
+            1000,
+            when=needs("interarrival_scv"),
+            help=SCV_HELP,
         ),
-        Number("cs2", "Service SCV cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=SCV_HELP),
+        Number(
+            "cs2", "Service variability cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=SCV_HELP
+        ),
     )
     return tuple(
         replace(

@@ -12,19 +12,39 @@ from qcore.charts.formatting import (
     with_unit,
 )
 from qcore.measures import MEASURES
-from qcore.pages.shared.stated_queue import waiting_places
+from qcore.pages.shared.stated_queue import StatedQueue, waiting_places
 from qcore.queue import Queue
-from qcore.units import NAMES
+from qcore.units import NAMES, Quantity
 
 TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}
 
 
 def describe(queue: Queue, unit: str) -> str:
-    """Everything that defines the queue, for a subtitle."""
+    """Everything that defines a queue whose times are all in ``unit``, for a subtitle."""
+    arrival, service = Quantity(queue.arrival_rate, f"per_{unit}"), queue.service.mean
+    patience = Quantity(queue.patience.mean if queue.patience else math.inf, unit)
+    return _describe(queue, arrival, Quantity(service, unit), patience)
+
+
+def as_typed(problem: StatedQueue) -> str:
+    """The same, with each quantity in the unit in which it was typed."""
+    typed, demand = problem.arrival, problem.demand
+    arrival = Quantity(typed.value * demand if typed.is_rate else typed.value / demand, typed.unit)
+    return _describe(problem.queue, arrival, problem.service, problem.patience)
+
+
+def _quantity(quantity: Quantity, as_rate: str, as_time: str) -> str:
+    """``as_rate`` and ``as_time`` are phrases with a place for the amount."""
+    if quantity.is_rate:
+        return as_rate.format(f"{num(quantity.value, 4)} per {NAMES[quantity.time_unit]}")
+    return as_time.format(with_unit(quantity.value, TIMES[quantity.unit], 4))
+
+
+def _describe(queue: Queue, arrival: Quantity, service: Quantity, patience: Quantity) -> str:
     each = " per idle member" if queue.population else ""
     parts = [
-        f"λ = {num(queue.arrival_rate, 4)} per {NAMES[unit]}{each}",
-        f"mean service {with_unit(queue.service.mean, TIMES[unit], 4)}",
+        _quantity(arrival, "λ = {}", "mean time between arrivals {}") + each,
+        _quantity(service, "μ = {}", "mean service {}"),
     ]
     for symbol, law in (("cₐ²", queue.interarrival), ("cₛ²", queue.service)):
         if law.symbol not in ("M", "D"):
@@ -32,13 +52,13 @@ def describe(queue: Queue, unit: str) -> str:
     if queue.capacity is not None:
         parts.append(count(waiting_places(queue), "waiting place"))
     if queue.patience is not None:
-        parts.append(f"mean patience {with_unit(queue.patience.mean, TIMES[unit], 4)}")
+        parts.append(_quantity(patience, "abandon rate θ = {}", "mean patience {}"))
     return f"{queue.kendall}: {', '.join(parts)}"
 
 
 def label(measure: str) -> str:
     """Words and symbol."""
-    return f"{MEASURES[measure].words} {subscripted(MEASURES[measure].symbol)}"
+    return f"{MEASURES[measure].words} {subscripted(MEASURES[measure].symbol)}".strip()
 
 
 def unit_of(measure: str, unit: str) -> str:
