@@ -91,8 +91,8 @@ async def drag(name: str, page: Page, bare: Page) -> None:
         await glide(page, approach, level)
         waits.append((await let_go(page), await bare_wait(bare, share)))
     await start(page, "rates()")
-    await glide(page, [x for x in places if x not in seen], level)
-    rate, wait = "fewer than three figures", "no stop changed the figure"
+    await glide(page, [x for x in places if x not in seen] or places[:1], level)
+    rate, wait = "too few figures for a rate", "no stop changed the figure"
     if rates := await let_go(page):
         rate = "{:3} figures, {:4.1f} a second, Plotly alone {:4.1f}".format(*rates)
         rate += f": {rates[1] / rates[2]:.2f}"

@@ -141,23 +141,25 @@ async def hogs(hall: Hall) -> None:
 
 
 async def memory(hall: Hall) -> None:
-    async def browse(seed: int) -> None:
-        """A hundred views: the page as it opens, then a release after every ten from the route."""
-        rng = random.Random(seed)
-        page = hall.pages[seed % len(hall.pages)]
+    spent = dict.fromkeys(hall.pages, 0.0)
+
+    async def browse(rng: random.Random) -> None:
+        """25 views of the page that has had least time: it opens, then two drags and releases."""
+        page, start = min(spent, key=spent.get), time.perf_counter()
         async with visit(hall.address, page) as visitor:
-            for _ in range(9):
+            for _ in range(2):
                 slider = rng.choice(visitor.sliders[:2])
                 async with visitor.line() as line:
-                    for _ in range(10):
+                    for _ in range(11):
                         await visitor.fetch(line, slider["key"], value_at(slider, rng.random()))
                 await visitor.tell(slider["key"], value_at(slider, rng.random()))
+        spent[page] += time.perf_counter() - start
         hall.errors += visitor.errors
 
-    sizes = []
+    sizes, rng = [], random.Random(0)
     for thousand in range(10):
-        for first in range(10 * thousand, 10 * thousand + 10, 2):
-            await asyncio.gather(browse(first), browse(first + 1))
+        for _ in range(40):
+            await browse(rng)
         sizes.append(hall.server.memory_info().rss / 1e6)
         print(f"{1000 * (thousand + 1):6,} views: {sizes[-1]:.0f} MB", flush=True)
     print(f"At the end, {sizes[-1] / sizes[4]:.2f} times the memory at half-way")
