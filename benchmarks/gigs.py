@@ -48,7 +48,9 @@ def main() -> None:
         )
 
         def in_turns(settings: dict[str, float]) -> list[float]:
-            return [pool.submit(seconds, *code, settings).result() for pool, *code in versions]
+            return [
+                pool.submit(seconds, at, name, settings).result() for pool, at, name in versions
+            ]
 
         print("servers  slider  release, ms  now, ms  ratio")
         for servers, nearby in SERVERS.items():

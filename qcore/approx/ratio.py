@@ -70,7 +70,7 @@ def linear(*terms: Term) -> Ratio:
     used = [(weight, block()) for weight, block in terms if _counts(weight)]
     if not used:
         return Ratio.of(0.0)
-    single = [(w, b) for w, b in used if isinstance(w, float | int) and not b.log.ndim]
+    single = [(float(w), b) for w, b in used if isinstance(w, (float, int)) and not b.log.ndim]
     if len(single) == len(used):  # the same sum without arrays, for one queue
         logs = [math.log(abs(w)) + float(b.log) for w, b in single]
         most = max(logs)

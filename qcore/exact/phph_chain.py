@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from qcore.arrays import Floats
+from qcore.arrays import Floats, floats
 from qcore.errors import NotAvailableError
 from qcore.exact.phph_servers import Servers
 
@@ -233,7 +233,7 @@ def _visit_in_fixed_phases(
         stay = 1 / (rates + finishing[:, None])
         first, after = initial[:, None] * stay, back * stay
     else:
-        stay = np.linalg.inv(rates[:, None, None] * np.eye(phases) - generator.T).T.copy()
+        stay = floats(np.linalg.inv(rates[:, None, None] * np.eye(phases) - generator.T).T.copy())
         first, after = np.einsum("i,ijc->jc", initial, stay), np.einsum("bic,ijc->bjc", back, stay)
     again = np.einsum("i,bic->bc", -finishing, after)
     diagonal = _diagonal(again)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats
+from qcore.arrays import Floats, floats
 from qcore.queue import Queue
 from qcore.simulation import Trace, run
 
@@ -56,7 +56,7 @@ class Film:
         eased = share * share * (3 - 2 * share)
         x = ENTRY + np.bincount(who.astype(int), dx * eased)
         y = np.bincount(who.astype(int), dy * eased + swerve * 4 * share * (1 - share))
-        return Moment(t, x, (self.servers + 1) / 2 + y, self._states(t))
+        return Moment(t, floats(x), floats((self.servers + 1) / 2 + y), self._states(t))
 
     def waiting(self, t: Floats) -> np.ndarray:
         """The number waiting at each time."""
