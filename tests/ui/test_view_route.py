@@ -55,8 +55,8 @@ def test_a_slow_view_is_left_to_its_page(monkeypatch):
 
 
 def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch):
-    monkeypatch.setattr(turns, "REFUSAL_PAUSE", 0.01)
-    line, served = turns.Turns(), []
+    line, served, pauses, sleep = turns.Turns(), [], [], asyncio.sleep
+    monkeypatch.setattr(asyncio, "sleep", lambda seconds: pauses.append(seconds) or sleep(0))
 
     async def request(visitor):
         try:
@@ -64,13 +64,14 @@ def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch):
                 await asyncio.sleep(0)
                 served.append(visitor)
         except turns.TooManyError:
-            assert "b" in served  # a prompt refusal would bring the flood straight back
+            pass
 
     async def everyone():
         await asyncio.gather(*map(request, ["flood"] * 200 + ["a", "b"]))
 
     asyncio.run(everyone())
     assert served.count("flood") == turns.MOST_WAITING and {"a", "b"} < set(served[:3])
+    assert pauses.count(turns.REFUSAL_PAUSE) == 200 - turns.MOST_WAITING
 
 
 def test_only_our_own_tickets_tell_visitors_apart():
