@@ -70,7 +70,10 @@ def linear(*terms: Term) -> Ratio:
     used = [(weight, block()) for weight, block in terms if _counts(weight)]
     if not used:
         return Ratio.of(0.0)
-    single = [(float(w), b) for w, b in used if isinstance(w, (float, int)) and not b.log.ndim]
+    single: list[tuple[float, Ratio]] = []
+    for weight, block in used:
+        if isinstance(weight, float | int) and not block.log.ndim:
+            single.append((weight, block))
     if len(single) == len(used):  # the same sum without arrays, for one queue
         logs = [math.log(abs(w)) + float(b.log) for w, b in single]
         most = max(logs)

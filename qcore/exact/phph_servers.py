@@ -31,7 +31,7 @@ class Servers:
         self._moving = _Rates(occupied, sources, generator[sources, targets])
         # With two phases, a server that joins phase 0 or 1 adds 0 or 1 to the number.
         self._two_phases = initial.size == 2
-        self._initial = initial
+        self._initial, self._last_phases = initial.tolist(), ends.tolist()
         self._finish_rates: dict[int, tuple[Floats, Floats]] = {}
 
     def size(self, busy: int) -> int:
@@ -42,15 +42,18 @@ class Servers:
         """U·values, where U takes ``busy`` servers to one more by starting a service."""
         if self._two_phases:
             first, second = self._initial
-            return first * values[:-1] + second * values[1:] if second else values[:-1]
+            return floats(first * values[:-1] + second * values[1:]) if second else values[:-1]
         return self._starting @ values[self._started[: self.size(busy)]]
 
     def finish(self, busy: int, times: Floats) -> Floats:
         """times·D, where D holds the rates at which one of ``busy`` servers finishes."""
         rates = self._finishes(busy)[0]
         if self._two_phases:
-            first, *others = (times[..., j : j + busy] for j in self._ending[0])
-            return first * rates[:, 0] + others[0] * rates[:, 1] if others else first * rates[:, 0]
+            first, *others = self._last_phases
+            flow = times[..., first : first + busy] * rates[:, 0]
+            if others:
+                flow += times[..., 1:] * rates[:, 1]
+            return flow
         flows: Floats = np.einsum("...ck,ck->...c", times[..., self._ending[: len(rates)]], rates)
         return flows
 
