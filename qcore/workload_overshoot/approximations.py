@@ -66,8 +66,22 @@ class Constants:
         return erlang_mixture(weights, np.append(shapes, n), np.append(rates, n))
 
 
+def mean_near_zero(density: float, density_slope: float) -> tuple[float, float]:
+    """The slope and the curvature of the mean overshoot against K, at K = 0.
+
+    These are Theorems 3.2 and 3.3 of Lee and Bae (2015). They need only the service density at 0
+    and its slope there, and not the load.
+    """
+    return density - 1, 2 * density**2 + density_slope - density
+
+
+def erlang_mean_near_zero(stages: int) -> tuple[float, float]:
+    """``mean_near_zero`` for Erlang service, whose density starts flat from three stages on."""
+    return mean_near_zero(*{1: (1.0, -1.0), 2: (0.0, 4.0)}.get(stages, (0.0, 0.0)))
+
+
 def constants(stages: int, load: float) -> Constants:
-    """δ, c, a, b, p and d for M/Eₙ/1.
+    """δ, c, a, b, p and d for M/Eₖ/1. As in Lee and Bae (2015), n here is the number of stages.
 
     With θ = −log(1 − δ/n), the equation for δ is Σⱼ(exp(jθ) − 1) = n(1 − ρ)/ρ, which is convex,
     so Newton's method descends to the root from an upper bound. Its terms are proportional to the
@@ -86,14 +100,14 @@ def constants(stages: int, load: float) -> Constants:
         if change <= 1e-15 * theta:
             break
     c = float(terms @ j[::-1] / terms.sum()) / n
-    a = 1 / (1 - c)
-    curvature = 4 if n == 2 else 0  # G″(0+)
+    slope, curvature = erlang_mean_near_zero(n)
+    a = -slope / (1 - c)
     return Constants(
         stages=n,
         delta=-n * math.expm1(-theta),
         c=c,
         a=a,
-        b=a**2 / 2 - curvature * a / 2,
+        b=a**2 / 2 - curvature / (2 * (1 - c)),
         p=4 / n - 6 * c / (n + 1),
         d=6 / (n * (n - 1)) * (2 * c * n / (n + 1) - 1),
     )

@@ -8,26 +8,32 @@ import numpy as np
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, fraction, from_log, num, percent
+from qcore.charts.formatting import fraction, from_log, num, percent, with_unit
 from qcore.charts.style import Style, style_of
 from qcore.pages.overshoot.study import LARGEST_THRESHOLD, Comparison
 from qcore.pages.overshoot.study_path import Path
 from qcore.pages.overshoot.study_simulated import Check
 from qcore.pages.shared import simulated_markers
 from qcore.workload_overshoot import METHODS
-from qcore.workload_overshoot.approximations import Constants
+from qcore.workload_overshoot.approximations import Constants, erlang_mean_near_zero
 
 NAMES = METHODS | {"best_fit": "Best fit of a and b"}
 OVERSHOOT = Axis("Overshoot y (mean service times)")
 THRESHOLD = Axis("Threshold K (mean service times)")
+WORKLOAD = "Workload (service times)"
+DENSITY = Axis("Density", zero=True, switch=(1e-3, 10))
 CDF = Axis("P(overshoot ≤ y)")
-MEMORYLESS = "With one stage the service is memoryless, so every method is exact."
+MEMORYLESS = "With one stage a job is exponential and has no memory, so every formula is exact."
 
 
 def subtitle(stages: int, load: float | None = None, threshold: float | None = None) -> str:
     given = (("ρ", load), ("K", threshold))
     values = "".join(f", {name} = {value:g}" for name, value in given if value is not None)
     return f"M/E<sub>{stages}</sub>/1{values}, mean service time 1"
+
+
+def _work(amount: float, digits: int = 3) -> str:
+    return with_unit(amount, "service times", digits)
 
 
 def gap_text(gap: float) -> str:
@@ -67,7 +73,7 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
         f"The {'density' if density else 'distribution'} of the overshoot, exact and approximate",
         subtitle(fitted.stages, load, exact.threshold),
     )
-    top = chart.panel(OVERSHOOT, Axis("Density", zero=True) if density else CDF, weight=1.5)
+    top = chart.panel(OVERSHOOT, DENSITY if density else CDF, weight=1.5)
     floor = (-0.01, 0.01) if max(study.gaps.values()) < 1e-10 else None
     errors = chart.panel(OVERSHOOT, Axis("Approximate − exact", range=floor))
     errors.zero_line()
@@ -84,15 +90,15 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
             style = replace(style_of(key), symbol="diamond-open")
             errors.markers(y[worst], error[worst], "Largest gap", style, legend=False)
     if (log_weight := float(fitted.log_weight("lee_bae", exact.threshold))) > 0:
-        fate = "is off the scale" if study.gaps["lee_bae"] > 1 else "is not a mixture"
+        fate = "is off the scale" if study.gaps["lee_bae"] > 1 else "has broken down"
         weight = from_log(log_weight, 4) if log_weight > 1 else fraction(math.exp(log_weight), 4)
         chart.notes.append(f"Lee and Bae (2015) {fate}: its weight is {weight}, above 1.")
     if fitted.linear.min() < -1e-12:
         chart.notes.append("Lee and Bae (2015) gives a stage a negative probability here.")
-    chart.point = f"The exact mean is {num(exact.mean)}. " + (
+    chart.point = f"The exact mean overshoot is {_work(exact.mean)}. " + (
         MEMORYLESS
         if fitted.stages == 1
-        else f"The largest gap from the exact cdf is {ranking(study.gaps)}."
+        else f"The largest error in P(overshoot ≤ y) is {ranking(study.gaps)}."
     )
     return chart
 
@@ -100,18 +106,19 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
 def path(sample: Path, stages: int, load: float, threshold: float, mean: float) -> Chart:
     chart = Chart(
         "The workload, and its first jump past the threshold",
-        subtitle(stages, load, threshold) + "; simulated, from the busy periods that cross",
+        subtitle(stages, load, threshold) + "; one simulated run",
         side_by_side=True,
+        names_at_ends=False,
     )
     work, excess = Style("blue", width=2), Style("orange", width=6)
     corners, peak = sample.corners, threshold + sample.overshoot
     panel = chart.panel(
         Axis("Time (mean service times)"),
-        Axis("Workload (mean service times)", range=(0, 1.12 * corners["workload"].max())),
-        title="The path",
+        Axis(WORKLOAD, range=(0, 1.2 * corners["workload"].max())),
+        title="Unfinished work over time",
         weight=2.2,
     )
-    panel.line(corners["time"], corners["workload"], "Workload, simulated", work)
+    panel.line(corners["time"], corners["workload"], "Workload", work)
     panel.line([0, corners["time"].iloc[-1]], [threshold] * 2, "Threshold K", "reference")
     panel.line([sample.time] * 2, [threshold, peak], "Overshoot", excess)
     text = f"Overshoot {num(sample.overshoot, 2)}"
@@ -119,17 +126,16 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
     levels = np.r_[corners.loc[corners["time"] == sample.time, "workload"].min(), sample.levels]
     jump = chart.panel(
         Axis("Stages added", whole=True, range=(-0.04 * stages, 1.08 * stages)),
-        Axis("Workload (mean service times)"),
-        title="The jump, by stage",
+        Axis(WORKLOAD),
+        title="The crossing job, by stage",
     )
-    jump.line(np.arange(stages + 1), levels, "Workload, simulated", work, dots=True)
+    jump.line(np.arange(stages + 1), levels, "Workload", work, dots=True)
     jump.line([0, stages], [threshold] * 2, "Threshold K", "reference")
     jump.line([stages] * 2, [threshold, peak], "Overshoot", excess)
-    left = stages - sample.stage
     chart.point = (
-        f"The workload passes K during stage {sample.stage} of {stages}, so the overshoot is the "
-        f"rest of that stage{' and ' + count(left, 'whole stage') if left else ''}: "
-        f"{num(sample.overshoot, 2)} on this path. Over all paths its exact mean is {num(mean)}."
+        f"A job lifts the workload from {num(levels[0])} to {num(peak)}, past K = {threshold:g}: "
+        f"an overshoot of {_work(sample.overshoot, 2)}. Over all runs the exact mean overshoot is "
+        f"{num(mean)}. This job crosses K in stage {sample.stage} of {stages}."
     )
     return chart
 
@@ -160,11 +166,24 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
     chart.point = (
         MEMORYLESS + " The mean and the coefficient of variation are 1 at every threshold."
         if stages == 1
-        else f"The exact mean goes from 1 at K = 0 towards c = {num(fitted.c)}. The "
-        f"coefficient of variation reaches {num(cvs['exact'].iloc[-1])} by K = {cvs.index[-1]:g}; "
-        "the exponential limit of Bae et al. would make it 1."
+        else f"As K rises, the exact mean overshoot goes from a whole service time towards "
+        f"c = {num(fitted.c)} of one. Its coefficient of variation settles near "
+        f"{num(cvs['exact'].iloc[-1])}; that of an exponential overshoot would be 1."
     )
     return chart
+
+
+def add_theorems(chart: Chart, start: pd.Series, fitted: Constants) -> None:
+    """What is proved about the mean: how it starts at K = 0, and where it ends."""
+    panel = chart.panels[0]
+    panel.line(start.index, start, "Theorems 3.2 and 3.3", Style("gold", width=2.4))
+    across = [0, highest_threshold(fitted.stages)]
+    panel.line(across, [fitted.c] * 2, "Limit c, Theorem 3.1", "reference")
+    slope, curvature = erlang_mean_near_zero(fitted.stages)
+    chart.point += (
+        f" At K = 0 the mean has slope {num(slope)} and second derivative {num(curvature)}, at any "
+        "utilisation (Theorems 3.2 and 3.3 of Lee and Bae)."
+    )
 
 
 def stage_bars(frame: pd.DataFrame, load: float, threshold: float) -> Chart:
@@ -179,18 +198,20 @@ def stage_bars(frame: pd.DataFrame, load: float, threshold: float) -> Chart:
     panel.zero_line()
     panel.bars(frame.index, frame["exact"], "Exact at this K", Style("grey"), width=0.6)
     panel.line(frame.index, frame["limit"], "Exact as K → ∞", dots=True)
-    assumed = "Linear, as Lee and Bae (2015) assume for K → ∞"
+    assumed = "Lee and Bae (2015), K → ∞"
     panel.line(frame.index, frame["lee_bae"], assumed, "lee_bae", dots=True)
     lowest, miss = frame["lee_bae"].min(), (frame["lee_bae"] - frame["limit"]).abs().max()
     verdict = (
-        "With fewer than three stages a straight line fits the limit exactly."
+        "With fewer than three stages, Lee and Bae’s straight line is exact for large K."
         if stages < 3
-        else f"The straight line misses the limit by up to {num(miss, 2)}"
+        else f"For large K, Lee and Bae’s straight line is off by up to {num(miss, 2)}"
         + (f", and gives stage 1 the impossible probability {num(lowest, 2)}" * int(lowest < 0))
         + "."
     )
     last = frame["exact"].iloc[-1]
-    chart.point = f"At this K the last stage makes {percent(last)} of crossings. {verdict}"
+    chart.point = (
+        f"At K = {threshold:g}, {percent(last)} of crossings come in the last stage. {verdict}"
+    )
     return chart
 
 
@@ -203,11 +224,12 @@ def other_service(study: Comparison, name: str, scv: float, load: float) -> Char
     truth = "Exact"
     if exact.kind == "numerical" and exact.accuracy:
         bound = 10.0 ** math.ceil(math.log10(exact.accuracy) - 1e-9)
-        truth = f"Numerical, to about {num(bound)}"
+        truth = "Numerical"
+        chart.subtitle += f"; numerical, to about {num(bound)}"
     top = chart.panel(OVERSHOOT, CDF, weight=1.5)
     top.line(cdf.index, cdf["exact"], truth)
     top.line(cdf.index, cdf["lee_ahn"], NAMES["lee_ahn"], "lee_ahn")
-    top.line(cdf.index, cdf["service"], "Service time (K = 0)", "reference")
+    top.line(cdf.index, cdf["service"], "A whole job", "reference")
     gap = study.gaps["lee_ahn"]
     floor = (-0.01, 0.01) if gap < 1e-6 else None
     errors = chart.panel(OVERSHOOT, Axis(f"Approximate − {exact.kind}", range=floor))
@@ -216,8 +238,8 @@ def other_service(study: Comparison, name: str, scv: float, load: float) -> Char
     mean, limit = num(exact.mean), num((1 + scv) / 2)
     fit = f"is off by up to {gap_text(gap)}" if gap >= 1e-6 else "is practically the same"
     chart.point = (
-        f"The mean overshoot is {mean}, {'as' if mean == limit else f'against {limit}'} by Lee and "
-        f"Ahn’s equilibrium law, whose cdf {fit}. The other approximations are for Erlang service "
-        "only."
+        f"The mean overshoot is {_work(exact.mean)}. Lee and Ahn (1998) give "
+        f"{'the same' if mean == limit else limit}, and their curve {fit}. The other "
+        "approximations are for Erlang service only."
     )
     return chart

@@ -12,33 +12,35 @@ from qcore.pages.overshoot.figures import MEMORYLESS, NAMES, THRESHOLD, gap_text
 from qcore.pages.overshoot.study import Fit
 from qcore.workload_overshoot.approximations import Constants
 
-GAP = "Largest gap from the exact cdf"
+GAP = "Largest error in P(overshoot ≤ y)"
 TABLE_TITLES = {
     "3.1": "coefficient of variation",
     "4.1": "δ, a and b",
     "4.2": "p and d",
-    "4.3": "gaps of Lee and Bae",
-    "4.4": "gaps of Bae et al.",
+    "4.3": "errors of Lee and Bae",
+    "4.4": "errors of Bae et al.",
 }
 
 
 def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
     chart = Chart(
-        "The weight on the service law, published and refitted",
+        "The weight given to a whole job, published and refitted",
         subtitle(fitted.stages, load),
         side_by_side=True,
     )
     broken = fitted.b < 0
     span = (0, 6 if broken else 3)
     top = chart.panel(
-        Axis(THRESHOLD.title, range=span), Axis("Weight", range=(-0.2, 1.5 if broken else 1.05))
+        Axis(THRESHOLD.title, range=span), Axis("Weight w", range=(-0.2, 1.5 if broken else 1.05))
     )
     worst = fit.gaps.max()
     ceiling = 1.3 * (worst.drop("lee_bae") if broken else worst).max()
-    errors = chart.panel(Axis(THRESHOLD.title, range=span), Axis(GAP, range=(0, ceiling)))
+    errors = chart.panel(
+        Axis(THRESHOLD.title, range=span), Axis(GAP, range=(0, ceiling), switch=(1e-4, 1))
+    )
     top.zero_line()
     index = fit.weights.index
-    top.line(index, fit.weights["exact"], "Best weight at each K, from the exact law")
+    top.line(index, fit.weights["exact"], "Best weight at each K")
     for key in map(str, fit.gaps.columns):
         shown = fit.weights[key] < 10
         top.line(index, fit.weights[key].where(shown), NAMES[key], key)
@@ -48,17 +50,17 @@ def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
         top.hline(1, "Most that a weight can be")
         chart.notes.append("Lee and Bae (2015) leaves both panels and never returns.")
         chart.point = (
-            f"At n = {fitted.stages}, b is negative, so the published weight passes 1 at "
-            f"K = {num(-fitted.a / fitted.b)}. Up to K = 10, our repair stays within "
-            f"{gap_text(worst['repaired'])} of the exact cdf, and the best fit with b not negative "
-            f"({refit}) within {gap_text(worst['best_fit'])}."
+            f"With two stages b is negative, so Lee and Bae’s weight passes 1 at "
+            f"K = {num(-fitted.a / fitted.b)} and their formula breaks down. Up to K = 10, the "
+            f"error is at most {gap_text(worst['repaired'])} with our repair, and "
+            f"{gap_text(worst['best_fit'])} with the best fit in which b is not negative ({refit})."
         )
     else:
         chart.point = (
-            f"The paper’s formulas give a = {num(fitted.a)} and b = {num(fitted.b)}. Least squares "
-            f"on the exact cdf, up to K = 10, gives {refit} and cuts the root-mean-square error by "
-            f"{percent(fit.gain, 2)}. The largest gap is {gap_text(worst['lee_bae'])} before and "
-            f"{gap_text(worst['best_fit'])} after."
+            f"Lee and Bae’s formulas give a = {num(fitted.a)} and b = {num(fitted.b)}. Fitting "
+            f"them to the exact answer, up to K = 10, gives {refit} and cuts the typical "
+            f"(root-mean-square) error by {percent(fit.gain, 2)}. The largest error is "
+            f"{gap_text(worst['lee_bae'])} before and {gap_text(worst['best_fit'])} after."
         )
     return chart
 
@@ -72,10 +74,10 @@ def constants_table(fitted: Constants, fit: Fit, load: float) -> Table:
         ("p", "Assumed probability that the last stage crosses", fitted.p, None),
         ("d", "Its change for each earlier stage", fitted.d, None),
     ]
-    frame = pd.DataFrame(
-        rows, columns=["Constant", "Meaning", "By the paper’s formulas", "Best fit"]
+    frame = pd.DataFrame(rows, columns=["Constant", "Meaning", "Lee and Bae (2015)", "Best fit"])
+    return Table(
+        "The fitted constants", f"k = {fitted.stages} stages, ρ = {load:g}", frame, digits=5
     )
-    return Table("The fitted constants", f"n = {fitted.stages}, ρ = {load:g}", frame, digits=5)
 
 
 def gaps_by_load(
@@ -84,25 +86,28 @@ def gaps_by_load(
     chart = Chart("Accuracy against utilisation", subtitle(stages, threshold=threshold))
     drawn = gaps.where(gaps <= 1).round(12)
     flat = (0, 0.01) if stages == 1 else None
-    panel = chart.panel(Axis("Utilisation ρ", range=(0, 1)), Axis(GAP, zero=True, range=flat))
+    panel = chart.panel(
+        Axis("Utilisation ρ", range=(0, 1)),
+        Axis(GAP, zero=True, range=flat, switch=stages > 1 and threshold > 0),
+    )
     for key in map(str, gaps.columns):
         if drawn[key].notna().any():
             panel.line(gaps.index, drawn[key], NAMES[key], key)
     for key, cells in printed.items():
-        name = f"Table {'4.3' if key == 'lee_bae' else '4.4'}, printed (simulated)"
+        name = f"Lee and Bae’s Table {'4.3' if key == 'lee_bae' else '4.4'} (simulated)"
         symbol = "diamond-open" if key == "lee_bae" else "square-open"
         panel.markers(cells.index, cells, name, replace(style_of(key), symbol=symbol), size=9)
     if drawn["lee_bae"].isna().any():
-        chart.notes.append("Lee and Bae (2015) is left out where its gap is above 1.")
+        chart.notes.append("Lee and Bae (2015) is left out where its error is above 1.")
     wins = int((gaps["lee_bae"] < gaps["bae"] - 1e-10).sum())
     if stages == 1:
         chart.point = MEMORYLESS
     elif threshold == 0:
-        chart.point = "At K = 0 the overshoot is a service time, which only Lee and Ahn miss."
+        chart.point = "At K = 0 the overshoot is a whole job. Only Lee and Ahn (1998) miss that."
     else:
         chart.point = (
-            f"Lee and Bae (2015) is nearer the exact cdf than Bae et al. (2011) at {wins} of these "
-            f"{len(gaps)} utilisations. Its gap runs from {gap_text(gaps['lee_bae'].min())} to "
+            f"Lee and Bae (2015) is more accurate than Bae et al. (2011) at {wins} of these "
+            f"{len(gaps)} utilisations. Its error runs from {gap_text(gaps['lee_bae'].min())} to "
             f"{gap_text(gaps['lee_bae'].max())}."
         )
     return chart
@@ -127,16 +132,16 @@ def paper_table(cells: pd.DataFrame, number: str, stages: int) -> Table:
     miss = f"by up to {misses.max():.4f} (at {where})"
     if broken:
         point = (
-            "The published weight does not give the printed gaps. Weight 0 comes near them: the "
+            "The published weight does not give the printed errors. Weight 0 comes near them: the "
             f"two differ {miss}."
         )
     elif by_threshold:
-        point = f"The paper simulated these figures. They differ from the exact ones {miss}."
+        point = f"Lee and Bae simulated these figures. They differ from the exact ones {miss}."
     else:
-        point = f"Printed and recomputed values differ {miss}: the paper rounds δ before using it."
+        point = f"Printed and recomputed values differ {miss}: Lee and Bae round δ first."
     return Table(
         f"Table {number} of Lee and Bae (2015): {TABLE_TITLES[number]}",
-        f"Erlang service with n = {stages} stages and mean 1",
+        f"Erlang service with k = {stages} stages and mean 1",
         pd.DataFrame(columns),
         point,
     )

@@ -1,4 +1,4 @@
-"""The overshoot of the workload in M/Eₙ/1, and the formulas fitted to it."""
+"""The overshoot of the workload in M/Eₖ/1, and the formulas fitted to it."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -7,9 +7,9 @@ import numpy as np
 
 from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.chart import Chart
-from qcore.lessons.controls import Choice, Slider, Steps, Values
+from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.pages.overshoot import figures, study
+from qcore.pages.overshoot import figures, study, text
 from qcore.pages.overshoot import figures_fit as fits
 from qcore.pages.overshoot import study_paper as paper
 from qcore.pages.overshoot import study_simulated as simulated
@@ -47,8 +47,12 @@ def path(n: int, rho: float, k: float, seed: int) -> Chart:
     return figures.path(sample, n, rho, k, overshoot(study.erlang_queue(n, rho), k).mean)
 
 
-def moments(n: int, rho: float, simulate: bool, seed: int, progress: Progress) -> Chart:
+def moments(
+    n: int, rho: float, theorems: bool, simulate: bool, seed: int, progress: Progress
+) -> Chart:
     chart = _moments(n, rho)
+    if theorems:
+        figures.add_theorems(chart, study.mean_from_theorems(n), constants(n, rho))
     if simulate:
         queue, highest = study.erlang_queue(n, rho), figures.highest_threshold(n)
         figures.add_simulation(chart, simulated.moments(queue, highest, seed, progress))
@@ -71,7 +75,9 @@ def fit(n: int, rho: float) -> list[Block]:
     return [fits.weights(best, fitted, rho), fits.constants_table(fitted, best, rho)]
 
 
-def accuracy(n: int, k: float) -> Chart:
+def accuracy(errors: str, n: int, k: float, table: str, table_n: str) -> Chart | Table:
+    if errors == "tables":
+        return fits.paper_table(paper.table(table), table, int(table_n))
     return fits.gaps_by_load(study.gaps_by_load(n, k), paper.printed_gaps(n, k), n, k)
 
 
@@ -90,8 +96,12 @@ def other_service(
     return chart
 
 
-def tables(table: str, table_n: str) -> Table:
-    return fits.paper_table(paper.table(table), table, int(table_n))
+def _shows_tables(values: Values) -> bool:
+    return bool(values["view"] == "accuracy" and values["errors"] == "tables")
+
+
+def _shows_figure(values: Values) -> bool:
+    return not _shows_tables(values)
 
 
 def _can_simulate(values: Values) -> bool:
@@ -104,7 +114,9 @@ def _is_random(values: Values) -> bool:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """The released tab "scrub" drew the density, with a frame for each threshold."""
+    """Two released tabs are merged. "scrub" drew the density, with a frame for each threshold."""
+    if values["view"] == "tables":
+        return {"view": "accuracy", "errors": "tables"}
     if values["view"] != "scrub":
         return {}
     thresholds = (*(k / 10 for k in range(16)), 1.75, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0)
@@ -115,128 +127,149 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="overshoot",
     question="When the workload first passes a threshold, how far past does it land?",
+    summary=(
+        "The workload is a server’s unfinished work. Each arrival lifts it, until one takes it "
+        "over a limit."
+    ),
+    idea=text.IDEA,
     controls=(
-        Slider("n", "Erlang stages n", 5, 1, 20, help="More stages make service more regular."),
+        Choice(
+            "errors",
+            "Show",
+            "figure",
+            {"figure": "Errors against ρ", "tables": "Lee and Bae’s tables"},
+        ),
+        Slider(
+            "n",
+            "Erlang stages k",
+            5,
+            1,
+            20,
+            help="A job is k exponential stages in a row. More stages make jobs more alike.",
+            when=_shows_figure,
+        ),
         Choice(
             "service",
             "Service times",
             "weibull",
             {key: name.capitalize() for key, name in SERVICES.items()},
-            help="No hyperexponential law has cₛ² below 1, so a mixed Erlang stands in there.",
+            help="A hyperexponential time cannot have cₛ² below 1. There a mixed Erlang is used.",
         ),
         Steps.over(
             "cs2",
             "Service variability cₛ²",
             2.0,
             SCVS,
-            help="The squared coefficient of variation of the service times.",
+            help="Variance over squared mean: 0 for constant times, 1 for exponential ones.",
             when=lambda values: values["service"] not in ("uniform", "constant"),
         ),
-        Slider("rho", "Utilisation ρ", 0.5, 0.05, 0.95, 0.01),
         Slider(
-            "k", "Threshold K", 1.0, 0, study.LARGEST_THRESHOLD, 0.05, help="In mean service times."
+            "rho",
+            "Utilisation ρ",
+            0.5,
+            0.05,
+            0.95,
+            0.01,
+            help="The share of time that the server is busy.",
         ),
-        Choice("curve", "Curve", "cdf", {"cdf": "Cdf", "density": "Density"}),
+        Slider(
+            "k",
+            "Threshold K",
+            1.0,
+            0,
+            study.LARGEST_THRESHOLD,
+            0.05,
+            help="The limit on the workload, in mean service times.",
+            when=_shows_figure,
+        ),
+        Choice("curve", "Curve", "cdf", {"cdf": "Cumulative", "density": "Density"}),
+        Toggle(
+            "theorems",
+            "Show what is proved",
+            False,
+            help="The slope and the curvature of the mean at K = 0, and its limit for large K.",
+        ),
         replace(SIMULATE, when=_can_simulate),
         replace(SEED, when=_is_random),
-        Choice("table", "Table", "3.1", {k: f"{k}: {v}" for k, v in fits.TABLE_TITLES.items()}),
-        Choice("table_n", "Erlang stages n", "5", {n: n for n in ("2", "3", "5")}),
+        Choice(
+            "table",
+            "Table",
+            "3.1",
+            {k: f"{k}: {v}" for k, v in fits.TABLE_TITLES.items()},
+            when=_shows_tables,
+        ),
+        Choice(
+            "table_n", "Erlang stages k", "5", {n: n for n in ("2", "3", "5")}, when=_shows_tables
+        ),
     ),
     views=(
-        View("law", "Distribution", law),
-        View("path", "A path", path),
-        View("moments", "Mean and CV", moments),
-        View("stages", "Stages", stages),
-        View("fit", "The fit", fit),
-        View("accuracy", "Accuracy", accuracy),
-        View("service", "Other service", other_service),
-        View("tables", "The paper’s tables", tables),
+        View("path", "What it is", path, reading=text.READINGS["path"]),
+        View("law", "Distribution", law, reading=text.READINGS["law"]),
+        View("moments", "Mean and spread", moments, reading=text.READINGS["moments"]),
+        View("stages", "Stages", stages, reading=text.READINGS["stages"]),
+        View("fit", "The weight", fit, reading=text.READINGS["fit"]),
+        View("accuracy", "Accuracy", accuracy, reading=text.READINGS["accuracy"]),
+        View("service", "Other service", other_service, reading=text.READINGS["service"]),
     ),
-    retired=("scrub",),
+    default_view="law",
+    opening={"view": "path", "rho": 0.8, "k": 3, "seed": 6},
+    retired=("scrub", "tables"),
     upgrade=_upgrade,
     presets=(
-        Preset("Fig. 1.1: a workload path", "path", {"rho": 0.8, "k": 4}),
-        Preset("Fig. 1.2: an overshoot", "path", {"n": 2, "k": 3}),
+        Preset("Exponential jobs: no memory", "law", {"n": 1}),
+        Preset("What is proved about the mean", "moments", {"theorems": True}),
+        Preset("A formula breaks down", "fit", {"n": 2, "rho": 0.1}),
+        Preset("Lee–Bae Fig. 1.1: a workload", "path", {"rho": 0.8, "k": 4}),
+        Preset("Lee–Bae Fig. 1.2: an overshoot", "path", {"n": 2, "k": 3}),
         *(
-            Preset(f"Fig. 3.1: n = {n}, ρ = {rho}", "moments", {"n": n, "rho": rho})
+            Preset(f"Lee–Bae Fig. 3.1: k = {n}, ρ = {rho}", "moments", {"n": n, "rho": rho})
             for n in (3, 5)
             for rho in (0.2, 0.8)
         ),
-        Preset("Fig. 3.2: stage 1 crosses", "path", {"k": 2, "seed": 34}),
-        Preset("Fig. 3.3: ρ = 0.1", "stages", {"rho": 0.1, "k": 7}),
-        Preset("Fig. 3.3: ρ = 0.9", "stages", {"rho": 0.9, "k": 7}),
+        Preset("Lee–Bae Fig. 3.2: stage 1 crosses", "path", {"k": 2, "seed": 34}),
+        Preset("Lee–Bae Fig. 3.3: ρ = 0.1", "stages", {"rho": 0.1, "k": 7}),
+        Preset("Lee–Bae Fig. 3.3: ρ = 0.9", "stages", {"rho": 0.9, "k": 7}),
         *(
-            Preset(f"Fig. 4.1: n = {n}, ρ = {rho}, K = {k}", "law", {"n": n, "rho": rho, "k": k})
+            Preset(
+                f"Lee–Bae Fig. 4.1: k = {n}, ρ = {rho}, K = {k}",
+                "law",
+                {"n": n, "rho": rho, "k": k},
+            )
             for n in (2, 5)
             for rho in (0.1, 0.6)
             for k in (3, 7)
         ),
-        Preset("Fig. 4.2: n = 5, K = 1", "accuracy", {"k": 1}),
-        Preset("Fig. 4.2: n = 3, K = 5", "accuracy", {"n": 3, "k": 5}),
-        *(Preset(f"Table {number}", "tables", {"table": number}) for number in paper.TABLES),
+        Preset("Lee–Bae Fig. 4.2: k = 5, K = 1", "accuracy", {"k": 1}),
+        Preset("Lee–Bae Fig. 4.2: k = 3, K = 5", "accuracy", {"n": 3, "k": 5}),
+        *(
+            Preset(f"Lee–Bae Table {number}", "accuracy", {"errors": "tables", "table": number})
+            for number in paper.TABLES
+        ),
     ),
     prompts=(
         Prompt(
-            "Jobs average one unit of work. If the threshold is far above that, is the mean "
-            "overshoot nearer 0, ½ or 1?",
+            "Jobs are fairly alike, and take 1 minute on average. If the threshold is several "
+            "minutes of work, is the mean overshoot nearer 0, ½ or 1 minute?",
             "moments",
             {"n": 5, "rho": 0.8},
             "K falls somewhere inside the crossing job, so only part of that job lands beyond it.",
         ),
         Prompt(
-            "The weight exp(−aK − bK²) should fade from 1 to 0 as K grows. Does it, with two "
-            "stages?",
+            "Lee and Bae treat the overshoot as a whole job with probability exp(−aK − bK²), "
+            "which should fade from 1 to 0 as K grows. Does it, when jobs have two stages?",
             "fit",
             {"n": 2, "rho": 0.1},
-            "Matching the curvature at K = 0 says nothing about what happens far from 0.",
+            "They choose a and b to be right near K = 0, which says nothing about large K.",
         ),
         Prompt(
-            "Service is lognormal with mean 1, and the server is rarely busy. Is the mean "
-            "overshoot of K = 10 below one service time, or above?",
+            "Most jobs are small but a few are huge (lognormal), and the server is rarely busy. "
+            "With K = 10, is the mean overshoot less than one average job, or more?",
             "service",
             {"service": "lognormal", "cs2": 4, "rho": 0.1, "k": 10},
-            "With a heavy tail the crossing is mostly made by one huge job that lands far past K.",
+            "The crossing is mostly made by one huge job, which lands far past K.",
         ),
     ),
-    formulas={
-        "The exact law, for service cdf G with mean 1 and equilibrium cdf Gₑ (Kim et al., 2006):": (
-            r"\begin{gathered} P(\text{overshoot} > y) = \rho \int_{0-}^{K} \bigl(1 - G(K+y-u)"
-            r"\bigr) \Bigl(\frac{H(K)}{H'(K)}\,dH(u) - H(u)\,du\Bigr) \\ "
-            r"H = \sum_{j \ge 0} \rho^j G_e^{*j} \end{gathered}"
-        ),
-        "Lee and Ahn (1998) take the equilibrium law:": (
-            r"G_e(y) = \int_0^y \bigl(1 - G(u)\bigr)\,du"
-        ),
-        "Bae et al. (2011) move from G to an exponential law with the right limiting mean c:": (
-            r"\begin{gathered} e^{-aK} G(y) + (1 - e^{-aK})(1 - e^{-y/c}) \\ "
-            r"\rho \int_0^\infty e^{\delta y}\,dG_e(y) = 1, \quad c = \frac1\delta - "
-            r"\frac{\rho\,(1 + 1/n)}{2(1-\rho)}, \quad a = \frac{1}{1-c} \end{gathered}"
-        ),
-        "Lee and Bae (2015) change the weight, and mix the cdfs Eᵢ of i stages linearly:": (
-            r"\begin{gathered} w\,G(y) + (1-w) \sum_{i=1}^n \bigl(p + (i-1)d\bigr) E_i(y), \quad "
-            r"w = e^{-aK - bK^2} \\ b = \frac{a^2 - a\,G''(0)}{2}, \quad "
-            r"p = \frac4n - \frac{6c}{n+1}, \quad "
-            r"d = \frac{6}{n(n-1)} \Bigl(\frac{2nc}{n+1} - 1\Bigr) \end{gathered}"
-        ),
-        "Our repair for n = 2 has the same slope and curvature at K = 0, but falls to 0:": (
-            r"w = \frac{1}{1 + \frac{a}{\gamma}(e^{\gamma K} - 1)}, \quad \gamma = a + \frac{2b}{a}"
-        ),
-    },
-    corrections=(
-        "The last integral of the exact cdf in section 2 needs a plus sign. As printed, the cdf "
-        "is not 0 at y = 0.",
-        "For n = 2, b is negative, so the weight passes 1 at K = a/|b| and then grows without "
-        "bound. The n = 2 columns of Table 4.3 match weight 0 instead. We keep the published "
-        "formula, and add a repair of our own.",
-        "The linear stage probabilities go below 0 in light traffic (n = 5, ρ ≤ 0.2), so their "
-        "sum of Erlang laws is then not a mixture.",
-        "Tables 4.1 and 4.2 reproduce exactly only if δ is first rounded to four decimals.",
-        "Tables 3.1, 4.3 and 4.4 were simulated, and are noisy where crossings are rare: the "
-        "0.9933 of Table 3.1 is really 0.9399.",
-    ),
-    source=(
-        "Source: S.-G. Lee and J. Bae (2015), “Approximation on the distribution of the overshoot "
-        "by the property of Erlang distribution in the M/Eₙ/1 queue”. The earlier results are as "
-        "that paper states them."
-    ),
+    formulas=text.FORMULAS,
+    corrections=text.CORRECTIONS,
+    source=text.SOURCE,
 )

@@ -1,4 +1,4 @@
-"""The overshoot in M/Eₙ/1 and M/G/1 beside its approximations. Mean service time is 1."""
+"""The overshoot in M/Eₖ/1 and M/G/1 beside its approximations. Mean service time is 1."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from qcore.distributions import (
 )
 from qcore.queue import Queue
 from qcore.workload_overshoot import Overshoot, overshoot
-from qcore.workload_overshoot.approximations import constants
+from qcore.workload_overshoot.approximations import constants, erlang_mean_near_zero
 from qcore.workload_overshoot.phases import crossing_phases
 
 LARGEST_THRESHOLD = 10.0
@@ -102,7 +102,7 @@ def compare_service(service: Distribution, load: float, threshold: float) -> Com
 
 
 def stages_left(stages: int, load: float, thresholds: Floats) -> Floats:
-    """For each threshold, the exact probabilities that 1, …, n stages are left at the crossing."""
+    """For each threshold, the exact probabilities that 1, …, k stages are left at the crossing."""
     return crossing_phases(erlang_queue(stages, load).service, load, thresholds)[:, ::-1]
 
 
@@ -133,9 +133,16 @@ def moments(stages: int, load: float) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(first, index), pd.DataFrame(cvs, index)
 
 
+def mean_from_theorems(stages: int) -> pd.Series:
+    """The mean at small K, from its slope and its curvature at K = 0 alone."""
+    slope, curvature = erlang_mean_near_zero(stages)
+    small = np.linspace(0, 0.5 if curvature else 0.65, 21)
+    return pd.Series(1 + slope * small + curvature * small**2 / 2, small)
+
+
 @lru_cache(maxsize=32)
 def _erlang_cdfs(stages: int) -> Floats:
-    """The cdfs of 1, …, n stages on the grid of overshoots."""
+    """The cdfs of 1, …, k stages on the grid of overshoots."""
     return floats(special.gammainc(np.arange(1, stages + 1)[:, None], stages * GAP_GRID))
 
 

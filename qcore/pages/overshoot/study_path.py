@@ -1,4 +1,4 @@
-"""A simulated workload path in M/Eₙ/1 that crosses a threshold, however rare that is."""
+"""A simulated workload path in M/Eₖ/1 that crosses a threshold, however rare that is."""
 
 import math
 from dataclasses import dataclass

@@ -27,15 +27,15 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
     tallest = max(later.max(), 0 if steady is None else steady.max())
     ceiling = min(1.35 * tallest, 1.05)
     edges = (-0.5, states[-1] + run.width / 2)
-    grouping = f"; k in groups of {run.width}" if run.width > 1 else ""
-    across = Axis("Number in system k", range=edges, whole=True)
-    up = Axis("Probability p<sub>k</sub>(t)", range=(0, ceiling))
+    grouping = f"; n in groups of {run.width}" if run.width > 1 else ""
+    across = Axis("Number in system n", range=edges, whole=True)
+    up = Axis("Probability p<sub>n</sub>(t)", range=(0, ceiling), switch=(1e-5, 1))
     level = run.steady_mean if run.steady_mean < 3 * means.max() else 0
     clock = Axis(TIME, range=(0, times[-1]))
     height = Axis(MEAN, range=(0, 1.12 * max(means.max(), level)))
     title = "The queue forgets its start" if queue.is_stable else "The queue never settles"
     subtitle = f"{_describe(queue, start)}; exact, at t = {num(now.time)}{grouping}"
-    chart = Chart(title, subtitle, side_by_side=True)
+    chart = Chart(title, subtitle, side_by_side=True, names_at_ends=False)
     left = chart.panel(across, up, weight=1.7)
     left.bars(states, law, "At time t", _NOW)
     if steady is not None:
@@ -55,10 +55,16 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
         gap = "less than 0.01%" if now.distance < 1e-4 else percent(now.distance, 2)
         limit = size(run.steady_mean)
         against = "as" if limit == size(now.mean) else f"against {limit}"
-        fate = f"{against} in the steady state, and {gap} of the probability has still to move."
+        fate = (
+            f"{against} in the steady state. To match the steady state, {gap} of the "
+            "probability must still move to other bars."
+        )
     else:
         fate = "and with ρ ≥ 1 there is no steady state to reach."
-    chart.point = f"At t = {num(now.time)} the mean is {size(now.mean) if now.mean else 0}, {fate}"
+    chart.point = (
+        f"After {count(now.time, 'service time')} the mean number in the system is "
+        f"{size(now.mean) if now.mean else 0}, {fate}"
+    )
     return chart
 
 
@@ -71,33 +77,58 @@ def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, leve
     panel.band(path["t"], path["low"], path["high"], "10th to 90th percentile", _NOW)
     panel.line(path["t"], path["mean"], "Mean L(t)")
     if start:
-        panel.line(empty["t"], empty["mean"], "Mean from empty", series(2, "dashdot"))
+        panel.line(empty["t"], empty["mean"], "From empty", series(2, "dashdot"))
     now, fresh = size(last["mean"]), size(empty["mean"].iloc[-1])
     other = f" ({'the same' if fresh == now else fresh} from an empty start)" if start else ""
     fate = "There is no steady state: in the long run the mean grows without bound."
     if math.isfinite(level):
         panel.line([0, last["t"]], [level, level], "Steady state L", _STEADY)
         fate = f"From any start it tends to L = {num(level)}."
-    chart.point = f"At t = {num(last['t'])} the mean is {now}{other}. {fate}"
+    chart.point = (
+        f"After {count(last['t'], 'service time')} the mean number in the system is "
+        f"{now}{other}. {fate}"
+    )
     return chart
 
 
 def poisson(counts: pd.DataFrame, rate: float) -> Chart:
     times, largest = counts.index.to_numpy(), counts.shape[1] - 1
     chart = Chart(
-        "The chance of exactly k arrivals by time t",
-        f"Poisson process, λ = {rate:g} a minute, k = 0 to {largest}; exact",
+        "The chance of exactly n arrivals by time t",
+        f"Poisson process, λ = {rate:g} a minute, n = 0 to {largest}; exact",
     )
     panel = chart.panel(
         Axis("Time t (minutes)", range=(0, times[-1])),
-        Axis("Probability p<sub>k</sub>(t)", range=(0, 1.02)),
+        Axis("Probability p<sub>n</sub>(t)", range=(0, 1.02), switch=(1e-4, 1.2)),
     )
-    for k, curve in enumerate(counts.to_numpy().T):
-        panel.line(times, curve, f"k = {k}", series(k, list(DASHES)[k % len(DASHES)]))
+    for n, curve in enumerate(counts.to_numpy().T):
+        panel.line(times, curve, f"n = {n}", series(n, list(DASHES)[n % len(DASHES)]))
     chart.point = (
-        f"Each curve peaks at t = k/λ, when k arrivals are expected: for k = {largest} that is "
-        f"after {count(largest / rate, 'minute')}. The curve for k = 0 is also the chance that a "
-        "gap between arrivals outlasts t."
+        f"Each curve peaks at t = n/λ, when n arrivals are expected: for n = {largest} that is "
+        f"after {count(largest / rate, 'minute')}. The curve for n = 0 is also the chance that a "
+        "gap between arrivals lasts longer than t."
+    )
+    return chart
+
+
+def slots(counts: pd.DataFrame, rate: float, number: int) -> Chart:
+    chart = Chart(
+        "As the slots shrink, the count becomes Poisson",
+        f"λ = {rate:g} a minute; one minute in {num(number)} slots of Δt = {num(60 / number)} s",
+        names_at_ends=False,
+    )
+    n, error = counts.index, counts["slotted"] - counts["poisson"]
+    across = Axis("Number of arrivals n in one minute", range=(-0.5, n[-1] + 0.5), whole=True)
+    top = chart.panel(across, Axis("Probability", zero=True, switch=(1e-5, 1)), weight=2)
+    top.bars(n, counts["slotted"], "In slots, approximate", _NOW)
+    top.line(n, counts["poisson"], "Poisson, exact", dots=True)
+    errors = chart.panel(across, Axis("Slots − Poisson"))
+    errors.zero_line()
+    errors.bars(n, error, "In slots, approximate", _NOW)
+    chart.point = (
+        f"Each slot holds an arrival with probability λΔt = {fraction(rate / number)}. The "
+        f"probabilities differ from Poisson’s by at most {num(error.abs().max(), 2)}. Once λΔt is "
+        "small, halving Δt about halves that error."
     )
     return chart
 
@@ -116,7 +147,7 @@ def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, se
     strip.markers(first, np.zeros(first.size), "Arrival", tick, size=18, legend=False)
     panel = chart.panel(
         Axis("Gap between arrivals t (minutes)", range=(0, exact["t"].max())),
-        Axis("Density (per minute)", zero=True),
+        Axis("Density (per minute)", zero=True, switch=(rate / 1000, 1.5 * rate)),
         weight=6,
     )
     panel.line(exact["t"], exact["density"], "Exact, λe<sup>−λt</sup>")
@@ -138,11 +169,11 @@ def settling(frame: pd.DataFrame, within: float) -> Chart:
     ticks = {1 / (1 - rho): f"{rho:g}" for rho in (0.1, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99)}
     panel = chart.panel(
         Axis("Utilisation ρ (stretched towards 1)", log=True, ticks=ticks),
-        Axis("Time (mean service times)", log=True),
+        Axis("Time (mean service times)", log=True, switch=True),
     )
     stretch = 1 / (1 - frame["rho"])
-    panel.line(stretch, frame["time"], "Settling time, from the exact L(t)", dots=True)
-    panel.line(stretch, frame["relaxation"], "Relaxation time 1/(1 − √ρ)²", "limit")
+    panel.line(stretch, frame["time"], "Settling time, exact", dots=True)
+    panel.line(stretch, frame["relaxation"], "Relaxation time", "limit")
     time = {rho: float(f"{time:.3g}") for rho, time, _ in frame.to_numpy()}
     chart.point = (
         f"Settling takes {num(time[0.5])} service times at ρ = 0.5, {num(time[0.9])} at 0.9 and "
@@ -154,7 +185,10 @@ def settling(frame: pd.DataFrame, within: float) -> Chart:
 def overload(below: pd.DataFrame, at: pd.DataFrame, above: pd.DataFrame) -> Chart:
     chart = Chart("Below, at and above full load", "M/M/1 from empty; exact, with long-run limits")
     top = 2 * max(above["mean"].max(), below["limit"].max())
-    panel = chart.panel(Axis(TIME, log=True), Axis(MEAN, log=True, range=(0.08, top)))
+    panel = chart.panel(
+        Axis(TIME, log=True, switch=True),
+        Axis(MEAN, log=True, range=(0.08, top), switch=(0, 0.55 * top)),
+    )
     looks = (
         (above, series(1), Style("orange", "dash", 1.6), "Drift (ρ − 1)t"),
         (at, Style("ink", width=2.6), Style("ink", "dot", 1.6), "√(4t/π)"),
@@ -165,10 +199,11 @@ def overload(below: pd.DataFrame, at: pd.DataFrame, above: pd.DataFrame) -> Char
         panel.line(frame["t"], frame["limit"], limit, broken)
     low, even, high = (frame.iloc[-1] for frame in (below, at, above))
     chart.point = (
-        f"At t = {num(low['t'])} the mean is {num(low['mean'])} for ρ = {low['rho']:g} (steady "
-        f"state {num(low['limit'])}), {num(even['mean'])} for ρ = 1, where it grows like √t, and "
-        f"{num(high['mean'])} for ρ = {high['rho']:g}, where it ends up gaining "
-        f"{num(high['rho'] - 1)} in every service time."
+        f"After {count(low['t'], 'service time')} the mean number in the system is "
+        f"{num(low['mean'])} at ρ = {low['rho']:g} (steady state {num(low['limit'])}). At ρ = 1 it "
+        f"is {num(even['mean'])}, and grows like √t. At ρ = {high['rho']:g} it is "
+        f"{num(high['mean'])}, and in the long run gains {num(high['rho'] - 1)} of a customer in "
+        "each service time."
     )
     return chart
 

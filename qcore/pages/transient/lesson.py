@@ -5,7 +5,7 @@ from collections.abc import Collection
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.pages.transient import figures, study
+from qcore.pages.transient import figures, study, text
 from qcore.progress import Progress
 from qcore.queue import Queue
 
@@ -66,6 +66,10 @@ def poisson(rate: float, largest: int, minutes: int) -> Chart:
     return figures.poisson(study.poisson_counts(rate, largest, minutes), rate)
 
 
+def slotted(rate: float, slots: int) -> Chart:
+    return figures.slots(study.slotted_counts(rate, slots), rate, slots)
+
+
 def gaps(rate: float, arrivals: int, seed: int) -> Chart:
     times = study.poisson_arrivals(rate, arrivals, seed)
     bins = study.gap_histogram(times, rate)
@@ -93,18 +97,28 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="transient",
     question="How long does a queue take to settle?",
+    summary="A queue with random arrivals and service, followed in time from a known start.",
+    idea=text.IDEA,
     controls=(
-        Steps.over("elapsed", "Time t (% of the last time)", 10.5, ELAPSED),
-        Slider("rho", "Load ρ", 0.7, 0.05, 1.5, 0.01, help="ρ = λ/(sμ). It may exceed 1."),
+        Steps.over("elapsed", "Time t (% of the period)", 10.5, ELAPSED),
+        Slider(
+            "rho",
+            "Load per server ρ",
+            0.7,
+            0.05,
+            1.5,
+            0.01,
+            help="The work that arrives, over the most that the servers can do. It may exceed 1.",
+        ),
         Steps.over("servers", "Servers s", 1, round_numbers(1, 50)),
         Steps.over(
             "start",
-            "In the system at t = 0",
+            "Customers at the start",
             15,
             [0, *round_numbers(1, 100)],
             help="With limited waiting places, a larger number starts the system full.",
         ),
-        Steps.over("horizon", "Last time (service times)", 200, round_numbers(1, 1000)),
+        Steps.over("horizon", "Period (service times)", 200, round_numbers(1, 1000)),
         Choice(
             "line",
             "Waiting line",
@@ -125,26 +139,34 @@ LESSON = Lesson(
             (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0),
             when=lambda values: values["line"] == "impatient",
         ),
-        Slider("within", "Settled when within (%)", 5, 1, 50),
+        Slider(
+            "within",
+            "Settled when within (%)",
+            5,
+            1,
+            50,
+            help="How near the mean number in the system must come to its steady value.",
+        ),
         Slider("margin", "Distance of ρ from 1", 0.1, 0.01, 0.5, 0.01),
-        Steps.over("until", "Last time (service times)", 2000, round_numbers(10, 20_000)),
+        Steps.over("until", "Period (service times)", 2000, round_numbers(10, 20_000)),
         Slider("rate", "Arrival rate λ (a minute)", 2.0, 0.2, 6, 0.1),
-        Slider("largest", "Largest count k", 5, 1, 8),
-        Slider("minutes", "Last time (minutes)", 5, 1, 20),
+        Slider("largest", "Largest count n", 5, 1, 8),
+        Slider("minutes", "Period (minutes)", 5, 1, 20),
+        Steps.over("slots", "Slots in a minute", 6, round_numbers(6, 1000)),
         Steps.over("arrivals", "Arrivals simulated", 1000, round_numbers(50, 100_000)),
-        Slider("seed", "Random seed", 1, 1, 100),
+        Slider("seed", "Random seed", 1, 1, 100, help="Another seed gives another sample."),
     ),
     views=(
-        View("distribution", "State distribution", distribution),
-        View("mean", "Mean against time", mean),
-        View("settling", "Settling time", settling),
-        View("overload", "Above ρ = 1", overload),
-        View("poisson", "Poisson process", poisson),
-        View("gaps", "Exponential gaps", gaps),
+        View("distribution", "Settling down", distribution, reading=text.READINGS["distribution"]),
+        View("mean", "The mean", mean, reading=text.READINGS["mean"]),
+        View("settling", "Settling time", settling, reading=text.READINGS["settling"]),
+        View("overload", "Overload", overload, reading=text.READINGS["overload"]),
+        View("slots", "From Δt to Poisson", slotted, reading=text.READINGS["slots"]),
+        View("poisson", "Poisson counts", poisson, reading=text.READINGS["poisson"]),
+        View("gaps", "Exponential gaps", gaps, reading=text.READINGS["gaps"]),
     ),
     upgrade=_upgrade,
     presets=(
-        Preset("Fig. 1: Poisson, λ = 2", "poisson", {"rate": 2, "largest": 5}),
         Preset(
             "Ten servers open empty",
             "distribution",
@@ -156,59 +178,40 @@ LESSON = Lesson(
             "distribution",
             {"rho": 1.2, "start": 0, "line": "limited", "horizon": 300, "elapsed": 10.5},
         ),
+        Preset("Šeda et al., Fig. 1: Poisson counts", "poisson", {"rate": 2, "largest": 5}),
     ),
     prompts=(
         Prompt(
             "A desk opens empty at ρ = 0.95, and a day lasts 100 service times. The steady-state "
-            "formula gives L = 19. What is the mean at closing time?",
+            "formula gives a mean of L = 19 customers. What is the mean at closing time?",
             "mean",
             {"rho": 0.95, "start": 0, "horizon": 100},
-            "The relaxation time is over 1,500 service times, so the day ends long before the "
-            "formula applies.",
+            "This queue needs over 1,000 service times to settle, so the day ends long "
+            "before the formula applies.",
         ),
         Prompt(
             "M/M/1 at ρ = 0.8 starts with 4 customers, exactly its steady-state mean. Does the "
             "mean stay at 4?",
             "mean",
             {"rho": 0.8, "start": 4, "horizon": 200},
-            "It dips first. The server starts surely busy, so at first customers leave faster "
-            "than they arrive.",
+            "It dips first. At the start the server is certain to be busy, not just 80% likely, "
+            "so customers leave faster than they arrive.",
         ),
         Prompt(
             "Customers arrive exactly as fast as they can be served. Does the queue stay level?",
             "overload",
             {"margin": 0.1, "until": 10_000},
-            "Idle time is lost for ever, while a backlog is carried forward.",
+            "Time that the server spends idle is lost for ever, but a backlog is carried forward.",
         ),
     ),
-    formulas={
-        "A Poisson process has k arrivals by time t with probability pₖ(t), so a gap T is "
-        "exponential:": (
-            r"p_k(t) = e^{-\lambda t}\frac{(\lambda t)^k}{k!}, \qquad "
-            r"P(T > t) = p_0(t) = e^{-\lambda t}"
-        ),
-        "The forward equations of a queue; in M/M/s, λₖ = λ and μₖ = min(k, s)μ:": (
-            r"p_k'(t) = \lambda_{k-1}p_{k-1}(t) - (\lambda_k + \mu_k)\,p_k(t) "
-            r"+ \mu_{k+1}p_{k+1}(t)"
-        ),
-        "In the steady state the derivatives vanish, which leaves:": (
-            r"\lambda_k p_k = \mu_{k+1} p_{k+1}"
-        ),
-        "In M/M/1 with ρ < 1, the distance from it dies away with the relaxation time:": (
-            r"\tau = \frac{1}{\mu\,(1 - \sqrt{\rho})^2} \approx \frac{4}{\mu\,(1-\rho)^2}"
-        ),
-        "With ρ ≥ 1 there is no steady state, and for large t:": (
-            r"L(t) \sim \begin{cases} \sqrt{4\mu t/\pi} & \rho = 1 \\"
-            r"(\lambda - \mu)\,t & \rho > 1 \end{cases}"
-        ),
-    },
+    formulas=text.FORMULAS,
     corrections=(
-        "The paper’s “M/M/1/1” and “M/M/n/n” have unlimited waiting room. Here they are called "
-        "M/M/1 and M/M/s.",
+        "Šeda et al. write “M/M/1/1” and “M/M/n/n” for queues with unlimited waiting room. Here "
+        "they are called M/M/1 and M/M/s.",
     ),
     source=(
-        "Šeda, Šedová and Hladký, “Theoretical Approaches to Queuing Systems and Their Simulation "
-        "in Multichannel Environment”, sections 2 and 3. The relaxation time is that of Morse "
-        "(1955)."
+        "Source: Šeda, Šedová and Hladký, “Theoretical Approaches to Queuing Systems and Their "
+        "Simulation in Multichannel Environment”, sections 1 to 3. They write k for our count n, "
+        "and n for our s servers. The relaxation time is that of Morse (1955)."
     ),
 )

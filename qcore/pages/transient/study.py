@@ -8,6 +8,7 @@ from threading import Lock
 import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
+from scipy import special
 
 from qcore.arrays import Floats, floats
 from qcore.distributions import Exponential
@@ -123,10 +124,20 @@ def mean_path(
 
 
 def poisson_counts(rate: float, largest: int, horizon: float) -> pd.DataFrame:
-    """pₖ(t) of the Poisson process: a row a time, and a column for each k up to ``largest``."""
+    """pₙ(t) of the Poisson process: a row a time, and a column for each n up to ``largest``."""
     times = horizon * np.linspace(0, 1, 161) ** 1.5
     later = np.exp(log_poisson(np.arange(largest + 1), rate * times[1:, None]))
     return pd.DataFrame(np.vstack([np.eye(1, largest + 1), later]), times)
+
+
+def slotted_counts(rate: float, slots: int) -> pd.DataFrame:
+    """The chance of n arrivals in one unit of time, Poisson and with that time cut into slots.
+
+    Each slot holds one arrival with probability λΔt, so the slotted count is binomial.
+    """
+    n, chance = np.arange(math.ceil(rate + 4 * math.sqrt(rate)) + 2), rate / slots
+    slotted = special.comb(slots, n) * chance**n * (1 - chance) ** np.maximum(slots - n, 0)
+    return pd.DataFrame({"slotted": slotted, "poisson": np.exp(log_poisson(n, rate))}, n)
 
 
 def poisson_arrivals(rate: float, arrivals: int, seed: int) -> Floats:

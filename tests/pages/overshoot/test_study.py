@@ -93,3 +93,21 @@ def test_every_service_law_at_the_ends_of_the_sliders(service):
         cdf = chart.panels[0].series[0].y
         assert (np.diff(cdf) > -1e-8).all()
         assert 0.9 < cdf[-1] <= 1
+
+
+def test_only_the_bare_address_opens_on_the_path():
+    assert LESSON.read({})[0]["view"] == LESSON.views[0].key == "path"
+    assert LESSON.read({"rho": "0.6"})[0]["view"] == "law"
+
+
+def test_a_link_to_the_tables_still_shows_its_table():
+    values, notices = LESSON.read({"view": "tables", "table": "4.2", "table_n": "3"})
+    (table,) = LESSON.blocks(values)
+    assert not notices and table.title.startswith("Table 4.2") and "3 stages" in table.subtitle
+
+
+@pytest.mark.parametrize("stages", [1, 2, 5])
+def test_the_drawn_theorems_touch_the_exact_mean(stages):
+    start = study.mean_from_theorems(stages)
+    exact = overshoot(study.erlang_queue(stages, 0.5), start.index[1]).mean
+    assert start.iloc[1] == pytest.approx(exact, abs=2e-4)

@@ -52,3 +52,29 @@ def test_a_long_solution_reports_its_progress():
     shares = []
     study.mean_path(study.system(1.23, 4), 7, 300, shares.append)
     assert len(shares) > 2 and shares == sorted(shares) and shares[-1] == 1
+
+
+@pytest.mark.parametrize(("rate", "slots"), [(0.2, 6), (6, 6), (2, 50)])
+def test_slotted_counts_are_what_the_postulates_give_step_by_step(rate, slots):
+    counts = study.slotted_counts(rate, slots)["slotted"].to_numpy()
+    law = np.eye(counts.size)[0]
+    for _ in range(slots):
+        law = np.r_[0, law[:-1]] * rate / slots + law * (1 - rate / slots)
+    assert counts == pytest.approx(law, abs=1e-14)
+
+
+@pytest.mark.parametrize("rate", [0.2, 2, 6])
+def test_halving_the_slots_halves_the_distance_from_poisson(rate):
+    coarse, fine = (study.slotted_counts(rate, slots) for slots in (200, 400))
+    errors = [(frame["slotted"] - frame["poisson"]).abs().max() for frame in (coarse, fine)]
+    assert errors[0] / errors[1] == pytest.approx(2, rel=0.02)
+
+
+def test_short_steps_of_a_queue_lead_to_the_forward_and_balance_equations():
+    queue, step = study.system(0.7, servers=2, places=3), 1e-5
+    up, down = np.r_[[1.4] * 5, 0], np.minimum(np.arange(6), 2)
+    moves = np.diag(1 - (up + down) * step) + np.diag(up[:-1] * step, 1)
+    moves += np.diag(down[1:] * step, -1)
+    early, late = (np.linalg.matrix_power(moves, round(t / step))[0] for t in (2, 200))
+    assert early == pytest.approx(transient(queue, 2).probabilities, abs=1e-5)
+    assert (up * late)[:-1] == pytest.approx((down * late)[1:])

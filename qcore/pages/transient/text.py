@@ -1,0 +1,110 @@
+"""What the transient page explains in words and formulas."""
+
+IDEA = {
+    "What is modelled.": (
+        "Customers arrive at rate λ, and each of s servers finishes them at rate μ, in exponential "
+        "times (M/M/s). We follow pₙ(t), the chance that n customers are in the system at time t. "
+        "In the *steady state* these chances no longer change, though the queue itself still "
+        "rises and falls. The way there is called *transient*."
+    ),
+    "Where it matters.": (
+        "Most queueing formulas describe the steady state. But a clinic opens empty each morning, "
+        "and a help desk restarts with a backlog after a fault. One server at 95% utilisation "
+        "has 19 customers on average in the long run, yet only 8.4 after its first 100 service "
+        "times."
+    ),
+    "What random arrivals are.": (
+        "Three postulates define a *Poisson process*. It is *stationary*: intervals of equal "
+        "length have the same chances. It is *regular*: a very short interval Δt holds one "
+        "arrival with probability λΔt, and practically never two. And it has *independent "
+        "increments*: one interval tells nothing about a separate one. Poisson counts and "
+        "exponential gaps both follow."
+    ),
+    "Why it holds.": (
+        "In a short Δt, one customer comes, one leaves, or nothing happens. So the chance of n "
+        "customers gains from n − 1 and n + 1, and loses to both. Divide that change by Δt and "
+        "let Δt shrink: this gives a differential equation for each pₙ(t), which we solve. When "
+        "every gain equals its loss, nothing changes any more: these are the *balance equations* "
+        "of the steady state. The steps are under “Formulas”."
+    ),
+    "When not to trust it.": (
+        "Rush hours break the first postulate, groups the second, and appointments the third. "
+        "Service times must be exponential too. With a load per server ρ = λ/(sμ) of 1 or more "
+        "there is no steady state, unless places are limited or customers give up."
+    ),
+}
+
+READINGS = {
+    "distribution": (
+        "Imagine many days that all start alike. Each bar is the share of them with n customers, "
+        "waiting or in service, at time t. The second panel follows the mean L(t). Move the time, "
+        "and watch both approach the dashed steady state, if there is one."
+    ),
+    "mean": (
+        "The solid line is the number in the system, averaged over many days that start alike. "
+        "At any one time, at least 80% of those days lie in the band. The mean settles while "
+        "single days keep varying."
+    ),
+    "settling": (
+        "Each dot is the time that one server, starting empty, needs for the mean number L(t) to "
+        "come near its steady value. The relaxation time, 1/(1 − √ρ)² service times, is the usual "
+        "rule of thumb for how slowly a queue forgets its start."
+    ),
+    "overload": (
+        "Each solid line is the mean number in the system at one load ρ = λ/μ, and the broken "
+        "line beside it is what it approaches. Only below ρ = 1 does it level off. On log axes, "
+        "growth like √t is half as steep as growth like t."
+    ),
+    "slots": (
+        "Cut a minute into slots of length Δt. Give every slot the same chance of an arrival "
+        "(stationary), allow at most one (regular), and let no slot affect another (independent). "
+        "The bars count the arrivals; add slots, and they close in on the Poisson dots."
+    ),
+    "poisson": (
+        "Start a clock, with arrivals at random at rate λ. Each curve is pₙ(t), the chance that "
+        "exactly n have come by time t. It is low at first because too few have come, and low "
+        "later because too many have."
+    ),
+    "gaps": (
+        "Each tick in the strip is an arrival, dropped at random on the time line. Below, the "
+        "markers show how common each length of gap was, and the line is the exponential density. "
+        "The shortest gaps are the most common."
+    ),
+}
+
+FORMULAS = {
+    "Arrivals alone, at rate λ. By the three postulates, n have come by t + Δt if n − 1 had come "
+    "by t and one more came, or if n had and none came. Terms far smaller than Δt are left out, "
+    "and p₋₁ = 0:": (
+        r"p_n(t + \Delta t) \approx p_{n-1}(t)\,\lambda\Delta t + p_n(t)\,(1 - \lambda\Delta t)"
+    ),
+    "Subtract pₙ(t), divide by Δt and let Δt shrink to 0. From p₀(0) = 1, the solution is the "
+    "Poisson distribution:": (
+        r"p_n'(t) = \lambda p_{n-1}(t) - \lambda p_n(t) \quad\Longrightarrow\quad "
+        r"p_n(t) = e^{-\lambda t}\frac{(\lambda t)^n}{n!}"
+    ),
+    "A gap T between arrivals is longer than t if nobody comes in that time, so it is "
+    "exponential:": r"P(T > t) = p_0(t) = e^{-\lambda t}",
+    "In a queue, n is the number in the system. It rises at rate λₙ and falls at rate μₙ; in "
+    "M/M/s, λₙ = λ and μₙ = min(n, s)μ. Now there are three ways to be at n after Δt:": (
+        r"\begin{aligned} p_n(t + \Delta t) \approx{} & p_{n-1}(t)\,\lambda_{n-1}\Delta t "
+        r"+ p_{n+1}(t)\,\mu_{n+1}\Delta t \\ & + p_n(t)\,(1 - \lambda_n\Delta t - \mu_n\Delta t) "
+        r"\end{aligned}"
+    ),
+    "The same step gives the forward equations, which this page solves:": (
+        r"p_n'(t) = \lambda_{n-1}p_{n-1}(t) + \mu_{n+1}p_{n+1}(t) - (\lambda_n + \mu_n)\,p_n(t)"
+    ),
+    "In the steady state the derivatives are 0, so the flow out of each state equals the flow in. "
+    "Adding these balance equations from state 0 up to n leaves one flow up and one down:": (
+        r"\begin{gathered} (\lambda_n + \mu_n)\,p_n = \lambda_{n-1}p_{n-1} + \mu_{n+1}p_{n+1} \\ "
+        r"\lambda_n p_n = \mu_{n+1} p_{n+1} \end{gathered}"
+    ),
+    "In M/M/1 with ρ = λ/μ < 1, the distance from the steady state dies away roughly like "
+    "exp(−t/τ), where τ is the relaxation time. The second form is for ρ near 1:": (
+        r"\tau = \frac{1}{\mu\,(1 - \sqrt{\rho})^2} \approx \frac{4}{\mu\,(1-\rho)^2}"
+    ),
+    "In M/M/1 with ρ ≥ 1, the mean number in the system L(t) grows for ever. For large t:": (
+        r"L(t) \sim \begin{cases} \sqrt{4\mu t/\pi} & \rho = 1 \\"
+        r"(\lambda - \mu)\,t & \rho > 1 \end{cases}"
+    ),
+}
