@@ -19,6 +19,25 @@ from qcore.pages.exercises.topics.registry import KINDS, NEWEST, TOPICS, kinds_i
 
 TITLE = "Queueing exercises"
 FOR_PRACTICE = "Answers on screen are for practice: anyone with the link can reveal them."
+IDEA = {
+    "How to start.": (
+        "Name the model first: how do customers arrive, how many servers are there, and may "
+        "everyone wait? Then name what is asked. Put every rate and time in one unit before you "
+        "use a formula, and keep four digits as you work."
+    ),
+    "The symbols.": (
+        "λ is the arrival rate, μ the rate of one server and s the number of servers. The offered "
+        "load is a = λ/μ, and ρ = a/s is the load per server: the utilisation, if everyone is "
+        "served. pₙ is the chance of n customers in the system, and α the chance of waiting. L and "
+        "W are the mean number and the mean time in the system; $L_q$ and $W_q$ count only the "
+        "waiting."
+    ),
+    "When you are stuck.": (
+        "Check your answer anyway: if it matches a common slip, the page says which. “Show "
+        "solution” gives each step, and a link that opens the case on another page. Then press "
+        "“New numbers” and try it unaided."
+    ),
+}
 
 
 def _markdown(text: str) -> str:
@@ -123,6 +142,8 @@ def sheets(
 LESSON = Lesson(
     address="exercises",
     question="Can you work it out yourself?",
+    summary="Short problems with fresh numbers each time, marked at once, with worked solutions.",
+    idea=IDEA,
     controls=(
         Several("topics", "Topics (all, if none is chosen)", (), TOPICS),
         Choice(
@@ -169,7 +190,12 @@ LESSON = Lesson(
     ),
     views=(
         View("practice", "Practice", practice),
-        View("choose", "All problems", choose),
+        View(
+            "choose",
+            "All problems",
+            choose,
+            reading="Each button opens one kind of problem. Its title does not give the method away.",
+        ),
         View("sheets", "Sheets to print", sheets),
     ),
     opening={"edition": NEWEST},

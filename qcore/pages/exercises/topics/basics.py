@@ -63,26 +63,26 @@ def little_time(draw: Draw) -> Problem:
 def poisson_count(draw: Draw) -> Problem:
     stream, what = draw("scene", _STREAMS)
     rate, minutes = draw("rate", (18, 24, 30, 36, 42, 48)), draw("minutes", (3, 4, 5))
-    k, mean = draw("k", (2, 3)), rate * minutes / 60
-    chances = [term * math.exp(-mean) for term in st.poisson_terms(mean, k)]
+    n, mean = draw("k", (2, 3)), rate * minutes / 60
+    chances = [term * math.exp(-mean) for term in st.poisson_terms(mean, n)]
     return Problem(
         f"{stream} as a Poisson process, {rate} an hour on average.",
-        f"What is the probability of exactly {k} {what} in the next {minutes} minutes?",
-        chances[k],
+        f"What is the probability of exactly {n} {what} in the next {minutes} minutes?",
+        chances[n],
         "share",
         [
             ("Find the mean count in that time.", f"λt = {rate} × {minutes}/60 = {f(mean)}"),
             (
-                "The count has a Poisson distribution.",
-                f"P(N = k) = exp(−λt)(λt)ᵏ/k! = exp(−{f(mean)}) × {f(mean**k)}/"
-                f"{math.factorial(k)} = {f(chances[k])}",
+                f"The count has a Poisson distribution. Take n = {n}.",
+                f"pₙ = exp(−λt)(λt)ⁿ/n! = exp(−{f(mean)}) × {f(mean**n)}/"
+                f"{math.factorial(n)} = {f(chances[n])}",
             ),
         ],
         {
-            f"That is the probability of at most {k}, not of exactly {k}.": sum(chances),
-            "The division by k! is missing.": chances[k] * math.factorial(k),
+            f"That is the probability of at most {n}, not of exactly {n}.": sum(chances),
+            "The division by n! is missing.": chances[n] * math.factorial(n),
         },
-        Case("transient", {"view": "poisson", "rate": rate / 60, "largest": k, "minutes": minutes}),
+        Case("transient", {"view": "poisson", "rate": rate / 60, "largest": n, "minutes": minutes}),
     )
 
 
@@ -101,7 +101,7 @@ def poisson_gap(draw: Draw) -> Problem:
             ("The rate is one over the mean gap.", f"λ = 1/{gap} = {f(1 / gap)} per minute"),
             (
                 f"Gaps are exponential, so the {past} minutes gone by make no difference.",
-                f"P(N = 0) = exp(−λt) = exp(−{f(1 / gap)} × {minutes}) = {f(quiet)}",
+                f"p_0 = exp(−λt) = exp(−{f(1 / gap)} × {minutes}) = {f(quiet)}",
             ),
         ],
         {
@@ -159,7 +159,7 @@ def log_state(draw: Draw) -> Problem:
             ),
             (
                 f"Add the spells with {n} inside, and divide by the whole time.",
-                f"P(N = {n}) = ({listed(held, ' + ')})/{end} = {f(sum(held) / end)}",
+                f"p_{n} = ({listed(held, ' + ')})/{end} = {f(sum(held) / end)}",
             ),
         ],
         {

@@ -132,7 +132,7 @@ class Station:
         if self.servers > 1:
             load = f"a = λ/μ = {f(self.load)}, ρ = a/s = {f(self.rho)}"
         return (
-            "Put both rates per hour.",
+            "Write the arrival rate λ and one server’s rate μ per hour, and find the load.",
             f"λ = {self.rate}, μ = 60/{self.mean} = {self.mu}, {load}",
         )
 
@@ -149,7 +149,7 @@ class Station:
                 f"(aˢ/s!)/(1 − ρ) = {f(full)}/{f(1 - self.rho)} = {f(busy)}",
             ),
             (
-                "Their share is the delay probability (Erlang C).",
+                "Their share is the chance of waiting α (Erlang C).",
                 f"α = {f(busy)}/({f(sum(free))} + {f(busy)}) = {f(self.delay)}",
             ),
         ]
@@ -160,5 +160,5 @@ class Station:
             f"{symbol} = α/(sμ − λ) = {f(self.delay)}/{self.spare} h = {f(self.wait)} min",
         )
 
-    def case(self, model: str = "M/M/c", **settings: Any) -> Case:
+    def case(self, model: str = "M/M/s", **settings: Any) -> Case:
         return calculator(model, self.rate, self.mean, servers=self.servers, **settings)

@@ -71,7 +71,7 @@ def mds_cosmetatos(draw: Draw) -> Problem:
             "The division by 2 is missing.": 2 * wait,
             st.W_FOR_WQ: wait + 60 * q.mean,
         },
-        q.case("M/D/c", unit="s"),
+        q.case("M/D/s", unit="s"),
         "approximate",
     )
 
@@ -102,7 +102,7 @@ def gigs_two_moments(draw: Draw) -> Problem:
             st.W_FOR_WQ: wait + q.mean,
             "The coefficients given are already squared.": q.wait * (ca2**2 + cs2**2) / 2,
         },
-        q.case("G/G/c", ca2=ca2, cs2=cs2),
+        q.case("G/G/s", ca2=ca2, cs2=cs2),
         "approximate",
     )
 
@@ -160,19 +160,19 @@ def overshoot_exponential(draw: Draw) -> Problem:
 @kind("overshoot_mean", "overshoot", "How far past?")
 def overshoot_mean(draw: Draw) -> Problem:
     story, mean, _, settings = _workload(draw)
-    n = draw("stages", (2, 3, 4, 6))
-    variance = mean**2 / n
+    k = draw("stages", (2, 3, 4, 6))
+    variance = mean**2 / k
     rest = (variance + mean**2) / (2 * mean)
     return Problem(
-        f"{story} A job S is the sum of {n} independent exponential stages, and takes {mean} "
-        "minutes in all on average. Lee and Ahn approximate the overshoot by the residual life "
-        "of a job, whose mean is E[S²]/(2E[S]).",
+        f"{story} A job S is the sum of {k} independent exponential stages, and takes {mean} "
+        "minutes in all on average. Lee and Ahn approximate the overshoot by what is left "
+        "of a job in progress, whose mean is E[S²]/(2E[S]).",
         "By that approximation, how far above the threshold is the work in hand, on average, "
         "when the alarm rings?",
         rest,
         "min",
         [
-            ("The variances of the stages add.", f"Var S = {n} × ({mean}/{n})² = {f(variance)}"),
+            ("The variances of the stages add.", f"Var S = {k} × ({mean}/{k})² = {f(variance)}"),
             ("Add the squared mean.", f"E[S²] = {f(variance)} + {mean}² = {f(variance + mean**2)}"),
             (
                 "The estimate ignores the load and the threshold.",
@@ -184,7 +184,7 @@ def overshoot_mean(draw: Draw) -> Problem:
             "E[S²] is not the variance: add the square of the mean.": variance / (2 * mean),
             "That is the mean of a whole job, which is right only for exponential jobs.": mean,
         },
-        Case("overshoot", {"view": "moments", "n": n, **settings}, _IN_SERVICE_TIMES),
+        Case("overshoot", {"view": "moments", "n": k, **settings}, _IN_SERVICE_TIMES),
         "approximate",
     )
 

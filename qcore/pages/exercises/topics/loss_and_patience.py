@@ -22,7 +22,7 @@ def _small_room(draw: Draw) -> tuple[Station, int, list[float], str, list[Step]]
         st.normalising(weights),
         (
             "Poisson arrivals find the room full as often as it is full.",
-            f"P(N = K) = {f(weights[-1])}/{f(sum(weights))} = {f(weights[-1] / sum(weights))}",
+            f"p_K = {f(weights[-1])}/{f(sum(weights))} = {f(weights[-1] / sum(weights))}",
         ),
     ]
     return q, places + 1, weights, story, steps
@@ -38,7 +38,7 @@ def room_blocking(draw: Draw) -> Problem:
         "share",
         steps,
         {"The capacity K also counts the one in service.": weights[-2] / sum(weights[:-1])},
-        q.case("M/M/c/K", capacity=capacity),
+        q.case("M/M/s/K", capacity=capacity),
     )
 
 
@@ -57,7 +57,7 @@ def room_time(draw: Draw) -> Problem:
             *steps,
             (
                 "Find the mean number present.",
-                f"L = Σ n P(N = n) = ({listed(terms[1:], ' + ')})/{f(total)} = {f(number)}",
+                f"L = Σ n pₙ = ({listed(terms[1:], ' + ')})/{f(total)} = {f(number)}",
             ),
             (
                 "Count only those admitted.",
@@ -69,7 +69,7 @@ def room_time(draw: Draw) -> Problem:
             "That divides by λ. Little’s law needs the admitted rate λₑ.": 60 * number / q.rate,
             st.WQ_FOR_W: stay - q.mean,
         },
-        q.case("M/M/c/K", capacity=capacity),
+        q.case("M/M/s/K", capacity=capacity),
     )
 
 
@@ -105,7 +105,7 @@ def erlang_loss(draw: Draw) -> Problem:
             st.RATE_FOR_MEAN: st.loss_formula(s, rate * 60 / mean),
             st.MIXED_UNITS: st.loss_formula(s, rate * mean),
         },
-        st.calculator("M/M/c/c", rate, mean, servers=s),
+        st.calculator("M/M/s/s", rate, mean, servers=s),
     )
 
 
@@ -129,7 +129,7 @@ def self_service(draw: Draw) -> Problem:
             ),
             (
                 f"Add exp(−a)aⁿ/n! for n = 0 to {n}.",
-                f"P(N ≤ {n}) = exp(−{f(a)}) × ({listed(terms, ' + ')}) = {f(chance)}",
+                f"P(n ≤ {n}) = exp(−{f(a)}) × ({listed(terms, ' + ')}) = {f(chance)}",
             ),
         ],
         {
@@ -165,7 +165,7 @@ def _repair(draw: Draw, time_down: bool) -> Problem:
         ),
         st.normalising(weights),
     ]
-    case = st.calculator("M/M/c/∞/N", up, mean, arrival_unit="h", servers=1, population=size)
+    case = st.calculator("M/M/s/∞/N", up, mean, arrival_unit="h", servers=1, population=size)
     if not time_down:
         steps.append(("The technician is idle only in state 0.", f"1 − 1/{f(total)} = {f(busy)}"))
         slips = {f"That lets a stopped {machine} stop again. Only running ones can.": size * ratio}
@@ -231,7 +231,7 @@ def abandon_share(draw: Draw) -> Problem:
             "Seconds and minutes are mixed. Put both times in one unit.": wait / patience,
             st.RATE_FOR_MEAN: wait / 60 * patience,
         },
-        st.calculator("M/M/c+M", rate, mean, servers=s, patience=patience, patience_unit="min"),
+        st.calculator("M/M/s+M", rate, mean, servers=s, patience=patience, patience_unit="min"),
     )
 
 
@@ -265,7 +265,7 @@ def abandon_delay(draw: Draw) -> Problem:
             ),
             "That is Erlang B, for callers who never wait.": st.loss_formula(s, a),
         },
-        st.calculator("M/M/c+M", rate, mean, servers=s, patience=mean, patience_unit="min"),
+        st.calculator("M/M/s+M", rate, mean, servers=s, patience=mean, patience_unit="min"),
     )
 
 

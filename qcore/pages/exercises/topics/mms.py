@@ -57,8 +57,8 @@ def mm1_crowd(draw: Draw) -> Problem:
         [
             q.rates(),
             (
-                f"In M/M/1, P(N = n) = (1 − ρ)ρⁿ. Add these from n = {n} upwards.",
-                f"P(N ≥ {n}) = ρ^{n} = {f(q.rho)}^{n} = {f(q.rho**n)}",
+                f"In M/M/1, pₙ = (1 − ρ)ρⁿ. Add these from n = {n} upwards.",
+                f"P(n ≥ {n}) = ρ^{n} = {f(q.rho)}^{n} = {f(q.rho**n)}",
             ),
         ],
         {

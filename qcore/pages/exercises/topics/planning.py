@@ -46,28 +46,28 @@ def pooling(draw: Draw) -> Problem:
 
 @kind("halfin_whitt", "scale", "Large and nearly full")
 def halfin_whitt(draw: Draw) -> Problem:
-    s, k = draw("servers", (100, 400, 900)), draw("k", (0.25, 1, 1.5, 2))
-    mean, a = draw("mean", (3, 5, 6)), s - k * math.sqrt(s)
-    below, density = NormalDist().cdf(k), NormalDist().pdf(k)
-    delay = 1 / (1 + k * below / density)
+    s, beta = draw("servers", (100, 400, 900)), draw("k", (0.25, 1, 1.5, 2))
+    mean, a = draw("mean", (3, 5, 6)), s - beta * math.sqrt(s)
+    below, density = NormalDist().cdf(beta), NormalDist().pdf(beta)
+    delay = 1 / (1 + beta * below / density)
     return Problem(
         f"A call centre with {s} agents is an M/M/s queue with {f(a * 60 / mean)} calls an hour, "
         f"of mean length {mean} minutes. Halfin and Whitt’s limit for the chance of waiting is "
-        "1/(1 + kΦ(k)/φ(k)), where k = (1 − ρ)√s and φ(k) = exp(−k²/2)/√(2π). At 0.25, 1, 1.5 and "
-        "2, Φ is 0.5987, 0.8413, 0.9332 and 0.9772.",
+        "1/(1 + βΦ(β)/φ(β)), where β = (1 − ρ)√s and φ(β) = exp(−β²/2)/√(2π). At 0.25, 1, 1.5 and "
+        "2, the normal cdf Φ is 0.5987, 0.8413, 0.9332 and 0.9772.",
         "Use the limit to estimate the probability that a caller waits.",
         delay,
         "share",
         [
             ("Find the utilisation.", f"ρ = {f(a * 60 / mean)} × {mean}/(60 × {s}) = {f(a / s)}"),
-            ("Scale the spare capacity.", f"k = {f(1 - a / s)} × √{s} = {k}, φ(k) = {f(density)}"),
-            ("Apply the limit.", f"α ≈ 1/(1 + {k} × {f(below)}/{f(density)}) = {f(delay)}"),
+            ("Find the slack factor.", f"β = {f(1 - a / s)} × √{s} = {beta}, φ(β) = {f(density)}"),
+            ("Apply the limit.", f"α ≈ 1/(1 + {beta} × {f(below)}/{f(density)}) = {f(delay)}"),
         ],
         {
             st.LOAD_FOR_DELAY: a / s,
-            "That is the normal tail 1 − Φ(k), which ignores the queue that builds up.": 1 - below,
+            "That is the normal tail 1 − Φ(β), which ignores the queue that builds up.": 1 - below,
         },
-        Case("heavy_traffic", {"view": "delay", "ks": f"{k:g}", "n": s}),
+        Case("heavy_traffic", {"view": "delay", "ks": f"{beta:g}", "n": s}),
         "approximate",
     )
 
@@ -75,27 +75,27 @@ def halfin_whitt(draw: Draw) -> Problem:
 @kind("square_root", "staffing", "Staffing a large centre")
 def square_root(draw: Draw) -> Problem:
     a, mean = draw("load", (30, 40, 50, 60, 80, 120, 150, 200)), draw("mean", (3, 4, 5, 6))
-    k, waiting = draw("slack", ((0.5, 50), (1, 22), (1.5, 8)))
-    rate, needed = a * 60 // mean, a + k * math.sqrt(a)
+    beta, waiting = draw("slack", ((0.5, 50), (1, 22), (1.5, 8)))
+    rate, needed = a * 60 // mean, a + beta * math.sqrt(a)
     s = math.ceil(needed)
     return Problem(
         f"A support centre takes {f(rate)} calls an hour, of mean length {mean} minutes. It follows"
-        f" the square-root rule, s ≥ a + k√a for offered load a, with k = {k}. In a large centre"
+        f" the square-root rule, s ≥ a + β√a for offered load a, with β = {beta}. In a large centre"
         f" that makes about {waiting}% of callers wait.",
         "What is the smallest number of agents that the rule allows?",
         s,
         "whole",
         [
             ("Find the offered load.", f"a = λ/μ = {f(rate)} × {mean}/60 = {a}"),
-            ("Add the safety margin.", f"a + k√a = {a} + {k} × {f(math.sqrt(a))} = {f(needed)}"),
+            ("Add the safety margin.", f"a + β√a = {a} + {beta} × {f(math.sqrt(a))} = {f(needed)}"),
             ("Round up.", f"s = {s}"),
         ],
         {
             "Round up: one agent fewer falls short of the rule.": s - 1,
-            "That is the offered load alone. Add the margin k√a.": a,
+            "That is the offered load alone. Add the margin β√a.": a,
             "That is the margin alone. Add the offered load.": s - a,
         },
-        st.calculator("M/M/c", rate, mean, servers=s),
+        st.calculator("M/M/s", rate, mean, servers=s),
         "approximate",
     )
 
