@@ -194,7 +194,7 @@ LESSON = Lesson(
             "choose",
             "All problems",
             choose,
-            reading="Each button opens one kind of problem. Its title does not give the method away.",
+            reading="Each button opens one kind of problem. Titles do not give the method away.",
         ),
         View("sheets", "Sheets to print", sheets),
     ),
