@@ -47,8 +47,8 @@ def test_a_pin_keeps_the_earlier_curve_and_names_its_values():
     pin = lesson.pin_text(lesson.settle(view="slack", rho=0.8))
     figure = qcore.draw("economies_of_scale", view="slack", rho=0.95, pin=pin)
     curves = {trace.name: trace.y[-1] for trace in figure.data}
-    assert curves["Idle servers n(1 − ρ), exact"] == pytest.approx(100)
-    assert curves["Idle servers n(1 − ρ), exact, pinned"] == pytest.approx(400)
+    assert curves["Idle servers"] == pytest.approx(100)
+    assert curves["Idle servers, pinned"] == pytest.approx(400)
     assert "pinned at Utilisation ρ = 0.8" in figure.layout.title.text
 
 

@@ -28,7 +28,7 @@ CASES = [
     ("simulation?view=exact&servers=1", "“Servers s” is 1", "horizon"),
     ("simulation?view=gantt&services=120", "none of the 30 customers waits", "longest wait"),
     ("heavy_traffic?k=0.1&n=40000", "the utilisation is 99.95%", "100%"),
-    ("heavy_traffic?view=regimes&start=1", "n = 1", "1 servers"),
+    ("heavy_traffic?view=regimes&start=1", "s = 1", "1 servers"),
     ("economies_of_scale?n=100000", "practically nobody waits", "10⁻"),
     ("economies_of_scale?view=law", "All 50 servers are busy 36.4% of the time", "share of"),
     ("transient?view=mean&line=impatient", "the same from an empty start", "(1.37"),

@@ -1,4 +1,4 @@
-"""M/M/n as the number of servers n grows (Lee, 2024). The mean service time is 1."""
+"""M/M/s as the number of servers s grows (Lee, 2024). The mean service time is 1."""
 
 from collections.abc import Sequence
 
@@ -51,10 +51,10 @@ def paper_table(table: str) -> pd.DataFrame:
 
 
 def count_law(size: int, rho: float) -> pd.DataFrame:
-    """The law of Q/n with ``size`` servers, scaled to a peak of 1."""
+    """The distribution of the number in system per server with ``size`` servers; its peak is 1."""
     row = mms(size, rho).iloc[0]
     near = np.linspace(row["low"] - row["sigma"], row["high"] + 2 * row["sigma"], 80)
-    q = np.unique(np.round(np.clip(np.r_[np.linspace(0, 2 * size, 41), near], 0, 2 * size)))
-    logs = log_poisson(np.minimum(q, size), size * rho) + np.maximum(q - size, 0) * np.log(rho)
+    n = np.unique(np.round(np.clip(np.r_[np.linspace(0, 2 * size, 41), near], 0, 2 * size)))
+    logs = log_poisson(np.minimum(n, size), size * rho) + np.maximum(n - size, 0) * np.log(rho)
     height = np.exp(logs - logs.max())
-    return pd.DataFrame({"x": q / size, "height": height, "log_alpha": row["log_alpha"]})
+    return pd.DataFrame({"x": n / size, "height": height, "log_alpha": row["log_alpha"]})

@@ -17,29 +17,55 @@ from qcore.charts.formatting import (
 )
 from qcore.charts.style import Style, series, style_of
 from qcore.pages.shared.many_servers_figures import (
-    DELAY,
+    CHANCE,
     LOG_SERVERS,
+    PERCENTS,
     SERVERS,
     SURPLUS,
     WAIT,
     band_chart,
+    basis,
     draw_band,
 )
 
-REGIME = "M/M/n with ρ = 1 − k/√n"
+REGIME = "M/M/s with ρ = 1 − β/√s"
+
+
+def utilisation(frame: pd.DataFrame) -> Chart:
+    last = frame.iloc[-1]
+    chart = Chart(
+        "Utilisation nears 100%, yet the chance of waiting levels off",
+        f"M/M/s with β√s spare servers, β = {last['beta']:g}, exact",
+    )
+    panel = chart.panel(
+        LOG_SERVERS, Axis("Share of time, or of arrivals", range=(0, 1.02), ticks=PERCENTS)
+    )
+    dots = len(frame) < 10
+    panel.line(frame["s"], frame["rho"], "Utilisation ρ", series(1, "dash"), dots=dots)
+    panel.line(frame["s"], frame["alpha"], CHANCE, dots=dots)
+    panel.line(frame["s"], frame["limit"], "Limit of α", "limit")
+    chart.point = (
+        f"With {count(last['s'], 'server')}, of which {num(last['idle'])} idle on average, the "
+        f"utilisation is {percent(last['rho'])} and "
+        f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}. As the system grows, the utilisation "
+        f"tends to 100% and the chance of waiting to {chance(last['limit'])}."
+    )
+    return chart
 
 
 def band(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
     first, last = true.iloc[0], true.iloc[-1]
-    subtitle = f"{REGIME}, k = {last['k']:g}, n = {num(first['n'])} to {num(last['n'])}"
+    subtitle = f"{REGIME}, β = {last['beta']:g}, exact"
     chart = band_chart("Spare servers that keep pace with the swings", subtitle, true, assumed)
-    if first["n"] > 2:
-        chart.notes.append(f"The curves start at n = {num(first['n'])}: n ≤ k² leaves no arrivals.")
-    place = "inside the band" if last["high"] >= last["n"] else "above the band"
+    if first["s"] > 2:
+        chart.notes.append(
+            f"The curves start at s = {num(first['s'])}, the first s with ρ above 0."
+        )
+    reach = "reaches" if last["high"] >= last["s"] else "stays below"
     chart.point = (
-        f"With {count(last['n'], 'server')} the utilisation is {percent(last['rho'])}, and "
-        f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}; the limit is {chance(last['limit'])}. "
-        f"The line n lies {place}, and both the band and the spare servers grow like √n."
+        f"With {count(last['s'], 'server')} the utilisation is {percent(last['rho'])}, and "
+        f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}. The band {reach} the number of "
+        "servers. Its width and the spare servers both grow like √s."
     )
     return chart
 
@@ -47,99 +73,107 @@ def band(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
 def several_bands(
     frames: Mapping[float, pd.DataFrame], wanted: Sequence[float], alpha: float | None
 ) -> Chart:
-    basis = "exact" if alpha is None else f"with assumed α = {alpha:g}, as in Lee (2024)"
-    subtitle = f"{REGIME}, {basis}"
-    chart = Chart("A larger k moves the band below the line n", subtitle, side_by_side=True)
-    lowest = min((frame["low"] - frame["n"]).min() for frame in frames.values())
-    highest = max((frame["high"] - frame["n"]).max() for frame in frames.values())
+    title = "More spare servers move the band away from a queue"
+    chart = Chart(title, f"{REGIME}, {basis(alpha)}", side_by_side=True)
+    lowest = min((frame["low"] - frame["s"]).min() for frame in frames.values())
+    highest = max((frame["high"] - frame["s"]).max() for frame in frames.values())
     margin = 0.05 * (highest - lowest)
     axis = Axis(SURPLUS.title, range=(lowest - margin, max(highest, 0) + margin))
-    for k, frame in frames.items():
-        panel = chart.panel(SERVERS, axis, title=f"k = {k:g}")
-        draw_band(panel, frame, less_servers=True, basis="exact" if alpha is None else "assumed α")
+    for beta, frame in frames.items():
+        panel = chart.panel(SERVERS, axis, title=f"β = {beta:g}")
+        draw_band(panel, frame, less_servers=True)
     ends = [frame.iloc[-1] for frame in frames.values()]
-    inside = [f"{end['k']:g}" for end in ends if end["high"] >= end["n"]]
-    which = f"k = {listed(inside)}" if inside else "none of these k"
+    inside = [f"{end['beta']:g}" for end in ends if end["high"] >= end["s"]]
+    which = f"β = {listed(inside)}" if inside else "none of these β"
     chart.point = (
-        f"At n = {num(ends[0]['n'])} the band reaches the line n for {which}"
-        f"{'' if alpha is None else ', if α is as assumed'}. The delay probability has a limit for "
-        "every k above 0; a larger k only makes waiting rarer."
+        f"With {count(ends[0]['s'], 'server')} the band reaches the number of servers for {which}"
+        f"{'' if alpha is None else f', if α is fixed at {alpha:g}'}. Any β above 0 keeps the "
+        "queue stable; a larger β makes waiting rarer."
     )
     return _note_impossible(chart, frames, wanted)
 
 
 def convergence(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -> Chart:
-    chart = Chart("The delay probability settles to a limit for every k", REGIME)
+    chart = Chart(
+        "The chance of waiting settles to a limit for every β",
+        f"{REGIME}, exact; the dotted lines are the limits",
+    )
     lowest = min(frame["limit"].iloc[0] for frame in frames.values())
     view = (lowest / 30, 1.5) if lowest < 0.01 else None
-    top = chart.panel(LOG_SERVERS, Axis(DELAY, log=bool(view), range=view, zero=True), weight=2)
+    axis = Axis(CHANCE, log=bool(view), range=view, zero=True, switch=True)
+    top = chart.panel(LOG_SERVERS, axis, weight=2)
     gap = chart.panel(LOG_SERVERS, Axis("Exact ÷ limit − 1", format=".0%"))
     gap.zero_line()
-    for index, (k, frame) in enumerate(frames.items()):
-        n, name = frame["n"], f"k = {k:g}, exact"
-        top.line(n, frame["alpha"], name, series(index))
-        top.line(n, frame["limit"], "Limit", Style("grey", "dot", 2))
-        gap.line(n, frame["alpha"] / frame["limit"] - 1, name, series(index))
+    for index, (beta, frame) in enumerate(frames.items()):
+        s, name = frame["s"], f"β = {beta:g}"
+        top.line(s, frame["alpha"], name, series(index))
+        top.line(s, frame["limit"], "Limit", Style("grey", "dot", 2), legend=False)
+        gap.line(s, frame["alpha"] / frame["limit"] - 1, name, series(index))
     ends = [frame.iloc[-1] for frame in frames.values()]
-    pairs = [_against_limit(end["alpha"], end["limit"], end["k"]) for end in ends]
-    chart.point = f"At n = {num(ends[0]['n'])} the exact delay probability is {listed(pairs)}."
+    pairs = [_against_limit(end["alpha"], end["limit"], end["beta"]) for end in ends]
+    chart.point = f"With {count(ends[0]['s'], 'server')} the chance of waiting is {listed(pairs)}."
     return _note_impossible(chart, frames, wanted)
 
 
-def _against_limit(exact: float, limit: float, k: float) -> str:
-    beside = "like its limit" if chance(exact) == chance(limit) else f"limit {chance(limit)}"
-    return f"{chance(exact)} for k = {k:g} ({beside})"
+def _against_limit(exact: float, limit: float, beta: float) -> str:
+    beside = "the same as its limit" if chance(exact) == chance(limit) else f"limit {chance(limit)}"
+    return f"{chance(exact)} for β = {beta:g} ({beside})"
 
 
-def regimes(frame: pd.DataFrame, k: float) -> Chart:
+def regimes(frame: pd.DataFrame, beta: float) -> Chart:
     start = frame.iloc[0]
     chart = Chart(
-        "Three ways to grow, three fates",
-        f"M/M/n, exact, all starting from n = {num(start['n'])} and ρ = {fraction(start['rho'])}",
+        "Three rules for spare servers as a system grows",
+        f"M/M/s, exact, all starting from s = {num(start['s'])} and ρ = {fraction(start['rho'])}",
         side_by_side=True,
     )
-    delay = chart.panel(LOG_SERVERS, Axis(DELAY, range=(0, 1.02)))
-    wait = chart.panel(LOG_SERVERS, Axis(WAIT, zero=True))
+    delay = chart.panel(LOG_SERVERS, Axis(CHANCE, range=(0, 1.02), ticks=PERCENTS, switch=True))
+    wait = chart.panel(LOG_SERVERS, Axis(WAIT, zero=True, switch=True))
     looks = {
         "fixed_rho": (f"Fixed ρ = {fraction(start['rho'])}", series(2, "dash")),
-        "square_root": (f"Square-root slack, k = {k:g}", style_of("exact")),
-        "fixed_slack": (f"Fixed slack of {num(start['idle'])}", series(1, "dashdot")),
+        "square_root": (f"β√s spare, β = {beta:g}", style_of("exact")),
+        "fixed_slack": (f"Always {num(start['idle'])} spare", series(1, "dashdot")),
     }
     ends = []
     for regime, (name, style) in looks.items():
         rows = frame[frame["regime"] == regime]
-        delay.line(rows["n"], rows["alpha"], name, style)
-        wait.line(rows["n"], rows["wait"], name, style)
+        delay.line(rows["s"], rows["alpha"], name, style)
+        wait.line(rows["s"], rows["wait"], name, style)
         ends.append(chance(rows["alpha"].iloc[-1]))
     chart.point = (
-        f"At n = {num(frame['n'].max())} the chance of waiting is {ends[0]} with fixed ρ, "
-        f"{ends[1]} with square-root slack and {ends[2]} with fixed slack. As n grows the first "
-        "tends to 0 and the last to 1; only square-root slack has a limit in between."
+        f"With {count(frame['s'].max(), 'server')} the chance of waiting is {ends[0]} at a fixed "
+        f"utilisation, {ends[1]} with β√s spare servers and {ends[2]} with a fixed number spare. "
+        "As the system grows, the first tends to 0 and the last to 100%. Only the square-root "
+        "rule settles in between."
     )
     return chart
 
 
-def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Chart:
+def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, s: int, beta: float) -> Chart:
     chart = Chart(
-        "The scaled count tends to a normal body and an exponential tail",
-        f"{REGIME}, k = {k:g}, n = {num(n)}",
+        "The number in system: a bell curve with an exponential tail",
+        f"{REGIME}, β = {beta:g}, s = {num(s)}",
     )
-    axis = Axis("Scaled count (Q − n)/√n", range=(limit["x"].min(), limit["x"].max()))
+    axis = Axis(
+        "Customers less servers, scaled: (n − s)/√s", range=(limit["x"].min(), limit["x"].max())
+    )
     panel = chart.panel(axis, Axis("Density", range=(0, 1.4 * limit["density"].max())), weight=2.4)
-    panel.line(exact["x"], exact["density"], "Exact, √n·P(Q = q)", dots=len(exact) < 50)
+    panel.line(exact["x"], exact["density"], "Exact", dots=len(exact) < 50)
     for side, name, style in (
-        (limit["x"] <= 0, "Limit: normal, some servers idle", style_of("limit")),
-        (limit["x"] >= 0, "Limit: exponential, a queue", Style("orange", "dash")),
+        (limit["x"] <= 0, "Limit: normal", style_of("limit")),
+        (limit["x"] >= 0, "Limit: exponential", Style("orange", "dash")),
     ):
         panel.line(limit["x"][side], limit["density"][side], name, style)
-    panel.vline(0, "Q = n")
+    panel.vline(0, "A queue starts")
+    chart.names_at_ends = False
     error = chart.panel(axis, Axis("Error in cdf"))
     error.zero_line()
     error.line(exact["x"], exact["cdf_gap"], "Gap", Style("blue"), legend=False)
     gap = exact["cdf_gap"].abs().max()
     chart.point = (
-        f"With {count(n, 'server')} the limit’s cdf is within {num(gap, 2)} of the exact one at the"
-        " counts drawn. The gap shrinks like 1/√n."
+        f"With {count(s, 'server')} the limit gives the probability of n or fewer customers to "
+        f"within {num(gap, 2)}, for each n drawn. In a large system, four times the servers "
+        "halves this error."
     )
     return chart
 
@@ -147,13 +181,14 @@ def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, n: int, k: float) -> Ch
 def staffing(frame: pd.DataFrame, target: float) -> Chart:
     last, short = frame.iloc[-1], frame["rule"] - frame["exact"]
     chart = Chart(
-        "Square-root staffing against exact Erlang C",
-        f"Fewest servers with delay probability at most {target:g}; k = {num(last['k'])}",
+        "The square-root rule, an approximation, against exact staffing",
+        f"Fewest servers for a chance of waiting of at most {percent(target)}; "
+        f"β = {num(last['beta'])}",
     )
-    load = Axis("Offered load a (erlangs)", log=True)
-    spare = chart.panel(load, Axis("Spare servers n − a", zero=True), weight=2.2)
+    load = Axis("Offered load a (erlangs)", log=True, switch=True)
+    spare = chart.panel(load, Axis("Spare servers s − a", zero=True, switch=True), weight=2.2)
     spare.line(frame["load"], frame["exact"] - frame["load"], "Exact, Erlang C")
-    name = "Square-root rule ⌈a + k√a⌉, approximate"
+    name = "Rule a + β√a"
     spare.line(frame["load"], frame["rule"] - frame["load"], name, Style("blue", "dash"))
     limits = (min(short.min(), -1) - 0.5, max(short.max(), 0) + 0.5)
     error = chart.panel(load, Axis("Rule − exact (servers)", range=limits, whole=True))
@@ -163,8 +198,9 @@ def staffing(frame: pd.DataFrame, target: float) -> Chart:
     worst = short.abs().max()
     record = f"never off by more than {count(worst, 'server')}" if worst else "always right"
     chart.point = (
-        f"For {with_unit(last['load'], 'erlangs')} the rule gives {count(last['rule'], 'server')}, "
-        f"with whom {who(last['alpha'], 'arrivals', 'wait', 'waits')}; exact Erlang C {needed}. "
+        f"For a load of {with_unit(last['load'], 'erlangs')} the rule gives "
+        f"{count(last['rule'], 'server')}, and then "
+        f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}; the exact calculation {needed}. "
         f"At the loads drawn the rule is {record}."
     )
     return chart
@@ -173,6 +209,8 @@ def staffing(frame: pd.DataFrame, target: float) -> Chart:
 def _note_impossible(
     chart: Chart, frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]
 ) -> Chart:
-    if missing := [f"{k:g}" for k in wanted if k not in frames]:
-        chart.notes.append(f"Not drawn: k = {', '.join(missing)}, since n ≤ k² leaves no arrivals.")
+    if missing := [f"{beta:g}" for beta in wanted if beta not in frames]:
+        chart.notes.append(
+            f"Not drawn: β = {', '.join(missing)}, which needs more than β² servers."
+        )
     return chart

@@ -1,6 +1,7 @@
 """Figures of the M/D/s study."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,17 +18,24 @@ from qcore.charts.formatting import (
     percent,
     size,
 )
-from qcore.charts.style import Style
+from qcore.charts.style import Style, series
 from qcore.pages.mds_approximations.study import METHODS
 from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.grids import whole_numbers
+from qcore.pages.shared.many_servers_figures import LOG_SERVERS, PERCENTS, SERVERS
 from qcore.pages.shared.simulated_waits import SimulatedWaits
 
 LOAD = Axis("Utilisation ρ")
-LOG_SERVERS = Axis("Servers s", log=True)
 MEASURES = {
-    "wait": ("Mean wait", Axis("Wait W<sub>q</sub> (service times)", log=True)),
-    "ratio": ("Mean wait relative to M/M/s", Axis("Wait ÷ M/M/s wait")),
-    "count": ("Mean number in system", Axis("Number in system L", zero=True)),
+    "wait": (
+        "Mean wait: the formulas against the exact answer",
+        Axis("Wait W<sub>q</sub> (service times)", log=True, switch=True),
+    ),
+    "ratio": ("Wait with constant service ÷ wait with exponential", Axis("Wait ÷ M/M/s wait")),
+    "count": (
+        "Number in system: the formulas against the exact answer",
+        Axis("Number in system L", zero=True, switch=True),
+    ),
 }
 # Past these limits one curve would flatten all the others.
 FLOOR, HIGHEST_RATIO, HIGHEST_ERROR = 1e-15, 1.5, 0.5
@@ -67,7 +75,7 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
     top = max(ticks)
     ticks[top] = "≥ " + ticks[top]
     x = replace(LOAD, range=(loads[0] - 0.01, 1))
-    y = replace(LOG_SERVERS, range=(0.8, 1.1 * counts[-1]))
+    y = replace(LOG_SERVERS, range=(0.8, 1.1 * counts[-1]), switch=False)
     worst = []
     for key, rows in _by_method(frame, exact=False).items():
         errors = rows["wait_error"].to_numpy().reshape(counts.size, loads.size)
@@ -84,18 +92,49 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
     return chart
 
 
+def crommelin(shares: Mapping[float, Floats], servers: int, rho: float) -> Chart:
+    """``shares`` holds, for each utilisation, the partial sums over the exact wait."""
+    chart = Chart(
+        "Crommelin’s series reaches the exact wait, but slowly in heavy traffic",
+        f"M/D/s, {count(servers, 'server')}",
+        names_at_ends=False,
+    )
+    panel = chart.panel(
+        Axis("Terms added", log=True, switch=True),
+        Axis("Sum so far ÷ exact wait", range=(0, 1.08), ticks=PERCENTS),
+    )
+    here = shares[rho]
+    terms = np.union1d(whole_numbers(1, here.size), np.arange(1, 11)).astype(int)
+    panel.line(terms, np.ones(terms.size), "Exact")
+    others = [load for load in shares if load != rho]
+    for index, (load, dash) in enumerate(zip(others, ("dot", "dashdot", "longdash"), strict=False)):
+        panel.line(terms, shares[load][terms - 1], f"ρ = {load:g}", series(index + 2, dash, 1.6))
+    panel.line(terms, here[terms - 1], f"ρ = {rho:g} (your choice)", series(1, "dash", 3))
+    needed = int(np.searchsorted(here, 0.999)) + 1
+    if needed == 1:
+        outcome = "the first term alone is within 0.1% of the exact wait"
+    else:
+        first = percent(here[0], 4 if here[0] > 0.99 else 3)
+        outcome = f"the first term gives {first} of the exact wait, and " + (
+            f"it takes {num(needed, 4)} terms to come within 0.1%"
+            if needed <= here.size
+            else f"even {num(here.size)} terms give only {percent(here[-1], 4)}"
+        )
+    chart.point = f"With {count(servers, 'server')} at ρ = {rho:g} {outcome}."
+    return chart
+
+
 def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
     """The number in system as Lee (2024) draws it, above the part of it that is waiting."""
     chart = Chart(
-        "Number in system with an assumed delay probability",
-        f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}; the formulas assume α = {alpha:g}, "
+        "Number in system and number waiting, with a fixed chance of waiting",
+        f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}; the formulas fix α at {alpha:g}, "
         "as in Lee (2024)",
     )
-    x = Axis("Servers s", whole=True)
-    top = chart.panel(x, MEASURES["count"][1])
-    bottom = chart.panel(x, Axis("Number waiting L<sub>q</sub>", zero=True))
+    top = chart.panel(SERVERS, MEASURES["count"][1])
+    bottom = chart.panel(SERVERS, Axis("Number waiting L<sub>q</sub>", zero=True, switch=True))
     for key, rows in _by_method(frame).items():
-        name = _name(key) + ("" if key == "exact" else ", assumed α")
+        name = _name(key) + ("" if key == "exact" else ", α fixed")
         top.line(rows["servers"], rows["count"], name, key)
         bottom.line(rows["servers"], rows["waiting"], name, key)
     if servers < frame["servers"].max():
@@ -105,9 +144,9 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
     values = [f"{num(row['waiting'])} by {_name(row['method'])}" for _, row in others.iterrows()]
     waiting = size(math.exp(exact["log_wait"]) * servers * exact["rho"])
     chart.point = (
-        f"With {count(servers, 'server')} the assumed α puts the number waiting at "
-        f"{listed(values)}; the exact number is {waiting}. The formulas call for the α of M/M/s, "
-        f"which here is {chance(math.exp(exact['log_alpha']))}."
+        f"With {count(servers, 'server')} the fixed α puts the number waiting at "
+        f"{listed(values)}; the exact number is {waiting}. The formulas are meant to use the "
+        f"chance of waiting in M/M/s, which here is {chance(math.exp(exact['log_alpha']))}."
     )
     return chart
 
@@ -148,14 +187,14 @@ def add_simulation(
 
 
 def _by_servers(frame: pd.DataFrame, measure: str) -> Chart:
-    x = Axis("Servers s", whole=True) if measure == "count" else LOG_SERVERS
+    x = SERVERS if measure == "count" else LOG_SERVERS
     subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
     return _curves(frame, "servers", x, measure, subtitle)
 
 
 def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: str) -> Chart:
     title, y = MEASURES[measure]
-    chart = Chart(f"{title}: the formulas against the exact answer", subtitle)
+    chart = Chart(title, subtitle)
     error = "count_error" if measure == "count" else "wait_error"
     error_axis, notes = Axis("Error (%)"), []
     if measure == "wait" and frame["wait"].min() < FLOOR:
@@ -200,7 +239,8 @@ def _verdict(here: pd.DataFrame, measure: str) -> str:
     serving, ratio = 1 / (1 + exact["wait"]), num(exact["ratio"])
     value = {
         "wait": f"wait is {size(exact['wait'], 'service times')}",
-        "ratio": f"wait is {'about' if ratio == '1' else f'{ratio} times'} that of M/M/s",
+        "ratio": f"wait is {'about' if ratio == '1' else f'{ratio} times'} that with "
+        "exponential service",
         "count": f"number in system is {num(exact['count'], 5)}, of whom "
         f"{percent(serving) if serving < 1 - NEGLIGIBLE else 'practically all'} are in service",
     }[measure]

@@ -7,20 +7,33 @@ from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.mds_approximations import figures, study
-from qcore.pages.shared.lee2024 import LEE_2024
+from qcore.pages.shared.lee2024 import ASSUMED_ALPHA, LEE_2024
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.progress import Progress
 
 Keys = tuple[str, ...]
+# The utilisations beside which Crommelin's series is shown at the chosen one.
+SERIES_LOADS = (0.9, 0.97, 0.99)
 
 
 def against_servers(
-    s: int, rho: float, measure: str, methods: Keys, simulate: bool, seed: int, progress: Progress
+    s: int,
+    rho: float,
+    measure: str,
+    methods: Keys,
+    assumed: bool,
+    alpha: float,
+    simulate: bool,
+    seed: int,
+    progress: Progress,
 ) -> Chart:
-    frame = study.by_servers(s, rho, _chosen(methods))
-    chart = figures.against_servers(frame, measure, s)
+    frame = study.by_servers(s, rho, _chosen(methods), alpha if assumed else None)
+    if assumed:
+        chart, measure = figures.assumed(frame, s, alpha), "assumed"
+    else:
+        chart = figures.against_servers(frame, measure, s)
     if simulate:
-        runs = study.simulate(frame, "servers", s, measure != "count", seed, progress)
+        runs = study.simulate(frame, "servers", s, chart.panels[0].x.log, seed, progress)
         figures.add_simulation(chart, runs, "servers", s, measure)
     return chart
 
@@ -40,15 +53,9 @@ def error_map(s: int, rho: float, methods: Keys) -> Chart:
     return figures.error_map(study.error_map(_chosen(methods)), study.compare(s, rho, methods))
 
 
-def assumed(
-    s: int, rho: float, alpha: float, methods: Keys, simulate: bool, seed: int, progress: Progress
-) -> Chart:
-    frame = study.by_servers(s, rho, _chosen(methods), alpha)
-    chart = figures.assumed(frame, s, alpha)
-    if simulate:
-        runs = study.simulate(frame, "servers", s, False, seed, progress)
-        figures.add_simulation(chart, runs, "servers", s, "assumed")
-    return chart
+def crommelin(s: int, rho: float) -> Chart:
+    shares = {load: study.series_shares(s, load) for load in (*SERIES_LOADS, rho)}
+    return figures.crommelin(shares, s, rho)
 
 
 def _chosen(methods: Keys) -> Keys:
@@ -60,11 +67,17 @@ def _chosen(methods: Keys) -> Keys:
 
 
 def _paper(label: str, s: int, rho: float, *methods: str) -> Preset:
-    return Preset(label, "assumed", {"s": s, "rho": rho, "methods": methods})
+    settings = {"s": s, "rho": rho, "methods": methods, "assumed": True}
+    return Preset(f"Lee (2024), {label}", "servers", settings)
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """The released tab "scrub" drew the ratio against s, with a frame for each load."""
+    """Two released tabs are now settings of "servers".
+
+    "assumed" fixed the chance of waiting. "scrub" drew the ratio, with a frame for each load.
+    """
+    if values["view"] == "assumed":
+        return {"view": "servers", "assumed": True}
     if values["view"] != "scrub":
         return {}
     loads = [*(n / 20 for n in range(1, 20)), 0.97, 0.99]
@@ -75,23 +88,45 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="mds_approximations",
     question="Does a constant service time halve the wait?",
+    summary="Customers arrive at random, and every service takes exactly the same time. Three "
+    "formulas estimate the wait.",
+    idea={
+        "What is modelled.": "In M/D/s, customers arrive at random (M, a Poisson process), every "
+        "service takes the same time (D, deterministic), and s servers share one line. The "
+        "yardstick is M/M/s, whose service times are exponential with the same mean. The "
+        "utilisation ρ is the share of time that a server is busy.",
+        "Where it matters.": "Automatic car washes, machines with a fixed cycle and links that "
+        "send packets of one size all have nearly constant service times. The exact M/D/s wait "
+        "has no simple formula for several servers, so planners often take the M/M/s wait and "
+        "halve it. Cosmetatos (1975) and Kimura (1991) each correct that half.",
+        "Why half, and why not always.": "An arrival who finds one server busy waits out the rest "
+        "of a service. That is half a service on average if times are constant, but a whole one "
+        "if they are exponential, which has no memory. So with one server the wait is exactly "
+        "halved, and in very heavy traffic nearly so for any s. With many servers and lighter "
+        "traffic, a wait usually ends when the first server comes free. That takes about 1/s of "
+        "a service for both kinds, so constant service saves little.",
+        "When not to trust it.": "Halving gives too short a wait as soon as there are two "
+        "servers. Cosmetatos’ formula is close in heavy traffic, but far too high in light "
+        "traffic, above all with many servers. Kimura’s mends most of that; the error map shows "
+        "what is left. All three assume Poisson arrivals, not appointments or batches.",
+    },
     controls=(
         Steps.over("s", "Servers s", 5, round_numbers(1, study.MOST_SERVERS)),
-        Slider("rho", "Utilisation ρ", 0.2, 0.05, 0.99, 0.01),
+        Slider(
+            "rho",
+            "Utilisation ρ",
+            0.2,
+            0.05,
+            0.99,
+            0.01,
+            help="The share of time that each server is busy.",
+        ),
         Choice(
             "measure",
             "Show",
             "ratio",
             {"wait": "Mean wait", "ratio": "Wait ÷ M/M/s wait", "count": "Number in system"},
-        ),
-        Slider(
-            "alpha",
-            "Assumed α",
-            0.1,
-            0.01,
-            0.6,
-            0.01,
-            help="Lee (2024) picks the delay probability α freely. It follows from s and ρ.",
+            when=lambda values: not (values["assumed"] and values["view"] == "servers"),
         ),
         SIMULATE,
         SEED,
@@ -102,14 +137,44 @@ LESSON = Lesson(
             {key: method.label for key, method in study.METHODS.items()},
             folded=True,
         ),
+        *ASSUMED_ALPHA,
     ),
     views=(
-        View("servers", "Against s", against_servers),
-        View("load", "Against ρ", against_load),
-        View("map", "Error map", error_map),
-        View("assumed", "The paper’s assumed α", assumed),
+        View(
+            "servers",
+            "More servers",
+            against_servers,
+            reading="The solid curve is exact and the broken ones are formulas. For “Wait ÷ M/M/s "
+            "wait”, 0.5 means that constant service halves the wait of exponential service, and "
+            "1 that it saves nothing. An error below zero means that a formula is too low.",
+        ),
+        View(
+            "load",
+            "Busier servers",
+            against_load,
+            reading="The number of servers is fixed, and moving right raises their utilisation "
+            "ρ. The solid curve is exact and the broken ones are formulas; M/M/s is the same "
+            "queue with exponential service. An error below zero means that a formula is too low.",
+        ),
+        View(
+            "map",
+            "Error map",
+            error_map,
+            reading="Each panel is one formula, and each cell one queue, with s servers at "
+            "utilisation ρ. The stronger the colour, the larger the error in the mean wait; the "
+            "colour bar gives its sign. The diamond marks the queue that the sliders choose.",
+        ),
+        View(
+            "series",
+            "Crommelin’s series",
+            crommelin,
+            reading="Crommelin (1934) wrote the exact wait as an endless sum, given with the "
+            "formulas below. Each broken curve adds its terms one by one, at one utilisation ρ. "
+            "Few, busy servers need many terms, which is why short formulas were sought.",
+        ),
     ),
-    retired=("scrub",),
+    opening={"s": 100, "rho": 0.5},
+    retired=("scrub", "assumed"),
     upgrade=_upgrade,
     presets=(
         _paper("Fig. 4-1: heavy traffic", 500, 0.9, "cosmetatos"),
@@ -119,20 +184,20 @@ LESSON = Lesson(
     ),
     prompts=(
         Prompt(
-            "With one server, constant service exactly halves the wait. With 100 servers at 50% "
-            "utilisation, does it save more than half, or less?",
+            "With 100 servers at 50% utilisation, constant service saves little of the wait. "
+            "What does it save when they are 99% busy?",
             "servers",
-            {"s": 100, "rho": 0.5, "measure": "ratio"},
-            "A rare wait ends when the first of many servers comes free, which takes about 1/s "
-            "of a service time whatever the law of service.",
+            {"s": 100, "rho": 0.99, "measure": "ratio"},
+            "With a long line the servers hardly ever rest, so together they act like one fast "
+            "server, and for one server the wait is halved.",
         ),
         Prompt(
-            "Cosmetatos’ formula is said to overestimate when servers are many. Is it high or "
-            "low with 500 servers at 90% utilisation?",
+            "Lee (2024) says that Cosmetatos’ formula is too high with many servers. "
+            "Is it high or low with 500 servers at 90% utilisation?",
             "load",
             {"s": 500, "rho": 0.9, "measure": "ratio"},
-            "It is low in a band of heavy traffic, where Kimura’s correction does almost nothing. "
-            "It overestimates in lighter traffic.",
+            "It is too high only in lighter traffic. Here it is too low, and Kimura’s correction "
+            "does almost nothing.",
         ),
         Prompt(
             "With 20 servers at 30% utilisation, Cosmetatos’ wait is 23% too high. How far off "
@@ -144,29 +209,38 @@ LESSON = Lesson(
         ),
     ),
     formulas={
-        "Each formula scales the M/M/s wait, in which α is Erlang’s C formula:": (
+        "Each approximation scales the mean wait in M/M/s. There are s servers at utilisation ρ, "
+        "a service takes 1/μ, and α is the chance of waiting in M/M/s (Erlang’s C formula). The "
+        "other letters in the approximations only stand for the expressions given with them.": (
             r"W_q^{M/M/s} = \frac{\alpha}{s\mu(1-\rho)}"
         ),
         **{f"**{m.label}.** {m.source}:": m.formula for m in study.METHODS.values()},
-        "**Exact.** Pollaczek’s integral, along its path of steepest descent:": (
+        "**Exact, as Crommelin’s (1934) series.** The offered load is a = sρ. Term j looks at j "
+        "service times, in which n customers arrive and at most js can be served:": (
+            r"W_q = \frac{1}{\mu}\sum_{j=1}^{\infty} e^{-ja} \sum_{n=js+1}^{\infty}"
+            r"\left[\frac{(ja)^{n-1}}{(n-1)!} - \frac{(ja)^n}{\rho\,n!}\right]"
+        ),
+        "**Exact, as Pollaczek’s integral.** It has the same value and is quick at any load, so "
+        "the exact curves use it. The complex number u traces a path as θ runs from 0 to π:": (
             r"W_q = \frac{1}{\pi\mu}\int_0^\pi \left|\frac{u-1}{u-\rho}\right|^2"
             r"\frac{\varphi}{1-\varphi}\,d\theta, \qquad u = \theta\cot\theta + i\theta, \quad "
             r"\varphi = \left(\frac{\rho\,e^{u-\rho}}{u}\right)^s"
         ),
-        "Little’s law gives the numbers waiting and in system:": (
+        "With arrivals at rate λ, Little’s law gives the mean numbers waiting and in system:": (
             r"L_q = \lambda W_q, \qquad L = L_q + s\rho"
         ),
     },
     corrections=(
-        "The paper never computes the true M/D/s value. Against it, Cosmetatos is 23% high at "
+        "Lee (2024) never computes the true M/D/s wait. Against it, Cosmetatos is 23% high at "
         "s = 20, ρ = 0.3, where Kimura’s correction leaves it 1.6% low. But at s = 500, ρ = 0.9 "
         "both are 5.8% *low*.",
-        "The paper treats the delay probability α as a free input, though s and ρ fix it. Only "
-        "the last tab does the same. Its text gives no values for Figs. 4-1 to 4-4, so the "
-        "presets use α = 0.1 and our own choice of s and ρ.",
-        "Its formula (1), Crommelin’s series, is garbled, and the first formula of its section "
-        "4.3 omits the correction h. We follow (3.11) to (3.18) of Kimura (1992). At s = 1, h is "
-        "undefined and the ratio to M/M/1 is exactly ½.",
+        "That paper picks the chance of waiting α freely, though it follows from s and ρ. In the "
+        "first tab, a switch under “More” does the same. Its text gives no values for Figs. 4-1 "
+        "to 4-4, so the presets use α = 0.1 and our own choice of s and ρ.",
+        "Its formula (1), Crommelin’s series, starts the inner sum at j and divides by (ρn)!. "
+        "The sum must start at js + 1, and the divisor is ρ·n!.",
+        "The first formula of its section 4.3 omits Kimura’s correction h. We follow (3.11) to "
+        "(3.18) of Kimura (1992). With one server h is undefined, and the ratio is exactly ½.",
     ),
     source=f"{LEE_2024} Section 4, with the formulas as in section 3 of Kimura (1992).",
 )

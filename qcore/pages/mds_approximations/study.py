@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import Method, applicable
+from qcore.arrays import Floats
 from qcore.distributions import Deterministic, Exponential
+from qcore.exact import crommelin
 from qcore.pages.shared.grids import whole_numbers
 from qcore.pages.shared.simulated_waits import (
     FEWEST_WAITS,
@@ -22,6 +24,7 @@ from qcore.progress import Progress
 
 MOST_SERVERS = 5000
 MARKERS = 6
+MOST_TERMS = 1000
 LOADS = np.arange(5, 100) / 100
 _LAWS = Exponential(mean=1), Deterministic(mean=1)
 METHODS: dict[str, Method] = {m.key: m for m in applicable(*_LAWS) if m.scope.text == "M/D/s"}
@@ -34,7 +37,7 @@ def compare(
 
     ``ratio`` is the wait over that of M/M/s. Relative errors come from these ratios, so they
     survive where the waits underflow. With ``assumed_alpha`` the approximations rest on
-    α/(s(1 − ρ)) in place of the true M/M/s wait, as in the paper; the exact rows never do.
+    α/(s(1 − ρ)) in place of the true M/M/s wait, as in Lee (2024); the exact rows never do.
     """
     blocks = Blocks.of(*_LAWS, np.atleast_1d(servers), rho)
     s, load, log_mms = blocks.servers.ravel(), blocks.rho.ravel(), blocks.log_mms.ravel()
@@ -83,6 +86,15 @@ def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
     """``compare`` on a grid, with ρ varying fastest. The frame is shared: do not change it."""
     counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 40)))
     return compare(counts[:, None], LOADS[::2], methods)
+
+
+def series_shares(servers: int, rho: float) -> Floats:
+    """The sum of 1, 2, …, ``MOST_TERMS`` terms of Crommelin's series, over the exact wait."""
+    # The terms fall by a factor e^(−decay) each, or faster; past e⁻⁴⁰ they change no digit.
+    decay = servers * (rho - 1 - np.log(rho))
+    logs = crommelin.log_terms(servers, rho, min(int(40 / decay) + 1, MOST_TERMS))
+    shares = np.exp(logs - compare(servers, rho, ())["log_wait"].iloc[0]).cumsum()
+    return np.pad(shares, (0, MOST_TERMS - shares.size), mode="edge")
 
 
 def simulate(

@@ -5,11 +5,22 @@ from qcore.lessons.controls import Slider, Toggle
 ASSUMED_ALPHA = (
     Toggle(
         "assumed",
-        "The paper’s assumed α",
+        "Fix the chance of waiting, as Lee (2024) does",
         False,
-        help="Lee (2024) picks the delay probability α freely. In M/M/n it follows from n and ρ.",
+        help="The source of this page picks a chance of waiting α and keeps it for every number "
+        "of servers. The true α follows from the number of servers and their utilisation.",
+        folded=True,
     ),
-    Slider("alpha", "Assumed α", 0.1, 0.01, 0.6, 0.01, when=lambda values: values["assumed"]),
+    Slider(
+        "alpha",
+        "Fixed chance of waiting α",
+        0.1,
+        0.01,
+        0.6,
+        0.01,
+        when=lambda values: values["assumed"],
+        folded=True,
+    ),
 )
 LEE_2024 = (
     "Source: J. Lee (2024), “Simulation studies on asymptotic approximations analysis of M/M/s "

@@ -1,4 +1,4 @@
-"""M/M/n for many sizes and loads at once. The mean service time is 1."""
+"""M/M/s for many sizes and loads at once. The mean service time is 1."""
 
 import numpy as np
 import pandas as pd
@@ -9,22 +9,22 @@ from qcore.exact.erlang import log_erlang_c
 
 
 def mms(servers: ArrayLike, rho: ArrayLike, assumed_alpha: float | None = None) -> pd.DataFrame:
-    """The count Q and the wait, a row for each pair of ``servers`` and ``rho``.
+    """The number in system and the wait, a row for each pair of ``servers`` and ``rho``.
 
-    The delay probability α is Erlang's C unless one is assumed, as the paper does. The mean and
-    variance of Q follow from α by the paper's formulas (5) and (6).
+    The chance of waiting α is Erlang's C unless one is assumed, as in Lee (2024). The mean and
+    variance of the number in system follow from α by that paper's formulas (5) and (6).
     """
-    n, rho = np.broadcast_arrays(np.atleast_1d(floats(servers)), floats(rho))
-    log_alpha = log_erlang_c(n, n * rho)
+    s, rho = np.broadcast_arrays(np.atleast_1d(floats(servers)), floats(rho))
+    log_alpha = log_erlang_c(s, s * rho)
     if assumed_alpha is not None:
-        log_alpha = np.full_like(n, np.log(assumed_alpha))
+        log_alpha = np.full_like(s, np.log(assumed_alpha))
     alpha = np.exp(log_alpha)
-    mean = n * rho + alpha * rho / (1 - rho)
-    variance = n * rho * (1 + alpha) + alpha * rho * (1 + (1 - alpha) * rho) / (1 - rho) ** 2
-    sigma, log_wait = np.sqrt(variance), log_alpha - np.log(n * (1 - rho))
+    mean = s * rho + alpha * rho / (1 - rho)
+    variance = s * rho * (1 + alpha) + alpha * rho * (1 + (1 - alpha) * rho) / (1 - rho) ** 2
+    sigma, log_wait = np.sqrt(variance), log_alpha - np.log(s * (1 - rho))
     return pd.DataFrame(
         {
-            "n": n,
+            "s": s,
             "rho": rho,
             "alpha": alpha,
             "log_alpha": log_alpha,
@@ -34,7 +34,7 @@ def mms(servers: ArrayLike, rho: ArrayLike, assumed_alpha: float | None = None) 
             "sigma": sigma,
             "low": np.maximum(mean - 3 * sigma, 0),
             "high": mean + 3 * sigma,
-            "slack": n - mean,
-            "idle": n * (1 - rho),
+            "slack": s - mean,
+            "idle": s * (1 - rho),
         }
     )

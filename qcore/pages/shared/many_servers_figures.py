@@ -5,35 +5,47 @@ import pandas as pd
 from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.style import Style
 
-SERVERS = Axis("Servers n", whole=True)
-LOG_SERVERS = Axis("Servers n", log=True)
-CUSTOMERS = Axis("Customers in system", zero=True)
-SURPLUS = Axis("Q − n (customers)")
-DELAY = "Delay probability α"
+SERVERS = Axis("Servers s", whole=True, switch=True)
+LOG_SERVERS = Axis("Servers s", log=True, switch=True)
+CUSTOMERS = Axis("Number in system n", zero=True)
+SURPLUS = Axis("n − s (customers)")
+CHANCE = "Chance of waiting α"
 WAIT = "Mean wait W<sub>q</sub> (service times)"
+# Ticks, and not a format, because a log scale would then round its small values to 0%.
+PERCENTS = {share / 100: f"{share}%" for share in range(0, 101, 25)}
 
 
-def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool, basis: str = "exact") -> None:
-    """E[Q] ± 3σ and the line n, or all three less n, where the gap is easier to see."""
-    n = frame["n"]
-    shift = n if less_servers else 0
-    panel.band(n, frame["low"] - shift, frame["high"] - shift, f"E[Q] ± 3σ, {basis}", Style("blue"))
-    panel.line(n, n - shift, "All servers busy, Q = n", "reference")
-    panel.line(n, frame["mean"] - shift, f"E[Q], {basis}")
+def basis(alpha: float | None) -> str:
+    """For a subtitle: whether the curves are exact or rest on a fixed ``alpha``."""
+    return "exact" if alpha is None else f"approximate: α fixed at {alpha:g}, as in Lee (2024)"
+
+
+def fixed_name(assumed: pd.DataFrame) -> str:
+    """The name of a curve that rests on a fixed chance of waiting."""
+    return f"α fixed at {assumed['alpha'].iloc[0]:.3g} (Lee)"
+
+
+def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool) -> None:
+    """L ± 3σ and the line s, or all three less s, where the gap is easier to see."""
+    s = frame["s"]
+    shift = s if less_servers else 0
+    panel.band(s, frame["low"] - shift, frame["high"] - shift, "Usual range, L ± 3σ", Style("blue"))
+    panel.line(s, s - shift, "Servers s", "reference")
+    panel.line(s, frame["mean"] - shift, "Mean number L")
 
 
 def band_chart(
     title: str, subtitle: str, true: pd.DataFrame, assumed: pd.DataFrame | None
 ) -> Chart:
-    """The band as the paper draws it, above the same with n taken off."""
+    """The band as Lee (2024) draws it, above the same with s taken off."""
     chart = Chart(title, subtitle)
     for axis, relative in ((CUSTOMERS, False), (SURPLUS, True)):
         panel = chart.panel(SERVERS, axis, weight=1 if relative else 1.4)
         draw_band(panel, true, relative)
         if assumed is not None:
-            name = f"Assumed α = {assumed['alpha'].iloc[0]:.3g}, as in Lee (2024)"
-            shift = assumed["n"] if relative else 0
-            panel.line(assumed["n"], assumed["mean"] - shift, name, "assumed")
+            name = fixed_name(assumed)
+            shift = assumed["s"] if relative else 0
+            panel.line(assumed["s"], assumed["mean"] - shift, name, "assumed")
             for edge in ("low", "high"):
-                panel.line(assumed["n"], assumed[edge] - shift, name, Style("orange", "dash", 1.2))
+                panel.line(assumed["s"], assumed[edge] - shift, name, Style("orange", "dash", 1.2))
     return chart

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from qcore.pages.economies_of_scale import study
+from qcore.pages.economies_of_scale.lesson import LESSON
 
 
 def test_tables_of_lee_2024(reference):
@@ -14,11 +15,21 @@ def test_tables_of_lee_2024(reference):
         np.testing.assert_allclose(ours[column], expected[theirs], rtol=1e-7)
 
 
-@pytest.mark.parametrize(("n", "rho"), [(1, 0.5), (7, 0.9), (300, 0.97)])
-def test_mean_and_sigma_match_the_state_distribution(n, rho):
-    q = np.arange(n + 3000)
-    p = stats.poisson.pmf(np.minimum(q, n), n * rho) * rho ** np.maximum(q - n, 0)
+@pytest.mark.parametrize(("s", "rho"), [(1, 0.5), (7, 0.9), (300, 0.97)])
+def test_mean_and_sigma_match_the_state_distribution(s, rho):
+    n = np.arange(s + 3000)
+    p = stats.poisson.pmf(np.minimum(n, s), s * rho) * rho ** np.maximum(n - s, 0)
     p /= p.sum()
-    row = study.mms(n, rho).iloc[0]
-    assert row["mean"] == pytest.approx(p @ q)
-    assert row["sigma"] ** 2 == pytest.approx(p @ q**2 - (p @ q) ** 2)
+    row = study.mms(s, rho).iloc[0]
+    assert row["mean"] == pytest.approx(p @ n)
+    assert row["sigma"] ** 2 == pytest.approx(p @ n**2 - (p @ n) ** 2)
+
+
+def test_the_chances_of_waiting_quoted_on_the_page():
+    assert list(study.mms([10, 100], 0.9)["alpha"].round(2)) == [0.67, 0.22]
+    assert study.mms(500, 0.9)["alpha"].iloc[0].round(3) == 0.012
+
+
+def test_only_a_released_link_to_waiting_asks_for_log_axes():
+    assert LESSON.read({})[0]["yscale"] == "auto"
+    assert LESSON.read({"view": "waiting"})[0]["yscale"] == "log"

@@ -47,7 +47,7 @@ def test_the_map_has_no_holes_where_waits_underflow():
     assert (frame["wait"] == 0).any() and np.isfinite(frame["wait_error"]).all()
 
 
-@pytest.mark.parametrize("view", [view.key for view in LESSON.views])
+@pytest.mark.parametrize("view", [*(view.key for view in LESSON.views), "assumed"])
 def test_every_corner_draws_every_curve(view):
     for s, rho, measure in itertools.product((1, 5000), (0.05, 0.99), ("wait", "ratio", "count")):
         (chart,) = LESSON.run(view=view, s=s, rho=rho, measure=measure)
@@ -59,6 +59,18 @@ def test_the_sentence_gives_the_sign_of_each_error():
     (chart,) = LESSON.run(s=20, rho=0.3)
     assert "Cosmetatos is 23% high" in chart.point and "1.6% low" in chart.point
     assert LESSON.run(s=1)[0].point.endswith("are exact.")
+
+
+def test_the_series_rises_to_the_exact_wait():
+    for servers, rho in [(1, 0.5), (100, 0.97), (5000, 0.05)]:
+        shares = study.series_shares(servers, rho)
+        assert (np.diff(shares) >= 0).all() and shares[-1] == pytest.approx(1, abs=1e-9)
+    assert "even 1,000 terms give only" in LESSON.run(view="series", s=1, rho=0.99)[0].point
+
+
+def test_halving_is_too_low_with_two_servers_or_more():
+    frame = study.error_map(KEYS)
+    assert (frame.query("method == 'half_mms' and servers > 1")["wait_error"] < 0).all()
 
 
 def test_choosing_no_formula_is_explained():
