@@ -12,7 +12,7 @@ CASES = [
     ("calculator?view=wait&servers=6", "1 in 100 waits over 4.38 min", "1 in 10 waits"),
     ("calculator?servers=100", "Practically nobody waits", "10⁻"),
     ("calculator?model=M/M/c/c", "Nobody waits", "must wait"),
-    ("calculator?view=wait&model=M/G/1&arrival=5", "G is taken as in M/H2/1", "Pollaczek"),
+    ("calculator?view=wait&model=M/G/1&arrival=5", "G is modelled as in M/H2/1", "Pollaczek"),
     ("calculator?view=wait&model=LN/LN/c&servers=100", "Practically nobody waits", "Turn on"),
     ("calculator?view=compare&b_model=M/M/c&b_service=8.0001", "of about 2.27 min", "shorter"),
     ("calculator?view=sweep&measure=blocking_probability", "stays at 0%", "from 0%"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,33 +23,54 @@ from qcore.charts.formatting import (
 )
 from qcore.charts.style import Style, series, style_of
 from qcore.measures import MEASURES
+from qcore.pages.calculator import study
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import (
     TIMES,
     amount,
+    as_typed,
     axis_title,
-    describe,
     label,
     relevant,
     said,
 )
 from qcore.pages.shared.simulated_markers import draw_estimates
+from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.queue import Queue
 from qcore.simulation import Simulation
 from qcore.solution import Solution
 
 OFFER = "Turn on “Check by simulation” to estimate it."
+_MEANS = {
+    "mean_in_system": "In system L",
+    "mean_queue_length": "Waiting L<sub>q</sub>",
+    "mean_time_in_system": "Time in system W",
+    "mean_wait": "Wait W<sub>q</sub>",
+}
+_LOSSES = {"blocking_probability": "Turned away", "abandon_probability": "Give up"}
 
 
 def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str) -> Tiles:
-    losses = [m for m in ("blocking_probability", "abandon_probability") if m in relevant(queue)]
-    wanted = ["mean_wait", "mean_in_system", *losses, "wait_probability", "mean_queue_length"]
-    wanted = wanted[:4] + ["utilization"] * (queue.servers < math.inf)
-    values = {m: answer.get(m) if answer else getattr(simulation, m).value for m in wanted}
-    mark = "" if answer and not answer.why_not_exact else "≈ "
-    known = {m: said(m, v, queue, unit, 4) for m, v in values.items() if not math.isnan(v)}
-    return Tiles({label(m): mark + text if text != NOTHING else "≈ 0" for m, text in known.items()})
+    """What homework asks for, under names short enough for one row."""
+
+    def value(measure: str) -> float:
+        return answer.get(measure) if answer else float(getattr(simulation, measure).value)
+
+    def tile(measure: str, number: float, exact: bool) -> str:
+        text = said(measure, number, queue, unit, 4)
+        return "≈ 0" if text == NOTHING else text if exact else f"≈\N{NO-BREAK SPACE}{text}"
+
+    exact = answer is not None and not answer.why_not_exact
+    rows = [(name, measure, value(measure), exact) for measure, name in _MEANS.items()]
+    # Any measure that is a share gives p₀ its format.
+    rows.append(("Empty p₀", "utilization", *study.share_empty(queue, answer, simulation)))
+    if queue.servers < math.inf:
+        rows.append(("Utilisation", "utilization", value("utilization"), exact))
+    if losses := [measure for measure in _LOSSES if measure in relevant(queue)]:
+        name = "Lost" if losses[1:] else _LOSSES[losses[0]]
+        rows.append((name, losses[0], sum(map(value, losses)), exact))
+    return Tiles({name: tile(m, x, known) for name, m, x, known in rows if not math.isnan(x)})
 
 
 def never_waits(queue: Queue, answer: Answer) -> bool:
@@ -85,8 +107,8 @@ def verdict(queue: Queue, answer: Answer, unit: str) -> str:
             answer.get("blocking_probability"), "arrivals", "are turned away", "is turned away"
         )
         words += (
-            f" The load per server is {fraction(queue.load)}; {lost}, and the utilisation is "
-            f"{percent(answer.get('utilization'))}."
+            f" The load per server ρ is {fraction(queue.load)}; {lost}, and each server is busy "
+            f"{percent(answer.get('utilization'))} of the time."
         )
     return f"{words} {answer.why_not_exact} **{answer.basis.capitalize()}** ({answer.method})."
 
@@ -101,7 +123,9 @@ def states(
     chart = Chart("How many are in the system", subtitle, point)
     panel = chart.panel(COUNT, SHARE_OF_TIME)
     for queueing, rows in () if exact is None else exact.groupby("queueing"):
-        name, style = ("A queue", Style("blue")) if queueing else ("Nobody waiting", Style("grey"))
+        name, style = (
+            ("Someone waiting", Style("blue")) if queueing else ("Nobody waiting", Style("grey"))
+        )
         if exact is not None and len(exact) <= 90:
             panel.bars(rows["n"], rows["probability"], f"{name}, exact", style, width=0.8)
         else:
@@ -113,9 +137,9 @@ def states(
     return chart
 
 
-def mean_counts(queue: Queue, answer: Answer, unit: str) -> Chart:
+def mean_counts(queue: Queue, answer: Answer, unit: str, subtitle: str) -> Chart:
     """In place of the state distribution, where no method gives it."""
-    chart = Chart("Where the customers are", describe(queue, unit), verdict(queue, answer, unit))
+    chart = Chart("Where the customers are", subtitle, verdict(queue, answer, unit))
     chart.notes.append(f"No formula here gives the whole distribution. {OFFER}")
     waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
     means = [total - waiting, waiting, total]
@@ -126,17 +150,17 @@ def mean_counts(queue: Queue, answer: Answer, unit: str) -> Chart:
     return chart
 
 
-def approximations(frame: pd.DataFrame, queue: Queue, unit: str) -> Table:
+def approximations(frame: pd.DataFrame, problem: StatedQueue) -> Table:
     columns = {
         "Formula": frame["method"],
-        f"{axis_title('mean_wait', unit)}, approximate": frame["mean_wait"],
+        f"{axis_title('mean_wait', problem.unit)}, approximate": frame["mean_wait"],
     }
     if frame["error"].notna().any():
         columns["Error against exact"] = frame["error"].map(
             lambda e: percent(round(float(e), 8), 2, signed=True)
         )
-    subtitle = f"{describe(queue, unit)}. A dash marks a formula that breaks down here."
-    return Table("What the formulas say", subtitle, pd.DataFrame(columns))
+    subtitle = f"{as_typed(problem)}. A dash marks a formula that breaks down here."
+    return Table("What the approximate formulas say", subtitle, pd.DataFrame(columns))
 
 
 def waits(
@@ -181,8 +205,9 @@ def mark_quantiles(chart: Chart, solution: Solution, unit: str) -> None:
     # That formula gives the mean alone.
     credit = f"for {queue.kendall}" if "Pollaczek" in solution.method else f"({solution.method})"
     chart.point = (
-        f"{capital(who(1 - at_once, _group(queue), 'must wait'))}. Over everybody, the mean "
-        f"wait is {said('mean_wait', solution.mean_wait, queue, unit)}{'; ' * bool(tails)}"
+        f"{capital(who(1 - at_once, _group(queue), 'must wait'))}. "
+        "Including those who do not, the mean wait is "
+        f"{said('mean_wait', solution.mean_wait, queue, unit)}{'; ' * bool(tails)}"
         f"{listed(tails)}. **Exact** {credit}."
     )
 
@@ -191,15 +216,29 @@ def _wait_axis(frame: pd.DataFrame, unit: str) -> Axis:
     return Axis(f"Wait t ({TIMES[unit]})", range=(0, frame["t"].max()))
 
 
-def sweep(frame: pd.DataFrame, x: Axis, now: float, measure: str, queue: Queue, unit: str) -> Chart:
+def sweep(
+    frame: pd.DataFrame, x: Axis, now: float, measure: str, problem: StatedQueue, full: float
+) -> Chart:
+    """``full`` is where the utilisation reaches 100% on this axis, or NaN."""
+    queue, unit = problem.queue, problem.unit
     known = frame[np.isfinite(frame["value"])]
     low, high = known["value"].min(), known["value"].max()
     share = MEASURES[measure].kind == "share"
-    wide = not share and low > 0 and high > 300 * low
-    y = Axis(axis_title(measure, unit), log=wide, zero=True, format="~%" if share else None)
+    y = Axis(
+        axis_title(measure, unit), zero=True, format="~%" if share else None, switch=bool(high > 0)
+    )
     parameter, _, x_unit = (x.title[0].lower() + x.title[1:]).removesuffix(")").partition(" (")
-    chart = Chart(f"{label(measure)} against {parameter}", f"Around {describe(queue, unit)}")
+    chart = Chart(f"{label(measure)} against {parameter}", f"Starting from {as_typed(problem)}")
+    left, right = frame["x"].min(), frame["x"].max()
+    margin = 0.06 * (right - left)
+    if near_full := left - margin <= full <= right + margin:
+        x = replace(x, range=(max(min(left, full) - margin / 3, 0), max(right, full) + margin / 3))
+        if high > 0:  # room above the curve for the names of the upright lines
+            y = replace(y, range=(0, 1.15 * high), switch=(max(low / 2, high / 1e8), 5 * high))
     panel = chart.panel(x, y)
+    chart.names_at_ends = False
+    if near_full:
+        panel.vline(full, "100% utilisation", Style("orange", "dash", 1.6))
     for basis, rows in known.groupby("basis"):
         name = "Exact" if basis == "exact" else f"Approximate: {', '.join(rows['method'].unique())}"
         values = frame["value"].where(frame["basis"] == basis)
@@ -207,7 +246,7 @@ def sweep(frame: pd.DataFrame, x: Axis, now: float, measure: str, queue: Queue, 
         panel.line(
             frame["x"], values, name, "exact" if basis == "exact" else "recommended", dots=dots
         )
-    if frame["x"].min() <= now <= frame["x"].max():
+    if left <= now <= right:
         panel.vline(now, f"Now: {num(now, 4)}")
     if gaps := list(frame.drop(known.index)["basis"].unique()):
         chart.notes.append(f"The curve has a gap where the queue is {' or '.join(gaps)}.")
@@ -230,17 +269,20 @@ def sweep(frame: pd.DataFrame, x: Axis, now: float, measure: str, queue: Queue, 
         if len(known) > 1
         else f"There is a value only where the {varied} is {end}: {name} is {first}."
     )
+    before, after = (percent(load) for load in known["load"].iloc[[0, -1]])
+    if queue.is_plain and before != after and measure != "utilization":
+        chart.point += f" Over that range, utilisation goes from {before} to {after}."
     return chart
 
 
 def comparison(
-    queues: Mapping[str, Queue],
+    problems: Mapping[str, StatedQueue],
     answers: Mapping[str, Answer],
     cdfs: Mapping[str, pd.DataFrame],
-    unit: str,
 ) -> list[Chart | Table]:
     """Queues A and B: their mean times, the waits whose cdf is known, and every measure."""
-    first, second = (f"{name}, {describe(queue, unit)}" for name, queue in queues.items())
+    queues, unit = {name: problem.queue for name, problem in problems.items()}, problems["A"].unit
+    first, second = (f"{name} is {as_typed(problem)}" for name, problem in problems.items())
     chart = Chart("Two queues side by side", first, notes=[second], side_by_side=True)
     times = ("mean_wait", "mean_time_in_system")
     tallest = max(answer.get(times[1]) for answer in answers.values())

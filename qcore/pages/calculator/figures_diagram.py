@@ -61,11 +61,12 @@ def diagram(
     node = Style("ink", symbol="circle-open")
     panel.markers(drawn.index, np.zeros(len(drawn)), "State", node, size=size, legend=False)
     chart.point = (
-        f"In the long run the flows across each gap balance: p₀ × {num(slots[0]['up'])} = "
+        f"In the long run steps to the right and to the left are equally frequent: "
+        f"p₀ × {num(slots[0]['up'])} = "
         f"p₁ × {num(slots[1]['down'])}, and so on along the chain. That fixes the exact shares of "
         "time in the bottom row."
         if steady and len(slots) > 1
-        else "No long-run shares of time are shown, since the chain does not settle."
+        else "No long-run shares of time are shown, because the queue does not settle."
     )
     return chart
 

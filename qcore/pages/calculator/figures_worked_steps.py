@@ -11,24 +11,28 @@ from qcore.exact import markov
 from qcore.exact.birth_death import log_total
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
+from qcore.pages.calculator import study_limited_room as limited_room
 from qcore.pages.calculator.study_chain import as_markov, log_weights
 from qcore.pages.shared.answers import Answer
-from qcore.pages.shared.queue_labels import TIMES
+from qcore.pages.shared.queue_labels import TIMES, as_typed
+from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.queue import Queue, has_constant_times
 from qcore.units import NAMES
 
 Steps = Iterator[tuple[str, str]]
 
 
-def working(queue: Queue, answer: Answer, unit: str) -> Remark:
+def working(problem: StatedQueue, answer: Answer) -> Remark:
     """From the rates to Little's law."""
+    queue, unit = problem.queue, problem.unit
     steps = [*_rates(queue, unit), *_body(queue, answer), *_little(queue, answer, unit)]
     lines = [
         f"**{number}.** {words}\n\n$$\n{formula}\n$$"
         for number, (words, formula) in enumerate(steps, 1)
     ]
     head = (
-        f"**{queue.kendall}, {answer.basis}** ({answer.method}). Figures are rounded only for show."
+        f"{as_typed(problem)}. **{answer.basis.capitalize()}** ({answer.method}). Numbers are "
+        "shown rounded, but each step uses the unrounded values."
     )
     return Remark("\n\n".join([head, *lines]))
 
@@ -60,11 +64,12 @@ def _rates(queue: Queue, unit: str) -> Steps:
     if queue.population:
         yield "The load that one idle member offers.", load
     elif queue.servers == math.inf:
-        yield "The offered load, in erlangs.", load
+        yield "The offered load a is how many servers the work keeps busy.", load
     else:
         share = rf"\rho = \frac{{a}}{{s}} = \frac{{{_n(queue.offered_load)}}}{{{queue.servers}}}"
+        name = "utilisation" if queue.is_plain else "load per server"
         yield (
-            "The offered load, and the load per server.",
+            f"The offered load a is how many servers the work would keep busy; ρ is the {name}.",
             rf"{load}, \quad {share} = {_n(queue.load)}",
         )
 
@@ -75,10 +80,12 @@ def _body(queue: Queue, answer: Answer) -> Steps:
         if poisson:
             empty = rf"p_0 = e^{{-{_n(queue.offered_load)}}} = {_log(-queue.offered_load)}"
             yield (
-                "The count is Poisson, whatever the service law.",
+                "The number in the system is Poisson, however the service times are distributed.",
                 r"p_n = \frac{a^n}{n!}e^{-a}, \quad " + empty,
             )
         yield "Nobody waits.", "L_q = 0"
+    elif limited_room.applies(queue):
+        yield from _limited_room(queue)
     elif not queue.is_plain:
         yield from _birth_death(chain, answer) if poisson or queue.population else ()
     elif markov.is_markov(queue):
@@ -86,7 +93,8 @@ def _body(queue: Queue, answer: Answer) -> Steps:
     elif poisson and queue.servers == 1:
         rho, scv = _n(queue.load), _n(queue.service.scv)
         yield (
-            "The Pollaczek–Khinchine formula needs only the variability of the service times.",
+            "The Pollaczek–Khinchine formula gives the mean number waiting from the "
+            "variability cₛ² of the service times.",
             r"L_q = \frac{\rho^2(1+c_s^2)}{2(1-\rho)} = "
             rf"\frac{{{rho}^2(1+{scv})}}{{2(1-{rho})}} = {_n(answer.get('mean_queue_length'))}",
         )
@@ -99,10 +107,13 @@ def _erlang_c(queue: Queue, answer: Answer) -> Steps:
     delay, waiting = _n(answer.get("wait_probability")), _n(answer.get("mean_queue_length"))
     if s == 1:
         yield (
-            "The count is geometric.",
+            "With one server, the number in the system has a geometric distribution.",
             rf"p_n = (1-\rho)\rho^n, \quad p_0 = 1 - {rho} = {_n(1 - queue.load)}",
         )
-        yield "An arrival waits if the server is busy.", rf"\alpha = \rho = {rho}"
+        yield (
+            "The chance of waiting α is the chance that the server is busy.",
+            rf"\alpha = \rho = {rho}",
+        )
     else:
         logs = log_weights(queue, s)
         logs[-1] -= math.log1p(-queue.load)
@@ -129,6 +140,38 @@ def _erlang_c(queue: Queue, answer: Answer) -> Steps:
     )
 
 
+def _limited_room(queue: Queue) -> Steps:
+    form = limited_room.closed_form(queue)
+    m, rho, all_busy = form.places, _n(queue.load), _log(form.log_all_busy)
+    yield "The number of waiting places.", f"m = K - s = {queue.capacity} - {queue.servers} = {m}"
+    if form.full_load:
+        why = " At ρ = 1 the usual formula is 0/0, but the m + 1 states s to K are equally likely."
+        states, line = "(m+1)", r"\frac{m(m+1)}{2}"
+        numbers = rf"\frac{{{m} \cdot {m + 1}}}{{2}}"
+    else:
+        why, states = "", r"\frac{1-\rho^{m+1}}{1-\rho}"
+        line = r"\rho\,\frac{1-[m(1-\rho)+1]\,\rho^m}{(1-\rho)^2}"
+        power = rf"({rho})^{{{m}}}"
+        numbers = rf"{rho} \cdot \frac{{1-[{m}(1-{rho})+1]\,{power}}}{{(1-{rho})^2}}"
+    yield (
+        f"The share of time that the system is empty.{why}",
+        r"\begin{aligned} p_0 &= \left[\sum_{n=0}^{s-1}\frac{a^n}{n!} + "
+        rf"\frac{{a^s}}{{s!}}\,{states}\right]^{{-1}} \\ &= [{_terms(form.log_terms)}]^{{-1}} "
+        rf"= {_log(form.log_empty)} \end{{aligned}}",
+    )
+    yield (
+        "The share of time with exactly s in the system, and the share of arrivals who find it "
+        "full and are turned away.",
+        rf"\begin{{aligned}} p_s &= \frac{{a^s}}{{s!}}\,p_0 = {all_busy} \\ "
+        rf"P_b &= p_K = p_s\,\rho^m = {_log(form.log_full)} \end{{aligned}}",
+    )
+    yield (
+        "The mean number waiting.",
+        rf"\begin{{aligned}} L_q &= p_s\,{line} \\ &= {all_busy} \cdot {numbers} = "
+        rf"{_log(form.log_queue_length)} \end{{aligned}}",
+    )
+
+
 def _birth_death(chain: Queue, answer: Answer) -> Steps:
     end = markov.last_state(chain)
     logs = log_weights(chain, len(solve(chain).state_probabilities()) - 1 if end is None else end)
@@ -137,18 +180,18 @@ def _birth_death(chain: Queue, answer: Answer) -> Steps:
     deaths = r"\min(n,s)\,\mu" + (r" + (n-s)^+\theta" if chain.patience else "")
     states = "" if end is None else rf", \quad n \le {end}"
     yield (
-        "The rates up and down from state n.",
+        "The rates of arrival and of departure when n are in the system.",
         rf"\lambda_n = {births}, \quad \mu_n = {deaths}{states}",
     )
     yield (
-        "Balance gives each state a weight, and the probabilities sum to 1.",
+        "Steps up and down balance, which gives each pₙ from p₀. They must sum to 1.",
         r"\begin{aligned} p_n &= p_0\,\frac{\lambda_0\cdots\lambda_{n-1}}{\mu_1\cdots\mu_n} \\ "
         rf"p_0 &= [{_terms(logs)}]^{{-1}} = {_log(log_empty)} \end{{aligned}}",
     )
     blocking = _n(answer.get("blocking_probability"))
     if chain.capacity and chain.population:
         yield (
-            "Arrivals meet each state in proportion to its arrival rate.",
+            "The share turned away. Each state counts in proportion to its arrival rate.",
             rf"P_b = \frac{{(N-K)\,p_K}}{{\sum_n (N-n)\,p_n}} = {blocking}",
         )
     elif chain.capacity:
@@ -169,14 +212,15 @@ def _numerical(queue: Queue, answer: Answer) -> Steps:
     markovian = solve(as_markov(queue)).mean_queue_length
     ca2, cs2 = queue.interarrival.scv, queue.service.scv
     yield (
-        "By hand there is only an estimate: scale the M/M/s answer, after Allen and Cunneen.",
+        "By hand we can only estimate. Allen and Cunneen scale the M/M/s answer by the mean "
+        "variability of arrivals, cₐ², and of service, cₛ².",
         r"L_q \approx \frac{c_a^2+c_s^2}{2}\,L_q^{M/M/s} = "
         rf"\frac{{{_n(ca2)}+{_n(cs2)}}}{{2}} \cdot {_n(markovian)} ="
         rf" {_n((ca2 + cs2) / 2 * markovian)}",
     )
     sign = r"\approx" if answer.why_not_exact else "="
     yield (
-        f"The {answer.basis} value takes a computer.",
+        f"The {answer.basis} value needs a computer.",
         f"L_q {sign} {_n(answer.get('mean_queue_length'))}",
     )
 
@@ -191,7 +235,7 @@ def _little(queue: Queue, answer: Answer, unit: str) -> Steps:
         yield "The rate at which customers are admitted.", f"{symbol} = {formula} = {admitted}"
     if queue.patience:
         yield (
-            "Each one waiting gives up at rate θ.",
+            "The share who give up. Each waiting customer does so at the rate θ.",
             (
                 r"P_a = \frac{\theta L_q}{\text{rate of all arrivals}} ="
                 rf" {_n(answer.get('abandon_probability'))}"
@@ -199,11 +243,11 @@ def _little(queue: Queue, answer: Answer, unit: str) -> Steps:
         )
     serving = rf"({symbol} - \theta L_q)" if queue.patience else symbol
     yield (
-        "Add those in service.",
+        "Add those in service to get the mean number in the system.",
         rf"L = L_q + {serving}/\mu = {_n(waiting)} + {_n(total - waiting)} = {_n(total)}",
     )
     yield (
-        "Little’s law turns numbers into times.",
+        "Little’s law gives the mean wait and the mean time in the system.",
         rf"W_q = \frac{{L_q}}{{{symbol}}} = \frac{{{_n(waiting)}}}{{{admitted}}} ="
         rf" {_n(answer.get('mean_wait'))}{time}, \quad "
         rf"W = \frac{{L}}{{{symbol}}} = \frac{{{_n(total)}}}{{{admitted}}} = {_n(stay)}{time}",

@@ -1,6 +1,7 @@
 """The calculator for any queue in Kendall notation."""
 
 import math
+from dataclasses import replace
 
 from qcore.charts.blocks import Block, Remark
 from qcore.charts.chart import Axis, Chart
@@ -15,12 +16,14 @@ from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.measures import MEASURES
 from qcore.pages.calculator import figures, study, study_chain
 from qcore.pages.calculator import figures_diagram as diagrams
+from qcore.pages.calculator import lesson_text as text
 from qcore.pages.calculator import study_sweep as sweeping
 from qcore.pages.calculator.figures_worked_steps import working
+from qcore.pages.calculator.lesson_text import READINGS
 from qcore.pages.shared import answers
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
-from qcore.pages.shared.queue_labels import TIMES, describe
+from qcore.pages.shared.queue_labels import TIMES, as_typed
 from qcore.pages.shared.simulated_markers import cautions, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.shared.stated_queue import StatedQueue
@@ -30,9 +33,10 @@ from qcore.units import NAMES
 
 FIRST = queue_form()
 SECOND = queue_form("b_", "B: ", model="M/M/1", service=2.0)
-DEMAND = Slider("demand", "What if demand changes by (%)", 0, -50, 50, 5)
+DEMAND = Slider("demand", "Change in demand (%)", 0, -50, 50, 5)
 STATED = [control.key for control in (*FIRST, DEMAND, RESULT_UNIT)]
 CHECKED = [*STATED, SIMULATE.key, SEED.key]
+BOTH = [*STATED, *(control.key for control in SECOND)]
 SWEPT = {
     "arrival": "Arrivals",
     "service": "Service",
@@ -50,7 +54,7 @@ def _answers(
 ) -> tuple[StatedQueue, answers.Answer | None, Simulation | None, str]:
     """The problem, what formulas and simulation say of it, and a subtitle."""
     problem = read_problem(values)
-    queue, subtitle = problem.queue, describe(problem.queue, problem.unit)
+    queue, subtitle = problem.queue, as_typed(problem)
     answer = answers.answer_if_any(queue)
     if values["simulate"]:
         simulation = run(queue, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
@@ -73,8 +77,11 @@ def _assumed_law(problem: StatedQueue) -> list[str]:
     if {notation.arrival, notation.service}.isdisjoint({"G", "GI"}) or queue.servers == math.inf:
         return []
     mg1 = queue.is_plain and queue.servers == 1 and notation.arrival == "M"
-    differs = "the same means but another distribution" if mg1 else "other values"
-    return [f"G is taken as in {queue.kendall}. Another law with the same SCV can give {differs}."]
+    differs = "the same means but a different curve" if mg1 else "different answers"
+    return [
+        f"G is modelled as in {queue.kendall}. Other times with the same mean and variability can "
+        f"give {differs}."
+    ]
 
 
 def results(values: Values, progress: Progress) -> list[Block]:
@@ -86,15 +93,15 @@ def results(values: Values, progress: Progress) -> list[Block]:
         points.append(wait_verdict(simulation.mean_wait, TIMES[unit]))
         mean = simulation.mean_in_system.value if exact is None else mean
     if answer and exact is None and simulation is None:
-        chart = figures.mean_counts(queue, answer, unit)
+        chart = figures.mean_counts(queue, answer, unit, subtitle)
     else:
         simulated = answers.state_estimates(simulation, exact) if simulation else None
         chart = figures.states(exact, simulated, mean, subtitle, " ".join(points))
     chart.notes += _assumed_law(problem)
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
-    blocks.append(measures(queue, answer, simulation, unit))
+    blocks.append(measures(queue, answer, simulation, unit, as_typed(problem)))
     if answer and queue.is_plain and not is_markov(queue):
-        blocks.append(figures.approximations(study.approximations(queue, answer), queue, unit))
+        blocks.append(figures.approximations(study.approximations(queue, answer), problem))
     return blocks
 
 
@@ -121,16 +128,18 @@ def waits(values: Values, progress: Progress) -> list[Block]:
 
 def diagram(values: Values) -> Chart:
     problem = read_problem(values)
+    if values["unit"] == "auto" and problem.arrival.is_rate:  # so that λ reads as it was typed
+        problem = replace(problem, unit=problem.arrival.time_unit)
     queue, unit = problem.queue, problem.unit
     symbols = diagrams.rate_symbols(queue)
     return diagrams.diagram(
-        study_chain.diagram(queue), symbols, describe(queue, unit), f"per {NAMES[unit]}"
+        study_chain.diagram(queue), symbols, as_typed(problem), f"per {NAMES[unit]}"
     )
 
 
 def steps(values: Values) -> Remark:
     problem = read_problem(values)
-    return working(problem.queue, answers.answer(problem.queue), problem.unit)
+    return working(problem, answers.answer(problem.queue))
 
 
 def sweep(
@@ -150,22 +159,21 @@ def sweep(
         title = f"{kind} {title.lower()} ({unit})"
     frame = sweeping.sweep(problem, vary, measure, low, high, progress)
     axis, now = Axis(title, whole=vary in SIZES), sweeping.current(problem, vary)
-    return figures.sweep(frame, axis, now, measure, problem.queue, problem.unit)
+    return figures.sweep(frame, axis, now, measure, problem, sweeping.full_load(problem, vary))
 
 
 def compare(values: Values) -> list[Block]:
     problems = {"A": read_problem(values), "B": read_problem(values, "b_")}
-    queues, found = {}, {}
+    found = {}
     for name, problem in problems.items():
         try:
-            queues[name] = problem.queue
             found[name] = answers.answer(problem.queue)
         except QueueError as refusal:
             raise type(refusal)(f"Queue {name}: {refusal}") from None
     own = [answers.exact_waits(answer) for answer in found.values()]
     until = max((cdf["t"].max() for cdf in own if cdf is not None), default=None)
     cdfs = {n: cdf for n, a in found.items() if (cdf := answers.exact_waits(a, until)) is not None}
-    return [*figures.comparison(queues, found, cdfs, problems["A"].unit)]
+    return [*figures.comparison(problems, found, cdfs)]
 
 
 def own_rates(births: str, deaths: str) -> Chart:
@@ -186,11 +194,15 @@ def own_rates(births: str, deaths: str) -> Chart:
 LESSON = Lesson(
     address="calculator",
     question="How long is the wait in this queue?",
+    summary=text.SUMMARY,
+    idea=text.IDEA,
     controls=(
         *FIRST,
         *SECOND,
-        Choice("vary", "Vary", "arrival", SWEPT),
-        Choice("measure", "Measure", "mean_wait", {k: m.words for k, m in MEASURES.items()}),
+        Choice("vary", "Input to vary", "arrival", SWEPT),
+        Choice(
+            "measure", "Measure to draw", "mean_wait", {k: m.words for k, m in MEASURES.items()}
+        ),
         DEMAND,
         SIMULATE,
         SEED,
@@ -201,13 +213,13 @@ LESSON = Lesson(
         Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4", arguments=("death_rates",)),
     ),
     views=(
-        View("results", "Results", results, CHECKED),
-        View("wait", "Wait distribution", waits, CHECKED),
-        View("diagram", "Diagram", diagram, STATED),
-        View("steps", "Step by step", steps, STATED, typeset=True),
-        View("sweep", "Sweep", sweep, STATED),
-        View("compare", "Compare two", compare, [*STATED, *(control.key for control in SECOND)]),
-        View("chain", "Your own rates", own_rates),
+        View("results", "Results", results, CHECKED, READINGS["results"]),
+        View("wait", "Wait distribution", waits, CHECKED, READINGS["wait"]),
+        View("diagram", "Diagram", diagram, STATED, READINGS["diagram"]),
+        View("steps", "Step by step", steps, STATED, READINGS["steps"], typeset=True),
+        View("sweep", "Sweep", sweep, STATED, READINGS["sweep"]),
+        View("compare", "Compare two", compare, BOTH, READINGS["compare"]),
+        View("chain", "Your own rates", own_rates, reading=READINGS["chain"]),
     ),
     presets=(
         Preset("A bank with four tellers", "results"),
@@ -245,50 +257,27 @@ LESSON = Lesson(
             "Does the wait rise by 40% too?",
             "results",
             {"demand": 40},
-            "The wait grows like 1/(1 − ρ), and the spare capacity fell from a third to a"
-            " fifteenth.",
+            "The wait depends on how much time the tellers have to spare, 1 − ρ, and that fell"
+            " from a third to a fifteenth.",
         ),
         Prompt(
             "Four slow servers, or one that is four times as fast: which gives the shorter wait, "
-            "and which the shorter visit?",
+            "and which the shorter time in the system?",
             "compare",
             {},
-            "More servers start you sooner, but the fast server uses its whole speed on one"
-            " customer.",
+            "With four servers, one is more often free when you arrive. But the fast server"
+            " finishes your own service in a quarter of the time.",
         ),
         Prompt(
-            "One server gets half as much work again as it can do, with room for three. Is it busy "
-            "all the time?",
+            "One server is offered 50% more work than it can do, and only three customers fit in "
+            "the system. Is it busy all the time?",
             "results",
             {"model": "M/M/c/K", "arrival": 15, "service": 6, "servers": 1, "capacity": 3},
-            "Load is the work offered. Utilisation is the work done, and a small room often"
-            " empties.",
+            "The load counts all the work offered, but utilisation only the work done. Customers"
+            " who are turned away never come back, so the small room sometimes empties.",
         ),
     ),
-    formulas={
-        "In a birth–death chain the flows between neighbours balance:": (
-            r"\lambda_n p_n = \mu_{n+1} p_{n+1}, \qquad \sum_n p_n = 1"
-        ),
-        "Erlang’s loss and delay formulas, for offered load a = λ/μ and ρ = a/s:": (
-            r"B = \frac{a^s/s!}{\sum_{n=0}^{s} a^n/n!}, \qquad \alpha = \frac{B}{1-\rho(1-B)}"
-        ),
-        "The wait in M/M/s:": r"P(\text{wait} > t) = \alpha\,e^{-(s\mu-\lambda)t}",
-        "Little’s law, with the rate λₑ of admitted customers:": (
-            r"L = \lambda_e W, \qquad L_q = \lambda_e W_q"
-        ),
-    },
-    corrections=(
-        (
-            "The usual closed forms for M/M/c/K are 0/0 at ρ = 1. We sum the chain instead, which "
-            "passes smoothly through that load."
-        ),
-        (
-            "Šeda et al. write M/M/n/n for a queue with unlimited room. Here the fourth field is"
-            " the capacity, so M/M/n/n has no waiting places."
-        ),
-    ),
-    source=(
-        "Standard results, as in Šeda, Šedová and Hladký, “Theoretical approaches to queuing "
-        "systems and their simulation in multichannel environment”."
-    ),
+    formulas=text.FORMULAS,
+    corrections=text.CORRECTIONS,
+    source=text.SOURCE,
 )

@@ -1,14 +1,34 @@
-"""Every approximation of the calculator's queue, beside its best answer."""
+"""What the calculator adds to the best answer: p₀, and every approximation beside it."""
 
 import math
+from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 
 from qcore.approx.registry import applicable
+from qcore.errors import NotAvailableError
 from qcore.pages.shared.answers import Answer, valid_estimate
-from qcore.queue import Queue
+from qcore.queue import Queue, has_constant_times
+from qcore.simulation import Simulation
 
 CHECK_CUSTOMERS = 500_000
+
+
+def share_empty(
+    queue: Queue, best: Answer | None, simulation: Simulation | None
+) -> tuple[float, bool]:
+    """p₀, or NaN where nothing gives it, and whether it is exact."""
+    if queue.is_plain and queue.servers == 1:
+        return 1 - queue.load, True
+    if best and (solution := best.with_distributions()):
+        with suppress(NotAvailableError):
+            empty = float(solution.state_probabilities(0)[0])
+            # With random times, only underflow gives 0.
+            return empty or (0.0 if has_constant_times(queue) else math.ulp(0)), True
+    if simulation:
+        return float(np.asarray(simulation.state_probability_intervals().value)[0]), False
+    return math.nan, False
 
 
 def approximations(queue: Queue, best: Answer) -> pd.DataFrame:

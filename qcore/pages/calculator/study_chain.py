@@ -39,8 +39,9 @@ def diagram(queue: Queue) -> pd.DataFrame:
     """A row a slot: its state, the rates of leaving it, and its probability if there is one."""
     if not markov.is_markov(queue):
         raise NotAvailableError(
-            f"In {queue.kendall} the number in system does not tell the future alone, so it has "
-            "no diagram of this kind. Choose a model that starts with M/M."
+            f"{queue.kendall} has no diagram of this kind: its future depends on more than the "
+            "number in the system, such as how long a service has already run. Choose a model "
+            "that starts with M/M."
         )
     slots = landmarks(queue.servers, markov.last_state(queue))
     top = max(state for state in slots if state is not None)
@@ -80,7 +81,7 @@ def log_weights(queue: Queue, last: int) -> np.ndarray:
 
 
 def read_rates(name: str, text: str) -> list[float]:
-    """Rates typed in a row, apart by spaces, commas or semicolons."""
+    """Rates typed in a row, separated by spaces, commas or semicolons."""
     rates = []
     for word in text.replace(";", " ").replace(",", " ").split():
         try:

@@ -36,14 +36,15 @@ def sweep(
     rows: list[dict[str, Any]] = []
     for x in (points := _sweep_points(problem, parameter, low, high)):
         progress(len(rows) / len(points))
-        value, method = math.nan, ""
+        value, load, method = math.nan, math.nan, ""
         try:
-            found = answer(_varied(problem, parameter, x).queue, SWEEP_BUDGET)
-            value, method = found.get(measure), found.method
-            basis = found.basis if math.isfinite(value) else "out of reach"
+            queue = _varied(problem, parameter, x).queue
+            found = answer(queue, SWEEP_BUDGET)
+            value, load, method = found.get(measure), queue.load, found.method
+            basis = found.basis if math.isfinite(value) else "beyond the formulas here"
         except QueueError as refusal:
-            basis = _GAPS.get(type(refusal), "out of reach")
-        rows.append({"x": x, "value": value, "basis": basis, "method": method})
+            basis = _GAPS.get(type(refusal), "beyond the formulas here")
+        rows.append({"x": x, "value": value, "load": load, "basis": basis, "method": method})
     frame = pd.DataFrame(rows)
     if not np.isfinite(frame["value"]).any():
         raise NotAvailableError(
@@ -62,6 +63,18 @@ def current(problem: StatedQueue, parameter: str) -> float:
     if parameter in SIZES:
         return float(getattr(problem.queue, parameter))
     return float(value.value if isinstance(value, Quantity) else value)
+
+
+def full_load(problem: StatedQueue, parameter: str) -> float:
+    """Where on that axis a queue that loses nobody reaches 100% utilisation, or else NaN."""
+    if parameter not in ("arrival", "service") or not problem.queue.is_plain:
+        return math.nan
+    now, load = current(problem, parameter), problem.queue.load
+    return now / load if _raises_load(problem, parameter) else now * load
+
+
+def _raises_load(problem: StatedQueue, parameter: str) -> bool:
+    return bool(getattr(problem, parameter).is_rate == (parameter == "arrival"))
 
 
 def _varied(problem: StatedQueue, parameter: str, x: float) -> StatedQueue:
@@ -85,7 +98,7 @@ def _sweep_points(
     elif parameter in SIZES:
         start, end = queue.servers if parameter == "capacity" else 1, 2 * now + 4
     elif queue.is_plain:  # up to 97% load, which one direction of the parameter reaches
-        rising = getattr(problem, parameter).is_rate == (parameter == "arrival")
+        rising = _raises_load(problem, parameter)
         factors = 0.1 / queue.load, max(0.97 / queue.load, queue.is_stable)
         start, end = (
             (now * f for f in factors) if rising else (now / factors[1], now * 2 / factors[1])

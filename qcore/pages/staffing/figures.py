@@ -20,6 +20,12 @@ SIMULATED = "Simulated, 95% interval"
 SERVERS = Axis("Servers at work s", whole=True)
 
 
+def measure_axis(measure: str, unit: str) -> Axis:
+    """Waits and losses fall by factors as servers are added, so they may take a log scale."""
+    falls = measure not in ("service_level", "utilization")
+    return Axis(f"{say.NAMES[measure]} ({unit})", switch=falls)
+
+
 def _curve(panel: Panel, x: pd.Series, frame: pd.DataFrame, measure: str, scale: float) -> None:
     """Each point in the style of its own basis."""
     bases = frame[f"{measure}_basis"]
@@ -86,11 +92,11 @@ def trade_off(
         reached += f"; fewer could not keep up with {say.erlangs(plan.offered_load)}."
     elif plan.binding:
         before = say.about(near[0], measure, targets)
-        reached += f"; {plan.servers - 1:,} would give {before} and miss."
+        reached += f"; {plan.servers - 1:,} would give {before} and miss the target."
     else:
         reached += f", and meets {say.the_targets(targets)}."
-    rule = "Square-root staffing"
-    rule += "" if is_markov(plan.queue) else ", which takes all times to be exponential,"
+    rule = "Square-root staffing, a rule of thumb"
+    rule += "," if is_markov(plan.queue) else " that takes all times to be exponential,"
     root = "the same number" if by_root == plan.servers else f"{by_root:,}"
     chart = Chart(
         f"{say.NAMES[measure]} by number of servers",
@@ -98,7 +104,7 @@ def trade_off(
         f"{reached} {rule} asks for {root}.",
         notes=say.caveats(quick, plan, measure, targets),
     )
-    top = chart.panel(SERVERS, Axis(f"{say.NAMES[measure]} ({unit})"))
+    top = chart.panel(SERVERS, measure_axis(measure, unit))
     _curve(top, x, frame, measure, scale)
     if quick.bases[measure] == "approximate":
         _settled(top, near, measure, scale)
@@ -125,7 +131,7 @@ def neighbours(found: Sequence[Performance], targets: Targets, stated: str) -> T
     ]
     methods = "; ".join(dict.fromkeys(one.method for one in found))
     return Table(
-        "What one server more or less does", stated, pd.DataFrame(rows), f"Method: {methods}."
+        "What one server more or fewer does", stated, pd.DataFrame(rows), f"Method: {methods}."
     )
 
 
@@ -171,13 +177,13 @@ def most_load(
         point,
         notes=say.caveats(quick, most, measure, targets),
     )
-    panel = chart.panel(Axis(f"Arrivals per {per.name} λ"), Axis(f"{say.NAMES[measure]} ({unit})"))
+    panel = chart.panel(Axis(f"Arrivals per {per.name} λ"), measure_axis(measure, unit))
     _curve(panel, x, frame, measure, scale)
     _target(panel, x, targets, name, scale)
     height = scale * getattr(most, measure)
     panel.markers(volume, height, f"Most: {num(volume, 3 if about else 4)}", ANSWER, size=15)
     if x.min() <= now <= x.max():
-        panel.vline(now, "now", Style("blue", "dot", 1.6))
+        panel.vline(now, "Now", Style("blue", "dot", 1.6))
     return chart
 
 
@@ -188,8 +194,8 @@ def costs(
     x, (least, paid) = frame["servers"], (3600 * (plan.cost or 0) for plan in (free, bound))
     about = "" if cost_basis(free) == "exact" else "about "
     point = (
-        f"The total is least with **{count(free.servers, 'server')}**: {about}{num(least, 4)} an "
-        "hour."
+        f"The total cost is lowest with **{count(free.servers, 'server')}**: "
+        f"{about}{num(least, 4)} an hour."
     )
     if bound.servers != free.servers:
         extra = size(max(paid - least, 0), scale=least)
@@ -201,7 +207,7 @@ def costs(
     if cost_basis(quick) != "exact":
         chart.notes += say.methods(quick, free)
     top = max(1.6 * least, 1.15 * paid, 1.1 * float(frame["staff"].max()))
-    panel = chart.panel(SERVERS, Axis("Cost per hour", range=(0, top)))
+    panel = chart.panel(SERVERS, Axis("Cost per hour", range=(0, top), switch=True))
     _curve(panel, x, frame, "total", 1)
     panel.line(x, frame["staff"], "Servers", series(0, "dash"))
     name = "Waiting" if free.queue.is_plain else "Waiting and losses"
@@ -211,5 +217,5 @@ def costs(
         on_target = Style("purple", symbol="square")
         panel.markers(bound.servers, paid, f"On target: {bound.servers:,}", on_target, size=13)
     if np.any(frame["total"] > top):
-        chart.notes.append("The highest totals run off the top.")
+        chart.notes.append("On the linear scale, the highest totals are above the frame.")
     return chart

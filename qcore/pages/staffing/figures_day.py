@@ -10,7 +10,7 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, num
 from qcore.charts.style import Style, series
 from qcore.pages.staffing import labels as say
-from qcore.pages.staffing.figures import TARGET
+from qcore.pages.staffing.figures import TARGET, measure_axis
 from qcore.pages.staffing.read_volumes import Volumes
 from qcore.queue import Queue
 from qcore.staffing.targets import MEASURES, Targets
@@ -22,7 +22,7 @@ def tiles(volumes: Volumes, plan: pd.DataFrame) -> Tiles:
         {
             "Arrivals": num(float(np.nansum(volumes.counts)), 6),
             "Servers at the peak": f"{plan['servers'].max():,}",
-            "To schedule then": f"{plan['scheduled'].max():,}",
+            "To schedule at the peak": f"{plan['scheduled'].max():,}",
             "Hours at work": num(plan["servers"].sum() * hours, 6),
             "Hours to schedule": num(plan["scheduled"].sum() * hours, 6),
         }
@@ -65,7 +65,7 @@ def day(
         "Servers through the day" if check is None else "The day’s plan, checked by simulation",
         stated,
         f"The plan has {span} at work, with the heaviest load at {volumes.labels[peak]}. Each "
-        "interval is staffed as if its volume lasted for ever.",
+        "interval is staffed as if its arrival rate lasted for ever.",
     )
     for basis in ("approximate", "simulated"):
         if (own := plan["basis"] == basis).any():
@@ -102,7 +102,7 @@ def _draw_check(
     measure = MEASURES[name or "mean_wait"]
     value, low, high = (check[measure + end] for end in ("", "_low", "_high"))
     scale, unit = say.scale(measure, float(plan[measure].max()))
-    panel = chart.panel(axis, Axis(f"{say.NAMES[measure]} ({unit})"))
+    panel = chart.panel(axis, measure_axis(measure, unit))
     x, steady = _held(volumes, plan[measure])
     exact = (plan["basis"].dropna() == "exact").all()
     label, style = ("Steady state, exact", "exact") if exact else ("Steady state", "recommended")

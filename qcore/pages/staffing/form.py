@@ -8,7 +8,7 @@ from qcore.distributions import Exponential, two_moment
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
 from qcore.pages.shared.glossary import SCV_HELP
-from qcore.pages.shared.queue_form import unit_choice
+from qcore.pages.shared.queue_form import PATIENCE_HELP, unit_choice
 from qcore.pages.staffing.study import BUDGET, CUSTOMERS, LONGEST, mean_seconds
 from qcore.progress import Progress
 from qcore.queue import Queue
@@ -53,8 +53,8 @@ LEVEL = (
         0,
         99,
         1,
-        help="The share of all arrivals whose service starts in time. Whoever abandons or is "
-        "turned away counts as late. 0 means no such target; other targets are under More.",
+        help="The share of all arrivals whose service must start within the time below. Those who "
+        "give up or are turned away count as late. 0 turns this target off; others are under More.",
     ),
     Number("within", "Within", 20.0, 0, 1e9, when=_timed),
     Choice("within_unit", "Unit of time", "s", _TIMES, beside=True, when=_timed),
@@ -76,14 +76,14 @@ PATIENCE = (
         1e-9,
         1e12,
         "no limit",
-        help="The mean time that a customer will wait before leaving. Giving one selects Erlang A.",
+        help=f"{PATIENCE_HELP} With it, the model is called Erlang A.",
     ),
     unit_choice("patience_unit", "Unit of patience", "min", ""),
 )
 CEILINGS = (
     Number("mean_wait", "Mean wait at most (seconds)", None, 1e-6, 1e9, "no target", folded=True),
-    _ceiling("wait_probability", "Delay probability α at most (%)"),
-    _ceiling("max_occupancy", "Occupancy at most (%)"),
+    _ceiling("wait_probability", "Chance of waiting α at most (%)"),
+    _ceiling("max_occupancy", "Utilisation at most (%)"),
     _ceiling("abandon_probability", "Abandonment at most (%)", when=_impatient),
 )
 ROOM = (
@@ -96,14 +96,14 @@ ROOM = (
         "unlimited",
         counts=True,
         folded=True,
-        help="Besides those in service. 0 selects Erlang B, and any number allows a target for "
-        "blocking.",
+        help="How many can wait at once. Anyone else is turned away, or blocked, and you can set a "
+        "target for that. With 0, the model is called Erlang B.",
     ),
     _ceiling("blocking_probability", "Blocking at most (%)", when=_limited),
 )
 SHAPES = (
-    Number("ca2", "Arrival SCV cₐ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
-    Number("cs2", "Service SCV cₛ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
+    Number("ca2", "Arrival variability cₐ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
+    Number("cs2", "Service variability cₛ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
 )
 EACH_INTERVAL = tuple(c.key for c in (*SERVICE, *LEVEL, *PATIENCE, *CEILINGS, *SHAPES))
 STEADY = (*EACH_INTERVAL, *(control.key for control in (*ARRIVALS, *ROOM)))

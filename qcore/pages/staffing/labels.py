@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent, size, with_unit
+from qcore.lessons.controls import Values
+from qcore.pages.shared.queue_labels import TIMES
 from qcore.pages.staffing.study import Period
 from qcore.queue import Queue, has_constant_times
 from qcore.staffing.result import Performance
@@ -11,14 +13,12 @@ from qcore.staffing.targets import MEASURES, Targets
 NAMES = {
     "service_level": "Service level",
     "mean_wait": "Mean wait",
-    "wait_probability": "Delay probability",
+    "wait_probability": "Chance of waiting",
     "blocking_probability": "Blocking",
     "abandon_probability": "Abandonment",
-    "utilization": "Occupancy",
+    "utilization": "Utilisation",
 }
-DEFINITION = (
-    "Service level is over all arrivals: whoever abandons or is turned away counts as late."
-)
+DEFINITION = "Customers who give up or are turned away count as late."
 
 
 def scale(measure: str, largest: float) -> tuple[float, str]:
@@ -93,8 +93,21 @@ def goal(targets: Targets, name: str) -> str:
     return f"{NAMES[MEASURES[name]].lower()} ≤ {amount}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def goals(targets: Targets) -> str:
-    return ", ".join(goal(targets, name) for name in targets.given)
+def _typed_goal(targets: Targets, name: str, values: Values) -> str:
+    """``goal`` with its time in the unit in which it was typed."""
+    if name == "service_level" and targets.within:
+        return f"{percent(targets.given[name], 6)} in {_typed(values, 'within')}"
+    if name == "mean_wait":
+        return f"mean wait ≤ {num(targets.given[name], 6)} s".replace(" ", "\N{NO-BREAK SPACE}")
+    return goal(targets, name)
+
+
+def _typed(values: Values, key: str, as_rate: str = "{}", as_time: str = "{}") -> str:
+    """A field and its unit, put into the phrase for a rate or the one for a time."""
+    amount, unit = values[key], values[f"{key}_unit"]
+    if unit.startswith("per_"):
+        return as_rate.format(f"{num(amount, 4)} per {Period.of(unit).name}")
+    return as_time.format(with_unit(amount, TIMES[unit], 4))
 
 
 def names(targets: Iterable[str]) -> str:
@@ -115,8 +128,8 @@ def give(found: Performance, measure: str, targets: Targets) -> str:
     """What the servers do, as the rest of a sentence."""
     amount, one = about(found, measure, targets), found.servers == 1
     if measure == "service_level":
-        return f"{'reaches' if one else 'reach'} {amount} {_in_time(targets)}"
-    return f"{'keeps' if one else 'keep'} {NAMES[measure].lower()} to {amount}"
+        return f"answer{'s' * one} {amount} {_in_time(targets, 'within')}"
+    return f"keep{'s' * one} the {NAMES[measure].lower()} to {amount}"
 
 
 def relevant(queue: Queue, targets: Targets) -> list[str]:
@@ -143,19 +156,21 @@ def model(queue: Queue) -> str:
     return name + ("+M" if queue.patience else "")
 
 
-def stated(queue: Queue, per: Period | None, *more: str, service: str = "") -> str:
-    """A subtitle. Without ``per`` it leaves the arrivals out."""
-    parts = [service or f"{time(queue.service.mean)} each"]
-    if per is not None:
-        volume = num(queue.arrival_rate * per.seconds, 4)
-        parts = [f"{volume} per {per.name}", *parts, f"a = {erlangs(queue.offered_load)}"]
+def stated(queue: Queue, values: Values, targets: Targets, *more: str, service: str = "") -> str:
+    """A subtitle in the units that were typed. ``service`` replaces the typed service."""
+    parts = [service or _typed(values, "service", "μ = {}", "{} each")]
+    if "arrival" in values:
+        arrivals = _typed(values, "arrival", as_time="arrivals {} apart")
+        parts = [arrivals, *parts, f"load a = {erlangs(queue.offered_load)}"]
     if queue.interarrival.scv != 1 or queue.service.scv != 1:
         parts.append(f"cₐ² = {num(queue.interarrival.scv)}, cₛ² = {num(queue.service.scv)}")
     if queue.patience:
-        parts.append(f"mean patience {time(queue.patience.mean)}")
+        parts.append(_typed(values, "patience", "abandon rate θ = {}", "mean patience {}"))
     if queue.capacity is not None and (places := int(queue.capacity - queue.servers)):
         parts.append(count(places, "waiting place"))
-    return "; ".join([f"{model(queue)}: {', '.join(parts)}", *filter(None, more)])
+    goals = ", ".join(_typed_goal(targets, name, values) for name in targets.given)
+    rest = filter(None, (goals and f"target {goals}", *more))
+    return "; ".join([f"{model(queue)}: {', '.join(parts)}", *rest])
 
 
 def methods(quick: Performance, found: Performance) -> list[str]:

@@ -9,6 +9,8 @@ from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.staffing import figures, form, study
 from qcore.pages.staffing import labels as say
 from qcore.pages.staffing import lesson_day as day
+from qcore.pages.staffing import lesson_text as text
+from qcore.pages.staffing.lesson_text import READINGS
 from qcore.progress import Progress
 from qcore.staffing import square_root
 from qcore.staffing.measures import MEASURED_ERROR
@@ -19,8 +21,8 @@ from qcore.staffing.targets import Costs, Targets
 
 def _warnings(found: Performance, curve: Basis) -> list[Block]:
     """The doubts about an answer, and the usual error of an approximate curve."""
-    doubts = [text for text in found.warnings if text != MEASURED_ERROR]
-    remarks: list[Block] = [Remark(as_text(text), "warning") for text in doubts]
+    doubts = [doubt for doubt in found.warnings if doubt != MEASURED_ERROR]
+    remarks: list[Block] = [Remark(as_text(doubt), "warning") for doubt in doubts]
     if curve == "approximate" or MEASURED_ERROR in found.warnings:
         remarks.append(Remark(as_text(MEASURED_ERROR), "note"))
     return remarks
@@ -30,7 +32,7 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
     targets = form.read_targets(values)
     model = form.read_model(values, targets, progress)
     plan = decide(model, targets, shrinkage / 100)
-    stated = say.stated(model.queue, study.Period.of(values["arrival_unit"]), say.goals(targets))
+    stated = say.stated(model.queue, values, targets)
     by_root = square_root.servers_needed(model, targets)
     frame, near = study.trade_off(model, plan), study.neighbours(model, plan.servers, targets)
     return [
@@ -45,7 +47,7 @@ def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
     targets, per = form.read_targets(values), study.Period.of(values["arrival_unit"])
     model = form.read_model(values, targets, progress, servers)
     most = limit(model, targets)
-    stated = say.stated(model.queue, per, f"s = {servers:,}", say.goals(targets))
+    stated = say.stated(model.queue, values, targets, f"s = {servers:,}")
     frame, quick = study.load_curve(model, most), loaded(model, most.offered_load).at(servers)
     chart = figures.most_load(frame, most, quick, targets, model.queue.arrival_rate, per, stated)
     if servers < model.fewest:
@@ -76,10 +78,9 @@ def cheapest(
     costs = Costs(server_cost=server_cost / 3600, waiting_cost=waiting_cost / 3600, lost_cost=lost)
     free = decide(model, Targets(), costs=costs)
     bound = decide(model, targets, costs=costs)
-    prices = f"{num(server_cost, 6)} a server-hour, {num(waiting_cost, 6)} an hour of waiting"
-    prices += f", {num(lost, 6)} a lost customer" if lost else ""
-    per = study.Period.of(values["arrival_unit"])
-    stated = say.stated(model.queue, per, prices, say.goals(targets))
+    prices = f"hourly costs: server {num(server_cost, 6)}, waiting {num(waiting_cost, 6)}"
+    prices += f"; each lost customer {num(lost, 6)}" if lost else ""
+    stated = say.stated(model.queue, values, targets, prices)
     tiles = {}
     for name, plan in {"Cheapest": free, **({"On target": bound} if targets.given else {})}.items():
         mark = "" if study.cost_basis(plan) == "exact" else "≈ "
@@ -97,6 +98,8 @@ def cheapest(
 LESSON = Lesson(
     address="staffing",
     question="How many servers do you need?",
+    summary=text.SUMMARY,
+    idea=text.IDEA,
     controls=(
         day.UPLOAD,
         Number("servers", "Servers at work s", 14, 1, 100_000),
@@ -109,7 +112,8 @@ LESSON = Lesson(
             30.0,
             1e-6,
             1e9,
-            help="For an hour, in any currency; the waiting cost is for one customer for an hour.",
+            help="What one server costs for an hour, in any currency. The waiting cost is the "
+            "price that you put on one customer waiting for an hour.",
         ),
         Number("waiting_cost", "Waiting cost", 20.0, 1e-6, 1e9, beside=True),
         Number(
@@ -130,10 +134,10 @@ LESSON = Lesson(
         *form.SHAPES,
     ),
     views=(
-        View("fewest", "Fewest servers", fewest, form.STEADY),
-        View("reverse", "Given the servers", reverse, form.STEADY),
-        View("cheapest", "Cheapest", cheapest, form.STEADY),
-        View("day", "Day plan", day.day_plan, day.KEYS),
+        View("fewest", "Fewest servers", fewest, form.STEADY, READINGS["fewest"]),
+        View("reverse", "Given the servers", reverse, form.STEADY, READINGS["reverse"]),
+        View("cheapest", "Cheapest", cheapest, form.STEADY, READINGS["cheapest"]),
+        View("day", "Day plan", day.day_plan, day.KEYS, READINGS["day"]),
     ),
     presets=(
         Preset("Call centre: Erlang C", "fewest"),
@@ -150,20 +154,20 @@ LESSON = Lesson(
             | {"service_level": 0, "mean_wait": 180},
         ),
         Preset("Bursty arrivals, uneven service", "fewest", {"ca2": 2, "cs2": 2}),
-        Preset("15,000 erlangs", "fewest", {"arrival": 150_000}),
+        Preset("A huge centre: 15,000 erlangs", "fewest", {"arrival": 150_000}),
         Preset("A day, checked by simulation", "day", {"simulate": True}),
     ),
     prompts=(
         Prompt(
-            "100 calls in half an hour need 14 agents. Do 1,000 calls need 140?",
+            "100 calls in half an hour need 14 servers. Do 1,000 calls need 140?",
             "fewest",
             {"arrival": 1000},
-            "Chance swings grow only as the square root of the load, so a large team needs a"
-            " smaller share of spare agents.",
+            "Random swings grow only as the square root of the load, so a large team needs a"
+            " smaller share of spare servers.",
         ),
         Prompt(
             "Callers hang up after 2 minutes on average, and each who does counts as late. Do you"
-            " need more than 14 agents?",
+            " need more than 14 servers?",
             "fewest",
             {"patience": 2},
             "Each caller who leaves shortens the wait of everybody behind.",
@@ -173,33 +177,10 @@ LESSON = Lesson(
             " day meet it?",
             "day",
             {"service": 20, "simulate": True},
-            "Work lags behind arrivals by about a service time, so the plan is generous while"
-            " demand rises and short while it falls.",
+            "Calls run on into the next half hour. So the plan has too many servers while demand"
+            " rises, and too few while it falls.",
         ),
     ),
-    formulas={
-        "Erlang C, with offered load a = λ/μ and delay probability α = C(s, a):": (
-            r"\text{service level} = 1 - \alpha\, e^{-(s\mu - \lambda)t},\qquad"
-            r" W_q = \frac{\alpha}{s\mu - \lambda}"
-        ),
-        "Erlang A, with mean patience 1/θ, r = sμ/θ and the incomplete beta function I. The "
-        "service level is the share of all arrivals whose service starts within t:": (
-            r"\sum_{n<s} p_n + \sum_{j\ge 0} p_{s+j}\,\frac{r}{r+j+1}\,"
-            r"I_{1-e^{-\theta t}}(j+1,\; r+1)"
-        ),
-        "Square-root staffing, which takes all times to be exponential; here for Erlang C:": (
-            r"s = a + k\sqrt a,\qquad \alpha \approx \frac{1}{1 + k\,\Phi(k)/\varphi(k)}"
-        ),
-        "Shrinkage is applied, and rounded, once:": (
-            r"\text{to schedule} = \left\lceil \frac{s}{1 - \text{shrinkage}} \right\rceil"
-        ),
-        "The cost per hour, with prices for a server, for waiting and for a lost customer:": (
-            r"c_\text{server}\, s + c_\text{wait}\, L_q + c_\text{lost}\,\lambda\,P(\text{lost})"
-        ),
-    },
-    source=(
-        "Sources: Erlang (1917); Palm (1957) for abandonment; Halfin and Whitt (1981), Jagerman "
-        "(1974) and Garnett, Mandelbaum and Reiman (2002) for square-root staffing; Green, Kolesar "
-        "and Whitt (2007) for staffing through a day."
-    ),
+    formulas=text.FORMULAS,
+    source=text.SOURCE,
 )

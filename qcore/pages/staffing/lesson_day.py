@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcore.arrays import Floats
 from qcore.charts import exports
 from qcore.charts.blocks import Block, Download, Remark
 from qcore.charts.formatting import as_text, count, num
@@ -24,6 +25,10 @@ from qcore.pages.staffing.read_volumes import (
 )
 from qcore.progress import Progress
 from qcore.staffing.day import check_day, plan_day
+from qcore.staffing.search import for_occupancy
+from qcore.staffing.targets import Targets
+
+MOST_SERVERS = 5_000_000  # summed over the different loads of a day; a few seconds of work
 
 
 def _table(file: File) -> Table:
@@ -44,12 +49,12 @@ def _columns(values: Values) -> dict[str, str]:
 
 UPLOAD = Upload(
     "volumes",
-    "Volumes per interval",
+    "Arrivals in each interval",
     None,
     "time,calls,aht_s\n08:00,40,180\n08:30,65,190",
     private=True,
-    help="CSV, text or a workbook: a list of numbers, or columns of times, volumes and perhaps "
-    "handling times. It stays in your own session.",
+    help="CSV, text or a workbook: a list of counts, or columns of times, counts and perhaps "
+    "handling (service) times. It stays in your own session.",
 )
 READING = (
     Number(
@@ -63,7 +68,7 @@ READING = (
     ),
     Pick(
         "volume_column",
-        "Column of volumes",
+        "Column of arrivals",
         "",
         _columns,
         private=True,
@@ -126,6 +131,20 @@ def _read(file: File, values: Values) -> Volumes:
         ) from None
 
 
+def _require_few_enough(loads: Floats, targets: Targets) -> None:
+    """Refuse at once a ceiling on utilisation that would take too long to plan for.
+
+    Where customers give up, every solution takes time in proportion to its number of servers.
+    """
+    needed = [for_occupancy(load, targets.max_occupancy) or 0 for load in set(loads.tolist())]
+    if sum(needed) > MOST_SERVERS:
+        raise TooLargeError(
+            f"“Utilisation at most (%)” asks for about {num(max(needed), 2)} servers at the peak, "
+            "too many to plan or simulate a whole day with customers who give up. Raise it under "
+            "More (85 means 85%), or clear “Patience”."
+        )
+
+
 def day_plan(
     values: Values,
     volumes: File | None,
@@ -141,11 +160,13 @@ def day_plan(
     services = np.full(rates.size, model.queue.service.mean)
     if day.handling is not None:
         services = np.where(day.handling > 0, day.handling, services)
+    if model.queue.patience:
+        _require_few_enough(rates * services, targets)
     part = 0.3 if simulate else 1.0
     plan = plan_day(
         model, targets, shrinkage / 100, rates, services, lambda share: progress(part * share)
     )
-    more = [say.goals(targets), f"shrinkage {num(shrinkage)}%" if shrinkage else ""]
+    more = [f"shrinkage {num(shrinkage)}%" if shrinkage else ""]
     more.append("a made-up example day" if volumes is None else "")
     warnings: list[Block] = []
     if doubtful := sum(bool(sentences) for sentences in plan["warnings"].dropna()):
@@ -173,7 +194,7 @@ def day_plan(
         except TooLargeError as refusal:
             warnings.append(Remark(as_text(str(refusal)), "warning"))
     own = "" if day.handling is None else "handling times by interval"
-    stated = say.stated(model.queue, None, *more, service=own)
+    stated = say.stated(model.queue, values, targets, *more, service=own)
     chart = figures.day(day, plan, check, targets, stated)
     if targets.service_level and model.queue.patience:
         chart = replace(chart, notes=[*chart.notes, say.DEFINITION])

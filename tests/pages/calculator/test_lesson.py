@@ -7,6 +7,7 @@ import pytest
 import qcore
 from qcore.pages.calculator.lesson import LESSON, SWEPT
 from qcore.pages.calculator.study_chain import SLOTS, landmarks
+from qcore.pages.calculator.study_limited_room import closed_form
 from qcore.pages.shared.queue_form import MODELS
 
 TYPED = ["E2/H2/3", "M/Ek/c", "LN/LN/c", "D/D/c", "D/M/c", "G/G/∞", "M/G/c/c", "M/M/c/K/N+M"]
@@ -113,3 +114,59 @@ def test_constant_times_at_full_load_have_their_working_and_sweep():
     full = {"model": "D/D/c", "arrival": 30, "service": 8, "servers": 4}
     assert "L_q = 0" in LESSON.run(view="steps", **full)[0].text
     assert LESSON.run(view="sweep", vary="servers", **full)[0].panels[0].series[0].x[0] == 4
+
+
+def test_the_tiles_give_what_homework_asks_for():
+    # M/M/1/3 at ρ = 1.5 has weights 8, 12, 18 and 27 out of 65.
+    tiles = LESSON.run(model="M/M/1/3", arrival=15, service=6)[0].figures
+    assert tiles == {
+        "In system L": "1.985",
+        "Waiting L<sub>q</sub>": "1.108",
+        "Time in system W": "13.58 min",
+        "Wait W<sub>q</sub>": "7.579 min",
+        "Empty p₀": "12.31%",
+        "Utilisation": "87.69%",
+        "Turned away": "41.54%",
+    }
+
+
+def test_both_kinds_of_loss_share_one_tile():
+    tiles = LESSON.run(model="M/M/1/2+M", arrival=10, service=6, patience=6)[0].figures
+    assert len(tiles) == 7 and tiles["Lost"] == "40%"  # weights 2, 2, 1: 20% of each kind
+
+
+@pytest.mark.parametrize("view", ["results", "wait", "diagram", "steps", "sweep", "compare"])
+def test_subtitles_keep_the_typed_units(view):
+    blocks = LESSON.run(view=view, service=480, service_unit="s", unit="min", demand=10)
+    texts = [getattr(block, "subtitle", getattr(block, "text", "")) for block in blocks]
+    assert any("λ = 22 per hour, mean service 480 s" in text for text in texts)
+    assert not any("per minute," in text for text in texts)
+
+
+def test_the_sweep_is_linear_and_marks_full_utilisation():
+    panel = LESSON.run(view="sweep")[0].panels[0]
+    assert not panel.y.log and panel.y.switch
+    assert {rule.text: rule.at for rule in panel.rules}["100% utilisation"] == pytest.approx(30)
+
+
+@pytest.mark.parametrize("load", [0.01, 0.7, 1 - 1e-10, 1, 1 + 1e-10, 1.5, 40])
+@pytest.mark.parametrize(("servers", "places"), [(1, 1), (3, 7), (20, 60), (5, 2000)])
+def test_the_closed_forms_for_limited_room_agree_with_the_solver(load, servers, places):
+    notation = f"M/M/{servers}/{servers + places}"
+    queue = qcore.Queue.from_kendall(notation, arrival_rate=load * servers, mean_service=1)
+    form, solved = closed_form(queue), qcore.solve(queue)
+    found = np.exp([form.log_empty, form.log_full, form.log_queue_length])
+    empty = solved.state_probabilities(0)[0]
+    wanted = [empty, solved.blocking_probability, solved.mean_queue_length]
+    np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-290)
+    assert form.full_load == (load == 1)
+
+
+def test_the_working_has_its_own_case_for_full_load():
+    text = LESSON.run(view="steps", model="M/M/1/3", arrival=10, service=6)[0].text
+    assert "0/0" in text and r"0.25 \cdot \frac{2 \cdot 3}{2} = 0.75" in text
+
+
+def test_the_bank_in_the_idea_waits_as_stated():
+    waits = [float(table(servers=s)["Mean wait"].split()[0]) for s in (3, 4)]
+    assert (round(waits[0]), round(waits[1], 1)) == (19, 2.3)

@@ -40,12 +40,12 @@ def words(**settings):
 @pytest.mark.parametrize(
     ("settings", "said"),
     [
-        ({"ca2": 2, "cs2": 0}, "**15 servers** reach about 87"),
+        ({"ca2": 2, "cs2": 0}, "**15 servers** answer about 87"),
         ({"ca2": 2, "cs2": 0}, "14 would give about 79."),
-        ({"ca2": 0, "cs2": 0}, "**10 servers** reach 100%"),
+        ({"ca2": 0, "cs2": 0}, "**10 servers** answer 100%"),
         ({"ca2": 0, "cs2": 0, "view": "reverse"}, "**140 arrivals per 30 min**"),
         ({"within": 0}, "82.6% at once"),
-        ({"arrival": 0.001}, "**1 server** reaches 99.99%"),
+        ({"arrival": 0.001}, "**1 server** answers 99.99%"),
         ({"max_occupancy": 10}, ">99.9999% | ≈ 0 | 10%"),
     ],
 )
@@ -134,3 +134,20 @@ def test_the_check_agrees_with_the_day_simulator_and_with_the_steady_state():
     twice = Queue.from_kendall("M/M/4+M", arrival_rate=6, mean_service=0.5, mean_patience=2)
     exact = achieved(twice, within=0.1).service_level
     assert halved["service_level"][2] == pytest.approx(exact, abs=0.03)
+
+
+@pytest.mark.parametrize("view", ["fewest", "reverse", "cheapest", "day"])
+def test_subtitles_keep_the_typed_units(view):
+    typed = {"arrival": 18, "arrival_unit": "s", "service": 180, "service_unit": "s"}
+    blocks = LESSON.run(view=view, **typed, patience=1.5, within=0.5, within_unit="min")
+    subtitle = next(block.subtitle for block in blocks if hasattr(block, "panels"))
+    assert all(part in subtitle for part in ("180 s each", "patience 1.5 min", "80% in 0.5 min"))
+    assert ("arrivals 18 s apart" in subtitle) == (view != "day")
+
+
+def test_a_day_that_could_not_finish_is_refused_before_any_work():
+    values = LESSON.settle(view="day", simulate=True, max_occupancy=0.001, within=0, patience=1e12)
+    shares = []
+    with pytest.raises(QueueError, match="“Utilisation at most.*too many to plan"):
+        LESSON.blocks(values, shares.append)
+    assert shares == []
