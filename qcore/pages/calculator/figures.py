@@ -44,9 +44,9 @@ from qcore.solution import Solution
 OFFER = "Turn on “Check by simulation” to estimate it."
 _MEANS = {
     "mean_in_system": "In system L",
-    "mean_queue_length": "Waiting L<sub>q</sub>",
+    "mean_queue_length": "In queue L<sub>q</sub>",
     "mean_time_in_system": "Time in system W",
-    "mean_wait": "Wait W<sub>q</sub>",
+    "mean_wait": "Mean wait W<sub>q</sub>",
 }
 _LOSSES = {"blocking_probability": "Turned away", "abandon_probability": "Give up"}
 

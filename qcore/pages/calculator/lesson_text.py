@@ -32,8 +32,9 @@ IDEA = {
 READINGS = {
     "results": (
         "The height at n is the share of time pₙ with n customers in the system, waiting or in "
-        "service, so p₀ (or P₀) is the share of time that it is empty. The dashed line is the mean "
-        "L. Where no formula gives pₙ, the bars show the mean numbers instead."
+        "service; where no formula gives pₙ, the bars show mean numbers instead. The tiles give "
+        "the mean numbers and times, the share of time p₀ (or P₀) that the system is empty, and "
+        "the share of time that a server is busy."
     ),
     "wait": (
         "Pick a time t along the bottom: the height is the share of customers who wait no longer "

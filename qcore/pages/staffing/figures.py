@@ -177,7 +177,7 @@ def most_load(
         point,
         notes=say.caveats(quick, most, measure, targets),
     )
-    panel = chart.panel(Axis(f"Arrivals per {per.name} λ"), measure_axis(measure, unit))
+    panel = chart.panel(Axis(f"Arrival rate λ (per {per.name})"), measure_axis(measure, unit))
     _curve(panel, x, frame, measure, scale)
     _target(panel, x, targets, name, scale)
     height = scale * getattr(most, measure)

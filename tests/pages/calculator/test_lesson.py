@@ -121,9 +121,9 @@ def test_the_tiles_give_what_homework_asks_for():
     tiles = LESSON.run(model="M/M/1/3", arrival=15, service=6)[0].figures
     assert tiles == {
         "In system L": "1.985",
-        "Waiting L<sub>q</sub>": "1.108",
+        "In queue L<sub>q</sub>": "1.108",
         "Time in system W": "13.58 min",
-        "Wait W<sub>q</sub>": "7.579 min",
+        "Mean wait W<sub>q</sub>": "7.579 min",
         "Empty p₀": "12.31%",
         "Utilisation": "87.69%",
         "Turned away": "41.54%",

@@ -148,6 +148,6 @@ def test_subtitles_keep_the_typed_units(view):
 def test_a_day_that_could_not_finish_is_refused_before_any_work():
     values = LESSON.settle(view="day", simulate=True, max_occupancy=0.001, within=0, patience=1e12)
     shares = []
-    with pytest.raises(QueueError, match="“Utilisation at most.*too many to plan"):
+    with pytest.raises(QueueError, match=r"“Utilisation at most.*too many to plan"):
         LESSON.blocks(values, shares.append)
     assert shares == []
