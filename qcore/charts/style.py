@@ -72,6 +72,7 @@ _STYLES = {
     "sim_page": Style("olive", "longdash"),
     "kimura_gids": Style("indigo", "dash"),
     "allen_cunneen": Style("indigo", "dot"),
+    "kingman": Style("orange", "dot", 2.8),
     "kraemer_langenbach_belz": Style("grey", "longdashdot"),
     "light_traffic_linear": Style("olive", "dash"),
     "light_traffic_harmonic": Style("teal", "longdash"),

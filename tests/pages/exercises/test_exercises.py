@@ -89,10 +89,37 @@ def taken(p, g):
     return qcore.transient(booth, [g["mean"]]).mean_in_system[0]
 
 
+def by_kingman(p, g):
+    ca2, cs2 = g["variabilities"]
+    arrival = qcore.two_moment(100 * g["mean"] / g["busy"], ca2)
+    desk = qcore.Queue(arrival, qcore.two_moment(g["mean"], cs2))
+    return qcore.approximate(desk, "kingman").mean_wait
+
+
+def by_counting_each_minute(p, g):
+    came, left = (np.array(m.split(", "), int) for m in re.findall(r"minutes ([\d, ]+)", p.story))
+    return np.mean([np.sum((came <= minute) & (minute < left)) for minute in range(left[-1])])
+
+
+def by_trying_each_moment(p, g):
+    short, long = map(int, re.findall(r"\d+", p.story))
+    moments = np.arange(short + long) + 0.5
+    return np.mean(np.where(moments < short, short, short + long) - moments)
+
+
+def by_appointment(p, g):
+    clinic = qcore.Queue(qcore.Deterministic(mean=g["gap"]), qcore.Exponential(mean=g["mean"]))
+    return qcore.solve(clinic).mean_in_system
+
+
 # Each key from qcore's solvers, for the queue that the problem's link states where it has one.
 ORACLES = {
     "little_number": measure("mean_in_system"),
     "little_time": lambda p, g: g["inside"] / queue(p).arrival_rate,
+    "kingman_wait": by_kingman,
+    "little_area": by_counting_each_minute,
+    "bus_wait": by_trying_each_moment,
+    "arrivals_see": by_appointment,
     "poisson_count": lambda p, g: stats.poisson.pmf(g["k"], settled(p)["rate"] * g["minutes"]),
     "poisson_gap": lambda p, g: qcore.Exponential(mean=g["gap"]).sf(g["minutes"]),
     "log_state": lambda p, g: chain(p).state_probabilities()[g["n"]],
@@ -136,8 +163,8 @@ def test_every_kind_is_right_and_accepts_its_own_key(key):
     for seed in range(200):
         problem = KINDS[key].problem(seed)
         settled(problem)
-        # This one states a measured wait, to a tenth of a second.
-        tolerance = 0.006 if key == "abandon_share" else 1e-6
+        # These state a rounded measure: a wait to a tenth of a second, a mean to three decimals.
+        tolerance = {"abandon_share": 0.006, "arrivals_see": 0.0005}.get(key, 1e-6)
         assert problem.answer == pytest.approx(ORACLES[key](problem, problem.given), rel=tolerance)
         assert mark(problem, problem.key).outcome == "right"
         assert mark(problem, f"{problem.answer * 1.12:.5f}").outcome != "right"
@@ -188,7 +215,7 @@ def figures_on(blocks):
 
 # For these the page draws the case, but the answer is read off a curve or takes one more step.
 NOT_STATED = {"mm1_crowd", "self_service", "wait_tail", "wait_quantile", "mm1_speed", "pooling"}
-NOT_STATED |= {"hand_simulation", "relaxation", "overshoot_exponential"}
+NOT_STATED |= {"hand_simulation", "relaxation", "overshoot_exponential", "little_area"}
 
 
 @each_kind
@@ -198,14 +225,15 @@ def test_the_link_opens_and_shows_the_same_figure(key):
         blocks = lesson_at(problem.case.page).run(**problem.case.settings)
         assert any(isinstance(block, Chart | Table) for block in blocks)
         if key not in NOT_STATED:
-            scale = problem.given["mean"] if key == "overshoot_mean" else 1
+            scale = problem.given["mean"] if key in ("overshoot_mean", "kingman_wait") else 1
             assert pytest.approx(problem.answer / scale, rel=0.006) in list(figures_on(blocks))
 
 
 def test_problems_and_sheets_never_change():
     assert KINDS["mm1_wait"].problem(1).key == "17 minutes"
     assert KINDS["erlang_loss"].problem(1).given["rate"] == 7
-    keys = " ".join(KINDS[key].problem(seed).key for key in sorted(ORACLES) for seed in range(20))
+    first = sorted(key for key, kind in KINDS.items() if kind.edition == 1)
+    keys = " ".join(KINDS[key].problem(seed).key for key in first for seed in range(20))
     assert hashlib.sha256(keys.encode()).hexdigest()[:12] == "93b3c5e2b918"
     sheet = Sheets((), 3, 2, 1).items[1]
     assert [(item.kind.key, item.seed) for item in sheet] == [

@@ -3,10 +3,18 @@
 from collections.abc import Sequence
 
 from qcore.pages.exercises.problem import Kind
-from qcore.pages.exercises.topics import basics, general_times, loss_and_patience, mms, planning
+from qcore.pages.exercises.topics import (
+    basics,
+    foundations,
+    general_times,
+    loss_and_patience,
+    mms,
+    planning,
+)
 
 TOPICS = {
     "little": "Little’s law",
+    "foundations": "Why queues form",
     "poisson": "Poisson process",
     "logs": "Logs and hand simulation",
     "single": "One server",
@@ -21,7 +29,14 @@ TOPICS = {
     "staffing": "Staffing",
     "overshoot": "Overshoot",
 }
-_ALL = (*basics.KINDS, *mms.KINDS, *loss_and_patience.KINDS, *general_times.KINDS, *planning.KINDS)
+_ALL = (
+    *basics.KINDS,
+    *foundations.KINDS,
+    *mms.KINDS,
+    *loss_and_patience.KINDS,
+    *general_times.KINDS,
+    *planning.KINDS,
+)
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
 NEWEST = max(kind.edition for kind in KINDS.values())
 

@@ -1,0 +1,1 @@
+"""A first lecture: why queues form."""

@@ -1,0 +1,103 @@
+"""The figures of long-run results: the wait against utilisation, and what arrivals see."""
+
+import numpy as np
+
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import apart, count, num, percent, size, who
+from qcore.charts.style import Style, series
+from qcore.pages.foundations import study
+from qcore.pages.foundations.study import Desk, Sight
+
+_LOADS = np.r_[np.arange(2, 86, 2) / 100, 1 - np.geomspace(0.15, 0.002, 40)]
+_TICKS = {share / 100: f"{share}%" for share in range(0, 101, 20)}
+_MOST_FOUND = 8
+
+
+def wait(desk: Desk, rho: float) -> Chart:
+    exact, formula = study.exact_wait(desk, rho), float(study.kingman_wait(desk, rho))
+    chart = Chart(
+        "The wait shoots up as utilisation nears 100%",
+        f"{count(desk.servers, 'server')}, mean service 1 min, "
+        f"cₐ² = {num(desk.ca2)}, cₛ² = {num(desk.cs2)} ({desk.kendall})",
+        _wait_point(desk, rho, exact, formula),
+        names_at_ends=False,
+    )
+    # A fixed frame lets the curve be seen to move. It grows only to keep the dots in view.
+    top = max(20, 1.15 * exact, 1.15 * formula)
+    panel = chart.panel(
+        Axis("Utilisation ρ", range=(0, 1.01), ticks=_TICKS),
+        Axis("Mean wait W<sub>q</sub> (min)", range=(0, top), switch=(1e-3, 1e3)),
+    )
+    loads = np.union1d(_LOADS, [rho])
+    curve = np.where(loads == rho, exact, study.exact_curve(desk, loads))
+    panel.line(loads, curve, "Exact")
+    panel.line(loads, study.kingman_wait(desk, loads), "Kingman’s formula", "kingman")
+    panel.vline(rho)
+    panel.markers(rho, formula, "Kingman’s formula", "kingman", size=9, legend=False)
+    panel.markers(rho, exact, "Exact", "exact", size=12, legend=False)
+    if exact > 1e-3:
+        side = "above left" if rho > 0.3 else "above right"
+        panel.label(rho, exact, f"Exact: {num(exact)} min", side, boxed=True)
+    return chart
+
+
+def _wait_point(desk: Desk, rho: float, exact: float, formula: float) -> str:
+    point = f"At {percent(rho)} utilisation the mean wait is **{size(exact, 'min')}**."
+    if rho <= 0.98:
+        busier = (1 + rho) / 2
+        point += (
+            f" Just {percent(busier / rho - 1)} more customers" if rho >= 0.7 else " More customers"
+        )
+        point += (
+            f" would halve the idle time (ρ = {percent(busier)}) and make it "
+            f"{size(study.exact_wait(desk, busier), 'min')}."
+        )
+    if desk.is_mg1:
+        return f"{point} With one server and Poisson arrivals, Kingman’s formula is exact."
+    ratio = formula / exact
+    if ratio > 100:
+        miss = "over 100 times too long"
+    elif ratio > 2:
+        miss = f"{num(ratio, 2)} times the exact wait"
+    else:
+        miss = f"{percent(abs(ratio - 1), 2)} too {'long' if ratio > 1 else 'short'}"
+    return f"{point} At {percent(rho)} Kingman’s formula gives {num(formula)} min, {miss}."
+
+
+def sights(rho: float, smooth: float, bursty: float) -> Chart:
+    cases = {
+        "Smooth": Sight.of(rho, smooth),
+        "Poisson": Sight.of(rho, 1),
+        "Bursty": Sight.of(rho, bursty),
+    }
+    calm, _, rough = cases.values()
+    chart = Chart(
+        "Poisson arrivals see the time average; others need not",
+        f"One server, exponential service, ρ = {percent(rho)}; exact",
+        f"In all three the server is busy {percent(rho)} of the time, and {percent(rho)} of "
+        f"Poisson arrivals find it busy. If arrivals are smooth, "
+        f"{who(calm.found_busy, 'them', 'do', 'does')}; if bursty, "
+        f"{who(rough.found_busy, 'them', 'do', 'does')}. {_means('Smooth', calm)} "
+        f"{_means('Bursty', rough)}",
+        side_by_side=True,
+    )
+    n = np.arange(_MOST_FOUND + 1)
+    top = 1.1 * max(1 - rho, *(1 - sight.found_busy for sight in cases.values()))
+    for name, sight in cases.items():
+        panel = chart.panel(
+            Axis("Number in system n", whole=True),
+            Axis("Share", range=(0, top), format=".0%" if top > 0.06 else ".1%"),
+            title=f"{name}, cₐ² = {num(sight.ca2)}",
+        )
+        panel.bars(n, sight.over_time(_MOST_FOUND), "Share of time", Style("grey"))
+        panel.bars(n, sight.found(_MOST_FOUND), "Share of arrivals who find n", series(0))
+    return chart
+
+
+def _means(name: str, sight: Sight) -> str:
+    found, average = apart(sight.mean_found, sight.mean_over_time)
+    if sight.mean_found < 1e-4:
+        return f"{name} arrivals find practically nobody, though the time average is {average}."
+    return (
+        f"The mean number that {name.lower()} arrivals find is {found}; over time it is {average}."
+    )

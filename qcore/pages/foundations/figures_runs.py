@@ -1,0 +1,163 @@
+"""The figures drawn from one short run: even against random, Little's law, and the bus."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import num, percent, size
+from qcore.charts.style import Style
+from qcore.distributions import Distribution
+from qcore.pages.foundations import study, study_runs
+from qcore.pages.foundations.study_runs import Run
+
+CUSTOMERS = 40
+# What is random: its name, and the variabilities of arrivals and of service.
+RANDOM = {
+    "both": ("Both", 1.0, 1.0),
+    "arrivals": ("Arrivals", 1.0, 0.0),
+    "service": ("Service times", 0.0, 1.0),
+}
+_TIME = "Time (min)"
+_SERVED, _WAITING = Style("blue"), Style("orange")
+_OUTLINE = Style("ink", width=1.4)
+_INTERVALS_SHOWN = 15
+
+
+def even_and_random(rho: float, random: str, seed: int) -> Chart:
+    name, ca2, cs2 = RANDOM[random]
+    even = study_runs.matched_run(CUSTOMERS, rho, 0, 0, seed)
+    run = study_runs.matched_run(CUSTOMERS, rho, ca2, cs2, seed)
+    long_run = study.exact_wait(study.Desk(1, ca2, cs2), rho)
+    chart = Chart(
+        "The same load, with and without chance",
+        f"One server, {CUSTOMERS} customers, mean service 1 min, ρ = {percent(rho)}; "
+        f"simulated, seed {seed}",
+        f"Both servers get the same work at the same average rate. When all is even, nobody waits. "
+        f"With randomness, **{np.count_nonzero(run.waits)} of the {CUSTOMERS}** must wait, and the "
+        f"mean wait in this run is {size(float(run.waits.mean()), 'min')}. In the long run it is "
+        f"{size(long_run, 'min')} (exact).",
+        side_by_side=True,
+        names_at_ends=False,
+    )
+    _, arrived, _, gone = run.counts()
+    top = max(6, float((arrived - gone).max()) + 0.5)
+    x = Axis(_TIME, range=(-0.01 * even.end, 1.01 * max(even.end, run.end)))
+    y = Axis("Number in system n", range=(-0.09 * top, top), whole=True)
+    random_title = "Random arrivals and service" if random == "both" else f"Random {name.lower()}"
+    for title, each in (("Evenly spaced, equal services", even), (random_title, run)):
+        panel = chart.panel(x, y, title=title)
+        _number_present(panel, each)
+        ticks = np.full(CUSTOMERS, -0.045 * top)
+        panel.markers(
+            each.arrivals, ticks, "An arrival", Style("ink", symbol="triangle-up"), size=6
+        )
+    return chart
+
+
+def _number_present(panel: Panel, run: Run) -> None:
+    t, arrived, started, gone = run.counts()
+    panel.band(t, np.zeros_like(t), started - gone, "In service", _SERVED)
+    panel.band(t, started - gone, arrived - gone, "Waiting", _WAITING)
+    panel.line(t, arrived - gone, "Number in system", _OUTLINE, legend=False)
+
+
+def little(rho: float, customers: int, seed: int) -> Chart:
+    run = study_runs.poisson_run(customers, rho, 1.0, 1.0, seed)
+    area, end = run.total_stay, run.end
+    chart = Chart(
+        "Little’s law: one area, measured two ways",
+        f"One run of M/M/1, mean service 1 min, ρ = {percent(rho)}; simulated, seed {seed}",
+        f"The shaded area is {num(area)} customer-minutes. Shared among {customers} customers, it "
+        f"is a mean stay of W = {num(area / customers)} min. Spread over {num(end)} min, it is a "
+        f"mean of L = {num(area / end)} in the system. In this run λ = {customers}/{num(end)} = "
+        f"{num(customers / end)} a minute, so **λW = {num(area / end)} = L**.",
+        names_at_ends=False,
+    )
+    x = Axis(_TIME, range=(-0.01 * end, 1.01 * end))
+    t, arrived, started, gone = run.counts()
+    above = chart.panel(x, Axis("Customers so far", zero=True, whole=True), weight=1.8)
+    above.band(t, gone, started, "In service", _SERVED)
+    above.band(t, started, arrived, "Waiting", _WAITING)
+    rows, gaps = np.arange(1.0, customers + 1), np.full(customers, np.nan)
+    above.line(
+        np.column_stack([run.arrivals, run.departures, gaps]).ravel(),
+        np.column_stack([rows, rows, gaps]).ravel(),
+        "One customer’s stay",
+        Style("grey", width=0.8),
+        legend=False,
+    )
+    above.line(t, arrived, "Arrived", Style("ink", width=2.2))
+    above.line(t, gone, "Departed", Style("blue", width=2.2))
+    below = chart.panel(x, Axis("In system", zero=True, whole=True))
+    _number_present(below, run)
+    _level(below, area / end, "Mean number L", Style("ink", "dash", 1.6))
+    return chart
+
+
+def bus(mean: float, scv: float, seed: int) -> Chart:
+    law = study.interval_law(mean, scv)
+    wait = study.mean_residual(law)
+    why = (
+        f"More passengers land in long gaps, so the gap that a passenger meets averages "
+        f"{num(2 * wait)} min, and the wait is half of that."
+        if scv
+        else "Only with equal gaps is the wait half the mean gap."
+    )
+    chart = Chart(
+        "You are more likely to arrive in a long gap" if scv else "Buses at equal gaps",
+        f"Mean gap {num(mean)} min, variability c² = {num(scv)}; gamma law, seed {seed}",
+        f"Buses come every {num(mean)} min on average. A passenger who turns up at random waits "
+        f"**{num(wait)} min** on average (exact). {why}",
+        names_at_ends=False,
+    )
+    run = study_runs.bus_run(20 * _INTERVALS_SHOWN, mean, scv, seed)
+    panel = _sawtooth(chart, run, _INTERVALS_SHOWN * mean, "Next bus in (min)")
+    _level(panel, wait, "Mean wait, exact", Style("ink"))
+    _level(panel, mean / 2, "Half the mean gap", Style("orange", "dash"))
+    _lengths(chart, law, "Length of the gap (min)", "Gaps", "Passengers")
+    return chart
+
+
+def residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
+    law = study.interval_law(mean, scv)
+    left = study.mean_residual(law)
+    wait = mean * study.exact_wait(study.Desk(1, 1, scv if scv > 1e-6 else 0), rho)
+    chart = Chart(
+        "You are more likely to arrive during a long service" if scv else "Equal services",
+        f"M/G/1, ρ = {percent(rho)}, mean service {num(mean)} min, c² = {num(scv)}; "
+        f"gamma law, seed {seed}",
+        f"A service in progress has **{num(left)} min** left on average. The server is busy "
+        f"{percent(rho)} of the time, so an arrival finds R = {num(rho * left)} min left on "
+        f"average. Those already waiting stretch that to a mean wait of R/(1 − ρ) = {num(wait)} "
+        "min: the Pollaczek–Khinchine formula. All three are exact.",
+        names_at_ends=False,
+    )
+    run = study_runs.poisson_run(20 * _INTERVALS_SHOWN, rho, mean, scv, seed)
+    panel = _sawtooth(chart, run, _INTERVALS_SHOWN * mean / rho, "Service left (min)")
+    _level(panel, rho * left, "Mean R, exact", Style("ink"))
+    _lengths(chart, law, "Length of the service (min)", "Services", "Arrivals during service")
+    return chart
+
+
+def _sawtooth(chart: Chart, run: Run, horizon: float, title: str) -> Panel:
+    """Whole teeth, as far as the first that ends past ``horizon``."""
+    teeth = int(run.departures.searchsorted(horizon * (1 - 1e-9))) + 1
+    t, left = (corners[: 3 * teeth] for corners in run.remaining())
+    panel = chart.panel(Axis(_TIME, range=(0, float(t[-1]))), Axis(title, zero=True))
+    panel.band(t, np.zeros_like(t), left, "One simulated run", _SERVED, legend=False)
+    panel.line(t, left, "One simulated run", Style("blue", width=1.6))
+    return panel
+
+
+def _level(panel: Panel, height: float, name: str, style: Style) -> None:
+    panel.line(panel.series[0].x[[0, -1]], [height, height], name, style)
+
+
+def _lengths(chart: Chart, law: Distribution, title: str, intervals: str, people: str) -> None:
+    edges = law.mean / 2 * np.arange(7)
+    names = [f"{num(low)}–{num(high)}" for low, high in pairwise(edges)] + [f">{num(edges[-1])}"]
+    counted, met = study.shares_by_length(law, edges)
+    panel = chart.panel(Axis(title), Axis("Exact share", format=".0%", zero=True))
+    panel.bars(names, counted, intervals, Style("grey"))
+    panel.bars(names, met, people, Style("green"))
