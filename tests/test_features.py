@@ -7,7 +7,7 @@ import pytest
 
 import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace, kendall, two_moment
-from qcore.approx.registry import METHODS
+from qcore.approx.registry import REGISTRY
 from qcore.errors import NotAvailableError
 from qcore.exact import dds, gids, gims, limited, markov, mg1, mms, phph
 from qcore.features import features
@@ -59,7 +59,7 @@ CASES = {
     "fast engine": case(lambda queue: fifo_engine.InOrder(queue, Streams(1), edges=[], tie=0)),
     "overshoot": case(lambda queue: qcore.overshoot(queue, 1)),
     "simulate_overshoot": case(lambda queue: qcore.simulate_overshoot(queue, 1, seed=1)),
-} | {key: approximation(key) for key in METHODS}
+} | {key: approximation(key) for key in REGISTRY}
 
 
 @pytest.mark.parametrize(("call", "queue"), CASES.values(), ids=CASES)

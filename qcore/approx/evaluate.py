@@ -11,7 +11,7 @@ import numpy as np
 from qcore import checks
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
-from qcore.approx.registry import METHODS, Method, applicable
+from qcore.approx.registry import REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.features import INFINITE_SERVERS, LIMITS, Accepts, features
 from qcore.queue import Queue
@@ -69,8 +69,8 @@ def approximate(queue: Queue, method: str = "recommended") -> Approximation:
         A stable ``Queue`` with finitely many servers, and no capacity, population or patience.
     method
         The key of the formula. These suit any such queue: "recommended" (Kimura's formula 1.1),
-        "new_i", "page", "kimura86", "kimura91", "allen_cunneen" and "kraemer_langenbach_belz". An
-        unknown key is refused with a list of all that suit this queue.
+        "new_i", "page", "kimura86", "kimura91", "allen_cunneen", "kraemer_langenbach_belz" and
+        "kingman". An unknown key is refused with a list of all that suit this queue.
 
     Returns
     -------
@@ -92,7 +92,7 @@ def approximate(queue: Queue, method: str = "recommended") -> Approximation:
         # Only D/D/s is stable at a load of 1. There a formula is 0/0, and below it 0.
         result = Ratio.of(0.0) if queue.load == 1 else entry.wait(blocks)
     except NotAvailableError as refusal:
-        closed = (m for m in applicable(queue.interarrival, queue.service) if m.closed_form)
+        closed = (m for m in _fitting(queue) if m.closed_form)
         raise type(refusal)(
             f"method is {method!r}, which is built on exact solutions of simpler queues, and one "
             f"is out of reach here. These need none: {_keys(closed)}. The cause: {refusal}"
@@ -128,13 +128,13 @@ def _checked_method(queue: Queue, key: str) -> Method:
             "many servers and everybody staying until served. Use qcore.solve(queue)."
         )
     queue.require_stable()
-    fitting = applicable(queue.interarrival, queue.service)
-    if not isinstance(key, str) or key not in METHODS:
+    fitting = _fitting(queue)
+    if not isinstance(key, str) or key not in REGISTRY:
         raise InvalidInputError(
             f"method is {checks.shown(key)}, which is not a known approximation. "
             f"For this queue use one of: {_keys(fitting)}."
         )
-    entry = METHODS[key]
+    entry = REGISTRY[key]
     Accepts(f"the approximation {key!r}", entry.features).require(queue)
     if entry not in fitting:
         arrival, service = queue.interarrival, queue.service
@@ -144,6 +144,10 @@ def _checked_method(queue: Queue, key: str) -> Method:
             f"Use one of: {_keys(fitting)}."
         )
     return entry
+
+
+def _fitting(queue: Queue) -> list[Method]:
+    return [m for m in REGISTRY.values() if m.scope.holds(queue.interarrival, queue.service)]
 
 
 def _keys(methods: Iterable[Method]) -> str:

@@ -31,6 +31,12 @@ def allen_cunneen(q: Blocks) -> Ratio:
     return Ratio.of((q.ca2 + q.cs2) / 2)
 
 
+def kingman(q: Blocks) -> Ratio:
+    """Kingman's heavy-traffic wait for one server that is s times as fast."""
+    one_fast = np.log(q.rho / (q.servers * (1 - q.rho)))
+    return allen_cunneen(q) * Ratio.from_log(one_fast - q.log_mms)
+
+
 def kraemer_langenbach_belz(q: Blocks) -> Ratio:
     """The heavy-traffic ratio, damped by a factor that is 1 for Poisson arrivals."""
     if q.ca2 <= 1:

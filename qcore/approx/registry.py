@@ -251,9 +251,23 @@ _ENTRIES = (
     ),
 )
 
+KINGMAN = Method(
+    "kingman",
+    "Kingman",
+    r"W_q \approx \frac{c_a^2+c_s^2}{2}\cdot\frac{\rho}{1-\rho}\cdot\frac{1}{s\mu}",
+    "Kingman (1961) for one server; Köllerström (1974) proved the heavy-traffic limit for more",
+    _ANY,
+    formulas.kingman,
+    closed_form=True,
+)
+
+# The methods that pages compare. Kingman's formula is not among them: for one server it is
+# Allen–Cunneen, and for more it is meant only for heavy traffic.
 METHODS = {method.key: method for method in _ENTRIES}
+# Every method that ``approximate`` takes.
+REGISTRY = METHODS | {KINGMAN.key: KINGMAN}
 
 
 def applicable(arrival: Distribution, service: Distribution) -> list[Method]:
-    """The methods whose range holds these laws, the most general first."""
+    """The compared methods whose range holds these laws, the most general first."""
     return [method for method in METHODS.values() if method.scope.holds(arrival, service)]

@@ -180,10 +180,19 @@ def test_blocks_are_solved_once_and_only_if_weighted(monkeypatch):
     assert len(calls) == 1
 
 
+def test_kingmans_formula():
+    assert approximate(queue(4, 0.8, 2, 0.5, mean=3), "kingman").mean_wait == pytest.approx(3.75)
+    assert approximate(queue(2, 0.5, 0, 0), "kingman").mean_wait == 0
+    mg1 = queue(1, 0.3, 1, 2.5)
+    assert approximate(mg1, "kingman").mean_wait == pytest.approx(solve(mg1).mean_wait)
+    heavy = queue(5, 0.9999, 2, 0.5)
+    assert approximate(heavy, "kingman").mean_wait == pytest.approx(solve(heavy).mean_wait, 1e-3)
+
+
 def test_refusals_name_what_applies():
     q = queue(3, 0.5, 2, 2)
-    with pytest.raises(InvalidInputError, match=r"'kingman'.*new_i"):
-        approximate(q, "kingman")
+    with pytest.raises(InvalidInputError, match=r"'guess'.*new_i.*kingman"):
+        approximate(q, "guess")
     with pytest.raises(NotAvailableError, match=r"M/D/s.*H2/H2/3.*allen_cunneen"):
         approximate(q, "cosmetatos")
     with pytest.raises(NotAvailableError, match="capacity"):

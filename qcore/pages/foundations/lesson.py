@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from qcore.approx.registry import KINGMAN
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
@@ -161,9 +162,7 @@ LESSON = Lesson(
         ),
         "**Kingman’s formula** for the mean wait before service, where cₐ² and cₛ² are the "
         "variabilities of the gaps between arrivals and of service. It treats s servers as one "
-        "that is s times as fast, and its relative error vanishes as ρ nears 1:": (
-            r"W_q \approx \frac{c_a^2+c_s^2}{2}\cdot\frac{\rho}{1-\rho}\cdot\frac{1}{s\mu}"
-        ),
+        "that is s times as fast, and its relative error vanishes as ρ nears 1:": KINGMAN.formula,
         "**Little’s law.** If m customers come and go in a time T, and A is the area between the "
         "staircases, the mean number in the system L and the mean stay W satisfy:": (
             r"L = \frac{A}{T} = \frac{m}{T}\cdot\frac{A}{m} = \lambda W"
