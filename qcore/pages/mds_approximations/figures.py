@@ -134,7 +134,7 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
     top = chart.panel(SERVERS, MEASURES["count"][1])
     bottom = chart.panel(SERVERS, Axis("Number waiting L<sub>q</sub>", zero=True, switch=True))
     for key, rows in _by_method(frame).items():
-        name = _name(key) + ("" if key == "exact" else ", α fixed")
+        name = _name(key)
         top.line(rows["servers"], rows["count"], name, key)
         bottom.line(rows["servers"], rows["waiting"], name, key)
     if servers < frame["servers"].max():

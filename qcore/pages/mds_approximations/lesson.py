@@ -88,8 +88,7 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="mds_approximations",
     question="Does a constant service time halve the wait?",
-    summary="Customers arrive at random, and every service takes exactly the same time. Three "
-    "formulas estimate the wait.",
+    summary="Customers arrive at random, and every service takes exactly the same time.",
     idea={
         "What is modelled.": "In M/D/s, customers arrive at random (M, a Poisson process), every "
         "service takes the same time (D, deterministic), and s servers share one line. The "
@@ -144,9 +143,9 @@ LESSON = Lesson(
             "servers",
             "More servers",
             against_servers,
-            reading="The solid curve is exact and the broken ones are formulas. For “Wait ÷ M/M/s "
-            "wait”, 0.5 means that constant service halves the wait of exponential service, and "
-            "1 that it saves nothing. An error below zero means that a formula is too low.",
+            reading="The solid curve is exact and the broken ones are approximate formulas. Where "
+            "the figure shows “Wait ÷ M/M/s wait”, 0.5 means that constant service halves the "
+            "wait, and 1 that it saves nothing. A negative error means that a formula is too low.",
         ),
         View(
             "load",
