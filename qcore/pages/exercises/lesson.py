@@ -142,7 +142,7 @@ def sheets(
 LESSON = Lesson(
     address="exercises",
     question="Can you work it out yourself?",
-    summary="Short problems with fresh numbers each time, marked at once, with worked solutions.",
+    summary="Short problems, marked at once, with worked solutions and new numbers to try.",
     idea=IDEA,
     controls=(
         Several("topics", "Topics (all, if none is chosen)", (), TOPICS),

@@ -105,8 +105,8 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
 
 def path(sample: Path, stages: int, load: float, threshold: float, mean: float) -> Chart:
     chart = Chart(
-        "The workload, and its first jump past the threshold",
-        subtitle(stages, load, threshold) + "; one simulated run",
+        "The first jump past the threshold",
+        subtitle(stages, load, threshold) + "; simulated",
         side_by_side=True,
         names_at_ends=False,
     )
@@ -176,9 +176,9 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
 def add_theorems(chart: Chart, start: pd.Series, fitted: Constants) -> None:
     """What is proved about the mean: how it starts at K = 0, and where it ends."""
     panel = chart.panels[0]
-    panel.line(start.index, start, "Theorems 3.2 and 3.3", Style("gold", width=2.4))
+    panel.line(start.index, start, "Theorems, near K = 0", Style("gold", "longdash", 2.4))
     across = [0, highest_threshold(fitted.stages)]
-    panel.line(across, [fitted.c] * 2, "Limit c, Theorem 3.1", "reference")
+    panel.line(across, [fitted.c] * 2, "Limit c", "reference")
     slope, curvature = erlang_mean_near_zero(fitted.stages)
     chart.point += (
         f" At K = 0 the mean has slope {num(slope)} and second derivative {num(curvature)}, at any "

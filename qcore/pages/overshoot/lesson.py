@@ -140,6 +140,16 @@ LESSON = Lesson(
             {"figure": "Errors against ρ", "tables": "Lee and Bae’s tables"},
         ),
         Slider(
+            "k",
+            "Threshold K",
+            1.0,
+            0,
+            study.LARGEST_THRESHOLD,
+            0.05,
+            help="The limit on the workload, in mean service times.",
+            when=_shows_figure,
+        ),
+        Slider(
             "n",
             "Erlang stages k",
             5,
@@ -171,16 +181,6 @@ LESSON = Lesson(
             0.95,
             0.01,
             help="The share of time that the server is busy.",
-        ),
-        Slider(
-            "k",
-            "Threshold K",
-            1.0,
-            0,
-            study.LARGEST_THRESHOLD,
-            0.05,
-            help="The limit on the workload, in mean service times.",
-            when=_shows_figure,
         ),
         Choice("curve", "Curve", "cdf", {"cdf": "Cumulative", "density": "Density"}),
         Toggle(

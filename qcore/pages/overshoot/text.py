@@ -11,8 +11,8 @@ IDEA = {
         "A mail server knows each message’s size on arrival, so it knows its workload. Suppose "
         "that it speeds up once the backlog passes K, as a dam releases water faster above a set "
         "level. The fast spell starts from K plus the overshoot, so its length and cost, and the "
-        "best K, depend on the overshoot. Lee and Bae (2015) also need it for customers who "
-        "give up after waiting K: it decides how many are lost."
+        "best K, depend on the overshoot. Lee and Bae (2015) give a second use: finding how "
+        "many customers are lost when they give up after waiting K."
     ),
     "Why it holds.": (
         "At K = 0 the overshoot is the whole first job. A higher threshold falls somewhere inside "

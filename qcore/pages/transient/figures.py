@@ -147,7 +147,7 @@ def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, se
     strip.markers(first, np.zeros(first.size), "Arrival", tick, size=18, legend=False)
     panel = chart.panel(
         Axis("Gap between arrivals t (minutes)", range=(0, exact["t"].max())),
-        Axis("Density (per minute)", zero=True, switch=(rate / 1000, 1.5 * rate)),
+        Axis("Density (per minute)", zero=True, switch=(rate / 5000, 1.5 * rate)),
         weight=6,
     )
     panel.line(exact["t"], exact["density"], "Exact, λe<sup>−λt</sup>")
