@@ -168,7 +168,7 @@ def waits(
 ) -> Chart:
     chart = Chart("How long customers wait", subtitle)
     drawn = next(frame for frame in (exact, simulated) if frame is not None)
-    panel = chart.panel(_wait_axis(drawn, unit), WITHIN)
+    panel = chart.panel(_wait_axis(drawn, unit), replace(WITHIN, range=(0, 1.09)))
     if exact is not None:
         panel.line(exact["t"], exact["cdf"], "Exact")
     if simulated is not None:
@@ -186,9 +186,9 @@ def mark_quantiles(chart: Chart, solution: Solution, unit: str) -> None:
             panel.markers(t, level, "Quantiles", Style("blue"), legend=False)
             if level - at_once > 0.04:
                 words = f"{percent(level)} within {with_unit(t, TIMES[unit])}"
-                panel.label(
-                    t, level, words, "below right" if t < 0.6 * end else "below left", "limit"
-                )
+                # The curve rises, so it leaves these two corners free.
+                side = "below right" if t < 0.5 * end else "above left"
+                panel.label(t, level, words, side, "limit")
     queue, phrases = (
         solution.queue,
         {0.5: "half wait", 0.9: "1 in 10 waits", 0.99: "1 in 100 waits"},
@@ -228,17 +228,16 @@ def sweep(
         axis_title(measure, unit), zero=True, format="~%" if share else None, switch=bool(high > 0)
     )
     parameter, _, x_unit = (x.title[0].lower() + x.title[1:]).removesuffix(")").partition(" (")
-    chart = Chart(f"{label(measure)} against {parameter}", f"Starting from {as_typed(problem)}")
+    chart = Chart(f"{label(measure)} against {parameter}", f"Now {as_typed(problem)}")
     left, right = frame["x"].min(), frame["x"].max()
     margin = 0.06 * (right - left)
     if near_full := left - margin <= full <= right + margin:
         x = replace(x, range=(max(min(left, full) - margin / 3, 0), max(right, full) + margin / 3))
-        if high > 0:  # room above the curve for the names of the upright lines
-            y = replace(y, range=(0, 1.15 * high), switch=(max(low / 2, high / 1e8), 5 * high))
     panel = chart.panel(x, y)
     chart.names_at_ends = False
     if near_full:
-        panel.vline(full, "100% utilisation", Style("orange", "dash", 1.6))
+        panel.vline(full, style=Style("orange", "dash", 1.6))
+        chart.notes.append(f"The line at {num(full, 4)} {x_unit} is 100% utilisation.")
     for basis, rows in known.groupby("basis"):
         name = "Exact" if basis == "exact" else f"Approximate: {', '.join(rows['method'].unique())}"
         values = frame["value"].where(frame["basis"] == basis)

@@ -49,7 +49,7 @@ def _columns(values: Values) -> dict[str, str]:
 
 UPLOAD = Upload(
     "volumes",
-    "Arrivals in each interval",
+    "Volumes: arrivals per interval",
     None,
     "time,calls,aht_s\n08:00,40,180\n08:30,65,190",
     private=True,
@@ -68,7 +68,7 @@ READING = (
     ),
     Pick(
         "volume_column",
-        "Column of arrivals",
+        "Column of volumes",
         "",
         _columns,
         private=True,

@@ -144,9 +144,11 @@ def test_subtitles_keep_the_typed_units(view):
 
 
 def test_the_sweep_is_linear_and_marks_full_utilisation():
-    panel = LESSON.run(view="sweep")[0].panels[0]
+    chart = LESSON.run(view="sweep")[0]
+    panel = chart.panels[0]
     assert not panel.y.log and panel.y.switch
-    assert {rule.text: rule.at for rule in panel.rules}["100% utilisation"] == pytest.approx(30)
+    assert [rule.at for rule in panel.rules] == pytest.approx([30, 20])
+    assert chart.notes == ["The line at 30 per hour is 100% utilisation."]
 
 
 @pytest.mark.parametrize("load", [0.01, 0.7, 1 - 1e-10, 1, 1 + 1e-10, 1.5, 40])
