@@ -155,7 +155,7 @@ def _level(panel: Panel, height: float, name: str, style: Style) -> None:
 
 
 def _lengths(chart: Chart, law: Distribution, title: str, intervals: str, people: str) -> None:
-    edges = law.mean / 2 * np.arange(7)
+    edges = np.linspace(0, 3 * law.mean, 7, dtype=np.float64)
     names = [f"{num(low)}–{num(high)}" for low, high in pairwise(edges)] + [f">{num(edges[-1])}"]
     counted, met = study.shares_by_length(law, edges)
     panel = chart.panel(Axis(title), Axis("Exact share", format=".0%", zero=True))
