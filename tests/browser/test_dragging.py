@@ -147,3 +147,11 @@ def test_a_lost_connection_says_so_and_recovers(visitor, server):
     visitor.until_figure_changes(lambda: page.context.set_offline(False))
     expect(page.locator(".qs-status")).to_be_hidden()
     assert visitor.value("rho") == page.get_by_role("slider").first.input_value() != "0.5"
+
+
+def test_the_scale_is_switched_on_the_figure_and_kept_in_the_link(visitor, server):
+    visitor.open(f"{server}/foundations")
+    visitor.page.get_by_role("button", name="Log y").click()
+    visitor.page.wait_for_function(f"{PLOT}.layout.yaxis.type === 'log'")
+    visitor.nudge()
+    assert visitor.value("yscale") == "log" == visitor.page.evaluate(f"{PLOT}.layout.yaxis.type")

@@ -53,14 +53,14 @@ def test_a_bad_link_is_named_and_its_text_stays_text(visitor, server):
     notices = " ".join(visitor.page.locator("[data-testid=stAlert]").all_inner_texts())
     for words in ("rho is '1.5'", "whole number", "'**x**'", "<b>y</b>", "'nan'"):
         assert words in notices
-    assert "E[Q]" in visitor.figure()
+    assert "Mean number L" in visitor.figure()
 
 
 def test_values_survive_tabs_and_the_back_button(visitor, server):
     visitor.open(f"{server}/economies_of_scale?rho=0.875&n=123")
     page, first = visitor.page, visitor.figure()
     expect(page.get_by_role("spinbutton").first).to_have_value("0.875")
-    visitor.until_figure_changes(page.get_by_role("tab", name="Several ρ").click)
+    visitor.until_figure_changes(page.get_by_role("tab", name="Several utilisations").click)
     visitor.until_figure_changes(page.get_by_role("tab", name="Number in system").click)
     assert visitor.figure() == first
     visitor.nudge()

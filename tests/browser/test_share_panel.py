@@ -32,7 +32,7 @@ def test_a_figure_downloads_in_every_format(visitor, server, tmp_path):
     source = "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
     assert page.evaluate(corner, source) == [255] * 4
     svg = download(visitor, "SVG", tmp_path).read_text(encoding="utf-8")
-    assert svg.startswith("<svg") and "ρ = 0.8" in svg and "Servers n" in svg
+    assert svg.startswith("<svg") and "ρ = 0.8" in svg and "Servers s" in svg
     data = pd.read_csv(download(visitor, "CSV", tmp_path))
     assert data["y"].max() == pytest.approx(100)
     assert "rho=0.8" in download(visitor, "Python", tmp_path).read_text(encoding="utf-8")
@@ -60,7 +60,7 @@ def test_a_hidden_curve_stays_hidden_and_out_of_every_export(visitor, server, tm
     page = visitor.page
     visitor.open(f"{server}/economies_of_scale?view=slack")
     hidden = "document.querySelector('.js-plotly-plot').data.some(t => t.visible === 'legendonly')"
-    page.locator(".legendtoggle").last.click()
+    page.locator(".annotation", has_text="Idle servers").click()
     page.wait_for_function(hidden)
     visitor.nudge()
     assert page.evaluate(hidden)
@@ -86,13 +86,13 @@ def test_pin_present_and_prompt(visitor, server):
     assert page.locator(".qs-plot").bounding_box()["height"] > 650
     visitor.until_figure_changes(page.get_by_role("button", name="Pin").click)
     visitor.nudge()
-    expect(page.locator(".gtitle")).to_contain_text("pinned at Slack factor k = 1")
+    expect(page.locator(".gtitle")).to_contain_text("pinned at Slack factor β = 1")
     page.get_by_role("button", name="Leave").click()
     visitor.settle()
     visitor.until_figure_changes(page.get_by_role("button", name="Set the sliders").first.click)
     expect(page.get_by_role("button", name="Reveal")).to_be_in_viewport()
-    expect(page.locator(".st-key-figure")).not_to_contain_text("of arrivals wait")
+    expect(page.locator(".st-key-figure")).not_to_contain_text("2.65%")
     page.get_by_role("button", name="Reveal").press("Enter")
     expect(page.locator(".st-key-question")).to_contain_text(
-        "22.3% of arrivals wait", timeout=30_000
+        "2.65% of arrivals wait", timeout=30_000
     )

@@ -20,9 +20,9 @@ def ask(page, **address):
 
 def test_it_gives_the_figure_and_sentence_of_the_link():
     status, body = ask("economies_of_scale", view="slack", rho="0.8", screen="phone-dark")
-    chart, sentence = body["parts"][0]
+    chart, sentence, reading = body["parts"][0]
     expected = qcore.draw("economies_of_scale", view="slack", rho=0.8)
-    assert status == 200 and sentence["kind"] == "point"
+    assert (status, sentence["kind"], reading["kind"]) == (200, "point", "reading")
     assert chart["figure"]["data"][0]["y"] == list(expected.data[0].y)
     assert chart["extents"]["yaxis"][1] == pytest.approx(400)
 
