@@ -34,6 +34,7 @@ _NAMES = {
     "logs.fitting": "Fit fit",
     "logs.log": "Log",
     "logs.read": "read_log",
+    "multiclass": "CustomerClass MulticlassQueue",
     "pages.draw": "draw",
     "queue": "Queue",
     "simulation": "Estimate Schedule Simulation SimulationWarning Trace simulate",
@@ -79,6 +80,7 @@ if TYPE_CHECKING:
     from qcore.logs.fitting import Fit, fit
     from qcore.logs.log import Log
     from qcore.logs.read import read_log
+    from qcore.multiclass import CustomerClass, MulticlassQueue
     from qcore.pages.draw import draw
     from qcore.queue import Queue
     from qcore.simulation import Estimate, Schedule, Simulation, SimulationWarning, Trace, simulate
@@ -108,6 +110,7 @@ __all__ = [
     "Approximation",
     "BirthDeath",
     "ChainSolution",
+    "CustomerClass",
     "Description",
     "Deterministic",
     "Distribution",
@@ -122,6 +125,7 @@ __all__ = [
     "LoadLimit",
     "Log",
     "Lognormal",
+    "MulticlassQueue",
     "NotAvailableError",
     "OverloadedError",
     "Overshoot",

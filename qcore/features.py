@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 INFINITE_SERVERS = "infinite servers"
 # These orders neither interrupt a service nor look at its length, so they share FIFO's means.
 BLIND_ORDERS = frozenset({"LIFO", "SIRO", "PRI", "GD"})
+# These share the server, interrupt a service or look at its length.
+SCHEDULED_ORDERS = frozenset({"PS", "PLCFS", "SJF", "PSJF", "SRPT", "LAS"})
 # Each of these keeps the line from growing without bound, whatever the load.
 LIMITS = frozenset({"capacity", "population", "patience", INFINITE_SERVERS})
 

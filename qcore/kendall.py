@@ -17,6 +17,13 @@ DISCIPLINES = {
     "SIRO": "in random order",
     "PRI": "by priority",
     "GD": "in any order",
+    "PS": "processor sharing",
+    "PLCFS": "preemptive last come, first served",
+    "SJF": "shortest job first",
+    "PSJF": "preemptive shortest job first",
+    "SRPT": "shortest remaining time first",
+    "LAS": "least attained service first",
+    "PR": "by priority, with preemption",
 }
 
 _DISCIPLINES = {name: name for name in DISCIPLINES} | {
@@ -24,8 +31,19 @@ _DISCIPLINES = {name: name for name in DISCIPLINES} | {
     **dict.fromkeys(["LCFS", "FILO"], "LIFO"),
     **dict.fromkeys(["RANDOM", "RAND", "ROS", "RSS", "RS"], "SIRO"),
     **dict.fromkeys(["PRIORITY", "PRIO", "PQ", "NPRP", "PNPN", "HOL"], "PRI"),
+    **dict.fromkeys(["LCFSPR", "LIFOPR", "PLIFO"], "PLCFS"),
+    **dict.fromkeys(["SPT", "SJN"], "SJF"),
+    **dict.fromkeys(["SRTF", "SRT"], "SRPT"),
+    **dict.fromkeys(["FB", "SET"], "LAS"),
+    **dict.fromkeys(["PRP", "PREEMPTIVE", "PREEMPTIVERESUME"], "PR"),
 }
-_INTERRUPTING = {"PS", "RR", "SJF", "SPT", "SRPT", "PR", "PRP", "LCFSPR", "LIFOPR"}
+_ROUND_ROBIN = "RR"
+_ORDERS = "Use FIFO, LIFO, SIRO, PRI, PS, PLCFS, SJF, PSJF, SRPT or LAS."
+# M^X, M^[X], M[X] or Mˣ; and for batches of one size, M^3 or M[3]. But E[3] is an Erlang law.
+_BATCH = re.compile(
+    r"(?ix) ^([^/|^]*?) \s* (?: \^ [\[{(]* (X|[0-9]{1,9}) [\]})]* | [\[(] (X) [\])]"
+    r"| (?<=[MDGI]) (?: \[ ([0-9]{1,9}) \] | (X) ) ) \s* (?=[/|\\:;⁄∕])"
+)
 _LAWS = {
     spelling: names[0]
     for names in (
@@ -55,6 +73,7 @@ class Notation:
     """What a notation says. A size is a whole number, ``math.inf``, or a letter to be filled in.
 
     ``written`` names those of capacity, population and discipline that were not left out.
+    ``batch`` is the size of every batch, or "X" if the sizes are left open.
     """
 
     arrival: str
@@ -65,6 +84,7 @@ class Notation:
     discipline: str = "FIFO"
     patience: str | None = None
     written: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    batch: int | str | None = None
 
     @property
     def arrival_needs_scv(self) -> bool:
@@ -83,7 +103,8 @@ class Notation:
 
     def __str__(self) -> str:
         sizes = [getattr(self, name) for name in SIZES]
-        parts = [self.arrival, self.service, *("∞" if n == math.inf else str(n) for n in sizes)]
+        arrival = self.arrival if self.batch is None else f"{self.arrival}^{self.batch}"
+        parts = [arrival, self.service, *("∞" if n == math.inf else str(n) for n in sizes)]
         if self.discipline != "FIFO":
             parts.append(self.discipline)
         while len(parts) > 3 and parts[-1] == "∞":
@@ -106,21 +127,21 @@ def discipline(name: object) -> str:
     key = re.sub(r"[\s_-]", "", name).upper() if isinstance(name, str) else ""
     if key in _DISCIPLINES:
         return _DISCIPLINES[key]
-    if key in _INTERRUPTING:
+    if key == _ROUND_ROBIN:
         raise NotAvailableError(
-            f"discipline is {checks.shown(name)}, which interrupts service or looks at its "
-            "length, and no method here covers that. Use FIFO, LIFO, SIRO or PRI."
+            f"discipline is {checks.shown(name)}, round robin, which no method here covers. Use "
+            "PS, which is round robin with very short turns."
         )
-    raise InvalidInputError(
-        f"discipline is {checks.shown(name)}, which is unknown. Use FIFO, LIFO, SIRO or PRI."
-    )
+    raise InvalidInputError(f"discipline is {checks.shown(name)}, which is unknown. {_ORDERS}")
 
 
 def parse(text: str) -> Notation:
     """Read a notation such as ``m/m/3``, ``M/E_3/c/K``, ``M/M/5+M`` or ``M/M/1/∞/∞/FCFS``."""
     if not isinstance(text, str) or len(text) > 200:
         raise InvalidInputError(f"notation is {checks.shown(text)}, not a short text. {_FORM}")
-    body, plus, after = _tidy(text).partition("+")
+    plain = unicodedata.normalize("NFKC", text)
+    batch = next(filter(None, found.groups()[1:])) if (found := _BATCH.match(plain)) else None
+    body, plus, after = _tidy(_BATCH.sub(r"\1", plain)).partition("+")
     patience, *rest = after.split("/")
     parts = [*body.split("/"), *rest]
     if len(parts) < 3 or not all(parts[:3]):
@@ -149,12 +170,14 @@ def parse(text: str) -> Notation:
         discipline(order or "FIFO"),
         patient,
         frozenset([*read, *(["discipline"] if order else [])]),
+        batch and (int(batch) if batch.isdigit() else "X"),
     )
 
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("\\infty", "∞").translate(_TYPED)
-    orders = "|".join([*_DISCIPLINES, *_INTERRUPTING])
+    text = re.sub(r"(?i)\b(LCFS|LIFO)[\s-]+PR\b", "PLCFS", text)
+    orders = "|".join([*_DISCIPLINES, _ROUND_ROBIN])
     text = re.sub(rf"(?i)(?<=[^/\s,–-])[\s,–-]+(?=(?:{orders})\b)", "/", text)
     text = re.sub(r"(?<=\d)\s+(?=\d)", ",", text)  # 100 000 is a number, but 1 0 is not
     text = "".join(c for c in text if not c.isspace() and unicodedata.category(c) != "Cf")
@@ -163,7 +186,7 @@ def _tidy(text: str) -> str:
 
 def _is_discipline(part: str) -> bool:
     key = part.upper().replace("-", "")
-    return key in _DISCIPLINES or key in _INTERRUPTING
+    return key in _DISCIPLINES or key == _ROUND_ROBIN
 
 
 def _law(role: str, part: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qcore import checks, kendall
+from qcore.batches import BatchSizes
 from qcore.distributions import (
     Distribution,
     Erlang,
@@ -54,7 +55,20 @@ def queue_fields(text: str, given: Mapping[str, Any], letters: Mapping[str, Any]
         order = kendall.discipline(given["discipline"])
         if "discipline" in notation.written and order != notation.discipline:
             raise _conflict("discipline", order, f"the notation says {notation.discipline}")
-    return fields | {"discipline": order}
+    return fields | {"discipline": order, "batch": _batch(notation, given["batch"])}
+
+
+def _batch(notation: kendall.Notation, given: object) -> object:
+    if given is None and notation.batch == "X":
+        raise InvalidInputError(
+            f"{notation} leaves the sizes of its batches open. Give batch, as one size or as each "
+            "size with its probability, or write the size in place of X."
+        )
+    if given is None:
+        return notation.batch
+    if isinstance(notation.batch, int) and BatchSizes(given) != {notation.batch: 1}:
+        raise _conflict("batch", checks.shown(given), f"the notation says {notation.batch}")
+    return given
 
 
 def _letter_values(notation: kendall.Notation, letters: Mapping[str, Any]) -> dict[str, float]:

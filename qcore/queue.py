@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
 from qcore import checks, kendall
+from qcore.batches import BatchSizes
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, OverloadedError
 from qcore.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, features
 from qcore.kendall_arguments import queue_fields
 
 _ROUNDING = 1e-14  # a load this near to 1 is 1: 0.3 / 0.1 gives 2.9999999999999996
+_ONE_BY_ONE = BatchSizes(1)
 _SUSPECT_LOAD = 10  # hours mixed with minutes multiply the load by 60, and days with hours by 24
 
 
@@ -40,7 +43,15 @@ class Queue:
         The distribution of how long a customer will wait before leaving unserved.
     discipline
         The order of service: "FIFO", "LIFO", "SIRO" (random), "PRI" (priorities that do not depend
-        on the service time) or "GD" (any of these). A service is never interrupted.
+        on the service time) or "GD" (any of these). These never interrupt a service. The others
+        share the server or look at the length of a job: "PS" (processor sharing), "PLCFS"
+        (preemptive last come, first served), "SJF" (shortest job first), "PSJF" (its preemptive
+        form), "SRPT" (shortest remaining time first) and "LAS" (least attained service first).
+        The wait is then the time in system less the customer's own service.
+    batch
+        The size of the groups in which customers arrive: a whole number, or each size with its
+        probability, as in ``{1: 0.5, 2: 0.3, 5: 0.2}``. ``interarrival`` is then the time between
+        batches, and measures are over customers. With a ``capacity``, those who fit are admitted.
 
     Examples
     --------
@@ -57,9 +68,14 @@ class Queue:
     population: int | None = None
     patience: Distribution | None = None
     discipline: str = "FIFO"
+    batch: int | Mapping[int, float] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "discipline", kendall.discipline(self.discipline))
+        if self.discipline == "PR":
+            raise InvalidInputError(
+                "discipline is PR, which needs classes of customer. Use qcore.MulticlassQueue."
+            )
         for name in ("interarrival", "service", "patience"):
             law = getattr(self, name)
             if not isinstance(law, Distribution) and (law is not None or name != "patience"):
@@ -77,6 +93,14 @@ class Queue:
             raise InvalidInputError(
                 f"capacity is {self.capacity}, below the {self.servers:g} servers. Capacity counts "
                 "those in service too: give the servers plus the waiting places."
+            )
+        if self.batch is not None:
+            sizes = BatchSizes(self.batch)
+            batch = sizes if len(sizes) > 1 else None if sizes.mean == 1 else int(sizes.mean)
+            object.__setattr__(self, "batch", batch)
+        if self.batch is not None and self.population is not None:
+            raise InvalidInputError(
+                "batch is given, but the members of a population arrive one by one. Leave one out."
             )
 
     @classmethod
@@ -97,6 +121,7 @@ class Queue:
         service_scv: float | None = None,
         patience_scv: float | None = None,
         discipline: str | None = None,
+        batch: int | Mapping[int, float] | None = None,
         **letters: float | None,
     ) -> Self:
         """The queue that a notation such as ``M/D/10``, ``M/M/c/K`` or ``M/M/5+M`` describes.
@@ -119,6 +144,8 @@ class Queue:
             The squared coefficient of variation, variance / mean², of a law such as G or H2.
         discipline
             The order of service, if the notation does not give it.
+        batch
+            The sizes of the batches in ``M^X/M/1``. The arrival rate is then that of batches.
         **letters
             A letter of the notation by its own name, such as ``c=3``.
 
@@ -147,6 +174,7 @@ class Queue:
             "service_scv": service_scv,
             "patience_scv": patience_scv,
             "discipline": discipline,
+            "batch": batch,
         }
         return cls(**queue_fields(notation, given, letters))
 
@@ -159,17 +187,18 @@ class Queue:
         laws = self.interarrival.symbol, self.service.symbol
         sizes = self.servers, self.capacity or math.inf, self.population or math.inf
         patience = None if self.patience is None else self.patience.symbol
-        return str(kendall.Notation(*laws, *sizes, self.discipline, patience))
+        batch = "X" if isinstance(self.batch, Mapping) else self.batch
+        return str(kendall.Notation(*laws, *sizes, self.discipline, patience, batch=batch))
 
     @property
     def arrival_rate(self) -> float:
-        """λ, the arrivals a unit of time; with a population, for each idle member."""
-        return 1 / self.interarrival.mean
+        """λ, the customers who arrive in a unit of time; with a population, for each idle one."""
+        return batch_sizes(self).mean / self.interarrival.mean
 
     @property
     def offered_load(self) -> float:
         """a = λ/μ, the work offered in erlangs; with a population, by each idle member."""
-        load = self.service.mean / self.interarrival.mean
+        load = batch_sizes(self).mean * self.service.mean / self.interarrival.mean
         return float(self.servers) if abs(load / self.servers - 1) <= _ROUNDING else load
 
     @property
@@ -207,9 +236,16 @@ class Queue:
             raise overloaded(self.offered_load, self.servers, fewest_stable_servers(self))
 
 
+def batch_sizes(queue: Queue) -> BatchSizes:
+    """The law of the number who arrive together, which is always 1 without batches."""
+    if queue.batch is None:
+        return _ONE_BY_ONE
+    return queue.batch if isinstance(queue.batch, BatchSizes) else BatchSizes(queue.batch)
+
+
 def has_constant_times(queue: Queue) -> bool:
-    """Whether neither the time between arrivals nor the service time varies."""
-    return queue.interarrival.scv == 0 and queue.service.scv == 0
+    """Whether customers come one by one, and neither their gaps nor their service times vary."""
+    return queue.interarrival.scv == 0 and queue.service.scv == 0 and queue.batch is None
 
 
 def fewest_stable_servers(queue: Queue) -> int:

@@ -71,7 +71,7 @@ def test_a_notation_says_what_it_needs():
         ("M/M/1/1e99", {}, "limit"),
         ("M/M/1/2/3/FAST", {}, "discipline is 'FAST'"),
         ("M/M/1/2/3/4/5", {}, "too many parts"),
-        ("M/M/1-PS", {}, "interrupts"),
+        ("M/M/1-RR", {}, "round robin"),
         ("M/M/c", {}, "letter c"),
         ("M/Ek/1", {}, "letter k"),
         ("M/H2/1", {}, "Give service_scv"),
@@ -115,3 +115,28 @@ def test_random_text_gives_a_queue_or_a_clear_refusal():
             read += 1
             assert str(kendall.parse(str(queue))) == str(queue)
     assert read > 300
+
+
+@pytest.mark.parametrize("text", ["M^X/M/1", "M[X]/M/1", "m^[x]/m/1", "M^{X}/M/1", "Mˣ/M/1"])
+def test_batches_of_any_size(text):
+    sizes = {1: 0.5, 3: 0.5}
+    queue = Queue.from_kendall(text, arrival_rate=0.2, mean_service=1, batch=sizes)
+    assert (queue.kendall, queue.batch, queue.load) == ("M^X/M/1", sizes, pytest.approx(0.4))
+    with pytest.raises(QueueError, match="sizes of its batches"):
+        Queue.from_kendall(text, arrival_rate=0.2, mean_service=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "shortest"),
+    [
+        ("M[3]/D/2", "M^3/D/2"),
+        ("E2^4/M/1", "E2^4/M/1"),
+        ("E[3]/M/1", "E3/M/1"),
+        ("M^1/M/1", "M/M/1"),
+        ("M/M/1-PS", "M/M/1/∞/∞/PS"),
+        ("M/M/1 LCFS-PR", "M/M/1/∞/∞/PLCFS"),
+        ("M/D/1/FB", "M/D/1/∞/∞/LAS"),
+    ],
+)
+def test_batches_of_one_size_and_scheduling_policies(text, shortest):
+    assert Queue.from_kendall(text, arrival_rate=0.1, mean_service=1).kendall == shortest

@@ -10,7 +10,16 @@ from qcore.pages.catalogue import CATALOGUE
 
 ROOT = Path(__file__).parents[1]
 VOCABULARY = {"arrays", "checks", "distributions", "errors", "queue", "solution", "units"}
-VOCABULARY |= {"kendall", "features", "kendall_arguments", "measures", "progress"}
+VOCABULARY |= {
+    "batches",
+    "frozen",
+    "multiclass",
+    "kendall",
+    "features",
+    "kendall_arguments",
+    "measures",
+    "progress",
+}
 VOCABULARY |= {"__version__"}
 UPPER = ["charts", "lessons", "pages.shared", "pages", "ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
