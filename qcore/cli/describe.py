@@ -76,6 +76,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     from qcore.logs.describe import describe
+    from qcore.logs.ledger import many_rejected
     from qcore.logs.read import read_log
 
     if options.log == "-" and (sys.stdin is None or sys.stdin.isatty()):
@@ -96,7 +97,8 @@ def _run(options: argparse.Namespace) -> None:
         report = _report(log, describe(log))
     except QueueError as error:
         raise InvalidInputError(_printable(_with_flags(str(error)))) from None
-    print(json.dumps(report, allow_nan=False) if options.json else _table(report))
+    first = int(many_rejected(log))
+    print(json.dumps(report, allow_nan=False) if options.json else _table(report, first))
 
 
 def _report(log: Log, described: Any) -> dict[str, Any]:
@@ -116,7 +118,9 @@ def _report(log: Log, described: Any) -> dict[str, Any]:
     }
 
 
-def _table(report: dict[str, Any]) -> str:
+def _table(report: dict[str, Any], first: int) -> str:
+    """``first`` of the warnings go above the measures."""
+    warnings = [f"Warning: {warning}" for warning in report["warnings"]]
     rows = []
     for name, label in _MEASURES.items():
         value = report[name]
@@ -136,9 +140,10 @@ def _table(report: dict[str, Any]) -> str:
         f"{len(rejected):,} rejected."
     )
     blocks = [
+        warnings[:first],
         ["Observed in the log", *rows],
         _first(states),
-        [f"Warning: {warning}" for warning in report["warnings"]],
+        warnings[first:],
         [f"Columns: {used}.", *report["notes"], account, *_first(rejected)],
     ]
     text = "\n\n".join("\n".join(map(_printable, block)) for block in blocks if block)

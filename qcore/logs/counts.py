@@ -49,6 +49,8 @@ def refuse_counts(survey: Survey) -> None:
             grids.append(_regular(60 * values, 0.75) or _regular(60 * clock, 0.75))
             if not grids[-1] and role_named(name) == "time" and rises(column):
                 return
+    if any(grids):  # "In" and "Out" beside the hours
+        counts += [c for c in varying if role_named(c.name) == "arrival" and not rises(c)]
     means = any(says(column.name, _MEAN) for column in tops)
     customers = any(role_named(c.name) == "arrival" and c not in counts for c in tops)
     certain = bool(counts) and (means or not customers)

@@ -8,6 +8,7 @@ import numpy as np
 from qcore.arrays import Floats
 from qcore.logs.cells import Column, Flags
 from qcore.logs.ledger import MANY, Ledger
+from qcore.logs.names import role_named
 from qcore.logs.outcomes import OPEN, Outcomes, labelled
 from qcore.logs.timeline import Timeline
 
@@ -173,6 +174,12 @@ def _fates(
     service = values.get("service", unknown)
     if start is not None and departure is not None:
         service = departure - start
+    elif (
+        departure is not None
+        and "arrival" in roles
+        and role_named(roles["arrival"].name) == "start"
+    ):
+        service = departure - arrival if "service" not in roles else service
     if (ran := left & ~said.unserved & (service > 0) & (guess or start is not None)).any():
         line.notes.append("Those cut short after their service began count as served.")
         left = left & ~ran
@@ -234,9 +241,8 @@ def _no_service(values: Mapping[str, Floats], ledger: Ledger) -> Flags:
     if zero.sum() < 2:
         return np.zeros(zero.size, bool)
     short = ((service > 0) & (service <= 2 * grain(service, in_seconds=True))).sum()
-    return zero & (
-        zero.sum() >= max(3 + 5 * short, MANY * zero.size) or labelled(ledger.table, zero)
-    )
+    many = zero.sum() >= max(3 + 5 * short, MANY * zero.size)
+    return zero if many or labelled(ledger.table, zero) else np.zeros(zero.size, bool)
 
 
 def _blank(role: str, line: Timeline, roles: Mapping[str, Column]) -> Flags:

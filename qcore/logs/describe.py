@@ -205,8 +205,8 @@ def _occupancy(log: Log, arrivals: Arrivals) -> dict[str, Any]:
     stays = float((departures - log.arrivals).sum())
     found: dict[str, Any] = {"mean_time_in_system": stays / int(left.sum())}
     if log.still_present is not None:  # they are there, and perhaps in service, to the end
-        known_times = (departures, log.arrivals, log.arrivals if log.starts is None else log.starts)
-        departures = np.where(log.still_present, max(map(np.nanmax, known_times)), departures)
+        last = max(departures.max(), 0 if log.starts is None else np.nan_to_num(log.starts).max())
+        departures = np.where(log.still_present, last, departures)
         left = left | (log.still_present & (log.starts is not None))
     leavings = in_order(departures)
     times = time_in_states(log.arrivals, leavings, arrivals.closed)

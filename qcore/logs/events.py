@@ -17,20 +17,21 @@ from qcore.logs import timeline
 from qcore.logs.cells import Cells, Column, Flags, Whole, plain
 from qcore.logs.durations import unit_in
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.names import MOMENTS, SPANS, role_named, says
+from qcore.logs.events_columns import (
+    MOST_KINDS,
+    SHORT,
+    SPELLED,
+    event_columns,
+    kinds_of,
+    named_steps,
+    role_of,
+    spelled_out,
+    ticked,
+)
+from qcore.logs.names import MOMENTS, says
 from qcore.logs.outcomes import LEFT
-from qcore.logs.repeats import identifies
-from qcore.logs.roles import CLOCKS, Survey, rises
+from qcore.logs.roles import Survey
 from qcore.logs.table import Table
-
-MOST_KINDS = 40
-_EVENT = r"events?|action|activity|transition|lifecycle|direction|ereignis|aktion|richtung|evento?"
-_EVENT += r"|accion|evenement"
-_SHORT = {"a": "arrival", "s": "start", "b": "start", "d": "departure", "schedule": "arrival"}
-_SHORT |= {"+1": "arrival", "1": "arrival", "-1": "departure", "+": "arrival", "-": "departure"}
-_SPELLED = {"event": "event", "customer": "customer"}
-_BOTH_WAYS = (slice(None), slice(None, None, -1))  # a file may begin with its newest row
-_TOP = 3000
 
 
 @dataclass(frozen=True)
@@ -56,19 +57,23 @@ class Gathered:
 
 def gather(survey: Survey, how: timeline.Formats, wanted: Flags) -> Gathered | None:
     """None if the rows are not events."""
-    if "event" not in survey.off and (spelled := _spelled_out(survey)):
-        survey, wanted = Survey(spelled[0], _SPELLED), wanted[spelled[1]]
-    if (roles := _columns(survey)) is None:
+    if "event" not in survey.off and (spelled := spelled_out(survey)):
+        survey, wanted = Survey(spelled[0], SPELLED), wanted[spelled[1]]
+    elif "event" not in survey.off and not survey.chosen and (marked := ticked(survey)):
+        survey = Survey(marked, {"event": "event"})
+    if (roles := event_columns(survey)) is None:
         return None
     event, time, case = roles["event"], roles["value"], roles.get("customer")
     dated = {"arrival": time} | survey.beside({"arrival": time})
     line = timeline.build({r: c for r, c in dated.items() if r in ("arrival", "date")}, how)
     at = line.values["arrival"]
-    labels, kinds = _labels(event)
+    labels, kinds = kinds_of(event)
     nameless = event.missing() & ~event.matches("-") | (case.missing() if case else False)
+    if not case and (steps := named_steps(labels, kinds)) is not None:
+        kinds, nameless = np.where(steps < 0, kinds, steps), steps < 0
     broken = [(int(n), "time cannot be read") for n in time.lines[np.isnan(at)]]
     broken += [
-        (int(n), "event or customer is missing") for n in time.lines[nameless & ~np.isnan(at)]
+        (int(n), "event or customer is not known") for n in time.lines[nameless & ~np.isnan(at)]
     ]
     rows = np.flatnonzero(~np.isnan(at) & ~nameless & (wanted | bool(case)))
     if len(labels) > MOST_KINDS or not rows.size:
@@ -132,12 +137,8 @@ def _by_order(columns: list[Column]) -> dict[str, str]:
         names[0] = "arrival"
     rare = any(column.missing().mean() > 0.5 for column in columns[:-1])
     if rare or any(n in (*MOMENTS, "quit") and n != r for n, r in zip(names, roles, strict=False)):
-        return {_SHORT[plain(c.name)]: c.name for c in columns if plain(c.name) in _SHORT}
+        return {SHORT[plain(c.name)]: c.name for c in columns if plain(c.name) in SHORT}
     return {role: column.name for role, column in zip(roles, columns, strict=False)}
-
-
-def role_of(label: str) -> str:
-    return _SHORT.get(plain(label)) or role_named(label)
 
 
 def _gives_up(label: str) -> bool:
@@ -147,120 +148,6 @@ def _gives_up(label: str) -> bool:
 
 def _codes(column: Column) -> Whole:
     return np.asarray(column.cells.dictionary_encode().indices.to_numpy(), np.int64)
-
-
-def _labels(column: Column) -> tuple[list[str], Whole]:
-    """The kinds of event, whatever their letter case, and the kind on each row."""
-    texts, codes = column.labels()
-    first: dict[str, int] = {}
-    same = np.array([first.setdefault(plain(text), k) for k, text in enumerate(texts)])
-    kept, kinds = np.unique(same, return_inverse=True)
-    return [texts[k] for k in kept], kinds[codes]
-
-
-def _spelled_out(survey: Survey) -> tuple[Table, Whole] | None:
-    """Events written with their customer, as in "d1 s2", with a row each; and their old rows."""
-    table, token = survey.table, r"[A-Za-z]{1,12}[-_:]?\d+"
-    texts = [c for c in table.columns[1:] if survey.kinds[c] == "text"]
-    if not texts or len(texts) < len(table.columns) - 1:
-        return None
-    if texts[0].sample().matches(rf"{token}(?:[ ,;]+{token})*").mean() < 0.7:
-        return None
-    lists = pc.split_pattern_regex(
-        pc.binary_join_element_wise(*(c.cells for c in texts), " "), "[ ,;]+"
-    )
-    parts = pc.extract_regex(lists.flatten(), r"^(?P<event>[A-Za-z]+)[-_:]?(?P<customer>\d+)$")
-    rows = pc.list_parent_indices(lists).filter(parts.is_valid()).to_numpy()
-    parts, lines = parts.drop_null(), table.lines[rows]
-    columns = [Column(name, parts.field(name), lines) for name in _SPELLED]
-    if len({role_of(label) for label in columns[0].labels()[0][:9]} & set(MOMENTS)) < 2:
-        return None
-    return replace(table, columns=(table.columns[0].take(rows), *columns), lines=lines), rows
-
-
-def _columns(survey: Survey) -> dict[str, Column] | None:
-    """The columns of the event, its time and its customer, if the table has such."""
-    chosen, kinds = survey.chosen, survey.kinds
-    if "event" in survey.off or "series" in chosen:
-        return None
-    clocks = [c for c in kinds if kinds[c] in CLOCKS and not survey.short(c)]
-    times = [c for c in clocks if role_named(c.name) != "other"]
-    times = times or [c for c in survey.named("time", *MOMENTS) if kinds[c] == "number"]
-    times += [c for c in chosen.values() if c not in times and c is chosen.get("arrival")]
-    if "event" not in chosen and (len(times) > 1 or set(SPANS + MOMENTS[1:]) & set(chosen)):
-        return None
-    times += [c for c in clocks if says(c.name, "updated|modified")]
-    times = times or [c for c in survey.named("") if not identifies(c) and rises(c)][:1]
-    times = [chosen["value"]] if "value" in chosen else times
-    if "event" in chosen and len(times) != 1:
-        raise AmbiguousLogError("Name the column of the events' times with value=….", "value")
-    return next(filter(None, (_beside(survey, time) for time in times)), None)
-
-
-def _beside(survey: Survey, time: Column) -> dict[str, Column] | None:
-    """The columns of event and customer that fit best, if the rows are events at these times."""
-    chosen, kinds = survey.chosen, survey.kinds
-    top = np.arange(min(len(survey.table), _TOP))
-    free = [c for c in survey.free if c is not time and kinds[c] in ("text", "number")][:40]
-    tops = {c: _labels(c.take(top)) for c in [*free, time, *chosen.values()]}
-    events = [c for c in free if 1 < len(tops[c][0]) <= MOST_KINDS]
-    events = [c for c in events if kinds[c] == "text" or {"-1"} < set(tops[c][0]) <= set(_SHORT)]
-    cases = [c for c in free if len(tops[c][0]) <= 0.75 * top.size and "customer" not in survey.off]
-    # A column of arrivals or of durations speaks for a row being a customer.
-    doubted = role_named(time.name) in MOMENTS or bool(survey.named(*SPANS, "duration"))
-    found = []
-    for event in [chosen["event"]] if "event" in chosen else events:
-        labels, codes = tops[event]
-        lettered = set(map(plain, labels)) <= set(_SHORT)
-        named = {(role_of if lettered else role_named)(x) for x in labels[:MOST_KINDS]}
-        spoken, told = len(named & set(MOMENTS)) > 1, says(event.name, _EVENT)
-        series = kinds[time] == "number" and named & set(SPANS) and "departure" not in named
-        if "event" not in chosen and (series or (doubted and (lettered or not spoken))):
-            continue
-        for case in [chosen["customer"]] if "customer" in chosen else cases:
-            fit = _fit(tops[case][1], codes, tops[time][1]) if case is not event else 0
-            enough = 0.5 if (spoken and not lettered) or (told and identifies(case)) else 0.8
-            if fit >= enough or {"event", "customer"} <= set(chosen):
-                rank = (1, spoken, says(event.name, "lifecycle"), identifies(case) > 0)
-                found.append(((*rank, len(tops[case][0]), fit), {"event": event, "customer": case}))
-        bare = not doubted and len(labels) <= 3
-        ends = spoken and "departure" in named and named <= set(MOMENTS)
-        counts, nested = np.bincount(codes), _nested(codes)
-        even = told or (counts.min() >= 0.7 * counts.max() - 1 and (nested or not lettered))
-        pairs = nested and len(labels) == 2 and np.ptp(counts) <= 2 and top.size >= 12
-        if "event" in chosen or (bare and ((ends and even) or (told and nested))):
-            found.append(((0, spoken, False, False, 0, 0.0), {"event": event}))
-        elif bare and pairs and len(kinds) <= 3 and not found and "arrival" not in chosen:
-            raise AmbiguousLogError(
-                f"Column {shown(event.name)} holds {shown(labels)}, which come and go like entries "
-                f"and exits. If each row is such an event, give event={event.name!r}; if each is a "
-                "customer, give event='none'.",
-                "event",
-                choices=[event.name, "none"],
-            )
-    return max(found, key=lambda pair: pair[0])[1] | {"value": time} if found else None
-
-
-def _fit(cases: Whole, kinds: Whole, times: Whole) -> float:
-    """How far the rows of each id look like a visit: several events, in much the same order.
-
-    The id of a desk or of a regular customer has any mix of labels, so it scores low.
-    """
-    counts = np.zeros((cases.max() + 1, MOST_KINDS + 1), int)
-    np.add.at(counts, (cases, kinds.clip(0, MOST_KINDS)), 1)
-    several = (counts > 0).sum(axis=1) > 1
-    moments = np.unique(cases * (times.max() + 1) + times).size
-    if several.sum() < 2 or moments < 1.2 * len(counts) or len(counts) < min(8, cases.size / 12):
-        return 0.0
-    orders = [kinds[rows][np.unique(cases[rows], return_index=True)[1]] for rows in _BOTH_WAYS]
-    alike = max(np.bincount(ends[several]).max() / several.sum() for ends in orders)
-    return float(min(1.3 * several.mean(), (counts > 0).mean(axis=0).max(), 2 * alike - 1))
-
-
-def _nested(kinds: Whole) -> bool:
-    """Whether labels run like entries and exits: never more of the last so far, and about even."""
-    inside = np.cumsum((kinds == 0).astype(int) - (kinds == kinds.max()))
-    return bool(inside.min() >= 0 and inside[-1] <= kinds.size / 5)
 
 
 def _ranks(labels: list[str], kinds: Whole, at: Floats, cases: Whole | None) -> Floats:

@@ -140,12 +140,15 @@ class Judge:
         """Where a column called "start" may be the arrival, the order of service shows which."""
         arrival, start = trial.times["arrival"], trial.times["start"]
         first = trial.roles.get("arrival", trial.roles.get("start"))
-        if first is None or self.survey.names.get(first) != "start":
+        if first is None or "gap" in trial.roles or self.survey.names.get(first) != "start":
             return
         if "wait" in trial.roles:
             overtaken = np.diff(start[np.lexsort((start, arrival))]) < 0
             trial.score -= overtaken.size > 0 and overtaken.mean() > 0.02
-        elif "service" not in self.survey.chosen and not (start - arrival > 1e-6).any():
+        elif (
+            "service" in trial.roles.keys() - self.survey.chosen
+            and not (start - arrival > 1e-6).any()
+        ):
             del trial.roles["service"], trial.times["start"]  # it shows no waits, not waits of 0
 
     def _compare(self, trial: Trial, line: Timeline) -> None:
@@ -243,7 +246,7 @@ class Judge:
                     _AS_MOMENT,
                 )
             few = span.size < (FEWEST if line.local is None else 3)
-            if few or not np.ptp(at) or "arrival" not in roles:
+            if few or not at.var() or "arrival" not in roles:
                 continue
             slope = float(np.cov(at, span)[0, 1] / at.var(ddof=1))
             steady = np.std(span - slope * at) < 0.4 * np.std(at)

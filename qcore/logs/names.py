@@ -36,7 +36,7 @@ _NAMES = {  # the first match counts
     r"|resolved?|discharge\w*|disconnect\w*|hang ?up|serviceend\w*|abgang\w*|abfahrt|\w*ende"
     r"|aus(?:gang|fahrt|tritt)|geschlossen|salida|cierre|cerrado|sortie|odchod|saida|uscita"
     r"|vertrek|afgang|selesai|keluar|wyjscie|c[iı]k[iı]s|bitis|уход|выход|конец|окончание",
-    "arrival": r"arriv\w*|arr|enter\w*|entry|join\w*|time in$|^in(?: time)?$"
+    "arrival": r"arriv\w*|arr|enter\w*|entry|entries|join\w*|time in$|^in(?: time)?$"
     r"|(?:check|log|sign)(?:g?ed)? ?in|logon"
     r"|received|created?|(?:en)?queued|enqueue|opened|submit\w*|admi[st]\w*|offered|ankunft\w*"
     r"|ein(?:gang|fahrt|tritt)|erstellt|llegada|entrada|entree|prichod|chegada|aankomst|ankomst\w*"

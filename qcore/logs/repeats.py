@@ -114,14 +114,16 @@ def _same(
     for values in times.values():
         copies &= ~(np.abs(values[rows] - np.roll(values[rows], 1)) > 0)
     numbered = column.sample().matches(r".*\d.*").mean() > 0.9
-    if sure == 2 and (not numbered or len(column) > 5 * (len(column) - again.sum())):
+    ids = len(column) - again.sum()
+    once = sure == 2 and numbered and ids >= 5
+    if sure == 2 and (not numbered or len(column) > 5 * ids):
         sure = 1 if numbered else 0  # it may be a kind of job, or the number of a shift
     if sure == 2:
         shift = np.cumsum(~again) * (end.max() - arrival.min() + 1)
         together |= again & (arrival + shift <= np.roll(np.maximum.accumulate(end + shift), 1))
     usual = together.sum() >= again.sum() / 2  # if not, ids are used again and again
     same = (together if usual else copies) if sure else copies & usual
-    doubtful = again if sure == 2 else together & (usual and len(times) > 1)
+    doubtful = again if sure == 2 or once else together & (usual and len(times) > 1)
     return same, int((doubtful & ~same).sum())
 
 

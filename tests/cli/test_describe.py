@@ -29,7 +29,8 @@ def test_what_is_unknown_is_null_and_bad_rows_are_listed(run):
     assert report["mean_service"] == 3
     assert report["mean_interarrival"] is report["state_probabilities"] is report["unit"] is None
     assert report["rejected"] == [{"line": 3, "reason": "service time cannot be read"}]
-    assert "line 3: service time cannot be read" in run("service\n2\nx\n4\n")[1]
+    table = run("service\n2\nx\n4\n")[1]
+    assert table.startswith("Warning: 1 of the 3 rows") and "line 3: service time cannot" in table
 
 
 def test_flags_correct_and_filter(run):

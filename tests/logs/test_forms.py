@@ -335,6 +335,19 @@ def bare_entries_and_exits(r):
     return {"Uhrzeit": time, "Schranke": what}, r.truth(r.d - r.a, waits=False)
 
 
+@form()
+def events_as_codes(r):
+    time, who, what = events(r, {0: r.a, 1: r.s, 4: r.d})
+    return {"time": time, "job id": who, "event type": what}, r.truth()
+
+
+@form()
+def door_counter(r):
+    time, _, step = events(r, {1: r.a, -1: r.d})
+    marks = {"in": (step > 0) * 1, "out": (step < 0) * 1, "people": step.cumsum()}
+    return {"time": time, **marks}, r.truth(r.d - r.a, waits=False)
+
+
 @form(patience=1)
 def outcomes_are_no_events(r):
     columns = {"customer": r.n % 9, "time": at(r.a), "wait_s": whole(r.w), "talk_s": whole(r.x)}

@@ -94,6 +94,7 @@ def test_a_refusal_names_the_columns_and_its_advice_works(columns, named, answer
         {"Hour": N, "Arrivals": COUNTS, "Service time": SERVICE},
         {"Start": at(SLOTS, STAMP), "End": at(SLOTS + 1800, STAMP), "Hívások": COUNTS},
         {"Date": at(86_400 * N, "%d/%m/%Y"), "Patients": COUNTS, "Avg wait (min)": WAIT},
+        {"Time": at(SLOTS, "%H:%M"), "In": COUNTS, "Out": COUNTS[::-1]},
         {"timestamp": SLOTS + 1_715_644_800, "requests": COUNTS},
         {"Incoming calls": COUNTS, "Talk duration (avg)": at(SERVICE)},
     ],
@@ -112,6 +113,7 @@ def test_counts_per_interval_are_sent_to_the_day_plan(columns):
         {"arrival": at(ARRIVAL), "class": list("ADAD" * 5), "service_s": SERVICE},
         {"Job name": "fit", "Task": "build", "start": at(START), "end": at(END)},
         {"Job": N // 11, "start": at(START), "end": at(END)},
+        {"state": ["done", "cancelled"] * 10, "start": at(START), "end": at(END)},
         {"customer": N % 5, "start": at(START), "end": at(END)},
         {"group id": N // 2, "start": at(START), "end": at(END)},
     ],
@@ -207,3 +209,11 @@ def test_bare_events_give_the_means_but_not_the_spread():
 def test_the_standard_workload_format_needs_no_names(request):
     seen = qcore.describe(request.path.parent / "cases" / "spaces_a.swf")
     assert (seen.customers, seen.mean_wait, seen.unit) == (12, 41.75, "s")
+
+
+def test_a_stray_event_does_not_turn_exits_into_arrivals():
+    frame = events(enter=ARRIVAL, exit=END).drop(columns="case")
+    frame.loc[0, "event"] = "Entry."
+    frame.loc[40], frame.loc[41] = ("alarm", frame["time"][9]), ("reboot", frame["time"][20])
+    seen = qcore.describe(saved(frame))
+    assert (seen.customers, seen.mean_service) == (20, (WAIT + SERVICE).mean())
