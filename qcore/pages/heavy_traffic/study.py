@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore.arrays import Floats, floats
-from qcore.charts.formatting import count
 from qcore.errors import InvalidInputError
 from qcore.exact.erlang import log_erlang_c, log_poisson
 from qcore.pages.shared.grids import whole_numbers
@@ -47,7 +46,7 @@ def regimes(largest: int, beta: float, start: int) -> pd.DataFrame:
     """Three ways to grow one system of ``start`` servers, which has β√start to spare."""
     if largest <= _possible(start, beta):
         raise InvalidInputError(
-            f"The system starts with {count(start, 'server')} and ends with {largest:,}, so it "
+            f"The number of servers starts at {start:,} and ends at {largest:,}, so it "
             "does not grow. Raise “Servers s” or lower “Servers at the start”."
         )
     s, spare = whole_numbers(start, largest), beta * math.sqrt(start)

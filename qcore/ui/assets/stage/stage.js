@@ -154,8 +154,8 @@ function put(element, parent) {
 
 // Places that were mounted before this script ran have been waiting in a list.
 export default function ({ data }) {
-  if (window.queuescope instanceof Stage) return;
   const early = window.queuescope ?? [];
+  if (!Array.isArray(early)) return; // Streamlit may load this script again
   window.queuescope = new Stage();
   window.queuescope.loadPlotly(data.plotly);
   for (const place of early) window.queuescope.push(place);
