@@ -21,7 +21,7 @@ CASES = [
     ("calculator?view=compare&b_service=4", "the number of servers is 1", "“Servers s”"),
     ("calculator?view=steps&model=M/G/c/K", "must be exponential", "simulate"),
     ("calculator?view=chain&births=1,2", "“Birth rates λ₀, λ₁, …” has 2", "birth_rates"),
-    ("simulation?view=rush&peak=10", "Arrivals dip to their lowest 3.5 hours in", "Arrivals peak"),
+    ("simulation?view=rush&peak=10", "dip to their lowest 3.5 hours after", "Arrivals peak"),
     ("simulation?view=rush&peak=30", "Arrivals are steady", "Arrivals peak"),
     ("simulation?view=convergence&servers=12", "the run gives no interval", "lies"),
     ("simulation?view=convergence&places=1000", "Halving the band", "too short"),

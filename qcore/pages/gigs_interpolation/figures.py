@@ -51,17 +51,18 @@ def error_text(log_ratio: float) -> str:
 
 def sweep(rows: Rows, here: Rows, point: Point, against: str) -> Chart:
     chart = Chart(
-        "GI/G/s approximations against the exact queue length",
+        "GI/G/s formulas against exact",
         _subtitle(point, against),
         verdict(here, point),
         side_by_side=True,
     )
     x = Axis(TITLES[against])
     if against == "servers":
-        x = Axis(x.title, log=True, ticks={s: str(s) for s in (1, 2, 5, 10, 20, 50, 100)})
+        ticks = {float(s): str(s) for s in (1, 2, 5, 10, 20, 50, 100)}
+        x = Axis(x.title, log=True, ticks=ticks, switch=True)
     for panel in _curves(chart, rows, against, x):
         panel.vline(getattr(point, against))
-    if point.ca2 == 1 and against != "ca2":
+    if point.ca2 == 1 and against != "ca2" and any(row["key"] == "page" for row in rows):
         chart.notes = [" ".join([*chart.notes, "With Poisson arrivals several curves coincide."])]
     return chart
 
@@ -76,7 +77,7 @@ def verdict(here: Rows, point: Point) -> str:
         lengths = [row["queue_length"] for row in valid]
         between = span(min(lengths), max(lengths)) if max(lengths) >= NEGLIGIBLE else size(0)
         return (
-            f"At {_values(point)} the exact answer is out of reach at the speed of a slider. "
+            f"At {_values(point)} the exact answer would take too long to compute. "
             f"By the approximations the number waiting is {between}. "
             f"{_offer(exact, lengths, point)}"
         )
@@ -85,8 +86,8 @@ def verdict(here: Rows, point: Point) -> str:
         truth += f", and simulation gives {simulated}. " if simulated else ". "
     else:
         truth = (
-            f"exact is out of reach; the simulated mean number waiting is {simulated}. Against"
-            " that, "
+            "the exact answer would take too long to compute; the simulated mean number waiting "
+            f"is {simulated}. Against that, "
         )
     best, worst = valid[0], valid[-1]
     ties = sum(abs(row["error"]) < ROUNDING for row in valid)
@@ -107,13 +108,14 @@ def verdict(here: Rows, point: Point) -> str:
         own = "is exact"
     else:
         own = f"gives {size(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
-    return f"At {_values(point)} {truth}{closest}. The paper’s recommended formula (1.1) {own}."
+    advice = f"The formula that Kimura (1992) recommends, his (1.1), {own}."
+    return f"At {_values(point)} {truth}{closest}. {advice}"
 
 
 def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
     def built_on(key: str) -> str:
         if key == EXACT:
-            return "the full laws"
+            return "the full distributions"
         return "Erlang C alone" if METHODS[key].closed_form else "exact simpler queues"
 
     gaps = here["valid"].map({True: "out of reach", False: "invalid"})
@@ -136,7 +138,7 @@ def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
         length, wait = exact["simulated"], exact["simulated"] / (point.servers * point.rho)
         solved = not math.isnan(exact["error"])
         error = error_text(math.log(length / exact["queue_length"])) if solved else ""
-        row = ["Simulation", "simulated", simulated, wait, error, "the full laws"]
+        row = ["Simulation", "simulated", simulated, wait, error, "the full distributions"]
         table = pd.concat(
             [table[:1], pd.DataFrame([row], columns=table.columns), table[1:]], ignore_index=True
         )
@@ -144,15 +146,15 @@ def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
             table = table.rename(columns={"Error": "Against simulation"})
     subtitle = f"{subtitle} {run_text}".strip()
     if not here["valid"].all():
-        subtitle += " “Invalid” means negative or past a pole."
+        subtitle += " “Invalid” means that the formula gives a negative or infinite wait."
     return Table(
-        "Every method that applies", subtitle, table, verdict(here.to_dict("records"), point)
+        "Every formula that applies", subtitle, table, verdict(here.to_dict("records"), point)
     )
 
 
 def combination(frame: pd.DataFrame, point: Point) -> Chart:
     chart = Chart(
-        "Two ways to join the exact GI/D/s and GI/M/s queues",
+        "Two ways to combine two easier queues",
         _subtitle(point, "cs2"),
         side_by_side=True,
     )
@@ -181,8 +183,8 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
         f"{inputs} New-I weights the two by {num(1 - point.cs2)} and {num(point.cs2)}, and "
         + ("turns negative" if np.isnan(linear) else gives(linear))
         + "; New-II weights their reciprocals, and "
-        + ("is negative, past its pole" if np.isnan(harmonic) else gives(harmonic))
-        + (". Exact is out of reach here." if np.isnan(exact) else f". Exact is {size(exact)}.")
+        + ("turns negative" if np.isnan(harmonic) else gives(harmonic))
+        + f". The exact value is {'out of reach' if np.isnan(exact) else size(exact)}."
     )
     row = frame[(frame["key"] == EXACT) & (frame["cs2"] == point.cs2)].iloc[0].to_dict()
     if simulated := _simulated(row):
@@ -229,7 +231,7 @@ def _curves(
     judged = solved | standing_in
     sparse, remarks, title = bool(judged.any() and not judged.all()), [], "Error against exact"
     if not solved.any():
-        remarks.append("Exact is out of reach: too many phases for this many servers.")
+        remarks.append("Exact is out of reach: it would take too long to compute.")
     elif not solved.all():
         places = ", ".join(f"{value:g}" for value in at[exact][~solved])
         remarks.append(f"Exact is out of reach at {SYMBOLS[against]} = {places}.")
@@ -244,7 +246,7 @@ def _curves(
     trusted = np.r_[exact | (keys == "new_i"), np.ones(len(runs), bool)]
     y = _length_axis(np.r_[length, runs[:, 2]], trusted, log)
     error_axis = _error_axis(np.r_[error, misses.ravel()])
-    values = chart.panel(x, y, title="Queue length")
+    values = chart.panel(x, replace(y, switch=True), title="Queue length")
     errors = chart.panel(x, error_axis, title=title)
     values.line(at[exact], length[exact], "Exact", dots=True, legend=bool(solved.any()))
     # Errors exist only where exact was tried; a pole between two such points is a gap too.
@@ -260,7 +262,7 @@ def _curves(
         simulated_markers.mark(values, at[exact][ran], pd.DataFrame(runs))
         simulated_markers.mark(errors, at[exact][ran], pd.DataFrame(misses))
     if broken := list(dict.fromkeys(names[~valid])):
-        remarks.append(f"Not drawn where negative or past a pole: {', '.join(broken)}.")
+        remarks.append(f"Not drawn where negative or infinite: {', '.join(broken)}.")
     if y.range or np.nanmax(error) > 1:
         remarks.append("Some curves run off the scale.")
     chart.notes = [" ".join(remarks)] if remarks else []
@@ -293,7 +295,4 @@ def _values(point: Point, without: str = "") -> str:
 
 
 def _subtitle(point: Point, against: str) -> str:
-    return (
-        f"{_values(point, against)}. Times are Erlang or mixed Erlang for c² below 1 and "
-        "balanced hyperexponential above."
-    )
+    return f"{_values(point, against)}; phase-type times"

@@ -25,8 +25,9 @@ def error_bars(here: pd.DataFrame, point: Point) -> Chart:
         f"{point.kendall}, cₐ² = {point.ca2:g}, cₛ² = {point.cs2:g}, ρ = {point.rho:g}; the exact "
         f"number waiting is {size(rows[EXACT]['queue_length'])}",
         verdict(ranked, point),
-        notes=["Bars stop at ±50%."],
     )
+    if any(abs(method["error"]) > _WIDEST for method in methods):
+        chart.notes.append("Bars stop at ±50%.")
     names = {
         float(i): "<br>".join(textwrap.wrap(method["method"].replace("–L", "– L"), 15))
         for i, method in enumerate(methods)

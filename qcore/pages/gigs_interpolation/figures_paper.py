@@ -30,16 +30,16 @@ _FACTOR = math.log(2)
 _ACROSS = {2: ["cs2"], 3: ["cs2"], 4: ["ca2", "servers"], 6: ["ca2"], 7: ["ca2"]}
 _CAUSES = {
     3: " Those at cₐ² = 1 match if Cosmetatos’ value stands in for the exact M/D/10 wait.",
-    6: " The “Exact” ones at cₐ² = 0.8 come from a law that the paper does not name; ours is "
+    6: " The “Exact” ones at cₐ² = 0.8 come from a distribution that he does not name; ours is "
     "the mixed Erlang.",
 }
 
 
 def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     servers, rho = frame["servers"].iloc[0], frame["rho"].iloc[0]
-    among = "the paper’s five formulas" if paper_only else "every method that applies"
+    among = "the five formulas that he compares" if paper_only else "all formulas that apply"
     chart = Chart(
-        "Which method is really best, and which the paper recommends",
+        "The best formula, and the one that Kimura (1992) advises",
         f"{count(servers, 'server')}, ρ = {rho:g}, among {among}. "
         "Cells give the error against exact.",
         side_by_side=True,
@@ -49,7 +49,7 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     kinds = [(_legend_name(key), key) for key in METHODS]
     for column, title in (
         ("best", "Least error"),
-        ("table5", "Kimura (1992), Table 5 (the better, if it names two)"),
+        ("table5", "His Table 5 (the better, if it names two)"),
     ):
         panel = chart.panel(x, y, title=title)
         codes = frame[column].map({key: code for code, key in enumerate(METHODS)})
@@ -69,10 +69,11 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     if np.isnan(log_ratios).any():
         remarks.append("“neg.”: the formula turns negative.")
     chart.notes = [" ".join(remarks)] if remarks else []
+    hits = (solved["best"] == solved["table5"]).sum()
     chart.point = (
-        f"Table 5 names the best method in {(solved['best'] == solved['table5']).sum()} of "
+        f"Kimura’s Table 5 names the best formula in {hits} of "
         f"{count(len(solved), 'cell')}. Its choice is within 5% of exact in "
-        f"{(solved['table5_error'].abs() <= 0.05).sum()} of them, and the best choice in "
+        f"{(solved['table5_error'].abs() <= 0.05).sum()} of them, and the best formula in "
         f"{(solved['best_error'].abs() <= 0.05).sum()}."
     )
     return chart

@@ -18,7 +18,7 @@ def shapes(
 ) -> Chart:
     """Bars at one load, where a gap is seen at its true size, beside the gap at every load."""
     chart = Chart(
-        "The same two moments, different arrival shapes",
+        "The same mean and variance, different queues",
         f"GI/M/s with {count(servers, 'server')}, exponential service and cₐ² = {ca2:g}",
         side_by_side=True,
     )
@@ -31,15 +31,15 @@ def shapes(
     }
     ends, page = (-0.6, len(here) - 0.4), here["page"].iloc[0]
     bars = chart.panel(
-        Axis("Law of the interarrival times", ticks=ticks, range=ends),
+        Axis("Distribution of the times between arrivals", ticks=ticks, range=ends),
         Axis(LENGTH, zero=True),
         title=f"Exact queue length at ρ = {rho:g}",
     )
     wide = bool(frame["page_ratio"].min() < 0.1)
     ratios = chart.panel(
         Axis(TITLES["rho"]),
-        Axis("Exact ÷ Page’s value", log=wide, zero=not wide),
-        title="Against a two-moment formula, at every ρ",
+        Axis("Exact ÷ Page’s value", log=wide, zero=not wide, switch=True),
+        title="Against Page’s formula, at every ρ",
     )
     for place, (name, rows) in enumerate(frame.groupby("shape", sort=False)):
         style, label = STYLES[place], str(name)
@@ -65,8 +65,8 @@ def shapes(
         else f"runs from {least} ({low['shape']}) to {most} ({high['shape']})"
     )
     chart.point = (
-        f"At ρ = {rho:g} the exact number waiting {spread}. Page’s formula sees only two moments "
-        f"and says {size(page)} for all of them; New-I and New-II use the whole arrival law, and "
-        "are exact for each."
+        f"At ρ = {rho:g} the exact number waiting {spread}. Page’s formula knows only the mean "
+        f"and variance, and says {size(page)} for all of them. New-I and New-II use the whole "
+        "distribution, and with exponential service they are exact."
     )
     return chart

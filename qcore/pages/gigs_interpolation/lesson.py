@@ -3,20 +3,26 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import pandas as pd
+
 from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.gigs_interpolation import (
+    explanations,
     figures,
+    figures_accuracy,
     figures_errors,
     figures_paper,
     figures_shapes,
     study,
+    study_accuracy,
     study_paper,
 )
 from qcore.pages.gigs_interpolation import study_simulated as simulated
+from qcore.pages.gigs_interpolation.explanations import READINGS
 from qcore.pages.gigs_interpolation.study_exact import Point
 from qcore.pages.shared import simulated_markers
 from qcore.pages.shared.glossary import SCV_HELP
@@ -30,21 +36,25 @@ def sweep(
     ca2: float,
     cs2: float,
     against: str,
+    formulas: str,
     simulate: bool,
     seed: int,
     progress: Progress,
 ) -> Chart:
     point = Point(s, rho, ca2, cs2)
     along = "servers" if against == "s" else against
+    keys = study.MAIN_METHODS if formulas == "main" else METHODS
+    rows, here = study.sweep_rows(point, along, keys), study.compare_rows(point, keys)
     if not simulate:
-        return figures.sweep(
-            study.sweep_rows(point, along), study.compare_rows(point), point, along
-        )
-    frame = study.sweep(point, along)
+        return figures.sweep(rows, here, point, along)
+    frame = pd.DataFrame(rows)
     runs = simulated.simulate(frame, seed, progress)
-    rows = simulated.checked(frame, runs).to_dict("records")
-    here = simulated.compare(study.compare(point), runs).to_dict("records")
-    chart = figures.sweep(rows, here, point, along)
+    chart = figures.sweep(
+        simulated.checked(frame, runs).to_dict("records"),
+        simulated.compare(pd.DataFrame(here), runs).to_dict("records"),
+        point,
+        along,
+    )
     simulated_markers.note(chart, runs)
     return chart
 
@@ -85,6 +95,12 @@ def shapes(s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: 
     return figures_shapes.shapes(study.shapes(s, rho, ca2), s, rho, ca2, runs)
 
 
+def accuracy(progress: Progress) -> list[Block]:
+    frame = study_accuracy.measured(progress)
+    summary = study_accuracy.summary(frame)
+    return [figures_accuracy.errors(frame, summary), figures_accuracy.table(summary)]
+
+
 def tables(table: str) -> Table:
     return figures_paper.paper_table(study_paper.paper_table(int(table)), int(table))
 
@@ -100,80 +116,109 @@ def upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="gigs_interpolation",
     question="How well can simpler queues predict the wait in a general one?",
+    summary=explanations.SUMMARY,
+    idea=explanations.IDEA,
+    opening={"formulas": "main"},
     controls=(
         Steps.over("s", "Servers s", 10, round_numbers(1, 100)),
-        Slider("rho", "Utilisation ρ", 0.7, 0.3, 0.99, 0.01),
+        Slider(
+            "rho",
+            "Utilisation ρ",
+            0.7,
+            0.3,
+            0.99,
+            0.01,
+            help="The share of time that a server is busy.",
+        ),
         Slider("ca2", "Arrival variability cₐ²", 2.0, 0.1, 4.0, 0.05, help=SCV_HELP),
         Slider("cs2", "Service variability cₛ²", 2.5, 0.0, 4.0, 0.05, help=SCV_HELP),
         Choice(
             "against", "Plot against", "cs2", {"cs2": "cₛ²", "ca2": "cₐ²", "rho": "ρ", "s": "s"}
         ),
+        Choice(
+            "formulas",
+            "Formulas drawn",
+            "all",
+            {"main": "Main three", "all": "All"},
+            help="The main three are Kimura’s New-I and New-II, and the textbook Allen–Cunneen.",
+        ),
         Toggle(
             "paper_only",
-            "Only the paper’s five",
+            "Only the five that Kimura compares",
             False,
-            help="New-I, New-II, Page, Kimura86 and Kimura91, among which Table 5 chooses.",
+            help="New-I, New-II, Page, Kimura86 and Kimura91, among which his Table 5 chooses.",
         ),
-        Choice("table", "Table", "2", {str(number): str(number) for number in study_paper.TABLES}),
+        Choice(
+            "table",
+            "Table of Kimura (1992)",
+            "2",
+            {str(number): str(number) for number in study_paper.TABLES},
+        ),
         SIMULATE,
         SEED,
     ),
     views=(
-        View("methods", "Against exact", sweep),
-        View("ranking", "Ranking", ranking),
-        View("blocks", "Building blocks", combination),
-        View("map", "Best method", best_map),
-        View("shapes", "Arrival shapes", shapes),
-        View("tables", "The paper’s tables", tables),
+        View("methods", "Against exact", sweep, reading=READINGS["methods"]),
+        View("ranking", "Ranking", ranking, reading=READINGS["ranking"]),
+        View("blocks", "Building blocks", combination, reading=READINGS["blocks"]),
+        View("map", "Best formula", best_map, reading=READINGS["map"]),
+        View("shapes", "Arrival shapes", shapes, reading=READINGS["shapes"]),
+        View("accuracy", "Claimed accuracy", accuracy, reading=READINGS["accuracy"]),
+        View("tables", "Kimura’s tables", tables, reading=READINGS["tables"]),
     ),
     presets=(
-        Preset("Table 2 drawn: smooth arrivals", "methods", {"ca2": 0.5}),
-        Preset("Table 3 drawn: bursty arrivals", "methods", {"ca2": 4}),
-        Preset("Table 4 drawn: against s", "methods", {"ca2": 1.5, "cs2": 4, "against": "s"}),
-        Preset("Table 5: the best method", "map", {"paper_only": True}),
-        Preset("Table 6 drawn: GI/M/s", "methods", {"ca2": 0.5, "cs2": 1, "against": "ca2"}),
-        Preset("Table 7 drawn: GI/D/s", "methods", {"ca2": 0.5, "cs2": 0, "against": "ca2"}),
-        *(Preset(f"Table {n}", "tables", {"table": str(n)}) for n in study_paper.TABLES),
+        Preset("Smooth arrivals (Kimura’s Table 2)", "methods", {"ca2": 0.5}),
+        Preset("Bursty arrivals (his Table 3)", "methods", {"ca2": 4}),
+        Preset(
+            "More and more servers (his Table 4)", "methods", {"ca2": 1.5, "cs2": 4, "against": "s"}
+        ),
+        Preset("The best formula (his Table 5)", "map", {"paper_only": True}),
+        Preset(
+            "Exponential service (his Table 6)", "methods", {"ca2": 0.5, "cs2": 1, "against": "ca2"}
+        ),
+        Preset(
+            "Constant service (his Table 7)", "methods", {"ca2": 0.5, "cs2": 0, "against": "ca2"}
+        ),
+        *(Preset(f"Table {n} in numbers", "tables", {"table": str(n)}) for n in study_paper.TABLES),
     ),
     prompts=(
         Prompt(
             "Ten servers are busy half the time, with bursty arrivals (cₐ² = 4). Allen–Cunneen "
             "says that going from constant service to cₛ² = 4 doubles the queue. Does it?",
             "methods",
-            {"rho": 0.5, "ca2": 4, "cs2": 4},
+            {"rho": 0.5, "ca2": 4, "cs2": 4, "formulas": "main"},
             "The exact line is almost flat. Here a queue forms when a burst fills the servers, "
             "and that depends mostly on the mean service time.",
         ),
         Prompt(
-            "New-II averages the reciprocals of two positive waits. With smooth arrivals and "
-            "cₛ² = 2, can the result be negative?",
+            "Kimura’s New-II combines the waits of two easier queues, both positive. With nearly "
+            "regular arrivals and cₛ² = 2, can it give a negative wait?",
             "blocks",
             {"rho": 0.9, "ca2": 0.1, "cs2": 2},
-            "Past cₛ² = 1 the weight on GI/D/s is negative. When that queue hardly waits, its "
-            "reciprocal is large enough to take the denominator through zero.",
+            "Past cₛ² = 1 the queue with constant service gets a negative weight. If its wait is "
+            "tiny, 1 ÷ that wait is huge, and takes the formula’s denominator below zero.",
         ),
         Prompt(
             "Two arrival streams have the same mean and variance. Can one queue be twice as long "
             "as the other?",
             "shapes",
             {"rho": 0.5, "ca2": 4},
-            "Below heavy traffic, a queue comes from runs of very short gaps, and two moments do "
-            "not say how common those are.",
+            "When the servers have time to spare, a queue forms only after several very short gaps "
+            "in a row. The mean and variance do not say how common such gaps are.",
         ),
     ),
-    formulas={
-        f"**{m.label}**, for {m.scope.text}. {m.source}:": m.formula for m in METHODS.values()
-    },
+    formulas=explanations.FORMULAS,
     retired=("scrub",),
     upgrade=upgrade,
     corrections=(
-        "New-II and Kimura86 can pass through a pole and turn negative, and so can New-I, without "
-        "a pole, with bursty arrivals in light traffic. Such values are left as gaps, with a note.",
-        "Formula (1.1) and Table 5 are two different recommendations: (1.1) never uses Page’s "
+        "New-II and Kimura86 divide by a sum that can pass through zero, and then turn negative. "
+        "New-I too can be negative, with bursty arrivals at low utilisation. Such values are left "
+        "as gaps, with a note.",
+        "Kimura’s formula (1.1) and his Table 5 give different advice: (1.1) never uses Page’s "
         "formula or Kimura91. The ranking shows the first and the map the second.",
-        "The paper’s tables give the mean number waiting, not the wait; 505 of their 526 cells "
+        "His tables give the mean number waiting, not the wait; 505 of their 526 cells "
         "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a law "
-        "that the paper does not name. Eight cells of Table 3 at cₐ² = 1 match only with "
+        "that he does not name. Eight cells of Table 3 at cₐ² = 1 match only with "
         "Cosmetatos’ value in place of the exact M/D/10 wait. Six more differ slightly, for no "
         "known reason.",
     ),

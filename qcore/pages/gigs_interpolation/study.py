@@ -6,7 +6,7 @@ where exact is out of reach.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.approx.base_queues import Blocks
-from qcore.approx.registry import METHODS, Method, applicable
+from qcore.approx.registry import METHODS, Method
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
 from qcore.exact import gims
 from qcore.pages.gigs_interpolation.study_exact import Point, affordable, log_exact_wait
@@ -22,6 +22,7 @@ from qcore.progress import Progress
 
 EXACT = "exact"
 PAPER_METHODS = ("new_i", "new_ii", "page", "kimura86", "kimura91")
+MAIN_METHODS = ("new_i", "new_ii", "allen_cunneen")
 GRIDS: dict[str, tuple[float, ...]] = {
     "cs2": (0, 0.5, 0.75, 1, 1.5, 2.5, 4),
     "ca2": (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4),
@@ -49,7 +50,7 @@ def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
     log_exact = log_exact_wait(point) if exact else math.nan
     place, log_rate, rows = point._asdict(), point.log_arrival_rate, []
     for key in keys:
-        log_wait, valid = (log_exact, True) if key == EXACT else _approximate(point, key)
+        log_wait, valid = (log_exact, True) if key == EXACT else approximate_wait(point, key)
         row = {
             "key": key,
             "method": "Exact" if key == EXACT else METHODS[key].label,
@@ -63,7 +64,7 @@ def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
 
 
 @lru_cache(maxsize=4096)
-def _approximate(point: Point, key: str) -> tuple[float, bool]:
+def approximate_wait(point: Point, key: str) -> tuple[float, bool]:
     """The logarithm of a method's wait, and whether it is valid. A drag leaves many unchanged."""
     wait = METHODS[key].wait(_blocks(*point[:3]).with_laws(*point.laws))
     return (float(wait.log), True) if wait.valid else (math.nan, False)
@@ -79,8 +80,10 @@ def compare(point: Point) -> pd.DataFrame:
     return pd.DataFrame(compare_rows(point))
 
 
-def compare_rows(point: Point) -> list[Row]:
-    return ranked(rows_at(point, applicable(*point.laws), in_reach(point)))
+def compare_rows(point: Point, keys: Collection[str] = METHODS) -> list[Row]:
+    """Exact, then formula (1.1) and those of ``keys`` that apply, by size of error."""
+    methods = [m for m in METHODS.values() if m.key in keys or m.key == "recommended"]
+    return ranked(rows_at(point, methods, in_reach(point)))
 
 
 def ranked(rows: Sequence[Any]) -> list[Row]:
@@ -105,8 +108,8 @@ def sweep(point: Point, against: str = "cs2") -> pd.DataFrame:
     return pd.DataFrame(sweep_rows(point, against))
 
 
-def sweep_rows(point: Point, against: str) -> list[Row]:
-    """The methods along one of the four parameters, through ``point``.
+def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> list[Row]:
+    """The methods of ``keys`` along one of the four parameters, through ``point``.
 
     Formula (1.1) is left out, since it is always New-I or New-II, and so is a method that
     applies only at a single point of the sweep.
@@ -115,7 +118,7 @@ def sweep_rows(point: Point, against: str) -> list[Row]:
     points = [Point(**point._asdict() | {against: value}) for value in values]
     methods = [
         method
-        for method in METHODS.values()
+        for method in map(METHODS.__getitem__, keys)
         if method.key != "recommended" and sum(method.scope.holds(*p.laws) for p in points) > 1
     ]
     solved = _solved(points, point)

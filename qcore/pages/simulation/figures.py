@@ -21,9 +21,15 @@ from qcore.pages.shared.simulated_markers import (
     interval,
     wait_verdict,
 )
+from qcore.pages.simulation.study import steady_value
 from qcore.simulation import Estimate, Simulation
 
 WAIT = axis_title("mean_wait", "min")
+_IN_SERVICE = {
+    "time_in_service": "Mean time in service W − W<sub>q</sub> (min)",
+    "number_in_service": "Mean number in service L − L<sub>q</sub> (customers)",
+}
+_RAREST = 1e-5  # the least share that the logarithmic axis of a tail shows
 
 
 def _interval(estimate: Estimate) -> str:
@@ -76,8 +82,9 @@ def distributions(
 def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Chart:
     chart = Chart("The estimate settles as the run grows", subtitle)
     last, n = frame.iloc[-1], frame["customers"]
-    top = 1.15 * max(frame["value"].max(), frame["high"].median(), 1.5 * last["value"], 1e-9)
-    panel = chart.panel(Axis("Customers simulated", log=True), Axis(WAIT, range=(0, top)))
+    panel = chart.panel(
+        Axis("Customers simulated", log=True, switch=True), Axis(WAIT, zero=True, switch=True)
+    )
     trusted = frame["trusted"]
     low, high = (frame[end].where(trusted) for end in ("low", "high"))
     panel.band(n, low, high, "95% band", "simulated", legend=False)
@@ -91,7 +98,7 @@ def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Ch
     final = Estimate(last["value"], last["low"], last["high"])
     advice = ""
     if has_width(final.low, final.high):
-        halving = "Halving the band takes four times the customers."
+        halving = "Halving the band’s width takes about four times as many customers."
         advice = halving if last["trusted"] else "The run is still too short to trust."
     if final.value == 0:
         found = f"None of {num(last['customers'])} customers waited, so the run gives no interval."
@@ -143,8 +150,9 @@ def short_runs(
         )
     sizes = list(ticks.values())
     chart.point = (
-        f"With {sizes[0]} customers, 95% of runs give {ranges[0]}; with {sizes[-1]}, {ranges[-1]}. "
-        "Each run starts empty, which also pulls short runs below the steady state."
+        f"With {sizes[0]} customers, 95% of runs give {ranges[0]} as the mean wait; with "
+        f"{sizes[-1]} customers, {ranges[-1]}. Each run starts empty, so short runs also tend to "
+        "fall below the long-run value."
         if frame["mean_wait"].any()
         else "Nobody waits in any of these runs, so there is no scatter to see."
     )
@@ -152,9 +160,9 @@ def short_runs(
     for key in frame.columns[1:]:
         for length, rows in runs.items():
             low, high = rows[key].quantile([0.025, 0.975])
-            cells = {"Measure": axis_title(key, "min"), "Customers": length}
+            cells = {"Measure": _IN_SERVICE.get(key) or axis_title(key, "min"), "Customers": length}
             if answer is not None:
-                cells[f"Steady state, {answer.basis}"] = answer.get(key)
+                cells[f"Steady state, {answer.basis}"] = steady_value(answer, key)
             if printed is not None:
                 cells["Printed run"] = printed[key][length]
             simulated = {
@@ -162,14 +170,18 @@ def short_runs(
                 "95% of runs": span(low, high),
             }
             rows_.append(cells | simulated)
-    title = "The runs in figures" if printed is None else "Table 1 of Šeda et al., and its scatter"
+    title = (
+        "The runs in numbers"
+        if printed is None
+        else "Table 1 of Šeda et al., beside many such runs"
+    )
     return [chart, Table(title, subtitle, pd.DataFrame(rows_))]
 
 
 def disciplines(
     results: Mapping[str, Simulation], exact: pd.DataFrame | None, subtitle: str
 ) -> list[Chart | Table]:
-    chart = Chart("The order of service shapes the tail of the wait", subtitle)
+    chart = Chart("The order of service decides the longest waits", subtitle)
     far = {order: run.wait_quantile(0.99).value for order, run in results.items()}
     rows = [
         (
@@ -180,13 +192,13 @@ def disciplines(
         )
         for order, run in results.items()
     ]
-    columns = ["Order", label("mean_wait"), "Median (min)", "99% point (min)"]
+    columns = ["Order", label("mean_wait"), "Median (min)", "1 in 100 waits over (min)"]
     table = Table(
         "Simulated waits by order of service", subtitle, pd.DataFrame(rows, columns=columns)
     )
     if not min(far.values()):
         point = (
-            "Fewer than 1 customer in 100 waits, so there is no tail to draw and the order of "
+            "Fewer than 1 customer in 100 waits, so there is little to draw and the order of "
             "service hardly matters. Raise the arrivals, take servers away, or allow more waiting "
             "places."
         )
@@ -194,7 +206,7 @@ def disciplines(
     t = np.linspace(0, max(far.values()), 21)
     panel = chart.panel(
         Axis("Wait t (min)"),
-        Axis("Share who wait longer than t", log=True, range=(7e-4, 1.2), format="~%"),
+        Axis("Share who wait longer than t", log=True, format="~%", switch=True),
     )
     if exact is not None:
         panel.line(exact["t"], 1 - exact["cdf"], "First come, first served, exact")
@@ -202,9 +214,9 @@ def disciplines(
         name, cdf = DISCIPLINES[order].capitalize(), run.wait_cdf(t)
         tail = np.where(1 - cdf.value > 1e-3, 1 - cdf.value, np.nan)
         panel.line(t, tail, name, series(index, "dot", 1.2), legend=False)
-        panel.markers(
-            t, tail, name, series(index), low=np.maximum(1 - cdf.high, 1e-4), high=1 - cdf.low
-        )
+        low, high = 1 - cdf.high, 1 - cdf.low
+        kept = np.isfinite(tail) & (low >= _RAREST)
+        panel.markers(t[kept], tail[kept], name, series(index), low=low[kept], high=high[kept])
     means = [run.mean_wait.value for run in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
     chart.notes.append("Simulated, with 95% intervals. By priority, 30% of customers are urgent.")
@@ -229,9 +241,10 @@ def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subt
         hour, Axis("λ per hour", range=(0, 1.15 * max(frame["rate"].max(), capacity)))
     )
     top.line(frame["hour"], frame["rate"], "Arrival rate", Style("blue"), legend=False)
-    top.hline(capacity, "What the servers can do")
+    top.hline(capacity, "The most the servers can handle")
     ceiling = 1.3 * max(frame["mean_wait_high"].max(), frame["formula"].min(), 1e-3)
-    panel = chart.panel(hour, Axis(WAIT, range=(0, ceiling)), weight=2.2)
+    ceiling = max(ceiling, 1.1 * average.get("mean_wait")) if average else ceiling
+    panel = chart.panel(hour, Axis(WAIT, range=(0, ceiling), switch=True), weight=2.2)
     panel.line(frame["hour"], frame["formula"], "Steady state at that moment’s rate", "limit")
     claim = "has no answer"
     if average is not None:
@@ -243,18 +256,19 @@ def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subt
     low, high = frame["mean_wait_low"], frame["mean_wait_high"]
     panel.markers(frame["hour"], frame["mean_wait"], SIMULATED, low=low, high=high, size=6)
     if frame["formula"].isna().any():
-        chart.notes.append(
-            "The dotted line has a gap where the formula has no answer, as in overload."
-        )
+        chart.notes.append("The dotted line breaks where it has no finite value, as in overload.")
+    elif frame["formula"].max() > ceiling:
+        chart.notes.append(f"The dotted line goes on up to {_minutes(frame['formula'].max())}.")
     worst = frame.iloc[int(np.nanargmax(frame["mean_wait"].fillna(0)))]
     overall = (frame["mean_wait"] * frame["arrivals"]).sum() / frame["arrivals"].sum()
     waits = (
         f"The simulated wait peaks at {num(worst['mean_wait'])} min, "
-        f"{with_unit(worst['hour'], 'hours', 2)} in. Over the day it averages {num(overall)} min"
+        f"{with_unit(worst['hour'], 'hours', 2)} after opening. Over the day it averages "
+        f"{num(overall)} min"
         if overall > 0
         else "Nobody waits on any simulated day"
     )
-    chart.point = f"{_rush(frame)} {waits}; the formula at the mean rate {claim}."
+    chart.point = f"{_rush(frame)} {waits}; the formula at the day’s mean rate {claim}."
     return chart
 
 
@@ -265,4 +279,4 @@ def _rush(frame: pd.DataFrame) -> str:
         return "Arrivals are steady all day."
     hour = np.average(frame["hour"], weights=change.abs())
     turn = "peak" if change.sum() > 0 else "dip to their lowest"
-    return f"Arrivals {turn} {with_unit(hour, 'hours', 2)} in."
+    return f"Arrivals {turn} {with_unit(hour, 'hours', 2)} after opening."

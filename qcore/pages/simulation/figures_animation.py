@@ -50,11 +50,11 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
     room.label(ENTRY, 0.5 - 0.04 * servers, f"At {t:.1f} min: {waiting} waiting{beyond}")
     history = chart.panel(
         Axis(TIME, range=(0, film.end)),
-        Axis("Number in system", range=(0, max(film.in_system.max(), servers) + 1), whole=True),
+        Axis("Number in system n", range=(0, max(film.in_system.max(), servers) + 1), whole=True),
     )
     ink = Style("ink", width=1.8)
     history.line(film.times, film.in_system, "Number in system", ink, steps=True, legend=False)
-    history.hline(servers)
+    history.hline(servers, f"s = {servers}")
     history.line([t, t], [0, waiting + serving], "Now", _WAITING, dots=True, legend=False)
     return chart
 
@@ -66,7 +66,7 @@ def summary(film: Film) -> str:
     return (
         f"In this simulated run {waited or 'none'} of the {film.number.size} customers "
         f"{'wait' if waited > 1 else 'waits'}{leaving}. {longest} system holds at most "
-        f"{film.in_system.max():.0f}."
+        f"{film.in_system.max():.0f} at once."
     )
 
 
@@ -74,7 +74,9 @@ def gantt(film: Film, subtitle: str) -> Chart:
     rows, servers = film.rows, film.servers
     chart = Chart("Who waits, and who serves whom", subtitle, summary(film))
     time = Axis(TIME, range=(0, rows["left"].max()))
-    people = chart.panel(time, Axis("Customer", range=(len(rows) + 1, 0), whole=True), weight=2.6)
+    people = chart.panel(
+        time, Axis("Customer", range=(len(rows) + 0.9, 0.1), whole=True), weight=2.6
+    )
     waited, served = rows[rows["wait"] > 0], rows[rows["outcome"] == "served"]
     people.spans(
         waited["customer"],

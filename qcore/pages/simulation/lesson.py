@@ -17,8 +17,9 @@ from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.simulated_markers import cautions
 from qcore.pages.shared.simulation_controls import SEED
-from qcore.pages.simulation import figures, study, study_animation
+from qcore.pages.simulation import explanations, figures, study, study_animation
 from qcore.pages.simulation import figures_animation as pictures
+from qcore.pages.simulation.explanations import READINGS
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import run
@@ -130,6 +131,8 @@ def rush_hour(
 LESSON = Lesson(
     address="simulation",
     question="What does a queue look like, and how long must you watch it?",
+    summary=explanations.SUMMARY,
+    idea=explanations.IDEA,
     controls=(
         Slider("time", "Time (% of the run)", 50.0, 0, 100, 0.01, seconds=40, speeds=True),
         Slider("arrivals", "Arrivals per hour λ", 45.0, 1, 120, 1),
@@ -155,22 +158,22 @@ LESSON = Lesson(
         Number("patience", "Mean patience (min)", None, 0.01, 1000, "unlimited", folded=True),
     ),
     views=(
-        View("watch", "Watch", watch, SHOP),
-        View("gantt", "Gantt chart", gantt, SHOP),
-        View("exact", "Against exact", against_exact, SHOP),
-        View("convergence", "Convergence", convergence, SHOP),
-        View("short", "Short runs", short_runs, SHOP),
-        View("orders", "Disciplines", disciplines, SHOP),
-        View("rush", "Rush hour", rush_hour, SHOP[1:]),
+        View("watch", "Watch", watch, SHOP, READINGS["watch"]),
+        View("gantt", "Gantt chart", gantt, SHOP, READINGS["gantt"]),
+        View("exact", "Against exact", against_exact, SHOP, READINGS["exact"]),
+        View("convergence", "Convergence", convergence, SHOP, READINGS["convergence"]),
+        View("short", "Short runs", short_runs, SHOP, READINGS["short"]),
+        View("orders", "Order of service", disciplines, SHOP, READINGS["orders"]),
+        View("rush", "Rush hour", rush_hour, SHOP[1:], READINGS["rush"]),
     ),
     presets=(
         Preset(
-            "Fig. 3: two channels",
+            "Two servers (Šeda et al., Fig. 3)",
             "gantt",
             {"arrivals": 13, "services": 7, "servers": 2, "few": 15},
         ),
-        Preset("Fig. 4: 45 customers", "gantt", {"few": 45}),
-        Preset("Table 1: 50, 200, 500 customers", "short"),
+        Preset("45 customers (their Fig. 4)", "gantt", {"few": 45}),
+        Preset("Short runs (their Table 1)", "short"),
         Preset("Overloaded", "watch", {"arrivals": 75, "few": 60}),
         Preset("Impatient customers", "watch", {"arrivals": 70, "patience": 3}),
     ),
@@ -179,45 +182,36 @@ LESSON = Lesson(
             "The exact mean wait is 4.7 minutes. You time 500 customers. Will you be within 10%?",
             "short",
             {},
-            "One long wait makes the next ones long, so 500 customers are only a few dozen"
-            " independent looks.",
+            "Probably not. One long wait makes the next ones long, so 500 waits in a row tell you"
+            " about as much as ten independent ones, or fewer.",
         ),
         Prompt(
             "Serve the latest arrival first. Does the mean wait go up?",
             "orders",
             {},
-            "The servers do the same work in any order, so the count, and by Little’s law the mean,"
-            " stay put.",
+            "No. The order ignores how long a service will take, so the line is just as long on"
+            " average, and by Little’s law so is the wait. Only who does the waiting changes.",
         ),
         Prompt(
-            "Arrivals peak 3.5 hours into the day, above what the servers can do. When is the wait"
-            " longest?",
+            "Arrivals peak 3.5 hours into the day, faster than the servers can work. When is the"
+            " wait longest?",
             "rush",
             {},
-            "The line keeps growing for as long as arrivals outrun the servers, so it peaks after"
-            " they do.",
+            "The line keeps growing for as long as arrivals outrun the servers, so the wait is"
+            " longest after the peak in arrivals.",
         ),
     ),
-    formulas={
-        "With one server, each wait follows from the last (Lindley’s recursion):": (
-            r"w_{i+1} = \max(0,\; w_i + \text{service}_i - \text{gap}_{i+1})"
-        ),
-        "A state’s probability is estimated by its share of the time T:": (
-            r"\hat p_n = \frac{1}{T}\int_0^T \mathbf 1\{N(t) = n\}\,dt"
-        ),
-        "Waits are correlated, so intervals build on b batch means, of standard deviation S:": (
-            r"\bar W \pm t_{b-1,\,0.975}\,\frac{S}{\sqrt b}"
-        ),
-    },
+    formulas=explanations.FORMULAS,
     upgrade=upgrade,
     corrections=(
         (
-            "The paper shows one run of each length and concludes that 500 customers come within "
+            "Šeda et al. show one run of each length and conclude that 500 customers come within "
             "about 5%. Repeating the runs shows how much of that was luck."
         ),
         (
-            "Its Table 1 has rates per hour and times in minutes, and its last row is the mean "
-            "number in service."
+            "Their Table 1 has rates per hour and times in minutes. Its last row is misprinted as "
+            "E(Ns) − E(Tf): it is the mean number in service, our L − Lq. They write n for the "
+            "number of servers."
         ),
     ),
     source=(

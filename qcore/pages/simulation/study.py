@@ -17,6 +17,11 @@ from qcore.simulation.day import simulate_day
 
 SHORT_RUNS = (50, 200, 500)
 SHORT_MEASURES = ("mean_wait", "mean_time_in_system", "mean_in_system", "mean_queue_length")
+# The other two rows of Table 1 of Šeda et al., each the difference of two measures.
+IN_SERVICE = {
+    "time_in_service": ("mean_time_in_system", "mean_wait"),
+    "number_in_service": ("mean_in_system", "mean_queue_length"),
+}
 ORDERS = ("FIFO", "LIFO", "SIRO", "PRI")
 DAY, INTERVAL, PEAK_AT = 600, 15, 210
 
@@ -62,7 +67,16 @@ def short_runs(queue: Queue, runs: int, seed: int, progress: Progress) -> pd.Dat
             simulation = run(queue, size, seed=rng, warmup=0)
             rows.append([size, *(getattr(simulation, key).value for key in SHORT_MEASURES)])
         progress(index / runs)
-    return pd.DataFrame(rows, columns=["customers", *SHORT_MEASURES])
+    frame = pd.DataFrame(rows, columns=["customers", *SHORT_MEASURES])
+    return frame.assign(**{key: frame[a] - frame[b] for key, (a, b) in IN_SERVICE.items()})
+
+
+def steady_value(answer: Answer, key: str) -> float:
+    """The steady-state value of a column of ``short_runs``."""
+    if key not in IN_SERVICE:
+        return answer.get(key)
+    whole, waiting = IN_SERVICE[key]
+    return answer.get(whole) - answer.get(waiting)
 
 
 def printed_runs(queue: Queue) -> pd.DataFrame | None:

@@ -130,7 +130,16 @@ def test_sentences_have_no_holes_at_the_corners():
 
 
 def test_every_formula_is_on_the_page():
-    assert list(LESSON.formulas.values()) == [method.formula for method in METHODS.values()]
+    assert {method.formula for method in METHODS.values()} <= set(LESSON.formulas.values())
+
+
+def test_only_the_bare_address_draws_fewer_formulas():
+    def drawn(address):
+        (chart,) = LESSON.blocks(LESSON.read(address)[0])
+        return {series.name for series in chart.panels[0].series}
+
+    assert drawn({}) == {"Exact", "New-I", "New-II", "Allen–Cunneen"}
+    assert drawn({"s": "10"}) > drawn({}) | {"Page", "Kimura91"}
 
 
 # The first and last bars, as drawn by commit f6577c3.

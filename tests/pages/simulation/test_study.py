@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from qcore.charts import axes
 from qcore.pages.simulation import study, study_animation
 from qcore.pages.simulation.lesson import LESSON
 from qcore.pages.simulation.study_animation import ENTRY, EXIT, PLACES
+from qcore.simulation import run
 
 # The time and the number in system, as drawn by commit f6577c3.
 RELEASED = [
@@ -79,6 +81,33 @@ def test_short_runs_scatter_around_the_printed_ones():
     assert table["Steady state, exact"].iloc[0] == pytest.approx(4.68165, abs=1e-5)
     low, high = table["95% of runs"].str.split(" to ", expand=True).astype(float).T.to_numpy()
     assert ((low < table["Printed run"]) & (table["Printed run"] < high)).all()
+
+
+def test_the_rows_for_those_in_service():
+    rows = LESSON.run(view="short")[1].frame.iloc[-6:]
+    assert rows["Steady state, exact"].tolist() == pytest.approx([60 / 18] * 3 + [45 / 18] * 3)
+    assert rows["Simulated mean"].iloc[:3].tolist() == pytest.approx([60 / 18] * 3, rel=0.03)
+    printed = study.printed_runs(study.shop(45, 18, 3))
+    for key, (whole, waiting) in study.IN_SERVICE.items():
+        np.testing.assert_allclose(printed[key], printed[whole] - printed[waiting], atol=2e-5)
+
+
+def test_500_waits_are_worth_at_most_ten_independent_ones():
+    means = LESSON.run(view="short")[0].panels[0].series[4].x
+    waits = run(study.shop(45, 18, 3), 100_000, seed=1, record=True).customers["wait"]
+    assert len(means) == 200 and 3 < waits.var() / means.var() < 10
+
+
+@pytest.mark.parametrize("view", ["exact", "convergence", "orders", "rush"])
+@pytest.mark.parametrize("settings", [{}, {"cs2": 4, "arrivals": 52, "base": 48}])
+def test_no_interval_runs_off_its_frame(view, settings):
+    chart, *_ = LESSON.run(view=view, customers=30_000, **settings)
+    for panel in chart.panels:
+        bottom, top = axes.frame(panel, "y")
+        for series in (series for series in panel.series if series.low is not None):
+            ends = np.r_[series.low, series.high]
+            places = [axes.position(panel.y, end) for end in ends[~np.isnan(ends)]]
+            assert all(bottom <= place <= top for place in places), series.name
 
 
 def test_disciplines_share_a_mean_and_differ_in_the_tail():

@@ -1,0 +1,72 @@
+"""Kimura's (1992) claim of accuracy, beside the errors that we measure."""
+
+import pandas as pd
+
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import count, listed, percent
+from qcore.charts.style import Style
+from qcore.pages.gigs_interpolation.study_accuracy import (
+    CA2,
+    CLAIMS,
+    CS2,
+    FORMULAS,
+    LOADS,
+    LONG_WAIT,
+)
+
+_STYLES = Style("blue", opacity=0.7), Style("wine", symbol="diamond-open")
+_QUEUES = (
+    listed([f"s = {s} with ρ from {loads[0]} to {loads[-1]}" for s, loads in LOADS.items()])
+    + f"; cₐ² from {CA2[0]} to {CA2[-1]}, cₛ² from {CS2[0]} to {CS2[-1]}"
+)
+
+
+def errors(frame: pd.DataFrame, summary: pd.DataFrame) -> Chart:
+    chart = Chart(
+        "The accuracy that Kimura (1992) claims, and what we measure",
+        f"{len(frame)} queues: {_QUEUES}",
+    )
+    panel = chart.panel(
+        Axis("Mean wait W<sub>q</sub> by formula (1.1) (mean service times)", log=True),
+        Axis("Error of (1.1) against exact", format=".2~p"),
+    )
+    short, long = CLAIMS[False], CLAIMS[True]
+    claim = pd.Series([short, short, long, long])
+    waits = [frame["wait"].min(), LONG_WAIT, LONG_WAIT, frame["wait"].max()]
+    name = f"Claimed: about {percent(short)}, then {percent(long)}"
+    panel.band(waits, -claim, claim, name, Style("grey"))
+    panel.zero_line()
+    for servers, style in zip(LOADS, _STYLES, strict=True):
+        rows = frame[frame["servers"] == servers]
+        panel.markers(rows["wait"], rows["recommended"], count(servers, "server"), style, size=6)
+    below, above = summary[summary["key"] == "recommended"].to_dict("records")
+    chart.point = (
+        f"Kimura claims errors “in the order of” {percent(short)} for waits under {LONG_WAIT} "
+        f"service times, and {percent(long)} for longer ones. We find {below['within']} of "
+        f"{below['queues']} shorter waits within {percent(short)} (the worst is "
+        f"{percent(below['worst'], 2)} off), and {above['within']} of {above['queues']} longer "
+        f"ones within {percent(long)} (the worst is {percent(above['worst'], 2)} off)."
+    )
+    return chart
+
+
+def table(summary: pd.DataFrame) -> Table:
+    columns = {
+        "Formula": summary["key"].map(FORMULAS),
+        "Wait (service times)": summary["long"].map(
+            {False: f"under {LONG_WAIT}", True: f"over {LONG_WAIT}"}
+        ),
+        "Median error": [percent(size, 2) for size in summary["median"]],
+        "Worst error": [percent(size, 2) for size in summary["worst"]],
+        "Within the claim": [
+            f"{within} of {queues}" for within, queues in summary[["within", "queues"]].to_numpy()
+        ],
+        "Invalid": summary["invalid"],
+    }
+    return Table(
+        "His other formulas on the same queues",
+        "Errors are against exact, without their sign, and leave out invalid (negative) values. "
+        "Here (2.8) and (2.9) use exact one-server waits.",
+        pd.DataFrame(columns),
+    )
