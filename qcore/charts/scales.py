@@ -22,17 +22,21 @@ def with_scale(chart: Chart, which: str, log: bool) -> Chart:
             twins = [panel for panel in chart.panels if getattr(panel, which) == axis]
             switched[id(axis)] = _other(axis, twins, which)
     panels = [
-        replace(panel, **{which: switched[id(axis)]}) if id(axis) in switched else panel
+        _with_axis(panel, which, switched[id(axis)]) if id(axis) in switched else panel
         for panel, axis in ((panel, getattr(panel, which)) for panel in chart.panels)
     ]
     return replace(chart, panels=panels)
+
+
+def _with_axis(panel: Panel, which: str, axis: Axis) -> Panel:
+    return replace(panel, x=axis) if which == "x" else replace(panel, y=axis)
 
 
 def _other(axis: Axis, panels: list[Panel], which: str) -> Axis:
     given = axis.switch if isinstance(axis.switch, tuple) else None
     other = replace(axis, log=not axis.log, range=given, ticks=None, zero=axis.log and which == "y")
     if other.log and not given:
-        ends = [end for p in panels for end in drawn(replace(p, **{which: other}), which) or ()]
+        ends = [end for p in panels for end in drawn(_with_axis(p, which, other), which) or ()]
         if ends and min(ends) < max(ends) / 10**_DECADES:
             return replace(other, range=(max(ends) / 10**_DECADES, 1.5 * max(ends)))
     return other

@@ -77,7 +77,7 @@ def verdict(here: Rows, point: Point) -> str:
         lengths = [row["queue_length"] for row in valid]
         between = span(min(lengths), max(lengths)) if max(lengths) >= NEGLIGIBLE else size(0)
         return (
-            f"At {_values(point)} the exact answer would take too long to compute. "
+            f"At {_values(point)} the exact answer is out of reach: it takes too long to compute. "
             f"By the approximations the number waiting is {between}. "
             f"{_offer(exact, lengths, point)}"
         )
@@ -86,7 +86,7 @@ def verdict(here: Rows, point: Point) -> str:
         truth += f", and simulation gives {simulated}. " if simulated else ". "
     else:
         truth = (
-            "the exact answer would take too long to compute; the simulated mean number waiting "
+            "the exact answer is out of reach; the simulated mean number waiting "
             f"is {simulated}. Against that, "
         )
     best, worst = valid[0], valid[-1]
