@@ -9,6 +9,7 @@ import numpy as np
 from qcore.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.errors import NotAvailableError, TooLargeError
+from qcore.exact import phph_modes
 from qcore.exact.matrix_tail import MatrixTail
 from qcore.exact.mms import is_exponential
 from qcore.exact.phph_chain import Stationary, log_mean_waiting, solve_rows, stationary
@@ -54,7 +55,10 @@ def log_phph_wait(arrival: Distribution, service: Distribution, servers: int, rh
     """The logarithm of the mean wait, in mean service times. Only the shapes of the laws count."""
     _require_small(arrival, service, servers)
     arrivals = _representation(arrival, rate=servers * rho)
-    return log_mean_waiting(*arrivals, _servers(service, servers)) - math.log(servers * rho)
+    waiting = phph_modes.log_mean_waiting(arrivals, _representation(service, rate=1), servers, rho)
+    if waiting is None:
+        waiting = log_mean_waiting(*arrivals, _servers(service, servers))
+    return waiting - math.log(servers * rho)
 
 
 def solve_phph(queue: Queue) -> Solution:

@@ -69,7 +69,7 @@ def _all_busy(initial: Floats, generator: Floats, servers: Servers) -> tuple[Flo
     moves = servers.moves(s)
     _diagonal(moves)[:] = -moves.sum(axis=1) - finish.sum(axis=1)
 
-    step = _first_step(initial, generator, moves, start, finish)
+    step = first_step(initial, generator, moves, start, finish, -moves.diagonal().min())
     descent = _doubled(step, len(moves), initial.size)
     restarts = finishing @ descent.reshape(len(moves), initial.size, -1) @ start
     age = moves + restarts
@@ -92,8 +92,8 @@ def solve_rows(matrix: Floats, right: Floats, *, from_left: bool = False) -> Flo
     return np.asarray(lapack.dgetrs(factors, pivots, right, trans=1)[0])
 
 
-def _first_step(
-    initial: Floats, generator: Floats, moves: Floats, start: Floats, finish: Floats
+def first_step(
+    initial: Floats, generator: Floats, moves: Floats, start: Floats, finish: Floats, rising: float
 ) -> Floats:
     """The stochastic matrix [[E, X], [Y, F]] from which doubling starts.
 
@@ -101,8 +101,9 @@ def _first_step(
     it fall at unit speed through the arrival phases, and it is a Markov fluid. The period ends
     when the fluid returns to 0. This is its Cayley transform, with one parameter for each
     direction (Wang, Wang and Li, 2012), and the Kronecker blocks eliminated by hand.
+    ``rising`` is the highest rate at which the servers leave a configuration.
     """
-    rising, falling = -moves.diagonal().min(), -generator.diagonal().min()
+    falling = -generator.diagonal().min()
     phases, (size, fewer) = np.eye(initial.size), finish.shape
     resolvent = solve_rows(rising * phases - generator, phases)
     leaving, returning = initial @ resolvent, resolvent @ np.maximum(-generator.sum(axis=1), 0)
@@ -114,10 +115,10 @@ def _first_step(
     stay = resolvent @ (falling * phases + generator)
     step = np.empty((size + initial.size * fewer,) * 2)
     step[:size, :size] = falling / rising * inverse @ (rising * identity + within)
-    step[:size, size:] = _kron(leaving[None], down)
-    step[size:, :size] = _kron(returning[:, None], up)
-    step[size:, size:] = _kron(np.outer(returning, leaving), start @ down)
-    step[size:, size:] += _kron(stay, np.eye(fewer))
+    step[:size, size:] = kron(leaving[None], down)
+    step[size:, :size] = kron(returning[:, None], up)
+    step[size:, size:] = kron(np.outer(returning, leaving), start @ down)
+    step[size:, size:] += kron(stay, np.eye(fewer))
     step[size:, size:] *= rising / falling
     return step
 
@@ -264,7 +265,7 @@ def _inverse(matrix: Floats) -> Floats:
     return matrix
 
 
-def _kron(a: Floats, b: Floats) -> Floats:
+def kron(a: Floats, b: Floats) -> Floats:
     """``np.kron`` of two matrices, without its overhead."""
     return (a[:, None, :, None] * b[:, None]).reshape(len(a) * len(b), -1)
 

@@ -9,12 +9,18 @@ import pytest
 import qcore
 from qcore import Erlang, Lognormal, PhaseType, Queue, Weibull, two_moment
 from qcore.errors import NotAvailableError, TooLargeError
-from qcore.exact import phph, phph_chain
+from qcore.exact import phph, phph_chain, phph_modes
 from qcore.exact.gims import log_gims_wait
 
 # Finishes at rate 1 from every phase, so it is exponential, though the solver is not told so.
 DISGUISED = PhaseType(initial=[0.3, 0.7], generator=[[-3, 2], [0.5, -1.5]])
 LOOPING = PhaseType(initial=[0.2, 0, 0.8], generator=[[-3, 2, 1], [0.5, -1, 0], [0, 1, -6]])
+
+
+@pytest.fixture(autouse=True)
+def without_modes(monkeypatch):
+    """These tests are of the chain on configurations, which must answer at every load."""
+    monkeypatch.setattr(phph_modes, "log_mean_waiting", lambda *queue: None)
 
 
 def brute_force(queue, room):
