@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore import checks
-from qcore.arrays import Floats, plain
+from qcore.arrays import Floats, floats, plain
+from qcore.derived import Derived
 from qcore.errors import NotAvailableError, TooLargeError
+from qcore.features import BLIND_ORDERS
 from qcore.queue import Queue
 
 NEGLIGIBLE_TAIL = 1e-13
@@ -40,6 +43,24 @@ class Details:
     def variance(self) -> float:
         """The variance of the number in system."""
         raise _unavailable("variance_in_system")
+
+    # For these four, None stands for what ``qcore.derived`` works out from the measures above.
+
+    def time_in_system_sf(self, t: Floats) -> Floats | None:
+        """P(time in system > t), for a flat array of finite times t ≥ 0."""
+        return None
+
+    def variance_wait(self) -> float | None:
+        """The variance of the wait."""
+        return None
+
+    def mean_busy_period(self) -> float | None:
+        """The mean time from an arrival to an empty system until it is empty again."""
+        return None
+
+    def mean_time_given(self, sizes: Floats) -> Floats | None:
+        """The mean time in system for each of a flat array of finite service times ≥ 0."""
+        return None
 
 
 class OnDemand:
@@ -83,12 +104,7 @@ class OnDemand:
         >>> qcore.solve(queue).wait_cdf([0, 1]).round(3).tolist()
         [0.556, 0.836]
         """
-        times = checks.numbers("t", t)
-        inside = (times >= 0) & np.isfinite(times)
-        cdf = np.where(times < 0, 0.0, 1.0)
-        if inside.any():
-            cdf[inside] = 1 - self._wait_sf(times[inside])
-        return plain(cdf)
+        return _cdf(self._wait_sf, t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
         """The least t with P(wait ≤ t) ≥ p: the wait that a share ``p`` do not exceed.
@@ -114,7 +130,9 @@ class OnDemand:
         delayed = float(self._wait_sf(np.zeros(1))[0])
         waits = np.where((tails == 0) & (self.log_mean_wait > -math.inf), math.inf, 0.0)
         inside = (tails > 0) & (tails < delayed)
-        waits[inside] = [self._time_with_tail(tail, delayed) for tail in tails[inside].tolist()]
+        if inside.any():
+            typical = math.exp(self.log_mean_wait - math.log(delayed))
+            waits[inside] = [_time_with_tail(self._wait_sf, x, typical) for x in tails[inside]]
         return plain(waits)
 
     def state_probabilities(self, up_to: int | None = None) -> Floats:
@@ -149,18 +167,6 @@ class OnDemand:
         with np.errstate(over="ignore"):  # a rate times a huge time: the tail is then 0
             return np.clip(self._details.wait_sf(t), 0, 1)
 
-    def _time_with_tail(self, tail: float, delayed: float) -> float:
-        """Brent's method on log P(wait > t), which is almost straight."""
-        from scipy.optimize import brentq
-
-        def surplus(t: float) -> float:
-            return math.log(max(self._wait_sf(np.array([t]))[0], 1e-300) / tail)
-
-        low, high = 0.0, math.exp(self.log_mean_wait - math.log(delayed))
-        while surplus(high) > 0:
-            low, high = high, 2 * high
-        return float(brentq(surplus, low, high, xtol=1e-15 * high, rtol=1e-13, maxiter=500))
-
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(OnDemand):
@@ -168,8 +174,9 @@ class Solution(OnDemand):
 
     Waits are over admitted customers, and one who abandons waits until leaving. Numbers of
     customers are averages over time. Little's law joins the two: L = λW, with λ the rate of
-    admissions. ``wait_probability``, ``variance_in_system`` and the distributions are worked out
-    when asked for, and raise ``NotAvailableError`` where no exact method gives them.
+    admissions. ``wait_probability``, ``variance_in_system``, ``variance_wait``,
+    ``mean_busy_period`` and the distributions are worked out when asked for, and raise
+    ``NotAvailableError`` where no exact method gives them.
 
     Attributes
     ----------
@@ -212,13 +219,138 @@ class Solution(OnDemand):
     log_mean_wait: float = field(repr=False)
     _details: Details = field(repr=False, compare=False)
 
+    @cached_property
+    def variance_wait(self) -> float:
+        """The variance of the wait, over all admitted customers: those who do not wait count."""
+        if self.log_mean_wait == -math.inf:
+            return 0.0
+        if self.queue.discipline in BLIND_ORDERS:
+            raise self._needs_fifo("variance of the wait")
+        own = self._details.variance_wait()
+        return float(self._derived.variance_wait() if own is None else own)
+
+    @cached_property
+    def mean_busy_period(self) -> float:
+        """The mean time from an arrival to an empty system until the system is empty again.
+
+        With several servers it lasts while any one of them is busy. It is ``math.inf`` if the
+        system never empties, or so seldom that the mean is above about 1e300.
+        """
+        own = self._details.mean_busy_period()
+        return float(self._derived.mean_busy_period() if own is None else own)
+
+    def time_in_system_cdf(self, t: ArrayLike) -> Any:
+        """P(time in system ≤ t): the share of admitted customers who have left within ``t``.
+
+        The time in system is the wait plus the service. For one who abandons, it is the wait.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times.
+
+        Returns
+        -------
+        float or array
+            In the shape of ``t``.
+
+        Examples
+        --------
+        Seven customers an hour need 5 minutes each. How many stay for more than 10 minutes?
+
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=7 / 60, mean_service=5)
+        >>> round(1 - qcore.solve(queue).time_in_system_cdf(10), 4)
+        0.4346
+        """
+        return _cdf(self._time_in_system_sf, t)
+
+    def time_in_system_quantile(self, p: ArrayLike) -> Any:
+        """The least t with P(time in system ≤ t) ≥ p: the time within which a share ``p`` leave.
+
+        Parameters
+        ----------
+        p
+            A probability or an array of them, such as 0.95 for 95%.
+
+        Returns
+        -------
+        float or array
+            In the shape of ``p``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=7 / 60, mean_service=5)
+        >>> qcore.solve(queue).time_in_system_quantile([0.5, 0.95]).round(2).tolist()
+        [8.32, 35.95]
+        """
+        shares = checks.probabilities("p", p)
+        if self.log_mean_wait == -math.inf:
+            return self.queue.service.quantile(shares)
+        sf, tails = self._time_in_system_sf, 1 - shares
+        inside = (tails > 0) & (tails < sf(np.zeros(1))[0]) & (shares > 0)
+        times = np.zeros_like(tails)
+        times[inside] = [_time_with_tail(sf, x, self.mean_time_in_system) for x in tails[inside]]
+        return plain(self._derived.tidy_quantiles(shares, times))
+
+    def mean_time_in_system_given(self, size: ArrayLike) -> Any:
+        """The mean time in system of a customer whose own service takes ``size``.
+
+        In order of arrival it is the mean wait plus ``size``. Policies such as PS and SRPT let
+        short jobs through sooner. Divide it by ``size`` for the slowdown.
+
+        Parameters
+        ----------
+        size
+            A service time, 0 or more, or an array of them.
+
+        Returns
+        -------
+        float or array
+            In the shape of ``size``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.8, mean_service=1)
+        >>> qcore.solve(queue).mean_time_in_system_given([0.1, 10]).round(2).tolist()
+        [4.1, 14.0]
+        """
+        sizes = checks.numbers("size", size)
+        for bad in sizes[(sizes < 0) | ~np.isfinite(sizes)].flat:
+            checks.non_negative("size", float(bad))
+        own = self._details.mean_time_given(sizes.ravel())
+        times = self._derived.mean_time_given(sizes.ravel()) if own is None else own
+        return plain(np.reshape(times, sizes.shape))
+
+    @cached_property
+    def _derived(self) -> Derived:
+        return Derived(self)
+
+    def _time_in_system_sf(self, t: Floats) -> Floats:
+        if self.log_mean_wait == -math.inf:
+            return floats(self.queue.service.sf(t))
+        if self.queue.discipline in BLIND_ORDERS:
+            raise self._needs_fifo("distribution of the time in system")
+        with np.errstate(over="ignore"):
+            own = self._details.time_in_system_sf(t)
+            if own is None and self.queue.discipline != "FIFO":
+                raise self._needs_fifo("distribution of the time in system")
+            return np.clip(self._derived.time_in_system_sf(t) if own is None else own, 0, 1)
+
     def _wait_sf(self, t: Floats) -> Floats:
         if self.queue.discipline != "FIFO" and self.log_mean_wait > -math.inf:
-            raise NotAvailableError(
-                f"discipline is {self.queue.discipline}, and the distribution of the wait is "
-                "known here only for FIFO. Every other measure is the same in any order."
-            )
+            raise self._needs_fifo("distribution of the wait")
         return super()._wait_sf(t)
+
+    def _needs_fifo(self, measure: str) -> NotAvailableError:
+        order = self.queue.discipline
+        same = " The means are the same as in FIFO." if order in BLIND_ORDERS else ""
+        return NotAvailableError(
+            f"discipline is {order}, and the {measure} is known here only for FIFO.{same} "
+            "Use FIFO, or simulate the queue."
+        )
 
 
 def plain_solution(queue: Queue, method: str, log_mean_wait: float, details: Details) -> Solution:
@@ -253,6 +385,29 @@ def require_listable(last: float) -> None:
             f"state_probabilities would run to {last:,.0f} customers, and the limit is "
             f"{MAX_LISTED_STATES:,}. Give up_to, at most that, to see the first states."
         )
+
+
+def _cdf(sf: Callable[[Floats], Floats], t: ArrayLike) -> Any:
+    times = checks.numbers("t", t)
+    inside = (times >= 0) & np.isfinite(times)
+    cdf = np.where(times < 0, 0.0, 1.0)
+    if inside.any():
+        cdf[inside] = 1 - sf(times[inside])
+    return plain(cdf)
+
+
+def _time_with_tail(sf: Callable[[Floats], Floats], tail: float, typical: float) -> float:
+    """Brent's method on log P(time > t), which is almost straight."""
+    from scipy.optimize import brentq
+
+    def surplus(t: float) -> float:
+        # Never 0, so that where the tail is flat the search goes on to the least such time.
+        return math.log(max(sf(np.array([t]))[0], 1e-300) / tail) or -1e-300
+
+    low, high = 0.0, typical
+    while surplus(high) > 0:
+        low, high = high, 2 * high
+    return float(brentq(surplus, low, high, xtol=1e-15 * high, rtol=1e-13, maxiter=500))
 
 
 def _unavailable(measure: str) -> NotAvailableError:

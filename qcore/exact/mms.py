@@ -7,23 +7,13 @@ import numpy as np
 from scipy import special
 
 from qcore.arrays import Floats
-from qcore.distributions import Distribution, Hyperexponential, PhaseType, Weibull
+from qcore.distributions.kinds import is_exponential as is_exponential
 from qcore.exact.erlang import log_erlang_c, log_poisson
 from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.solution import NEGLIGIBLE_TAIL, Details, Solution, plain_solution, require_listable
 
 ACCEPTS = Accepts("Erlang's C formula", BLIND_ORDERS)
-
-
-def is_exponential(law: Distribution) -> bool:
-    """Whether ``law`` is memoryless, under whatever name."""
-    if isinstance(law, Weibull):
-        return law.scv == 1
-    if isinstance(law, Hyperexponential | PhaseType):
-        finishing = -law.phase_type()[1].sum(axis=1)
-        return bool(np.ptp(finishing) <= 1e-14 * finishing.max())
-    return law.phases == 1
 
 
 def solve_mms(queue: Queue) -> Solution:
@@ -49,6 +39,17 @@ class ExponentialWait(Details):
 
     def wait_sf(self, t: Floats) -> Floats:
         return np.exp(self.log_delay - self.rate * t)
+
+    def variance_wait(self) -> float:
+        return math.exp(self.log_delay - 2 * math.log(self.rate)) * (2 - self.wait_probability())
+
+    def time_in_system_sf(self, t: Floats) -> Floats:
+        """The textbook's (e^(−μt) − e^(−rt))/(r − μ) is 0/0 at r = μ; ``exprel`` is not."""
+        mu = 1 / self.queue.service.mean
+        t = np.minimum(t, 1e3 / min(mu, self.rate))
+        gap = t * np.exp(-min(mu, self.rate) * t) * special.exprel(-abs(self.rate - mu) * t)
+        tail: Floats = np.exp(-mu * t) + self.wait_probability() * mu * gap
+        return tail
 
 
 class _MMsDetails(ExponentialWait):
