@@ -282,7 +282,11 @@ def _place(
     if zones.size and not first.form:
         line.notes.append("Time zones were allowed for; times of day are as written.")
     line.values[lead] = line.local - (offset - usual)
-    later_dated = False
+    if set(MOMENTS) <= set(clocks) and (both := clocks["start"].seconds == 0).any():
+        both &= (clocks["departure"].seconds == 0) & np.isnan(clocks["departure"].days)
+        for role in ("start", "departure"):  # nobody is served from 0:00:00 to 0:00:00
+            line.placeholders[role] |= both & (first.seconds > 0)
+            clocks[role].seconds[line.placeholders[role]] = np.nan
     for role, times in clocks.items():
         if role == lead:
             continue
@@ -290,7 +294,6 @@ def _place(
             times.days = np.where(np.isnan(times.days), own.days, times.days)
         shift = np.nan_to_num(times.offsets - offset) if zones.size else 0.0
         dated = ~np.isnan(times.days) & (line.first_day is not None)
-        later_dated = later_dated or bool(dated.any())
         span = times.days - first.days
         span *= DAY
         span += times.seconds
@@ -304,11 +307,6 @@ def _place(
         span[line.placeholders[role]] = np.nan
         span += line.values[lead]
         line.values[role] = span
-    if {"start", "departure"} <= set(clocks) and lead == "arrival" and not later_dated:
-        both = (clocks["start"].seconds == 0) & (clocks["departure"].seconds == 0)
-        for role in ("start", "departure") if both.any() else ():
-            line.placeholders[role] |= both & (first.seconds > 0)
-            line.values[role][line.placeholders[role]] = np.nan
     line.in_seconds = True
 
 

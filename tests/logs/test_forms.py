@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import qcore
@@ -375,6 +375,9 @@ def test_each_form_is_read(name):
     assert measures(data, options) == pytest.approx(truth)
 
 
+@example(
+    name="placeholders_late_at_night", mark=",", order=None, seed=431, size=70
+)  # a real 0:00:00
 @settings(max_examples=max(60, settings().max_examples))
 @given(
     name=st.sampled_from(list(FORMS)),
