@@ -27,6 +27,7 @@ _NAMES = {
     "errors": "InvalidInputError NotAvailableError OverloadedError QueueError TooLargeError",
     "exact.birth_death": "BirthDeath ChainSolution",
     "exact.erlang": "erlang_b erlang_c",
+    "exact.multiclass_result": "ClassSolution MulticlassSolution",
     "exact.solve": "solve",
     "exact.transient": "Transient transient",
     "logs.describe": "Description describe",
@@ -73,6 +74,7 @@ if TYPE_CHECKING:
     )
     from qcore.exact.birth_death import BirthDeath, ChainSolution
     from qcore.exact.erlang import erlang_b, erlang_c
+    from qcore.exact.multiclass_result import ClassSolution, MulticlassSolution
     from qcore.exact.solve import solve
     from qcore.exact.transient import Transient, transient
     from qcore.logs.describe import Description, describe
@@ -110,6 +112,7 @@ __all__ = [
     "Approximation",
     "BirthDeath",
     "ChainSolution",
+    "ClassSolution",
     "CustomerClass",
     "Description",
     "Deterministic",
@@ -126,6 +129,7 @@ __all__ = [
     "Log",
     "Lognormal",
     "MulticlassQueue",
+    "MulticlassSolution",
     "NotAvailableError",
     "OverloadedError",
     "Overshoot",

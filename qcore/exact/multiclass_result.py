@@ -1,0 +1,110 @@
+"""The exact steady state of a queue with several classes, as ``solve`` returns it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING
+
+from qcore.multiclass import MulticlassQueue
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassSolution:
+    """The exact long-run measures of one class of a ``MulticlassQueue``.
+
+    If the servers cannot keep up with this class and those above it, its times and numbers are
+    ``math.inf``, and its throughput is what the higher classes leave room for.
+
+    Attributes
+    ----------
+    mean_wait, mean_time_in_system
+        W_q and W. The wait is the time in system less the customer's own service, so it includes
+        any interruptions.
+    mean_queue_length, mean_in_system
+        L_q, the number of this class who are not being served, and L, which includes the others.
+    wait_probability
+        The share who wait at all, before their service or during it.
+    utilization
+        The share of the servers that are busy with this class.
+    throughput
+        Its completed services a unit of time.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> law = qcore.Exponential(mean=1)
+    >>> desk = qcore.MulticlassQueue(
+    ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.9, law)}
+    ... )
+    >>> classes = qcore.solve(desk).classes
+    >>> round(classes["urgent"].mean_wait, 4), classes["routine"].mean_wait
+    (1.25, inf)
+    """
+
+    mean_wait: float
+    mean_time_in_system: float
+    mean_queue_length: float
+    mean_in_system: float
+    wait_probability: float
+    utilization: float
+    throughput: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MulticlassSolution(ClassSolution):
+    """What ``solve`` returns for a ``MulticlassQueue``: each class, and everybody together.
+
+    It has the measures of a ``ClassSolution``, over all customers.
+
+    Attributes
+    ----------
+    queue, method
+        What was solved, and the name of the method.
+    classes
+        Each class's name and its ``ClassSolution``, the highest priority first.
+    idle_servers
+        The mean number of servers that are not busy.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> law = qcore.Exponential(mean=1)
+    >>> desk = qcore.MulticlassQueue(
+    ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.6, law)}
+    ... )
+    >>> result = qcore.solve(desk)
+    >>> [round(each.mean_wait, 4) for each in result.classes.values()], round(result.mean_wait, 4)
+    ([1.0, 5.0], 4.0)
+    """
+
+    queue: MulticlassQueue = field(repr=False)
+    method: str
+    classes: Mapping[str, ClassSolution]
+    idle_servers: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """The measures as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each class, by name, and a column for each measure.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> law = qcore.Exponential(mean=1)
+        >>> desk = qcore.MulticlassQueue(
+        ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.6, law)}
+        ... )
+        >>> qcore.solve(desk).to_frame()["mean_wait"].round(4).to_dict()
+        {'urgent': 1.0, 'routine': 5.0}
+        """
+        import pandas as pd
+
+        rows = [asdict(each) for each in self.classes.values()]
+        return pd.DataFrame(rows, index=pd.Index(list(self.classes), name="class"))
