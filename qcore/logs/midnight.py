@@ -13,14 +13,18 @@ HOUR = 3600.0
 def false_arrivals(seconds: Floats, later: Floats | None) -> Flags:
     """Arrivals at 0:00:00 that stand for no time. ``later`` is the next clock time on each row."""
     zero = np.asarray(seconds == 0)
-    if not zero.any() or (others := np.unique(seconds[seconds > 0])).size < 2:
-        return np.zeros(seconds.size, bool)
-    nearest = min(others[0], abs(DAY - others[-1]))
-    if others[0] >= HOUR and nearest > max(HOUR, 1.5 * np.diff(others).max()):
-        return zero  # nobody else comes near midnight
     found = np.zeros(seconds.size, bool)
-    if later is not None and (both := (seconds > 0) & (later > 0)).any():
-        usual = np.quantile((later - seconds)[both] % DAY, 0.99, method="higher")
+    if not zero.any():
+        return found
+    if not ((seconds > 0) & (seconds < HOUR)).any():
+        others = np.unique(seconds[seconds > 0])
+        if others.size < 2:
+            return found
+        if min(others[0], abs(DAY - others[-1])) > max(HOUR, 1.5 * np.diff(others).max()):
+            return zero  # nobody else comes near midnight
+    some = slice(None, None, 1 + seconds.size // 20_000)
+    if later is not None and (both := (seconds[some] > 0) & (later[some] > 0)).any():
+        usual = np.quantile((later[some] - seconds[some])[both] % DAY, 0.99, method="higher")
         found = zero & (later > max(HOUR, 3 * usual))
     if too_many_midnights(seconds):  # a real one opens the log, or lies where the clock turns
         rows = np.flatnonzero(seconds > 0)
@@ -36,7 +40,7 @@ def too_many_midnights(seconds: Floats) -> bool:
     count, others = int((seconds == 0).sum()), seconds[seconds > 0]
     if count < 2 or not others.size:
         return False
-    tick = max(float(np.gcd.reduce(np.append(others.astype(np.int64), 3600))), 1.0)
+    tick = max(float(np.gcd.reduce(np.append(others[:20_000].astype(np.int64), 3600))), 1.0)
     reach = max(HOUR / 4, 3 * tick)
     near = max((others <= reach).sum(), (others >= DAY - reach).sum(), 1)
     return bool(special.pdtrc(count - 1, near * tick / reach) < 0.002)

@@ -52,7 +52,7 @@ class Survey:
         _check_distinct(self.chosen)
         self.kinds = {column: _kind(column) for column in table.columns}
         free = [c for c in table.columns if c not in self.chosen.values() and self.kinds[c]]
-        outcomes = [c for c in free if is_outcome(c)]
+        outcomes = [c for c in free if self.kinds[c] in ("text", "number") and is_outcome(c)]
         guess = outcomes[0] if outcomes and "outcome" not in self.off else None
         self.outcome = self.chosen.get("outcome", guess)
         self.free = free
