@@ -38,9 +38,9 @@ IDEA = {
 
 READINGS = {
     "methods": (
-        "The solid line is the exact mean number waiting, and each broken line is a formula. The "
-        "second panel shows their errors: above zero, a formula predicts too long a queue. The "
-        "upright line marks the sliders’ value."
+        "The solid line is the exact mean number waiting, and each broken line is a formula; "
+        "New-I and New-II are Kimura’s. The second panel shows their errors: above zero, a formula "
+        "predicts too long a queue. The upright line marks the slider’s value."
     ),
     "ranking": (
         "Each bar is one formula’s error in the mean number waiting: too high to the right, too "
@@ -64,8 +64,9 @@ READINGS = {
     ),
     "accuracy": (
         "Each marker is one queue in the range for which Kimura recommends his formula (1.1): "
-        "New-II for cₐ² from 1 up to 2, and New-I otherwise. Markers inside the shaded band are "
-        "as accurate as he claims. He offers the band as a rough guide, not as a bound."
+        "New-II for cₐ² from 1 up to 2, and New-I otherwise. The shaded band is the accuracy "
+        "that he claims for it, as a rough guide and not a bound. His (2.8) and (2.9) are New-I "
+        "and New-II before he simplifies them."
     ),
     "tables": (
         "Each cell gives our value and, in brackets, the one that Kimura printed. Ph means "

@@ -19,7 +19,7 @@ from qcore.pages.gigs_interpolation.study_simulated import SIMULATED
 from qcore.pages.shared import simulated_markers
 from qcore.pages.shared.simulated_waits import FEWEST_WAITS, run_length
 
-LENGTH = "Mean number waiting L<sub>q</sub> (customers)"
+LENGTH = "Mean number waiting L<sub>q</sub>"
 SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
 TITLES = {
     "cs2": "Service variability cₛ²",

@@ -22,28 +22,31 @@ _QUEUES = (
 )
 
 
-def errors(frame: pd.DataFrame, summary: pd.DataFrame) -> Chart:
+def errors(frame: pd.DataFrame, summary: pd.DataFrame, key: str) -> Chart:
     chart = Chart(
-        "The accuracy that Kimura (1992) claims, and what we measure",
+        "Kimura’s (1992) claim, against exact",
         f"{len(frame)} queues: {_QUEUES}",
     )
     panel = chart.panel(
         Axis("Mean wait W<sub>q</sub> by formula (1.1) (mean service times)", log=True),
-        Axis("Error of (1.1) against exact", format=".2~p"),
+        Axis(f"Error of {FORMULAS[key]} against exact", format=".2~p"),
     )
     short, long = CLAIMS[False], CLAIMS[True]
     claim = pd.Series([short, short, long, long])
     waits = [frame["wait"].min(), LONG_WAIT, LONG_WAIT, frame["wait"].max()]
-    name = f"Claimed: about {percent(short)}, then {percent(long)}"
+    name = "Claimed for (1.1)"
     panel.band(waits, -claim, claim, name, Style("grey"))
     panel.zero_line()
     for servers, style in zip(LOADS, _STYLES, strict=True):
         rows = frame[frame["servers"] == servers]
-        panel.markers(rows["wait"], rows["recommended"], count(servers, "server"), style, size=6)
-    below, above = summary[summary["key"] == "recommended"].to_dict("records")
+        panel.markers(rows["wait"], rows[key], count(servers, "server"), style, size=6)
+    below, above = summary[summary["key"] == key].to_dict("records")
+    if invalid := below["invalid"] + above["invalid"]:
+        chart.notes.append(f"Not drawn: {count(invalid, 'queue')} with a negative wait.")
     chart.point = (
-        f"Kimura claims errors “in the order of” {percent(short)} for waits under {LONG_WAIT} "
-        f"service times, and {percent(long)} for longer ones. We find {below['within']} of "
+        f"Kimura claims that (1.1) has errors “in the order of” {percent(short)} for waits under "
+        f"{LONG_WAIT} service times, and {percent(long)} for longer ones. With {FORMULAS[key]} we "
+        f"find {below['within']} of "
         f"{below['queues']} shorter waits within {percent(short)} (the worst is "
         f"{percent(below['worst'], 2)} off), and {above['within']} of {above['queues']} longer "
         f"ones within {percent(long)} (the worst is {percent(above['worst'], 2)} off)."
@@ -65,7 +68,7 @@ def table(summary: pd.DataFrame) -> Table:
         "Invalid": summary["invalid"],
     }
     return Table(
-        "His other formulas on the same queues",
+        "Five of his formulas on the same queues",
         "Errors are against exact, without their sign, and leave out invalid (negative) values. "
         "Here (2.8) and (2.9) use exact one-server waits.",
         pd.DataFrame(columns),

@@ -95,10 +95,10 @@ def shapes(s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: 
     return figures_shapes.shapes(study.shapes(s, rho, ca2), s, rho, ca2, runs)
 
 
-def accuracy(progress: Progress) -> list[Block]:
+def accuracy(judged: str, progress: Progress) -> list[Block]:
     frame = study_accuracy.measured(progress)
     summary = study_accuracy.summary(frame)
-    return [figures_accuracy.errors(frame, summary), figures_accuracy.table(summary)]
+    return [figures_accuracy.errors(frame, summary, judged), figures_accuracy.table(summary)]
 
 
 def tables(table: str) -> Table:
@@ -154,6 +154,7 @@ LESSON = Lesson(
             "2",
             {str(number): str(number) for number in study_paper.TABLES},
         ),
+        Choice("judged", "Formula to check", "recommended", study_accuracy.FORMULAS),
         SIMULATE,
         SEED,
     ),
@@ -217,7 +218,7 @@ LESSON = Lesson(
         "Kimura’s formula (1.1) and his Table 5 give different advice: (1.1) never uses Page’s "
         "formula or Kimura91. The ranking shows the first and the map the second.",
         "His tables give the mean number waiting, not the wait; 505 of their 526 cells "
-        "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a law "
+        "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a distribution "
         "that he does not name. Eight cells of Table 3 at cₐ² = 1 match only with "
         "Cosmetatos’ value in place of the exact M/D/10 wait. Six more differ slightly, for no "
         "known reason.",

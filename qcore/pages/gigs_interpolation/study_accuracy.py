@@ -15,11 +15,11 @@ LONG_WAIT, CLAIMS = 10, {False: 0.05, True: 0.01}
 LOADS = {2: (0.3, 0.5, 0.7, 0.9, 0.95, 0.98, 0.99), 20: (0.7, 0.8, 0.9, 0.95, 0.99)}
 CA2, CS2 = (0.25, 0.5, 1, 1.5, 2, 4), (0.5, 1.5, 4)
 FORMULAS = {
-    "recommended": "(1.1), recommended",
+    "recommended": "(1.1)",
     "new_i": "New-I",
-    "linear": "(2.8), New-I before simplifying",
+    "linear": "(2.8)",
     "new_ii": "New-II",
-    "harmonic": "(2.9), New-II before simplifying",
+    "harmonic": "(2.9)",
 }
 
 

@@ -76,7 +76,7 @@ def _time_axis(case: Case, frame: pd.DataFrame, daily: bool) -> tuple[Axis, floa
     assert case.arrivals
     if daily and last - first >= 240:
         steps = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240)
-        step = next((s for s in steps if last - first <= 60 * s * 10), 360)
+        step = next((s for s in steps if last - first <= 60 * s * 6), 360)
         marks = range(math.ceil(first / 60 / step) * step, int(last / 60) + 1, step)
         ticks = {m / 60: f"{m // 60 % 24:02}:{m % 60:02}" for m in marks}
         return Axis("Time of day", ticks=ticks), 3600.0, 0.0
@@ -111,7 +111,8 @@ def checks_table(case: Case) -> Table:
     ]
     return Table(
         "Do the arrivals fit the textbook?",
-        "“No” needs both p < 0.01 and a departure large enough to matter",
+        "The p-value is how often chance alone would stray this far from the textbook. “No” "
+        "needs both p < 0.01 and a difference large enough to matter.",
         pd.DataFrame(rows),
     )
 
@@ -127,12 +128,12 @@ def measures_table(case: Case) -> Table:
 
     rows: Mapping[str, object] = {
         "Mean time between arrivals 1/λ": time(seen.mean_interarrival),
-        "Arrival SCV cₐ²": seen.interarrival_scv,
+        "Arrival variability cₐ²": seen.interarrival_scv,
         "Mean service time 1/μ": time(seen.mean_service),
-        "Service SCV cₛ²": seen.service_scv,
+        "Service variability cₛ²": seen.service_scv,
         "Servers s, the most seen busy": seen.servers,
-        "Utilisation ρ": share(seen.utilization),
-        "Delay probability α": share(seen.wait_probability),
+        "Utilisation": share(seen.utilization),
+        "Chance of waiting α": share(seen.wait_probability),
         "Mean wait W<sub>q</sub>": time(seen.mean_wait),
         "Mean time in system W": time(seen.mean_time_in_system),
         "Mean number waiting L<sub>q</sub>": seen.mean_queue_length,

@@ -36,8 +36,10 @@ def fits(case: Case, which: str) -> list[Block]:
     drawn = [fit for rank, fit in enumerate(ranked) if rank < 2 or fit.name == "Exponential"]
     scv = float(sample.var(ddof=1)) / mean**2
     chart = Chart(
-        f"Which law fits the {which} times?",
-        stated(case, f"{sample.size:,} times of mean {timed(case, mean)}", f"SCV {num(scv)}"),
+        f"Which distribution fits the {which} times?",
+        stated(
+            case, f"{sample.size:,} times of mean {timed(case, mean)}", f"variability {num(scv)}"
+        ),
         _point(ranked, sample),
         side_by_side=True,
     )
@@ -53,8 +55,8 @@ def fits(case: Case, which: str) -> list[Block]:
     wide = scv > 5 and bool((seen > 0).any())
     levels, seen = (levels[seen > 0], seen[seen > 0]) if wide else (levels, seen)
     right = chart.panel(
-        Axis(f"Observed quantile ({unit})", log=wide),
-        Axis(f"Fitted quantile ({unit})", log=wide),
+        Axis(f"Observed quantile ({unit})", log=wide, switch=True),
+        Axis(f"Fitted quantile ({unit})", log=wide, switch=True),
         title="Q–Q plot",
     )
     ends = seen[[0, -1]] / size
@@ -66,17 +68,17 @@ def fits(case: Case, which: str) -> list[Block]:
         right.line(seen / size, fitted / size, fit.name, style)
     rows = [
         {
-            "Law": fit.name,
+            "Distribution": fit.name,
             "Fitted by": fit.method,
             f"Mean ({unit})": fit.distribution.mean / size,
-            "SCV": fit.distribution.scv,
+            "Variability": fit.distribution.scv,
             "AIC above the best": round(fit.aic - best.aic, 1),
             "Largest miss in probability": percent(fit.distance, 2),
         }
         for fit in ranked
     ]
     subtitle = stated(case, f"{which} times", chart=False)
-    return [chart, Table("The laws, best first", subtitle, pd.DataFrame(rows), digits=3)]
+    return [chart, Table("The distributions, best first", subtitle, pd.DataFrame(rows), digits=3)]
 
 
 def _point(ranked: tuple[Fit, ...], sample: Floats) -> str:
@@ -84,17 +86,17 @@ def _point(ranked: tuple[Fit, ...], sample: Floats) -> str:
     if (distinct := np.unique(sample[:10_000]).size) < 5:
         return (
             f"**{best.name}** ranks first, but the times take only {count(distinct, 'value')}: "
-            "too few to tell one law from another."
+            "too few to tell one distribution from another."
         )
     exponential = next(fit for fit in ranked if fit.name == "Exponential")
     text = (
-        f"**{best.name}** fits best: its distribution function is never more than "
-        f"{percent(max(best.distance, 1e-4), 2)} from the data’s."
+        f"**{best.name}** fits best: its share of times below any given length is within "
+        f"{percent(max(best.distance, 1e-4), 2)} of the log’s."
     )
     if best.distance > 0.1 and size > 200:
         return (
-            f"None of these laws fits well. **{best.name}** ranks first, but its distribution "
-            f"function misses the data’s by up to {percent(best.distance, 2)}."
+            f"None of these distributions fits well. **{best.name}** ranks first, but its share of "
+            f"times below a given length misses the log’s by up to {percent(best.distance, 2)}."
         )
     if exponential is best:
         return text
@@ -126,12 +128,13 @@ def patience(case: Case) -> Chart:
         f"gave up had waited {timed(case, naive)} on average.",
     )
     panel = chart.panel(
-        Axis(f"Time waited t ({unit})"), Axis("P(patience > t)", range=(0, 1.02), format=".0%")
+        Axis(f"Time waited t ({unit})"),
+        Axis("Share willing to wait longer than t", range=(0, 1.02), format=".2~%", switch=True),
     )
     panel.line(times / size, willing, "Observed (Kaplan–Meier)", OBSERVED, steps=True)
     grid = np.linspace(0, times[-1] or found.mean, 80)
     panel.line(grid / size, np.exp(-grid / found.mean), "Exponential, from all waits", "assumed")
     if naive > 0:
-        name = "Exponential, from quitters alone (biased)"
+        name = "From those who gave up only (biased)"
         panel.line(grid / size, np.exp(-grid / naive), name, Style("grey", "dot"))
     return chart

@@ -76,7 +76,8 @@ def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) 
         _states_point(seen),
     )
     panel = chart.panel(
-        Axis("Number in system n", whole=True), Axis("Share of time pₙ", format=".2~%", zero=True)
+        Axis("Number in system n", whole=True),
+        Axis("Share of time pₙ", format=".2~%", zero=True, switch=True),
     )
     panel.bars(n, seen[n], "Observed", FILLED)
     for (queue, result), style in zip(
@@ -113,7 +114,8 @@ def waits(model: Fitted, models: Models, replay: Simulation | None) -> Chart:
         notes=_notes(model, replayed=True),
     )
     panel = chart.panel(
-        Axis(f"Time t ({unit})"), Axis("Share who wait longer than t", format=".2~%", zero=True)
+        Axis(f"Time t ({unit})"),
+        Axis("Share who wait longer than t", format=".2~%", zero=True, switch=True),
     )
     if seen is not None:
         longer = 1 - np.searchsorted(seen, times + 1e-9 * top, side="right") / seen.size
@@ -147,7 +149,7 @@ def waits_table(model: Fitted, models: Models, replay: Simulation | None) -> Tab
     unit, size = case.unit_for(model.service)
     measures = {
         "mean_wait": f"Mean wait W<sub>q</sub> ({unit})",
-        "wait_probability": "Delay probability α",
+        "wait_probability": "Chance of waiting α",
         "mean_time_in_system": f"Mean time in system W ({unit})",
     } | ({"abandon_probability": "Share who give up"} if model.patience else {})
     sources = {"Observed": [getattr(case.seen, name) for name in measures]}
@@ -184,7 +186,7 @@ def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> 
     )
     panel = chart.panel(
         Axis("Servers s", whole=True),
-        Axis(f"Mean wait W<sub>q</sub> ({unit})", log=wide, zero=not wide),
+        Axis(f"Mean wait W<sub>q</sub> ({unit})", log=wide, zero=not wide, switch=True),
     )
     styles = [("exact", Style("ink")), ("assumed", Style("orange", symbol="diamond"))]
     for factor, (line, marker) in zip(frame["demand"].unique(), styles, strict=False):
@@ -202,7 +204,9 @@ def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> 
     if servers != model.servers:
         panel.vline(servers, "what if")
     if frame["model_mean_wait"].isna().any():
-        chart.notes.append("The model has no line where it has no steady state.")
+        chart.notes.append(
+            "The model has no line where the servers cannot keep up, or it is too large."
+        )
     if wide and (values <= floor).any():
         chart.notes.append("Waits of nearly zero are off the scale.")
     return chart
@@ -242,7 +246,7 @@ def what_if_table(model: Fitted, frame: pd.DataFrame) -> Table:
         {
             "Demand": [percent(f - 1, signed=True) if f != 1 else "0%" for f in frame["demand"]],
             "Servers s": frame["servers"].to_numpy(),
-            "Load ρ": frame["load"].to_numpy(),
+            "Load per server ρ": frame["load"].to_numpy(),
         }
     )
     sources = {"model": f"model, {basis}", "replay": "replay, simulated"}
@@ -251,7 +255,7 @@ def what_if_table(model: Fitted, frame: pd.DataFrame) -> Table:
             frame[f"{key}_mean_wait"].to_numpy() / size
         )
     key = "replay" if model.customers else "model"
-    table[f"Delayed, {key}"] = list(map(percent, frame[f"{key}_wait_probability"]))
+    table[f"Chance of waiting, {key}"] = list(map(percent, frame[f"{key}_wait_probability"]))
     if model.patience:
         table[f"Give up, {key}"] = list(map(percent, frame[f"{key}_abandon_probability"]))
     return Table("Each case", _parameters(model, chart=False), table, digits=3)

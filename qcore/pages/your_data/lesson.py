@@ -12,10 +12,11 @@ from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.logs.examples import EXAMPLES
 from qcore.logs.ledger import many_rejected
-from qcore.pages.your_data import figures, study
+from qcore.pages.your_data import explanations, figures, study
 from qcore.pages.your_data import figures_fits as fitting
 from qcore.pages.your_data import figures_models as comparing
 from qcore.pages.your_data import study_models as modelling
+from qcore.pages.your_data.explanations import READINGS
 from qcore.pages.your_data.form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
 from qcore.pages.your_data.study import Case
 from qcore.pages.your_data.study_models import Fitted
@@ -109,7 +110,7 @@ def _link_for_data(values: Values) -> Link | None:
 def arrivals(values: Values, intervals: int) -> list[Block]:
     case = case_of(values)
     if (stream := case.arrivals) is None or not case.seen.mean_interarrival:
-        instead = " “Fitted laws” shows its service times." if case.seen.mean_service else ""
+        instead = " “Fitted distributions” has its service times." if case.seen.mean_service else ""
         absent = Remark(f"The log gives no arrival rate.{instead}")
         return [absent, figures.measures_table(case), *_cautions(case)]
     folded = stream.several_days and stream.resolution <= 3600
@@ -209,6 +210,8 @@ _MEAN = Number("mean_gap", "Mean time between arrivals", None, 1e-6, 1e9, "type 
 LESSON = Lesson(
     address="your_data",
     question="What does your own log say about your queue?",
+    summary=explanations.SUMMARY,
+    idea=explanations.IDEA,
     controls=(
         *SOURCE,
         Steps.over("intervals", "Number of intervals (roughly)", 24, (6, 12, 24, 48, 96)),
@@ -216,7 +219,7 @@ LESSON = Lesson(
             "times",
             "Times to fit",
             "service",
-            {"service": "Service", "interarrival": "Interarrival", "patience": "Patience"},
+            {"service": "Service", "interarrival": "Between arrivals", "patience": "Patience"},
         ),
         Slider("extra", "Extra servers", 1, -3, 10),
         Slider("demand", "Change in demand (%)", 20, -50, 100, 5),
@@ -242,15 +245,15 @@ LESSON = Lesson(
         *READING,
     ),
     views=(
-        View("arrivals", "Arrivals", arrivals, LOG),
-        View("states", "States", states, MODEL),
-        View("laws", "Fitted laws", laws, LOG),
-        View("waits", "Model and replay", waits, MODEL),
-        View("what_if", "What if", what_if, MODEL),
-        View("columns", "Columns", columns, LOG),
+        View("arrivals", "Arrivals", arrivals, LOG, READINGS["arrivals"]),
+        View("states", "Number in system", states, MODEL, READINGS["states"]),
+        View("laws", "Fitted distributions", laws, LOG, READINGS["laws"]),
+        View("waits", "Model and replay", waits, MODEL, READINGS["waits"]),
+        View("what_if", "What if", what_if, MODEL, READINGS["what_if"]),
+        View("columns", "Columns", columns, LOG, READINGS["columns"]),
     ),
     presets=(
-        Preset("Section 4: two channels", "states", {"example": "two_channel"}),
+        Preset("Two servers (Šeda et al., section 4)", "states", {"example": "two_channel"}),
         Preset("A model that fits", "waits", {"example": "steady"}),
         Preset("The rush alone", "waits", {"hours": "09:30 to 11:30"}),
     ),
@@ -268,30 +271,17 @@ LESSON = Lesson(
             "laws",
             {"times": "patience"},
             "Patient customers are usually served first, so those who give up are the impatient "
-            "ones. Every wait that ended in service counts too, as a lower bound.",
+            "ones. Whoever was served would have waited at least that long, which counts too.",
         ),
         Prompt(
             "Demand at the steady desk grows by 20%. Does the mean wait grow by 20% too?",
             "what_if",
             {"example": "steady"},
-            "The wait follows 1/(1 − ρ), so what matters is how much spare capacity is left.",
+            "No, by far more. The wait grows roughly as 1/(1 − ρ), where ρ is the utilisation, so "
+            "what matters is how much spare capacity is left.",
         ),
     ),
-    formulas={
-        "A state’s probability is its share of the open time T, and the measures follow:": (
-            r"\hat p_n = \frac{1}{T}\int \mathbf 1\{N(t) = n\}\,dt, \qquad L = \sum_n n\,\hat p_n"
-        ),
-        "Gini’s index of m consecutive gaps has mean ½ if arrivals are Poisson, at any rate:": (
-            r"G = \frac{\sum_{i<j} |x_i - x_j|}{(m-1)\sum_i x_i}, \qquad "
-            r"\operatorname{Var} G = \frac{1}{12(m-1)}"
-        ),
-        "Laws with k fitted parameters and likelihood ℓ are ranked by Akaike’s criterion:": (
-            r"\mathrm{AIC} = 2k - 2\ln \ell"
-        ),
-        "Exponential patience is estimated from every wait, however it ended:": (
-            r"\text{mean patience} = \frac{\text{total time waited}}{\text{number who gave up}}"
-        ),
-    },
+    formulas=explanations.FORMULAS,
     source=(
         "Sources: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
         "simulation in multichannel environment”, section 4; Gail and Gastwirth (1978); Kim and "
