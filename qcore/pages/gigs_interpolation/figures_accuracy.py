@@ -37,12 +37,15 @@ def errors(frame: pd.DataFrame, summary: pd.DataFrame, key: str) -> Chart:
     name = "Claimed for (1.1)"
     panel.band(waits, -claim, claim, name, Style("grey"))
     panel.zero_line()
+    shown = frame[frame[key] <= 1]  # or a few wild values would flatten the rest
     for servers, style in zip(LOADS, _STYLES, strict=True):
-        rows = frame[frame["servers"] == servers]
+        rows = shown[shown["servers"] == servers]
         panel.markers(rows["wait"], rows[key], count(servers, "server"), style, size=6)
     below, above = summary[summary["key"] == key].to_dict("records")
-    if invalid := below["invalid"] + above["invalid"]:
-        chart.notes.append(f"Not drawn: {count(invalid, 'queue')} with a negative wait.")
+    if left_out := len(frame) - len(shown):
+        chart.notes.append(
+            f"Not drawn: {count(left_out, 'queue')} where it is negative or over 100% too high."
+        )
     chart.point = (
         f"Kimura claims that (1.1) has errors “in the order of” {percent(short)} for waits under "
         f"{LONG_WAIT} service times, and {percent(long)} for longer ones. With {FORMULAS[key]} we "

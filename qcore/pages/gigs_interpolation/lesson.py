@@ -218,8 +218,9 @@ LESSON = Lesson(
         "Kimura’s formula (1.1) and his Table 5 give different advice: (1.1) never uses Page’s "
         "formula or Kimura91. The ranking shows the first and the map the second.",
         "His tables give the mean number waiting, not the wait; 505 of their 526 cells "
-        "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a distribution "
-        "that he does not name. Eight cells of Table 3 at cₐ² = 1 match only with "
+        "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a "
+        "distribution that he does not name. "
+        "Eight cells of Table 3 at cₐ² = 1 match only with "
         "Cosmetatos’ value in place of the exact M/D/10 wait. Six more differ slightly, for no "
         "known reason.",
     ),
