@@ -3,6 +3,16 @@
 from qcore.simulation.driver import SimulationWarning, run, simulate
 from qcore.simulation.estimates import Estimate
 from qcore.simulation.inputs import Schedule, Trace
+from qcore.simulation.multiclass import MulticlassSimulation
 from qcore.simulation.result import Simulation
 
-__all__ = ["Estimate", "Schedule", "Simulation", "SimulationWarning", "Trace", "run", "simulate"]
+__all__ = [
+    "Estimate",
+    "MulticlassSimulation",
+    "Schedule",
+    "Simulation",
+    "SimulationWarning",
+    "Trace",
+    "run",
+    "simulate",
+]

@@ -1,4 +1,4 @@
-"""The compiled loop that fills the histogram of waits."""
+"""The compiled loops that fill the histograms of waits and of sizes."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,3 +24,24 @@ def count_waits(
         counts[cells[i], at] += 1
         least[at] = min(least[at], waits[i])
         greatest[at] = max(greatest[at], waits[i])
+
+
+@compiled
+def sum_by_size(
+    sizes: Floats,
+    bits: NDArray[np.int64],
+    waits: Floats,
+    cells: NDArray[np.int64],
+    shift: int,
+    first: int,
+    sums: Floats,
+    delays: Floats,
+) -> None:
+    """``bits`` are the sizes read as integers."""
+    for i in range(sizes.size):
+        cell, at = cells[i], min(max((bits[i] >> shift) - first, 0), sums.shape[1] - 1)
+        sums[cell, at, 0] += 1
+        sums[cell, at, 1] += sizes[i]
+        sums[cell, at, 2] += waits[i]
+        delays[cell, 0] += waits[i] > 0
+        delays[cell, 1] += waits[i] * waits[i]

@@ -1,7 +1,7 @@
 """Where customers come from: the queue's laws, a schedule of rates, or a trace."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, repeat
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from qcore import checks
 from qcore.arrays import Floats, floats
-from qcore.distributions import Deterministic
+from qcore.distributions import Deterministic, Distribution
 from qcore.errors import InvalidInputError, NotAvailableError
-from qcore.queue import Queue
+from qcore.queue import Queue, batch_sizes
 from qcore.simulation.inputs import Schedule, Trace
 
 CHUNK = 2**15
@@ -47,7 +47,7 @@ NOBODY = Chunk(NO_TIMES, NO_TIMES, NO_TIMES, NO_CLASSES)
 class Streams(dict[str, np.random.Generator]):
     """A generator for each kind of draw, so that using one kind never disturbs another."""
 
-    KINDS = ("arrival", "service", "patience", "class", "order", "start")
+    KINDS = ("arrival", "service", "patience", "class", "order", "start", "batch")
 
     def __init__(self, seed: Seed) -> None:
         if not isinstance(seed, np.random.Generator):
@@ -115,13 +115,17 @@ def drawn(
     clock: Clock | None = None,
     first: int = 512,
     head_start: float = 0.0,
+    laws: Sequence[Distribution] = (),
 ) -> Iterator[Chunk]:
     """Customers without end. Sizes are fixed, so a longer run begins with a shorter one's.
 
-    Evenly spaced arrivals come early by the share ``head_start`` of their spacing.
+    Evenly spaced arrivals come early by the share ``head_start`` of their spacing. ``laws``, if
+    given, are the service times of each class.
     """
     law, count, reached = queue.interarrival, 0, 0.0
-    for size in chain((first, 2048, 8192), repeat(CHUNK)):
+    batch = batch_sizes(queue)
+    for customers in chain((first, 2048, 8192), repeat(CHUNK)):
+        size = math.ceil(customers / batch.mean)
         if queue.population:
             times = law.sample(streams["arrival"], size)
         elif isinstance(law, Deterministic):
@@ -134,10 +138,19 @@ def drawn(
             expected = reached + times / law.mean
             if isinstance(law, Deterministic):
                 expected = np.arange(count - size + 1.0, count + 1) - head_start
-            times, reached = clock.times(expected), expected[-1]
-        services = queue.service.sample(streams["service"], size)
-        patiences = _patiences(queue, streams, size)
-        yield Chunk(times, services, patiences, _classes(shares, streams, size), not bent)
+            times, reached = clock.times(expected * batch.mean), expected[-1]
+        if queue.batch is not None:
+            times = times.repeat(streams["batch"].choice(batch.sizes, size, p=batch.chances))
+            size = times.size
+        classes = _classes(shares, streams, size)
+        if len(laws) > 1:
+            services = np.empty(size)
+            for rank, each in enumerate(laws):
+                members = np.flatnonzero(classes == rank)
+                services[members] = each.sample(streams["service"], members.size)
+        else:
+            services = (laws[0] if laws else queue.service).sample(streams["service"], size)
+        yield Chunk(times, services, _patiences(queue, streams, size), classes, not bent)
 
 
 def replayed(queue: Queue, streams: Streams, shares: Floats, trace: Trace) -> Iterator[Chunk]:

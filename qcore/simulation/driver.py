@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 import warnings
 from dataclasses import replace
+from typing import TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore import checks
 from qcore.distributions.base import checked_mean
-from qcore.errors import InvalidInputError, OverloadedError
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
+from qcore.features import SCHEDULED_ORDERS
+from qcore.multiclass import MulticlassQueue
 from qcore.progress import Progress
 from qcore.queue import Queue
-from qcore.simulation import inputs
+from qcore.simulation import inputs, multiclass
 from qcore.simulation.customers import Clock, Seed, Streams, drawn, replayed
 from qcore.simulation.inputs import Schedule, Trace, require_at_most, require_kind
+from qcore.simulation.multiclass import MulticlassSimulation
 from qcore.simulation.result import Simulation
 from qcore.simulation.waits import KEPT, Waits
 
@@ -42,8 +46,27 @@ class SimulationWarning(UserWarning):
     """
 
 
+class _Options(TypedDict, total=False):
+    seed: Seed
+    horizon: float | None
+    warmup: int | None
+    priorities: ArrayLike | None
+    schedule: Schedule | None
+    trace: Trace | None
+    record: bool
+    progress: Progress | None
+
+
+@overload
 def simulate(
-    queue: Queue,
+    queue: Queue, customers: int | None = None, **options: Unpack[_Options]
+) -> Simulation: ...
+@overload
+def simulate(
+    queue: MulticlassQueue, customers: int | None = None, **options: Unpack[_Options]
+) -> MulticlassSimulation: ...
+def simulate(
+    queue: Queue | MulticlassQueue,
     customers: int | None = None,
     *,
     seed: Seed = None,
@@ -65,7 +88,7 @@ def simulate(
     Parameters
     ----------
     queue
-        The ``Queue`` to simulate.
+        The ``Queue`` or ``MulticlassQueue`` to simulate.
     customers
         The number of arrivals, 100,000 by default.
     seed
@@ -76,8 +99,9 @@ def simulate(
     warmup
         The number of early arrivals to leave out. By default it is found from the run.
     priorities
-        Each class's share of the arrivals, highest class first, such as [0.3, 0.7]. Customers are
-        then served by class, whatever the queue's discipline, and no service is interrupted.
+        Each class's share of the arrivals, such as [0.3, 0.7], or its arrival rate, highest class
+        first. Customers are then served by class, whatever the queue's discipline, and no service
+        is interrupted. For classes with their own service times, use a ``MulticlassQueue``.
     schedule
         A ``Schedule`` of arrival rates or servers that change over time.
     trace
@@ -91,7 +115,8 @@ def simulate(
     -------
     Simulation
         The measures of ``solve``, each with a ``value`` and the ``low`` and ``high`` ends of its
-        interval. A ``SimulationWarning`` is issued if the intervals may be too narrow.
+        interval. A ``SimulationWarning`` is issued if the intervals may be too narrow. For a
+        ``MulticlassQueue`` it also has ``classes``, with the same measures for each.
 
     Examples
     --------
@@ -118,8 +143,14 @@ def simulate(
     return result
 
 
+@overload
+def run(queue: Queue, customers: int | None = None, **options: Unpack[_Options]) -> Simulation: ...
+@overload
 def run(
-    queue: Queue,
+    queue: MulticlassQueue, customers: int | None = None, **options: Unpack[_Options]
+) -> MulticlassSimulation: ...
+def run(
+    queue: Queue | MulticlassQueue,
     customers: int | None = None,
     *,
     seed: Seed = None,
@@ -132,12 +163,23 @@ def run(
     progress: Progress | None = None,
 ) -> Simulation:
     """``simulate``, with the warnings left on the result and not issued."""
-    require_kind("queue", queue, Queue)
-    inputs.EVENT_LOOP_ACCEPTS.require(queue)
-    require_callable(progress)
-    shares = inputs.checked_shares(priorities)
+    desk, stable = None, 0
+    if isinstance(queue, MulticlassQueue):
+        _refuse_with_classes(priorities=priorities, trace=trace)
+        desk, queue = queue, multiclass.pooled(queue)
+        shares = np.array([each.arrival_rate for each in desk.classes.values()]) / desk.arrival_rate
+    else:
+        require_kind("queue", queue, Queue)
+        shares = inputs.checked_shares(priorities, queue.arrival_rate)
+    scheduled = desk is not None or (queue.discipline in SCHEDULED_ORDERS and priorities is None)
     if priorities is not None:
+        if queue.discipline not in SCHEDULED_ORDERS:  # an unknown order is refused, not replaced
+            inputs.EVENT_LOOP_ACCEPTS.require(queue)
         queue = replace(queue, discipline="PRI")
+    if trace is not None:  # it gives the arrivals
+        queue = replace(queue, population=None)
+    (inputs.POLICY_ACCEPTS if scheduled else inputs.EVENT_LOOP_ACCEPTS).require(queue)
+    require_callable(progress)
     if horizon is not None:
         horizon = checked_mean(horizon, "horizon")
     if schedule is not None:
@@ -153,7 +195,7 @@ def run(
     clock, start, scale, reach = None, 0.0, queue.service.mean, horizon or 0.0
     if trace is not None:
         _check_trace(trace, schedule, horizon)
-        queue, count = replace(queue, population=None), trace.arrivals.size
+        count = trace.arrivals.size
         start = float(trace.arrivals.min()) if horizon is None else 0.0
         scale, reach = float(np.median(trace.services)), float(np.abs(trace.arrivals).max())
         size = float(count)
@@ -164,7 +206,15 @@ def run(
         size = count = checks.whole(
             "customers", DEFAULT_CUSTOMERS if customers is None else customers
         )
-        _check_steady(queue, count)
+        stable = 0 if desk is None else multiclass.stable_classes(desk)
+        if desk is None or desk.discipline == "FIFO":
+            _check_steady(queue, count)
+        else:
+            _check_steady(multiclass.pooled(desk, max(stable, 1)), count)
+    if desk is not None and not steady:
+        stable = len(desk.classes)
+    if scheduled:
+        _check_scheduled((desk or queue).discipline, schedule, trace)
     cause = "customers asks for" if steady else "horizon means about" if clock else "trace has"
     require_at_most(cause, size, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run.")
     if record:
@@ -178,6 +228,7 @@ def run(
 
     from qcore.simulation import fifo_engine
     from qcore.simulation.engine import TIE, Engine
+    from qcore.simulation.policy_engine import PolicyEngine
     from qcore.simulation.summary import summarise
 
     edges = [warmup] if warmup else []
@@ -185,22 +236,39 @@ def run(
         dropped, rest = warmup or 0, int(size) - (warmup or 0)
         cells = min(CELLS - (warmup is not None), rest)
         edges += [dropped + rest * cell // cells for cell in range(1, cells + 1)]
-    waits = Waits(len(edges) + 1, scale or 1.0, KEPT if trace is None else math.inf)
-    engine = (fifo_engine.InOrder if steady and fifo_engine.suits(queue, size) else Engine)(
-        queue,
-        streams,
-        edges=edges,
-        tie=TIE * scale + 2 * math.ulp(reach),
-        schedule=schedule,
-        classes=shares.size,
-        impatient=trace is not None and trace.patiences is not None,
-        start=start,
-        until=horizon or math.inf,
-        waits=waits,
-        record=bool(record),
-    )
+    tie, kept = TIE * scale + 2 * math.ulp(reach), KEPT if trace is None else math.inf
+    engine: Engine | PolicyEngine
+    if scheduled:
+        engine = PolicyEngine(
+            queue,
+            (desk or queue).discipline,
+            edges=edges,
+            tie=tie,
+            scale=scale or 1.0,
+            kept=kept,
+            places=() if desk is None else multiclass.places(desk, stable),
+            start=start,
+            until=horizon or math.inf,
+            record=bool(record),
+        )
+    else:
+        engine = (fifo_engine.InOrder if steady and fifo_engine.suits(queue, size) else Engine)(
+            queue,
+            streams,
+            edges=edges,
+            tie=tie,
+            schedule=schedule,
+            classes=shares.size,
+            impatient=trace is not None and trace.patiences is not None,
+            start=start,
+            until=horizon or math.inf,
+            waits=Waits(len(edges) + 1, scale or 1.0, kept),
+            stays=Waits(len(edges) + 1, scale or 1.0, kept),
+            record=bool(record),
+        )
+    laws = [] if desk is None else [each.service for each in desk.classes.values()]
     source = (
-        drawn(queue, streams, shares, clock)
+        drawn(queue, streams, shares, clock, laws=laws)
         if trace is None
         else replayed(queue, streams, shares, trace)
     )
@@ -213,7 +281,21 @@ def run(
     engine.finish()
     method = f"simulated, {engine.seen:,} customers" + (" of a trace" if trace else "")
     method += ", batch means" if steady else f", to time {horizon:g}" if horizon else ""
-    result = summarise(queue, engine, waits, method, steady, warmup)
+    table = None
+    if record:
+        from qcore.simulation.record import customer_table, policy_table
+
+        table = customer_table(engine) if isinstance(engine, Engine) else policy_table(engine)
+    everybody = engine if isinstance(engine, Engine) else engine.ledgers[0]
+    result = summarise(queue, everybody, method, steady, warmup, table)
+    if desk is not None and isinstance(engine, PolicyEngine):
+        parts = []
+        for rank, ledger in enumerate(engine.ledgers[1:], 1):
+            # A class's waits are as slow to settle as the queue of those who can go ahead of it.
+            ahead = queue if desk.discipline == "FIFO" else multiclass.pooled(desk, rank)
+            rows = None if table is None else table[table["priority"] == rank]
+            parts.append(summarise(ahead, ledger, method, steady, warmup, rows, shares[rank - 1]))
+        result = multiclass.combined(desk, stable, result, parts)
     if progress is not None:
         progress(1.0)
     return result
@@ -269,6 +351,28 @@ def _check_steady(queue: Queue, count: int) -> None:
     present = min(present, count, queue.capacity or queue.population or math.inf)
     remedy = "Scale the queue down, or give a horizon."
     require_at_most("queue would hold about", present, "customers at once", limit, remedy)
+
+
+def _refuse_with_classes(**arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise InvalidInputError(
+                f"{name} is given, but a MulticlassQueue draws its own customers and their "
+                f"classes. Leave {name} out, or give a qcore.Queue."
+            )
+
+
+def _check_scheduled(discipline: str, schedule: Schedule | None, trace: Trace | None) -> None:
+    method = f"the simulator of classes and scheduling policies ({discipline} here)"
+    if schedule is not None and schedule.servers is not None:
+        raise NotAvailableError(
+            f"schedule changes the servers, which {method} does not cover. Give arrival_rates "
+            "alone, or use a qcore.Queue in order of arrival."
+        )
+    if trace is not None and trace.patiences is not None:
+        raise NotAvailableError(
+            f"trace has patiences, which {method} does not cover. Leave them out, or use FIFO."
+        )
 
 
 def _check_trace(trace: Trace, schedule: Schedule | None, horizon: float | None) -> None:

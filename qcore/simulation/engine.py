@@ -50,10 +50,12 @@ class Engine:
         within: float = 0.0,
         closing: float = math.inf,
         waits: Waits | None = None,
+        stays: Waits | None = None,
         record: bool = False,
     ) -> None:
         self.accepts.require(queue)
         self.streams, self.waits, self.record, self.classes = streams, waits, record, classes
+        self.stays = stays  # times in system
         self.edges = np.array([] if edges is None else [*edges, UNLIMITED], np.int64)
         given = queue.servers if schedule is None or schedule.servers is None else schedule.servers
         shifts = 1 if schedule is None else len(schedule)
@@ -112,11 +114,10 @@ class Engine:
         if chunk.relative and self.seen:
             self._reset_clock()
         if self.record:
-            remedy = "Shorten the run, or leave record out."
-            require_at_most("record has reached", self.seen, "rows", 2 * MAX_RECORDED, remedy)
+            require_rows(self.seen)
             self.recorded.append(chunk)
             if (needed := self.seen + chunk.times.size) > len(self.rows):
-                self.rows = _grown(self.rows, 2 * needed)
+                self.rows = grown(self.rows, 2 * needed)
         if self.counts[event_loop.ORDER] == event_loop.SIRO:  # at most one pick for each customer
             unused = self.picks[self.counts[event_loop.PICKED] :][: self.waiting]
             self.picks = np.append(unused, self.streams["order"].random(chunk.times.size))
@@ -140,7 +141,7 @@ class Engine:
     def _advance(self, chunk: Chunk, last: bool) -> bool:
         while True:
             before, most = self.seen, chunk.times.size + self.waiting
-            waits, homes = np.empty(most), np.empty(most, np.int64)
+            waits, stays, homes = np.empty(most), np.empty(most), np.empty(most, np.int64)
             status = event_loop.advance(
                 chunk.times,
                 chunk.services,
@@ -162,12 +163,14 @@ class Engine:
                 self.by_class,
                 self.states,
                 waits,
+                stays,
                 homes,
                 self.rows,
             )
-            if self.waits is not None:
+            if self.waits is not None and self.stays is not None:
                 ended = self.counts[event_loop.ENDED]
                 self.waits.add(waits[:ended], homes[:ended])
+                self.stays.add(stays[:ended], homes[:ended])
             if status != event_loop.NEEDS_ROOM:
                 return status == event_loop.NEEDS_CUSTOMERS
             self._make_room()
@@ -179,11 +182,11 @@ class Engine:
         require_at_most("The queue has grown to", self.present, "customers", limit, remedy)
         old = self.finishes.size
         room = min(4 * old, limit + 3)
-        self.finishes = _grown(self.finishes, room)
+        self.finishes = grown(self.finishes, room)
         self.finishes[old:] = math.inf
-        self.deadlines, self.slots = _grown(self.deadlines, room), _grown(self.slots, room)
-        self.line = _grown(self.line, room + self.classes)
-        self.links = _grown(self.links, room + self.classes)
+        self.deadlines, self.slots = grown(self.deadlines, room), grown(self.slots, room)
+        self.line = grown(self.line, room + self.classes)
+        self.links = grown(self.links, room + self.classes)
         states = np.zeros((len(self.states), room))
         states[:, :old] = self.states
         self.states = states
@@ -199,7 +202,12 @@ class Engine:
         self.reals[event_loop.NOW], self.reals[event_loop.ORIGIN] = 0.0, float(self._origin)
 
 
-def _grown(array: NDArray[Any], length: int) -> NDArray[Any]:
-    grown = np.zeros((length, *array.shape[1:]), array.dtype)
-    grown[: len(array)] = array
-    return grown
+def require_rows(count: int) -> None:
+    remedy = "Shorten the run, or leave record out."
+    require_at_most("record has reached", count, "rows", 2 * MAX_RECORDED, remedy)
+
+
+def grown(array: NDArray[Any], length: int) -> NDArray[Any]:
+    longer = np.zeros((length, *array.shape[1:]), array.dtype)
+    longer[: len(array)] = array
+    return longer

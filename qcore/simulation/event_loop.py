@@ -13,7 +13,7 @@ Ints = NDArray[np.int64]
 # Columns of the tally, which has a row for each cell (a stretch of the run). A customer counts in
 # the cell of its arrival.
 ARRIVED, BLOCKED, ABANDONED, DELAYED, PROMPT, WAIT, WORK, COMPLETED = range(8)
-TIME, AREA, BUSY_AREA, STAFF_AREA, COLUMNS = range(8, 13)
+TIME, AREA, BUSY_AREA, STAFF_AREA, SQUARED_WAIT, BUSY_PERIODS, COLUMNS = range(8, 15)
 # Entries of `counts`, then of `reals`.
 SEEN, BUSY, WAITING, CELL, SHIFT, FREE, USED, IDLE, ENDED, PICKED = range(10)
 ORDER, CAPACITY, CLASSES, CLOSED, IMPATIENT, COUNTS = range(10, 16)
@@ -93,6 +93,7 @@ def advance(
     by_class: Floats,
     states: Floats,
     waits: Floats,
+    stays: Floats,
     homes: Ints,
     rows: Floats,
 ) -> int:
@@ -193,6 +194,7 @@ def advance(
                     _push(returns, idle, now + away)
                     idle += 1
                 continue
+            tally[home, BUSY_PERIODS] += busy + waiting == 0
             if busy >= servers:
                 if free >= 0:
                     slot, free = free, links[free, NEXT]
@@ -212,9 +214,10 @@ def advance(
                 continue
 
         wait = now - since
-        waits[ended], homes[ended] = wait, home
+        waits[ended], stays[ended], homes[ended] = wait, wait + need * starts, home
         ended += 1
         tally[home, WAIT] += wait
+        tally[home, SQUARED_WAIT] += wait * wait
         tally[home, DELAYED] += wait > 0
         if ranks > 1:
             by_class[home, rank] += wait

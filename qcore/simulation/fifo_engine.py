@@ -13,7 +13,7 @@ from qcore.simulation.customers import NO_TIMES, Chunk
 from qcore.simulation.engine import Engine
 from qcore.simulation.fifo_loops import occupy, serve
 
-ACCEPTS = Accepts("the fast simulator", frozenset())
+ACCEPTS = Accepts("the fast simulator", frozenset({"batch"}))
 MOST_SERVERS = 64  # its cost grows with their number, and that of a heap with the logarithm
 FEWEST_CUSTOMERS = 20_000
 
@@ -53,6 +53,7 @@ class InOrder(Engine):
             row[event_loop.WAIT] += sums[0]
             row[event_loop.WORK] += sums[1]
             row[event_loop.DELAYED] += sums[2]
+            row[event_loop.SQUARED_WAIT] += sums[3]
             row[event_loop.ARRIVED] += cut.stop - start
             pieces.append((cell, chunk.times[cut]))
             start = cut.stop
@@ -64,8 +65,9 @@ class InOrder(Engine):
             at += self._merge(cell, times, departures[at:])
         self._due, self._gone = departures[at : held + size], max(at - held - size, 0)
         self.counts[event_loop.SEEN] += size
-        if self.waits is not None:
+        if self.waits is not None and self.stays is not None:
             self.waits.add(waits, homes)
+            self.stays.add(waits + chunk.services, homes)
         if self.record:
             rows, arrivals = (
                 self.rows[seen : seen + size],
@@ -84,10 +86,11 @@ class InOrder(Engine):
         gone, tie = 0, float(self.reals[event_loop.TIE])
         while True:
             now = float(self.reals[event_loop.NOW])
-            came, left, self.reals[event_loop.NOW] = occupy(
+            came, left, begun, self.reals[event_loop.NOW] = occupy(
                 times, departures[gone:], tie, now, self.present, self.states[cell]
             )
             self.counts[event_loop.BUSY] += came - left
+            self.tally[cell, event_loop.BUSY_PERIODS] += begun
             times, gone = times[came:], gone + left
             if not times.size:
                 self.tally[cell, event_loop.COMPLETED] += gone

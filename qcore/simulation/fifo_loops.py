@@ -9,19 +9,21 @@ from qcore.simulation.compiling import compiled
 @compiled
 def serve(
     times: Floats, services: Floats, tie: float, free: Floats, freed: Floats, waits: Floats
-) -> tuple[float, float, int]:
-    """The recursion of Kiefer and Wolfowitz (1955). Gives the total wait, work and number delayed.
+) -> tuple[float, float, int, float]:
+    """The recursion of Kiefer and Wolfowitz (1955).
 
     ``free`` holds the sorted times at which the servers come free, then infinity. Each customer
-    takes the first, so those taken, written to ``freed``, are the departures in order.
+    takes the first, so those taken, written to ``freed``, are the departures in order. It gives the
+    total wait, the total work, the number delayed and the sum of squared waits.
     """
-    total, work, delayed = 0.0, 0.0, 0
+    total, work, delayed, squares = 0.0, 0.0, 0, 0.0
     for i in range(times.size):
         arrival, first = times[i], free[0]
         late = first > arrival + tie
         start = first if late else arrival
         freed[i], waits[i] = first, start - arrival
         total += start - arrival
+        squares += (start - arrival) * (start - arrival)
         work += services[i]
         delayed += late
         end = start + services[i]
@@ -30,19 +32,20 @@ def serve(
             following = free[k + 1]
             free[k] = carried if carried < following else following
             carried = end if end > following else following
-    return total, work, delayed
+    return total, work, delayed, squares
 
 
 @compiled
 def occupy(
     times: Floats, departures: Floats, tie: float, now: float, present: int, states: Floats
-) -> tuple[int, int, float]:
+) -> tuple[int, int, int, float]:
     """Merge arrivals with departures, adding to the time spent with each number present.
 
     It stops after the last arrival or when ``states`` is full, and gives the numbers of arrivals
-    and departures handled and the time reached. ``departures`` ends with infinity.
+    and departures handled, the busy periods begun and the time reached. ``departures`` ends with
+    infinity.
     """
-    one = np.uint64(1)
+    one, begun = np.uint64(1), 0
     i, j, n = np.uint64(0), np.uint64(0), np.uint64(present)
     while i < np.uint64(times.size) and n + one < np.uint64(states.size):
         arrival, departure = times[i], departures[j]
@@ -51,8 +54,9 @@ def occupy(
         t = arrival if arrival < departure else departure
         t = t if t > now else now
         states[n] += t - now
+        begun += n == 0
         now = t
         i += one - leaves
         j += leaves
         n += one - leaves - leaves
-    return np.int64(i), np.int64(j), now  # type: ignore[return-value]
+    return np.int64(i), np.int64(j), begun, now  # type: ignore[return-value]

@@ -12,11 +12,15 @@ from qcore import checks
 from qcore.arrays import Floats
 from qcore.distributions.base import LARGEST_MEAN, checked_mean
 from qcore.errors import InvalidInputError, TooLargeError
-from qcore.features import BLIND_ORDERS, LIMITS, Accepts
+from qcore.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
 from qcore.queue import Queue
 
 # Declared apart from the engine, so that a refusal need not wait for the compiled loops to load.
-EVENT_LOOP_ACCEPTS = Accepts("the simulator", BLIND_ORDERS | LIMITS)
+EVENT_LOOP_ACCEPTS = Accepts("the simulator", BLIND_ORDERS | LIMITS | {"batch"})
+POLICY_ACCEPTS = Accepts(
+    "the simulator of scheduling policies",
+    SCHEDULED_ORDERS | {"batch", "capacity", INFINITE_SERVERS},
+)
 
 MAX_CUSTOMERS = 10**9
 MAX_RECORDED = 5_000_000
@@ -39,7 +43,8 @@ class Schedule:
     interval
         The length of time for which each value holds.
     arrival_rates
-        Arrivals a unit of time, in each interval. If left out, the queue's own rate holds.
+        Customers a unit of time, in each interval, whether or not they come in batches. If left
+        out, the queue's own rate holds.
     servers
         The servers on duty in each interval. If left out, the queue's own number holds.
 
@@ -165,15 +170,19 @@ def require_at_most(cause: str, size: float, what: str, limit: int, remedy: str)
         raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}. {remedy}")
 
 
-def checked_shares(priorities: ArrayLike | None) -> Floats:
-    """Each class's share of the arrivals; one class if none are given."""
+def checked_shares(priorities: ArrayLike | None, arrival_rate: float) -> Floats:
+    """Each class's share of the arrivals, from shares or rates; one class if none are given."""
     if priorities is None:
         return np.ones(1)
-    shares = checks.probabilities("priorities", _listed("priorities", priorities))
-    require_at_most("priorities has", shares.size, "classes", MAX_CLASSES, "Merge some.")
-    if abs(shares.sum() - 1) > 1e-9 or shares.min() == 0:
-        raise InvalidInputError(
-            f"priorities is {checks.shown(priorities)}. Give each class's share of the arrivals, "
-            "highest class first: numbers above 0 that sum to 1, such as [0.3, 0.7]."
-        )
-    return shares
+    given = _listed("priorities", priorities)
+    require_at_most("priorities has", given.size, "classes", MAX_CLASSES, "Merge some.")
+    total = float(given.sum())
+    if given.min() > 0 and abs(total - 1) <= 1e-9:
+        return given
+    if given.min() > 0 and abs(total / arrival_rate - 1) <= 1e-6:
+        return given / total
+    raise InvalidInputError(
+        f"priorities is {checks.shown(priorities)}. Give a number above 0 for each class, highest "
+        "class first: shares that sum to 1, such as [0.3, 0.7], or rates that sum to the queue's "
+        f"arrival rate, {arrival_rate:.7g}."
+    )

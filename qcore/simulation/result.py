@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from qcore import checks
-from qcore.arrays import Floats, floats, plain
-from qcore.errors import NotAvailableError
+from qcore.arrays import Floats, floats
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
 from qcore.queue import Queue
-from qcore.simulation.estimates import Estimate, batched, ratios, shares
+from qcore.simulation.estimates import Estimate, ratios
+from qcore.simulation.sizes import Sizes
+from qcore.simulation.tails import Tail, shaped
 from qcore.simulation.waits import Waits
 from qcore.solution import require_listable
 
@@ -36,6 +37,8 @@ class Simulation:
         their intervals have no width, and times are over the customers whose wait has ended.
     mean_wait, mean_time_in_system, mean_queue_length, mean_in_system, variance_in_system
         W_q, W, L_q, L and the variance of the number in system.
+    variance_wait
+        The variance of the wait.
     wait_probability, blocking_probability, abandon_probability
         The share of admitted customers who wait, and the shares of arrivals who find the system
         full and who give up.
@@ -73,6 +76,7 @@ class Simulation:
     throughput: Estimate
     idle_servers: Estimate
     variance_in_system: Estimate
+    variance_wait: Estimate = field(repr=False)
     mean_wait_by_class: tuple[Estimate, ...] = field(repr=False)
     arrived: int
     served: int
@@ -83,6 +87,9 @@ class Simulation:
     warnings: tuple[str, ...]
     _states: Floats = field(repr=False, compare=False)
     _waits: Waits = field(repr=False, compare=False)
+    _stays: Waits = field(repr=False, compare=False)
+    _sizes: Sizes | None = field(repr=False, compare=False)
+    _busy_period: Estimate | None = field(repr=False, compare=False)
     _kept: slice = field(repr=False, compare=False)
     _customers: pd.DataFrame | None = field(repr=False, compare=False)
 
@@ -96,6 +103,16 @@ class Simulation:
         if self._customers is None:
             raise NotAvailableError("record is False, so no customers were kept. Use record=True.")
         return self._customers
+
+    @property
+    def mean_busy_period(self) -> Estimate:
+        """The mean time from an arrival at an empty system until it is empty again."""
+        if self._busy_period is None:
+            raise NotAvailableError(
+                "The system was too seldom empty in this run to measure its busy periods. "
+                "Simulate more customers, or lower the load."
+            )
+        return self._busy_period
 
     def wait_cdf(self, t: ArrayLike) -> Estimate:
         """P(wait ≤ t): the share of admitted customers who waited no longer than ``t``.
@@ -117,13 +134,7 @@ class Simulation:
         >>> round(qcore.simulate(queue, seed=1).wait_cdf(1).value, 1)
         0.8
         """
-        times = checks.numbers("t", t)
-        bounds = self._shares_within(times.ravel())
-        if self.steady_state and self.mean_wait.value > 0:
-            bounds[1] = np.minimum(bounds[1], 1 - self._longest_tail(times.ravel(), 1 - bounds[0]))
-        bounds[:, times.ravel() < 0] = 0
-        bounds[:, times.ravel() == np.inf] = 1
-        return _shaped(bounds, times.shape)
+        return self._wait.cdf(t)
 
     def wait_quantile(self, p: ArrayLike) -> Estimate:
         """The least t with P(wait ≤ t) ≥ p: the wait that a share ``p`` did not exceed.
@@ -150,22 +161,98 @@ class Simulation:
         >>> wait.low < qcore.solve(queue).wait_quantile(0.99) < wait.high
         True
         """
-        levels = checks.probabilities("p", p)
-        flat, first = levels.ravel(), self._kept.start
-        share, low, high = self._shares_within(self._waits.quantile(flat, first))
-        wanted = np.clip([flat, flat - (high - share), flat + (share - low)], 0, 1)
-        bounds = self._waits.quantile(wanted, first)  # Woodruff's interval
-        if self.steady_state and self.wait_probability.value > 0:
-            # A few long spells of congestion can hold all the longest waits. So the quantile may
-            # be as low as the time from which the interval of the cdf always reaches p.
-            times, highs = self._upper_cdf
-            least = times[np.minimum(highs.searchsorted(flat), times.size - 1)]
-            bounds[1] = np.minimum(bounds[1], least)
-            # A run may also have missed such spells, so allow for an exponential tail beyond it.
-            scale = self.mean_wait.high / self.wait_probability.value
-            excess = np.maximum((1 - low) / np.maximum(1 - flat, 1 / self.arrived), 1)
-            bounds[2] = np.maximum(bounds[2], bounds[0] + scale * np.log(excess))
-        return _shaped(bounds, levels.shape)
+        return self._wait.quantile(p)
+
+    def time_in_system_cdf(self, t: ArrayLike) -> Estimate:
+        """P(time in system ≤ t), over admitted customers. One who abandons counts until then.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``t``. Each interval is for its own time.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.5, mean_service=1)
+        >>> round(qcore.simulate(queue, seed=1).time_in_system_cdf(2).value, 1)
+        0.6
+        """
+        return self._stay.cdf(t)
+
+    def time_in_system_quantile(self, p: ArrayLike) -> Estimate:
+        """The time in system that a share ``p`` did not exceed, found as ``wait_quantile`` is.
+
+        Parameters
+        ----------
+        p
+            A probability or an array of them, such as 0.99 for 99%.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``p``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.5, mean_service=1)
+        >>> round(qcore.simulate(queue, seed=1).time_in_system_quantile(0.5).value, 1)
+        1.4
+        """
+        return self._stay.quantile(p)
+
+    def mean_time_in_system_given(self, size: ArrayLike) -> Estimate:
+        """The mean time in system of a job whose service time is ``size``.
+
+        Under a scheduling policy, or with classes, jobs are sorted into narrow bins by size, and
+        the wait is read between the two nearest. A size beyond those that the run saw often is
+        refused, or is NaN in an array. Under other orders the wait does not depend on the size.
+
+        Parameters
+        ----------
+        size
+            A service time or an array of them.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``size``. Each interval is for its own size.
+
+        Examples
+        --------
+        Under processor sharing the mean is size/(1 − ρ).
+
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1/PS", arrival_rate=0.5, mean_service=1)
+        >>> round(qcore.simulate(queue, seed=1).mean_time_in_system_given(2).value)
+        4
+        """
+        given = checks.numbers("size", size)
+        sizes = given.ravel()
+        if (sizes < 0).any():
+            raise InvalidInputError(f"size holds {sizes.min():g}, below zero. Give 0 or more.")
+        self._require_settled()
+        if self._sizes is not None:
+            waits = self._sizes.mean_wait(sizes, self._kept, self.steady_state)
+        elif self.steady_state and self.queue.patience is None:
+            waits = floats(astuple(self.mean_wait))[:, None]
+        else:
+            raise NotAvailableError(
+                "This run kept no times by size, as its customers may abandon or it has no steady "
+                "state. Use record=True, and group the customers by their service."
+            )
+        if not given.ndim and np.isnan(waits).any():
+            raise NotAvailableError(
+                f"size is {sizes[0]:g}, and the run saw too few jobs of about that size. Ask for "
+                "a commoner size, or simulate more customers."
+            )
+        return shaped(sizes + waits, given.shape)
 
     def state_probabilities(self, up_to: int | None = None) -> Floats:
         """The share of time with 0, 1, 2, … customers in the system.
@@ -187,6 +274,7 @@ class Simulation:
         >>> qcore.simulate(queue, seed=1).state_probabilities(2).round(1).tolist()
         [0.1, 0.2, 0.2]
         """
+        self._require_settled()
         times = self._states.sum(axis=0)
         return _ending_at(up_to, times / times.sum())
 
@@ -211,44 +299,28 @@ class Simulation:
         >>> bool(shares.low[0] < 1 / 9 < shares.high[0])
         True
         """
+        self._require_settled()
         bounds = ratios(self._states, self._states.sum(axis=1, keepdims=True), 1)
         return Estimate(*(_ending_at(up_to, row) for row in bounds))
 
     @cached_property
-    def _upper_cdf(self) -> tuple[Floats, Floats]:
-        """Waits from the shortest to the longest, and the most that the cdf can be at each."""
-        levels = np.append(special.expit(np.arange(-12, 21, 0.05)), 1)
-        times = np.unique(self._waits.quantile(levels, self._kept.start))
-        return times, np.minimum.accumulate(self._shares_within(times)[2, ::-1])[::-1]
+    def _wait(self) -> Tail:
+        return self._tail(self._waits, self.mean_wait, self.wait_probability)
 
-    def _longest_tail(self, t: Floats, seen: Floats) -> Floats:
-        """How great P(wait > t) may be, if the run missed the long spells of congestion.
+    @cached_property
+    def _stay(self) -> Tail:
+        return self._tail(self._stays, self.mean_time_in_system, Estimate(1.0, 1.0, 1.0))
 
-        Its batches then agree too well, so the error is scaled from that of the mean wait. In
-        reflected Brownian motion, a tail that is a share u of those delayed has 1/u − 1 + log u
-        times the relative variance of the mean. A square root makes that variance about steady.
-        The allowance stops at the exponential tail that goes with the greatest mean wait.
-        """
-        wait, delayed = self.mean_wait, self.wait_probability
-        u = np.minimum(seen / delayed.value, 1)
-        spread = np.sqrt(delayed.value * np.maximum(1 - u + special.xlogy(u, u), 0))
-        # The relative error of a mean wait grows with that mean, so take it at the upper end.
-        error = wait.high / wait.value * math.log(wait.high / wait.value)
-        allowed = (np.sqrt(seen) + error * spread / 2) ** 2
-        with np.errstate(over="ignore"):
-            exponential = delayed.high * np.exp(-np.maximum(t, 0) * delayed.value / wait.high)
-        return floats(np.minimum(allowed, exponential))
+    def _tail(self, times: Waits, mean: Estimate, positive: Estimate) -> Tail:
+        self._require_settled()
+        return Tail(times, self._kept, self.steady_state, self.arrived, mean, positive)
 
-    def _shares_within(self, t: Floats) -> Floats:
-        counts = batched(self._waits.at_most(np.append(t, np.inf))[self._kept])
-        if not counts[:, -1].any():  # no wait was measured
-            return np.ones((3, t.size))
-        hits, trials = counts[:, :-1], counts[:, -1:]
-        return shares(hits, trials) if self.steady_state else ratios(hits, trials, 1)
-
-
-def _shaped(bounds: Floats, shape: tuple[int, ...]) -> Estimate:
-    return Estimate(*(plain(row.reshape(shape)) for row in bounds))
+    def _require_settled(self) -> None:
+        if self.mean_wait.value == math.inf:
+            raise OverloadedError(
+                "These customers include an overloaded class, whose line grows without end. Ask "
+                "about a class above it, add servers, or give a horizon."
+            )
 
 
 def _ending_at(up_to: int | None, listed: Floats) -> Floats:

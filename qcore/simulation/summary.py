@@ -1,18 +1,22 @@
 """From the tallies of a finished run to its measures, its warm-up and its warnings."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qcore.arrays import Floats
 from qcore.distributions import Deterministic, Empirical, Uniform
 from qcore.features import LIMITS, features
-from qcore.queue import Queue, has_constant_times
+from qcore.queue import Queue, batch_sizes, has_constant_times
 from qcore.simulation import event_loop
 from qcore.simulation.engine import UNLIMITED, Engine
 from qcore.simulation.estimates import BATCHES, UNSEEN, Estimate, batched, ratios
+from qcore.simulation.ledger import Ledger
 from qcore.simulation.result import Simulation
-from qcore.simulation.waits import Waits
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FEWEST_CUSTOMERS = 1000
 RELAXATIONS = 100  # a run should last this many times the queue's memory
@@ -21,9 +25,20 @@ _BOUNDED = (Deterministic, Empirical, Uniform)
 
 
 def summarise(
-    queue: Queue, engine: Engine, waits: Waits, method: str, steady: bool, warmup: int | None
+    queue: Queue,
+    engine: Engine | Ledger,
+    method: str,
+    steady: bool,
+    warmup: int | None,
+    customers: "pd.DataFrame | None" = None,
+    share: float = 1.0,
 ) -> Simulation:
-    """Drop the warm-up, and in a steady run the emptying at the end, unless ``warmup`` is 0."""
+    """Drop the warm-up, and in a steady run the emptying at the end, unless ``warmup`` is 0.
+
+    ``share`` is the part of the run's arrivals that these tallies follow.
+    """
+    assert engine.waits is not None and engine.stays is not None
+    sizes = engine.sizes if isinstance(engine, Ledger) else None
     most = np.flatnonzero(engine.states.any(axis=0)).max(initial=0)
     tally, states = engine.tally, engine.states[:, : most + 1]
     totals, notes = tally.sum(axis=0), []
@@ -40,16 +55,15 @@ def summarise(
     if not states.any():  # no time has passed
         states[:, 0] = 1
     sums = batched(np.column_stack([tally, engine.still_waiting(), engine.by_class])[kept])
-    measures, by_class = _measures(queue, sums, states, steady, engine.staff.max() == UNLIMITED)
+    unlimited = engine.staff.max() == UNLIMITED
+    measures, by_class = _measures(queue, sums, states, steady, unlimited, sizes is not None)
+    busy_period = measures.pop("mean_busy_period")
+    periods = np.count_nonzero(sums[:, event_loop.BUSY_PERIODS])
     if steady:
-        notes = _doubts(queue, tally[kept], warmup is None and first >= (len(tally) - 1) // 2)
+        still_filling = warmup is None and first >= (len(tally) - 1) // 2
+        notes = _doubts(queue, tally[kept], still_filling, share)
     elif sums[0, event_loop.ARRIVED] == sums[0, event_loop.BLOCKED] + sums[0, event_loop.COLUMNS]:
         notes = ["No wait was measured in this run, so the waits are given as 0. Lengthen it."]
-    customers = None
-    if engine.record:
-        from qcore.simulation.record import customer_table
-
-        customers = customer_table(engine)
     return Simulation(
         queue=queue,
         method=method,
@@ -64,15 +78,19 @@ def summarise(
         warmup=int(tally[:first, event_loop.ARRIVED].sum()),
         warnings=tuple(notes),
         _states=states,
-        _waits=waits,
+        _waits=engine.waits,
+        _stays=engine.stays,
+        _sizes=sizes,
+        _busy_period=busy_period if 2 * periods >= len(sums) else None,
         _kept=kept,
         _customers=customers,
     )
 
 
 def _measures(
-    queue: Queue, sums: Floats, states: Floats, steady: bool, unlimited: bool
+    queue: Queue, sums: Floats, states: Floats, steady: bool, unlimited: bool, on_leaving: bool
 ) -> tuple[dict[str, Estimate], tuple[Estimate, ...]]:
+    """With ``on_leaving``, nothing is known of the waits of those who are still present."""
     column = sums.T
     arrived, time, wait = (
         column[event_loop.ARRIVED],
@@ -87,20 +105,28 @@ def _measures(
     admitted, waiting = arrived - column[event_loop.BLOCKED], column[event_loop.COLUMNS]
     numbers = np.arange(states.shape[1])
     deviations = numbers - states.sum(axis=0) @ numbers / states.sum()
+    ended = admitted - waiting
+    mean = wait.sum() / max(ended.sum(), 1)
+    delayed = column[event_loop.DELAYED]
     shares = {
         "utilization": (busy * (not unlimited), staffed),
-        "wait_probability": (column[event_loop.DELAYED] + waiting, admitted),
+        "wait_probability": (delayed, ended) if on_leaving else (delayed + waiting, admitted),
         "blocking_probability": (column[event_loop.BLOCKED], arrived),
         "abandon_probability": (column[event_loop.ABANDONED], arrived),
     }
     parts = shares | {
-        "mean_wait": (wait, admitted - waiting),
-        "mean_time_in_system": (wait + column[event_loop.WORK], admitted - waiting),
+        "mean_wait": (wait, ended),
+        "mean_time_in_system": (wait + column[event_loop.WORK], ended),
         "mean_queue_length": (area - busy, time),
         "mean_in_system": (area, time),
         "throughput": (column[event_loop.COMPLETED], time),
         "idle_servers": (staffed - busy, time),
         "variance_in_system": (states @ deviations**2, time),
+        "variance_wait": (
+            column[event_loop.SQUARED_WAIT] - mean * (2 * wait - mean * ended),
+            ended,
+        ),
+        "mean_busy_period": (states[:, 1:].sum(axis=1), column[event_loop.BUSY_PERIODS]),
     }
     pairs, by_class = list(parts.values()), column[event_loop.COLUMNS + 1 :]
     classes = len(by_class) // 2
@@ -140,7 +166,7 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
         return []
     gaps, needs = queue.interarrival, queue.service
     bounded = isinstance(gaps, _BOUNDED) and isinstance(needs, _BOUNDED) and not queue.population
-    if bounded and needs.quantile(1) / queue.servers <= gaps.quantile(0):
+    if bounded and queue.batch is None and needs.quantile(1) / queue.servers <= gaps.quantile(0):
         return []
     members = queue.population or math.inf
     events = []
@@ -153,15 +179,18 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
     return events
 
 
-def _doubts(queue: Queue, cells: Floats, still_filling: bool) -> list[str]:
+def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> list[str]:
     """Why the intervals may cover the truth less often than they claim."""
-    count, wanted = int(cells[:, event_loop.ARRIVED].sum()), float(FEWEST_CUSTOMERS)
-    if LIMITS.isdisjoint(features(queue)) and not has_constant_times(queue):
+    count, wanted = int(cells[:, event_loop.ARRIVED].sum()), FEWEST_CUSTOMERS / share
+    if queue.load < 1 and LIMITS.isdisjoint(features(queue)):
         # The relaxation time of the heavy-traffic limit, in customers.
-        variability = queue.interarrival.scv + queue.service.scv
+        batch = batch_sizes(queue)
+        spread = float(batch.chances @ (batch.sizes - batch.mean) ** 2) / batch.mean
+        variability = batch.mean * queue.interarrival.scv + spread + queue.service.scv
         wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
-    if count < wanted or still_filling or _correlation(cells) > MOST_CORRELATION:
-        advice = max(1.1 * wanted, 0 if count < wanted else 10 * count)
+    run = count / share
+    if run < wanted or still_filling or _correlation(cells) > MOST_CORRELATION:
+        advice = max(1.1 * wanted, 0 if run < wanted else 10 * run)
         unit = 10 ** math.floor(math.log10(advice))
         return [
             f"The run is too short to trust: {count:,} customers are too few for this queue to "

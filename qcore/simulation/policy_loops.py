@@ -1,0 +1,365 @@
+"""The compiled loops for policies that rank the jobs, and for those that share the servers.
+
+A loop only decides who is served. It writes a log of events and one of finished jobs, which
+``ledger.py`` turns into measures. Its whole state lives in arrays, so it can stop and resume.
+Events within ``TIE`` of each other are simultaneous, and ends of service go before arrivals.
+"""
+
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcore.arrays import Floats
+from qcore.simulation.compiling import compiled, helper
+
+Ints = NDArray[np.int64]
+
+# Entries of `counts`, then of `reals`.
+SEEN, PRESENT, BUSY, DEPTH, FREE, USED, LOGGED, ENDED = range(8)
+SERVERS, CAPACITY, RULE, PREEMPTS, COUNTS = range(8, 13)
+NOW, ORIGIN, UNTIL, TIE, LAST_LOGGED = range(5)
+# Rules: what ranks the jobs, or how they share.
+BY_ARRIVAL, BY_LATEST, BY_CLASS, BY_SIZE, BY_REMAINING, EQUALLY, LEAST_ATTAINED = range(7)
+# Columns of `jobs`, which has a row for each job present. `ended` has the first four.
+NUMBER, CLASS, SIZE, WAIT, SINCE, REMAINING, RANK, JOB_COLUMNS = range(8)
+# Columns of `links`: a job's places in the heaps, or its two children in a skew heap.
+IN_LINE, IN_ENDING, IN_LOWEST, NEXT_FREE = range(4)
+LEFT, RIGHT = range(2)
+# Columns of a binary heap, of `groups`, of `events` and of `rows`.
+KEY, ORDER, SLOT = range(3)
+LEVEL, MEMBERS, ROOT = range(3)
+SPAN, KIND, WHOSE = range(3)
+CAME, STARTED, WAITED, LOST = range(4)
+# Kinds of event. One who leaves also frees a server.
+ARRIVES, TURNED_AWAY, LEAVES, STARTS, STOPS, TIME_UP = range(6)
+NEEDS_CUSTOMERS, NEEDS_ROOM, LOG_FULL, FINISHED = range(4)
+
+
+@helper
+def _log(events: Floats, counts: Ints, reals: Floats, now: float, kind: int, whose: float) -> None:
+    at = counts[LOGGED]
+    events[at, SPAN], events[at, KIND], events[at, WHOSE] = now - reals[LAST_LOGGED], kind, whose
+    counts[LOGGED], reals[LAST_LOGGED] = at + 1, now
+
+
+@helper
+def _admit(counts: Ints, jobs: Floats, links: Ints, now: float, size: float, whose: int) -> int:
+    slot = counts[FREE]
+    if slot >= 0:
+        counts[FREE] = links[slot, NEXT_FREE]
+    else:
+        slot = counts[USED]
+        counts[USED] += 1
+    jobs[slot, NUMBER], jobs[slot, CLASS], jobs[slot, SIZE] = counts[SEEN], whose, size
+    jobs[slot, WAIT], jobs[slot, SINCE], jobs[slot, REMAINING] = 0.0, now, size
+    counts[PRESENT] += 1
+    return int(slot)
+
+
+@helper
+def _release(
+    counts: Ints, jobs: Floats, links: Ints, ended: Floats, slot: int, rounding: float
+) -> None:
+    at = counts[ENDED]
+    for column in range(WAIT):
+        ended[at, column] = jobs[slot, column]
+    ended[at, WAIT] = jobs[slot, WAIT] if jobs[slot, WAIT] > rounding else 0.0
+    links[slot, NEXT_FREE], counts[FREE] = counts[FREE], slot
+    counts[ENDED] += 1
+    counts[PRESENT] -= 1
+
+
+@helper
+def _before(key: float, order: float, other_key: float, other_order: float) -> bool:
+    return (key < other_key) | ((key == other_key) & (order < other_order))
+
+
+@compiled
+def _settle(heap: Floats, links: Ints, column: int, size: int, at: int, source: int) -> None:
+    """Move entry ``source`` to its place among the first ``size``, from a hole at ``at``."""
+    if at >= size:
+        return
+    key, order, slot = heap[source, KEY], heap[source, ORDER], heap[source, SLOT]
+    while True:
+        other = (at - 1) >> 1
+        if at == 0 or not _before(key, order, heap[other, KEY], heap[other, ORDER]):
+            other = 2 * at + 1
+            if other + 1 < size:
+                first, second = heap[other], heap[other + 1]
+                other += _before(second[KEY], second[ORDER], first[KEY], first[ORDER])
+            if other >= size or not _before(heap[other, KEY], heap[other, ORDER], key, order):
+                break
+        for part in range(3):
+            heap[at, part] = heap[other, part]
+        links[int(heap[at, SLOT]), column] = at
+        at = other
+    heap[at, KEY], heap[at, ORDER], heap[at, SLOT] = key, order, slot
+    links[int(slot), column] = at
+
+
+@helper
+def _push(
+    heap: Floats, links: Ints, column: int, size: int, key: float, order: float, slot: int
+) -> None:
+    heap[size, KEY], heap[size, ORDER], heap[size, SLOT] = key, order, slot
+    _settle(heap, links, np.int64(column), size + 1, size, size)  # type: ignore[arg-type]
+
+
+@helper
+def _remove(heap: Floats, links: Ints, column: int, size: int, slot: int) -> None:
+    at = links[slot, column]
+    _settle(heap, links, np.int64(column), size - 1, at, size - 1)  # type: ignore[arg-type]
+
+
+@compiled
+def serve_by_rank(
+    times: Floats,
+    services: Floats,
+    classes: Ints,
+    last: bool,
+    counts: Ints,
+    reals: Floats,
+    jobs: Floats,
+    links: Ints,
+    events: Floats,
+    ended: Floats,
+    rows: Floats,
+    heaps: Floats,
+    places: Ints,
+) -> int:
+    """Serve the jobs of least rank, one to a server, and the earlier arrival among equals.
+
+    The heaps hold those who wait, by rank, and those in service, both by their end and by who
+    would be interrupted first. Servers are given out only once all simultaneous events are over,
+    so the best of a batch starts first. ``places`` is the room left for each class.
+    """
+    line, ending, lowest = heaps[IN_LINE], heaps[IN_ENDING], heaps[IN_LOWEST]
+    rule, preempts, busy = counts[RULE], counts[PREEMPTS] > 0, counts[BUSY]
+    now, origin, tie = reals[NOW], reals[ORIGIN], reals[TIE]
+    until, index, status = reals[UNTIL] - origin, 0, FINISHED
+    while True:
+        if index == times.size and not last:
+            status = NEEDS_CUSTOMERS
+            break
+        if counts[LOGGED] + 2 > len(events) or counts[PRESENT] + 2 > len(jobs):
+            status = NEEDS_ROOM if counts[PRESENT] + 2 > len(jobs) else LOG_FULL
+            break
+        arrival = times[index] if index < times.size else inf
+        finish = ending[0, KEY] if busy else inf
+        t, waiting = min(arrival, finish), counts[PRESENT] - busy
+
+        if waiting and t > now + tie:
+            if busy < counts[SERVERS]:
+                slot = int(line[0, SLOT])
+                _remove(line, links, IN_LINE, waiting, slot)
+                jobs[slot, WAIT] += now - jobs[slot, SINCE]
+                end, number = now + jobs[slot, REMAINING], jobs[slot, NUMBER]
+                _push(ending, links, IN_ENDING, busy, end, number, slot)
+                if preempts:
+                    rank = end if rule == BY_REMAINING else jobs[slot, RANK]
+                    _push(lowest, links, IN_LOWEST, busy, -rank, -number, slot)
+                busy += 1
+                _log(events, counts, reals, now, STARTS, jobs[slot, CLASS])
+                if rows.size and np.isnan(rows[int(number), STARTED]):
+                    rows[int(number), STARTED] = origin + now
+                continue
+            rank = -lowest[0, KEY] - (now + tie if rule == BY_REMAINING else 0.0)
+            if preempts and _before(line[0, KEY], line[0, ORDER], rank, -lowest[0, ORDER]):
+                slot = int(lowest[0, SLOT])
+                left = ending[links[slot, IN_ENDING], KEY] - now
+                _remove(ending, links, IN_ENDING, busy, slot)
+                _remove(lowest, links, IN_LOWEST, busy, slot)
+                busy -= 1
+                jobs[slot, SINCE], jobs[slot, REMAINING] = now, left
+                rank = left if rule == BY_REMAINING else jobs[slot, RANK]
+                _push(line, links, IN_LINE, waiting, rank, jobs[slot, NUMBER], slot)
+                _log(events, counts, reals, now, STOPS, jobs[slot, CLASS])
+                continue
+
+        if t == inf or t > until + tie:
+            now = max(until, now) if until < inf else now
+            _log(events, counts, reals, now, TIME_UP, 0.0)
+            break
+        now = max(min(t, until), now)
+        if finish <= t + tie:
+            slot = int(ending[0, SLOT])
+            _remove(ending, links, IN_ENDING, busy, slot)
+            if preempts:
+                _remove(lowest, links, IN_LOWEST, busy, slot)
+            busy -= 1
+            places[int(jobs[slot, CLASS])] += 1
+            _log(events, counts, reals, now, LEAVES, jobs[slot, CLASS])
+            _release(counts, jobs, links, ended, slot, tie)
+            continue
+
+        size, whose, seen = services[index], classes[index] if classes.size else 0, counts[SEEN]
+        fits = places[whose] > 0 and counts[PRESENT] < counts[CAPACITY]
+        _log(events, counts, reals, now, ARRIVES if fits else TURNED_AWAY, float(whose))
+        if rows.size:
+            rows[seen, CAME], rows[seen, LOST] = origin + now, not fits
+        if fits:
+            places[whose] -= 1
+            slot = _admit(counts, jobs, links, now, size, whose)
+            rank = size
+            if rule < BY_SIZE:
+                rank = float(whose if rule == BY_CLASS else -seen if rule == BY_LATEST else 0)
+            jobs[slot, RANK] = rank
+            _push(line, links, IN_LINE, waiting, rank, float(seen), slot)
+        index += 1
+        counts[SEEN] += 1
+
+    counts[BUSY], reals[NOW] = busy, now
+    return status
+
+
+@helper
+def _meld(jobs: Floats, links: Ints, one: int, other: int) -> int:
+    """The root of the union of two skew heaps (Sleator and Tarjan, 1986). An empty one is −1."""
+    if one < 0 or other < 0:
+        return max(one, other)
+    if jobs[other, RANK] < jobs[one, RANK]:
+        one, other = other, one
+    root = one
+    while True:
+        child = links[one, RIGHT]
+        links[one, RIGHT] = links[one, LEFT]
+        if child < 0:
+            links[one, LEFT] = other
+            return root
+        if jobs[other, RANK] < jobs[child, RANK]:
+            child, other = other, child
+        links[one, LEFT] = child
+        one = child
+
+
+@compiled
+def serve_shared(
+    times: Floats,
+    services: Floats,
+    last: bool,
+    counts: Ints,
+    reals: Floats,
+    jobs: Floats,
+    links: Ints,
+    events: Floats,
+    ended: Floats,
+    rows: Floats,
+    groups: Floats,
+) -> int:
+    """Share the servers among groups of jobs, the newest group first, and at most one to a job.
+
+    A group's level is the service that each member has had since it formed, and a job leaves when
+    the level reaches its rank. So an event updates no job but its own. Under PS everybody is in one
+    group. Under LAS each arrival starts a group, which joins the one before it on catching up.
+    """
+    servers, depth = counts[SERVERS], counts[DEPTH]
+    now, origin, tie = reals[NOW], reals[ORIGIN], reals[TIE]
+    until, index, status = reals[UNTIL] - origin, 0, FINISHED
+    while True:
+        if index == times.size and not last:
+            status = NEEDS_CUSTOMERS
+            break
+        if counts[LOGGED] + 2 > len(events) or counts[PRESENT] + 2 > len(jobs):
+            status = NEEDS_ROOM if counts[PRESENT] + 2 > len(jobs) else LOG_FULL
+            break
+
+        # How soon a job ends or a group catches up, and in which group.
+        soonest, where, joins, spare, faster = inf, -1, False, float(servers), 0.0
+        for group in range(depth - 1, -1, -1):
+            level, rate = groups[group, LEVEL], min(spare / groups[group, MEMBERS], 1.0)
+            if faster > rate:
+                span = (level - groups[group + 1, LEVEL]) / (faster - rate)
+                if span + tie < soonest:
+                    soonest, where, joins = span, group, True
+            if rate == 0:
+                break
+            span = (jobs[int(groups[group, ROOT]), RANK] - level) / rate
+            if span < soonest:
+                soonest, where, joins = span, group, False
+            spare, faster = max(spare - groups[group, MEMBERS], 0.0), rate
+
+        arrival = times[index] if index < times.size else inf
+        span = max(min(soonest, arrival - now), 0.0)
+        if span == inf or now + span > until + tie:
+            now = max(until, now) if until < inf else now
+            _log(events, counts, reals, now, TIME_UP, 0.0)
+            break
+        arrives, spare = arrival - now + tie < soonest, float(servers)
+        for group in range(depth - 1, -1, -1):
+            groups[group, LEVEL] += span * min(spare / groups[group, MEMBERS], 1.0)
+            spare -= groups[group, MEMBERS]
+            if spare <= 0:
+                break
+        now = max(arrival, now) if arrives else now + span
+
+        if arrives:
+            fits = counts[PRESENT] < counts[CAPACITY]
+            _log(events, counts, reals, now, ARRIVES if fits else TURNED_AWAY, 0.0)
+            if rows.size:
+                rows[counts[SEEN], CAME], rows[counts[SEEN], LOST] = origin + now, not fits
+                rows[counts[SEEN], STARTED] = origin + now if fits else np.nan
+            if fits:
+                slot = _admit(counts, jobs, links, now, services[index], 0)
+                if depth == 0 or counts[RULE] == LEAST_ATTAINED:
+                    groups[depth, LEVEL], groups[depth, MEMBERS], groups[depth, ROOT] = 0, 0, -1
+                    depth += 1
+                newest = groups[depth - 1]
+                jobs[slot, RANK] = newest[LEVEL] + services[index]
+                links[slot, LEFT] = links[slot, RIGHT] = -1
+                newest[ROOT] = _meld(jobs, links, int(newest[ROOT]), slot)
+                newest[MEMBERS] += 1
+                if counts[PRESENT] <= servers:
+                    _log(events, counts, reals, now, STARTS, 0.0)
+            index += 1
+            counts[SEEN] += 1
+            continue
+
+        slot = int(groups[where, ROOT])
+        if joins:
+            groups[where, ROOT] = _meld(jobs, links, slot, int(groups[where + 1, ROOT]))
+            groups[where, MEMBERS] += groups[where + 1, MEMBERS]
+            where += 1
+        else:
+            groups[where, ROOT] = _meld(jobs, links, links[slot, LEFT], links[slot, RIGHT])
+            groups[where, MEMBERS] -= 1
+            jobs[slot, WAIT] = now - jobs[slot, SINCE] - jobs[slot, SIZE]
+            _log(events, counts, reals, now, LEAVES, 0.0)
+            _release(counts, jobs, links, ended, slot, tie + 1e-15 * abs(now))
+            if counts[PRESENT] >= servers:
+                _log(events, counts, reals, now, STARTS, 0.0)
+        if joins or groups[where, MEMBERS] == 0:
+            depth -= 1
+            for group in range(where, depth):
+                for column in range(3):
+                    groups[group, column] = groups[group + 1, column]
+
+    counts[DEPTH], reals[NOW] = depth, now
+    return status
+
+
+@compiled
+def tally_events(
+    events: Floats, whose: int, edges: Ints, state: Ints, sums: Floats, states: Floats
+) -> int:
+    """Follow one class through the log, or all if ``whose`` is −1. Gives the events handled.
+
+    ``state`` is the cell, the arrivals of all classes, and this class's numbers present and in
+    service. Each cell's row of ``sums`` counts the kinds of event, then holds the area under the
+    number in service and the arrivals who found none present. It stops if ``states`` is full.
+    """
+    cell, seen, present, busy, at = state[0], state[1], state[2], state[3], 0
+    while at < len(events) and present + 1 < states.shape[1]:
+        span, kind = events[at, SPAN], int(events[at, KIND])
+        states[cell, present] += span
+        sums[cell, TIME_UP + 1] += span * busy
+        mine = int((whose < 0) | (events[at, WHOSE] == whose))
+        sums[cell, kind] += mine
+        sums[cell, TIME_UP + 2] += mine * ((kind == ARRIVES) & (present == 0))
+        present += mine * (int(kind == ARRIVES) - int(kind == LEAVES))
+        busy += mine * (int(kind == STARTS) - int(kind == STOPS) - int(kind == LEAVES))
+        seen += kind <= TURNED_AWAY
+        cell += seen == edges[cell]
+        at += 1
+    state[0], state[1], state[2], state[3] = cell, seen, present, busy
+    return at
