@@ -1,7 +1,7 @@
 """Curves named at their right-hand ends, in the margin, where there is room."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,9 +68,9 @@ def name_layouts(
     layouts = []
     for end, shift in zip(ends, (places - wanted).round(1).tolist(), strict=True):
         style = end.series.style
-        line = stroke(style, canvas)
+        line = stroke(replace(style, width=1.2), canvas)  # thin, so as not to pass for the curve
         leader: Layout = {"type": "line", "xsizemode": "pixel", "ysizemode": "pixel", "xanchor": 1}
-        leader |= {"x0": 5, "x1": reach, "y0": 0, "y1": shift, "line": line, "opacity": 0.8}
+        leader |= {"x0": 7, "x1": reach, "y0": 0, "y1": shift, "line": line, "opacity": 0.8}
         colour = canvas.colour("muted" if style.colour == "grey" else style.colour)
         text: Layout = {
             "text": "<br>".join(end.lines),

@@ -71,13 +71,14 @@ LESSON = Lesson(
         "works harder, yet callers wait far less. At 90% utilisation, 67% of callers wait if "
         "there are 10 agents, and 22% if there are 100.",
         "Why it holds.": "A line forms only when a random surge uses up the spare servers. At "
-        "90% utilisation, 100 servers have 10 to spare on average, and demand swings by about "
-        "10. With 10,000 servers, 1,000 are spare but demand swings by only about 100. The spare "
+        "90% utilisation, 100 servers have 10 to spare on average, and the number of "
+        "customers swings by about 10 (one standard deviation). With 10,000 servers, 1,000 are "
+        "spare but it swings by only about 100. The spare "
         "servers grow like s and the swings only like √s, because customers’ chance comings and "
         "goings partly cancel.",
         "When not to trust it.": "Every server must be able to serve every customer, just as "
-        "fast as before. The arrival rate must be steady and known: a rush hour, or a forecast "
-        "that is 15% too low, grows with the pool and does not cancel. And if quick jobs are "
+        "fast as before. The arrival rate must be steady and known: extra demand from a "
+        "rush or a bad forecast grows with the pool and does not cancel. And if quick jobs are "
         "pooled with very slow ones, the quick ones may wait longer than before.",
     },
     controls=(
@@ -209,7 +210,8 @@ LESSON = Lesson(
         ),
     },
     corrections=(
-        "Lee (2024) picks the chance of waiting α freely, from 0.05 to 0.4. In M/M/s it follows "
+        "Lee (2024) treats the chance of waiting α as an input to its formulas, and sets it from "
+        "0.05 to 0.4. In M/M/s it follows "
         "from s and ρ, and in a large pool it is usually far lower: 0.012 with 500 servers at "
         "ρ = 0.9. The figures use the true α; a switch under “More” adds the fixed one.",
     ),

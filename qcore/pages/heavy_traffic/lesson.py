@@ -70,7 +70,7 @@ LESSON = Lesson(
         "answered at once. With β = 1, a centre of 100 agents runs at 90% and one of 10,000 at "
         "99%. In both, about 22% of callers wait, and in the larger one the wait is a tenth as "
         "long.",
-        "Why it holds.": "If there were servers for all, the number of customers present would "
+        "Why it holds.": "If every arrival got a server at once, the number present would "
         "be Poisson, with a standard deviation of about √s. So β√s spare servers are a margin of "
         "β standard deviations, whatever the size of the system, and a surge uses them up about "
         "equally often. Halfin and Whitt (1981) proved that the chance of waiting has a limit: "
@@ -184,7 +184,7 @@ LESSON = Lesson(
             "fixed reserve.",
         ),
         Prompt(
-            "The square-root rule is a limit for huge systems. By how many servers does it miss "
+            "Keeping β√s servers spare is a rule for huge systems. By how many does it miss "
             "in a small one?",
             "staffing",
             {"target": 0.2, "load": 20},
@@ -213,7 +213,7 @@ LESSON = Lesson(
     },
     corrections=(
         "Lee (2024) concludes that this way of growing suits only β = 1. The limit holds for "
-        "every β above 0. With a large β the band of the number in system lies wholly below the "
+        "every β above 0. With a large β the usual range of the number present lies below the "
         "number of servers, which means only that waiting is rare.",
         "That paper fixes the chance of waiting α at 0.1 for every β. The figures use the true "
         "α; in the last two tabs, a switch under “More” shows the fixed one.",

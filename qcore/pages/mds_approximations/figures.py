@@ -267,7 +267,7 @@ def _judged(error: float, servers: float) -> str:
         factor = 1 + error if error > 0 else 1 / max(1 + error, 1e-9)
         times = f"{num(factor, 2)} times" if factor < 1e6 else "over a million times"
         return f"{times} too {'high' if error > 0 else 'low'}"
-    return f"{percent(abs(error), 2)} {'high' if error > 0 else 'low'}"
+    return f"{percent(abs(error), 2)} too {'high' if error > 0 else 'low'}"
 
 
 def _shade(error: Floats) -> Floats:

@@ -100,8 +100,9 @@ LESSON = Lesson(
         "halve it. Cosmetatos (1975) and Kimura (1991) each correct that half.",
         "Why half, and why not always.": "An arrival who finds one server busy waits out the rest "
         "of a service. That is half a service on average if times are constant, but a whole one "
-        "if they are exponential, which has no memory. So with one server the wait is exactly "
-        "halved, and in very heavy traffic nearly so for any s. With many servers and lighter "
+        "if they are exponential, which has no memory. The line ahead shrinks in the same "
+        "proportion. So with one server the wait is exactly halved, and nearly so for any s in "
+        "heavy traffic, with utilisation near 100%. With many servers and lighter "
         "traffic, a wait usually ends when the first server comes free. That takes about 1/s of "
         "a service for both kinds, so constant service saves little.",
         "When not to trust it.": "Halving gives too short a wait as soon as there are two "

@@ -255,7 +255,7 @@ LESSON = Lesson(
             "K falls somewhere inside the crossing job, so only part of that job lands beyond it.",
         ),
         Prompt(
-            "Lee and Bae treat the overshoot as a whole job with probability exp(−aK − bK²), "
+            "Lee and Bae treat the overshoot as a whole job with some probability, "
             "which should fade from 1 to 0 as K grows. Does it, when jobs have two stages?",
             "fit",
             {"n": 2, "rho": 0.1},

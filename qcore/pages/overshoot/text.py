@@ -18,11 +18,12 @@ IDEA = {
         "At K = 0 the overshoot is the whole first job. A higher threshold falls somewhere inside "
         "a job, and only the rest of that job counts. Here a job is k exponential stages in a row "
         "(Erlang service, written M/Eₖ/1). A stage has no memory, so what is left of it is as "
-        "good as new: the overshoot is a whole number of stages. We compute the chance of each "
+        "good as new: it counts as a fresh one, and so the overshoot behaves as a whole number of "
+        "stages. We compute the chance of each "
         "number exactly, and set three published approximations beside it."
     ),
     "When not to trust it.": (
-        "It takes one server, Poisson arrivals and an empty start, and describes only the first "
+        "It assumes one server, Poisson arrivals and an empty start, and describes only the first "
         "crossing, not how soon that comes. If a few jobs are huge, the overshoot can be far "
         "larger than an average job: see “Other service”. Lee and Bae’s approximation is usually "
         "the closest of the three, but with two stages it breaks down as K grows."
@@ -33,7 +34,8 @@ READINGS = {
     "path": (
         "The workload is the server’s unfinished work. Each upright jump is a job arriving, and "
         "each slope is the server working. The thick bar above the threshold is the overshoot; the "
-        "second panel splits that one jump into the job’s k stages. Earlier busy spells, which "
+        "second panel splits that one jump into the job’s k stages, the exponential pieces that "
+        "add up to its size. Earlier busy spells, which "
         "never reached K, are left out."
     ),
     "law": (

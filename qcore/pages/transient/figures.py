@@ -56,8 +56,8 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
         limit = size(run.steady_mean)
         against = "as" if limit == size(now.mean) else f"against {limit}"
         fate = (
-            f"{against} in the steady state. To match the steady state, {gap} of the "
-            "probability must still move to other bars."
+            f"{against} in the steady state. The parts of the bars above the dashed line add up "
+            f"to {gap}; in the steady state they would add up to nothing."
         )
     else:
         fate = "and with ρ ≥ 1 there is no steady state to reach."

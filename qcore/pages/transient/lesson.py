@@ -100,7 +100,7 @@ LESSON = Lesson(
     summary="A queue with random arrivals and service, followed in time from a known start.",
     idea=text.IDEA,
     controls=(
-        Steps.over("elapsed", "Time t (% of the period)", 10.5, ELAPSED),
+        Steps.over("elapsed", "Period elapsed (%)", 10.5, ELAPSED),
         Slider(
             "rho",
             "Load per server ρ",

@@ -11,7 +11,7 @@ IDEA = {
         "Most queueing formulas describe the steady state. But a clinic opens empty each morning, "
         "and a help desk restarts with a backlog after a fault. One server at 95% utilisation "
         "has 19 customers on average in the long run, yet only 8.4 after its first 100 service "
-        "times."
+        "times if it opens empty."
     ),
     "What random arrivals are.": (
         "Three postulates define a *Poisson process*. It is *stationary*: intervals of equal "
@@ -21,8 +21,9 @@ IDEA = {
         "exponential gaps both follow."
     ),
     "Why it holds.": (
-        "In a short Δt, one customer comes, one leaves, or nothing happens. So the chance of n "
-        "customers gains from n − 1 and n + 1, and loses to both. Divide that change by Δt and "
+        "In a short Δt, one customer comes, one leaves, or nothing happens. So the system "
+        "reaches n customers by an arrival at n − 1 or a departure at n + 1, and either event at "
+        "n takes it away. Divide the change in the chance of n by Δt and "
         "let Δt shrink: this gives a differential equation for each pₙ(t), which we solve. When "
         "every gain equals its loss, nothing changes any more: these are the *balance equations* "
         "of the steady state. The steps are under “Formulas”."
