@@ -57,7 +57,7 @@ def test_every_corner_draws_every_curve(view):
 
 def test_the_sentence_gives_the_sign_of_each_error():
     (chart,) = LESSON.run(s=20, rho=0.3)
-    assert "Cosmetatos is 23% high" in chart.point and "1.6% low" in chart.point
+    assert "Cosmetatos is 23% too high" in chart.point and "1.6% too low" in chart.point
     assert LESSON.run(s=1)[0].point.endswith("are exact.")
 
 
