@@ -16,20 +16,28 @@ from qcore.exact.gims import solve_gims
 from qcore.exact.limited import solve_limited
 from qcore.exact.mg1 import solve_mg1
 from qcore.exact.mms import is_exponential, solve_mms
+from qcore.exact.multiclass import solve_multiclass
+from qcore.exact.multiclass_result import MulticlassSolution
 from qcore.exact.phph import is_phase_type, phph_details, solve_phph
-from qcore.features import BLIND_ORDERS, LIMITS, Accepts, features
+from qcore.exact.scheduling import solve_scheduled
+from qcore.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
+from qcore.multiclass import MulticlassQueue
 from qcore.queue import Queue
 from qcore.solution import Details, Solution
 
 # What any solver takes. Each declares its own part, and refuses the rest.
-ACCEPTS = Accepts("the exact solver", BLIND_ORDERS | LIMITS)
+ACCEPTS = Accepts("the exact solver", BLIND_ORDERS | SCHEDULED_ORDERS | LIMITS)
 
 
 @overload
 def solve(queue: Queue) -> Solution: ...
 @overload
 def solve(queue: BirthDeath) -> ChainSolution: ...
-def solve(queue: Queue | BirthDeath) -> Solution | ChainSolution:
+@overload
+def solve(queue: MulticlassQueue) -> MulticlassSolution: ...
+def solve(
+    queue: Queue | BirthDeath | MulticlassQueue,
+) -> Solution | ChainSolution | MulticlassSolution:
     """The exact steady state of a queue: its long-run waits, numbers and probabilities.
 
     It picks the method that fits: for M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s; for M/M/s with any
@@ -39,12 +47,13 @@ def solve(queue: Queue | BirthDeath) -> Solution | ChainSolution:
     Parameters
     ----------
     queue
-        A ``Queue``, or a ``BirthDeath`` chain.
+        A ``Queue``, a ``MulticlassQueue`` or a ``BirthDeath`` chain.
 
     Returns
     -------
     Solution
-        The measures, and in ``method`` the method used. A chain gives a ``ChainSolution``.
+        The measures, and in ``method`` the method used. Classes give a ``MulticlassSolution``,
+        and a chain a ``ChainSolution``.
 
     Raises
     ------
@@ -65,12 +74,16 @@ def solve(queue: Queue | BirthDeath) -> Solution | ChainSolution:
     """
     if isinstance(queue, BirthDeath):
         return solve_birth_death(queue)
+    if isinstance(queue, MulticlassQueue):
+        return solve_multiclass(queue)
     if not isinstance(queue, Queue):
         raise InvalidInputError(
             f"queue is {checks.shown(queue)}, but must be a qcore.Queue. "
             "Build one from its laws, or from its notation with qcore.Queue.from_kendall."
         )
     ACCEPTS.require(queue)
+    if queue.discipline in SCHEDULED_ORDERS:
+        return solve_scheduled(queue)
     if is_dds(queue):
         return solve_dds(queue)
     if not LIMITS.isdisjoint(features(queue)):
