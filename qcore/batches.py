@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
 from qcore import checks
+from qcore.arrays import Floats, floats
 from qcore.errors import InvalidInputError, TooLargeError
 
 LARGEST = 100_000
@@ -35,6 +37,12 @@ class BatchSizes(Mapping[int, float]):
         self.chances = np.array(list(self._chances.values())) / total
         self.sizes.flags.writeable = self.chances.flags.writeable = False
         self.mean = float(self.chances @ self.sizes)
+
+    @cached_property
+    def ahead(self) -> Floats:
+        """The shares of customers who have 0, 1, 2, … ahead of them in their own batch."""
+        larger = np.cumsum(np.bincount(self.sizes, self.chances)[:0:-1])[::-1]
+        return floats(larger / self.mean)
 
     def __getitem__(self, size: int) -> float:
         return self._chances[size]

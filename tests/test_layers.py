@@ -12,6 +12,8 @@ ROOT = Path(__file__).parents[1]
 VOCABULARY = {"arrays", "checks", "distributions", "errors", "queue", "solution", "units"}
 VOCABULARY |= {
     "batches",
+    "derived",
+    "tails",
     "frozen",
     "multiclass",
     "kendall",
