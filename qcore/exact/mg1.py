@@ -5,12 +5,14 @@ A batch waits as one long job would. Its members then wait for those ahead of th
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from qcore.arrays import Floats
+from qcore.errors import TooLargeError
 from qcore.exact.mg1_wait import AnyService
 from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue, batch_sizes
@@ -69,8 +71,9 @@ class _MG1Details(Details):
 
     @cached_property
     def _fuller(self) -> Details:
-        if (special := self.distributions()) is not None:
-            return special
+        with suppress(TooLargeError):  # too many phases: the method for any law takes over
+            if (special := self.distributions()) is not None:
+                return special
         square = self._scaled_variance + self.queue.service.scv + (self.scaled_wait + 1) ** 2
         root = self.queue.service.mean * math.sqrt(square)
         return AnyService(self.queue, self.wait_probability(), root)

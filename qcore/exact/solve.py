@@ -9,11 +9,13 @@ from typing import overload
 from qcore import checks
 from qcore.distributions import Deterministic, Exponential
 from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.exact.batches import solve_batches
 from qcore.exact.birth_death import BirthDeath, ChainSolution, solve_birth_death
 from qcore.exact.dds import is_dds, solve_dds
 from qcore.exact.gids import solve_gids
 from qcore.exact.gims import solve_gims
 from qcore.exact.limited import solve_limited
+from qcore.exact.mds_distribution import MAX_LOAD as MAX_MDS_LOAD
 from qcore.exact.mg1 import solve_mg1
 from qcore.exact.mms import is_exponential, solve_mms
 from qcore.exact.multiclass import solve_multiclass
@@ -26,7 +28,7 @@ from qcore.queue import Queue
 from qcore.solution import Details, Solution
 
 # What any solver takes. Each declares its own part, and refuses the rest.
-ACCEPTS = Accepts("the exact solver", BLIND_ORDERS | SCHEDULED_ORDERS | LIMITS)
+ACCEPTS = Accepts("the exact solver", BLIND_ORDERS | SCHEDULED_ORDERS | LIMITS | {"batch"})
 
 
 @overload
@@ -84,6 +86,8 @@ def solve(
     ACCEPTS.require(queue)
     if queue.discipline in SCHEDULED_ORDERS:
         return solve_scheduled(queue)
+    if queue.batch is not None:
+        return solve_batches(queue)
     if is_dds(queue):
         return solve_dds(queue)
     if not LIMITS.isdisjoint(features(queue)):
@@ -128,7 +132,7 @@ def _solve_constant_service(queue: Queue) -> Solution:
     return replace(solve_gids(poisson), queue=queue)
 
 
-def _mg1_distributions(queue: Queue) -> Details:
-    if isinstance(queue.service, Deterministic):
+def _mg1_distributions(queue: Queue) -> Details | None:
+    if isinstance(queue.service, Deterministic) and queue.load <= MAX_MDS_LOAD:
         return _solve_constant_service(queue)._details
-    return phph_details(queue) if is_phase_type(queue.service) else Details()
+    return phph_details(queue) if is_phase_type(queue.service) else None

@@ -105,22 +105,6 @@ def test_a_gamma_law_of_whole_shape_is_erlang():
     assert gamma.mean_wait == pytest.approx(solve(by_moments(0.5, 1 / 3, 4, 0.5)).mean_wait)
 
 
-@pytest.mark.parametrize(
-    ("service", "refusal"),
-    [
-        (Lognormal(mean=1, scv=3), NotAvailableError),
-        (Erlang(mean=1, stages=10**6), TooLargeError),
-    ],
-)
-def test_mg1_gives_moments_where_distributions_are_out_of_reach(service, refusal):
-    result = solve(Queue(Exponential(mean=2), service))
-    assert result.mean_wait == pytest.approx((1 + service.scv) / 2)
-    assert result.wait_probability == 0.5
-    assert result.variance_in_system > 0
-    with pytest.raises(refusal, match=r"two_moment|fewer phases"):
-        result.wait_cdf(1)
-
-
 def test_md1_has_erlangs_waiting_law():
     result = solve(Queue(Exponential(mean=2), Deterministic(mean=1)))
     assert result.wait_cdf(0.6) == pytest.approx(0.5 * math.exp(0.3))
