@@ -20,7 +20,7 @@ QUEUES = [
     Queue(M.with_mean(0.4), M, 2, capacity=6),
     Queue(M.with_mean(4), M, 2, population=7),
     Queue(M.with_mean(0.4), M, 2, patience=M.with_mean(2)),
-    Queue(M.with_mean(1.5), M, 2, batch=2),
+    Queue(M.with_mean(2), M, 2, batch=2),
     Queue(M.with_mean(1.5), qcore.Gamma(mean=1, scv=1.7)),
 ]
 

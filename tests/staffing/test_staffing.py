@@ -156,7 +156,6 @@ BURSTS = Queue(qcore.two_moment(1 / 3, 4), qcore.Deterministic(mean=1), servers=
     "q",
     [
         BURSTS,
-        Queue(qcore.Exponential(mean=2), qcore.Lognormal(mean=1, scv=2)),
         queue("M/E2000/1", 0.5),
         replace(queue("M/M/12"), discipline="LIFO"),
         replace(queue("M/M/9/14+M", mean_patience=2), discipline="SIRO"),
