@@ -23,7 +23,7 @@ class Ledger:
         self.sizes = Sizes(cells, scale)
         self.tally, self.by_class = np.zeros((cells, event_loop.COLUMNS)), np.zeros((cells, 2))
         self.states = np.zeros((cells, 128))
-        self._state, self._sums = np.zeros(4, np.int64), np.zeros((cells, loops.TIME_UP + 3))
+        self._state, self._sums = np.zeros(4, np.int64), np.zeros((cells, loops.SUMS))
         self._left = np.zeros(cells)
 
     @property
@@ -38,20 +38,19 @@ class Ledger:
         """How many of each cell's arrivals have not left."""
         return floats(self._sums[:, loops.ARRIVES] - self._left)
 
-    def add(self, events: Floats, ended: Floats, homes: loops.Ints) -> None:
-        """Take in a stretch of both logs. ``homes`` are the cells in which the jobs arrived."""
+    def add(self, events: Floats, ended: Floats) -> None:
+        """Take in a stretch of both logs."""
         where = self.whose, self.edges, self._state, self._sums
         while (done := loops.tally_events(events, *where, self.states)) < len(events):
             events = events[done:]
             self.states = np.pad(self.states, ((0, 0), (0, self.states.shape[1])))
-        waits, sizes = ended[:, loops.WAIT], ended[:, loops.SIZE]
-        if self.whose == EVERYBODY:
-            waits, sizes = waits.copy(), sizes.copy()
-        else:
-            mine = np.flatnonzero(ended[:, loops.CLASS] == self.whose)
-            waits, sizes, homes = waits[mine], sizes[mine], homes[mine]
+        times, homes = np.empty((3, len(ended))), np.empty(len(ended), np.int64)
+        count = loops.pick_jobs(ended, self.whose, self.edges, times, homes)
+        (waits, sizes, stays), homes = times[:, :count], homes[:count]
+        if 4 * count < len(ended):  # a rare class keeps its waits for long, so free the rest
+            waits, stays, homes = waits.copy(), stays.copy(), homes.copy()
         self.waits.add(waits, homes)
-        self.stays.add(waits + sizes, homes)
+        self.stays.add(stays, homes)
         self.sizes.add(sizes, waits, homes)
 
     def close(self) -> None:
@@ -62,7 +61,7 @@ class Ledger:
         column[event_loop.ARRIVED] = sums[loops.ARRIVES] + sums[loops.TURNED_AWAY]
         column[event_loop.BLOCKED] = sums[loops.TURNED_AWAY]
         column[event_loop.COMPLETED] = sums[loops.LEAVES]
-        column[event_loop.BUSY_AREA], column[event_loop.BUSY_PERIODS] = sums[-2:]
+        column[event_loop.BUSY_AREA], column[event_loop.BUSY_PERIODS] = sums[loops.BUSY_AREA :]
         column[event_loop.TIME] = self.states.sum(axis=1)
         column[event_loop.AREA] = self.states @ np.arange(self.states.shape[1])
         column[event_loop.STAFF_AREA] = column[event_loop.TIME] * self.staff[0]

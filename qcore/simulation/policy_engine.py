@@ -123,12 +123,10 @@ class PolicyEngine:
     def _read_logs(self) -> None:
         events = self._events[: self.counts[loops.LOGGED]]
         ended = self._ended[: self.counts[loops.ENDED]]
-        numbers = ended[:, loops.NUMBER].astype(np.int64)
-        homes = self.edges.searchsorted(numbers, side="right").astype(np.int64, copy=False)
         for ledger in self.ledgers:
-            ledger.add(events, ended, homes)
+            ledger.add(events, ended)
         if self.record:
-            self.rows[numbers, loops.WAITED] = ended[:, loops.WAIT]
+            self.rows[ended[:, loops.NUMBER].astype(np.int64), loops.WAITED] = ended[:, loops.WAIT]
         self.counts[loops.LOGGED] = self.counts[loops.ENDED] = 0
 
     def _make_room(self) -> None:

@@ -6,6 +6,7 @@ Events within ``TIE`` of each other are simultaneous, and ends of service go bef
 """
 
 from math import inf
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from qcore.arrays import Floats
 from qcore.simulation.compiling import compiled, helper
 
 Ints = NDArray[np.int64]
+_int = cast(type[int], np.int64)
 
 # Entries of `counts`, then of `reals`.
 SEEN, PRESENT, BUSY, DEPTH, FREE, USED, LOGGED, ENDED = range(8)
@@ -33,6 +35,7 @@ SPAN, KIND, WHOSE = range(3)
 CAME, STARTED, WAITED, LOST = range(4)
 # Kinds of event. One who leaves also frees a server.
 ARRIVES, TURNED_AWAY, LEAVES, STARTS, STOPS, TIME_UP = range(6)
+BUSY_AREA, BUSY_PERIODS, SUMS = range(3, 6)  # the columns of `sums` that follow the first kinds
 NEEDS_CUSTOMERS, NEEDS_ROOM, LOG_FULL, FINISHED = range(4)
 
 
@@ -75,41 +78,45 @@ def _before(key: float, order: float, other_key: float, other_order: float) -> b
     return (key < other_key) | ((key == other_key) & (order < other_order))
 
 
-@compiled
-def _settle(heap: Floats, links: Ints, column: int, size: int, at: int, source: int) -> None:
-    """Move entry ``source`` to its place among the first ``size``, from a hole at ``at``."""
-    if at >= size:
-        return
-    key, order, slot = heap[source, KEY], heap[source, ORDER], heap[source, SLOT]
-    while True:
-        other = (at - 1) >> 1
-        if at == 0 or not _before(key, order, heap[other, KEY], heap[other, ORDER]):
-            other = 2 * at + 1
-            if other + 1 < size:
-                first, second = heap[other], heap[other + 1]
-                other += _before(second[KEY], second[ORDER], first[KEY], first[ORDER])
-            if other >= size or not _before(heap[other, KEY], heap[other, ORDER], key, order):
-                break
-        for part in range(3):
-            heap[at, part] = heap[other, part]
-        links[int(heap[at, SLOT]), column] = at
-        at = other
-    heap[at, KEY], heap[at, ORDER], heap[at, SLOT] = key, order, slot
-    links[int(slot), column] = at
+@helper
+def _place(
+    heap: Floats, links: Ints, column: int, at: int, key: float, order: float, slot: float
+) -> None:
+    row = np.uint64(at)  # an unsigned index is spared the test for a negative one
+    heap[row, KEY], heap[row, ORDER], heap[row, SLOT] = key, order, slot
+    links[np.uint32(slot), column] = at
 
 
 @helper
 def _push(
-    heap: Floats, links: Ints, column: int, size: int, key: float, order: float, slot: int
+    heap: Floats, links: Ints, column: int, at: int, key: float, order: float, slot: float
 ) -> None:
-    heap[size, KEY], heap[size, ORDER], heap[size, SLOT] = key, order, slot
-    _settle(heap, links, np.int64(column), size + 1, size, size)  # type: ignore[arg-type]
+    """Add an entry, which rises from the hole at ``at`` to its place."""
+    while at > 0:
+        above = np.uint64((at - 1) >> 1)
+        if not _before(key, order, heap[above, KEY], heap[above, ORDER]):
+            break
+        _place(heap, links, column, at, heap[above, KEY], heap[above, ORDER], heap[above, SLOT])
+        at = (at - 1) >> 1
+    _place(heap, links, column, at, key, order, slot)
 
 
 @helper
 def _remove(heap: Floats, links: Ints, column: int, size: int, slot: int) -> None:
-    at = links[slot, column]
-    _settle(heap, links, np.int64(column), size - 1, at, size - 1)  # type: ignore[arg-type]
+    """The hole sinks to a leaf, and the last entry rises from there, which saves comparisons."""
+    at, last = links[slot, column], size - 1
+    if at == last:
+        return
+    while 2 * at + 1 < last:
+        child = 2 * at + 1
+        one, two = np.uint64(child), np.uint64(child + 1)
+        child += (child + 1 < last) & _before(
+            heap[two, KEY], heap[two, ORDER], heap[one, KEY], heap[one, ORDER]
+        )
+        one = np.uint64(child)
+        _place(heap, links, column, at, heap[one, KEY], heap[one, ORDER], heap[one, SLOT])
+        at = child
+    _push(heap, links, column, at, heap[last, KEY], heap[last, ORDER], heap[last, SLOT])
 
 
 @compiled
@@ -134,6 +141,8 @@ def serve_by_rank(
     would be interrupted first. Servers are given out only once all simultaneous events are over,
     so the best of a batch starts first. ``places`` is the room left for each class.
     """
+    # As variables, since Numba would compile the helpers anew for each constant.
+    in_line, in_ending, in_lowest = _int(IN_LINE), _int(IN_ENDING), _int(IN_LOWEST)
     line, ending, lowest = heaps[IN_LINE], heaps[IN_ENDING], heaps[IN_LOWEST]
     rule, preempts, busy = counts[RULE], counts[PREEMPTS] > 0, counts[BUSY]
     now, origin, tie = reals[NOW], reals[ORIGIN], reals[TIE]
@@ -152,13 +161,13 @@ def serve_by_rank(
         if waiting and t > now + tie:
             if busy < counts[SERVERS]:
                 slot = int(line[0, SLOT])
-                _remove(line, links, IN_LINE, waiting, slot)
+                _remove(line, links, in_line, waiting, slot)
                 jobs[slot, WAIT] += now - jobs[slot, SINCE]
                 end, number = now + jobs[slot, REMAINING], jobs[slot, NUMBER]
-                _push(ending, links, IN_ENDING, busy, end, number, slot)
+                _push(ending, links, in_ending, busy, end, number, float(slot))
                 if preempts:
                     rank = end if rule == BY_REMAINING else jobs[slot, RANK]
-                    _push(lowest, links, IN_LOWEST, busy, -rank, -number, slot)
+                    _push(lowest, links, in_lowest, busy, -rank, -number, float(slot))
                 busy += 1
                 _log(events, counts, reals, now, STARTS, jobs[slot, CLASS])
                 if rows.size and np.isnan(rows[int(number), STARTED]):
@@ -168,12 +177,12 @@ def serve_by_rank(
             if preempts and _before(line[0, KEY], line[0, ORDER], rank, -lowest[0, ORDER]):
                 slot = int(lowest[0, SLOT])
                 left = ending[links[slot, IN_ENDING], KEY] - now
-                _remove(ending, links, IN_ENDING, busy, slot)
-                _remove(lowest, links, IN_LOWEST, busy, slot)
+                _remove(ending, links, in_ending, busy, slot)
+                _remove(lowest, links, in_lowest, busy, slot)
                 busy -= 1
                 jobs[slot, SINCE], jobs[slot, REMAINING] = now, left
                 rank = left if rule == BY_REMAINING else jobs[slot, RANK]
-                _push(line, links, IN_LINE, waiting, rank, jobs[slot, NUMBER], slot)
+                _push(line, links, in_line, waiting, rank, jobs[slot, NUMBER], float(slot))
                 _log(events, counts, reals, now, STOPS, jobs[slot, CLASS])
                 continue
 
@@ -184,9 +193,9 @@ def serve_by_rank(
         now = max(min(t, until), now)
         if finish <= t + tie:
             slot = int(ending[0, SLOT])
-            _remove(ending, links, IN_ENDING, busy, slot)
+            _remove(ending, links, in_ending, busy, slot)
             if preempts:
-                _remove(lowest, links, IN_LOWEST, busy, slot)
+                _remove(lowest, links, in_lowest, busy, slot)
             busy -= 1
             places[int(jobs[slot, CLASS])] += 1
             _log(events, counts, reals, now, LEAVES, jobs[slot, CLASS])
@@ -205,7 +214,7 @@ def serve_by_rank(
             if rule < BY_SIZE:
                 rank = float(whose if rule == BY_CLASS else -seen if rule == BY_LATEST else 0)
             jobs[slot, RANK] = rank
-            _push(line, links, IN_LINE, waiting, rank, float(seen), slot)
+            _push(line, links, in_line, waiting, rank, float(seen), float(slot))
         index += 1
         counts[SEEN] += 1
 
@@ -345,21 +354,52 @@ def tally_events(
     """Follow one class through the log, or all if ``whose`` is −1. Gives the events handled.
 
     ``state`` is the cell, the arrivals of all classes, and this class's numbers present and in
-    service. Each cell's row of ``sums`` counts the kinds of event, then holds the area under the
-    number in service and the arrivals who found none present. It stops if ``states`` is full.
+    service. Each cell's row of ``sums`` counts those who came, were turned away and left, then
+    holds the area under the number in service and the arrivals who found none present. It stops if
+    ``states`` is full.
     """
     cell, seen, present, busy, at = state[0], state[1], state[2], state[3], 0
     while at < len(events) and present + 1 < states.shape[1]:
-        span, kind = events[at, SPAN], int(events[at, KIND])
-        states[cell, present] += span
-        sums[cell, TIME_UP + 1] += span * busy
-        mine = int((whose < 0) | (events[at, WHOSE] == whose))
-        sums[cell, kind] += mine
-        sums[cell, TIME_UP + 2] += mine * ((kind == ARRIVES) & (present == 0))
-        present += mine * (int(kind == ARRIVES) - int(kind == LEAVES))
-        busy += mine * (int(kind == STARTS) - int(kind == STOPS) - int(kind == LEAVES))
-        seen += kind <= TURNED_AWAY
-        cell += seen == edges[cell]
-        at += 1
+        times, edge, before = states[cell], edges[cell], present
+        came, lost, begun, area = 0, 0, 0, 0.0
+        while at < len(events) and present + 1 < times.size and seen < edge:
+            event = events[np.uint64(at)]
+            span, kind = event[SPAN], int(event[KIND])
+            times[np.uint64(present)] += span
+            area += span * busy
+            mine = (whose < 0) | (event[WHOSE] == whose)
+            comes, leaves = int(mine & (kind == ARRIVES)), int(mine & (kind == LEAVES))
+            came += comes
+            lost += mine & (kind == TURNED_AWAY)
+            begun += comes & (present == 0)
+            present += comes - leaves
+            busy += int(mine & (kind == STARTS)) - int(mine & (kind == STOPS)) - leaves
+            seen += kind <= TURNED_AWAY
+            at += 1
+        sums[cell, ARRIVES] += came
+        sums[cell, TURNED_AWAY] += lost
+        sums[cell, LEAVES] += came - (present - before)
+        sums[cell, BUSY_AREA] += area
+        sums[cell, BUSY_PERIODS] += begun
+        cell += seen == edge
     state[0], state[1], state[2], state[3] = cell, seen, present, busy
     return at
+
+
+@compiled
+def pick_jobs(ended: Floats, whose: int, edges: Ints, times: Floats, homes: Ints) -> int:
+    """Copy out one class's finished jobs, or all if ``whose`` is −1, and give their number.
+
+    The rows of ``times`` get their waits, sizes and times in system, and ``homes`` the cells in
+    which they arrived.
+    """
+    count, cell = 0, 0
+    for job in range(len(ended)):
+        while ended[job, NUMBER] >= edges[cell]:
+            cell += 1
+        while cell and ended[job, NUMBER] < edges[cell - 1]:
+            cell -= 1
+        wait, size, at = ended[job, WAIT], ended[job, SIZE], np.uint64(count)
+        times[0, at], times[1, at], times[2, at], homes[at] = wait, size, wait + size, cell
+        count += (whose < 0) | (ended[job, CLASS] == whose)
+    return count

@@ -211,7 +211,7 @@ class Simulation:
         """The mean time in system of a job whose service time is ``size``.
 
         Under a scheduling policy, or with classes, jobs are sorted into narrow bins by size, and
-        the wait is read between the two nearest. A size beyond those that the run saw often is
+        the wait is read between the two nearest. A size unlike those that the run saw often is
         refused, or is NaN in an array. Under other orders the wait does not depend on the size.
 
         Parameters

@@ -8,6 +8,7 @@ from qcore.simulation.estimates import batched, ratios
 
 _SHIFT, _PER_OCTAVE, _BELOW, _ABOVE = 48, 16, 24, 16
 _WIDTH = 1 / _PER_OCTAVE  # of the widest bin, as a share of its sizes
+_GAP = _PER_OCTAVE // 2  # the most bins between two that hold jobs, for a size to be read there
 FEWEST = 100  # in a steady run, neighbouring bins are pooled until they hold so many jobs
 
 
@@ -28,7 +29,7 @@ class Sizes:
     def mean_wait(self, sizes: Floats, kept: slice, steady: bool) -> Floats:
         """The rows value, low and high, on the line through the two bins nearest each size.
 
-        They are NaN for a size beyond those that the run saw often enough.
+        They are NaN for a size unlike those that the run saw often enough.
         """
         sums = batched(self.sums[kept])
         counts = sums[:, :, 0].sum(axis=0)
@@ -46,6 +47,12 @@ class Sizes:
         # Each batch's own estimate, to first order. These average to the mean.
         parts = means + len(jobs) * (wait - means * jobs) / totals
         seen = (sizes >= centres[0] * (1 - _WIDTH)) & (sizes <= centres[-1] * (1 + _WIDTH))
+        # Nor is there an estimate in a gap, such as between the only two sizes that occur.
+        own = (np.ascontiguousarray(sizes).view(np.int64) >> _SHIFT) - self._first
+        used, own = np.flatnonzero(counts), np.clip(own, 0, counts.size - 1)
+        smaller = used[np.maximum(used.searchsorted(own, side="right") - 1, 0)]
+        larger = used[np.minimum(used.searchsorted(own), used.size - 1)]
+        seen &= larger - smaller <= _GAP
         above = np.minimum(np.maximum(centres.searchsorted(sizes), 1), centres.size - 1)
         below = np.maximum(above - 1, 0)
         gap = np.where(above > below, centres[above] - centres[below], np.inf)
