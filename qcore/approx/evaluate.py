@@ -14,6 +14,7 @@ from qcore.approx.ratio import Ratio
 from qcore.approx.registry import REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.features import INFINITE_SERVERS, LIMITS, Accepts, features
+from qcore.multiclass import MulticlassQueue
 from qcore.queue import Queue
 
 
@@ -119,6 +120,12 @@ def approximate(queue: Queue, method: str = "recommended") -> Approximation:
 
 
 def _checked_method(queue: Queue, key: str) -> Method:
+    if isinstance(queue, MulticlassQueue):
+        raise NotAvailableError(
+            "queue has classes of customer, but the approximations are for one class. Use "
+            "qcore.solve(queue), which is exact for one server, or for several with one "
+            "exponential law; qcore.simulate(queue) takes any classes."
+        )
     if not isinstance(queue, Queue):
         raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
     if limits := [feature for feature in features(queue) if feature in LIMITS]:

@@ -11,6 +11,7 @@ from qcore.errors import InvalidInputError
 from qcore.units import SECONDS
 
 EXAMPLE = "--arrival-rate 26/h --mean-service 90s"
+GIVE_UNITS = f"write the units out, as in {EXAMPLE}"
 
 # Fractions, so that 5000/s with 10ms is exactly 50 erlangs.
 _SECONDS = {"us": Fraction(1, 10**6), "ms": Fraction(1, 1000), "week": Fraction(7 * 86400)}
@@ -42,6 +43,29 @@ class Amount(NamedTuple):
         if self.unit is None or unit is None:
             return self.value
         return converted(self.value, self.unit, unit, is_rate=self.is_rate)
+
+
+class Units(NamedTuple):
+    """The units of the results, or None for bare numbers. The queue is solved in ``time``."""
+
+    time: str | None
+    rate: str | None
+
+    def typed_rate(self, rate: float) -> float:
+        return (
+            converted(rate, self.time, self.rate, is_rate=True) if self.time and self.rate else rate
+        )
+
+    def shown(self, value: float | None, kind: str = "count") -> str:
+        if value is None:
+            return "not available"
+        digits = f"{value:,}" if isinstance(value, int) else f"{value:,.6g}".replace("inf", "∞")
+        unit = {
+            "time": f" {self.time}",
+            "rate": f" per {self.rate}",
+            "time²": f" {self.time}²",
+        }.get(kind, "")
+        return digits + (unit if self.time else "")
 
 
 def converted(value: float, unit: str, to: str, *, is_rate: bool) -> float:
