@@ -13,7 +13,7 @@ from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
 from qcore.approx.registry import REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError
-from qcore.features import INFINITE_SERVERS, LIMITS, Accepts, features
+from qcore.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.multiclass import MulticlassQueue
 from qcore.queue import Queue
 
@@ -135,6 +135,12 @@ def _checked_method(queue: Queue, key: str) -> Method:
             "many servers and everybody staying until served. Use qcore.solve(queue)."
         )
     queue.require_stable()
+    if queue.batch is not None or queue.discipline in SCHEDULED_ORDERS:
+        cause = "queue has batches" if queue.batch else f"discipline is {queue.discipline}"
+        raise NotAvailableError(
+            f"{cause}, which the approximations do not cover. Use qcore.solve(queue), which is "
+            "exact for one server with Poisson arrivals, or qcore.simulate(queue)."
+        )
     fitting = _fitting(queue)
     if not isinstance(key, str) or key not in REGISTRY:
         raise InvalidInputError(

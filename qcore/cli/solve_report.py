@@ -92,7 +92,7 @@ def _solved(queue: Queue | MulticlassQueue) -> Any:
     try:
         return solve(queue)
     except NotAvailableError as refusal:
-        if "simulate" in with_flags(str(refusal)):
+        if "simulate" in str(refusal):
             raise
         raise type(refusal)(f"{refusal} Or add --simulate.") from None
 
@@ -141,23 +141,14 @@ def _measures(
     return values | {"intervals": intervals}
 
 
-def _method(result: Any, name: str) -> Any:
-    if not hasattr(result, name):
-        raise NotAvailableError(
-            "With --class, the results are means and the chance of waiting: there are no "
-            "distributions, and no times by size."
-        )
-    return getattr(result, name)
-
-
 def _at_points(result: Any, name: str, points: list[float]) -> dict[str, Any]:
-    return {f"{x:.15g}": _method(result, name)(x) for x in points}
+    return {f"{x:.15g}": getattr(result, name)(x) for x in points}
 
 
 def _states(result: Any, last: int | None) -> Any:
     if hasattr(result, "state_probability_intervals"):
         return result.state_probability_intervals(last)
-    states = _method(result, "state_probabilities")(last)
+    states = result.state_probabilities(last)
     if states.size > MAX_STATES + 1:
         raise TooLargeError(f"There are over {MAX_STATES:,} states. Give --states for the first.")
     return states

@@ -9,6 +9,7 @@ from qcore import kendall
 from qcore.cli.console import legible
 from qcore.cli.solve_report import Report
 from qcore.cli.typed_units import GIVE_UNITS, Units
+from qcore.features import SCHEDULED_ORDERS
 from qcore.measures import MEASURES
 from qcore.multiclass import MulticlassQueue
 from qcore.queue import Queue, batch_sizes
@@ -43,7 +44,8 @@ def table(
         "\n".join(f"{words:{width}}  {spell(sign):7} {x}".rstrip() for words, sign, x in group)
         for group in groups
     ]
-    title = f"{report['queue']}: {report['basis']} ({report['method']})"
+    method = report["method"].removeprefix("simulated, ")
+    title = f"{report['queue']}: {report['basis']} ({method})"
     return spell(
         "\n\n".join(filter(None, [title, *blocks, "\n".join(_notes(queue, typed, report, units))]))
     )
@@ -171,6 +173,8 @@ def _notes(
             "Brackets hold 95% confidence intervals."
         )
         notes += report["warnings"]
+    if queue.discipline in (SCHEDULED_ORDERS - {"SJF"}) | {"PR"}:
+        notes.append("A wait is the time in system less the customer's own service.")
     if isinstance(queue, MulticlassQueue):
         notes += _class_notes(queue, typed, report)
     elif _was_fitted(queue, typed):
@@ -178,6 +182,8 @@ def _notes(
             f"{typed} was {'simulated' if simulated else 'solved'} as {queue}, with the same means "
             "and variances. Other laws that share them may give other values."
         )
+    if queue.discipline in SCHEDULED_ORDERS and report["unavailable"] and not simulated:
+        return [*notes, "For the other variances and distributions, add --simulate."]
     return [*notes, *dict.fromkeys(report["unavailable"].values())]
 
 
@@ -191,12 +197,11 @@ def _was_fitted(queue: Queue, typed: kendall.Notation) -> bool:
 
 def _class_notes(desk: MulticlassQueue, typed: kendall.Notation, report: Report) -> list[str]:
     notes = []
-    if desk.discipline == "PR":
-        notes.append("A wait is the time in system less the service, so it counts interruptions.")
     if typed.service in ("G", "GI", "Ph"):
         symbols = ", ".join(each.service.symbol for each in desk.classes.values())
         notes.append(
-            f"{typed.service} was taken class by class as {symbols}, with the same means and variances."
+            f"{typed.service} was taken class by class as {symbols}, with the same means and "
+            "variances."
         )
     late = [name for name, each in report["classes"].items() if each["mean_wait"] == math.inf]
     if late:

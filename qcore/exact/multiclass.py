@@ -1,32 +1,44 @@
 """Classes of customer in order of arrival, or by priority with and without preemption.
 
 One server takes any laws: Cobham (1954), and its preemptive form. Several servers take one
-exponential law: Cobham again, and with preemption the top k classes are an M/M/s of their own.
+exponential law: Cobham again, and with preemption the top k classes are an M/M/s of their own. The
+second moment without preemption is that of Kesten and Runnenburg (1957).
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from qcore.distributions import Distribution, Exponential, PhaseType
 from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
-from qcore.exact.erlang import log_erlang_b, log_erlang_c, log_poisson
+from qcore.exact.erlang import log_erlang_c, log_poisson
 from qcore.exact.mms import is_exponential
 from qcore.exact.multiclass_result import ClassSolution, MulticlassSolution
 from qcore.exact.scheduling_sizes import size_grid
 from qcore.frozen import Named
 from qcore.multiclass import CustomerClass, MulticlassQueue
 from qcore.queue import Queue, overloaded
+from qcore.solution import Solution
 
 MOST_PREEMPTIVE_SERVERS = 100_000
 _MOST_PHASES = 100
 _ROUNDING = 1e-14  # a load this near to 1 is 1
 
-Waits = list[tuple[float, float]]  # each stable class's mean wait and chance of waiting
+
+class _Wait(NamedTuple):
+    """The wait of one class. A ``Solution`` stands for its variance, which may take long."""
+
+    mean: float
+    chance: float
+    variance: float | Solution
+
+
+_ENDLESS = _Wait(math.inf, 1.0, math.inf)
 
 
 @dataclass(frozen=True)
@@ -52,10 +64,10 @@ class _Rank:
             return self.customers.offered_load
         return self.servers - self.above if _fits(self.above, self.servers) else 0.0
 
-    @property
-    def free_shares(self) -> float:
-        """(1 − σₖ₋₁)(1 − σₖ), the denominator of Cobham's formula."""
-        return (1 - self.above / self.servers) * (1 - self.down_to / self.servers)
+    def moment_rate(self, order: int) -> float:
+        """λE[S^order], over those of this class who are served."""
+        law = self.customers.service
+        return self.carried / law.mean * law.moment(order) if self.carried else 0.0
 
 
 def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
@@ -65,8 +77,8 @@ def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
     if desk.discipline == "FIFO" or len(ranks) == 1:
         method, waits = _in_order_of_arrival(desk)
     else:
-        if desk.servers > 1:
-            _require_one_exponential_law(desk)
+        if desk.servers > 1 and not _has_one_exponential_law(desk):
+            raise _only_simulated(desk)
         if desk.discipline == "PRI":
             method, waits = "Priorities without preemption: Cobham's formula", _cobham(ranks)
         elif desk.servers == 1:
@@ -74,8 +86,8 @@ def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
         else:
             method = "Preemptive priorities: the top classes as an M/M/s of their own"
             waits = _preemptive_mms(ranks)
-    waits += [(math.inf, 1.0)] * (len(ranks) - len(waits))
-    parts = [_class_solution(rank, *wait) for rank, wait in zip(ranks, waits, strict=True)]
+    waits += [_ENDLESS] * (len(ranks) - len(waits))
+    parts = [_class_solution(rank, wait) for rank, wait in zip(ranks, waits, strict=True)]
     shares = [each.arrival_rate / desk.arrival_rate for each in desk.classes.values()]
 
     def total(measure: str) -> float:
@@ -84,6 +96,13 @@ def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
     def mean(measure: str) -> float:
         return math.fsum(p * getattr(part, measure) for p, part in zip(shares, parts, strict=True))
 
+    variance = waits[0].variance
+    if not ranks[-1].is_stable:
+        variance = math.inf
+    elif not isinstance(variance, Solution):
+        overall = mean("mean_wait")
+        between = (p * (wait.mean - overall) ** 2 for p, wait in zip(shares, waits, strict=True))
+        variance = mean("variance_wait") + math.fsum(between)
     busy = desk.offered_load if ranks[-1].is_stable else desk.servers
     return MulticlassSolution(
         queue=desk,
@@ -97,6 +116,8 @@ def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
         utilization=busy / desk.servers,
         throughput=total("throughput"),
         idle_servers=float(desk.servers - busy),
+        _variance=variance,
+        _busy_period=_busy_period(desk) if ranks[-1].is_stable else math.inf,
     )
 
 
@@ -125,7 +146,8 @@ def _ranks(desk: MulticlassQueue) -> list[_Rank]:
     return [_Rank(each, math.fsum(loads[:k]), desk.servers) for k, each in enumerate(classes)]
 
 
-def _class_solution(rank: _Rank, wait: float, chance: float) -> ClassSolution:
+def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
+    wait, chance, variance = found
     rate, mean = rank.customers.arrival_rate, rank.customers.service.mean
     return ClassSolution(
         mean_wait=wait,
@@ -135,27 +157,43 @@ def _class_solution(rank: _Rank, wait: float, chance: float) -> ClassSolution:
         wait_probability=min(chance, 1.0),
         utilization=rank.carried / rank.servers,
         throughput=rate if rank.is_stable else rank.carried / mean,
+        _variance=variance,
     )
 
 
-def _residual(rank: _Rank) -> float:
-    """What an arrival finds left, on average, of this class's service in progress."""
-    law = rank.customers.service
-    return rank.carried * law.mean * (1 + law.scv) / 2
+def _busy_period(desk: MulticlassQueue) -> float | Solution:
+    """No order of service changes it, with one server or with one exponential law."""
+    return desk.load / desk.arrival_rate / (1 - desk.load) if desk.servers == 1 else _pooled(desk)
 
 
-def _in_order_of_arrival(desk: MulticlassQueue) -> tuple[str, Waits]:
+def _in_order_of_arrival(desk: MulticlassQueue) -> tuple[str, list[_Wait]]:
     """Every class waits as in the single queue whose service law is the mixture of theirs."""
-    from qcore.exact.solve import solve  # which imports this module
-
     count = len(desk.classes)
     if desk.servers == 1:
-        wait = math.fsum(map(_residual, _ranks(desk))) / (1 - desk.load)
-        return "M/G/1: the Pollaczek–Khinchine formula", [(wait, desk.load)] * count
-    merged = Queue(Exponential(mean=1 / desk.arrival_rate), _mixture(desk), desk.servers)
+        mean, variance = _work_found(_ranks(desk))
+        return "M/G/1: the Pollaczek–Khinchine formula", [_Wait(mean, desk.load, variance)] * count
+    result = _pooled(desk)
+    return result.method, [_Wait(result.mean_wait, result.wait_probability, result)] * count
+
+
+def _work_found(ranks: list[_Rank]) -> tuple[float, float]:
+    """The mean and variance of the work of the top classes at one server that is all theirs."""
+    free = 1 - ranks[-1].down_to
+    mean = _total_rate(ranks, 2) / (2 * free)
+    return mean, mean * mean + _total_rate(ranks, 3) / (3 * free)
+
+
+def _total_rate(ranks: list[_Rank], order: int) -> float:
+    return math.fsum(rank.moment_rate(order) for rank in ranks)
+
+
+def _pooled(desk: MulticlassQueue) -> Solution:
+    """All classes as one, in order of arrival."""
+    from qcore.exact.solve import solve  # which imports this module
+
+    queue = Queue(Exponential(mean=1 / desk.arrival_rate), _mixture(desk), desk.servers)
     try:
-        result = solve(merged)
-        return result.method, [(result.mean_wait, result.wait_probability)] * count
+        return solve(queue)
     except NotAvailableError as refusal:
         raise _only_simulated(desk) from refusal
 
@@ -164,7 +202,7 @@ def _mixture(desk: MulticlassQueue) -> Distribution:
     shares: dict[Distribution, float] = {}
     for each in desk.classes.values():
         shares[each.service] = shares.get(each.service, 0) + each.arrival_rate / desk.arrival_rate
-    if len(shares) == 1:
+    if len(shares) == 1 or _has_one_exponential_law(desk):
         return next(iter(shares))
     if sum(law.phases or math.inf for law in shares) > _MOST_PHASES:
         raise _only_simulated(desk)
@@ -173,12 +211,11 @@ def _mixture(desk: MulticlassQueue) -> Distribution:
     return PhaseType(initial=initial.tolist(), generator=block_diag(*generators).tolist())
 
 
-def _require_one_exponential_law(desk: MulticlassQueue) -> None:
+def _has_one_exponential_law(desk: MulticlassQueue) -> bool:
     laws = [each.service for each in desk.classes.values()]
-    if not all(
+    return all(
         is_exponential(law) and math.isclose(law.mean, laws[0].mean, rel_tol=1e-12) for law in laws
-    ):
-        raise _only_simulated(desk)
+    )
 
 
 def _only_simulated(desk: MulticlassQueue) -> NotAvailableError:
@@ -189,72 +226,80 @@ def _only_simulated(desk: MulticlassQueue) -> NotAvailableError:
     )
 
 
-def _cobham(ranks: list[_Rank]) -> Waits:
+def _cobham(ranks: list[_Rank]) -> list[_Wait]:
     """An overloaded class keeps every server busy, and so delays those above it."""
-    last = ranks[-1]
-    if last.servers == 1:
+    last, s = ranks[-1], ranks[-1].servers
+    if s == 1:
         busy = last.down_to if last.is_stable else 1.0
-        first_free = math.fsum(map(_residual, ranks))
-    else:
-        busy = math.exp(log_erlang_c(last.servers, last.down_to)) if last.is_stable else 1.0
-        first_free = busy * last.customers.service.mean / last.servers
-    return [(first_free / rank.free_shares, busy) for rank in ranks if rank.is_stable]
-
-
-def _preemptive(ranks: list[_Rank]) -> Waits:
-    """One server. A class does not notice those below it."""
-    waits, residual, interrupting = [], 0.0, 0.0
+        second, third = _total_rate(ranks, 2), _total_rate(ranks, 3)
+    else:  # while all are busy, they are one exponential server, s times as fast
+        busy = math.exp(log_erlang_c(s, last.down_to)) if last.is_stable else 1.0
+        gap = last.customers.service.mean / s
+        second, third = 2 * busy * gap, 6 * busy * gap**2
+    waits, above = [], 0.0
     for rank in ranks:
         if not rank.is_stable:
             break
+        down_to = above + rank.moment_rate(2) / s**2
+        free_above, free = 1 - rank.above / s, 1 - rank.down_to / s
+        mean = second / (2 * free_above * free)
+        square = third / (3 * free_above**2 * free)
+        square += mean * (down_to / free + above / free_above) / free_above
+        waits.append(_Wait(mean, busy, square - mean * mean))
+        above = down_to
+    return waits
+
+
+def _preemptive(ranks: list[_Rank]) -> list[_Wait]:
+    """One server, where a class does not notice those below it.
+
+    A customer stays for the work found and their own, and for higher classes that arrive meanwhile.
+    """
+    waits, interrupting = [], 0.0
+    for k, rank in enumerate(ranks):
+        if not rank.is_stable:
+            break
         law, grid = rank.customers.service, size_grid(rank.customers.service)
-        residual += _residual(rank)
-        wait = residual / rank.free_shares + law.mean * rank.above / (1 - rank.above)
+        (found, spread), free = _work_found(ranks[: k + 1]), 1 - rank.above
+        mean = (found + law.mean * rank.above) / free
+        variance = (spread + law.variance * rank.above**2) / free**2
+        variance += (found + law.mean) * _total_rate(ranks[:k], 2) / free**3
         interrupted = -np.expm1(-interrupting * law.mean * grid.nodes.size) @ grid.probabilities
-        waits.append((wait, rank.down_to + (1 - rank.down_to) * float(interrupted)))
+        waits.append(_Wait(mean, rank.down_to + (1 - rank.down_to) * float(interrupted), variance))
         interrupting += rank.customers.arrival_rate * float(law.sf(0))
     return waits
 
 
-def _preemptive_mms(ranks: list[_Rank]) -> Waits:
+def _preemptive_mms(ranks: list[_Rank]) -> list[_Wait]:
     if ranks[0].servers > MOST_PREEMPTIVE_SERVERS:
         raise TooLargeError(
             f"servers is {ranks[0].servers:,}, and the limit with preemption is "
             f"{MOST_PREEMPTIVE_SERVERS:,}. Give fewer, or use PRI."
         )
-    return [
-        (_added_waiting(rank) * rank.customers.service.mean, _chance_of_losing_time(rank))
-        for rank in ranks
-        if rank.is_stable
-    ]
+    return [_time_out_of_service(rank) for rank in ranks if rank.is_stable]
 
 
-def _added_waiting(rank: _Rank) -> float:
-    """The growth of M/M/s's L_q for each erlang that this class adds to those above it."""
-    s, added = rank.servers, rank.customers.offered_load
+def _time_out_of_service(rank: _Rank) -> _Wait:
+    """A customer is out of service while s or more are ahead.
 
-    def waiting(a: float) -> float:
-        return math.exp(log_erlang_c(s, a)) * a / (s - a) if a else 0.0
-
-    a = rank.above + added / 2
-    blocking = math.exp(log_erlang_b(s, a))
-    growth = s / a - 1 + blocking  # of log B
-    growth += (1 - blocking - a * blocking * growth) / (s - a + a * blocking) + s / (a * (s - a))
-    if added * growth < 1e-4:  # a difference would cancel, so take the slope half way
-        return waiting(a) * growth
-    return (waiting(rank.down_to) - waiting(rank.above)) / added
-
-
-def _chance_of_losing_time(rank: _Rank) -> float:
-    """The chance that s customers are ahead of one of this class at some time before it leaves.
-
-    Those ahead are the ones of its own or a higher class whom it finds, and later higher ones.
+    Those ahead are the ones of their own or a higher class whom they find, and later higher ones.
+    From s up, each step down takes a busy period of the higher classes at one server s times as
+    fast. So the wait is the sum of a random number of these, in which nothing cancels.
     """
     s, a = rank.servers, rank.down_to
-    rises, rise = np.empty(s), 0.0  # the chance that n ahead become n + 1 before it leaves
+    rises, rise = np.empty(s), 0.0  # the chance that n ahead become n + 1 before the service ends
     for n in range(s):
-        rises[n] = rise = rank.above / (rank.above + 1 + n * (1 - rise))
+        again = rank.above / (1 + n * (1 - rise))  # at last, the mean number of returns to s ahead
+        rises[n] = rise = again / (1 + again)
     logs = log_poisson(np.arange(float(s)), a)
     found = np.exp(logs - logs.max())
     delayed = math.exp(log_erlang_c(s, a))
-    return delayed + (1 - delayed) * float(found @ np.cumprod(rises[::-1])[::-1] / found.sum())
+    ousted = (1 - delayed) * float(found @ np.cumprod(rises[::-1])[::-1] / found.sum())
+    line = a / (s - a)  # the mean number waiting, as found by one who is delayed
+    steps = delayed * (1 + line + again) + ousted * (1 + again)
+    spread = again * (1 + again)  # both counts are geometric
+    square = delayed * ((1 + line + again) ** 2 + line * (1 + line) + spread)
+    square += ousted * ((1 + again) ** 2 + spread)
+    step = rank.customers.service.mean / (s - rank.above)
+    step_scv = (s + rank.above) / (s - rank.above)
+    return _Wait(steps * step, delayed + ousted, (steps * step_scv + square - steps**2) * step**2)

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, NoReturn
 
+from qcore.errors import NotAvailableError
 from qcore.multiclass import MulticlassQueue
+from qcore.solution import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class _NotForClasses(NotAvailableError, AttributeError):
+    """A refusal that ``hasattr`` understands too."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +58,35 @@ class ClassSolution:
     wait_probability: float
     utilization: float
     throughput: float
+    _variance: float | Solution = field(repr=False, compare=False)
+
+    @property
+    def variance_wait(self) -> float:
+        """The variance of the wait. Those who do not wait count."""
+        known = self._variance
+        return known.variance_wait if isinstance(known, Solution) else known
+
+    @property
+    def blocking_probability(self) -> float:
+        """0, since the room is unlimited."""
+        return 0.0
+
+    @property
+    def abandon_probability(self) -> float:
+        """0, since everybody stays until served."""
+        return 0.0
+
+    if not TYPE_CHECKING:  # where it would hide misspelt names
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name[0] == "_" or not hasattr(Solution, name):
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            if name == "mean_busy_period":
+                raise _NotForClasses("mean_busy_period belongs to the whole queue. Ask its result.")
+            raise _NotForClasses(
+                f"No exact method here gives {name} with classes, only the means, the chance of "
+                "waiting and the variance of the wait. Use qcore.simulate."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +120,13 @@ class MulticlassSolution(ClassSolution):
     method: str
     classes: Mapping[str, ClassSolution]
     idle_servers: float
+    _busy_period: float | Solution = field(repr=False, compare=False)
+
+    @property
+    def mean_busy_period(self) -> float:
+        """The mean time from an arrival to an empty system until the system is empty again."""
+        known = self._busy_period
+        return known.mean_busy_period if isinstance(known, Solution) else known
 
     def to_frame(self) -> pd.DataFrame:
         """The measures as a table.
@@ -106,5 +148,6 @@ class MulticlassSolution(ClassSolution):
         """
         import pandas as pd
 
-        rows = [asdict(each) for each in self.classes.values()]
+        names = [each.name for each in fields(ClassSolution) if each.repr]
+        rows = [{name: getattr(each, name) for name in names} for each in self.classes.values()]
         return pd.DataFrame(rows, index=pd.Index(list(self.classes), name="class"))

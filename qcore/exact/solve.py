@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import overload
@@ -85,7 +86,7 @@ def solve(
         )
     ACCEPTS.require(queue)
     if queue.discipline in SCHEDULED_ORDERS:
-        return solve_scheduled(queue)
+        return _solve_scheduled(queue)
     if queue.batch is not None:
         return solve_batches(queue)
     if is_dds(queue):
@@ -94,6 +95,15 @@ def solve(
         return _solve_limited(queue)
     queue.require_stable()
     return _solve(queue)
+
+
+def _solve_scheduled(queue: Queue) -> Solution:
+    """Where everybody finds a free server, the policy has nothing to decide."""
+    fifo = replace(queue, discipline="FIFO")
+    most_present = min(queue.capacity or math.inf, queue.population or math.inf)
+    if most_present <= queue.servers or is_dds(fifo):
+        return replace(solve(fifo), queue=queue)
+    return solve_scheduled(queue)
 
 
 @lru_cache(maxsize=4)  # a result may hold millions of states
