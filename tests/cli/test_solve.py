@@ -33,14 +33,21 @@ def test_json_has_the_values_of_solve(run):
     assert report.pop("wait_cdf") == {"0.5": result.wait_cdf(0.5)}
     assert report.pop("wait_quantile")["0.9"] == result.wait_quantile(0.9)
     assert report.pop("state_probabilities") == result.state_probabilities().tolist()
-    assert len(report) == 13
+    assert report.pop("time_in_system_quantile")["0.9"] == result.time_in_system_quantile(0.9)
+    assert report.pop("time_in_system_cdf") == report.pop("mean_time_in_system_given") == {}
+    assert report.pop("basis") == "exact"
+    assert len(report) == 15
     assert report == {name: getattr(result, name) for name in report}
 
 
 def test_json_is_strict(run):
     report = json.loads(run(f"D/M/inf {RATES} --json")[1], parse_constant=pytest.fail)
     assert report["idle_servers"] is report["variance_in_system"] is None
-    assert set(report["unavailable"]) == {"variance_in_system", "state_probabilities"}
+    assert set(report["unavailable"]) == {
+        "variance_in_system",
+        "mean_busy_period",
+        "state_probabilities",
+    }
 
 
 def test_the_table_shows_load_beside_utilisation(run):
@@ -83,6 +90,22 @@ def test_a_general_law_is_named(run):
         ("M/M/1 --arrival-rate 26/0h --mean-service 90s", "nor a rate such as"),
         ("M/M/1 --arrival-rate=-26/h --mean-service 90s", "--arrival-rate is -26"),
         ("M/M/1 --arrival-rate 1/h --mean-service 9s --service-rate 1/min", "are in s and per s"),
+        (f"M/M/10/PS {RATES}", "Use --simulate"),
+        (f"M/M/10/PS+M {RATES} --mean-patience 1", "or leave the patience out.\n"),
+        (f"M/M/10/PR {RATES}", "Give each with --class"),
+        (f"M/M/10/RR {RATES}", "Use PS"),
+        (f"M/M/10 {RATES} --seed 2", "Add --simulate"),
+        (f"M^X/M/30 {RATES}", "Give --batch"),
+        (f"M^X/M/30 {RATES} --batch 1:0.5,2:0.4", "add up to 0.9"),
+        (f"M^X/M/30 {RATES} --batch 1:0.5,1:0.5", "a size twice"),
+        (f"M/M/10 {RATES} --class a 1", "each --class has its own arrival rate"),
+        ("M/M/1 --class a", "has 0 values"),
+        ("M/M/1 --class a 0.1 1 --class a 0.1 1", "comes twice"),
+        ("M/M/1 --class a 2/h 10", "has none"),
+        ("M/M/1 --class a 0.1 1 4", "Its scv is 4"),
+        ("M/M/1/5 --class a 0.1 1", "no capacity"),
+        ("M/M/2 --class a 0.1 1 --class b 0.1 2", "Use --simulate"),
+        ("M/M/1 --class mean_service 2 1 --class b 1 1", "highest class, 'mean_service'"),
         ("M/M/1 --arrival-rate 26/h", "--mean-service or --service-rate"),
         ("M/M/14 --arrival-rate 44.34/30min --mean-service 646s", "15.9 erlangs need at least 16"),
     ],
@@ -139,6 +162,20 @@ def test_units_are_read_and_carried(capsys, arrivals, service, seconds, hours):
         ),
         ("M/M/1+M --arrival-rate 1/h --mean-service 9s --abandon-rate 30/h", "Mean patience 120 s"),
         ("M/M/1+M --arrival-rate 1/h --mean-service 9s --mean-patience 2m", "Mean patience 120 s"),
+        (
+            "M/M/1 --arrival-rate 7/h --mean-service 5min --leave-within 10min",
+            "Share in the system for more than 10 min 0.434598",
+        ),
+        ("M/M/1/SRPT --arrival-rate 0.9 --mean-service 1", "Mean time in system W 3.55213"),
+        (
+            "M/M/1/PS --arrival-rate 30/h --mean-service 1min --size 30s",
+            "Mean time in system for a job of 0.5 min 1 min",
+        ),
+        (
+            "M[X]/M/1 --arrival-rate 1/h --mean-service 25min --batch 1:1/3,2:1/3,3:1/3",
+            "Mean number in system L 8.33333",
+        ),
+        ("M/M/1 --class a 12/h --class b 36/h --mean-service 1min", "Mean wait W_q 5 min"),
         ("D/D/50 --arrival-rate 5000/s --mean-service 10ms", "Mean wait W_q 0 ms"),
     ],
 )
@@ -153,3 +190,27 @@ def test_only_a_wild_load_in_bare_numbers_hints_at_mixed_units(run):
     for line in ("--arrival-rate 2 --mean-service 1", "--arrival-rate 26/s --mean-service 90s"):
         refusal = run(f"M/M/1 {line}")[2]
         assert "overloaded" in refusal and "unit" not in refusal
+
+
+def test_classes_have_their_own_laws_and_an_overloaded_one_hides_nothing(run):
+    line = "M/G/1/PR --class urgent 12/h 150s 0 --class rest 1/min 1min --service-scv 2"
+    report = json.loads(run(f"{line} --within 1s --json")[1], parse_constant=pytest.fail)
+    urgent, rest = report["classes"].values()
+    assert (urgent["mean_wait"], rest["throughput"]) == pytest.approx((75, 30))
+    assert rest["mean_wait"] is urgent["wait_cdf"] is None
+    assert "--simulate" in report["unavailable"]["wait_cdf"]
+    assert "cannot keep up with 'rest'" in run(line)[1]
+
+
+@pytest.mark.parametrize(
+    "queue", ["M/M/1/PS --arrival-rate 30/h", "M/M/1/PR --class a 10/h --class b 20/h"]
+)
+def test_simulated_values_are_labelled_and_have_intervals(run, queue):
+    line = f"{queue} --mean-service 1min --simulate --customers 5e4 --leave-within 2min --states 1"
+    report = json.loads(run(f"{line} --json")[1])
+    assert report["basis"] == "simulated"
+    for name, exact in {"mean_wait": 1, "throughput": 30}.items():
+        low, high = report["intervals"][name]
+        assert low < report[name] < high and report[name] == pytest.approx(exact, abs=high - low)
+    table = run(line)[1]
+    assert ": simulated (" in table and "95% confidence intervals" in table
