@@ -12,7 +12,7 @@ import qcore
 RESULTS = {
     *("Approximation", "ChainSolution", "Description", "Estimate", "Fit", "LoadLimit", "Log"),
     *("Overshoot", "Performance", "SimulatedOvershoot", "Simulation", "Solution", "Staffing"),
-    "Transient",
+    *("ClassSolution", "MulticlassSolution", "Transient"),
 }
 
 

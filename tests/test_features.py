@@ -9,7 +9,7 @@ import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace, kendall, two_moment
 from qcore.approx.registry import REGISTRY
 from qcore.errors import NotAvailableError
-from qcore.exact import dds, gids, gims, limited, markov, mg1, mms, phph
+from qcore.exact import dds, gids, gims, limited, markov, mg1, mms, phph, scheduling
 from qcore.features import features
 from qcore.simulation import fifo_engine
 from qcore.simulation.customers import Streams
@@ -47,6 +47,7 @@ CASES = {
     "GI/M/s": case(gims.solve_gims, H),
     "GI/D/s": case(gids.solve_gids, H, D),
     "Ph/Ph/s": case(phph.solve_phph, H, H),
+    "policies": case(scheduling.solve_scheduled, discipline="SRPT"),
     "M/G/inf": case(limited.solve_limited, servers=math.inf),
     "birth-death": case(lambda queue: markov.solve_markov(queue, ""), population=3),
     "rates": case(lambda queue: markov.rates(queue, 3)),
