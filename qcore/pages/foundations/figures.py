@@ -18,7 +18,7 @@ def wait(desk: Desk, rho: float) -> Chart:
     chart = Chart(
         "The wait shoots up as utilisation nears 100%",
         f"{count(desk.servers, 'server')}, mean service 1 min, "
-        f"cₐ² = {num(desk.ca2)}, cₛ² = {num(desk.cs2)} ({desk.kendall})",
+        f"variability of arrivals cₐ² = {num(desk.ca2)} and of service cₛ² = {num(desk.cs2)}",
         _wait_point(desk, rho, exact, formula),
         names_at_ends=False,
     )
@@ -49,11 +49,14 @@ def _wait_point(desk: Desk, rho: float, exact: float, formula: float) -> str:
             f" Just {percent(busier / rho - 1)} more customers" if rho >= 0.7 else " More customers"
         )
         point += (
-            f" would halve the idle time (ρ = {percent(busier)}) and make it "
+            f" would halve the idle time (ρ = {percent(busier)}) and raise the mean wait to "
             f"{size(study.exact_wait(desk, busier), 'min')}."
         )
     if desk.is_mg1:
-        return f"{point} With one server and Poisson arrivals, Kingman’s formula is exact."
+        return (
+            f"{point} Kingman’s formula, a quick estimate, is exact for one server with purely "
+            "random arrivals, so the two curves coincide."
+        )
     ratio = formula / exact
     if ratio > 100:
         miss = "over 100 times too long"
@@ -61,7 +64,8 @@ def _wait_point(desk: Desk, rho: float, exact: float, formula: float) -> str:
         miss = f"{num(ratio, 2)} times the exact wait"
     else:
         miss = f"{percent(abs(ratio - 1), 2)} too {'long' if ratio > 1 else 'short'}"
-    return f"{point} At {percent(rho)} Kingman’s formula gives {num(formula)} min, {miss}."
+    estimate = f"Kingman’s formula, a quick estimate, gives {num(formula)} min"
+    return f"{point} At {percent(rho)} {estimate}, {miss}."
 
 
 def sights(rho: float, smooth: float, bursty: float) -> Chart:

@@ -22,6 +22,8 @@ _TIME = "Time (min)"
 _SERVED, _WAITING = Style("blue"), Style("orange")
 _OUTLINE = Style("ink", width=1.4)
 _INTERVALS_SHOWN = 15
+_BUSY_CUSTOMERS = 60
+_NUMBERS_SERVED = [1, 2, 4, 11, 31, 101]  # where each class of busy periods begins
 
 
 def even_and_random(rho: float, random: str, seed: int) -> Chart:
@@ -67,7 +69,8 @@ def little(rho: float, customers: int, seed: int) -> Chart:
     area, end = run.total_stay, run.end
     chart = Chart(
         "Little’s law: one area, measured two ways",
-        f"One run of M/M/1, mean service 1 min, ρ = {percent(rho)}; simulated, seed {seed}",
+        f"One server, random arrivals and service, mean service 1 min, ρ = {percent(rho)}; "
+        f"simulated, seed {seed}",
         f"The shaded area is {num(area)} customer-minutes. Shared among {customers} customers, it "
         f"is a mean stay of W = {num(area / customers)} min. Spread over {num(end)} min, it is a "
         f"mean of L = {num(area / end)} in the system. In this run λ = {customers}/{num(end)} = "
@@ -92,6 +95,46 @@ def little(rho: float, customers: int, seed: int) -> Chart:
     below = chart.panel(x, Axis("In system", zero=True, whole=True))
     _number_present(below, run)
     _level(below, area / end, "Mean number L", Style("ink", "dash", 1.6))
+    return chart
+
+
+def busy_periods(rho: float, scv: float, seed: int) -> Chart:
+    mean = study.mean_busy_period(rho)
+    periods, people = study.shares_by_number_served(rho, scv, _NUMBERS_SERVED)
+    chart = Chart(
+        "How long until the server gets a break?",
+        f"One server, random arrivals, ρ = {percent(rho)}, mean service 1 min, variability of "
+        f"service c² = {num(scv)}; gamma law, seed {seed}",
+        f"A busy period lasts 1/(1 − ρ) = **{num(mean)} min** on average, whatever the "
+        f"variability. {percent(periods[0])} of busy periods serve just one customer. Those that "
+        f"serve more than ten are {percent(periods[3:].sum())} of all, and hold "
+        f"{percent(people[3:].sum())} of the customers. All of these are exact.",
+        names_at_ends=False,
+    )
+    run = study_runs.poisson_run(_BUSY_CUSTOMERS, rho, 1.0, scv, seed)
+    end = float(run.arrivals[-1])  # after it, the run would drain for want of customers
+    _, arrived, _, gone = run.counts()
+    top = max(6, float((arrived - gone).max()) + 0.5)
+    above = chart.panel(
+        Axis("Time in one simulated run (min)", range=(-0.01 * end, end)),
+        Axis("In system", range=(-0.16 * top, top), whole=True),
+        weight=1.2,
+    )
+    _number_present(above, run)
+    begins, ends = run.busy_periods()
+    strokes = np.column_stack([begins, ends, np.full_like(ends, np.nan)]).ravel()
+    level = np.where(np.isnan(strokes), np.nan, -0.08 * top)
+    above.line(strokes, level, "One busy period", Style("purple", width=6))
+    names = [
+        f"{low}" + f"–{high - 1}" * (high > low + 1) for low, high in pairwise(_NUMBERS_SERVED)
+    ]
+    names.append(f">{_NUMBERS_SERVED[-1] - 1}")
+    below = chart.panel(
+        Axis("Customers served in the busy period", ticks=dict(enumerate(names))),
+        Axis("Exact share", format=".0%", zero=True),
+    )
+    below.bars(range(len(names)), periods, "Busy periods", Style("grey"))
+    below.bars(range(len(names)), people, "Customers", Style("green"))
     return chart
 
 
@@ -125,8 +168,8 @@ def residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
     wait = mean * study.exact_wait(study.Desk(1, 1, scv if scv > 1e-6 else 0), rho)
     chart = Chart(
         "You are more likely to arrive during a long service" if scv else "Equal services",
-        f"M/G/1, ρ = {percent(rho)}, mean service {num(mean)} min, c² = {num(scv)}; "
-        f"gamma law, seed {seed}",
+        f"One server, random arrivals, ρ = {percent(rho)}, mean service {num(mean)} min, "
+        f"variability c² = {num(scv)}; gamma law, seed {seed}",
         f"A service in progress has **{num(left)} min** left on average. The server is busy "
         f"{percent(rho)} of the time, so an arrival finds R = {num(rho * left)} min left on "
         f"average. Those already waiting stretch that to a mean wait of R/(1 − ρ) = {num(wait)} "

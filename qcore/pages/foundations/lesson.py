@@ -18,6 +18,10 @@ def wait(rho: float, ca2: float, cs2: float, s: int) -> Chart:
     return figures.wait(study.Desk(s, ca2, cs2), rho)
 
 
+def busy(rho: float, c2: float, seed: int) -> Chart:
+    return figures_runs.busy_periods(rho, c2, seed)
+
+
 def inspection(waiting_for: str, mean: int, c2: float, rho: float, seed: int) -> Chart:
     if waiting_for == "bus":
         return figures_runs.bus(mean, c2, seed)
@@ -65,8 +69,10 @@ LESSON = Lesson(
             "The wait",
             wait,
             reading="Utilisation ρ is the share of time that a server is busy, and the dots mark "
-            "your value. Variability is 0 for clockwork, 1 for pure chance and more for bursts: "
-            "cₐ² is that of the gaps between arrivals, and cₛ² that of the service times.",
+            "your value. Variability says how uneven times are: 0 for clockwork, 1 for pure chance "
+            "and more for bursts. cₐ² is that of the gaps between arrivals, and cₛ² that of the "
+            "service times. For one server, Kingman’s formula is ρ/(1 − ρ) × (cₐ² + cₛ²)/2 × the "
+            "mean service time.",
         ),
         View(
             "chance",
@@ -83,6 +89,15 @@ LESSON = Lesson(
             reading="One staircase counts arrivals and the other departures. Each level strip "
             "between them is one customer’s stay. The height between them is the number in the "
             "system, drawn again below with the same area. λ is the arrival rate.",
+        ),
+        View(
+            "busy",
+            "Busy periods",
+            busy,
+            reading="A busy period begins when a customer finds the server idle, and ends when the "
+            "system is next empty. Above, each thick stroke marks one. Below, busy periods are "
+            "sorted by how many they serve: the left bar is their share of all busy periods, and "
+            "the right bar their share of all customers.",
         ),
         View(
             "bus",
@@ -105,7 +120,9 @@ LESSON = Lesson(
     idea={
         "What is modelled.": "Customers arrive, wait in one line if every server is busy, are "
         "served in order and leave. On average the servers can keep up: the utilisation ρ, the "
-        "share of time that each is busy, is below 100%.",
+        "share of time that each is busy, is below 100%. The simplest case is called M/M/1: purely "
+        "random (Poisson) arrivals, exponential service times and one server. Each M is a "
+        "variability of 1.",
         "Where it matters.": "A manager sees a clerk idle a fifth of the day, and sends more work. "
         "With random arrivals and service, going from 80% to 95% busy serves 19% more customers, "
         "and takes the mean wait from 4 service times to 19. Hospital beds, motorways and web "
@@ -122,10 +139,11 @@ LESSON = Lesson(
         "about chance.",
     },
     presets=(
-        Preset("Pure chance: M/M/1 at 90%", "wait", {"rho": 0.9}),
+        Preset("Pure chance at 90%", "wait", {"rho": 0.9}),
         Preset("Appointments and a machine", "wait", {"rho": 0.9, "ca2": 0.25, "cs2": 0}),
         Preset("Bursts and uneven jobs", "wait", {"ca2": 4, "cs2": 4}),
         Preset("Ten servers, one line", "wait", {"rho": 0.9, "s": 10}),
+        Preset("No break in sight", "busy", {"rho": 0.95}),
         Preset("Buses on time", "bus", {"c2": 0}),
         Preset("Buses in bunches", "bus", {"c2": 3}),
         Preset("Behind Pollaczek–Khinchine", "bus", {"waiting_for": "service"}),
@@ -166,6 +184,13 @@ LESSON = Lesson(
         "**Little’s law.** If m customers come and go in a time T, and A is the area between the "
         "staircases, the mean number in the system L and the mean stay W satisfy:": (
             r"L = \frac{A}{T} = \frac{m}{T}\cdot\frac{A}{m} = \lambda W"
+        ),
+        "**The busy period,** for Poisson arrivals and one server. Idle periods average 1/λ and "
+        "fill a share 1 − ρ of the time, which fixes the mean busy period B. It serves exactly n "
+        "customers with the chance fₙ:": (
+            r"\begin{gathered} \frac{B}{1/\lambda} = \frac{\rho}{1-\rho},\qquad"
+            r" B = \frac{1/\mu}{1-\rho} \\[4pt]"
+            r" f_n = \frac{1}{n}\,P(n-1 \text{ arrivals in } n \text{ services}) \end{gathered}"
         ),
         "**The inspection paradox.** A gap X makes a tooth of area X²/2, so the mean time from a "
         "random moment to the end of its gap is:": (

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 from scipy.interpolate import CubicSpline
 
 from qcore.approx.base_queues import Blocks
@@ -30,11 +31,6 @@ class Desk:
     @property
     def laws(self) -> tuple[Distribution, Distribution]:
         return two_moment(1.0, self.ca2), two_moment(1.0, self.cs2)
-
-    @property
-    def kendall(self) -> str:
-        arrival, service = self.laws
-        return f"{arrival.symbol}/{service.symbol}/{self.servers}"
 
     @property
     def is_mg1(self) -> bool:
@@ -95,6 +91,38 @@ def shares_by_length(law: Distribution, edges: Floats) -> tuple[Floats, Floats]:
     longer = law.sf(edges)
     time_in_longer = (law.excess(edges) + edges * longer) / law.mean
     return -np.diff(longer, append=0), -np.diff(time_in_longer, append=0)
+
+
+def mean_busy_period(rho: float) -> float:
+    """In M/G/1, for any service law. It is also the mean number served in one."""
+    return 1 / (1 - rho)
+
+
+def served_in_busy_period(rho: float, scv: float, most: int) -> Floats:
+    """The chances that a busy period of M/G/1 with gamma service serves 1, …, ``most`` customers.
+
+    By Takács' ballot theorem, that for n is 1/n of the chance of n − 1 arrivals in n services.
+    """
+    n = np.arange(1.0, most + 1)
+    if scv < 1e-6:
+        logs = (n - 1) * np.log(n * rho) - n * rho
+    else:  # the arrivals in a gamma time are negative binomial
+        shape, odds = n / scv, rho * scv
+        logs = special.gammaln(shape + n - 1) - special.gammaln(shape)
+        logs += (n - 1) * math.log(odds) - (shape + n - 1) * math.log1p(odds)
+    return floats(np.exp(logs - special.gammaln(n + 1)))
+
+
+def shares_by_number_served(rho: float, scv: float, firsts: list[int]) -> tuple[Floats, Floats]:
+    """The shares of busy periods, and of customers, in classes that begin at ``firsts``."""
+    chances = served_in_busy_period(rho, scv, firsts[-1] - 1)
+    customers = chances * np.arange(1, firsts[-1]) / mean_busy_period(rho)
+    starts = np.array(firsts[:-1]) - 1
+    periods, people = (
+        np.append(np.add.reduceat(each, starts), max(1 - each.sum(), 0))
+        for each in (chances, customers)
+    )
+    return periods, people
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,11 @@ class Run:
         )
         return moments.repeat(2), arrived.ravel(), started.ravel(), gone.ravel()
 
+    def busy_periods(self) -> tuple[Floats, Floats]:
+        """When each begins and ends. The end of the run may cut the last one short."""
+        first = np.append(True, self.arrivals[1:] > self.departures[:-1])
+        return self.arrivals[first], self.departures[np.roll(first, -1)]
+
     def remaining(self) -> tuple[Floats, Floats]:
         """The corners of the sawtooth: times, and what is left of the service in progress."""
         zeros = np.zeros_like(self.services)

@@ -1,5 +1,6 @@
 """The trade-off between servers and service, the most load, and the cheapest number."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,7 +18,7 @@ from qcore.staffing.targets import MEASURES, Targets
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
 SIMULATED = "Simulated, 95% interval"
-SERVERS = Axis("Servers at work s", whole=True)
+SERVERS = Axis("Number of servers s", whole=True)
 
 
 def measure_axis(measure: str, unit: str) -> Axis:
@@ -74,6 +75,19 @@ def answer_tiles(plan: Staffing, targets: Targets) -> Tiles:
     return Tiles(head | {"To schedule": f"{plan.scheduled:,}"} | measure_tiles(plan, targets))
 
 
+def scheduling(plan: Staffing, shrinkage: float) -> str:
+    """Why more must be scheduled than are at work, or nothing if they need not."""
+    if not shrinkage:
+        return ""
+    quotient, present = plan.servers / (1 - shrinkage), num(1 - shrinkage, 6)
+    rounded = apart(quotient, plan.scheduled, 4)[0]
+    up = "" if rounded == f"{plan.scheduled:,}" else f", rounded up to {plan.scheduled:,}"
+    return (
+        f" With {percent(shrinkage)} away at any moment (the shrinkage), schedule "
+        f"{plan.servers:,} ÷ {present} = {rounded}{up}."
+    )
+
+
 def trade_off(
     frame: pd.DataFrame,
     plan: Staffing,
@@ -95,13 +109,14 @@ def trade_off(
         reached += f"; {plan.servers - 1:,} would give {before} and miss the target."
     else:
         reached += f", and meets {say.the_targets(targets)}."
-    rule = "Square-root staffing, a rule of thumb"
+    rule = "Square-root staffing, the rule of thumb s = a + β√a"
     rule += "," if is_markov(plan.queue) else " that takes all times to be exponential,"
     root = "the same number" if by_root == plan.servers else f"{by_root:,}"
+    slack = num((by_root - plan.offered_load) / math.sqrt(plan.offered_load))
     chart = Chart(
         f"{say.NAMES[measure]} by number of servers",
         stated,
-        f"{reached} {rule} asks for {root}.",
+        f"{reached} {rule} asks for {root} (slack factor β = {slack}).",
         notes=say.caveats(quick, plan, measure, targets),
     )
     top = chart.panel(SERVERS, measure_axis(measure, unit))

@@ -149,9 +149,9 @@ def model(queue: Queue) -> str:
     """The model's name, without its number of servers."""
     laws = queue.interarrival.symbol, queue.service.symbol
     if queue.capacity == queue.servers and laws[0] == "M":
-        return "Erlang B"
+        return "Erlang B (no room to wait)"
     if laws == ("M", "M") and queue.capacity is None:
-        return "Erlang A" if queue.patience else "Erlang C"
+        return "Erlang A (some give up)" if queue.patience else "Erlang C (nobody gives up)"
     name = f"{laws[0]}/{laws[1]}/s{'/K' * (queue.capacity is not None)}"
     return name + ("+M" if queue.patience else "")
 

@@ -35,9 +35,11 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
     stated = say.stated(model.queue, values, targets)
     by_root = square_root.servers_needed(model, targets)
     frame, near = study.trade_off(model, plan), study.neighbours(model, plan.servers, targets)
+    chart = figures.trade_off(frame, plan, model.at(plan.servers), near, targets, by_root, stated)
+    chart.point += figures.scheduling(plan, shrinkage / 100)
     return [
         figures.answer_tiles(plan, targets),
-        figures.trade_off(frame, plan, model.at(plan.servers), near, targets, by_root, stated),
+        chart,
         *_warnings(plan, targets.basis(model.at(plan.servers))),
         figures.neighbours(near, targets, stated),
     ]
@@ -102,7 +104,7 @@ LESSON = Lesson(
     idea=text.IDEA,
     controls=(
         day.UPLOAD,
-        Number("servers", "Servers at work s", 14, 1, 100_000),
+        Number("servers", "Number of servers s", 14, 1, 100_000),
         *form.ARRIVALS,
         *form.SERVICE,
         *form.PATIENCE,

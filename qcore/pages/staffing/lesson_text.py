@@ -8,14 +8,16 @@ IDEA = {
     "What is modelled.": (
         "Customers arrive at the rate λ and share one line in front of s servers, each working at "
         "the rate μ. The offered load a = λ/μ, in erlangs, is how many servers the work would keep "
-        "busy. In the model called Erlang C everybody waits their turn, in Erlang A some give up, "
-        "and in Erlang B there is no room to wait."
+        "busy. The unit and three models are named after A. K. Erlang, who studied telephone "
+        "exchanges. All three have purely random arrivals. In Erlang C everybody waits their turn, "
+        "in Erlang A some give up, and in Erlang B there is no room to wait."
     ),
     "Where it matters.": (
         "A call centre gets 100 calls of 3 minutes in half an hour, a load of 10 erlangs. It "
         "promises to answer 80% within 20 seconds: that share is its service level. This takes 14 "
         "servers, each busy 71% of the time, a utilisation that call centres call occupancy. If "
-        "breaks and absence take 30% of paid time (the shrinkage), it must schedule 20."
+        "breaks and absence take 30% of paid time (the shrinkage), only 70% of those "
+        "scheduled are at work, so it must schedule 14 ÷ 0.7 = 20."
     ),
     "Why it holds.": (
         "Ten servers would keep up only if the work came evenly. It comes in bunches, so spare "
@@ -35,8 +37,9 @@ IDEA = {
 READINGS = {
     "fewest": (
         "The upper panel shows what each number of servers achieves, and the diamond marks the "
-        "fewest that meet every target. The lower panel is the rule of thumb minus that curve; "
-        "“pts” are percentage points. “To schedule” adds cover for breaks and absence."
+        "fewest that meet every target. The lower panel is the rule of thumb minus that curve, "
+        "where “pts” are percentage points. The load a is in erlangs: one erlang is the work that "
+        "keeps one server busy all the time. The rule adds β√a spare servers to it."
     ),
     "reverse": (
         "The number of servers is fixed, and the arrival rate λ grows to the right. The diamond "

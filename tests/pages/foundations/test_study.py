@@ -19,7 +19,7 @@ def test_it_is_the_first_page_and_opens_on_a_linear_axis():
     assert CATALOGUE[0].lesson() is LESSON
     (chart,) = LESSON.run()
     assert not chart.panels[0].y.log and chart.panels[0].y.switch
-    assert "**4 min**" in chart.point and "make it 9 min" in chart.point
+    assert "**4 min**" in chart.point and "raise the mean wait to 9 min" in chart.point
 
 
 @pytest.mark.parametrize(
@@ -97,3 +97,20 @@ def test_what_arrivals_see_against_simulation(ca2):
     )
     exact = qcore.solve(queue(Desk(1, ca2, 1), 0.6))
     np.testing.assert_allclose(sight.over_time(5), exact.state_probabilities(5)[:6], rtol=1e-6)
+
+
+@pytest.mark.parametrize("scv", [0, 0.3, 1, 4])
+def test_the_numbers_served_in_busy_periods_agree_with_a_long_run(scv):
+    chances = study.served_in_busy_period(0.6, scv, 3000)
+    assert chances.sum() == pytest.approx(1)
+    assert chances @ np.arange(1, 3001) == pytest.approx(study.mean_busy_period(0.6))
+    rng, n = np.random.default_rng(1), 200_000
+    services = rng.gamma(1 / scv, scv, n) if scv else np.ones(n)
+    run = Run(rng.exponential(1 / 0.6, n).cumsum(), services)
+    begins, ends = run.busy_periods()
+    assert (ends - begins).mean() == pytest.approx(2.5, rel=0.04)
+    served = np.diff(run.arrivals.searchsorted(begins))
+    periods, people = study.shares_by_number_served(0.6, scv, [1, 2, 4, 11])
+    edges = [1, 2, 4, 11, n]
+    assert np.histogram(served, edges)[0] / served.size == pytest.approx(periods, abs=0.006)
+    assert np.histogram(served, edges, weights=served)[0] / n == pytest.approx(people, abs=0.015)
