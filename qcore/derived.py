@@ -13,7 +13,7 @@ from qcore.distributions.kinds import atoms, is_exponential
 from qcore.errors import NotAvailableError
 from qcore.features import LIMITS, SCHEDULED_ORDERS, features
 from qcore.queue import batch_sizes
-from qcore.tails import Tail, against, gauss, smooth_pieces
+from qcore.tails import Tail, against, gauss, smooth_pieces, up_to
 
 if TYPE_CHECKING:
     from qcore.solution import Solution
@@ -74,6 +74,19 @@ class Derived:
         """∫P(wait > t − x)·P(service > x) dx: those who abandon at t − x need no service."""
         x, weights = gauss(self._pieces(t))
         return float(np.sum(weights * self._wait(np.maximum(t - x, 0)) * self.queue.service.sf(x)))
+
+    def abandoned_by(self, t: float) -> float:
+        """The share of admitted customers who give up within t, in order of arrival.
+
+        The wait that one would need is independent of one's patience, and the wait is the shorter.
+        So P(would need more than x) = P(wait > x)/P(patience > x), taken just short of any atom.
+        """
+        if (patience := self.queue.patience) is None:
+            return 0.0
+        x, weights = up_to(patience, t, self._wait.edges)
+        x = x * (1 - 1e-12)
+        needed = self.solution._wait_sf(x) / np.maximum(patience.sf(x), 1e-300)
+        return float(weights @ np.minimum(needed, 1))
 
     def tidy_quantiles(self, shares: Floats, times: Floats) -> Floats:
         """Set the two ends, and put a time that is within rounding of an atom on the atom."""

@@ -85,7 +85,7 @@ def check_day(
     staffed = np.maximum.accumulate(np.where(servers > 0, np.arange(size), 0))
     clock = Clock(queue, Schedule(interval=interval, arrival_rates=rates))
     gaps, rng = queue.interarrival.with_mean(1.0), np.random.default_rng(seed)
-    sums = np.zeros((5, days, size))
+    sums = np.zeros((6, days, size))
     for day in range(days):
         counts = gaps.sample(rng, math.ceil(expected) + 16).cumsum() - (gaps.scv == 0) / 2
         while counts[-1] < expected:
@@ -99,13 +99,15 @@ def check_day(
             schedule = Schedule(interval=interval, servers=np.clip(servers[staffed], 1, work.size))
             rows = run(queue, trace=trace, schedule=schedule, seed=rng, record=True).customers
             waits, served = rows["wait"].to_numpy(), rows["service_start"].notna().to_numpy()
-            tallies = None, served & (waits <= within), waits, waits > 0, ~served
+            stays = waits + served * work
+            tallies = None, served & (waits <= within), waits, stays, waits > 0, ~served
             sums[:, day] = [np.bincount(homes, tally, size) for tally in tallies]
         progress((day + 1) / days)
-    arrived, prompt, waited, delayed, left = sums
+    arrived, prompt, waited, stayed, delayed, left = sums
     estimates = {
         "service_level": shares(prompt, arrived),
         "mean_wait": ratios(waited, arrived),
+        "mean_time_in_system": ratios(stayed, arrived),
         "wait_probability": shares(delayed, arrived),
         "abandon_probability": shares(left, arrived),
     }

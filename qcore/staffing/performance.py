@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 from qcore import checks
 from qcore.best_answer import answer
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.exact.markov import is_markov
 from qcore.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.queue import Queue
 from qcore.simulation.inputs import require_kind
 from qcore.staffing import measures
 from qcore.staffing.result import Performance
-from qcore.staffing.targets import MEASURES, Targets
+from qcore.staffing.targets import MEASURES, Targets, checked_deadline
 
-ACCEPTS = Accepts("staffing", LIMITS | BLIND_ORDERS)
+ACCEPTS = Accepts("staffing", LIMITS | BLIND_ORDERS | {"batch"})
 MAX_LOAD, MAX_SIMULATED_LOAD = 1e7, 2000
 MAX_SERVERS = 10**8
 # Estimated seconds for an exact solution: one of a search's dozen, and one that stands alone.
@@ -24,7 +25,9 @@ FIRST_CHECK = 1_000_000  # customers in the first run that checks an approximati
 MOST_RECORDED = 1_000_000  # customers in a longer run that keeps a row for each
 
 
-def achieved(queue: Queue, *, within: float | None = None, seed: int = 1) -> Performance:
+def achieved(
+    queue: Queue, *, within: float | None = None, finish_within: float | None = None, seed: int = 1
+) -> Performance:
     """What the queue's own servers achieve in the long run.
 
     Each measure is exact where a quick method gives it. The others come from a named
@@ -37,6 +40,8 @@ def achieved(queue: Queue, *, within: float | None = None, seed: int = 1) -> Per
     within
         The time in which service should start, in the queue's unit. Without it there is no
         service level.
+    finish_within
+        In place of ``within``: the time in which service should end.
     seed
         Fixes the random numbers, if the method is simulation.
 
@@ -56,8 +61,8 @@ def achieved(queue: Queue, *, within: float | None = None, seed: int = 1) -> Per
     >>> round(found.service_level, 3), round(found.mean_wait, 2), found.basis
     (0.888, 7.84, 'exact')
     """
-    within = None if within is None else checks.non_negative("within", within)
-    return Model(queue, within, seed, SINGLE_BUDGET).at(own_servers(queue))
+    within, to_finish = checked_deadline(within, finish_within)
+    return Model(queue, within, seed, SINGLE_BUDGET, to_finish=to_finish).at(own_servers(queue))
 
 
 def own_servers(queue: Queue) -> int:
@@ -79,6 +84,7 @@ class Model:
     customers: int = 200_000  # in one simulation, and more in proportion past 200 erlangs
     longest: int = 16_000_000  # customers in the longest simulation that settles a close call
     tick: Callable[[], object] = lambda: None  # called before each new solution
+    to_finish: bool = False  # whether the service level counts to the end of service
     _known: dict[tuple[int, float, int], Performance] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -172,25 +178,28 @@ class Model:
         try:
             best = answer(queue, budget)
         except TooLargeError as refusal:
-            raise _too_many_present(queue) from refusal
+            if is_markov(queue):
+                raise _too_many_present(queue) from refusal
+            best = None
         except NotAvailableError:
             best = None
-        known = measures.exact(queue, best, self.within, budget)
+        known = measures.exact(queue, best, self.within, budget, self.to_finish)
         if best is not None and measures.is_complete(known, self.within):
             return measures.performance(queue, best.method, known)
         order_matters = bool(self.within) and queue.discipline != "FIFO"
-        if best is not None and not customers and not order_matters:
-            return measures.approximated(queue, best, known, self.within)
+        if best is not None and queue.is_plain and not customers and not order_matters:
+            return measures.approximated(queue, best, known, self.within, self.to_finish)
         self._require_simulable(queue)
         length = customers or self.run_length
         try:
-            return measures.simulated(queue, known, self.within, length, self.seed)
+            return measures.simulated(queue, known, self.within, length, self.seed, self.to_finish)
         except TooLargeError as refusal:
             raise _too_many_present(queue) from refusal
 
     def _require_simulable(self, queue: Queue) -> None:
         order = "" if queue.discipline == "FIFO" else " and its order of service FIFO"
         remedy = f"make its times exponential (an SCV of 1){order}"
+        remedy += "" if queue.batch is None else ", and leave out the batches"
         if self.load > MAX_SIMULATED_LOAD:
             raise TooLargeError(
                 f"This queue has no formula, and at {self.load:,.0f} erlangs it is past the limit "
@@ -226,7 +235,7 @@ def _improves(simulated: Performance, approximate: Performance, targets: Targets
         return False
     for name in targets.in_doubt(simulated):
         goal, interval = targets.given[name], simulated.intervals[MEASURES[name]]
-        size = 1 - goal if name == "service_level" else goal
+        size = abs(goal - targets.ideal(name, simulated.queue))
         possible = interval.low <= getattr(approximate, MEASURES[name]) <= interval.high
         if possible and interval.high - interval.low > 0.4 * size:
             return False

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from qcore.errors import InvalidInputError, NotAvailableError
-from qcore.queue import Queue, has_constant_times
-from qcore.staffing import search
+from qcore.queue import Queue, batch_sizes, has_constant_times
+from qcore.staffing import measures, search
 from qcore.staffing.performance import Model, own_servers
 from qcore.staffing.result import LoadLimit, Performance, Staffing
 from qcore.staffing.targets import (
@@ -14,6 +14,7 @@ from qcore.staffing.targets import (
     Costs,
     Targets,
     checked_costs,
+    checked_deadline,
     checked_shrinkage,
     scheduled,
 )
@@ -26,7 +27,9 @@ def staff(
     *,
     service_level: float | None = None,
     within: float | None = None,
+    finish_within: float | None = None,
     mean_wait: float | None = None,
+    mean_time_in_system: float | None = None,
     wait_probability: float | None = None,
     blocking_probability: float | None = None,
     abandon_probability: float | None = None,
@@ -50,8 +53,12 @@ def staff(
     service_level, within
         At least this share of all arrivals must start service within this time. Whoever abandons
         or is turned away counts as late.
+    finish_within
+        In place of ``within``: that share must have finished service within this time.
     mean_wait, wait_probability
         Ceilings on the mean wait and on the share who wait, among admitted customers.
+    mean_time_in_system
+        A ceiling on the mean of wait plus service. It must be above the mean service time.
     blocking_probability
         A ceiling on the share turned away. The queue needs a capacity.
     abandon_probability
@@ -86,17 +93,20 @@ def staff(
     >>> qcore.staff(calls, server_cost=30, waiting_cost=20).servers
     12
     """
+    within, to_finish = checked_deadline(within, finish_within)
     targets = Targets(
         service_level=service_level,
         within=within,
+        to_finish=to_finish,
         mean_wait=mean_wait,
+        mean_time_in_system=mean_time_in_system,
         wait_probability=wait_probability,
         blocking_probability=blocking_probability,
         abandon_probability=abandon_probability,
         max_occupancy=max_occupancy,
     )
     costs = checked_costs(server_cost, waiting_cost, lost_cost)
-    return decide(Model(queue, targets.within, seed), targets, shrinkage, costs)
+    return decide(Model(queue, within, seed, to_finish=to_finish), targets, shrinkage, costs)
 
 
 def decide(
@@ -157,8 +167,8 @@ def _doubt(found: Performance, targets: Targets) -> str:
     if targets.missed_exactly(found):
         return ""
     if any(
-        found.bases[MEASURES[name]] == "approximate" and not _far_inside(found, name, goal)
-        for name, goal in targets.given.items()
+        found.bases[MEASURES[name]] == "approximate" and not _far_inside(found, name, targets)
+        for name in targets.given
     ):
         return (
             "This answer rests on an approximation that simulation could not check in the time "
@@ -172,10 +182,11 @@ def _doubt(found: Performance, targets: Targets) -> str:
     return ""
 
 
-def _far_inside(found: Performance, name: str, goal: float) -> bool:
+def _far_inside(found: Performance, name: str, targets: Targets) -> bool:
     """Whether the target would still be met if waits were ten times as long or as common."""
     value: float = getattr(found, MEASURES[name])
-    return 10 * (1 - value) < 1 - goal if name == "service_level" else 10 * value < goal
+    ideal = targets.ideal(name, found.queue)
+    return 10 * abs(value - ideal) < abs(targets.given[name] - ideal)
 
 
 def max_load(
@@ -183,7 +194,9 @@ def max_load(
     *,
     service_level: float | None = None,
     within: float | None = None,
+    finish_within: float | None = None,
     mean_wait: float | None = None,
+    mean_time_in_system: float | None = None,
     wait_probability: float | None = None,
     blocking_probability: float | None = None,
     abandon_probability: float | None = None,
@@ -200,8 +213,12 @@ def max_load(
         Its interarrival law keeps its shape, and the mean of that law is ignored.
     service_level, within
         At least this share of all arrivals must start service within this time.
+    finish_within
+        In place of ``within``: that share must have finished service within this time.
     mean_wait, wait_probability
         Ceilings on the mean wait and on the share who wait, among admitted customers.
+    mean_time_in_system
+        A ceiling on the mean of wait plus service. It must be above the mean service time.
     blocking_probability, abandon_probability
         Ceilings on the shares who are turned away and who give up.
     max_occupancy
@@ -225,22 +242,25 @@ def max_load(
     >>> round(1800 * most.arrival_rate, 1), most.binding
     (108.7, ('service_level',))
     """
+    within, to_finish = checked_deadline(within, finish_within)
     targets = Targets(
         service_level=service_level,
         within=within,
+        to_finish=to_finish,
         mean_wait=mean_wait,
+        mean_time_in_system=mean_time_in_system,
         wait_probability=wait_probability,
         blocking_probability=blocking_probability,
         abandon_probability=abandon_probability,
         max_occupancy=max_occupancy,
     )
-    return limit(Model(queue, targets.within, seed), targets)
+    return limit(Model(queue, within, seed, to_finish=to_finish), targets)
 
 
 def loaded(model: Model, load: float) -> Model:
     """The same model at another offered load."""
     queue = model.queue
-    gaps = queue.interarrival.with_mean(queue.service.mean / load)
+    gaps = queue.interarrival.with_mean(batch_sizes(queue).mean * queue.service.mean / load)
     return replace(model, queue=replace(queue, interarrival=gaps))
 
 
@@ -249,7 +269,7 @@ def limit(model: Model, targets: Targets) -> LoadLimit:
     targets.require_some()
     targets.require_relevant(model.queue)
     servers = own_servers(model.queue)
-    overloads = model.queue.is_plain
+    overloads = measures.serves_everybody(model.queue)
     if overloads and has_constant_times(model.queue):  # D/D/s can be busy all of the time
         found = loaded(model, servers).at(servers)
         if not targets.missed(found):

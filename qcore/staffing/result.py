@@ -25,9 +25,12 @@ class Performance:
         The queue with the servers in question, and their number.
     service_level
         The share of all arrivals whose service starts ``within`` the given time, so whoever
-        abandons or is turned away counts against it. None if no time was given.
+        abandons or is turned away counts against it. With ``finish_within``, it is the share whose
+        service ends in that time. None if no time was given.
     mean_wait, wait_probability
         The mean wait, and the share who wait at all, among admitted customers.
+    mean_time_in_system
+        The wait plus any service, among admitted customers.
     blocking_probability, abandon_probability
         The shares of all arrivals who are turned away, and who give up waiting.
     utilization, mean_queue_length
@@ -62,6 +65,7 @@ class Performance:
     offered_load: float
     service_level: float | None
     mean_wait: float
+    mean_time_in_system: float
     wait_probability: float
     blocking_probability: float
     abandon_probability: float

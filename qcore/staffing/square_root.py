@@ -43,6 +43,7 @@ def measures(model: Model, servers: ArrayLike) -> dict[str, Floats]:
     return {
         "service_level": np.minimum(prompt, 1) * (1 - blocked),
         "mean_wait": waiting * service / a,
+        "mean_time_in_system": (waiting / a + 1 - abandoned) * service,
         "wait_probability": delay,
         "blocking_probability": blocked,
         "abandon_probability": abandoned,

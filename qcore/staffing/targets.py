@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 from qcore import checks
 from qcore.best_answer import Basis
-from qcore.errors import InvalidInputError
-from qcore.queue import Queue
+from qcore.distributions.kinds import is_exponential
+from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.queue import Queue, has_constant_times
 from qcore.staffing.result import Performance, least_certain
 
 # Each target, and the measure that it bounds.
 MEASURES = {
     "service_level": "service_level",
     "mean_wait": "mean_wait",
+    "mean_time_in_system": "mean_time_in_system",
     "wait_probability": "wait_probability",
     "blocking_probability": "blocking_probability",
     "abandon_probability": "abandon_probability",
@@ -28,7 +30,9 @@ class Targets:
 
     service_level: float | None = None
     within: float | None = None
+    to_finish: bool = False  # whether service must end ``within`` that time, and not only start
     mean_wait: float | None = None
+    mean_time_in_system: float | None = None
     wait_probability: float | None = None
     blocking_probability: float | None = None
     abandon_probability: float | None = None
@@ -52,8 +56,14 @@ class Targets:
     @property
     def only_about_waiting(self) -> bool:
         """Whether there are targets, and a queue in which nobody can wait meets them all."""
-        waiting = {"mean_wait", "wait_probability", "abandon_probability"}
+        waiting = {"mean_wait", "mean_time_in_system", "wait_probability", "abandon_probability"}
         return bool(self.given) and set(self.given) <= waiting
+
+    def ideal(self, name: str, queue: Queue) -> float:
+        """What the measure of this target tends to as servers are added."""
+        if name == "service_level":
+            return float(queue.service.cdf(self.within or 0)) if self.to_finish else 1.0
+        return queue.service.mean if name == "mean_time_in_system" else 0.0
 
     def margins(self, measure: Callable[[str], float]) -> dict[str, float]:
         """By what share of itself each target is beaten; below zero if it is missed."""
@@ -89,8 +99,9 @@ class Targets:
     def require_some(self, otherwise: str = "") -> None:
         if not self.given:
             raise InvalidInputError(
-                "No target is given. Give service_level with within, mean_wait, wait_probability, "
-                f"blocking_probability, abandon_probability or max_occupancy{otherwise}."
+                "No target is given. Give service_level with within, mean_wait, "
+                "mean_time_in_system, wait_probability, blocking_probability, abandon_probability "
+                f"or max_occupancy{otherwise}."
             )
 
     def require_relevant(self, queue: Queue) -> None:
@@ -110,6 +121,30 @@ class Targets:
             raise InvalidInputError(
                 f"{name} is {value:g}, but the queue has no waiting places, so nobody waits. "
                 "Give blocking_probability, or a capacity above the servers."
+            )
+        self._require_time_for_service(queue)
+
+    def _require_time_for_service(self, queue: Queue) -> None:
+        """Servers shorten only the wait, so a target on the time in system must allow for more."""
+        if (level := self.service_level) and level >= (most := self.ideal("service_level", queue)):
+            raise InvalidInputError(
+                f"service_level is {level:g}, but even with no wait the share who finish in time "
+                f"is only {most:.4g}. Ask for less, allow more time or shorten the service."
+            )
+        if (goal := self.mean_time_in_system) is None:
+            return
+        if goal < queue.service.mean or (
+            goal == queue.service.mean and not has_constant_times(queue)
+        ):
+            raise InvalidInputError(
+                "mean_time_in_system is no longer than the mean service time, which servers cannot "
+                "shorten. Allow time for a wait as well, or shorten the service."
+            )
+        if queue.patience is not None and not is_exponential(queue.patience):
+            raise NotAvailableError(
+                "mean_time_in_system is no guide with this patience: those who give up skip their "
+                "service, so adding servers can raise it and then lower it. Set a target on the "
+                "mean wait or a service level, or make the patience exponential (an SCV of 1)."
             )
 
 
@@ -157,6 +192,20 @@ def checked_costs(server: float | None, waiting: float | None, lost: float | Non
     return None
 
 
+def checked_deadline(
+    within: float | None, finish_within: float | None
+) -> tuple[float | None, bool]:
+    """The time of the service level, and whether service must end by then."""
+    if finish_within is None:
+        return None if within is None else checks.non_negative("within", within), False
+    if within is not None:
+        raise InvalidInputError(
+            "within and finish_within are both given, but there is one service level. Keep within "
+            "for the start of service, or finish_within for its end."
+        )
+    return checks.positive("finish_within", finish_within), True
+
+
 def checked_shrinkage(shrinkage: object) -> float:
     share = _share("shrinkage", shrinkage)
     if share == 1:
@@ -180,6 +229,8 @@ def _share(name: str, value: object) -> float:
 
 
 def _checked_target(name: str, value: object) -> float:
+    if name == "mean_time_in_system":
+        return checks.positive(name, value)
     goal = checks.non_negative(name, value) if name == "mean_wait" else _share(name, value)
     floor = name == "service_level"
     if goal == (1 if floor else 0):
