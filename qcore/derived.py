@@ -96,14 +96,19 @@ class Derived:
                 np.minimum(np.searchsorted(values, times * (1 - 1e-11)), values.size - 1)
             ]
             times = np.where(np.abs(nearest - times) <= 1e-11 * times, nearest, times)
-        service, patience = self.queue.service, self.queue.patience
-        longest = math.inf if patience is None else patience.quantile(1.0)
-        if self.queue.discipline == "FIFO" and (
-            room := self.queue.capacity or self.queue.population
-        ):
-            longest = min(longest, (room - 1) // self.queue.servers * service.quantile(1.0))
-        least = service.quantile(0.0) if patience is None else 0.0
-        return np.where(shares == 1, longest + service.quantile(1.0), np.maximum(times, least))
+        service = self.queue.service
+        least = service.quantile(0.0) if self.queue.patience is None else 0.0
+        most = self.longest_wait() + service.quantile(1.0)
+        return np.where(shares == 1, most, np.maximum(times, least))
+
+    def longest_wait(self) -> float:
+        """Patience may bound the wait. So does finite room, if services are bounded."""
+        queue = self.queue
+        longest = math.inf if queue.patience is None else float(queue.patience.quantile(1.0))
+        room = min(queue.capacity or math.inf, queue.population or math.inf)
+        if queue.discipline == "FIFO" and room < math.inf:
+            return min(longest, (room - 1) // queue.servers * float(queue.service.quantile(1.0)))
+        return longest
 
     def mean_time_given(self, sizes: Floats) -> Floats:
         """The wait does not depend on a customer's own size, and only those who stay are served."""

@@ -128,12 +128,13 @@ class OnDemand:
         """
         tails = 1 - checks.probabilities("p", p)
         delayed = float(self._wait_sf(np.zeros(1))[0])
-        waits = np.where((tails == 0) & (self.log_mean_wait > -math.inf), math.inf, 0.0)
+        longest = self._longest_wait() if self.log_mean_wait > -math.inf else 0.0
+        waits = np.where(tails == 0, longest, 0.0)
         inside = (tails > 0) & (tails < delayed)
         if inside.any():
             typical = math.exp(self.log_mean_wait - math.log(delayed))
             waits[inside] = [_time_with_tail(self._wait_sf, x, typical) for x in tails[inside]]
-        return plain(waits)
+        return plain(np.minimum(waits, longest))
 
     def state_probabilities(self, up_to: int | None = None) -> Floats:
         """p₀, p₁, p₂, …: the share of time with 0, 1, 2, … customers in the system.
@@ -162,6 +163,9 @@ class OnDemand:
         require_listable(last)
         listed = self._details.state_probabilities(last)[: last + 1]
         return np.pad(listed, (0, last + 1 - listed.size))
+
+    def _longest_wait(self) -> float:
+        return math.inf
 
     def _wait_sf(self, t: Floats) -> Floats:
         with np.errstate(over="ignore"):  # a rate times a huge time: the tail is then 0
@@ -327,6 +331,9 @@ class Solution(OnDemand):
     @cached_property
     def _derived(self) -> Derived:
         return Derived(self)
+
+    def _longest_wait(self) -> float:
+        return self._derived.longest_wait()
 
     def _time_in_system_sf(self, t: Floats) -> Floats:
         if self.log_mean_wait == -math.inf:

@@ -156,7 +156,7 @@ def _with_service(queue: Queue, wait: Estimate) -> Estimate:
 
 
 def _allowed_waits(queue: Queue, within: float, to_finish: bool) -> tuple[Floats, Floats]:
-    """The longest waits that are in time, with their chances. No wait depends on its own service."""
+    """The longest waits that are in time, with their chances: a service leaves less to wait in."""
     if not to_finish:
         return floats([within]), np.ones(1)
     services, chances = up_to(queue.service, within, within * (1 - 0.5 ** np.arange(1, 16)))

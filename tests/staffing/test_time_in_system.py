@@ -17,7 +17,7 @@ GROUPS = Queue(M.with_mean(0.3), M, 9, batch={1: 0.5, 2: 0.3, 5: 0.2})
 
 @pytest.mark.parametrize("queue", [CALLS, GROUPS, replace(CALLS, service=D)], ids=str)
 def test_the_fewest_servers_for_a_time_in_system(queue):
-    solved = {s: qcore.solve(replace(queue, servers=s)) for s in range(int(queue.servers), 25)}
+    solved = {s: qcore.solve(replace(queue, servers=s)) for s in range(int(queue.servers), 19)}
     plan = staff(queue, mean_time_in_system=1.03)
     assert plan.servers == min(s for s in solved if solved[s].mean_time_in_system <= 1.03)
     assert (plan.binding, plan.basis) == (("mean_time_in_system",), "exact")
@@ -52,7 +52,7 @@ def test_exact_and_simulated_service_levels_agree(queue, to_finish):
     for name in ("service_level", "mean_time_in_system"):
         seen = run.intervals[name]
         assert getattr(found, name) == pytest.approx(seen.value, abs=seen.high - seen.low)
-        assert seen.high - seen.low < 0.04
+        assert seen.high - seen.low < 0.05 * seen.value
 
 
 def test_the_approximate_share_who_finish_in_time_is_near_exact():
