@@ -41,9 +41,7 @@ def with_queuescope(
 ) -> Run:
     law, rate = qcore.Exponential(mean=1), LOAD * servers
     if order == "PR" and priorities:
-        classes = {
-            f"class {k}": qcore.CustomerClass(rate * p, law) for k, p in enumerate(priorities)
-        }
+        classes = {str(k): qcore.CustomerClass(rate * p, law) for k, p in enumerate(priorities)}
         result = qcore.simulate(qcore.MulticlassQueue(classes, servers, order), OURS, seed=seed)
     else:
         queue = qcore.Queue(

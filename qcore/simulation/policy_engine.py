@@ -65,8 +65,8 @@ class PolicyEngine:
         self.reals = np.array([start, 0.0, until, tie, start])
 
         room = 128
-        self.jobs, self.links = np.zeros((room, loops.JOB_COLUMNS)), np.zeros((room, 4), np.int64)
-        self.heaps = np.zeros((1 if self.shares else 3, room, 3))  # if it shares, the groups
+        self.jobs, self.links = np.zeros((room, loops.JOB_COLUMNS)), np.zeros((room, 3), np.int64)
+        self.heaps = np.zeros((1 if self.shares else 2, room, 3))  # if it shares, the groups
         self._events, self._ended = np.empty((CHUNK, 3)), np.empty((CHUNK, 4))
         self.rows = np.zeros((0, 4))
         self.recorded: list[Chunk] = []
@@ -150,9 +150,7 @@ class PolicyEngine:
             jobs[:, loops.RANK] -= self.heaps[0, 0, loops.LEVEL]
             self.heaps[0, 0, loops.LEVEL] = 0
         elif not self.shares:
-            self.heaps[loops.IN_ENDING, :busy, loops.KEY] -= now
-        if self.rule == loops.BY_REMAINING:
-            self.heaps[loops.IN_LOWEST, :busy, loops.KEY] += now
+            self.heaps[loops.ENDING, :busy, loops.KEY] -= now
         self._origin += Fraction(now)
         self.reals[[loops.NOW, loops.LAST_LOGGED]] -= now
         self.reals[loops.ORIGIN] = float(self._origin)

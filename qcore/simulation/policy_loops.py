@@ -6,7 +6,6 @@ Events within ``TIE`` of each other are simultaneous, and ends of service go bef
 """
 
 from math import inf
-from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,19 +14,19 @@ from qcore.arrays import Floats
 from qcore.simulation.compiling import compiled, helper
 
 Ints = NDArray[np.int64]
-_int = cast(type[int], np.int64)
 
 # Entries of `counts`, then of `reals`.
 SEEN, PRESENT, BUSY, DEPTH, FREE, USED, LOGGED, ENDED = range(8)
-SERVERS, CAPACITY, RULE, PREEMPTS, COUNTS = range(8, 13)
+SERVERS, CAPACITY, RULE, PREEMPTS, SETTLED, COUNTS = range(8, 14)
 NOW, ORIGIN, UNTIL, TIE, LAST_LOGGED = range(5)
 # Rules: what ranks the jobs, or how they share.
 BY_ARRIVAL, BY_LATEST, BY_CLASS, BY_SIZE, BY_REMAINING, EQUALLY, LEAST_ATTAINED = range(7)
 # Columns of `jobs`, which has a row for each job present. `ended` has the first four.
 NUMBER, CLASS, SIZE, WAIT, SINCE, REMAINING, RANK, JOB_COLUMNS = range(8)
-# Columns of `links`: a job's places in the heaps, or its two children in a skew heap.
-IN_LINE, IN_ENDING, IN_LOWEST, NEXT_FREE = range(4)
-LEFT, RIGHT = range(2)
+# Columns of `links`: a job's two children in a skew heap, and the next free row.
+LEFT, RIGHT, NEXT_FREE = range(3)
+# The binary heaps.
+LINE, ENDING = range(2)
 # Columns of a binary heap, of `groups`, of `events` and of `rows`.
 KEY, ORDER, SLOT = range(3)
 LEVEL, MEMBERS, ROOT = range(3)
@@ -79,44 +78,49 @@ def _before(key: float, order: float, other_key: float, other_order: float) -> b
 
 
 @helper
-def _place(
-    heap: Floats, links: Ints, column: int, at: int, key: float, order: float, slot: float
-) -> None:
-    row = np.uint64(at)  # an unsigned index is spared the test for a negative one
-    heap[row, KEY], heap[row, ORDER], heap[row, SLOT] = key, order, slot
-    links[np.uint32(slot), column] = at
+def _move(heap: Floats, source: int, target: int) -> None:
+    for column in range(3):  # an unsigned index is spared the test for a negative one
+        heap[np.uint64(target), column] = heap[np.uint64(source), column]
 
 
 @helper
-def _push(
-    heap: Floats, links: Ints, column: int, at: int, key: float, order: float, slot: float
-) -> None:
+def _push(heap: Floats, at: int, key: float, order: float, slot: float) -> None:
     """Add an entry, which rises from the hole at ``at`` to its place."""
     while at > 0:
         above = np.uint64((at - 1) >> 1)
         if not _before(key, order, heap[above, KEY], heap[above, ORDER]):
             break
-        _place(heap, links, column, at, heap[above, KEY], heap[above, ORDER], heap[above, SLOT])
+        _move(heap, (at - 1) >> 1, at)
         at = (at - 1) >> 1
-    _place(heap, links, column, at, key, order, slot)
+    heap[at, KEY], heap[at, ORDER], heap[at, SLOT] = key, order, slot
 
 
 @helper
-def _remove(heap: Floats, links: Ints, column: int, size: int, slot: int) -> None:
+def _remove(heap: Floats, size: int, at: int) -> None:
     """The hole sinks to a leaf, and the last entry rises from there, which saves comparisons."""
-    at, last = links[slot, column], size - 1
-    if at == last:
-        return
+    last = size - 1
     while 2 * at + 1 < last:
         child = 2 * at + 1
         one, two = np.uint64(child), np.uint64(child + 1)
         child += (child + 1 < last) & _before(
             heap[two, KEY], heap[two, ORDER], heap[one, KEY], heap[one, ORDER]
         )
-        one = np.uint64(child)
-        _place(heap, links, column, at, heap[one, KEY], heap[one, ORDER], heap[one, SLOT])
+        _move(heap, child, at)
         at = child
-    _push(heap, links, column, at, heap[last, KEY], heap[last, ORDER], heap[last, SLOT])
+    if at < last:
+        _push(heap, at, heap[last, KEY], heap[last, ORDER], heap[last, SLOT])
+
+
+@helper
+def _lowest(ending: Floats, jobs: Floats, busy: int, by_end: bool) -> tuple[int, float, float]:
+    """The place, rank and number of the job in service that is the first to be interrupted."""
+    place, rank, order = 0, -inf, -inf
+    for at in range(busy):
+        own = ending[at, KEY] if by_end else jobs[np.uint32(ending[at, SLOT]), RANK]
+        lower = _before(rank, order, own, ending[at, ORDER])
+        place = at if lower else place
+        rank, order = max(own, rank), ending[at, ORDER] if lower else order
+    return place, rank, order
 
 
 @compiled
@@ -137,13 +141,11 @@ def serve_by_rank(
 ) -> int:
     """Serve the jobs of least rank, one to a server, and the earlier arrival among equals.
 
-    The heaps hold those who wait, by rank, and those in service, both by their end and by who
-    would be interrupted first. Servers are given out only once all simultaneous events are over,
-    so the best of a batch starts first. ``places`` is the room left for each class.
+    The heaps hold those who wait, by rank, and those in service, by their end. Servers are
+    given out only once all simultaneous events are over, so the best of a batch starts first.
+    ``places`` is the room left for each class.
     """
-    # As variables, since Numba would compile the helpers anew for each constant.
-    in_line, in_ending, in_lowest = _int(IN_LINE), _int(IN_ENDING), _int(IN_LOWEST)
-    line, ending, lowest = heaps[IN_LINE], heaps[IN_ENDING], heaps[IN_LOWEST]
+    line, ending = heaps[LINE], heaps[ENDING]
     rule, preempts, busy = counts[RULE], counts[PREEMPTS] > 0, counts[BUSY]
     now, origin, tie = reals[NOW], reals[ORIGIN], reals[TIE]
     until, index, status = reals[UNTIL] - origin, 0, FINISHED
@@ -161,30 +163,28 @@ def serve_by_rank(
         if waiting and t > now + tie:
             if busy < counts[SERVERS]:
                 slot = int(line[0, SLOT])
-                _remove(line, links, in_line, waiting, slot)
+                _remove(line, waiting, 0)
                 jobs[slot, WAIT] += now - jobs[slot, SINCE]
-                end, number = now + jobs[slot, REMAINING], jobs[slot, NUMBER]
-                _push(ending, links, in_ending, busy, end, number, float(slot))
-                if preempts:
-                    rank = end if rule == BY_REMAINING else jobs[slot, RANK]
-                    _push(lowest, links, in_lowest, busy, -rank, -number, float(slot))
+                number = jobs[slot, NUMBER]
+                _push(ending, busy, now + jobs[slot, REMAINING], number, float(slot))
                 busy += 1
                 _log(events, counts, reals, now, STARTS, jobs[slot, CLASS])
                 if rows.size and np.isnan(rows[int(number), STARTED]):
                     rows[int(number), STARTED] = origin + now
                 continue
-            rank = -lowest[0, KEY] - (now + tie if rule == BY_REMAINING else 0.0)
-            if preempts and _before(line[0, KEY], line[0, ORDER], rank, -lowest[0, ORDER]):
-                slot = int(lowest[0, SLOT])
-                left = ending[links[slot, IN_ENDING], KEY] - now
-                _remove(ending, links, in_ending, busy, slot)
-                _remove(lowest, links, in_lowest, busy, slot)
-                busy -= 1
-                jobs[slot, SINCE], jobs[slot, REMAINING] = now, left
-                rank = left if rule == BY_REMAINING else jobs[slot, RANK]
-                _push(line, links, in_line, waiting, rank, jobs[slot, NUMBER], float(slot))
-                _log(events, counts, reals, now, STOPS, jobs[slot, CLASS])
-                continue
+            if preempts and line[0, ORDER] >= counts[SETTLED]:  # only a newcomer can interrupt
+                at, rank, order = _lowest(ending, jobs, busy, rule == BY_REMAINING)
+                rank -= now + tie if rule == BY_REMAINING else 0.0
+                if _before(line[0, KEY], line[0, ORDER], rank, order):
+                    slot, left = int(ending[at, SLOT]), ending[at, KEY] - now
+                    _remove(ending, busy, at)
+                    busy -= 1
+                    jobs[slot, SINCE], jobs[slot, REMAINING] = now, left
+                    rank = left if rule == BY_REMAINING else jobs[slot, RANK]
+                    _push(line, waiting, rank, order, float(slot))
+                    _log(events, counts, reals, now, STOPS, jobs[slot, CLASS])
+                    continue
+        counts[SETTLED] = counts[SEEN] if t > now + tie else counts[SETTLED]
 
         if t == inf or t > until + tie:
             now = max(until, now) if until < inf else now
@@ -193,9 +193,7 @@ def serve_by_rank(
         now = max(min(t, until), now)
         if finish <= t + tie:
             slot = int(ending[0, SLOT])
-            _remove(ending, links, in_ending, busy, slot)
-            if preempts:
-                _remove(lowest, links, in_lowest, busy, slot)
+            _remove(ending, busy, 0)
             busy -= 1
             places[int(jobs[slot, CLASS])] += 1
             _log(events, counts, reals, now, LEAVES, jobs[slot, CLASS])
@@ -214,7 +212,7 @@ def serve_by_rank(
             if rule < BY_SIZE:
                 rank = float(whose if rule == BY_CLASS else -seen if rule == BY_LATEST else 0)
             jobs[slot, RANK] = rank
-            _push(line, links, in_line, waiting, rank, float(seen), float(slot))
+            _push(line, waiting, rank, float(seen), float(slot))
         index += 1
         counts[SEEN] += 1
 
