@@ -11,7 +11,8 @@ from typing import Literal
 
 from qcore.approx import Approximation, approximate
 from qcore.errors import NotAvailableError, TooLargeError
-from qcore.exact import phph
+from qcore.exact import limited, phph
+from qcore.exact.limited_states import Listed
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
 from qcore.queue import Queue
@@ -45,9 +46,12 @@ class Answer:
 
     def with_distributions(self, budget: float = BUDGET) -> Solution | None:
         """The exact solution, unless its distributions would take too long, as in M/E₁₀₀₀/1."""
-        if isinstance(self.result, Solution) and _matrix_seconds(self.result.queue) <= budget:
-            return self.result
-        return None
+        if not isinstance(self.result, Solution):
+            return None
+        seconds = _matrix_seconds(self.result.queue)
+        if isinstance(details := self.result._details, Listed):
+            seconds = details.distribution_seconds()
+        return self.result if seconds <= budget else None
 
 
 def answer(queue: Queue, budget: float = BUDGET) -> Answer:
@@ -57,6 +61,9 @@ def answer(queue: Queue, budget: float = BUDGET) -> Answer:
         _require_quick(queue, budget)
         return Answer(solve(queue))
     except NotAvailableError as refusal:
+        if isinstance(refusal, TooLargeError) and limited.estimated_seconds(queue):
+            # Simulation can still answer, which it cannot for a Markov queue that is too large.
+            raise NotAvailableError(str(refusal)) from refusal
         if not queue.is_plain:
             raise
         size = "is too large to solve exactly at the speed of a page"
@@ -85,6 +92,11 @@ def valid_estimate(queue: Queue, key: str) -> Approximation | None:
 
 
 def _require_quick(queue: Queue, budget: float) -> None:
+    if limited.estimated_seconds(queue) > budget:
+        raise TooLargeError(
+            f"{queue} is too large to solve exactly in the time allowed. Use fewer servers or "
+            "places, or simulate the queue."
+        )
     has_formula = is_exponential(queue.interarrival) and queue.servers == 1
     if not has_formula and _matrix_seconds(queue) > budget:
         raise TooLargeError("The phase-type chain is too large for the time allowed.")

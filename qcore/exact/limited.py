@@ -5,9 +5,12 @@ Many have the steady state of the Markov queue with the same means, whatever the
 - if nobody can wait, the service law does not matter (Sevastyanov, 1957), nor does patience;
 - with a population, the law of a member's idle time does not matter (Cohen, 1957; Bunday and
   Scraton, 1980). A member who is turned away or abandons starts a new idle time.
+
+The others go to the solver for their laws, if there is one.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +18,12 @@ import numpy as np
 from qcore.arrays import Floats
 from qcore.distributions import Deterministic
 from qcore.errors import NotAvailableError
+from qcore.exact import limited_mg1, limited_patience, phph_finite
 from qcore.exact.erlang import log_poisson
-from qcore.exact.markov import can_wait, is_markov, require_exponential, solve_markov
+from qcore.exact.markov import can_wait, is_markov, solve_markov
 from qcore.exact.mms import is_exponential
-from qcore.features import BLIND_ORDERS, LIMITS, Accepts
+from qcore.exact.phph import is_phase_type
+from qcore.features import BLIND_ORDERS, LIMITS, Accepts, features
 from qcore.queue import Queue
 from qcore.solution import Details, Solution, require_listable
 
@@ -33,8 +38,10 @@ def solve_limited(queue: Queue) -> Solution:
         if is_exponential(queue.interarrival):
             return _unhindered(queue, "M/G/∞: the Poisson law", _Poisson(queue.offered_load))
         return _unhindered(queue, "GI/G/∞: Little's law", _NobodyWaits())
-    sensitive = [] if closed else ["interarrival"]
-    require_exponential(queue, sensitive + (["service", "patience"] if can_wait(queue) else []))
+    if general := _general_laws(queue):
+        if (solver := _solver(queue)) is None:
+            raise _no_method(queue, general)
+        return solver[0](queue)
     if all(isinstance(law, Deterministic) for law in (queue.interarrival, queue.service)):
         raise NotAvailableError(
             f"{queue} has no one steady state: with a population and only constant times, the "
@@ -42,6 +49,58 @@ def solve_limited(queue: Queue) -> Solution:
         )
     method = f"{_name(queue)}: birth–death balance equations"
     return solve_markov(queue, method if is_markov(queue) else f"{method}, by insensitivity")
+
+
+def estimated_seconds(queue: Queue) -> float:
+    """About how long a solver for general laws would take, or 0 if the queue needs none."""
+    limited = ACCEPTS.covers(queue) and not LIMITS.isdisjoint(features(queue))
+    if limited and queue.servers < math.inf and _general_laws(queue) and (solver := _solver(queue)):
+        return solver[1](queue)
+    return 0.0
+
+
+def _general_laws(queue: Queue) -> list[str]:
+    """The names of the laws that are not exponential, and whose shape matters."""
+    names = ["interarrival"] if queue.population is None else []
+    names += ["service", "patience"] if can_wait(queue) else []
+    laws = {name: getattr(queue, name) for name in names}
+    return [name for name, law in laws.items() if law is not None and not is_exponential(law)]
+
+
+def _solver(queue: Queue) -> tuple[Callable[[Queue], Solution], Callable[[Queue], float]] | None:
+    """The solver for a queue with general laws, and its estimate of the work."""
+    poisson = is_exponential(queue.interarrival)
+    if queue.patience is not None and can_wait(queue):
+        if poisson and is_exponential(queue.service):
+            return limited_patience.solve_patience, limited_patience.estimated_seconds
+    elif poisson and queue.servers == 1:
+        return limited_mg1.solve_single_server, limited_mg1.estimated_seconds
+    elif queue.population is None and all(map(is_phase_type, (queue.interarrival, queue.service))):
+        return phph_finite.solve_finite, phph_finite.estimated_seconds
+    return None
+
+
+def _no_method(queue: Queue, general: list[str]) -> NotAvailableError:
+    if queue.patience is not None and can_wait(queue):
+        need = "with patience, the interarrival and service times must be exponential"
+        if general == ["patience"]:
+            need = "with a population, the idle times or the patience must be exponential"
+        remedy = "Make them so (M)"
+    elif queue.population is not None:
+        need = (
+            "with a population, the service times must be exponential, unless there is one server "
+            "and the idle times are"
+        )
+        remedy = "Make them so (M)"
+    else:
+        need = (
+            "with a capacity, both times must be exponential or phase-type, unless there is one "
+            "server and the arrivals are Poisson"
+        )
+        remedy = "Use such laws (M, Erlang or hyperexponential)"
+    return NotAvailableError(
+        f"No exact method here solves {queue}: {need}. {remedy}, or simulate the queue."
+    )
 
 
 def _name(queue: Queue) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from qcore import checks
 from qcore.arrays import Floats
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import TooLargeError
 from qcore.exact.birth_death import MAX_STATES, Chain, ChainDetails, log_total
 from qcore.exact.markov_wait import Line
 from qcore.exact.mms import is_exponential
@@ -156,20 +156,3 @@ def _likely_states(queue: Queue) -> tuple[int, int]:
             "the birth–death solver holds. Give a capacity below that, or fewer servers."
         )
     return first, last
-
-
-def require_exponential(queue: Queue, names: list[str]) -> None:
-    """Refuse the queue unless each of these laws is exponential or absent."""
-    laws = {name: getattr(queue, name) for name in names}
-    general = [name for name, law in laws.items() if law is not None and not is_exponential(law)]
-    if general:
-        limits = [
-            f"a {name}"
-            for name in ("capacity", "population", "patience")
-            if getattr(queue, name) is not None
-        ]
-        raise NotAvailableError(
-            f"No exact method here solves {queue}: with {' and '.join(limits)}, the "
-            f"{' and '.join(general)} times must be exponential. Make them so (M), "
-            "or simulate the queue."
-        )

@@ -32,7 +32,7 @@ class MatrixTail:
         steps = np.minimum(t * self._rate, 1e300)
         if self._series is None:
             return self._by_squaring(steps)
-        return floats([_poisson_mixture(*self._series, mean) for mean in steps.tolist()])
+        return floats([poisson_mixture(*self._series, mean) for mean in steps.tolist()])
 
     @cached_property
     def _rate(self) -> float:
@@ -94,7 +94,7 @@ class MatrixTail:
         return floats(expm(self.generator / self._rate))
 
 
-def _poisson_mixture(terms: Floats, fall: float, mean: float) -> float:
+def poisson_mixture(terms: Floats, fall: float, mean: float) -> float:
     """Σₙ P(Poisson(mean) = n)·cₙ, where past ``terms`` each cₙ is 1 − ``fall`` times the last."""
     if mean == 0:
         return float(terms[0])

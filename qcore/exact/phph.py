@@ -54,10 +54,10 @@ def estimated_seconds(arrival: Distribution, service: Distribution, servers: int
 def log_phph_wait(arrival: Distribution, service: Distribution, servers: int, rho: float) -> float:
     """The logarithm of the mean wait, in mean service times. Only the shapes of the laws count."""
     _require_small(arrival, service, servers)
-    arrivals = _representation(arrival, rate=servers * rho)
-    waiting = phph_modes.log_mean_waiting(arrivals, _representation(service, rate=1), servers, rho)
+    arrivals = representation(arrival, rate=servers * rho)
+    waiting = phph_modes.log_mean_waiting(arrivals, representation(service, rate=1), servers, rho)
     if waiting is None:
-        waiting = log_mean_waiting(*arrivals, _servers(service, servers))
+        waiting = log_mean_waiting(*arrivals, server_tables(service, servers))
     return waiting - math.log(servers * rho)
 
 
@@ -79,15 +79,15 @@ def _analyse(
     arrival: Distribution, service: Distribution, servers: int, rho: float, unit: float
 ) -> "_PhPhDetails":
     _require_small(arrival, service, servers)
-    initial, generator = _representation(arrival, rate=servers * rho)
-    chain = stationary(initial, generator, _servers(service, servers))
+    initial, generator = representation(arrival, rate=servers * rho)
+    chain = stationary(initial, generator, server_tables(service, servers))
     return _PhPhDetails(chain, initial, generator, servers * rho, unit)
 
 
 @lru_cache(maxsize=16)
-def _servers(service: Distribution, count: int) -> Servers:
+def server_tables(service: Distribution, count: int) -> Servers:
     """These tables do not depend on the arrivals, so a sweep over loads shares them."""
-    return Servers(*_representation(service, rate=1), count)
+    return Servers(*representation(service, rate=1), count)
 
 
 def _phases(law: Distribution) -> int:
@@ -98,7 +98,7 @@ def _phases(law: Distribution) -> int:
     raise NotAvailableError(f"{law!r} is not phase-type. qcore.two_moment(mean, scv) gives one.")
 
 
-def _representation(law: Distribution, rate: float) -> tuple[Floats, Floats]:
+def representation(law: Distribution, rate: float) -> tuple[Floats, Floats]:
     """The initial probabilities and sub-generator of this shape at the mean 1/``rate``."""
     if _phases(law) == 1:
         return np.ones(1), np.full((1, 1), -float(rate))

@@ -41,10 +41,10 @@ class Stationary:
 def stationary(initial: Floats, generator: Floats, servers: Servers) -> Stationary:
     """Solve for the periods in which all servers are busy, then for the levels below them."""
     descent, age, duration, delayed, waited = _all_busy(initial, generator, servers)
-    log_times, log_entries = _sweep(initial, generator, servers, descent, np.eye(len(age)))
+    log_times, log_entries = sweep(initial, generator, servers, descent, np.eye(len(age)))
     log_periods = float(np.logaddexp.reduce(log_entries))
     if log_periods == -math.inf or (entry := np.exp(log_entries - log_periods)) @ waited < 1e-290:
-        raise _too_light()
+        raise too_light()
     log_cycle = np.logaddexp.reduce([*log_times, log_periods + math.log(entry @ duration)])
     below = np.exp(log_times - log_cycle)
     return Stationary(below, float(log_periods - log_cycle), entry, age, duration, delayed, waited)
@@ -54,9 +54,9 @@ def log_mean_waiting(initial: Floats, generator: Floats, servers: Servers) -> fl
     """The logarithm of the mean number waiting, for less work than the whole law."""
     descent, _, duration, _, waited = _all_busy(initial, generator, servers)
     rewards = np.array([np.ones(len(waited)), duration, waited]).T
-    log_times, (periods, busy, waits) = _sweep(initial, generator, servers, descent, rewards)
+    log_times, (periods, busy, waits) = sweep(initial, generator, servers, descent, rewards)
     if periods == -math.inf or waits - periods < math.log(1e-290):
-        raise _too_light()
+        raise too_light()
     return float(waits - np.logaddexp.reduce([*log_times, busy]))
 
 
@@ -170,7 +170,7 @@ def _disagreement(rows: Floats) -> float:
     return float(np.abs(shares - shares[0]).max())
 
 
-def _sweep(
+def sweep(
     initial: Floats, generator: Floats, servers: Servers, descent: Floats, rewards: Floats
 ) -> tuple[Floats, Floats]:
     """Logarithms of the mean times at levels 0, …, s − 1, and of the mean ``rewards`` earned.
@@ -182,7 +182,6 @@ def _sweep(
     """
     s, totals = servers.count, rewards
     scales = np.ones((s, s + rewards.shape[1]))
-    visit = _visit if servers.changes_phase else _visit_in_fixed_phases
     finishing = np.maximum(-generator.sum(axis=1), 0)
     for n in range(s - 1, 0, -1):
         times, rises = visit(initial, generator, finishing, servers, n, servers.start(n, descent))
@@ -198,13 +197,21 @@ def _sweep(
     return logs[:s], logs[s:]
 
 
-def _visit(
+def visit(
     initial: Floats, generator: Floats, finishing: Floats, servers: Servers, n: int, back: Floats
 ) -> tuple[Floats, Floats]:
     """From entering level n to falling below it: the time in each state, and the arrivals.
 
     ``back`` says in which state the chain is back at this level after an arrival.
     """
+    if not servers.changes_phase:
+        return _visit_in_fixed_phases(initial, generator, finishing, servers, n, back)
+    return _visit(initial, generator, finishing, servers, n, back)
+
+
+def _visit(
+    initial: Floats, generator: Floats, finishing: Floats, servers: Servers, n: int, back: Floats
+) -> tuple[Floats, Floats]:
     phases, size = initial.size, len(back)
     level = np.multiply.outer(-finishing, back)
     blocks = level.reshape(phases, size, phases, size)
@@ -222,7 +229,7 @@ def _visit(
 def _visit_in_fixed_phases(
     initial: Floats, generator: Floats, finishing: Floats, servers: Servers, n: int, back: Floats
 ) -> tuple[Floats, Floats]:
-    """``_visit`` for hyperexponential service, where only a start or a finish moves the servers.
+    """``visit`` for hyperexponential service, where only a start or a finish moves the servers.
 
     Until the next such event the arrival phase runs by itself, so the system to solve has one
     row a configuration, and not one a state.
@@ -289,7 +296,7 @@ def _too_heavy() -> NotAvailableError:
     )
 
 
-def _too_light() -> NotAvailableError:
+def too_light() -> NotAvailableError:
     return NotAvailableError(
         "The load is so light that the exact Ph/Ph/s solver underflows: in effect nobody waits. "
         "Raise the arrival rate, or use an interarrival law with fewer phases."

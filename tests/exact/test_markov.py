@@ -262,8 +262,8 @@ def test_loss_systems_and_infinite_servers_take_any_service():
 @pytest.mark.parametrize(
     ("notation", "refusal", "words"),
     [
-        ("M/D/2/5", NotAvailableError, "capacity, the service times must be exponential"),
-        ("D/M/2/2", NotAvailableError, "interarrival times must be exponential"),
+        ("M/D/2/5", NotAvailableError, "capacity, both times must be exponential or"),
+        ("D/M/2/2", NotAvailableError, "exponential or phase-type"),
         ("D/D/2/2/5", NotAvailableError, "no one steady state"),
         ("M/M/1/1e12", TooLargeError, "5,000,000 states"),
         ("M/M/5/3", InvalidInputError, "capacity is 3, below the 5 servers"),

@@ -13,13 +13,13 @@ DISGUISED = PhaseType(initial=[0.6, 0.4], generator=[[-3, 2], [0.5, -1.5]])
 
 
 def by_modes(arrival, service, servers, rho):
-    laws = phph._representation(arrival, servers * rho), phph._representation(service, 1)
+    laws = phph.representation(arrival, servers * rho), phph.representation(service, 1)
     return phph_modes.log_mean_waiting(*laws, servers, rho)
 
 
 def by_configurations(arrival, service, servers, rho):
-    arrivals = phph._representation(arrival, servers * rho)
-    return phph_chain.log_mean_waiting(*arrivals, phph._servers(service, servers))
+    arrivals = phph.representation(arrival, servers * rho)
+    return phph_chain.log_mean_waiting(*arrivals, phph.server_tables(service, servers))
 
 
 @pytest.mark.parametrize(("ca2", "cs2"), [(2, 0.5), (4, 4), (0.6, 0.75), (1, 2.5)])

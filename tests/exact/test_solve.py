@@ -155,7 +155,7 @@ def test_refusals(queue, refusal, words):
 )
 def test_limited_queues_are_not_passed_off_as_plain(limit):
     with pytest.raises(NotAvailableError, match=next(iter(limit))):
-        solve(dataclasses.replace(by_moments(2, 2, 3, 0.5), **limit))
+        solve(dataclasses.replace(by_moments(2, 0, 3, 0.5), **limit))
 
 
 def test_bad_questions_to_a_result():

@@ -19,7 +19,7 @@ CASES = [
     ("calculator?servers=2&simulate=1", "“Servers s” is 2", "horizon"),
     ("calculator?servers=12&simulate=1", "Too few customers waited", "Simulate more"),
     ("calculator?view=compare&b_service=4", "the number of servers is 1", "“Servers s”"),
-    ("calculator?view=steps&model=M/G/c/K", "must be exponential", "simulate"),
+    ("calculator?view=steps&model=M/D/c/K", "must be exponential", "simulate"),
     ("calculator?view=chain&births=1,2", "“Birth rates λ₀, λ₁, …” has 2", "birth_rates"),
     ("simulation?view=rush&peak=10", "dip to their lowest 3.5 hours after", "Arrivals peak"),
     ("simulation?view=rush&peak=30", "Arrivals are steady", "Arrivals peak"),

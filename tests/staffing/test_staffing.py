@@ -172,7 +172,7 @@ def test_an_exact_measure_is_never_replaced_by_an_estimate(q):
 
 
 def test_what_the_form_of_a_queue_fixes_is_exact_in_a_simulation():
-    found = achieved(queue("E2/E2/9/9"))
+    found = achieved(queue("D/E2/9/9"))
     assert found.bases["blocking_probability"] == "simulated"
     assert (found.mean_wait, found.bases["mean_wait"]) == (0, "exact")
 
