@@ -16,9 +16,10 @@ _REWORDED = {
     r"Use qcore\.MulticlassQueue": "Give each with --class, as in --class urgent 2/h 10min",
     r"qcore\.\w+(\([^()]*\))?": "the dashboard",
     r"^(servers|capacity|population|discipline)(?= is given)": r"--\1",
-    r"^(batch|customers|seed)(?= (is|has|asks))": r"--\1",
+    r"^(batch|customers|seed|size)(?= (is|has|asks))": r"--\1",
     r"Give batch\b": "Give --batch",
     r"\{1: 0\.5, 2: 0\.5\}": "1:0.5,2:0.5",
+    r"Ask about a class above it.*": "Only the classes above it have distributions.",
     r"\bup_to\b": "--states",
 }
 

@@ -12,7 +12,7 @@ import numpy as np
 from qcore import checks, kendall
 from qcore.cli.solve_refusals import with_flags
 from qcore.cli.typed_units import Units
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
 from qcore.exact.solve import solve
 from qcore.measures import MEASURES
 from qcore.multiclass import MulticlassQueue
@@ -22,6 +22,7 @@ MAX_STATES = 1_000_000
 CUSTOMERS = 1_000_000
 _NUMBERS = (*MEASURES, "variance_wait", "mean_busy_period", "log_mean_wait")
 _QUANTILES = [0.5, 0.9, 0.99]
+_UNAVAILABLE = NotAvailableError, OverloadedError  # the second, of one class among several
 
 Report = dict[str, Any]
 
@@ -123,14 +124,14 @@ def _measures(
     }
     for name, points in asked.points.items():
         if complete or (points and not (asked.usual_quantiles and name.endswith("quantile"))):
-            wanted[name] = partial(_at_points, result, name, points)
+            wanted[name] = partial(_at_points, result, name, points, reasons)
     if asked.last_state is not None or (complete and asked.all_states):
         wanted["state_probabilities"] = partial(_states, result, asked.last_state)
     found: Report = {}
     for name, measure in wanted.items():
         try:
             found[name] = measure()
-        except NotAvailableError as error:
+        except _UNAVAILABLE as error:
             found[name], reasons[name] = None, with_flags(str(error))
     values = {name: _part(x, "value") for name, x in found.items()}
     values["throughput"] = units.typed_rate(values["throughput"])
@@ -141,8 +142,17 @@ def _measures(
     return values | {"intervals": intervals}
 
 
-def _at_points(result: Any, name: str, points: list[float]) -> dict[str, Any]:
-    return {f"{x:.15g}": getattr(result, name)(x) for x in points}
+def _at_points(
+    result: Any, name: str, points: list[float], reasons: dict[str, str]
+) -> dict[str, Any] | None:
+    """A point that cannot be had, such as a size that a run never saw, does not hide the rest."""
+    found = {}
+    for x in points:
+        try:
+            found[f"{x:.15g}"] = getattr(result, name)(x)
+        except _UNAVAILABLE as error:
+            reasons[name] = with_flags(str(error))
+    return found if found or not points else None
 
 
 def _states(result: Any, last: int | None) -> Any:

@@ -182,9 +182,11 @@ def _notes(
             f"{typed} was {'simulated' if simulated else 'solved'} as {queue}, with the same means "
             "and variances. Other laws that share them may give other values."
         )
-    if queue.discipline in SCHEDULED_ORDERS and report["unavailable"] and not simulated:
-        return [*notes, "For the other variances and distributions, add --simulate."]
-    return [*notes, *dict.fromkeys(report["unavailable"].values())]
+    by_order = (
+        f"For the other variances and distributions under {queue.discipline}, add --simulate."
+    )
+    reasons = report["unavailable"].values()
+    return [*notes, *dict.fromkeys(by_order if x.startswith("discipline") else x for x in reasons)]
 
 
 def _was_fitted(queue: Queue, typed: kendall.Notation) -> bool:

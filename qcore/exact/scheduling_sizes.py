@@ -143,7 +143,7 @@ def _from_zero(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
 
 def _edges(law: Distribution) -> Floats:
     """Panels that double in length, halved wherever the law changes quickly across one."""
-    edges = 2.0 ** np.arange(-36, 130)
+    edges = floats(2.0 ** np.arange(-36, 130))
     alive = np.flatnonzero(edges**2 * law.sf(edges * law.mean) > _NEGLIGIBLE)
     edges = np.append(0, edges[: alive[-1] + 2])
     if isinstance(law, Uniform):  # the density jumps at its two ends
@@ -174,4 +174,4 @@ def _points(law: Distribution, edges: Floats) -> tuple[Floats, Floats]:
 
 def _masses(law: Distribution, edges: Floats) -> Floats:
     below, above = law.cdf(edges * law.mean), law.sf(edges * law.mean)
-    return np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
+    return floats(np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0))

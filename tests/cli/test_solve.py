@@ -214,3 +214,14 @@ def test_simulated_values_are_labelled_and_have_intervals(run, queue):
         assert low < report[name] < high and report[name] == pytest.approx(exact, abs=high - low)
     table = run(line)[1]
     assert ": simulated (" in table and "95% confidence intervals" in table
+
+
+def test_what_a_run_cannot_give_hides_nothing_else(run):
+    short = "--simulate --customers 5e4 --json"
+    line = f"M/M/1/PS --arrival-rate 0.5 --mean-service 1 --size 1 --size 1000 {short}"
+    report = json.loads(run(line)[1])
+    assert report["mean_time_in_system_given"] == {"1": pytest.approx(2, rel=0.1)}
+    assert "--size is 1000" in report["unavailable"]["mean_time_in_system_given"]
+    line = f"M/M/1/PR --class a 0.5 1 --class b 1 1 --within 0 --states 1 {short}"
+    top, low = json.loads(run(line)[1])["classes"].values()
+    assert (top["wait_cdf"], low["wait_cdf"]) == ({"0": pytest.approx(0.5, rel=0.1)}, None)
