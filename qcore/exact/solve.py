@@ -43,9 +43,15 @@ def solve(
 ) -> Solution | ChainSolution | MulticlassSolution:
     """The exact steady state of a queue: its long-run waits, numbers and probabilities.
 
-    It picks the method that fits: for M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s; for M/M/s with any
-    of a capacity, a population and exponential patience; and for loss systems and infinitely many
-    servers with any service law. It never approximates.
+    It picks the method that fits, and never approximates. It covers:
+
+    - M/M/s, M/G/1, GI/M/s, GI/D/s and Ph/Ph/s;
+    - M/M/s with any of a capacity, a population and patience; M/G/1 with a capacity or a
+      population; Ph/Ph/s with a capacity;
+    - loss systems and infinitely many servers, with any service law;
+    - batch arrivals to M/M/s and M/G/1;
+    - M/G/1 under PS, PLCFS, SJF, PSJF, SRPT and LAS;
+    - classes of customer at one server, or at several with one exponential law.
 
     Parameters
     ----------
