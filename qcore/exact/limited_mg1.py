@@ -7,10 +7,9 @@ those before it. Unlike the textbook recursion, this subtracts nothing.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
 
 import numpy as np
 from scipy import special
@@ -84,7 +83,8 @@ def _balance(queue: Queue, births: Floats) -> tuple[Floats, Floats]:
     log_states[0] = -math.log(births[0])
     scales = np.zeros(last + 1)  # the step up in scale at each state
     scales[1], start = -log_quiet[0], 1.0
-    for n, (times, full) in zip(range(1, last), _times(queue, last), strict=False):
+    first = _first_times(queue, last, queue.service.sf)
+    for n, (times, full) in enumerate(_times(queue, last, first), start=1):
         ahead = sums[n : min(n + times.size, last)]
         if n > 1:
             rising = sums[n] * births[n]
@@ -113,14 +113,11 @@ def _log_no_arrival(law: Distribution, rates: Floats) -> Floats:
     return floats([log_total(logs - rate * points[0]) for rate in rates.tolist()])
 
 
-def _times(queue: Queue, last: int) -> Iterator[tuple[Floats, float]]:
-    """For n = 1, 2, …: τ(n, k) for each k, and the time for which the system is full."""
-    times = _first_times(queue, last)
+def _times(queue: Queue, last: int, times: Floats) -> Iterator[tuple[Floats, float]]:
+    """From τ(1, k), for each n below ``last``: τ(n, k), and the time for which it is full."""
     if queue.population is None:
-        full = np.cumsum(times[::-1]).tolist()
-        yield from zip(
-            repeat(times[: np.flatnonzero(times[:-1] > 1e-290).max(initial=1) + 1]), full
-        )
+        likely = times[: np.flatnonzero(times[:-1] > 1e-290).max(initial=1) + 1]
+        yield from ((likely, full) for full in np.cumsum(times[:0:-1]).tolist())
         return
     k = np.arange(float(times.size))
     for n in range(1, last):
@@ -130,8 +127,11 @@ def _times(queue: Queue, last: int) -> Iterator[tuple[Floats, float]]:
         times[times < 1e-290] = 0
 
 
-def _first_times(queue: Queue, last: int) -> Floats:
-    """τ(1, k) = ∫P(k arrivals by x)·P(service > x) dx. The last entry is for that many or more."""
+def _first_times(queue: Queue, last: int, weight: Callable[[Floats], Floats]) -> Floats:
+    """∫P(k arrivals by x)·weight(x) dx, scaled to add up to 1: τ(1, k) for the service's tail.
+
+    The last entry is for that many arrivals or more.
+    """
     law, rate = queue.service, queue.arrival_rate
     most = (queue.population or last) - 1
     # In the square root of its mean, the chance of k arrivals is a bell of constant width.
@@ -140,13 +140,13 @@ def _first_times(queue: Queue, last: int) -> Floats:
     else:
         angles = np.linspace(0, np.pi / 2, math.ceil(4 * math.sqrt(most)), endpoint=False)
         bells = np.append(-2 * np.log(np.cos(angles)), np.arange(math.log(most) + 40)) / rate
-    end = min(bells.max(), law.quantile(1.0))
+    end = min(max(bells.max(), corners(law)[-1]), law.quantile(1.0))
     steps = law.mean * 2.0 ** np.arange(-12, 60, 0.5)
     edges = np.unique(np.minimum(np.concatenate([bells, steps, corners(law)]), end))
     if atoms(law) is None and end < law.quantile(1.0):
         edges = refined(edges, lambda x: log(law.sf(x)))[0]
     x, weights = (part.ravel() for part in gauss(edges))
-    weights = weights * law.sf(x) / law.mean
+    weights = weights * weight(x) / (weights @ weight(x))
     y, weights = np.maximum(rate * x[weights > 0], 1e-300), weights[weights > 0]
     k = np.arange(float(most))
     if queue.population is None:
@@ -158,7 +158,7 @@ def _first_times(queue: Queue, last: int) -> Floats:
             log_choose(most, k), np.log(come) + y, np.log(weights) - most * y, most * come
         )
         beyond = come**most @ weights
-    times = np.append(times, beyond + law.excess(end) / law.mean)
+    times = np.append(times, beyond)
     return floats(times / times.sum())
 
 
@@ -183,14 +183,34 @@ class _SingleServer(Listed):
         logs = log_total(self.log_states[1:]) - self.log_states[0] - math.log(self.births[0])
         return math.exp(logs) if logs < 700 else math.inf
 
+    def variance_wait(self) -> float:
+        """One who finds m waits for the rest R of the service under way, and m − 1 whole ones."""
+        law, last = self.queue.service, self.found.size
+        rest = self._by_found(_first_times(self.queue, last, law.sf))
+        square = (1 + law.scv) * self._by_found(_first_times(self.queue, last, law.excess)).sum()
+        whole, found = np.arange(last - 1.0), self.found[1:]
+        mean = rest.sum() + found @ whole
+        spread = found @ ((whole - mean) ** 2 + whole * law.scv) + self.found[0] * mean**2
+        return max(float(spread + 2 * rest @ (whole - mean) + square), 0.0) * law.mean**2
+
+    def _by_found(self, first: Floats) -> Floats:
+        """For m = 1, 2, …: Σₙ startsₙ·Σ τ(n, k) over k > m − n. For the true τ, E[R; m found]."""
+        count = self.starts.size
+        if self.queue.population is None:
+            return np.convolve(self.starts, np.cumsum(first[:0:-1])[::-1])[:count]
+        total = np.zeros(count)
+        for i, (times, _) in enumerate(_times(self.queue, count + 1, first)):
+            total[i:] += self.starts[i] * np.cumsum(times[:0:-1])[::-1][: count - i]
+        return total
+
     def distribution_seconds(self) -> float:
         if (phases := self.queue.service.phases) is None:
             return 0.0
+        if phases > phph.MAX_LEVEL_STATES:
+            return math.inf
         levels = self.found.size if self.queue.population else min(self.found.size, 500)
         finding = levels * (1e-4 + 2e-8 * phases**2 + 1e-10 * phases**3)
         shape = np.broadcast_to(self.found[1:, None] / phases, (self.found.size - 1, phases))
-        if phases > phph.MAX_LEVEL_STATES:
-            return math.inf
         return finding + phph_finite.LineWait(self.queue, shape).estimated_seconds()
 
     def wait_sf(self, t: Floats) -> Floats:
@@ -201,9 +221,9 @@ class _SingleServer(Listed):
             return floats([self._after_constant_services(time / law.mean) for time in t.tolist()])
         if law.phases is None:
             raise NotAvailableError(
-                f"The means of {self.queue} are exact, but the distribution of its wait is known "
-                f"here only for constant or phase-type service, and service is {law!r}. Put "
-                "qcore.two_moment(mean, scv) in its place, or simulate the queue."
+                f"The means and variances of {self.queue} are exact, but the distribution of its "
+                "wait is known here only for constant or phase-type service, and service is "
+                f"{law!r}. Put qcore.two_moment(mean, scv) in its place, or simulate the queue."
             )
         return self._in_phases.sf(t)
 

@@ -253,7 +253,7 @@ class OfferedWait(Listed):
 
     def state_probabilities(self, up_to: int | None) -> Floats:
         if up_to is not None and up_to < self.queue.servers:
-            return np.exp(self.log_free[: up_to + 1])
+            return floats(np.exp(self.log_free[: up_to + 1]))
         if up_to is None and (self.room or math.inf) > 1_000_000:
             return self.states[: np.count_nonzero(np.cumsum(self.states[::-1]) > NEGLIGIBLE_TAIL)]
         return self.states

@@ -198,9 +198,13 @@ class LineWait:
         if size == 1 or not high:
             return 0.0
         spread = max(self.queue.service.scv, 1)
-        steps = self._moves[2] * (high / self.queue.servers + 80 * spread)
-        rows = min((high - low) / 2 + 12 * math.sqrt(high * spread), high)
-        return steps * (2e-5 + 2e-9 * rows * size * min(2 + size / 20, 6))
+        steps = (
+            self._moves[2]
+            * (high + 10 * math.sqrt(high * spread) + 50 * spread)
+            / self.queue.servers
+        )
+        rows = min((high - low) / 2 + 12 * math.sqrt(high * spread), 0.8 * high)
+        return float(steps * (2e-5 + 2e-9 * rows * size * min(2 + size / 20, 6)))
 
     def sf(self, t: Floats) -> Floats:
         """P(wait > t)."""
@@ -224,7 +228,7 @@ class LineWait:
         step = sparse.csr_array(both) if size > 60 else both
         shares, waiting = self.found[low:high].T, [float(self.found.sum())]
         while waiting[-1] > 1e-20 * waiting[0]:
-            moved = step @ shares
+            moved = np.asarray(step @ shares)
             if low:  # the shortest line that is held gets shorter
                 low, shares = low - 1, np.zeros((size, moved.shape[1] + 1))
                 shares[:, 1:] = moved[:size]

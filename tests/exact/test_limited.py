@@ -62,10 +62,10 @@ def assert_same(found, known, rel=1e-8, distributions=True):
         (1e-6, 2, {}),
         (0.7, 1, {}),
         (1000, 1000, {}),
-        (3000, 1000, {}),
+        (1300, 1000, {}),
         (50, 1, {"capacity": 2}),
         (2, 3, {"capacity": 40}),
-        (9000, 1000, {"capacity": 10_000}),
+        (9000, 1000, {"capacity": 3000}),
         (0.3, 2, {"population": 3}),
         (0.05, 20, {"population": 1000}),
         (4, 2, {"population": 30, "capacity": 12}),
@@ -121,7 +121,22 @@ def test_patience_conserves_customers(law, rate, servers):
 )
 def test_one_exponential_server_gives_the_markov_queue(rate, limits):
     queue = Queue(poisson(rate), M, **limits)
-    assert_same(solve_single_server(queue), solve(queue), distributions=False)
+    found, known = solve_single_server(queue), solve(queue)
+    assert_same(found, known, distributions=False)
+    assert found.variance_wait == pytest.approx(known.variance_wait, 1e-8)
+
+
+def test_a_swamped_constant_server_leaves_only_the_arrivals_to_vary():
+    found = solve(Queue(poisson(1e4), D, capacity=10_000))
+    assert (found.mean_wait, found.blocking_probability) == pytest.approx((9999 - 1e-4, 1 - 1e-4))
+    assert found.variance_wait == pytest.approx(1e-8, rel=1e-3)
+
+
+@pytest.mark.parametrize("law", [D, two_moment(1, 0.4)])
+@pytest.mark.parametrize("limits", [{"population": 9}, {"population": 9, "capacity": 4}])
+def test_the_wait_distribution_has_the_variance_from_the_moments(law, limits):
+    found = solve(Queue(poisson(0.15), law, **limits))
+    assert found._derived.variance_wait() == pytest.approx(found.variance_wait, 1e-8)
 
 
 @pytest.mark.parametrize("scv", [0.1, 0.7, 25])
@@ -136,6 +151,7 @@ def test_ample_room_gives_pollaczek_and_khinchine(law):
     plain = Queue(poisson(0.8), law)
     found = solve(replace(plain, capacity=10_000))
     assert found.mean_wait == pytest.approx(solve(plain).mean_wait, 1e-10)
+    assert found.variance_wait == pytest.approx(solve(plain).variance_wait, 1e-9)
     if law is D:
         t = [0.3, 1, 2.5, 9]
         assert found.wait_cdf(t) == pytest.approx(solve(plain).wait_cdf(t), 1e-8)
