@@ -17,12 +17,12 @@ Ints = NDArray[np.int64]
 
 # Entries of `counts`, then of `reals`.
 SEEN, PRESENT, BUSY, DEPTH, FREE, USED, LOGGED, ENDED = range(8)
-SERVERS, CAPACITY, RULE, PREEMPTS, SETTLED, COUNTS = range(8, 14)
+SERVERS, CAPACITY, RULE, PREEMPTS, SETTLED, CROWDINGS, COUNTS = range(8, 15)
 NOW, ORIGIN, UNTIL, TIE, LAST_LOGGED = range(5)
 # Rules: what ranks the jobs, or how they share.
 BY_ARRIVAL, BY_LATEST, BY_CLASS, BY_SIZE, BY_REMAINING, EQUALLY, LEAST_ATTAINED = range(7)
 # Columns of `jobs`, which has a row for each job present. `ended` has the first four.
-NUMBER, CLASS, SIZE, WAIT, SINCE, REMAINING, RANK, JOB_COLUMNS = range(8)
+NUMBER, CLASS, SIZE, WAIT, SINCE, REMAINING, RANK, MARK, JOB_COLUMNS = range(9)
 # Columns of `links`: a job's two children in a skew heap, and the next free row.
 LEFT, RIGHT, NEXT_FREE = range(3)
 # The binary heaps.
@@ -36,6 +36,7 @@ CAME, STARTED, WAITED, LOST = range(4)
 ARRIVES, TURNED_AWAY, LEAVES, STARTS, STOPS, TIME_UP = range(6)
 BUSY_AREA, BUSY_PERIODS, SUMS = range(3, 6)  # the columns of `sums` that follow the first kinds
 NEEDS_CUSTOMERS, NEEDS_ROOM, LOG_FULL, FINISHED = range(4)
+LEAST_WAIT = 1e-300  # of one who was held up for less time than the clock can tell
 
 
 @helper
@@ -55,18 +56,20 @@ def _admit(counts: Ints, jobs: Floats, links: Ints, now: float, size: float, who
         counts[USED] += 1
     jobs[slot, NUMBER], jobs[slot, CLASS], jobs[slot, SIZE] = counts[SEEN], whose, size
     jobs[slot, WAIT], jobs[slot, SINCE], jobs[slot, REMAINING] = 0.0, now, size
+    jobs[slot, MARK] = 0
     counts[PRESENT] += 1
     return int(slot)
 
 
 @helper
 def _release(
-    counts: Ints, jobs: Floats, links: Ints, ended: Floats, slot: int, rounding: float
+    counts: Ints, jobs: Floats, links: Ints, ended: Floats, slot: int, rounding: float, held: bool
 ) -> None:
-    at = counts[ENDED]
+    """A wait within ``rounding`` is none, unless the job is known to have been ``held`` up."""
+    at, wait = counts[ENDED], jobs[slot, WAIT]
     for column in range(WAIT):
         ended[at, column] = jobs[slot, column]
-    ended[at, WAIT] = jobs[slot, WAIT] if jobs[slot, WAIT] > rounding else 0.0
+    ended[at, WAIT] = max(wait, LEAST_WAIT) if held | (wait > rounding) else 0.0
     links[slot, NEXT_FREE], counts[FREE] = counts[FREE], slot
     counts[ENDED] += 1
     counts[PRESENT] -= 1
@@ -180,6 +183,7 @@ def serve_by_rank(
                     _remove(ending, busy, at)
                     busy -= 1
                     jobs[slot, SINCE], jobs[slot, REMAINING] = now, left
+                    jobs[slot, MARK] += jobs[int(line[0, SLOT]), SIZE]  # who interrupted it
                     rank = left if rule == BY_REMAINING else jobs[slot, RANK]
                     _push(line, waiting, rank, order, float(slot))
                     _log(events, counts, reals, now, STOPS, jobs[slot, CLASS])
@@ -197,7 +201,7 @@ def serve_by_rank(
             busy -= 1
             places[int(jobs[slot, CLASS])] += 1
             _log(events, counts, reals, now, LEAVES, jobs[slot, CLASS])
-            _release(counts, jobs, links, ended, slot, tie)
+            _release(counts, jobs, links, ended, slot, tie, jobs[slot, MARK] > 0)
             continue
 
         size, whose, seen = services[index], classes[index] if classes.size else 0, counts[SEEN]
@@ -260,7 +264,7 @@ def serve_shared(
     the level reaches its rank. So an event updates no job but its own. Under PS everybody is in one
     group. Under LAS each arrival starts a group, which joins the one before it on catching up.
     """
-    servers, depth = counts[SERVERS], counts[DEPTH]
+    servers, depth, equally = counts[SERVERS], counts[DEPTH], counts[RULE] == EQUALLY
     now, origin, tie = reals[NOW], reals[ORIGIN], reals[TIE]
     until, index, status = reals[UNTIL] - origin, 0, FINISHED
     while True:
@@ -308,7 +312,7 @@ def serve_shared(
                 rows[counts[SEEN], STARTED] = origin + now if fits else np.nan
             if fits:
                 slot = _admit(counts, jobs, links, now, services[index], 0)
-                if depth == 0 or counts[RULE] == LEAST_ATTAINED:
+                if depth == 0 or not equally:
                     groups[depth, LEVEL], groups[depth, MEMBERS], groups[depth, ROOT] = 0, 0, -1
                     depth += 1
                 newest = groups[depth - 1]
@@ -318,6 +322,10 @@ def serve_shared(
                 newest[MEMBERS] += 1
                 if counts[PRESENT] <= servers:
                     _log(events, counts, reals, now, STARTS, 0.0)
+                # One job too many slows everybody under PS, and the others on one server under LAS.
+                crowds = counts[PRESENT] > servers and services[index] > 0
+                counts[CROWDINGS] += crowds and (equally or servers == 1)
+                jobs[slot, MARK] = counts[CROWDINGS] - (crowds and equally)
             index += 1
             counts[SEEN] += 1
             continue
@@ -332,7 +340,8 @@ def serve_shared(
             groups[where, MEMBERS] -= 1
             jobs[slot, WAIT] = now - jobs[slot, SINCE] - jobs[slot, SIZE]
             _log(events, counts, reals, now, LEAVES, 0.0)
-            _release(counts, jobs, links, ended, slot, tie + 1e-15 * abs(now))
+            held = jobs[slot, MARK] < counts[CROWDINGS]
+            _release(counts, jobs, links, ended, slot, tie + 1e-15 * abs(now), held)
             if counts[PRESENT] >= servers:
                 _log(events, counts, reals, now, STARTS, 0.0)
         if joins or groups[where, MEMBERS] == 0:

@@ -181,11 +181,11 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
 
 def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> list[str]:
     """Why the intervals may cover the truth less often than they claim."""
-    count, wanted = int(cells[:, event_loop.ARRIVED].sum()), FEWEST_CUSTOMERS / share
+    count, batch = int(cells[:, event_loop.ARRIVED].sum()), batch_sizes(queue)
+    spread = float(batch.chances @ (batch.sizes - batch.mean) ** 2) / batch.mean
+    wanted = FEWEST_CUSTOMERS * (batch.mean + spread) / share  # the size of a customer's batch
     if queue.load < 1 and LIMITS.isdisjoint(features(queue)):
         # The relaxation time of the heavy-traffic limit, in customers.
-        batch = batch_sizes(queue)
-        spread = float(batch.chances @ (batch.sizes - batch.mean) ** 2) / batch.mean
         variability = batch.mean * queue.interarrival.scv + spread + queue.service.scv
         wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
     run = count / share

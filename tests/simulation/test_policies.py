@@ -141,6 +141,19 @@ def test_intervals_by_size_and_by_class_cover_about_95_in_100():
     assert np.mean(hits, axis=0).min() >= 0.9
 
 
+@pytest.mark.parametrize("policy", ["PS", "PLCFS"])
+def test_waits_too_short_for_the_clock_still_count(policy):
+    """A third of these jobs need under 10⁻⁹ of the mean. Any arrival delays those present."""
+    queue = Queue(Exponential(mean=2), Gamma(mean=1, scv=20), discipline=policy)
+    undisturbed = (1 + 0.5 * 20) ** (-1 / 20) * (0.5 if policy == "PS" else 1)
+    assert near(run(queue, 300_000, seed=1).wait_probability, 1 - undisturbed)
+
+
+def test_a_run_of_a_few_large_batches_warns():
+    queue = Queue(Exponential(mean=100_000), LAW, batch=10_000)
+    assert "too short" in run(queue, seed=1).warnings[0]
+
+
 def test_a_size_that_no_job_had_gets_no_estimate():
     queue = Queue(Exponential(mean=10), qcore.Empirical(values=[1, 10]), discipline="SRPT")
     times = run(queue, 10_000, seed=1).mean_time_in_system_given([0.5, 1, 5, 10, 20]).value
