@@ -104,14 +104,13 @@ class PolicyEngine:
 
     def _advance(self, chunk: Chunk, last: bool) -> bool:
         while True:
-            before, given = self.seen, (chunk.times, chunk.services)
-            state = last, self.counts, self.reals, self.jobs, self.links
-            logs = self._events, self._ended, self.rows
+            before, arrays = self.seen, (self.counts, self.reals, self.jobs, self.links)
+            state = last, *arrays, self._events, self._ended, self.rows
             if self.shares:
-                status = loops.serve_shared(*given, *state, *logs, self.heaps[0])
+                status = loops.serve_shared(chunk.times, chunk.services, *state, self.heaps[0])
             else:
                 status = loops.serve_by_rank(
-                    *given, chunk.classes, *state, *logs, self.heaps, self.places
+                    chunk.times, chunk.services, chunk.classes, *state, self.heaps, self.places
                 )
             self._read_logs()
             if status in (loops.NEEDS_CUSTOMERS, loops.FINISHED):
