@@ -23,6 +23,7 @@ from qcore.logs import size_limits
 from qcore.logs.cells import Cells, Grid, Whole, flags, looks_like_data, plain, trimmed
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.numbers import plain_digits
+from qcore.logs.workbooks_formats import with_elapsed_times
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TAG = rb"<(?:\w+:)?"
@@ -42,6 +43,8 @@ def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, .
 
     try:
         _measure_zip(data) if data.startswith(_ZIP) else _measure_compound(data)
+        is_open = b"opendocument" in data[:200]
+        data, epoch = with_elapsed_times(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         about = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         names = tuple(s.name for s in about)
@@ -52,7 +55,7 @@ def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, .
                 name = max(visible[:20], key=lambda n: _promise(book.get_sheet_by_name(n)))
         else:
             name = _named(sheet, names)
-        grid = _grid(book.get_sheet_by_name(name), b"opendocument" in data[:200])
+        grid = _grid(book.get_sheet_by_name(name), is_open, epoch)
     except (QueueError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic inside calamine is not an Exception
@@ -86,13 +89,13 @@ def _promise(sheet: Any) -> int:
     return min(10, sum(any(looks_like_data(text(cell)) for cell in row) for row in rows))
 
 
-def _grid(sheet: Any, is_open: bool) -> Grid:
+def _grid(sheet: Any, is_open: bool, epoch: datetime) -> Grid:
     if not sheet.height:
         return Grid([], np.empty(0, np.int64))
     size_limits.check_shape(sheet.height - 1, sheet.width, size_limits.MAX_WORKBOOK_CELLS)
     rows, blocks, size = sheet.iter_rows(), [], 0
     while block := list(islice(rows, 64)):
-        texts = [[text(cell) for cell in column] for column in zip(*block, strict=True)]
+        texts = [[text(cell, epoch) for cell in column] for column in zip(*block, strict=True)]
         size += sum(sum(map(len, column)) for column in texts)
         if size > size_limits.MAX_BYTES:
             raise _unpacks()
@@ -106,7 +109,7 @@ def _grid(sheet: Any, is_open: bool) -> Grid:
 def _long_durations(cells: Cells, is_open: bool) -> Cells:
     """Times of 24 hours or more as h:mm:ss, where calamine gave them as something else.
 
-    A spreadsheet keeps 30:00:00 as 1.25 days, and unless the format is [h]:mm:ss, that arrives as
+    A spreadsheet keeps 30:00:00 as 1.25 days, and under a format such as d hh:mm that arrives as
     a date just after the start of its calendar. From an .ods file it arrives as PT30H00M00S.
     """
     if is_open:
@@ -133,13 +136,18 @@ def _long_durations(cells: Cells, is_open: bool) -> Cells:
     return pc.replace_with_mask(cells, dated, pa.array(texts, pa.string()))
 
 
-def text(cell: object) -> str:
-    """A typed cell as text that reads back as the same value."""
+def text(cell: object, epoch: datetime | None = None) -> str:
+    """A typed cell as text that reads back as the same value.
+
+    In a workbook, a time of decades is a date since ``epoch`` whose format shows only the clock.
+    """
     if isinstance(cell, float):
         return repr(float(cell)).removesuffix(".0")
     if isinstance(cell, datetime):
         return cell.isoformat(" ")
     if isinstance(cell, timedelta):
+        if epoch and 20_000 < cell.days < 100_000:
+            return text(epoch + cell)
         minutes, micro = divmod(abs(cell) // timedelta(microseconds=1), 60_000_000)
         sign = "-" if cell < timedelta(0) else ""
         return f"{sign}{minutes // 60}:{minutes % 60:02}:{micro / 1e6:09.6f}".removesuffix(
