@@ -39,14 +39,16 @@ def _about_arrivals(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[st
     if found["poisson"].passed is False:
         regular = "regular" in found["poisson"].finding
         yield (
-            f"Arrivals are not Poisson: the SCV of their gaps is {found['interarrival_scv']:.3g}, "
-            f"where Poisson gives 1. {found['poisson'].finding} Erlang’s formulas would "
+            "Arrivals are not Poisson: the variability of their gaps (variance ÷ mean²) is "
+            f"{found['interarrival_scv']:.3g}, where Poisson gives 1. {found['poisson'].finding} "
+            "Erlang’s formulas would "
             f"{'overstate' if regular else 'understate'} the waits."
         )
     if found["independent"].passed is False:
         yield (
             f"The gaps between arrivals are not independent. {found['independent'].finding} "
-            "A model fitted to their mean and SCV misses this, so trust a replay of the log more."
+            "A model fitted to their mean and variance misses this, so trust a replay of the log "
+            "more."
         )
 
 
@@ -105,8 +107,8 @@ def _about_the_clock(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[s
     elif scv and arrivals.resolution > 0.75 * gap:
         yield (
             f"Times are rounded to {_duration(arrivals.resolution, arrivals.in_seconds)}, which is "
-            "coarse beside the gaps between arrivals. That inflates their SCV and hides short "
-            "bursts."
+            "coarse beside the gaps between arrivals. That inflates their variance and hides "
+            "short bursts."
         )
 
 

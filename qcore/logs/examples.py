@@ -29,7 +29,8 @@ EXAMPLES = {
         "Call centre (simulated)",
         "simulated_call_centre.csv",
         "Made by our simulator: five days from 08:00 to 18:00 with a morning rush, 6 agents, "
-        "lognormal calls of mean 4 min and SCV 0.8, and exponential patience of mean 5 min.",
+        "lognormal calls of mean 4 min and standard deviation 3.6 min, and exponential patience "
+        "of mean 5 min.",
     ),
     "steady": Example(
         "Steady desk (simulated)",
