@@ -26,7 +26,7 @@ _MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*
 _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 _DATA = re.compile(
     rf"(?:[-+−'(]?[.,]?|(?:{_DAY}\W+)?(?:{_MONTH}\W+)?|PT?)\d"
-    rf"(?:[\W\d]|{_MONTH}|[a-z]{{1,4}}(?![a-z])|seconds?|minutes?|hours?)*+",
+    rf"(?:[\W\d年月日時时分秒]|{_MONTH}|[a-z]{{1,4}}(?![a-z])|seconds?|minutes?|hours?)*+",
     re.IGNORECASE,
 )
 

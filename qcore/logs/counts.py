@@ -13,7 +13,7 @@ from qcore.logs.times import DAY, written
 _COUNT = (
     r"calls|offered|volume|count|arrivals|customers|patients|visitors|visits|tickets|contacts"
     r"|requests|jobs|orders|people|transactions|anrufe|anzahl|kunden|llamadas|clientes|appels"
-    r"|nombre|chiamate|chamadas|aantal|antal|jumlah|pocet|liczba"
+    r"|nombre|chiamate|chamadas|aantal|antal|jumlah|pocet|liczba|forecast"
 )
 _INTERVAL = r"interval\w*|period\w*|hour|minute|slot|bucket|stunde|franja|tranche|day|week|month"
 _MEAN = r"avg|average|mean|aht|asa|promedio|medi[ao]|moyenne?|mittlere|durchschnitt\w*"
@@ -43,6 +43,11 @@ def refuse_counts(survey: Survey) -> None:
             grids.append(_regular(_seconds(top), 0.5 if counts else 0.75))
             if not grids[-1] and kind != "date":
                 return  # each customer has a time of their own
+        elif column in whole and role_named(name) == "time" and whole[column].min() > 6e8:
+            ticks = 1000 if whole[column].min() > 6e11 else 1  # since 1970
+            grids.append(_regular(whole[column] / ticks, 0.75))
+            if not grids[-1]:
+                return
         elif column in whole and (says(name, _INTERVAL) or (counts and role_named(name) == "time")):
             values = whole[column]
             clock = values // 100 * 60 + values % 100
@@ -90,5 +95,8 @@ def _regular(seconds: Floats, share: float) -> bool:
 
 
 def _whole(column: Column) -> Floats | None:
-    cells = column.take(column.matches(r"\d{1,13}(?:\.0)?"))
-    return np.array(cells.texts(), float) if len(cells) >= max(0.8 * len(column), 2) else None
+    """Whole numbers, though a forecast of counts may have decimals."""
+    decimals = r"[.,]\d+" if says(column.name, _COUNT) else r"\.0"
+    cells = column.take(column.matches(rf"\d{{1,13}}(?:{decimals})?"))
+    texts = [text.replace(",", ".") for text in cells.texts()]
+    return np.array(texts, float) if len(texts) >= max(0.8 * len(column), 2) else None

@@ -8,7 +8,7 @@ import numpy as np
 from qcore.arrays import Floats
 from qcore.logs.cells import Column, Flags
 from qcore.logs.ledger import MANY, Ledger
-from qcore.logs.names import role_named
+from qcore.logs.names import MOMENTS, role_named
 from qcore.logs.outcomes import OPEN, Outcomes, labelled
 from qcore.logs.timeline import Timeline
 
@@ -76,11 +76,13 @@ def complete(
     )
     if "gap" in roles:
         arrival = np.cumsum(np.where(values["gap"] > 0, values["gap"], 0))
-    if arrival is None and start is not None and wait is not None:
-        for role in ("start", "wait"):
-            require(role, np.ones(start.size, bool), line, roles, ledger)
-        arrival = start - wait
-        line.local = None if line.local is None else line.local - wait
+    lead, back = ("start", ["wait"]) if start is not None else ("departure", ["wait", "service"])
+    if arrival is None and {lead, *back} <= set(values):
+        for role in (lead, "wait"):
+            require(role, np.ones(said.left.size, bool), line, roles, ledger)
+        before = np.nansum([values[role] for role in back], axis=0)
+        arrival = values[lead] - before
+        line.local = None if line.local is None else line.local - before
     if arrival is not None and "stay" in roles:
         departure = arrival + values["stay"]
     if start is None and arrival is not None and wait is not None:
@@ -185,10 +187,12 @@ def _fates(
         left = left & ~ran
     ends = [blank[role] for role in _ENDS if role in blank]
     endless = np.logical_and.reduce(ends) if ends else blank.get("start", nobody)
-    if "departure" not in roles and ends and endless[said.open].any():
-        endless = endless | said.open  # the time so far is no service time
     if departure is None:
         departure = (arrival if start is None else start) + np.nan_to_num(service) * bool(ends)
+    if "departure" not in roles and ends and said.open.any() and not said.open.all():
+        now = np.nan_to_num(departure[~said.open]).max()
+        if endless[said.open].any() or (departure[said.open] >= now).all():
+            endless = endless | said.open  # the time so far is no service time
     done = ~endless & ~left & ledger.sound & (departure >= arrival)
     recent = nobody
     if done.any() and (start is not None or "departure" in roles):
@@ -251,6 +255,10 @@ def _blank(role: str, line: Timeline, roles: Mapping[str, Column]) -> Flags:
     if absent.any():
         cells = roles[role].take(absent)
         dummy = cells.matches(f"(?i){OPEN}|.*9999.*|000[01]-0[01]-0[01].*")
+        if role in MOMENTS:  # 0, or a word that recurs, in whatever language
+            codes = cells.labels()[1]
+            recurs = (np.bincount(codes) > 1)[codes]
+            dummy |= cells.matches("0") | (cells.matches(r"[\pL ]+") & recurs)
         dummy |= line.placeholders[role][absent] if role in line.placeholders else False
         absent[absent] = cells.missing() | dummy
     return absent

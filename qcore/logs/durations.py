@@ -22,8 +22,8 @@ _SPELLINGS = {
     "ns": r"ns|nanos(?:econds?)?",
     "us": r"us|[µμ]s|micros(?:econds?)?",
     "ms": r"ms|msecs?|millis(?:econds?)?",
-    "s": r"s|se[ck]s?|seconds?|secondes|sekunden|segundos|secondi|seg",
-    "min": r"m|mins?|minutes?|minuten|minutos|minuti|minut",
+    "s": r"s|se[ck]s?|seconds?|secondes|sekunden|segundos|secondi|seg|sekunder|sn|saniye|秒",
+    "min": r"m|mins?|minutes?|minuten|minutos|minuti|minutt?er|minut|dk|dakika|分|分钟",
     "h": r"h|hrs?|hours?|stunden|heures|horas",
     "day": r"d|days?|tage|jours",
 }

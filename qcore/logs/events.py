@@ -25,6 +25,7 @@ from qcore.logs.events_columns import (
     kinds_of,
     named_steps,
     role_of,
+    roles_of,
     spelled_out,
     ticked,
 )
@@ -131,7 +132,7 @@ def gather(survey: Survey, how: timeline.Formats, wanted: Flags) -> Gathered | N
 
 def _by_order(columns: list[Column]) -> dict[str, str]:
     """The roles of two or three events, from their order, unless a name says otherwise."""
-    names = [role_of(column.name) for column in columns]
+    names = roles_of([column.name for column in columns])
     roles = {2: ("arrival", "departure"), 3: MOMENTS}.get(len(columns), ())
     if len(columns) == 2 and names[0] == "start":
         names[0] = "arrival"

@@ -10,7 +10,7 @@ from qcore.checks import shown
 from qcore.logs.cells import Column, Whole, plain
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.names import MOMENTS, SPANS, role_named, says
-from qcore.logs.repeats import identifies
+from qcore.logs.repeats import STAFF, identifies
 from qcore.logs.roles import CLOCKS, Survey, rises
 from qcore.logs.table import Table
 
@@ -26,6 +26,12 @@ _TOP = 3000
 
 def role_of(label: str) -> str:
     return SHORT.get(plain(label)) or role_named(label)
+
+
+def roles_of(labels: list[str]) -> list[str]:
+    """A letter counts only among others like it: beside E, an S may be "salida"."""
+    lettered = set(map(plain, labels)) <= set(SHORT)
+    return [(role_of if lettered else role_named)(label) for label in labels[:MOST_KINDS]]
 
 
 def kinds_of(column: Column) -> tuple[list[str], Whole]:
@@ -98,7 +104,9 @@ def _beside(survey: Survey, time: Column) -> dict[str, Column] | None:
     tops = {c: kinds_of(c.take(top)) for c in [*free, time, *chosen.values()]}
     events = [c for c in free if 1 < len(tops[c][0]) <= MOST_KINDS]
     coded = [c for c in events if set(tops[c][0]) == {"+1", "-1"} or says(c.name, _EVENT)]
-    events = [c for c in events if kinds[c] == "text" or c in coded]
+    sure = [c for c in events if kinds[c] == "text" or c in coded]
+    events = sure + [c for c in events if c not in sure and len(tops[c][0]) <= 4]
+    events = [c for c in events if c in coded or not says(c.name, STAFF) or kinds[c] == "text"]
     cases = [c for c in free if len(tops[c][0]) <= 0.75 * top.size and "customer" not in survey.off]
     cases = [c for c in cases if identifies(c) or not _head_count(c.take(top))]
     # A column of arrivals or of durations speaks for a row being a customer.
@@ -107,15 +115,20 @@ def _beside(survey: Survey, time: Column) -> dict[str, Column] | None:
     for event in [chosen["event"]] if "event" in chosen else events:
         labels, codes = tops[event]
         lettered = set(map(plain, labels)) <= set(SHORT)
-        named = {(role_of if lettered else role_named)(x) for x in labels[:MOST_KINDS]}
+        named = set(roles_of(labels))
         spoken, told = len(named & set(MOMENTS)) > 1, says(event.name, _EVENT)
         series = kinds[time] == "number" and named & set(SPANS) and "departure" not in named
+        numbered = event not in sure and "event" not in chosen  # 1, 2, 3 may be anything
+        if numbered and (found or doubted or "arrival" in chosen or top.size < 12):
+            continue
         if "event" not in chosen and (series or (doubted and (lettered or not spoken))):
             continue
         for case in [chosen["customer"]] if "customer" in chosen else cases:
             fit = _fit(tops[case][1], codes, tops[time][1]) if case is not event else 0
             enough = 0.5 if (spoken and not lettered) or (told and identifies(case)) else 0.8
             if fit >= enough or {"event", "customer"} <= set(chosen):
+                if numbered:
+                    raise _ask(event, labels, f"follow one another for each {shown(case.name)}")
                 rank = (1, spoken, says(event.name, "lifecycle"), identifies(case) > 0)
                 found.append(((*rank, len(tops[case][0]), fit), {"event": event, "customer": case}))
         ends = (steps := named_steps(labels, codes)) is not None
@@ -128,14 +141,17 @@ def _beside(survey: Survey, time: Column) -> dict[str, Column] | None:
         if "event" in chosen or (bare and ((ends and even) or (told and nested))):
             found.append(((0, spoken, False, False, 0, 0.0), {"event": event}))
         elif bare and pairs and len(kinds) <= 3 and not found and "arrival" not in chosen:
-            raise AmbiguousLogError(
-                f"Column {shown(event.name)} holds {shown(labels)}, which come and go like entries "
-                f"and exits. If each row is such an event, give event={event.name!r}; if each is a "
-                "customer, give event='none'.",
-                "event",
-                choices=[event.name, "none"],
-            )
+            raise _ask(event, labels, "come and go like entries and exits")
     return max(found, key=lambda pair: pair[0])[1] | {"value": time} if found else None
+
+
+def _ask(event: Column, labels: list[str], sign: str) -> AmbiguousLogError:
+    return AmbiguousLogError(
+        f"Column {shown(event.name)} holds {shown(labels)}, which {sign}. If each row is such an "
+        f"event, give event={event.name!r}; if each is a customer, give event='none'.",
+        "event",
+        choices=[event.name, "none"],
+    )
 
 
 def _head_count(column: Column) -> bool:
@@ -164,8 +180,7 @@ def _fit(cases: Whole, kinds: Whole, times: Whole) -> float:
 
 def named_steps(labels: list[str], kinds: Whole) -> Whole | None:
     """Each row's kind, with one kind a role and −1 for stray rows, if names tell nearly all."""
-    lettered = set(map(plain, labels)) <= set(SHORT)
-    roles = [(role_of if lettered else role_named)(label) for label in labels[:MOST_KINDS]]
+    roles = roles_of(labels)
     if len(labels) > MOST_KINDS or "departure" not in roles or not {*MOMENTS[:2]} & set(roles):
         return None
     steps = np.array([roles.index(role) if role in MOMENTS else -1 for role in roles])[kinds]

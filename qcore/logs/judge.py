@@ -143,7 +143,7 @@ class Judge:
         if first is None or "gap" in trial.roles or self.survey.names.get(first) != "start":
             return
         if "wait" in trial.roles:
-            overtaken = np.diff(start[np.lexsort((start, arrival))]) < 0
+            overtaken = _overtaken(arrival, start)
             trial.score -= overtaken.size > 0 and overtaken.mean() > 0.02
         elif (
             "service" in trial.roles.keys() - self.survey.chosen
@@ -265,6 +265,8 @@ class Judge:
             if usual > 100 * np.ptp(arrival[rows]) and np.std(span) < 0.01 * usual:
                 fault = "is on another scale than the arrivals"
                 yield role, fault, "Make both count from one origin, in one unit"
+        if "wait" in line.values and roles.get("arrival") in survey.named("", "time"):
+            yield from _stamped_later(arrival, line.values, roles["arrival"].name)
         known = arrival[~np.isnan(arrival)]
         if line.local is None and known.size >= 12 and set(MOMENTS) & set(roles) == {"arrival"}:
             crowded = np.nansum(times.get("service", 0)) > known.size * np.ptp(known) / 10
@@ -285,6 +287,27 @@ class Judge:
                     yield f"No column is named as arrivals, so {shown(column.name)} stands in."
                 elif len(roles) > 1:
                     yield f"{shown(column.name)} was taken as the {role} time."
+        if not {"start", "wait"} & set(roles) or not {"departure", "stay", "service"} & set(roles):
+            for column in self.survey.named("", "time", "duration"):
+                spare = column not in roles.values() and self.survey.kinds[column] == "clock"
+                if spare and self.survey.short(column):
+                    yield f"{shown(column.name)} was not used. It may hold waits or service times."
+
+
+def _overtaken(arrival: Floats, start: Floats) -> Flags:
+    return np.diff(start[np.lexsort((start, arrival))]) < 0
+
+
+def _stamped_later(
+    stamp: Floats, values: Mapping[str, Floats], name: str
+) -> Iterator[tuple[str, str, str]]:
+    """A vague time is no arrival if customers are served in turn only when it is a later one."""
+    wait, service = values["wait"], np.nan_to_num(values.get("service", 0))
+    out_of_turn = _overtaken(stamp, stamp + wait).sum()
+    for role, start in (("start", stamp), ("departure", stamp - service)):
+        if out_of_turn >= 5 + 20 * _overtaken(start - wait, start).sum():
+            fault = f"has customers served out of turn, but in turn if it holds their {role}s"
+            yield "arrival", fault, f"Choose with {role}={name!r} or arrival={name!r}"
 
 
 def _miss(seen: Floats, stated: Floats, tick: float) -> tuple[bool, float] | None:

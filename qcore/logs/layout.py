@@ -57,7 +57,7 @@ def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
         blank = all(cell.lower() in MISSING for cell in row)
         units = all(_UNIT.fullmatch(cell.lower()) for cell in row if cell not in ("", "-"))
         under_header = best and best[1] == i - 1 and best[0] >= usual and (usual > 1 or i == 1)
-        if under_header and units and not blank:
+        if under_header and units and (not blank or (usual > 2 and not row[0])):  # "-": no unit
             pairs = zip(rows[i - 1], row, strict=True)
             return [f"{a} ({b.strip('()[]')})" if b.strip("-") else a for a, b in pairs], i + 1
         if blank or (_SUMMARY.fullmatch(plain(row[0])) and (sizes[i] < 2 or seen)):

@@ -30,7 +30,8 @@ _NAMES = {  # the first match counts
     r"|turnaround|response time|verweil\w*",
     "wait": r"wait\w*|queue(?:ing)? (?:time|sec\w*|min\w*|duration)|q ?time|in (?:the )?queue"
     r"|in line|delay|wq|(?:to|speed of) answer|answer speed|asa|warte\w*|attente|espera|attesa"
-    r"|wacht\w*|k[oø]tid|v[ae]nte?tid|cekani|oczekiwania|(?:men)?unggu|tunggu|bekleme|ожидани\w",
+    r"|wacht\w*|k[oø]tid|v[ae]nte?tid|cekani|oczekiwania|(?:men)?unggu|tunggu|bekleme|ожидани\w"
+    r"|αναμονη\w?|jonotus\w*|odotus\w*",
     "departure": rf"depart\w*|dep|{_END}|complet\w*|leaves?|leaving|left|out|done|closed?"
     r"|(?:check|log|sign)(?:out|off)"
     r"|resolved?|discharge\w*|disconnect\w*|hang ?up|serviceend\w*|abgang\w*|abfahrt|\w*ende"
@@ -45,7 +46,8 @@ _NAMES = {  # the first match counts
     r"|baslang[iı]c|начало",
     "service": r"serv(?:ice\w*|ing|icio|ico|izio)?|svc|ser time|handl\w*|aht|talk\w*|process\w*"
     r"|run ?time|billsec|bedien\w*|bearbeitung\w*|gesprach\w*|atencion|atendimento|traitement"
-    r"|(?:pe)?layanan|betjening\w*|obsluhy|obs[lł]ugi|hizmet|обслуживани\w",
+    r"|(?:pe)?layanan|betjening\w*|obsluhy|obs[lł]ugi|hizmet|обслуживани\w"
+    r"|samtale?tid|islem suresi|εξυπηρετηση\w?",
     "duration": DURATION,
     "time": r"time ?stamps?|times?|date ?time|date|ts|t|clock|epoch|when|\w*zeit|zeit\w*|heure"
     r"|hora|cas|czas|tijd|tid|ora|jam|waktu|saat|время",

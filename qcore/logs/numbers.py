@@ -1,6 +1,5 @@
 """Columns of numbers, with decimal commas, marks between thousands and digits of any script."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -32,7 +31,7 @@ def plain_digits(cells: Cells) -> Cells:
     digits = {ord(x): str(unicodedata.decimal(x)) for x in set("".join(texts)) if x.isdecimal()}
     table = _NARROW | digits
     for k, text in enumerate(texts):
-        if looks_like_data(re.sub("[年月日]", "-", narrow := text.translate(table))):
+        if looks_like_data(narrow := text.translate(table)):
             texts[k] = narrow
     return pc.replace_with_mask(cells, other, pa.array(texts, pa.string()).take(coded.indices))
 

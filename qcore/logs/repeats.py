@@ -1,5 +1,6 @@
 """Several rows for one customer, such as the steps of a job or the updates of a ticket."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -18,13 +19,14 @@ from qcore.logs.roles import Survey
 _ONCE = {"ticket", "case", "call", "job", "incident", "visit", "order", "request", "issue"}
 _ONCE |= {"encounter", "task", "trace", "jobid", "callid", "caseid", "vorgang", "fall"}
 _ANYONE = {"customer", "patient", "client", "id", "number", "no", "nr", "key", "ref", "kunde"}
-_STAFF = f"{PLACES}|agent|server|teller|doctor|operator|resource|user|queue"
-_FILLERS = _ANYONE | {"raw", "reference", "unique", "num"}
+STAFF = f"{PLACES}|agent|server|teller|doctor|operator|resource|user|queue"
+_FILLERS = _ANYONE | {"raw", "reference", "unique", "num", "nummer", "numero", "de", "del", "du"}
 
 
 def identifies(column: Column) -> int:
     """2 if the name is of something that comes once, like a ticket; 1 if of a person; else 0."""
-    own = set(words(column.name).removesuffix(" concept name").split())
+    name = words(column.name).removesuffix(" concept name")
+    own = set(re.sub(r"(?<=\w{4})s?(nummer|number|nr|id)\b", r" \1", name).split())
     if not own or not own <= _ONCE | _FILLERS:
         return 0
     return 2 if own & _ONCE else int(bool(own & _ANYONE))
@@ -49,8 +51,9 @@ def merge(survey: Survey, roles: dict[str, Column], found: Customers, ledger: Le
     if "customer" in survey.off or "arrival" not in found.times:
         return []
     free = [c for c in survey.free if c not in roles.values()]
-    free = [c for c in free if survey.kinds[c] in ("number", "text") and not says(c.name, _STAFF)]
+    free = [c for c in free if survey.kinds[c] in ("number", "text") and not says(c.name, STAFF)]
     ids = [c for c in free if identifies(c) or says(c.name, "id") or c is survey.table.columns[0]]
+    ids += [c for c in free if c not in ids and _coded(c)]
     ids = sorted(ids, key=identifies, reverse=True)[:2]
     chosen = survey.chosen.get("customer")
     for column in [chosen] if chosen else ids:
@@ -85,6 +88,13 @@ def merge(survey: Survey, roles: dict[str, Column], found: Customers, ledger: Le
             "counts as a customer, which is right only if they came and left together."
         ]
     return []
+
+
+def _coded(column: Column) -> bool:
+    """Whether cells look like ids, such as INC-1041, whatever the column is called."""
+    top = column.take(np.arange(min(len(column), 2000)))
+    coded = top.matches(r"[\pL#]{1,8}[-_ ]?\d[\w-]*|\d{5,}").mean() > 0.9
+    return bool(coded and len(top) / 5 < len(top.labels()[0]) < len(top))
 
 
 def _repeats(column: Column, arrival: Floats, used: Flags) -> tuple[Whole, Flags]:

@@ -12,8 +12,9 @@ from qcore.arrays import Floats
 from qcore.checks import shown
 from qcore.errors import InvalidInputError
 from qcore.logs.cells import Column, looks_like_data, plain
+from qcore.logs.durations import unit_in
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.names import MOMENTS, PLACES, SPANS, role_named, says, words
+from qcore.logs.names import DURATION, LABELS, MOMENTS, PLACES, SPANS, role_named, says, words
 from qcore.logs.outcomes import is_outcome
 from qcore.logs.table import Table
 from qcore.logs.times import written
@@ -23,6 +24,8 @@ MOST_READINGS = 48
 # How strongly a name speaks for a role: its own, a neighbouring one, or any.
 _OWN, _NEIGHBOUR = 3.0, 1.5
 _ANY = {"arrival": 1.0, "start": 0.4, "departure": 0.8}
+_QUEUED = "queued?|cola|fila"
+_RINGING = r"ring(?:ing|time|duration)?|klingel\w*|sonnerie"
 
 Offer = tuple[str, Column, float]
 
@@ -62,6 +65,8 @@ class Survey:
         for column in self.named("") if self.named("departure") else []:
             if self.kinds[column] in CLOCKS and says(column.name, "served|attended"):
                 self.names[column] = "start"
+        self._name_waits(_QUEUED)  # and ringing is the wait only if nothing else tells it
+        self._name_waits(_RINGING, bool(self.named("arrival") and self.named("start")))
         if self.standard_workload:
             self.names |= dict(zip(table.columns[1:4], ("arrival", "wait", "service"), strict=True))
             self.names = {column: name for column, name in self.names.items() if column in free}
@@ -85,6 +90,19 @@ class Survey:
             return role_named(re.sub(PLACES, " ", words(column.name)))
         return name
 
+    def _name_waits(self, pattern: str, needless: bool = False) -> None:
+        """Names such as "Time queued" may say when or how long, so the values decide."""
+        needless = needless or bool(self.named("wait")) or "wait" in self.chosen
+        for column in self.named("", "time", "duration", "arrival"):
+            name = column.name
+            if says(name, pattern) and not says(name, LABELS) and self.short(column):
+                clock = self._clocks.get(column)
+                timed = not all(map(self.short, self._clocks))
+                length = says(name, f"time|{DURATION}") or unit_in(name) or clock is not None
+                doubt = not timed and self.names[column] == "arrival"
+                if length and not doubt and (clock is None or not _in_order(clock)):
+                    self.names[column] = "" if needless else "wait"
+
     def named(self, *names: str) -> list[Column]:
         return [column for column, name in self.names.items() if name in names]
 
@@ -97,7 +115,12 @@ class Survey:
         clocks = self._clocks
         daytime = any(np.nanquantile(x, 0.2) > 3 * 3600 for x in clocks.values())
         small = np.nanquantile(clocks[column], 0.8) < 3 * 3600
-        return bool(small and (daytime or not _in_order(clocks[column])))
+        if small or _in_order(clocks[column]) or role_named(column.name) in MOMENTS:
+            return bool(small and (daytime or not _in_order(clocks[column])))
+        # 4:30 is minutes and seconds, if such times begin at zero beside a clock that runs on
+        beside = any(_in_order(x) and np.nanmin(x) > 3 * 3600 for x in clocks.values())
+        low = np.nanquantile(clocks[column], 0.2) < 3 * 3600
+        return bool(beside and low and _some(column).matches(r"\d+:\d\d").all())
 
     @cached_property
     def _clocks(self) -> dict[Column, Floats]:
@@ -186,6 +209,8 @@ class Survey:
         came, began = has & {"arrival", "gap"}, has & {"start", "wait"}
         ended = has & {"departure", "stay"}
         needless = [{"start", "wait"} if came else set(), {"service"} | ended if began else set()]
+        if not came and began == {"wait"} and "departure" in has:
+            needless = []  # the start and the arrival are counted back from the departure
         if len(set(guessed)) < len(guessed) or any(
             len(pair) > 1 and pair <= has and not pair <= chosen for pair in needless
         ):

@@ -140,7 +140,8 @@ def _cut_short(moments: Mapping[str, Column]) -> list[str]:
         return [role for role in cut if whole or samples[role].matches(_CUT).any()]
     minutes = durations(moments[lead], "mm:ss").values
     steps = np.diff(minutes[~np.isnan(minutes)])
-    if whole or ((steps < -1800).any() and (steps < 0).mean() < 0.3):
+    turns = ((durations(moments[role], "mm:ss").values < minutes - 1800).sum() for role in cut)
+    if whole or max(turns) > 1 or ((steps < -1800).any() and (steps < 0).mean() < 0.3):
         raise _hours_lost(lead, moments[lead])
     return []  # a stopwatch
 

@@ -32,9 +32,9 @@ _STAMP = re.compile(
     rf"|(?P<y4>0000)[-/\s](?P<n4>{_WORD})[-/\s](?P<d4>00?)"
     r"|(?P<y5>0000)(?P<m5>00)(?P<d5>00)"
     r")?(?:(?:[-T_,:\s]|at)*"
-    r"(?:(?P<h>0{1,3})(?:[:h.](?P<mi>00?)(?:[:.](?P<s>00?)(?:[.,:](?P<f>0+))?)?|(?=\s*[ap]\.?\s?m))"
+    r"(?:(?P<h>0{1,3})(?:[:h.時时](?P<mi>00?)(?:[:.分](?P<s>00?)(?:[.,:](?P<f>0+))?)?|(?=\s*[ap]\.?\s?m))"
     r"|(?P<h5>00)(?P<mi5>00)(?:(?P<s5>00)(?:[.,](?P<f5>0+))?)?)"
-    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|Uhr|h|hrs)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|Uhr|h|hrs|分|秒)?"
     rf"\s*(?P<zone>{'|'.join(_ZONES)}|IST|(?-i:[A-Z]{{2,4}}T)|[a-z]+/[a-z_/]+)?"
     r"\s*(?:(?P<sign>[-+−])(?P<oh>00?)(?::?(?P<om>00))?)?"
     r"(?:\s*[\[(][^\])]+[\])]|\s[a-z]{3,4})??)?\]?",
@@ -111,7 +111,7 @@ def written(column: Column) -> Times:
         kind = next((k for k in "12345" if match[f"y{k}"]), None)
         dated = kind is not None or match["a"] is not None
         tail = "5" if match["h5"] else ""
-        if not dated and not match["half"] and not re.search("0[:hH]0", match.string):
+        if not dated and not match["half"] and not re.search("0[:hH時时]0", match.string):
             continue  # a plain number, unless the whole column shows otherwise
         sound = np.ones(rows.size, bool)
         if match["h"] or tail:

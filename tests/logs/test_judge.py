@@ -217,3 +217,113 @@ def test_a_stray_event_does_not_turn_exits_into_arrivals():
     frame.loc[40], frame.loc[41] = ("alarm", frame["time"][9]), ("reboot", frame["time"][20])
     seen = qcore.describe(saved(frame))
     assert (seen.customers, seen.mean_service) == (20, (WAIT + SERVICE).mean())
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Call time": at(ARRIVAL), "Ring duration": at(WAIT), "Call duration": at(SERVICE)},
+        {"Call time": at(ARRIVAL), "Ringing (s)": WAIT, "Talk (s)": SERVICE},
+        {"Time": at(ARRIVAL), "Ring time": at(N), "Queue time": at(WAIT), "Talk": at(SERVICE)},
+        {"Arrival": at(ARRIVAL), "Ring time": at(N), "Start": at(START), "End": at(END)},
+        {"Ring time": at(ARRIVAL), "Answer time": at(START), "End time": at(END)},
+        {"Call time": at(ARRIVAL, STAMP), "Time queued": at(WAIT), "Talk": at(SERVICE)},
+        {"Time queued": at(ARRIVAL), "Answered": at(START), "Talk": at(SERVICE)},
+        {"Call end": at(END), "Wait": at(WAIT), "Talk": at(SERVICE)},
+        {"Geliş": at(ARRIVAL), "Bekleme Süresi (sn)": WAIT, "İşlem Süresi (sn)": SERVICE},
+        {
+            k: at(x, "%H時%M分%S秒")
+            for k, x in {"到着": ARRIVAL, "開始": START, "終了": END}.items()
+        },
+    ],
+)
+def test_values_decide_what_a_name_leaves_open(columns):
+    log = qcore.read_log(saved(columns))
+    assert log.time_of_day.tolist() == ARRIVAL.tolist()
+    assert (log.starts - log.arrivals).tolist() == WAIT.tolist()
+    assert log.services.tolist() == SERVICE.tolist()
+
+
+def test_a_spare_column_of_durations_is_mentioned():
+    log = qcore.read_log(saved({"Arrival": at(ARRIVAL), "Kesto": at(SERVICE)}))
+    assert any("'Kesto' was not used" in note for note in log.notes)
+
+
+def test_a_vague_time_that_is_the_end_prompts_a_question():
+    arrival, start, service = ARRIVAL, np.sort(ARRIVAL + 40 * WAIT), 20 * SERVICE
+    data = saved({"Time": at(start + service), "Wait": at(start - arrival), "Talk": at(service)})
+    with pytest.raises(AmbiguousLogError, match="departure='Time' or arrival='Time'"):
+        qcore.read_log(data)
+    assert qcore.read_log(data, departure="Time").time_of_day.tolist() == arrival.tolist()
+    assert qcore.read_log(data, arrival="Time").roles["arrival"] == "Time"
+
+
+@pytest.mark.parametrize("mark", ["0", "in corso"])
+def test_any_mark_for_those_still_present(mark):
+    ends = at(without(END, N > 17), STAMP, mark)
+    log = qcore.read_log(saved({"Arrival": at(ARRIVAL, STAMP), "End": ends}))
+    assert log.still_present.tolist() == (N > 17).tolist()
+
+
+@pytest.mark.parametrize(("name", "customers"), [("Ticketnummer", 20), ("Sag", 40)])
+def test_repeated_ids_under_other_names_are_merged_or_mentioned(name, customers):
+    columns = {"Group": ["A", "B"] * 20, name: [f"T{k}" for k in N.repeat(2)]}
+    columns |= {"Opened": at(ARRIVAL.repeat(2)), "Closed": at(np.ravel([START, END], "F"))}
+    seen = qcore.describe(saved(columns))
+    assert seen.customers == customers
+    assert "20 of the rows repeat" in seen.warnings[0]
+
+
+@pytest.mark.parametrize("labels", [[1, 0], ["E", "S"]])
+@pytest.mark.parametrize("ids", [{}, {"ref": np.tile(N, 2)}])
+def test_events_in_code_are_never_taken_for_customers(labels, ids):
+    events = {"Zeit": at(np.append(ARRIVAL, END)), "Typ": np.repeat(labels, 20)} | ids
+    data = saved(pd.DataFrame(events).sort_values("Zeit"))
+    if not ids or labels[0] == 1:
+        with pytest.raises(AmbiguousLogError, match="event='Typ'"):
+            qcore.read_log(data)
+    assert qcore.describe(data, event="Typ").mean_service == pytest.approx((END - ARRIVAL).mean())
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"timestamp": 1_715_644_800 + SLOTS, "value": COUNTS},
+        {"time": at(SLOTS), "forecast": COUNTS + 0.25},
+    ],
+)
+def test_counts_at_epoch_times_and_forecasts_are_no_customers(columns):
+    with pytest.raises(CountsError):
+        qcore.read_log(saved(columns))
+
+
+def test_a_row_of_dashes_for_units_is_no_row():
+    log = qcore.read_log(b"id,arrival,service\n,-,-\n1,0,3\n2,4,1\n")
+    assert (log.rows, len(log.rejected)) == (2, 0)
+
+
+@pytest.mark.parametrize("form", ["%H:%M:%S", "%H:%M"])
+def test_minutes_and_seconds_under_an_unknown_name_are_no_arrivals(form):
+    lengths = [f"{x // 60}:{x % 60:02}" for x in 4 * WAIT]
+    log = qcore.read_log(saved({"Aika": at(ARRIVAL, form), "Kesto": lengths}))
+    assert log.roles == {"arrival": "Aika"}
+
+
+def test_the_time_so_far_is_no_service_time():
+    running = N > 18
+    elapsed = np.where(running, END.max() + 5 - START, SERVICE)
+    columns = {"submit": at(ARRIVAL), "start": at(START), "elapsed": at(elapsed)}
+    seen = qcore.describe(saved(columns | {"state": np.where(running, "RUNNING", "COMPLETED")}))
+    assert (seen.customers, seen.mean_service) == (20, pytest.approx(SERVICE[:18].mean()))
+
+
+def test_cut_times_whose_ends_pass_the_hour_are_refused():
+    late = 35_990 - ARRIVAL[-1]
+    with pytest.raises(AmbiguousLogError, match="hours cannot be worked out"):
+        qcore.read_log(
+            saved({"in": at(ARRIVAL + late, "%M:%S.0"), "out": at(END + late + 200, "%M:%S.0")})
+        )
+
+
+def test_two_servers_in_turn_are_no_entries_and_exits():
+    assert qcore.describe(saved({"time": at(ARRIVAL), "server": 1 + N % 2})).customers == 20
