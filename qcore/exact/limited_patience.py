@@ -134,7 +134,7 @@ class OfferedWait(Listed):
             return logs + y + log_poisson(last, y) - log_erlang_b(last, y) if last else logs
         members = self.idle - admitted
         if self.room > members:
-            return logs + members * np.log1p(y)
+            return floats(logs + members * np.log1p(y))
         return logs + _log_binomial_sum(members, self.room, y)
 
     def _around_peak(self, logs: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
