@@ -13,15 +13,15 @@ from qcore.charts.formatting import (
     NEGLIGIBLE,
     NOTHING,
     apart,
-    capital,
     fraction,
-    listed,
+    how_often,
     num,
     percent,
     who,
-    with_unit,
 )
 from qcore.charts.style import Style, series, style_of
+from qcore.distributions.kinds import is_exponential
+from qcore.features import SCHEDULED_ORDERS
 from qcore.measures import MEASURES
 from qcore.pages.calculator import study
 from qcore.pages.shared.answers import Answer
@@ -32,6 +32,7 @@ from qcore.pages.shared.queue_labels import (
     as_typed,
     axis_title,
     label,
+    loses_nobody,
     relevant,
     said,
 )
@@ -39,7 +40,6 @@ from qcore.pages.shared.simulated_markers import draw_estimates
 from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.queue import Queue
 from qcore.simulation import Simulation
-from qcore.solution import Solution
 
 OFFER = "Turn on “Check by simulation” to estimate it."
 _MEANS = {
@@ -86,11 +86,31 @@ def hardly_waits(queue: Queue, answer: Answer) -> bool:
     return delayed < NEGLIGIBLE
 
 
-def _group(queue: Queue) -> str:
+def group(queue: Queue) -> str:
     return "those admitted" if queue.capacity else "arrivals"
 
 
-def verdict(queue: Queue, answer: Answer, unit: str) -> str:
+def _against_the_bars(queue: Queue, answer: Answer) -> str:
+    """How the share who wait relates to the shares of time that are drawn."""
+    solution = answer.with_distributions()
+    if solution is None or queue.discipline in SCHEDULED_ORDERS:
+        return ""
+    if is_exponential(queue.interarrival) and not queue.population and not queue.batch:
+        if queue.capacity:
+            return " That is the blue part of the figure, as a share of the grey and blue together."
+        return " They are those who find every server busy, so the blue bars add up to that share."
+    if queue.capacity:
+        return ""
+    busy = max(1 - float(solution.state_probabilities(int(queue.servers) - 1).sum()), 0)
+    why = "arrivals are not purely random"
+    if queue.batch:
+        why = "customers also wait for others in their batch"
+    elif queue.population:
+        why = "fewer members are left to arrive when many are present"
+    return f" Every server is busy {how_often(busy)} (blue). The two can differ because {why}."
+
+
+def verdict(queue: Queue, answer: Answer, unit: str, with_states: bool = False) -> str:
     """What the answer means, and how it was found."""
     wait, delayed = answer.get("mean_wait"), answer.get("wait_probability")
     if never_waits(queue, answer):
@@ -99,9 +119,8 @@ def verdict(queue: Queue, answer: Answer, unit: str) -> str:
         words = "Practically nobody waits."
     else:
         words = f"The mean wait is {said('mean_wait', wait, queue, unit)}"
-        words += (
-            "." if math.isnan(delayed) else f", and {who(delayed, _group(queue), 'must wait')}."
-        )
+        words += "." if math.isnan(delayed) else f", and {who(delayed, group(queue), 'must wait')}."
+        words += _against_the_bars(queue, answer) if with_states and not math.isnan(delayed) else ""
     if queue.capacity and not queue.population:
         lost = who(
             answer.get("blocking_probability"), "arrivals", "are turned away", "is turned away"
@@ -114,6 +133,7 @@ def verdict(queue: Queue, answer: Answer, unit: str) -> str:
 
 
 def states(
+    queue: Queue,
     exact: pd.DataFrame | None,
     simulated: pd.DataFrame | None,
     mean: float,
@@ -122,15 +142,22 @@ def states(
 ) -> Chart:
     chart = Chart("How many are in the system", subtitle, point)
     panel = chart.panel(COUNT, SHARE_OF_TIME)
-    for queueing, rows in () if exact is None else exact.groupby("queueing"):
-        name, style = (
-            ("Someone waiting", Style("blue")) if queueing else ("Nobody waiting", Style("grey"))
+    if exact is not None:
+        full = exact["n"] == (queue.capacity or -1)
+        busy = (exact["n"] >= queue.servers) & ~full
+        parts = (
+            (~busy & ~full, "A server is free", Style("grey")),
+            (busy, "Every server is busy", Style("blue")),
+            (full, "Full", Style("orange")),
         )
-        if exact is not None and len(exact) <= 90:
-            panel.bars(rows["n"], rows["probability"], f"{name}, exact", style, width=0.8)
-        else:
-            panel.band(rows["n"], 0 * rows["n"], rows["probability"], name, style, legend=False)
-            panel.line(rows["n"], rows["probability"], f"{name}, exact", style)
+        for own, name, style in (part for part in parts if part[0].any()):
+            rows = exact[own]
+            n, p = rows["n"], rows["probability"]
+            if len(exact) <= 90 or len(rows) == 1:
+                panel.bars(n, p, f"{name}, exact", style, width=0.8)
+            else:
+                panel.band(n, 0 * n, p, name, style, legend=False)
+                panel.line(n, p, f"{name}, exact", style)
     if simulated is not None:
         draw_estimates(panel, simulated, "n")
     panel.vline(mean, f"Mean L = {num(mean)}", Style("ink", "dash", 1.4))
@@ -163,57 +190,8 @@ def approximations(frame: pd.DataFrame, problem: StatedQueue) -> Table:
     return Table("What the approximate formulas say", subtitle, pd.DataFrame(columns))
 
 
-def waits(
-    exact: pd.DataFrame | None, simulated: pd.DataFrame | None, subtitle: str, unit: str
-) -> Chart:
-    chart = Chart("How long customers wait", subtitle)
-    drawn = next(frame for frame in (exact, simulated) if frame is not None)
-    panel = chart.panel(_wait_axis(drawn, unit), replace(WITHIN, range=(0, 1.09)))
-    if exact is not None:
-        panel.line(exact["t"], exact["cdf"], "Exact")
-    if simulated is not None:
-        draw_estimates(panel, simulated, "t")
-    return chart
-
-
-def mark_quantiles(chart: Chart, solution: Solution, unit: str) -> None:
-    """Label the exact 50%, 90% and 99% points of the wait, and say them in words."""
-    panel, at_once = chart.panels[0], solution.wait_cdf(0)
-    quantiles = {level: solution.wait_quantile(level) for level in (0.5, 0.9, 0.99)}
-    end = panel.series[0].x.max()
-    for level, t in quantiles.items():
-        if 0 < t <= end:
-            panel.markers(t, level, "Quantiles", Style("blue"), legend=False)
-            if level - at_once > 0.04:
-                words = f"{percent(level)} within {with_unit(t, TIMES[unit])}"
-                # The curve rises, so it leaves these two corners free.
-                side = "below right" if t < 0.5 * end else "above left"
-                panel.label(t, level, words, side, "limit")
-    queue, phrases = (
-        solution.queue,
-        {0.5: "half wait", 0.9: "1 in 10 waits", 0.99: "1 in 100 waits"},
-    )
-    if 1 - at_once < NEGLIGIBLE:
-        nobody = "Nobody" if solution.log_mean_wait == -math.inf else "Practically nobody"
-        chart.point = f"{nobody}{' who is admitted' * bool(queue.capacity)} waits. **Exact**."
-        return
-    tails = [
-        f"{phrases[level]} over {with_unit(t, TIMES[unit])}"
-        for level, t in quantiles.items()
-        if t > 0
-    ]
-    # That formula gives the mean alone.
-    credit = f"for {queue.kendall}" if "Pollaczek" in solution.method else f"({solution.method})"
-    chart.point = (
-        f"{capital(who(1 - at_once, _group(queue), 'must wait'))}. "
-        "Including those who do not, the mean wait is "
-        f"{said('mean_wait', solution.mean_wait, queue, unit)}{'; ' * bool(tails)}"
-        f"{listed(tails)}. **Exact** {credit}."
-    )
-
-
-def _wait_axis(frame: pd.DataFrame, unit: str) -> Axis:
-    return Axis(f"Wait t ({TIMES[unit]})", range=(0, frame["t"].max()))
+def time_axis(frame: pd.DataFrame, unit: str, name: str = "Wait") -> Axis:
+    return Axis(f"{name} t ({TIMES[unit]})", range=(0, frame["t"].max()))
 
 
 def sweep(
@@ -269,7 +247,7 @@ def sweep(
         else f"There is a value only where the {varied} is {end}: {name} is {first}."
     )
     before, after = (percent(load) for load in known["load"].iloc[[0, -1]])
-    if queue.is_plain and before != after and measure != "utilization":
+    if loses_nobody(queue) and before != after and measure != "utilization":
         chart.point += f" Over that range, utilisation goes from {before} to {after}."
     return chart
 
@@ -286,7 +264,7 @@ def comparison(
     times = ("mean_wait", "mean_time_in_system")
     tallest = max(answer.get(times[1]) for answer in answers.values())
     means = chart.panel(Axis(), Axis(f"Mean time ({TIMES[unit]})", range=(0, 1.15 * tallest)))
-    curves = chart.panel(_wait_axis(next(iter(cdfs.values())), unit), WITHIN) if cdfs else None
+    curves = chart.panel(time_axis(next(iter(cdfs.values())), unit), WITHIN) if cdfs else None
     keys = relevant(*queues.values())
     table = {"Measure": [label(key) for key in keys]}
     for (name, answer), style in zip(

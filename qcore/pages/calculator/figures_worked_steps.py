@@ -1,84 +1,68 @@
 """The formulas of a queue with its numbers put in, step by step, as Markdown with LaTeX."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from qcore.charts.blocks import Remark
-from qcore.charts.formatting import fraction, from_log, latex
 from qcore.exact import markov
 from qcore.exact.birth_death import log_total
 from qcore.exact.mms import is_exponential
 from qcore.exact.solve import solve
+from qcore.pages.calculator import figures_worked_general as general
+from qcore.pages.calculator import figures_worked_spread as spread
 from qcore.pages.calculator import study_limited_room as limited_room
-from qcore.pages.calculator.study_chain import as_markov, log_weights
+from qcore.pages.calculator.figures_worked_numbers import Steps, numbered, terms, tex, tex_log
+from qcore.pages.calculator.study_chain import as_markov, has_markov_means, log_weights
 from qcore.pages.shared.answers import Answer
-from qcore.pages.shared.queue_labels import TIMES, as_typed
+from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.pages.shared.stated_queue import StatedQueue
-from qcore.queue import Queue, has_constant_times
+from qcore.queue import Queue, batch_sizes, has_constant_times
+from qcore.solution import Solution
 from qcore.units import NAMES
-
-Steps = Iterator[tuple[str, str]]
 
 
 def working(problem: StatedQueue, answer: Answer) -> Remark:
-    """From the rates to Little's law."""
+    """From the rates to Little's law, and then what else can be worked by hand."""
     queue, unit = problem.queue, problem.unit
-    steps = [*_rates(queue, unit), *_body(queue, answer), *_little(queue, answer, unit)]
-    lines = [
-        f"**{number}.** {words}\n\n$$\n{formula}\n$$"
-        for number, (words, formula) in enumerate(steps, 1)
-    ]
-    head = (
-        f"{as_typed(problem)}. **{answer.basis.capitalize()}** ({answer.method}). Numbers are "
-        "shown rounded, but each step uses the unrounded values."
-    )
-    return Remark("\n\n".join([head, *lines]))
-
-
-def _n(value: float) -> str:
-    return latex(fraction(value, 5))
-
-
-def _log(value: float) -> str:
-    return latex(from_log(value, 5))
-
-
-def _terms(logs: np.ndarray) -> str:
-    """A sum written out, with its middle left out if it is long."""
-    if len(logs) <= 6:
-        return " + ".join(map(_log, logs))
-    return " + ".join([*map(_log, logs[:3]), r"\dots", _log(logs[-1])])
+    steps = [*_rates(queue, unit), *_body(queue, answer, unit), *_little(queue, answer, unit)]
+    head = f"{as_typed(problem)}. **{answer.basis.capitalize()}** ({answer.method})."
+    return numbered(head, [*steps, *spread.steps(answer, unit)])
 
 
 def _rates(queue: Queue, unit: str) -> Steps:
-    arrival, service = _n(queue.arrival_rate), _n(1 / queue.service.mean)
-    rates = rf"\lambda = {arrival}, \quad \mu = \frac{{1}}{{{_n(queue.service.mean)}}} = {service}"
-    if queue.patience:
-        rates += rf", \quad \theta = {_n(1 / queue.patience.mean)}"
+    arrival, service = tex(queue.arrival_rate), tex(1 / queue.service.mean)
+    rates = rf"\lambda = {arrival}, \quad \mu = \frac{{1}}{{{tex(queue.service.mean)}}} = {service}"
+    if queue.batch:
+        yield (
+            "Batches arrive at the rate $\\lambda_b$ and hold X customers, so customers arrive at "
+            "the rate λ.",
+            rf"\lambda = \lambda_b\,E[X] = {tex(1 / queue.interarrival.mean)} \cdot "
+            f"{tex(batch_sizes(queue).mean)} = {arrival}",
+        )
+    if queue.patience and is_exponential(queue.patience):
+        rates += rf", \quad \theta = {tex(1 / queue.patience.mean)}"
     yield f"Put every rate in one unit, here per {NAMES[unit]}.", rates
-    load = (
-        rf"a = \frac{{\lambda}}{{\mu}} = \frac{{{arrival}}}{{{service}}} = {_n(queue.offered_load)}"
-    )
+    load = rf"a = \frac{{\lambda}}{{\mu}} = \frac{{{arrival}}}{{{service}}} = "
+    load += tex(queue.offered_load)
     if queue.population:
         yield "The load that one idle member offers.", load
     elif queue.servers == math.inf:
         yield "The offered load a is how many servers the work keeps busy.", load
     else:
-        share = rf"\rho = \frac{{a}}{{s}} = \frac{{{_n(queue.offered_load)}}}{{{queue.servers}}}"
-        name = "utilisation" if queue.is_plain else "load per server"
+        share = rf"\rho = \frac{{a}}{{s}} = \frac{{{tex(queue.offered_load)}}}{{{queue.servers}}}"
+        name = "utilisation" if loses_nobody(queue) else "load per server"
         yield (
             f"The offered load a is how many servers the work would keep busy; ρ is the {name}.",
-            rf"{load}, \quad {share} = {_n(queue.load)}",
+            rf"{load}, \quad {share} = {tex(queue.load)}",
         )
 
 
-def _body(queue: Queue, answer: Answer) -> Steps:
-    poisson, chain = is_exponential(queue.interarrival), as_markov(queue)
+def _body(queue: Queue, answer: Answer, unit: str) -> Steps:
+    poisson = is_exponential(queue.interarrival) and not queue.batch
     if queue.servers == math.inf and not queue.population:
         if poisson:
-            empty = rf"p_0 = e^{{-{_n(queue.offered_load)}}} = {_log(-queue.offered_load)}"
+            empty = rf"p_0 = e^{{-{tex(queue.offered_load)}}} = {tex_log(-queue.offered_load)}"
             yield (
                 "The number in the system is Poisson, however the service times are distributed.",
                 r"p_n = \frac{a^n}{n!}e^{-a}, \quad " + empty,
@@ -87,28 +71,32 @@ def _body(queue: Queue, answer: Answer) -> Steps:
     elif limited_room.applies(queue):
         yield from _limited_room(queue)
     elif not queue.is_plain:
-        yield from _birth_death(chain, answer) if poisson or queue.population else ()
+        assert isinstance(answer.result, Solution)  # the approximations are for GI/G/s alone
+        if has_markov_means(queue):
+            yield from _birth_death(as_markov(queue), answer)
+        else:
+            yield from general.steps(answer.result, unit)
     elif markov.is_markov(queue):
         yield from _erlang_c(queue, answer)
     elif poisson and queue.servers == 1:
-        rho, scv = _n(queue.load), _n(queue.service.scv)
+        rho, scv = tex(queue.load), tex(queue.service.scv)
         yield (
             "The Pollaczek–Khinchine formula gives the mean number waiting from the "
             "variability cₛ² of the service times.",
             r"L_q = \frac{\rho^2(1+c_s^2)}{2(1-\rho)} = "
-            rf"\frac{{{rho}^2(1+{scv})}}{{2(1-{rho})}} = {_n(answer.get('mean_queue_length'))}",
+            rf"\frac{{{rho}^2(1+{scv})}}{{2(1-{rho})}} = {tex(answer.get('mean_queue_length'))}",
         )
     else:
         yield from _numerical(queue, answer)
 
 
 def _erlang_c(queue: Queue, answer: Answer) -> Steps:
-    s, rho = int(queue.servers), _n(queue.load)
-    delay, waiting = _n(answer.get("wait_probability")), _n(answer.get("mean_queue_length"))
+    s, rho = int(queue.servers), tex(queue.load)
+    delay, waiting = tex(answer.get("wait_probability")), tex(answer.get("mean_queue_length"))
     if s == 1:
         yield (
             "With one server, the number in the system has a geometric distribution.",
-            rf"p_n = (1-\rho)\rho^n, \quad p_0 = 1 - {rho} = {_n(1 - queue.load)}",
+            rf"p_n = (1-\rho)\rho^n, \quad p_0 = 1 - {rho} = {tex(1 - queue.load)}",
         )
         yield (
             "The chance of waiting α is the chance that the server is busy.",
@@ -121,14 +109,14 @@ def _erlang_c(queue: Queue, answer: Answer) -> Steps:
         yield (
             "The share of time that the system is empty.",
             r"\begin{aligned} p_0 &= \left[\sum_{n=0}^{s-1}\frac{a^n}{n!} + "
-            rf"\frac{{a^s}}{{s!\,(1-\rho)}}\right]^{{-1}} \\ &= [{_terms(logs)}]^{{-1}} "
-            rf"= {_log(log_empty)} \end{{aligned}}",
+            rf"\frac{{a^s}}{{s!\,(1-\rho)}}\right]^{{-1}} \\ &= [{terms(logs)}]^{{-1}} "
+            rf"= {tex_log(log_empty)} \end{{aligned}}",
         )
         yield (
             "The chance of waiting, by Erlang’s C formula.",
             (
-                rf"\alpha = \frac{{a^s}}{{s!\,(1-\rho)}}\,p_0 = {_log(logs[-1])} \cdot"
-                rf" {_log(log_empty)} = {delay}"
+                rf"\alpha = \frac{{a^s}}{{s!\,(1-\rho)}}\,p_0 = {tex_log(logs[-1])} \cdot"
+                rf" {tex_log(log_empty)} = {delay}"
             ),
         )
     yield (
@@ -142,7 +130,7 @@ def _erlang_c(queue: Queue, answer: Answer) -> Steps:
 
 def _limited_room(queue: Queue) -> Steps:
     form = limited_room.closed_form(queue)
-    m, rho, all_busy = form.places, _n(queue.load), _log(form.log_all_busy)
+    m, rho, all_busy = form.places, tex(queue.load), tex_log(form.log_all_busy)
     yield "The number of waiting places.", f"m = K - s = {queue.capacity} - {queue.servers} = {m}"
     if form.full_load:
         why = " At ρ = 1 the usual formula is 0/0, but the m + 1 states s to K are equally likely."
@@ -156,19 +144,19 @@ def _limited_room(queue: Queue) -> Steps:
     yield (
         f"The share of time that the system is empty.{why}",
         r"\begin{aligned} p_0 &= \left[\sum_{n=0}^{s-1}\frac{a^n}{n!} + "
-        rf"\frac{{a^s}}{{s!}}\,{states}\right]^{{-1}} \\ &= [{_terms(form.log_terms)}]^{{-1}} "
-        rf"= {_log(form.log_empty)} \end{{aligned}}",
+        rf"\frac{{a^s}}{{s!}}\,{states}\right]^{{-1}} \\ &= [{terms(form.log_terms)}]^{{-1}} "
+        rf"= {tex_log(form.log_empty)} \end{{aligned}}",
     )
     yield (
         "The share of time with exactly s in the system, and the share of arrivals who find it "
         "full and are turned away.",
         rf"\begin{{aligned}} p_s &= \frac{{a^s}}{{s!}}\,p_0 = {all_busy} \\ "
-        rf"P_b &= p_K = p_s\,\rho^m = {_log(form.log_full)} \end{{aligned}}",
+        rf"P_b &= p_K = p_s\,\rho^m = {tex_log(form.log_full)} \end{{aligned}}",
     )
     yield (
         "The mean number waiting.",
         rf"\begin{{aligned}} L_q &= p_s\,{line} \\ &= {all_busy} \cdot {numbers} = "
-        rf"{_log(form.log_queue_length)} \end{{aligned}}",
+        rf"{tex_log(form.log_queue_length)} \end{{aligned}}",
     )
 
 
@@ -186,9 +174,9 @@ def _birth_death(chain: Queue, answer: Answer) -> Steps:
     yield (
         "Steps up and down balance, which gives each pₙ from p₀. They must sum to 1.",
         r"\begin{aligned} p_n &= p_0\,\frac{\lambda_0\cdots\lambda_{n-1}}{\mu_1\cdots\mu_n} \\ "
-        rf"p_0 &= [{_terms(logs)}]^{{-1}} = {_log(log_empty)} \end{{aligned}}",
+        rf"p_0 &= [{terms(logs)}]^{{-1}} = {tex_log(log_empty)} \end{{aligned}}",
     )
-    blocking = _n(answer.get("blocking_probability"))
+    blocking = tex(answer.get("blocking_probability"))
     if chain.capacity and chain.population:
         yield (
             "The share turned away. Each state counts in proportion to its arrival rate.",
@@ -197,11 +185,11 @@ def _birth_death(chain: Queue, answer: Answer) -> Steps:
     elif chain.capacity:
         yield (
             "An arrival is turned away if the system is full.",
-            rf"P_b = p_K = {_log(logs[-1])} \cdot {_log(log_empty)} = {blocking}",
+            rf"P_b = p_K = {tex_log(logs[-1])} \cdot {tex_log(log_empty)} = {blocking}",
         )
     first = int(min(chain.servers + 1, len(logs)))
-    terms = np.log(np.arange(1, len(logs) - first + 1)) + logs[first:] + log_empty
-    total = f"{_terms(terms)} = {_n(answer.get('mean_queue_length'))}" if terms.size else "0"
+    parts = np.log(np.arange(1, len(logs) - first + 1)) + logs[first:] + log_empty
+    total = f"{terms(parts)} = {tex(answer.get('mean_queue_length'))}" if parts.size else "0"
     yield "The mean number waiting.", rf"L_q = \sum_{{n>s}} (n-s)\,p_n = {total}"
 
 
@@ -215,40 +203,50 @@ def _numerical(queue: Queue, answer: Answer) -> Steps:
         "By hand we can only estimate. Allen and Cunneen scale the M/M/s answer by the mean "
         "variability of arrivals, cₐ², and of service, cₛ².",
         r"L_q \approx \frac{c_a^2+c_s^2}{2}\,L_q^{M/M/s} = "
-        rf"\frac{{{_n(ca2)}+{_n(cs2)}}}{{2}} \cdot {_n(markovian)} ="
-        rf" {_n((ca2 + cs2) / 2 * markovian)}",
+        rf"\frac{{{tex(ca2)}+{tex(cs2)}}}{{2}} \cdot {tex(markovian)} ="
+        rf" {tex((ca2 + cs2) / 2 * markovian)}",
     )
     sign = r"\approx" if answer.why_not_exact else "="
     yield (
         f"The {answer.basis} value needs a computer.",
-        f"L_q {sign} {_n(answer.get('mean_queue_length'))}",
+        f"L_q {sign} {tex(answer.get('mean_queue_length'))}",
     )
 
 
 def _little(queue: Queue, answer: Answer, unit: str) -> Steps:
     waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
     stay, time = answer.get("mean_time_in_system"), rf"\text{{ {TIMES[unit]}}}"
-    admitted, symbol = _n(total / stay), r"\lambda"
+    admitted, symbol = tex(total / stay), r"\lambda"
     if queue.capacity or queue.population:
         symbol = r"\lambda_e"
-        formula = r"\sum_n \lambda_n p_n" if queue.population else r"\lambda(1-P_b)"
+        formula = r"\lambda(1-P_b)"
+        if queue.population:
+            formula = r"\sum_{n<K} (N-n)\,\lambda\,p_n" if queue.capacity else r"(N-L)\,\lambda"
+            if has_markov_means(queue):
+                formula = r"\sum_n \lambda_n p_n"
+            elif queue.servers == 1 and not queue.patience:
+                formula = r"\mu(1-p_0)"
         yield "The rate at which customers are admitted.", f"{symbol} = {formula} = {admitted}"
-    if queue.patience:
+    memoryless = queue.patience is not None and is_exponential(queue.patience)
+    if memoryless:
         yield (
             "The share who give up. Each waiting customer does so at the rate θ.",
             (
                 r"P_a = \frac{\theta L_q}{\text{rate of all arrivals}} ="
-                rf" {_n(answer.get('abandon_probability'))}"
+                rf" {tex(answer.get('abandon_probability'))}"
             ),
         )
-    serving = rf"({symbol} - \theta L_q)" if queue.patience else symbol
+    serving = rf"({symbol} - \theta L_q)" if memoryless else symbol
+    if queue.patience and not memoryless:
+        offered = r"(N-L)\,\lambda" if queue.population else r"\lambda"
+        serving = offered + ("(1-P_b-P_a)" if queue.capacity else "(1-P_a)")
     yield (
         "Add those in service to get the mean number in the system.",
-        rf"L = L_q + {serving}/\mu = {_n(waiting)} + {_n(total - waiting)} = {_n(total)}",
+        rf"L = L_q + {serving}/\mu = {tex(waiting)} + {tex(total - waiting)} = {tex(total)}",
     )
     yield (
         "Little’s law gives the mean wait and the mean time in the system.",
-        rf"W_q = \frac{{L_q}}{{{symbol}}} = \frac{{{_n(waiting)}}}{{{admitted}}} ="
-        rf" {_n(answer.get('mean_wait'))}{time}, \quad "
-        rf"W = \frac{{L}}{{{symbol}}} = \frac{{{_n(total)}}}{{{admitted}}} = {_n(stay)}{time}",
+        rf"W_q = \frac{{L_q}}{{{symbol}}} = \frac{{{tex(waiting)}}}{{{admitted}}} ="
+        rf" {tex(answer.get('mean_wait'))}{time}, \quad "
+        rf"W = \frac{{L}}{{{symbol}}} = \frac{{{tex(total)}}}{{{admitted}}} = {tex(stay)}{time}",
     )

@@ -10,21 +10,33 @@ from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.markov import is_markov
 from qcore.exact.solve import solve
+from qcore.features import SCHEDULED_ORDERS
 from qcore.kendall import SIZES, parse
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.measures import MEASURES
-from qcore.pages.calculator import figures, study, study_chain
+from qcore.multiclass import MulticlassQueue
+from qcore.pages.calculator import (
+    figures,
+    figures_classes,
+    figures_times,
+    figures_worked_classes,
+    study,
+    study_chain,
+)
 from qcore.pages.calculator import figures_diagram as diagrams
+from qcore.pages.calculator import form_classes as classes
 from qcore.pages.calculator import lesson_text as text
 from qcore.pages.calculator import study_sweep as sweeping
+from qcore.pages.calculator.figures_worked_numbers import numbered
 from qcore.pages.calculator.figures_worked_steps import working
 from qcore.pages.calculator.lesson_text import READINGS
+from qcore.pages.calculator.study_chain import has_markov_means
 from qcore.pages.shared import answers
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
-from qcore.pages.shared.queue_labels import TIMES, as_typed
-from qcore.pages.shared.simulated_markers import cautions, wait_verdict
+from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
+from qcore.pages.shared.simulated_markers import cautions, interval, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.progress import Progress
@@ -34,7 +46,7 @@ from qcore.units import NAMES
 FIRST = queue_form()
 SECOND = queue_form("b_", "B: ", model="M/M/1", service=2.0)
 DEMAND = Slider("demand", "Change in demand (%)", 0, -50, 50, 5)
-STATED = [control.key for control in (*FIRST, DEMAND, RESULT_UNIT)]
+STATED = [control.key for control in (*FIRST, *classes.CONTROLS, DEMAND, RESULT_UNIT)]
 CHECKED = [*STATED, SIMULATE.key, SEED.key]
 BOTH = [*STATED, *(control.key for control in SECOND)]
 SWEPT = {
@@ -47,13 +59,16 @@ SWEPT = {
     "ca2": "Arrival variability cₐ²",
     "cs2": "Service variability cₛ²",
 }
+_NO_CLASS_FORMULA = (
+    "With several servers, the formulas here need the same exponential service for every class."
+)
 
 
 def _answers(
     values: Values, progress: Progress
 ) -> tuple[StatedQueue, answers.Answer | None, Simulation | None, str]:
     """The problem, what formulas and simulation say of it, and a subtitle."""
-    problem = read_problem(values)
+    problem = _one_class(values)
     queue, subtitle = problem.queue, as_typed(problem)
     answer = answers.answer_if_any(queue)
     if values["simulate"]:
@@ -71,23 +86,63 @@ def _warnings(simulation: Simulation | None) -> list[Block]:
     return [*cautions(simulation, can_lengthen=False)] if simulation else []
 
 
-def _assumed_law(problem: StatedQueue) -> list[str]:
-    """A note for a model with a G, which fixes two moments and leaves the law open."""
-    notation, queue = parse(problem.model), problem.queue
-    if {notation.arrival, notation.service}.isdisjoint({"G", "GI"}) or queue.servers == math.inf:
-        return []
-    mg1 = queue.is_plain and queue.servers == 1 and notation.arrival == "M"
-    differs = "the same means but a different curve" if mg1 else "different answers"
+def _notes(problem: StatedQueue) -> list[str]:
+    """What the model leaves unsaid: the law behind a G, or what counts as waiting."""
+    notation, queue, notes = parse(problem.model), problem.queue, []
+    if queue.discipline in SCHEDULED_ORDERS - {"SJF"}:
+        notes.append("The wait is the time in system less the customer’s own service.")
+    if notation.discipline == "PRI":
+        notes.append("This is everybody together. For each class, list the lower classes.")
+    general = {notation.arrival, notation.service, notation.patience} & {"G", "GI"}
+    if general and queue.servers < math.inf:
+        mg1 = loses_nobody(queue) and queue.servers == 1 and notation.arrival == "M"
+        by_size = queue.discipline in SCHEDULED_ORDERS - {"PS", "PLCFS"}
+        same = (mg1 and not by_size) or (has_markov_means(queue) and notation.arrival == "M")
+        notes.append(
+            f"G is modelled as in {queue.kendall}. Other times with the same mean and variability "
+            + ("give the same mean wait." if same else "can give different answers.")
+        )
+    return notes
+
+
+def _one_class(values: Values) -> StatedQueue:
+    """The stated problem, for a view that cannot show priority classes."""
+    if classes.are_stated(values):
+        raise NotAvailableError(
+            "This tab shows one class of customer. For priority classes, open “Results” or “Step "
+            "by step”, or choose a model without priorities."
+        )
+    return read_problem(values)
+
+
+def _stated_classes(values: Values) -> tuple[list[StatedQueue], MulticlassQueue, str]:
+    """Each class, the queue that they share, and a subtitle."""
+    stated = classes.classes(read_problem(values), values)
+    desk = classes.desk(stated, parse(values["model"]).discipline)
+    return stated, desk, figures_classes.subtitle(desk, stated)
+
+
+def _class_results(values: Values, progress: Progress) -> list[Block]:
+    stated, desk, subtitle = _stated_classes(values)
+    exact, simulation = study.solve_classes(desk), None
+    if values["simulate"]:
+        simulation = run(desk, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
+        subtitle += f"; {study.CHECK_CUSTOMERS:,} customers, seed {values['seed']}"
+    elif exact is None:
+        raise NotAvailableError(f"{_NO_CLASS_FORMULA} {figures.OFFER}")
     return [
-        f"G is modelled as in {queue.kendall}. Other times with the same mean and variability can "
-        f"give {differs}."
+        figures_classes.waits(desk, exact, simulation, stated, subtitle),
+        *_warnings(simulation),
+        *(figures_classes.table(r, stated[0].unit, subtitle) for r in (exact, simulation) if r),
     ]
 
 
 def results(values: Values, progress: Progress) -> list[Block]:
+    if classes.are_stated(values):
+        return _class_results(values, progress)
     problem, answer, simulation, subtitle = _answers(values, progress)
     queue, unit, exact = problem.queue, problem.unit, answers.exact_states(answer)
-    points = [figures.verdict(queue, answer, unit)] if answer else []
+    points = [figures.verdict(queue, answer, unit, exact is not None)] if answer else []
     mean = answer.get("mean_in_system") if answer else math.nan
     if simulation:
         points.append(wait_verdict(simulation.mean_wait, TIMES[unit]))
@@ -96,8 +151,8 @@ def results(values: Values, progress: Progress) -> list[Block]:
         chart = figures.mean_counts(queue, answer, unit, subtitle)
     else:
         simulated = answers.state_estimates(simulation, exact) if simulation else None
-        chart = figures.states(exact, simulated, mean, subtitle, " ".join(points))
-    chart.notes += _assumed_law(problem)
+        chart = figures.states(queue, exact, simulated, mean, subtitle, " ".join(points))
+    chart.notes += _notes(problem)
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
     blocks.append(measures(queue, answer, simulation, unit, as_typed(problem)))
     if answer and queue.is_plain and not is_markov(queue):
@@ -105,29 +160,39 @@ def results(values: Values, progress: Progress) -> list[Block]:
     return blocks
 
 
-def waits(values: Values, progress: Progress) -> list[Block]:
+def times(
+    values: Values, of: str, t: float | None, percentile: float, progress: Progress
+) -> list[Block]:
     problem, answer, simulation, subtitle = _answers(values, progress)
-    exact = answers.exact_waits(answer)
+    queue, unit, exact = problem.queue, problem.unit, answers.exact_times(answer, of)
     if exact is None and simulation is None:
-        rare = answer is not None and figures.hardly_waits(problem.queue, answer)
+        rare = of == "wait" and answer is not None and figures.hardly_waits(queue, answer)
         raise NotAvailableError(
-            f"No formula here gives the distribution of the wait in {problem.queue.kendall}. "
+            f"No formula here gives the distribution of the {figures_times.NAMES[of].lower()} in "
+            f"{queue.kendall}. "
             + ("Practically nobody waits: raise the load to see any." if rare else figures.OFFER)
         )
-    simulated = answers.wait_estimates(simulation, exact) if simulation else None
-    chart = figures.waits(exact, simulated, subtitle, problem.unit)
-    if exact is not None:
-        figures.mark_quantiles(chart, solve(problem.queue), problem.unit)
+    simulated = answers.time_estimates(simulation, of, exact) if simulation else None
+    chart = figures_times.distribution(of, exact, simulated, subtitle, unit)
+    solution = answer.with_distributions() if answer and exact is not None else None
+    if solution:
+        figures_times.mark_quantiles(chart, of, solution, unit)
+        if t is not None:
+            figures_times.mark_time(chart, of, solution, t, unit)
     if simulation:
-        chart.point = (
-            f"{chart.point} {wait_verdict(simulation.mean_wait, TIMES[problem.unit])}".strip()
-        )
-    chart.notes += _assumed_law(problem)
-    return [chart, *_warnings(simulation)]
+        said = wait_verdict(simulation.mean_wait, TIMES[unit])
+        if of != "wait":
+            stay = simulation.mean_time_in_system
+            mean = interval(stay.value, stay.low, stay.high, TIMES[unit])
+            said = f"The **simulated** mean time in system is {mean}."
+        chart.point = f"{chart.point} {said}".strip()
+    chart.notes += _notes(problem)
+    table = figures_times.lookup(of, solution, simulation, t, percentile, unit, subtitle)
+    return [chart, *_warnings(simulation), table]
 
 
 def diagram(values: Values) -> Chart:
-    problem = read_problem(values)
+    problem = _one_class(values)
     if values["unit"] == "auto" and problem.arrival.is_rate:  # so that λ reads as it was typed
         problem = replace(problem, unit=problem.arrival.time_unit)
     queue, unit = problem.queue, problem.unit
@@ -138,6 +203,12 @@ def diagram(values: Values) -> Chart:
 
 
 def steps(values: Values) -> Remark:
+    if classes.are_stated(values):
+        stated, desk, subtitle = _stated_classes(values)
+        if (found := study.solve_classes(desk)) is None:
+            raise NotAvailableError(f"{_NO_CLASS_FORMULA} “Results” can simulate them.")
+        head = f"{subtitle}. **Exact** ({found.method})."
+        return numbered(head, figures_worked_classes.steps(found, stated[0].unit))
     problem = read_problem(values)
     return working(problem, answers.answer(problem.queue))
 
@@ -150,7 +221,7 @@ def sweep(
     high: float | None,
     progress: Progress,
 ) -> Chart:
-    problem = read_problem(values).opened(vary)
+    problem = _one_class(values).opened(vary)
     title = SWEPT[vary]
     if vary in ("arrival", "service", "patience"):
         stated = getattr(problem, vary)
@@ -163,16 +234,17 @@ def sweep(
 
 
 def compare(values: Values) -> list[Block]:
-    problems = {"A": read_problem(values), "B": read_problem(values, "b_")}
+    problems = {"A": _one_class(values), "B": read_problem(values, "b_")}
     found = {}
     for name, problem in problems.items():
         try:
             found[name] = answers.answer(problem.queue)
         except QueueError as refusal:
             raise type(refusal)(f"Queue {name}: {refusal}") from None
-    own = [answers.exact_waits(answer) for answer in found.values()]
+    own = [answers.exact_times(answer) for answer in found.values()]
     until = max((cdf["t"].max() for cdf in own if cdf is not None), default=None)
-    cdfs = {n: cdf for n, a in found.items() if (cdf := answers.exact_waits(a, until)) is not None}
+    curves = {name: answers.exact_times(answer, until=until) for name, answer in found.items()}
+    cdfs = {name: cdf for name, cdf in curves.items() if cdf is not None}
     return [*figures.comparison(problems, found, cdfs)]
 
 
@@ -197,12 +269,25 @@ LESSON = Lesson(
     summary=text.SUMMARY,
     idea=text.IDEA,
     controls=(
+        Choice("of", "Distribution of the", "wait", figures_times.NAMES),
         *FIRST,
+        *classes.CONTROLS,
         *SECOND,
         Choice("vary", "Input to vary", "arrival", SWEPT),
         Choice(
             "measure", "Measure to draw", "mean_wait", {k: m.words for k, m in MEASURES.items()}
         ),
+        Number(
+            "t",
+            "Time t",
+            None,
+            0,
+            1e12,
+            blank="none",
+            help="The table under the figure gives the shares who take at most this time, and "
+            "longer. It is in the unit of the figure.",
+        ),
+        Number("percentile", "Percentile", 95.0, 0.001, 99.999, beside=True),
         DEMAND,
         SIMULATE,
         SEED,
@@ -214,7 +299,7 @@ LESSON = Lesson(
     ),
     views=(
         View("results", "Results", results, CHECKED, READINGS["results"]),
-        View("wait", "Wait distribution", waits, CHECKED, READINGS["wait"]),
+        View("wait", "Distributions", times, CHECKED, READINGS["wait"]),
         View("diagram", "Diagram", diagram, STATED, READINGS["diagram"]),
         View("steps", "Step by step", steps, STATED, READINGS["steps"], typeset=True),
         View("sweep", "Sweep", sweep, STATED, READINGS["sweep"]),
@@ -248,6 +333,13 @@ LESSON = Lesson(
                 "servers": 2,
                 "population": 6,
             },
+        ),
+        Preset("How long is the whole visit?", "wait", {"of": "time_in_system", "t": 15}),
+        Preset("Customers who come in groups", "results", {"model": "M^X/M/c"}),
+        Preset(
+            "Urgent cases go first",
+            "results",
+            {"model": "M/M/c/PRI", "arrival": 5, "lower_arrivals": "8, 12"},
         ),
         Preset("One fast server or four slow", "compare"),
     ),

@@ -11,7 +11,8 @@ IDEA = {
     ),
     "Where it matters.": (
         "A bank gets 20 customers an hour, who need 8 minutes each. That is work for a = λ/μ = "
-        "2.67 tellers, so three might seem enough. But with three the mean wait is 19 minutes, and "
+        "2.67 tellers (a load of 2.67 erlangs), so "
+        "three might seem enough. But with three the mean wait is 19 minutes, and "
         "with four it is 2.3. The same sums size hospital wards, web servers and repair shops."
     ),
     "Why it holds.": (
@@ -31,14 +32,14 @@ IDEA = {
 
 READINGS = {
     "results": (
-        "The height at n is the share of time pₙ with n customers in the system, waiting or in "
-        "service; where no formula gives pₙ, the bars show mean numbers instead. The tiles give "
-        "the mean numbers and times, the share of time p₀ (or P₀) that the system is empty, and "
-        "the share of time that a server is busy."
+        "A customer is in the system while waiting or being served, and in the queue only while "
+        "waiting. L is a mean number of customers and W a mean time; a small q means the queue "
+        "alone. pₙ is the share of time with n in the system, so p₀ is the share of time empty."
     ),
     "wait": (
-        "Pick a time t along the bottom: the height is the share of customers who wait no longer "
-        "than that. The height at t = 0 is the share who do not wait at all."
+        "Pick a time t along the bottom: the height is the share of customers who take no longer "
+        "than that. For the wait, the height at t = 0 is the share who do not wait at all. The "
+        "time in system adds the service."
     ),
     "diagram": (
         "Each circle is a number in the system, with its share of time pₙ below. Arrivals move one "
@@ -78,6 +79,10 @@ FORMULAS = {
     ),
     "The chance of waiting longer than t in M/M/s:": (
         r"P(\text{wait} > t) = \alpha\,e^{-(s\mu-\lambda)t}"
+    ),
+    "With one server, Poisson arrivals and any service time S, the variance of the wait and the "
+    "mean busy period are:": (
+        r"W_q^2 + \frac{\lambda E[S^3]}{3(1-\rho)}, \qquad \frac{1/\mu}{1-\rho}"
     ),
     "M/M/s/K has room for K customers, so m = K − s can wait. Its shares of time are:": (
         r"p_n = \begin{cases} \dfrac{a^n}{n!}\,p_0 & n \le s \\[8pt] "

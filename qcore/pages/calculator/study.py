@@ -1,14 +1,19 @@
-"""What the calculator adds to the best answer: p₀, and every approximation beside it."""
+"""What the calculator adds to the best answer: p₀, approximations, and priority classes."""
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from qcore.approx.registry import applicable
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, OverloadedError
+from qcore.exact.multiclass_result import MulticlassSolution
+from qcore.exact.solve import solve
+from qcore.multiclass import MulticlassQueue
 from qcore.pages.shared.answers import Answer, valid_estimate
+from qcore.pages.shared.queue_labels import loses_nobody
 from qcore.queue import Queue, has_constant_times
 from qcore.simulation import Simulation
 
@@ -19,7 +24,7 @@ def share_empty(
     queue: Queue, best: Answer | None, simulation: Simulation | None
 ) -> tuple[float, bool]:
     """p₀, or NaN where nothing gives it, and whether it is exact."""
-    if queue.is_plain and queue.servers == 1:
+    if loses_nobody(queue) and queue.servers == 1:
         return 1 - queue.load, True
     if best and (solution := best.with_distributions()):
         with suppress(NotAvailableError):
@@ -42,3 +47,19 @@ def approximations(queue: Queue, best: Answer) -> pd.DataFrame:
         error = math.expm1(min(log_wait - log_exact, 700)) if log_exact > -math.inf else math.nan
         rows.append({"method": method.label, "mean_wait": math.exp(log_wait), "error": error})
     return pd.DataFrame(rows)
+
+
+def solve_classes(queue: MulticlassQueue) -> MulticlassSolution | None:
+    """None where only simulation can answer."""
+    try:
+        return solve(queue)
+    except NotAvailableError:
+        return None
+
+
+def wait_without_priorities(queue: MulticlassQueue) -> float | None:
+    """The mean wait in order of arrival, where ``solve_classes`` answers. None if overloaded."""
+    try:
+        return solve(replace(queue, discipline="FIFO")).mean_wait
+    except OverloadedError:
+        return None

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from qcore.distributions import Exponential
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.exact import markov
 from qcore.exact.birth_death import BirthDeath
 from qcore.exact.solve import solve
+from qcore.features import SCHEDULED_ORDERS
 from qcore.queue import Queue
 
 SLOTS = 8
@@ -37,11 +39,16 @@ def landmarks(servers: float, last: int | None) -> list[int | None]:
 
 def diagram(queue: Queue) -> pd.DataFrame:
     """A row a slot: its state, the rates of leaving it, and its probability if there is one."""
+    if queue.batch or queue.discipline in SCHEDULED_ORDERS:
+        raise NotAvailableError(
+            f"The diagram is for customers who come one at a time and are served in turn, and "
+            f"{queue.kendall} is not such a model. Choose one such as M/M/s or M/M/s/K."
+        )
     if not markov.is_markov(queue):
         raise NotAvailableError(
             f"{queue.kendall} has no diagram of this kind: its future depends on more than the "
             "number in the system, such as how long a service has already run. Choose a model "
-            "that starts with M/M."
+            "whose times are all exponential (M)."
         )
     slots = landmarks(queue.servers, markov.last_state(queue))
     top = max(state for state in slots if state is not None)
@@ -74,6 +81,15 @@ def as_markov(queue: Queue) -> Queue:
     return replace(queue, **memoryless)
 
 
+def has_markov_means(queue: Queue) -> bool:
+    """Whether the shares of time are those of ``as_markov(queue)``, as no other law matters."""
+    if not markov.ACCEPTS.covers(queue):
+        return False
+    laws = [] if queue.population else [queue.interarrival]
+    laws += [queue.service, queue.patience or queue.service] if markov.can_wait(queue) else []
+    return all(map(is_exponential, laws))
+
+
 def log_weights(queue: Queue, last: int) -> np.ndarray:
     """log(pₙ/p₀) for n = 0 … ``last``: the products of birth over death rates."""
     births, deaths = markov.rates(queue, last)
@@ -88,7 +104,7 @@ def read_rates(name: str, text: str) -> list[float]:
             rates.append(float(word))
         except ValueError:
             raise InvalidInputError(
-                f"“{name}” holds {word[:20]!r}, which is not a number. Type rates such as 3, 2,"
+                f"“{name}” holds {word[:20]!r}, which is not a number. Type numbers such as 3, 2,"
                 " 0.5."
             ) from None
     return rates

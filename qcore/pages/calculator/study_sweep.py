@@ -13,6 +13,7 @@ from qcore.exact.mms import is_exponential
 from qcore.kendall import SIZES
 from qcore.measures import MEASURES
 from qcore.pages.shared.answers import SWEEP_BUDGET, answer
+from qcore.pages.shared.queue_labels import loses_nobody
 from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.progress import Progress
 from qcore.queue import fewest_stable_servers
@@ -67,7 +68,7 @@ def current(problem: StatedQueue, parameter: str) -> float:
 
 def full_load(problem: StatedQueue, parameter: str) -> float:
     """Where on that axis a queue that loses nobody reaches 100% utilisation, or else NaN."""
-    if parameter not in ("arrival", "service") or not problem.queue.is_plain:
+    if parameter not in ("arrival", "service") or not loses_nobody(problem.queue):
         return math.nan
     now, load = current(problem, parameter), problem.queue.load
     return now / load if _raises_load(problem, parameter) else now * load
@@ -97,7 +98,7 @@ def _sweep_points(
         end = max(now, start) + math.ceil(4 + 3 * math.sqrt(now))
     elif parameter in SIZES:
         start, end = queue.servers if parameter == "capacity" else 1, 2 * now + 4
-    elif queue.is_plain:  # up to 97% load, which one direction of the parameter reaches
+    elif loses_nobody(queue):  # up to 97% load, which one direction of the parameter reaches
         rising = _raises_load(problem, parameter)
         factors = 0.1 / queue.load, max(0.97 / queue.load, queue.is_stable)
         start, end = (

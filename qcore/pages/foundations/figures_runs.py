@@ -133,8 +133,8 @@ def busy_periods(rho: float, scv: float, seed: int) -> Chart:
         Axis("Customers served in the busy period", ticks=dict(enumerate(names))),
         Axis("Exact share", format=".0%", zero=True),
     )
-    below.bars(range(len(names)), periods, "Busy periods", Style("grey"))
-    below.bars(range(len(names)), people, "Customers", Style("green"))
+    below.bars(range(len(names)), periods, "Share of busy periods", Style("grey"))
+    below.bars(range(len(names)), people, "Share of customers", Style("green"))
     return chart
 
 

@@ -25,7 +25,12 @@ def exact_states(best: Answer | None) -> pd.DataFrame | None:
     except NotAvailableError:
         return None
     n = _likely(p, 0.999, MOST_BARS)
-    return pd.DataFrame({"n": n, "probability": p[n], "queueing": n > solution.queue.servers})
+    return pd.DataFrame(
+        {
+            "n": n,
+            "probability": p[n],
+        }
+    )
 
 
 def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
@@ -36,15 +41,22 @@ def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
     return np.arange(first, last + 1, math.ceil((last + 1 - first) / most))
 
 
-def exact_waits(best: Answer | None, until: float | None = None) -> pd.DataFrame | None:
-    """The cdf of the wait, by default until 99.5% of those who wait are through."""
+def exact_times(
+    best: Answer | None, of: str = "wait", until: float | None = None
+) -> pd.DataFrame | None:
+    """The cdf of the "wait" or "time_in_system", by default to 99.5% of those above 0."""
     if best is None or (solution := best.with_distributions()) is None:
         return None
+    cdf, quantile = getattr(solution, f"{of}_cdf"), getattr(solution, f"{of}_quantile")
     try:
-        delayed = 1 - solution.wait_cdf(0)
-        until = until or (solution.wait_quantile(1 - 0.005 * delayed) if delayed > 1e-9 else 0)
-        t = np.linspace(0, until or solution.queue.service.mean, 120)
-        return pd.DataFrame({"t": t, "cdf": solution.wait_cdf(t)})
+        delayed, service = 1 - cdf(0), solution.queue.service
+        until = until or (quantile(1 - 0.005 * delayed) if delayed > 1e-9 else 0)
+        t = np.linspace(0, until or service.mean, 120)
+        # A constant service or patience makes the curve jump, which needs a point on each side.
+        laws = (service if of == "time_in_system" else None, solution.queue.patience)
+        for jump in (law.mean for law in laws if law and law.scv == 0 and law.mean <= 1.01 * t[-1]):
+            t = np.union1d(t, jump * np.array([1 - 1e-9, 1, 1.1]))
+        return pd.DataFrame({"t": t, "cdf": cdf(t)})
     except NotAvailableError:
         return None
 
@@ -58,9 +70,10 @@ def state_estimates(simulation: Simulation, exact: pd.DataFrame | None) -> pd.Da
     return pd.DataFrame({"n": n, "value": value[n], "low": low[n], "high": high[n]})
 
 
-def wait_estimates(simulation: Simulation, exact: pd.DataFrame | None) -> pd.DataFrame:
-    """The cdf of the wait at 16 times, over the range of ``exact`` if it is known."""
-    until = simulation.wait_quantile(0.998).value if exact is None else exact["t"].max()
+def time_estimates(simulation: Simulation, of: str, exact: pd.DataFrame | None) -> pd.DataFrame:
+    """The same cdf at 16 times, over the range of ``exact`` if it is known."""
+    quantile = getattr(simulation, f"{of}_quantile")
+    until = quantile(0.998).value if exact is None else exact["t"].max()
     t = np.linspace(0, until or simulation.mean_time_in_system.value, 16)
-    cdf = simulation.wait_cdf(t)
+    cdf = getattr(simulation, f"{of}_cdf")(t)
     return pd.DataFrame({"t": t, "value": cdf.value, "low": cdf.low, "high": cdf.high})

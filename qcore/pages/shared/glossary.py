@@ -75,6 +75,7 @@ GLOSSARY = (
         ),
     ),
     *((subscripted(m.symbol), m.words, _MEANINGS[key]) for key, m in MEASURES.items()),
+    ("–", "Busy period", "From an arrival to an empty system until the system is empty again."),
     ("Φ, φ", "Normal distribution", "The standard normal distribution function and density."),
     (
         "A/B/s/K/N",
@@ -82,7 +83,8 @@ GLOSSARY = (
         (
             "Times between arrivals, service times, servers, capacity, population. M is"
             " exponential, D constant,"
-            " Eₖ Erlang, H₂ hyperexponential, G or GI general; +M adds exponential patience."
+            " Eₖ Erlang, H₂ hyperexponential, G or GI general; +M adds exponential patience, and"
+            " M^X means batches. A last field such as PS or PRI is the order of service."
         ),
     ),
 )

@@ -6,17 +6,19 @@ import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis
-from qcore.charts.formatting import fraction, subscripted, with_unit
+from qcore.charts.formatting import fraction, num, subscripted, with_unit
+from qcore.errors import NotAvailableError
 from qcore.measures import MEASURES
 from qcore.pages.shared.answers import Answer
-from qcore.pages.shared.queue_labels import amount, describe, relevant
+from qcore.pages.shared.queue_labels import TIMES, amount, describe, loses_nobody, relevant
 from qcore.pages.shared.simulated_markers import has_width
 from qcore.queue import Queue
-from qcore.simulation import Simulation
+from qcore.simulation import Estimate, Simulation
 
 COUNT = Axis("Number in system n (customers)", whole=True)
 SHARE_OF_TIME = Axis("Share of time pₙ", zero=True, switch=True)
 WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
+_FURTHER = {"variance_wait": "Variance of the wait", "mean_busy_period": "Mean busy period"}
 
 
 def measures(
@@ -25,24 +27,51 @@ def measures(
     """``stated`` describes the queue, if it was not typed in ``unit`` throughout."""
     keys = relevant(queue)
     columns = {
-        "Measure": [MEASURES[key].words for key in keys],
-        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys],
+        "Measure": [*(MEASURES[key].words for key in keys), *_FURTHER.values()],
+        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys] + [""] * len(_FURTHER),
     }
+    keys += _FURTHER
     facts = [stated or describe(queue, unit)]
     if queue.population is None:
-        name = "utilisation" if queue.is_plain else "load per server"
+        name = "utilisation" if loses_nobody(queue) else "load per server"
         share = f", {name} ρ = {fraction(queue.load, 6)}" if queue.servers < math.inf else ""
-        facts.append(f"Offered load a = {with_unit(queue.offered_load, 'erlangs', 6)}{share}")
+        load = with_unit(queue.offered_load, "erlangs", 6)
+        facts.append(f"Offered load a = {load} (the servers that the work would keep busy){share}")
     if answer:
-        columns[answer.basis.capitalize()] = [amount(k, answer.get(k), unit, 6) for k in keys]
+        slow = () if answer.with_distributions() else _FURTHER
+        columns[answer.basis.capitalize()] = [
+            _cell(key, math.nan if key in slow else answer.get(key), unit, 6) for key in keys
+        ]
         facts.append(f"Method: {answer.method}")
     if simulation:
-        estimates = {key: getattr(simulation, key) for key in keys}
-        columns["Simulated"] = [amount(key, e.value, unit) for key, e in estimates.items()]
-        columns["95% interval"] = [
-            f"{amount(key, e.low, unit)} to {amount(key, e.high, unit)}"
+        columns |= with_interval([(key, _estimate(simulation, key)) for key in keys], unit)
+    return Table("Every measure", ". ".join(facts) + ".", pd.DataFrame(columns))
+
+
+def with_interval(estimates: list[tuple[str, Estimate]], unit: str) -> dict[str, list[str]]:
+    """Two columns of a table, from measures and their estimates."""
+    return {
+        "Simulated": [_cell(key, e.value, unit) for key, e in estimates],
+        "95% interval": [
+            f"{_cell(key, e.low, unit)} to {_cell(key, e.high, unit)}"
             if has_width(e.low, e.high)
             else "–"
-            for key, e in estimates.items()
-        ]
-    return Table("Every measure", ". ".join(facts) + ".", pd.DataFrame(columns))
+            for key, e in estimates
+        ],
+    }
+
+
+def _estimate(simulation: Simulation, measure: str) -> Estimate:
+    try:
+        estimate: Estimate = getattr(simulation, measure)
+    except NotAvailableError:  # as when the system hardly ever empties
+        return Estimate(math.nan, math.nan, math.nan)
+    return estimate
+
+
+def _cell(measure: str, value: float, unit: str, digits: int = 4) -> str:
+    if measure not in _FURTHER:
+        return amount(measure, value, unit, digits)
+    if measure == "variance_wait" and not math.isnan(value):
+        return f"{num(value, digits)} {TIMES[unit]}²"
+    return amount("mean_wait", value, unit, digits)

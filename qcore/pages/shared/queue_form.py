@@ -23,6 +23,15 @@ MODELS = {
     "M/D/c": "M/D/s: constant service",
     "M/G/1": "M/G/1: any service",
     "G/G/c": "G/G/s: any variability",
+    "M/G/1/K": "M/G/1/K: any service, limited room",
+    "M/G/1/∞/N": "M/G/1/∞/N: any repair time",
+    "G/G/c/K": "G/G/s/K: any variability, limited room",
+    "M/M/c+G": "M/M/s+G: any patience",
+    "M^X/M/c": "Mˣ/M/s: arrivals in batches",
+    "M^X/G/1": "Mˣ/G/1: batches, any service",
+    "M/M/c/PRI": "M/M/s/PRI: priority classes",
+    "M/G/1/PS": "M/G/1/PS: a shared processor",
+    "M/G/1/SRPT": "M/G/1/SRPT: least work left goes first",
 }
 
 PATIENCE_HELP = "The mean time that a customer will wait before giving up."
@@ -34,6 +43,7 @@ _ARGUMENTS = {
     "patience": ("mean_patience",),
     "ca2": ("interarrival_scv",),
     "cs2": ("service_scv",),
+    "cp2": ("patience_scv",),
 }
 
 
@@ -66,8 +76,10 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             longest=80,
             help="Pick one, or type arrivals/service/servers/capacity/population, such as "
             "E2/H2/10 or M/M/5/20. M means exponential times, D constant, E Erlang, H "
-            "hyperexponential and G general. Add +M if customers give up waiting. A letter in "
-            "place of a number gets a field below.",
+            "hyperexponential and G general. Add +M, +D or +G if customers give up waiting, and "
+            "start with M^X for batches. End with /PRI or /PR for priority classes without or with "
+            "interruptions, or with /PS, /PLCFS, /SJF, /PSJF, /SRPT or /LAS for another order of "
+            "service. A letter in place of a number gets a field below.",
         ),
         Number("arrival", "Arrivals", 20.0, 1e-9, 1e12),
         unit_choice("arrival_unit", "Unit of arrivals", "per_h", "apart"),
@@ -117,6 +129,17 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
         Number(
             "cs2", "Service variability cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=SCV_HELP
         ),
+        Number(
+            "cp2", "Patience variability", 0.5, 0, 1000, when=needs("patience_scv"), help=SCV_HELP
+        ),
+        Text(
+            "batch",
+            "Batch sizes and their chances",
+            "1: 0.85, 2: 0.1, 3: 0.05",
+            when=needs("batch"),
+            help="Each size with its chance, or one size for every batch. “Arrivals” then counts "
+            "batches, and the results are for single customers.",
+        ),
     )
     return tuple(
         replace(
@@ -145,7 +168,7 @@ def read_problem(values: Values, prefix: str = "") -> StatedQueue:
     def quantity(key: str) -> Quantity:
         return Quantity(values[prefix + key], values[f"{prefix}{key}_unit"])
 
-    sizes = ("model", "servers", "capacity", "population", "stages", "ca2", "cs2")
+    sizes = ("model", "servers", "capacity", "population", "stages", "ca2", "cs2", "cp2", "batch")
     own_unit = Quantity(1, values["service_unit"]).time_unit
     return StatedQueue(
         arrival=quantity("arrival"),

@@ -11,9 +11,11 @@ from qcore.charts.formatting import (
     subscripted,
     with_unit,
 )
+from qcore.features import LIMITS, SCHEDULED_ORDERS, features
+from qcore.kendall import DISCIPLINES
 from qcore.measures import MEASURES
 from qcore.pages.shared.stated_queue import StatedQueue, waiting_places
-from qcore.queue import Queue
+from qcore.queue import Queue, batch_sizes
 from qcore.units import NAMES, Quantity
 
 TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}
@@ -21,16 +23,29 @@ TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}
 
 def describe(queue: Queue, unit: str) -> str:
     """Everything that defines a queue whose times are all in ``unit``, for a subtitle."""
-    arrival, service = Quantity(queue.arrival_rate, f"per_{unit}"), queue.service.mean
+    arrival, service = Quantity(1 / queue.interarrival.mean, f"per_{unit}"), queue.service.mean
     patience = Quantity(queue.patience.mean if queue.patience else math.inf, unit)
     return _describe(queue, arrival, Quantity(service, unit), patience)
 
 
 def as_typed(problem: StatedQueue) -> str:
     """The same, with each quantity in the unit in which it was typed."""
+    return _describe(problem.queue, _arrival(problem), problem.service, problem.patience)
+
+
+def typed_times(problem: StatedQueue) -> str:
+    """Only the arrivals and the service of ``as_typed``."""
+    return ", ".join(_times(problem.queue, _arrival(problem), problem.service))
+
+
+def loses_nobody(queue: Queue) -> bool:
+    """Whether everybody is served, by finitely many servers, so that ρ is the utilisation."""
+    return LIMITS.isdisjoint(features(queue))
+
+
+def _arrival(problem: StatedQueue) -> Quantity:
     typed, demand = problem.arrival, problem.demand
-    arrival = Quantity(typed.value * demand if typed.is_rate else typed.value / demand, typed.unit)
-    return _describe(problem.queue, arrival, problem.service, problem.patience)
+    return Quantity(typed.value * demand if typed.is_rate else typed.value / demand, typed.unit)
 
 
 def _quantity(quantity: Quantity, as_rate: str, as_time: str) -> str:
@@ -40,19 +55,30 @@ def _quantity(quantity: Quantity, as_rate: str, as_time: str) -> str:
     return as_time.format(with_unit(quantity.value, TIMES[quantity.unit], 4))
 
 
-def _describe(queue: Queue, arrival: Quantity, service: Quantity, patience: Quantity) -> str:
+def _times(queue: Queue, arrival: Quantity, service: Quantity) -> list[str]:
     each = " per idle member" if queue.population else ""
-    parts = [
-        _quantity(arrival, "λ = {}", "mean time between arrivals {}") + each,
-        _quantity(service, "μ = {}", "mean service {}"),
-    ]
+    arrivals = _quantity(arrival, "λ = {}", "mean time between arrivals {}") + each
+    if queue.batch:
+        sizes = batch_sizes(queue)
+        batches = f"batches of {'mean size ' * (len(sizes) > 1)}{num(sizes.mean, 4)}"
+        arrivals = f"{batches} {_quantity(arrival, 'at {}', 'every {} on average')}"
+    parts = [arrivals, _quantity(service, "μ = {}", "mean service {}")]
     for symbol, law in (("cₐ²", queue.interarrival), ("cₛ²", queue.service)):
         if law.symbol not in ("M", "D"):
             parts.append(f"{symbol} = {num(law.scv)}")
+    return parts
+
+
+def _describe(queue: Queue, arrival: Quantity, service: Quantity, patience: Quantity) -> str:
+    parts = _times(queue, arrival, service)
     if queue.capacity is not None:
         parts.append(count(waiting_places(queue), "waiting place"))
     if queue.patience is not None:
         parts.append(_quantity(patience, "abandon rate θ = {}", "mean patience {}"))
+        if queue.patience.symbol not in ("M", "D"):
+            parts[-1] += f" with variability {num(queue.patience.scv)}"
+    if queue.discipline in SCHEDULED_ORDERS:
+        parts.append(DISCIPLINES[queue.discipline])
     return f"{queue.kendall}: {', '.join(parts)}"
 
 

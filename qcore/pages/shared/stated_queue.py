@@ -1,11 +1,12 @@
 """A queue as a person states it: a notation, and quantities that each have a unit."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from qcore import kendall
+from qcore import checks, kendall
 from qcore.errors import InvalidInputError
 from qcore.queue import Queue
 from qcore.units import Quantity
@@ -31,6 +32,8 @@ class StatedQueue:
     cs2: float
     unit: str
     demand: float = 1.0
+    cp2: float = 1.0
+    batch: str = "1"
 
     @cached_property
     def queue(self) -> Queue:
@@ -41,9 +44,12 @@ class StatedQueue:
             "mean_patience": self.patience.mean_time(self.unit),
             "interarrival_scv": self.ca2,
             "service_scv": self.cs2,
+            "patience_scv": self.cp2,
         }
         stated = {name: given[name] for name in open_arguments(self.model) if name in given}
         stated |= dict.fromkeys(_stage_letters(kendall.parse(self.model)), self.stages)
+        if "batch" in open_arguments(self.model):
+            stated["batch"] = read_batch(self.batch)
         return Queue.from_kendall(
             self.model,
             mean_interarrival=self.arrival.mean_time(self.unit) / self.demand,
@@ -79,6 +85,25 @@ class StatedQueue:
         return self
 
 
+def read_batch(text: str) -> int | dict[int, float]:
+    """One size, or sizes with their chances, as in "1: 0.5, 2: 30%, 5: 1/5"."""
+    pair = r"([0-9]{1,9})\s*[:=]\s*([0-9]{0,17}\.?[0-9]{1,17}(?:/[1-9][0-9]{0,9})?)\s*(%?)"
+    if re.fullmatch(r"\s*[0-9]{1,9}\s*", text):
+        return int(text)
+    pairs = re.findall(pair, text)
+    if not pairs or re.sub(pair, "", text).strip(" ,;{}"):
+        raise InvalidInputError(
+            f"batch is {checks.shown(text)}, which is not a list of sizes. Give one whole number, "
+            "or each size with its chance, as in 1: 0.5, 2: 0.3, 5: 0.2."
+        )
+    chances: dict[int, float] = {}
+    for size, chance, hundredths in pairs:
+        top, _, bottom = chance.partition("/")
+        share = float(top) / float(bottom or 1) / (100 if hundredths else 1)
+        chances[int(size)] = chances.get(int(size), 0) + share
+    return chances
+
+
 def _stage_letters(notation: kendall.Notation) -> list[str]:
     laws = notation.arrival, notation.service, notation.patience or ""
     return [letter for law in laws if (letter := kendall.phase_letter(law))]
@@ -98,6 +123,8 @@ def open_arguments(model: str) -> tuple[str, ...]:
         "stages": bool(_stage_letters(notation)),
         "interarrival_scv": notation.arrival_needs_scv,
         "service_scv": notation.service_needs_scv,
+        "patience_scv": notation.patience is not None and kendall.needs_scv(notation.patience),
+        "batch": notation.batch == "X",
     }
     return tuple(name for name, is_open in needed.items() if is_open)
 

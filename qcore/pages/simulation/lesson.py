@@ -75,10 +75,10 @@ def against_exact(values: Values, customers: int, seed: int, progress: Progress)
     queue = study.shop(**values)
     simulation = run(queue, customers, seed=seed, progress=progress)
     answer = answers.answer_if_any(queue)
-    states, waits = answers.exact_states(answer), answers.exact_waits(answer)
+    states, waits = answers.exact_states(answer), answers.exact_times(answer)
     simulated = (
         answers.state_estimates(simulation, states),
-        answers.wait_estimates(simulation, waits),
+        answers.time_estimates(simulation, "wait", waits),
     )
     subtitle = _stated(queue, count(customers, "customer"), f"seed {seed}")
     chart = figures.distributions(
@@ -105,7 +105,7 @@ def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list
 def disciplines(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
     results = study.disciplines(queue, customers, seed, progress)
-    exact = answers.exact_waits(answers.answer_if_any(queue))
+    exact = answers.exact_times(answers.answer_if_any(queue))
     subtitle = _stated(queue, f"the same {customers:,} customers", f"seed {seed}")
     return [*figures.disciplines(results, exact, subtitle)]
 
