@@ -23,7 +23,7 @@ SERVERS = Axis("Number of servers s", whole=True)
 
 def measure_axis(measure: str, unit: str) -> Axis:
     """Waits and losses fall by factors as servers are added, so they may take a log scale."""
-    falls = measure not in ("service_level", "utilization")
+    falls = measure not in ("service_level", "mean_time_in_system", "utilization")
     return Axis(f"{say.NAMES[measure]} ({unit})", switch=falls)
 
 
@@ -63,10 +63,12 @@ def _target(panel: Panel, x: pd.Series, targets: Targets, name: str, scale: floa
 
 
 def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
-    """At most four measures, so that the tiles keep to one row."""
+    """Four measures, unless more have targets, so that the tiles keep to one row."""
     names = [name for name in say.relevant(found.queue, targets) if name != "wait_probability"]
-    if len(names) > 4:
-        names.remove("mean_wait")
+    aimed_at = {MEASURES[name] for name in targets.given}
+    for spare in ("mean_wait", "mean_time_in_system", "utilization"):
+        if len(names) > 4 and spare in names and (spare == "mean_wait" or spare not in aimed_at):
+            names.remove(spare)
     return {say.label(n, targets): say.cell(found, n, targets) for n in names}
 
 
@@ -88,13 +90,21 @@ def scheduling(plan: Staffing, shrinkage: float) -> str:
     )
 
 
+def _rule_of_thumb(plan: Staffing, servers: int) -> str:
+    rule = "Square-root staffing, the rule of thumb s = a + β√a"
+    rule += "," if is_markov(plan.queue) else " that takes all times to be exponential,"
+    number = "the same number" if servers == plan.servers else f"{servers:,}"
+    slack = num((servers - plan.offered_load) / math.sqrt(plan.offered_load), 2)
+    return f"{rule} asks for {number} (slack factor β = {slack})."
+
+
 def trade_off(
     frame: pd.DataFrame,
     plan: Staffing,
     quick: Performance,
     near: Sequence[Performance],
     targets: Targets,
-    by_root: int,
+    by_root: int | None,
     stated: str,
 ) -> Chart:
     """``quick`` is the curve's own point at the answer, and ``near`` the answer's neighbours."""
@@ -109,25 +119,24 @@ def trade_off(
         reached += f"; {plan.servers - 1:,} would give {before} and miss the target."
     else:
         reached += f", and meets {say.the_targets(targets)}."
-    rule = "Square-root staffing, the rule of thumb s = a + β√a"
-    rule += "," if is_markov(plan.queue) else " that takes all times to be exponential,"
-    root = "the same number" if by_root == plan.servers else f"{by_root:,}"
-    slack = num((by_root - plan.offered_load) / math.sqrt(plan.offered_load))
     chart = Chart(
         f"{say.NAMES[measure]} by number of servers",
         stated,
-        f"{reached} {rule} asks for {root} (slack factor β = {slack}).",
+        reached if by_root is None else f"{reached} {_rule_of_thumb(plan, by_root)}",
         notes=say.caveats(quick, plan, measure, targets),
     )
     top = chart.panel(SERVERS, measure_axis(measure, unit))
     _curve(top, x, frame, measure, scale)
     if quick.bases[measure] == "approximate":
         _settled(top, near, measure, scale)
-    top.line(x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit")
+    if by_root is not None:
+        top.line(x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit")
     _target(top, x, targets, name, scale)
     top.markers(
         plan.servers, scale * getattr(plan, measure), f"Fewest: {plan.servers:,}", ANSWER, size=15
     )
+    if by_root is None:
+        return chart
     word = "Error" if (frame[f"{measure}_basis"] == "exact").all() else "Gap"
     gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
     errors = scale * (frame[f"root_{measure}"] - frame[measure])

@@ -144,7 +144,7 @@ def plan_table(
     known, measures = np.isfinite(volumes.counts), say.relevant(queue, targets)
 
     def column(measure: str, values: pd.Series, *words: str) -> dict[str, pd.Series]:
-        factor, unit = (1, "s") if measure == "mean_wait" else (100, "%")
+        factor, unit = (1, "s") if measure in say.IN_SECONDS else (100, "%")
         header = ", ".join([say.label(measure, targets), *words])
         return {f"{header} ({unit})": (factor * values).round(2)}
 

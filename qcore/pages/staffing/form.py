@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
+from qcore.charts.formatting import percent
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
@@ -53,11 +54,19 @@ LEVEL = (
         0,
         99,
         1,
-        help="The share of all arrivals whose service must start within the time below. Those who "
+        help="The share of all arrivals who must be served within the time below. Those who "
         "give up or are turned away count as late. 0 turns this target off; others are under More.",
     ),
     Number("within", "Within", 20.0, 0, 1e9, when=_timed),
     Choice("within_unit", "Unit of time", "s", _TIMES, beside=True, when=_timed),
+    Choice(
+        "until",
+        "Until service",
+        "starts",
+        {"starts": "Starts", "ends": "Ends"},
+        when=_timed,
+        help="“Starts” limits the wait. “Ends” limits the whole time in system: wait plus service.",
+    ),
 )
 SHRINKAGE = Slider(
     "shrinkage",
@@ -82,6 +91,16 @@ PATIENCE = (
 )
 CEILINGS = (
     Number("mean_wait", "Mean wait at most (seconds)", None, 1e-6, 1e9, "no target", folded=True),
+    Number(
+        "mean_time_in_system",
+        "Mean time in system at most (seconds)",
+        None,
+        1e-6,
+        1e9,
+        "no target",
+        folded=True,
+        help="The wait and the service together.",
+    ),
     _ceiling("wait_probability", "Chance of waiting α at most (%)"),
     _ceiling("max_occupancy", "Utilisation at most (%)"),
     _ceiling("abandon_probability", "Abandonment at most (%)", when=_impatient),
@@ -118,7 +137,9 @@ def read_targets(values: Values, required: bool = True) -> Targets:
     targets = Targets(
         service_level=share("service_level"),
         within=values["within"] * SECONDS[values["within_unit"]] if _timed(values) else None,
+        to_finish=_timed(values) and values["until"] == "ends",
         mean_wait=values["mean_wait"],
+        mean_time_in_system=values["mean_time_in_system"],
         wait_probability=share("wait_probability"),
         blocking_probability=share("blocking_probability", values.get("places") is not None),
         abandon_probability=share("abandon_probability", _impatient(values)),
@@ -147,6 +168,14 @@ def read_model(values: Values, targets: Targets, progress: Progress, servers: in
         capacity=None if places is None else servers + places,
         patience=patience and Exponential(mean=mean_seconds(patience, values["patience_unit"])),
     )
+    if (level := targets.service_level) and level >= (
+        most := targets.ideal("service_level", queue)
+    ):
+        raise InvalidInputError(
+            f"Even with no wait, only {percent(most)} of services end within that time, so no "
+            f"number of servers can reach {percent(level)}. Raise “Within”, lower the target or "
+            "shorten the service."
+        )
     solved = count()  # a search does not know its length, so the bar slows as it fills
     return Model(
         queue,
@@ -155,4 +184,5 @@ def read_model(values: Values, targets: Targets, progress: Progress, servers: in
         customers=CUSTOMERS,
         longest=LONGEST,
         tick=lambda: progress(1 - 0.9 ** next(solved)),
+        to_finish=targets.to_finish,
     )

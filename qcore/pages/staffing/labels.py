@@ -13,24 +13,26 @@ from qcore.staffing.targets import MEASURES, Targets
 NAMES = {
     "service_level": "Service level",
     "mean_wait": "Mean wait",
+    "mean_time_in_system": "Mean time in system",
     "wait_probability": "Chance of waiting",
     "blocking_probability": "Blocking",
     "abandon_probability": "Abandonment",
     "utilization": "Utilisation",
 }
+IN_SECONDS = ("mean_wait", "mean_time_in_system")
 DEFINITION = "Customers who give up or are turned away count as late."
 
 
 def scale(measure: str, largest: float) -> tuple[float, str]:
     """The factor and the unit in which values up to ``largest`` read best."""
-    if measure != "mean_wait":
+    if measure not in IN_SECONDS:
         return 100.0, "%"
     units = ((86400, "days"), (3600, "h"), (60, "min"))
     return next(((1 / size, unit) for size, unit in units if largest >= 2 * size), (1.0, "s"))
 
 
 def value(measure: str, amount: float, digits: int = 3) -> str:
-    if measure != "mean_wait":
+    if measure not in IN_SECONDS:
         return percent(amount, digits)
     factor, unit = scale(measure, amount)
     return with_unit(factor * amount, unit, digits)
@@ -38,7 +40,7 @@ def value(measure: str, amount: float, digits: int = 3) -> str:
 
 def reading(found: Performance, measure: str, targets: Targets, digits: int = 3) -> str:
     """A measure, with digits enough to show on which side of its target it lies."""
-    amount, wait = getattr(found, measure), measure == "mean_wait"
+    amount, wait = getattr(found, measure), measure in IN_SECONDS
     goal = next((goal for name, goal in targets.given.items() if MEASURES[name] == measure), None)
     if found.bases[measure] != "simulated" and not has_constant_times(found.queue):
         amount = max(amount, 1e-300)  # with random times, only rounding gives 0 or 100%
@@ -82,23 +84,25 @@ def _in_time(targets: Targets, word: str = "in") -> str:
 
 def label(measure: str, targets: Targets) -> str:
     if measure == "service_level":
-        return f"Served {_in_time(targets, 'within')}"
+        return f"{'Finished' if targets.to_finish else 'Served'} {_in_time(targets, 'within')}"
     return NAMES[measure]
 
 
 def goal(targets: Targets, name: str) -> str:
     amount = value(MEASURES[name], targets.given[name], 6)
     if name == "service_level":
-        return f"{amount} {_in_time(targets)}"
+        return f"{amount}{' finished' * targets.to_finish} {_in_time(targets)}"
     return f"{NAMES[MEASURES[name]].lower()} ≤ {amount}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _typed_goal(targets: Targets, name: str, values: Values) -> str:
     """``goal`` with its time in the unit in which it was typed."""
     if name == "service_level" and targets.within:
-        return f"{percent(targets.given[name], 6)} in {_typed(values, 'within')}"
-    if name == "mean_wait":
-        return f"mean wait ≤ {num(targets.given[name], 6)} s".replace(" ", "\N{NO-BREAK SPACE}")
+        share = percent(targets.given[name], 6) + " finished" * targets.to_finish
+        return f"{share} in {_typed(values, 'within')}"
+    if name in IN_SECONDS:
+        ceiling = f"{NAMES[name].lower()} ≤ {num(targets.given[name], 6)} s"
+        return ceiling.replace(" ", "\N{NO-BREAK SPACE}")
     return goal(targets, name)
 
 
@@ -128,7 +132,8 @@ def give(found: Performance, measure: str, targets: Targets) -> str:
     """What the servers do, as the rest of a sentence."""
     amount, one = about(found, measure, targets), found.servers == 1
     if measure == "service_level":
-        return f"answer{'s' * one} {amount} {_in_time(targets, 'within')}"
+        verb = "finish" + "es" * one if targets.to_finish else "answer" + "s" * one
+        return f"{verb} {amount} {_in_time(targets, 'within')}"
     return f"keep{'s' * one} the {NAMES[measure].lower()} to {amount}"
 
 
@@ -138,6 +143,7 @@ def relevant(queue: Queue, targets: Targets) -> list[str]:
     shown = {
         "service_level": targets.within is not None,
         "mean_wait": waits,
+        "mean_time_in_system": targets.to_finish or targets.mean_time_in_system is not None,
         "wait_probability": waits,
         "blocking_probability": queue.capacity is not None,
         "abandon_probability": waits and queue.patience is not None,

@@ -33,7 +33,8 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
     model = form.read_model(values, targets, progress)
     plan = decide(model, targets, shrinkage / 100)
     stated = say.stated(model.queue, values, targets)
-    by_root = square_root.servers_needed(model, targets)
+    # The rule of thumb says nothing of when service ends.
+    by_root = None if targets.to_finish else square_root.servers_needed(model, targets)
     frame, near = study.trade_off(model, plan), study.neighbours(model, plan.servers, targets)
     chart = figures.trade_off(frame, plan, model.at(plan.servers), near, targets, by_root, stated)
     chart.point += figures.scheduling(plan, shrinkage / 100)
@@ -154,6 +155,11 @@ LESSON = Lesson(
             "fewest",
             {"arrival": 20, "arrival_unit": "per_h", "service": 8}
             | {"service_level": 0, "mean_wait": 180},
+        ),
+        Preset(
+            "Nine in ten done within 8 minutes",
+            "fewest",
+            {"service_level": 90, "within": 8, "within_unit": "min", "until": "ends"},
         ),
         Preset("Bursty arrivals, uneven service", "fewest", {"ca2": 2, "cs2": 2}),
         Preset("A huge centre: 15,000 erlangs", "fewest", {"arrival": 150_000}),

@@ -178,7 +178,13 @@ def day_plan(
             )
         )
     check = None
-    if simulate:
+    if simulate and targets.to_finish:
+        unchecked = (
+            "The simulation checks when service starts, so this plan is not checked. To check a "
+            "target on the time in system, set its mean under More."
+        )
+        warnings.append(Remark(unchecked, "warning"))
+    elif simulate:
         try:
             check, days = check_day(
                 model.queue,

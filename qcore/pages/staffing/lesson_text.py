@@ -36,8 +36,8 @@ IDEA = {
 
 READINGS = {
     "fewest": (
-        "The upper panel shows what each number of servers achieves, and the diamond marks the "
-        "fewest that meet every target. The lower panel is the rule of thumb minus that curve, "
+        "The curve shows what each number of servers achieves, and the diamond marks the fewest "
+        "that meet every target. Any panel below is the square-root rule minus that curve, "
         "where “pts” are percentage points. The load a is in erlangs: one erlang is the work that "
         "keeps one server busy all the time. The rule adds β√a spare servers to it."
     ),

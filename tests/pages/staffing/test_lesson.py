@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qcore import Queue, QueueError, Schedule
+from qcore import Exponential, Queue, QueueError, Schedule, solve
 from qcore.charts.blocks import Download, Table, Tiles
 from qcore.charts.chart import Chart
 from qcore.pages.staffing.lesson import LESSON
@@ -151,3 +151,27 @@ def test_a_day_that_could_not_finish_is_refused_before_any_work():
     with pytest.raises(QueueError, match=r"“Utilisation at most.*too many to plan"):
         LESSON.blocks(values, shares.append)
     assert shares == []
+
+
+def test_a_service_level_on_the_whole_time_in_system():
+    stated = {"service_level": 90, "within": 8, "within_unit": "min", "until": "ends"}
+    tiles, chart, _ = LESSON.run(**stated)
+    calls = [Queue(Exponential(mean=18), Exponential(mean=180), s) for s in range(11, 30)]
+    fewest = next(q.servers for q in calls if solve(q).time_in_system_cdf(480) >= 0.9)
+    assert tiles.figures["Servers, exact"] == str(fewest)
+    assert "90% finished in 8 min" in chart.subtitle and "Square-root" not in chart.point
+    assert len(chart.panels) == 1
+    with pytest.raises(QueueError, match=r"only 10\.5% of services end"):
+        LESSON.run(until="ends")
+
+
+def test_a_ceiling_on_the_mean_time_in_system_is_one_on_the_wait_plus_the_service():
+    by_stay = LESSON.run(service_level=0, mean_time_in_system=190)[0].figures
+    assert by_stay["Servers, exact"] == "14" and by_stay["Mean time in system"] == "3.13 min"
+    with pytest.raises(QueueError, match="no longer than the mean service"):
+        LESSON.run(mean_time_in_system=100)
+
+
+def test_the_first_view_states_the_slack_factor_and_the_sum_behind_the_schedule():
+    point = LESSON.run(shrinkage=25)[1].point
+    assert "β = 0.95" in point and "14 ÷ 0.75 = 18.67, rounded up to 19" in point
