@@ -59,7 +59,7 @@ def mark_quantiles(chart: Chart, of: str, solution: Solution, unit: str) -> None
     tails = [
         f"{_MARKED[level].format(_VERBS[of])} over {with_unit(t, TIMES[unit])}"
         for level, t in quantiles.items()
-        if t > 0 and cdf(t) - level < 1e-3
+        if t > 0 and cdf(t * (1 + 1e-8)) - level < 1e-3
     ]
     mean = said(f"mean_{of}", getattr(solution, f"mean_{of}"), queue, unit)
     opening = (

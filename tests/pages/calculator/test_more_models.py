@@ -58,6 +58,7 @@ def test_an_atom_is_drawn_as_a_jump_and_not_called_a_half():
     curve = chart.panels[0].series[0]
     assert curve.y[curve.x < 8].max() == 0 and curve.y[curve.x == 8] == pytest.approx(52 / 60)
     assert "half stay" not in chart.point
+    assert "1 in 10" not in LESSON.run(view="wait", model="M/M/c+D", arrival=40)[0].point
 
 
 @pytest.mark.parametrize("arrival", [2, 2.5])  # at 2, γ = μ
