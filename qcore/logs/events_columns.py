@@ -111,7 +111,7 @@ def _beside(survey: Survey, time: Column) -> dict[str, Column] | None:
     cases = [c for c in cases if identifies(c) or not _head_count(c.take(top))]
     # A column of arrivals or of durations speaks for a row being a customer.
     doubted = role_named(time.name) in MOMENTS or bool(survey.named(*SPANS, "duration"))
-    found = []
+    found: list[tuple[tuple[float, ...], dict[str, Column]]] = []
     for event in [chosen["event"]] if "event" in chosen else events:
         labels, codes = tops[event]
         lettered = set(map(plain, labels)) <= set(SHORT)

@@ -23,8 +23,6 @@ class Table:
 
     columns: tuple[Column, ...]
     lines: Whole
-    skipped: tuple[tuple[int, str], ...] = ()
-    """The line and kind of each title, comment, repeated header and total."""
     broken: tuple[tuple[int, str], ...] = ()
     """The line and fault of each row that does not fit under the header."""
     has_header: bool = True
@@ -178,4 +176,4 @@ def _from_grid(grid: Grid) -> Table:
         some = ", ".join(f"{line} ({kind})" for line, kind in passed[:8])
         more = f" and {len(passed) - 8:,} more" if len(passed) > 8 else ""
         notes.append(f"Lines that hold no data were passed over: {some}{more}.")
-    return Table(columns, lines, passed, broken, names is not None, notes=tuple(notes))
+    return Table(columns, lines, broken, names is not None, notes=tuple(notes))

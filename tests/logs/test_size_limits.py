@@ -50,7 +50,7 @@ def test_a_workbook_with_a_cover_and_typed_cells():
     log = read_log(data)
     assert (log.arrivals.tolist(), log.services.tolist()) == ([0, 86430], [90, 90000])
     assert log.sheets == ("Sheet", "Log") and log.rejected["line"].tolist() == [5]
-    assert read_table(data, sheet="log").skipped == ((2, "title"), (7, "total or footer"))
+    assert "2 (title), 7 (total or footer)." in read_table(data, sheet="log").notes[-1]
     with pytest.raises(InvalidInputError, match="the sheets are"):
         read_log(data, sheet="March")
 
