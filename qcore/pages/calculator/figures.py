@@ -98,7 +98,7 @@ def _against_the_bars(queue: Queue, answer: Answer) -> str:
     if is_exponential(queue.interarrival) and not queue.population and not queue.batch:
         if queue.capacity:
             return " That is the blue part of the figure, as a share of the grey and blue together."
-        return " They are those who find every server busy, so the blue bars add up to that share."
+        return " They find every server busy, so the blue part of the figure adds up to that share."
     if queue.capacity:
         return ""
     busy = max(1 - float(solution.state_probabilities(int(queue.servers) - 1).sum()), 0)

@@ -153,8 +153,8 @@ def _limited_room(found: Solution) -> Steps:
     left = found.state_probabilities(min(3, queue.capacity - 1)) / admitted
     none = tex_log(float(np.real(log_laplace(queue.service, queue.arrival_rate))))
     yield (
-        "Look at the system just after each departure. A customers arrive during one service S, "
-        "and a₀ is the chance that none does.",
+        "Look at the system just after each departure. Let A be the number who arrive during one "
+        "service S, and a₀ the chance that it is 0.",
         aligned(
             r"P(A = j) &= E\left[\frac{(\lambda S)^j}{j!}\,e^{-\lambda S}\right]",
             rf"a_0 &= E[e^{{-\lambda S}}] = {none}",

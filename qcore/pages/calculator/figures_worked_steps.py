@@ -12,7 +12,14 @@ from qcore.exact.solve import solve
 from qcore.pages.calculator import figures_worked_general as general
 from qcore.pages.calculator import figures_worked_spread as spread
 from qcore.pages.calculator import study_limited_room as limited_room
-from qcore.pages.calculator.figures_worked_numbers import Steps, numbered, terms, tex, tex_log
+from qcore.pages.calculator.figures_worked_numbers import (
+    Steps,
+    aligned,
+    numbered,
+    terms,
+    tex,
+    tex_log,
+)
 from qcore.pages.calculator.study_chain import as_markov, has_markov_means, log_weights
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
@@ -35,8 +42,8 @@ def _rates(queue: Queue, unit: str) -> Steps:
     rates = rf"\lambda = {arrival}, \quad \mu = \frac{{1}}{{{tex(queue.service.mean)}}} = {service}"
     if queue.batch:
         yield (
-            "Batches arrive at the rate $\\lambda_b$ and hold X customers, so customers arrive at "
-            "the rate λ.",
+            f"Batches of X customers come at the rate $\\lambda_b$ per {NAMES[unit]}, so single "
+            "customers arrive at the rate λ.",
             rf"\lambda = \lambda_b\,E[X] = {tex(1 / queue.interarrival.mean)} \cdot "
             f"{tex(batch_sizes(queue).mean)} = {arrival}",
         )
@@ -50,11 +57,11 @@ def _rates(queue: Queue, unit: str) -> Steps:
     elif queue.servers == math.inf:
         yield "The offered load a is how many servers the work keeps busy.", load
     else:
-        share = rf"\rho = \frac{{a}}{{s}} = \frac{{{tex(queue.offered_load)}}}{{{queue.servers}}}"
+        share = rf"\rho &= \frac{{a}}{{s}} = \frac{{{tex(queue.offered_load)}}}{{{queue.servers}}}"
         name = "utilisation" if loses_nobody(queue) else "load per server"
         yield (
             f"The offered load a is how many servers the work would keep busy; ρ is the {name}.",
-            rf"{load}, \quad {share} = {tex(queue.load)}",
+            aligned(load.replace("=", "&=", 1), f"{share} = {tex(queue.load)}"),
         )
 
 
@@ -246,7 +253,10 @@ def _little(queue: Queue, answer: Answer, unit: str) -> Steps:
     )
     yield (
         "Little’s law gives the mean wait and the mean time in the system.",
-        rf"W_q = \frac{{L_q}}{{{symbol}}} = \frac{{{tex(waiting)}}}{{{admitted}}} ="
-        rf" {tex(answer.get('mean_wait'))}{time}, \quad "
-        rf"W = \frac{{L}}{{{symbol}}} = \frac{{{tex(total)}}}{{{admitted}}} = {tex(stay)}{time}",
+        aligned(
+            rf"W_q &= \frac{{L_q}}{{{symbol}}} = \frac{{{tex(waiting)}}}{{{admitted}}} ="
+            rf" {tex(answer.get('mean_wait'))}{time}",
+            rf"W &= \frac{{L}}{{{symbol}}} = \frac{{{tex(total)}}}{{{admitted}}} = "
+            rf"{tex(stay)}{time}",
+        ),
     )

@@ -31,12 +31,12 @@ def worked(text, start):
 def test_the_blue_bars_add_up_to_the_share_who_wait():
     chart = LESSON.run()[1]
     free, busy = chart.panels[0].series
-    assert busy.x[0] == 4 and "blue bars add up" in chart.point
+    assert busy.x[0] == 4 and "adds up to that share" in chart.point
     assert busy.y.sum() == pytest.approx(qcore.erlang_c(4, 8 / 3), abs=0.001)
     free, busy, full = LESSON.run(model="M/M/1/3", arrival=15, service=6)[1].panels[0].series
     assert busy.y.sum() / (free.y.sum() + busy.y.sum()) == pytest.approx(30 / 38)
     assert full.y == pytest.approx([27 / 65])
-    assert "add up" not in LESSON.run(model="D/M/c")[1].point
+    assert "adds up" not in LESSON.run(model="D/M/c")[1].point
 
 
 def test_the_variance_and_busy_period_of_mm1():
