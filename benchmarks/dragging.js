@@ -28,7 +28,7 @@ window.stopwatch = {
 
   // Our page: from the thumb's last move until the view for its value is painted.
   async afterStop(key) {
-    const { follower } = window.queuescope;
+    const { follower } = window.queuescopeStage;
     const done = new AbortController();
     let stopped;
     const note = ({ timeStamp }) => {

@@ -20,7 +20,7 @@ THUMB = 16  # pixels
 LAUNCHES = 2
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 DRAWN = "document.querySelector('.js-plotly-plot .main-svg')"
-IDLE = """window.queuescope?.follower?.state && window.queuescope.follower.shown
+IDLE = """window.queuescopeStage?.follower?.state && window.queuescopeStage.follower.shown
     && window.Plotly
     && document.querySelector('.stApp').dataset.testScriptState === 'notRunning'"""
 SLIDERS = """[...document.querySelectorAll('.qs-slider input[type=range]')]

@@ -40,7 +40,7 @@ def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
     >>> import qcore
     >>> figure = qcore.draw("heavy_traffic", view="delay", ks=("1", "2"), n=5000)
     >>> figure.data[0].name
-    'k = 1, exact'
+    'β = 1'
     """
     import plotly.graph_objects as go  # here, so that importing qcore stays light
 

@@ -19,7 +19,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 IDLE = """() => document.querySelector('.stApp')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('h1, .qs-plot')
     && !document.querySelector('[data-testid=stSkeleton], .qs-content[aria-busy]')
-    && !window.queuescope?.follower?.pending.size
+    && !window.queuescopeStage?.follower?.pending.size
     && [...document.querySelectorAll('.qs-plot')].every(c => c.querySelector('.main-svg'))"""
 DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
     plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""

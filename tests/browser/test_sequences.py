@@ -123,7 +123,7 @@ def test_bursts_of_moves_presets_and_prompts_end_in_agreement(visitor, server):
         address = dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))
         lesson = lesson_at("economies_of_scale")
         values = lesson.read(address)[0]
-        sliders = [c.key for c in lesson.shown(values) if isinstance(c, Sliding)]
+        sliders = [c.key for c in lesson.shown(values) if isinstance(c, Sliding) and not c.folded]
         thumbs = page.get_by_role("slider").evaluate_all("all => all.map(s => s.ariaValueText)")
         assert thumbs == [address[key] for key in sliders], burst
         expected = qcore.draw("economies_of_scale", **values).data

@@ -12,6 +12,7 @@ class Stage {
   constructor() {
     this.follower = new Follower(this);
     this.sliders = new Map();
+    this.places = new Map();
     this.slots = new Map();
     this.contents = [];
     this.status = make("p", { class: "qs-status", role: "status" });
@@ -29,7 +30,10 @@ class Stage {
   }
 
   // Streamlit calls this for each place, whenever the place or its data is new.
-  push({ data, parentElement, setStateValue }) {
+  push(place) {
+    const { data, parentElement, setStateValue } = place;
+    if (!parentElement.isConnected) return;
+    this.places.set(parentElement, place);
     if (data.state) {
       put(this.dock, parentElement);
       this.takeState(data.state, setStateValue);
@@ -41,6 +45,15 @@ class Stage {
       put(this.content(data.part).element, parentElement);
       if (data.view) this.takeView(JSON.parse(data.view));
     }
+  }
+
+  // While the layout changes, a place stands twice, and the one that goes may have spoken last.
+  forgetRemoved() {
+    const role = ({ data }) => data.slider ?? data.part ?? null;
+    const removed = [...this.places.values()].filter((place) => !place.parentElement.isConnected);
+    for (const { parentElement } of removed) this.places.delete(parentElement);
+    const roles = new Set(removed.map(role));
+    for (const place of this.places.values()) if (roles.has(role(place))) this.push(place);
   }
 
   takeState(state, setStateValue) {
@@ -154,9 +167,9 @@ function put(element, parent) {
 
 // Places that were mounted before this script ran have been waiting in a list.
 export default function ({ data }) {
-  const early = window.queuescope ?? [];
+  const early = window.queuescopeStage ?? [];
   if (!Array.isArray(early)) return; // Streamlit may load this script again
-  window.queuescope = new Stage();
-  window.queuescope.loadPlotly(data.plotly);
-  for (const place of early) window.queuescope.push(place);
+  window.queuescopeStage = new Stage();
+  window.queuescopeStage.loadPlotly(data.plotly);
+  for (const place of early) window.queuescopeStage.push(place);
 }
