@@ -20,10 +20,12 @@ def count_waits(
 ) -> None:
     """``bits`` are the waits read as integers, which rise with them like a logarithm."""
     for i in range(waits.size):
-        at = min(max((bits[i] >> shift) - first, 1), least.size - 1) * (waits[i] > 0)
-        counts[cells[i], at] += 1
-        least[at] = min(least[at], waits[i])
-        greatest[at] = max(greatest[at], waits[i])
+        # Unsigned indices are spared the test for negative ones, and a new extreme is rare.
+        wait, cell = waits[i], np.uint64(cells[i])
+        at = np.uint64(min(max((bits[i] >> shift) - first, 1), least.size - 1) * (wait > 0))
+        counts[cell, at] += 1
+        if (wait < least[at]) | (wait > greatest[at]):
+            least[at], greatest[at] = min(least[at], wait), max(greatest[at], wait)
 
 
 @compiled

@@ -122,6 +122,8 @@ def drawn(
     Evenly spaced arrivals come early by the share ``head_start`` of their spacing. ``laws``, if
     given, are the service times of each class.
     """
+    from qcore.simulation.running_total import accumulate
+
     law, count, reached = queue.interarrival, 0, 0.0
     batch = batch_sizes(queue)
     for customers in chain((first, 2048, 8192), repeat(CHUNK)):
@@ -131,7 +133,8 @@ def drawn(
         elif isinstance(law, Deterministic):
             times = law.mean * (np.arange(1.0, size + 1) - (0 if count else head_start))
         else:
-            times = law.sample(streams["arrival"], size).cumsum()
+            times = np.empty(size)
+            accumulate(floats(law.sample(streams["arrival"], size)), times)
         count += size
         bent = clock is not None and clock.varies
         if clock is not None and bent:

@@ -87,7 +87,7 @@ class InOrder(Engine):
         while True:
             now = float(self.reals[event_loop.NOW])
             came, left, begun, self.reals[event_loop.NOW] = occupy(
-                times, departures[gone:], tie, now, self.present, self.states[cell]
+                times, times + tie, departures[gone:], now, self.present, self.states[cell]
             )
             self.counts[event_loop.BUSY] += came - left
             self.tally[cell, event_loop.BUSY_PERIODS] += begun

@@ -37,20 +37,21 @@ def serve(
 
 @compiled
 def occupy(
-    times: Floats, departures: Floats, tie: float, now: float, present: int, states: Floats
+    times: Floats, ties: Floats, departures: Floats, now: float, present: int, states: Floats
 ) -> tuple[int, int, int, float]:
     """Merge arrivals with departures, adding to the time spent with each number present.
 
     It stops after the last arrival or when ``states`` is full, and gives the numbers of arrivals
     and departures handled, the busy periods begun and the time reached. ``departures`` ends with
-    infinity.
+    infinity. ``ties`` are the latest times that are simultaneous with each arrival: adding the
+    margin here would hold up every step.
     """
     one, begun = np.uint64(1), 0
     i, j, n = np.uint64(0), np.uint64(0), np.uint64(present)
     while i < np.uint64(times.size) and n + one < np.uint64(states.size):
         arrival, departure = times[i], departures[j]
         # A service of no length ties with its own arrival, and must not leave an empty system.
-        leaves = np.uint64(departure <= arrival + tie) & np.uint64(n > 0)
+        leaves = np.uint64(departure <= ties[i]) & np.uint64(n > 0)
         t = arrival if arrival < departure else departure
         t = t if t > now else now
         states[n] += t - now
