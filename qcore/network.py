@@ -11,7 +11,7 @@ import numpy as np
 from qcore import checks
 from qcore.arrays import Floats
 from qcore.distributions import Distribution
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, OverloadedError
 from qcore.frozen import Named
 
 _ROUNDING = 1e-9  # a row of routing this near to 1 is 1: nobody leaves from it
@@ -237,6 +237,62 @@ def flows(network: Network) -> Floats:
     matrix, sources = routing_matrix(network), outside_rates(network)
     if network.is_closed:  # cut the round at the first station
         sources[0], matrix[:, 0] = 1, 0
+    return _traffic(matrix, sources)
+
+
+def servers(network: Network) -> Floats:
+    """The number of servers at each station."""
+    return np.array([float(station.servers) for station in network.stations.values()])
+
+
+def mean_services(network: Network) -> Floats:
+    """The mean service time at each station."""
+    return np.array([station.service.mean for station in network.stations.values()])
+
+
+def demands(network: Network) -> Floats:
+    """Each station's work in a unit of time if nobody is lost, or in a cycle of a closed network."""
+    return flows(network) * mean_services(network)
+
+
+def bottleneck(network: Network) -> str | None:
+    """The first of the stations whose servers have the most work each."""
+    loads = demands(network) / servers(network)
+    busiest = int(np.argmax(loads >= loads.max() * (1 - 1e-12)))
+    return list(network.stations)[busiest] if loads[busiest] else None
+
+
+def limited_stations(network: Network) -> list[str]:
+    """The names of the stations that customers reach, and that can be too full to take one more."""
+    most = network.population or math.inf
+    reached = zip(network.stations.items(), flows(network), strict=True)
+    return [name for (name, each), rate in reached if rate and (each.capacity or most) < most]
+
+
+def require_stable(network: Network) -> None:
+    """Refuse an open network in which arrivals that cannot be lost overload a station.
+
+    Blocking can overload a network that passes this test.
+    """
+    if network.is_closed:
+        return
+    never_lost = [station.capacity is None for station in network.stations.values()]
+    sources = outside_rates(network) * never_lost
+    work = _traffic(routing_matrix(network), sources) * mean_services(network)
+    loads = work / servers(network)
+    if loads[worst := int(loads.argmax())] < 1 - 1e-12:
+        return
+    name, count = list(network.stations)[worst], int(servers(network)[worst])
+    arriving = float(sources.sum())
+    raise OverloadedError(
+        f"The station {quoted(name)} is overloaded: it gets {work[worst]:.4g} erlangs of work, and "
+        f"has {count:,} server{'s' * (count > 1)}. The network can take less than "
+        f"{arriving / loads[worst]:.4g} arrivals a unit of time, and gets {arriving:.4g}. Lower "
+        f"the arrivals, speed that station up, or give it {math.floor(work[worst] * (1 + 1e-12)) + 1:,} servers."
+    )
+
+
+def _traffic(matrix: Floats, sources: Floats) -> Floats:
     used = _spread(matrix, sources > 0)
     rates = np.zeros(used.size)
     rates[used] = np.linalg.solve(np.eye(used.sum()) - matrix[used][:, used].T, sources[used])

@@ -1,0 +1,68 @@
+"""Two-moment decomposition of an open network: Whitt's (1983) Queueing Network Analyzer, QNA.
+
+Each flow is known by its rate and by the squared coefficient of variation c² of its gaps, and each
+station is then taken as a GI/G/s queue of its own. That forgets any dependence between the gaps.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcore.arrays import Floats, floats
+from qcore.exact.erlang import log_mms_wait
+from qcore.network import Network, flows, mean_services, outside_rates, routing_matrix, servers
+from qcore.networks.result import NetworkSolution, OnlyMeans, StationMeans, network_solution
+
+QNA = "Two-moment decomposition (approximate)"
+
+
+@dataclass(frozen=True)
+class Variability:
+    """Each station's c², with visits that follow each other at once taken as one long service."""
+
+    arrivals: Floats
+    services: Floats
+    departures: Floats
+
+
+def qna(network: Network) -> NetworkSolution:
+    """For a stable open network with unlimited room."""
+    rates, count = flows(network), servers(network)
+    loads, scv = rates * mean_services(network) / count, variability(network)
+    means = []
+    for rate, each, rho, ca2, cs2 in zip(
+        rates, count, loads, scv.arrivals, scv.services, strict=True
+    ):
+        waiting = 0.0
+        if rho > 0 and ca2 + cs2 > 0:
+            waiting = each * rho * np.exp(log_mms_wait(each, rho)) * (ca2 + cs2) / 2
+            if each == 1 and ca2 < 1:  # the factor of Krämer and Langenbach-Belz
+                waiting *= np.exp(-2 * (1 - rho) * (1 - ca2) ** 2 / (3 * rho * (ca2 + cs2)))
+        means.append(StationMeans(rate, waiting, OnlyMeans(QNA)))
+    return network_solution(network, QNA, means)
+
+
+def variability(network: Network) -> Variability:
+    """Solve the linear equations that merging, serving and splitting set between the c²."""
+    routing, count, outside = routing_matrix(network), servers(network), outside_rates(network)
+    visits = flows(network)
+    loads = visits * mean_services(network) / count
+    again = np.where(visits > 0, routing.diagonal(), 0.0)
+    services = again + (1 - again) * floats([s.service.scv for s in network.stations.values()])
+    np.fill_diagonal(routing, 0)
+    routing /= (1 - again)[:, None]
+    rates = visits * (1 - again)
+
+    arrivals = network.arrivals or {}
+    outside_scv = floats([arrivals[n].scv if n in arrivals else 1 for n in network.stations])
+    totals = np.where(rates > 0, rates, 1.0)
+    shares, outside_share = rates[:, None] * routing / totals, outside / totals
+    streams = 1 / np.where(rates > 0, outside_share**2 + (shares**2).sum(axis=0), 1.0)
+    weights = 1 / (1 + 4 * (1 - loads) ** 2 * (streams - 1))  # many streams merge towards Poisson
+    # A busy station's departures vary as its services do, but Whitt takes no c² below 0.2.
+    when_busy = 1 + (np.maximum(services, 0.2) - 1) / np.sqrt(count)
+    split = shares * (1 - routing + routing * (loads**2 * when_busy)[:, None])
+    constant = 1 + weights * (outside_share * outside_scv + split.sum(axis=0) - (rates > 0))
+    passed_on = weights * shares * routing * (1 - loads**2)[:, None]
+    incoming = np.maximum(np.linalg.solve(np.eye(count.size) - passed_on.T, constant), 0)
+    return Variability(incoming, services, loads**2 * when_busy + (1 - loads**2) * incoming)

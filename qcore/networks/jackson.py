@@ -1,0 +1,56 @@
+"""Open networks with a product form (Jackson 1957): each station is a queue of its own."""
+
+import math
+from dataclasses import dataclass
+
+from qcore.arrays import Floats
+from qcore.exact.limited import solve_limited
+from qcore.exact.mms import solve_mms
+from qcore.network import Network, flows
+from qcore.networks.result import (NetworkSolution, StationMeans, Unvisited, network_solution, station_alone)
+from qcore.solution import Details, Solution
+
+
+def solve_open(network: Network) -> NetworkSolution:
+    """For Poisson arrivals, unlimited room, and exponential service wherever servers are finite."""
+    means = []
+    for name, rate in zip(network.stations, flows(network), strict=True):
+        queue = station_alone(network, name, rate)
+        if not rate:
+            means.append(StationMeans(0.0, 0.0, Unvisited()))
+            continue
+        alone = solve_mms(queue) if queue.servers < math.inf else solve_limited(queue)
+        details = _Visits(alone, network.routing.get(name, {}).get(name, 0.0))
+        means.append(
+            StationMeans(rate, alone.mean_queue_length, details, log_wait=alone.log_mean_wait)
+        )
+    return network_solution(network, "Jackson network: traffic equations, then M/M/s", means)
+
+
+@dataclass(frozen=True)
+class _Visits(Details):
+    """A customer who comes to a station finds it as Poisson arrivals would."""
+
+    alone: Solution
+    again: float  # the chance of rejoining this station at once
+
+    def wait_probability(self) -> float:
+        return self.alone.wait_probability
+
+    def wait_sf(self, t: Floats) -> Floats:
+        return self.alone._wait_sf(t)
+
+    def time_in_system_sf(self, t: Floats) -> Floats:
+        return self.alone._time_in_system_sf(t)
+
+    def state_probabilities(self, up_to: int | None) -> Floats:
+        return self.alone.state_probabilities(up_to)
+
+    def variance(self) -> float:
+        return self.alone.variance_in_system
+
+    def variance_wait(self) -> float:
+        return self.alone.variance_wait
+
+    def mean_busy_period(self) -> float:
+        return self.alone.mean_busy_period / (1 - self.again)

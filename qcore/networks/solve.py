@@ -1,0 +1,107 @@
+"""Pick the method that suits a network."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from qcore import checks
+from qcore.distributions.kinds import is_exponential
+from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.frozen import Named
+from qcore.network import Network, flows, limited_stations, quoted, require_stable
+from qcore.networks.convolution import solve_closed
+from qcore.networks.decomposition import qna
+from qcore.networks.jackson import solve_open
+from qcore.networks.mean_values import schweitzer
+from qcore.networks.result import NetworkSolution, StationMeans, network_solution
+from qcore.queue import Queue
+from qcore.solution import Solution
+
+MOST_STATIONS = 100
+MOST_CUSTOMERS = 10_000
+
+
+def solve_network(network: Network, solve_queue: Callable[[Queue], Solution]) -> NetworkSolution:
+    """The exact steady state, or a refusal that names the station in the way."""
+    _require_small(network)
+    queue = _lone_queue(network)
+    if queue is None or not queue.is_stable:
+        require_stable(network)
+    if queue is not None:
+        return _as_network(network, solve_queue(queue))
+    if limited := limited_stations(network):
+        raise NotAvailableError(f"The station {quoted(limited[0])} has a capacity.")
+    _require_product_form(network)
+    return solve_closed(network, network.population) if network.population else solve_open(network)
+
+
+def approximate_network(network: Network, method: str) -> NetworkSolution:
+    """By "qna" for an open network and "schweitzer" for a closed one."""
+    fitting = "schweitzer" if network.is_closed else "qna"
+    if method not in ("recommended", fitting):
+        known = method in ("qna", "schweitzer")
+        raise (NotAvailableError if known else InvalidInputError)(
+            f"method is {checks.shown(method)}, which is not for "
+            f"{'a closed' if network.is_closed else 'an open'} network. Use {fitting!r}."
+        )
+    _require_small(network)
+    require_stable(network)
+    if limited := limited_stations(network):
+        raise NotAvailableError(
+            f"The station {quoted(limited[0])} has a capacity, but the approximations for networks "
+            "need unlimited room. Leave the capacity out, or simulate the network."
+        )
+    return schweitzer(network, network.population) if network.population else qna(network)
+
+
+def _lone_queue(network: Network) -> Queue | None:
+    """The queue that an open network is, if it has one station that nobody visits twice."""
+    (name, station), *others = network.stations.items()
+    if others or network.arrivals is None or any(network.routing.get(name, {}).values()):
+        return None
+    return Queue(network.arrivals[name], station.service, station.servers, station.capacity)
+
+
+def _as_network(network: Network, alone: Solution) -> NetworkSolution:
+    """The result for a network from that for its one queue."""
+    means = StationMeans(
+        alone.throughput,
+        alone.mean_queue_length,
+        alone._details,
+        lost=alone.blocking_probability,
+        log_wait=alone.log_mean_wait,
+    )
+    result = network_solution(network, alone.method, [means])
+    ((name, station),) = result.stations.items()
+    return replace(result, stations=Named({name: replace(station, queue=alone.queue)}))
+
+
+def _require_small(network: Network) -> None:
+    if len(network.stations) > MOST_STATIONS:
+        raise TooLargeError(
+            f"The network has {len(network.stations):,} stations, and the limit is "
+            f"{MOST_STATIONS}. Merge some, or simulate the network."
+        )
+    if (network.population or 0) > MOST_CUSTOMERS:
+        raise TooLargeError(
+            f"population is {network.population:,}, and the limit is {MOST_CUSTOMERS:,}. Lower it, "
+            "or simulate the network."
+        )
+
+
+def _require_product_form(network: Network) -> None:
+    method = "schweitzer" if network.is_closed else "qna"
+    remedy = f'Make it exponential, use qcore.approximate(network, "{method}"), or simulate it.'
+    for name, law in (network.arrivals or {}).items():
+        if not is_exponential(law):
+            raise NotAvailableError(
+                f"The time between arrivals at {quoted(name)} is {law!r}, but the exact method "
+                f"needs Poisson arrivals. {remedy}"
+            )
+    most = network.population or math.inf
+    for (name, station), rate in zip(network.stations.items(), flows(network), strict=True):
+        if rate and station.servers < most and not is_exponential(station.service):
+            raise NotAvailableError(
+                f"The service time at {quoted(name)} is {station.service!r}, but the exact method "
+                f"needs exponential service wherever customers may wait. {remedy}"
+            )
