@@ -36,6 +36,8 @@ _NAMES = {
     "logs.log": "Log",
     "logs.read": "read_log",
     "multiclass": "CustomerClass MulticlassQueue",
+    "network": "Network Station",
+    "networks.result": "NetworkSolution StationSolution",
     "pages.draw": "draw",
     "queue": "Queue",
     "simulation": "Estimate Schedule Simulation SimulationWarning Trace simulate",
@@ -83,6 +85,8 @@ if TYPE_CHECKING:
     from qcore.logs.log import Log
     from qcore.logs.read import read_log
     from qcore.multiclass import CustomerClass, MulticlassQueue
+    from qcore.network import Network, Station
+    from qcore.networks.result import NetworkSolution, StationSolution
     from qcore.pages.draw import draw
     from qcore.queue import Queue
     from qcore.simulation import Estimate, Schedule, Simulation, SimulationWarning, Trace, simulate
@@ -130,6 +134,8 @@ __all__ = [
     "Lognormal",
     "MulticlassQueue",
     "MulticlassSolution",
+    "Network",
+    "NetworkSolution",
     "NotAvailableError",
     "OverloadedError",
     "Overshoot",
@@ -143,6 +149,8 @@ __all__ = [
     "SimulationWarning",
     "Solution",
     "Staffing",
+    "Station",
+    "StationSolution",
     "TooLargeError",
     "Trace",
     "Transient",

@@ -16,6 +16,7 @@ VOCABULARY |= {
     "tails",
     "frozen",
     "multiclass",
+    "network",
     "kendall",
     "features",
     "kendall_arguments",

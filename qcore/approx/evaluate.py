@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import overload
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from qcore.approx.registry import REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.multiclass import MulticlassQueue
+from qcore.network import Network
+from qcore.networks.result import NetworkSolution
+from qcore.networks.solve import approximate_network
 from qcore.queue import Queue
 
 
@@ -57,7 +61,13 @@ class Approximation:
     log_mean_wait: float | None = field(repr=False)
 
 
-def approximate(queue: Queue, method: str = "recommended") -> Approximation:
+@overload
+def approximate(queue: Queue, method: str = ...) -> Approximation: ...
+@overload
+def approximate(queue: Network, method: str = ...) -> NetworkSolution: ...
+def approximate(
+    queue: Queue | Network, method: str = "recommended"
+) -> Approximation | NetworkSolution:
     """The mean measures of a GI/G/s queue by a published formula.
 
     The formula gives the mean wait, and Little's law the rest. That of Allen and Cunneen is
@@ -87,6 +97,8 @@ def approximate(queue: Queue, method: str = "recommended") -> Approximation:
     >>> round(qcore.solve(queue).mean_wait, 4)
     0.2343
     """
+    if isinstance(queue, Network):
+        return approximate_network(queue, method)
     entry = _checked_method(queue, method)
     blocks = Blocks.of(queue.interarrival, queue.service, queue.servers, queue.load)
     try:

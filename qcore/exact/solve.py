@@ -25,6 +25,9 @@ from qcore.exact.phph import is_phase_type, phph_details, solve_phph
 from qcore.exact.scheduling import solve_scheduled
 from qcore.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.multiclass import MulticlassQueue
+from qcore.network import Network
+from qcore.networks.result import NetworkSolution
+from qcore.networks.solve import solve_network
 from qcore.queue import Queue
 from qcore.solution import Details, Solution
 
@@ -38,9 +41,11 @@ def solve(queue: Queue) -> Solution: ...
 def solve(queue: BirthDeath) -> ChainSolution: ...
 @overload
 def solve(queue: MulticlassQueue) -> MulticlassSolution: ...
+@overload
+def solve(queue: Network) -> NetworkSolution: ...
 def solve(
-    queue: Queue | BirthDeath | MulticlassQueue,
-) -> Solution | ChainSolution | MulticlassSolution:
+    queue: Queue | BirthDeath | MulticlassQueue | Network,
+) -> Solution | ChainSolution | MulticlassSolution | NetworkSolution:
     """The exact steady state of a queue: its long-run waits, numbers and probabilities.
 
     It picks the method that fits, and never approximates. It covers:
@@ -85,6 +90,8 @@ def solve(
         return solve_birth_death(queue)
     if isinstance(queue, MulticlassQueue):
         return solve_multiclass(queue)
+    if isinstance(queue, Network):
+        return solve_network(queue, solve)
     if not isinstance(queue, Queue):
         raise InvalidInputError(
             f"queue is {checks.shown(queue)}, but must be a qcore.Queue. "
