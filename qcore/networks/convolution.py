@@ -41,7 +41,11 @@ def solve_closed(network: Network, population: int) -> NetworkSolution:
             throughput = z * found.sum() / present.sum()
         again = network.routing[name].get(name, 0.0)
         details = _Counts(
-            present / present.sum(), found / found.sum(), station.servers, station.service.mean, again
+            present / present.sum(),
+            found / found.sum(),
+            station.servers,
+            station.service.mean,
+            again,
         )
         waiting = np.maximum(np.arange(population + 1) - station.servers, 0) @ details.present
         means.append(StationMeans(throughput * visits, waiting, details))

@@ -7,7 +7,13 @@ from qcore.arrays import Floats
 from qcore.exact.limited import solve_limited
 from qcore.exact.mms import solve_mms
 from qcore.network import Network, flows
-from qcore.networks.result import (NetworkSolution, StationMeans, Unvisited, network_solution, station_alone)
+from qcore.networks.result import (
+    NetworkSolution,
+    StationMeans,
+    Unvisited,
+    network_solution,
+    station_alone,
+)
 from qcore.solution import Details, Solution
 
 

@@ -90,7 +90,10 @@ class NetworkSolution:
     --------
     >>> import qcore
     >>> network = qcore.Network(
-    ...     {name: qcore.Station(qcore.Exponential(mean)) for name, mean in [("a", 1), ("b", 1.5)]},
+    ...     stations={
+    ...         "a": qcore.Station(qcore.Exponential(mean=1.0)),
+    ...         "b": qcore.Station(qcore.Exponential(mean=1.5)),
+    ...     },
     ...     routing={"a": {"b": 1}},
     ...     arrivals={"a": qcore.Exponential(mean=2)},
     ... )
