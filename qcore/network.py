@@ -251,7 +251,7 @@ def mean_services(network: Network) -> Floats:
 
 
 def demands(network: Network) -> Floats:
-    """Each station's work in a unit of time if nobody is lost, or in a cycle of a closed network."""
+    """Each station's work in a unit of time if nobody is lost, or in a closed network's cycle."""
     return flows(network) * mean_services(network)
 
 
@@ -283,12 +283,12 @@ def require_stable(network: Network) -> None:
     if loads[worst := int(loads.argmax())] < 1 - 1e-12:
         return
     name, count = list(network.stations)[worst], int(servers(network)[worst])
-    arriving = float(sources.sum())
+    arriving, needed = float(sources.sum()), math.floor(work[worst] * (1 + 1e-12)) + 1
     raise OverloadedError(
         f"The station {quoted(name)} is overloaded: it gets {work[worst]:.4g} erlangs of work, and "
         f"has {count:,} server{'s' * (count > 1)}. The network can take less than "
         f"{arriving / loads[worst]:.4g} arrivals a unit of time, and gets {arriving:.4g}. Lower "
-        f"the arrivals, speed that station up, or give it {math.floor(work[worst] * (1 + 1e-12)) + 1:,} servers."
+        f"the arrivals, speed that station up, or give it {needed:,} servers."
     )
 
 

@@ -1,4 +1,4 @@
-"""Mean value analysis of a closed network (Reiser and Lavenberg 1980), and Schweitzer's short cut."""
+"""Mean value analysis of a closed network (Reiser and Lavenberg 1980), and Schweitzer's method."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
