@@ -12,7 +12,7 @@ import qcore
 RESULTS = {
     *("Approximation", "ChainSolution", "Description", "Estimate", "Fit", "LoadLimit", "Log"),
     *("Overshoot", "Performance", "SimulatedOvershoot", "Simulation", "Solution", "Staffing"),
-    *("ClassSolution", "MulticlassSolution", "Transient"),
+    *("ClassSolution", "MulticlassSolution", "NetworkSolution", "StationSolution", "Transient"),
 }
 
 

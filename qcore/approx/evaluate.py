@@ -68,7 +68,7 @@ def approximate(queue: Network, method: str = ...) -> NetworkSolution: ...
 def approximate(
     queue: Queue | Network, method: str = "recommended"
 ) -> Approximation | NetworkSolution:
-    """The mean measures of a GI/G/s queue by a published formula.
+    """The mean measures of a GI/G/s queue, or of a network, by a published formula.
 
     The formula gives the mean wait, and Little's law the rest. That of Allen and Cunneen is
     W_q ≈ (cₐ² + cₛ²)/2 × the wait in M/M/s, where cₐ² and cₛ² are the squared coefficients of
@@ -78,15 +78,18 @@ def approximate(
     ----------
     queue
         A stable ``Queue`` with finitely many servers, and no capacity, population or patience.
+        Or a ``Network`` with unlimited room.
     method
         The key of the formula. These suit any such queue: "recommended" (Kimura's formula 1.1),
         "new_i", "page", "kimura86", "kimura91", "allen_cunneen", "kraemer_langenbach_belz" and
-        "kingman". An unknown key is refused with a list of all that suit this queue.
+        "kingman". An unknown key is refused with a list of all that suit this queue. An open
+        network takes "qna" (Whitt 1983), and a closed one "schweitzer" (Schweitzer 1979).
 
     Returns
     -------
     Approximation
-        The means. Check ``valid``, since some formulas break down for some queues.
+        The means. Check ``valid``, since some formulas break down for some queues. A network gives
+        a ``NetworkSolution``.
 
     Examples
     --------

@@ -56,18 +56,19 @@ def solve(
     - loss systems and infinitely many servers, with any service law;
     - batch arrivals to M/M/s and M/G/1;
     - M/G/1 under PS, PLCFS, SJF, PSJF, SRPT and LAS;
-    - classes of customer at one server, or at several with one exponential law.
+    - classes of customer at one server, or at several with one exponential law;
+    - open and closed networks with exponential service wherever customers may wait.
 
     Parameters
     ----------
     queue
-        A ``Queue``, a ``MulticlassQueue`` or a ``BirthDeath`` chain.
+        A ``Queue``, a ``MulticlassQueue``, a ``Network`` or a ``BirthDeath`` chain.
 
     Returns
     -------
     Solution
         The measures, and in ``method`` the method used. Classes give a ``MulticlassSolution``,
-        and a chain a ``ChainSolution``.
+        a network a ``NetworkSolution``, and a chain a ``ChainSolution``.
 
     Raises
     ------
