@@ -129,6 +129,8 @@ class Lesson:
     upgrade: Callable[[Values, Collection[str]], Values] = lambda values, given: {}
     # What "Copy link" gives while the page shows uploaded data, such as the fitted queue.
     link_for_data: Callable[[Values], Link | None] = lambda values: None
+    # A program for Share that builds the page's model with the library.
+    python: Callable[[Values], str] | None = None
 
     @cached_property
     def parameters(self) -> dict[str, Control]:

@@ -12,6 +12,7 @@ from qcore.charts.pinning import can_pin, with_pinned
 from qcore.charts.scales import with_scale
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Values
+from qcore.lessons.grids import Grid
 from qcore.lessons.lesson import LOOK, Lesson
 from qcore.progress import Progress
 
@@ -73,6 +74,8 @@ def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progres
 
 
 def _stated(control: Control, value: object) -> str:
+    if isinstance(control, Grid):
+        return f"the earlier “{control.label}”"
     text = control.spell(value)
     return (
         f"{control.label} ="

@@ -41,6 +41,7 @@ def _show_stage(state: PageState, presenting: bool) -> None:
     if state.values["present"] != presenting:
         st.rerun()
     state.write_address()
+    state.editors = []
     (_present if presenting else _explore)(state, visitors_screen(state))
 
 
@@ -94,8 +95,8 @@ def _show_view(state: PageState, screen: Screen, place: DeltaGenerator) -> list[
                 show_question(state, blocks)
         points = state.prompt is None and not presenting
         show_blocks(on_stage(blocks, state.lesson, state.values), screen, state, points)
-        if refusal:
-            st.warning(as_text(refusal))
+    for each in (place, *state.editors) if refusal else ():
+        each.warning(as_text(refusal))
     return blocks
 
 

@@ -17,6 +17,7 @@ from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text, plain_text
 from qcore.charts.hiding import without_hidden
 from qcore.charts.render import specification
+from qcore.errors import QueueError
 from qcore.lessons.open_view import link, snippet
 from qcore.lessons.uploads import File
 from qcore.ui.loading import load
@@ -39,6 +40,7 @@ def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
                 name = exports.file_name(table)
                 _file("CSV", f"{name}.csv", partial(exports.csv, table), f"table{index}")
                 _file("LaTeX", f"{name}.tex", partial(exports.latex_table, table), f"table{index}")
+        _model(state)
     with address:
         _link(state)
 
@@ -70,6 +72,17 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None
         _file("CSV", f"{name}.csv", lambda: exports.csv(exports.chart_data(chart)), owner)
         _file("Python", f"{name}.py", lambda: code, owner)
     st.expander("The Python that redraws it", type="compact").code(code)
+
+
+def _model(state: PageState) -> None:
+    try:
+        code = state.lesson.python(state.values) if state.lesson.python else ""
+    except QueueError:  # the page already says what is wrong
+        return
+    if code:
+        st.markdown("**The model in Python**")
+        _file("Python", f"{state.lesson.address}_model.py", lambda: code, "model")
+        st.expander("The Python that builds it", type="compact").code(code)
 
 
 def _link(state: PageState) -> None:

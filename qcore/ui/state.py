@@ -4,6 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
@@ -30,6 +31,7 @@ class PageState:
         self.jumps = 0
         self.heard = 0  # the serial number of the browser's last message about its sliders
         self.refused = False  # whether a message stands where the figure would
+        self.editors: list[DeltaGenerator] = []  # open tables, which may cover that message
         self._address: dict[str, str] = {}
         self._changed = False
         self._passing = False

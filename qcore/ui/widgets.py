@@ -5,7 +5,9 @@ from typing import Any
 import streamlit as st
 
 from qcore.lessons.controls import Choice, Control, Number, Several, Sliding, Text, Toggle
+from qcore.lessons.grids import Grid
 from qcore.lessons.uploads import Pick, Upload
+from qcore.ui.grid_editor import show_grid
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
 from qcore.ui.uploading import show_upload
@@ -53,6 +55,9 @@ def show_control(control: Control, state: PageState) -> None:
     key, value = state.widget_key(control.key), state.values[control.key]
     if isinstance(control, Upload):
         show_upload(control, state)
+        return
+    if isinstance(control, Grid):
+        show_grid(control, state)
         return
     if isinstance(control, Sliding):
         run_script("place", key=f"slider-{control.key}", data={"slider": control.key})

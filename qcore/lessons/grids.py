@@ -1,0 +1,174 @@
+"""A table that the visitor edits or pastes. Its value is one line of text, as the link holds it."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+from qcore.charts.formatting import listed, num
+from qcore.errors import InvalidInputError
+from qcore.lessons.controls import Control
+
+_INFINITE = ("inf", "infinite", "infinity", "∞")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+# A cell, in quotes or bare, and the mark that ends it.
+_CELL = re.compile(r' *(?:"((?:[^"]|"")*)" *|([^,;]*))(,|;|\Z)')
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a ``Grid``. An empty cell means ``blank``, and is refused if there is none.
+
+    A number lies from ``low`` to ``high``, or may be ``infinite``. Text with ``options`` is one of
+    them.
+    """
+
+    key: str
+    title: str
+    kind: Literal["text", "number", "whole"] = "text"
+    _: KW_ONLY
+    low: float = 0
+    high: float = 1e12
+    infinite: bool = False
+    options: Sequence[str] = ()
+    blank: Any = ...
+    help: str | None = None
+
+    def read(self, cell: str) -> Any:
+        """The value that a cell spells. A ``ValueError`` says that it spells none."""
+        if not cell:
+            if self.blank is ...:
+                raise ValueError(cell)
+            return self.blank
+        if self.options:
+            return self.options[[o.casefold() for o in self.options].index(cell.casefold())]
+        if self.kind == "text":
+            return cell
+        if self.infinite and cell.lower() in _INFINITE:
+            return math.inf
+        value = _number(cell)
+        if not self.low <= value <= self.high or (self.kind == "whole" and value % 1):
+            raise ValueError(cell)
+        return int(value) if self.kind == "whole" else value
+
+    @property
+    def remedy(self) -> str:
+        if self.options:
+            return f"Choose {listed(self.options, 'or')}"
+        if self.kind == "text":
+            return "Fill it in"
+        kind = "a whole number" if self.kind == "whole" else "a number"
+        return f"Give {kind} from {num(self.low, 6)} to {num(self.high, 6)}" + (
+            ", or “inf” for infinitely many" if self.infinite else ""
+        )
+
+
+@dataclass(frozen=True)
+class Grid(Control):
+    """A table of up to ``most`` rows, with commas between cells and semicolons between rows.
+
+    The value keeps whatever was typed, so that a mistake loses nothing. The view calls ``rows``,
+    which checks the cells.
+    """
+
+    columns: Sequence[Column]
+    most: int = 100
+    longest: int = 6000
+
+    def parse(self, text: str) -> str:
+        if len(text) > self.longest:
+            raise self._refuse(text, f"“{self.label}” takes at most {self.longest:,} characters")
+        return text
+
+    def rows(self, text: str) -> list[dict[str, Any]]:
+        """Each row's values by the keys of the columns. Empty rows are left out."""
+        table = [(place, row) for place, row in enumerate(self.cells(text), 1) if any(row)]
+        if len(table) > self.most:
+            raise InvalidInputError(
+                f"“{self.label}” has {len(table):,} rows, but takes at most {self.most:,}. Delete "
+                "some of them."
+            )
+        return [self._row(place, row) for place, row in table]
+
+    def cells(self, text: str) -> list[list[str]]:
+        """The cells as typed. Short rows are filled up with empty cells."""
+        table: list[list[str]] = [[]]
+        for quoted, bare, end in _CELL.findall(text) if text else ():
+            table[-1].append((quoted.replace('""', '"') or bare).strip())
+            if not end:
+                break
+            if end == ";":
+                table.append([])
+        rows = [_trimmed(row) for row in table if row]
+        return [row + [""] * (len(self.columns) - len(row)) for row in rows]
+
+    def text(self, rows: Iterable[Iterable[object]]) -> str:
+        """The value that holds these cells."""
+        return ";".join(_line(row, ",") for row in rows)
+
+    def lines(self, text: str) -> str:
+        """The table as plain text with a line for each row, which ``pasted`` reads."""
+        return "\n".join(_line(row, ", ") for row in self.cells(text))
+
+    def pasted(self, lines: str) -> str:
+        """The value for lines from a spreadsheet or a CSV file, with or without the headings."""
+        rows = []
+        for line in filter(str.strip, lines.replace("\0", "").splitlines()):
+            unquoted = re.sub(r'"[^"]*"', "", line)
+            mark = next((mark for mark in "\t;" if mark in unquoted), ",")
+            try:
+                rows.append(next(csv.reader([line], delimiter=mark, skipinitialspace=True)))
+            except csv.Error:  # a cell of enormous length, which ``parse`` refuses
+                rows.append([line])
+        if rows and self._is_heading(rows[0]):
+            del rows[0]
+        return self.text(rows)
+
+    def _is_heading(self, row: Sequence[str]) -> bool:
+        pairs = zip(_trimmed([cell.strip().casefold() for cell in row]), self.columns, strict=False)
+        named = [cell in (column.key, column.title.casefold()) for cell, column in pairs]
+        return len(named) > 1 and all(named)
+
+    def _row(self, place: int, cells: Sequence[str]) -> dict[str, Any]:
+        if len(cells) > len(self.columns):
+            titles = listed([f"“{column.title}”" for column in self.columns])
+            raise InvalidInputError(
+                f"Row {place} of “{self.label}” has {len(cells):,} cells, but the only columns are "
+                f"{titles}. Delete the extra cells."
+            )
+        row = {}
+        for column, cell in zip(self.columns, cells, strict=True):
+            try:
+                row[column.key] = column.read(cell)
+            except ValueError:
+                found = f"“{cell if len(cell) <= 40 else cell[:39] + '…'}”" if cell else "empty"
+                raise InvalidInputError(
+                    f"In row {place} of “{self.label}”, “{column.title}” is {found}. "
+                    f"{column.remedy}."
+                ) from None
+        return row
+
+
+def _number(cell: str) -> float:
+    """Such as 0.25, 0,25, 1/4 or 25%. "1,500" is refused, since it could be either of two."""
+    if _THOUSANDS.fullmatch(cell):
+        raise ValueError(cell)
+    above, slash, below = cell.replace(",", ".").removesuffix("%").partition("/")
+    divisor = (float(below) if slash else 1) * (100 if cell.endswith("%") else 1)
+    return float(above) / divisor if divisor else math.nan
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((place for place, cell in enumerate(cells, 1) if cell), default=0)]
+
+
+def _line(row: Iterable[object], between: str) -> str:
+    return between.join(_trimmed([_spelled(cell) for cell in row]))
+
+
+def _spelled(cell: object) -> str:
+    text = "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    text = " ".join(text.split())
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
