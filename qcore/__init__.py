@@ -24,7 +24,8 @@ _NAMES = {
     "approx": "Approximation approximate",
     "distributions": "Deterministic Distribution Empirical Erlang Exponential Gamma "
     "Hyperexponential Lognormal PhaseType Uniform Weibull two_moment",
-    "errors": "InvalidInputError NotAvailableError OverloadedError QueueError TooLargeError",
+    "errors": "DeadlockError InvalidInputError NotAvailableError OverloadedError QueueError "
+    "TooLargeError",
     "exact.birth_death": "BirthDeath ChainSolution",
     "exact.erlang": "erlang_b erlang_c",
     "exact.multiclass_result": "ClassSolution MulticlassSolution",
@@ -41,6 +42,7 @@ _NAMES = {
     "pages.draw": "draw",
     "queue": "Queue",
     "simulation": "Estimate Schedule Simulation SimulationWarning Trace simulate",
+    "simulation.network_result": "NetworkSimulation StationSimulation",
     "simulation.overshoot": "simulate_overshoot",
     "simulation.overshoot_result": "SimulatedOvershoot",
     "solution": "Solution",
@@ -68,6 +70,7 @@ if TYPE_CHECKING:
         two_moment,
     )
     from qcore.errors import (
+        DeadlockError,
         InvalidInputError,
         NotAvailableError,
         OverloadedError,
@@ -90,6 +93,7 @@ if TYPE_CHECKING:
     from qcore.pages.draw import draw
     from qcore.queue import Queue
     from qcore.simulation import Estimate, Schedule, Simulation, SimulationWarning, Trace, simulate
+    from qcore.simulation.network_result import NetworkSimulation, StationSimulation
     from qcore.simulation.overshoot import simulate_overshoot
     from qcore.simulation.overshoot_result import SimulatedOvershoot
     from qcore.solution import Solution
@@ -118,6 +122,7 @@ __all__ = [
     "ChainSolution",
     "ClassSolution",
     "CustomerClass",
+    "DeadlockError",
     "Description",
     "Deterministic",
     "Distribution",
@@ -135,6 +140,7 @@ __all__ = [
     "MulticlassQueue",
     "MulticlassSolution",
     "Network",
+    "NetworkSimulation",
     "NetworkSolution",
     "NotAvailableError",
     "OverloadedError",
@@ -150,6 +156,7 @@ __all__ = [
     "Solution",
     "Staffing",
     "Station",
+    "StationSimulation",
     "StationSolution",
     "TooLargeError",
     "Trace",

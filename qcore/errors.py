@@ -45,6 +45,28 @@ class OverloadedError(QueueError):
     """
 
 
+class DeadlockError(QueueError):
+    """In a simulated network, some full stations wait for room at one another, and so for ever.
+
+    Its ``stations`` are their names.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> bay = qcore.Station(qcore.Exponential(mean=1), capacity=1)
+    >>> loop = qcore.Network({"a": bay, "b": bay}, {"a": {"b": 1}, "b": {"a": 1}}, population=2)
+    >>> try:
+    ...     qcore.simulate(loop, seed=1)
+    ... except qcore.DeadlockError as deadlock:
+    ...     print(deadlock.stations)
+    ('a', 'b')
+    """
+
+    def __init__(self, message: str, stations: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.stations = stations
+
+
 class NotAvailableError(QueueError):
     """The question is sound, but no method here answers it for this queue.
 

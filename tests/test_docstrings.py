@@ -13,6 +13,7 @@ RESULTS = {
     *("Approximation", "ChainSolution", "Description", "Estimate", "Fit", "LoadLimit", "Log"),
     *("Overshoot", "Performance", "SimulatedOvershoot", "Simulation", "Solution", "Staffing"),
     *("ClassSolution", "MulticlassSolution", "NetworkSolution", "StationSolution", "Transient"),
+    *("NetworkSimulation", "StationSimulation"),
 }
 
 

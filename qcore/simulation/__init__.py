@@ -1,17 +1,20 @@
-"""Discrete-event simulation of any queue. The compiled loops load on first use."""
+"""Discrete-event simulation of any queue or network. The compiled loops load on first use."""
 
 from qcore.simulation.driver import SimulationWarning, run, simulate
 from qcore.simulation.estimates import Estimate
 from qcore.simulation.inputs import Schedule, Trace
 from qcore.simulation.multiclass import MulticlassSimulation
+from qcore.simulation.network_result import NetworkSimulation, StationSimulation
 from qcore.simulation.result import Simulation
 
 __all__ = [
     "Estimate",
     "MulticlassSimulation",
+    "NetworkSimulation",
     "Schedule",
     "Simulation",
     "SimulationWarning",
+    "StationSimulation",
     "Trace",
     "run",
     "simulate",

@@ -15,17 +15,23 @@ from qcore.distributions.base import checked_mean
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
 from qcore.features import SCHEDULED_ORDERS
 from qcore.multiclass import MulticlassQueue
+from qcore.network import Network
 from qcore.progress import Progress
 from qcore.queue import Queue
 from qcore.simulation import inputs, multiclass
 from qcore.simulation.customers import Clock, Seed, Streams, drawn, replayed
-from qcore.simulation.inputs import Schedule, Trace, require_at_most, require_kind
+from qcore.simulation.inputs import (
+    DEFAULT_CUSTOMERS,
+    Schedule,
+    Trace,
+    require_at_most,
+    require_kind,
+)
 from qcore.simulation.multiclass import MulticlassSimulation
+from qcore.simulation.network import run_network
+from qcore.simulation.network_result import NetworkSimulation
 from qcore.simulation.result import Simulation
 from qcore.simulation.waits import KEPT, Waits
-
-DEFAULT_CUSTOMERS = 100_000
-CELLS = 65  # the least warm-up is one of them, which leaves four for each batch
 
 
 class SimulationWarning(UserWarning):
@@ -65,8 +71,12 @@ def simulate(
 def simulate(
     queue: MulticlassQueue, customers: int | None = None, **options: Unpack[_Options]
 ) -> MulticlassSimulation: ...
+@overload
 def simulate(
-    queue: Queue | MulticlassQueue,
+    queue: Network, customers: int | None = None, **options: Unpack[_Options]
+) -> NetworkSimulation: ...
+def simulate(
+    queue: Queue | MulticlassQueue | Network,
     customers: int | None = None,
     *,
     seed: Seed = None,
@@ -77,8 +87,8 @@ def simulate(
     trace: Trace | None = None,
     record: bool = False,
     progress: Progress | None = None,
-) -> Simulation:
-    """Simulate any queue event by event, from empty.
+) -> Simulation | NetworkSimulation:
+    """Simulate any queue or network event by event.
 
     By default it estimates the steady state: the run is cut into 16 nearly independent batches, and
     the spread of their means gives each measure a 95% interval. Four times the customers about
@@ -88,9 +98,11 @@ def simulate(
     Parameters
     ----------
     queue
-        The ``Queue`` or ``MulticlassQueue`` to simulate.
+        The ``Queue``, ``MulticlassQueue`` or ``Network`` to simulate. A network takes no
+        ``priorities``, ``schedule``, ``trace`` or ``record``.
     customers
-        The number of arrivals, 100,000 by default.
+        The number of arrivals, 100,000 by default. In a closed network it is the number of
+        services at the first station.
     seed
         A whole number or a NumPy generator. One seed gives the same customers in any order of
         service and with any number of servers.
@@ -116,7 +128,8 @@ def simulate(
     Simulation
         The measures of ``solve``, each with a ``value`` and the ``low`` and ``high`` ends of its
         interval. A ``SimulationWarning`` is issued if the intervals may be too narrow. For a
-        ``MulticlassQueue`` it also has ``classes``, with the same measures for each.
+        ``MulticlassQueue`` it also has ``classes``, with the same measures for each. A ``Network``
+        gives a ``NetworkSimulation`` with ``stations``, or a ``DeadlockError`` if it jams.
 
     Examples
     --------
@@ -149,8 +162,12 @@ def run(queue: Queue, customers: int | None = None, **options: Unpack[_Options])
 def run(
     queue: MulticlassQueue, customers: int | None = None, **options: Unpack[_Options]
 ) -> MulticlassSimulation: ...
+@overload
 def run(
-    queue: Queue | MulticlassQueue,
+    queue: Network, customers: int | None = None, **options: Unpack[_Options]
+) -> NetworkSimulation: ...
+def run(
+    queue: Queue | MulticlassQueue | Network,
     customers: int | None = None,
     *,
     seed: Seed = None,
@@ -161,8 +178,14 @@ def run(
     trace: Trace | None = None,
     record: bool = False,
     progress: Progress | None = None,
-) -> Simulation:
+) -> Simulation | NetworkSimulation:
     """``simulate``, with the warnings left on the result and not issued."""
+    if isinstance(queue, Network):
+        _refuse_with_network(
+            priorities=priorities, schedule=schedule, trace=trace, record=record or None
+        )
+        require_callable(progress)
+        return run_network(queue, customers, seed, horizon, warmup, progress)
     desk, stable = None, 0
     if isinstance(queue, MulticlassQueue):
         _refuse_with_classes(priorities=priorities, trace=trace)
@@ -220,10 +243,7 @@ def run(
     if record:
         remedy = "Shorten the run, or leave record out."
         require_at_most("record would keep", size, "rows", inputs.MAX_RECORDED, remedy)
-    if warmup is not None and (warmup := checks.whole("warmup", warmup, 0)) >= max(size, 1):
-        raise InvalidInputError(
-            f"warmup is {warmup:,} customers, and the run has only {size:,.0f}. Make it smaller."
-        )
+    warmup = inputs.checked_warmup(warmup, size)
     streams = Streams(seed)
 
     from qcore.simulation import fifo_engine
@@ -231,11 +251,7 @@ def run(
     from qcore.simulation.policy_engine import PolicyEngine
     from qcore.simulation.summary import summarise
 
-    edges = [warmup] if warmup else []
-    if steady:
-        dropped, rest = warmup or 0, int(size) - (warmup or 0)
-        cells = min(CELLS - (warmup is not None), rest)
-        edges += [dropped + rest * cell // cells for cell in range(1, cells + 1)]
+    edges = inputs.cell_edges(int(size) if steady else None, warmup)
     tie, kept = TIE * scale + 2 * math.ulp(reach), KEPT if trace is None else math.inf
     engine: Engine | PolicyEngine
     if scheduled:
@@ -359,6 +375,15 @@ def _refuse_with_classes(**arguments: object) -> None:
             raise InvalidInputError(
                 f"{name} is given, but a MulticlassQueue draws its own customers and their "
                 f"classes. Leave {name} out, or give a qcore.Queue."
+            )
+
+
+def _refuse_with_network(**arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise InvalidInputError(
+                f"{name} is given, but it is for a single queue, not a Network. Leave {name} out, "
+                "or give a qcore.Queue."
             )
 
 

@@ -22,6 +22,8 @@ POLICY_ACCEPTS = Accepts(
     SCHEDULED_ORDERS | {"batch", "capacity", INFINITE_SERVERS},
 )
 
+DEFAULT_CUSTOMERS = 100_000
+CELLS = 65  # the least warm-up is one of them, which leaves four for each batch
 MAX_CUSTOMERS = 10**9
 MAX_RECORDED = 5_000_000
 MAX_PRESENT = 4_000_000  # in the system at once
@@ -168,6 +170,24 @@ def require_at_most(cause: str, size: float, what: str, limit: int, remedy: str)
     if size > limit:
         amount = f"{size:,.0f}" if size < 1e15 else f"{size:.3g}"
         raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}. {remedy}")
+
+
+def checked_warmup(warmup: int | None, size: float) -> int | None:
+    if warmup is not None and (warmup := checks.whole("warmup", warmup, 0)) >= max(size, 1):
+        raise InvalidInputError(
+            f"warmup is {warmup:,} customers, and the run has only {size:,.0f}. Make it smaller."
+        )
+    return warmup
+
+
+def cell_edges(size: int | None, warmup: int | None) -> list[int]:
+    """The count of customers at which each cell ends. With no ``size``, only the warm-up's."""
+    edges = [warmup] if warmup else []
+    if size is not None:
+        dropped, rest = warmup or 0, size - (warmup or 0)
+        cells = min(CELLS - (warmup is not None), rest)
+        edges += [dropped + rest * cell // cells for cell in range(1, cells + 1)]
+    return edges
 
 
 def checked_shares(priorities: ArrayLike | None, arrival_rate: float) -> Floats:

@@ -240,13 +240,8 @@ class Simulation:
         self._require_settled()
         if self._sizes is not None:
             waits = self._sizes.mean_wait(sizes, self._kept, self.steady_state)
-        elif self.steady_state and self.queue.patience is None:
-            waits = floats(astuple(self.mean_wait))[:, None]
         else:
-            raise NotAvailableError(
-                "This run kept no times by size, as its customers may abandon or it has no steady "
-                "state. Use record=True, and group the customers by their service."
-            )
+            waits = floats(astuple(self._mean_delay()))[:, None]
         if not given.ndim and np.isnan(waits).any():
             raise NotAvailableError(
                 f"size is {sizes[0]:g}, and the run saw too few jobs of about that size. Ask for "
@@ -302,6 +297,15 @@ class Simulation:
         self._require_settled()
         bounds = ratios(self._states, self._states.sum(axis=1, keepdims=True), 1)
         return Estimate(*(_ending_at(up_to, row) for row in bounds))
+
+    def _mean_delay(self) -> Estimate:
+        """The mean time in system less the service, where it is the same for every size."""
+        if not self.steady_state or self.queue.patience is not None:
+            raise NotAvailableError(
+                "This run kept no times by size, as its customers may abandon or it has no steady "
+                "state. Use record=True, and group the customers by their service."
+            )
+        return self.mean_wait
 
     @cached_property
     def _wait(self) -> Tail:

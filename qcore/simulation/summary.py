@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 FEWEST_CUSTOMERS = 1000
 RELAXATIONS = 100  # a run should last this many times the queue's memory
 MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
-_BOUNDED = (Deterministic, Empirical, Uniform)
+BOUNDED = (Deterministic, Empirical, Uniform)
 
 
 def summarise(
@@ -165,7 +165,7 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
     if has_constant_times(queue):
         return []
     gaps, needs = queue.interarrival, queue.service
-    bounded = isinstance(gaps, _BOUNDED) and isinstance(needs, _BOUNDED) and not queue.population
+    bounded = isinstance(gaps, BOUNDED) and isinstance(needs, BOUNDED) and not queue.population
     if bounded and queue.batch is None and needs.quantile(1) / queue.servers <= gaps.quantile(0):
         return []
     members = queue.population or math.inf
@@ -189,14 +189,9 @@ def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> l
         variability = batch.mean * queue.interarrival.scv + spread + queue.service.scv
         wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
     run = count / share
-    if run < wanted or still_filling or _correlation(cells) > MOST_CORRELATION:
-        advice = max(1.1 * wanted, 0 if run < wanted else 10 * run)
-        unit = 10 ** math.floor(math.log10(advice))
-        return [
-            f"The run is too short to trust: {count:,} customers are too few for this queue to "
-            "forget its past, so the intervals may be too narrow. "
-            f"Simulate {math.ceil(advice / unit) * unit:,} or more."
-        ]
+    linked = correlation(cells[:, event_loop.AREA], cells[:, event_loop.TIME])
+    if run < wanted or still_filling or linked > MOST_CORRELATION:
+        return [too_short(count, "queue", max(1.1 * wanted, 0 if run < wanted else 10 * run))]
     return [
         f"Too few customers {verb} ({cells[:, column].sum():,.0f} of {count:,}) to trust the "
         "measures that depend on them. Simulate more customers."
@@ -205,9 +200,18 @@ def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> l
     ]
 
 
-def _correlation(cells: Floats) -> float:
+def too_short(count: int, model: str, advice: float) -> str:
+    """The warning for a short run, with the advised length rounded up to one digit."""
+    unit = 10 ** math.floor(math.log10(advice))
+    return (
+        f"The run is too short to trust: {count:,} customers are too few for this {model} to "
+        "forget its past, so the intervals may be too narrow. "
+        f"Simulate {math.ceil(advice / unit) * unit:,} or more."
+    )
+
+
+def correlation(area: Floats, time: Floats) -> float:
     """The lag-one autocorrelation of the number in system from cell to cell."""
-    area, time = cells[:, event_loop.AREA], cells[:, event_loop.TIME]
     if not area.any():
         return 0.0
     residuals = area / area.sum() - time / time.sum()
