@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from qcore.charts.style import Style, style_of
 
-Kind = Literal["line", "markers", "band", "bars", "spans", "heatmap", "regions"]
+Kind = Literal["line", "markers", "band", "bars", "spans", "heatmap", "regions", "flow"]
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,34 @@ class Label:
     style: Style
     boxed: bool
     small: bool
+
+
+@dataclass(frozen=True)
+class Box:
+    """A box of a flow diagram, coloured by ``share`` from 0 to 1. Its text is plain, not markup.
+
+    A ``tag`` of one word makes it stand out, and ``hover`` holds further lines for the pointer.
+    """
+
+    name: str
+    share: float
+    headline: str
+    detail: str
+    tag: str = ""
+    hover: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """A flow between two boxes, by their positions. An end that is None is the outside.
+
+    Such an arrow has ``words`` after its rate.
+    """
+
+    source: int | None
+    target: int | None
+    rate: float
+    words: str = ""
 
 
 @dataclass
@@ -251,3 +279,16 @@ class Chart:
         """Add a panel and return it."""
         self.panels.append(Panel(x, y, title, weight))
         return self.panels[-1]
+
+    def flow(self, boxes: Sequence[Box], arrows: Sequence[Arrow]) -> None:
+        """Make the whole figure a diagram of boxes and arrows, which lays itself out."""
+        names, shares = np.array([b.name for b in boxes]), np.array([b.share for b in boxes])
+        extra = {"boxes": boxes, "arrows": arrows}
+        drawn = Series("flow", "", style_of("exact"), names, shares, legend=False, extra=extra)
+        self.panels = [Panel(Axis(hidden=True), Axis(hidden=True), series=[drawn])]
+
+    @property
+    def as_flow(self) -> tuple[Sequence[Box], Sequence[Arrow]] | None:
+        """The boxes and arrows, if this is such a diagram."""
+        drawn = (s.extra for panel in self.panels for s in panel.series if s.kind == "flow")
+        return next(((extra["boxes"], extra["arrows"]) for extra in drawn), None)

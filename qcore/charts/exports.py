@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from html import unescape
@@ -13,7 +14,7 @@ import plotly.io
 
 from qcore.charts.blocks import Table
 from qcore.charts.canvas import SLIDE
-from qcore.charts.chart import Chart, Panel, Series
+from qcore.charts.chart import Arrow, Box, Chart, Panel, Series
 from qcore.charts.formatting import plain_text
 from qcore.charts.render import specification
 
@@ -63,11 +64,20 @@ def html(chart: Chart, dark: bool) -> str:
 
 def chart_data(chart: Chart) -> pd.DataFrame:
     """Exactly what is drawn, a row a point."""
+    if flow := chart.as_flow:
+        return _flow_data(*flow)
     frames = [_series_data(panel, series) for panel in chart.panels for series in panel.series]
     if not (frames := [frame for frame in frames if len(frame)]):
         return pd.DataFrame(columns=["series", "x", "y"])
     data = pd.concat(frames, ignore_index=True)
     return data.loc[:, (data.notna() & (data != "")).any()]
+
+
+def _flow_data(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> pd.DataFrame:
+    names = {None: ""} | {place: box.name for place, box in enumerate(boxes)}
+    rows = [("utilisation", box.name, "", box.share) for box in boxes]
+    rows += [(a.words or "flow", names[a.source], names[a.target], a.rate) for a in arrows]
+    return pd.DataFrame(rows, columns=["series", "station", "to", "value"])
 
 
 def _series_data(panel: Panel, series: Series) -> pd.DataFrame:

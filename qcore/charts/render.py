@@ -16,6 +16,7 @@ from qcore.charts.axes import (
 )
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart, Panel
+from qcore.charts.flow_drawing import flow_figure
 from qcore.charts.hiding import curve_keys
 from qcore.charts.traces import Trace, traces
 
@@ -32,8 +33,11 @@ class _Box:
 def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     """The chart as Plotly's JSON structure."""
     font = canvas.font
-    data = _data(chart, canvas)
     heading, top = _heading(chart.heading, canvas)
+    if flow := chart.as_flow:
+        data, own_layout = flow_figure(*flow, canvas, top)
+        return {"data": data, "layout": _frame(heading, own_layout["height"], canvas) | own_layout}
+    data = _data(chart, canvas)
     top += round(1.6 * font) if chart.panels[0].title else 0
     least = (canvas.width - 6 * font, max(canvas.height - top - 7 * font, 6 * font))
     heights = [least[1] * (box.y[1] - box.y[0]) for box in _boxes(chart, canvas, least)]
@@ -53,13 +57,7 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     area = (canvas.width - 3.9 * font - right, max(height - top - bottom, 6 * font))
     bare = chart.panels[0].y.hidden and (len(chart.panels) == 1 or not canvas.narrow)
     left = round((1.2 if bare else 4.4 if canvas.narrow else 4.9) * font)
-    layout: Layout = {
-        "template": {},
-        "height": height,
-        "title": heading | {"y": 1 - 1.6 * font / height},
-        "font": {"family": canvas.typeface, "size": font, "color": canvas.colour("ink")},
-        "paper_bgcolor": canvas.colour("paper"),
-        "plot_bgcolor": canvas.colour("paper"),
+    layout = _frame(heading, height, canvas) | {
         "margin": {"l": left, "r": right, "t": top, "b": bottom},
         "showlegend": bool(names),
         "legend": {
@@ -76,18 +74,30 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
             "tracegroupgap": 0,
             "bgcolor": "rgba(0,0,0,0)",
         },
-        "hovermode": "closest",
-        "hoverlabel": {"namelength": -1, "font": {"family": canvas.typeface}},
-        "modebar": {"bgcolor": canvas.colour("paper"), "color": canvas.colour("grey")},
         "bargap": 0.15,
-        "shapes": [],
-        "annotations": [],
     }
     for index, box in enumerate(_boxes(chart, canvas, area)):
         _add_panel(layout, chart, index, box, area, canvas)
         if own := [end for end in ends if end.panel == index]:
             _name_curves(layout, chart, own, area[1] * (box.y[1] - box.y[0]), canvas)
     return {"data": data, "layout": layout}
+
+
+def _frame(heading: Layout, height: int, canvas: Canvas) -> Layout:
+    """What every figure has."""
+    return {
+        "template": {},
+        "height": height,
+        "title": heading | {"y": 1 - 1.6 * canvas.font / height},
+        "font": {"family": canvas.typeface, "size": canvas.font, "color": canvas.colour("ink")},
+        "paper_bgcolor": canvas.colour("paper"),
+        "plot_bgcolor": canvas.colour("paper"),
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1, "font": {"family": canvas.typeface}},
+        "modebar": {"bgcolor": canvas.colour("paper"), "color": canvas.colour("grey")},
+        "shapes": [],
+        "annotations": [],
+    }
 
 
 def _suffix(index: int) -> str:

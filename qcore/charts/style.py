@@ -7,6 +7,8 @@ figure also differ in dash, so that they stay apart in greyscale.
 import zlib
 from dataclasses import dataclass
 
+import numpy as np
+
 FONT = "'Source Sans', 'Source Sans 3', 'Segoe UI', Helvetica, Arial, sans-serif"
 
 # Each colour on a light and on a dark background.
@@ -27,6 +29,11 @@ _COLOURS = {
     "rose": ("#d81b60", "#ff6fa5"),
     "olive": ("#74801a", "#bfcc5c"),
 }
+# From idle to fully busy. Lightness changes steadily, so the order survives in greyscale.
+_HEAT = (
+    {0: "#f5f8fb", 0.4: "#fdf2d0", 0.7: "#fcd292", 0.88: "#f7a66c", 1: "#ef7f5f"},
+    {0: "#171d27", 0.4: "#38331f", 0.7: "#63461c", 0.88: "#92491f", 1: "#bb432c"},
+)
 _HUES = ("blue", "orange", "green", "purple", "gold", "indigo", "teal", "wine", "olive")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star", "cross")
 
@@ -107,3 +114,10 @@ def colour(name: str, dark: bool, alpha: float = 1.0) -> str:
         return code
     red, green, blue = bytes.fromhex(code[1:])
     return f"rgba({red},{green},{blue},{alpha:.3g})"
+
+
+def heat(share: float, dark: bool) -> str:
+    """A background for ink, as CSS, that grows stronger as ``share`` goes from 0 to 1."""
+    stops = _HEAT[dark]
+    channels = zip(*(bytes.fromhex(code[1:]) for code in stops.values()), strict=True)
+    return "#" + bytes(round(np.interp(share, list(stops), c)) for c in channels).hex()

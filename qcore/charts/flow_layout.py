@@ -1,0 +1,331 @@
+"""Where the boxes and arrows of a flow diagram go, on a lattice whose y runs downwards.
+
+Boxes stand in ranks along the flow, as in Sugiyama, Tagawa and Toda (1981). Each arrow then takes
+the cheapest path round what is already drawn. Only the shape of the graph counts, never its
+numbers, so a diagram holds still while a slider moves.
+"""
+
+import heapq
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise, product
+
+Point = tuple[int, int]
+Link = tuple[int | None, int | None]  # from one box to another; None is the outside
+
+HALF_HEIGHT = 3
+_WAYS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+# What a path pays, in steps.
+_BEND, _CROSSING, _CROWDING, _OUTSIDE, _OVERLAP = 4, 7, 2, 2, 60
+
+
+@dataclass(frozen=True)
+class Route:
+    """An arrow's corners from tail to head, and the centre of its label if that found room."""
+
+    corners: tuple[Point, ...]
+    label: Point | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """``bounds`` are the left, top, right and bottom of all that is drawn."""
+
+    centres: tuple[Point, ...]
+    routes: tuple[Route, ...]
+    bounds: tuple[int, int, int, int]
+
+
+@lru_cache(maxsize=64)
+def plan(count: int, links: tuple[Link, ...], half_width: int, width: int, height: int) -> Plan:
+    """Lay out ``count`` boxes for a room of this size, which they overflow only if they must.
+
+    The flow runs to the right. If ``height`` is 0 it runs down, as far as it needs to.
+    """
+    inner = [(a, b) for a, b in links if a is not None and b is not None and a != b]
+    entries = [b for a, b in links if a is None and b is not None]
+    ranks = _ranks(count, inner, entries)
+    if height:
+        centres, room = _across(ranks, half_width, width, height, 7 if entries else 2)
+    else:
+        centres, room = _down(ranks, half_width, width)
+    board = _Board([centres[box] for box in range(count)], half_width, room, inner, bool(height))
+
+    def turn(link: Link) -> tuple[int, float]:
+        """Arrows with few places to go are drawn first, and then the short before the long."""
+        a, b = link
+        if a is None or b is None:
+            return int(b is None), 0
+        return 2, math.dist(centres[a], centres[b])
+
+    routes = {link: board.draw(link) for link in sorted(links, key=turn)}
+    xs, ys = zip(*board.solid, *board.lines, *board.lettered, strict=True)
+    bounds = min(xs), min(ys), max(xs), max(ys)
+    return Plan(tuple(board.centres), tuple(routes[link] for link in links), bounds)
+
+
+def _ranks(count: int, links: Sequence[Point], entries: Sequence[int]) -> list[list[int]]:
+    """Each box comes after all that feed it, once the links that close a cycle are set aside."""
+    finished: list[int] = []
+    seen = set()
+
+    def visit(box: int) -> None:
+        if box not in seen:
+            seen.add(box)
+            for target in sorted(b for a, b in links if a == box):
+                visit(target)
+            finished.append(box)
+
+    for box in (*entries, *range(count)):
+        visit(box)
+    depth: dict[int, int] = {}
+    for box in reversed(finished):
+        depth[box] = max((depth[a] + 1 for a, b in links if b == box and a in depth), default=0)
+    ranks: list[list[int]] = []
+    place: dict[int, float] = {}
+
+    def beside_feeders(box: int) -> float:
+        feeders = [place[a] for a, b in links if b == box and a in place]
+        return sum(feeders) / len(feeders) if feeders else 0
+
+    for level in range(max(depth.values()) + 1):
+        ranks.append(sorted((b for b in range(count) if depth[b] == level), key=beside_feeders))
+        place |= {box: i - (len(ranks[-1]) - 1) / 2 for i, box in enumerate(ranks[-1])}
+    return ranks
+
+
+def _split(ranks: list[list[int]], most: int) -> list[list[int]]:
+    """A rank of more than ``most`` boxes becomes several of nearly equal size."""
+    pieces = []
+    for rank in ranks:
+        parts = math.ceil(len(rank) / most)
+        cuts = (len(rank) * part // parts for part in range(parts + 1))
+        pieces += [rank[start:end] for start, end in pairwise(cuts)]
+    return pieces
+
+
+def _across(
+    ranks: list[list[int]], half_width: int, width: int, height: int, margin: int
+) -> tuple[dict[int, Point], Point]:
+    """Ranks from left to right. Too many for one band wind back and forth in several."""
+    wide, tall = 2 * half_width, 2 * HALF_HEIGHT
+
+    def options() -> Iterator[tuple[float, int, list[list[list[int]]], Point]]:
+        for most in range(max(map(len, ranks)), 0, -1):
+            pieces = _split(ranks, most)
+            for columns in {math.ceil(len(pieces) / n) for n in range(1, len(pieces) + 1)}:
+                bands = [pieces[i : i + columns] for i in range(0, len(pieces), columns)]
+                rows = sum(max(map(len, band)) for band in bands)
+                size = columns * (wide + 6) - 6 + 2 * margin, rows * (tall + 4) + 2
+                zoom = min(width / size[0], height / size[1], 1)
+                tidy = 0.85 ** (len(bands) > 1) * 0.85 ** (len(pieces) > len(ranks))
+                yield zoom * tidy, columns, bands, size
+
+    _, columns, bands, size = max(options(), key=lambda option: option[:2])
+    shrink = max(size[0] / width, size[1] / height, 1)
+    room = round(width * shrink), round(height * shrink)
+    rows = sum(max(map(len, band)) for band in bands)
+    step_x = wide + 6 + min((room[0] - size[0]) // max(columns - 1, 1), 5)
+    half_y = HALF_HEIGHT + 2 + min((room[1] - size[1]) // (2 * rows), 1)
+    left, top = (room[0] - step_x * (columns - 1)) // 2, room[1] // 2 - half_y * rows
+    centres = {}
+    for number, band in enumerate(bands):
+        deepest = max(map(len, band))
+        for column, rank in enumerate(band):
+            x = left + step_x * (columns - 1 - column if number % 2 else column)
+            for row, box in enumerate(rank):
+                centres[box] = x, top + half_y * (deepest - len(rank) + 2 * row + 1)
+        top += 2 * half_y * deepest
+    return centres, room
+
+
+def _down(ranks: list[list[int]], half_width: int, width: int) -> tuple[dict[int, Point], Point]:
+    """Ranks from top to bottom."""
+    fit = max(int(1.15 * width) // (2 * half_width + 4), 2)
+    widest = max(map(len, ranks))
+    pieces = _split(ranks, fit if widest <= fit else max(fit - 1, 2))
+    most = max(map(len, pieces))
+    width = max(width, most * (2 * half_width + 4))
+    half_x = half_width + (3 if most * (2 * half_width + 6) + 2 <= width else 2)
+    centres, y = {}, 4 + HALF_HEIGHT
+    for rank, following in pairwise([*pieces, []]):
+        for column, box in enumerate(rank):
+            centres[box] = width // 2 + half_x * (2 * column + 1 - len(rank)), y
+        y += 2 * HALF_HEIGHT + (6 if max(len(rank), len(following)) > 1 else 4)
+    return centres, (width, y - HALF_HEIGHT)
+
+
+def _patch(centre: Point, half_x: int, half_y: int) -> set[Point]:
+    x, y = centre
+    return set(product(range(x - half_x, x + half_x + 1), range(y - half_y, y + half_y + 1)))
+
+
+def _steps(corners: Sequence[Point]) -> list[Point]:
+    """Every point of the lattice along a path."""
+    points = [corners[0]]
+    for x, y in corners[1:]:
+        while (last := points[-1]) != (x, y):
+            dx, dy = (x > last[0]) - (x < last[0]), (y > last[1]) - (y < last[1])
+            points.append((last[0] + dx, last[1] + dy))
+    return points
+
+
+class _Board:
+    """The lattice, with what has been drawn on it so far."""
+
+    def __init__(
+        self, centres: list[Point], half_width: int, room: Point, links: list[Point], across: bool
+    ) -> None:
+        self.centres, self.half, self.room = centres, (half_width, HALF_HEIGHT), room
+        self.links, self.onward = links, 0 if across else 1
+        self.solid = {point for centre in centres for point in _patch(centre, *self.half)}
+        self.rim = {p for c in centres for p in _patch(c, half_width + 1, HALF_HEIGHT + 1)}
+        self.lines = Counter[Point]()
+        self.lettered: set[Point] = set()
+        # The toll for a step onto a point, sideways and up or down.
+        self.tolls: tuple[dict[Point, float], ...] = defaultdict(float), defaultdict(float)
+        for tolls in self.tolls:
+            tolls.update(dict.fromkeys(self.rim, 3))
+
+    def draw(self, link: Link) -> Route:
+        a, b = link
+        if a is None or b is None:
+            route = self._stub(b if a is None else a, a is None)
+            assert route.label is not None
+            level = route.corners[0][1] == route.corners[1][1]
+            self._letter(_patch(route.label, *((2, 1) if level else (3, 1))))
+        else:
+            corners = self._loop(a) if a == b else self._path(a, b)
+            route = Route(corners, self._label(corners))
+            if route.label:
+                self._letter(_patch(route.label, 1, 0))
+        points = _steps(route.corners)
+        self.lines.update(points)
+        for (x, y), after in pairwise(points):
+            upright = x == after[0]
+            self.tolls[upright][x, y] += _OVERLAP
+            self.tolls[not upright][x, y] += _CROSSING
+            for side in (-1, 1):
+                self.tolls[upright][(x + side, y) if upright else (x, y + side)] += _CROWDING / 2
+        for point in (*route.corners, points[-2]):
+            for tolls in self.tolls:
+                tolls[point] += _OVERLAP
+        return route
+
+    def _letter(self, points: set[Point]) -> None:
+        self.lettered |= points
+        for tolls, point in product(self.tolls, points):
+            tolls[point] += 2 * _OVERLAP
+
+    def _port(self, box: int, way: int, offset: int, out: int = 0) -> Point:
+        """A point ``out`` steps from the side that faces ``way``, ``offset`` from its middle."""
+        (x, y), (dx, dy) = self.centres[box], _WAYS[way]
+        return (
+            x + dx * (self.half[0] + out) + abs(dy) * offset,
+            y + dy * (self.half[1] + out) + abs(dx) * offset,
+        )
+
+    def _offsets(self, way: int) -> range:
+        reach = self.half[1 - way % 2] - 1
+        return range(-reach, reach + 1)
+
+    def _is_outside(self, point: Point) -> bool:
+        return not (0 <= point[0] <= self.room[0] and 0 <= point[1] <= self.room[1])
+
+    def _clashes(self, points: set[Point]) -> float:
+        taken = sum(p in self.solid or p in self.lines or p in self.lettered for p in points)
+        return _OVERLAP * taken + sum(map(self._is_outside, points))
+
+    def _wanted(self, box: int, way: int) -> float:
+        """How much the arrows to other boxes will want this side."""
+        (x, y), (dx, dy) = self.centres[box], _WAYS[way]
+        others = {self.centres[a + b - box] for a, b in self.links if box in (a, b)}
+        cosines = (((u - x) * dx + (v - y) * dy) / math.hypot(u - x, v - y) for u, v in others)
+        return sum(max(cosine, 0) ** 2 for cosine in cosines)
+
+    def _stub(self, box: int | None, inward: bool) -> Route:
+        """A short arrow from or to the outside, with its label at the far end."""
+        assert box is not None
+        options = []
+        for way in range(4):
+            level = way % 2 == 0
+            toll = 20 * self._wanted(box, way) + 2 * (way != self.onward + 2 * inward)
+            toll += 2 * (way % 2 != self.onward) + 0.5 * (way == (1 if inward else 3))
+            for offset in self._offsets(way):
+                ends = self._port(box, way, offset), self._port(box, way, offset, 3 if level else 2)
+                label = self._port(box, way, offset, 5 if level else 3)
+                points = _patch(label, 2 if level else 3, 1) | set(_steps(ends)[1:])
+                cost = toll + abs(offset) + self._clashes(points) + len(points & self.rim) / 2
+                options.append((cost, Route(ends[::-1] if inward else ends, label)))
+        return min(options, key=lambda option: option[0])[1]
+
+    def _loop(self, box: int) -> tuple[Point, ...]:
+        """Round the corner of the box that has the most room."""
+        (x, y), (a, b) = self.centres[box], self.half
+        shape = (a, b - 1), (a + 2, b - 1), (a + 2, b + 2), (a - 3, b + 2), (a - 3, b)
+        options = []
+        for sx, sy in product((1, -1), (-1, 1)):
+            corners = tuple((x + sx * u, y + sy * v) for u, v in shape)
+            points = set(_steps(corners)[1:-1]) | _patch((x + sx * a, y + sy * (b + 2)), 2, 1)
+            wanted = self._wanted(box, 1 - sx) + self._wanted(box, 2 - sy)
+            options.append((self._clashes(points) + wanted, corners))
+        return min(options, key=lambda option: option[0])[1]
+
+    def _ports(self, box: int, shift: int) -> Iterator[tuple[Point, int, float]]:
+        """Each place to leave a box, the way out of it, and its toll.
+
+        Arrows that run both ways between two boxes each ``shift`` to their own side of the middle.
+        """
+        for way in range(4):
+            best = shift * (-1, 2, 1, -2)[way]
+            for offset in self._offsets(way):
+                yield self._port(box, way, offset), way, 1.3 * abs(offset - best)
+
+    def _path(self, a: int, b: int) -> tuple[Point, ...]:
+        """The cheapest path of level and upright steps, by A* search."""
+        shift = int((b, a) in self.links)
+        goals = {point: toll for point, _, toll in self._ports(b, -shift)}
+        (gx, gy), (half_x, half_y) = self.centres[b], self.half
+        solid, tolls, (width, height) = self.solid, self.tolls, self.room
+        heap: list[tuple[float, float, Point, int, tuple[Point, ...]]]
+        heap = [(toll, toll, p, way, (p,)) for p, way, toll in self._ports(a, shift)]
+        heapq.heapify(heap)
+        done = set()
+        while True:
+            _, cost, point, way, corners = heapq.heappop(heap)
+            if point in goals:
+                return (*corners, point)
+            if (point, way) in done:
+                continue
+            done.add((point, way))
+            # An arrow leaves a box, and meets one, with two straight steps.
+            for turn in (way,) if point in self.rim else (way, (way + 1) % 4, (way - 1) % 4):
+                x, y = step = point[0] + _WAYS[turn][0], point[1] + _WAYS[turn][1]
+                if (step, turn) in done or (step in solid and step not in goals):
+                    continue
+                paid = cost + 1 + tolls[turn % 2].get(step, 0) + goals.get(step, 0)
+                if not (0 <= x <= width and 0 <= y <= height):
+                    paid += _OUTSIDE
+                if turn != way:
+                    paid += _BEND + tolls[turn % 2].get(point, 0)
+                left = max(abs(x - gx) - half_x, 0) + max(abs(y - gy) - half_y, 0)
+                trail = corners if turn == way else (*corners, point)
+                heapq.heappush(heap, (paid + left, paid, step, turn, trail))
+
+    def _label(self, corners: Sequence[Point]) -> Point | None:
+        """A free place on the path: the middle of a long and level stretch if there is one."""
+        options = []
+        for start, end in pairwise(corners):
+            points, level = _steps((start, end)), start[1] == end[1]
+            for index, point in enumerate(points):
+                if _patch(point, 2, 1) & self.solid or _patch(point, 2, 1) & self.lettered:
+                    continue
+                if any(each in self.lines for each in _patch(point, 1, 0)):
+                    continue
+                clear = min(index, len(points) - 1 - index)
+                off_centre = abs(index - (len(points) - 1) / 2)
+                options.append((min(clear, 3) + 1.5 * level - 0.05 * off_centre, point))
+        return max(options, key=lambda option: option[0])[1] if options else None
