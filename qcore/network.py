@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Real
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from qcore.errors import InvalidInputError, OverloadedError
 from qcore.frozen import Named
 
 _ROUNDING = 1e-9  # a row of routing this near to 1 is 1: nobody leaves from it
+_MOST_VISITS = 1e50
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,15 @@ class Station:
                 f"service is {checks.shown(self.service)}, but must be a distribution of times, "
                 "such as qcore.Exponential(mean=2.0)."
             )
-        if self.servers != math.inf:
+        if not _is_infinite(self.servers):
             object.__setattr__(self, "servers", checks.whole("servers", self.servers))
-        unlimited = self.capacity is None or self.capacity == math.inf
+        unlimited = self.capacity is None or _is_infinite(self.capacity)
         capacity = None if unlimited else checks.whole("capacity", self.capacity)
+        if capacity is not None and self.servers == math.inf:
+            raise InvalidInputError(
+                f"capacity is {capacity:,}, but the servers are unlimited. Leave the capacity out, "
+                f"or give {capacity:,} servers."
+            )
         if capacity is not None and capacity < self.servers:
             raise InvalidInputError(
                 f"capacity is {capacity}, below the {self.servers:g} servers. Capacity counts "
@@ -104,7 +112,9 @@ class Network:
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", Named.of("stations", self.stations, Station))
         object.__setattr__(self, "routing", self._checked_routing())
-        arrivals = None if self.arrivals == {} else self.arrivals
+        arrivals = (
+            None if isinstance(self.arrivals, Mapping) and not self.arrivals else self.arrivals
+        )
         if arrivals is not None:
             arrivals = Named.of("arrivals", arrivals, Distribution)  # type: ignore[type-abstract]
             for name in arrivals:
@@ -131,6 +141,21 @@ class Network:
         """Whether a fixed population goes round, with nobody coming or leaving."""
         return self.population is not None
 
+    @cached_property
+    def _flows(self) -> Floats:
+        matrix, leaving, sources = routing_matrix(self), leaving_chances(self), outside_rates(self)
+        if self.is_closed:  # cut the round at the first station
+            leaving = matrix[:, 0].copy()
+            sources[0], matrix[:, 0] = 1, 0
+        rates = _traffic(matrix, leaving, sources)
+        for name, rate in zip(self.stations, rates, strict=True):
+            if not rate <= _MOST_VISITS * sources.sum():
+                raise InvalidInputError(
+                    f"Customers who reach {quoted(name)} practically never get away: they come "
+                    f"back over {_MOST_VISITS:.0e} times. Raise the chances of moving on."
+                )
+        return rates
+
     def _checked_routing(self) -> Named[Named[float]]:
         form = "Give a dict from each station to a dict of chances, as in {'a': {'b': 0.6}}."
         if not isinstance(self.routing, Mapping):
@@ -147,7 +172,7 @@ class Network:
                 self._require_known(target, f"The routing from {quoted(name)} leads to")
                 words = f"The chance of going from {quoted(name)} to {quoted(target)}"
                 chances[target] = checks.non_negative(words, chance)
-            if (total := math.fsum(chances.values())) > 1 + _ROUNDING:
+            if (total := sum(chances.values())) > 1 + _ROUNDING:
                 raise InvalidInputError(
                     f"The chances of where to go from {quoted(name)} add up to {total:.10g}. Make "
                     "them add up to 1 at most; whatever is left is the chance of leaving."
@@ -234,10 +259,7 @@ def flows(network: Network) -> Floats:
     For an open network it is each station's arrival rate if nobody is lost. For a closed one it is
     the mean number of visits to each station for one visit to the first.
     """
-    matrix, sources = routing_matrix(network), outside_rates(network)
-    if network.is_closed:  # cut the round at the first station
-        sources[0], matrix[:, 0] = 1, 0
-    return _traffic(matrix, sources)
+    return network._flows.copy()
 
 
 def servers(network: Network) -> Floats:
@@ -272,15 +294,22 @@ def limited_stations(network: Network) -> list[str]:
 def require_stable(network: Network) -> None:
     """Refuse an open network in which arrivals that cannot be lost overload a station.
 
-    Blocking can overload a network that passes this test.
+    Blocking can overload a network that passes this test. A load of exactly 1 is too much unless
+    nothing is left to chance.
     """
     if network.is_closed:
         return
     never_lost = [station.capacity is None for station in network.stations.values()]
     sources = outside_rates(network) * never_lost
-    work = _traffic(routing_matrix(network), sources) * mean_services(network)
+    rates, matrix = flows(network), routing_matrix(network)
+    if not all(never_lost):
+        rates = _traffic(matrix, leaving_chances(network), sources)
+    work = rates * mean_services(network)
     loads = work / servers(network)
-    if loads[worst := int(loads.argmax())] < 1 - 1e-12:
+    laws = [each.service for each in network.stations.values()]
+    laws += (network.arrivals or {}).values()
+    clockwork = np.isin(matrix, (0, 1)).all() and not any(law.scv for law in laws)
+    if loads[worst := int(loads.argmax())] < (1 + 1e-12 if clockwork else 1 - 1e-12):
         return
     name, count = list(network.stations)[worst], int(servers(network)[worst])
     arriving, needed = float(sources.sum()), math.floor(work[worst] * (1 + 1e-12)) + 1
@@ -292,10 +321,28 @@ def require_stable(network: Network) -> None:
     )
 
 
-def _traffic(matrix: Floats, sources: Floats) -> Floats:
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, Real) and value == math.inf
+
+
+def _traffic(matrix: Floats, leaving: Floats, sources: Floats) -> Floats:
+    """Remove one station after another, and send its customers straight on.
+
+    Nothing is subtracted (Grassmann, Taksar and Heyman 1985), so rare routes keep their digits.
+    """
     used = _spread(matrix, sources > 0)
-    rates = np.zeros(used.size)
-    rates[used] = np.linalg.solve(np.eye(used.sum()) - matrix[used][:, used].T, sources[used])
+    size = int(used.sum())
+    table = np.zeros((size + 1, size + 1))  # the outside comes first
+    table[0, 1:], table[1:, 0], table[1:, 1:] = sources[used], leaving[used], matrix[used][:, used]
+    through, rates = np.ones(size + 1), np.zeros(used.size)
+    with np.errstate(all="ignore"):
+        for k in range(size, 0, -1):
+            table[:k, k] /= table[k, :k].sum()
+            feeders = np.flatnonzero(table[:k, k])
+            table[feeders, :k] += table[feeders, k, None] * table[k, :k]
+        for k in range(1, size + 1):
+            through[k] = through[:k] @ table[:k, k]
+    rates[used] = through[1:]
     return rates
 
 

@@ -8,7 +8,7 @@ small. Nothing overflows, and nothing is subtracted, so no digit is lost.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import partial, reduce
 
 import numpy as np
 from scipy import special
@@ -49,7 +49,7 @@ def solve_closed(network: Network, population: int) -> NetworkSolution:
         )
         waiting = np.maximum(np.arange(population + 1) - station.servers, 0) @ details.present
         means.append(StationMeans(throughput * visits, waiting, details))
-    curve = cache(lambda: _throughputs(work[used], count[used], population))
+    curve = partial(_throughputs, work[used], count[used], population)
     return network_solution(network, "Closed network: convolution", means, curve)
 
 

@@ -9,8 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcore.arrays import Floats, floats
+from qcore.errors import NotAvailableError
 from qcore.exact.erlang import log_mms_wait
-from qcore.network import Network, flows, mean_services, outside_rates, routing_matrix, servers
+from qcore.network import (
+    Network,
+    bottleneck,
+    flows,
+    mean_services,
+    outside_rates,
+    quoted,
+    routing_matrix,
+    servers,
+)
 from qcore.networks.result import NetworkSolution, OnlyMeans, StationMeans, network_solution
 
 QNA = "Two-moment decomposition (approximate)"
@@ -28,8 +38,13 @@ class Variability:
 def qna(network: Network) -> NetworkSolution:
     """For a stable open network with unlimited room."""
     rates, count = flows(network), servers(network)
-    loads, scv = rates * mean_services(network) / count, variability(network)
-    means = []
+    loads = rates * mean_services(network) / count
+    if loads.max() >= 1 - 1e-12:
+        raise NotAvailableError(
+            f"The station {quoted(bottleneck(network))} is never idle, and the decomposition needs "
+            "a load below 1. Lower the arrivals, or simulate the network."
+        )
+    scv, means = variability(network), []
     for rate, each, rho, ca2, cs2 in zip(
         rates, count, loads, scv.arrivals, scv.services, strict=True
     ):

@@ -19,18 +19,20 @@ from qcore.solution import Details, Solution
 
 def solve_open(network: Network) -> NetworkSolution:
     """For Poisson arrivals, unlimited room, and exponential service wherever servers are finite."""
-    means = []
-    for name, rate in zip(network.stations, flows(network), strict=True):
-        queue = station_alone(network, name, rate)
-        if not rate:
-            means.append(StationMeans(0.0, 0.0, Unvisited()))
-            continue
-        alone = solve_mms(queue) if queue.servers < math.inf else solve_limited(queue)
-        details = _Visits(alone, network.routing.get(name, {}).get(name, 0.0))
-        means.append(
-            StationMeans(rate, alone.mean_queue_length, details, log_wait=alone.log_mean_wait)
-        )
+    means = [
+        alone_at(network, *each) for each in zip(network.stations, flows(network), strict=True)
+    ]
     return network_solution(network, "Jackson network: traffic equations, then M/M/s", means)
+
+
+def alone_at(network: Network, name: str, rate: float) -> StationMeans:
+    """A station that behaves as if it had Poisson arrivals at ``rate``, and is never blocked."""
+    if not rate:
+        return StationMeans(0.0, 0.0, Unvisited())
+    queue = station_alone(network, name, rate)
+    alone = solve_mms(queue) if queue.servers < math.inf else solve_limited(queue)
+    details = _Visits(alone, network.routing.get(name, {}).get(name, 0.0))
+    return StationMeans(rate, alone.mean_queue_length, details, log_wait=alone.log_mean_wait)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -52,10 +53,12 @@ def schweitzer(network: Network, population: int) -> NetworkSolution:
         StationMeans(rates[0] * visits, each, OnlyMeans(SCHWEITZER))
         for visits, each in zip(flows(network), waiting[0], strict=True)
     ]
-    everyone = np.arange(1.0, population + 1)
-    return network_solution(
-        network, SCHWEITZER, means, lambda: _fixed_point(work, count, everyone)[0]
-    )
+    curve = partial(_throughputs, work, count, population)
+    return network_solution(network, SCHWEITZER, means, curve)
+
+
+def _throughputs(work: Floats, count: Floats, population: int) -> Floats:
+    return _fixed_point(work, count, np.arange(1.0, population + 1))[0]
 
 
 def _fixed_point(work: Floats, count: Floats, n: Floats) -> tuple[Floats, Floats]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qcore.arrays import Floats
 from qcore.distributions import Exponential
@@ -58,6 +59,42 @@ class StationSolution(Solution):
 
     visits: float
     mean_blocked: float
+
+    def time_in_system_quantile(self, p: ArrayLike) -> Any:
+        """The least t with P(time in system ≤ t) ≥ p, for one visit.
+
+        Parameters
+        ----------
+        p
+            A probability or an array of them, such as 0.95 for 95%.
+
+        Returns
+        -------
+        float or array
+            In the shape of ``p``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> desk = qcore.Station(qcore.Exponential(mean=1))
+        >>> network = qcore.Network({"desk": desk}, arrivals={"desk": qcore.Exponential(mean=2)})
+        >>> round(qcore.solve(network).stations["desk"].time_in_system_quantile(0.95), 2)
+        5.99
+        """
+        self._require_unblocked()
+        return super().time_in_system_quantile(p)
+
+    def _time_in_system_sf(self, t: Floats) -> Floats:
+        self._require_unblocked()
+        return super()._time_in_system_sf(t)
+
+    def _require_unblocked(self) -> None:
+        """A ``Solution`` takes the time in system for the wait plus the service."""
+        if self.mean_blocked:
+            raise NotAvailableError(
+                "Customers can be blocked at this station, and no exact method here gives its "
+                "distribution of the time in system. Use mean_time_in_system."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -229,7 +266,8 @@ class OnlyMeans(Details):
 
     def _refusal(self, measure: str) -> NotAvailableError:
         return NotAvailableError(
-            f"The method, {self.method}, does not give a station's {measure}. Simulate the network."
+            f"The method, {self.method}, does not give a station's {measure}. Use its means, or "
+            "simulate the network."
         )
 
 
@@ -273,7 +311,7 @@ def network_solution(
 def station_alone(network: Network, name: str, rate: float) -> Queue:
     """The station as a queue with Poisson arrivals at ``rate``, which may be 0."""
     station = network.stations[name]
-    gap = 1 / rate if rate > 0 else station.service.mean * 1e100
+    gap = 1 / min(max(float(rate), 1e-100), 1e100)  # the range of a distribution's mean
     return Queue(Exponential(mean=gap), station.service, station.servers, station.capacity)
 
 

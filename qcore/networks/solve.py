@@ -11,7 +11,8 @@ from qcore.frozen import Named
 from qcore.network import Network, flows, limited_stations, quoted, require_stable
 from qcore.networks.convolution import solve_closed
 from qcore.networks.decomposition import qna
-from qcore.networks.jackson import solve_open
+from qcore.networks.jackson import alone_at, solve_open
+from qcore.networks.lines import line_order, solve_line
 from qcore.networks.mean_values import schweitzer
 from qcore.networks.result import NetworkSolution, StationMeans, network_solution
 from qcore.queue import Queue
@@ -25,12 +26,12 @@ def solve_network(network: Network, solve_queue: Callable[[Queue], Solution]) ->
     """The exact steady state, or a refusal that names the station in the way."""
     _require_small(network)
     queue = _lone_queue(network)
+    if queue is None and limited_stations(network):
+        return solve_line(network)
     if queue is None or not queue.is_stable:
         require_stable(network)
     if queue is not None:
         return _as_network(network, solve_queue(queue))
-    if limited := limited_stations(network):
-        raise NotAvailableError(f"The station {quoted(limited[0])} has a capacity.")
     _require_product_form(network)
     return solve_closed(network, network.population) if network.population else solve_open(network)
 
@@ -55,25 +56,28 @@ def approximate_network(network: Network, method: str) -> NetworkSolution:
 
 
 def _lone_queue(network: Network) -> Queue | None:
-    """The queue that an open network is, if it has one station that nobody visits twice."""
-    (name, station), *others = network.stations.items()
-    if others or network.arrivals is None or any(network.routing.get(name, {}).values()):
+    """The queue that an open network is, if all its customers make one visit to one station."""
+    names = line_order(network)
+    if names is None or len(names) > 1 or network.arrivals is None:
         return None
-    return Queue(network.arrivals[name], station.service, station.servers, station.capacity)
+    station = network.stations[names[0]]
+    return Queue(network.arrivals[names[0]], station.service, station.servers, station.capacity)
 
 
 def _as_network(network: Network, alone: Solution) -> NetworkSolution:
     """The result for a network from that for its one queue."""
-    means = StationMeans(
+    (entry,) = network.arrivals or ()
+    found = StationMeans(
         alone.throughput,
         alone.mean_queue_length,
         alone._details,
         lost=alone.blocking_probability,
         log_wait=alone.log_mean_wait,
     )
-    result = network_solution(network, alone.method, [means])
-    ((name, station),) = result.stations.items()
-    return replace(result, stations=Named({name: replace(station, queue=alone.queue)}))
+    means = [found if name == entry else alone_at(network, name, 0) for name in network.stations]
+    result = network_solution(network, alone.method, means)
+    own = {entry: replace(result.stations[entry], queue=alone.queue)}
+    return replace(result, stations=Named({**result.stations, **own}))
 
 
 def _require_small(network: Network) -> None:

@@ -1,0 +1,155 @@
+"""The long-run share of time in each state of a line's chain."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from qcore.arrays import Floats, floats
+from qcore.errors import NotAvailableError
+from qcore.networks.line_chain import Chain
+
+_NARROW = 200  # states for each count of the longest station, up to which elimination is quicker
+_SHIFT = 1e-12
+_UNBALANCED = 1e-13  # the share of all flow that an iterative answer may leave out of balance
+
+
+def steady_state(chain: Chain) -> Floats:
+    """Elimination fills the matrix of many short buffers, and iteration crawls along long ones."""
+    size = chain.present.shape[1]
+    if size == 1:
+        return np.ones(1)
+    length = np.ptp(chain.present, axis=1).max() + 1
+    return _shares(chain.rates, eliminate=bool(size / length <= max(_NARROW, 3 * length)))
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The states with k more customers than the chain has room for have the shares first·ratioᵏ."""
+
+    first: Floats
+    ratio: Floats
+
+    def moments(self) -> tuple[float, float]:
+        """The means of k and of k², with k = 0 in every other state."""
+        rest = np.eye(self.first.size) - self.ratio
+        once = np.linalg.solve(rest, self.ratio @ np.linalg.solve(rest, np.ones(self.first.size)))
+        twice = np.linalg.solve(rest, once + self.ratio @ once)
+        return float(self.first @ once), float(self.first @ twice)
+
+    def chances(self, most: int, negligible: float) -> Floats:
+        """P(k = 0), P(k = 1), …: ``most`` of them, or fewer if the rest are negligible."""
+        beyond = np.linalg.solve(np.eye(self.first.size) - self.ratio, np.ones(self.first.size))
+        rows, leap = self.first[None], self.ratio
+        while len(rows) < 256:
+            rows, leap = np.vstack([rows, rows @ leap]), leap @ leap
+        parts: list[Floats] = []
+        while len(parts) * len(rows) < most and (kept := rows @ beyond > negligible).any():
+            parts.append(rows.sum(axis=1)[kept])
+            rows = rows @ leap
+        return np.concatenate([*parts, np.zeros(0)])[:most]
+
+
+def steady_state_with_tail(chain: Chain, station: int) -> tuple[Floats, Tail]:
+    """For a station with unlimited room, which the chain holds up to one more than its servers.
+
+    From there on the chain repeats itself, so its shares are matrix-geometric (Neuts 1981). The
+    share returned for a state at the top includes all those like it with a longer line.
+    """
+    level = chain.present[station]
+    top, below = (np.flatnonzero(level == level.max() - step) for step in (0, 1))
+    rows = chain.rates[below]
+    up, down = rows[:, top].toarray(), chain.rates[top][:, below].toarray()
+    stay = rows[:, below].toarray() - np.diag(rows.sum(axis=1))
+    returns = up @ _first_passage(up, stay, down)
+    ratio = np.maximum(np.linalg.solve(-(stay + returns).T, up.T).T, 0)
+
+    at_top = stay + returns  # an excursion above the top is one move within it
+    np.fill_diagonal(at_top, 0)
+    moves, (origins, targets) = chain.rates.tocoo(), np.nonzero(at_top > 0)
+    kept = (level[moves.row] < level.max()) | (level[moves.col] < level.max())
+    rates = np.append(moves.data[kept], at_top[origins, targets])
+    places = np.append(moves.row[kept], top[origins]), np.append(moves.col[kept], top[targets])
+    shares = _shares(sparse.csr_array((rates, places), shape=moves.shape), eliminate=True)
+    first = shares[top]
+    shares[top] = np.maximum(np.linalg.solve(np.eye(top.size) - ratio.T, first), first)
+    return shares / shares.sum(), Tail(first / shares.sum(), ratio)
+
+
+def _first_passage(up: Floats, stay: Floats, down: Floats) -> Floats:
+    """The state in which the line is first one shorter, by logarithmic reduction.
+
+    That is the method of Latouche and Ramaswami (1993). The known eigenvalue 1 is moved to 0 first
+    (He, Meini and Rhee 2001), which keeps the digits near full load.
+    """
+    size = len(up)
+    shift = np.full((size, size), 1 / size)
+    moves = np.linalg.solve(-(stay + up @ shift), np.hstack([up, down - down @ shift]))
+    rise, fall = np.hsplit(moves, 2)
+    passage, climb = fall + shift, rise
+    for _ in range(60):
+        stays = np.eye(size) - rise @ fall - fall @ rise
+        rise, fall = np.hsplit(np.linalg.solve(stays, np.hstack([rise @ rise, fall @ fall])), 2)
+        step = climb @ fall
+        passage, climb = passage + step, climb @ rise
+        if np.abs(step).max() < 1e-17:
+            break
+    return floats(np.maximum(passage, 0))
+
+
+def _shares(rates: sparse.csr_array, eliminate: bool) -> Floats:
+    """Solved for the flow through each state, which stays well scaled however the rates differ."""
+    out = rates.sum(axis=1)
+    steps = sparse.csc_array((sparse.diags_array(1 / out) @ rates).T)
+    shares = (_eliminated(steps) if eliminate else _iterated(steps)) * (out.min() / out)
+    return floats(shares / shares.sum())
+
+
+def _eliminated(steps: sparse.csc_array) -> Floats:
+    """Inverse iteration. The usual way, to fix one state's share, overflows if that one is rare."""
+    size = steps.shape[0]
+    factors = _factors((1 + _SHIFT) * sparse.eye_array(size) - steps, "MMD_AT_PLUS_A")
+    return _repeated(factors.solve, np.full(size, 1 / size), 100)
+
+
+def _repeated(step: Callable[[Floats], Floats], flow: Floats, most: int) -> Floats:
+    """Until even the rarest state has settled."""
+    for _ in range(most):
+        previous, flow = flow, step(flow)
+        flow /= flow.sum()
+        if np.all(np.abs(flow - previous) <= 1e-11 * flow + 1e-300):
+            break
+    return flow
+
+
+def _iterated(steps: sparse.csc_array) -> Floats:
+    """Gauss–Seidel sweeps, each of which takes customers down the whole line, sped up by GMRES."""
+    size = steps.shape[0]
+    onward = _factors(sparse.eye_array(size) - sparse.triu(steps), "NATURAL")
+    entries = sparse.csr_array(sparse.tril(steps))
+
+    def sweep(flow: Floats) -> Floats:
+        return floats(0.1 * flow + 0.9 * onward.solve(entries @ flow))  # damped, or it could cycle
+
+    flow = np.full(size, 1 / size)
+    change = linalg.LinearOperator(steps.shape, lambda x: x - sweep(x), dtype=float)
+    for _ in range(60):
+        flow = _repeated(sweep, flow, 10)
+        if np.abs(steps @ flow - flow).sum() <= _UNBALANCED:
+            # Sweeps subtract nothing, so they mend the shares of rare states.
+            return _repeated(sweep, flow, 100)
+        enough = 1e-15 * float(np.linalg.norm(flow))
+        flow += linalg.lgmres(change, sweep(flow) - flow, rtol=0, atol=enough, maxiter=5)[0]
+        flow = np.maximum(flow / flow.sum(), 0)
+    raise NotAvailableError(
+        "The balance equations of this line did not settle. Shorten its longest buffer, or "
+        "simulate the network."
+    )
+
+
+def _factors(matrix: sparse.sparray, order: str) -> linalg.SuperLU:
+    """With pivots on the diagonal the factors keep their signs, and no share comes out negative."""
+    options = {"SymmetricMode": True}
+    return linalg.splu(sparse.csc_array(matrix), order, diag_pivot_thresh=0, options=options)

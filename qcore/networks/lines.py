@@ -1,0 +1,273 @@
+"""Exponential stations in a line, some with limited room. A full one blocks the one before it."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from qcore.arrays import Floats
+from qcore.distributions.kinds import is_exponential
+from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
+from qcore.network import Network, limited_stations, quoted, require_stable, routing_matrix
+from qcore.networks.jackson import alone_at
+from qcore.networks.line_balance import Tail, steady_state, steady_state_with_tail
+from qcore.networks.line_chain import Chain, Stage, count_states, line_chain
+from qcore.networks.result import NetworkSolution, OnlyMeans, StationMeans, network_solution
+from qcore.solution import MAX_LISTED_STATES, NEGLIGIBLE_TAIL, require_listable
+
+LINE = "Line with blocking: Markov chain"
+MOST_STATES = 100_000
+_MOST_PHASES = 800  # for each length of an unlimited line, where the matrices are dense
+_CUT = 1e-11  # the share of time beyond the point at which an unlimited line is cut off
+
+
+def solve_line(network: Network) -> NetworkSolution:
+    """For a network with a capacity. If it is not such a line, the refusal says why."""
+    if obstacle := _obstacle(network):
+        require_stable(network)
+        raise NotAvailableError(obstacle)
+    names = line_order(network) or []
+    stages, rate = _stages(network, names), _arrival_rate(network)
+    loads = _stable_loads(names, stages, rate)
+    start = _first_in_chain(stages)
+    found = dict(zip(names[start:], _solved(stages[start:], rate, loads[start:]), strict=True))
+    means = [
+        found.get(name) or alone_at(network, name, rate * (name in names))
+        for name in network.stations
+    ]
+    return network_solution(network, LINE, means)
+
+
+def line_order(network: Network) -> list[str] | None:
+    """The stations from entry to exit, if every customer visits the same ones once each."""
+    names = _followed(network)
+    alone = len(network.arrivals or {}) == 1
+    return names if alone and not any(network.routing.get(names[-1], {}).values()) else None
+
+
+def saturated_throughput(network: Network) -> float:
+    """The throughput of an exponential line whose first station never lacks a customer."""
+    if obstacle := _obstacle(network):
+        raise NotAvailableError(obstacle)
+    stages = _stages(network, line_order(network) or [])
+    return min(_most(stages[part]) for part in _sections(stages))
+
+
+def line_states(network: Network) -> int:
+    """The size of a line's chain, with an unlimited station counted until someone waits there."""
+    stages = _stages(network, line_order(network) or [])
+    return count_states(stages[_first_in_chain(stages) :])
+
+
+def require_stable_line(network: Network) -> None:
+    """Refuse an exponential line that is overloaded, if it is small enough to tell."""
+    if limited_stations(network) and not _obstacle(network):
+        names = line_order(network) or []
+        with contextlib.suppress(NotAvailableError):
+            _stable_loads(names, _stages(network, names), _arrival_rate(network))
+
+
+def _followed(network: Network) -> list[str]:
+    """The stations from the first entry on, for as long as each sends everybody to the next."""
+    names, matrix = list(network.stations), routing_matrix(network)
+    places = [names.index(next(iter(network.arrivals)))] if network.arrivals else []
+    while places and matrix[places[-1]].max() == np.count_nonzero(matrix[places[-1]]) == 1:
+        places.append(int(matrix[places[-1]].argmax()))
+    return [names[place] for place in places]
+
+
+def _obstacle(network: Network) -> str | None:
+    """What keeps the network from being an exponential line, as a refusal."""
+    limited = limited_stations(network)
+    start = f"The station {quoted(limited[0])} has a capacity, so the" if limited else "The"
+    start += " exact method needs"
+    remedy = "Leave the capacities out, or simulate the network."
+    entries, names = list((network.arrivals or {}).items()), _followed(network)
+    if not entries:
+        return f"{start} an open line of stations, but the network is closed. {remedy}"
+    if len(entries) > 1:
+        return (
+            f"{start} a line with one entry, but customers arrive at both {quoted(entries[0][0])} "
+            f"and {quoted(entries[1][0])}. {remedy}"
+        )
+    if line_order(network) is None:
+        return (
+            f"{start} a line, but customers go different ways after {quoted(names[-1])}. {remedy}"
+        )
+    laws = [("time between arrivals", *entries[0])]
+    laws += [("service time", name, network.stations[name].service) for name in names]
+    for what, name, law in laws:
+        if not is_exponential(law):
+            return (
+                f"{start} exponential times, but the {what} at {quoted(name)} is {law!r}. Make it "
+                "exponential, or simulate the network."
+            )
+    return None
+
+
+def _arrival_rate(network: Network) -> float:
+    return sum(1 / law.mean for law in (network.arrivals or {}).values())
+
+
+def _stages(network: Network, names: Sequence[str]) -> list[Stage]:
+    stages = []
+    for station in (network.stations[name] for name in names):
+        room = station.capacity or (int(station.servers) + 1 if station.servers < math.inf else 1)
+        stages.append(Stage(1 / station.service.mean, station.servers, room, not station.capacity))
+    return stages
+
+
+def _sections(stages: Sequence[Stage]) -> list[slice]:
+    """The line cut before each station with unlimited room. No section blocks another."""
+    starts = [place for place, stage in enumerate(stages) if stage.unlimited or not place]
+    return [slice(*ends) for ends in pairwise([*starts, len(stages)])]
+
+
+def _first_in_chain(stages: Sequence[Stage]) -> int:
+    """Stations before it are M/M/s queues, whose departures are Poisson again (Burke 1956)."""
+    return max(next((i for i, stage in enumerate(stages) if not stage.unlimited), 0) - 1, 0)
+
+
+def _most(section: Sequence[Stage]) -> float:
+    """The throughput of a section that is never starved."""
+    first, *rest = section
+    if not rest:
+        return first.rate * first.servers
+    if first.servers == math.inf:  # it keeps the next station full
+        return _most(rest)
+    return _throughput([replace(first, room=int(first.servers)), *rest], math.inf)
+
+
+def _throughput(stages: Sequence[Stage], rate: float) -> float:
+    chain = _chain(stages, rate)
+    return float(chain.leaving[-1] @ steady_state(chain))
+
+
+def _stable_loads(names: Sequence[str], stages: Sequence[Stage], rate: float) -> list[float]:
+    """For each station with unlimited room, what it gets as a share of the most it can pass on."""
+    loads, parts = [0.0] * len(stages), _sections(stages)
+    if not stages[0].unlimited and len(parts) > 1:
+        rate = _throughput(stages[parts[0]], rate)
+    limits = [(_most(stages[part]), part) for part in parts if stages[part.start].unlimited]
+    for most, part in sorted(limits, key=lambda limit: limit[0]):
+        loads[part.start] = rate / most
+        if rate >= most * (1 - 1e-10):
+            after = names[part][1:]
+            cause = f", since it is blocked whenever {quoted(after[0])} is full" if after else ""
+            remedy = "add room or speed further down the line" if after else "speed that station up"
+            raise OverloadedError(
+                f"The station {quoted(names[part.start])} is overloaded: it gets {rate:.4g} "
+                f"customers a unit of time, and can take less than {most:.4g}{cause}. Lower the "
+                f"arrivals, or {remedy}."
+            )
+    return loads
+
+
+def _chain(stages: Sequence[Stage], rate: float) -> Chain:
+    if (size := count_states(stages, rate == math.inf)) > MOST_STATES:
+        about = f"{size:,}" if size < 10**12 else "over a trillion"
+        cause = ", with its unlimited lines followed as far as they reach"
+        cause *= any(stage.unlimited for stage in stages) and rate < math.inf
+        raise TooLargeError(
+            f"The line has {about} states{cause}, and the limit is {MOST_STATES:,}. Use fewer "
+            "stations or smaller capacities, or simulate the network."
+        )
+    return line_chain(stages, rate)
+
+
+def _solved(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> list[StationMeans]:
+    unlimited = [place for place, stage in enumerate(stages) if stage.unlimited]
+    tails: dict[int, Tail] = {}
+    if len(unlimited) == 1 and _repeats(stages, unlimited[0]):
+        chain = _chain(stages, rate)
+        shares, tails[unlimited[0]] = steady_state_with_tail(chain, unlimited[0])
+    else:
+        chain, shares = _cut_off(stages, rate, loads)
+    throughput = float(chain.leaving[0] @ shares)
+    means = []
+    for place, stage in enumerate(stages):
+        present, leaving = chain.present[place], chain.leaving[place] * shares
+        refilled = chain.blocked[place - 1] > 0 if place else False
+        details = _Counts(
+            np.bincount(present, shares),
+            tails.get(place),
+            blocked=float(chain.blocked[place] @ shares),
+            delayed=float(leaving[present > stage.servers].sum()) / throughput,
+            emptied=float(leaving[(present == 1) & np.logical_not(refilled)].sum()),
+        )
+        waiting = np.maximum(present - stage.servers, 0) @ shares + details.beyond[0]
+        lost = 0.0 if place or stage.unlimited else float(details.chances[-1])
+        means.append(StationMeans(throughput, waiting, details, details.blocked, lost))
+    return means
+
+
+def _repeats(stages: Sequence[Stage], place: int) -> bool:
+    """Whether the chain repeats itself along this unlimited line, in blocks small enough."""
+    stage = stages[place]
+    if stage.servers == math.inf:
+        return False
+    shorter = [*stages[:place], replace(stage, room=stage.room - 1), *stages[place + 1 :]]
+    return count_states(stages) - count_states(shorter) <= _MOST_PHASES
+
+
+def _cut_off(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> tuple[Chain, Floats]:
+    """Give each unlimited line so much room that it practically never needs more."""
+    stages, most = list(stages), min([rate] + [s.rate * s.servers for s in stages])
+    for place, (stage, load) in enumerate(zip(stages, loads, strict=True)):
+        if stage.unlimited:
+            busy = most / stage.rate
+            line = math.log(_CUT * (1 - load)) / math.log(load) if load else 0
+            room = min(stage.servers, busy + 7 * math.sqrt(busy) + 7) + line
+            stages[place] = replace(stage, room=math.ceil(room))
+    while True:
+        chain = _chain(stages, rate)
+        shares, enough = steady_state(chain), True
+        for place, (stage, load) in enumerate(zip(stages, loads, strict=True)):
+            at_top = shares[chain.present[place] == stage.room].sum()
+            if stage.unlimited and at_top > _CUT * (1 - load):
+                stages[place], enough = replace(stage, room=math.ceil(1.3 * stage.room)), False
+        if enough:
+            return chain, shares
+
+
+class _Counts(OnlyMeans):
+    """The last of ``chances`` includes the ``tail``. Busy periods end at the rate ``emptied``."""
+
+    def __init__(
+        self, chances: Floats, tail: Tail | None, blocked: float, delayed: float, emptied: float
+    ) -> None:
+        super().__init__(LINE)
+        self.chances, self.tail, self.blocked = chances, tail, blocked
+        self.delayed, self.emptied = delayed, emptied
+        self.beyond = tail.moments() if tail else (0.0, 0.0)
+
+    def wait_probability(self) -> float:
+        return self.delayed
+
+    def wait_sf(self, t: Floats) -> Floats:
+        return super().wait_sf(t) if self.delayed else np.zeros_like(t)
+
+    def state_probabilities(self, up_to: int | None) -> Floats:
+        if self.tail is None:
+            return self.chances.copy()
+        if up_to is not None:
+            return np.append(self.chances[:-1], self.tail.chances(up_to + 1, 1e-300))
+        rest = self.tail.chances(MAX_LISTED_STATES + 2, NEGLIGIBLE_TAIL)
+        require_listable(rest.size - 1)
+        return np.append(self.chances[:-1], rest)
+
+    def mean_time_given(self, sizes: Floats) -> Floats | None:
+        if self.blocked:  # a long service gives the next station time to make room
+            raise self._refusal("time in system by size")
+        return None
+
+    def variance(self) -> float:
+        counts, (extra, square) = np.arange(self.chances.size), self.beyond
+        gaps = counts - (self.chances @ counts + extra)
+        return float(self.chances @ gaps**2 + 2 * gaps[-1] * extra + square)
+
+    def mean_busy_period(self) -> float:
+        return float(self.chances[1:].sum()) / self.emptied if self.emptied > 1e-300 else math.inf
