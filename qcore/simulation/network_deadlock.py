@@ -54,7 +54,7 @@ def smallest_trap(network: Network, among: NDArray[np.bool_]) -> list[str]:
     room = np.array([float(network.stations[name].capacity or 0) for name in names])
     steps = (routing_matrix(network)[among][:, among] > 0) * room
     np.fill_diagonal(steps, 0)
-    distances, before = shortest_path(steps, return_predecessors=True)
+    distances, before = shortest_path(steps, "D", return_predecessors=True)
     rounds = np.where(steps.T > 0, distances + steps.T, math.inf)
     start, end = np.unravel_index(rounds.argmin(), rounds.shape)
     if rounds[start, end] == math.inf or rounds[start, end] > (network.population or math.inf):
