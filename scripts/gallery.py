@@ -18,6 +18,7 @@ WIDTH, HEIGHT = 300, 96
 CHOICES = {
     "transient": ("poisson", 0),
     "simulation": ("gantt", 0),
+    "networks": ("time", 0),
     "economies_of_scale": ("loads", 1),
     "heavy_traffic": ("band", 1),
     "staffing": ("day", 1),

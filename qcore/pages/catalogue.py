@@ -58,6 +58,13 @@ CATALOGUE = (
         "Watch customers queue, and see how long a run must be before you can trust it.",
     ),
     Entry(
+        "networks",
+        "Networks of queues",
+        "Course",
+        "account_tree",
+        "Customers move from station to station. Find the bottleneck, and what mending it gains.",
+    ),
+    Entry(
         "economies_of_scale",
         "Economies of scale",
         "Studies",

@@ -1,0 +1,37 @@
+"""The network on the page, and the changes that its sliders make to one."""
+
+from dataclasses import dataclass, replace
+
+from qcore.network import Network, Station
+
+
+@dataclass(frozen=True)
+class Stated:
+    """The network on the page. ``usual`` is the same at the table's own arrival rates.
+
+    ``change`` says in plain text what the sliders have done to a station, if anything.
+    """
+
+    network: Network
+    usual: Network
+    unit: str
+    change: str = ""
+
+
+def changed(network: Network, name: str, speed: float = 1, extra: int = 0) -> Network:
+    """With one station faster, or with more servers and as many waiting places as before."""
+    old = network.stations[name]
+    new = Station(
+        old.service.with_mean(old.service.mean / speed),
+        old.servers + extra,
+        old.capacity and old.capacity + extra,
+    )
+    return replace(network, stations={**network.stations, name: new})
+
+
+def with_load(network: Network, factor: float) -> Network:
+    """With every arrival rate multiplied by ``factor``."""
+    if network.arrivals is None or factor == 1:
+        return network
+    arrivals = {name: law.with_mean(law.mean / factor) for name, law in network.arrivals.items()}
+    return replace(network, arrivals=arrivals)

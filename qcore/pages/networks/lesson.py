@@ -1,0 +1,271 @@
+"""Networks of queues: open, closed, and lines with buffers."""
+
+from dataclasses import replace
+
+from qcore.charts.blocks import Block, Button, Remark
+from qcore.charts.chart import Chart
+from qcore.charts.formatting import as_text
+from qcore.errors import OverloadedError
+from qcore.lessons.controls import Slider, Values
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.network import limited_stations
+from qcore.pages.networks import (
+    figures,
+    figures_closed,
+    figures_lines,
+    form,
+    study,
+    study_lines,
+    text,
+    working,
+)
+from qcore.pages.networks.answers import Answer, answer, simulated
+from qcore.pages.networks.changes import Stated
+from qcore.pages.networks.examples import EXAMPLES
+from qcore.pages.networks.figures_diagram import diagram
+from qcore.pages.networks.program import program
+from qcore.pages.networks.wording import PER, subtitle
+from qcore.pages.shared.simulation_controls import SEED, SIMULATE
+from qcore.progress import Progress
+
+_TABLES = ("stations", "routing", "unit")
+_LOAD = ("load", "population", "arrival_scv")
+_CHANGES = ("station", "speed", "extra")
+
+
+def network(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
+    stated = form.stated(values)
+    found, per = _unless_overloaded(stated, seed, progress), PER[stated.unit]
+    if found is None:
+        chart = diagram(stated.network, None, subtitle(stated, "offered loads"), per)
+        return [chart, *_overloaded(stated)] if limited_stations(stated.network) else [chart]
+    chart = diagram(stated.network, found.result, subtitle(stated, found.basis), per, found.basis)
+    blocks: list[Block] = [chart, figures.tiles(stated, found), *figures.caution(found)]
+    blocks.append(figures.stations_table(stated, found))
+    if simulate:
+        run = found
+        if found.basis != "simulated":
+            run = simulated(stated.network, seed, progress)
+            blocks += [figures.stations_table(stated, run), *figures.doubts(run)]
+        blocks.append(figures.time_distribution(stated, run))
+    return blocks
+
+
+def time(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
+    stated = form.stated(values)
+    usual, last = stated.usual, 0
+    if usual.is_closed:  # one sweep serves every population on its axis
+        usual, last = replace(usual, population=1), study.last_population(usual)
+    sweep = study.sweep(usual, last, False, seed, progress)
+    checked = simulate and sweep.basis != "simulated"
+    check = study.sweep(usual, last, True, seed, progress) if checked else None
+    now = _unless_overloaded(stated, seed, progress)
+    chart = figures.time_by_station(stated, sweep, now, check, last)
+    return [chart, *(figures.caution(now) if now else ())]
+
+
+def what_if(values: Values, faster: int, seed: int, progress: Progress) -> list[Block]:
+    stated = form.stated(values)
+    gains = study.gains(stated.network, 1 + faster / 100, seed, progress)
+    if gains is None:
+        return _overloaded(stated)
+    return [figures.what_if(stated, gains, faster), *figures.caution(gains.before)]
+
+
+def population(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
+    stated = form.stated(values)
+    if not stated.network.is_closed:
+        return _unsuited("This tab is for a closed network, and this one is open.", "terminals")
+    found = answer(stated.network, seed, progress)
+    last, runs = study.last_population(stated.network), None
+    exact, rough = study.by_population(stated.network, last)
+    if simulate or rough is None:
+        counts = tuple(study.populations(last, study.MARKERS))
+        alone = replace(stated.network, population=1)
+        runs = study.simulated_populations(alone, counts, seed, progress)
+    charts: list[Block] = [figures_closed.population(stated, found, last, exact, rough, runs)]
+    if exact is not None and rough is not None:
+        charts.append(figures_closed.schweitzer_error(stated, exact, rough))
+    return charts
+
+
+def buffers(
+    values: Values, buffer: int, simulate: bool, seed: int, progress: Progress
+) -> Chart | list[Block]:
+    stated = form.stated(values)
+    if not (line := study_lines.line_of(stated.network)):
+        return _unsuited(
+            "This tab is for an open line: two or more stations with a limited number of servers, "
+            "which every customer visits in the same order. This network is not one.",
+            "factory",
+        )
+    frame = study_lines.by_buffer(line, buffer, simulate, seed, progress)
+    return figures_lines.buffers(stated, frame, buffer, study_lines.ceiling(line), len(line))
+
+
+def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
+    stated = form.stated(values)
+    if stated.network.is_closed:
+        return _unsuited("This tab is for an open network, and this one is closed.", "bursts")
+    limited = bool(limited_stations(stated.network))
+    stated = replace(stated, network=study_lines.unlimited(stated.network))
+    try:
+        travel = study_lines.travel(stated.network, seed, progress)
+    except OverloadedError:
+        return _overloaded(stated)
+    blocks = [figures_lines.variability(stated, travel, limited), *figures.doubts(travel.run)]
+    if values["stations"] != EXAMPLES["bursts"].settings["stations"]:
+        return [*blocks, _button("bursts")]
+    return [*blocks]
+
+
+def steps(values: Values, seed: int, progress: Progress) -> list[Block]:
+    stated = form.stated(values)
+    blocks = working.traffic(stated)
+    if (found := _unless_overloaded(stated, seed, progress)) is None:
+        return blocks + _overloaded(stated)
+    if stated.network.is_closed and not limited_stations(stated.network):
+        blocks.append(working.mean_values(stated, found.basis == "exact"))
+        if not isinstance(blocks[-1], Remark):
+            return blocks
+    return [*blocks, working.little(stated, found), *figures.caution(found)]
+
+
+def _unless_overloaded(stated: Stated, seed: int, progress: Progress) -> Answer | None:
+    try:
+        return answer(stated.network, seed, progress)
+    except OverloadedError:
+        return None
+
+
+def _overloaded(stated: Stated) -> list[Block]:
+    remedy = "Lower the load, or give the busiest station more speed or servers."
+    return [Remark(f"{figures.overload(stated)} {remedy}", "warning")]
+
+
+def _unsuited(reason: str, example: str) -> list[Block]:
+    return [Remark(as_text(reason), "note"), _button(example)]
+
+
+def _button(example: str) -> Button:
+    return Button(f"Open “{EXAMPLES[example].label}”", form.example_settings(example))
+
+
+LESSON = Lesson(
+    address="networks",
+    question="Which station holds up a network of queues?",
+    summary="Customers move from one queue to the next. Edit the stations and routes, or pick a "
+    "preset.",
+    idea=text.IDEA,
+    controls=(
+        form.LOAD,
+        form.POPULATION,
+        Slider("faster", "Faster by (%)", 25, 5, 200, 5, help="100% faster halves service times."),
+        Slider(
+            "buffer",
+            "Waiting places",
+            2,
+            0,
+            20,
+            help="Between each station and the next. They replace the table’s capacities here.",
+        ),
+        *form.CHANGES,
+        form.ARRIVAL_SCV,
+        form.STATIONS,
+        form.ROUTING,
+        replace(SIMULATE, folded=True, help="Adds simulated values with 95% intervals."),
+        replace(SEED, folded=True, when=None),
+        form.UNIT,
+        form.EXAMPLE,
+    ),
+    views=(
+        View(
+            "diagram",
+            "Network",
+            network,
+            (*_TABLES, *_LOAD, *_CHANGES),
+            reading="Each station shows its utilisation ρ, the share of time that its servers "
+            "work. The numbers on the arrows are flows of customers. The bottleneck is the "
+            "station with the most work for each server.",
+        ),
+        View(
+            "time",
+            "Time by station",
+            time,
+            (*_TABLES, *_LOAD, *_CHANGES),
+            reading="Each coloured curve is the mean time that one customer spends at a station, "
+            "over all visits to it. They add up to the total. On the far left nobody waits, and "
+            "the time is service alone.",
+        ),
+        View(
+            "whatif",
+            "What if?",
+            what_if,
+            (*_TABLES, *_LOAD),
+            reading="Each bar is one change to one station, with the rest as in the tables: the "
+            "longer, the better. To see a change in full, make it with the sliders on the tab "
+            "“Network”.",
+        ),
+        View(
+            "population",
+            "Population",
+            population,
+            (*_TABLES, "population", *_CHANGES),
+            reading="A few customers hardly meet, so throughput grows in proportion to N. Many "
+            "keep the bottleneck busy, so it levels off. These two limits make the best case, and "
+            "meet at the knee. The response time is a cycle less the think time at the first "
+            "station, if that has infinitely many servers.",
+        ),
+        View(
+            "buffers",
+            "Buffers",
+            buffers,
+            (*_TABLES, *_CHANGES),
+            reading="This is the most that the line can produce. A server is blocked while it "
+            "holds a finished job that has nowhere to go, and starved while nothing reaches it. "
+            "Waiting places prevent both, and the first few do most.",
+        ),
+        View(
+            "variability",
+            "Variability",
+            variability,
+            (*_TABLES, "load", "arrival_scv", *_CHANGES),
+            reading="Above is the variability c² of the gaps between arrivals at each station; 1 "
+            "is as for Poisson arrivals. The decomposition passes it on from station to station, "
+            "and takes each as a queue of its own. It forgets that short gaps may come in long "
+            "runs, so the wait, below, can be far off. Try other values of cₐ².",
+        ),
+        View("working", "The working", steps, (*_TABLES, *_LOAD, *_CHANGES)),
+    ),
+    upgrade=form.expand_example,
+    python=program,
+    presets=[Preset(each.label, each.view, each.settings) for each in EXAMPLES.values()],
+    prompts=(
+        Prompt(
+            "The clinic’s doctors are 80% busy. If 20% more patients come, how much longer than "
+            "the present 48 minutes does a visit take?",
+            "time",
+            {"load": 1.2},
+            "Every station gets 20% more work, but the doctors go from 80% to 96% busy. Their "
+            "spare time falls to a fifth, and the wait grows as its inverse.",
+        ),
+        Prompt(
+            "Forty users share a computer with a CPU and two disks. Does a CPU that is twice as "
+            "fast raise the throughput by 50%, by 10%, or by less than 1%?",
+            "whatif",
+            EXAMPLES["terminals"].settings | {"population": 40, "faster": 100},
+            "Disk A is the bottleneck, and is already busy nearly all the time. A faster CPU only "
+            "brings jobs to its line sooner.",
+        ),
+        Prompt(
+            "Bursty arrivals pass eight stations that are 60% busy, then one that is 90% busy. The "
+            "decomposition predicts a wait of 9 minutes there. Is it right to within a half?",
+            "variability",
+            EXAMPLES["bursts"].settings,
+            "Lightly loaded stations even out neighbouring gaps, but pass long bursts on. A busy "
+            "station clears its line slowly, so it feels those.",
+        ),
+    ),
+    formulas=text.FORMULAS,
+    source=text.SOURCE,
+)

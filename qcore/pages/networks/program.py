@@ -1,0 +1,58 @@
+"""The network on the page as a Python program, for Share."""
+
+import math
+
+from qcore.distributions import Distribution
+from qcore.errors import OverloadedError
+from qcore.lessons.controls import Values
+from qcore.network import Network, Station
+from qcore.pages.networks.answers import calculated
+from qcore.pages.networks.form import stated
+
+
+def program(values: Values) -> str:
+    """It builds the network, and answers by the method that the page uses."""
+    network = stated(values).network
+    lines = ["import qcore", "", "network = qcore.Network(", "    stations={"]
+    lines += [f"        {name!r}: {_station(each)}," for name, each in network.stations.items()]
+    lines += ["    },", "    routing={"]
+    lines += [f"        {name!r}: {dict(row)!r}," for name, row in network.routing.items()]
+    if network.arrivals is None:
+        customers = f"population={network.population}"
+    else:
+        laws = (f"{name!r}: {_law(law)}" for name, law in network.arrivals.items())
+        customers = f"arrivals={{{', '.join(laws)}}}"
+    lines += ["    },", f"    {customers},", ")", f"result = {_call(network)}"]
+    lines += ["print(result.throughput, result.mean_time_in_system)", "print(result.to_frame())"]
+    return "\n".join(lines) + "\n"
+
+
+def _call(network: Network) -> str:
+    try:
+        found = calculated(network)
+    except OverloadedError:
+        return "qcore.solve(network)  # refuses, and says how much the network can take"
+    if found is None:
+        return "qcore.simulate(network, customers=200_000, seed=1)"
+    method = "schweitzer" if network.is_closed else "qna"
+    return (
+        "qcore.solve(network)"
+        if found.basis == "exact"
+        else f"qcore.approximate(network, {method!r})"
+    )
+
+
+def _station(station: Station) -> str:
+    parts = [_law(station.service)]
+    if station.servers != 1:
+        count = station.servers if station.servers < math.inf else "float('inf')"
+        parts.append(f"servers={count}")
+    if station.capacity:
+        parts.append(f"capacity={station.capacity}")
+    return f"qcore.Station({', '.join(parts)})"
+
+
+def _law(law: Distribution) -> str:
+    if math.isclose(law.scv, 1):
+        return f"qcore.Exponential(mean={law.mean:.12g})"
+    return f"qcore.two_moment({law.mean:.12g}, scv={law.scv:.12g})"

@@ -1,0 +1,190 @@
+"""A network at other loads, with other populations, and with each station improved in turn."""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from cachetools import LRUCache, cached
+
+from qcore.errors import NotAvailableError
+from qcore.exact.solve import solve
+from qcore.network import Network, flows, limited_stations, outside_rates
+from qcore.networks.bounds import knee, most_throughput
+from qcore.networks.lines import line_order, saturated_throughput
+from qcore.networks.solve import MOST_CUSTOMERS, approximate_network
+from qcore.pages.networks.answers import (
+    Answer,
+    Basis,
+    answers,
+    calculated_all,
+    is_quick_line,
+    simulated_all,
+    think_time,
+)
+from qcore.pages.networks.changes import changed, with_load
+from qcore.progress import Progress
+
+MARKERS = 8
+WIDEST = 0.25  # a run whose interval reaches further from its value has not settled
+# Shares of the most that a network can take, closer together where the time climbs steeply.
+_SHARES = np.r_[0.001, np.linspace(0.1, 0.7, 7), 0.76, 0.8, 0.84, 0.87, 0.9, 0.92, 0.94, 0.96, 0.98]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Mean times against the arrival rate or the population, which is the index of each frame.
+
+    ``stations`` has a column for each visited station, and ``whole`` has the response time as
+    ``value``, ``low`` and ``high``. ``limit`` is the arrival rate that overloads it, if known.
+    """
+
+    basis: Basis
+    stations: pd.DataFrame
+    whole: pd.DataFrame
+    limit: float | None
+
+
+@dataclass(frozen=True)
+class Gains:
+    """What each change gains, as a share: of the time saved, or of throughput if ``throughput``.
+
+    ``frame`` has a row for each station, and the columns ``faster`` and ``server``. ``noise`` is
+    about how far a simulated gain may be off.
+    """
+
+    before: Answer
+    throughput: bool
+    frame: pd.DataFrame
+    noise: float
+
+
+def visited(network: Network) -> list[str]:
+    return [name for name, rate in zip(network.stations, flows(network), strict=True) if rate]
+
+
+def can_lose(network: Network) -> bool:
+    """Whether an arrival from outside may find its station full."""
+    return any(network.stations[name].capacity for name in network.arrivals or ())
+
+
+def most_arrivals(network: Network) -> float:
+    """The arrival rate at which the bottleneck is never idle, if nobody is lost or blocked."""
+    return float(outside_rates(network).sum()) * most_throughput(network)
+
+
+def last_population(network: Network) -> int:
+    """The end of an axis that shows the knee and this population, and seldom moves with it."""
+    bend = knee(network)
+    end = max(10, 5 * math.ceil(0.5 * bend)) if bend < MOST_CUSTOMERS else 10
+    while end < (network.population or 1):
+        end *= 2
+    room = sum(network.stations[name].capacity or math.inf for name in visited(network))
+    # Stations that are all full would be in deadlock.
+    return int(min(end, MOST_CUSTOMERS, max(room - 1, network.population or 1)))
+
+
+def populations(last: int, count: int) -> list[int]:
+    return sorted({round(n) for n in np.linspace(1, last, count)})
+
+
+@cached(LRUCache(64), key=lambda *given: given[:-1], lock=threading.Lock())
+def sweep(network: Network, last: int, simulate: bool, seed: int, progress: Progress) -> Sweep:
+    """Up to ``last`` customers if it is closed. With ``simulate`` it is never calculated."""
+    rate, limit = float(outside_rates(network).sum()), None
+    curve: Sequence[float]
+    marks: Sequence[float]
+    if network.is_closed:
+        curve, marks = populations(last, 21), populations(last, MARKERS)
+    elif can_lose(network) or math.isinf(most_arrivals(network)):
+        top = 2 * (rate if math.isinf(most_arrivals(network)) else most_arrivals(network))
+        curve = (top * np.linspace(0.001, 1, 21)).tolist()
+        marks = (top * np.linspace(1 / MARKERS, 1, MARKERS)).tolist()
+    else:
+        limit = _limit(network)
+        top = limit or most_arrivals(network)
+        curve, marks = (top * _SHARES).tolist(), (top * np.linspace(0.2, 0.9, MARKERS)).tolist()
+
+    def at(places: Sequence[float]) -> list[Network]:
+        if network.is_closed:
+            return [replace(network, population=int(n)) for n in places]
+        return [with_load(network, each / rate) for each in places]
+
+    # The last is the likeliest to have no exact answer, so it is tried first.
+    places, found = curve, [] if simulate else calculated_all(at(curve)[::-1], progress)[::-1]
+    if not found:
+        places, found = marks, simulated_all(at(marks), seed, progress)
+    kept = {x: a for x, a in zip(places, found, strict=True) if a and is_settled(a)}
+    if not kept:
+        raise NotAvailableError(
+            "No simulated run of this network settles: each ends in a deadlock, or is too short. "
+            "Give its stations more room, or less variable times."
+        )
+    times = {name: [a.time_at(name) for a in kept.values()] for name in visited(network)}
+    whole = pd.DataFrame([vars(a.response) for a in kept.values()], list(kept))
+    return Sweep(next(iter(kept.values())).basis, pd.DataFrame(times, list(kept)), whole, limit)
+
+
+def is_settled(found: Answer) -> bool:
+    time = found.whole("mean_time_in_system")
+    return bool(time.high - time.value <= WIDEST * time.value)
+
+
+def gains(network: Network, speed: float, seed: int, progress: Progress) -> Gains | None:
+    """None if the network is overloaded as it stands."""
+    names = visited(network)[bool(think_time(network)) :]  # users are not ours to speed up
+    finite = [name for name in names if network.stations[name].servers < math.inf]
+    tried = [changed(network, name, speed=speed) for name in names]
+    tried += [changed(network, name, extra=1) for name in finite]
+    before, *after = answers([network, *tried], seed, progress)
+    if before is None:
+        return None
+    throughput = network.is_closed or can_lose(network)
+    measure = "throughput" if throughput else "mean_time_in_system"
+    old = before.whole(measure)
+    ratios = np.array([float(a.whole(measure)) if a else math.nan for a in after]) / old.value
+    gained = np.round(ratios - 1 if throughput else 1 - ratios, 12)
+    columns = {
+        "faster": pd.Series(gained[: len(names)], names),
+        "server": pd.Series(gained[len(names) :], finite, dtype=float),
+    }
+    noise = math.sqrt(2) * (old.high - old.low) / 2 / old.value
+    return Gains(before, throughput, pd.DataFrame(columns, names), noise)
+
+
+def by_population(network: Network, last: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """The exact curves and Schweitzer's, from 1 to ``last`` customers; None for either it lacks."""
+    largest = replace(network, population=last)
+    if limited_stations(largest):
+        return None, None
+    rough = approximate_network(largest, "schweitzer").by_population()
+    try:
+        return solve(largest).by_population(), rough
+    except NotAvailableError:
+        return None, rough
+
+
+@cached(LRUCache(64), key=lambda *given: given[:-1], lock=threading.Lock())
+def simulated_populations(
+    network: Network, counts: tuple[int, ...], seed: int, progress: Progress
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The throughput and the response time, each as ``value``, ``low`` and ``high``."""
+    runs = simulated_all([replace(network, population=n) for n in counts], seed, progress)
+    kept = {n: found for n, found in zip(counts, runs, strict=True) if found}
+    return (
+        pd.DataFrame([vars(found.whole("throughput")) for found in kept.values()], list(kept)),
+        pd.DataFrame([vars(found.response) for found in kept.values()], list(kept)),
+    )
+
+
+def _limit(network: Network) -> float | None:
+    """The arrival rate that overloads a network in which nobody is lost, if that is known."""
+    if not limited_stations(network):
+        return most_arrivals(network)
+    try:
+        quick = line_order(network) and is_quick_line(network, 1)
+        return saturated_throughput(network) if quick else None
+    except NotAvailableError:
+        return None

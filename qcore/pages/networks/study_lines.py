@@ -1,0 +1,123 @@
+"""What buffers do for a line's throughput, and how variability travels through a network."""
+
+import math
+import threading
+from dataclasses import dataclass, replace
+
+import pandas as pd
+from cachetools import LRUCache, cached
+
+from qcore.distributions import Exponential
+from qcore.distributions.kinds import is_exponential
+from qcore.network import Network, Station
+from qcore.networks.decomposition import variability
+from qcore.networks.lines import line_order, line_states, saturated_throughput
+from qcore.networks.solve import approximate_network
+from qcore.pages.networks.answers import Answer, simulated
+from qcore.pages.networks.study import visited
+from qcore.progress import Progress
+
+BUFFERS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
+MOST_STATES = 3_000  # for each size of buffer
+
+
+@dataclass(frozen=True)
+class Travel:
+    """``arrivals`` (their c²) and ``waits`` have a row for each station, in the order of a line.
+
+    Their columns are ``approximate``, and the simulated ``value``, ``low`` and ``high``. A line's
+    ``arrivals`` end with one more row, for its departures.
+    """
+
+    arrivals: pd.DataFrame
+    waits: pd.DataFrame
+    run: Answer
+
+    @property
+    def is_jackson(self) -> bool:
+        """Whether every time is exponential, which makes the decomposition's waits exact."""
+        network = self.run.network
+        laws = [each.service for each in network.stations.values()]
+        return all(map(is_exponential, [*laws, *(network.arrivals or {}).values()]))
+
+
+def line_of(network: Network) -> tuple[Station, ...]:
+    """A line's stations from entry to exit, less their capacities; empty if it is no such line."""
+    names = line_order(network) or []
+    stations = tuple(replace(network.stations[name], capacity=None) for name in names)
+    finite = all(station.servers < math.inf for station in stations)
+    return stations if finite and len(stations) > 1 else ()
+
+
+def ceiling(line: tuple[Station, ...]) -> float:
+    """The rate of the slowest station, which unlimited buffers would reach."""
+    return min(station.servers / station.service.mean for station in line)
+
+
+@cached(LRUCache(512), key=lambda *given: given[:-1], lock=threading.Lock())
+def buffered(
+    line: tuple[Station, ...], places: int, simulate: bool, seed: int, progress: Progress
+) -> dict[str, float]:
+    """The throughput with ``places`` to wait between stations, if the first never lacks work.
+
+    It is ``exact`` if that is quick. If not, or if asked, it is simulated as ``value``, ``low`` and
+    ``high``.
+    """
+    stations = {str(i): replace(s, capacity=int(s.servers) + places) for i, s in enumerate(line)}
+    routing = {str(i): {str(i + 1): 1.0} for i in range(len(line) - 1)}
+    first = replace(line[0], capacity=int(line[0].servers))
+    row = dict.fromkeys(("exact", "value", "low", "high"), math.nan)
+    if all(is_exponential(station.service) for station in line):
+        network = Network(stations | {"0": first}, routing, {"0": Exponential(mean=1)})
+        if line_states(network) <= MOST_STATES:
+            row["exact"] = saturated_throughput(network)
+    if simulate or math.isnan(row["exact"]):
+        # Close the loop with more customers than the rest can hold: the first always has work.
+        crowd = sum(int(station.servers) + places for station in line)
+        back = {str(len(line) - 1): {"0": 1.0}}
+        loop = Network(stations | {"0": line[0]}, routing | back, population=crowd)
+        row |= vars(simulated(loop, seed, progress, 1 / len(BUFFERS)).whole("throughput"))
+    return row
+
+
+def by_buffer(
+    line: tuple[Station, ...], chosen: int, simulate: bool, seed: int, progress: Progress
+) -> pd.DataFrame:
+    """``buffered`` for each size, as rows."""
+    sizes, rows = sorted({*BUFFERS, chosen}), dict[int, dict[str, float]]()
+
+    def part(share: float) -> None:
+        progress((len(rows) + share) / len(sizes))
+
+    for places in sizes:
+        part(0)
+        rows[places] = buffered(line, places, simulate, seed, part)
+    return pd.DataFrame(rows.values(), sizes)
+
+
+def unlimited(network: Network) -> Network:
+    """The same network with room for everybody."""
+    stations = {name: replace(each, capacity=None) for name, each in network.stations.items()}
+    return replace(network, stations=stations)
+
+
+def travel(network: Network, seed: int, progress: Progress) -> Travel:
+    """The decomposition beside a simulation, for an open network with unlimited room."""
+    rough, scv = approximate_network(network, "qna"), variability(network)
+    # Bursts that are long enough to defeat the decomposition also need a long run.
+    run = simulated(network, seed, progress, 4 if scv.arrivals.max() > 2 else 1)
+    order = list(network.stations)
+    line = line_order(network)
+    names = line or visited(network)
+    arrivals = [
+        {"approximate": scv.arrivals[order.index(name)]} | vars(run.at(name, "arrival_scv"))
+        for name in names
+    ]
+    if line:
+        leaving = scv.departures[order.index(line[-1])]
+        arrivals.append({"approximate": leaving} | vars(run.at(line[-1], "departure_scv")))
+    waits = [
+        {"approximate": rough.stations[name].mean_wait} | vars(run.at(name, "mean_wait"))
+        for name in names
+    ]
+    return Travel(pd.DataFrame(arrivals), pd.DataFrame(waits, names), run)

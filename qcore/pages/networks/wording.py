@@ -1,0 +1,64 @@
+"""The words that the page's figures share: units, subtitles and stations' names."""
+
+import math
+
+from qcore.charts.formatting import as_text, count, listed, literal, num, with_unit
+from qcore.network import Network, demands, outside_rates, servers
+from qcore.pages.networks.answers import think_time
+from qcore.pages.networks.changes import Stated
+from qcore.pages.shared.simulated_markers import has_width, interval
+from qcore.simulation import Estimate
+
+PER = {"s": "a second", "min": "a minute", "h": "an hour"}
+
+
+def subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
+    """For a chart. ``load`` is False where the arrival rate or the population is an axis."""
+    return literal(plain_subtitle(stated, basis, load=load))
+
+
+def plain_subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
+    """For a table, which takes its text as it is."""
+    network = stated.network
+    kind = "Closed" if network.is_closed else "Open"
+    parts = [f"{kind} network of {count(len(network.stations), 'station')}"]
+    if network.arrivals is None:
+        parts += [count(network.population or 0, "customer")] * load
+    else:
+        scv = next(iter(network.arrivals.values())).scv
+        parts += [f"{count(outside_rates(network).sum(), 'arrival')} {PER[stated.unit]}"] * load
+        parts += [f"cₐ² = {num(scv)}"] * (not math.isclose(scv, 1))
+    return ", ".join(filter(None, [*parts, stated.change])) + f"; {basis}"
+
+
+def called(name: str) -> str:
+    """A station's name in a sentence of Markdown."""
+    return f"“{as_text(name)}”"
+
+
+def bottlenecks(network: Network) -> list[str]:
+    """Every station whose servers have the most work each."""
+    loads = demands(network) / servers(network)
+    pairs = zip(network.stations, loads, strict=True)
+    return [name for name, load in pairs if load and load >= loads.max() * (1 - 1e-9)]
+
+
+def named(names: list[str]) -> str:
+    """Up to three stations in a sentence."""
+    if len(names) > 3:
+        return f"{called(names[0])} and {len(names) - 1} others"
+    return listed([called(name) for name in names])
+
+
+def time_name(network: Network) -> str:
+    """What ``Answer.response`` is called for this network."""
+    if not network.is_closed:
+        return "time in the network"
+    return "response time" if think_time(network) else "cycle time"
+
+
+def worded(value: Estimate, unit: str) -> str:
+    """A measure in a sentence, with its interval if it has one."""
+    if has_width(value.low, value.high):
+        return interval(value.value, value.low, value.high, unit)
+    return with_unit(value.value, unit)
