@@ -19,6 +19,7 @@ CHOICES = {
     "transient": ("poisson", 0),
     "simulation": ("gantt", 0),
     "networks": ("time", 0),
+    "scheduling": ("slowdown", 0),
     "economies_of_scale": ("loads", 1),
     "heavy_traffic": ("band", 1),
     "staffing": ("day", 1),

@@ -89,6 +89,21 @@ _STYLES = {
     "lee_bae": Style("orange", "dashdot"),
     "repaired": Style("purple", "longdash"),
     "best_fit": Style("indigo", "longdashdot"),
+    # Orders of service, and ways to choose a line.
+    "fifo": Style("orange", width=3),
+    "ps": Style("blue", "longdash", 3, "square"),
+    "plcfs": Style("wine", "dot", symbol="x"),
+    "las": Style("purple", "dashdot", symbol="triangle-down"),
+    "sjf": Style("gold", "dash", symbol="triangle-up"),
+    "psjf": Style("indigo", "dot", symbol="cross"),
+    "srpt": Style("green", "longdashdot", 3, "diamond"),
+    "pri": Style("teal", "dash", 2.8, "square"),
+    "pr": Style("indigo", "dashdot", 2.8, "diamond"),
+    "line_random": Style("orange", "longdash", 2.8),
+    "line_turn": Style("gold", "dashdot", 2.8),
+    "line_two": Style("blue", "dot", symbol="square"),
+    "line_shortest": Style("green", symbol="diamond"),
+    "line_shared": Style("ink", width=3.2),
 }
 
 

@@ -58,6 +58,13 @@ CATALOGUE = (
         "Watch customers queue, and see how long a run must be before you can trust it.",
     ),
     Entry(
+        "scheduling",
+        "Who goes first?",
+        "Course",
+        "low_priority",
+        "Priorities, short jobs first, sharing the server, and which line to join.",
+    ),
+    Entry(
         "networks",
         "Networks of queues",
         "Course",

@@ -19,6 +19,7 @@ from qcore.pages.exercises.sheets import Sheets
 from qcore.pages.exercises.topics import common
 from qcore.pages.exercises.topics.registry import KINDS, TOPICS
 from qcore.pages.heavy_traffic.study import limiting_delay
+from qcore.pages.scheduling.study_jobs import plan, read_jobs
 from qcore.pages.shared.queue_form import read_problem
 from qcore.pages.transient.study import relaxation_time
 from qcore.workload_overshoot.approximations import equilibrium_law
@@ -112,6 +113,26 @@ def by_appointment(p, g):
     return qcore.solve(clinic).mean_in_system
 
 
+def by_class(g, discipline, step=1):
+    rate = g["urgent_work"] / g["mean"] / 60
+    urgent = qcore.CustomerClass(rate, qcore.Exponential(mean=g["mean"]))
+    routine = qcore.CustomerClass(g["routine_rate"] / 60, qcore.Exponential(mean=1))
+    classes = dict([("urgent", urgent), ("routine", routine)][::step])
+    return qcore.solve(qcore.MulticlassQueue(classes, discipline=discipline)).classes
+
+
+def by_trying_both_orders(p, g):
+    return min(
+        g["cost"] * each["urgent"].mean_queue_length + each["routine"].mean_queue_length
+        for each in (by_class(g, "PRI", step) for step in (1, -1))
+    )
+
+
+def shared_equally(p, g):
+    laws = qcore.Exponential(mean=60 / g["rate"]), qcore.two_moment(1, g["variability"])
+    return qcore.solve(qcore.Queue(*laws, discipline="PS")).mean_time_in_system_given(g["size"])
+
+
 # Each key from qcore's solvers, for the queue that the problem's link states where it has one.
 ORACLES = {
     "little_number": measure("mean_in_system"),
@@ -144,6 +165,16 @@ ORACLES = {
     "mg1_wait": measure("mean_wait"),
     "mds_cosmetatos": lambda p, g: qcore.approximate(queue(p), "cosmetatos").mean_wait,
     "gigs_two_moments": lambda p, g: qcore.approximate(queue(p), "allen_cunneen").mean_wait,
+    "stay_quantile": lambda p, g: solved(p).time_in_system_quantile(g["kept"] / 100),
+    "busy_period": measure("mean_busy_period"),
+    "priority_wait": lambda p, g: by_class(g, "PRI")["urgent"].mean_wait,
+    "priority_preempt": lambda p, g: by_class(g, "PR")["routine"].mean_wait,
+    "conservation": lambda p, g: by_class(g, "PRI")["routine"].mean_wait,
+    "c_mu": by_trying_both_orders,
+    "sharing_time": shared_equally,
+    "srpt_by_hand": lambda p, g: (
+        plan(read_jobs(p.case.settings["arrivals"], p.case.settings["sizes"]), "srpt").mean_stay
+    ),
     "transient_busy": taken,
     "relaxation": lambda p, g: relaxation_time(settled(p)["rho"]) * g["mean"] / 60,
     "pooling": lambda p, g: solved(p).mean_wait - solved(p, "b_").mean_wait,
@@ -163,8 +194,9 @@ def test_every_kind_is_right_and_accepts_its_own_key(key):
     for seed in range(200):
         problem = KINDS[key].problem(seed)
         settled(problem)
-        # These state a rounded measure: a wait to a tenth of a second, a mean to three decimals.
-        tolerance = {"abandon_share": 0.006, "arrivals_see": 0.0005}.get(key, 1e-6)
+        # These state a rounded measure: a wait to a tenth of a second, a mean to a few decimals.
+        rounded = {"abandon_share": 0.006, "arrivals_see": 0.0005, "conservation": 0.002}
+        tolerance = rounded.get(key, 1e-6)
         assert problem.answer == pytest.approx(ORACLES[key](problem, problem.given), rel=tolerance)
         assert mark(problem, problem.key).outcome == "right"
         assert mark(problem, f"{problem.answer * 1.12:.5f}").outcome != "right"
@@ -216,6 +248,7 @@ def figures_on(blocks):
 # For these the page draws the case, but the answer is read off a curve or takes one more step.
 NOT_STATED = {"mm1_crowd", "self_service", "wait_tail", "wait_quantile", "mm1_speed", "pooling"}
 NOT_STATED |= {"hand_simulation", "relaxation", "overshoot_exponential", "little_area"}
+NOT_STATED |= {"stay_quantile", "sharing_time"}
 
 
 @each_kind

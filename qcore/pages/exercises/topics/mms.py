@@ -205,7 +205,66 @@ def wait_quantile(draw: Draw) -> Problem:
     )
 
 
+@kind("stay_quantile", "waits", "In and out", edition=3)
+def stay_quantile(draw: Draw) -> Problem:
+    q, kept = Station.drawn(draw), draw("kept", (80, 90, 95))
+    mean, late = 60 / q.spare, 1 - kept / 100
+    time = -mean * math.log(late)
+    return Problem(
+        q.story,
+        f"Within what time of arriving have {kept}% of the {q.scene.customers} been served and "
+        "left?",
+        time,
+        "min",
+        [
+            q.rates(),
+            (
+                "In M/M/1 the time in the system is exponential. Find its mean.",
+                f"W = 1/(μ − λ) = 1/{q.spare} h = {f(mean)} min",
+            ),
+            (
+                f"Solve exp(−t/W) = {f(late)} for t.",
+                f"t = −W ln {f(late)} = {f(mean)} × {f(-math.log(late))} = {f(time)} min",
+            ),
+        ],
+        {
+            "That is the mean time in the system. Many stay longer.": mean,
+            "That is for the wait alone. Include the service.": mean * math.log(q.rho / late),
+        },
+        q.case("M/M/1"),
+    )
+
+
+@kind("busy_period", "single", "Time for a break?", edition=3)
+def busy_period(draw: Draw) -> Problem:
+    q = Station.drawn(draw)
+    idle = 60 / q.rate
+    busy = idle * q.rho / (1 - q.rho)
+    return Problem(
+        f"{q.arrivals} {q.staff} {q.scene.job} takes a mean of {q.mean} minutes. The "
+        f"{q.scene.server} was idle, and somebody has just arrived.",
+        f"How long is it, on average, until the {q.scene.server} is next idle?",
+        busy,
+        "min",
+        [
+            q.rates(),
+            ("An idle spell lasts until the next arrival.", f"1/λ = 60/{q.rate} = {f(idle)} min"),
+            (
+                "Busy and idle spells alternate, and share the time as ρ to 1 − ρ.",
+                f"{f(idle)} × {f(q.rho)}/{f(1 - q.rho)} = {f(busy)} min",
+            ),
+        ],
+        {
+            "That is one service. Others may arrive meanwhile, and prolong the work.": q.mean,
+            "That is the mean idle spell. The question asks for the busy one.": idle,
+        },
+        q.case("M/M/1"),
+    )
+
+
 KINDS = (
     *(mm1_wait, mm1_number, mm1_crowd, mm1_speed),
     *(mms_delay, mms_line, mms_time, wait_tail, wait_quantile),
+    stay_quantile,
+    busy_period,
 )

@@ -10,6 +10,7 @@ from qcore.pages.exercises.topics import (
     loss_and_patience,
     mms,
     planning,
+    scheduling,
 )
 
 TOPICS = {
@@ -24,6 +25,7 @@ TOPICS = {
     "population": "Finite population",
     "abandonment": "Abandonment",
     "general": "General times",
+    "scheduling": "Priorities and scheduling",
     "transient": "Transient behaviour",
     "scale": "Scale and heavy traffic",
     "staffing": "Staffing",
@@ -35,6 +37,7 @@ _ALL = (
     *mms.KINDS,
     *loss_and_patience.KINDS,
     *general_times.KINDS,
+    *scheduling.KINDS,
     *planning.KINDS,
 )
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}

@@ -1,0 +1,1 @@
+"""Who goes first: scheduling, priorities, and which line to join."""
