@@ -33,7 +33,8 @@ class Tail:
         while len(reach) < 100 and sf(np.array(reach[-1:]))[0] > 1e-18 * start:
             reach.append(2 * reach[-1])
         low, high = np.array(reach[:-1]), np.array(reach[1:])
-        lows, series = [], []
+        lows: list[Floats] = []
+        series = []
         while low.size:
             # The two ends join the points, so that a steep fall near an end is not missed.
             t = low[:, None] + np.outer(high - low, np.append((_POINTS + 1) / 2, [0, 1 - 1e-13]))
@@ -43,7 +44,7 @@ class Tail:
             error = np.abs(ends - values[:, -2:]).max(axis=1) + np.abs(fitted[:, -1])
             bad = error > _TOLERANCE * (values[:, -2] + 1e-3 * start)
             bad &= high - low > 1e-10 * np.maximum(high, typical)
-            room = (_MOST_PIECES - sum(map(len, lows)) - low.size) // 2
+            room = (_MOST_PIECES - sum(each.size for each in lows) - low.size) // 2
             bad[np.argsort(np.where(bad, -error, 0))[max(room, 0) :]] = False
             lows.append(low[~bad])
             series.append(fitted[~bad])

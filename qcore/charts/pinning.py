@@ -9,8 +9,7 @@ _FAINT = 0.35
 
 def can_pin(chart: Chart) -> bool:
     """Curves, bars and points can be overlaid; maps, diagrams and timelines cannot."""
-    kinds = {series.kind for panel in chart.panels for series in panel.series}
-    return not kinds & {"heatmap", "regions", "spans"} and not any(p.y.hidden for p in chart.panels)
+    return _can_overlay(chart.panels[0])
 
 
 def with_pinned(chart: Chart, pinned: Chart, words: str) -> Chart:
@@ -24,12 +23,17 @@ def with_pinned(chart: Chart, pinned: Chart, words: str) -> Chart:
     return replace(chart, panels=panels, notes=[*chart.notes, f"Faint: pinned at {words}."])
 
 
+def _can_overlay(panel: Panel) -> bool:
+    kinds = {series.kind for series in panel.series}
+    return not kinds & {"heatmap", "regions", "spans"} and not panel.y.hidden
+
+
 def _identity(panel: Panel) -> tuple[str, str, str]:
     return panel.title, panel.x.title, panel.y.title
 
 
 def _under(panel: Panel, earlier: Panel | None) -> Panel:
-    if earlier is None:
+    if earlier is None or not _can_overlay(panel):
         return panel
     ghosts = [_ghost(series) for series in earlier.series if series.kind != "band"]
     x, y = _both(panel.x, earlier.x), _both(panel.y, earlier.y)

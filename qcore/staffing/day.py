@@ -67,13 +67,15 @@ def check_day(
     *,
     within: float,
     seed: int,
+    to_finish: bool = False,
     progress: Progress = lambda share: None,
 ) -> tuple[pd.DataFrame, int]:
     """Each interval's simulated measures with 95% intervals, and the number of days simulated.
 
     Days start empty and are independent. A customer belongs to the interval of arrival, and has
     its mean service time. Through an interval without servers, and after the last, the previous
-    servers stay to finish the line. Intervals in which nobody arrived are NaN.
+    servers stay to finish the line. Intervals in which nobody arrived are NaN. With ``to_finish``,
+    the service level counts those who have left within ``within``, not those who have started.
     """
     size, expected = rates.size, float(rates.sum() * interval)
     days = min(int(CUSTOMERS / max(expected, 1)), MOST_DAYS)
@@ -100,7 +102,8 @@ def check_day(
             rows = run(queue, trace=trace, schedule=schedule, seed=rng, record=True).customers
             waits, served = rows["wait"].to_numpy(), rows["service_start"].notna().to_numpy()
             stays = waits + served * work
-            tallies = None, served & (waits <= within), waits, stays, waits > 0, ~served
+            in_time = served & ((stays if to_finish else waits) <= within)
+            tallies = None, in_time, waits, stays, waits > 0, ~served
             sums[:, day] = [np.bincount(homes, tally, size) for tally in tallies]
         progress((day + 1) / days)
     arrived, prompt, waited, stayed, delayed, left = sums

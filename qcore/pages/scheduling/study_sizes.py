@@ -27,7 +27,7 @@ def worse_under_srpt(law: Distribution, rival: str, rho: float) -> tuple[float, 
 
     The rarest sizes, a billionth of the jobs at each end, are left out.
     """
-    sizes = np.geomspace(*law.quantile([1e-9, 1 - 1e-9]), 1200)
+    sizes = np.geomspace(law.quantile(1e-9), law.quantile(1 - 1e-9), 1200)
     loss = np.log(slowdowns(law, "srpt", rho, sizes) / slowdowns(law, rival, rho, sizes))
     i = np.flatnonzero(np.diff(loss > 0))  # the smallest jobs never lose, so losses start first
     if not i.size:

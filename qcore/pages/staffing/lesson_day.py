@@ -178,13 +178,7 @@ def day_plan(
             )
         )
     check = None
-    if simulate and targets.to_finish:
-        unchecked = (
-            "The simulation checks when service starts, so this plan is not checked. To check a "
-            "target on the time in system, set its mean under More."
-        )
-        warnings.append(Remark(unchecked, "warning"))
-    elif simulate:
+    if simulate:
         try:
             check, days = check_day(
                 model.queue,
@@ -194,6 +188,7 @@ def day_plan(
                 plan["servers"].to_numpy(),
                 within=targets.within or 0.0,
                 seed=seed,
+                to_finish=targets.to_finish,
                 progress=lambda share: progress(part + (1 - part) * share),
             )
             more.append(f"{days} days, seed {seed}")

@@ -175,3 +175,11 @@ def test_a_ceiling_on_the_mean_time_in_system_is_one_on_the_wait_plus_the_servic
 def test_the_first_view_states_the_slack_factor_and_the_sum_behind_the_schedule():
     point = LESSON.run(shrinkage=25)[1].point
     assert "β = 0.95" in point and "14 ÷ 0.75 = 18.67, rounded up to 19" in point
+
+
+def test_the_day_check_can_count_to_the_end_of_service():
+    queue = Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
+    day = queue, 500, np.full(2, 2.0), np.ones(2), np.full(2, 3)
+    last = check_day(*day, within=2, seed=1, to_finish=True)[0].iloc[-1]
+    exact = solve(queue).time_in_system_cdf(2)
+    assert last["service_level"] == pytest.approx(exact, abs=0.01)
