@@ -104,9 +104,9 @@ class _Pen:
                 continue
             (x, y), rate = route.label, num(arrow.rate)
             if not arrow.words:
-                self._write(x, y, rate, 0.9, 3.2)
                 half = min(0.9 * _ems(rate) / _STEP, 3.2) / 2 + 0.15
-                patches += [*_outline(x, y - 0.6, y + 0.6, half, 0), None]
+                self._write(x + route.side * (half - 1.75), y, rate, 0.9, 3.2)
+                patches += [] if route.side else [*_outline(x, y - 0.6, y + 0.6, half, 0), None]
             elif route.corners[0][1] == route.corners[1][1]:
                 self._write(x, y - 0.6, rate, 0.95, 3.8, "blue", bold=True)
                 self._write(x, y + 0.6, arrow.words, 0.9, 3.8, "blue")
@@ -134,8 +134,8 @@ class _Pen:
             self._write(x, bottom - 0.6, box.tag, 0.78, room, "paper", bold=True)
             bottom -= 1.2
         total = sum(size for _, size, _ in lines)
-        leading = min(1.45, (bottom - top - 0.5) / total)
-        at = (top + bottom - leading * total) / 2
+        leading = min(1.45, (bottom - top - 0.7) / total)
+        at = (top + bottom - leading * total) / 2 + 0.15
         for text, size, bold in lines:
             self._write(x, at + leading * size / 2, text, size, room, bold=bold)
             at += leading * size

@@ -7,6 +7,7 @@ numbers, so a diagram holds still while a slider moves.
 
 import heapq
 import math
+import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ Point = tuple[int, int]
 Link = tuple[int | None, int | None]  # from one box to another; None is the outside
 
 HALF_HEIGHT = 3
+_SWAPS = 3000  # tried in placing the boxes
+_EFFORT = 250_000  # steps of search, shared between the arrows
 _WAYS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 # What a path pays, in steps.
 _BEND, _CROSSING, _CROWDING, _OUTSIDE, _OVERLAP = 4, 7, 2, 2, 60
@@ -24,10 +27,14 @@ _BEND, _CROSSING, _CROWDING, _OUTSIDE, _OVERLAP = 4, 7, 2, 2, 60
 
 @dataclass(frozen=True)
 class Route:
-    """An arrow's corners from tail to head, and the centre of its label if that found room."""
+    """An arrow's corners from tail to head, and the centre of its label if that found room.
+
+    A label is on its line, or else on the left (``side`` −1) or right (1) of an upright stretch.
+    """
 
     corners: tuple[Point, ...]
     label: Point | None
+    side: int = 0
 
 
 @dataclass(frozen=True)
@@ -49,9 +56,9 @@ def plan(count: int, links: tuple[Link, ...], half_width: int, width: int, heigh
     entries = [b for a, b in links if a is None and b is not None]
     ranks = _ranks(count, inner, entries)
     if height:
-        centres, room = _across(ranks, half_width, width, height, 7 if entries else 2)
+        centres, room = _across(ranks, links, half_width, width, height)
     else:
-        centres, room = _down(ranks, half_width, width)
+        centres, room = _down(ranks, links, half_width, width)
     board = _Board([centres[box] for box in range(count)], half_width, room, inner, bool(height))
 
     def turn(link: Link) -> tuple[int, float]:
@@ -108,10 +115,11 @@ def _split(ranks: list[list[int]], most: int) -> list[list[int]]:
 
 
 def _across(
-    ranks: list[list[int]], half_width: int, width: int, height: int, margin: int
+    ranks: list[list[int]], links: Sequence[Link], half_width: int, width: int, height: int
 ) -> tuple[dict[int, Point], Point]:
     """Ranks from left to right. Too many for one band wind back and forth in several."""
     wide, tall = 2 * half_width, 2 * HALF_HEIGHT
+    margin = 7 if any(None in link for link in links) else 2
 
     def options() -> Iterator[tuple[float, int, list[list[list[int]]], Point]]:
         for most in range(max(map(len, ranks)), 0, -1):
@@ -129,20 +137,18 @@ def _across(
     room = round(width * shrink), round(height * shrink)
     rows = sum(max(map(len, band)) for band in bands)
     step_x = wide + 6 + min((room[0] - size[0]) // max(columns - 1, 1), 5)
-    half_y = HALF_HEIGHT + 2 + min((room[1] - size[1]) // (2 * rows), 1)
+    half_y = HALF_HEIGHT + 2 + min((room[1] - size[1]) // (2 * rows), 2)
     left, top = (room[0] - step_x * (columns - 1)) // 2, room[1] // 2 - half_y * rows
-    centres = {}
-    for number, band in enumerate(bands):
-        deepest = max(map(len, band))
-        for column, rank in enumerate(band):
-            x = left + step_x * (columns - 1 - column if number % 2 else column)
-            for row, box in enumerate(rank):
-                centres[box] = x, top + half_y * (deepest - len(rank) + 2 * row + 1)
-        top += 2 * half_y * deepest
-    return centres, room
+    slots = _slots(bands, columns, links, as_ranked=bands == [ranks])
+    return {
+        box: (left + step_x * along, top + round(half_y * (2 * aside + 1)))
+        for box, (along, aside) in slots.items()
+    }, room
 
 
-def _down(ranks: list[list[int]], half_width: int, width: int) -> tuple[dict[int, Point], Point]:
+def _down(
+    ranks: list[list[int]], links: Sequence[Link], half_width: int, width: int
+) -> tuple[dict[int, Point], Point]:
     """Ranks from top to bottom."""
     fit = max(int(1.15 * width) // (2 * half_width + 4), 2)
     widest = max(map(len, ranks))
@@ -150,12 +156,69 @@ def _down(ranks: list[list[int]], half_width: int, width: int) -> tuple[dict[int
     most = max(map(len, pieces))
     width = max(width, most * (2 * half_width + 4))
     half_x = half_width + (3 if most * (2 * half_width + 6) + 2 <= width else 2)
+    slots = _slots([pieces], len(pieces), links, as_ranked=pieces == ranks)
+    sizes = Counter(along for along, _ in slots.values())
     centres, y = {}, 4 + HALF_HEIGHT
-    for rank, following in pairwise([*pieces, []]):
-        for column, box in enumerate(rank):
-            centres[box] = width // 2 + half_x * (2 * column + 1 - len(rank)), y
-        y += 2 * HALF_HEIGHT + (6 if max(len(rank), len(following)) > 1 else 4)
+    for row in sorted(sizes):
+        for box, (along, aside) in slots.items():
+            if along == row:
+                centres[box] = width // 2 + round(half_x * (2 * aside + 1 - most)), y
+        y += 2 * HALF_HEIGHT + (6 if max(sizes[row], sizes[row + 1]) > 1 else 4)
     return centres, (width, y - HALF_HEIGHT)
+
+
+def _slots(
+    bands: list[list[list[int]]], columns: int, links: Sequence[Link], as_ranked: bool
+) -> dict[int, tuple[int, float]]:
+    """Each box's place along the flow and across it, counted in boxes."""
+    slots, rows = {}, 0
+    for number, band in enumerate(bands):
+        deepest = max(map(len, band))
+        for column, rank in enumerate(band):
+            along = columns - 1 - column if number % 2 else column
+            first = rows + (deepest - len(rank)) / 2
+            for row, box in enumerate(rank):
+                slots[box] = along, (first if as_ranked else math.floor(first)) + row
+        rows += deepest
+    return slots if as_ranked else _untangled(slots, columns, rows, links)
+
+
+def _untangled(
+    slots: dict[int, tuple[int, float]], columns: int, rows: int, links: Sequence[Link]
+) -> dict[int, tuple[int, float]]:
+    """Folding the ranks parts neighbours. Swaps bring them together, by simulated annealing."""
+    own = {box: {link for link in links if box in link} for box in slots}
+
+    def length(link: Link) -> float:
+        a, b = link
+        if a is not None and b is not None:
+            along, aside = slots[b][0] - slots[a][0], slots[b][1] - slots[a][1]
+            far = abs(along) + abs(aside)
+            return far + 0.25 * far**2 + (far > 1 and along * aside == 0) + 0.1 * (along < 0)
+        along, aside = slots[a or b or 0]
+        enclosed = 0 < along < columns - 1 and 0 < aside < rows - 1
+        return enclosed + (0.8 * along if a is None else 0)
+
+    chance, holders = random.Random(0), {slot: box for box, slot in slots.items()}
+    best, least, total = dict(slots), 0.0, 0.0
+    for tried in range(_SWAPS):
+        box, there = (
+            chance.randrange(len(slots)),
+            (chance.randrange(columns), chance.randrange(rows)),
+        )
+        here, other = slots[box], holders.get(there, box)
+        touched = own[box] | own[other]
+        before = math.fsum(map(length, touched))
+        slots[other], slots[box] = here, there
+        change = math.fsum(map(length, touched)) - before
+        if change > 2 * (1 - tried / _SWAPS) * chance.expovariate(1):
+            slots[other], slots[box] = there, here
+            continue
+        del holders[here]
+        holders |= {slots[other]: other, there: box}
+        if (total := total + change) < least - 0.5:
+            best, least = dict(slots), total
+    return best
 
 
 def _patch(centre: Point, half_x: int, half_y: int) -> set[Point]:
@@ -198,8 +261,7 @@ class _Board:
             level = route.corners[0][1] == route.corners[1][1]
             self._letter(_patch(route.label, *((2, 1) if level else (3, 1))))
         else:
-            corners = self._loop(a) if a == b else self._path(a, b)
-            route = Route(corners, self._label(corners))
+            route = self._labelled(self._loop(a) if a == b else self._path(a, b))
             if route.label:
                 self._letter(_patch(route.label, 1, 0))
         points = _steps(route.corners)
@@ -274,24 +336,34 @@ class _Board:
             options.append((self._clashes(points) + wanted, corners))
         return min(options, key=lambda option: option[0])[1]
 
-    def _ports(self, box: int, shift: int) -> Iterator[tuple[Point, int, float]]:
+    def _ports(self, box: int, other: int, shift: int) -> Iterator[tuple[Point, int, float]]:
         """Each place to leave a box, the way out of it, and its toll.
 
         Arrows that run both ways between two boxes each ``shift`` to their own side of the middle.
+        The later of two boxes prefers the side that faces back along the flow.
         """
+        later = self.centres[box][self.onward] > self.centres[other][self.onward]
         for way in range(4):
-            best = shift * (-1, 2, 1, -2)[way]
+            best, toll = shift * (-1, 2, 1, -2)[way], 9 * (later and way != self.onward + 2)
             for offset in self._offsets(way):
-                yield self._port(box, way, offset), way, 1.3 * abs(offset - best)
+                yield self._port(box, way, offset), way, toll + 1.3 * abs(offset - best)
 
-    def _path(self, a: int, b: int) -> tuple[Point, ...]:
-        """The cheapest path of level and upright steps, by A* search."""
+    def _path(self, a: int, b: int, haste: float = 1) -> tuple[Point, ...]:
+        """The cheapest path of level and upright steps, by A* search.
+
+        In a crowded diagram that takes too long, so the search starts again with more ``haste``:
+        it then heads for its goal at almost any price.
+        """
         shift = int((b, a) in self.links)
-        goals = {point: toll for point, _, toll in self._ports(b, -shift)}
+        goals = {point: toll for point, _, toll in self._ports(b, a, -shift)}
         (gx, gy), (half_x, half_y) = self.centres[b], self.half
         solid, tolls, (width, height) = self.solid, self.tolls, self.room
         heap: list[tuple[float, float, Point, int, tuple[Point, ...]]]
-        heap = [(toll, toll, p, way, (p,)) for p, way, toll in self._ports(a, shift)]
+
+        def left(x: int, y: int) -> float:
+            return haste * (max(abs(x - gx) - half_x, 0) + max(abs(y - gy) - half_y, 0))
+
+        heap = [(toll + left(*p), toll, p, way, (p,)) for p, way, toll in self._ports(a, b, shift)]
         heapq.heapify(heap)
         done = set()
         while True:
@@ -301,6 +373,8 @@ class _Board:
             if (point, way) in done:
                 continue
             done.add((point, way))
+            if haste == 1 and len(done) * len(self.links) > _EFFORT:
+                return self._path(a, b, haste=10 * _OVERLAP)
             # An arrow leaves a box, and meets one, with two straight steps.
             for turn in (way,) if point in self.rim else (way, (way + 1) % 4, (way - 1) % 4):
                 x, y = step = point[0] + _WAYS[turn][0], point[1] + _WAYS[turn][1]
@@ -311,21 +385,24 @@ class _Board:
                     paid += _OUTSIDE
                 if turn != way:
                     paid += _BEND + tolls[turn % 2].get(point, 0)
-                left = max(abs(x - gx) - half_x, 0) + max(abs(y - gy) - half_y, 0)
                 trail = corners if turn == way else (*corners, point)
-                heapq.heappush(heap, (paid + left, paid, step, turn, trail))
+                heapq.heappush(heap, (paid + left(x, y), paid, step, turn, trail))
 
-    def _label(self, corners: Sequence[Point]) -> Point | None:
-        """A free place on the path: the middle of a long and level stretch if there is one."""
-        options = []
+    def _labelled(self, corners: tuple[Point, ...]) -> Route:
+        """The label takes a free place, in the middle of a long and level stretch if it can."""
+        options, own = [(-math.inf, Route(corners, None))], set(_steps(corners))
         for start, end in pairwise(corners):
             points, level = _steps((start, end)), start[1] == end[1]
-            for index, point in enumerate(points):
-                if _patch(point, 2, 1) & self.solid or _patch(point, 2, 1) & self.lettered:
+            for (index, (x, y)), side in product(enumerate(points), (0,) if level else (1, -1, 0)):
+                centre = x + 2 * side, y
+                around, under = _patch(centre, 2, 1), _patch(centre, 2 if side else 1, 0)
+                if around & self.solid or around & self.lettered or under & self.lines.keys():
                     continue
-                if any(each in self.lines for each in _patch(point, 1, 0)):
+                if (side and len(under & own) > 1) or math.dist((x, y), corners[-1]) < 2:
                     continue
-                clear = min(index, len(points) - 1 - index)
+                clear = min(index, len(points) - 1 - index, 3)
                 off_centre = abs(index - (len(points) - 1) / 2)
-                options.append((min(clear, 3) + 1.5 * level - 0.05 * off_centre, point))
-        return max(options, key=lambda option: option[0])[1] if options else None
+                outward = side * (x - self.room[0] / 2) > 0
+                merit = clear + 1.5 * level + 0.5 * abs(side) + 0.1 * outward - 0.05 * off_centre
+                options.append((merit - self._is_outside(centre), Route(corners, centre, side)))
+        return max(options, key=lambda option: option[0])[1]

@@ -47,7 +47,7 @@ def diagram(
     tied = (work >= work.max() * (1 - 1e-9)) & (work > 0)
     stations = zip(network.stations.items(), loads, tied, strict=True)
     boxes = [_box(name, each, load, worst, offered) for (name, each), load, worst in stations]
-    chart = Chart("The stations and the flows between them", subtitle)
+    chart = Chart("Stations and flows", subtitle)
     chart.notes.append(
         f"Arrows: customers {per}, if every station kept up. Colour: the load offered to a station."
         if offered
