@@ -10,6 +10,7 @@ from qcore.distributions.base import checked_mean
 from qcore.errors import InvalidInputError, OverloadedError
 from qcore.network import Network, demands, flows, mean_services, outside_rates, require_stable
 from qcore.network import servers as servers_of
+from qcore.networks.lines import require_stable_line
 from qcore.progress import Progress
 from qcore.simulation import inputs
 from qcore.simulation.customers import Seed, Streams
@@ -36,6 +37,7 @@ def run_network(
             "customers", DEFAULT_CUSTOMERS if customers is None else customers
         )
         try:
+            require_stable_line(network)
             require_stable(network)
         except OverloadedError as error:
             raise OverloadedError(f"{error} To watch it grow, give a horizon.") from None
@@ -122,4 +124,5 @@ def _start(network: Network, steady: bool) -> NDArray[np.int64]:
             else:
                 low, counts = rate, means.astype(np.int64)
     spare = np.minimum((places - counts).cumsum(), population - counts.sum())
-    return counts + np.diff(spare, prepend=0)
+    counts += np.diff(spare, prepend=0)
+    return counts

@@ -70,7 +70,7 @@ def doubts(
     if count < wanted or max(linked) > MOST_CORRELATION:
         return [*notes, too_short(count, "network", 1.1 * wanted if count < wanted else 10 * run)]
     rare: dict[str, list[str]] = {"came to": [], "waited at": [], "were lost at": []}
-    for at in np.flatnonzero(flows(network)):
+    for at in np.flatnonzero(flows(network)).tolist():
         name = names[at]
         left, delayed, lost = (
             np.count_nonzero(cells[k][:, at]) for k in ("left", "delayed", "lost")

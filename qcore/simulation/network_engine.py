@@ -43,7 +43,7 @@ class NetworkEngine:
         self._gaps = [(network.arrivals or {}).get(name) for name in network.stations]
         # A stream for each station and purpose: a change to one leaves the others' draws alone.
         self._rngs = [streams[kind].spawn(size) for kind in ("service", "order", "arrival")]
-        self._room = int(min(max(services / size, 64), 2**13, 2**20 / size))
+        self._room = int(min(max(services / size, 64), 2**15, 2**20 / size))
         self._draws = np.zeros((size, 3, self._room))
         self._logs = np.empty((size + 1, 2, self._room))
         self._states = np.zeros((size, 64))
@@ -61,10 +61,9 @@ class NetworkEngine:
         stations["capacity"] = [*capacities, NEVER]
         stations["first_held"] = NOBODY
         stations["drawn"][:-1] = self._room
-        chances = np.column_stack([routing_matrix(network), leaving_chances(network)])
-        stations["routes"][:-1] = np.count_nonzero(chances, axis=1)
-        self._targets = np.argsort(chances == 0, axis=1, kind="stable")
-        self._thresholds = np.take_along_axis(chances, self._targets, axis=1).cumsum(axis=1)
+        self._chances = np.hstack([routing_matrix(network), leaving_chances(network)[:, None]])
+        self._branching = np.count_nonzero(self._chances, axis=1) > 1
+        self._draws[:, 1] = self._chances.argmax(axis=1)[:, None]
 
         self._runs = np.zeros(1, loop.RUN)
         self.run = run = self._runs[0]
@@ -88,8 +87,7 @@ class NetworkEngine:
             self._supply()
             outcome = loop.advance(
                 *(self._runs, self.stations, self._tally, self._customers, self._times),
-                *(self._owners, self._states, self._draws, self._logs, self._thresholds),
-                self._targets,
+                *(self._owners, self._states, self._draws, self._logs),
             )
             if self.stations["blocked"].any():
                 require_moving(self.network, self.stations, self._customers, self.run["origin"])
@@ -132,8 +130,9 @@ class NetworkEngine:
         stations, room = self.stations, self._room
         for at in (stations["drawn"] == room).nonzero()[0]:
             self._draws[at, 0] = self._laws[at].sample(self._rngs[0][at], room)
-            if stations["routes"][at] > 1:
+            if self._branching[at]:
                 self._rngs[1][at].random(out=self._draws[at, 1])
+                loop.choose_routes(self._draws[at, 1], self._chances[at])
             stations["drawn"][at] = 0
         for at in (stations["gaps_drawn"] == room).nonzero()[0]:
             self._draws[at, 2] = self._gaps[at].sample(self._rngs[2][at], room)
@@ -150,7 +149,8 @@ class NetworkEngine:
         if (more := self._customers.size) == self.run["used"]:
             self._customers = np.concatenate([self._customers, self._customers[:1].repeat(more)])
             self._customers["at"][more:] = len(self._laws)
-            self._times, self._owners = (np.pad(a, (0, more)) for a in (self._times, self._owners))
+            self._times = np.pad(self._times, (0, more))
+            self._owners = np.pad(self._owners, (0, more))
         if stations["most"].max() + 1 >= (width := self._states.shape[1]):
             wider = np.zeros((len(self._laws), 2 * width))  # untouched parts take no memory
             for at, most in enumerate(stations["most"][:-1]):

@@ -29,8 +29,7 @@ CUSTOMER = _record("at to behind", "since wait service total total_wait")
 # "first" and "last" are the ends of its line, and "first_held" and "last_held" of the line of
 # those whom it blocks. "drawn", "gaps_drawn" and "logged" are places in the buffers.
 STATION = _record(
-    "servers capacity present most blocked first last first_held last_held routes drawn "
-    "gaps_drawn logged",
+    "servers capacity present most blocked first last first_held last_held drawn gaps_drawn logged",
     "changed entered left",
 )
 # Visits are tallied as they end. "gaps_in" and "gaps_out" are times between entries and exits.
@@ -95,15 +94,11 @@ def _serve(
     station: Records,
     at: int,
     draws: Floats,
-    thresholds: Floats,
-    targets: Ints,
 ) -> None:
     """Give a customer a service time and a next station."""
-    row, place, route = np.uint64(at), np.uint64(station.drawn), 0
+    row, place = np.uint64(at), np.uint64(station.drawn)
     customer.service = draws[row, 0, place]
-    for option in range(station.routes - 1):
-        route += draws[row, 1, place] >= thresholds[row, np.uint64(option)]
-    customer.to = targets[row, np.uint64(route)]
+    customer.to = int(draws[row, 1, place])
     station.drawn += 1
 
 
@@ -147,13 +142,11 @@ def advance(
     states: Floats,
     draws: Floats,
     logs: Floats,
-    thresholds: Floats,
-    targets: Ints,
 ) -> int:
     """Go on until the target, the horizon or the last event, or pause when an array is used up.
 
-    For each station, ``draws`` has service times, uniform numbers that choose the route, and times
-    between outside arrivals. ``logs`` takes waits and stays, and ``states`` the time spent with
+    For each station, ``draws`` has service times, next stations, and times between
+    outside arrivals. ``logs`` takes waits and stays, and ``states`` the time spent with
     each number present.
     """
     run, outside, room = runs[0], stations.size - 1, draws.shape[2]
@@ -209,7 +202,7 @@ def advance(
                     here.first = follower.behind
                     wait = now - follower.since
                     follower.wait = wait * (wait > tie)
-                    _serve(follower, here, at, draws, thresholds, targets)
+                    _serve(follower, here, at, draws)
                     _schedule(times, owners, run, spent, now + follower.service, first)
                     spent = False
                 if here.first_held != NOBODY and to != at:
@@ -261,7 +254,7 @@ def advance(
             customer.at = to
             if there.present < there.servers:
                 customer.wait = 0.0
-                _serve(customer, there, to, draws, thresholds, targets)
+                _serve(customer, there, to, draws)
                 _schedule(times, owners, run, spent, now + customer.service, who)
                 spent = False
             else:
@@ -278,6 +271,24 @@ def advance(
             run.events -= 1
             _replace_first(times, owners, run.events, times[run.events], owners[run.events])
     return PAUSED
+
+
+@compiled
+def choose_routes(uniforms: Floats, chances: Floats) -> None:
+    """Turn uniform numbers into stations, drawn with these chances, in place."""
+    last = chances.size - 1
+    while not chances[last]:
+        last -= 1
+    # A number is in [0, 1) until its station is chosen, and then is -1 less that station.
+    total = 0.0
+    for to in range(last + 1):
+        if chances[to]:
+            total = 1.0 if to == last else total + chances[to]
+            for i in range(uniforms.size):
+                u = uniforms[i]
+                uniforms[i] = -1.0 - to if (u >= 0) & (u < total) else u
+    for i in range(uniforms.size):
+        uniforms[i] = -1 - uniforms[i]
 
 
 @compiled
