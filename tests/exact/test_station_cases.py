@@ -49,3 +49,27 @@ def test_published_values_for_one_limited_server(service):
     }
     expected = case["recomputed"]
     assert {name: found[name] for name in expected} == pytest.approx(expected, abs=1e-9)
+
+
+def test_published_batches():
+    book, tool = (row for row in PUBLISHED if row["kind"] == "batch arrivals")
+    given = book["inputs"]
+    laws = Exponential(mean=1 / given["batch_rate"]), Exponential(mean=given["mean_service"])
+    found = [solve(Queue(*laws, batch=field(sizes))) for sizes in given["batch_size_laws"]]
+    assert [one.mean_in_system for one in found] == pytest.approx(
+        book["recomputed"]["mean_in_system"]
+    )
+    sizes = {1: 2 / 3, 4: 1 / 3}  # the mean is 2 and the second moment 6
+    one = solve(Queue.from_kendall("M^X/M/1", arrival_rate=0.3, service_rate=2, batch=sizes))
+    assert one.mean_time_in_system == pytest.approx(tool["recomputed"]["time_in_system"])
+    assert one.mean_in_system == pytest.approx(tool["recomputed"]["mean_in_system"])
+
+
+@pytest.mark.parametrize("patience", [Deterministic(mean=0.5), Erlang(mean=1, stages=2)], ids=str)
+def test_the_service_level_with_any_patience_is_exact(patience):
+    queue = Queue(Exponential(mean=0.1), Exponential(mean=1), 9, patience=patience)
+    rows = qcore.simulate(queue, customers=400_000, seed=1, record=True).customers
+    for within in (0.2, 0.5):
+        found = qcore.achieved(queue, within=within)
+        seen = ((rows["wait"] <= within) & rows["service_start"].notna()).mean()
+        assert found.basis == "exact" and found.service_level == pytest.approx(seen, abs=0.01)
