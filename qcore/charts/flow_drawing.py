@@ -35,7 +35,7 @@ def flow_figure(
     links = tuple((arrow.source, arrow.target) for arrow in arrows)
     laid = plan(len(boxes), links, half_width, round(width / step), rows)
     left, upper, right, lower = laid.bounds
-    unit = min(width / (right - left + 2), (1.15 if canvas.narrow else 1.3) * step)
+    unit = min(width / (right - left + 2), (1 if canvas.narrow else 1.3) * step)
     height = round(unit * (lower - upper + 2)) if canvas.narrow else canvas.height - top - edge
     height = max(height, 6 * canvas.font)
     unit = min(unit, height / (lower - upper + 2))

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
-from qcore.charts.formatting import listed, num
+import numpy as np
+
+from qcore.charts.formatting import listed
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Control
 
@@ -60,7 +62,8 @@ class Column:
         if self.kind == "text":
             return "Fill it in"
         kind = "a whole number" if self.kind == "whole" else "a number"
-        return f"Give {kind} from {num(self.low, 6)} to {num(self.high, 6)}" + (
+        low, high = (np.format_float_positional(end, trim="-") for end in (self.low, self.high))
+        return f"Give {kind} from {low} to {high}" + (
             ", or “inf” for infinitely many" if self.infinite else ""
         )
 
@@ -144,9 +147,10 @@ class Grid(Control):
                 row[column.key] = column.read(cell)
             except ValueError:
                 found = f"“{cell if len(cell) <= 40 else cell[:39] + '…'}”" if cell else "empty"
+                commas = ", with no comma between thousands" if _THOUSANDS.fullmatch(cell) else ""
                 raise InvalidInputError(
                     f"In row {place} of “{self.label}”, “{column.title}” is {found}. "
-                    f"{column.remedy}."
+                    f"{column.remedy}{commas}."
                 ) from None
         return row
 

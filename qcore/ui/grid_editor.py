@@ -34,6 +34,11 @@ def show_grid(grid: Grid, state: PageState) -> None:
             sheet.text = None  # Streamlit forgets the edits of a table that is not drawn
         return
     with panel, st.container(key=f"grid-{grid.key}"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{grid.label}**", width="stretch")
+            st.button(
+                "Done", key=f"{key}.done", on_click=st.session_state.update, args=({key: False},)
+            )
         if grid.help:
             st.markdown(grid.help)
         table, plain = st.tabs(["Table", "Plain text"], key=f"{key}.tabs")
@@ -103,4 +108,6 @@ def _show_lines(grid: Grid, state: PageState, text: str) -> None:
         height=220,
         on_change=lambda: state.set(grid.key, grid.pasted(st.session_state[key])),
     )
-    st.caption("Put commas, semicolons or tabs between cells. Click outside the box to apply it.")
+    st.caption(
+        "Put commas, semicolons or tabs between cells. Changes apply when you leave the box."
+    )

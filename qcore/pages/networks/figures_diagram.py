@@ -35,6 +35,7 @@ def diagram(
 ) -> Chart:
     """``result`` is a solved or simulated network, and ``basis`` is the word for its numbers.
 
+    ``subtitle`` should give that word too.
     With no result, an open network shows the loads that it is offered, which may pass 100%.
     """
     offered = result is None
@@ -51,7 +52,7 @@ def diagram(
     chart.notes.append(
         f"Arrows: customers {per}, if every station kept up. Colour: the load offered to a station."
         if offered
-        else f"Arrows: customers {per}. Colour: how busy the servers are. All values are {basis}."
+        else f"Arrows: customers {per}. Colour: how busy the servers are."
     )
     chart.flow(boxes, _arrows(network, loads))
     chart.point = _offered_point(boxes) if offered else _point(network, boxes, loads, basis)
@@ -133,9 +134,8 @@ def _point(network: Network, boxes: list[Box], loads: list[_Load], basis: str) -
     else:
         whose = "server is" if network.stations[worst[0].name].servers == 1 else "servers are"
         point = f"The bottleneck is {_named(worst)}, whose {whose} {busy}."
-        if others := [box for box in boxes if not box.tag and box.share]:
-            second = max(others, key=lambda box: box.share)
-            point += f" The busiest of the rest is {_named([second])}, at {percent(second.share)}."
+        if second := max((box.share for box in boxes if not box.tag), default=0):
+            point += f" The highest share at any other station is {percent(second)}."
     outside = outside_rates(network)
     if lost := float(outside @ [load.lost for load in loads]):
         clause = who(lost / outside.sum(), "arrivals", "find no room", "finds no room")
