@@ -40,7 +40,9 @@ def doubts(
 ) -> list[str]:
     """``cells`` and ``states`` are the part that is kept of a run of ``run`` customers."""
     if not steady:
-        nothing = "Nobody finished in this run, so its times are given as 0. Lengthen it."
+        nothing = (
+            "Nobody finished while the run was measured, so times are given as 0. Lengthen it."
+        )
         return [] if cells["left"][:, -1].any() else [nothing]
     names, stations = list(network.stations), list(network.stations.values())
     count = int(cells["left"][:, 0].sum() if network.is_closed else cells["offered"].sum())
@@ -69,14 +71,14 @@ def doubts(
     linked = (correlation(each @ np.arange(each.shape[1]), each.sum(axis=1)) for each in states)
     if count < wanted or max(linked) > MOST_CORRELATION:
         return [*notes, too_short(count, "network", 1.1 * wanted if count < wanted else 10 * run)]
-    rare: dict[str, list[str]] = {"came to": [], "waited at": [], "were lost at": []}
+    rare: dict[str, list[str]] = {"were served at": [], "waited at": [], "were lost at": []}
     for at in np.flatnonzero(flows(network)).tolist():
         name = names[at]
         left, delayed, lost = (
             np.count_nonzero(cells[k][:, at]) for k in ("left", "delayed", "lost")
         )
         if left < BATCHES:
-            rare["came to"].append(name)
+            rare["were served at"].append(name)
         elif delayed < BATCHES and (delayed or may_wait(network, name)):
             rare["waited at"].append(name)
         if lost < BATCHES and (lost or may_lose(network, name)):

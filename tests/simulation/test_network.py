@@ -231,7 +231,7 @@ def test_constant_times_at_full_load_run_as_they_are_solved():
 
 def test_rare_events_are_warned_of():
     network = replace(PAIR, routing={"a": {"b": 1e-3}})
-    assert run(network, 5000, seed=1).warnings[0].startswith("Too few customers came to “b”")
+    assert run(network, 5000, seed=1).warnings[0].startswith("Too few customers were served at “b”")
 
 
 @pytest.mark.parametrize(
