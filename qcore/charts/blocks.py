@@ -12,7 +12,7 @@ import pandas as pd
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import num
 
-_NUMERIC = re.compile(r"[-+−–.<>]?(\d|$)|not available|invalid")
+_NUMERIC = re.compile(r"[-+−–.<>]?(\d|∞|$)|not available|invalid")
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,10 @@ from qcore.simulation import Estimate, run
 Basis = Literal["exact", "approximate", "simulated"]
 
 # For one figure, shared among its networks: services to simulate, and states of Markov chains.
-SERVICES, STATES = 2_000_000, 40_000
+SERVICES, STATES = 1_000_000, 40_000
 FEWEST_CUSTOMERS = 500
+# About how much dearer a line's chain is with so many stations of unlimited room in it.
+_UNLIMITED = {0: 1, 1: 8, 2: 800}
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,16 @@ def simulated(network: Network, seed: int, progress: Progress, share: float = 1)
         )
     customers = max(int(float(f"{SERVICES * share / visits:.1g}")), FEWEST_CUSTOMERS)
     stream = zlib.crc32(f"{seed} {network!r}".encode())
-    return Answer(network, "simulated", run(network, customers, seed=stream, progress=progress))
+    # Only the run can show an overload that comes of blocking.
+    try:
+        result = run(network, customers, seed=stream, progress=progress)
+    except TooLargeError as refusal:
+        if "overloaded" not in str(refusal):
+            raise
+        raise OverloadedError(str(refusal)) from refusal
+    if growing := [warning for warning in result.warnings if "to be overloaded" in warning]:
+        raise OverloadedError(growing[0])
+    return Answer(network, "simulated", result)
 
 
 def simulated_all(
@@ -138,8 +149,10 @@ def simulated_all(
 
 def is_quick_line(network: Network, among: int) -> bool:
     """Whether a line's Markov chain is small enough for a figure that needs ``among`` of them."""
-    unlimited = sum(network.stations[name].capacity is None for name in line_order(network) or ())
-    return bool(line_states(network) * 8**unlimited * among <= STATES)
+    free = [network.stations[name].capacity is None for name in line_order(network) or ()]
+    # The chain starts one station before the first that has a capacity.
+    unlimited = sum(free[max(free.index(False) - 1, 0) :]) if False in free else 0
+    return bool(line_states(network) * _UNLIMITED.get(unlimited, np.inf) * among <= STATES)
 
 
 def _exact(network: Network, among: int) -> Answer:

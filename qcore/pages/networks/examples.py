@@ -28,7 +28,7 @@ EXAMPLES = {
         "A clinic with return visits",
         "diagram",
         {
-            "stations": "Reception,1,3,1,,0.2;Doctor,4,12,1;Lab,1,9,1;Pharmacy,1,4,1",
+            "stations": "Reception,1,2,1,,0.2;Doctor,4,12,1;Lab,1,10.5,1;Pharmacy,1,4.5,1",
             "routing": "Reception,Doctor,1;Doctor,Lab,0.25;Doctor,Pharmacy,0.45;Lab,Doctor,1",
         },
     ),

@@ -12,11 +12,11 @@ from qcore.charts.style import Style, series
 from qcore.network import limited_stations, outside_rates
 from qcore.pages.networks.answers import Answer, think_time
 from qcore.pages.networks.changes import Stated
-from qcore.pages.networks.study import Gains, Sweep, can_lose, most_arrivals, visited
+from qcore.pages.networks.study import Gains, Sweep, can_lose, most_arrivals, overload_rate, visited
 from qcore.pages.networks.wording import (
     PER,
+    RATE,
     bottlenecks,
-    called,
     named,
     plain_subtitle,
     subtitle,
@@ -29,11 +29,17 @@ _DASHES = ("solid", "dash", "dashdot", "dot", "longdash")
 MOST_CURVES = 9
 
 
+def total(stated: Stated, found: Answer) -> str:
+    time = worded(found.response, stated.unit)
+    return f"The {found.basis} mean {time_name(stated.network)} is {time}."
+
+
 def tiles(stated: Stated, found: Answer) -> Tiles:
     network, unit, basis = stated.network, stated.unit, found.basis
+    time = time_name(network) if network.is_closed else "total time"
     figures = {
         f"Throughput, {basis}": f"{num(found.whole('throughput').value)} {PER[unit]}",
-        f"Mean {time_name(network)}, {basis}": with_unit(found.response.value, unit),
+        f"Mean {time}, {basis}": with_unit(found.response.value, unit),
         "Of which waiting": size(found.whole("mean_wait").value, unit, found.response.value),
     }
     if not network.is_closed:
@@ -47,7 +53,7 @@ def stations_table(stated: Stated, found: Answer) -> Table:
     network, unit = stated.network, stated.unit
     measures = {
         "Visits": "visits",
-        f"Throughput ({PER[unit]})": "throughput",
+        f"Throughput ({RATE[unit]})": "throughput",
         "Utilisation ρ": "utilization",
         f"Wait W<sub>q</sub> ({unit})": "mean_wait",
         f"Time W ({unit})": "mean_time_in_system",
@@ -63,7 +69,7 @@ def stations_table(stated: Stated, found: Answer) -> Table:
         f"Each station’s means, {found.basis}",
         f"{plain_subtitle(stated, found.basis)}. Times are for one visit, and visits are {trip}.",
         pd.DataFrame({"Station": list(network.stations)} | columns),
-        f"The {found.basis} mean {time_name(network)} is {worded(found.response, unit)}.",
+        total(stated, found) * (found.basis == "simulated"),
         quoted=["Station"],
     )
 
@@ -95,7 +101,11 @@ def overload(stated: Stated) -> str:
     """A sentence on a network that cannot keep up."""
     network, per = stated.network, PER[stated.unit]
     if limited_stations(network):
-        return "The network is overloaded: with this room, a line in it grows without end."
+        most = overload_rate(network)
+        return (
+            "The network is overloaded: with this little room, a queue in it grows without end."
+            + (f" It can keep up only below {count(most, 'arrival')} {per}." if most else "")
+        )
     names = bottlenecks(network)
     return (
         f"The network is overloaded. It gets {count(outside_rates(network).sum(), 'arrival')} "
@@ -120,7 +130,7 @@ def time_by_station(
     top = np.interp(0.93 * sweep.limit, whole.index, whole["value"]) if sweep.limit else 0
     top = max(top or whole["high"].max(), 1.1 * min(now.response.value, 3 * top) if now else 0)
     end = last if closed else max(1.04 * (sweep.limit or 0), whole.index[-1], 1.02 * here)
-    across = "Population N" if closed else f"Arrival rate ({PER[unit]})"
+    across = "Population N" if closed else f"Arrival rate ({RATE[unit]})"
     panel = chart.panel(
         Axis(across, range=(0, end), whole=closed),
         Axis(f"Mean time, all visits ({unit})", range=(0, 1.08 * top)),
@@ -149,13 +159,15 @@ def time_by_station(
         chart.point = overload(stated)
         return chart
     spent = {str(name): now.time_at(str(name)) for name in times}
-    most = [name for name, each in spent.items() if each >= max(spent.values()) * (1 - 1e-9)]
+    most = [name for name, each in spent.items() if each >= max(spent.values()) * (1 - 1e-4)]
     at = f"With {count(here, 'customer')}" if closed else f"At {count(here, 'arrival')} {PER[unit]}"
     share = percent(min(spent[most[0]] / sum(spent.values()), 1))
-    chart.point = (
-        f"{at} the {now.basis} mean {time} is {worded(now.response, unit)}. The largest part, "
-        f"{share}, is spent at {'each of ' * (len(most) > 1)}{named(most)}."
-    )
+    if now.response.value <= top:
+        panel.markers(here, now.response.value, "Now", "exact", size=10, legend=False)
+    chart.point = f"{at} the {now.basis} mean {time} is {worded(now.response, unit)}."
+    if len(spent) > 1:
+        where = "each of " * (len(most) > 1) + named(most)
+        chart.point += f" The largest part, {share}, is spent at {where}."
     if can_lose(network) and all(network.stations[name].capacity for name in visited(network)):
         chart.point += " The curves level off, since arrivals who find no room are lost."
     return chart
@@ -188,18 +200,14 @@ def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
     else:
         start = f"The mean time in the network is {worded(before.response, unit)}."
     verb = "raises" if gains.throughput else "cuts"
-    if widest <= max(gains.noise, 1e-4):
-        chart.point = f"{start} No single change {verb} it by enough to tell."
-        return chart
-    best = frame["faster"].idxmax()
-    chart.point = (
-        f"{start} Making {called(str(best))} {faster}% faster {verb} it by "
-        f"{_gain(frame['faster'].max())}, and no other station’s speed gains more."
-    )
-    if not math.isnan(most := frame["server"].max()):
-        chart.point += (
-            f" One more server does most at {called(str(frame['server'].idxmax()))}: {_gain(most)}."
-        )
+    chart.point = start
+    for column, change in (("faster", f"{faster}% more speed"), ("server", "One more server")):
+        most = frame[column].max()
+        if most > max(gains.noise, 5e-4):
+            best = named(list(frame.index[frame[column] >= most - 1e-9]), "or")
+            chart.point += f" {change} {verb} it most at {best}, by {_gain(most)}."
+        elif not math.isnan(most):
+            chart.point += f" {change} makes no clear difference anywhere."
     return chart
 
 

@@ -13,7 +13,7 @@ from qcore.network import limited_stations
 from qcore.networks.bounds import knee, most_throughput, throughput_bounds
 from qcore.pages.networks.answers import Answer, think_time
 from qcore.pages.networks.changes import Stated
-from qcore.pages.networks.wording import PER, bottlenecks, named, subtitle, time_name, worded
+from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, subtitle, time_name, worded
 from qcore.pages.shared.simulated_markers import mark
 
 SCHWEITZER = Style("orange", "dash")
@@ -40,17 +40,20 @@ def population(
         names_at_ends=False,
     )
     across = Axis("Population N", range=(0, 1.02 * last), whole=True)
-    rates = chart.panel(across, Axis(f"Throughput X ({PER[unit]})", zero=True))
+    rates = chart.panel(across, Axis(f"Throughput X ({RATE[unit]})", zero=True))
     times = chart.panel(across, Axis(f"{capital(time)} ({unit})", zero=True))
     corners = np.array([1, *[bend] * (1 < bend < last), last])
     upper = throughput_bounds(network, corners)[1]
-    rates.line(corners, upper, "Best case (bound)", "limit")
-    times.line(corners, corners / upper - think, "Best case (bound)", "limit")
+    rates.line(corners, upper, "Best case", "limit")
+    times.line(corners, corners / upper - think, "Best case", "limit")
     shown = _thinned(last)
     if not limited_stations(replace(network, population=last)):
         lower = throughput_bounds(network, shown + 1)[0]
-        rates.line(shown + 1, lower, "Worst case (bound)", Style("green", "dashdot", 1.8))
-    for frame, name, style in ((exact, "Exact", "exact"), (rough, "Schweitzer", SCHWEITZER)):
+        rates.line(shown + 1, lower, "Worst case", Style("green", "dashdot", 1.8))
+    for frame, name, style in (
+        (exact, "Exact", "exact"),
+        (rough, "Schweitzer (approximate)", SCHWEITZER),
+    ):
         if frame is not None:
             rows = frame.iloc[shown]
             rates.line(rows.index, rows["throughput"], name, style)
@@ -103,7 +106,7 @@ def schweitzer_error(stated: Stated, exact: pd.DataFrame, rough: pd.DataFrame) -
     else:
         chart.point = (
             f"The throughput is off by at most {percent(errors.abs().max(), 2)} here, at "
-            f"N = {num(errors.abs().idxmax())}, and the {time} by at most "
+            f"N = {num(int(errors.abs().argmax()) + 1)}, and the {time} by at most "
             f"{percent(slower.abs().max(), 2)}."
         )
     return chart

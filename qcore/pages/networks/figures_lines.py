@@ -10,7 +10,7 @@ from qcore.charts.formatting import count, listed, literal, num, percent, size
 from qcore.charts.style import Style
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.study_lines import Travel
-from qcore.pages.networks.wording import PER, called, subtitle, worded
+from qcore.pages.networks.wording import PER, RATE, called, subtitle, worded
 from qcore.pages.shared.simulated_markers import draw_estimates, mark
 from qcore.simulation import Estimate
 
@@ -28,7 +28,7 @@ def buffers(stated: Stated, frame: pd.DataFrame, chosen: int, ceiling: float, le
     )
     panel = chart.panel(
         Axis("Waiting places between each station and the next", range=(-0.5, 20.5), whole=True),
-        Axis(f"Throughput ({per})", range=(0, 1.15 * ceiling)),
+        Axis(f"Throughput ({RATE[stated.unit]})", range=(0, 1.15 * ceiling)),
     )
     panel.line([-0.5, 20.5], [ceiling] * 2, "Slowest station’s own rate", "limit")
     if not exact.empty:
@@ -61,6 +61,8 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
     )
     if had_capacities:
         chart.notes.append("The capacities are left out: the decomposition needs unlimited room.")
+    if any(row.get(name) for name, row in stated.network.routing.items()):
+        chart.notes.append("The decomposition’s c² leaves out those who rejoin a station at once.")
     is_line = len(travel.arrivals) > len(waits)
     names = [*(literal(name) for name in waits.index), *["(exit)"] * is_line]
     across = Axis("Station", ticks=dict(enumerate(names)), range=(-0.4, len(names) - 0.6))
@@ -91,7 +93,7 @@ def _verdict(waits: pd.DataFrame, unit: str, scale: float) -> str:
     if misses.max() <= 1e-4 * scale:
         return "At every station the decomposition’s wait agrees with the simulated interval."
     name = str(misses.idxmax())
-    row = waits.loc[name]
+    row = waits.iloc[int(misses.argmax())]
     value, approximate = float(row["value"]), float(row["approximate"])
     if value < 1e-6 * scale:
         found = "practically nobody waits in the simulation"

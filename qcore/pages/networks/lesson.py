@@ -40,6 +40,7 @@ def network(values: Values, simulate: bool, seed: int, progress: Progress) -> li
         chart = diagram(stated.network, None, subtitle(stated, "offered loads"), per)
         return [chart, *_overloaded(stated)] if limited_stations(stated.network) else [chart]
     chart = diagram(stated.network, found.result, subtitle(stated, found.basis), per, found.basis)
+    chart.point += f" {figures.total(stated, found)}"
     blocks: list[Block] = [chart, figures.tiles(stated, found), *figures.caution(found)]
     blocks.append(figures.stations_table(stated, found))
     if simulate:
@@ -113,10 +114,11 @@ def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
         travel = study_lines.travel(stated.network, seed, progress)
     except OverloadedError:
         return _overloaded(stated)
-    blocks = [figures_lines.variability(stated, travel, limited), *figures.doubts(travel.run)]
+    blocks: list[Block] = [figures_lines.variability(stated, travel, limited)]
+    blocks += figures.doubts(travel.run)
     if values["stations"] != EXAMPLES["bursts"].settings["stations"]:
-        return [*blocks, _button("bursts")]
-    return [*blocks]
+        blocks.append(_button("bursts"))
+    return blocks
 
 
 def steps(values: Values, seed: int, progress: Progress) -> list[Block]:
@@ -186,7 +188,8 @@ LESSON = Lesson(
             (*_TABLES, *_LOAD, *_CHANGES),
             reading="Each station shows its utilisation ρ, the share of time that its servers "
             "work. The numbers on the arrows are flows of customers. The bottleneck is the "
-            "station with the most work for each server.",
+            "station with the most work for each server. “Check by simulation”, under “More”, adds "
+            "the distribution of the whole time.",
         ),
         View(
             "time",
@@ -212,9 +215,11 @@ LESSON = Lesson(
             population,
             (*_TABLES, "population", *_CHANGES),
             reading="A few customers hardly meet, so throughput grows in proportion to N. Many "
-            "keep the bottleneck busy, so it levels off. These two limits make the best case, and "
-            "meet at the knee. The response time is a cycle less the think time at the first "
-            "station, if that has infinitely many servers.",
+            "keep the bottleneck busy, so it levels off. These two bounds make the best case, and "
+            "meet at the knee. In the worst case everybody waits behind everybody else. "
+            "Schweitzer’s method is a short cut that skips the smaller populations. If the first "
+            "station has infinitely many servers, the time there is think time, and the response "
+            "time is the rest of a cycle.",
         ),
         View(
             "buffers",
@@ -242,8 +247,8 @@ LESSON = Lesson(
     presets=[Preset(each.label, each.view, each.settings) for each in EXAMPLES.values()],
     prompts=(
         Prompt(
-            "The clinic’s doctors are 80% busy. If 20% more patients come, how much longer than "
-            "the present 48 minutes does a visit take?",
+            "A patient spends 49 minutes in the clinic on average, and its doctors are 80% busy. "
+            "How long does it take if 20% more patients come?",
             "time",
             {"load": 1.2},
             "Every station gets 20% more work, but the doctors go from 80% to 96% busy. Their "
@@ -259,7 +264,7 @@ LESSON = Lesson(
         ),
         Prompt(
             "Bursty arrivals pass eight stations that are 60% busy, then one that is 90% busy. The "
-            "decomposition predicts a wait of 9 minutes there. Is it right to within a half?",
+            "decomposition predicts a wait of 9 minutes there. Is the truth nearer 3, 9 or 30?",
             "variability",
             EXAMPLES["bursts"].settings,
             "Lightly loaded stations even out neighbouring gaps, but pass long bursts on. A busy "

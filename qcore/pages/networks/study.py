@@ -30,7 +30,7 @@ from qcore.progress import Progress
 MARKERS = 8
 WIDEST = 0.25  # a run whose interval reaches further from its value has not settled
 # Shares of the most that a network can take, closer together where the time climbs steeply.
-_SHARES = np.r_[0.001, np.linspace(0.1, 0.7, 7), 0.76, 0.8, 0.84, 0.87, 0.9, 0.92, 0.94, 0.96, 0.98]
+_SHARES = np.r_[0.001, 0.08, 1 - np.geomspace(0.84, 0.02, 22)]
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def sweep(network: Network, last: int, simulate: bool, seed: int, progress: Prog
         curve = (top * np.linspace(0.001, 1, 21)).tolist()
         marks = (top * np.linspace(1 / MARKERS, 1, MARKERS)).tolist()
     else:
-        limit = _limit(network)
+        limit = overload_rate(network)
         top = limit or most_arrivals(network)
         curve, marks = (top * _SHARES).tolist(), (top * np.linspace(0.2, 0.9, MARKERS)).tolist()
 
@@ -179,12 +179,12 @@ def simulated_populations(
     )
 
 
-def _limit(network: Network) -> float | None:
+def overload_rate(network: Network) -> float | None:
     """The arrival rate that overloads a network in which nobody is lost, if that is known."""
     if not limited_stations(network):
         return most_arrivals(network)
     try:
-        quick = line_order(network) and is_quick_line(network, 1)
+        quick = line_order(network) and not can_lose(network) and is_quick_line(network, 1)
         return saturated_throughput(network) if quick else None
     except NotAvailableError:
         return None

@@ -105,7 +105,7 @@ def travel(network: Network, seed: int, progress: Progress) -> Travel:
     """The decomposition beside a simulation, for an open network with unlimited room."""
     rough, scv = approximate_network(network, "qna"), variability(network)
     # Bursts that are long enough to defeat the decomposition also need a long run.
-    run = simulated(network, seed, progress, 4 if scv.arrivals.max() > 2 else 1)
+    run = simulated(network, seed, progress, 6 if scv.arrivals.max() > 2 else 1)
     order = list(network.stations)
     line = line_order(network)
     names = line or visited(network)

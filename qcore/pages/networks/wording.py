@@ -10,6 +10,7 @@ from qcore.pages.shared.simulated_markers import has_width, interval
 from qcore.simulation import Estimate
 
 PER = {"s": "a second", "min": "a minute", "h": "an hour"}
+RATE = {"s": "per second", "min": "per minute", "h": "per hour"}  # for axes and headers
 
 
 def subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
@@ -43,11 +44,11 @@ def bottlenecks(network: Network) -> list[str]:
     return [name for name, load in pairs if load and load >= loads.max() * (1 - 1e-9)]
 
 
-def named(names: list[str]) -> str:
+def named(names: list[str], last: str = "and") -> str:
     """Up to three stations in a sentence."""
     if len(names) > 3:
-        return f"{called(names[0])} and {len(names) - 1} others"
-    return listed([called(name) for name in names])
+        return f"{called(names[0])} {last} {len(names) - 1} others"
+    return listed([called(name) for name in names], last)
 
 
 def time_name(network: Network) -> str:

@@ -22,9 +22,9 @@ from qcore.networks.bounds import knee, most_throughput
 from qcore.networks.mean_values import mean_value_steps
 from qcore.pages.networks.answers import Answer, think_time
 from qcore.pages.networks.changes import Stated
-from qcore.pages.networks.wording import PER, bottlenecks, named, plain_subtitle
+from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, plain_subtitle
 
-MOST_ROWS = 24
+MOST_ROWS = 12
 _BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -32,28 +32,30 @@ def traffic(stated: Stated) -> list[Block]:
     """Steps 1 and 2: the flows, and from them each station's share of the work."""
     network, unit = stated.network, stated.unit
     closed, rates, work = network.is_closed, flows(network), demands(network)
-    names = {"Station": [f"{place}. {name}" for place, name in enumerate(network.stations, 1)]}
-    solution = "Visits V in a cycle" if closed else f"Arrival rate λ ({PER[unit]})"
+    names = {"No.": range(1, rates.size + 1), "Station": list(network.stations)}
+    solution = "Visits V in a cycle" if closed else f"Arrival rate λ ({RATE[unit]})"
     equations = Table(
         "Step 1. The traffic equations: what flows in, flows out",
         plain_subtitle(stated, "exact if nobody is lost" if limited_stations(network) else "exact"),
         pd.DataFrame(names | {"Equation": _equations(network), solution: rates}),
-        "Each term is the visits to a station, times the chance of coming from there. A cycle has "
-        "one visit to the first station."
+        "Each term is the visits to a station, times the chance of going on from it to this one. "
+        "A cycle has one visit to the first station."
         if closed
         else "A plain number is the arrivals from outside. Each other term is the flow through a "
-        "station, times the chance of coming from there. The last column solves them together.",
+        "station, times the chance of going on from it to this one. The last column is the "
+        "solution of all the equations.",
         quoted=["Station"],
     )
     loads, busiest = work / servers(network), bottlenecks(network)
     columns = {f"Mean service S ({unit})": mean_services(network), "Servers s": servers(network)}
     if closed:
-        columns |= {f"Demand D = VS ({unit})": work, f"D/s ({unit})": loads}
+        columns |= {f"Demand D = VS ({unit})": work, f"D for each server ({unit})": loads}
         title, given = "Step 2. The demands and the bounds", "The work that a cycle brings; exact"
         point = f"With no waiting, a cycle takes ΣD = {with_unit(work.sum(), unit, 4)}."
         if busiest:
             point += (
-                f" The largest D/s is at {named(busiest)}, so the throughput is at most "
+                f" The largest demand for each server is at {named(busiest)}, so the "
+                "throughput is at most "
                 f"1/{num(loads.max(), 4)} = {num(most_throughput(network), 4)} {PER[unit]}. The "
                 f"knee is at N* = {num(work.sum(), 4)}/{num(loads.max(), 4)} = "
                 f"{num(knee(network), 4)}."
@@ -74,7 +76,7 @@ def little(stated: Stated, found: Answer) -> Table:
     """The last step: each station's means, and Little's law for the whole."""
     network, unit = stated.network, stated.unit
     headers = {
-        f"Throughput λ ({PER[unit]})": "throughput",
+        f"Throughput λ ({RATE[unit]})": "throughput",
         f"Wait W<sub>q</sub> ({unit})": "mean_wait",
         f"Time W ({unit})": "mean_time_in_system",
         "Present L = λW": "mean_in_system",
@@ -105,12 +107,12 @@ def mean_values(stated: Stated, exact: bool) -> Table | Remark:
     given = "Exact" if exact else "Approximate: it takes every service as exponential"
     given += f". W is the time for one visit ({unit}), L the number present, X the throughput."
     if population > MOST_ROWS:
-        steps = steps[: MOST_ROWS - 4] + steps[-4:]
-        given += f" Rows from {MOST_ROWS - 3} to {population - 4:,} are left out."
+        steps = steps[: MOST_ROWS - 3] + steps[-3:]
+        given += f" The table skips from n = {MOST_ROWS - 3} to {population - 2:,}."
     places = range(len(network.stations))
     columns = {"n": [float(step.population) for step in steps]}
     columns |= {_symbol("W", i): [step.times[i] for step in steps] for i in places}
-    columns |= {f"X ({PER[unit]})": [step.throughput for step in steps]}
+    columns |= {f"X ({RATE[unit]})": [step.throughput for step in steps]}
     columns |= {_symbol("L", i): [step.counts[i] for step in steps] for i in places}
     cycle = population / last.throughput
     point = (

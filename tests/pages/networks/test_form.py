@@ -38,7 +38,7 @@ def test_the_sliders_change_the_bottleneck_unless_another_station_is_picked():
     assert changed.stations["Doctor"] == qcore.Station(qcore.Exponential(mean=6), servers=5)
     assert changed.arrivals["Reception"].mean == pytest.approx(5 / 1.5)
     picked = network(station="Lab", speed=3).stations
-    assert (picked["Lab"].service.mean, picked["Doctor"].service.mean) == (3, 12)
+    assert (picked["Lab"].service.mean, picked["Doctor"].service.mean) == (3.5, 12)
 
 
 def test_an_extra_server_takes_no_waiting_place():

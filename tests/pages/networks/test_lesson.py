@@ -68,6 +68,15 @@ def test_an_overloaded_network_is_drawn_with_the_most_that_it_can_take():
     assert "overloaded" in first(Remark, view="whatif", load=1.5).text
 
 
+@pytest.mark.parametrize(
+    ("scv", "rate", "words"),
+    [(1, 0.7, "only below 0.667"), (2, 0.7, "is overloaded"), (2, 0.99, "is overloaded")],
+)
+def test_a_line_that_blocking_overloads_gives_no_means(scv, rate, words):
+    chart, remark = LESSON.run(stations=f"a,1,1,{scv},,{rate};b,1,1,1,1", routing="a,b")
+    assert "mean" not in chart.point and words in remark.text
+
+
 def test_gains_are_those_of_mm1_and_mm2():
     gains = study.gains(network(**TANDEM), 2, 1, ignore).frame
     assert gains["faster"].tolist() == pytest.approx([(2 - 2 / 3) / 8, (6 - 1.2) / 8])
@@ -76,7 +85,7 @@ def test_gains_are_those_of_mm1_and_mm2():
 
 def test_a_balanced_loop_has_the_known_throughput_within_its_bounds():
     chart = first(Chart, view="population", **LOOP)
-    exact, best = curve(chart, "Exact"), curve(chart, "Best case (bound)")
+    exact, best = curve(chart, "Exact"), curve(chart, "Best case")
     assert exact.y == pytest.approx(exact.x / (exact.x + 1))
     assert (exact.y <= np.interp(exact.x, best.x, best.y)).all()
     assert "0.75 a minute" in chart.point and "N* = 2" in chart.point
@@ -107,8 +116,8 @@ def test_the_decomposition_sees_waits_behind_an_equal_constant_station():
 
 def test_the_working_shows_the_traffic_equations_and_their_solution():
     rows = first(Table, view="working").cells
-    assert rows[1] == ["2. Doctor", "λ₂ = λ₁ + λ₃", "0.2667"]
-    assert rows[2] == ["3. Lab", "λ₃ = 0.25 λ₂", "0.06667"]
+    assert rows[1] == ["2", "Doctor", "λ₂ = λ₁ + λ₃", "0.2667"]
+    assert rows[2] == ["3", "Lab", "λ₃ = 0.25 λ₂", "0.06667"]
 
 
 def test_the_table_of_mean_value_analysis_is_the_one_worked_by_hand():
@@ -142,6 +151,6 @@ def test_a_deadlock_is_named():
 
 
 def test_the_prompts_quote_the_pages_own_numbers():
-    assert round(answers.calculated(network()).response.value) == 48
+    assert round(answers.calculated(network()).response.value) == 49
     gains = study.gains(network(example="terminals", population=40), 2, 1, ignore)
     assert 0 < gains.frame["faster"]["CPU"] < 0.01
