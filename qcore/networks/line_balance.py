@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -149,7 +150,7 @@ def _iterated(steps: sparse.csc_array) -> Floats:
     )
 
 
-def _factors(matrix: sparse.sparray, order: str) -> linalg.SuperLU:
+def _factors(matrix: sparse.sparray, order: Literal["NATURAL", "MMD_AT_PLUS_A"]) -> linalg.SuperLU:
     """With pivots on the diagonal the factors keep their signs, and no share comes out negative."""
     options = {"SymmetricMode": True}
     return linalg.splu(sparse.csc_array(matrix), order, diag_pivot_thresh=0, options=options)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qcore.arrays import Floats
+from qcore.arrays import Floats, floats
 from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
 from qcore.network import Network, limited_stations, quoted, require_stable, routing_matrix
@@ -192,7 +192,7 @@ def _solved(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> lis
         present, leaving = chain.present[place], chain.leaving[place] * shares
         refilled = chain.blocked[place - 1] > 0 if place else False
         details = _Counts(
-            np.bincount(present, shares),
+            floats(np.bincount(present, shares)),
             tails.get(place),
             blocked=float(chain.blocked[place] @ shares),
             delayed=float(leaving[present > stage.servers].sum()) / throughput,

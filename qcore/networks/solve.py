@@ -66,7 +66,7 @@ def _lone_queue(network: Network) -> Queue | None:
 
 def _as_network(network: Network, alone: Solution) -> NetworkSolution:
     """The result for a network from that for its one queue."""
-    (entry,) = network.arrivals or ()
+    (entry,) = network.arrivals or {}
     found = StationMeans(
         alone.throughput,
         alone.mean_queue_length,
