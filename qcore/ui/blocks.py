@@ -10,8 +10,8 @@ import streamlit as st
 
 from qcore.charts.blocks import Action, Block, Button, Download, Field, Link, Remark
 from qcore.charts.formatting import as_text
+from qcore.lessons.content import encode, parts, runs
 from qcore.lessons.open_view import link
-from qcore.ui.content import encode, parts, runs
 from qcore.ui.loading import load
 from qcore.ui.navigation import base_address
 from qcore.ui.screen import Screen

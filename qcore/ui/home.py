@@ -5,10 +5,10 @@ from pathlib import Path
 
 import streamlit as st
 
+from qcore.lessons.markup import table_html
 from qcore.pages.catalogue import CATALOGUE, Entry
 from qcore.pages.shared.glossary import GLOSSARY
 from qcore.ui.location import app_folder
-from qcore.ui.markup import table_html
 from qcore.ui.scripts import ASSETS, asset
 
 

@@ -9,10 +9,10 @@ from qcore.charts.blocks import Block
 from qcore.charts.formatting import as_text
 from qcore.charts.pinning import can_pin
 from qcore.errors import QueueError
+from qcore.lessons.content import on_stage
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import first_chart, show
 from qcore.ui.blocks import show_blocks
-from qcore.ui.content import on_stage
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
 from qcore.ui.screen import Screen, visitors_screen

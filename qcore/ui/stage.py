@@ -5,7 +5,8 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from qcore.lessons.controls import Sliding, Steps
+from qcore.lessons.content import described
+from qcore.lessons.controls import Sliding
 from qcore.lessons.lesson import LOOK
 from qcore.ui.navigation import base_address
 from qcore.ui.screen import Screen
@@ -29,7 +30,7 @@ def show_stage_state(state: PageState, screen: Screen) -> None:
     lacks_plotly = bool((st.session_state.get(key) or {}).get("plotly"))
     told = stamp(state, screen) | {
         "page": state.lesson.address,
-        "sliders": [_describe(slider) for slider in _sliders(state)],
+        "sliders": [described(slider) for slider in _sliders(state)],
         "heard": state.heard,
         "follow": _how_to_follow(state),
         "route": f"{base_address()}/{VIEW_ROUTE}/{state.lesson.address}",
@@ -53,12 +54,6 @@ def _sliders(state: PageState) -> list[Sliding]:
 
 def _movable(state: PageState) -> list[str]:
     return [*(slider.key for slider in _sliders(state)), *LOOK]
-
-
-def _describe(slider: Sliding) -> dict[str, Any]:
-    names = ("key", "label", "help", "folded", "low", "high", "whole", "seconds", "speeds")
-    track = "marks" if isinstance(slider, Steps) else "step"
-    return {name: getattr(slider, name) for name in (*names, track)}
 
 
 def _how_to_follow(state: PageState) -> str:

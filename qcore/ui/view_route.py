@@ -6,9 +6,9 @@ import orjson
 
 from qcore.charts.canvas import canvas_named
 from qcore.errors import QueueError
+from qcore.lessons.content import encode, on_stage, parts
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import show
-from qcore.ui.content import encode, on_stage, parts
 from qcore.ui.pacing import paced
 
 LONGEST = 0.5  # seconds, after which a view is too slow to follow a drag

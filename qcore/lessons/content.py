@@ -14,10 +14,10 @@ from qcore.charts.chart import Chart
 from qcore.charts.exports import description
 from qcore.charts.render import specification
 from qcore.charts.scales import switches
-from qcore.lessons.controls import Values
+from qcore.lessons.controls import Sliding, Steps, Values
 from qcore.lessons.lesson import Lesson
+from qcore.lessons.markup import markdown_html, table_html, text_html, tiles_html
 from qcore.lessons.open_view import first_chart
-from qcore.ui.markup import markdown_html, table_html, text_html, tiles_html
 
 Item = dict[str, Any]
 
@@ -55,6 +55,13 @@ def parts(blocks: Sequence[Block], canvas: Canvas, points: bool) -> list[list[It
     return [
         [item for block in own for item in _items(block, canvas, points)] for own, _ in runs(blocks)
     ]
+
+
+def described(slider: Sliding) -> dict[str, Any]:
+    """What the browser code needs to draw a slider."""
+    names = ("key", "label", "help", "folded", "low", "high", "whole", "seconds", "speeds")
+    track = "marks" if isinstance(slider, Steps) else "step"
+    return {name: getattr(slider, name) for name in (*names, track)}
 
 
 def encode(value: object) -> bytes:
