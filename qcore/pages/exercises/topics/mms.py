@@ -205,7 +205,7 @@ def wait_quantile(draw: Draw) -> Problem:
     )
 
 
-@kind("stay_quantile", "waits", "In and out", edition=3)
+@kind("stay_quantile", "waits", "In and out", edition=2)
 def stay_quantile(draw: Draw) -> Problem:
     q, kept = Station.drawn(draw), draw("kept", (80, 90, 95))
     mean, late = 60 / q.spare, 1 - kept / 100
@@ -235,7 +235,7 @@ def stay_quantile(draw: Draw) -> Problem:
     )
 
 
-@kind("busy_period", "single", "Time for a break?", edition=3)
+@kind("busy_period", "single", "Time for a break?", edition=2)
 def busy_period(draw: Draw) -> Problem:
     q = Station.drawn(draw)
     idle = 60 / q.rate

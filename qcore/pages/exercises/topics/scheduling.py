@@ -80,7 +80,7 @@ class _Desk:
         return Case("scheduling", {"view": view} | desk | settings)
 
 
-@kind("priority_wait", "scheduling", "Urgent jobs first", edition=3)
+@kind("priority_wait", "scheduling", "Urgent jobs first", edition=2)
 def priority_wait(draw: Draw) -> Problem:
     desk = _Desk.drawn(draw)
     (urgent, routine), load = desk.waits(), desk.loads[0]
@@ -109,7 +109,7 @@ def priority_wait(draw: Draw) -> Problem:
     )
 
 
-@kind("priority_preempt", "scheduling", "Interrupted work", edition=3)
+@kind("priority_preempt", "scheduling", "Interrupted work", edition=2)
 def priority_preempt(draw: Draw) -> Problem:
     desk = _Desk.drawn(draw)
     before, free = desk.waits()[1], 1 - desk.loads[0]
@@ -144,7 +144,7 @@ def priority_preempt(draw: Draw) -> Problem:
     )
 
 
-@kind("conservation", "scheduling", "Somebody pays", edition=3)
+@kind("conservation", "scheduling", "Somebody pays", edition=2)
 def conservation(draw: Draw) -> Problem:
     desk = _Desk.drawn(draw)
     high, low = desk.loads
@@ -179,7 +179,7 @@ def conservation(draw: Draw) -> Problem:
     )
 
 
-@kind("c_mu", "scheduling", "The cheaper order", edition=3)
+@kind("c_mu", "scheduling", "The cheaper order", edition=2)
 def c_mu(draw: Draw) -> Problem:
     desk = _Desk.drawn(draw)
     cost = draw("cost", [c for c in (1.5, 2, 2.5, 3, 4, 5) if abs(c - desk.mean) > 0.4])
@@ -230,7 +230,7 @@ def c_mu(draw: Draw) -> Problem:
     )
 
 
-@kind("sharing_time", "scheduling", "All at once", edition=3)
+@kind("sharing_time", "scheduling", "All at once", edition=2)
 def sharing_time(draw: Draw) -> Problem:
     rate, cs2 = draw("rate", range(33, 55, 3)), draw("variability", (2, 3, 4, 5, 6, 8))
     size, rho = draw("size", (0.5, 2, 3, 4, 5, 10)), rate / 60
@@ -261,7 +261,7 @@ def sharing_time(draw: Draw) -> Problem:
     )
 
 
-@kind("srpt_by_hand", "scheduling", "Four jobs", edition=3)
+@kind("srpt_by_hand", "scheduling", "Four jobs", edition=2)
 def srpt_by_hand(draw: Draw) -> Problem:
     came = [0, *accumulate(draw(f"gap{i}", (1, 2)) for i in range(3))]
     options = ((7, 8, 9), (3, 4), (1, 2), (2, 3, 5))
