@@ -30,7 +30,8 @@ IDEA = {
         "load is a = λ/μ, and ρ = a/s is the load per server: the utilisation, if everyone is "
         "served. pₙ is the chance of n customers in the system, and α the chance of waiting. L and "
         "W are the mean number and the mean time in the system; $L_q$ and $W_q$ count only the "
-        "waiting."
+        "waiting. In a network, V is the mean number of visits to a station, S its mean service "
+        "time and D = VS its demand. N customers go round a closed one, with throughput X."
     ),
     "When you are stuck.": (
         "Check your answer anyway: if it matches a common slip, the page says which. “Show "

@@ -103,7 +103,7 @@ def _nouns_fit(problem: Problem, reading: Reading) -> bool:
     """A count may name what it counts. Any other word might be a unit that we do not know."""
     words = re.findall(r"[a-z]{4,}", f"{problem.story} {problem.question}".lower())
     known = _NOUNS | {word.removesuffix("s") for word in words}
-    counts = problem.unit in ("number", "whole", "per_h")
+    counts = problem.unit in ("number", "whole", "per_s", "per_h")
     return all(counts and noun.removesuffix("s") in known for noun in reading.nouns)
 
 

@@ -15,7 +15,8 @@ from qcore.units import NAMES
 T = TypeVar("T")
 LAST_SEED = 999_999
 _HALF_UP = 1 + 1e-12  # 1.875 shows as 1.88, whatever its last bit
-Unit = Literal["share", "number", "whole", "s", "min", "h", "per_h"]
+Unit = Literal["share", "number", "whole", "s", "min", "h", "per_s", "per_h"]
+_RATES = {"per_s": "per second", "per_h": "per hour"}
 Step = tuple[str, str]
 
 
@@ -67,7 +68,7 @@ class Problem:
         if self.unit in NAMES:
             return f"in {NAMES[self.unit]}s"
         forms = {"share": "as a decimal or a percentage", "whole": "as a whole number"}
-        return (forms | {"number": "as a number", "per_h": "per hour"})[self.unit]
+        return (forms | {"number": "as a number"} | _RATES)[self.unit]
 
     @property
     def key(self) -> str:
@@ -75,7 +76,7 @@ class Problem:
         value = self.answer * _HALF_UP
         if self.unit in NAMES:
             return count(value, NAMES[self.unit])
-        return num(value) + (" per hour" if self.unit == "per_h" else "")
+        return num(value) + (f" {_RATES[self.unit]}" if self.unit in _RATES else "")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import qcore
 from qcore.charts.blocks import Button, Download, Link, Remark, Table
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import num
+from qcore.networks.bounds import knee, throughput_bounds
 from qcore.pages.catalogue import lesson_at
 from qcore.pages.exercises.lesson import LESSON
 from qcore.pages.exercises.marking import agrees, mark, slips
@@ -19,6 +20,7 @@ from qcore.pages.exercises.sheets import Sheets
 from qcore.pages.exercises.topics import common
 from qcore.pages.exercises.topics.registry import KINDS, TOPICS
 from qcore.pages.heavy_traffic.study import limiting_delay
+from qcore.pages.networks.form import stated
 from qcore.pages.scheduling.study_jobs import plan, read_jobs
 from qcore.pages.shared.queue_form import read_problem
 from qcore.pages.transient.study import relaxation_time
@@ -133,6 +135,25 @@ def shared_equally(p, g):
     return qcore.solve(qcore.Queue(*laws, discipline="PS")).mean_time_in_system_given(g["size"])
 
 
+def network(problem):
+    return stated(settled(problem)).network
+
+
+def at(problem, station):
+    return qcore.solve(network(problem)).stations[station]
+
+
+def by_scaling_the_busiest(p, g):
+    found = qcore.solve(network(p))
+    return found.throughput / max(each.utilization for each in found.stations.values())
+
+
+def by_product_form(p, g):
+    stations = qcore.solve(network(p)).stations.values()
+    pairs = zip(stations, (0, g["n"], 0), strict=True)
+    return math.prod(each.state_probabilities(3)[n] for each, n in pairs)
+
+
 # Each key from qcore's solvers, for the queue that the problem's link states where it has one.
 ORACLES = {
     "little_number": measure("mean_in_system"),
@@ -175,6 +196,15 @@ ORACLES = {
     "srpt_by_hand": lambda p, g: (
         plan(read_jobs(p.case.settings["arrivals"], p.case.settings["sizes"]), "srpt").mean_stay
     ),
+    "batch_wait": measure("mean_wait"),
+    "traffic_equations": lambda p, g: at(p, "Test").throughput,
+    "network_capacity": by_scaling_the_busiest,
+    "jackson_time": lambda p, g: qcore.solve(network(p)).mean_time_in_system,
+    "jackson_state": by_product_form,
+    "throughput_bound": lambda p, g: throughput_bounds(network(p), network(p).population)[1],
+    "knee": lambda p, g: knee(network(p)),
+    "response_time_law": lambda p, g: qcore.solve(network(p)).mean_time_in_system - g["think"],
+    "mva_step": lambda p, g: at(p, "Mill").mean_in_system,
     "transient_busy": taken,
     "relaxation": lambda p, g: relaxation_time(settled(p)["rho"]) * g["mean"] / 60,
     "pooling": lambda p, g: solved(p).mean_wait - solved(p, "b_").mean_wait,
@@ -196,6 +226,7 @@ def test_every_kind_is_right_and_accepts_its_own_key(key):
         settled(problem)
         # These state a rounded measure: a wait to a tenth of a second, a mean to a few decimals.
         rounded = {"abandon_share": 0.006, "arrivals_see": 0.0005, "conservation": 0.002}
+        rounded |= {"response_time_law": 0.004, "mva_step": 0.0005}
         tolerance = rounded.get(key, 1e-6)
         assert problem.answer == pytest.approx(ORACLES[key](problem, problem.given), rel=tolerance)
         assert mark(problem, problem.key).outcome == "right"
@@ -248,7 +279,8 @@ def figures_on(blocks):
 # For these the page draws the case, but the answer is read off a curve or takes one more step.
 NOT_STATED = {"mm1_crowd", "self_service", "wait_tail", "wait_quantile", "mm1_speed", "pooling"}
 NOT_STATED |= {"hand_simulation", "relaxation", "overshoot_exponential", "little_area"}
-NOT_STATED |= {"stay_quantile", "sharing_time"}
+NOT_STATED |= {"stay_quantile", "sharing_time", "jackson_state", "throughput_bound"}
+NOT_STATED |= {"network_capacity"}
 
 
 @each_kind
@@ -291,6 +323,7 @@ def asking(answer, unit):
         (1250, "number", "1,250|1250|1 250|1,250.0|1.250,0|1.25E3|1250 customers|1250 diners"),
         (1.25, "number", "1,250|1 1/4|1¼|≈ 1.25|1.25.|1.3"),
         (1.5, "min", "90 s|90s|1.5 minutes|0.025 h|1 min 30 s|3/2 min|W_q = 1,5 Min"),
+        (2.5, "per_s", "2.5/s|2.5 a second|150 per minute|2.5 customers per second"),
         (30, "per_h", "30/h|30 an hour|0.5 per minute|30 customers per hour"),
     ],
 )
@@ -328,6 +361,7 @@ def test_unreadable_text_gets_no_verdict(text):
         (12, "min", "0.0833", "one over"),
         (12, "min", "-12", "negative"),
         (30, "per_h", "0.5", "right per minute"),
+        (2.5, "per_s", "150", "right per minute"),
         (0.25, "share", "0.75", "complement"),
         (0.25, "share", "25", "% sign"),
         (0.25, "share", "0.25%", "Drop the sign"),

@@ -1,4 +1,4 @@
-"""Times that are not exponential: M/G/1, approximations, and the overshoot."""
+"""Times that are not exponential: M/G/1, batches, approximations, and the overshoot."""
 
 import math
 
@@ -33,6 +33,69 @@ def mg1_wait(draw: Draw) -> Problem:
         ],
         {st.W_FOR_WQ: wait + q.mean, st.AS_EXPONENTIAL: q.wait, st.NO_SQUARE: q.wait * (1 + c) / 2},
         q.case("M/G/1", cs2=c**2),
+    )
+
+
+@kind("batch_wait", "general", "They come together", edition=2)
+def batch_wait(draw: Draw) -> Problem:
+    scene, mean = draw("scene", st.SCENES), draw("mean", (2, 3, 4))
+    size, percent = draw("size", (3, 4, 5)), draw("percent", (20, 25, 40, 50))
+    large, alone = percent / 100, (100 - percent) / 100
+    first, second = alone + large * size, alone + large * size**2
+    rate = draw("rate", [r for r in range(2, 20) if 32.9 < r * first * mean < 51.1])
+    rho, ahead = rate * first * mean / 60, (second / first - 1) / 2
+    wait = (rho + ahead) * mean / (1 - rho)
+    return Problem(
+        f"Parties of {scene.customers} reach {scene.place} as a Poisson process, {rate} parties "
+        f"an hour on average. Of the parties, {percent}% are {size} people and the rest are one "
+        f"person. One {scene.server} serves people one at a time, in order of arrival. "
+        f"{scene.job} takes an exponential time with mean {mean} minutes.",
+        "What is a person’s mean wait before their own service starts?",
+        wait,
+        "min",
+        [
+            (
+                "Find the mean and the mean square of a party’s size X.",
+                (
+                    f"E[X] = {f(alone)} + {f(large)} × {size} = {f(first)}, "
+                    f"E[X²] = {f(alone)} + {f(large)} × {size**2} = {f(second)}"
+                ),
+            ),
+            (
+                "The load counts people, each with a mean service time S.",
+                f"ρ = λS = {rate} × {f(first)} × {mean}/60 = {f(rho)}",
+            ),
+            (
+                (
+                    "Find the mean number J ahead of a person in their own party. Large parties "
+                    "hold more than their share of the people."
+                ),
+                f"J = (E[X²]/E[X] − 1)/2 = ({f(second)}/{f(first)} − 1)/2 = {f(ahead)}",
+            ),
+            (
+                (
+                    "A person waits for those J, and for the L whom the party finds. So "
+                    "W_q = (J + L)S, where Little’s law gives L = λ × W_q + ρ. Solve for the wait."
+                ),
+                (
+                    f"W_q = (J + ρ)S/(1 − ρ) = {f(ahead + rho)} × {mean}/{f(1 - rho)} = "
+                    f"{f(wait)} min"
+                ),
+            ),
+        ],
+        {
+            st.W_FOR_WQ: wait + mean,
+            "That is the wait if people came one by one. Parties make it longer.": (
+                rho * mean / (1 - rho)
+            ),
+            "That is the wait of the first in a party. The others wait for their own party too.": (
+                wait - ahead * mean
+            ),
+            "That gives every party the mean size. A person is likelier to be in a large one.": (
+                (rho + (first - 1) / 2) * mean / (1 - rho)
+            ),
+        },
+        st.calculator("M^X/M/c", rate, mean, servers=1, batch=f"1: {alone}, {size}: {large}"),
     )
 
 
@@ -189,4 +252,11 @@ def overshoot_mean(draw: Draw) -> Problem:
     )
 
 
-KINDS = (mg1_wait, mds_cosmetatos, gigs_two_moments, overshoot_exponential, overshoot_mean)
+KINDS = (
+    mg1_wait,
+    batch_wait,
+    mds_cosmetatos,
+    gigs_two_moments,
+    overshoot_exponential,
+    overshoot_mean,
+)

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from qcore.pages.exercises.problem import Kind
 from qcore.pages.exercises.topics import (
     basics,
+    closed_networks,
     foundations,
     general_times,
     loss_and_patience,
     mms,
+    open_networks,
     planning,
     scheduling,
 )
@@ -26,6 +28,8 @@ TOPICS = {
     "abandonment": "Abandonment",
     "general": "General times",
     "scheduling": "Priorities and scheduling",
+    "open_networks": "Open networks",
+    "closed_networks": "Closed networks",
     "transient": "Transient behaviour",
     "scale": "Scale and heavy traffic",
     "staffing": "Staffing",
@@ -38,6 +42,8 @@ _ALL = (
     *loss_and_patience.KINDS,
     *general_times.KINDS,
     *scheduling.KINDS,
+    *open_networks.KINDS,
+    *closed_networks.KINDS,
     *planning.KINDS,
 )
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
