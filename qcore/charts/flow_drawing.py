@@ -114,7 +114,7 @@ class _Pen:
                 self._write(x, y, f"{rate} {arrow.words}", 0.9, 6.6, "blue", bold=True)
         return patches
 
-    def _box(self, box: Box, x: int, y: int) -> list[Trace]:
+    def _box(self, box: Box, x: float, y: float) -> list[Trace]:
         half, colour = self.half_width, self.canvas.colour
         room, top, bottom = 2 * half - 0.7, y - HALF_HEIGHT, y + HALF_HEIGHT
         width = (0.17 if box.tag else 0.08) * self.font

@@ -129,7 +129,7 @@ def _across(
                 rows = sum(max(map(len, band)) for band in bands)
                 size = columns * (wide + 6) - 6 + 2 * margin, rows * (tall + 4) + 2
                 zoom = min(width / size[0], height / size[1], 1)
-                tidy = 0.85 ** (len(bands) > 1) * 0.85 ** (len(pieces) > len(ranks))
+                tidy = 0.85 ** (len(bands) > 1) * 0.68 ** (len(pieces) > len(ranks))
                 yield zoom * tidy, columns, bands, size
 
     _, columns, bands, size = max(options(), key=lambda option: option[:2])
@@ -340,9 +340,11 @@ class _Board:
         """Each place to leave a box, the way out of it, and its toll.
 
         Arrows that run both ways between two boxes each ``shift`` to their own side of the middle.
-        The later of two boxes prefers the side that faces back along the flow.
+        A box with one neighbour upstream meets it on the side that faces back along the flow.
         """
-        later = self.centres[box][self.onward] > self.centres[other][self.onward]
+        along = [centre[self.onward] for centre in self.centres]
+        neighbours = {a + b - box for a, b in self.links if box in (a, b)}
+        later = {each for each in neighbours if along[each] < along[box]} == {other}
         for way in range(4):
             best, toll = shift * (-1, 2, 1, -2)[way], 9 * (later and way != self.onward + 2)
             for offset in self._offsets(way):

@@ -1,7 +1,7 @@
 """A ``Grid`` as a button that opens its table, to edit cell by cell or as plain text."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
@@ -94,7 +94,7 @@ def edited(cells: list[list[str]], keys: list[str], edits: dict[str, Any]) -> li
 def _configured(column: Column) -> Any:
     """Every cell is text, since a column of numbers or choices would drop a mistyped one."""
     choices = f"{column.remedy}." if column.options else None
-    side = "left" if column.kind == "text" else "right"
+    side: Literal["left", "right"] = "left" if column.kind == "text" else "right"
     return st.column_config.TextColumn(column.title, help=column.help or choices, alignment=side)
 
 

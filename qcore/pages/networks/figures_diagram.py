@@ -128,7 +128,9 @@ def _point(network: Network, boxes: list[Box], loads: list[_Load], basis: str) -
     worst = [box for box in boxes if box.tag]
     if not worst:
         return "Every customer finds a free server at once, so there is no bottleneck."
-    busy = f"busy {percent(sum(box.share for box in worst) / len(worst))} of the time ({basis})"
+    shares = sorted(box.share for box in worst)  # they differ by a run's noise, or by losses
+    ends = dict.fromkeys(map(percent, (shares[0], shares[-1])))
+    busy = f"busy {' to '.join(ends)} of the time ({basis})"
     if len(worst) > 1:
         point = f"{_named(worst)} tie as the bottleneck: their servers are {busy}."
     else:
