@@ -25,7 +25,7 @@ from qcore.simulation import Estimate, run
 
 Basis = Literal["exact", "approximate", "simulated"]
 
-# For one figure, shared among its networks: services to simulate, and states of Markov chains.
+# The services to simulate for one network, and the states of Markov chains for one figure.
 SERVICES, STATES = 1_000_000, 40_000
 FEWEST_CUSTOMERS = 500
 # About how much dearer a line's chain is with so many stations of unlimited room in it.
@@ -103,7 +103,7 @@ def calculated_all(networks: Sequence[Network], progress: Progress) -> list[Answ
 
 
 def simulated(network: Network, seed: int, progress: Progress, share: float = 1) -> Answer:
-    """With this ``share`` of a figure's services.
+    """With this ``share`` of the usual number of services.
 
     Each network has its own stream, or neighbouring markers would all miss the same way.
     """
@@ -141,7 +141,7 @@ def simulated_all(
 
     for network in networks:
         try:
-            found.append(simulated(network, seed, part, 1 / len(networks)))
+            found.append(simulated(network, seed, part, 2 / len(networks)))
         except skipped:
             found.append(None)
     return found

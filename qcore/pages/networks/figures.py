@@ -12,7 +12,15 @@ from qcore.charts.style import Style, series
 from qcore.network import limited_stations, outside_rates
 from qcore.pages.networks.answers import Answer, think_time
 from qcore.pages.networks.changes import Stated
-from qcore.pages.networks.study import Gains, Sweep, can_lose, most_arrivals, overload_rate, visited
+from qcore.pages.networks.study import (
+    MARKERS,
+    Gains,
+    Sweep,
+    can_lose,
+    most_arrivals,
+    overload_rate,
+    visited,
+)
 from qcore.pages.networks.wording import (
     PER,
     RATE,
@@ -129,6 +137,7 @@ def time_by_station(
     # Near the limit the time has no bound, and would flatten everything else.
     top = np.interp(0.93 * sweep.limit, whole.index, whole["value"]) if sweep.limit else 0
     top = max(top or whole["high"].max(), 1.1 * min(now.response.value, 3 * top) if now else 0)
+    top = max(top, check.whole["high"].max() if check else 0)
     end = last if closed else max(1.04 * (sweep.limit or 0), whole.index[-1], 1.02 * here)
     across = "Population N" if closed else f"Arrival rate ({RATE[unit]})"
     panel = chart.panel(
@@ -151,6 +160,10 @@ def time_by_station(
         panel.line(whole.index, whole["value"], f"Total, {sweep.basis}", style)
         if check:
             mark(panel, check.whole.index, check.whole)
+    if (drawn := check or sweep).basis == "simulated" and len(drawn.whole) < min(
+        MARKERS, last or MARKERS
+    ):
+        chart.notes.append("No marker where a simulated run does not settle.")
     panel.vline(here, "now")
     if sweep.limit:
         panel.vline(sweep.limit, style=Style("grey", "dot", 1.6))
@@ -201,7 +214,10 @@ def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
         start = f"The mean time in the network is {worded(before.response, unit)}."
     verb = "raises" if gains.throughput else "cuts"
     chart.point = start
-    for column, change in (("faster", f"{faster}% more speed"), ("server", "One more server")):
+    for column, change in (
+        ("faster", f"An extra {faster}% of speed"),
+        ("server", "One more server"),
+    ):
         most = frame[column].max()
         if most > max(gains.noise, 5e-4):
             best = named(list(frame.index[frame[column] >= most - 1e-9]), "or")
