@@ -29,6 +29,8 @@ def on_stage(blocks: Sequence[Block], lesson: Lesson, values: Values) -> Sequenc
         return [main] if main else blocks
     if not (reading := lesson.view(values).reading) or not blocks:
         return blocks
+    if main is None and isinstance(blocks[0], Remark) and blocks[0].kind in ("note", "warning"):
+        return blocks  # a message stands where the figure would
     after = next((i + 1 for i, block in enumerate(blocks) if block is main), 0)
     return [*blocks[:after], Remark(f"**How to read it.** {reading}", "reading"), *blocks[after:]]
 

@@ -38,7 +38,7 @@ def network(values: Values, simulate: bool, seed: int, progress: Progress) -> li
     found, per = _unless_overloaded(stated, seed, progress), PER[stated.unit]
     if found is None:
         chart = diagram(stated.network, None, subtitle(stated, "offered loads"), per)
-        return [chart, *_overloaded(stated)] if limited_stations(stated.network) else [chart]
+        return [chart, *_overloaded(stated)]
     chart = diagram(stated.network, found.result, subtitle(stated, found.basis), per, found.basis)
     chart.point += f" {figures.total(stated, found)}"
     blocks: list[Block] = [chart, figures.tiles(stated, found), *figures.caution(found)]
@@ -76,7 +76,11 @@ def what_if(values: Values, faster: int, seed: int, progress: Progress) -> list[
 def population(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
     stated = form.stated(values)
     if not stated.network.is_closed:
-        return _unsuited("This tab is for a closed network, and this one is open.", "terminals")
+        return _unsuited(
+            "This tab is for a closed network, and this one is open. A closed one has no "
+            "arrivals: a fixed population goes round.",
+            "terminals",
+        )
     found = answer(stated.network, seed, progress)
     last, runs = study.last_population(stated.network), None
     exact, rough = study.by_population(stated.network, last)
@@ -131,6 +135,12 @@ def steps(values: Values, seed: int, progress: Progress) -> list[Block]:
         if not isinstance(blocks[-1], Remark):
             return blocks
     return [*blocks, working.little(stated, found), *figures.caution(found)]
+
+
+def _program(values: Values) -> str:
+    """The tab "What if?" starts from the tables, without the sliders' change to a station."""
+    unused = _CHANGES if values["view"] == "whatif" else ()
+    return program({key: value for key, value in values.items() if key not in unused})
 
 
 def _unless_overloaded(stated: Stated, seed: int, progress: Progress) -> Answer | None:
@@ -243,7 +253,7 @@ LESSON = Lesson(
         View("working", "The working", steps, (*_TABLES, *_LOAD, *_CHANGES)),
     ),
     upgrade=form.expand_example,
-    python=program,
+    python=_program,
     presets=[Preset(each.label, each.view, each.settings) for each in EXAMPLES.values()],
     prompts=(
         Prompt(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.charts.blocks import Block, Remark, Table
-from qcore.charts.formatting import as_text, count, num, with_unit
+from qcore.charts.formatting import as_text, num, with_unit
 from qcore.errors import NotAvailableError
 from qcore.network import (
     Network,
@@ -88,7 +88,7 @@ def little(stated: Stated, found: Answer) -> Table:
         "Step 3. Each station’s means, then Little’s law",
         f"{found.result.method}; {found.basis}".replace(" (approximate)", ""),
         pd.DataFrame({"Station": list(network.stations)} | columns),
-        f"The stations hold {count(present, 'customer')} in all, and the throughput is "
+        f"The stations hold {with_unit(present, 'customers', 4)} in all, and the throughput is "
         f"{num(rate, 4)} {PER[unit]}. So the mean "
         f"{'cycle time' if network.is_closed else 'time in the network'} is "
         f"{num(present, 4)}/{num(rate, 4)} = {with_unit(time, unit, 4)}.",

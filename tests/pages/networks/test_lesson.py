@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import qcore
-from qcore.charts.blocks import Button, Remark, Table, Tiles
+from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.chart import Chart
 from qcore.pages.networks import answers, form, study, study_lines
 from qcore.pages.networks.lesson import LESSON
+from qcore.ui.content import on_stage
 
 TANDEM = {"stations": "a,1,1,1,,0.5;b,1,1.5", "routing": "a,b"}
 LOOP = {"stations": "a,1,1;b,1,1", "routing": "a,b;b,a", "population": 3}
@@ -131,7 +132,8 @@ def test_the_table_of_mean_value_analysis_is_the_one_worked_by_hand():
     ("view", "example"), [("population", "line"), ("buffers", "web"), ("variability", "terminals")]
 )
 def test_a_tab_that_does_not_suit_offers_a_network_that_does(view, example):
-    button = first(Button, view=view, example=example)
+    values = LESSON.settle(view=view, example=example)
+    _, button = on_stage(LESSON.blocks(values), LESSON, values)  # and nothing on how to read it
     assert first(Chart, view=view, **button.settings).point
 
 
