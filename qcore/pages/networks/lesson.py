@@ -269,8 +269,8 @@ LESSON = Lesson(
             "fast raise the throughput by 50%, by 10%, or by less than 1%?",
             "whatif",
             EXAMPLES["terminals"].settings | {"population": 40, "faster": 100},
-            "Disk A is the bottleneck, and is already busy nearly all the time. A faster CPU only "
-            "brings jobs to its line sooner.",
+            "The CPU gains less than 1%. Disk A is the bottleneck, and is already busy nearly all "
+            "the time. A faster CPU only brings jobs to its line sooner.",
         ),
         Prompt(
             "Bursty arrivals pass eight stations that are 60% busy, then one that is 90% busy. The "
