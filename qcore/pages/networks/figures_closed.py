@@ -67,7 +67,12 @@ def population(
             bend, most_throughput(network), "Knee", Style("blue", symbol="diamond"), legend=False
         )
         rates.label(
-            bend, most_throughput(network), f"knee N* = {num(bend)}", "above right", "limit"
+            bend,
+            most_throughput(network),
+            f"knee N* = {num(bend)}",
+            "above right",
+            "limit",
+            boxed=True,
         )
         rates.y = replace(rates.y, range=(0, 1.14 * most_throughput(network)))
     chart.point = (
