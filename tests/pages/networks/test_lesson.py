@@ -6,9 +6,9 @@ import pytest
 import qcore
 from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.chart import Chart
+from qcore.lessons.content import on_stage
 from qcore.pages.networks import answers, form, study, study_lines
 from qcore.pages.networks.lesson import LESSON
-from qcore.ui.content import on_stage
 
 TANDEM = {"stations": "a,1,1,1,,0.5;b,1,1.5", "routing": "a,b"}
 LOOP = {"stations": "a,1,1;b,1,1", "routing": "a,b;b,a", "population": 3}
