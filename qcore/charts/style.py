@@ -131,6 +131,13 @@ def colour(name: str, dark: bool, alpha: float = 1.0) -> str:
     return f"rgba({red},{green},{blue},{alpha:.3g})"
 
 
+def dark_twins() -> dict[str, str]:
+    """Each named colour's dark form by its light one, as "#rrggbb" and as the "r,g,b," of rgba."""
+    twins = dict(_COLOURS.values())
+    channels = {c: "{},{},{},".format(*bytes.fromhex(c[1:])) for p in twins.items() for c in p}
+    return twins | {channels[light]: channels[dark] for light, dark in twins.items()}
+
+
 def heat(share: float, dark: bool) -> str:
     """A background for ink, as CSS, that grows stronger as ``share`` goes from 0 to 1."""
     stops = _HEAT[dark]

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import orjson
@@ -71,23 +71,30 @@ def encode(value: object) -> bytes:
 
 
 def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
+    if isinstance(block, Chart):
+        figure = encode(specification(block, canvas))
+        yield {
+            "figure": orjson.Fragment(figure),
+            "revision": zlib.crc32(figure),  # so that the browser never draws it twice
+            "extents": extents(block),
+            "log": switches(block),
+            "description": description(block),
+        }
+    yield from text_items(block, points)
+
+
+def text_items(
+    block: Block, points: bool, remark_html: Callable[[str], str] = markdown_html
+) -> Iterator[Item]:
+    """All that a block shows but its figure."""
     match block:
-        case Chart():
-            figure = encode(specification(block, canvas))
-            yield {
-                "figure": orjson.Fragment(figure),
-                "revision": zlib.crc32(figure),  # so that the browser never draws it twice
-                "extents": extents(block),
-                "log": switches(block),
-                "description": description(block),
-            }
         case Table():
             yield {"kind": "table", "html": _table(block)}
         case Tiles():
             yield {"kind": "tiles", "html": tiles_html(block.figures)}
         case Remark():
             role = "" if block.kind in ("plain", "reading") else ' role="alert"'
-            yield {"kind": block.kind, "html": f"<div{role}>{markdown_html(block.text)}</div>"}
+            yield {"kind": block.kind, "html": f"<div{role}>{remark_html(block.text)}</div>"}
     if points and isinstance(block, Chart | Table) and block.point:
         yield {"kind": "point", "html": markdown_html(block.point)}
 

@@ -3,11 +3,12 @@
 import re
 from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+
+from qcore.offline.bundle import plotly_source
 
 ASSETS = Path(__file__).parent / "assets"
 VIEW_ROUTE = "live/view"
@@ -17,10 +18,6 @@ PLOTLY_ROUTE = f"live/plotly-{version('plotly')}.js"
 @cache
 def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
-
-
-def plotly_source() -> bytes:
-    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
 
 
 def run_script(name: str, **options: Any) -> None:

@@ -15,9 +15,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
+from qcore.offline.bundle import plotly_source
 from qcore.pages.catalogue import CATALOGUE
 from qcore.ui.loading import load
-from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE, plotly_source
+from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE
 from qcore.ui.turns import TooManyError, Turns, visitor_of
 
 MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from qcore.ui.content import on_stage
 
 import qcore
 from qcore.charts.blocks import Remark, Table, Tiles

@@ -6,6 +6,7 @@ const SPEEDS = [0.25, 0.5, 1, 2, 4];
 
 export class Slider {
   // `listener.move(key, value)` is called at every change, and `listener.rest()` after the last.
+  // A slider that is `about.strict` can take no value between its marks.
   constructor(about, listener) {
     this.about = about;
     this.listener = listener;
@@ -75,8 +76,7 @@ export class Slider {
     if (value === this.value && (this.typing || this.fault.textContent)) return;
     this.value = value;
     const { marks, low, high } = this.about;
-    const distances = marks?.map((mark) => Math.abs(mark - value));
-    const place = marks ? distances.indexOf(Math.min(...distances)) : value;
+    const place = marks ? marks.indexOf(this.nearestMark(value)) : value;
     this.range.value = place;
     this.range.setAttribute("aria-valuetext", value);
     const share = marks ? place / (marks.length - 1) : (value - low) / (high - low);
@@ -84,6 +84,11 @@ export class Slider {
     this.field.value = Number(value.toPrecision(7));
     this.typing = false;
     this.complain("");
+  }
+
+  nearestMark(value) {
+    const distances = this.about.marks.map((mark) => Math.abs(mark - value));
+    return this.about.marks[distances.indexOf(Math.min(...distances))];
   }
 
   valueOnTrack() {
@@ -113,11 +118,15 @@ export class Slider {
   }
 
   takeTyped() {
-    const { low, high, whole } = this.about;
+    const { low, high, whole, strict } = this.about;
     const value = this.field.valueAsNumber;
     if (value >= low && value <= high && (!whole || Number.isInteger(value))) {
       this.markPlaying(false);
-      this.moveTo(value);
+      this.moveTo(strict ? this.nearestMark(value) : value);
+      if (this.value !== value) {
+        this.field.value = this.value;
+        this.complain(`${value} was not computed. The nearest value is ${this.value}.`);
+      }
       return this.rest();
     }
     const [from, to] = [low, high].map((end) =>

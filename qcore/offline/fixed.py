@@ -1,0 +1,37 @@
+"""The values that a copy of a view cannot change, in words."""
+
+from collections.abc import Collection
+from typing import Any
+
+from qcore.lessons.controls import Choice, Control, Number, Several, Text, Toggle, Values
+from qcore.lessons.grids import Grid
+from qcore.lessons.lesson import Lesson
+from qcore.lessons.uploads import Pick, Upload
+
+
+def fixed_values(lesson: Lesson, values: Values, moving: Collection[str]) -> list[tuple[str, str]]:
+    """The label and the value of each control of the open view that is not ``moving``."""
+    controls = [control for control in lesson.shown(values) if control.key not in moving]
+    stated = [(control.label, _words(control, values[control.key], values)) for control in controls]
+    return [(label, words) for label, words in stated if words]
+
+
+def _words(control: Control, value: Any, values: Values) -> str:
+    match control:
+        case Upload():
+            return "uploaded data" if value else ""
+        case Pick():
+            return control.options(values).get(value, "")
+        case Choice():
+            return control.options[value]
+        case Several():
+            return ", ".join(control.options[key] for key in value) or "none"
+        case Toggle():
+            return "on" if value else "off"
+        case Number() if value is None:
+            return control.blank or ""
+        case Grid():
+            return control.lines(value).replace("\n", "; ")
+        case Text():
+            return (control.suggestions or {}).get(value, str(value))
+    return control.spell(value)

@@ -1,0 +1,172 @@
+// A view whose sliders move over frames that were computed ahead, by qcore/offline/frames.py.
+import { make } from "../stage/dom.js";
+import { Slider } from "../stage/slider.js";
+import { Content } from "../stage/view.js";
+import { darken, dropCurves, hideCurves } from "./restyle.js";
+import { unpack } from "./unpack.js";
+
+// Fills `element`. `onChange(values)` is called whenever the sliders have come to rest.
+export async function mount(element, packed, { values = {}, onChange } = {}) {
+  return new Player(element, await unpack(packed), values, onChange);
+}
+
+class Player {
+  constructor(element, pack, values, onChange) {
+    const { heading } = pack;
+    const { hide, ...opening } = heading.values;
+    Object.assign(this, { pack, heading, onChange, values: opening, scales: {} });
+    this.hidden = new Set(hide.split(",").filter(Boolean));
+    this.sliders = heading.sliders.map((about) => new Slider({ ...about, strict: true }, this));
+    this.content = new Content({
+      toggle: (key) => this.toggle(key),
+      set: (key, scale) => this.rescale(key[0], scale === "log"),
+      picture: async (plot) => this.picture(plot.item),
+    });
+    this.status = make("p", { class: "qs-status", role: "status" });
+    this.view = make("div", { class: "qs-view" }, this.status, this.content.element);
+    this.dock = make("div", { class: "qs-dock" }, ...this.sliders.map(({ element }) => element));
+    this.element = make("div", { class: "qs-player" }, this.view, this.dock, terms(heading));
+    this.element.classList.toggle("qs-still", !this.sliders.length);
+    this.offerChoice();
+    element.replaceChildren(this.element);
+    this.dark = matchMedia("(prefers-color-scheme: dark)");
+    this.dark.onchange = () => this.draw();
+    this.observer = new ResizeObserver(() => this.screen() === this.drawnFor || this.drawSoon());
+    this.observer.observe(this.view);
+    this.set(values);
+  }
+
+  // On a phone, one slider at a time stays at the foot of the screen.
+  offerChoice() {
+    const { sliders } = this;
+    const options = sliders.map(
+      ({ about }, i) => new Option(`${about.label} (${i + 1} of ${sliders.length})`),
+    );
+    const named = { class: "qs-chooser", "aria-label": "Which slider to show" };
+    const chooser = make("select", named, ...options);
+    chooser.onchange = () => {
+      for (const [i, { element, name }] of sliders.entries()) {
+        element.classList.toggle("qs-chosen", i === chooser.selectedIndex);
+        if (i === chooser.selectedIndex && sliders.length > 1) name.prepend(chooser);
+      }
+    };
+    chooser.onchange();
+  }
+
+  // Go to the stops that are nearest to these values.
+  set(values) {
+    for (const slider of this.sliders) {
+      const { key } = slider.about;
+      if (Number.isFinite(values[key])) this.values[key] = slider.nearestMark(values[key]);
+      slider.show(this.values[key]);
+    }
+    this.draw();
+  }
+
+  move(key, value) {
+    this.values[key] = value;
+    this.holding = true;
+    this.drawSoon();
+  }
+
+  rest() {
+    this.holding = false;
+    this.drawSoon();
+    this.onChange?.({ ...this.values });
+  }
+
+  toggle(key) {
+    if (!this.hidden.delete(key)) this.hidden.add(key);
+    this.draw();
+  }
+
+  rescale(which, log) {
+    this.scales[which] = log;
+    this.draw();
+  }
+
+  screen() {
+    const fitting = Object.entries(this.heading.widths).find(
+      ([, width]) => this.view.clientWidth >= width,
+    );
+    return fitting?.[0] ?? "phone";
+  }
+
+  drawSoon() {
+    this.request ??= requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    this.request = cancelAnimationFrame(this.request);
+    const { content, heading, holding, pack } = this;
+    const place = heading.sliders.reduce(
+      (before, { key, marks }) => before * marks.length + marks.indexOf(this.values[key]),
+      0,
+    );
+    const frame = pack.open(heading.frames[place]);
+    const refusal = pack.read(frame.refusal ?? "");
+    this.drawnFor = this.screen();
+    // A refusal in passing leaves the last figure where it is, so that the page does not jump.
+    const passing = refusal && holding && content.plots.length;
+    this.status.textContent = passing ? refusal : "";
+    content.element.ariaBusy = passing ? "true" : null;
+    if (passing) return;
+    const warning = { kind: "warning", html: make("div", { role: "alert" }, refusal).outerHTML };
+    const items = refusal
+      ? [warning]
+      : pack.open(frame.items).map((item) => this.item(item, place));
+    content.show(items, Boolean(holding));
+  }
+
+  item(packed, place) {
+    const { open, read } = this.pack;
+    const { scales, ...rest } = open(packed);
+    const item = read(rest);
+    if (!scales) return item;
+    const choices = open(scales).map(open);
+    const wanted = ({ log }) =>
+      Object.entries(log).every(([axis, on]) => on === (this.scales[axis] ?? choices[0].log[axis]));
+    const { log, extents, slide, [this.drawnFor]: laidOut } = choices.find(wanted) ?? choices[0];
+    const figure = read(laidOut);
+    hideCurves(figure, this.hidden);
+    if (this.dark.matches) darken(figure, { ...item.shades, ...this.heading.dark });
+    const revision = JSON.stringify([
+      place,
+      log,
+      [...this.hidden],
+      this.drawnFor,
+      this.dark.matches,
+    ]);
+    return { ...item, figure, revision, log, extents: read(extents), slide };
+  }
+
+  picture({ slide, name }) {
+    const figure = this.pack.read(slide);
+    dropCurves(figure, this.hidden);
+    return { figure, name };
+  }
+
+  remove() {
+    for (const slider of this.sliders) slider.markPlaying(false);
+    for (const slider of this.sliders) clearTimeout(slider.timer);
+    cancelAnimationFrame(this.request);
+    this.observer.disconnect();
+    this.dark.onchange = null;
+    this.content.show([]);
+    this.element.remove();
+  }
+}
+
+// What this copy cannot do.
+function terms({ sliders, fixed }) {
+  const element = make("div", { class: "qs-terms" });
+  if (sliders.length) {
+    const subject = sliders.length > 1 ? "The sliders stop" : "The slider stops";
+    element.append(make("p", {}, `${subject} only at values that were computed ahead.`));
+  }
+  if (fixed.length) {
+    const rows = fixed.map(([label, value]) => make("li", {}, `${label}: `, make("b", {}, value)));
+    element.append(make("p", {}, "Fixed here:"), make("ul", {}, ...rows));
+  }
+  return element;
+}

@@ -1,0 +1,37 @@
+// What the server does to a figure for the dashboard, done in place to a figure that is laid out.
+
+// A hidden curve keeps its name, faintly, so that it can be brought back.
+export function hideCurves({ data, layout }, hidden) {
+  for (const trace of data) {
+    if (trace.meta) trace.visible = hidden.has(trace.meta) ? "legendonly" : true;
+  }
+  for (const name of layout.annotations) if (hidden.has(name.name)) name.opacity = 0.4;
+  for (const leader of layout.shapes) if (hidden.has(leader.name)) leader.opacity = 0;
+}
+
+export function dropCurves(figure, hidden) {
+  hideCurves(figure, hidden);
+  figure.data = figure.data.filter(({ meta }) => !hidden.has(meta));
+  for (const list of ["annotations", "shapes"]) {
+    figure.layout[list] = figure.layout[list].filter(({ name }) => !hidden.has(name));
+  }
+}
+
+// `twins` maps light colours to dark ones, both as "#rrggbb" and as the "r,g,b," of rgba().
+export function darken(node, twins, isColour = false) {
+  const [colours, inMarkup] = [
+    /#[0-9a-f]{6}|\d+,\d+,\d+,/g,
+    /(style="[^">]*color:)(#[0-9a-f]{6})/g,
+  ];
+  const twin = (colour) => twins[colour] ?? colour;
+  for (const [key, value] of Object.entries(node)) {
+    const coloured = isColour || (/color(scale)?$/.test(key) && key !== "colorbar");
+    if (typeof value === "string") {
+      node[key] = coloured
+        ? value.replace(colours, twin)
+        : value.replace(inMarkup, (_, before, colour) => before + twin(colour));
+    } else if (value && typeof value === "object" && !/^[xyz]$/.test(key)) {
+      darken(value, twins, coloured);
+    }
+  }
+}
