@@ -42,7 +42,7 @@ class Table:
     @cached_property
     def cells(self) -> list[list[str]]:
         """The rows as they are shown."""
-        return [[self._cell(value) for value in row] for row in self.frame.itertuples(index=False)]
+        return [[self._cell(value) for value in row] for row in self.frame.to_numpy(object)]
 
     @cached_property
     def numeric(self) -> list[bool]:

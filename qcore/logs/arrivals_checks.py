@@ -103,7 +103,8 @@ def _steady(arrivals: Arrivals) -> Check:
         found.append((p < LEVEL and spread > RATE_SPREAD and ratio > 1.3, spread, p))
     failed, spread, p = max(found)
     if failed:
-        return Check(False, p, f"The rate swings by about {spread:.0%} of its mean, beyond chance.")
+        finding = f"The rate changes beyond chance, typically by {spread:.0%} of its mean."
+        return Check(False, p, finding)
     p = min(p for _, _, p in found)
     if noise > 5:
         return Check(None, p, "The bursts are too strong to tell whether the rate changes.")
@@ -133,7 +134,10 @@ def _poisson(blocks: Floats, recorded: Floats, tick: float) -> Check:
             f"Some arrive in groups: {ties / blocks.size:.1%} share a time with the one before, "
             f"where rounding explains {expected / blocks.size:.1%}.",
         )
-    finding = f"Over short stretches the gaps look exponential: Gini index {gini:.2f}, against 0.5."
+    finding = (
+        "Over short stretches the gaps are as uneven as chance makes them: their Gini index is "
+        f"{gini:.2f}, and chance gives 0.5."
+    )
     return Check(True, min(p, p_ties), finding)
 
 

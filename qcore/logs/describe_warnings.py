@@ -61,7 +61,8 @@ def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
         )
         yield (
             f"{share}% of customers gave up. A model without abandonment, such as "
-            "Erlang C, overstates the waits of such a queue: use Erlang A."
+            "Erlang C, overstates the waits of such a queue: use one with "
+            "patience, such as Erlang A."
         )
     elif servers and gap and service and (load := service / gap / servers) >= NEARLY_FULL:
         outcome = (

@@ -105,7 +105,8 @@ FORMULAS = {
 
 CORRECTIONS = (
     (
-        "The lecture notes give closed forms for M/M/s/K that are 0/0 at ρ = 1, and swap the "
+        "The lecture notes behind this page give formulas for a queue with room for K customers "
+        "(M/M/s/K) that are 0/0 at ρ = 1, and swap the "
         "labels of the mean wait and the mean time in system. The formulas here add that case and "
         "put the labels right."
     ),

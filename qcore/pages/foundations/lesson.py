@@ -68,8 +68,8 @@ LESSON = Lesson(
             "wait",
             "The wait",
             wait,
-            reading="Utilisation ρ is the share of time that a server is busy, and the dots mark "
-            "your value. Variability says how uneven times are: 0 for clockwork, 1 for pure chance "
+            reading="Utilisation ρ is the share of time that a server is busy, and the dot is at "
+            "your value. Variability is variance ÷ mean²: 0 for clockwork, 1 for pure chance "
             "and more for bursts. cₐ² is that of the gaps between arrivals, and cₛ² that of the "
             "service times. For one server, Kingman’s formula is ρ/(1 − ρ) × (cₐ² + cₛ²)/2 × the "
             "mean service time.",
@@ -135,8 +135,8 @@ LESSON = Lesson(
         "When not to trust it.": "These are long-run means, for steady demand, independent times "
         "and customers who never give up. Near 100% a queue takes very long to reach them. "
         "Kingman’s formula is made for heavy traffic: with several servers or smooth arrivals at "
-        "modest load it can be many times too high. Little’s law needs none of these assumptions "
-        "about chance.",
+        "modest load it can be many times too high. Only Little’s law, that the mean number "
+        "present is the arrival rate times the mean stay, needs no assumption about chance.",
     },
     presets=(
         Preset("Pure chance at 90%", "wait", {"rho": 0.9}),

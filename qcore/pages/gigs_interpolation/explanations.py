@@ -39,8 +39,9 @@ IDEA = {
 READINGS = {
     "methods": (
         "The solid line is the exact mean number waiting, and each broken line is a formula; "
-        "New-I and New-II are Kimura’s. The second panel shows their errors: above zero, a formula "
-        "predicts too long a queue. The upright line marks the slider’s value."
+        "New-I and New-II are from Kimura (1992), and the rest bear their authors’ names. The "
+        "second panel shows their errors, in the same colours: above zero, a formula predicts too "
+        "long a queue. GI/G/s means that arrivals and service may follow any distribution."
     ),
     "ranking": (
         "Each bar is one formula’s error in the mean number waiting: too high to the right, too "

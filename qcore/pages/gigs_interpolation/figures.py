@@ -108,7 +108,7 @@ def verdict(here: Rows, point: Point) -> str:
         own = "is exact"
     else:
         own = f"gives {size(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
-    advice = f"The formula that Kimura (1992) recommends, his (1.1), {own}."
+    advice = f"Kimura (1992) recommends New-I or New-II, depending on cₐ²; his choice here {own}."
     return f"At {_values(point)} {truth}{closest}. {advice}"
 
 

@@ -137,7 +137,7 @@ def _point(network: Network, boxes: list[Box], loads: list[_Load], basis: str) -
         whose = "server is" if network.stations[worst[0].name].servers == 1 else "servers are"
         point = f"The bottleneck is {_named(worst)}, whose {whose} {busy}."
         if second := max((box.share for box in boxes if not box.tag), default=0):
-            point += f" The highest share at any other station is {percent(second)}."
+            point += f" No other station is more than {percent(second)} busy."
     outside = outside_rates(network)
     if lost := float(outside @ [load.lost for load in loads]):
         clause = who(lost / outside.sum(), "arrivals", "find no room", "finds no room")

@@ -273,8 +273,9 @@ LESSON = Lesson(
             "the time. A faster CPU only brings jobs to its line sooner.",
         ),
         Prompt(
-            "Bursty arrivals pass eight stations that are 60% busy, then one that is 90% busy. The "
-            "decomposition predicts a wait of 9 minutes there. Is the truth nearer 3, 9 or 30?",
+            "Bursty arrivals pass eight stations that are 60% busy, then one that is 90% busy. A "
+            "formula that takes the stations one at a time predicts a wait of 9 minutes there. "
+            "Is the truth nearer 3, 9 or 30?",
             "variability",
             EXAMPLES["bursts"].settings,
             "Lightly loaded stations even out neighbouring gaps, but pass long bursts on. A busy "

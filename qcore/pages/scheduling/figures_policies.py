@@ -30,9 +30,9 @@ def by_load(
     curves = study_sizes.mean_times(law, study_sizes.LOADS)
     here = {key: float(times[0]) for key, times in study_sizes.mean_times(law, (rho,)).items()}
     chart = Chart(
-        "Uneven jobs hurt FIFO, but not PS",
-        f"M/{law.symbol}/1, mean job size 1 min, variability cₛ² = {num(cs2)}; bars at "
-        f"ρ = {percent(rho)}; exact",
+        "Uneven jobs hurt first in, first out (FIFO), but not sharing (PS)",
+        f"One server (M/{law.symbol}/1), mean job size 1 min, variability cₛ² = {num(cs2)}; "
+        f"bars at ρ = {percent(rho)}; exact",
         _load_point(cs2, rho, here),
         side_by_side=True,
         names_at_ends=False,
@@ -92,7 +92,7 @@ def by_size(
 ) -> Chart:
     _require_one(compared)
     law = two_moment(1, spread)
-    small, median, large, largest = law.quantile([0.05, 0.5, 0.99, 0.9999])
+    small, median, large, largest = law.quantile([0.05, 0.5, 0.99, 0.999999])
     chart = Chart(
         "Who pays when short jobs go first?",
         f"M/{law.symbol}/1, ρ = {percent(rho)}, mean job size 1 min, cₛ² = {num(spread)}; exact",
@@ -106,7 +106,7 @@ def by_size(
         Axis("Mean slowdown", log=True, range=(0.9, top), switch=(0, 4 / (1 - rho))),
     )
     panel.vline(median, "Median job")
-    panel.vline(large, "Largest 1%")
+    panel.vline(large, "99% are smaller")
     for key, curve in curves.items():
         panel.line(sizes, curve, NAMES[key], key)
     if simulate:

@@ -71,7 +71,8 @@ LESSON = Lesson(
             "jobs",
             "Job by job",
             figures_jobs.gantt,
-            reading="Press Play. Each row is a job, and the number at its end is its time in "
+            reading="Press ▶ beside the time. Each row is a job, and the number at its end is "
+            "its time in "
             "system. A bar’s height is the job’s share of the server, so its area is the work "
             "done; a hatched bar is the work still to do. Type your own jobs under More.",
         ),
@@ -82,7 +83,7 @@ LESSON = Lesson(
             reading="Slowdown is a job’s time in system divided by its size, so 1 means no delay. "
             "PS slows every size alike, which makes it the yardstick of fairness: where a curve "
             "is above PS, jobs of that size pay for the others’ gain. Each step along an axis "
-            "multiplies, since both are logarithmic.",
+            "multiplies, since both are logarithmic. Add the other policies under More.",
         ),
         View(
             "priorities",
@@ -133,8 +134,7 @@ LESSON = Lesson(
         "When not to trust it.": "Interrupting is free here, and SJF, PSJF and SRPT know each size "
         "in advance. These are long-run means: one job may fare much worse. Only FIFO, PS and "
         "PLCFS are fixed by the mean and variability of the sizes; the other policies depend on "
-        "their whole distribution. The two tabs on classes and the one on lines assume "
-        "exponential service.",
+        "their whole distribution. The last three tabs assume exponential service.",
     },
     presets=(
         Preset("Equal jobs", "load", {"cs2": 0}),

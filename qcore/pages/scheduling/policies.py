@@ -7,7 +7,7 @@ NAMES = {
     "plcfs": "PLCFS (newest)",
     "las": "LAS (least served)",
     "sjf": "SJF (shortest)",
-    "psjf": "PSJF (preemptive)",
+    "psjf": "PSJF (shortest, interrupts)",
     "srpt": "SRPT (least left)",
 }
 IN_FULL = {

@@ -18,7 +18,10 @@ from qcore.simulation import Estimate, Simulation
 COUNT = Axis("Number in system n (customers)", whole=True)
 SHARE_OF_TIME = Axis("Share of time pₙ", zero=True, switch=True)
 WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
-_FURTHER = {"variance_wait": "Variance of the wait", "mean_busy_period": "Mean busy period"}
+_FURTHER = {
+    "variance_wait": "Variance of the wait",
+    "mean_busy_period": "Mean busy period (until empty again)",
+}
 
 
 def measures(

@@ -34,7 +34,8 @@ IDEA = {
 
 READINGS = {
     "watch": (
-        "Press Play or drag the time. Customers enter from the left, line up, and go to a free "
+        "Drag the time, or press ▶ beside it. "
+        "Customers enter from the left, line up, and go to a free "
         "server (a square). The graph counts those waiting or in service: whenever it is above "
         "the dashed line, all s servers are busy and somebody waits."
     ),

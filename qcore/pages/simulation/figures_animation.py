@@ -15,7 +15,7 @@ _GROUPS = {
     "arriving": ("Arriving", Style("grey", symbol="circle-open")),
     "waiting": ("Waiting", _WAITING),
     "serving": ("In service", _SERVED),
-    "done": ("Served", Style("green", symbol="diamond")),
+    "done": ("Leaving", Style("green", symbol="diamond")),
     "lost": ("Lost", Style("wine", symbol="triangle-down")),
 }
 
@@ -65,8 +65,8 @@ def summary(film: Film) -> str:
     longest = f"The longest wait is {num(np.nanmax(film.wait))} min, and the" if waited else "The"
     return (
         f"In this simulated run {waited or 'none'} of the {film.number.size} customers "
-        f"{'wait' if waited > 1 else 'waits'}{leaving}. {longest} system holds at most "
-        f"{film.in_system.max():.0f} at once."
+        f"{'wait' if waited > 1 else 'waits'}{leaving}. {longest} number in the system "
+        f"peaks at {film.in_system.max():.0f}."
     )
 
 

@@ -210,7 +210,7 @@ LESSON = Lesson(
         ),
         (
             "Their Table 1 has rates per hour and times in minutes. Its last row is misprinted as "
-            "E(Ns) − E(Tf): it is the mean number in service, our L − Lq. They write n for the "
+            "a number less a time: it should be the mean number in service. They write n for the "
             "number of servers."
         ),
     ),

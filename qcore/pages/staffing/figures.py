@@ -74,7 +74,9 @@ def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
 
 def answer_tiles(plan: Staffing, targets: Targets) -> Tiles:
     head = {f"Servers, {targets.basis(plan)}": f"{plan.servers:,}"}
-    return Tiles(head | {"To schedule": f"{plan.scheduled:,}"} | measure_tiles(plan, targets))
+    return Tiles(
+        head | {"To schedule, with breaks": f"{plan.scheduled:,}"} | measure_tiles(plan, targets)
+    )
 
 
 def scheduling(plan: Staffing, shrinkage: float) -> str:

@@ -37,8 +37,8 @@ IDEA = {
 READINGS = {
     "fewest": (
         "The curve shows what each number of servers achieves, and the diamond marks the fewest "
-        "that meet every target. Any panel below is the square-root rule minus that curve, "
-        "where “pts” are percentage points. The load a is in erlangs: one erlang is the work that "
+        "that meet every target. Where a square-root rule is drawn, the lower panel is its error, "
+        "and “pts” are percentage points. The load a is in erlangs: one erlang is the work that "
         "keeps one server busy all the time. The rule adds β√a spare servers to it."
     ),
     "reverse": (

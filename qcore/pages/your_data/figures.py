@@ -39,7 +39,7 @@ def rate_chart(case: Case, frame: pd.DataFrame, by_time_of_day: bool) -> Chart:
     axis, scale, zero = _time_axis(case, frame, daily)
     more = [f"intervals of {timed(case, width)}"]
     if seen.closures:
-        more.append(f"{seen.closures:,} {'closure' if seen.closures == 1 else 'closures'} left out")
+        more.append(f"{seen.closures:,} closed period{'s' * (seen.closures > 1)} left out")
     chart = Chart(
         "Arrival rate through the day" if daily else "Arrival rate along the log",
         stated(case, *more),

@@ -41,7 +41,10 @@ def test_the_blue_bars_add_up_to_the_share_who_wait():
 
 def test_the_variance_and_busy_period_of_mm1():
     shown = column(LESSON.run(model="M/M/1", arrival=0.5, service=1, **PER_MINUTE)[2])
-    assert (shown["Variance of the wait"], shown["Mean busy period"]) == ("3 min²", "2 min")
+    assert (shown["Variance of the wait"], shown["Mean busy period (until empty again)"]) == (
+        "3 min²",
+        "2 min",
+    )
 
 
 def test_the_time_in_system_of_mm1_is_exponential():

@@ -180,7 +180,7 @@ def _jackson(draw: Draw) -> tuple[Clinic, int, list[float], str, list[Step]]:
     return clinic, rate, loads, story, [clinic.traffic(), utilisations]
 
 
-@kind("jackson_time", "open_networks", "From door to door", edition=2)
+@kind("jackson_time", "open_networks", "From entry to exit", edition=2)
 def jackson_time(draw: Draw) -> Problem:
     clinic, rate, loads, story, steps = _jackson(draw)
     present = [rho / (1 - rho) for rho in loads]
