@@ -75,7 +75,8 @@ def stations_table(stated: Stated, found: Answer) -> Table:
     trip = "in a cycle" if network.is_closed else "from entry to exit"
     return Table(
         f"Each station’s means, {found.basis}",
-        f"{plain_subtitle(stated, found.basis)}. Times are for one visit, and visits are {trip}.",
+        f"{plain_subtitle(stated, found.basis)}. Times are for one visit. “Visits” is how often "
+        f"a customer comes {trip}, on average.",
         pd.DataFrame({"Station": list(network.stations)} | columns),
         total(stated, found) * (found.basis == "simulated"),
         quoted=["Station"],

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from qcore.ui.content import on_stage
 
 import qcore
 from qcore.charts.blocks import Remark, Table, Tiles
