@@ -18,6 +18,12 @@ from qcore.errors import NotAvailableError
 
 TAG = "<qs-math"  # HTML without this needs neither the script nor the style
 _FORMULA = re.compile(r"(\$\$?)((?:\\.|[^\\$])+)\1", re.DOTALL)
+_PLUGIN = "js/rehype-katex.*.js"
+_KATEX = re.compile(
+    r"(?:import[^;]*;)*(?P<body>.*?[ ,](?P<name>[\w$]+)=)"
+    r"(?P<object>\{version:.[\d.]+.,render:[\w$]+)",
+    re.DOTALL,
+)
 _CREDIT = "/*! KaTeX, copyright Khan Academy and other contributors, MIT licence: katex.org */"
 _ELEMENT = """
 customElements.define("qs-math", class extends HTMLElement {
@@ -43,10 +49,16 @@ def rich_html(text: str) -> str:
 
 @cache
 def script() -> str:
-    """A classic script, since a page opened from a file cannot load a module."""
-    module = _shipped("js/katex.*.js").read_text(encoding="utf-8")
-    body = re.sub(r"export\s*\{\s*(\S+) as default\s*\};?\s*$", r"return \1;", module)
-    return f'{_CREDIT}\n{{const katex = (() => {{"use strict";{body}}})();{_ELEMENT}}}\n'
+    """A classic script, since a page opened from a file cannot load a module.
+
+    Streamlit has two versions of KaTeX. The one that fits its style sheet is the first part of its
+    Markdown plug-in, from the imports up to the object that names the version.
+    """
+    module = _shipped(_PLUGIN).read_text(encoding="utf-8")
+    if not (found := _KATEX.match(module)):
+        raise _missing(_PLUGIN)
+    katex = f'(() => {{"use strict";{found["body"]}{found["object"]}}};return {found["name"]}}})()'
+    return f"{_CREDIT}\n{{const katex = {katex};{_ELEMENT}}}\n"
 
 
 @cache
@@ -77,8 +89,12 @@ def _shipped(pattern: str) -> Path:
     if package and package.origin:
         for path in (Path(package.origin).parent / "static" / "static").glob(pattern):
             return path
-    raise NotAvailableError(
-        f"Streamlit’s file {pattern} is missing, so formulas cannot be typeset. "
+    raise _missing(pattern)
+
+
+def _missing(pattern: str) -> NotAvailableError:
+    return NotAvailableError(
+        f"Streamlit’s file {pattern} is missing or has changed, so formulas cannot be typeset. "
         "Install Queuescope again, with the version of Streamlit that it asks for."
     )
 

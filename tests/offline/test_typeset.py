@@ -1,3 +1,5 @@
+import re
+
 from qcore.charts.formatting import as_text
 from qcore.offline import typeset
 
@@ -19,3 +21,4 @@ def test_streamlit_ships_katex_and_its_fonts_where_we_look():
     assert "KaTeX parse error" in script and "export{" not in script and "</script" not in script
     assert all(name in style for name in ("KaTeX_Main", ".katex-display>", "Source Sans;"))
     assert style.count("url(") == style.count("url(data:font/woff2;") > 10
+    assert re.search(r"version:.([\d.]+)", script)[1] == re.search(r'content:"([\d.]+)"', style)[1]
