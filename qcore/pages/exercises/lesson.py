@@ -1,4 +1,4 @@
-"""Problems to practise on, and sheets to print.
+"""Problems to practise on, sheets to print, and a question bank for Moodle.
 
 Only buttons change the problem, and each of them clears the answer and closes the solution.
 """
@@ -13,9 +13,10 @@ from qcore.lessons.controls import Choice, Number, Several, Slider, Text, Toggle
 from qcore.lessons.lesson import Lesson, View
 from qcore.lessons.open_view import link
 from qcore.pages.exercises.marking import mark
+from qcore.pages.exercises.moodle import question_bank
 from qcore.pages.exercises.problem import LAST_SEED, Problem
 from qcore.pages.exercises.sheets import ADVICE, PER_PAGE, Item, Sheets
-from qcore.pages.exercises.topics.registry import KINDS, NEWEST, TOPICS, kinds_in
+from qcore.pages.exercises.topics.registry import KINDS, NEWEST, TOPICS, kinds_in, kinds_of_edition
 
 TITLE = "Queueing exercises"
 FOR_PRACTICE = "Answers on screen are for practice: anyone with the link can reveal them."
@@ -107,7 +108,13 @@ def choose(topics: Sequence[str], seed: int) -> list[Block]:
 
 
 def sheets(
-    topics: Sequence[str], problems: int, variants: int, sheet_seed: int, edition: int, title: str
+    topics: Sequence[str],
+    problems: int,
+    variants: int,
+    sheet_seed: int,
+    edition: int,
+    title: str,
+    moodle_variants: int,
 ) -> list[Block]:
     made, heading = Sheets(topics, problems, variants, sheet_seed, edition), title.strip() or TITLE
 
@@ -123,6 +130,7 @@ def sheets(
         for number, item in enumerate(made.items[0], 1)
     )
     name = f"{count(variants, 'variant').replace(' ', '-')}-seed-{sheet_seed}.html"
+    kinds = kinds_of_edition(topics, edition)
     return [
         Remark(
             f"{count(variants, 'variant')} of {count(problems, 'problem')}: the same kinds in each,"
@@ -136,6 +144,18 @@ def sheets(
             lambda _: made.questions(heading),
         ),
         Download("Download key", f"exercise-key-{name}", "text/html", key),
+        Remark(
+            f"**For a quiz in Moodle:** {count(len(kinds), 'kind')} of problem, each in its own "
+            f"category with up to {count(moodle_variants, 'variant')}, feedback on common slips and"
+            " worked solutions. Import the file into a question bank as “Moodle XML format”, then"
+            " add a random question from each category that you want."
+        ),
+        Download(
+            "Download Moodle XML",
+            f"exercises-moodle-seed-{sheet_seed}.xml",
+            "application/xml",
+            lambda _: question_bank(heading, kinds, moodle_variants, sheet_seed),
+        ),
         Remark(f"#### {as_text(heading)}: preview of variant 1\n\n{preview}"),
     ]
 
@@ -169,6 +189,14 @@ LESSON = Lesson(
             help=f"Up to {PER_PAGE} fit on one page, and more take two.",
         ),
         Slider("variants", "Variants", 4, 1, 60),
+        Slider(
+            "moodle_variants",
+            "Variants for Moodle",
+            20,
+            1,
+            60,
+            help="Questions of each kind. A kind that runs out of new numbers gives fewer.",
+        ),
         Number(
             "sheet_seed",
             "Sheet seed",
@@ -197,7 +225,7 @@ LESSON = Lesson(
             choose,
             reading="Each button opens one kind of problem. Titles do not give the method away.",
         ),
-        View("sheets", "Sheets to print", sheets),
+        View("sheets", "Sheets and Moodle", sheets),
     ),
     opening={"edition": NEWEST},
     source=f"{FOR_PRACTICE} {ADVICE} An answer within about 2% counts.",

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from qcore.pages.exercises.problem import Problem
@@ -11,6 +12,8 @@ from qcore.units import NAMES, SECONDS
 
 TOLERANCE = 0.02
 SHARE_TOLERANCE = 0.01
+_LAST_BITS = 1e-9  # a value on a boundary falls the same way, whatever the rounding error
+CHECK_THE_MODEL = "Check which model and which measure this is, and that your units agree."
 _NOUNS = {"customer", "people", "person", "server", "service", "staff"}
 
 
@@ -21,19 +24,31 @@ class Verdict(NamedTuple):
     message: str
 
 
+def allowance(problem: Problem, target: float) -> float:
+    """2%, and for a share at most 0.01. A count must be exact."""
+    if problem.unit == "whole":
+        return 0
+    allowed = TOLERANCE * abs(target)
+    return min(allowed, SHARE_TOLERANCE) if problem.unit == "share" and target <= 1 else allowed
+
+
 def agrees(problem: Problem, value: float, target: float) -> bool:
-    """Within 2%, and a share also within 0.01; or rounded to two digits. A count must be exact."""
+    """Within the allowance or, unless it is a count, rounded to two digits."""
     if problem.unit == "whole":
         return value == target
-    allowed = TOLERANCE * abs(target)
-    if problem.unit == "share" and target <= 1:
-        allowed = min(allowed, SHARE_TOLERANCE)
+    allowed = allowance(problem, target) * (1 + _LAST_BITS)
     return abs(value - target) <= allowed or _is_rounded(value, target, 2)
 
 
+@lru_cache(maxsize=256)
+def roundings(target: float, digits: int) -> frozenset[float]:
+    """``target`` to so many significant digits: both ways, if it lies halfway."""
+    nudges = (1 - _LAST_BITS, 1 + _LAST_BITS)
+    return frozenset(float(f"{target * nudge:.{digits}g}") for nudge in nudges)
+
+
 def _is_rounded(value: float, target: float, digits: int) -> bool:
-    roundings = (float(f"{target * nudge:.{digits}g}") for nudge in (1 - 1e-9, 1 + 1e-9))
-    return any(math.isclose(value, rounded) for rounded in roundings)
+    return any(math.isclose(value, rounded) for rounded in roundings(target, digits))
 
 
 def mark(problem: Problem, text: str) -> Verdict:
@@ -48,7 +63,11 @@ def mark(problem: Problem, text: str) -> Verdict:
     if (scale := _scale(reading.unit, problem.unit)) is None:
         return Verdict("unreadable", f"That unit does not fit. Give the answer {problem.wanted}.")
     values = [value * scale for value in reading.values]
-    named = list(slips(problem, bare=not reading.unit))
+    return judge(problem, values, list(slips(problem, bare=not reading.unit)))
+
+
+def judge(problem: Problem, values: Sequence[float], named: list[tuple[str, float]]) -> Verdict:
+    """The verdict on a number in the problem's unit, which may be read as any of ``values``."""
     for value in (value for value in values if agrees(problem, value, problem.answer)):
         return _close_call(problem, value, named)
     near = [
@@ -73,7 +92,7 @@ def _close_call(problem: Problem, value: float, named: list[tuple[str, float]]) 
         if fits and _is_rounded(value, answer, 2):
             advice = "A common slip rounds to the same number. Give three significant digits."
             return Verdict("unreadable", advice)
-        if fits or abs(value - wrong) < abs(value - answer):
+        if fits or abs(value - wrong) < abs(value - answer) * (1 - _LAST_BITS):
             return Verdict("slip", message)
     return Verdict("right", f"Correct: {problem.key}.")
 
@@ -128,4 +147,4 @@ def _advice(problem: Problem, value: float) -> str:
         return "Servers come in whole numbers."
     if problem.unit != "whole" and abs(value / problem.answer - 1) < 0.1:
         return "You are within 10%. Check the formula, and keep four digits as you work."
-    return "Check which model and which measure this is, and that your units agree."
+    return CHECK_THE_MODEL

@@ -130,23 +130,24 @@ class Sheets:
         return _document(f"Key to {title}", sections)
 
 
-def _html(text: str) -> str:
+def as_html(text: str) -> str:
+    """A problem's plain text, with its subscripts and powers set."""
     lowered = re.sub(r"_(\w)", r"<sub>\1</sub>", escape(text))
     return re.sub(r"\^(\d+)", r"<sup>\1</sup>", lowered)
 
 
 def _statement(number: int, problem: Problem) -> str:
-    return f"<p><b>{number}.</b> {_html(problem.story)} <b>{_html(problem.question)}</b></p>"
+    return f"<p><b>{number}.</b> {as_html(problem.story)} <b>{as_html(problem.question)}</b></p>"
 
 
 def _solution(number: int, item: Item, address: str) -> str:
     problem = item.problem
     steps = "".join(
-        f"<li>{_html(words)} <span>{_html(sums)}</span></li>" for words, sums in problem.steps
+        f"<li>{as_html(words)} <span>{as_html(sums)}</span></li>" for words, sums in problem.steps
     )
     return (
         f"<article><p><b>Problem {number}: {problem.key}</b> ({problem.basis}). "
-        f"<i>{_html(problem.question)}</i></p><ol>{steps}</ol>"
+        f"<i>{as_html(problem.question)}</i></p><ol>{steps}</ol>"
         f'<a href="{escape(address)}">Open this problem</a></article>'
     )
 

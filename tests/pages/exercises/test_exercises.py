@@ -414,8 +414,10 @@ def test_variants_share_kinds_but_not_numbers():
 
 
 def test_sheets_hold_no_answers_and_the_key_holds_all():
-    blocks = LESSON.run(view="sheets", problems=5, variants=3, title="<b>Quiz</b>")
-    sheets, key = (b.make("http://127.0.0.1:1") for b in blocks if isinstance(b, Download))
+    blocks = LESSON.run(
+        view="sheets", problems=5, variants=3, title="<b>Quiz</b>", moodle_variants=1
+    )
+    sheets, key, _ = (b.make("http://127.0.0.1:1") for b in blocks if isinstance(b, Download))
     assert sheets.count("<section>") == 3 and sheets.count("<article") == 15
     assert not re.search(r"href|http|<script|seed|<ol|<b>Quiz", sheets)
     for item in (item for sheet in Sheets((), 5, 3, 1).items for item in sheet):

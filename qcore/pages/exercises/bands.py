@@ -1,0 +1,76 @@
+"""The marker's verdicts as a list of bands, for a platform that takes the first that matches.
+
+A verdict changes only at the end of an allowance, midway between two targets, or at a rounding of
+one. So asking the marker at and between those places gives all that it would ever say.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, groupby, pairwise
+from typing import NamedTuple
+
+from qcore.pages.exercises.marking import Verdict, agrees, allowance, judge, roundings
+from qcore.pages.exercises.problem import Problem
+
+
+class Band(NamedTuple):
+    centre: float
+    radius: float
+    verdict: Verdict
+
+    def gap(self, value: float) -> float:
+        """How far ``value`` lies outside the band; negative inside it."""
+        return abs(value - self.centre) - self.radius
+
+
+def bands(problem: Problem, named: list[tuple[str, float]]) -> list[Band]:
+    """The answer comes first, and all that is right comes before any slip outside its allowance.
+
+    ``named`` are the slips. A value in no band is wrong for no known reason.
+    """
+    answer = problem.answer
+    targets = sorted({answer, *(wrong for _, wrong in named if wrong)})
+    stretches = list(_stretches(problem, targets, named))
+    points = [
+        Band(value, 0, verdict)
+        for value in _points(problem, targets)
+        if (verdict := judge(problem, [value], named)).outcome != "wrong"
+        and not any(s.verdict == verdict and s.gap(value) < -1e-6 * abs(value) for s in stretches)
+    ]
+    right = judge(problem, [answer], named)
+    refused = [band.gap(answer) for band in points + stretches if band.verdict != right]
+    radius = allowance(problem, answer)
+    if min(refused, default=radius) < radius * (1 + 1e-6):
+        radius = max(min(refused), 0) / 2
+    first = Band(answer, radius, right)
+    rest = [b for b in points + stretches if first.gap(b.centre) + b.radius > 1e-12 * answer]
+    return [first, *sorted(rest, key=lambda band: not agrees(problem, band.centre, answer))]
+
+
+def _points(problem: Problem, targets: list[float]) -> list[float]:
+    if problem.unit == "whole":
+        return targets
+    return sorted({v for target in targets for n in (2, 3) for v in roundings(target, n)})
+
+
+def _stretches(
+    problem: Problem, targets: list[float], named: list[tuple[str, float]]
+) -> Iterator[Band]:
+    """The longest intervals with one verdict, apart from single values."""
+    if problem.unit == "whole":
+        return
+    reach = {target: allowance(problem, target) for target in targets}
+    edges = {target + side * reach[target] for target in targets for side in (-1, 1)}
+    for low, high in combinations(targets, 2):
+        if high - low < reach[low] + reach[high]:  # nearer by difference, or by ratio
+            edges |= {(low + high) / 2, 2 * low * high / (low + high)}
+    cells = [(low, high) for low, high in pairwise(sorted(edges)) if high - low > 1e-9 * abs(high)]
+
+    def verdict_in(cell: tuple[float, float]) -> Verdict:
+        low, high = cell
+        return judge(problem, [low + (high - low) / 3**0.5], named)  # never at a round number
+
+    for verdict, group in groupby(cells, verdict_in):
+        run = list(group)
+        low, high = run[0][0], run[-1][1]
+        if verdict.outcome != "wrong":
+            yield Band((low + high) / 2, (high - low) / 2, verdict)
