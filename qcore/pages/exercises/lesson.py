@@ -133,9 +133,10 @@ def sheets(
     kinds = kinds_of_edition(topics, edition)
     return [
         Remark(
-            f"{count(variants, 'variant')} of {count(problems, 'problem')}: the same kinds in each,"
-            " with numbers drawn afresh. Open a file in a browser to print it. The sheets hold no"
-            " answers, but this page’s link gives the key, so keep it and the seed to yourself."
+            f"**On paper:** {count(variants, 'variant')} of {count(problems, 'problem')}, the same "
+            "kinds in each, with numbers drawn afresh. Open a file in a browser to print it. The "
+            "sheets hold no answers, but this page’s link gives the key, so keep it and the seed "
+            "to yourself."
         ),
         Download(
             "Download sheets",
@@ -188,7 +189,7 @@ LESSON = Lesson(
             2 * PER_PAGE,
             help=f"Up to {PER_PAGE} fit on one page, and more take two.",
         ),
-        Slider("variants", "Variants", 4, 1, 60),
+        Slider("variants", "Variants on paper", 4, 1, 60),
         Slider(
             "moodle_variants",
             "Variants for Moodle",
