@@ -24,7 +24,7 @@ VOCABULARY |= {
     "progress",
 }
 VOCABULARY |= {"__version__"}
-UPPER = ["charts", "lessons", "offline", "pages.shared", "pages", "ui", "cli", "__main__"]
+UPPER = ["charts", "lessons", "offline", "pages.shared", "pages", "site", "ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
 PAGES = {entry.address for entry in CATALOGUE}
 

@@ -1,0 +1,71 @@
+"""``queuescope site``: write the lessons as a static site."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from qcore.cli.console import legible
+from qcore.errors import InvalidInputError
+from qcore.pages.catalogue import CATALOGUE
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Write the lessons, with working sliders, as pages that open from a file or from any "
+        "static host. All of them take about three minutes."
+    )
+    parser.usage = "%(prog)s FOLDER [--pages NAME ...]"
+    parser.add_argument("folder", metavar="FOLDER", help="where to write; it is made if need be")
+    parser.add_argument(
+        "--pages",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help=f"only these lessons, of {', '.join(entry.address for entry in CATALOGUE)}",
+    )
+    parser.epilog = (
+        "It replaces an earlier site in FOLDER, but never a file that it did not write, or that "
+        "was edited since."
+    )
+    parser.set_defaults(run=_run)
+
+
+class _Progress:
+    """One line that changes on a terminal, and a line for each twentieth in a log."""
+
+    def __init__(self) -> None:
+        self.live, self.shown = sys.stderr.isatty(), -1
+
+    def __call__(self, share: float, page: str) -> None:
+        line = f"Computing the figures: {int(100 * share):3}%  {page}"
+        if self.live:
+            print(f"\r{line:60}", end="", file=sys.stderr, flush=True)
+        elif int(20 * share) > self.shown:
+            print(line, file=sys.stderr, flush=True)
+        self.shown = int(20 * share)
+
+    def clear(self) -> None:
+        if self.live and self.shown >= 0:
+            print(f"\r{'':64}\r", end="", file=sys.stderr, flush=True)
+
+
+def _run(options: argparse.Namespace) -> None:
+    if not options.folder:
+        raise InvalidInputError("FOLDER is empty. Name a folder, as in: queuescope site course")
+    folder, progress = Path(options.folder), _Progress()
+    try:
+        try:
+            from qcore.site.build import write_site  # slow to load, and --help can do without
+
+            lessons, size, removed = write_site(folder, options.pages, progress)
+        finally:
+            progress.clear()
+    except KeyboardInterrupt:
+        print("queuescope: Stopped. Nothing was written.", file=sys.stderr)
+        raise SystemExit(130) from None
+    lines = [f"Removed from the earlier site: {', '.join(removed)}."] if removed else []
+    lines.append(
+        f"Wrote {lessons} lesson{'s' * (lessons > 1)} ({size / 1e6:.0f} MB). Open "
+        f"{folder / 'index.html'}, or copy the whole folder to a web host."
+    )
+    print(legible("\n".join(lines), sys.stdout))
