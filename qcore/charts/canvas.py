@@ -37,8 +37,8 @@ class Canvas:
 SCREENS = {
     "phone": Canvas(340, 420, 12, tallest=530),
     "tablet": Canvas(450, 460, 12),
-    "laptop": Canvas(860, 480, 14, buttons=110),
-    "desktop": Canvas(1280, 700, 18, buttons=170),
+    "laptop": Canvas(860, 480, 14, buttons=170),
+    "desktop": Canvas(1280, 700, 18, buttons=200),
 }
 # The height of these is that of the window.
 PRESENTING = {

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.io
 
 from qcore.charts.blocks import Table
 from qcore.charts.canvas import SLIDE
 from qcore.charts.chart import Arrow, Box, Chart, Panel, Series
 from qcore.charts.formatting import plain_text
+from qcore.charts.hiding import without_hidden
 from qcore.charts.render import specification
 
 _GREEK = dict(
@@ -39,27 +39,9 @@ _SET_FOR_READING = re.compile(rf"[+−]?\d{{1,3}}(,\d{{3}})*(\.\d+)?(×10)?[{_RA
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*(?:e[+-]?\d+)?%?$))|[\t\r]")
 
 
-def file_name(block: Chart | Table) -> str:
-    """The title and the parameter values, without an extension."""
-    words = plain_text(f"{block.title} {block.subtitle}").lower().replace("∞", "inf")
-    words = "".join(_GREEK.get(letter, letter) for letter in re.sub(r"(?<=\d),(?=\d)", "", words))
-    ascii_words = unicodedata.normalize("NFKD", words.replace("–", "-")).encode("ascii", "ignore")
-    name = "-".join(re.findall(r"[a-z0-9]+(?:\.[0-9]+)*", ascii_words.decode()))
-    return name if len(name) <= 130 else name[:130].rpartition("-")[0]
-
-
-def html(chart: Chart, dark: bool) -> str:
-    """An interactive page with Plotly inside it, so that it works offline."""
-    figure = specification(chart, replace(SLIDE, height=640, dark=dark))
-    page: str = plotly.io.to_html(
-        figure,
-        validate=False,
-        include_plotlyjs=True,
-        config={"displaylogo": False, "responsive": True},
-    )
-    paper = figure["layout"]["paper_bgcolor"]
-    head = f"<title>{file_name(chart)}</title><style>body {{ background: {paper}; }}</style>"
-    return page.replace("</head>", head + "</head>", 1)
+def picture(chart: Chart, name: str, dark: bool = False) -> dict[str, Any]:
+    """What the browser code needs to copy or save the chart as a slide."""
+    return {"figure": specification(without_hidden(chart), replace(SLIDE, dark=dark)), "name": name}
 
 
 def chart_data(chart: Chart) -> pd.DataFrame:

@@ -23,9 +23,12 @@ Item = dict[str, Any]
 
 
 def on_stage(blocks: Sequence[Block], lesson: Lesson, values: Values) -> Sequence[Block]:
-    """The main figure or table is followed by how to read it, or stands alone when presenting."""
+    """The main figure or table is followed by how to read it, or stands alone."""
     main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
-    if values["present"]:
+    if only := values["only"]:  # a view may have fewer figures for other values
+        charts = [block for block in blocks if isinstance(block, Chart)][: int(only)]
+        main = charts[-1] if charts else main
+    if values["present"] or only:
         return [main] if main else blocks
     if not (reading := lesson.view(values).reading) or not blocks:
         return blocks

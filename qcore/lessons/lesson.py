@@ -25,6 +25,7 @@ _FRAME = (
     Toggle("present", "Presentation mode", False),
     # Only released links have this: the step of a slider that used to stand inside the figure.
     Number("frame", "Frame", None, 0, 1000, blank="where it opens", counts=True),
+    Number("only", "The one figure to show", None, 1, 100, blank="the whole page", counts=True),
     Text("pin", "Pinned values", "", longest=6000),
     Text("hide", "Hidden curves", ""),
     Choice("xscale", "Scale of the x axis", "auto", _SCALES),
@@ -173,7 +174,7 @@ class Lesson:
         return {
             key: control.spell(values[key])
             for key, control in self.parameters.items()
-            if not control.private and key != "frame"
+            if not control.private and key != "frame" and (key != "only" or values[key])
         }
 
     def pin_text(self, values: Values) -> str:

@@ -2,19 +2,24 @@
 
 from collections.abc import Sequence
 from functools import partial
+from html import escape, unescape
 from urllib.parse import parse_qsl, urlencode
 
 from qcore.charts.blocks import Block, Remark
+from qcore.charts.canvas import SCREENS
 from qcore.charts.chart import Chart
-from qcore.charts.formatting import literal
+from qcore.charts.formatting import literal, plain_text
 from qcore.charts.hiding import with_hidden
 from qcore.charts.pinning import can_pin, with_pinned
+from qcore.charts.render import specification
 from qcore.charts.scales import with_scale
 from qcore.errors import InvalidInputError, QueueError
-from qcore.lessons.controls import Choice, Control, Values
+from qcore.lessons.controls import Choice, Control, Numeric, Values
 from qcore.lessons.grids import Grid
 from qcore.lessons.lesson import LOOK, Lesson
 from qcore.progress import Progress
+
+LONGEST_NAME = 48
 
 
 def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None) -> list[Block]:
@@ -45,6 +50,33 @@ def first_chart(blocks: Sequence[Block]) -> Chart | None:
 def link(base: str, lesson: Lesson, values: Values) -> str:
     """The address of this view on the server at ``base``, with every parameter spelled out."""
     return f"{base.rstrip('/')}/{lesson.address}?{urlencode(lesson.spell(values), safe=',/')}"
+
+
+def file_name(lesson: Lesson, values: Values, index: int = 0, table: bool = False) -> str:
+    """For chart or table ``index``: the page, the view and the first numbers. No extension."""
+    words = [lesson.address, values["view"]]
+    if table or index:
+        words.append(f"{'table' if table else 'figure'}{index + 1 if index else ''}")
+    for control in lesson.shown(values):
+        if isinstance(control, Numeric) and not control.private and values[control.key] is not None:
+            value = control.spell(values[control.key]).replace("+", "").replace("-", "m")
+            if len("-".join([*words, control.key, value])) > LONGEST_NAME:
+                break
+            words += [control.key, value]
+    return "-".join(words).replace("_", "-").lower()
+
+
+def embed_code(base: str, lesson: Lesson, values: Values, chart: Chart, index: int) -> str:
+    """HTML that puts ``chart``, number ``index`` of the open view, in another site's page."""
+    address = link(base, lesson, {**values, "only": index + 1, "present": False})
+    address += "&embed=true&embed_options=light_theme"  # Streamlit's own parameters
+    # A course page is seldom wider than a tablet. The sentence stands under the figure.
+    height = specification(chart, SCREENS["tablet"])["layout"]["height"] + 190
+    return (
+        f'<iframe src="{escape(address)}" title="{escape(unescape(plain_text(chart.title)))}"'
+        f' width="100%" height="{height}" style="border: 0" allow="clipboard-write"'
+        ' loading="lazy"></iframe>'
+    )
 
 
 def snippet(lesson: Lesson, values: Values, index: int) -> str:

@@ -8,7 +8,7 @@ from qcore.charts.axes import extents
 from qcore.charts.blocks import Block
 from qcore.charts.canvas import SCREENS, SLIDE
 from qcore.charts.chart import Chart
-from qcore.charts.exports import description, file_name
+from qcore.charts.exports import description
 from qcore.charts.render import specification
 from qcore.charts.scales import switches
 from qcore.charts.style import heat
@@ -16,7 +16,7 @@ from qcore.errors import QueueError
 from qcore.lessons.content import Item, on_stage, text_items
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import Lesson
-from qcore.lessons.open_view import show
+from qcore.lessons.open_view import file_name, show
 from qcore.offline.typeset import rich_html
 from qcore.progress import Progress
 
@@ -35,7 +35,9 @@ def snapshot(lesson: Lesson, values: Values, progress: Progress) -> dict[str, An
         for place, block in enumerate(blocks({})):
             if isinstance(block, Chart):
                 others = [blocks(scales)[place] for scales in _other_scales(block)]
-                items.append(_figure(block, [c for c in others if isinstance(c, Chart)]))
+                name = file_name(lesson, values, sum("scales" in item for item in items))
+                rescaled = [other for other in others if isinstance(other, Chart)]
+                items.append(_figure(block, rescaled) | {"name": name})
             items += text_items(block, points=True, remark_html=rich_html)
     except QueueError as refusal:
         return {"refusal": str(refusal)}
@@ -59,6 +61,5 @@ def _figure(chart: Chart, rescaled: Sequence[Chart]) -> Item:
             for each in (chart, *rescaled)
         ],
         "description": description(chart),
-        "name": file_name(chart),
         "shades": {heat(box.share, False): heat(box.share, True) for box in boxes},
     }

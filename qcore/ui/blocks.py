@@ -9,9 +9,11 @@ from typing import Literal
 import streamlit as st
 
 from qcore.charts.blocks import Action, Block, Button, Download, Field, Link, Remark
+from qcore.charts.chart import Chart
+from qcore.charts.exports import picture
 from qcore.charts.formatting import as_text
 from qcore.lessons.content import encode, parts, runs
-from qcore.lessons.open_view import link
+from qcore.lessons.open_view import file_name, link
 from qcore.ui.loading import load
 from qcore.ui.navigation import base_address
 from qcore.ui.screen import Screen
@@ -25,6 +27,10 @@ def show_blocks(blocks: Sequence[Block], screen: Screen, state: PageState, point
     """``points`` adds the sentence under each figure and table."""
     name = f"{state.lesson.address} {state.values['view']}"
     view = stamp(state, screen) | {"name": name, "parts": parts(blocks, screen.canvas, points)}
+    if state.wants_pictures:
+        charts = enumerate(block for block in blocks if isinstance(block, Chart))
+        pictures = [picture(chart, file_name(state.lesson, state.values, i)) for i, chart in charts]
+        view |= {"heard": state.heard, "pictures": pictures}
     for part, (_, native) in enumerate(runs(blocks)):
         # The first place carries the items of all, so that they change together.
         data = {"part": part, "view": None if part else encode(view).decode()}

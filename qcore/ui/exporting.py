@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 
 from qcore.charts.blocks import Block, Table
-from qcore.charts.exports import file_name
 from qcore.charts.formatting import as_text, listed
 from qcore.errors import QueueError
-from qcore.lessons.open_view import first_chart
+from qcore.lessons.open_view import file_name, first_chart
 from qcore.lessons.uploads import File
 from qcore.offline.document import SECONDS, Document, document
 from qcore.offline.frames import main_sliders, sliders_of
@@ -59,7 +58,7 @@ def show_export(state: PageState, blocks: Sequence[Block]) -> None:
     place.download_button(
         f"Save the HTML file ({len(made.content) / 1e6:.1f} MB)",
         lambda: made.content,
-        f"{file_name(main)}.html",
+        f"{file_name(lesson, values)}.html",
         "text/html",
         key="exported",
         on_click="ignore",

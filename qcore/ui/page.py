@@ -11,8 +11,9 @@ from qcore.charts.pinning import can_pin
 from qcore.errors import QueueError
 from qcore.lessons.content import on_stage
 from qcore.lessons.lesson import Lesson
-from qcore.lessons.open_view import first_chart, show
+from qcore.lessons.open_view import first_chart, link, show
 from qcore.ui.blocks import show_blocks
+from qcore.ui.navigation import base_address
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
 from qcore.ui.screen import Screen, visitors_screen
@@ -29,7 +30,7 @@ def show_lesson(lesson: Lesson) -> None:
     state.read_address()
     presenting = state.values["present"]
     _show_stage(state, presenting)
-    if not presenting:
+    if not presenting and not state.values["only"]:
         _show_idea(lesson)
         show_prompts(state)
         _show_background(lesson)
@@ -40,9 +41,12 @@ def _show_stage(state: PageState, presenting: bool) -> None:
     """The controls and the figure, which rerun without the rest of the page."""
     if state.values["present"] != presenting:
         st.rerun()
-    state.write_address()
     state.editors = []
-    (_present if presenting else _explore)(state, visitors_screen(state))
+    if state.values["only"]:  # a frame's addresses would fill the history of the page around it
+        _embed(state, visitors_screen(state))
+    else:
+        state.write_address()
+        (_present if presenting else _explore)(state, visitors_screen(state))
 
 
 def _explore(state: PageState, screen: Screen) -> None:
@@ -72,6 +76,18 @@ def _present(state: PageState, screen: Screen) -> None:
     with controls, st.container(horizontal=True, gap="xsmall"):
         _show_pin(state, blocks)
         st.button("Leave", icon=":material/close:", on_click=state.set, args=("present", False))
+
+
+def _embed(state: PageState, screen: Screen) -> None:
+    """One figure with its sentence and controls, for a frame in another site's page."""
+    st.html(ASSETS / "embedded.css")
+    controls, figure = _columns(state)
+    with controls:
+        show_controls(state, rare=False)
+        whole = link(base_address(), state.lesson, state.values | {"only": None})
+        st.link_button("Open in Queuescope", whole, type="tertiary", icon=":material/open_in_new:")
+    with figure:
+        _show_view(state, screen, st.container())
 
 
 def _columns(state: PageState) -> tuple[DeltaGenerator, DeltaGenerator]:

@@ -22,7 +22,7 @@ def asset(name: str) -> str:
 
 def run_script(name: str, **options: Any) -> None:
     """Mount ``assets/NAME.js``. Whatever it is given as ``data`` arrives as data, never as code."""
-    _mount(name, asset(f"{name}.js"), **options)
+    _mount(name, _source(name), **options)
 
 
 def prepare_browser(base: str) -> None:
@@ -42,7 +42,19 @@ def _mount(name: str, source: str, **options: Any) -> None:
 
 
 @cache
+def _source(name: str) -> str:
+    """A script with the modules of ``assets/stage`` that it imports written into it."""
+    script = asset(f"{name}.js")
+    modules = re.findall(r'^import .* from "\./(.*)";$', script, flags=re.MULTILINE)
+    return _joined([*map(asset, modules), script])
+
+
+@cache
 def _stage_source() -> str:
     """The modules of ``assets/stage`` as one, since a component is a single script."""
-    modules = (asset(f"stage/{path.name}") for path in sorted((ASSETS / "stage").glob("*.js")))
+    paths = sorted((ASSETS / "stage").glob("*.js"))
+    return _joined([asset(f"stage/{path.name}") for path in paths])
+
+
+def _joined(modules: list[str]) -> str:
     return re.sub(r"^import .*\n", "", "".join(modules), flags=re.MULTILINE)

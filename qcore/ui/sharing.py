@@ -1,25 +1,22 @@
 """The Share panel: every figure and table as files, and the view as a link."""
 
-import io
 import ipaddress
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from urllib.parse import urlsplit
 
-import plotly.io
 import streamlit as st
 
 from qcore.charts import exports
 from qcore.charts.blocks import Block, Table
-from qcore.charts.canvas import SLIDE
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text, plain_text
 from qcore.charts.hiding import without_hidden
-from qcore.charts.render import specification
 from qcore.errors import QueueError
-from qcore.lessons.open_view import link, snippet
+from qcore.lessons.content import encode
+from qcore.lessons.open_view import embed_code, file_name, link, snippet
 from qcore.lessons.uploads import File
+from qcore.ui.exporting import show_export
 from qcore.ui.loading import load
 from qcore.ui.navigation import base_address
 from qcore.ui.scripts import run_script
@@ -27,22 +24,22 @@ from qcore.ui.state import PageState
 
 
 def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
-    files, address = st.columns([3, 2], gap="medium")
-    with files:
-        charts = [without_hidden(block) for block in blocks if isinstance(block, Chart)]
-        if dark and charts:
-            dark = not st.toggle("White background", value=True, key="white")
-        for index, chart in enumerate(charts):
+    """One narrow column, which the style sheet keeps clear of the figure."""
+    _link(state)
+    charts = [without_hidden(block) for block in blocks if isinstance(block, Chart)]
+    if dark and charts:
+        dark = not st.toggle("White background", value=True, key="white")
+    for index, chart in enumerate(charts):
+        with st.container(key=f"shared-figure{index}"):
             _chart_files(state, chart, index, dark)
-        for index, table in enumerate(block for block in blocks if isinstance(block, Table)):
-            _heading(table)
-            with st.container(horizontal=True, gap="xsmall"):
-                name = exports.file_name(table)
-                _file("CSV", f"{name}.csv", partial(exports.csv, table), f"table{index}")
-                _file("LaTeX", f"{name}.tex", partial(exports.latex_table, table), f"table{index}")
-        _model(state)
-    with address:
-        _link(state)
+    if blocks:
+        with st.container(key="shared-view"):
+            show_export(state, blocks)
+    for index, table in enumerate(block for block in blocks if isinstance(block, Table)):
+        with st.container(key=f"shared-table{index}"):
+            name = file_name(state.lesson, state.values, index, table=True)
+            _table_files(table, name, f"table{index}")
+    _model(state)
 
 
 def _heading(block: Chart | Table) -> None:
@@ -50,28 +47,34 @@ def _heading(block: Chart | Table) -> None:
 
 
 def _file(label: str, name: str, make: Callable[[], str | bytes], owner: str) -> None:
-    kinds = {"csv": "text/csv", "html": "text/html"}
-    mime = kinds.get(name.rpartition(".")[2], "text/plain")
+    mime = "text/csv" if name.endswith(".csv") else "text/plain"
     st.download_button(label, make, name, mime, key=f"{owner}.{label}", on_click="ignore")
 
 
 def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None:
     _heading(chart)
-    name, owner = exports.file_name(chart), f"figure{index}"
+    name, owner = file_name(state.lesson, state.values, index), f"figure{index}"
     code = snippet(state.lesson, state.values, index)
-    still = specification(chart, replace(SLIDE, dark=dark))
-    data = {
-        "figure": plotly.io.json.to_json_plotly(still),
-        "name": name,
-        "width": SLIDE.width,
-        "height": SLIDE.height,
-    }
+    picture = encode(exports.picture(chart, name, dark)).decode()
+    run_script("pictures", key=owner, data={"picture": picture, "first": not index})
     with st.container(horizontal=True, gap="xsmall"):
-        run_script("pictures", key=owner, data=data, width="content")
-        _file("HTML", f"{name}.html", partial(exports.html, chart, dark), owner)
         _file("CSV", f"{name}.csv", lambda: exports.csv(exports.chart_data(chart)), owner)
         _file("Python", f"{name}.py", lambda: code, owner)
     st.expander("The Python that redraws it", type="compact").code(code)
+    # A frame would show other data than the visitor's own, and cannot take an upload.
+    if not any(control.private for control in state.lesson.shown(state.values)):
+        frame = embed_code(base_address(), state.lesson, state.values, chart, index)
+        with st.expander("Embed it in your own page", type="compact"):
+            run_script("copy", key=f"embed{index}", data={"label": "Copy the HTML", "text": frame})
+            st.code(frame, language=None)
+            st.caption("The figure and its sliders work there for as long as this server runs.")
+
+
+def _table_files(table: Table, name: str, owner: str) -> None:
+    _heading(table)
+    with st.container(horizontal=True, gap="xsmall"):
+        _file("CSV", f"{name}.csv", partial(exports.csv, table), owner)
+        _file("LaTeX", f"{name}.tex", partial(exports.latex_table, table), owner)
 
 
 def _model(state: PageState) -> None:
@@ -80,9 +83,10 @@ def _model(state: PageState) -> None:
     except QueueError:  # the page already says what is wrong
         return
     if code:
-        st.markdown("**The model in Python**")
-        _file("Python", f"{state.lesson.address}_model.py", lambda: code, "model")
-        st.expander("The Python that builds it", type="compact").code(code)
+        with st.container(key="shared-model"):
+            st.markdown("**The model in Python**")
+            _file("Python", f"{state.lesson.address}_model.py", lambda: code, "model")
+            st.expander("The Python that builds it", type="compact").code(code)
 
 
 def _link(state: PageState) -> None:
@@ -92,8 +96,15 @@ def _link(state: PageState) -> None:
         lesson = load(other.page)
         values = lesson.settle(**other.settings)
     address = link(base_address(), lesson, values)
-    run_script("copy", key="copy", data={"label": "Copy link", "text": address})
-    st.code(address, language=None)
+    picture = _qr_code(address)
+    with st.container(horizontal=True, gap="xsmall", key="link"):
+        with st.container():
+            run_script("copy", key="copy", data={"label": "Copy link", "text": address})
+            st.code(address, language=None)
+        if picture:
+            run_script("qr", key="qr", data={"source": picture}, width=96)
+    if not picture:
+        st.caption("This link is too long for a QR code.")
     if has_data:
         st.caption("The link carries settings and fitted parameters, never your data.")
     if _is_local(urlsplit(address).hostname or "localhost"):
@@ -101,10 +112,6 @@ def _link(state: PageState) -> None:
             "Others cannot reach this link, since it points at this computer alone. Start with "
             "`--host 0.0.0.0` and open the page by this computer’s network address."
         )
-    if (picture := _qr_code(address)) is None:
-        st.caption("This link is too long for a QR code.")
-    else:
-        st.image(picture, caption="Scan to open. Hover and use the corner button to enlarge.")
 
 
 def _is_local(host: str) -> bool:
@@ -115,13 +122,11 @@ def _is_local(host: str) -> bool:
     return number.is_loopback or number.is_unspecified
 
 
-def _qr_code(address: str) -> bytes | None:
+def _qr_code(address: str) -> str | None:
     import segno
 
-    picture = io.BytesIO()
     try:
         code = segno.make_qr(address, error="L", mask=2)  # trying all masks is most of the cost
     except segno.DataOverflowError:
         return None
-    code.save(picture, kind="png", scale=max(1000 // code.symbol_size()[0], 1))
-    return picture.getvalue()
+    return code.png_data_uri(scale=max(1000 // int(code.symbol_size()[0]), 1))

@@ -76,4 +76,5 @@ def _take_moves(state: PageState, message: Any) -> None:
     sliders = {control.key for control in state.lesson.controls if isinstance(control, Sliding)}
     state.update({key: value for key, value in moves.items() if key in {*sliders, *LOOK}})
     state.heard = max(serial, state.heard)
+    state.wants_pictures = bool(message.get("pictures"))
     state.moved(passing=bool(message.get("passing")))

@@ -30,6 +30,7 @@ class PageState:
         self.revealed = False
         self.jumps = 0
         self.heard = 0  # the serial number of the browser's last message about its sliders
+        self.wants_pictures = False  # whether that message came from Copy image
         self.refused = False  # whether a message stands where the figure would
         self.editors: list[DeltaGenerator] = []  # open tables, which may cover that message
         self._address: dict[str, str] = {}
@@ -77,6 +78,7 @@ class PageState:
         except InvalidInputError as error:
             self.rejected[key] = value, str(error).replace(f"{key} is", "You entered", 1)
         self.notices, self._changed, self._passing = [], True, False
+        self.wants_pictures = False
         if key not in ("present", "pin", *LOOK):
             self.prompt = None
         # Choices made for other data do not carry over.

@@ -2,6 +2,8 @@
 
 import io
 import re
+from dataclasses import replace
+from html.parser import HTMLParser
 from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
@@ -15,7 +17,8 @@ from qcore.charts.canvas import SLIDE
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import literal
 from qcore.charts.render import specification
-from qcore.lessons.open_view import link, show, snippet
+from qcore.lessons.content import on_stage
+from qcore.lessons.open_view import embed_code, file_name, link, show, snippet
 from qcore.pages.catalogue import CATALOGUE, lesson_at
 
 VIEWS = [(entry.address, view.key) for entry in CATALOGUE for view in entry.lesson().views]
@@ -32,14 +35,45 @@ def test_every_figure_has_working_python_and_data(page, view, monkeypatch):
         assert shown[-1].data == go.Figure(specification(chart, SLIDE)).data
         data = pd.read_csv(io.BytesIO(exports.csv(exports.chart_data(chart))))
         assert len(data) >= max(series.x.size for series in chart.panels[0].series)
-        assert re.fullmatch(r"[a-z0-9.-]{20,130}", exports.file_name(chart))
     for table in (block for block in blocks if isinstance(block, Table)):
         assert pd.read_csv(io.BytesIO(exports.csv(table))).shape == table.frame.shape
         latex = exports.latex_table(table)
         assert latex.count(r" \\") == len(table.frame) + 1
         assert re.findall(r"[^\x00-\xff–—‘’“”Šš…]", latex) == []
+    names = {file_name(lesson, values, index, table) for index in range(4) for table in (0, 1)}
+    assert len(names) == 8 and all(re.fullmatch(r"[a-z0-9.-]{10,48}", name) for name in names)
     address = dict(parse_qsl(urlsplit(link("http://host", lesson, values)).query, True))
     assert lesson.read(address) == (values, [])
+
+
+def test_a_file_is_named_for_its_page_view_and_values():
+    lesson = lesson_at("heavy_traffic")
+    values = lesson.settle(view="band", k=0.5)
+    assert file_name(lesson, values).startswith("heavy-traffic-band-k-0.5-")
+    assert file_name(lesson, values, 1, table=True).startswith("heavy-traffic-band-table2-")
+
+
+def test_the_embed_code_opens_one_figure_and_keeps_text_as_text():
+    lesson, title = lesson_at("economies_of_scale"), '"><script>R&D'
+    values = lesson.settle(view="slack", rho=0.8, hide='"><b>', present=True)
+    chart = replace(show(lesson, values)[0], title=literal(title))
+    tags, parser = [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed(embed_code('http://host/a"b', lesson, values, chart, 1))
+    [(tag, frame)] = tags
+    assert (tag, frame["title"]) == ("iframe", title)
+    assert frame["src"].startswith('http://host/a"b/economies_of_scale?')
+    address = dict(parse_qsl(urlsplit(frame["src"]).query, True))
+    assert (address.pop("embed"), address.pop("embed_options")) == ("true", "light_theme")
+    assert lesson.read(address) == (values | {"only": 2, "present": False}, [])
+    assert "only" not in link("http://host", lesson, values)
+
+
+@pytest.mark.parametrize(("only", "title"), [(1, "first"), (2, "second"), (9, "second")])
+def test_only_picks_one_figure(only, title):
+    lesson = lesson_at("economies_of_scale")
+    blocks = [Chart("first", ""), Table("table", "", pd.DataFrame()), Chart("second", "")]
+    assert [b.title for b in on_stage(blocks, lesson, lesson.settle(only=only))] == [title]
 
 
 def test_a_pin_keeps_the_earlier_curve_and_names_its_values():

@@ -1,12 +1,13 @@
 // One Plotly figure that keeps its zoom, and its axes while a slider moves.
 import { make } from "./dom.js";
+import { copyImageButton } from "./picture.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 const HEADROOM = 0.3; // of an axis's length, added where a curve has pushed it
 
 export class Plot {
   // `look.toggle(key)` is called when the visitor clicks a curve's name, and `look.set(key, value)`
-  // for another scale.
+  // for another scale. `look.picture(plot)` promises the picture that Copy image takes.
   constructor(look) {
     this.look = look;
     this.graph = make("div");
@@ -19,6 +20,7 @@ export class Plot {
       return [which, button];
     });
     const buttons = [this.unzoom, ...this.switches.map(([, button]) => button)];
+    if (look.picture) buttons.push(...copyImageButton(() => look.picture(this)));
     this.picture = make("div", { role: "img" }, this.graph);
     const tools = make("div", { class: "qs-plot-tools" }, ...buttons);
     this.element = make("div", { class: "qs-plot" }, this.picture, tools);

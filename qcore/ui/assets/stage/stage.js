@@ -5,6 +5,7 @@ import { Slider } from "./slider.js";
 import { Content } from "./view.js";
 
 const DIM_AFTER = 450; // milliseconds, so that a figure that keeps up never flickers
+const PICTURE_WITHIN = 60_000; // milliseconds
 const LOST = "The connection to the server is lost. Trying again; your values are kept.";
 const WAITS = "This figure follows when you let go.";
 
@@ -15,6 +16,7 @@ class Stage {
     this.places = new Map();
     this.slots = new Map();
     this.contents = [];
+    this.asked = new Set(); // for pictures
     this.status = make("p", { class: "qs-status", role: "status" });
     this.dock = make("div", { class: "qs-dock" });
     this.chooser = make("select", { class: "qs-chooser", "aria-label": "Which slider to show" });
@@ -80,7 +82,9 @@ class Stage {
         );
       }),
     );
-    this.follower.hear(state, (moves) => setStateValue("moves", moves));
+    this.follower.hear(state, (moves) =>
+      setStateValue("moves", { ...moves, pictures: this.asked.size > 0 }),
+    );
     const { values } = this.follower.wanted();
     for (const [key, slider] of this.sliders) slider.show(values[key]);
     this.placeSliders();
@@ -111,6 +115,27 @@ class Stage {
     if (view.name !== this.name) for (const content of this.contents) content.show([]);
     this.name = view.name;
     this.follower.take(view);
+    for (const answer of this.asked) answer(view);
+  }
+
+  // Streamlit lays the picture out, since it alone has uploads and is there on every host. The
+  // request goes with the sliders' moves, so it is for their values, and is repeated until heard.
+  picture(plot) {
+    const [name, index] = [this.name, this.contents.flatMap(({ plots }) => plots).indexOf(plot)];
+    let answer;
+    return new Promise((resolve, reject) => {
+      answer = (view) => {
+        if (!(view.heard >= serial)) return;
+        const picture = view.name === name && view.pictures[index];
+        if (picture) resolve(picture);
+        else reject(new Error("These values have no such figure."));
+      };
+      for (const slider of this.sliders.values()) slider.rest();
+      this.asked.add(answer);
+      this.follower.rest();
+      const { serial } = this.follower;
+      setTimeout(() => reject(new Error("The server does not answer.")), PICTURE_WITHIN);
+    }).finally(() => this.asked.delete(answer));
   }
 
   toggle(key) {
