@@ -31,7 +31,8 @@ def _words(control: Control, value: Any, values: Values) -> str:
         case Number() if value is None:
             return control.blank or ""
         case Grid():
-            return control.lines(value).replace("\n", "; ")
+            rows = control.lines(value).replace("\n", "; ")
+            return f"({', '.join(column.title for column in control.columns)}) {rows or 'none'}"
         case Text():
             return (control.suggestions or {}).get(value, str(value))
     return control.spell(value)

@@ -19,9 +19,9 @@ def show_export(state: PageState, blocks: Sequence[Block]) -> None:
     """The file is made on request, and kept only for this visitor, until something changes."""
     lesson, values = state.lesson, state.values
     main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
-    if main is None:
-        return
     labels = {key: slider.label for key, slider in sliders_of(lesson, values).items()}
+    if main is None and not (labels and blocks):
+        return
     keys: list[str] = []
     if labels:
         keys = st.pills(
