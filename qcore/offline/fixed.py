@@ -12,16 +12,21 @@ from qcore.lessons.uploads import Pick, Upload
 def fixed_values(lesson: Lesson, values: Values, moving: Collection[str]) -> list[tuple[str, str]]:
     """The label and the value of each control of the open view that is not ``moving``."""
     controls = [control for control in lesson.shown(values) if control.key not in moving]
-    stated = [(control.label, _words(control, values[control.key], values)) for control in controls]
+    stated = [(_label(c), _words(c, values[c.key], values)) for c in controls]
     return [(label, words) for label, words in stated if words]
+
+
+def _label(control: Control) -> str:
+    """An upload's own label invites one, which a copy cannot take."""
+    return "Data" if isinstance(control, Upload) else control.label
 
 
 def _words(control: Control, value: Any, values: Values) -> str:
     match control:
         case Upload():
-            return "uploaded data" if value else ""
+            return "uploaded" if value else ""
         case Pick():
-            return control.options(values).get(value, "")
+            return control.options(values).get(value, "") if value else ""
         case Choice():
             return control.options[value]
         case Several():

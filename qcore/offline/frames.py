@@ -21,7 +21,7 @@ from qcore.offline.typeset import TAG
 from qcore.progress import Progress
 
 MAIN = 3  # sliders, unless others are asked for: each one more makes all of them coarser
-MOST_FRAMES, MOST_STOPS = 2500, 201
+MOST_FRAMES, MOST_STOPS = 2500, 401
 _INDEX_ENTRY = 16  # characters that a frame takes in the index, at most
 
 Point = tuple[float, ...]
@@ -109,7 +109,7 @@ class _Grid:
         self.index[here] = self._add(here, math.inf)
         self.start = time.thread_time()  # the first may have had to load or compile a model
         further = {s.key: further_stops(s, self.values[s.key]) for s in self.sliders}
-        weights = {s.key: 4 if s.speeds else 1 if i else 1.5 for i, s in enumerate(self.sliders)}
+        weights = {s.key: 16 if s.speeds else 1 if i else 1.5 for i, s in enumerate(self.sliders)}
         while further and self._spent() < self.seconds:
             # Every slider gets its ends before any gets more.
             counts = {key: len(self.stops[key]) for key in further}

@@ -46,7 +46,7 @@ def test_the_saved_file_keeps_its_slider(visitor, server, tmp_path):
     field.fill("-11")
     field.press("Enter")
     expect(page.locator(".qs-fault")).to_contain_text("not computed. The nearest value is -10.")
-    page.get_by_role("button", name="Copy image").click()
+    page.get_by_role("button", name="Copy image").first.click()
     expect(page.locator(".qs-said")).to_have_text("Image copied.")
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == []
 
