@@ -1,47 +1,92 @@
-"""The examples in the manual run, and print what they say."""
+"""The manual's examples and commands run and print what it says, and its links lead somewhere."""
 
 import doctest
 import re
+import shlex
 from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
 
 import qcore
-from qcore.pages.catalogue import lesson_at
+from qcore.cli import main
+from qcore.pages.catalogue import CATALOGUE, lesson_at
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-WITH_EXAMPLES = [path for path in PAGES if ">>>" in path.read_text(encoding="utf-8")]
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
+LINK_OR_QUOTE = re.compile(r"\]\(http://localhost:8501/(\w+)\??([^)]*)\)|^ *> (.+)", re.MULTILINE)
+COMMAND = re.compile(
+    r"^(?:\$ )?(?:queuescope|python run\.py) ((?:solve|describe) .+)\n((?:\.\.\.|[A-Z])[^`]*)?",
+    re.MULTILINE,
+)
 
 
-@pytest.mark.parametrize("path", WITH_EXAMPLES, ids=lambda path: path.name)
-def test_examples(path):
-    text = path.read_text(encoding="utf-8").replace("```", "")
-    examples = doctest.DocTestParser().get_doctest(text, {}, path.name, str(path), 0)
+def pages_with(pattern):
+    return [name for name, text in PAGES.items() if re.search(pattern, text)]
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.+)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("name", pages_with(">>>"))
+def test_examples(name):
+    examples = doctest.DocTestParser().get_doctest(
+        PAGES[name].replace("```", ""), {}, name, name, 0
+    )
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert outcome.attempted and not outcome.failed
 
 
-def test_links_to_the_dashboard_are_valid():
-    links = re.findall(
-        r"\(http://localhost:8501/(\w+)\??([^)]*)\)", (ROOT / "docs/teaching.md").read_text("utf-8")
-    )
-    assert len(links) > 15
-    for page, query in links:
+@pytest.mark.parametrize("name", pages_with(COMMAND))
+def test_commands(name, tmp_path, monkeypatch, capsys):
+    log = re.search(r"```csv\n([^`]+)", PAGES["docs/how-to/log.md"])[1]
+    (tmp_path / "calls.csv").write_text(log)
+    monkeypatch.chdir(tmp_path)
+    for command, shown in COMMAND.findall(PAGES[name]):
+        assert not main(shlex.split(command)), command
+        printed = capsys.readouterr().out
+        assert doctest.OutputChecker().check_output(shown or "...", printed, doctest.ELLIPSIS)
+
+
+@pytest.mark.parametrize("name", pages_with(r"\]\(http://localhost:8501/\w"))
+def test_links_to_the_dashboard_draw_and_say_what_is_quoted_after_them(name):
+    said = ""
+    for page, query, quote in LINK_OR_QUOTE.findall(PAGES[name]):
+        if quote:
+            assert quote in said
+            continue
         lesson = lesson_at(page)
         values, notices = lesson.read(dict(parse_qsl(query)))
-        assert not notices and lesson.view(values).run(values)
+        blocks = lesson.blocks(values)
+        assert blocks and not notices, (page, query)
+        said = " ".join(getattr(block, "point", "") for block in blocks).replace("**", "")
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
-def test_links_between_pages_lead_somewhere(path):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (path.parent / target).exists()] == []
+@pytest.mark.parametrize("name", PAGES)
+def test_links_between_pages_lead_somewhere(name):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[name]):
+        target = (ROOT / name).parent / file if file else ROOT / name
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), (file, anchor)
+
+
+def test_the_readme_lists_every_page_of_the_manual():
+    assert [name for name in PAGES if f"]({name})" not in PAGES["README.md"]] == ["README.md"]
+
+
+def test_the_reference_lists_every_page_and_tab_of_the_dashboard():
+    for entry in CATALOGUE:
+        tabs = ", ".join(f"`{view.key}`" for view in entry.lesson().views)
+        assert f"| `{entry.address}` | {tabs} |" in PAGES["docs/reference/dashboard.md"]
 
 
 def test_the_manual_names_all_that_is_public_and_imports_nothing_else():
-    manual = "".join(path.read_text(encoding="utf-8") for path in PAGES)
+    manual = "".join(PAGES.values())
     assert [name for name in qcore.__all__ if not re.search(rf"[`.]{name}\b", manual)] == []
     assert all(getattr(qcore, name) for name in qcore.__all__)
     assert re.findall(r">>> from qcore\.\S+", manual) == []
