@@ -19,7 +19,7 @@ _ABOUT_THE_MARKER = "When you are stuck."  # the paragraph of the idea that does
 _ONLY_THERE = (
     "have your answer marked, and learn which common slip it matches;",
     "draw new numbers as often as you like, and open a problem’s queue in a figure;",
-    "make sheets for a class, with their key.",
+    "make sheets for a class, and questions for Moodle.",
 )
 
 
@@ -39,7 +39,7 @@ def exercises_body(lesson: Lesson) -> str:
     here = f"Each problem here has up to {VARIANTS} sets of numbers, and you mark your own work."
     return "\n".join(
         [
-            heading_html(lesson.question, _SUMMARY),
+            heading_html(lesson.question, _SUMMARY, "Have your answers marked"),
             f'<nav id="topics" aria-label="Topics">{links}</nav>',
             idea_html({k: text for k, text in lesson.idea.items() if k != _ABOUT_THE_MARKER}),
             sections,

@@ -51,7 +51,7 @@ def lesson_body(
             f"{rich_html(f'{computed[scene.file].point} {prompt.why}')}</details>"
         )
     parts = [
-        heading_html(lesson.question, lesson.summary),
+        heading_html(lesson.question, lesson.summary, _most_missed(lesson)),
         f'<div id="bar"><select aria-label="Presets"{"" if options else " hidden"}>'
         f'<option value="" hidden>Presets…</option>{options}</select>'
         f'<div role="tablist">{buttons}</div></div>{questions}',
@@ -67,10 +67,11 @@ def lesson_body(
     return "\n".join(parts)
 
 
-def heading_html(question: str, summary: str) -> str:
+def heading_html(question: str, summary: str, missed: str) -> str:
+    """``missed`` is what a visitor would most expect to do, and cannot."""
     return (
         f"<header><div><h1>{escape(question)}</h1>{rich_html(summary)}</div>"
-        '<a href="#limits">What the full dashboard adds</a></header>'
+        f'<a href="#limits">{missed} in the full dashboard</a></header>'
     )
 
 
@@ -87,6 +88,13 @@ def _background(lesson: Lesson) -> Iterator[str]:
         points = "\n".join(f"- {text}" for text in lesson.corrections)
         yield rich_html(f"**Where we differ from the source**\n\n{points}")
     yield f'<div class="source">{rich_html(lesson.source)}</div>'
+
+
+def _most_missed(lesson: Lesson) -> str:
+    kinds = {type(control) for control in lesson.controls}
+    if Upload in kinds:
+        return "Use your own data"
+    return "Edit the tables" if Grid in kinds else "Set any value"
 
 
 def _only_in_the_dashboard(lesson: Lesson) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What a lesson's page can show: each tab, preset and prompt, on a grid of its own."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -10,15 +11,16 @@ from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Number, Text, Values
 from qcore.lessons.grids import Grid
 from qcore.lessons.lesson import Lesson
-from qcore.offline.frames import main_sliders, precompute
+from qcore.offline.frames import main_sliders, precompute, sliders_of
 from qcore.pages.catalogue import lesson_at
 
 LARGEST = 1_500_000  # characters in one grid, which a phone must fetch when its tab opens
+_FEWEST = 48  # frames for three sliders. With fewer, two finer sliders teach more.
 
 
 @dataclass(frozen=True)
 class Scene:
-    """``key`` names it in the page's address, and ``weight`` is its claim on the time."""
+    """``key`` names it in the page's address, and ``weight`` sets its share of the time."""
 
     page: str
     key: str
@@ -59,11 +61,14 @@ def scenes_of(lesson: Lesson) -> Iterator[Scene]:
 
 
 def compute(scene: Scene, seconds: float) -> Computed:
-    """A preset or a prompt keeps one slider, since it gets little time."""
+    """A preset or a prompt gets little time, and an animation many steps, so few sliders."""
     lesson = lesson_at(scene.page)
     values, blocks = _opening(lesson, scene)
-    keys = main_sliders(lesson, values)[: None if scene.kind == "tab" else 1]
+    animated = any(slider.speeds for slider in sliders_of(lesson, values).values())
+    keys = main_sliders(lesson, values)[: 1 if scene.kind != "tab" else 2 if animated else None]
     frames = precompute(lesson, values, keys, seconds=seconds, size=LARGEST)
+    if len(frames.stops) > 2 and math.prod(map(len, frames.stops.values())) < _FEWEST:
+        frames = precompute(lesson, values, keys[:2], seconds=seconds, size=LARGEST)
     points = (block.point for block in blocks if isinstance(block, Chart | Table) and block.point)
     return Computed(frames.packed, next(points, ""))
 
