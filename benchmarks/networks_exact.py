@@ -5,8 +5,7 @@ python benchmarks/networks_exact.py
 """
 
 import sys
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +14,7 @@ import line_solver as peer
 import mpmath
 import numpy as np
 from threadpoolctl import threadpool_limits
+from timing import best
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import qcore
@@ -22,15 +22,6 @@ import qcore
 SERVERS = [2, 3, 4, 8, 12, 20, 32, 50] + [1] * 12
 MEANS = (np.random.default_rng(1).uniform(0.5, 1, len(SERVERS)) * SERVERS).tolist()
 CUSTOMERS = 1_000
-
-
-def best(work: Callable[[], float], rounds: int) -> tuple[float, float]:
-    times = []
-    for _ in range(rounds):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
 
 
 def ring(means: Sequence[float], servers: Sequence[int], population: int) -> float:

@@ -6,13 +6,13 @@ python benchmarks/solvers.py
 
 import itertools
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from line_solver.api.qsys import qsys_mapphc, qsys_mdc_crommelin
 from threadpoolctl import threadpool_limits
+from timing import best
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import qcore
@@ -24,15 +24,6 @@ _calls = itertools.count()
 def unseen(rho: float) -> float:
     """A load that no cache holds."""
     return rho * (1 - 1e-12 * next(_calls))
-
-
-def best(work: Callable[[], object], rounds: int) -> tuple[float, object]:
-    times = []
-    for _ in range(rounds):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
 
 
 def compare(
