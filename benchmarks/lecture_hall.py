@@ -106,6 +106,8 @@ async def crowd(hall: Hall) -> None:
                 f"{1000 * np.median(crowded):5.1f} ms in the crowd"
             )
     report(f"{VISITORS} visitors (goal for answers: 5 times)", everyone, lone)
+    pauses = 1000 * np.quantile([t for one in everyone for t in one.pauses], [0.5, 0.95])
+    print("The pause after an answer: median {:.0f} ms, p95 {:.0f} ms".format(*pauses))
     print(f"The server used {load:.0f}% of a core")
 
 

@@ -4,6 +4,7 @@ import asyncio
 import gzip
 import sys
 import threading
+import time
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -63,19 +64,25 @@ async def _view(request: Request) -> Response:
         return JSONResponse({"message": message}, 404)
 
     key = f"{page}?{request.query_params}"
-    found = _recent.get(key)
+    found, visitor, pause = _recent.get(key), visitor_of(request), 0.0
     try:
-        async with _turns.turn(visitor_of(request), work=not found):
+        async with _turns.turn(visitor, work=not found):
             if not found:
-                found = await asyncio.to_thread(_answer, page, address)
+                found, seconds = await asyncio.to_thread(_timed_answer, page, address)
+                pause = _turns.pause_after(visitor, seconds)
                 _keep(key, *found)
     except TooManyError as refusal:
         return JSONResponse({"message": str(refusal)}, 429, {"Retry-After": "1"})
     status, body = found
-    headers = {"Cache-Control": "no-store", "Vary": "Accept-Encoding"}
+    headers = {"Cache-Control": "no-store", "Vary": "Accept-Encoding", "X-Pause": f"{pause:.3f}"}
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
         return Response(gzip.decompress(body), status, headers, "application/json")
     return Response(body, status, headers | {"Content-Encoding": "gzip"}, "application/json")
+
+
+def _timed_answer(page: str, address: dict[str, str]) -> tuple[tuple[int, bytes], float]:
+    start = time.thread_time()
+    return _answer(page, address), time.thread_time() - start
 
 
 def _answer(page: str, address: dict[str, str]) -> tuple[int, bytes]:

@@ -1,8 +1,10 @@
 """Fair turns at the route for figures: visitors go round in order, one request each."""
 
 import asyncio
+import hashlib
 import hmac
 import secrets
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, field
@@ -14,6 +16,9 @@ MOST_WAITING = 8  # from one visitor; the dashboard itself never has more than o
 # Seconds that a visitor with several requests out waits before each, and before a refusal.
 # Answered at once, a flood would come straight back, and keep the server busy refusing it.
 PAUSE, REFUSAL_PAUSE = 0.02, 1.0
+# When many drag at once, their figures together get this share of the process. The rest is for
+# Streamlit, and keeps the line short. A visitor counts as dragging for a while after each figure.
+FIGURES_SHARE, STILL_DRAGGING, LONGEST_PAUSE = 0.5, 0.5, 0.5
 
 _SECRET = secrets.token_bytes(32)
 
@@ -36,7 +41,8 @@ def visitor_of(request: Request) -> str:
 
 
 def _signed(name: str) -> str:
-    return f"{name}.{hmac.digest(_SECRET, name.encode(), 'sha256').hex()[:24]}"
+    # Unlike hmac.digest, this keeps the GIL, which is slow to get back on a busy server.
+    return f"{name}.{hashlib.blake2s(name.encode(), key=_SECRET, digest_size=12).hexdigest()}"
 
 
 @dataclass
@@ -51,6 +57,17 @@ class Turns:
     def __init__(self) -> None:
         self._common = asyncio.Semaphore(AT_ONCE)
         self._lines: dict[str, _Line] = {}
+        self._last_served: dict[str, float] = {}
+
+    def pause_after(self, visitor: str, work: float) -> float:
+        """The seconds that a visitor should let pass after a figure that took ``work`` seconds.
+
+        A request that waits here is for a value that the thumb has already left. A browser that
+        waits instead asks for the newest. A visitor who is alone never pauses.
+        """
+        now = self._last_served[visitor] = time.monotonic()
+        self._last_served = {v: t for v, t in self._last_served.items() if now - t < STILL_DRAGGING}
+        return min(work * (len(self._last_served) - 1) / FIGURES_SHARE, LONGEST_PAUSE)
 
     @asynccontextmanager
     async def turn(self, visitor: str, work: bool = True) -> AsyncIterator[None]:

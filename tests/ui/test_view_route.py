@@ -102,3 +102,13 @@ def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeyp
         assert gzip.decompress(get(rho)) == rho
     assert get(b"3", b"identity") == b"3"
     assert computed == ["1", "2", "slow", "slow", "3", "1"]
+
+
+def test_visitors_pause_in_proportion_to_their_work_and_to_the_crowd(monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(turns, "time", clock)
+    line = turns.Turns()
+    assert [line.pause_after(visitor, 0.01) for visitor in "aabc"] == [0, 0, 0.02, 0.04]
+    assert line.pause_after("a", 10) == turns.LONGEST_PAUSE
+    clock.monotonic = lambda: 1
+    assert line.pause_after("a", 10) == 0

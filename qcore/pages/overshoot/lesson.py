@@ -126,7 +126,7 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 
 LESSON = Lesson(
     address="overshoot",
-    question="When the workload first passes a threshold, how far past does it land?",
+    question="How far past a threshold does the workload jump?",
     summary=(
         "The workload is a server’s unfinished work. Each arrival lifts it, until one takes it "
         "over a limit."

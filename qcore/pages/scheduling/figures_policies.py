@@ -30,7 +30,7 @@ def by_load(
     curves = study_sizes.mean_times(law, study_sizes.LOADS)
     here = {key: float(times[0]) for key, times in study_sizes.mean_times(law, (rho,)).items()}
     chart = Chart(
-        "Uneven jobs hurt first in, first out (FIFO), but not sharing (PS)",
+        "Uneven jobs hurt FIFO, but not PS",
         f"One server (M/{law.symbol}/1), mean job size 1 min, variability cₛ² = {num(cs2)}; "
         f"bars at ρ = {percent(rho)}; exact",
         _load_point(cs2, rho, here),
@@ -69,9 +69,10 @@ def _bars(chart: Chart, times: dict[str, float]) -> None:
 
 def _load_point(cs2: float, rho: float, here: dict[str, float]) -> str:
     point = (
-        f"At {percent(rho)} utilisation a job stays **{num(here['fifo'])} min** on average under "
-        f"FIFO, **{num(here['ps'])} min** under PS, and **{num(here['srpt'])} min** under SRPT, "
-        "which no policy beats. "
+        f"At {percent(rho)} utilisation a job stays **{num(here['fifo'])} min** on average in "
+        f"order of arrival (FIFO), **{num(here['ps'])} min** if all share the server (PS), and "
+        f"**{num(here['srpt'])} min** if the job nearest its end goes first (SRPT), which no "
+        "policy beats. "
     )
     if cs2 == 0:
         return f"{point}With equal jobs, interrupting one cannot help."

@@ -7,7 +7,7 @@ NAMES = {
     "plcfs": "PLCFS (newest)",
     "las": "LAS (least served)",
     "sjf": "SJF (shortest)",
-    "psjf": "PSJF (shortest, interrupts)",
+    "psjf": "PSJF (interrupts)",
     "srpt": "SRPT (least left)",
 }
 IN_FULL = {
