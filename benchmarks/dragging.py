@@ -17,7 +17,7 @@ STOPS = (0.2, 0.65, 0.35, 0.8, 0.5)  # shares of the track
 MOUSE_RATE = 60  # moves a second
 ENOUGH, MOST = 50, 110  # places on a track
 THUMB = 16  # pixels
-LAUNCHES = 2
+LAUNCHES, LAUNCHED = 3, ["calculator", "transient"]  # pages that the release has too
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 DRAWN = "document.querySelector('.js-plotly-plot .main-svg')"
 IDLE = """window.queuescopeStage?.follower?.state && window.queuescopeStage.follower.shown
@@ -136,7 +136,7 @@ async def launches(browser: Browser, pages: list[str], release: Path | None) -> 
 
 async def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("pages", nargs="*", default=PAGES, help="the first two are also launched")
+    parser.add_argument("pages", nargs="*", default=PAGES)
     parser.add_argument("--release", type=Path, help="a checkout whose launch to compare with")
     parser.add_argument("--only", choices=["drag", "launch"])
     options = parser.parse_args()
@@ -146,7 +146,7 @@ async def main() -> None:
         if options.only != "launch":
             await drags(browser, options.pages)
         if options.only != "drag":
-            await launches(browser, options.pages[:2], options.release)
+            await launches(browser, LAUNCHED, options.release)
 
 
 if __name__ == "__main__":
