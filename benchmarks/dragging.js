@@ -18,6 +18,15 @@ async function whenRight(right) {
 }
 
 window.stopwatch = {
+  // Plotly gets faster over its first draws. Otherwise whichever side is timed last would gain.
+  async warmUp() {
+    const graph = document.querySelector(".js-plotly-plot");
+    for (let draws = 0; graph && draws < 60; draws++) {
+      window.Plotly.react(graph, structuredClone(graph.data), structuredClone(graph.layout));
+      await frame();
+    }
+  },
+
   // The bare page: from the release until other data is painted.
   async afterRelease() {
     const print = () => document.querySelector(".js-plotly-plot")?._fullData?.[0].y[1];

@@ -76,6 +76,7 @@ async def bare_wait(page: Page, share: float) -> float | None:
 async def drag(name: str, page: Page, bare: Page) -> None:
     """Stop the thumb at a few places, in turns with the bare page. Then sweep over the others."""
     await asyncio.sleep(0.3)
+    await page.evaluate("stopwatch.warmUp()")
     if not (sliders := await page.evaluate(SLIDERS)):
         return print(f"{name:20} has no slider in sight")
     element, count = max(sliders, key=lambda slider: min(slider[1], ENOUGH))
@@ -107,6 +108,7 @@ async def drags(browser: Browser, pages: list[str]) -> None:
     print("Figures a second (goal: 0.7 or more) | thumb stopping to the figure (goal: 1 or less)")
     with serve() as (ours, _), serve(bare=True) as (theirs, _):
         bare = await open_page(browser, theirs)
+        await bare.evaluate("stopwatch.warmUp()")
         for name in pages:
             page = await open_page(browser, f"{ours}/{name}", IDLE)
             await drag(name, page, bare)

@@ -39,7 +39,7 @@ def routes() -> list[Route]:
 async def lifespan(_: object) -> AsyncIterator[None]:
     """Load what every page needs while the first browser is starting."""
     sys.setswitchinterval(0.0002)  # serving must not wait for the imports, which set it back
-    ahead = threading.Timer(0.15, load, [_ADDRESSES[0]])  # the server opens its port first
+    ahead = threading.Timer(0.15, load, ["calculator"])  # the server opens its port first
     ahead.daemon = True
     ahead.start()
     if not st.get_option("server.headless"):
