@@ -54,7 +54,7 @@ def main(arguments: "list[str]") -> int:
         sys.exit(f"Queuescope needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         install("requirements.txt", "requirements-dev.txt")
-        return call("pytest", "--numprocesses=2", *arguments[1:], folder=ROOT)
+        return call("pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:], folder=ROOT)
     install("requirements.txt")
     return call("qcore", *arguments)
 

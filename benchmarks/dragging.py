@@ -91,6 +91,7 @@ async def drag(name: str, page: Page, bare: Page) -> None:
         await start(page, f"afterStop('{key}')")
         await glide(page, approach, level)
         waits.append((await let_go(page), await bare_wait(bare, share)))
+    await asyncio.sleep(1)  # until both pages have finished with the last stop
     await start(page, "rates()")
     await glide(page, [x for x in places if x not in seen] or places[:1], level)
     rate, wait = "too few figures for a rate", "no stop changed the figure"
