@@ -3,6 +3,7 @@
 import asyncio
 import gzip
 import json
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -11,6 +12,12 @@ from starlette.requests import Request
 import qcore
 from qcore.pages.catalogue import lesson_at
 from qcore.ui import server, turns, view_route
+
+
+def finish(coroutine):
+    """In a thread of its own, since a browser test may have left Playwright's loop in this one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 def ask(page, **address):
@@ -69,7 +76,7 @@ def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch):
     async def everyone():
         await asyncio.gather(*map(request, ["flood"] * 200 + ["a", "b"]))
 
-    asyncio.run(everyone())
+    finish(everyone())
     assert served.count("flood") == turns.MOST_WAITING and {"a", "b"} < set(served[:3])
     assert pauses.count(turns.REFUSAL_PAUSE) == 200 - turns.MOST_WAITING
 
@@ -94,7 +101,7 @@ def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeyp
     def get(rho, encoding=b"gzip"):
         scope = {"type": "http", "path": "/", "path_params": {"page": "economies_of_scale"}}
         scope |= {"query_string": b"rho=" + rho, "headers": [(b"accept-encoding", encoding)]}
-        return asyncio.run(server._view(Request(scope))).body
+        return finish(server._view(Request(scope))).body
 
     for name, value in {"_answer": compute, "_recent": {}, "MOST_KEPT": 2}.items():
         monkeypatch.setattr(server, name, value)
