@@ -1,6 +1,5 @@
 """Releasing an upload needs a server, so its test is in tests/browser/test_upload.py."""
 
-import asyncio
 import tempfile
 
 from starlette.datastructures import Headers
@@ -9,7 +8,7 @@ from starlette.formparsers import MultiPartParser
 from qcore.ui.internals import keep_uploads_in_memory
 
 
-def test_a_large_upload_never_reaches_the_disk(monkeypatch):
+def test_a_large_upload_never_reaches_the_disk(monkeypatch, finish):
     made, original = [], tempfile.TemporaryFile
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda **kw: made.append(1) or original(**kw))
 
@@ -24,6 +23,6 @@ def test_a_large_upload_never_reaches_the_disk(monkeypatch):
         return len(made)
 
     monkeypatch.setattr(MultiPartParser, "spool_max_size", 1 << 20)
-    assert asyncio.run(receive()) == 1
+    assert finish(receive()) == 1
     keep_uploads_in_memory()
-    assert asyncio.run(receive()) == 1
+    assert finish(receive()) == 1

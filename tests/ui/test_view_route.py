@@ -3,7 +3,6 @@
 import asyncio
 import gzip
 import json
-from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -12,12 +11,6 @@ from starlette.requests import Request
 import qcore
 from qcore.pages.catalogue import lesson_at
 from qcore.ui import server, turns, view_route
-
-
-def finish(coroutine):
-    """In a thread of its own, since a browser test may have left Playwright's loop in this one."""
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(asyncio.run, coroutine).result()
 
 
 def ask(page, **address):
@@ -61,7 +54,7 @@ def test_a_slow_view_is_left_to_its_page(monkeypatch):
     assert ask("simulation", view="orders", customers="3000000", seed="77")[0] == 202
 
 
-def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch):
+def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch, finish):
     line, served, pauses, sleep = turns.Turns(), [], [], asyncio.sleep
     monkeypatch.setattr(asyncio, "sleep", lambda seconds: pauses.append(seconds) or sleep(0))
 
@@ -91,7 +84,7 @@ def test_only_our_own_tickets_tell_visitors_apart():
     assert {who(text) for text in ("", "é", "a.b", "0" + ticket)} == {"127.0.0.1"}
 
 
-def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeypatch):
+def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeypatch, finish):
     computed = []
 
     def compute(page, address):
