@@ -41,6 +41,7 @@ def _load_frame() -> None:
     threadpool_limits(1, user_api="blas")
     # A thread that gives up the GIL, as at every message, waits this long to get it back.
     sys.setswitchinterval(0.002)
-    # A full collection stalls everyone for a fifth of a second. Make it rarer, and shorter.
-    gc.set_threshold(20_000, 10, 10)
+    # A full collection stalls everyone, so make it rarer and shorter. It must still come, since
+    # nothing else frees the visitors who have left.
+    gc.set_threshold(20_000, 1, 2)
     gc.freeze()
