@@ -71,7 +71,8 @@ def test_bad_jobs_are_refused(arrivals, sizes, words):
 
 
 def test_the_first_view_states_the_textbook_means():
-    assert "**19 min** on average under FIFO, **5 min** under PS" in point(cs2=8, rho=0.8)
+    means = "**19 min** on average in order of arrival (FIFO), **5 min** if all share the server"
+    assert means in point(cs2=8, rho=0.8)
     assert "**3.55 min** under SRPT" in point(cs2=1, rho=0.9)
 
 
