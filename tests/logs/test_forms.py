@@ -69,7 +69,8 @@ class Run:
 
 
 def at(seconds, form="%H:%M:%S", blank=""):
-    return pd.Series(DAY + pd.to_timedelta(seconds, "s")).dt.strftime(form).fillna(blank)
+    with np.errstate(invalid="ignore"):  # pandas 3.0.0 warns of a missing time
+        return pd.Series(DAY + pd.to_timedelta(seconds, "s")).dt.strftime(form).fillna(blank)
 
 
 def whole(values, blank=""):

@@ -17,7 +17,8 @@ STAMP = "%Y-%m-%d %H:%M:%S"
 
 
 def at(seconds, form="%H:%M:%S", blank=""):
-    moments = pd.Timestamp("2024-05-14") + pd.to_timedelta(seconds, "s")
+    with np.errstate(invalid="ignore"):  # pandas 3.0.0 warns of a missing time
+        moments = pd.Timestamp("2024-05-14") + pd.to_timedelta(seconds, "s")
     return pd.Series(moments).dt.strftime(form).fillna(blank)
 
 

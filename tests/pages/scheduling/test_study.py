@@ -73,7 +73,7 @@ def test_bad_jobs_are_refused(arrivals, sizes, words):
 def test_the_first_view_states_the_textbook_means():
     means = "**19 min** on average in order of arrival (FIFO), **5 min** if all share the server"
     assert means in point(cs2=8, rho=0.8)
-    assert "**3.55 min** under SRPT" in point(cs2=1, rho=0.9)
+    assert "**3.55 min** if the job nearest its end goes first (SRPT)" in point(cs2=1, rho=0.9)
 
 
 def test_the_share_that_loses_under_srpt_is_the_integral_of_the_density():
