@@ -328,3 +328,11 @@ def test_cut_times_whose_ends_pass_the_hour_are_refused():
 
 def test_two_servers_in_turn_are_no_entries_and_exits():
     assert qcore.describe(saved({"time": at(ARRIVAL), "server": 1 + N % 2})).customers == 20
+
+
+def test_a_vague_time_taken_as_the_arrival_is_noted(tmp_path):
+    rows = "".join(f"2024-05-14 09:{minute:02}:00,50\n" for minute in range(0, 28, 2))
+    for name, noted in (("Timestamp", True), ("Arrival", False)):
+        (path := tmp_path / "log.csv").write_text(f"{name},duration (s)\n{rows}")
+        notes = " ".join(qcore.read_log(path).notes)
+        assert ("is taken as the arrival" in notes) is noted
