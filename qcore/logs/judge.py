@@ -123,12 +123,6 @@ class Judge:
         disorder = (ledger.because("before") | ledger.because("longer")).sum() > max(1, size / 10)
         trial.score -= 3 * (disorder and bool(reading.vague))
         unnamed = set(MOMENTS) & set(roles) == reading.vague
-        if unnamed and reading.vague == {"arrival"} and set(SPANS) & set(roles) - {"gap"}:
-            name = shown(trial.roles["arrival"].name)
-            trial.notes.append(
-                f"Column {name} is taken as the arrival, though its name does not say so. If it "
-                "is the start or the end of service, name it as that."
-            )
         if (lost.mean() > 0.5 and (size >= FEWEST_REFUSED or lost.all() or reading.vague)) or (
             disorder and unnamed and reading.vague
         ):

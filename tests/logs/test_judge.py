@@ -335,4 +335,4 @@ def test_a_vague_time_taken_as_the_arrival_is_noted(tmp_path):
     for name, noted in (("Timestamp", True), ("Arrival", False)):
         (path := tmp_path / "log.csv").write_text(f"{name},duration (s)\n{rows}")
         notes = " ".join(qcore.read_log(path).notes)
-        assert ("is taken as the arrival" in notes) is noted
+        assert notes.count("taken as the arrival") == noted
