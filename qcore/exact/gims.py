@@ -15,7 +15,7 @@ from qcore.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.errors import TooLargeError
 from qcore.exact.mms import ExponentialWait, geometric_length
-from qcore.exact.transforms import log_laplace
+from qcore.exact.transforms import laplace_complement, log_laplace
 from qcore.features import BLIND_ORDERS, Accepts
 from qcore.queue import Queue
 from qcore.solution import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
@@ -67,7 +67,7 @@ def _takacs(arrival: Distribution, s: int, rho: float) -> tuple[float, float]:
             "Use fewer servers, or exponential interarrival times, which have no limit."
         )
     transform = _transform(arrival, s * rho)
-    decay = _decay_rate(transform, s, rho, arrival.scv)
+    decay = _decay_rate(arrival, s, rho)
     spacing = decay / 200
     j = np.arange(1.0, s + 1)
     z = np.concatenate([j, decay + spacing * _STENCIL])
@@ -86,12 +86,14 @@ def _takacs(arrival: Distribution, s: int, rho: float) -> tuple[float, float]:
     return -float(np.logaddexp(0, log_sum)), decay
 
 
-def _decay_rate(transform: Callable[[Floats], Floats], s: int, rho: float, scv: float) -> float:
+def _decay_rate(arrival: Distribution, s: int, rho: float) -> float:
     """θ, as the root of z / (s(1 − A*(z))) = 1, which is free of the false root at 0."""
     from scipy.optimize import brentq
 
+    complement, scv = laplace_complement(arrival), arrival.scv
+
     def surplus(z: float) -> float:
-        return z / (-s * math.expm1(transform(np.array([z]))[0])) - 1
+        return z / (s * complement(z / (s * rho) / arrival.mean)) - 1
 
     low = 2 * s * rho * (1 - rho) / (1 + scv)  # from e^(−x) ≤ 1 − x + x²/2; tight as ρ → 1
     if surplus(low) >= 0:

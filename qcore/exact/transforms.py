@@ -37,6 +37,14 @@ def log_laplace(law: Distribution, z: ArrayLike) -> Numbers:
     return (values if np.iscomplexobj(given) else values.real).reshape(given.shape)
 
 
+def laplace_complement(law: Distribution) -> Callable[[float], float]:
+    """1 − E[exp(−zX)] as a function of one real z ≥ 0, for a root finder to call many times."""
+    if not isinstance(law, Mixture):
+        return lambda z: -math.expm1(log_laplace(law, z).item())
+    branches = [(weight, branch.shape, branch.stage_rate) for weight, branch in law.branches]
+    return lambda z: -sum(w * math.expm1(-k * math.log1p(z / rate)) for w, k, rate in branches)
+
+
 def log1p(z: Numbers) -> Numbers:
     """log(1 + z). NumPy's own loses the real part when z is complex and tiny."""
     if not np.iscomplexobj(z):

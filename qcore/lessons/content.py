@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import orjson
@@ -97,9 +98,16 @@ def text_items(
             yield {"kind": "tiles", "html": tiles_html(block.figures)}
         case Remark():
             role = "" if block.kind in ("plain", "reading") else ' role="alert"'
-            yield {"kind": block.kind, "html": f"<div{role}>{remark_html(block.text)}</div>"}
+            write = partial(_kept, remark_html) if block.kind == "reading" else remark_html
+            yield {"kind": block.kind, "html": f"<div{role}>{write(block.text)}</div>"}
     if points and isinstance(block, Chart | Table) and block.point:
         yield {"kind": "point", "html": markdown_html(block.point)}
+
+
+@lru_cache(maxsize=256)
+def _kept(remark_html: Callable[[str], str], text: str) -> str:
+    """Only for text that is the same for all values, and so holds nothing of a visitor's."""
+    return remark_html(text)
 
 
 def _table(table: Table) -> str:

@@ -143,17 +143,17 @@ def states(
     chart = Chart("How many are in the system", subtitle, point)
     panel = chart.panel(COUNT, SHARE_OF_TIME)
     if exact is not None:
-        full = exact["n"] == (queue.capacity or -1)
-        busy = (exact["n"] >= queue.servers) & ~full
+        counts, shares = exact["n"].to_numpy(), exact["probability"].to_numpy()
+        full = counts == (queue.capacity or -1)
+        busy = (counts >= queue.servers) & ~full
         parts = (
             (~busy & ~full, "A server is free", Style("grey")),
             (busy, "Every server is busy", Style("blue")),
             (full, "Full", Style("orange")),
         )
         for own, name, style in (part for part in parts if part[0].any()):
-            rows = exact[own]
-            n, p = rows["n"], rows["probability"]
-            if len(exact) <= 90 or len(rows) == 1:
+            n, p = counts[own], shares[own]
+            if len(counts) <= 90 or len(n) == 1:
                 panel.bars(n, p, f"{name}, exact", style, width=0.8)
             else:
                 panel.band(n, 0 * n, p, name, style, legend=False)

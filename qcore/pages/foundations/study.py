@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,7 @@ class Desk:
     ca2: float
     cs2: float
 
-    @property
+    @cached_property
     def laws(self) -> tuple[Distribution, Distribution]:
         return two_moment(1.0, self.ca2), two_moment(1.0, self.cs2)
 

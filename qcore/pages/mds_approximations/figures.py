@@ -211,10 +211,14 @@ def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: s
     chart.notes = [" ".join(notes)] if notes else []
     values, errors = chart.panel(x, y, weight=1.5), chart.panel(x, error_axis)
     errors.zero_line()
-    for key, rows in _by_method(frame).items():
-        values.line(rows[column], rows[measure], _name(key), key)
+    methods, at, value, off = (
+        frame[name].to_numpy() for name in ("method", column, measure, error)
+    )
+    for key in dict.fromkeys(methods):
+        own = methods == key
+        values.line(at[own], value[own], _name(key), key)
         if key != "exact":
-            errors.line(rows[column], 100 * rows[error], _name(key), key)
+            errors.line(at[own], 100 * off[own], _name(key), key)
     return chart
 
 

@@ -109,12 +109,14 @@ def customers(queue: Queue, count: int, seed: int) -> pd.DataFrame:
         patiences=queue.patience.sample(patiences, count) if queue.patience else None,
     )
     rows = run(queue, trace=trace, seed=seed, record=True, warmup=0).customers
-    return rows.assign(left=rows["departure"].fillna(rows["arrival"] + rows["wait"].fillna(0)))
+    arrival, wait, left = (rows[name].to_numpy() for name in ("arrival", "wait", "departure"))
+    return rows.assign(left=np.where(np.isnan(left), arrival + np.nan_to_num(wait), left))
 
 
 def count_path(rows: pd.DataFrame) -> pd.DataFrame:
     """The number in system after each change."""
-    stayed = rows[rows["outcome"] != "blocked"]
-    times = np.unique(np.r_[0, stayed["arrival"], stayed["left"]])
-    come, gone = (np.searchsorted(np.sort(stayed[c]), times, "right") for c in ("arrival", "left"))
+    stayed = rows["outcome"].to_numpy() != "blocked"
+    changes = [np.sort(rows[name].to_numpy()[stayed]) for name in ("arrival", "left")]
+    times = np.unique(np.concatenate([[0], *changes]))
+    come, gone = (np.searchsorted(each, times, "right") for each in changes)
     return pd.DataFrame({"t": times, "n": come - gone})

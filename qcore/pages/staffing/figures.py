@@ -12,7 +12,7 @@ from qcore.charts.formatting import apart, count, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.exact.markov import is_markov
 from qcore.pages.staffing import labels as say
-from qcore.pages.staffing.study import Period, cost_basis, leading_target
+from qcore.pages.staffing.study import Columns, Period, cost_basis, leading_target
 from qcore.staffing.result import LoadLimit, Performance, Staffing
 from qcore.staffing.targets import MEASURES, Targets
 
@@ -27,10 +27,10 @@ def measure_axis(measure: str, unit: str) -> Axis:
     return Axis(f"{say.NAMES[measure]} ({unit})", switch=falls)
 
 
-def _curve(panel: Panel, x: pd.Series, frame: pd.DataFrame, measure: str, scale: float) -> None:
+def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: float) -> None:
     """Each point in the style of its own basis."""
     bases = frame[f"{measure}_basis"]
-    for basis in bases.unique():
+    for basis in dict.fromkeys(bases.tolist()):
         own, name = bases == basis, basis.capitalize()
         y = scale * frame[measure][own]
         if basis == "simulated" and measure == "total":
@@ -41,7 +41,7 @@ def _curve(panel: Panel, x: pd.Series, frame: pd.DataFrame, measure: str, scale:
         else:
             style = "exact" if basis == "exact" else "recommended"
             name = f"Total, {basis}" if measure == "total" else name
-            panel.line(x[own], y, name, style, dots=x.name == "servers" and basis == "exact")
+            panel.line(x[own], y, name, style, dots=panel.x.whole and basis == "exact")
 
 
 def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:
@@ -57,7 +57,7 @@ def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: flo
                 panel.markers(x, y, name, low=low, high=high)
 
 
-def _target(panel: Panel, x: pd.Series, targets: Targets, name: str, scale: float) -> None:
+def _target(panel: Panel, x: np.ndarray, targets: Targets, name: str, scale: float) -> None:
     level = scale * targets.given[name]
     panel.line([x.min(), x.max()], [level] * 2, f"Target: {say.goal(targets, name)}", TARGET)
 
@@ -101,7 +101,7 @@ def _rule_of_thumb(plan: Staffing, servers: int) -> str:
 
 
 def trade_off(
-    frame: pd.DataFrame,
+    frame: Columns,
     plan: Staffing,
     quick: Performance,
     near: Sequence[Performance],
@@ -112,7 +112,7 @@ def trade_off(
     """``quick`` is the curve's own point at the answer, and ``near`` the answer's neighbours."""
     name = leading_target(targets, plan.binding)
     measure, x = MEASURES[name], frame["servers"]
-    scale, unit = say.scale(measure, frame[measure].max())
+    scale, unit = say.scale(measure, np.nanmax(frame[measure]))
     reached = f"**{count(plan.servers, 'server')}** {say.give(plan, measure, targets)}"
     if plan.binding == ("stability",):
         reached += f"; fewer could not keep up with {say.erlangs(plan.offered_load)}."
@@ -142,7 +142,7 @@ def trade_off(
     word = "Error" if (frame[f"{measure}_basis"] == "exact").all() else "Gap"
     gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
     errors = scale * (frame[f"root_{measure}"] - frame[measure])
-    gap.line(x, errors.mask(errors.abs() <= 1e-9, 0), "Square-root staffing", "limit")
+    gap.line(x, np.where(np.abs(errors) <= 1e-9, 0, errors), "Square-root staffing", "limit")
     gap.zero_line()
     return chart
 
@@ -175,7 +175,7 @@ def _against(volume: float, now: float, exact: bool) -> str:
 
 
 def most_load(
-    frame: pd.DataFrame,
+    frame: Columns,
     most: LoadLimit,
     quick: Performance,
     targets: Targets,
@@ -186,7 +186,7 @@ def most_load(
     """``quick`` is the curve's own point at the limit, and ``rate`` the present arrival rate."""
     name = leading_target(targets, most.binding)
     measure, x = MEASURES[name], frame["arrival_rate"] * per.seconds
-    scale, unit = say.scale(measure, frame[measure].max())
+    scale, unit = say.scale(measure, np.nanmax(frame[measure]))
     volume, now = most.arrival_rate * per.seconds, rate * per.seconds
     about = "" if targets.basis(most) == "exact" else "about "
     arrivals = with_unit(volume, "arrivals", 3 if about else 4)
@@ -214,7 +214,7 @@ def most_load(
 
 
 def costs(
-    frame: pd.DataFrame, free: Staffing, bound: Staffing, quick: Performance, stated: str
+    frame: Columns, free: Staffing, bound: Staffing, quick: Performance, stated: str
 ) -> Chart:
     """``free`` ignores the targets, and ``quick`` is the curve's own point there."""
     x, (least, paid) = frame["servers"], (3600 * (plan.cost or 0) for plan in (free, bound))

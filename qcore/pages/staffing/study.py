@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from qcore.best_answer import Basis
 from qcore.staffing import square_root
@@ -20,6 +19,8 @@ CUSTOMERS = 40_000  # likewise for one simulation
 LONGEST = 4_000_000  # customers in the longest simulation that settles a close call
 _PERIODS = {"15min": ("15 min", 900.0), "30min": ("30 min", 1800.0)}
 _PERIODS |= {unit: (NAMES[unit], seconds) for unit, seconds in SECONDS.items()}
+
+Columns = dict[str, np.ndarray]  # a data frame would take longer than the mathematics
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def leading_target(targets: Targets, binding: tuple[str, ...]) -> str:
     return next(name for name in (*binding, *targets.given) if name in MEASURES)
 
 
-def _rows(found: Iterable[Performance]) -> pd.DataFrame:
+def _rows(found: Iterable[Performance]) -> Columns:
     rows = []
     for one in found:
         row = {name: getattr(one, name) for name in ("servers", "arrival_rate")}
@@ -57,7 +58,8 @@ def _rows(found: Iterable[Performance]) -> pd.DataFrame:
                 estimate = one.intervals[name]
                 row |= {f"{name}_low": estimate.low, f"{name}_high": estimate.high}
         rows.append(row)
-    return pd.DataFrame(rows)
+    names = {name for row in rows for name in row}
+    return {name: np.array([row.get(name, math.nan) for row in rows]) for name in names}
 
 
 def _points(found: Performance) -> int:
@@ -73,7 +75,7 @@ def _around(model: Model, plan: Staffing, *others: int) -> list[int]:
     return sorted({*map(int, spread), plan.servers, max(plan.servers - 1, first), *others})
 
 
-def trade_off(model: Model, plan: Staffing) -> pd.DataFrame:
+def trade_off(model: Model, plan: Staffing) -> Columns:
     """Each measure by servers, and beside it, as ``root_…``, what square-root staffing says."""
     servers = _around(model, plan)
     covered = np.maximum(servers, square_root.fewest(model))
@@ -81,7 +83,7 @@ def trade_off(model: Model, plan: Staffing) -> pd.DataFrame:
         f"root_{name}": np.where(covered == servers, values, math.nan)
         for name, values in square_root.measures(model, covered).items()
     }
-    return pd.concat([_rows(map(model.at, servers)), pd.DataFrame(limits)], axis=1)
+    return _rows(map(model.at, servers)) | limits
 
 
 def neighbours(model: Model, servers: int, targets: Targets) -> list[Performance]:
@@ -89,7 +91,7 @@ def neighbours(model: Model, servers: int, targets: Targets) -> list[Performance
     return [model.settled(s, targets) for s in range(max(servers - 1, model.fewest), servers + 2)]
 
 
-def load_curve(model: Model, most: LoadLimit) -> pd.DataFrame:
+def load_curve(model: Model, most: LoadLimit) -> Columns:
     """Each measure by arrival rate, on either side of the limit."""
     a, s = most.offered_load, most.servers
     reach = min(2.5 * math.sqrt(a), 0.6 * a)
@@ -103,12 +105,12 @@ def cost_basis(found: Performance) -> Basis:
     return least_certain(found.bases[name] for name in costly)
 
 
-def cost_curve(model: Model, costs: Costs, free: Staffing, bound: Staffing) -> pd.DataFrame:
+def cost_curve(model: Model, costs: Costs, free: Staffing, bound: Staffing) -> Columns:
     """The costs for an hour, by servers."""
     found = [model.at(s) for s in _around(model, free, bound.servers)]
     frame, hour = _rows(found), SECONDS["h"]
-    frame["total_basis"] = [cost_basis(one) for one in found]
+    frame["total_basis"] = np.array([cost_basis(one) for one in found])
     frame["staff"] = hour * costs.server_cost * frame["servers"]
-    frame["customers"] = [hour * costs.of_customers(one) for one in found]
+    frame["customers"] = hour * np.array([costs.of_customers(one) for one in found])
     frame["total"] = frame["staff"] + frame["customers"]
     return frame
