@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import psutil
+import uvloop
 from serving import PAGES, serve
 from visitor import Visitor, value_at, visit
 
@@ -35,6 +36,21 @@ class Hall:
     pages: list[str]
     errors: list[str] = field(default_factory=list)
 
+    @property
+    def processes(self) -> list[psutil.Process]:
+        """The server and its workers."""
+        return [self.server, *self.server.children()]
+
+    def cpu_seconds(self) -> np.ndarray:
+        return np.array([sum(process.cpu_times()[:2]) for process in self.processes])
+
+    async def until_quiet(self) -> None:
+        """Workers take a few seconds to start, which would slow whoever is timed beside them."""
+        before = -1.0
+        while (now := self.cpu_seconds().sum()) > before + 0.05:
+            before = now
+            await asyncio.sleep(0.5)
+
     async def warm_up(self) -> None:
         """Load every page, and leave out those without a slider."""
         for page in list(self.pages):
@@ -42,6 +58,7 @@ class Hall:
                 self.errors += visitor.errors
                 if not visitor.sliders:
                     self.pages.remove(page)
+        await self.until_quiet()
 
     async def alone(self, seed: int) -> list[Visitor]:
         """One visitor, who drags once on each page."""
@@ -95,8 +112,9 @@ async def crowd(hall: Hall) -> None:
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(student(seed)) for seed in range(VISITORS)]
         await seated.wait()
-        hall.server.cpu_percent()
-    load, everyone = hall.server.cpu_percent(), [task.result() for task in tasks]
+        began, before = time.perf_counter(), hall.cpu_seconds()
+    loads = (hall.cpu_seconds() - before) / (time.perf_counter() - began)
+    everyone = [task.result() for task in tasks]
     for one in lone:
         crowded = [t for visitor in everyone if visitor.page == one.page for t in visitor.answers]
         if one.answers and crowded:
@@ -106,9 +124,7 @@ async def crowd(hall: Hall) -> None:
                 f"{1000 * np.median(crowded):5.1f} ms in the crowd"
             )
     report(f"{VISITORS} visitors (goal for answers: 5 times)", everyone, lone)
-    pauses = 1000 * np.quantile([t for one in everyone for t in one.pauses], [0.5, 0.95])
-    print("The pause after an answer: median {:.0f} ms, p95 {:.0f} ms".format(*pauses))
-    print(f"The server used {load:.0f}% of a core")
+    print("Shares of a core, for the server and each worker:", *(f"{x:.0%}" for x in loads))
 
 
 async def flood(hall: Hall) -> None:
@@ -162,7 +178,7 @@ async def memory(hall: Hall) -> None:
     for thousand in range(10):
         for _ in range(40):
             await browse(rng)
-        sizes.append(hall.server.memory_info().rss / 1e6)
+        sizes.append(sum(process.memory_info().rss for process in hall.processes) / 1e6)
         print(f"{1000 * (thousand + 1):6,} views: {sizes[-1]:.0f} MB", flush=True)
     print(f"At the end, {sizes[-1] / sizes[4]:.2f} times the memory at half-way")
 
@@ -175,8 +191,8 @@ def main() -> bool:
     options = parser.parse_args()
     with serve() as (address, pid):
         hall = Hall(address, psutil.Process(pid), options.pages)
-        asyncio.run(hall.warm_up())
-        asyncio.run(scenarios[options.scenario](hall))
+        uvloop.run(hall.warm_up())  # which leaves the server more CPU time than asyncio's own loop
+        uvloop.run(scenarios[options.scenario](hall))
     print(f"{len(hall.errors)} errors", *hall.errors[:5], sep="\n")
     return bool(hall.errors)
 

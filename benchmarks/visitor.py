@@ -33,8 +33,6 @@ class Visitor:
         self.releases: list[float] = []
         self.errors: list[str] = []
         self.too_slow = 0
-        self.pause = 0.0  # seconds, as the server last asked
-        self.pauses: list[float] = []
 
     @property
     def sliders(self) -> list[dict[str, Any]]:
@@ -103,7 +101,6 @@ class Visitor:
             head = await reader.readuntil(b"\r\n\r\n")
             body = await reader.readexactly(int(re.findall(rb"(?i)content-length: (\d+)", head)[0]))
         status = int(head.split()[1])
-        self.pause = sum(map(float, re.findall(rb"(?i)x-pause: ([\d.]+)", head)))
         if status not in (200, 202, 422, 429):  # 422 is an answer, such as "overloaded"
             self.errors.append(f"{self.page}?{query}: {status} {body[:200]!r}")
         return status
@@ -121,8 +118,6 @@ class Visitor:
                 if value != shown and follow == "route":
                     status = await self.fetch(line, key, value)
                     self.answers.append(time.perf_counter() - asked)
-                    self.pauses.append(self.pause)
-                    await asyncio.sleep(min(self.pause, start + seconds - time.perf_counter()))
                     if status == 429:
                         self.errors.append(f"{self.page}: a patient visitor was turned away")
                     if status == 202:

@@ -20,6 +20,7 @@ VOCABULARY |= {
     "kendall",
     "features",
     "kendall_arguments",
+    "machine",
     "measures",
     "progress",
 }

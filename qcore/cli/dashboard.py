@@ -19,7 +19,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _serve(options: argparse.Namespace) -> None:
     from qcore.ui.launch import launch
     from qcore.ui.settings import server_settings
+    from qcore.ui.workers import wanted
 
+    wanted()  # refuses a bad number in one line, before Streamlit starts
     settings = server_settings(options.host, options.port)
     if not settings["server.address"].startswith("unix://"):
         _check_address(settings["server.address"], settings.get("server.port"))

@@ -10,6 +10,7 @@ from concurrent.futures.process import BrokenProcessPool
 
 from threadpoolctl import threadpool_limits
 
+from qcore import machine
 from qcore.errors import TooLargeError
 from qcore.site.interrupts import uninterrupted
 from qcore.site.scenes import Computed, Scene, compute
@@ -25,7 +26,7 @@ def compute_all(scenes: Sequence[Scene], report: Report, seconds: float) -> dict
     """The result for each scene's file. Fewer scenes, or more cores, give finer grids."""
     if not scenes:
         return {}
-    workers, total = min(_cores(), MOST_WORKERS), sum(scene.weight for scene in scenes)
+    workers, total = min(machine.cores(), MOST_WORKERS), sum(scene.weight for scene in scenes)
     rate = min(seconds * workers / total, SECONDS_A_WEIGHT)
     results, done = {}, 0.0
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare)
@@ -49,11 +50,6 @@ def compute_all(scenes: Sequence[Scene], report: Report, seconds: float) -> dict
                     worker.terminate()
             pool.shutdown(cancel_futures=True)
     return results
-
-
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 def _prepare() -> None:

@@ -43,5 +43,5 @@ def _load_frame() -> None:
     sys.setswitchinterval(0.002)
     # A full collection stalls everyone, so make it rarer and shorter. It must still come, since
     # nothing else frees the visitors who have left.
-    gc.set_threshold(20_000, 1, 2)
+    gc.set_threshold(2000, 2, 20)
     gc.freeze()

@@ -2,31 +2,36 @@
 
 import asyncio
 import gzip
+import hashlib
 import sys
 import threading
-import time
 import webbrowser
 from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from functools import cache
 from pathlib import Path
 
 import streamlit as st
+from cachetools import LRUCache
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from qcore.offline.bundle import plotly_source
 from qcore.pages.catalogue import CATALOGUE
+from qcore.ui import workers
 from qcore.ui.loading import load
 from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE
 from qcore.ui.turns import TooManyError, Turns, visitor_of
 
 MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"
-MOST_KEPT, LARGEST_KEPT = 1000, 32_000  # answers, and bytes in one
+MOST_KEPT, LARGEST_KEPT = 20_000_000, 32_000  # bytes of all recent answers, and of one
 _ADDRESSES = [entry.address for entry in CATALOGUE]
 _turns = Turns()
-_recent: dict[str, tuple[int, bytes]] = {}
+# More threads would only share one core, but a slow view must not hold up everyone.
+_threads = ThreadPoolExecutor(2)
+_recent = LRUCache[bytes, bytes](MOST_KEPT, len)
 
 
 def routes() -> list[Route]:
@@ -38,6 +43,7 @@ def routes() -> list[Route]:
 @asynccontextmanager
 async def lifespan(_: object) -> AsyncIterator[None]:
     """Load what every page needs while the first browser is starting."""
+    workers.pool.count = workers.wanted()
     sys.setswitchinterval(0.0002)  # serving must not wait for the imports, which set it back
     ahead = threading.Timer(0.15, load, ["calculator"])  # the server opens its port first
     ahead.daemon = True
@@ -63,43 +69,34 @@ async def _view(request: Request) -> Response:
         message = f"There is no such page. The pages are {', '.join(_ADDRESSES)}."
         return JSONResponse({"message": message}, 404)
 
-    key = f"{page}?{request.query_params}"
-    found, visitor, pause = _recent.get(key), visitor_of(request), 0.0
+    # A class drags the same sliders from the same start, so it asks for the same views.
+    key = hashlib.blake2s(f"{page}?".encode() + request.scope["query_string"]).digest()
+    status, body, visitor = 200, _recent.get(key), visitor_of(request)
+    workers.pool.notice(visitor)
     try:
-        async with _turns.turn(visitor, work=not found):
-            if not found:
-                found, seconds = await asyncio.to_thread(_timed_answer, page, address)
-                pause = _turns.pause_after(visitor, seconds)
-                _keep(key, *found)
+        async with _turns.turn(visitor):
+            if not body:
+                status, body = await _computed(page, address)
+                if status == 200 and len(body) <= LARGEST_KEPT:
+                    _recent[key] = body
     except TooManyError as refusal:
         return JSONResponse({"message": str(refusal)}, 429, {"Retry-After": "1"})
-    status, body = found
-    headers = {"Cache-Control": "no-store", "Vary": "Accept-Encoding", "X-Pause": f"{pause:.3f}"}
+    headers = {"Cache-Control": "no-store", "Vary": "Accept-Encoding"}
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
         return Response(gzip.decompress(body), status, headers, "application/json")
     return Response(body, status, headers | {"Content-Encoding": "gzip"}, "application/json")
 
 
-def _timed_answer(page: str, address: dict[str, str]) -> tuple[tuple[int, bytes], float]:
-    start = time.thread_time()
-    return _answer(page, address), time.thread_time() - start
+async def _computed(page: str, address: dict[str, str]) -> workers.Answer:
+    found = await asyncio.wrap_future(workers.pool.ask((page, address)))
+    return found or await asyncio.wrap_future(_threads.submit(_answer, page, address))
 
 
-def _answer(page: str, address: dict[str, str]) -> tuple[int, bytes]:
-    """Packed here, since Streamlit would take twice as long, and on the thread that serves all."""
+def _answer(page: str, address: dict[str, str]) -> workers.Answer:
     lesson = load(page)
-    from qcore.ui.view_route import answer
+    from qcore.ui.view_route import packed_answer
 
-    status, body = answer(lesson, address)
-    return status, gzip.compress(body, 1)
-
-
-def _keep(key: str, status: int, body: bytes) -> None:
-    """A class drags the same sliders from the same start, so it asks for the same views."""
-    if status == 200 and len(key) + len(body) <= LARGEST_KEPT:
-        _recent[key] = status, body
-        if len(_recent) > MOST_KEPT:
-            del _recent[next(iter(_recent))]
+    return packed_answer(lesson, address)
 
 
 def _plotly(request: Request) -> Response:

@@ -13,6 +13,7 @@ from qcore.ui.screen import Screen
 from qcore.ui.scripts import VIEW_ROUTE, run_script, send_plotly
 from qcore.ui.state import PageState
 from qcore.ui.turns import new_ticket
+from qcore.ui.workers import pool
 
 
 def stamp(state: PageState, screen: Screen) -> dict[str, Any]:
@@ -27,6 +28,7 @@ def show_stage_state(state: PageState, screen: Screen) -> None:
     key = f"moves-{state.lesson.address}"
     if "_ticket" not in st.session_state:
         st.session_state["_ticket"] = new_ticket()
+        pool.notice(st.session_state["_ticket"])
     lacks_plotly = bool((st.session_state.get(key) or {}).get("plotly"))
     told = stamp(state, screen) | {
         "page": state.lesson.address,

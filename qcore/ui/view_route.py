@@ -1,5 +1,6 @@
 """The answer of the route for figures. It keeps no state, and sees no visitor's own data."""
 
+import gzip
 import time
 
 import orjson
@@ -43,6 +44,12 @@ def answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
     except _TooSlowError:
         return _message(202, "This view is too slow to follow a drag. Open it on its page.")
     return 200, encode({"parts": parts(blocks, canvas, points=not values["present"])})
+
+
+def packed_answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
+    """Packed here, since Streamlit would take twice as long, and on the thread that serves all."""
+    status, body = answer(lesson, address)
+    return status, gzip.compress(body, 1)
 
 
 def _message(status: int, text: str) -> tuple[int, bytes]:

@@ -125,26 +125,6 @@ def test_a_host_that_forwards_no_route_follows_on_release(visitor, server, answe
     visitor.until_figure_changes(visitor.page.mouse.up)
 
 
-def test_a_busy_server_is_not_asked_until_its_pause_is_over(visitor, server):
-    page, asked = visitor.page, []
-
-    def busy(route):
-        asked.append(route.request.url)
-        response = route.fetch()
-        route.fulfill(response=response, headers=response.headers | {"x-pause": "600"})
-
-    page.clock.install()
-    visitor.open(f"{server}/{POOL}")
-    page.route("**/live/view/**", busy)
-    visitor.follows(lambda: visitor.hold(0.6))
-    for _ in range(3):
-        page.keyboard.press("ArrowLeft")
-    assert len(asked) == 1
-    visitor.follows(lambda: page.clock.fast_forward(601_000))
-    assert len(asked) == 2
-    visitor.let_go()
-
-
 def test_a_lost_connection_says_so_and_recovers(visitor, server):
     page, sockets, state = visitor.page, [], {"cut": False}
 

@@ -6,6 +6,7 @@ import json
 from types import SimpleNamespace
 
 import pytest
+from cachetools import LRUCache
 from starlette.requests import Request
 
 import qcore
@@ -96,19 +97,10 @@ def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeyp
         scope |= {"query_string": b"rho=" + rho, "headers": [(b"accept-encoding", encoding)]}
         return finish(server._view(Request(scope))).body
 
-    for name, value in {"_answer": compute, "_recent": {}, "MOST_KEPT": 2}.items():
-        monkeypatch.setattr(server, name, value)
-    for rho in b"1 2 1 slow slow 3 1".split():
+    room_for_two = LRUCache(2 * len(gzip.compress(b"1")), server._recent.getsizeof)
+    monkeypatch.setattr(server, "_recent", room_for_two)
+    monkeypatch.setattr(server, "_answer", compute)
+    for rho in b"1 2 1 slow slow 3 1 2".split():
         assert gzip.decompress(get(rho)) == rho
-    assert get(b"3", b"identity") == b"3"
-    assert computed == ["1", "2", "slow", "slow", "3", "1"]
-
-
-def test_visitors_pause_in_proportion_to_their_work_and_to_the_crowd(monkeypatch):
-    clock = SimpleNamespace(monotonic=lambda: 0)
-    monkeypatch.setattr(turns, "time", clock)
-    line = turns.Turns()
-    assert [line.pause_after(visitor, 0.01) for visitor in "aabc"] == [0, 0, 0.02, 0.04]
-    assert line.pause_after("a", 10) == turns.LONGEST_PAUSE
-    clock.monotonic = lambda: 1
-    assert line.pause_after("a", 10) == 0
+    assert get(b"2", b"identity") == b"2"
+    assert computed == ["1", "2", "slow", "slow", "3", "2"]

@@ -107,7 +107,7 @@ export class Follower {
   }
 
   async fetchView(wanted) {
-    if (this.fetching || this.resting) return;
+    if (this.fetching) return;
     this.fetching = true;
     const view = await this.ask(wanted);
     this.fetching = false;
@@ -118,15 +118,6 @@ export class Follower {
       this.show(view);
     }
     this.update();
-  }
-
-  // A busy server asks for a pause, after which the value to ask for is a newer one.
-  pause(seconds) {
-    if (!(seconds > 0)) return;
-    this.resting = setTimeout(() => {
-      this.resting = undefined;
-      this.update();
-    }, 1000 * seconds);
   }
 
   async ask(wanted) {
@@ -143,7 +134,6 @@ export class Follower {
       const ours = response.headers.get("Content-Type") === "application/json";
       const { parts, message } = ours ? await response.json() : {};
       this.lost = false;
-      this.pause(Number(response.headers.get("X-Pause")));
       if (parts) return { ...wanted, parts };
       if (response.status === 422) return { ...wanted, refusal: message };
       this[ours || response.status === 500 ? "slow" : "noRoute"] = true;
