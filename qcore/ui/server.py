@@ -88,8 +88,9 @@ async def _view(request: Request) -> Response:
 
 
 async def _computed(page: str, address: dict[str, str]) -> workers.Answer:
-    found = await asyncio.wrap_future(workers.pool.ask((page, address)))
-    return found or await asyncio.wrap_future(_threads.submit(_answer, page, address))
+    if found := await asyncio.wrap_future(workers.pool.ask((page, address))):
+        return found
+    return await asyncio.wrap_future(_threads.submit(_answer, page, address))
 
 
 def _answer(page: str, address: dict[str, str]) -> workers.Answer:

@@ -53,7 +53,7 @@ class Workers:
         self.running = 0
         self.ready = 0  # those of them that have loaded every page
         self._needed_until = 0.0
-        self._visitors = TTLCache[str, None](A_CLASS, WITHIN)
+        self._visitors: TTLCache[str, None] = TTLCache(A_CLASS, WITHIN)
         self._questions = SimpleQueue[tuple[Question, Future[Answer | None]]]()
         self._lock = threading.Lock()
 

@@ -11,7 +11,7 @@ from qcore import (
     Weibull,
     two_moment,
 )
-from qcore.exact.transforms import log_laplace
+from qcore.exact.transforms import laplace_complement, log_laplace
 
 CYCLIC = PhaseType(initial=[0.7, 0.3, 0], generator=[[-3, 3, 0], [1, -4, 3], [0.5, 0, -2]])
 COXIAN = PhaseType(initial=[1, 0, 0], generator=[[-3, 3, 0], [0, -4, 3], [0, 0, -2]])
@@ -44,6 +44,13 @@ def test_tiny_arguments_keep_their_digits(law):
     z = np.array([0, 1e-200, 1e-9, 1e-9j, 1e-12 - 1e-10j])
     expected = -law.mean * z + law.variance * z**2 / 2
     assert log_laplace(law, z) == pytest.approx(expected, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("law", SMOOTH, ids=repr)
+def test_the_complement_agrees_with_the_logarithm(law):
+    z = [1e-200, 1e-9, 0.3, 7.0, 1e12]
+    expected = -np.expm1(log_laplace(law, z))
+    assert [*map(laplace_complement(law), z)] == pytest.approx(expected, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("law", SMOOTH, ids=repr)

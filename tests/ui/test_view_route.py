@@ -3,6 +3,7 @@
 import asyncio
 import gzip
 import json
+from concurrent.futures import Future
 from types import SimpleNamespace
 
 import pytest
@@ -11,7 +12,7 @@ from starlette.requests import Request
 
 import qcore
 from qcore.pages.catalogue import lesson_at
-from qcore.ui import server, turns, view_route
+from qcore.ui import server, turns, view_route, workers
 
 
 def ask(page, **address):
@@ -104,3 +105,15 @@ def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeyp
         assert gzip.decompress(get(rho)) == rho
     assert get(b"2", b"identity") == b"2"
     assert computed == ["1", "2", "slow", "slow", "3", "2"]
+
+
+def test_the_server_computes_only_what_no_worker_answers(monkeypatch, finish):
+    def from_a_worker(question):
+        answer = Future()
+        answer.set_result((200, b"worker") if question[0] == "transient" else None)
+        return answer
+
+    monkeypatch.setattr(workers.pool, "ask", from_a_worker)
+    monkeypatch.setattr(server, "_answer", lambda page, address: (200, b"server"))
+    bodies = [finish(server._computed(page, {}))[1] for page in ("transient", "staffing")]
+    assert bodies == [b"worker", b"server"]
