@@ -27,6 +27,29 @@ window.stopwatch = {
     }
   },
 
+  // Changes some other number a little, so that no value of the slider `key` has been seen.
+  async changeAnother(key) {
+    const { follower } = window.queuescopeStage;
+    const inputs = ".qs-slider input[type=range], .stNumberInput input";
+    const other = [...document.querySelectorAll(inputs)]
+      .filter((input) => input.checkVisibility() && input.id !== `qs-slider-${key}`)
+      .sort((a, b) => (b.type === "range") - (a.type === "range"))[0];
+    const rest = () => JSON.stringify([follower.state.base, { ...follower.state.values, [key]: 0 }]);
+    const before = rest();
+    if (other.type === "range") {
+      other.stepUp();
+      other.dispatchEvent(new Event("input"));
+    } else {
+      other.focus();
+      other.select();
+      document.execCommand("insertText", false, (0.99 * other.value).toPrecision(6));
+      await frame();
+      other.blur();
+    }
+    while (rest() === before) await frame();
+    await new Promise((resolve) => setTimeout(resolve, 400));
+  },
+
   // The bare page: from the release until other data is painted.
   async afterRelease() {
     const print = () => document.querySelector(".js-plotly-plot")?._fullData?.[0].y[1];
@@ -51,7 +74,8 @@ window.stopwatch = {
     return since > stopped && drawn ? since - stopped : null;
   },
 
-  // Figures a second until the release, and then of Plotly.react alone on the same figures.
+  // How many figures followed the first until the release, the milliseconds that they took, and
+  // those that Plotly.react alone takes for the same figures.
   async rates() {
     const { react } = window.Plotly;
     const frames = [];
@@ -71,7 +95,6 @@ window.stopwatch = {
       calls = new Map();
     }
     window.Plotly.react = react;
-    if (frames.length < 3) return null;
     await new Promise((resolve) => setTimeout(resolve, 500)); // the release's own rerun
     const copies = frames.map(({ calls }) =>
       [...calls].map(([graph, figure]) => [graph, ...structuredClone(figure)]),
@@ -82,7 +105,6 @@ window.stopwatch = {
       await frame();
       times.push(performance.now());
     }
-    const rate = (marks) => (1000 * (marks.length - 1)) / (marks.at(-1) - marks[0]);
-    return [frames.length, rate(frames.map(({ time }) => time)), rate(times)];
+    return [frames.length - 1, frames.at(-1).time - frames[0].time, times.at(-1) - times[0]];
   },
 };

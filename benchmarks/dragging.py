@@ -1,155 +1,165 @@
 """In Chromium: figures a second in a drag, the wait when the thumb stops, and the first figure.
 
-python benchmarks/dragging.py [--release CHECKOUT] [--only drag|launch] [PAGE ...]
+python benchmarks/dragging.py [--release CHECKOUT] [--only rate|wait|launch] [PAGE ...]
 """
 
 import argparse
 import asyncio
-import shutil
+import os
 import statistics
 import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from playwright.async_api import Browser, Page, async_playwright
+from chromium import Browser, Page, chromium
 from serving import PAGES, ROOT, serve
 
-STOPS = (0.2, 0.65, 0.35, 0.8, 0.5)  # shares of the track
+STOPS = (0.2, 0.65, 0.35, 0.8, 0.5, 0.1, 0.72, 0.28, 0.57)  # shares of the track
+SWEEPS = 5
 MOUSE_RATE = 60  # moves a second
 ENOUGH, MOST = 50, 110  # places on a track
 THUMB = 16  # pixels
-LAUNCHES, LAUNCHED = 3, ["calculator", "transient"]  # pages that the release has too
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+LAUNCHES, LAUNCHED = 7, ["calculator", "transient"]  # pages that the release has too
 DRAWN = "document.querySelector('.js-plotly-plot .main-svg')"
-IDLE = """window.queuescopeStage?.follower?.state && window.queuescopeStage.follower.shown
-    && window.Plotly
+IDLE = """window.queuescopeStage?.follower?.shown && window.Plotly
     && document.querySelector('.stApp').dataset.testScriptState === 'notRunning'"""
 SLIDERS = """[...document.querySelectorAll('.qs-slider input[type=range]')]
     .filter(range => range.checkVisibility())
     .map(({id, min, max, step}) => [id, Math.round((max - min) / (step || 1)) + 1])"""
 
 
-async def open_page(browser: Browser, address: str, ready: str = DRAWN) -> Page:
-    page = await browser.new_page(viewport={"width": 1366, "height": 768})
-    await page.add_init_script(path=Path(__file__).with_suffix(".js"))
-    await page.goto(f"http://{address}")
-    await page.wait_for_function(ready, timeout=120_000)
-    return page
+@dataclass
+class Track:
+    """A slider, and the places on the screen at which it takes a new value."""
+
+    page: Page
+    key: str
+    places: list[float]
+    level: float
+
+    async def glide(self, places: list[float], stopwatch: str) -> Any:
+        """Press, move and let go. Like a real mouse, it does not wait for a busy page."""
+        page, level = self.page, self.level
+        await page.evaluate(f"void (window.result = stopwatch.{stopwatch})")
+        await page.mouse("Pressed", places[0], level)
+        began = time.perf_counter()
+        async with asyncio.TaskGroup() as moves:
+            for count, x in enumerate(places[1:], 1):
+                await asyncio.sleep(began + count / MOUSE_RATE - time.perf_counter())
+                moves.create_task(page.mouse("Moved", x, level))
+        await asyncio.sleep(0.1)
+        await page.mouse("Released", places[-1], level)
+        result = await page.evaluate("window.result")
+        await asyncio.sleep(0.15)
+        return result
 
 
-async def start(page: Page, stopwatch: str) -> None:
-    await page.evaluate(f"void (window.result = stopwatch.{stopwatch})")
+@asynccontextmanager
+async def warmed_up(browser: Browser, address: str, ready: str) -> AsyncIterator[Page]:
+    async with browser.visit(address) as page:
+        await page.until(ready)
+        await asyncio.sleep(0.3)
+        await page.evaluate(Path(__file__).with_suffix(".js").read_text(encoding="utf-8"))
+        await page.evaluate("stopwatch.warmUp()")
+        yield page
 
 
-async def glide(page: Page, places: list[float], level: float) -> None:
-    """Press and move. Like a real mouse, it does not wait for a busy page."""
-    session = await page.context.new_cdp_session(page)
-    await page.mouse.move(places[0], level)
-    await page.mouse.down()
-    began, sent = time.perf_counter(), []
-    for count, x in enumerate(places[1:], 1):
-        await asyncio.sleep(began + count / MOUSE_RATE - time.perf_counter())
-        move = {"type": "mouseMoved", "x": x, "y": level, "button": "left", "buttons": 1}
-        sent.append(asyncio.create_task(session.send("Input.dispatchMouseEvent", move)))
-    await asyncio.gather(*sent)
-    await page.mouse.move(places[-1], level)
-    await session.detach()
+async def tracks(browser: Browser, pages: list[str]) -> AsyncIterator[tuple[str, Track]]:
+    """On a fresh server, each page's first slider with enough places, or else that with most."""
+    with serve() as (address, _):
+        for name in pages:
+            async with warmed_up(browser, f"{address}/{name}", IDLE) as page:
+                if not (sliders := await page.evaluate(SLIDERS)):
+                    continue
+                element, count = max(sliders, key=lambda slider: min(slider[1], ENOUGH))
+                box, count = await page.box(f"#{element}"), min(count, MOST)
+                spacing = (box["width"] - THUMB) / (count - 1)
+                places = [box["x"] + THUMB / 2 + i * spacing for i in range(count)]
+                key = element.removeprefix("qs-slider-")
+                yield name, Track(page, key, places, box["y"] + box["height"] / 2)
 
 
-async def let_go(page: Page) -> float | list[float] | None:
-    await asyncio.sleep(0.1)
-    await page.mouse.up()
-    result = await page.evaluate("window.result")
-    await asyncio.sleep(0.15)
-    return result
+async def rates(browser: Browser, pages: list[str]) -> None:
+    """Sweeps take turns with Plotly alone, since the machine's speed varies."""
+    print("Figures a second (goal: 0.7 of Plotly alone, or more)")
+    async for name, track in tracks(browser, pages):
+        if len(track.places) < ENOUGH:
+            print(f"{name:20} {track.key:13} has only {len(track.places)} values")
+            continue
+        sweeps = []
+        for sweep in range(SWEEPS):
+            await track.page.evaluate(f"stopwatch.changeAnother('{track.key}')")
+            await track.page.until(IDLE)
+            sweeps.append(await track.glide(track.places[:: -1 if sweep % 2 else 1], "rates()"))
+        figures, ours, alone = map(sum, zip(*sweeps, strict=True))
+        print(
+            f"{name:20} {track.key:13} {figures:3} figures, {1000 * figures / ours:4.1f} a second, "
+            f"Plotly alone {1000 * figures / alone:4.1f}: {alone / ours:.2f}"
+        )
 
 
 async def bare_wait(page: Page, share: float) -> float | None:
-    slider = page.locator(".stSlider")
-    track = await slider.bounding_box()
-    thumb = await slider.locator("div:has(> div > input)").bounding_box()
+    track, thumb = await page.box(".stSlider"), await page.box(".stSlider div:has(> div > input)")
     places = [thumb["x"] + thumb["width"] / 2, track["x"] + share * track["width"]]
-    await glide(page, places, thumb["y"] + thumb["height"] / 2)
-    await start(page, "afterRelease()")
-    return await let_go(page)
+    slider = Track(page, "", places, thumb["y"] + thumb["height"] / 2)
+    return await slider.glide(places, "afterRelease()")
 
 
-async def drag(name: str, page: Page, bare: Page) -> None:
-    """Stop the thumb at a few places, in turns with the bare page. Then sweep over the others."""
-    await asyncio.sleep(0.3)
-    await page.evaluate("stopwatch.warmUp()")
-    if not (sliders := await page.evaluate(SLIDERS)):
-        return print(f"{name:20} has no slider in sight")
-    element, count = max(sliders, key=lambda slider: min(slider[1], ENOUGH))
-    key, count = element.removeprefix("qs-slider-"), min(count, MOST)
-    track = await page.locator(f"#{element}").bounding_box()
-    level, spacing = track["y"] + track["height"] / 2, (track["width"] - THUMB) / (count - 1)
-    places = [track["x"] + THUMB / 2 + i * spacing for i in range(count)]
-    waits, seen = [], set()
-    for share in STOPS:
-        approach = places[int(share * count) :][:2]
-        seen.update(approach)
-        await start(page, f"afterStop('{key}')")
-        await glide(page, approach, level)
-        waits.append((await let_go(page), await bare_wait(bare, share)))
-    await asyncio.sleep(1)  # until both pages have finished with the last stop
-    await start(page, "rates()")
-    await glide(page, [x for x in places if x not in seen] or places[:1], level)
-    rate, wait = "too few figures for a rate", "no stop changed the figure"
-    if rates := await let_go(page):
-        rate = "{:3} figures, {:4.1f} a second, Plotly alone {:4.1f}".format(*rates)
-        rate += f": {rates[1] / rates[2]:.2f}"
-    mine, theirs = ([ms for ms in side if ms] for side in zip(*waits, strict=True))
-    if mine and theirs:
-        ours, usual = statistics.median(mine), statistics.median(theirs)
-        wait = f"{len(mine)} stops, {ours:3.0f} ms, bare {usual:3.0f} ms: {ours / usual:.2f}"
-    return print(f"{name:20} {key:10} {count:3} places, {rate} | {wait}", flush=True)
-
-
-async def drags(browser: Browser, pages: list[str]) -> None:
-    print("Figures a second (goal: 0.7 or more) | thumb stopping to the figure (goal: 1 or less)")
-    with serve() as (ours, _), serve(bare=True) as (theirs, _):
-        bare = await open_page(browser, theirs)
-        await bare.evaluate("stopwatch.warmUp()")
-        for name in pages:
-            page = await open_page(browser, f"{ours}/{name}", IDLE)
-            await drag(name, page, bare)
-            await page.close()
-        await bare.close()
+async def waits(browser: Browser, pages: list[str]) -> None:
+    """The thumb stops at a few places, in turns with the bare page."""
+    print("From the thumb stopping to the figure (goal: 1 or less of the bare page)")
+    with serve(bare=True) as (address, _):
+        async with warmed_up(browser, address, DRAWN) as bare:
+            async for name, track in tracks(browser, pages):
+                pairs, places = [], track.places
+                for share in STOPS:
+                    approach = places[int(share * (len(places) - 1)) :][:2]
+                    mine = await track.glide(approach, f"afterStop('{track.key}')")
+                    pairs.append((mine, await bare_wait(bare, share)))
+                sides = [[ms for ms in side if ms] for side in zip(*pairs, strict=True)]
+                ours, usual = map(statistics.median, sides)
+                print(
+                    f"{name:20} {track.key:13} {len(sides[0])} stops, {ours:3.0f} ms, "
+                    f"bare {usual:3.0f} ms: {ours / usual:.2f}"
+                )
 
 
 async def first_figure(browser: Browser, name: str, checkout: Path) -> float:
     began = time.perf_counter()
     with serve(not name, checkout) as (address, _):
-        page = await open_page(browser, f"{address}/{name}")
-        seconds = time.perf_counter() - began
-        await page.close()
-    return seconds
+        async with browser.visit(f"{address}/{name}") as page:
+            await page.until(DRAWN)
+            return time.perf_counter() - began
 
 
 async def launches(browser: Browser, pages: list[str], release: Path | None) -> None:
-    print(f"Launch to first figure, best of {LAUNCHES} (goal: no slower than the release)")
+    print(f"Launch to first figure, median of {LAUNCHES} (goal: no slower than the release)")
     cases = [("", ROOT), *((name, tree) for name in pages for tree in (ROOT, release) if tree)]
     rounds = [[await first_figure(browser, *case) for case in cases] for _ in range(LAUNCHES)]
-    best = dict(zip(cases, map(min, zip(*rounds, strict=True)), strict=True))
+    usual = dict(zip(cases, map(statistics.median, zip(*rounds, strict=True)), strict=True))
     for name in pages:
-        others = {"bare": best["", ROOT]} | ({"release": best[name, release]} if release else {})
-        ratios = (f"{who} {s:.2f} s: {best[name, ROOT] / s:.2f}" for who, s in others.items())
-        print(f"{name:20} {best[name, ROOT]:.2f} s", *ratios, sep=" | ")
+        others = {"bare": usual["", ROOT]} | ({"release": usual[name, release]} if release else {})
+        ratios = (f"{who} {s:.2f} s: {usual[name, ROOT] / s:.2f}" for who, s in others.items())
+        print(f"{name:20} {usual[name, ROOT]:.2f} s", *ratios, sep=" | ")
 
 
 async def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("pages", nargs="*", default=PAGES)
+    parser.add_argument("pages", nargs="*")
     parser.add_argument("--release", type=Path, help="a checkout whose launch to compare with")
-    parser.add_argument("--only", choices=["drag", "launch"])
+    parser.add_argument("--only", choices=["rate", "wait", "launch"])
     options = parser.parse_args()
-    async with async_playwright() as playwright:
-        chromium = shutil.which("chromium")
-        browser = await playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        if options.only != "launch":
-            await drags(browser, options.pages)
-        if options.only != "drag":
-            await launches(browser, LAUNCHED, options.release)
+    os.environ["QUEUESCOPE_WORKERS"] = "0"  # as for one visitor; a tab for each page is a class
+    async with chromium() as browser:
+        if options.only in (None, "rate"):
+            await rates(browser, options.pages or PAGES)
+        if options.only in (None, "wait"):
+            await waits(browser, options.pages or PAGES)
+        if options.only in (None, "launch"):
+            await launches(browser, options.pages or LAUNCHED, options.release)
 
 
 if __name__ == "__main__":
