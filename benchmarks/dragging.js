@@ -74,28 +74,30 @@ window.stopwatch = {
     return since > stopped && drawn ? since - stopped : null;
   },
 
-  // How many figures followed the first until the release, the milliseconds that they took, and
-  // those that Plotly.react alone takes for the same figures.
-  async rates() {
+  // Notes the figures of each frame, until `rates` is called.
+  async record() {
     const { react } = window.Plotly;
     const frames = [];
     let calls = new Map();
-    let held = true;
     window.Plotly.react = (graph, data, layout, config) => {
       calls.set(graph, [data, structuredClone(layout), config]);
       return react(graph, data, layout, config);
     };
-    const release = () => {
-      held = false;
-    };
-    addEventListener("pointerup", release, { once: true, capture: true });
-    while (held) {
+    this.recorded = { react, frames };
+    while (window.Plotly.react !== react) {
       await frame();
-      if (calls.size && held) frames.push({ time: performance.now(), calls });
+      if (calls.size) frames.push({ time: performance.now(), calls });
       calls = new Map();
     }
+  },
+
+  // How many figures followed the first, the milliseconds that they took, and those that
+  // Plotly.react alone takes for the same figures. The thumb is still held: letting go at a value
+  // with no answer would take the graph off the page, and leave Plotly nothing to paint.
+  async rates() {
+    const { react, frames } = this.recorded;
     window.Plotly.react = react;
-    await new Promise((resolve) => setTimeout(resolve, 500)); // the release's own rerun
+    await window.result;
     const copies = frames.map(({ calls }) =>
       [...calls].map(([graph, figure]) => [graph, ...structuredClone(figure)]),
     );

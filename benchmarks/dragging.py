@@ -40,8 +40,11 @@ class Track:
     places: list[float]
     level: float
 
-    async def glide(self, places: list[float], stopwatch: str) -> Any:
-        """Press, move and let go. Like a real mouse, it does not wait for a busy page."""
+    async def glide(self, places: list[float], stopwatch: str, held: str = "") -> Any:
+        """Press, move and let go. Like a real mouse, it does not wait for a busy page.
+
+        The result is that of ``stopwatch``, or of ``held``, which runs before letting go.
+        """
         page, level = self.page, self.level
         await page.evaluate(f"void (window.result = stopwatch.{stopwatch})")
         await page.mouse("Pressed", places[0], level)
@@ -51,6 +54,8 @@ class Track:
                 await asyncio.sleep(began + count / MOUSE_RATE - time.perf_counter())
                 moves.create_task(page.mouse("Moved", x, level))
         await asyncio.sleep(0.1)
+        if held:
+            await page.evaluate(f"stopwatch.{held}.then(found => window.result = found)")
         await page.mouse("Released", places[-1], level)
         result = await page.evaluate("window.result")
         await asyncio.sleep(0.15)
@@ -93,7 +98,8 @@ async def rates(browser: Browser, pages: list[str]) -> None:
         for sweep in range(SWEEPS):
             await track.page.evaluate(f"stopwatch.changeAnother('{track.key}')")
             await track.page.until(IDLE)
-            sweeps.append(await track.glide(track.places[:: -1 if sweep % 2 else 1], "rates()"))
+            places = track.places[:: -1 if sweep % 2 else 1]
+            sweeps.append(await track.glide(places, "record()", "rates()"))
         figures, ours, alone = map(sum, zip(*sweeps, strict=True))
         print(
             f"{name:20} {track.key:13} {figures:3} figures, {1000 * figures / ours:4.1f} a second, "
