@@ -1,5 +1,5 @@
 // One Plotly figure that keeps its zoom, and its axes while a slider moves.
-import { make } from "./dom.js";
+import { assign, make } from "./dom.js";
 import { copyImageButton } from "./picture.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
@@ -41,8 +41,8 @@ export class Plot {
     this.picture.setAttribute("aria-label", item.description);
     this.picture.style.height = `${item.figure.layout.height}px`;
     for (const [which, button] of this.switches) {
-      button.hidden = !(which in item.log);
-      button.setAttribute("aria-pressed", Boolean(item.log[which]));
+      button.toggleAttribute("hidden", !(which in item.log));
+      assign(button, "aria-pressed", Boolean(item.log[which]));
     }
     this.draw();
   }
@@ -58,7 +58,7 @@ export class Plot {
       else layout[name].range = [...zoomed.range];
     }
     if (this.holding || this.zoom.size) spreadNames(layout);
-    this.unzoom.hidden = !this.zoom.size;
+    this.unzoom.toggleAttribute("hidden", !this.zoom.size);
     const first = !graph.layout;
     this.stale = false;
     window.Plotly.react(graph, item.figure.data, layout, CONFIG);

@@ -1,5 +1,5 @@
 // A run of a view's content. An item is a figure, or HTML that the server wrote and escaped.
-import { make } from "./dom.js";
+import { assign, make, patch } from "./dom.js";
 import { Plot } from "./plot.js";
 
 export class Content {
@@ -20,8 +20,10 @@ export class Content {
       }
       const text = this.texts[texts.length] ?? { element: make("div") };
       if (text.html !== item.html) {
-        text.html = text.element.innerHTML = item.html;
-        text.element.className = `qs-${item.kind}-item`;
+        const fresh = make("template");
+        text.html = fresh.innerHTML = item.html;
+        patch(text.element, fresh.content);
+        assign(text.element, "class", `qs-${item.kind}-item`);
       }
       texts.push(text);
       return text.element;
