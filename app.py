@@ -2,6 +2,6 @@
 
 import streamlit as st
 
-from qcore.ui.server import MAIN_SCRIPT, lifespan, routes
+from qcore.ui.server import MAIN_SCRIPT, lifespan, middleware, routes
 
-app = st.App(MAIN_SCRIPT, routes=routes(), lifespan=lifespan)
+app = st.App(MAIN_SCRIPT, routes=routes(), middleware=middleware(), lifespan=lifespan)

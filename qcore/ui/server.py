@@ -14,9 +14,12 @@ from pathlib import Path
 
 import streamlit as st
 from cachetools import LRUCache
+from starlette.datastructures import Headers
+from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from qcore.offline.bundle import plotly_source
 from qcore.pages.catalogue import CATALOGUE
@@ -38,6 +41,25 @@ def routes() -> list[Route]:
     """Under the server's base path, which Streamlit adds to its own routes alone."""
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
     return [Route(f"{base}/{VIEW_ROUTE}/{{page}}", _view), Route(f"{base}/{PLOTLY_ROUTE}", _plotly)]
+
+
+def middleware() -> list[Middleware]:
+    return [Middleware(_announcing_plotly)]
+
+
+def _announcing_plotly(app: ASGIApp) -> ASGIApp:
+    """A page's headers tell the browser to fetch Plotly, well before any script can ask for it."""
+    link = (b"link", f"<{PLOTLY_ROUTE}>; rel=preload; as=script; fetchpriority=low".encode())
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        async def announce(message: Message) -> None:
+            if "text/html" in Headers(raw=message.get("headers", [])).get("Content-Type", ""):
+                message["headers"] = [*message["headers"], link]
+            await send(message)
+
+        await app(scope, receive, announce if scope["type"] == "http" else send)
+
+    return serve
 
 
 @asynccontextmanager

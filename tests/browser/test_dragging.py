@@ -155,3 +155,23 @@ def test_the_scale_is_switched_on_the_figure_and_kept_in_the_link(visitor, serve
     visitor.page.wait_for_function(f"{PLOT}.layout.yaxis.type === 'log'")
     visitor.nudge()
     assert visitor.value("yscale") == "log" == visitor.page.evaluate(f"{PLOT}.layout.yaxis.type")
+
+
+def test_plotly_is_fetched_once_and_ahead_of_any_script(visitor, other_server):
+    visitor.open(f"{other_server}/{POOL}")
+    fetched = visitor.page.evaluate("performance.getEntriesByType('resource').map(e => e.toJSON())")
+    (plotly,) = (entry for entry in fetched if "live/plotly" in entry["name"])
+    assert plotly["name"].startswith(f"{other_server}/live/")
+    assert plotly["initiatorType"] != "script"
+
+
+def test_text_that_follows_a_drag_is_the_text_of_the_link(visitor, server):
+    page, written = visitor.page, "[...document.querySelectorAll('.qs-content > [class$=-item]')]"
+    written += ".map(item => item.outerHTML)"
+    visitor.open(f"{server}/calculator")
+    before = page.evaluate(written)
+    visitor.follows(lambda: visitor.hold(0.5, 0.05, 0.55))
+    visitor.let_go()
+    dragged = page.evaluate(written)
+    visitor.open(page.url)
+    assert page.evaluate(written) == dragged != before

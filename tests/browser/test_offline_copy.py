@@ -31,7 +31,7 @@ def test_the_saved_file_keeps_its_slider(visitor, server, tmp_path):
     page.get_by_role("button", name="Make the HTML file").click()
     with page.expect_download() as caught:
         page.get_by_role("button", name="Save the HTML file").click()
-    expect(page.get_by_text("It holds 21 values of “Change in demand (%)”.")).to_be_visible()
+    expect(page.get_by_text("It holds 101 values of “Change in demand (%)”.")).to_be_visible()
     caught.value.save_as(path := tmp_path / "copy.html")
     assert path.stat().st_size < 10_000_000
 
