@@ -45,7 +45,6 @@ def test_the_saved_file_keeps_its_slider(visitor, server, tmp_path):
     expect(page.locator(".qs-warning-item")).to_contain_text("The queue is overloaded")
     field.fill("-11")
     field.press("Enter")
-    expect(page.locator(".qs-fault")).to_contain_text("not computed. The nearest value is -10.")
     page.get_by_role("button", name="Copy image").first.click()
     expect(page.locator(".qs-said")).to_have_text("Image copied.")
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == []
@@ -78,3 +77,8 @@ def test_the_file_follows_the_screen_the_theme_and_the_figures_buttons(
     assert [{"visible": True} | trace for trace in drawn["data"]] == [
         {"visible": True} | trace for trace in wanted["data"]
     ]
+
+    field, stop = page.get_by_role("spinbutton"), made.stops["rho"][1]
+    field.fill(f"{stop + 0.001:g}")
+    field.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text(f"computed. The nearest value is {stop:g}.")
