@@ -126,6 +126,7 @@ export class Follower {
       const response = await fetch(
         `${route}?${wanted.base}&${new URLSearchParams(wanted.values)}`,
         {
+          cache: "no-store",
           headers: { "X-Visitor": ticket },
           signal: AbortSignal.timeout(10 * PATIENCE),
         },

@@ -28,9 +28,11 @@ export class Slider {
       this.name.append(make("span", { class: "qs-help", tabindex: 0 }, "?", note));
       this.range.setAttribute("aria-describedby", note.id);
     }
-    const row = make("div", { class: "qs-track" }, this.button, this.range);
+    // Were they flex or grid items themselves, each move would have the whole page laid out again.
+    const [range, field] = [this.range, this.field].map((input) => make("div", {}, input));
+    const row = make("div", { class: "qs-track" }, this.button, range);
     row.append(...(about.speeds ? [this.speed] : []));
-    this.element = make("div", { class: "qs-slider" }, this.name, this.field, row, this.fault);
+    this.element = make("div", { class: "qs-slider" }, this.name, field, row, this.fault);
     this.markPlaying(false);
     this.listen();
   }
