@@ -41,7 +41,10 @@ def _load_frame() -> None:
     threadpool_limits(1, user_api="blas")
     # A thread that gives up the GIL, as at every message, waits this long to get it back.
     sys.setswitchinterval(0.002)
-    # A full collection stalls everyone, so make it rarer and shorter. It must still come, since
-    # nothing else frees the visitors who have left.
+    # A full collection stalls everyone, so make it rarer. It must still come, since nothing else
+    # frees the visitors who have left.
     gc.set_threshold(2000, 2, 20)
+    # This puts all that was loaded in the oldest generation, without a collection. Left frozen, a
+    # visitor who came during the imports would never be freed, and neither would their upload.
     gc.freeze()
+    gc.unfreeze()

@@ -19,7 +19,6 @@ def process_as_found():
     yield
     sys.setswitchinterval(interval)
     gc.set_threshold(*thresholds)
-    gc.unfreeze()
 
 
 def opened(entry, **address):
