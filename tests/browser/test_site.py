@@ -17,6 +17,7 @@ def shows(visitor, **settings):
     """Wait for the sentence and the curves that the dashboard draws for these settings."""
     chart = LESSON.run(**settings)[0]
     expect(visitor.page.locator(".qs-point-item")).to_have_text(chart.point)
+    visitor.page.locator(".main-svg").first.wait_for()  # a new figure waits a frame for its width
     traces = json.loads(encode(specification(chart, SCREENS["laptop"])))["data"]
     wanted = [[trace.get(key) for key in ("name", "x", "y", "z")] for trace in traces]
     assert json.loads(visitor.figure()) == [wanted]
