@@ -45,6 +45,7 @@ def test_the_saved_file_keeps_its_slider(visitor, server, tmp_path):
     expect(page.locator(".qs-warning-item")).to_contain_text("The queue is overloaded")
     field.fill("-11")
     field.press("Enter")
+    expect(page.locator(".qs-plot").first).to_contain_text("λ = 21.36")
     page.get_by_role("button", name="Copy image").first.click()
     expect(page.locator(".qs-said")).to_have_text("Image copied.")
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == []
