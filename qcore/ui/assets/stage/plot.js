@@ -23,7 +23,8 @@ export class Plot {
     if (look.picture) buttons.push(...copyImageButton(() => look.picture(this)));
     this.picture = make("div", { role: "img" }, this.graph);
     const tools = make("div", { class: "qs-plot-tools" }, ...buttons);
-    this.element = make("div", { class: "qs-plot" }, this.picture, tools);
+    // After each change, Streamlit's tab searches its content for the first thing that takes focus.
+    this.element = make("div", { class: "qs-plot" }, tools, this.picture);
     this.zoom = new Map();
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.width = Math.floor(contentRect.width);
@@ -50,7 +51,7 @@ export class Plot {
   draw() {
     const { graph, item, width } = this;
     if (!window.Plotly || !item || !width || !(this.stale || width !== graph.layout?.width)) return;
-    const layout = { ...structuredClone(item.figure.layout), width };
+    const layout = { ...JSON.parse(JSON.stringify(item.figure.layout)), width };
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls
     if (this.holding && graph.layout) this.hold(layout, graph.layout);
     for (const [name, zoomed] of this.zoom) {

@@ -1,5 +1,6 @@
 // One slider: a native range input, a field to type its value into, and a Play button.
 import { make } from "./dom.js";
+import { dragByMouse } from "./mouse.js";
 
 const KEY_PAUSE = 350; // milliseconds without an arrow key, after which the slider is at rest
 const SPEEDS = [0.25, 0.5, 1, 2, 4];
@@ -44,7 +45,7 @@ export class Slider {
       this.moveTo(this.valueOnTrack());
       if (!this.held) this.restSoon();
     };
-    range.onpointerdown = () => {
+    range.onpointerdown = (press) => {
       this.held = true;
       const done = new AbortController();
       const release = () => {
@@ -56,6 +57,7 @@ export class Slider {
       for (const end of ["pointerup", "touchend", "touchcancel", "blur"]) {
         window.addEventListener(end, release, { signal: done.signal });
       }
+      if (press.pointerType === "mouse" && !press.button) dragByMouse(range, press, done.signal);
     };
     range.onblur = () => this.held || this.playing || this.rest();
     field.oninput = () => {
