@@ -134,7 +134,7 @@ async def flood(hall: Hall) -> None:
         slider = visitor.sliders[0]
         async with visitor.line() as line:
             for _ in range(FLOOD_MOST):
-                status = await visitor.fetch(line, slider["key"], value_at(slider, rng.random()))
+                status = await visitor.fetch(slider["key"], value_at(slider, rng.random()), line)
                 statuses[status] += 1
 
     lone = await hall.alone(seed=1000)
@@ -167,9 +167,8 @@ async def memory(hall: Hall) -> None:
         async with visit(hall.address, page) as visitor:
             for _ in range(2):
                 slider = rng.choice(visitor.sliders[:2])
-                async with visitor.line() as line:
-                    for _ in range(11):
-                        await visitor.fetch(line, slider["key"], value_at(slider, rng.random()))
+                for _ in range(11):
+                    await visitor.fetch(slider["key"], value_at(slider, rng.random()))
                 await visitor.tell(slider["key"], value_at(slider, rng.random()))
         spent[page] += time.perf_counter() - start
         hall.errors += visitor.errors

@@ -1,12 +1,12 @@
 """A visitor who drags sliders as the browser code does, over real sockets, without a browser."""
 
 import asyncio
+import gzip
 import json
 import random
-import re
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -18,11 +18,11 @@ PATIENCE = 60.0  # seconds of silence, after which the benchmark fails
 DRAW = 0.033  # seconds that a browser takes to draw a figure, while it waits for the next
 SWEEP = 0.3  # the share of its track that a thumb crosses in a second
 
-Line = tuple[asyncio.StreamReader, asyncio.StreamWriter]
-
 
 class Visitor:
     """``answers`` and ``releases`` collect seconds. ``errors`` collects all that went wrong."""
+
+    figures: ClientConnection
 
     def __init__(self, socket: ClientConnection, address: str, page: str, query: str) -> None:
         self.socket, self.address, self.page, self.query = socket, address, page, query
@@ -79,30 +79,21 @@ class Visitor:
             self.errors.append(f"{self.page}: {key}={value} was not taken")
         return seconds
 
-    @asynccontextmanager
-    async def line(self) -> AsyncIterator[Line]:
-        """A connection that is kept alive between requests."""
-        reader, writer = await asyncio.open_connection(*self.address.split(":"))
-        try:
-            yield reader, writer
-        finally:
-            writer.close()
+    def line(self) -> connect:
+        """A websocket for figures."""
+        path = urlsplit(self.state["route"]).path
+        return _socket(self.address, f"{path}?visitor={self.state['ticket']}")
 
-    async def fetch(self, line: Line, key: str, value: float) -> int:
-        """The route's status. A full HTTP client would take the CPU time that the server needs."""
-        reader, writer = line
+    async def fetch(self, key: str, value: float, line: ClientConnection | None = None) -> int:
+        """The route's status, over the page's own line unless another is given."""
         query = f"{self.state['base']}&{urlencode(self.state['values'] | {key: value})}"
-        writer.write(
-            f"GET {urlsplit(self.state['route']).path}?{query} HTTP/1.1\r\n"
-            f"Host: {self.address}\r\nAccept-Encoding: gzip\r\n"
-            f"X-Visitor: {self.state['ticket']}\r\n\r\n".encode()
-        )
+        line = line or self.figures
         async with asyncio.timeout(PATIENCE):
-            head = await reader.readuntil(b"\r\n\r\n")
-            body = await reader.readexactly(int(re.findall(rb"(?i)content-length: (\d+)", head)[0]))
-        status = int(head.split()[1])
+            await line.send(query)
+            answer = await line.recv()
+        status = int(answer[:3])
         if status not in (200, 202, 422, 429):  # 422 is an answer, such as "overloaded"
-            self.errors.append(f"{self.page}?{query}: {status} {body[:200]!r}")
+            self.errors.append(f"{self.page}?{query}: {status} {gzip.decompress(answer[3:])!r}")
         return status
 
     async def drag(self, rng: random.Random, seconds: float = 1.0, draw: float = DRAW) -> None:
@@ -112,20 +103,19 @@ class Visitor:
         origin = rng.random()
         speed = SWEEP if origin < 0.5 else -SWEEP
         start = time.perf_counter()
-        async with self.line() as line:
-            while (asked := time.perf_counter()) < start + seconds:
-                value = value_at(slider, origin + speed * (asked - start))
-                if value != shown and follow == "route":
-                    status = await self.fetch(line, key, value)
-                    self.answers.append(time.perf_counter() - asked)
-                    if status == 429:
-                        self.errors.append(f"{self.page}: a patient visitor was turned away")
-                    if status == 202:
-                        follow, self.too_slow = "release", self.too_slow + 1
-                elif value != shown and follow == "rerun":
-                    self.answers.append(await self.tell(key, value, passing=True))
-                shown = value
-                await asyncio.sleep(asked + draw - time.perf_counter())
+        while (asked := time.perf_counter()) < start + seconds:
+            value = value_at(slider, origin + speed * (asked - start))
+            if value != shown and follow == "route":
+                status = await self.fetch(key, value)
+                self.answers.append(time.perf_counter() - asked)
+                if status == 429:
+                    self.errors.append(f"{self.page}: a patient visitor was turned away")
+                if status == 202:
+                    follow, self.too_slow = "release", self.too_slow + 1
+            elif value != shown and follow == "rerun":
+                self.answers.append(await self.tell(key, value, passing=True))
+            shown = value
+            await asyncio.sleep(asked + draw - time.perf_counter())
         self.releases.append(await self.tell(key, value_at(slider, origin + speed * seconds)))
 
 
@@ -140,9 +130,13 @@ def value_at(slider: dict[str, Any], share: float) -> float:
 @asynccontextmanager
 async def visit(address: str, page: str, query: str = "") -> AsyncIterator[Visitor]:
     """A visitor on a page that has loaded."""
-    stream = f"ws://{address}/_stcore/stream"
-    options = {"max_size": None, "open_timeout": 120, "ping_interval": None, "proxy": None}
-    async with connect(stream, origin=f"http://{address}", **options) as socket:
+    async with _socket(address, "/_stcore/stream") as socket:
         visitor = Visitor(socket, address, page, query)
         await visitor.rerun()
-        yield visitor
+        async with visitor.line() if "route" in visitor.state else nullcontext() as visitor.figures:
+            yield visitor
+
+
+def _socket(address: str, path: str) -> connect:
+    options = {"max_size": None, "open_timeout": 120, "ping_interval": None, "proxy": None}
+    return connect(f"ws://{address}{path}", origin=f"http://{address}", **options)

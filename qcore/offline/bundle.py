@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 
 _ASSETS = files("qcore") / "ui" / "assets"
-_NEEDS_THE_SERVER = ("stage.js", "follower.js")
+_NEEDS_THE_SERVER = ("stage.js", "follower.js", "channel.js")
 _RETURN = "return { mount, inflate };\n"
 
 

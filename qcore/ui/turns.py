@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
-from starlette.requests import Request
+from starlette.requests import HTTPConnection
 
 MOST_WAITING = 8  # from one visitor; the dashboard itself never has more than one request out
 # Seconds that a visitor with several requests out waits before each, and before a refusal.
@@ -27,9 +27,8 @@ def new_ticket() -> str:
     return _signed(secrets.token_hex(8))
 
 
-def visitor_of(request: Request) -> str:
+def visitor_of(request: HTTPConnection, ticket: str) -> str:
     """The holder of a ticket. All requests without one, from one address, count as one visitor."""
-    ticket = request.headers.get("X-Visitor", "")
     if hmac.compare_digest(ticket.encode(), _signed(ticket.partition(".")[0]).encode()):
         return ticket
     return request.client.host if request.client else ""

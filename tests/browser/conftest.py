@@ -33,6 +33,19 @@ class Visitor:
     def __init__(self, page):
         self.page = page
 
+    def watch(self):
+        """From now on, the addresses that are opened, and the queries sent on the figures' line."""
+        addresses, queries = [], []
+
+        def opened(line):
+            addresses.append(line.url.replace("ws", "http", 1))
+            if "/live/view/" in line.url:
+                line.on("framesent", lambda query: queries.append(query))
+
+        self.page.on("request", lambda request: addresses.append(request.url))
+        self.page.on("websocket", opened)
+        return addresses, queries
+
     def open(self, address):
         self.page.goto(address)
         self.settle()

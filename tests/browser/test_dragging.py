@@ -118,11 +118,62 @@ def test_a_slow_view_keeps_its_figure_dimmed_and_follows_on_release(visitor, ser
 @pytest.mark.parametrize("answer", [{"status": 404}, {"content_type": "text/html", "body": "<p>"}])
 def test_a_host_that_forwards_no_route_follows_on_release(visitor, server, answer):
     visitor.page.route("**/live/**", lambda route: route.fulfill(**answer))
+    visitor.page.route_web_socket("**/live/**", lambda line: line.close())
     visitor.page.add_init_script("addEventListener('error', event => event.preventDefault())")
     visitor.open(f"{server}/{POOL}")
     visitor.hold(0.6, 0.8)
     expect(visitor.page.locator(".qs-status")).to_contain_text("when you let go")
     visitor.until_figure_changes(visitor.page.mouse.up)
+
+
+@pytest.mark.parametrize("fault", ["refused", "silent", "garbled"])
+def test_a_drag_goes_on_over_http_when_its_websocket_fails(visitor, server, fault):
+    def connect(line):
+        line.on_message(lambda _: fault == "garbled" and line.send(b"200?"))
+        if fault == "refused":
+            line.close()
+
+    visitor.page.route_web_socket("**/live/**", connect)
+    visitor.open(f"{server}/{POOL}")
+    visitor.follows(lambda: visitor.hold(0.6, 0.8))
+    expect(visitor.page.locator(".qs-status")).to_be_hidden()
+    assert visitor.value("rho") == "0.5"
+
+
+def test_the_mouse_moves_a_thumb_as_the_browser_would(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/economies_of_scale?view=slack&rho=0.7512&n=1000")
+    slider, field = page.get_by_role("slider").first, page.get_by_role("spinbutton").first
+    box, filled = slider.bounding_box(), "e => Number(e.style.getPropertyValue('--filled'))"
+    thumb = (8 + slider.evaluate(filled) * (box["width"] - 16)) / box["width"]
+    slider.click(position={"x": thumb * box["width"] + 4, "y": 12})
+    expect(slider).to_be_focused()
+    expect(field).to_have_value("0.7512")
+
+    # The same track without our code.
+    slider.evaluate("e => e.after(Object.assign(e.cloneNode(), {id: 'twin'}))")
+    for share in (0.01, 0.3, 0.62, 0.99):
+        for track in (slider, page.locator("#twin")):
+            track.click(position={"x": round(share * box["width"]), "y": 12})
+        step = float(slider.get_attribute("step"))
+        native = float(page.locator("#twin").input_value())
+        assert float(slider.input_value()) == pytest.approx(native, abs=1.01 * step)
+
+    visitor.hold(0.5)
+    page.mouse.move(1300, 700, steps=3)
+    visitor.let_go()
+    page.mouse.move(box["x"] + 20, box["y"] + 12, steps=3)
+    assert visitor.value("rho") == slider.input_value() == slider.get_attribute("max")
+
+
+def test_a_table_below_the_screen_catches_up_when_it_is_seen(visitor, server):
+    visitor.open(f"{server}/calculator")
+    table = visitor.page.locator(".qs-table-item").first
+    visitor.hold(0.5, 0.001)
+    expect(visitor.page.locator(".gtitle")).to_contain_text("λ = 10 per hour")
+    table.evaluate("e => e.scrollIntoView()")
+    expect(table).to_contain_text("λ = 10 per hour")
+    assert "demand" not in visitor.page.url
 
 
 def test_a_lost_connection_says_so_and_recovers(visitor, server):
@@ -134,7 +185,8 @@ def test_a_lost_connection_says_so_and_recovers(visitor, server):
         else:
             sockets.extend([socket, socket.connect_to_server()])
 
-    page.route_web_socket("**/_stcore/stream", connect)
+    for line in ("**/_stcore/stream", "**/live/view/*"):
+        page.route_web_socket(line, connect)
     visitor.open(f"{server}/{POOL}")
     state["cut"] = True
     page.context.set_offline(True)

@@ -8,8 +8,7 @@ from qcore.pages.catalogue import CATALOGUE
 def test_a_page_follows_a_drag_and_its_link_shows_the_same_on_another_server(
     visitor, other_server, server, entry
 ):
-    page, requests = visitor.page, []
-    page.on("request", lambda request: requests.append(request.url))
+    page, (requests, queries) = visitor.page, visitor.watch()
 
     def seen():
         return visitor.figure(), page.locator(".st-key-figure").inner_text()
@@ -21,7 +20,7 @@ def test_a_page_follows_a_drag_and_its_link_shows_the_same_on_another_server(
         chart = page.locator(".qs-plot").first.bounding_box()
         assert chart["y"] + chart["height"] <= 768
         visitor.follows(lambda: visitor.hold(0.5, 0.3))
-        assert "?" not in page.url and any("/live/view/" in url for url in requests)
+        assert "?" not in page.url and queries
         visitor.let_go()
     moved, link = seen(), visitor.copy_link()
     own = other_server.removesuffix("/course/queues")

@@ -74,8 +74,7 @@ def test_an_upload_follows_on_release_and_leaves_streamlits_store(visitor, serve
             lines = response.read().decode().splitlines()
         return sum(float(line.split()[-1]) for line in lines if "UploadedFileManager" in line)
 
-    page, requests = visitor.page, []
-    page.on("request", lambda request: requests.append(request.url))
+    page, (requests, queries) = visitor.page, visitor.watch()
     visitor.open(f"{server}/your_data")
     text = "arrival\n" + "".join(f"{1000 + i * i % 7 + 7 * i}.125\n" for i in range(150_000))
     assert len(text) > 2**20
@@ -88,4 +87,4 @@ def test_an_upload_follows_on_release_and_leaves_streamlits_store(visitor, serve
         visitor.let_go()
         visitor.until_figure_changes(page.get_by_role("button", name="Remove mine.csv").click)
         assert stored() < len(text) / 2
-    assert not any("/live/view/" in url for url in requests)
+    assert not queries and not any("/live/view/" in url and "screen=" in url for url in requests)

@@ -9,10 +9,11 @@ from types import SimpleNamespace
 import pytest
 from cachetools import LRUCache
 from starlette.requests import Request
+from starlette.websockets import WebSocket
 
 import qcore
 from qcore.pages.catalogue import lesson_at
-from qcore.ui import server, turns, view_route, workers
+from qcore.ui import turns, view_requests, view_route, workers
 
 
 def ask(page, **address):
@@ -43,6 +44,52 @@ def test_it_gives_the_figure_and_sentence_of_the_link():
 def test_bad_input_gets_a_clear_refusal(page, address, status, words):
     got, body = ask(page, **address)
     assert got == status and words in body["message"]
+
+
+async def converse(page, messages, origin="http://here:1"):
+    """The status and body of each answer on one websocket, or None if it is refused."""
+    sent = []
+    events = [{"type": "websocket.connect"}]
+    events += [{"type": "websocket.receive", **message} for message in messages]
+    events += [{"type": "websocket.disconnect"}]
+
+    async def receive():
+        return events.pop(0)
+
+    async def send(event):
+        sent.append(event)
+
+    scope = {"type": "websocket", "path_params": {"page": page}, "query_string": b""}
+    scope["headers"] = [(b"host", b"here:1"), (b"origin", origin.encode())]
+    await view_requests.over_websocket(WebSocket(scope, receive, send))
+    if sent[0]["type"] != "websocket.accept":
+        return None
+    return [(int(e["bytes"][:3]), json.loads(gzip.decompress(e["bytes"][3:]))) for e in sent[1:]]
+
+
+def test_a_websocket_answers_as_http_does_and_outlasts_bad_input(finish):
+    bad = [{"text": "rho=1.5"}, {"bytes": b"\xff=%ff"}, {"text": "rho=" + "1" * 70_000}]
+    answers = finish(converse("economies_of_scale", [*bad, {"text": "rho=0.8"}, {"text": ""}]))
+    assert [status for status, _ in answers] == [400, 400, 414, 200, 200]
+    assert answers[0] == ask("economies_of_scale", rho="1.5")
+    assert answers[3] == ask("economies_of_scale", rho="0.8")
+    assert finish(converse("your_data", [{"text": "log=x"}])) == [ask("your_data", log="x")]
+    assert finish(converse("nowhere", [{"text": ""}]))[0][0] == 404
+
+
+@pytest.mark.parametrize("origin", ["http://there:1", "http://here:2", "null"])
+def test_a_page_of_another_site_gets_no_websocket(finish, origin):
+    assert finish(converse("calculator", [], origin)) is None
+
+
+def test_websockets_take_the_same_turns(monkeypatch, finish):
+    monkeypatch.setattr(turns, "REFUSAL_PAUSE", 0)
+
+    async def flood():
+        lines = (converse("foundations", [{"text": f"rho=0.41{i}"}]) for i in range(12))
+        return [answers[0][0] for answers in await asyncio.gather(*lines)]
+
+    assert finish(flood()) == [200] * turns.MOST_WAITING + [429] * (12 - turns.MOST_WAITING)
 
 
 def test_a_visitors_text_stays_text():
@@ -79,7 +126,7 @@ def test_a_flood_from_one_visitor_does_not_hold_up_another(monkeypatch, finish):
 def test_only_our_own_tickets_tell_visitors_apart():
     def who(ticket):
         client = SimpleNamespace(host="127.0.0.1")
-        return turns.visitor_of(SimpleNamespace(headers={"X-Visitor": ticket}, client=client))
+        return turns.visitor_of(SimpleNamespace(client=client), ticket)
 
     ticket = turns.new_ticket()
     assert who(ticket) == ticket
@@ -96,11 +143,11 @@ def test_recent_views_are_kept_within_a_bound_and_packed_only_on_request(monkeyp
     def get(rho, encoding=b"gzip"):
         scope = {"type": "http", "path": "/", "path_params": {"page": "economies_of_scale"}}
         scope |= {"query_string": b"rho=" + rho, "headers": [(b"accept-encoding", encoding)]}
-        return finish(server._view(Request(scope))).body
+        return finish(view_requests.over_http(Request(scope))).body
 
-    room_for_two = LRUCache(2 * len(gzip.compress(b"1")), server._recent.getsizeof)
-    monkeypatch.setattr(server, "_recent", room_for_two)
-    monkeypatch.setattr(server, "_answer", compute)
+    room_for_two = LRUCache(2 * len(gzip.compress(b"1")), view_requests._recent.getsizeof)
+    monkeypatch.setattr(view_requests, "_recent", room_for_two)
+    monkeypatch.setattr(view_requests, "_answer", compute)
     for rho in b"1 2 1 slow slow 3 1 2".split():
         assert gzip.decompress(get(rho)) == rho
     assert get(b"2", b"identity") == b"2"
@@ -114,6 +161,6 @@ def test_the_server_computes_only_what_no_worker_answers(monkeypatch, finish):
         return answer
 
     monkeypatch.setattr(workers.pool, "ask", from_a_worker)
-    monkeypatch.setattr(server, "_answer", lambda page, address: (200, b"server"))
-    bodies = [finish(server._computed(page, {}))[1] for page in ("transient", "staffing")]
+    monkeypatch.setattr(view_requests, "_answer", lambda page, address: (200, b"server"))
+    bodies = [finish(view_requests._computed(page, {}))[1] for page in ("transient", "staffing")]
     assert bodies == [b"worker", b"server"]

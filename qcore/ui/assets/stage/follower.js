@@ -1,5 +1,7 @@
 // Keeps the figure in step with the sliders. Streamlit holds the values; this holds only the moves
 // that Streamlit has not yet confirmed, and fetches their figures one at a time, newest first.
+import { Channel } from "./channel.js";
+
 const PATIENCE = 3000; // milliseconds of silence, after which moves are sent again
 const RETRY = 1000;
 
@@ -17,6 +19,11 @@ export class Follower {
     if (state.page !== this.state?.page) {
       this.pending.clear();
       this.moving = this.awaited = undefined;
+    }
+    const { route, ticket } = state;
+    if (route !== this.channel?.route || ticket !== this.channel.ticket) {
+      this.channel?.close();
+      this.channel = new Channel(route, ticket);
     }
     [this.state, this.tell] = [state, tell];
     for (const [key, { serial }] of this.pending)
@@ -121,23 +128,14 @@ export class Follower {
   }
 
   async ask(wanted) {
-    const { route, ticket } = this.state;
     try {
-      const response = await fetch(
-        `${route}?${wanted.base}&${new URLSearchParams(wanted.values)}`,
-        {
-          cache: "no-store",
-          headers: { "X-Visitor": ticket },
-          signal: AbortSignal.timeout(10 * PATIENCE),
-        },
-      );
-      if (response.status > 500 || response.status === 429) throw new Error("Try again.");
-      const ours = response.headers.get("Content-Type") === "application/json";
-      const { parts, message } = ours ? await response.json() : {};
+      const query = `${wanted.base}&${new URLSearchParams(wanted.values)}`;
+      const { status, body } = await this.channel.ask(query);
+      if (status > 500 || status === 429) throw new Error("Try again.");
       this.lost = false;
-      if (parts) return { ...wanted, parts };
-      if (response.status === 422) return { ...wanted, refusal: message };
-      this[ours || response.status === 500 ? "slow" : "noRoute"] = true;
+      if (body?.parts) return { ...wanted, parts: body.parts };
+      if (status === 422) return { ...wanted, refusal: body?.message };
+      this[body || status === 500 ? "slow" : "noRoute"] = true;
     } catch {
       this.lost = true;
       this.update();
