@@ -101,6 +101,7 @@ def printed(script):
     [
         ("from qcore import *", {"streamlit", "plotly", "numba"}),
         ("import qcore.cli, qcore.ui.launch, qcore.ui.server, qcore.ui.entry", {"scipy", "pandas"}),
+        ("import qcore.pages.calculator.figures", {"scipy.sparse", "scipy.fft", "numba"}),
     ],
 )
 def test_importing_is_light(statement, absent):

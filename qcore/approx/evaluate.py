@@ -18,7 +18,6 @@ from qcore.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, 
 from qcore.multiclass import MulticlassQueue
 from qcore.network import Network
 from qcore.networks.result import NetworkSolution
-from qcore.networks.solve import approximate_network
 from qcore.queue import Queue
 
 
@@ -101,6 +100,8 @@ def approximate(
     0.2343
     """
     if isinstance(queue, Network):
+        from qcore.networks.solve import approximate_network  # slow to load
+
         return approximate_network(queue, method)
     entry = _checked_method(queue, method)
     blocks = Blocks.of(queue.interarrival, queue.service, queue.servers, queue.load)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 from scipy.linalg import expm
 
 from qcore.arrays import Floats, floats
@@ -55,7 +55,7 @@ class MatrixTail:
         if blocks < 16:
             return None
         dense = self._jump().T
-        jump = sparse.csr_array(dense) if 9 * entries < size**2 else dense
+        jump = scipy.sparse.csr_array(dense) if 9 * entries < size**2 else dense
         rows, terms, row = np.empty((_BLOCK, size)), [], self.start
         for _ in range(blocks):
             for n in range(_BLOCK):

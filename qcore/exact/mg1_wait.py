@@ -12,8 +12,9 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft, special
+from scipy import special
 
 from qcore.arrays import Floats, floats
 from qcore.distributions import Distribution
@@ -109,7 +110,7 @@ class AnyService(Details):
             coarse, fine = (
                 size
                 * np.exp(_DAMPING * steps / size)
-                * fft.irfft(series * special.erfc(11 * (k / used - 0.5)) / 2, size)[steps]
+                * scipy.fft.irfft(series * special.erfc(11 * (k / used - 0.5)) / 2, size)[steps]
                 for used in (terms // 2, terms)
             )
             change = np.abs(fine - coarse).max()
@@ -170,7 +171,7 @@ def _one_minus_transform(
     for order in range(13):
         moments = np.bincount(cell, weights, cells)
         moments[0] *= order > 0
-        lost -= factor * fft.rfft(moments)[:terms]
+        lost -= factor * scipy.fft.rfft(moments)[:terms]
         weights, factor = weights * (place - cell), factor * step / (order + 1)
     return lost
 

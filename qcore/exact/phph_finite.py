@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from qcore.arrays import Floats, floats
 from qcore.errors import TooLargeError
@@ -225,7 +225,7 @@ class LineWait:
             raise too_long_a_line(self.queue)
         (low, high), size = self._span, self.found.shape[1]
         both = np.vstack([self._moves[0].T, self._moves[1].T])
-        step = sparse.csr_array(both) if size > 60 else both
+        step = scipy.sparse.csr_array(both) if size > 60 else both
         shares, waiting = self.found[low:high].T, [float(self.found.sum())]
         while waiting[-1] > 1e-20 * waiting[0]:
             moved = np.asarray(step @ shares)

@@ -6,7 +6,8 @@ Here f and g are not negative, and g adds up to less than 1.
 import math
 
 import numpy as np
-from scipy import fft, special
+import scipy
+from scipy import special
 
 from qcore.arrays import Floats, floats
 from qcore.solution import NEGLIGIBLE_TAIL, require_listable
@@ -24,8 +25,8 @@ def renewal_series(f: Floats, g: Floats, count: int | None = None) -> Floats:
         whole = f.size + _reach(g)
         require_listable(whole)
         if whole > TERM_BY_TERM:
-            size = fft.next_fast_len(max(whole, g.size), real=True)
-            terms = fft.irfft(fft.rfft(f, size) / (1 - fft.rfft(g, size)), size)
+            size = scipy.fft.next_fast_len(max(whole, g.size), real=True)
+            terms = scipy.fft.irfft(scipy.fft.rfft(f, size) / (1 - scipy.fft.rfft(g, size)), size)
             return floats(np.maximum(terms[: count or whole], 0))
         count = whole
     u = np.zeros(count)

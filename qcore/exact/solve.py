@@ -27,7 +27,6 @@ from qcore.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, Accepts, feat
 from qcore.multiclass import MulticlassQueue
 from qcore.network import Network
 from qcore.networks.result import NetworkSolution
-from qcore.networks.solve import solve_network
 from qcore.queue import Queue
 from qcore.solution import Details, Solution
 
@@ -92,6 +91,8 @@ def solve(
     if isinstance(queue, MulticlassQueue):
         return solve_multiclass(queue)
     if isinstance(queue, Network):
+        from qcore.networks.solve import solve_network  # slow to load
+
         return solve_network(queue, solve)
     if not isinstance(queue, Queue):
         raise InvalidInputError(

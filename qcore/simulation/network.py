@@ -10,7 +10,6 @@ from qcore.distributions.base import checked_mean
 from qcore.errors import InvalidInputError, OverloadedError
 from qcore.network import Network, demands, flows, mean_services, outside_rates, require_stable
 from qcore.network import servers as servers_of
-from qcore.networks.lines import require_stable_line
 from qcore.progress import Progress
 from qcore.simulation import inputs
 from qcore.simulation.customers import Seed, Streams
@@ -37,6 +36,8 @@ def run_network(
             "customers", DEFAULT_CUSTOMERS if customers is None else customers
         )
         try:
+            from qcore.networks.lines import require_stable_line  # slow to load
+
             require_stable_line(network)
             require_stable(network)
         except OverloadedError as error:

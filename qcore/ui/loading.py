@@ -23,20 +23,24 @@ def load(address: str) -> "Lesson":
     modules can deadlock or find it half loaded, so they take turns.
     """
     with _lock:
-        _load_frame()
-        return lesson_at(address)
+        gc.disable()  # imports leave next to nothing to collect
+        try:
+            _load_frame()
+            return lesson_at(address)
+        finally:
+            # This puts all that was loaded in the oldest generation, without a collection. Left
+            # frozen, a visitor who came meanwhile would never be freed, nor would their upload.
+            gc.freeze()
+            gc.unfreeze()
+            gc.enable()
 
 
 @cache
 def _load_frame() -> None:
     from threadpoolctl import threadpool_limits
 
-    gc.disable()
-    try:
-        for module in ("qcore.ui.page", "scipy.linalg"):
-            import_module(module)
-    finally:
-        gc.enable()
+    for module in ("qcore.ui.page", "scipy.linalg"):
+        import_module(module)
     # The matrices are small and visitors run side by side, so more threads only fight.
     threadpool_limits(1, user_api="blas")
     # A thread that gives up the GIL, as at every message, waits this long to get it back.
@@ -44,7 +48,3 @@ def _load_frame() -> None:
     # A full collection stalls everyone, so make it rarer. It must still come, since nothing else
     # frees the visitors who have left.
     gc.set_threshold(2000, 2, 20)
-    # This puts all that was loaded in the oldest generation, without a collection. Left frozen, a
-    # visitor who came during the imports would never be freed, and neither would their upload.
-    gc.freeze()
-    gc.unfreeze()

@@ -77,9 +77,12 @@ def _open_browser() -> None:
 def _plotly(request: Request) -> Response:
     """Plotly's browser library, from the Python package. Its address holds its version."""
     headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
-    if "gzip" not in request.headers.get("Accept-Encoding", ""):
-        return Response(plotly_source(), 200, headers, "text/javascript")
-    return Response(_packed(), 200, headers | {"Content-Encoding": "gzip"}, "text/javascript")
+    # On the server's own computer, packing takes longer than it saves. Naming an encoding, even
+    # this one, keeps Streamlit from packing it instead.
+    near = request.url.hostname in ("localhost", "127.0.0.1", "::1")
+    packs = not near and "gzip" in request.headers.get("Accept-Encoding", "")
+    headers["Content-Encoding"] = "gzip" if packs else "identity"
+    return Response(_packed() if packs else plotly_source(), 200, headers, "text/javascript")
 
 
 @cache

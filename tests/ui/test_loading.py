@@ -10,7 +10,9 @@ from qcore.ui.loading import load
 class Visitor: pass
 visitor = Visitor()
 visitor.itself, watched = visitor, weakref.ref(visitor)
+gc.disable()  # as at launch
 load("calculator")
+assert gc.isenabled()
 del visitor
 gc.collect()
 print(watched())
