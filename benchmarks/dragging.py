@@ -5,6 +5,7 @@ python benchmarks/dragging.py [--release CHECKOUT] [--only rate|wait|launch] [PA
 
 import argparse
 import asyncio
+import operator
 import os
 import statistics
 import time
@@ -18,11 +19,11 @@ from chromium import Browser, Page, chromium
 from serving import PAGES, ROOT, serve
 
 STOPS = (0.2, 0.65, 0.35, 0.8, 0.5, 0.1, 0.72, 0.28, 0.57)  # shares of the track
-SWEEPS = 5
+SWEEPS = 9
 MOUSE_RATE = 60  # moves a second
 ENOUGH, MOST = 50, 110  # places on a track
 THUMB = 16  # pixels
-LAUNCHES, LAUNCHED = 7, ["calculator", "transient"]  # pages that the release has too
+LAUNCHES, LAUNCHED = 15, ["calculator", "transient"]  # pages that the release has too
 DRAWN = "document.querySelector('.js-plotly-plot .main-svg')"
 IDLE = """window.queuescopeStage?.follower?.shown && window.Plotly
     && document.querySelector('.stApp').dataset.testScriptState === 'notRunning'"""
@@ -142,14 +143,22 @@ async def first_figure(browser: Browser, name: str, checkout: Path) -> float:
 
 
 async def launches(browser: Browser, pages: list[str], release: Path | None) -> None:
+    """Each launch is compared with its neighbours in time, since the machine's speed varies."""
     print(f"Launch to first figure, median of {LAUNCHES} (goal: no slower than the release)")
-    cases = [("", ROOT), *((name, tree) for name in pages for tree in (ROOT, release) if tree)]
-    rounds = [[await first_figure(browser, *case) for case in cases] for _ in range(LAUNCHES)]
-    usual = dict(zip(cases, map(statistics.median, zip(*rounds, strict=True)), strict=True))
     for name in pages:
-        others = {"bare": usual["", ROOT]} | ({"release": usual[name, release]} if release else {})
-        ratios = (f"{who} {s:.2f} s: {usual[name, ROOT] / s:.2f}" for who, s in others.items())
-        print(f"{name:20} {usual[name, ROOT]:.2f} s", *ratios, sep=" | ")
+        cases = {"bare": ("", ROOT), "ours": (name, ROOT)}
+        cases |= {"release": (name, release)} if release else {}
+        seconds: dict[str, list[float]] = {who: [] for who in cases}
+        for turn in range(LAUNCHES):
+            for who in list(cases)[:: -1 if turn % 2 else 1]:
+                seconds[who].append(await first_figure(browser, *cases[who]))
+        ours = seconds.pop("ours")
+        ratios = (
+            f"{who} {statistics.median(theirs):.2f} s: "
+            f"{statistics.median(map(operator.truediv, ours, theirs)):.2f}"
+            for who, theirs in seconds.items()
+        )
+        print(f"{name:20} {statistics.median(ours):.2f} s", *ratios, sep=" | ")
 
 
 async def main() -> None:
