@@ -37,7 +37,12 @@ window.stopwatch = {
     const rest = () => JSON.stringify([follower.state.base, { ...follower.state.values, [key]: 0 }]);
     const before = rest();
     if (other.type === "range") {
-      other.stepUp();
+      // Up to the end of its track, and then down from where it began.
+      this.began ??= other.value;
+      if (!this.falls && other.value === other.max) [this.falls, other.value] = [true, this.began];
+      const from = other.value;
+      other.stepUp(this.falls ? -1 : 1);
+      if (other.value === from) throw new Error(`${other.id} has too few values for the sweeps.`);
       other.dispatchEvent(new Event("input"));
     } else {
       other.focus();
