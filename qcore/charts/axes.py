@@ -30,7 +30,12 @@ def wrap(text: str, font: float, pixels: float) -> list[str]:
         return [text] if text else []
     unbroken = text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     columns = max(int(pixels / (font * _CHARACTER)), 8)
-    return textwrap.wrap(unbroken, columns, break_long_words=False, break_on_hyphens=False)
+    lines = textwrap.wrap(unbroken, columns, break_long_words=False, break_on_hyphens=False)
+    if len(lines) > 1 and " " not in lines[-1] and lines[-2].count(" ") > 2:
+        head, _, word = lines[-2].rpartition(" ")
+        if len(word) + len(lines[-1]) < columns:  # so that no word stands alone
+            lines[-2:] = head, f"{word} {lines[-1]}"
+    return lines
 
 
 def axis_layout(panel: Panel, which: str, pixels: float, canvas: Canvas) -> Layout:
@@ -92,6 +97,7 @@ def rule_layout(rule: Rule, panel: Panel, suffix: str, canvas: Canvas) -> tuple[
         along: 1,
         "xanchor": "right" if rule.axis == "y" or far else "left",
         "yanchor": "top" if rule.axis == "x" or far else "bottom",
+        "xshift": 0 if rule.axis == "y" else (-3 if far else 3) * canvas.scale,
     }
     colour = "muted" if rule.style.colour == "grey" else rule.style.colour
     return line, _text(rule.text, colour, canvas) | refs | place

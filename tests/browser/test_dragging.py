@@ -27,6 +27,16 @@ def test_axes_hold_during_a_drag_and_give_way_to_the_curve(visitor, server):
     assert visitor.value("rho") == page.get_by_role("slider").first.get_attribute("min")
 
 
+def test_a_label_stays_in_its_panel_while_the_axes_hold(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/overshoot")
+    visitor.hold(0.5, 0.3)
+    threshold = page.get_by_role("spinbutton").first.input_value()
+    expect(page.locator(".gtitle")).to_contain_text(f"K = {threshold},")
+    label = page.locator(".annotation-text", has_text="Overshoot").bounding_box()
+    assert label["x"] >= page.locator(".nsewdrag").first.bounding_box()["x"]
+
+
 def test_zoom_survives_a_move_and_the_figure_follows_the_window(visitor, server):
     page = visitor.page
     visitor.open(f"{server}/{POOL}")

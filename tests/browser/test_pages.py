@@ -18,7 +18,8 @@ def test_a_page_follows_a_drag_and_its_link_shows_the_same_on_another_server(
     expect(page.get_by_role("link", name="Queuescope")).to_be_visible()
     if entry.address != "exercises":
         chart = page.locator(".qs-plot").first.bounding_box()
-        assert chart["y"] + chart["height"] <= 768
+        sentence = page.locator(".qs-point-item").first.bounding_box()
+        assert chart["y"] + chart["height"] <= sentence["y"] <= 768 - sentence["height"]
         visitor.follows(lambda: visitor.hold(0.5, 0.3))
         assert "?" not in page.url and queries
         visitor.let_go()

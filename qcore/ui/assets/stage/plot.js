@@ -1,5 +1,6 @@
 // One Plotly figure that keeps its zoom, and its axes while a slider moves.
 import { assign, make } from "./dom.js";
+import { spreadNames, turnLabels } from "./labels.js";
 import { copyImageButton } from "./picture.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
@@ -58,7 +59,10 @@ export class Plot {
       if (!layout[name] || meaning(layout[name]) !== zoomed.meaning) this.zoom.delete(name);
       else layout[name].range = [...zoomed.range];
     }
-    if (this.holding || this.zoom.size) spreadNames(layout);
+    if (this.holding || this.zoom.size) {
+      spreadNames(layout);
+      turnLabels(layout, item.extents);
+    }
     this.unzoom.toggleAttribute("hidden", !this.zoom.size);
     const first = !graph.layout;
     this.stale = false;
@@ -135,25 +139,4 @@ function bothTicks(axis, held) {
   const decades = ({ tickvals = [1] }) => Math.log10(tickvals.at(-1) / tickvals[0]);
   const { tickvals, ticktext } = decades(axis) >= decades(held) - 1 ? axis : held;
   return { tickvals, ticktext };
-}
-
-// The server spreads the names at the curves' ends for its own range. This does so for another.
-function spreadNames({ annotations, shapes, height, margin, ...axes }) {
-  const names = annotations.filter(({ name }) => name);
-  for (const yref of new Set(names.map((name) => name.yref))) {
-    const { range, domain } = axes[yref.replace("y", "yaxis")];
-    const pixels = (height - margin.t - margin.b) * (domain[1] - domain[0]);
-    const own = names.filter((name) => name.yref === yref); // from the bottom up
-    const sizes = own.map(({ text, font }) => 1.35 * font.size * text.split("<br>").length);
-    let stacked = 0;
-    const slack = own.map(({ y }, i) => {
-      stacked += sizes[i];
-      return (pixels * (y - range[0])) / (range[1] - range[0]) - stacked + sizes[i] / 2;
-    });
-    own.forEach((name, i) => {
-      const place = (Math.max(...slack.slice(0, i + 1)) + Math.min(...slack.slice(i))) / 2;
-      name.yshift = Math.min(Math.max(place, -sizes[0] / 2), pixels - stacked) - slack[i];
-      shapes.find((shape) => shape.name === name.name).y1 = name.yshift;
-    });
-  }
 }
