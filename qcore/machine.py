@@ -1,7 +1,8 @@
-"""What this computer allows a process, for those parts that start others."""
+"""What this computer allows a process."""
 
 import math
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,3 +24,16 @@ def memory() -> float:
         with suppress(ValueError, OSError):
             sizes.append(int(limit.read_text(encoding="ascii")))
     return min(sizes)
+
+
+def allow_open_files(wanted: int) -> None:
+    """Raise the limit on open files and sockets, as far as the system lets a process do so."""
+    if sys.platform != "win32":
+        import resource
+
+        now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if most != resource.RLIM_INFINITY:
+            wanted = min(wanted, most)
+        if now != resource.RLIM_INFINITY and now < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))

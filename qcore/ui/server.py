@@ -17,6 +17,7 @@ from starlette.responses import Response
 from starlette.routing import BaseRoute, Route, WebSocketRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from qcore import machine
 from qcore.offline.bundle import plotly_source
 from qcore.ui import workers
 from qcore.ui.loading import load
@@ -56,6 +57,7 @@ def _announcing_plotly(app: ASGIApp) -> ASGIApp:
 async def lifespan(_: object) -> AsyncIterator[None]:
     """Load what every page needs while the first browser is starting."""
     workers.pool.count = workers.wanted()
+    machine.allow_open_files(10_000)  # each visitor holds two sockets, and macOS starts with 256
     sys.setswitchinterval(0.0002)  # serving must not wait for the imports, which set it back
     ahead = threading.Timer(0.15, load, ["calculator"])  # the server opens its port first
     ahead.daemon = True
