@@ -37,12 +37,15 @@ window.stopwatch = {
     const rest = () => JSON.stringify([follower.state.base, { ...follower.state.values, [key]: 0 }]);
     const before = rest();
     if (other.type === "range") {
-      // Up to the end of its track, and then down from where it began.
+      // One step up, one down, two up, and so on, which stays near the page's first view.
       this.began ??= other.value;
-      if (!this.falls && other.value === other.max) [this.falls, other.value] = [true, this.began];
-      const from = other.value;
-      other.stepUp(this.falls ? -1 : 1);
-      if (other.value === from) throw new Error(`${other.id} has too few values for the sweeps.`);
+      this.seen ??= new Set([other.value]);
+      for (let turn = 0; this.seen.has(other.value); turn++) {
+        if (turn > 100) throw new Error(`${other.id} has too few values for the sweeps.`);
+        other.value = this.began;
+        other.stepUp(turn % 2 ? -(turn + 1) / 2 : turn / 2 + 1);
+      }
+      this.seen.add(other.value);
       other.dispatchEvent(new Event("input"));
     } else {
       other.focus();
