@@ -88,7 +88,7 @@ window.stopwatch = {
     const frames = [];
     let calls = new Map();
     window.Plotly.react = (graph, data, layout, config) => {
-      calls.set(graph, [data, structuredClone(layout), config]);
+      calls.set(graph, [data, JSON.stringify(layout), config]);
       return react(graph, data, layout, config);
     };
     this.recorded = { react, frames };
@@ -107,7 +107,9 @@ window.stopwatch = {
     window.Plotly.react = react;
     await window.result;
     const copies = frames.map(({ calls }) =>
-      [...calls].map(([graph, figure]) => [graph, ...structuredClone(figure)]),
+      [...calls].map(([graph, [data, layout, config]]) => {
+        return [graph, ...structuredClone([data, JSON.parse(layout), config])];
+      }),
     );
     const times = [];
     for (const copy of copies) {

@@ -186,6 +186,18 @@ def test_a_table_below_the_screen_catches_up_when_it_is_seen(visitor, server):
     assert "demand" not in visitor.page.url
 
 
+def test_a_figure_below_the_screen_catches_up_when_it_is_seen(visitor, server):
+    page, bars = visitor.page, "e => e.data[0].x.length"
+    page.set_viewport_size({"width": 1366, "height": 600})
+    visitor.open(f"{server}/your_data")
+    first, second = (page.locator(".js-plotly-plot").nth(i) for i in (0, 1))
+    before = second.evaluate(bars)
+    visitor.follows(lambda: visitor.hold(0.5, 0.01))
+    assert second.evaluate(bars) == before != first.evaluate(bars)
+    visitor.follows(lambda: second.evaluate("e => e.scrollIntoView()"))
+    assert second.evaluate(bars) < before
+
+
 def test_a_lost_connection_says_so_and_recovers(visitor, server):
     page, sockets, state = visitor.page, [], {"cut": False}
 

@@ -4,7 +4,9 @@ import { spreadNames, turnLabels } from "./labels.js";
 import { copyImageButton } from "./picture.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
-const HEADROOM = 0.3; // of an axis's length, added where a curve has pushed it
+// Shares of an axis's length, added where a curve has pushed it. A curve that keeps pushing gets
+// more, or the ticks would move with every figure.
+const HEADROOM = [0.3, 0.6, 1];
 
 export class Plot {
   // `look.toggle(key)` is called when the visitor clicks a curve's name, and `look.set(key, value)`
@@ -27,6 +29,7 @@ export class Plot {
     // After each change, Streamlit's tab searches its content for the first thing that takes focus.
     this.element = make("div", { class: "qs-plot" }, tools, this.picture);
     this.zoom = new Map();
+    this.pushes = {};
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.width = Math.floor(contentRect.width);
       this.draw();
@@ -39,6 +42,7 @@ export class Plot {
     if (unchanged) return;
     this.item = item;
     this.holding = holding;
+    if (!holding) this.pushes = {};
     this.stale = true;
     this.picture.setAttribute("aria-label", item.description);
     this.picture.style.height = `${item.figure.layout.height}px`;
@@ -85,7 +89,10 @@ export class Plot {
         const { range, tickvals, ticktext, dtick } = held;
         Object.assign(axis, { range: [...range], tickvals, ticktext, dtick });
       } else if (!axis.tickvals || axis.type === "log") {
-        const room = HEADROOM * (Math.max(high, most) - Math.min(low, least));
+        this.pushes[name] = Math.min((this.pushes[name] ?? -1) + 1, HEADROOM.length - 1);
+        const room =
+          HEADROOM[axis.type === "log" ? 0 : this.pushes[name]] *
+          (Math.max(high, most) - Math.min(low, least));
         const floor = least >= 0 && axis.type !== "log" ? 0 : -Infinity;
         const range = [under ? Math.max(least - room, floor) : low, over ? most + room : high];
         axis.range = held.range[0] > held.range[1] ? range.reverse() : range;

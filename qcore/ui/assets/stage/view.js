@@ -8,6 +8,15 @@ export class Content {
     this.element = make("div", { class: "qs-content" });
     this.plots = [];
     this.texts = [];
+    // In a drag, a figure or table that is off the screen waits here until it is not.
+    this.unseen = new WeakMap();
+    this.observer = new IntersectionObserver((changes) => {
+      for (const { target, isIntersecting } of changes) {
+        this.unseen.get(target)?.();
+        if (isIntersecting) this.unseen.delete(target);
+        else this.unseen.set(target, null);
+      }
+    });
   }
 
   // Figures keep their place in the document, and with it their zoom, as the text around changes.
@@ -18,17 +27,25 @@ export class Content {
       else texts.push(this.texts[texts.length] ?? new Passage());
       return (figure ? plots : texts).at(-1);
     });
-    for (const gone of [...this.plots.slice(plots.length), ...this.texts.slice(texts.length)]) {
-      gone.remove();
-    }
+    for (const plot of this.plots.slice(plots.length)) plot.remove();
     const { children } = this.element;
     const elements = pieces.map(({ element }) => element);
     if (children.length !== elements.length || elements.some((one, i) => one !== children[i])) {
       this.element.replaceChildren(...elements);
+      this.unseen = new WeakMap();
+      this.observer.disconnect();
+      for (const element of elements) this.observer.observe(element);
     }
     [this.plots, this.texts] = [plots, texts];
     // Plotly measures the page. Were the text changed first, the page would be laid out twice.
-    for (const piece of [...plots, ...texts]) piece.show(items[pieces.indexOf(piece)], holding);
+    for (const piece of [...plots, ...texts]) {
+      const item = items[pieces.indexOf(piece)];
+      const show = () => piece.show(item, holding);
+      const unseen = this.unseen.has(piece.element);
+      const waits = unseen && holding && (item.figure || item.kind === "table");
+      if (unseen) this.unseen.set(piece.element, waits ? show : null);
+      if (!waits) show();
+    }
   }
 
   draw() {
@@ -36,34 +53,15 @@ export class Content {
   }
 }
 
-// A sentence, tiles or a table. In a drag, a table that is off the screen waits until it is not.
+// A sentence, tiles or a table.
 class Passage {
-  constructor() {
-    this.element = make("div");
-    this.observer = new IntersectionObserver((changes) => {
-      this.unseen = !changes.at(-1).isIntersecting;
-      this.write();
-    });
-    this.observer.observe(this.element);
-  }
+  element = make("div");
 
-  show(item, holding) {
-    this.item = item;
-    const waits = holding && this.unseen && item.kind === "table" && this.written?.kind === "table";
-    if (!waits) this.write();
-  }
-
-  write() {
-    const { item, element } = this;
-    if (item.html === this.written?.html) return;
-    this.written = item;
+  show({ html, kind }) {
+    if (html === this.html) return;
     const fresh = make("template");
-    fresh.innerHTML = item.html;
-    patch(element, fresh.content);
-    assign(element, "class", `qs-${item.kind}-item`);
-  }
-
-  remove() {
-    this.observer.disconnect();
+    this.html = fresh.innerHTML = html;
+    patch(this.element, fresh.content);
+    assign(this.element, "class", `qs-${kind}-item`);
   }
 }
