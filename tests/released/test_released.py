@@ -1,12 +1,11 @@
 """What a release promised: its calls, flags and links keep working.
 
-The JSON files were recorded from commit f6577c3. Add to them at a release; never record them anew.
+Each folder holds what ``scripts/release.py`` recorded at one commit. Never record one anew.
 """
 
 import inspect
 import json
 import re
-from functools import cache
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -15,35 +14,24 @@ import pytest
 
 import qcore
 from qcore.charts.chart import Chart
-from qcore.cli import main
 from qcore.lessons.open_view import show
 from qcore.pages.catalogue import lesson_at
-from qcore.pages.exercises.sheets import Sheets
-from qcore.pages.exercises.topics.registry import KINDS
+from scripts.release import exercise, flags, results
 
 HERE = Path(__file__).parent
+RELEASES = sorted(path.parent.name for path in HERE.glob("*/signatures.json"))
+each_release = pytest.mark.parametrize("release", RELEASES)
 
 
-def recorded(name):
-    return json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
+def recorded(release, name):
+    return json.loads((HERE / release / f"{name}.json").read_text(encoding="utf-8"))
 
 
-SIGNATURES, LINKS, EXERCISES = map(recorded, ("signatures", "links", "exercises"))
+def of_all_releases(name):
+    return {key: value for release in RELEASES for key, value in recorded(release, name).items()}
 
 
-@cache
-def results():
-    queue = qcore.Queue(qcore.Exponential(mean=2), qcore.Exponential(mean=1))
-    log = qcore.read_log(HERE.parent / "reference" / "two_channel_log.csv")
-    return {
-        "solve()": qcore.solve(queue),
-        "approximate()": qcore.approximate(queue, "allen_cunneen"),
-        "simulate()": qcore.simulate(queue, customers=20_000, seed=1),
-        "staff()": qcore.staff(queue, mean_wait=1),
-        "achieved()": qcore.achieved(queue),
-        "read_log()": log,
-        "describe()": qcore.describe(log),
-    }
+LINKS, EXERCISES = of_all_releases("links"), of_all_releases("exercises")
 
 
 def broken_promises(function, released):
@@ -62,9 +50,10 @@ def broken_promises(function, released):
     yield from (f"{name} is new and required" for name, p in named.items() if p.default is p.empty)
 
 
-def test_public_names_and_signatures():
+@each_release
+def test_public_names_and_signatures(release):
     wrong = []
-    for path, released in SIGNATURES.items():
+    for path, released in recorded(release, "signatures").items():
         if path.startswith("queuescope"):
             continue
         head, _, member = path.partition(".")
@@ -77,17 +66,18 @@ def test_public_names_and_signatures():
     assert wrong == []
 
 
-@pytest.mark.parametrize("command", [name for name in SIGNATURES if name.startswith("queuescope")])
-def test_flags(command, capsys, monkeypatch):
+@each_release
+def test_flags(release, monkeypatch):
     monkeypatch.setenv("COLUMNS", "400")
-    with pytest.raises(SystemExit):
-        main([*command.split()[1:], "--help"])
-    assert set(SIGNATURES[command]) <= set(re.findall(r"--[a-z][\w-]+", capsys.readouterr().out))
+    commands = {k: v for k, v in recorded(release, "signatures").items() if "queuescope" in k}
+    gone = {command: set(released) - set(flags(command)) for command, released in commands.items()}
+    assert gone and not any(gone.values()), gone
 
 
-def test_a_link_with_one_parameter_takes_what_it_took_and_keeps_the_other_defaults():
+@each_release
+def test_a_link_with_one_parameter_takes_what_it_took_and_keeps_the_other_defaults(release):
     pages = {}
-    for path, facts in recorded("parameters").items():
+    for path, facts in recorded(release, "parameters").items():
         page, key = path.split(".")
         pages.setdefault(page, {})[key] = facts
     for page, parameters in pages.items():
@@ -132,12 +122,4 @@ def test_a_link_shows_the_curves_that_it_showed(address):
 def test_an_exercise_link_gives_the_same_problems_and_key(query):
     values, notices = lesson_at("exercises").read(dict(parse_qsl(query, keep_blank_values=True)))
     assert notices == []
-    if values["view"] == "sheets":
-        made = Sheets(
-            *(values[key] for key in ("topics", "problems", "variants", "sheet_seed", "edition"))
-        )
-        found = [[i.kind.key, i.seed, i.problem.key] for sheet in made.items for i in sheet]
-    else:
-        problem = KINDS[values["kind"]].problem(values["seed"])
-        found = [re.findall(r"\d+(?:[.,]\d+)*", problem.story), problem.key]
-    assert found == EXERCISES[query]
+    assert exercise(values) == EXERCISES[query]
