@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from qcore.logs.describe import describe
 from qcore.logs.read import read_log
+from qcore.logs.statistics.describe import describe
 
 ROWS, ROUNDS = 1_000_000, 3
 TIMES = ["arrival", "start", "departure"]

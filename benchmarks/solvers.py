@@ -16,7 +16,7 @@ from timing import best
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import qcore
-from qcore.exact.gids import log_mds_wait
+from qcore.exact.constant.gids import log_mds_wait
 
 _calls = itertools.count()
 

@@ -14,8 +14,8 @@ import numba
 import numpy as np
 
 import qcore
-from qcore.staffing.performance import Model
-from qcore.staffing.targets import Targets
+from qcore.analysis.staffing.performance import Model
+from qcore.analysis.staffing.targets import Targets
 
 CUSTOMERS, WITHIN = 3_000_000, 1 / 9
 LOADS, ARRIVAL_SCVS = (2.5, 10.0, 40.0), (0.25, 1.0, 2.0, 4.0)

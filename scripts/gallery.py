@@ -12,7 +12,7 @@ from qcore.charts.style import DASHES, colour
 from qcore.lessons.open_view import first_chart
 from qcore.pages.catalogue import CATALOGUE
 
-FOLDER = Path(__file__).parents[1] / "qcore" / "ui" / "assets" / "gallery"
+FOLDER = Path(__file__).parents[1] / "qcore" / "web" / "gallery"
 WIDTH, HEIGHT = 300, 96
 # The view and the panel to draw, where the first of each is not the most telling.
 CHOICES = {

@@ -27,7 +27,8 @@ Facts = dict[str, Any]
 
 def _cases(lesson: Lesson) -> Iterator[dict[str, Any]]:
     cases = [{"view": view.key} for view in lesson.views]
-    cases += [{"view": case.view, **case.settings} for case in (*lesson.presets, *lesson.prompts)]
+    cases += [{"view": preset.view, **preset.settings} for preset in lesson.presets]
+    cases += [{"view": prompt.view, **prompt.settings} for prompt in lesson.prompts]
     for place, case in enumerate(cases):
         yield case
         for control in lesson.shown(lesson.settle(**case)) if place < len(lesson.views) else ():

@@ -13,7 +13,7 @@ RESULTS = {
     *("Approximation", "ChainSolution", "Description", "Estimate", "Fit", "LoadLimit", "Log"),
     *("Overshoot", "Performance", "SimulatedOvershoot", "Simulation", "Solution", "Staffing"),
     *("ClassSolution", "MulticlassSolution", "NetworkSolution", "StationSolution", "Transient"),
-    *("NetworkSimulation", "StationSimulation"),
+    *("MulticlassSimulation", "NetworkSimulation", "StationSimulation"),
 }
 
 

@@ -9,23 +9,9 @@ import qcore
 from qcore.pages.catalogue import CATALOGUE
 
 ROOT = Path(__file__).parents[1]
-VOCABULARY = {"arrays", "checks", "distributions", "errors", "queue", "solution", "units"}
-VOCABULARY |= {
-    "batches",
-    "derived",
-    "tails",
-    "frozen",
-    "multiclass",
-    "network",
-    "kendall",
-    "features",
-    "kendall_arguments",
-    "machine",
-    "measures",
-    "progress",
-}
-VOCABULARY |= {"__version__"}
-UPPER = ["charts", "lessons", "offline", "pages.shared", "pages", "site", "ui", "cli", "__main__"]
+VOCABULARY = {"__version__", "errors", "_util", "distributions", "model", "results"}
+UPPER = ["charts", "lessons", "web", "export.offline", "pages.shared", "pages", "export"]
+UPPER += ["ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
 PAGES = {entry.address for entry in CATALOGUE}
 
@@ -60,7 +46,7 @@ def test_imports_point_one_way():
 
 def test_only_the_interface_imports_streamlit():
     users = {path for path in MODULES if any(name[0] == "streamlit" for name in imports(path))}
-    assert {path.parent.name for path in users} == {"ui"}
+    assert {path.relative_to(ROOT).parts[1] for path in users} == {"ui"}
 
 
 def test_the_chart_kit_stands_alone():
@@ -77,7 +63,7 @@ def test_no_page_imports_another():
     [("study", {"charts", "lessons", "figures", "lesson"}), ("figures", {"lessons", "lesson"})],
 )
 def test_within_a_page_studies_know_no_chart_and_figures_no_control(kind, above):
-    own = [(a, b) for a, b in LINKS if a[0] == "pages" and a[-1].startswith(kind)]
+    own = [(a, b) for a, b in LINKS if a[0] == "pages" and a[2:] and a[2].startswith(kind)]
     parts = [(a, b, b[2].split("_")[0] if b[:2] == a[:2] else b[0]) for a, b in own]
     assert own and [(a, b) for a, b, part in parts if part in above] == []
 
@@ -101,7 +87,7 @@ def printed(script):
     [
         ("from qcore import *", {"streamlit", "plotly", "numba"}),
         ("import qcore.cli, qcore.ui.launch, qcore.ui.server, qcore.ui.entry", {"scipy", "pandas"}),
-        ("import qcore.pages.calculator.figures", {"scipy.sparse", "scipy.fft", "numba"}),
+        ("import qcore.pages.calculator.figures.results", {"scipy.sparse", "scipy.fft", "numba"}),
     ],
 )
 def test_importing_is_light(statement, absent):

@@ -7,10 +7,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qcore._util.arrays import Floats, floats
 from qcore.approx.ratio import Ratio
-from qcore.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
-from qcore.exact import erlang, gids, gims
+from qcore.exact.constant import gids
+from qcore.exact.markov import erlang, gims
 
 _CLOCKWORK = Deterministic(mean=1.0)
 

@@ -9,16 +9,16 @@ from typing import overload
 
 import numpy as np
 
-from qcore import checks
+from qcore._util import checks
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
 from qcore.approx.registry import REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError
-from qcore.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
-from qcore.multiclass import MulticlassQueue
-from qcore.network import Network
-from qcore.networks.result import NetworkSolution
-from qcore.queue import Queue
+from qcore.model.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
+from qcore.model.multiclass import MulticlassQueue
+from qcore.model.network import Network
+from qcore.model.queue import Queue
+from qcore.results.network import NetworkSolution
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from qcore._util.arrays import Floats
 from qcore.approx import mds
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio, harmonic, linear
-from qcore.arrays import Floats
-from qcore.exact.erlang import log_mms_wait
+from qcore.exact.markov.erlang import log_mms_wait
 
 
 def half_mms(q: Blocks) -> Ratio:

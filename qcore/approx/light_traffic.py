@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from qcore._util.arrays import Floats, floats
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio, harmonic, linear
-from qcore.arrays import Floats, floats
 from qcore.distributions import Distribution
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

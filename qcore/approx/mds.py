@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 
 # Kimura's tuned constants; (3.18) ties them together.
 _PRODUCT = 25.6

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 
 
 @dataclass(frozen=True)

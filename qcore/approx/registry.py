@@ -7,7 +7,7 @@ from qcore.approx import formulas, light_traffic
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
 from qcore.distributions import Distribution
-from qcore.features import BLIND_ORDERS
+from qcore.model.features import BLIND_ORDERS
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Scope:
 class Method:
     """One approximation. ``formula`` is LaTeX; ``closed_form`` means it needs only Erlang C.
 
-    ``features`` are those of a queue that it accepts; see ``qcore.features``.
+    ``features`` are those of a queue that it accepts; see ``qcore.model.features``.
     """
 
     key: str

@@ -18,8 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _serve(options: argparse.Namespace) -> None:
     from qcore.ui.launch import launch
+    from qcore.ui.live.workers import wanted
     from qcore.ui.settings import server_settings
-    from qcore.ui.workers import wanted
 
     wanted()  # refuses a bad number in one line, before Streamlit starts
     settings = server_settings(options.host, options.port)

@@ -8,7 +8,7 @@ import shlex
 import sys
 from typing import Any
 
-from qcore import checks
+from qcore._util import checks
 from qcore.cli.console import legible
 from qcore.errors import InvalidInputError, QueueError
 from qcore.logs.log import Log
@@ -75,9 +75,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from qcore.logs.describe import describe
     from qcore.logs.ledger import many_rejected
     from qcore.logs.read import read_log
+    from qcore.logs.statistics.describe import describe
 
     if options.log == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise InvalidInputError("LOG is -, but nothing is piped in. Give the path of a file.")

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from qcore import checks
+from qcore._util import checks
+from qcore._util.units import SECONDS
 from qcore.errors import InvalidInputError
-from qcore.units import SECONDS
 
 EXAMPLE = "--arrival-rate 26/h --mean-service 90s"
 GIVE_UNITS = f"write the units out, as in {EXAMPLE}"

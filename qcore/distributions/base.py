@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats, floats, plain
+from qcore._util import checks
+from qcore._util.arrays import Floats, floats, plain
 from qcore.errors import InvalidInputError, NotAvailableError
 
 # Means outside this range would overflow in second and third moments.

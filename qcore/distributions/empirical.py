@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats, floats
+from qcore._util import checks
+from qcore._util.arrays import Floats, floats
 from qcore.distributions.base import LARGEST_MEAN, Distribution, checked_mean
 from qcore.errors import InvalidInputError, NotAvailableError
 

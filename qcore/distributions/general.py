@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qcore import checks
-from qcore.arrays import Floats
+from qcore._util import checks
+from qcore._util.arrays import Floats
 from qcore.distributions.base import Distribution, checked_mean, checked_scv
 from qcore.errors import InvalidInputError, NotAvailableError
 

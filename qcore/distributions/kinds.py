@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
 from qcore.distributions.base import Distribution
 from qcore.distributions.empirical import Empirical
 from qcore.distributions.general import Weibull

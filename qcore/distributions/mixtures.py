@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats
+from qcore._util import checks
+from qcore._util.arrays import Floats
 from qcore.distributions.base import Distribution, checked_mean, checked_scv
 from qcore.distributions.gamma import Erlang, Exponential, GammaFamily
 from qcore.distributions.general import Deterministic

@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats, floats
+from qcore._util import checks
+from qcore._util.arrays import Floats, floats
 from qcore.distributions.base import Distribution, checked_mean
 from qcore.errors import InvalidInputError
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from qcore import checks
+from qcore._util import checks
 from qcore.errors import InvalidInputError
 
 Values = Mapping[str, Any]

@@ -10,13 +10,13 @@ from urllib.parse import parse_qsl, urlencode
 
 from cachetools import LRUCache
 
-from qcore import checks
+from qcore._util import checks
+from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Link
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
 from qcore.lessons.refusals import in_page_words
 from qcore.lessons.uploads import File
-from qcore.progress import Progress
 
 _SCALES = {"auto": "As the figure opens", "linear": "Linear", "log": "Logarithmic"}
 # The parameters that the figure's own buttons change, as they stand when a view opens.

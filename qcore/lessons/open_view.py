@@ -5,6 +5,7 @@ from functools import partial
 from html import escape, unescape
 from urllib.parse import parse_qsl, urlencode
 
+from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Remark
 from qcore.charts.canvas import SCREENS
 from qcore.charts.chart import Chart
@@ -17,7 +18,6 @@ from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Numeric, Values
 from qcore.lessons.grids import Grid
 from qcore.lessons.lesson import LOOK, Lesson
-from qcore.progress import Progress
 
 LONGEST_NAME = 48
 

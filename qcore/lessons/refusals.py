@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from qcore.charts.formatting import capital
 from qcore.lessons.controls import Control, Values
-from qcore.measures import MEASURES
+from qcore.results.measures import MEASURES
 
 # What to call an argument for which the page shows no control, or more than one.
 _PLAIN = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.distributions import Erlang, Exponential, Lognormal
-from qcore.queue import Queue
+from qcore.model.queue import Queue
 from qcore.simulation import Schedule, run
 
 FOLDER = Path(__file__).with_name("examples_data")

@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from qcore.arrays import Floats
-from qcore.checks import shown
+from qcore._util.arrays import Floats
+from qcore._util.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs.cells import Flags, plain
-from qcore.logs.table import Table
-from qcore.logs.times import DAY
-from qcore.logs.workbooks import text
+from qcore.logs.formats.table import Table
+from qcore.logs.formats.workbooks import text
+from qcore.logs.values.cells import Flags, plain
+from qcore.logs.values.times import DAY
 
 
 def by_value(table: Table, where: object) -> Flags:

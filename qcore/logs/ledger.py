@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from qcore.checks import shown
-from qcore.logs.cells import Flags
+from qcore._util.checks import shown
 from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.formats.table import Table
+from qcore.logs.inference.names import MOMENTS, SPANS
 from qcore.logs.log import Log
-from qcore.logs.names import MOMENTS, SPANS
-from qcore.logs.table import Table
+from qcore.logs.values.cells import Flags
 
 MANY = 0.02  # the share of rows from which a fault is worth a warning
 

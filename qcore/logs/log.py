@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,23 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from qcore.arrays import Floats
-from qcore.checks import shown
+from qcore._util.arrays import Floats
+from qcore._util.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs import customers, events, filters, repeats, series, timeline
-from qcore.logs.cells import Column, Flags, Whole, plain
-from qcore.logs.counts import refuse_counts
-from qcore.logs.durations import unit_named
+from qcore.logs import filters
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.judge import FEWEST_REFUSED, Judge
+from qcore.logs.formats.table import Table, read_table
+from qcore.logs.inference import customers, events, repeats, series, timeline
+from qcore.logs.inference.counts import refuse_counts
+from qcore.logs.inference.judge import FEWEST_REFUSED, Judge
+from qcore.logs.inference.names import MOMENTS
+from qcore.logs.inference.outcomes import read_outcomes
+from qcore.logs.inference.roles import Survey
 from qcore.logs.ledger import Ledger, check_most_used, losses, many_rejected, unfit
 from qcore.logs.log import Log
-from qcore.logs.names import MOMENTS
-from qcore.logs.numbers import decimal_mark
-from qcore.logs.outcomes import read_outcomes
-from qcore.logs.roles import Survey
-from qcore.logs.table import Table, read_table
-from qcore.logs.times import DAY, order_named
+from qcore.logs.values.cells import Column, Flags, Whole, plain
+from qcore.logs.values.durations import unit_named
+from qcore.logs.values.numbers import decimal_mark
+from qcore.logs.values.times import DAY, order_named
 
 __all__ = ["AmbiguousLogError", "Log", "read_log"]
 

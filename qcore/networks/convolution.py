@@ -13,11 +13,11 @@ from functools import partial, reduce
 import numpy as np
 from scipy import special
 
-from qcore.arrays import Floats, floats
-from qcore.exact.erlang import log_poisson
-from qcore.network import Network, demands, flows, servers
-from qcore.networks.result import NetworkSolution, StationMeans, Unvisited, network_solution
-from qcore.solution import Details
+from qcore._util.arrays import Floats, floats
+from qcore.exact.markov.erlang import log_poisson
+from qcore.model.network import Network, demands, flows, servers
+from qcore.results.network import NetworkSolution, StationMeans, Unvisited, network_solution
+from qcore.results.solution import Details
 
 _NOTHING = 1e-300
 _SOUND = 1e-200  # a sum this large has lost nothing to the terms that underflowed

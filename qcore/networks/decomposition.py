@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.errors import NotAvailableError
-from qcore.exact.erlang import log_mms_wait
-from qcore.network import (
+from qcore.exact.markov.erlang import log_mms_wait
+from qcore.model.network import (
     Network,
     bottleneck,
     flows,
@@ -21,7 +21,7 @@ from qcore.network import (
     routing_matrix,
     servers,
 )
-from qcore.networks.result import NetworkSolution, OnlyMeans, StationMeans, network_solution
+from qcore.results.network import NetworkSolution, OnlyMeans, StationMeans, network_solution
 
 QNA = "Two-moment decomposition (approximate)"
 

@@ -3,18 +3,18 @@
 import math
 from dataclasses import dataclass
 
-from qcore.arrays import Floats
-from qcore.exact.limited import solve_limited
-from qcore.exact.mms import solve_mms
-from qcore.network import Network, flows
-from qcore.networks.result import (
+from qcore._util.arrays import Floats
+from qcore.exact.limited.solver import solve_limited
+from qcore.exact.markov.mms import solve_mms
+from qcore.model.network import Network, flows
+from qcore.results.network import (
     NetworkSolution,
     StationMeans,
     Unvisited,
     network_solution,
     station_alone,
 )
-from qcore.solution import Details, Solution
+from qcore.results.solution import Details, Solution
 
 
 def solve_open(network: Network) -> NetworkSolution:

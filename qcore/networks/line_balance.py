@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.errors import NotAvailableError
 from qcore.networks.line_chain import Chain
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
-from qcore.network import Network, limited_stations, quoted, require_stable, routing_matrix
+from qcore.model.network import Network, limited_stations, quoted, require_stable, routing_matrix
 from qcore.networks.jackson import alone_at
 from qcore.networks.line_balance import Tail, steady_state, steady_state_with_tail
 from qcore.networks.line_chain import Chain, Stage, count_states, line_chain
-from qcore.networks.result import NetworkSolution, OnlyMeans, StationMeans, network_solution
-from qcore.solution import MAX_LISTED_STATES, NEGLIGIBLE_TAIL, require_listable
+from qcore.results.network import NetworkSolution, OnlyMeans, StationMeans, network_solution
+from qcore.results.solution import MAX_LISTED_STATES, NEGLIGIBLE_TAIL, require_listable
 
 LINE = "Line with blocking: Markov chain"
 MOST_STATES = 100_000

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.errors import NotAvailableError
-from qcore.network import Network, demands, flows, mean_services, quoted, servers
-from qcore.networks.result import NetworkSolution, OnlyMeans, StationMeans, network_solution
+from qcore.model.network import Network, demands, flows, mean_services, quoted, servers
+from qcore.results.network import NetworkSolution, OnlyMeans, StationMeans, network_solution
 
 SCHWEITZER = "Schweitzer (approximate)"
 

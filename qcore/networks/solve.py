@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from qcore import checks
+from qcore._util import checks
+from qcore._util.frozen import Named
 from qcore.distributions.kinds import is_exponential
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
-from qcore.frozen import Named
-from qcore.network import Network, flows, limited_stations, quoted, require_stable
+from qcore.model.network import Network, flows, limited_stations, quoted, require_stable
+from qcore.model.queue import Queue
 from qcore.networks.convolution import solve_closed
 from qcore.networks.decomposition import qna
 from qcore.networks.jackson import alone_at, solve_open
 from qcore.networks.lines import line_order, solve_line
 from qcore.networks.mean_values import schweitzer
-from qcore.networks.result import NetworkSolution, StationMeans, network_solution
-from qcore.queue import Queue
-from qcore.solution import Solution
+from qcore.results.network import NetworkSolution, StationMeans, network_solution
+from qcore.results.solution import Solution
 
 MOST_STATIONS = 100
 MOST_CUSTOMERS = 10_000

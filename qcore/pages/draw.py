@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from qcore import checks
+from qcore._util import checks
 from qcore.errors import InvalidInputError
 from qcore.pages.catalogue import CATALOGUE
 

@@ -1,10 +1,10 @@
 """Discrete-event simulation of any queue or network. The compiled loops load on first use."""
 
+from qcore.results.estimates import Estimate
 from qcore.simulation.driver import SimulationWarning, run, simulate
-from qcore.simulation.estimates import Estimate
 from qcore.simulation.inputs import Schedule, Trace
-from qcore.simulation.multiclass import MulticlassSimulation
-from qcore.simulation.network_result import NetworkSimulation, StationSimulation
+from qcore.simulation.network.result import NetworkSimulation, StationSimulation
+from qcore.simulation.policies.multiclass import MulticlassSimulation
 from qcore.simulation.result import Simulation
 
 __all__ = [

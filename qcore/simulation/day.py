@@ -5,15 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
-from qcore import checks
-from qcore.arrays import Floats
-from qcore.progress import Progress
-from qcore.queue import Queue
+from qcore._util import checks
+from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
+from qcore.model.queue import Queue
+from qcore.results.estimates import ratios, shares
 from qcore.simulation import inputs
-from qcore.simulation.customers import CHUNK, Clock, Seed, Streams, drawn
 from qcore.simulation.driver import expected_arrivals, require_callable
-from qcore.simulation.estimates import ratios, shares
 from qcore.simulation.inputs import Schedule, require_at_most, require_kind
+from qcore.simulation.station.customers import CHUNK, Clock, Seed, Streams, drawn
 
 MAX_DAYS = 100_000
 GROUPS = 100  # days are pooled into at most so many independent groups, which bounds the memory
@@ -47,8 +47,8 @@ def simulate_day(
     require_at_most("days means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer.")
     streams, one_class = Streams(seed), np.ones(1)
 
-    from qcore.simulation import event_loop
-    from qcore.simulation.engine import TIE, Engine
+    from qcore.simulation.station import event_loop
+    from qcore.simulation.station.engine import TIE, Engine
 
     shut = schedule.servers is not None and np.ravel(schedule.servers)[-1] == 0
     first = int(min(expected + 3 * math.sqrt(expected) + 16, CHUNK))

@@ -10,16 +10,15 @@ from typing import TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
+from qcore._util import checks
+from qcore._util.progress import Progress
 from qcore.distributions.base import checked_mean
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
-from qcore.features import SCHEDULED_ORDERS
-from qcore.multiclass import MulticlassQueue
-from qcore.network import Network
-from qcore.progress import Progress
-from qcore.queue import Queue
-from qcore.simulation import inputs, multiclass
-from qcore.simulation.customers import Clock, Seed, Streams, drawn, replayed
+from qcore.model.features import SCHEDULED_ORDERS
+from qcore.model.multiclass import MulticlassQueue
+from qcore.model.network import Network
+from qcore.model.queue import Queue
+from qcore.simulation import inputs
 from qcore.simulation.inputs import (
     DEFAULT_CUSTOMERS,
     Schedule,
@@ -27,11 +26,13 @@ from qcore.simulation.inputs import (
     require_at_most,
     require_kind,
 )
-from qcore.simulation.multiclass import MulticlassSimulation
-from qcore.simulation.network import run_network
-from qcore.simulation.network_result import NetworkSimulation
+from qcore.simulation.network.driver import run_network
+from qcore.simulation.network.result import NetworkSimulation
+from qcore.simulation.policies import multiclass
+from qcore.simulation.policies.multiclass import MulticlassSimulation
 from qcore.simulation.result import Simulation
-from qcore.simulation.waits import KEPT, Waits
+from qcore.simulation.station.customers import Clock, Seed, Streams, drawn, replayed
+from qcore.simulation.statistics.waits import KEPT, Waits
 
 
 class SimulationWarning(UserWarning):
@@ -246,10 +247,10 @@ def run(
     warmup = inputs.checked_warmup(warmup, size)
     streams = Streams(seed)
 
-    from qcore.simulation import fifo_engine
-    from qcore.simulation.engine import TIE, Engine
-    from qcore.simulation.policy_engine import PolicyEngine
-    from qcore.simulation.summary import summarise
+    from qcore.simulation.policies.engine import PolicyEngine
+    from qcore.simulation.station import fifo_engine
+    from qcore.simulation.station.engine import TIE, Engine
+    from qcore.simulation.statistics.summary import summarise
 
     edges = inputs.cell_edges(int(size) if steady else None, warmup)
     tie, kept = TIE * scale + 2 * math.ulp(reach), KEPT if trace is None else math.inf
@@ -299,7 +300,7 @@ def run(
     method += ", batch means" if steady else f", to time {horizon:g}" if horizon else ""
     table = None
     if record:
-        from qcore.simulation.record import customer_table, policy_table
+        from qcore.simulation.statistics.record import customer_table, policy_table
 
         table = customer_table(engine) if isinstance(engine, Engine) else policy_table(engine)
     everybody = engine if isinstance(engine, Engine) else engine.ledgers[0]

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats
+from qcore._util import checks
+from qcore._util.arrays import Floats
 from qcore.distributions.base import LARGEST_MEAN, checked_mean
 from qcore.errors import InvalidInputError, TooLargeError
-from qcore.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
-from qcore.queue import Queue
+from qcore.model.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
+from qcore.model.queue import Queue
 
 # Declared apart from the engine, so that a refusal need not wait for the compiled loops to load.
 EVENT_LOOP_ACCEPTS = Accepts("the simulator", BLIND_ORDERS | LIMITS | {"batch"})

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats, floats
+from qcore._util import checks
+from qcore._util.arrays import Floats, floats
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
-from qcore.queue import Queue
-from qcore.simulation.estimates import Estimate, ratios
-from qcore.simulation.sizes import Sizes
-from qcore.simulation.tails import Tail, shaped
-from qcore.simulation.waits import Waits
-from qcore.solution import require_listable
+from qcore.model.queue import Queue
+from qcore.results.estimates import Estimate, ratios
+from qcore.results.solution import require_listable
+from qcore.simulation.statistics.sizes import Sizes
+from qcore.simulation.statistics.tails import Tail, shaped
+from qcore.simulation.statistics.waits import Waits
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ import streamlit as st
 from qcore.charts.blocks import Block, Table
 from qcore.charts.formatting import as_text, listed
 from qcore.errors import QueueError
+from qcore.export.offline.document import SECONDS, Document, document
+from qcore.export.offline.frames import main_sliders, sliders_of
 from qcore.lessons.open_view import file_name, first_chart
 from qcore.lessons.uploads import File
-from qcore.offline.document import SECONDS, Document, document
-from qcore.offline.frames import main_sliders, sliders_of
 from qcore.ui.pacing import paced
 from qcore.ui.state import PageState
 

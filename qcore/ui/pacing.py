@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from qcore._util.progress import Progress
 from qcore.errors import TooLargeError
-from qcore.progress import Progress
 
 # Seconds of CPU time: work up to QUICK never waits, and work past BUDGET is stopped.
 QUICK, BUDGET = 0.15, 30.0

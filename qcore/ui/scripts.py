@@ -8,9 +8,9 @@ from typing import Any
 
 import streamlit as st
 
-from qcore.offline.bundle import plotly_source
+from qcore.export.offline.bundle import plotly_source
 
-ASSETS = Path(__file__).parent / "assets"
+ASSETS = Path(__file__).parents[1] / "web"
 VIEW_ROUTE = "live/view"
 PLOTLY_ROUTE = f"live/plotly-{version('plotly')}.js"
 

@@ -17,12 +17,12 @@ from starlette.responses import Response
 from starlette.routing import BaseRoute, Route, WebSocketRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from qcore import machine
-from qcore.offline.bundle import plotly_source
-from qcore.ui import workers
+from qcore._util import machine
+from qcore.export.offline.bundle import plotly_source
+from qcore.ui.live import workers
+from qcore.ui.live.view_requests import over_http, over_websocket
 from qcore.ui.loading import load
 from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE
-from qcore.ui.view_requests import over_http, over_websocket
 
 MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"
 

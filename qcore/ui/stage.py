@@ -8,12 +8,12 @@ import streamlit as st
 from qcore.lessons.content import described
 from qcore.lessons.controls import Sliding
 from qcore.lessons.lesson import LOOK
+from qcore.ui.live.turns import new_ticket
+from qcore.ui.live.workers import pool
 from qcore.ui.navigation import base_address
 from qcore.ui.screen import Screen
 from qcore.ui.scripts import VIEW_ROUTE, run_script, send_plotly
 from qcore.ui.state import PageState
-from qcore.ui.turns import new_ticket
-from qcore.ui.workers import pool
 
 
 def stamp(state: PageState, screen: Screen) -> dict[str, Any]:

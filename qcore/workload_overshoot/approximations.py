@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.workload_overshoot.result import Law
 

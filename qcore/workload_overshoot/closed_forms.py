@@ -1,6 +1,6 @@
 """The overshoot where the first customer is sure to cross the threshold. Service has mean 1."""
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
 from qcore.errors import NotAvailableError
 from qcore.workload_overshoot.result import Law

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
 from qcore.distributions import Distribution, Hyperexponential, PhaseType
 from qcore.errors import TooLargeError
 from qcore.workload_overshoot.result import Law

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import legendre
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
 from qcore.errors import TooLargeError
 from qcore.workload_overshoot import tails

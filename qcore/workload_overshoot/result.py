@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore import checks
-from qcore.arrays import Floats, plain
+from qcore._util import checks
+from qcore._util.arrays import Floats, plain
 from qcore.errors import NotAvailableError
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from qcore import checks
+from qcore._util import checks
 from qcore.distributions import Distribution, Empirical
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
-from qcore.features import BLIND_ORDERS, Accepts
-from qcore.queue import Queue
+from qcore.model.features import BLIND_ORDERS, Accepts
+from qcore.model.queue import Queue
 from qcore.workload_overshoot.approximations import constants, equilibrium_law
 from qcore.workload_overshoot.closed_forms import closed_form
 from qcore.workload_overshoot.phases import phase_law

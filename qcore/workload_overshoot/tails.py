@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution, Lognormal, Uniform, Weibull
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.mixtures import Mixture

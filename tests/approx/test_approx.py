@@ -9,14 +9,14 @@ import pytest
 from scipy import integrate
 
 import qcore
+from qcore.analysis.solve import solve
 from qcore.approx import approximate
 from qcore.approx.base_queues import Blocks
 from qcore.approx.light_traffic import first_departure
 from qcore.approx.mds import cosmetatos_ratio, kimura_ratio
 from qcore.approx.registry import METHODS, applicable
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
-from qcore.exact import gims
-from qcore.exact.solve import solve
+from qcore.exact.markov import gims
 
 GENERAL = ["recommended", "new_i", "new_ii", "page", "kimura86", "kimura91"]
 LIGHT = ["light_traffic_linear", "light_traffic_harmonic"]

@@ -5,10 +5,10 @@ import json
 from playwright.sync_api import expect
 
 from qcore.charts.canvas import canvas_named
+from qcore.export.offline import frames
+from qcore.export.offline.document import document
 from qcore.lessons.content import encode, parts
 from qcore.lessons.open_view import show
-from qcore.offline import frames
-from qcore.offline.document import document
 from qcore.pages.catalogue import lesson_at
 
 GRAPH = "document.querySelector('.js-plotly-plot')"

@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 from qcore.charts.canvas import SCREENS
 from qcore.charts.render import specification
+from qcore.export.site.build import write_site
 from qcore.lessons.content import encode
 from qcore.pages.catalogue import lesson_at
-from qcore.site.build import write_site
 
 LESSON = lesson_at("heavy_traffic")
 

@@ -1,8 +1,7 @@
 """Numbers in sentences stay true at the ends of their range."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from qcore.charts import formatting as f
 

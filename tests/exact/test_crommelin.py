@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 import qcore
-from qcore.exact.crommelin import log_terms
+from qcore.exact.constant.crommelin import log_terms
 
 
 def exact(servers, rho):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import qcore
-from qcore.exact.erlang import log_erlang_b
+from qcore.exact.markov.erlang import log_erlang_b
 
 
 @pytest.mark.parametrize("servers", [1, 7, 29, 30, 400, 20_000])

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import special
 
 from qcore import (
@@ -22,9 +21,9 @@ from qcore import (
     two_moment,
 )
 from qcore.errors import TooLargeError
-from qcore.exact.erlang import log_mms_wait, log_poisson
-from qcore.exact.gids import log_gids_wait, log_mds_wait, solve_gids
-from qcore.exact.spitzer import log_sum, log_sum_gamma
+from qcore.exact.constant.gids import log_gids_wait, log_mds_wait, solve_gids
+from qcore.exact.constant.spitzer import log_sum, log_sum_gamma
+from qcore.exact.markov.erlang import log_mms_wait, log_poisson
 
 
 def solved(law, servers, rho, service=1.0):

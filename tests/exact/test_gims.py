@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from qcore import Deterministic, Exponential, Gamma, Lognormal, Queue, Uniform, Weibull, two_moment
 from qcore.errors import TooLargeError
-from qcore.exact.erlang import log_mms_wait
-from qcore.exact.gims import log_gims_wait, solve_gims
+from qcore.exact.markov.erlang import log_mms_wait
+from qcore.exact.markov.gims import log_gims_wait, solve_gims
 
 CONSTANT = Deterministic(mean=1)
 TRANSFORMS = {

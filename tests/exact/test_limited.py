@@ -21,12 +21,12 @@ from qcore import (
     solve,
     two_moment,
 )
-from qcore.best_answer import answer, answer_if_any
+from qcore.analysis.evaluate import answer, answer_if_any
 from qcore.errors import NotAvailableError, TooLargeError
-from qcore.exact import phph_finite
-from qcore.exact.limited_mg1 import solve_single_server
-from qcore.exact.limited_patience import solve_patience
-from qcore.exact.phph_finite import solve_finite
+from qcore.exact.limited.mg1 import solve_single_server
+from qcore.exact.limited.patience import solve_patience
+from qcore.exact.phph import finite as phph_finite
+from qcore.exact.phph.finite import solve_finite
 
 M, D = Exponential(mean=1), Deterministic(mean=1)
 SAMPLE = Empirical(values=[0, 0.2, 0.2, 1.1, 3.5])

@@ -11,7 +11,7 @@ from scipy import integrate, linalg, special
 import qcore
 from qcore import BirthDeath, Exponential, Queue, solve, two_moment
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
-from qcore.exact import markov
+from qcore.exact.markov import family as markov
 
 
 def mm(rate, servers, capacity=None, population=None, patience=None, service=1.0):

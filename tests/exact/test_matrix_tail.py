@@ -5,8 +5,8 @@ import pytest
 from scipy import signal, stats
 
 import qcore
-from qcore.exact import matrix_tail
-from qcore.exact.phph import phph_details
+from qcore.exact.phph import matrix_tail
+from qcore.exact.phph.solver import phph_details
 
 
 def model(notation, rate, **extras):

@@ -8,7 +8,7 @@ from scipy import integrate, signal
 
 import qcore
 from qcore import Deterministic, Empirical, Exponential, Gamma, Lognormal, Queue, Uniform, Weibull
-from qcore.exact.mg1 import solve_mg1
+from qcore.exact.mg1.means import solve_mg1
 
 MIXED = {1: 0.5, 2: 0.3, 5: 0.2}
 SAMPLE = Empirical(values=[0, 0.25, 0.25, 1, 3.5])

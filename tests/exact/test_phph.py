@@ -9,8 +9,8 @@ import pytest
 import qcore
 from qcore import Erlang, Lognormal, PhaseType, Queue, Weibull, two_moment
 from qcore.errors import NotAvailableError, TooLargeError
-from qcore.exact import phph, phph_chain, phph_modes
-from qcore.exact.gims import log_gims_wait
+from qcore.exact.markov.gims import log_gims_wait
+from qcore.exact.phph import chain as phph_chain, modes as phph_modes, solver as phph
 
 # Finishes at rate 1 from every phase, so it is exponential, though the solver is not told so.
 DISGUISED = PhaseType(initial=[0.3, 0.7], generator=[[-3, 2], [0.5, -1.5]])

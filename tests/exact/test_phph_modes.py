@@ -5,8 +5,8 @@ import math
 import pytest
 
 from qcore import PhaseType, two_moment
-from qcore.exact import phph, phph_chain, phph_modes
-from qcore.exact.gims import log_gims_wait
+from qcore.exact.markov.gims import log_gims_wait
+from qcore.exact.phph import chain as phph_chain, modes as phph_modes, solver as phph
 
 # Finishes at rate 1 from both phases, so it is exponential, though the solver is not told so.
 DISGUISED = PhaseType(initial=[0.6, 0.4], generator=[[-3, 2], [0.5, -1.5]])

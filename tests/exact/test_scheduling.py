@@ -13,8 +13,8 @@ from scipy.integrate import cumulative_simpson
 import qcore
 from qcore import CustomerClass, Deterministic, Exponential, MulticlassQueue, Queue, solve
 from qcore.errors import NotAvailableError, OverloadedError
-from qcore.exact.scheduling import POLICIES, mean_times_in_system
-from qcore.exact.scheduling_sizes import size_grid
+from qcore.exact.scheduling.policies import POLICIES, mean_times_in_system
+from qcore.exact.scheduling.sizes import size_grid
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 CASES = json.loads((REFERENCE / "course_cases.json").read_text("utf-8"))["scheduling"]

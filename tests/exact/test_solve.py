@@ -20,8 +20,8 @@ from qcore import (
     Weibull,
     two_moment,
 )
+from qcore.analysis.solve import solve
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
-from qcore.exact.solve import solve
 
 
 def by_moments(ca2, cs2, servers, rho):

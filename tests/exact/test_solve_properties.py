@@ -2,16 +2,15 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from hypothesis.extra.numpy import arrays
 
 from qcore import Deterministic, Gamma, Lognormal, PhaseType, Queue, Uniform, Weibull, two_moment
-from qcore.exact.gims import solve_gims
-from qcore.exact.mg1 import solve_mg1
-from qcore.exact.mms import solve_mms
-from qcore.exact.phph import solve_phph
-from qcore.exact.solve import solve
+from qcore.analysis.solve import solve
+from qcore.exact.markov.gims import solve_gims
+from qcore.exact.markov.mms import solve_mms
+from qcore.exact.mg1.means import solve_mg1
+from qcore.exact.phph.solver import solve_phph
 
 MEMORYLESS_LAWS = st.just(two_moment(1, 1))
 

@@ -8,8 +8,8 @@ from scipy import linalg, special, stats
 
 from qcore import Deterministic, Exponential, Queue, solve
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
-from qcore.exact.birth_death import BirthDeath
-from qcore.exact.transient import transient
+from qcore.exact.markov.birth_death import BirthDeath
+from qcore.exact.time_dependent.transient import transient
 
 
 def queue(arrival_rate, servers=1, **limits):

@@ -4,11 +4,10 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from qcore import QueueError, read_log
-from qcore.logs.table import read_table
+from qcore.logs.formats.table import read_table
 
 
 def cells(text):

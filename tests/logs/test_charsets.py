@@ -7,8 +7,8 @@ import codecs
 import pytest
 
 from qcore import read_log
-from qcore.logs.charsets import ENCODINGS
-from qcore.logs.table import read_table
+from qcore.logs.formats.charsets import ENCODINGS
+from qcore.logs.formats.table import read_table
 
 HEADERS = {
     "cp1252": [

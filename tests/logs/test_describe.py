@@ -10,14 +10,14 @@ import pytest
 from scipy import stats
 
 import qcore
-from qcore.logs.arrivals import Arrivals
-from qcore.logs.arrivals_checks import check_arrivals
-from qcore.logs.describe import arrivals_of, describe
 from qcore.logs.examples import EXAMPLES, call_centre
-from qcore.logs.fitting import fit, three_moment
-from qcore.logs.fitting_patience import fit_patience, still_willing
 from qcore.logs.read import read_log
-from qcore.logs.replay import customers_of
+from qcore.logs.statistics.arrival_checks import check_arrivals
+from qcore.logs.statistics.arrivals import Arrivals
+from qcore.logs.statistics.describe import arrivals_of, describe
+from qcore.logs.statistics.fitting import fit, three_moment
+from qcore.logs.statistics.patience import fit_patience, still_willing
+from qcore.logs.statistics.replay import customers_of
 
 ROOT = Path(__file__).parents[2]
 REAL = ROOT.parent / "shared" / "data"
@@ -88,7 +88,7 @@ def test_simulated_logs_recover_their_parameters():
 
 @pytest.mark.parametrize("chunk", [7, 499, 500, 16_384])
 def test_states_match_the_simulator(chunk, monkeypatch):
-    monkeypatch.setattr("qcore.logs.describe_states.CHUNK", chunk)
+    monkeypatch.setattr("qcore.logs.statistics.states.CHUNK", chunk)
     queue = qcore.Queue.from_kendall("M/M/2", arrival_rate=1.6, mean_service=1)
     rng = np.random.default_rng(1)
     trace = qcore.Trace(
@@ -213,7 +213,7 @@ def test_a_replay_with_the_same_servers_gives_the_log_back(key):
 
 def test_describing_does_not_load_scipy_stats():
     script = (
-        "import sys; from qcore.logs.describe import describe; "
+        "import sys; from qcore import describe; "
         "describe(sys.argv[1]); print('scipy.stats' in sys.modules)"
     )
     command = [sys.executable, "-c", script, EXAMPLES["calls"].path]

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import qcore
-from qcore.logs import fitting
-from qcore.logs.fitting_patience import fit_patience
+from qcore.logs.statistics import fitting
+from qcore.logs.statistics.patience import fit_patience
 
 
 def by_name(times, **options):

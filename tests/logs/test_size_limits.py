@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 
 from qcore.errors import InvalidInputError, QueueError, TooLargeError
-from qcore.logs import size_limits
+from qcore.logs.formats import size_limits
+from qcore.logs.formats.table import read_table
 from qcore.logs.read import read_log
-from qcore.logs.table import read_table
 
 
 def workbook(rows, far=None):

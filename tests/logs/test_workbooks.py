@@ -10,8 +10,8 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 from qcore import read_log
-from qcore.logs.durations import durations
-from qcore.logs.table import read_table
+from qcore.logs.formats.table import read_table
+from qcore.logs.values.durations import durations
 
 
 def saved(rows, form, epoch=CALENDAR_WINDOWS_1900):

@@ -9,15 +9,14 @@ from dataclasses import replace
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 import qcore
 from qcore import Deterministic, Exponential, Network, Queue, Station, approximate, solve
-from qcore.network import demands, routing_matrix, servers
-from qcore.networks.bounds import knee
+from qcore.model.network import demands, routing_matrix, servers
 from qcore.networks.mean_values import mean_value_steps
+from qcore.results.bounds import knee
 
 MEASURES = ("mean_wait", "mean_in_system", "utilization", "throughput", "blocking_probability")
 MEASURES += ("wait_probability", "variance_wait", "variance_in_system", "mean_busy_period")

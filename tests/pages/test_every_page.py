@@ -11,9 +11,7 @@ import time
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-from hypothesis import Phase, given
-from hypothesis import settings as search
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings as search, strategies as st
 
 from qcore import QueueError
 from qcore.charts.blocks import Remark, Table, Tiles

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import qcore
-from qcore.simulation.lines import mean_waits
-from qcore.simulation.lines_loop import join_shortest
+from qcore.simulation.station.lines import mean_waits
+from qcore.simulation.station.lines_loop import join_shortest
 
 M = qcore.Exponential(mean=1)
 

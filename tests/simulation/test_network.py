@@ -10,8 +10,8 @@ import pytest
 
 import qcore
 from qcore import Deterministic, Exponential, Network, Station
-from qcore.network import demands, servers
-from qcore.networks.result import COLUMNS
+from qcore.model.network import demands, servers
+from qcore.results.network import COLUMNS
 from qcore.simulation import run
 
 WHOLE = ("throughput", "mean_time_in_system", "mean_wait", "mean_in_system", "mean_queue_length")

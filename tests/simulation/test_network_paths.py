@@ -9,7 +9,7 @@ import pytest
 import qcore
 from qcore import Deterministic, Exponential, Network, Station
 from qcore.simulation import run
-from qcore.simulation.customers import Streams
+from qcore.simulation.station.customers import Streams
 
 
 def plain_run(network, seed, horizon):

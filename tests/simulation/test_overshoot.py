@@ -6,8 +6,8 @@ import pytest
 import qcore
 from qcore.distributions import Deterministic, Erlang, Gamma, Lognormal, Uniform, Weibull
 from qcore.errors import QueueError, TooLargeError
-from qcore.simulation.overshoot import simulate_overshoot
-from qcore.simulation.overshoot_sampling import cells
+from qcore.simulation.overshoot.driver import simulate_overshoot
+from qcore.simulation.overshoot.sampling import cells
 
 LAWS = [
     qcore.Exponential(mean=2),
@@ -96,7 +96,7 @@ def test_a_hopeless_run_stops_at_its_budget():
 
 
 def test_a_run_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr("qcore.simulation.overshoot.MOST_ARRIVALS", 1_000_000)
+    monkeypatch.setattr("qcore.simulation.overshoot.driver.MOST_ARRIVALS", 1_000_000)
     run = simulate_overshoot(mg1(LAWS[1], 0.9), 50, crossings=1_000_000, seed=1)
     assert 1000 <= run.effective_sample_size < 1_000_000 and "budget" in run.warnings[0]
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
 import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace
-from qcore.measures import MEASURES
-from qcore.simulation import fifo_engine, run
+from qcore.results.measures import MEASURES
+from qcore.simulation import run
+from qcore.simulation.station import fifo_engine
 
 
 def mm(rate, servers=1, **extras):

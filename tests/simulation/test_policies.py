@@ -9,7 +9,7 @@ import pytest
 import qcore
 from qcore import CustomerClass, Deterministic, Exponential, Gamma, MulticlassQueue, Queue
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
-from qcore.measures import MEASURES
+from qcore.results.measures import MEASURES
 from qcore.simulation import run
 
 POLICIES = ("PS", "PLCFS", "SJF", "PSJF", "SRPT", "LAS")

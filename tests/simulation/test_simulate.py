@@ -11,7 +11,7 @@ import pytest
 import qcore
 from qcore import Deterministic, Empirical, Exponential, Queue, Schedule, Trace
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
-from qcore.measures import MEASURES
+from qcore.results.measures import MEASURES
 from qcore.simulation import run
 from qcore.simulation.day import simulate_day
 

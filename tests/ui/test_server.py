@@ -3,7 +3,7 @@ import gzip
 import pytest
 from starlette.requests import Request
 
-from qcore.offline.bundle import plotly_source
+from qcore.export.offline.bundle import plotly_source
 from qcore.ui import server
 
 

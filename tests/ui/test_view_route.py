@@ -13,7 +13,7 @@ from starlette.websockets import WebSocket
 
 import qcore
 from qcore.pages.catalogue import lesson_at
-from qcore.ui import turns, view_requests, view_route, workers
+from qcore.ui.live import turns, view_requests, view_route, workers
 
 
 def ask(page, **address):

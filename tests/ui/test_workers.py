@@ -8,9 +8,10 @@ import time
 
 import pytest
 
-from qcore import cli, machine
+from qcore import cli
+from qcore._util import machine
 from qcore.pages.catalogue import lesson_at
-from qcore.ui import view_route, workers
+from qcore.ui.live import view_route, workers
 
 QUESTION = "economies_of_scale", {"view": "slack", "rho": "0.8"}
 # Stands in for a worker, and starts at once. It dies of a question about the page "fatal".

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
+from qcore._util.units import Quantity
 from qcore.distributions.kinds import is_exponential
 from qcore.errors import InvalidInputError, NotAvailableError, QueueError
-from qcore.features import features
-from qcore.kendall import parse
 from qcore.lessons.controls import Text, Values
-from qcore.multiclass import CustomerClass, MulticlassQueue
-from qcore.pages.calculator.study_chain import read_rates
+from qcore.model.features import features
+from qcore.model.kendall import parse
+from qcore.model.multiclass import CustomerClass, MulticlassQueue
+from qcore.pages.calculator.study.chain import read_rates
 from qcore.pages.shared.stated_queue import StatedQueue, open_arguments
-from qcore.units import Quantity
 
 MOST_LOWER = 7
 

@@ -3,35 +3,33 @@
 import math
 from dataclasses import replace
 
+from qcore._util.progress import Progress
+from qcore._util.units import NAMES
+from qcore.analysis.solve import solve
 from qcore.charts.blocks import Block, Remark
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num
 from qcore.errors import NotAvailableError, QueueError
-from qcore.exact.birth_death import BirthDeath
-from qcore.exact.markov import is_markov
-from qcore.exact.solve import solve
-from qcore.features import SCHEDULED_ORDERS
-from qcore.kendall import SIZES, parse
+from qcore.exact.markov.birth_death import BirthDeath
+from qcore.exact.markov.family import is_markov
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.measures import MEASURES
-from qcore.multiclass import MulticlassQueue
-from qcore.pages.calculator import (
-    figures,
-    figures_classes,
-    figures_times,
-    figures_worked_classes,
-    study,
-    study_chain,
+from qcore.model.features import SCHEDULED_ORDERS
+from qcore.model.kendall import SIZES, parse
+from qcore.model.multiclass import MulticlassQueue
+from qcore.pages.calculator import form_classes as classes, text
+from qcore.pages.calculator.figures import (
+    classes as figures_classes,
+    diagram as diagrams,
+    results as figures,
+    times as figures_times,
 )
-from qcore.pages.calculator import figures_diagram as diagrams
-from qcore.pages.calculator import form_classes as classes
-from qcore.pages.calculator import lesson_text as text
-from qcore.pages.calculator import study_sweep as sweeping
-from qcore.pages.calculator.figures_worked_numbers import numbered
-from qcore.pages.calculator.figures_worked_steps import working
-from qcore.pages.calculator.lesson_text import READINGS
-from qcore.pages.calculator.study_chain import has_markov_means
+from qcore.pages.calculator.study import answers as study, chain, sweep as sweeping
+from qcore.pages.calculator.study.chain import has_markov_means
+from qcore.pages.calculator.text import READINGS
+from qcore.pages.calculator.working import classes as figures_worked_classes
+from qcore.pages.calculator.working.numbers import numbered
+from qcore.pages.calculator.working.steps import working
 from qcore.pages.shared import answers
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
@@ -39,9 +37,8 @@ from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.pages.shared.simulated_markers import cautions, interval, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.shared.stated_queue import StatedQueue
-from qcore.progress import Progress
+from qcore.results.measures import MEASURES
 from qcore.simulation import Simulation, run
-from qcore.units import NAMES
 
 FIRST = queue_form()
 SECOND = queue_form("b_", "B: ", model="M/M/1", service=2.0)
@@ -197,9 +194,7 @@ def diagram(values: Values) -> Chart:
         problem = replace(problem, unit=problem.arrival.time_unit)
     queue, unit = problem.queue, problem.unit
     symbols = diagrams.rate_symbols(queue)
-    return diagrams.diagram(
-        study_chain.diagram(queue), symbols, as_typed(problem), f"per {NAMES[unit]}"
-    )
+    return diagrams.diagram(chain.diagram(queue), symbols, as_typed(problem), f"per {NAMES[unit]}")
 
 
 def steps(values: Values) -> Remark:
@@ -250,17 +245,15 @@ def compare(values: Values) -> list[Block]:
 
 def own_rates(births: str, deaths: str) -> Chart:
     rates = (
-        study_chain.read_rates("Birth rates", births),
-        study_chain.read_rates("Death rates", deaths),
+        chain.read_rates("Birth rates", births),
+        chain.read_rates("Death rates", deaths),
     )
     own = BirthDeath(birth_rates=rates[0], death_rates=rates[1])
     subtitle = (
         f"A birth–death chain on the states 0 to {len(rates[0])}; exact mean number in system "
         f"L = {num(solve(own).mean_in_system, 5)}"
     )
-    return diagrams.diagram(
-        study_chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time"
-    )
+    return diagrams.diagram(chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time")
 
 
 LESSON = Lesson(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from qcore.exact.erlang import log_poisson
+from qcore.exact.markov.erlang import log_poisson
 from qcore.pages.shared.grids import whole_numbers
 from qcore.pages.shared.many_servers import mms
 

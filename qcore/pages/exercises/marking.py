@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from qcore._util.units import NAMES, SECONDS
 from qcore.pages.exercises.problem import Problem
 from qcore.pages.exercises.typed_numbers import Reading, read
-from qcore.units import NAMES, SECONDS
 
 TOLERANCE = 0.02
 SHARE_TOLERANCE = 0.01

@@ -9,12 +9,12 @@ import re
 from collections.abc import Iterator, Sequence
 from html import escape
 
+from qcore._util.units import NAMES, SECONDS
 from qcore.pages.exercises.bands import Band, bands
 from qcore.pages.exercises.marking import CHECK_THE_MODEL, slips
 from qcore.pages.exercises.problem import LAST_SEED, Kind, Problem, digest
 from qcore.pages.exercises.sheets import ADVICE, Item, as_html
 from qcore.pages.exercises.topics.registry import TOPICS
-from qcore.units import NAMES, SECONDS
 
 _DRAWS_PER_VARIANT = 6
 _RADIO_BUTTONS, _NO_UNITS = 1, 3  # Moodle's values of showunits

@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from qcore._util.units import NAMES
 from qcore.charts.formatting import count, num
-from qcore.units import NAMES
 
 T = TypeVar("T")
 LAST_SEED = 999_999

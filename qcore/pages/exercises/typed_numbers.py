@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from qcore.units import SECONDS
+from qcore._util.units import SECONDS
 
 LONGEST = 80
 _PLAIN = str.maketrans("−–⁻⁰¹²³⁴⁵⁶⁷⁸⁹×·*⁄", "---0123456789xxx/")

@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.interpolate import CubicSpline
 
+from qcore._util.arrays import Floats, floats
 from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import KINGMAN
-from qcore.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution, Gamma, two_moment
 from qcore.errors import TooLargeError
-from qcore.exact import gids, gims, phph
+from qcore.exact.constant import gids
+from qcore.exact.markov import gims
+from qcore.exact.phph import solver as phph
 
 _SOLVED_LOADS = np.array([0.02, 0.035, 0.06, 0.1, 0.14, 0.2, 0.28, 0.38, 0.5, 0.65, 0.82, 0.99])
 _SECONDS_A_LOAD = 0.05

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import special
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 
 
 @lru_cache(maxsize=64)

@@ -5,29 +5,31 @@ from dataclasses import replace
 
 import pandas as pd
 
+from qcore._util.progress import Progress
 from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.pages.gigs_interpolation import (
-    explanations,
-    figures,
-    figures_accuracy,
-    figures_errors,
-    figures_paper,
-    figures_shapes,
-    study,
-    study_accuracy,
-    study_paper,
+from qcore.pages.gigs_interpolation import text
+from qcore.pages.gigs_interpolation.figures import (
+    accuracy as figures_accuracy,
+    comparisons as figures,
+    errors,
+    paper,
+    shapes as figures_shapes,
 )
-from qcore.pages.gigs_interpolation import study_simulated as simulated
-from qcore.pages.gigs_interpolation.explanations import READINGS
-from qcore.pages.gigs_interpolation.study_exact import Point
+from qcore.pages.gigs_interpolation.study import (
+    accuracy as study_accuracy,
+    interpolations as study,
+    paper as study_paper,
+    simulated,
+)
+from qcore.pages.gigs_interpolation.study.exact import Point
+from qcore.pages.gigs_interpolation.text import READINGS
 from qcore.pages.shared import simulated_markers
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
-from qcore.progress import Progress
 
 
 def sweep(
@@ -70,7 +72,7 @@ def ranking(
     table = figures.ranking(here, point, run_text)
     if not study.in_reach(point):
         return [table]
-    return [figures_errors.error_bars(here, point), replace(table, point="")]
+    return [errors.error_bars(here, point), replace(table, point="")]
 
 
 def combination(
@@ -87,7 +89,7 @@ def combination(
 
 
 def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
-    return figures_paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
+    return paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
 
 
 def shapes(s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: Progress) -> Chart:
@@ -102,7 +104,7 @@ def accuracy(judged: str, progress: Progress) -> list[Block]:
 
 
 def tables(table: str) -> Table:
-    return figures_paper.paper_table(study_paper.paper_table(int(table)), int(table))
+    return paper.paper_table(study_paper.paper_table(int(table)), int(table))
 
 
 def upgrade(values: Values, given: Collection[str]) -> Values:
@@ -116,8 +118,8 @@ def upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="gigs_interpolation",
     question="How well can simpler queues predict the wait in a general one?",
-    summary=explanations.SUMMARY,
-    idea=explanations.IDEA,
+    summary=text.SUMMARY,
+    idea=text.IDEA,
     opening={"formulas": "main"},
     controls=(
         Steps.over("s", "Servers s", 10, round_numbers(1, 100)),
@@ -208,7 +210,7 @@ LESSON = Lesson(
             "in a row. The mean and variance do not say how common such gaps are.",
         ),
     ),
-    formulas=explanations.FORMULAS,
+    formulas=text.FORMULAS,
     retired=("scrub",),
     upgrade=upgrade,
     corrections=(

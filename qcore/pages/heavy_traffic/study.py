@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.errors import InvalidInputError
-from qcore.exact.erlang import log_erlang_c, log_poisson
+from qcore.exact.markov.erlang import log_erlang_c, log_poisson
 from qcore.pages.shared.grids import whole_numbers
 from qcore.pages.shared.many_servers import mms
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import (
     NEGLIGIBLE,

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from qcore._util.progress import Progress
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
@@ -9,7 +10,6 @@ from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.mds_approximations import figures, study
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA, LEE_2024
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
-from qcore.progress import Progress
 
 Keys = tuple[str, ...]
 # The utilisations beside which Crommelin's series is shown at the chosen one.

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
 from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import Method, applicable
-from qcore.arrays import Floats
 from qcore.distributions import Deterministic, Exponential
-from qcore.exact import crommelin
+from qcore.exact.constant import crommelin
 from qcore.pages.shared.grids import whole_numbers
 from qcore.pages.shared.simulated_waits import (
     FEWEST_WAITS,
@@ -20,7 +21,6 @@ from qcore.pages.shared.simulated_waits import (
     run_length,
     simulate_waits,
 )
-from qcore.progress import Progress
 
 MOST_SERVERS = 5000
 MARKERS = 6

@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from qcore import best_answer
+from qcore._util.progress import Progress
+from qcore.analysis import evaluate
+from qcore.analysis.solve import solve
 from qcore.errors import (
     DeadlockError,
     NotAvailableError,
@@ -15,12 +17,10 @@ from qcore.errors import (
     QueueError,
     TooLargeError,
 )
-from qcore.exact.solve import solve
-from qcore.network import Network, flows, limited_stations, outside_rates
+from qcore.model.network import Network, flows, limited_stations, outside_rates
+from qcore.model.queue import Queue
 from qcore.networks.lines import line_order, line_states
 from qcore.networks.solve import approximate_network
-from qcore.progress import Progress
-from qcore.queue import Queue
 from qcore.simulation import Estimate, run
 
 Basis = Literal["exact", "approximate", "simulated"]
@@ -159,7 +159,7 @@ def _exact(network: Network, among: int) -> Answer:
     if len(network.stations) == 1 and network.arrivals and flows(network) == outside_rates(network):
         ((name, station),) = network.stations.items()
         queue = Queue(network.arrivals[name], station.service, station.servers, station.capacity)
-        if best_answer.answer(queue, best_answer.BUDGET / among).why_not_exact:
+        if evaluate.answer(queue, evaluate.BUDGET / among).why_not_exact:
             raise TooLargeError("There is no quick exact answer for this queue.")
     elif limited_stations(network) and not (line_order(network) and is_quick_line(network, among)):
         raise TooLargeError("There is no quick exact answer with these capacities.")

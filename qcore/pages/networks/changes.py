@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from qcore.network import Network, Station
+from qcore.model.network import Network, Station
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.grids import Column, Grid
 from qcore.lessons.uploads import Pick
-from qcore.network import Network, Station, bottleneck, quoted
+from qcore.model.network import Network, Station, bottleneck, quoted
 from qcore.pages.networks.changes import Stated, changed, with_load
 from qcore.pages.networks.examples import EXAMPLES
 

@@ -2,31 +2,23 @@
 
 from dataclasses import replace
 
+from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Button, Remark
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text
 from qcore.errors import OverloadedError
 from qcore.lessons.controls import Slider, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.network import limited_stations
-from qcore.pages.networks import (
-    figures,
-    figures_closed,
-    figures_lines,
-    form,
-    study,
-    study_lines,
-    text,
-    working,
-)
+from qcore.model.network import limited_stations
+from qcore.pages.networks import form, study, study_lines, text, working
 from qcore.pages.networks.answers import Answer, answer, simulated
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.examples import EXAMPLES
-from qcore.pages.networks.figures_diagram import diagram
+from qcore.pages.networks.figures import closed, lines, stations as figures
+from qcore.pages.networks.figures.diagram import diagram
 from qcore.pages.networks.program import program
 from qcore.pages.networks.wording import PER, subtitle
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
-from qcore.progress import Progress
 
 _TABLES = ("stations", "routing", "unit")
 _LOAD = ("load", "population", "arrival_scv")
@@ -88,9 +80,9 @@ def population(values: Values, simulate: bool, seed: int, progress: Progress) ->
         counts = tuple(study.populations(last, study.MARKERS))
         alone = replace(stated.network, population=1)
         runs = study.simulated_populations(alone, counts, seed, progress)
-    charts: list[Block] = [figures_closed.population(stated, found, last, exact, rough, runs)]
+    charts: list[Block] = [closed.population(stated, found, last, exact, rough, runs)]
     if exact is not None and rough is not None:
-        charts.append(figures_closed.schweitzer_error(stated, exact, rough))
+        charts.append(closed.schweitzer_error(stated, exact, rough))
     return charts
 
 
@@ -105,7 +97,7 @@ def buffers(
             "factory",
         )
     frame = study_lines.by_buffer(line, buffer, simulate, seed, progress)
-    return figures_lines.buffers(stated, frame, buffer, study_lines.ceiling(line), len(line))
+    return lines.buffers(stated, frame, buffer, study_lines.ceiling(line), len(line))
 
 
 def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
@@ -118,7 +110,7 @@ def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
         travel = study_lines.travel(stated.network, seed, progress)
     except OverloadedError:
         return _overloaded(stated)
-    blocks: list[Block] = [figures_lines.variability(stated, travel, limited)]
+    blocks: list[Block] = [lines.variability(stated, travel, limited)]
     blocks += figures.doubts(travel.run)
     if values["stations"] != EXAMPLES["bursts"].settings["stations"]:
         blocks.append(_button("bursts"))

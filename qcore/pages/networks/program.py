@@ -5,7 +5,7 @@ import math
 from qcore.distributions import Distribution
 from qcore.errors import OverloadedError
 from qcore.lessons.controls import Values
-from qcore.network import Network, Station
+from qcore.model.network import Network, Station
 from qcore.pages.networks.answers import calculated
 from qcore.pages.networks.form import stated
 

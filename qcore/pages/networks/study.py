@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
 
+from qcore._util.progress import Progress
+from qcore.analysis.solve import solve
 from qcore.errors import NotAvailableError
-from qcore.exact.solve import solve
-from qcore.network import Network, flows, limited_stations, outside_rates
-from qcore.networks.bounds import knee, most_throughput
+from qcore.model.network import Network, flows, limited_stations, outside_rates
 from qcore.networks.lines import line_order, saturated_throughput
 from qcore.networks.solve import MOST_CUSTOMERS, approximate_network
 from qcore.pages.networks.answers import (
@@ -25,7 +25,7 @@ from qcore.pages.networks.answers import (
     think_time,
 )
 from qcore.pages.networks.changes import changed, with_load
-from qcore.progress import Progress
+from qcore.results.bounds import knee, most_throughput
 
 MARKERS = 8
 WIDEST = 0.25  # a run whose interval reaches further from its value has not settled

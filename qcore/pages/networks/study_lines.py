@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from cachetools import LRUCache, cached
 
+from qcore._util.progress import Progress
 from qcore.distributions import Exponential
 from qcore.distributions.kinds import is_exponential
-from qcore.network import Network, Station
+from qcore.model.network import Network, Station
 from qcore.networks.decomposition import variability
 from qcore.networks.lines import line_order, line_states, saturated_throughput
 from qcore.networks.solve import approximate_network
 from qcore.pages.networks.answers import Answer, simulated
 from qcore.pages.networks.study import visited
-from qcore.progress import Progress
 
 BUFFERS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
 MOST_STATES = 3_000  # for each size of buffer

@@ -8,7 +8,7 @@ import pandas as pd
 from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.formatting import as_text, num, with_unit
 from qcore.errors import NotAvailableError
-from qcore.network import (
+from qcore.model.network import (
     Network,
     demands,
     flows,
@@ -18,11 +18,11 @@ from qcore.network import (
     routing_matrix,
     servers,
 )
-from qcore.networks.bounds import knee, most_throughput
 from qcore.networks.mean_values import mean_value_steps
 from qcore.pages.networks.answers import Answer, think_time
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, plain_subtitle
+from qcore.results.bounds import knee, most_throughput
 
 MOST_ROWS = 12
 _BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

@@ -10,9 +10,9 @@ import pandas as pd
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import fraction, from_log, num, percent, with_unit
 from qcore.charts.style import Style, style_of
-from qcore.pages.overshoot.study import LARGEST_THRESHOLD, Comparison
-from qcore.pages.overshoot.study_path import Path
-from qcore.pages.overshoot.study_simulated import Check
+from qcore.pages.overshoot.study.laws import LARGEST_THRESHOLD, Comparison
+from qcore.pages.overshoot.study.path import Path
+from qcore.pages.overshoot.study.simulated import Check
 from qcore.pages.shared import simulated_markers
 from qcore.workload_overshoot import METHODS
 from qcore.workload_overshoot.approximations import Constants, erlang_mean_near_zero

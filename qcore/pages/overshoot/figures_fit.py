@@ -9,7 +9,7 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num, percent
 from qcore.charts.style import style_of
 from qcore.pages.overshoot.figures import MEMORYLESS, NAMES, THRESHOLD, gap_text, subtitle
-from qcore.pages.overshoot.study import Fit
+from qcore.pages.overshoot.study.laws import Fit
 from qcore.workload_overshoot.approximations import Constants
 
 GAP = "Largest error in P(overshoot ≤ y)"

@@ -5,17 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.pages.overshoot import figures, study, text
-from qcore.pages.overshoot import figures_fit as fits
-from qcore.pages.overshoot import study_paper as paper
-from qcore.pages.overshoot import study_simulated as simulated
-from qcore.pages.overshoot.study_path import crossing_path
+from qcore.pages.overshoot import figures, figures_fit as fits, text
+from qcore.pages.overshoot.study import laws as study, paper, simulated
+from qcore.pages.overshoot.study.path import crossing_path
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
-from qcore.progress import Progress
 from qcore.workload_overshoot import overshoot
 from qcore.workload_overshoot.approximations import constants
 

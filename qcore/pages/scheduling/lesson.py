@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Text
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.pages.scheduling import figures_classes, figures_jobs, figures_lines, figures_policies
+from qcore.pages.scheduling.figures import classes, jobs, lines, policies
 from qcore.pages.scheduling.policies import IN_FULL, NAMES
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
@@ -61,7 +61,7 @@ LESSON = Lesson(
         View(
             "load",
             "Seven policies",
-            figures_policies.by_load,
+            policies.by_load,
             reading="A job’s size is the service time that it needs, and a policy picks the job to "
             "serve. FIFO and SJF finish each job that they start; the rest share the server or "
             "interrupt (preempt). SJF, PSJF and SRPT must know the sizes. The curves of PS and "
@@ -70,7 +70,7 @@ LESSON = Lesson(
         View(
             "jobs",
             "Job by job",
-            figures_jobs.gantt,
+            jobs.gantt,
             reading="Press ▶ beside the time. Each row is a job, and the number at its end is "
             "its time in "
             "system. A bar’s height is the job’s share of the server, so its area is the work "
@@ -79,7 +79,7 @@ LESSON = Lesson(
         View(
             "slowdown",
             "Who pays?",
-            figures_policies.by_size,
+            policies.by_size,
             reading="Slowdown is a job’s time in system divided by its size, so 1 means no delay. "
             "PS slows every size alike, which makes it the yardstick of fairness: where a curve "
             "is above PS, jobs of that size pay for the others’ gain. Each step along an axis "
@@ -88,7 +88,7 @@ LESSON = Lesson(
         View(
             "priorities",
             "Priorities",
-            figures_classes.priorities,
+            classes.priorities,
             reading="With priority, urgent jobs go to the front of the line; with preemption they "
             "also interrupt a routine job, which later carries on. Time spent interrupted counts "
             "as waiting. The total load stays fixed, so the more work is called urgent, the less "
@@ -97,7 +97,7 @@ LESSON = Lesson(
         View(
             "cost",
             "The cμ rule",
-            figures_classes.c_mu,
+            classes.c_mu,
             reading="Each bar is the cost of one order of service, and each point its two waits. "
             "The points lie on one line, the conservation law: an order can shorten one class’s "
             "wait only by lengthening the other’s. To preempt is to interrupt the other class.",
@@ -105,7 +105,7 @@ LESSON = Lesson(
         View(
             "lines",
             "Which line?",
-            figures_lines.lines,
+            lines.lines,
             reading="Each server has its own line, and nobody switches. An arrival joins a line "
             "at random, the next in turn, the shorter of two picked at random, or the shortest; "
             "or else all share one line. The dotted curve is the limit for very many servers, so "

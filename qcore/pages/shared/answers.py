@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from qcore.best_answer import Answer as Answer
-from qcore.best_answer import answer as answer
-from qcore.best_answer import answer_if_any as answer_if_any
-from qcore.best_answer import valid_estimate as valid_estimate
+from qcore.analysis.evaluate import (
+    Answer as Answer,
+    answer as answer,
+    answer_if_any as answer_if_any,
+    valid_estimate as valid_estimate,
+)
 from qcore.errors import NotAvailableError
 from qcore.simulation import Simulation
 

@@ -1,7 +1,7 @@
 """Each symbol of the dashboard, once."""
 
 from qcore.charts.formatting import subscripted
-from qcore.measures import MEASURES
+from qcore.results.measures import MEASURES
 
 SCV_HELP = (
     "How uneven the times are: their variance divided by their mean squared, or the "

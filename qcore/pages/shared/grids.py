@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
 
 
 def whole_numbers(low: int, high: int, points: int = 120) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from qcore.arrays import floats
-from qcore.exact.erlang import log_erlang_c
+from qcore._util.arrays import floats
+from qcore.exact.markov.erlang import log_erlang_c
 
 
 def mms(servers: ArrayLike, rho: ArrayLike, assumed_alpha: float | None = None) -> pd.DataFrame:

@@ -8,11 +8,11 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis
 from qcore.charts.formatting import fraction, num, subscripted, with_unit
 from qcore.errors import NotAvailableError
-from qcore.measures import MEASURES
+from qcore.model.queue import Queue
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import TIMES, amount, describe, loses_nobody, relevant
 from qcore.pages.shared.simulated_markers import has_width
-from qcore.queue import Queue
+from qcore.results.measures import MEASURES
 from qcore.simulation import Estimate, Simulation
 
 COUNT = Axis("Number in system n (customers)", whole=True)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from qcore._util.units import NAMES, Quantity
 from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Values
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.stated_queue import StatedQueue, open_arguments
-from qcore.units import NAMES, Quantity
 
 # The keys are what links hold. Any letter may stand for the servers, and the pages write s.
 MODELS = {

@@ -2,6 +2,7 @@
 
 import math
 
+from qcore._util.units import NAMES, Quantity
 from qcore.charts.formatting import (
     NEGLIGIBLE,
     NOTHING,
@@ -11,12 +12,11 @@ from qcore.charts.formatting import (
     subscripted,
     with_unit,
 )
-from qcore.features import LIMITS, SCHEDULED_ORDERS, features
-from qcore.kendall import DISCIPLINES
-from qcore.measures import MEASURES
+from qcore.model.features import LIMITS, SCHEDULED_ORDERS, features
+from qcore.model.kendall import DISCIPLINES
+from qcore.model.queue import Queue, batch_sizes
 from qcore.pages.shared.stated_queue import StatedQueue, waiting_places
-from qcore.queue import Queue, batch_sizes
-from qcore.units import NAMES, Quantity
+from qcore.results.measures import MEASURES
 
 TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}
 

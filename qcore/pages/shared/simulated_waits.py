@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import pandas as pd
 
+from qcore._util.progress import Progress
 from qcore.distributions import Distribution
-from qcore.progress import Progress
-from qcore.queue import Queue
+from qcore.model.queue import Queue
 from qcore.simulation import run
 
 # Customers for one figure, shared among its markers.

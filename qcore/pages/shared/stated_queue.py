@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from qcore import checks, kendall
+from qcore._util import checks
+from qcore._util.units import Quantity
 from qcore.errors import InvalidInputError
-from qcore.queue import Queue
-from qcore.units import Quantity
+from qcore.model import kendall
+from qcore.model.queue import Queue
 
 
 @dataclass(frozen=True)

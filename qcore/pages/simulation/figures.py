@@ -10,7 +10,7 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, num, size, span, with_unit
 from qcore.charts.style import Style, series
-from qcore.kendall import DISCIPLINES
+from qcore.model.kendall import DISCIPLINES
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import axis_title, label

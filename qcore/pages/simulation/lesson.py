@@ -5,23 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcore._util.progress import Progress
 from qcore.charts.blocks import Block
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import count, num
 from qcore.errors import QueueError
-from qcore.kendall import DISCIPLINES
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.model.kendall import DISCIPLINES
+from qcore.model.queue import Queue
 from qcore.pages.shared import answers
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.simulated_markers import cautions
 from qcore.pages.shared.simulation_controls import SEED
-from qcore.pages.simulation import explanations, figures, study, study_animation
-from qcore.pages.simulation import figures_animation as pictures
-from qcore.pages.simulation.explanations import READINGS
-from qcore.progress import Progress
-from qcore.queue import Queue
+from qcore.pages.simulation import (
+    figures,
+    figures_animation as pictures,
+    study,
+    study_animation,
+    text,
+)
+from qcore.pages.simulation.text import READINGS
 from qcore.simulation import run
 
 SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
@@ -131,8 +136,8 @@ def rush_hour(
 LESSON = Lesson(
     address="simulation",
     question="What does a queue look like, and how long must you watch it?",
-    summary=explanations.SUMMARY,
-    idea=explanations.IDEA,
+    summary=text.SUMMARY,
+    idea=text.IDEA,
     controls=(
         Slider("time", "Time (% of the run)", 50.0, 0, 100, 0.01, seconds=40, speeds=True),
         Slider("arrivals", "Arrivals per hour λ", 45.0, 1, 120, 1),
@@ -201,7 +206,7 @@ LESSON = Lesson(
             " longest after the peak in arrivals.",
         ),
     ),
-    formulas=explanations.FORMULAS,
+    formulas=text.FORMULAS,
     upgrade=upgrade,
     corrections=(
         (

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
 from qcore.distributions import Exponential, two_moment
+from qcore.model.queue import Queue
 from qcore.pages.shared.answers import SWEEP_BUDGET, Answer, answer_if_any
-from qcore.progress import Progress
-from qcore.queue import Queue
 from qcore.simulation import Schedule, Simulation, run
 from qcore.simulation.day import simulate_day
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats, floats
-from qcore.queue import Queue
+from qcore._util.arrays import Floats, floats
+from qcore.model.queue import Queue
 from qcore.simulation import Trace, run
 
 # The floor plan, in units of one place in the line: the line's head is at x = 0. Servers stand at

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.staffing.result import LoadLimit, Performance, Staffing
+from qcore.analysis.staffing.targets import MEASURES, Targets
 from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.formatting import apart, count, num, percent, size, with_unit
 from qcore.charts.style import Style, series
-from qcore.exact.markov import is_markov
+from qcore.exact.markov.family import is_markov
 from qcore.pages.staffing import labels as say
 from qcore.pages.staffing.study import Columns, Period, cost_basis, leading_target
-from qcore.staffing.result import LoadLimit, Performance, Staffing
-from qcore.staffing.targets import MEASURES, Targets
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
 SIMULATED = "Simulated, 95% interval"

@@ -5,15 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.staffing.targets import MEASURES, Targets
 from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, num
 from qcore.charts.style import Style, series
+from qcore.logs.volumes.read import Volumes
+from qcore.model.queue import Queue
 from qcore.pages.staffing import labels as say
 from qcore.pages.staffing.figures import TARGET, measure_axis
-from qcore.pages.staffing.read_volumes import Volumes
-from qcore.queue import Queue
-from qcore.staffing.targets import MEASURES, Targets
 
 
 def tiles(volumes: Volumes, plan: pd.DataFrame) -> Tiles:

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
+from qcore._util.progress import Progress
+from qcore._util.units import NAMES, SECONDS
+from qcore.analysis.staffing.performance import Model
+from qcore.analysis.staffing.targets import Targets
 from qcore.charts.formatting import percent
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
+from qcore.model.queue import Queue
 from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.queue_form import PATIENCE_HELP, unit_choice
 from qcore.pages.staffing.study import BUDGET, CUSTOMERS, LONGEST, mean_seconds
-from qcore.progress import Progress
-from qcore.queue import Queue
-from qcore.staffing.performance import Model
-from qcore.staffing.targets import Targets
-from qcore.units import NAMES, SECONDS
 
 _TIMES = {unit: f"{name}s" for unit, name in NAMES.items()}
 _ARRIVAL_UNIT = unit_choice("arrival_unit", "Unit of arrivals", "per_30min", "apart")

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
+from qcore.analysis.staffing.result import Performance
+from qcore.analysis.staffing.targets import MEASURES, Targets
 from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent, size, with_unit
 from qcore.lessons.controls import Values
+from qcore.model.queue import Queue, has_constant_times
 from qcore.pages.shared.queue_labels import TIMES
 from qcore.pages.staffing.study import Period
-from qcore.queue import Queue, has_constant_times
-from qcore.staffing.result import Performance
-from qcore.staffing.targets import MEASURES, Targets
 
 NAMES = {
     "service_level": "Service level",

@@ -1,22 +1,19 @@
 """How many servers a queue needs, how much load they take, and what they cost."""
 
-from qcore.best_answer import Basis
+from qcore._util.progress import Progress
+from qcore.analysis.evaluate import Basis
+from qcore.analysis.staffing import square_root
+from qcore.analysis.staffing.measures import MEASURED_ERROR
+from qcore.analysis.staffing.questions import decide, limit, loaded
+from qcore.analysis.staffing.result import Performance
+from qcore.analysis.staffing.targets import Costs, Targets
 from qcore.charts.blocks import Block, Remark, Tiles
 from qcore.charts.formatting import as_text, count, num
 from qcore.lessons.controls import Number, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
-from qcore.pages.staffing import figures, form, study
-from qcore.pages.staffing import labels as say
-from qcore.pages.staffing import lesson_day as day
-from qcore.pages.staffing import lesson_text as text
-from qcore.pages.staffing.lesson_text import READINGS
-from qcore.progress import Progress
-from qcore.staffing import square_root
-from qcore.staffing.measures import MEASURED_ERROR
-from qcore.staffing.questions import decide, limit, loaded
-from qcore.staffing.result import Performance
-from qcore.staffing.targets import Costs, Targets
+from qcore.pages.staffing import figures, form, labels as say, lesson_day as day, study, text
+from qcore.pages.staffing.text import READINGS
 
 
 def _warnings(found: Performance, curve: Basis) -> list[Block]:

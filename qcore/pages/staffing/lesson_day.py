@@ -4,7 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
+from qcore.analysis.staffing.day import check_day, plan_day
+from qcore.analysis.staffing.search import for_occupancy
+from qcore.analysis.staffing.targets import Targets
 from qcore.charts import exports
 from qcore.charts.blocks import Block, Download, Remark
 from qcore.charts.formatting import as_text, count, num
@@ -12,21 +16,9 @@ from qcore.errors import InvalidInputError, QueueError, TooLargeError
 from qcore.lessons.controls import Choice, Number, Values
 from qcore.lessons.uploads import File, Pick, Upload
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.table import Table
-from qcore.pages.staffing import figures_day as figures
-from qcore.pages.staffing import form
-from qcore.pages.staffing import labels as say
-from qcore.pages.staffing.read_volumes import (
-    NO_COLUMN,
-    Volumes,
-    example_day,
-    read_volumes,
-    volume_table,
-)
-from qcore.progress import Progress
-from qcore.staffing.day import check_day, plan_day
-from qcore.staffing.search import for_occupancy
-from qcore.staffing.targets import Targets
+from qcore.logs.formats.table import Table
+from qcore.logs.volumes.read import NO_COLUMN, Volumes, example_day, read_volumes, volume_table
+from qcore.pages.staffing import figures_day as figures, form, labels as say
 
 MOST_SERVERS = 5_000_000  # summed over the different loads of a day; a few seconds of work
 

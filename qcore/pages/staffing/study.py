@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcore.best_answer import Basis
-from qcore.staffing import square_root
-from qcore.staffing.performance import MAX_LOAD, Model
-from qcore.staffing.questions import loaded
-from qcore.staffing.result import LoadLimit, Performance, Staffing, least_certain
-from qcore.staffing.targets import MEASURES, Costs, Targets
-from qcore.units import NAMES, SECONDS, Quantity
+from qcore._util.units import NAMES, SECONDS, Quantity
+from qcore.analysis.evaluate import Basis
+from qcore.analysis.staffing import square_root
+from qcore.analysis.staffing.performance import MAX_LOAD, Model
+from qcore.analysis.staffing.questions import loaded
+from qcore.analysis.staffing.result import LoadLimit, Performance, Staffing, least_certain
+from qcore.analysis.staffing.targets import MEASURES, Costs, Targets
 
 BUDGET = 0.03  # estimated seconds for one exact solution, of the dozens that a curve takes
 CUSTOMERS = 40_000  # likewise for one simulation

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, num, percent, size
 from qcore.charts.style import DASHES, Style, series
+from qcore.model.queue import Queue
 from qcore.pages.transient.study import Evolution, Moment
-from qcore.queue import Queue
 
 TIME = "Time t (mean service times)"
 MEAN = "Mean number in system L(t)"

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 
+from qcore._util.progress import Progress
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.model.queue import Queue
 from qcore.pages.transient import figures, study, text
-from qcore.progress import Progress
-from qcore.queue import Queue
 
 # Closer together early on, when the distribution moves fastest.
 ELAPSED = (

@@ -10,14 +10,14 @@ import pandas as pd
 from cachetools import LRUCache, cached
 from scipy import special
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
+from qcore._util.progress import Progress
+from qcore.analysis.solve import solve
 from qcore.distributions import Exponential
-from qcore.exact.erlang import log_poisson
-from qcore.exact.solve import solve
-from qcore.exact.transient import transient
-from qcore.exact.transient_mm1 import mean_from_empty
-from qcore.progress import Progress
-from qcore.queue import Queue
+from qcore.exact.markov.erlang import log_poisson
+from qcore.exact.time_dependent.mm1 import mean_from_empty
+from qcore.exact.time_dependent.transient import transient
+from qcore.model.queue import Queue
 
 SETTLING_LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99)
 _MOST_BARS = 70

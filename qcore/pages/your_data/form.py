@@ -7,9 +7,9 @@ from dataclasses import replace
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Control, Text, Values
 from qcore.lessons.uploads import Pick, Upload
-from qcore.logs.charsets import ENCODINGS
 from qcore.logs.examples import EXAMPLES
-from qcore.logs.size_limits import MAX_ROWS
+from qcore.logs.formats.charsets import ENCODINGS
+from qcore.logs.formats.size_limits import MAX_ROWS
 from qcore.pages.your_data.read_upload import Attempt, open_file, read_example, read_file
 from qcore.pages.your_data.study import Case
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
 
+from qcore._util.progress import Progress
 from qcore.charts import exports
 from qcore.charts.blocks import Block, Download, Link, Remark, Table
 from qcore.charts.formatting import as_text
@@ -12,15 +13,12 @@ from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.logs.examples import EXAMPLES
 from qcore.logs.ledger import many_rejected
-from qcore.pages.your_data import explanations, figures, study
-from qcore.pages.your_data import figures_fits as fitting
-from qcore.pages.your_data import figures_models as comparing
-from qcore.pages.your_data import study_models as modelling
-from qcore.pages.your_data.explanations import READINGS
+from qcore.pages.your_data import study, study_models as modelling, text
+from qcore.pages.your_data.figures import fits as fitting, models as comparing, observed as figures
 from qcore.pages.your_data.form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
 from qcore.pages.your_data.study import Case
 from qcore.pages.your_data.study_models import Fitted
-from qcore.progress import Progress
+from qcore.pages.your_data.text import READINGS
 
 MODEL = (*LOG, "servers", "mean_gap", "mean_service")
 _IN_UNIT = "The log has none. Give it in seconds, or in the log’s own unit if it has no clock."
@@ -210,8 +208,8 @@ _MEAN = Number("mean_gap", "Mean time between arrivals", None, 1e-6, 1e9, "type 
 LESSON = Lesson(
     address="your_data",
     question="What does your own log say about your queue?",
-    summary=explanations.SUMMARY,
-    idea=explanations.IDEA,
+    summary=text.SUMMARY,
+    idea=text.IDEA,
     controls=(
         *SOURCE,
         Steps.over("intervals", "Number of intervals (roughly)", 24, (6, 12, 24, 48, 96)),
@@ -281,7 +279,7 @@ LESSON = Lesson(
             "what matters is how much spare capacity is left.",
         ),
     ),
-    formulas=explanations.FORMULAS,
+    formulas=text.FORMULAS,
     source=(
         "Sources: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
         "simulation in multichannel environment”, section 4; Gail and Gastwirth (1978); Kim and "

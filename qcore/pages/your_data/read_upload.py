@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from qcore import checks
+from qcore._util import checks
 from qcore.errors import InvalidInputError, QueueError
 from qcore.logs.errors import CountsError
 from qcore.logs.examples import EXAMPLES
+from qcore.logs.formats.table import Table, read_table
+from qcore.logs.inference.roles import Survey
 from qcore.logs.ledger import check_most_used
 from qcore.logs.read import read_log
-from qcore.logs.roles import Survey
-from qcore.logs.table import Table, read_table
 from qcore.pages.your_data.study import Case
 
 MOST_VALUES = 200

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from qcore.arrays import Floats
+from qcore._util.arrays import Floats
+from qcore._util.units import SECONDS
 from qcore.errors import NotAvailableError
-from qcore.logs.arrivals import Arrivals
-from qcore.logs.arrivals_closures import DAY
-from qcore.logs.describe import Description, arrivals_of, description_of, known, waits_of
-from qcore.logs.fitting import Fit, fit
 from qcore.logs.log import Log
-from qcore.units import SECONDS
+from qcore.logs.statistics.arrivals import Arrivals
+from qcore.logs.statistics.closures import DAY
+from qcore.logs.statistics.describe import Description, arrivals_of, description_of, known, waits_of
+from qcore.logs.statistics.fitting import Fit, fit
 
 _MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720)
 _CLOCK_WIDTHS = (1, 2, 5, 10, 15, 30, *(60 * minutes for minutes in _MINUTES))

@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from qcore.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats
+from qcore._util.progress import Progress
+from qcore._util.units import SECONDS
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import NotAvailableError, OverloadedError
-from qcore.logs.arrivals import mean_and_scv
-from qcore.logs.replay import Customers, customers_of
+from qcore.logs.statistics.arrivals import mean_and_scv
+from qcore.logs.statistics.replay import Customers, customers_of
+from qcore.model.queue import Queue
 from qcore.pages.shared.answers import SWEEP_BUDGET, Answer, answer
 from qcore.pages.your_data.study import Case
-from qcore.progress import Progress
-from qcore.queue import Queue
 from qcore.simulation import Simulation
-from qcore.units import SECONDS
 
 ASSUMED_LOAD = 0.8
 MOST_SERVERS = 100_000

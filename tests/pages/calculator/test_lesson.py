@@ -6,8 +6,8 @@ import pytest
 
 import qcore
 from qcore.pages.calculator.lesson import LESSON, SWEPT
-from qcore.pages.calculator.study_chain import SLOTS, landmarks
-from qcore.pages.calculator.study_limited_room import closed_form
+from qcore.pages.calculator.study.chain import SLOTS, landmarks
+from qcore.pages.calculator.working.limited_room import closed_form
 from qcore.pages.shared.queue_form import MODELS
 
 TYPED = ["E2/H2/3", "M/Ek/c", "LN/LN/c", "D/D/c", "D/M/c", "G/G/∞", "M/G/c/c", "M/M/c/K/N+M"]

@@ -12,7 +12,6 @@ import qcore
 from qcore.charts.blocks import Button, Download, Link, Remark, Table
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import num
-from qcore.networks.bounds import knee, throughput_bounds
 from qcore.pages.catalogue import lesson_at
 from qcore.pages.exercises.lesson import LESSON
 from qcore.pages.exercises.marking import agrees, mark, slips
@@ -21,9 +20,10 @@ from qcore.pages.exercises.topics import common
 from qcore.pages.exercises.topics.registry import KINDS, TOPICS
 from qcore.pages.heavy_traffic.study import limiting_delay
 from qcore.pages.networks.form import stated
-from qcore.pages.scheduling.study_jobs import plan, read_jobs
+from qcore.pages.scheduling.study.jobs import plan, read_jobs
 from qcore.pages.shared.queue_form import read_problem
 from qcore.pages.transient.study import relaxation_time
+from qcore.results.bounds import knee, throughput_bounds
 from qcore.workload_overshoot.approximations import equilibrium_law
 
 each_kind = pytest.mark.parametrize("key", KINDS)

@@ -7,14 +7,13 @@ import pandas as pd
 import pytest
 
 import qcore
+from qcore.analysis.solve import solve
 from qcore.approx import approximate
 from qcore.approx.registry import METHODS
 from qcore.errors import InvalidInputError
-from qcore.exact.solve import solve
-from qcore.pages.gigs_interpolation import study as gigs
-from qcore.pages.gigs_interpolation import study_paper
 from qcore.pages.gigs_interpolation.lesson import LESSON
-from qcore.pages.gigs_interpolation.study_exact import Point, affordable, work
+from qcore.pages.gigs_interpolation.study import interpolations as gigs, paper as study_paper
+from qcore.pages.gigs_interpolation.study.exact import Point, affordable, work
 
 
 def queue(point):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import qcore
-from qcore.pages.gigs_interpolation import study_accuracy as accuracy
 from qcore.pages.gigs_interpolation.lesson import LESSON
-from qcore.pages.gigs_interpolation.study_exact import Point
+from qcore.pages.gigs_interpolation.study import accuracy
+from qcore.pages.gigs_interpolation.study.exact import Point
 
 POINTS = [Point(3, 0.8, 0.5, 0.5), Point(10, 0.7, 2, 2.5), Point(5, 0.9, 1.5, 0.75)]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import qcore
+from qcore.analysis.solve import solve
 from qcore.approx.evaluate import approximate
-from qcore.exact.solve import solve
 from qcore.pages.mds_approximations import study
 from qcore.pages.mds_approximations.lesson import LESSON
 

@@ -9,7 +9,7 @@ from qcore.charts import exports
 from qcore.charts.canvas import SCREENS, SLIDE
 from qcore.charts.render import specification
 from qcore.charts.style import heat
-from qcore.pages.networks.figures_diagram import diagram
+from qcore.pages.networks.figures.diagram import diagram
 
 
 def station(mean, servers=1, capacity=None):

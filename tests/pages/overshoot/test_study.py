@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qcore.pages.overshoot import study
-from qcore.pages.overshoot import study_paper as paper
 from qcore.pages.overshoot.lesson import LESSON
-from qcore.pages.overshoot.study_path import crossing_path
+from qcore.pages.overshoot.study import laws as study, paper
+from qcore.pages.overshoot.study.path import crossing_path
 from qcore.workload_overshoot import overshoot
 
 

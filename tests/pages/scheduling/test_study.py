@@ -3,11 +3,15 @@ import pytest
 from scipy import integrate
 
 import qcore
-from qcore.pages.scheduling import study_lines, study_simulated, study_sizes
 from qcore.pages.scheduling.lesson import LESSON
 from qcore.pages.scheduling.policies import NAMES
-from qcore.pages.scheduling.study_classes import Desk, waits
-from qcore.pages.scheduling.study_jobs import plan, read_jobs
+from qcore.pages.scheduling.study import (
+    lines as study_lines,
+    simulated as study_simulated,
+    sizes as study_sizes,
+)
+from qcore.pages.scheduling.study.classes import Desk, waits
+from qcore.pages.scheduling.study.jobs import plan, read_jobs
 
 
 def point(**settings):

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 from qcore import Exponential, Queue, QueueError, Schedule, solve
+from qcore.analysis.staffing import achieved, staff
+from qcore.analysis.staffing.day import check_day
 from qcore.charts.blocks import Download, Table, Tiles
 from qcore.charts.chart import Chart
+from qcore.logs.volumes.read import read_volumes, volume_table
 from qcore.pages.staffing.lesson import LESSON
-from qcore.pages.staffing.read_volumes import read_volumes, volume_table
 from qcore.simulation.day import simulate_day
-from qcore.staffing import achieved, staff
-from qcore.staffing.day import check_day
 
 
 def block(blocks, kind):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from qcore.exact.transient import transient
+from qcore.exact.time_dependent.transient import transient
 from qcore.pages.transient import study
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qcore.distributions import Exponential
-from qcore.network import Network, Station
+from qcore.model.network import Network, Station
 from qcore.networks import mean_values
 from qcore.pages.exercises.problem import Case, Draw, Problem, Step, f, kind, listed
 

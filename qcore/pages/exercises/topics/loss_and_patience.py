@@ -2,11 +2,11 @@
 
 import math
 
-from qcore.exact.solve import solve
+from qcore.analysis.solve import solve
+from qcore.model.queue import Queue
 from qcore.pages.exercises.problem import Draw, Problem, Step, f, kind, listed
 from qcore.pages.exercises.topics import common as st
 from qcore.pages.exercises.topics.common import Station
-from qcore.queue import Queue
 
 
 def _small_room(draw: Draw) -> tuple[Station, int, list[float], str, list[Step]]:

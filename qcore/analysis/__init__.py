@@ -1,0 +1,1 @@
+"""Questions to any model, each answered by the method that suits it."""

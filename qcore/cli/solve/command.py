@@ -1,0 +1,136 @@
+"""The flags of ``queuescope solve``, and its run."""
+
+import argparse
+import json
+import math
+from typing import Any
+
+from qcore.cli import typed_units
+from qcore.cli.solve import queue as solve_queue
+from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES, flag
+from qcore.cli.solve.refusals import for_the_command
+from qcore.cli.solve.report import Questions, report_on
+from qcore.cli.solve.table import table
+from qcore.cli.typed_units import number
+from qcore.errors import QueueError
+from qcore.model import kendall
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "The steady state of a queue: exact, unless you add --simulate. Give every time and rate "
+        "with a unit (us, ms, s, min, h, day or week), or all as bare numbers in one unit of your "
+        "choice. Times come back in the unit of the service, and rates in that of the arrivals. "
+        f"Example: queuescope solve M/M/1 {typed_units.EXAMPLE}"
+    )
+    parser.add_argument(
+        "notation", nargs="+", help="such as M/M/3, M/M/c/K, M/M/5+D, M[X]/M/1 or M/G/1/SRPT"
+    )
+    _add_queue(parser)
+    _add_output(parser)
+    simulation = parser.add_argument_group("simulation, for what no exact method covers")
+    simulation.add_argument(
+        "--simulate", action="store_true", help="estimate the measures, with 95%% intervals"
+    )
+    simulation.add_argument(
+        "--customers", type=number, metavar="N", help="length of the run (default: 1e6)"
+    )
+    simulation.add_argument("--seed", type=int, metavar="N", help="another run (default: 1)")
+    parser.set_defaults(run=_run)
+
+
+def _add_queue(parser: argparse.ArgumentParser) -> None:
+    queue = parser.add_argument_group("the queue (a number may be a fraction, such as 20/60)")
+    for name, meaning in ARGUMENTS.items():
+        if name in RATES:
+            queue.add_argument(flag(name), type=typed_units.rate, metavar="RATE", help=meaning)
+        elif name in TIMES:
+            queue.add_argument(flag(name), type=typed_units.time, metavar="TIME", help=meaning)
+        else:
+            queue.add_argument(flag(name), type=number, metavar="X", help=meaning)
+    queue.add_argument(
+        "--discipline",
+        metavar="ORDER",
+        help="FIFO, LIFO, SIRO, PRI, GD, PS, PLCFS, SJF, PSJF, SRPT or LAS; with --class, PRI "
+        "(the default), PR (preemptive) or FIFO",
+    )
+    queue.add_argument(
+        "--batch",
+        type=solve_queue.batch,
+        metavar="SIZES",
+        help="customers arrive in batches: one size, or each size with its probability, as in "
+        "1:0.5,2:0.3,5:0.2; the arrival rate is then that of batches",
+    )
+    queue.add_argument(
+        "--class",
+        dest="classes",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME RATE", "TIME SCV"),
+        help="a class of customer, with its arrival rate and, where they are its own, its mean "
+        "service time and scv, as in --class urgent 2/h 10min; repeat it, highest priority first",
+    )
+    letters = parser.add_argument_group("letters in the notation")
+    for letter in LETTERS:
+        letters.add_argument(f"-{letter}", f"--{letter}", type=number, metavar="X")
+    letters.add_argument(
+        "--let",
+        type=solve_queue.letter,
+        action="append",
+        default=[],
+        metavar="m=X",
+        help="any other letter",
+    )
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    output = parser.add_argument_group("the output")
+    for name, meaning in {
+        "--within": "P(wait <= TIME)",
+        "--leave-within": "P(time in system <= TIME), and the share who stay longer",
+        "--size": "the mean time in system of a job whose own service takes TIME",
+    }.items():
+        output.add_argument(
+            name,
+            type=typed_units.time,
+            action="append",
+            default=[],
+            metavar="TIME",
+            help=f"add {meaning}; may repeat",
+        )
+    output.add_argument(
+        "--quantile",
+        type=number,
+        action="append",
+        metavar="P",
+        help="quantile of the wait and of the time in system; may repeat (default: 0.5, 0.9 and "
+        "0.99)",
+    )
+    output.add_argument("--states", type=number, metavar="N", help="list P(0) to P(N)")
+    output.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+
+def _run(options: argparse.Namespace) -> None:
+    text = " ".join(options.notation)
+    classes = solve_queue.typed_classes(options.classes)
+    units = solve_queue.units_of(options, classes)
+    try:
+        queue = solve_queue.described(text, options, classes, units)
+        report = report_on(queue, Questions.of(options, units), units)
+    except QueueError as error:
+        names = [each.name for each in classes]
+        raise type(error)(for_the_command(str(error), units, names)) from None
+    if options.json:
+        print(json.dumps(_finite(report), allow_nan=False))
+    else:
+        print(table(queue, kendall.parse(text), report, units))
+
+
+def _finite(value: Any) -> Any:
+    """Strict JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

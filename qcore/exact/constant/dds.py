@@ -1,0 +1,57 @@
+"""D/D/s with a load of at most 1: a server is always free by the time of the next arrival."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcore._util.arrays import Floats
+from qcore.model.features import BLIND_ORDERS, Accepts
+from qcore.model.queue import Queue, has_constant_times
+from qcore.results.solution import Details, Solution, plain_solution, require_listable
+
+# Nobody waits, so nobody finds the room full or runs out of patience.
+ACCEPTS = Accepts("the exact D/D/s solver", BLIND_ORDERS | {"capacity", "patience"})
+
+
+def is_dds(queue: Queue) -> bool:
+    """Whether this solver applies. A departure goes before an arrival at the same moment."""
+    return has_constant_times(queue) and queue.load <= 1 and ACCEPTS.covers(queue)
+
+
+def solve_dds(queue: Queue) -> Solution:
+    """Every measure of a queue for which ``is_dds`` holds."""
+    ACCEPTS.require(queue)
+    details = _DDsDetails(queue.offered_load)
+    return plain_solution(queue, "D/D/s: nobody waits", -math.inf, details)
+
+
+@dataclass(frozen=True)
+class _DDsDetails(Details):
+    """Those present are the arrivals of the last service time: ⌊a⌋ or ⌈a⌉, with mean a."""
+
+    offered_load: float
+
+    @property
+    def _split(self) -> tuple[int, float]:
+        """⌊a⌋, and the share of time with one more."""
+        if math.isclose(self.offered_load, round(self.offered_load), rel_tol=1e-14):
+            return round(self.offered_load), 0.0
+        return math.floor(self.offered_load), self.offered_load % 1
+
+    def wait_probability(self) -> float:
+        return 0.0
+
+    def wait_sf(self, t: Floats) -> Floats:
+        return np.zeros_like(t)
+
+    def state_probabilities(self, up_to: int | None) -> Floats:
+        fewest, share = self._split
+        if up_to is not None and up_to < fewest:
+            return np.zeros(1)
+        require_listable(fewest)
+        return np.append(np.zeros(fewest), [1 - share, share] if share else 1.0)
+
+    def variance(self) -> float:
+        share = self._split[1]
+        return share * (1 - share)

@@ -1,0 +1,1 @@
+"""Queues with a capacity, a population, patience or infinitely many servers."""

@@ -1,0 +1,1 @@
+"""M/G/1 and M^X/G/1 in order of arrival."""

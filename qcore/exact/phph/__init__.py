@@ -1,0 +1,1 @@
+"""Queues with phase-type times, as quasi-birth–death processes."""

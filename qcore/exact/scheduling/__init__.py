@@ -1,0 +1,1 @@
+"""Scheduling policies and priority classes."""

@@ -1,0 +1,1 @@
+"""Queues before their steady state."""

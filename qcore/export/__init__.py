@@ -1,0 +1,1 @@
+"""Views as files that work without a server."""

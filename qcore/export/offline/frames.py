@@ -1,0 +1,186 @@
+"""A view over a grid of slider values, refined for as long as the time and the space last."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from qcore._util.progress import Progress
+from qcore.charts.formatting import listed
+from qcore.charts.style import dark_twins
+from qcore.errors import InvalidInputError, QueueError
+from qcore.export.offline.fixed import fixed_values
+from qcore.export.offline.packing import Pack
+from qcore.export.offline.snapshot import CANVASES, snapshot
+from qcore.export.offline.stops import further_stops
+from qcore.export.offline.typeset import TAG
+from qcore.lessons.content import described, encode
+from qcore.lessons.controls import Sliding, Values
+from qcore.lessons.lesson import Lesson
+
+MAIN = 3  # sliders, unless others are asked for: each one more makes all of them coarser
+MOST_FRAMES, MOST_STOPS = 2500, 401
+_INDEX_ENTRY = 16  # characters that a frame takes in the index, at most
+
+Point = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Frames:
+    """``packed`` is base64, for the browser. A slider that got only one value is ``fixed``."""
+
+    packed: str
+    stops: dict[str, list[float]]
+    fixed: list[tuple[str, str]]
+    has_formulas: bool
+
+
+def sliders_of(lesson: Lesson, values: Values) -> dict[str, Sliding]:
+    return {c.key: c for c in lesson.shown(values) if isinstance(c, Sliding)}
+
+
+def main_sliders(lesson: Lesson, values: Values) -> list[str]:
+    """The first few that are not folded away, and always one that plays an animation."""
+    main = [slider for slider in sliders_of(lesson, values).values() if not slider.folded]
+    chosen = sorted(main, key=lambda slider: not slider.speeds)[:MAIN]
+    return [slider.key for slider in main if slider in chosen]
+
+
+def precompute(
+    lesson: Lesson,
+    values: Values,
+    keys: Sequence[str] | None = None,
+    seconds: float = 8.0,
+    size: int = 7_000_000,
+    progress: Progress = lambda share: None,
+) -> Frames:
+    """The open view at ``values``, and at as many other values of the sliders ``keys`` as fit.
+
+    ``seconds`` is this thread's CPU time, and ``size`` the length of ``packed``. The view at
+    ``values`` is kept whatever it costs.
+    """
+    offered = sliders_of(lesson, values)
+    keys = main_sliders(lesson, values) if keys is None else keys
+    if unknown := [key for key in keys if key not in offered]:
+        has = f"Choose from {listed(list(offered))}" if offered else "It has none"
+        raise InvalidInputError(f"This view has no slider {unknown[0]!r}. {has}.")
+    sliders = [slider for key, slider in offered.items() if key in keys]
+    grid = _Grid(lesson, values, sliders, seconds, size, progress)
+    try:
+        grid.refine()
+    except _AbandonedError as stop:
+        raise stop.args[0] from None
+    progress(1.0)
+    return grid.frames()
+
+
+class _NoRoomError(Exception):
+    """One more value of a slider would take too long, or too much space."""
+
+
+class _AbandonedError(Exception):
+    """Carries a refusal from ``progress`` past the view, whose own refusal it is not."""
+
+
+class _Grid:
+    """Always complete: a slider gains a value with every combination of the others, or not."""
+
+    def __init__(
+        self,
+        lesson: Lesson,
+        values: Values,
+        sliders: Sequence[Sliding],
+        seconds: float,
+        size: int,
+        progress: Progress,
+    ) -> None:
+        self.lesson, self.values, self.sliders = lesson, values, sliders
+        self.seconds, self.size, self.progress = seconds, size, progress
+        self.stops: dict[str, list[float]] = {s.key: [values[s.key]] for s in sliders}
+        self.pack, self.start, self.done = Pack(), time.thread_time(), 0.0
+        self.index: dict[Point, Any] = {}
+        self.has_formulas = False
+        self.heading = 2 * len(encode(self._heading(sliders, fixed_values(lesson, values, ()))))
+
+    def refine(self) -> None:
+        here = tuple(self.values[key] for key in self.stops)
+        self.index[here] = self._add(here, math.inf)
+        self.start = time.thread_time()  # the first may have had to load or compile a model
+        further = {s.key: further_stops(s, self.values[s.key]) for s in self.sliders}
+        weights = {s.key: 16 if s.speeds else 1 if i else 1.5 for i, s in enumerate(self.sliders)}
+        while further and self._spent() < self.seconds:
+            # Every slider gets its ends before any gets more.
+            counts = {key: len(self.stops[key]) for key in further}
+            key = min(further, key=lambda key: (min(counts[key], 3), counts[key] / weights[key]))
+            stop = next(further[key], None)
+            if stop is None or counts[key] == MOST_STOPS or not self._has_room(1 / counts[key]):
+                del further[key]
+                continue
+            try:
+                self._extend(key, stop)
+            except _NoRoomError:
+                continue  # such as the far end of a slider, where the model is at its largest
+
+    def frames(self) -> Frames:
+        stops = {key: sorted(own) for key, own in self.stops.items() if len(own) > 1}
+        fixed = fixed_values(self.lesson, self.values, stops)
+        heading = self._heading([slider for slider in self.sliders if slider.key in stops], fixed)
+        # The last slider runs fastest.
+        frames = [self.index[point] for point in product(*map(sorted, self.stops.values()))]
+        return Frames(
+            self.pack.finish(heading | {"frames": frames}), stops, fixed, self.has_formulas
+        )
+
+    def _heading(self, kept: Sequence[Sliding], fixed: list[tuple[str, str]]) -> dict[str, Any]:
+        return {
+            "sliders": [described(s) | {"marks": sorted(self.stops[s.key])} for s in kept],
+            "values": {key: self.values[key] for key in (*(s.key for s in kept), "hide")},
+            "fixed": fixed,
+            "widths": {name: canvas.width for name, canvas in CANVASES.items()},
+            "dark": dark_twins(),
+        }
+
+    def _has_room(self, growth: float) -> bool:
+        """Whether the grid can grow by this share, if new frames are like those so far."""
+        if len(self.index) < 4:  # too few to tell, since the first holds all that they share
+            return True
+        return (1 + growth) * self._used() <= 1
+
+    def _used(self) -> float:
+        space = self._space(len(self.index))
+        return max(self._spent() / self.seconds, space / self.size, len(self.index) / MOST_FRAMES)
+
+    def _space(self, frames: int) -> int:
+        return self.pack.size() + self.heading + _INDEX_ENTRY * frames
+
+    def _spent(self) -> float:
+        return time.thread_time() - self.start
+
+    def _extend(self, key: str, stop: float) -> None:
+        added = {}
+        with self.pack.all_or_nothing():
+            for point in product(*(self.stops | {key: [stop]}).values()):
+                added[point] = self._add(point, min(self._spent() + self.seconds / 3, self.seconds))
+            if self._space(len(self.index) + len(added)) > self.size:
+                raise _NoRoomError
+        self.stops[key].append(stop)
+        self.index |= added
+        self.done = self._used()
+
+    def _add(self, point: Point, deadline: float) -> Any:
+        def watch(share: float) -> None:
+            if self._spent() > deadline:
+                raise _NoRoomError
+            timed = self._spent() / self.seconds if self.index and self.seconds else 0
+            try:
+                self.progress(min(max(self.done, timed), 0.99))
+            except QueueError as refusal:
+                raise _AbandonedError(refusal) from None
+
+        watch(0)
+        values = {**self.values, **dict(zip(self.stops, point, strict=True))}
+        frame = snapshot(self.lesson, values, watch)
+        self.has_formulas |= any(TAG in item.get("html", "") for item in frame.get("items", ()))
+        return self.pack.add(frame)

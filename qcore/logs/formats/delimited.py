@@ -1,0 +1,218 @@
+"""Split delimited text into columns, keeping the line on which each row begins."""
+
+import csv
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from qcore.errors import InvalidInputError
+from qcore.logs.formats import aligned, size_limits
+from qcore.logs.values.cells import Cells, Grid, flags, joined, looks_like_data, trimmed
+from qcore.logs.values.numbers import plain_digits
+
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
+_HELD = "\x1f"  # stands for a separator inside quotes while lines are split
+_LONGEST_RECORD = 50
+_END_LINES = 300
+
+
+def split(data: bytes) -> Grid:
+    """The cells of UTF-8 text."""
+    grid = _split(data)
+    if not data.isascii():
+        grid.columns = [plain_digits(cells) for cells in grid.columns]
+    return grid
+
+
+def _split(data: bytes) -> Grid:
+    """Titles and totals are at the ends of a file, so the middle of a long one is first offered to
+    Arrow's parser, which is fast but takes only a regular table.
+    """
+    raw = np.frombuffer(data, np.uint8)
+    total = sum(np.count_nonzero(raw[k : k + 2**18] == 10) for k in range(0, raw.size, 2**18))
+    size_limits.check_shape(int(total) - 100, 1)
+    if total > 4 * _END_LINES:
+        begin, end = 0, len(data)
+        for _ in range(_END_LINES):
+            begin, end = data.index(b"\n", begin) + 1, data.rindex(b"\n", 0, end)
+        head, tail = data[:begin], data[end + 1 :]
+        if head.count(b'"') % 2 == tail.count(b'"') % 2 == 0:
+            ends = _split_lines(head + tail)
+            middle = memoryview(data)[begin : end + 1]
+            if grid := _with_middle(ends, middle, int(total) - 2 * _END_LINES + 1):
+                return grid
+    return _split_lines(data)
+
+
+def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
+    """The ends of a file joined by its ``size`` other lines, if each is one full row."""
+    k = int(np.searchsorted(ends.lines, _END_LINES, "right"))
+    if not k or ends.counts is None or ends.separator == " ":
+        return None
+    width = int(np.median(ends.counts))
+    size_limits.check_shape(size, len(ends.columns))
+    names = list(map(str, range(width)))
+    pool = pa.system_memory_pool()  # the default one reserves far more pages than are used
+    try:
+        table = arrow_csv.read_csv(
+            pa.py_buffer(middle),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=ends.separator or "\x1e", ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+            memory_pool=pool,
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != size:
+        return None
+    parts = [column.chunks for column in table.columns]
+    parts += [[pa.repeat("", size)]] * (len(ends.columns) - width)
+    del table
+    columns = []
+    for cells in ends.columns:
+        inner = parts.pop(0)
+        if any(re.match(r' +"', x) for x in inner[0][:20].to_pylist()):
+            return None
+        columns.append(trimmed(joined([cells[:k], *inner, cells[k:]])))
+    between = np.arange(_END_LINES + 1, _END_LINES + 1 + size)
+    lines = np.concatenate([ends.lines[:k], between, ends.lines[k:] + size])
+    return Grid(columns, lines, ends.separator, ends.notes, ends.counts[:k])
+
+
+def _split_lines(data: bytes) -> Grid:
+    """Any text. Only lines with awkward quotes are looked at one by one."""
+    lines = pc.split_pattern(pa.array([data], pa.binary()).cast(pa.string()), "\n").flatten()
+    lines = _with_usual_comments(lines)
+    bare = trimmed(lines)
+    comment = flags(pc.starts_with(bare, "#")) | flags(pc.starts_with(bare, "//"))
+    comment |= flags(pc.starts_with(bare, "```"))
+    filled = np.flatnonzero(flags(pc.not_equal(bare, "")))
+    del bare
+    head = [line[:20_000] for line in lines.take(filled[~comment[filled]][:200]).to_pylist()]
+    if not head:
+        head = [line[:20_000] for line in lines.take(filled[:200]).to_pylist()]
+    if head and re.match(r'\s*(<[?!a-zA-Z]|\{\s*("|$)|\[\s*(\{|$))', head[0]):
+        raise InvalidInputError(
+            "The file is JSON, XML or a web page. Save the log as CSV, TSV or a workbook."
+        )
+    declared = re.fullmatch(r'"?sep=([,;|\t])"?\s*', head[0], re.IGNORECASE) if head else None
+    separator = declared[1] if declared else _separator(head)
+    if declared:
+        filled = filled[1:]
+    layout = None
+    if not declared:
+        rows = filled[~comment[filled]]
+        spread = rows[200 :: len(rows) // 200 + 1]  # columns may widen further down
+        sample = [line[:20_000] for line in lines.take(np.append(rows[:200], spread)).to_pylist()]
+        layout = aligned.find_layout(sample, separator)
+    if layout or separator == "|":
+        filled = filled[~flags(pc.match_substring_regex(lines, aligned.RULE))[filled]]
+    mark = aligned.MARK if layout or not separator else separator
+    held = False
+    if layout:
+        separator = " "
+        cut = aligned.cut(lines.take(filled), layout, comment[filled])
+        lines = pc.replace_with_mask(lines, np.isin(np.arange(len(lines)), filled), cut)
+    elif b'"' in data:
+        lines, continued, held = _unquote(lines, mark, comment)
+        filled = filled[~continued[filled]]
+    if filled.size < len(lines):
+        lines = lines.take(filled)
+    if not filled.size:
+        return Grid([], filled)
+    width = int(pc.max(pc.count_substring(lines, mark)).as_py()) + 1
+    size_limits.check_shape(filled.size - 100, width)
+    parts = pc.split_pattern(lines, mark)
+    del lines
+    offsets = parts.offsets.to_numpy()
+    counts = np.diff(offsets)
+    columns = []
+    for j in range(width):
+        cells = pc.fill_null(parts.values.take(pa.array(offsets[:-1] + j, mask=counts <= j)), "")
+        columns.append(trimmed(pc.replace_substring(cells, _HELD, mark) if held else cells))
+    notes = [f"Columns are separated by {_NAMES[separator]}."] if separator else []
+    return Grid(columns, filled + 1, separator, notes, counts)
+
+
+def _with_usual_comments(lines: Cells) -> Cells:
+    """Comments that begin with % or ; (the Standard Workload Format) begin with # instead."""
+    for mark in ";%":
+        begins = flags(pc.starts_with(lines, mark))
+        if begins.any() and not begins.all():
+            others = pc.match_substring(lines.filter(~begins)[:200], mark)
+            if not flags(others).any() and flags(pc.not_equal(lines.filter(~begins), "")).any():
+                lines = pc.replace_substring_regex(lines, f"^{mark}", "# ")
+    return lines
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return line.split(separator)
+
+
+def _separator(head: list[str]) -> str:
+    """The mark that splits most lines alike; commas come last, as numbers hold them too."""
+    odd = [k for k, line in enumerate(head) if line.count('"') % 2]
+    head = list(head)
+    for first, last in reversed(list(zip(odd[::2], odd[1::2], strict=False))):
+        head[first : last + 1] = [" ".join(head[first : last + 1])]  # a cell of several lines
+    best, best_score = "", 0.0
+    for mark in "\t;|,":
+        rows = [_fields(line, mark) for line in head]
+        wide = [row for row in rows if len(row) > 1]
+        if not wide:
+            continue
+        count = max(Counter(map(len, wide)).values())
+        named = any(not any(map(looks_like_data, row)) for row in wide)
+        lone = [line for line, row in zip(head, rows, strict=True) if len(row) == 1]
+        if mark == "," and lone:
+            dated = [line for line in head if "," in line and re.search(r"\d", line)]
+            titled = (
+                not named or len(_fields(head[head.index(dated[0]) - 1], mark)) == 1
+                if dated
+                else True
+            )
+            if titled and all(map(looks_like_data, dated)):
+                continue
+        score = (count + len(wide)) / 2 / len(rows) + 0.3 * named
+        if len(wide) >= min(0.3 * len(rows), 20) and score > best_score + 0.15:
+            best, best_score = mark, score
+    return best
+
+
+def _unquote(lines: Cells, mark: str, comment: np.ndarray) -> tuple[Cells, np.ndarray, bool]:
+    """Lines without their quotes, which of them only continue a row, and whether any was hard."""
+    code = f"\\x{ord(mark):02x}"
+    cell = f'(?: *"[^"{code}]*" *|[^"{code}]*)'
+    hard = ~flags(pc.match_substring_regex(lines, f"^{cell}(?:{code}{cell})*$")) & ~comment
+    continued = np.zeros(len(lines), bool)
+    plain = pc.replace_substring(lines, '"', "")
+    if not hard.any():
+        return plain, continued, False
+    opened = re.compile(f'(?:(?: *"(?:[^"]|"")*+" *|(?! *")[^{code}]*+){code})*+ *"(?:[^"]|"")*+')
+    closed = re.compile(f'(?:[^"]|"")*+" *(?:{code}.*)?')
+    numbers = np.flatnonzero(hard).tolist()
+    texts = dict(zip(numbers, lines.filter(hard).to_pylist(), strict=True))
+    rewritten = []
+    for number, text in texts.items():
+        last = number
+        while not continued[number] and text.count('"') % 2 and opened.fullmatch(text):
+            # A quoted cell may run over lines, but a stray quote must not swallow the rows below.
+            ahead = range(last + 1, min(last + _LONGEST_RECORD, len(lines)))
+            end = next((k for k in ahead if k in texts or '"' in lines[k].as_py()), None)
+            if end is None or not closed.fullmatch(lines[end].as_py()):
+                text = text.replace('"', "")
+                break
+            text = " ".join([text, *lines[last + 1 : end + 1].to_pylist()])
+            continued[last + 1 : end + 1] = True
+            last = end
+        rewritten.append(mark.join([x.replace(mark, _HELD) for x in _fields(text, mark)]))
+    return pc.replace_with_mask(plain, hard, pa.array(rewritten, pa.string())), continued, True

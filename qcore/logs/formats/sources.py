@@ -1,0 +1,83 @@
+"""From a path, bytes or an open file to bytes, and from bytes to UTF-8."""
+
+import codecs
+import os
+import re
+
+from qcore._util.checks import shown
+from qcore.errors import InvalidInputError, TooLargeError
+from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.formats import charsets, size_limits
+
+_OTHER_FILES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"PAR1", b"SQLite f")
+_SAVE = "Save the log as CSV, TSV or a workbook."
+
+
+def load(source: object) -> tuple[bytes, bool]:
+    """The bytes of ``source``, and whether they were text already, now in UTF-8."""
+    most = size_limits.MAX_BYTES
+    data: object
+    try:
+        if isinstance(source, str | os.PathLike):
+            _check_size(os.stat(source).st_size)
+            with open(source, "rb") as file:
+                data = file.read(most + 1)
+        else:
+            data = source.read(most + 1) if hasattr(source, "read") else source
+    except TooLargeError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InvalidInputError(
+            f"Cannot read {str(source)[-120:]!r}: {getattr(error, 'strerror', None) or error}. "
+            "Give the path of a file, its bytes, or io.StringIO(text) for the text itself."
+        ) from None
+    if not isinstance(data, str | bytes | bytearray | memoryview):
+        raise InvalidInputError(
+            f"source is {shown(source)}. Give a path, bytes, an open file or a DataFrame."
+        )
+    _check_size(len(data))
+    return (
+        (data.encode("utf-8", "replace"), True) if isinstance(data, str) else (bytes(data), False)
+    )
+
+
+def _check_size(size: int) -> None:
+    if size > size_limits.MAX_BYTES:
+        raise TooLargeError(
+            f"The file is over the limit of {size_limits.MAX_BYTES / 2**20:.0f} MB. "
+            "Give a shorter period, or only the columns that are needed."
+        )
+
+
+def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """Text in UTF-8 with plain line ends, and a note if its encoding had to be guessed."""
+    if data.startswith(_OTHER_FILES):
+        raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
+    notes = []
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).encode("utf-8", "replace")
+        except (LookupError, TypeError, ValueError):
+            raise AmbiguousLogError(
+                f"The file cannot be read in the encoding {shown(encoding)}. "
+                "Give another, such as encoding='cp1252' or encoding='utf-16'.",
+                "encoding",
+            ) from None
+    elif (guess := charsets.guess(data)) != "utf-8":
+        data = data.decode(guess, "replace").encode()
+        notes.append(f"The text was read in the encoding {guess}.")
+    elif not data.isascii() and (mended := data.decode(errors="replace").encode()) != data:
+        data = mended
+        notes.append("The text was read as UTF-8. Bytes that do not fit it are shown as \ufffd.")
+    if b"\xef" in data:
+        data = data.replace(codecs.BOM_UTF8, b"")
+    data = data.rstrip(b"\x00\x1a")
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + min(len(data), 4096) / 50:
+        raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
+    if b"\r" in data:
+        mixed = data[:100_000].replace(b"\r\n", b"").strip(b"\r").replace(b"\r\r", b"")
+        if b"\n" in data and (b"\r" not in mixed or b"\r\r\n" in data[:100_000]):
+            data = data.replace(b"\r", b"")
+        else:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, notes

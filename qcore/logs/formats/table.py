@@ -1,0 +1,179 @@
+"""Read CSV, TSV, a workbook or a DataFrame as a table of text, with the line of every row."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qcore._util.checks import shown
+from qcore.errors import InvalidInputError
+from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.formats import delimited, size_limits, sources, workbooks
+from qcore.logs.formats.layout import find_header, find_totals, matching, rows_of
+from qcore.logs.values.cells import Column, Flags, Grid, Whole, filled, flags, plain, trimmed
+from qcore.logs.values.numbers import plain_digits
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """The rows under the header. Lines count from 1; in a DataFrame, line 1 is the first row."""
+
+    columns: tuple[Column, ...]
+    lines: Whole
+    broken: tuple[tuple[int, str], ...] = ()
+    """The line and fault of each row that does not fit under the header."""
+    has_header: bool = True
+    sheets: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+    def __len__(self) -> int:
+        return self.lines.size
+
+    def __repr__(self) -> str:
+        return f"Table({len(self)} rows, {len(self.columns)} columns)"
+
+    def column(self, name: object, option: str = "column") -> Column:
+        """The column of this name, whatever its letter case; ``option`` is blamed if none is."""
+        for column in sorted(self.columns, key=lambda column: column.name != name):
+            if plain(column.name) == plain(str(name)):
+                return column
+        raise AmbiguousLogError(
+            f"{option} is {shown(name)}, but no column has that name. Give one of {self.listed()}.",
+            option,
+            self.header,
+            self.header,
+        )
+
+    def take(self, rows: Whole) -> "Table":
+        """Some of the rows, without the account of those that were broken."""
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows], broken=())
+
+    def listed(self) -> str:
+        more = ", …" if len(self.columns) > 20 else ""
+        return ", ".join(map(shown, self.header[:20])) + more
+
+
+def read_table(
+    source: object, *, sheet: str | int | None = None, encoding: str | None = None
+) -> Table:
+    """Read a path, bytes, an open file or a DataFrame. The content tells the kind of file.
+
+    Columns without a name are called "column 1", "column 2" and so on. Turn a column into
+    values with ``numbers``, ``durations`` or ``clock_times`` from ``qcore.logs.values``.
+    """
+    if isinstance(source, pd.Series):
+        source = source.to_frame()
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(source)
+    data, was_text = sources.load(source)
+    if workbooks.is_workbook(data) and not was_text:
+        grid, sheets = workbooks.read_sheet(data, sheet)
+        return replace(_from_grid(grid), sheets=sheets)
+    data, notes = sources.as_utf8(data, "utf-8" if was_text else encoding)
+    grid = delimited.split(data)
+    grid.notes[:0] = notes
+    return _from_grid(grid)
+
+
+def _from_frame(frame: pd.DataFrame) -> Table:
+    size_limits.check_shape(*frame.shape)
+    named = [(str(name), frame.iloc[:, j]) for j, name in enumerate(frame.columns)]
+    if isinstance(frame.index, pd.DatetimeIndex) or frame.index.name not in (None, *frame.columns):
+        named.insert(0, (str(frame.index.name or "timestamp"), frame.index.to_series()))
+    if not named or not len(frame):
+        raise InvalidInputError("The DataFrame is empty. Give one with a row for each customer.")
+    lines = np.arange(1, len(frame) + 1)
+    names = _distinct([name for name, _ in named])
+    cells = [plain_digits(_as_text(values)) for _, values in named]
+    columns = tuple(Column(name, x, lines) for name, x in zip(names, cells, strict=True))
+    return Table(columns, lines, has_header=not isinstance(frame.columns, pd.RangeIndex))
+
+
+def _as_text(values: "pd.Series[Any]") -> Any:
+    if values.dtype.kind in "iufbM" or isinstance(values.dtype, pd.StringDtype):
+        cells = pa.chunked_array(pa.array(values, from_pandas=True)).combine_chunks()
+        return trimmed(pc.fill_null(cells.cast(pa.string()), ""))
+    gaps = values.isna().tolist()
+    texts = ["" if gap else workbooks.text(x) for x, gap in zip(values, gaps, strict=True)]
+    return trimmed(pa.array([x.encode("utf-8", "replace") for x in texts], pa.string()))
+
+
+def _distinct(names: list[str]) -> list[str]:
+    result: dict[str, None] = {}
+    for j, name in enumerate(names, 1):
+        name = " ".join(name.encode("utf-8", "replace").decode().split())[:200] or f"column {j}"
+        while name in result:
+            name = f"{name} ({j})"
+        result[name] = None
+    return list(result)
+
+
+def _kept(cells: Any, keep: Flags) -> Any:
+    first, count = int(keep.argmax()), int(np.count_nonzero(keep))
+    return cells[first : first + count] if keep[first : first + count].all() else cells.filter(keep)
+
+
+def _from_grid(grid: Grid) -> Table:
+    full = [filled(cells) for cells in grid.columns]
+    if not any(cells.any() for cells in full):
+        raise InvalidInputError("The file is empty. Give one with a row for each customer.")
+    keep = np.logical_or.reduce(full)
+    first = grid.columns[0]
+    ticket = matching(first, r"^#(\w*\d+|N/A|[A-Z/0]+!)$")  # #1041, or a missing value
+    comment = matching(first, "^(#|//|```)") & ~ticket
+    top = np.flatnonzero(keep & ~comment)[:100]
+    names, begin = find_header(rows_of(grid, top))
+    start = top[begin] if begin < top.size else keep.size
+    if names is None and (above := np.flatnonzero(comment[:start])).size:
+        last = rows_of(grid, above[-1:])[0]  # as in "#,arrival" or "# arrival,departure"
+        if all(bool(x) == cells[start:].any() for x, cells in zip(last, full, strict=True)):
+            names = [last[0].lstrip("#/ ") or "#", *last[1:]]
+            comment[above[-1]] = False
+    skipped = dict.fromkeys(np.flatnonzero(comment).tolist(), "comment")
+    skipped |= dict.fromkeys(top[: max(0, begin - 1) if names else begin].tolist(), "title")
+    keep[:start] = False
+    keep &= ~comment
+    if names is not None:
+        j = next(j for j, name in enumerate(names) if name)
+        again = keep & flags(pc.equal(grid.columns[j], names[j]))
+        for cells, name in zip(grid.columns, names, strict=True):
+            if again.any():
+                again &= flags(pc.equal(cells, name))
+        skipped |= dict.fromkeys(np.flatnonzero(again).tolist(), "repeated header")
+        keep &= ~again
+    totals = find_totals(grid, np.flatnonzero(keep))
+    skipped |= dict.fromkeys(totals, "total or footer")
+    keep[totals] = False
+    width = len(grid.columns)
+    if names is not None and grid.counts is not None and begin and start < grid.counts.size:
+        width = int(grid.counts[top[begin - 1]])
+        width = max(width, *(j + 1 for j, name in enumerate(names) if name))
+    over = keep & np.logical_or.reduce([np.zeros_like(keep), *full[width:]])
+    fault = f"more cells than the {width} in the header"
+    broken = tuple((line, fault) for line in grid.lines[over].tolist())
+    keep &= ~over
+    lines = grid.lines[keep]
+    size_limits.check_shape(lines.size, width)
+    used = [j for j in range(width) if (names and names[j]) or full[j][keep].any()]
+    titles = _distinct([names[j] if names else "" for j in used])
+    columns = tuple(
+        Column(title, _kept(grid.columns[j], keep), lines, grid.separator)
+        for j, title in zip(used, titles, strict=True)
+    )
+    passed = tuple((int(grid.lines[row]), kind) for row, kind in sorted(skipped.items()))
+    notes = list(grid.notes)
+    if names is None:
+        notes.append("The file has no header.")
+    if passed:
+        some = ", ".join(f"{line} ({kind})" for line, kind in passed[:8])
+        more = f" and {len(passed) - 8:,} more" if len(passed) > 8 else ""
+        notes.append(f"Lines that hold no data were passed over: {some}{more}.")
+    return Table(columns, lines, broken, names is not None, notes=tuple(notes))

@@ -1,0 +1,272 @@
+"""Read a sheet of a workbook with calamine, once its size is known to be safe.
+
+Calamine lays a sheet out as a full rectangle, so two cells far apart, or one repeated a billion
+times, would exhaust memory. The extent is therefore measured first, from the file itself.
+"""
+
+import io
+import re
+import struct
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qcore._util.checks import shown
+from qcore.errors import InvalidInputError, QueueError, TooLargeError
+from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.formats import size_limits
+from qcore.logs.formats.workbook_times import with_elapsed_times
+from qcore.logs.values.cells import Cells, Grid, Whole, flags, looks_like_data, plain, trimmed
+from qcore.logs.values.numbers import plain_digits
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TAG = rb"<(?:\w+:)?"
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
+_OPEN_CELL = re.compile(_TAG + rb"(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)")
+_OPEN_DURATION = r"^(-?)PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S$"
+_DATE = r"^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d+)?)?$"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, ...]]:
+    """The cells of one sheet, by default the first with a table, and the names of all."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        _measure_zip(data) if data.startswith(_ZIP) else _measure_compound(data)
+        is_open = b"opendocument" in data[:200]
+        data, epoch = with_elapsed_times(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        about = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        names = tuple(s.name for s in about)
+        if sheet is None:
+            visible = [s.name for s in about if s.visible == SheetVisibleEnum.Visible] or names
+            name = visible[0]
+            if len(visible) > 1:
+                name = max(visible[:20], key=lambda n: _promise(book.get_sheet_by_name(n)))
+        else:
+            name = _named(sheet, names)
+        grid = _grid(book.get_sheet_by_name(name), is_open, epoch)
+    except (QueueError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic inside calamine is not an Exception
+        raise InvalidInputError(
+            "The file looks like a workbook, but is damaged, locked with a password or of another "
+            "kind. Save it as .xlsx, .xls, .ods or CSV."
+        ) from None
+    if len(names) > 1:
+        grid.notes.append(f"The sheet {shown(name)} was read, of {len(names)} in the workbook.")
+    return grid, names
+
+
+def _named(sheet: str | int, names: tuple[str, ...]) -> str:
+    for name in sorted(names, key=lambda name: name != sheet):
+        if plain(name) == plain(str(sheet)):
+            return name
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+        return names[int(sheet) - 1]
+    error = AmbiguousLogError(
+        f"sheet is {shown(sheet)}, but the sheets are {shown(list(names))}. Give one of those.",
+        "sheet",
+        choices=names,
+    )
+    error.sheets = names
+    raise error
+
+
+def _promise(sheet: Any) -> int:
+    """How much the top of a sheet looks like a table of numbers, as against a cover page."""
+    rows = sheet.to_python(nrows=60) if sheet.height else []
+    return min(10, sum(any(looks_like_data(text(cell)) for cell in row) for row in rows))
+
+
+def _grid(sheet: Any, is_open: bool, epoch: datetime) -> Grid:
+    if not sheet.height:
+        return Grid([], np.empty(0, np.int64))
+    size_limits.check_shape(sheet.height - 1, sheet.width, size_limits.MAX_WORKBOOK_CELLS)
+    rows, blocks, size = sheet.iter_rows(), [], 0
+    while block := list(islice(rows, 64)):
+        texts = [[text(cell, epoch) for cell in column] for column in zip(*block, strict=True)]
+        size += sum(sum(map(len, column)) for column in texts)
+        if size > size_limits.MAX_BYTES:
+            raise _unpacks()
+        blocks.append([pa.array(column, pa.string()) for column in texts])
+    columns = [trimmed(pa.concat_arrays(parts)) for parts in zip(*blocks, strict=True)]
+    columns = [plain_digits(_long_durations(cells, is_open)) for cells in columns]
+    last = sheet.end[0] + 1
+    return Grid(columns, np.arange(last - len(columns[0]), last) + 1)
+
+
+def _long_durations(cells: Cells, is_open: bool) -> Cells:
+    """Times of 24 hours or more as h:mm:ss, where calamine gave them as something else.
+
+    A spreadsheet keeps 30:00:00 as 1.25 days, and under a format such as d hh:mm that arrives as
+    a date just after the start of its calendar. From an .ods file it arrives as PT30H00M00S.
+    """
+    if is_open:
+        cells = pc.replace_substring_regex(cells, _OPEN_DURATION, r"\1\2:\3:\4")
+    early = flags(pc.starts_with(cells, "190")) | flags(pc.starts_with(cells, "1899-12-3"))
+    if not early.any():
+        return cells
+    dated = flags(pc.match_substring_regex(cells, _DATE))
+    if (dated & ~early).any() or not dated.any():  # among real dates, 1900-01-01 means "none"
+        return cells
+    try:
+        moments = [datetime.fromisoformat(x) for x in cells.filter(dated).to_pylist()]
+    except ValueError:
+        return cells
+    from_1904 = min(moments).year >= 1904
+
+    def zero(moment: datetime) -> datetime:
+        if from_1904:
+            return datetime(1904, 1, 1)
+        before_leap_day = datetime(1900, 1, 1) <= moment < datetime(1900, 3, 1)
+        return datetime(1899, 12, 30 + (before_leap_day and not is_open))  # Excel has 29 Feb 1900
+
+    texts = [text(moment - zero(moment)) for moment in moments]
+    return pc.replace_with_mask(cells, dated, pa.array(texts, pa.string()))
+
+
+def text(cell: object, epoch: datetime | None = None) -> str:
+    """A typed cell as text that reads back as the same value.
+
+    In a workbook, a time of decades is a date since ``epoch`` whose format shows only the clock.
+    """
+    if isinstance(cell, float):
+        return repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ")
+    if isinstance(cell, timedelta):
+        if epoch and 20_000 < cell.days < 100_000:
+            return text(epoch + cell)
+        minutes, micro = divmod(abs(cell) // timedelta(microseconds=1), 60_000_000)
+        sign = "-" if cell < timedelta(0) else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{micro / 1e6:09.6f}".removesuffix(
+            ".000000"
+        )
+    return str(cell)
+
+
+def _unpacks() -> TooLargeError:
+    return TooLargeError(
+        "The workbook unpacks to more than the limit of "
+        f"{size_limits.MAX_UNPACKED_BYTES / 2**20:.0f} MB. Save the sheet that is needed as CSV."
+    )
+
+
+def _measure_zip(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > size_limits.MAX_UNPACKED_BYTES:
+            raise _unpacks()
+        if any(member.filename.lower().endswith("workbook.bin") for member in members):
+            raise InvalidInputError("Binary workbooks (.xlsb) are not read. Save it as .xlsx.")
+        strings = np.zeros(1, np.int64)
+        # Each is read to its end, so that a false size fails its checksum.
+        for member in sorted(members, key=lambda m: "sharedstrings" not in m.filename.lower()):
+            blocks = _blocks(archive, member)
+            if member.filename == "content.xml":
+                _measure_open(blocks)
+            elif member.filename.lower().endswith("sharedstrings.xml"):
+                strings = _string_lengths(blocks)
+            else:
+                _measure_office(blocks, strings)
+
+
+def _string_lengths(blocks: Iterator[bytes]) -> Whole:
+    """The size of each shared text, which every cell that uses it will copy."""
+    starts, done = [], 0
+    for block in blocks:
+        starts += [done + match.start() for match in re.finditer(_TAG + rb"si[\s/>]", block)]
+        done += len(block)
+        if len(starts) > size_limits.MAX_WORKBOOK_CELLS:
+            raise _unpacks()
+    return np.diff([*(starts or [0]), done])
+
+
+def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """A member in pieces that never cut a tag."""
+    rest = b""
+    with archive.open(member) as file:
+        while block := file.read(2**22):
+            whole, mark, tail = (rest + block).rpartition(b"<")
+            rest = mark + tail
+            if len(rest) > 2**23 and member.filename.endswith(".xml"):
+                raise _unpacks()
+            rest = rest[: 2**23 + 1]
+            yield whole
+    yield rest
+
+
+def _measure_office(blocks: Iterator[bytes], strings: Whole) -> None:
+    rows = columns = cells = tags = size = 0
+    for block in blocks:
+        if strings.max() > 100:
+            used = re.findall(rb"""t=["']s["'][^>]*>\s*<[\w:]+>(\d{1,9})""", block)
+            size += int(strings.take(np.array(list(map(int, used)), int), mode="clip").sum())
+        cells += len(re.findall(_TAG + rb"c[\s>]", block))
+        tags += len(re.findall(_TAG + rb"row[\s>]", block))
+        if places := _PLACE.findall(block):
+            letters, digits = zip(*places, strict=True)
+            rows = max(rows, *(int(number[:12]) for number in set(digits)))
+            columns = max(columns, *(_column_number(name[:8]) for name in set(letters)))
+        loose = re.findall(_TAG + rb"c(?:\s(?![^>]*\br\s*=)[^>]*)?>|</(?:\w+:)?(row)>", block)
+        if b"" in loose:  # cells without addresses follow one another
+            run = b"".join(b"\n" if tag else b"c" for tag in loose)
+            columns = max(columns, *map(len, run.split(b"\n")))
+        if columns:
+            size_limits.check_shape(max(rows, tags) - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
+        if cells > size_limits.MAX_WORKBOOK_CELLS or size > size_limits.MAX_UNPACKED_BYTES:
+            raise _unpacks()
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters.upper())))
+
+
+def _measure_open(blocks: Iterator[bytes]) -> None:
+    row = column = rows = columns = earlier = size = copies = 0
+    height = 1
+    for block in blocks:
+        done = 0
+        for match in _OPEN_CELL.finditer(block):
+            size += copies * (match.start() - done)  # the content of the cell before
+            if size > size_limits.MAX_UNPACKED_BYTES:
+                raise _unpacks()
+            (tag, attributes), done, copies = match.groups(), match.end(), 0
+            repeat = re.search(rb"""-repeated\s*=\s*["']\+?(\d+)""", attributes)
+            count = int(repeat[1][:15]) if repeat else 1
+            if tag == b"table":  # all sheets are loaded at once
+                earlier += rows * columns
+                row = rows = columns = 0
+            elif tag == b"table-row":
+                row, column, height = row + count, 0, count
+            else:
+                column += count
+                if b"value" in attributes or b"formula" in attributes:
+                    rows, columns, copies = row, max(columns, column), count * height
+                    size_limits.check_shape(rows - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
+                    if earlier + rows * columns > size_limits.MAX_WORKBOOK_CELLS:
+                        raise _unpacks()
+        size += copies * (len(block) - done)
+        if size > size_limits.MAX_UNPACKED_BYTES:
+            raise _unpacks()
+
+
+def _measure_compound(data: bytes) -> None:
+    """The old format states the extent of each sheet in a record of 14 bytes."""
+    total = 0
+    for record in re.findall(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", data, re.DOTALL):
+        _, rows, _, columns = struct.unpack("<IIHH", record)
+        total += rows * columns
+    if total > size_limits.MAX_WORKBOOK_CELLS:
+        raise _unpacks()

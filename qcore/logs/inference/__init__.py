@@ -1,0 +1,1 @@
+"""From a table to customers: what its rows and columns mean."""

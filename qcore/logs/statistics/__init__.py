@@ -1,0 +1,1 @@
+"""What a log shows once it has been read."""

@@ -1,0 +1,123 @@
+"""The arrivals of a log: when it was open, and the rate through the day."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcore._util.arrays import Floats, floats
+from qcore.logs.statistics.closures import DAY, find_closures
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Arrivals, and the time for which the log was open, between neighbouring ``edges``."""
+
+    edges: Floats
+    counts: Floats
+    exposure: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """Sorted ``times``, rounded to ``resolution``. With a ``clock``, time 0 is a midnight."""
+
+    times: Floats
+    in_seconds: bool = False
+    clock: bool = False
+    resolution: float = 0.0
+
+    @cached_property
+    def all_gaps(self) -> Floats:
+        return np.diff(self.times)
+
+    @cached_property
+    def closed(self) -> NDArray[np.bool_]:
+        """Which of ``all_gaps`` are nights or closures."""
+        return find_closures(self.times, self.all_gaps, self.in_seconds, self.resolution)
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """The interarrival times."""
+        return self.all_gaps[~self.closed] if self.closed.any() else self.all_gaps
+
+    @property
+    def span(self) -> float:
+        return float(self.times[-1] - self.times[0])
+
+    @property
+    def several_days(self) -> bool:
+        return self.in_seconds and self.span > 1.2 * DAY
+
+    @cached_property
+    def unrounded(self) -> "Arrivals":
+        """Each time moved at random within its tick, as Kim and Whitt (2014) advise.
+
+        That turns a rounded Poisson process back into a Poisson process. The seed is fixed.
+        """
+        if not self.gaps.size or self.resolution <= 1e-3 * self.gaps.mean():
+            return self
+        times = self.times + self.resolution * np.random.default_rng(0).random(self.times.size)
+        times.sort(kind="stable")
+        spread = Arrivals(times, self.in_seconds, self.clock)
+        vars(spread)["closed"] = self.closed
+        return spread
+
+    def evened_gaps(self) -> Floats:
+        """The gaps on a clock that runs fast in the busy hours of the day, and slow in the quiet.
+
+        Such a change of time makes a Poisson process with a daily rhythm a steady one.
+        """
+        day = self.tally(3600.0 if self.gaps.size >= 500 else 10_800.0, by_time_of_day=True)
+        rates = (day.counts + 0.5) / (day.exposure + 0.5 * self.gaps.mean())
+        expected = np.append(0.0, np.cumsum(rates * np.diff(day.edges)))
+        days, seconds = np.divmod(self.times, DAY)
+        gaps = np.diff(days * expected[-1] + np.interp(seconds, day.edges, expected))
+        return floats(np.maximum(gaps[~self.closed], 0) * self.gaps.mean())
+
+    def tally(self, width: float, by_time_of_day: bool) -> Tally:
+        """Counts in intervals of ``width``, along the log or with its days laid over one another.
+
+        A spell of opening runs from its first arrival to its last. Those two only mark its ends,
+        so they are not counted, and count ÷ exposure is unbiased for a Poisson rate.
+        """
+        breaks = np.flatnonzero(self.closed)
+        first, last = np.append(0, breaks + 1), np.append(breaks, self.times.size - 1)
+        opens, closes = self.times[first], self.times[last]
+        cells = np.floor(self.times / width).astype(np.int64)
+        if by_time_of_day:
+            size = round(DAY / width)
+            edges = width * np.arange(size + 1.0)
+            cells %= size
+            before = edges * (closes // DAY - opens // DAY).sum()
+            before += _capped_sums(closes % DAY, edges) - _capped_sums(opens % DAY, edges)
+        else:
+            edges = width * np.arange(cells[0], cells[-1] + 2.0)
+            size, cells = edges.size - 1, cells - cells[0]
+            start = edges[0]
+            before = _capped_sums(closes - start, edges - start)
+            before -= _capped_sums(opens - start, edges - start)
+        ends = cells[np.union1d(first, last)]
+        counts = np.bincount(cells, minlength=size) - np.bincount(ends, minlength=size)
+        exposure = np.diff(before)
+        return Tally(edges, floats(counts), np.where(exposure > 1e-6 * width, exposure, 0.0))
+
+
+def _capped_sums(values: Floats, caps: Floats) -> Floats:
+    """Σ min(value, cap) for each cap."""
+    values = np.sort(values)
+    below = np.searchsorted(values, caps)
+    return floats(np.append(0.0, np.cumsum(values))[below] + caps * (values.size - below))
+
+
+def mean_and_scv(times: Floats | None) -> tuple[float | None, float | None]:
+    """The sample variance has divisor n − 1. None where there are too few times to tell."""
+    if times is None or not times.size:
+        return None, None
+    mean = float(times.mean())
+    if times.size < 2 or mean <= 0:
+        return mean, None
+    scv = float(times.var(ddof=1)) / mean / mean
+    return mean, scv if scv > 1e-18 and math.isfinite(scv) else 0.0

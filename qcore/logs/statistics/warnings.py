@@ -1,0 +1,122 @@
+"""Plain sentences that say when a steady-state model would mislead, and why."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from qcore.logs.log import Log
+from qcore.logs.statistics.arrivals import Arrivals
+from qcore.logs.statistics.states import share_short_staffed
+
+FEW_CUSTOMERS = 200
+NEARLY_FULL = 0.95
+
+
+def warnings_for(found: Mapping[str, Any], log: Log, arrivals: Arrivals | None) -> Iterator[str]:
+    """``found`` holds the fields of the description. The gravest come first."""
+    yield from log.warnings
+    if arrivals is not None:
+        yield from _about_arrivals(found, arrivals)
+        yield from _about_service(found, log)
+        yield from _about_the_clock(found, arrivals)
+    if found["customers"] < FEW_CUSTOMERS:
+        number = found["customers"]
+        yield (
+            f"The log has only {number} customer{'s' * (number != 1)}. Its averages could be far "
+            "from the long-run ones, and waits most of all."
+        )
+
+
+def _about_arrivals(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[str]:
+    if found["steady"].passed is False:
+        yield (
+            f"Arrivals are not steady. {found['steady'].finding} A steady-state model at "
+            "the average rate understates the waits at the peak: model the busy period alone, or "
+            "plan interval by interval."
+        )
+    if found["poisson"].passed is False:
+        regular = "regular" in found["poisson"].finding
+        yield (
+            "Arrivals are not Poisson: the variability of their gaps (variance ÷ mean²) is "
+            f"{found['interarrival_scv']:.3g}, where Poisson gives 1. {found['poisson'].finding} "
+            "Erlang’s formulas would "
+            f"{'overstate' if regular else 'understate'} the waits."
+        )
+    if found["independent"].passed is False:
+        yield (
+            f"The gaps between arrivals are not independent. {found['independent'].finding} "
+            "A model fitted to their mean and variance misses this, so trust a replay of the log "
+            "more."
+        )
+
+
+def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
+    servers, gap, service = found.get("servers"), found["mean_interarrival"], found["mean_service"]
+    seen = "the one server seen" if servers == 1 else f"the {servers} servers seen"
+    if abandoned := found.get("abandon_probability"):
+        share = np.format_float_positional(
+            100 * abandoned, 3 + 3 * (abandoned > 0.999), False, False, "-"
+        )
+        yield (
+            f"{share}% of customers gave up. A model without abandonment, such as "
+            "Erlang C, overstates the waits of such a queue: use one with "
+            "patience, such as Erlang A."
+        )
+    elif servers and gap and service and (load := service / gap / servers) >= NEARLY_FULL:
+        outcome = (
+            "There is no steady state: the line would grow for ever."
+            if load >= 1
+            else "So near to full, a small error in a mean changes the steady-state wait greatly."
+        )
+        percent = math.floor(100 * load + 1e-9)
+        yield f"Work arrives at {percent:,}% of what {seen} can do. {outcome}"
+    if log.departures is None or log.arrivals is None:
+        return
+    if log.starts is None:
+        yield (
+            "The log has no service starts, so each whole stay is taken as service. Any waiting, "
+            "and anybody who found no room and left, cannot be seen."
+        )
+    elif servers:
+        long = max(2 * log.resolution, 0.1 * (service or 0))
+        idle = share_short_staffed(servers, log.arrivals, log.starts, log.departures, long)
+        if idle > 0.25:
+            who = f"{seen} was not" if servers == 1 else f"fewer than {seen} were"
+            yield (
+                f"In {idle:.0%} of the longer waits, {who} serving. Staffing varies, or servers "
+                f"have other work, so a model with {servers} always on duty understates the waits."
+            )
+
+
+def _about_the_clock(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[str]:
+    if number := found["closures"]:
+        longest = _duration(float(arrivals.all_gaps[arrivals.closed].max()), arrivals.in_seconds)
+        which = (
+            f"One gap, of {longest}, is taken as a night or a closure"
+            if number == 1
+            else f"{number:,} gaps, the longest of {longest}, are taken as nights or closures"
+        )
+        yield (
+            f"{which}, and left out of the interarrival times and the idle time. A queue that "
+            "reopens empty needs time to reach a steady state."
+        )
+    gap, scv = found["mean_interarrival"], found["interarrival_scv"]
+    if gap == 0:
+        yield "All arrivals have the same time, so the log gives no arrival rate."
+    elif scv and arrivals.resolution > 0.75 * gap:
+        yield (
+            f"Times are rounded to {_duration(arrivals.resolution, arrivals.in_seconds)}, which is "
+            "coarse beside the gaps between arrivals. That inflates their variance and hides "
+            "short bursts."
+        )
+
+
+def _duration(length: float, in_seconds: bool) -> str:
+    if not in_seconds:
+        return f"{length:,.6g} time units"
+    for name, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if length >= 2 * size:
+            return f"{length / size:,.0f} {name}"
+    return f"{length:.3g} second{'s' * (length != 1)}"

@@ -1,0 +1,1 @@
+"""Forecasts: the volume of work in each interval."""

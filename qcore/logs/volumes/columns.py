@@ -1,0 +1,217 @@
+"""Which columns of a table hold the volumes, the handling times and the times of the intervals."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qcore._util.checks import shown
+from qcore.errors import InvalidInputError
+from qcore.logs.formats.table import Table
+from qcore.logs.values.cells import Column
+from qcore.logs.values.numbers import numbers
+from qcore.logs.values.times import written
+
+_VOLUME = r"volume|calls|arriv|offered|contacts|count|customers|forecast|demand|incoming|received"
+_OFFERED = r"offered|arriv|incoming|received|inbound"
+_OUTCOME = r"handled|answered|abandon|lost|missed|%"
+_HANDLING = r"\baht\b|handl(?!ed)"
+_PART_OF_HANDLING = r"talk|duration|service(?! ?level)"
+_NOT_HANDLING = r"\b(asa|acw)\b|wait|queue|speed|answer|hold|wrap|delay|abandon|interval|\bring"
+_MEAN = r"\b(avg|average|mean)\b"
+_TOTAL = r"\b(total|sum|max|maximum|longest|min(?= \w)|minimum)\b"
+_TIME = r"(interval |period |start |date ?)?(time|interval|period|slot|start|from|hour)"
+_TIME += r"( start| of day)?"
+_NUMBER = r"[-+]?[\d,.'’ \xa0\x{202f}]+(?:[eE][-+]?\d+)?"
+_END = r"\b(end|ends|ending|to|until|bis)\b"
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
+_SPAN = rf"^({_CLOCK}) ?(?:-|–|to) ?{_CLOCK}$"
+
+
+class Chosen(NamedTuple):
+    volume: Column
+    handling: Column | None
+    when: list[Column]
+    """The column of times, after that of dates if they are apart; empty for a bare list."""
+    notes: list[str]
+
+
+def choose_columns(table: Table, volume: str, handling: str) -> Chosen:
+    """``volume`` and ``handling`` name columns. Blank ones are guessed, and so are the times."""
+    counted = table.column(volume, "volume") if volume else None
+    timed = table.column(handling, "handling") if handling.strip() else None
+    rest = [column for column in table.columns if column not in (counted, timed)]
+    when, notes = _when(rest, alone=counted is None and len(rest) == 1)
+    rest = [column for column in rest if column.name not in [used.name for used in when]]
+    lengths = [column for column in rest if _is_named_duration(column)]
+    if not handling and len(table.columns) > 1:
+        timed = _handling(lengths)
+    rest = [column for column in rest if column not in lengths] or [
+        column for column in rest if column is not timed
+    ]
+    figures = [column for column in rest if column.matches(_NUMBER).mean() >= 0.3]
+    figures = [column for column in figures if not _is_date(column)]
+    if len(figures) + (counted is not None) > 1 and _is_index(figures[0]):
+        figures.pop(0)
+    counted = counted or _volume(table, figures)
+    if not handling and not table.has_header and len(rest) == 2 and rest[0] is counted:
+        timed = rest[1]
+    if when:
+        notes = [f"Times are from {' and '.join(shown(column.name) for column in when)}."]
+    return Chosen(counted, timed, when, notes)
+
+
+def _words(column: Column) -> str:
+    """The name in lower case, with "avgTalk_time" as "avg talk time"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column.name).lower()
+
+
+def _says(column: Column, *patterns: str) -> bool:
+    return any(re.search(pattern, _words(column)) for pattern in patterns)
+
+
+def _is_named_duration(column: Column) -> bool:
+    if _says(column, _VOLUME) and not _says(column, r"time|duration|\baht\b|length"):
+        return False  # "calls queued", "service calls"
+    if re.fullmatch(_TIME, _words(column)):
+        return False
+    return _says(column, _HANDLING, _PART_OF_HANDLING, _NOT_HANDLING)
+
+
+def _handling(lengths: list[Column]) -> Column | None:
+    """The mean handling time, or failing that the talk time. A total or a wait is neither."""
+    means = [
+        column
+        for column in lengths
+        if _says(column, _HANDLING, _PART_OF_HANDLING)
+        and not _says(column, _TOTAL)
+        and (_says(column, _HANDLING) or not _says(column, _NOT_HANDLING))
+        and column.matches(r".*\d.*").any()
+    ]
+    return min(means, key=lambda x: (not _says(x, _HANDLING), not _says(x, _MEAN)), default=None)
+
+
+def _volume(table: Table, figures: list[Column]) -> Column:
+    likely = [column for column in figures if not _says(column, _OUTCOME)] or figures
+    for pattern in (_VOLUME, _OFFERED):
+        named = [column for column in likely if _says(column, pattern)]
+        if named and not (pattern == _OFFERED and any(_says(x, "forecast") for x in likely)):
+            likely = named
+    if not likely:
+        raise InvalidInputError(
+            f"None of the columns {table.listed()} holds numbers. Give a number of arrivals "
+            "for each interval."
+        )
+    if len(likely) == 1 and not _says(likely[0], _VOLUME):
+        likely = figures  # "agents" is no likelier than "answered"
+    if len(likely) > 1 and table.has_header:
+        raise InvalidInputError(
+            f"The volumes could be in {' or '.join(shown(c.name) for c in likely[:5])}. "
+            "Choose the column of volumes under More."
+        )
+    return likely[0]
+
+
+def _when(columns: list[Column], alone: bool) -> tuple[list[Column], list[str]]:
+    """The columns that say when each interval starts, and a note on any that only seem to.
+
+    A duration such as 0:02:35 reads as a clock time too, so the values decide: the times of
+    intervals advance in equal steps.
+    """
+    dates, clocks, notes = [], [], []
+    for column in columns:
+        start = column if alone else _as_clock(_from_serial(column))
+        if start.matches(r"[-+]?[\d,. ]+").mean() > 0.5 and not _is_date(start):
+            continue
+        times = written(start)
+        dated = np.isfinite(times.days).mean() > 0.5 or times.loose is not None
+        if np.isfinite(times.seconds).mean() <= 0.5:
+            dates += [start] * bool(dated)
+            continue
+        steady = _steadiness(times.seconds)
+        named = bool(re.fullmatch(_TIME, _words(column)))
+        if _is_named_duration(column) and not dated and (steady < 0.8 or len(column) < 4):
+            continue
+        if dated and np.nanmin(times.seconds) == np.nanmax(times.seconds):
+            dates.append(start)
+        elif steady >= 0.5 or named or dated or times.twelve_hour:
+            rank = (steady >= 0.5, not _says(column, _END), named, round(steady, 1))
+            clocks.append((rank, start, dated))
+        else:
+            notes.append(f"{shown(column.name)} was not read as times: its steps are unequal.")
+    dates.sort(key=lambda column: -len(column.labels()[0]))
+    if clocks:
+        _, clock, dated = max(clocks, key=lambda found: found[0])
+        return [clock] if dated else [*dates[:1], clock], []
+    if dates and 2 * len(dates[0].labels()[0]) > len(dates[0]):  # a row for each day
+        return dates[:1], []
+    return [], notes
+
+
+def _steadiness(seconds: np.ndarray) -> float:
+    """The share of steps that have the commonest length, if that could be an interval's.
+
+    Rows may be out of order, but then the step must be a multiple of five minutes.
+    """
+    seen = seconds[np.isfinite(seconds)].round()
+    if seen.size == 1:
+        return float(seen[0] % 300 == 0)
+    best = 0.0
+    for steps, grain in (
+        (np.diff(seen), 60 if seen.size < 5 else 1),
+        (np.diff(np.unique(seen)), 300),
+    ):
+        sizes, counts = np.unique(steps[steps != 0] % 86400, return_counts=True)
+        if sizes.size and sizes[counts.argmax()] % grain == 0:
+            usual = sizes[counts.argmax()]
+            if usual % 300 == 0 or counts.max() >= 0.8 * counts.sum() >= 0.4 * (seen.size - 1):
+                gaps = counts[sizes % usual == 0].sum() if 300 <= usual <= 3600 else 0
+                best = max(best, (counts.max() + max(gaps, counts.max())) / 2 / counts.sum())
+    return float(best)
+
+
+def _as_clock(column: Column) -> Column:
+    """08:00–08:30 as 08:00; and under a name for times, 830, 8.30 and the hour 8 as clock times."""
+    cells = pc.replace_substring_regex(column.cells, _SPAN, r"\1")
+    if re.fullmatch(r"hours?( of day)?", _words(column)) and _is_index(column):
+        cells = pc.replace_substring_regex(cells, r"^(\d+)$", r"\1:00")
+    elif re.fullmatch(_TIME, _words(column)) and not _is_index(column):
+        packed = r"([01]?\d|2[0-3])\.?([0-5][05])"
+        if column.matches(packed).all():
+            clock = replace(
+                column, cells=pc.replace_substring_regex(cells, f"^{packed}$", r"\1:\2")
+            )
+            if _steadiness(written(clock).seconds) >= 0.8:
+                return clock
+    return replace(column, cells=cells)
+
+
+def _from_serial(column: Column) -> Column:
+    """A spreadsheet's count of days, under a name for dates or times, as a date or a time."""
+    if not re.fullmatch(rf"{_TIME}|date|day|timestamp", _words(column)):
+        return column
+    dated = column.matches(r"[3-6]\d{4}(?:[.,]\d+)?").all()
+    if not dated and not (column.matches(r"0(?:[.,]\d+)?").all() and len(column) > 1):
+        return column
+    days = np.array([float(text.replace(",", ".")) for text in column.texts()])
+    if not (days % 1).any() and not _says(column, "date|day"):
+        return column
+    moments = np.datetime64("1899-12-30") + (days * 1440).round().astype("timedelta64[m]")
+    part = slice(11, None) if not dated else slice(None if (days % 1).any() else 10)
+    return replace(column, cells=pa.array([str(moment)[part] for moment in moments]))
+
+
+def _is_date(column: Column) -> bool:
+    """Whether it holds dates that look like numbers: 31.01.2026 or 20260131."""
+    compact = r"20\d\d(?:0[1-9]|1[0-2])[0-3]\d"
+    return bool(column.matches(rf"\d+\. ?\d\d?\. ?\d{{2,4}}|{compact}").mean() > 0.5)
+
+
+def _is_index(column: Column) -> bool:
+    """Whether it counts 1, 2, 3, … under a name that does not suggest volumes."""
+    if _says(column, _VOLUME) or len(column) < 2 or not column.matches(r"\d{1,4}").all():
+        return False
+    return bool((np.diff(numbers(column)) % 24 == 1).all())

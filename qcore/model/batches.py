@@ -1,0 +1,60 @@
+"""The sizes of the batches in which customers arrive."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from qcore._util import checks
+from qcore._util.arrays import Floats, floats
+from qcore.errors import InvalidInputError, TooLargeError
+
+LARGEST = 100_000
+
+
+class BatchSizes(Mapping[int, float]):
+    """A frozen mapping from each size to its probability."""
+
+    def __init__(self, given: object) -> None:
+        if not isinstance(given, Mapping):
+            given = {checks.whole("batch", given): 1}
+        chances = {
+            checks.whole("A size in batch", size): checks.non_negative(f"batch[{size}]", chance)
+            for size, chance in given.items()
+        }
+        if abs((total := math.fsum(chances.values())) - 1) > 1e-9:
+            raise InvalidInputError(
+                f"batch has probabilities that add up to {total:.10g}. Make them add up to 1, as "
+                "in {1: 0.5, 2: 0.5}, or give one whole number."
+            )
+        self._chances = {size: chances[size] for size in sorted(chances) if chances[size]}
+        if (largest := max(self._chances)) > LARGEST:
+            raise TooLargeError(
+                f"batch has a size of {largest:,}, and the limit is {LARGEST:,}. Give smaller ones."
+            )
+        self.sizes = np.array(list(self._chances))
+        self.chances = np.array(list(self._chances.values())) / total
+        self.sizes.flags.writeable = self.chances.flags.writeable = False
+        self.mean = float(self.chances @ self.sizes)
+
+    @cached_property
+    def ahead(self) -> Floats:
+        """The shares of customers who have 0, 1, 2, … ahead of them in their own batch."""
+        larger = np.cumsum(np.bincount(self.sizes, self.chances)[:0:-1])[::-1]
+        return floats(larger / self.mean)
+
+    def __getitem__(self, size: int) -> float:
+        return self._chances[size]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._chances)
+
+    def __len__(self) -> int:
+        return len(self._chances)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._chances.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._chances)

@@ -1,0 +1,1 @@
+"""The page's charts and tables, with their sentences."""

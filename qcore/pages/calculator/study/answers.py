@@ -1,0 +1,65 @@
+"""What the calculator adds to the best answer: p₀, approximations, and priority classes."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from qcore.analysis.solve import solve
+from qcore.approx.registry import applicable
+from qcore.errors import NotAvailableError, OverloadedError
+from qcore.model.multiclass import MulticlassQueue
+from qcore.model.queue import Queue, has_constant_times
+from qcore.pages.shared.answers import Answer, valid_estimate
+from qcore.pages.shared.queue_labels import loses_nobody
+from qcore.results.multiclass import MulticlassSolution
+from qcore.simulation import Simulation
+
+CHECK_CUSTOMERS = 500_000
+
+
+def share_empty(
+    queue: Queue, best: Answer | None, simulation: Simulation | None
+) -> tuple[float, bool]:
+    """p₀, or NaN where nothing gives it, and whether it is exact."""
+    if loses_nobody(queue) and queue.servers == 1:
+        return 1 - queue.load, True
+    if best and (solution := best.with_distributions()):
+        with suppress(NotAvailableError):
+            empty = float(solution.state_probabilities(0)[0])
+            # With random times, only underflow gives 0.
+            return empty or (0.0 if has_constant_times(queue) else math.ulp(0)), True
+    if simulation:
+        return float(np.asarray(simulation.state_probability_intervals().value)[0]), False
+    return math.nan, False
+
+
+def approximations(queue: Queue, best: Answer) -> pd.DataFrame:
+    """Every formula that applies, with its error where the exact wait is known."""
+    rows = []
+    for method in applicable(queue.interarrival, queue.service) if queue.is_plain else ():
+        estimate = valid_estimate(queue, method.key)
+        log_wait = math.nan if estimate is None else estimate.log_mean_wait
+        log_exact = math.nan if best.why_not_exact else best.result.log_mean_wait
+        assert log_wait is not None and log_exact is not None
+        error = math.expm1(min(log_wait - log_exact, 700)) if log_exact > -math.inf else math.nan
+        rows.append({"method": method.label, "mean_wait": math.exp(log_wait), "error": error})
+    return pd.DataFrame(rows)
+
+
+def solve_classes(queue: MulticlassQueue) -> MulticlassSolution | None:
+    """None where only simulation can answer."""
+    try:
+        return solve(queue)
+    except NotAvailableError:
+        return None
+
+
+def wait_without_priorities(queue: MulticlassQueue) -> float | None:
+    """The mean wait in order of arrival, where ``solve_classes`` answers. None if overloaded."""
+    try:
+        return solve(replace(queue, discipline="FIFO")).mean_wait
+    except OverloadedError:
+        return None

@@ -1,0 +1,114 @@
+"""One measure of a stated queue against one of its parameters."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
+from qcore._util.units import Quantity
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, QueueError
+from qcore.exact.markov.mms import is_exponential
+from qcore.model.kendall import SIZES
+from qcore.model.queue import fewest_stable_servers
+from qcore.pages.shared.answers import SWEEP_BUDGET, answer
+from qcore.pages.shared.queue_labels import loses_nobody
+from qcore.pages.shared.stated_queue import StatedQueue
+from qcore.results.measures import MEASURES
+
+_GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
+
+
+def sweep(
+    problem: StatedQueue,
+    parameter: str,
+    measure: str,
+    low: float | None,
+    high: float | None,
+    progress: Progress,
+) -> pd.DataFrame:
+    """One measure along one field of the problem, in that field's own unit.
+
+    ``basis`` is "exact" or "approximate", or says why there is no value.
+    """
+    rows: list[dict[str, Any]] = []
+    for x in (points := _sweep_points(problem, parameter, low, high)):
+        progress(len(rows) / len(points))
+        value, load, method = math.nan, math.nan, ""
+        try:
+            queue = _varied(problem, parameter, x).queue
+            found = answer(queue, SWEEP_BUDGET)
+            value, load, method = found.get(measure), queue.load, found.method
+            basis = found.basis if math.isfinite(value) else "beyond the formulas here"
+        except QueueError as refusal:
+            basis = _GAPS.get(type(refusal), "beyond the formulas here")
+        rows.append({"x": x, "value": value, "load": load, "basis": basis, "method": method})
+    frame = pd.DataFrame(rows)
+    if not np.isfinite(frame["value"]).any():
+        raise NotAvailableError(
+            f"{MEASURES[measure].words} has no value in this range: the queue is "
+            f"{' or '.join(frame['basis'].unique())}. "
+            "Change the range, the measure or the model."
+        )
+    return frame
+
+
+def current(problem: StatedQueue, parameter: str) -> float:
+    """Where the problem stands on the axis of a sweep."""
+    value = getattr(problem, parameter)
+    if parameter == "arrival":
+        return float(value.value * problem.demand ** (1 if value.is_rate else -1))
+    if parameter in SIZES:
+        return float(getattr(problem.queue, parameter))
+    return float(value.value if isinstance(value, Quantity) else value)
+
+
+def full_load(problem: StatedQueue, parameter: str) -> float:
+    """Where on that axis a queue that loses nobody reaches 100% utilisation, or else NaN."""
+    if parameter not in ("arrival", "service") or not loses_nobody(problem.queue):
+        return math.nan
+    now, load = current(problem, parameter), problem.queue.load
+    return now / load if _raises_load(problem, parameter) else now * load
+
+
+def _raises_load(problem: StatedQueue, parameter: str) -> bool:
+    return bool(getattr(problem, parameter).is_rate == (parameter == "arrival"))
+
+
+def _varied(problem: StatedQueue, parameter: str, x: float) -> StatedQueue:
+    old = getattr(problem, parameter)
+    changes: dict[str, Any] = {parameter: Quantity(x, old.unit) if isinstance(old, Quantity) else x}
+    if parameter == "arrival":
+        changes["demand"] = 1.0
+    return replace(problem, **changes)
+
+
+def _sweep_points(
+    problem: StatedQueue, parameter: str, low: float | None, high: float | None
+) -> Floats:
+    now, queue = current(problem, parameter), problem.queue
+    start, end = now / 4, 2 * now
+    if parameter in ("ca2", "cs2"):
+        start, end = 0.25, max(4.0, now)
+    elif parameter == "servers":
+        start = fewest_stable_servers(queue)
+        end = max(now, start) + math.ceil(4 + 3 * math.sqrt(now))
+    elif parameter in SIZES:
+        start, end = queue.servers if parameter == "capacity" else 1, 2 * now + 4
+    elif loses_nobody(queue):  # up to 97% load, which one direction of the parameter reaches
+        rising = _raises_load(problem, parameter)
+        factors = 0.1 / queue.load, max(0.97 / queue.load, queue.is_stable)
+        start, end = (
+            (now * f for f in factors) if rising else (now / factors[1], now * 2 / factors[1])
+        )
+    start, end = start if low is None else low, end if high is None else high
+    if not start < end:
+        raise InvalidInputError(
+            f"The sweep runs from {start:.6g} to {end:.6g}. "
+            "Make “To” larger than “From”, or clear both."
+        )
+    points = np.linspace(start, end, 46 if is_exponential(queue.service) else 16)
+    return np.unique(np.round(points)) if parameter in SIZES else points

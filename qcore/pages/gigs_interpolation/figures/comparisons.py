@@ -1,0 +1,298 @@
+"""Figures that set the GI/G/s approximations against the exact queue length."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qcore.approx.registry import METHODS
+from qcore.charts.blocks import Table
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import NEGLIGIBLE, num, percent, power, size, span
+from qcore.charts.style import Style, style_of
+from qcore.pages.gigs_interpolation.study.exact import Point
+from qcore.pages.gigs_interpolation.study.interpolations import EXACT
+from qcore.pages.gigs_interpolation.study.simulated import SIMULATED
+from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.simulated_waits import FEWEST_WAITS, run_length
+
+LENGTH = "Mean number waiting L<sub>q</sub>"
+SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
+TITLES = {
+    "cs2": "Service variability cₛ²",
+    "ca2": "Arrival variability cₐ²",
+    "rho": "Utilisation ρ",
+    "servers": "Servers s",
+}
+# An error below this is the solvers' rounding: the formula is exact there.
+ROUNDING = 1e-7
+# About the most markers among which a figure shares its simulated customers.
+_MOST_RUNS = 12
+
+# The records of a study's table. Building the table would cost more than the figure.
+Rows = Sequence[Mapping[Any, Any]]
+
+
+def factor_text(log_ratio: float) -> str:
+    """The factor by which a value is out, either way; from 1,000 on, the nearest power of ten."""
+    decades = abs(log_ratio) / math.log(10)
+    return num(10**decades, 2) if decades < 3 else power(round(decades))
+
+
+def error_text(log_ratio: float) -> str:
+    """A signed percentage, or a factor once that is over ten. Rounding noise shows as none."""
+    if abs(log_ratio) > math.log(10):
+        return f"{factor_text(log_ratio)} times too {'high' if log_ratio > 0 else 'low'}"
+    return "0%" if abs(log_ratio) < ROUNDING else percent(math.expm1(log_ratio), 2, signed=True)
+
+
+def sweep(rows: Rows, here: Rows, point: Point, against: str) -> Chart:
+    chart = Chart(
+        "GI/G/s formulas against exact",
+        _subtitle(point, against),
+        verdict(here, point),
+        side_by_side=True,
+    )
+    x = Axis(TITLES[against])
+    if against == "servers":
+        ticks = {float(s): str(s) for s in (1, 2, 5, 10, 20, 50, 100)}
+        x = Axis(x.title, log=True, ticks=ticks, switch=True)
+    for panel in _curves(chart, rows, against, x):
+        panel.vline(getattr(point, against))
+    if point.ca2 == 1 and against != "ca2" and any(row["key"] == "page" for row in rows):
+        chart.notes = [" ".join([*chart.notes, "With Poisson arrivals several curves coincide."])]
+    return chart
+
+
+def verdict(here: Rows, point: Point) -> str:
+    """What the methods say at the sliders' own point."""
+    exact, *methods = here
+    advised = next(row for row in methods if row["key"] == "recommended")
+    valid = [row for row in methods if row["valid"] and row is not advised]
+    simulated, solved = _simulated(exact), not math.isnan(exact["error"])
+    if not solved and not simulated:
+        lengths = [row["queue_length"] for row in valid]
+        between = span(min(lengths), max(lengths)) if max(lengths) >= NEGLIGIBLE else size(0)
+        return (
+            f"At {_values(point)} the exact answer is out of reach: it takes too long to compute. "
+            f"By the approximations the number waiting is {between}. "
+            f"{_offer(exact, lengths, point)}"
+        )
+    if solved:
+        truth = f"the exact mean number waiting is {size(exact['queue_length'])}"
+        truth += f", and simulation gives {simulated}. " if simulated else ". "
+    else:
+        truth = (
+            "the exact answer is out of reach; the simulated mean number waiting "
+            f"is {simulated}. Against that, "
+        )
+    best, worst = valid[0], valid[-1]
+    ties = sum(abs(row["error"]) < ROUNDING for row in valid)
+    closest = f"{best['method']} is closest ({error_text(best['log_ratio'])})"
+    if ties > 1:
+        closest = f"Here {ties} formulas are exact"
+    elif ties:
+        closest = f"{best['method']} is exact"
+    if ties < len(valid) and worst is not best:
+        closest += f" and {worst['method']} is furthest ({error_text(worst['log_ratio'])})"
+    if not solved:
+        low, high = exact["simulated_low"], exact["simulated_high"]
+        if (inside := sum(low <= row["queue_length"] <= high for row in valid)) > 1:
+            closest += f", but {inside} formulas lie inside the interval"
+    if not advised["valid"]:
+        own = "turns negative"
+    elif abs(advised["error"]) < ROUNDING:
+        own = "is exact"
+    else:
+        own = f"gives {size(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
+    advice = f"Kimura (1992) recommends New-I or New-II, depending on cₐ²; his choice here {own}."
+    return f"At {_values(point)} {truth}{closest}. {advice}"
+
+
+def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
+    def built_on(key: str) -> str:
+        if key == EXACT:
+            return "the full distributions"
+        return "Erlang C alone" if METHODS[key].closed_form else "exact simpler queues"
+
+    gaps = here["valid"].map({True: "out of reach", False: "invalid"})
+    table = pd.DataFrame(
+        {
+            "Method": here["method"],
+            "Kind": np.where(here["key"] == EXACT, "exact", "approximate"),
+            "Number waiting": [
+                gap if np.isnan(value) else num(value, 4)
+                for value, gap in zip(here["queue_length"], gaps, strict=True)
+            ],
+            "Wait (service times)": here["queue_length"] / (point.servers * point.rho),
+            "Error": ["", *map(error_text, here["log_ratio"][1:])],
+            "Needs": here["key"].map(built_on),
+        }
+    )
+    subtitle = f"{point.kendall}, {_values(point, 'servers')}."
+    exact = here.iloc[0].to_dict()
+    if simulated := _simulated(exact):
+        length, wait = exact["simulated"], exact["simulated"] / (point.servers * point.rho)
+        solved = not math.isnan(exact["error"])
+        error = error_text(math.log(length / exact["queue_length"])) if solved else ""
+        row = ["Simulation", "simulated", simulated, wait, error, "the full distributions"]
+        table = pd.concat(
+            [table[:1], pd.DataFrame([row], columns=table.columns), table[1:]], ignore_index=True
+        )
+        if not solved:
+            table = table.rename(columns={"Error": "Against simulation"})
+    subtitle = f"{subtitle} {run_text}".strip()
+    if not here["valid"].all():
+        subtitle += " “Invalid” means that the formula gives a negative or infinite wait."
+    return Table(
+        "Every formula that applies", subtitle, table, verdict(here.to_dict("records"), point)
+    )
+
+
+def combination(frame: pd.DataFrame, point: Point) -> Chart:
+    chart = Chart(
+        "Two ways to combine two easier queues",
+        _subtitle(point, "cs2"),
+        side_by_side=True,
+    )
+    values, errors = _curves(chart, frame.to_dict("records"), "cs2", Axis(TITLES["cs2"]), log=False)
+    at = frame.set_index(["key", "cs2"])["queue_length"]
+    constant, exponential = at[EXACT, 0], at[EXACT, 1]
+    for cs2, name, symbol in ((0, "GI/D/s", "square-open"), (1, "GI/M/s", "diamond-open")):
+        style = Style("ink", symbol=symbol)
+        values.markers(cs2, at[EXACT, cs2], f"Exact {name}", style, size=16)
+    values.vline(point.cs2)
+    errors.vline(point.cs2)
+    linear, harmonic, exact = (at[key, point.cs2] for key in ("new_i", "new_ii", EXACT))
+    if exponential < NEGLIGIBLE:
+        inputs = "Practically nobody waits, with constant or with exponential service."
+    else:
+        inputs = (
+            f"The mean number waiting is {size(constant)} with constant service and "
+            f"{size(exponential)} with exponential service."
+        )
+
+    def gives(length: float) -> str:
+        error = f" ({error_text(math.log(length / exact))})" if length > 0 and exact > 0 else ""
+        return f"gives {size(length)}{error}"
+
+    chart.point = (
+        f"{inputs} New-I weights the two by {num(1 - point.cs2)} and {num(point.cs2)}, and "
+        + ("turns negative" if np.isnan(linear) else gives(linear))
+        + "; New-II weights their reciprocals, and "
+        + ("turns negative" if np.isnan(harmonic) else gives(harmonic))
+        + f". The exact value is {'out of reach' if np.isnan(exact) else size(exact)}."
+    )
+    row = frame[(frame["key"] == EXACT) & (frame["cs2"] == point.cs2)].iloc[0].to_dict()
+    if simulated := _simulated(row):
+        chart.point += f" Simulation gives {simulated}."
+    elif np.isnan(exact):
+        chart.point += f" {_offer(row, [constant, exponential], point)}"
+    return chart
+
+
+def _simulated(row: Mapping[Any, Any]) -> str:
+    """The simulated number waiting with its interval, or nothing if the row has none."""
+    if math.isnan(row.get("simulated", math.nan)):
+        return ""
+    return simulated_markers.interval(*(row[column] for column in SIMULATED))
+
+
+def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> str:
+    """What to do where there is neither an exact value nor a simulated one.
+
+    ``lengths`` are estimates of the number waiting, from which follows roughly how many wait.
+    """
+    if "simulated" in row:
+        return "Waits here are too rare or too erratic for a short simulation to measure."
+    if np.median(lengths) * (1 - point.rho) / point.rho < FEWEST_WAITS / run_length(_MOST_RUNS):
+        return "Waits this rare would need a very long simulation."
+    return "Turn on “Check by simulation” to judge the formulas against a simulated value."
+
+
+def _curves(
+    chart: Chart, rows: Rows, against: str, x: Axis, log: bool | None = None
+) -> tuple[Panel, Panel]:
+    """A panel of values and a panel of errors, with notes on whatever is not drawn."""
+    keys, names, valid, at, length, error = (
+        np.array([row[name] for row in rows])
+        for name in ("key", "method", "valid", against, "queue_length", "error")
+    )
+    exact = keys == EXACT
+    solved = np.isfinite(error[exact])
+    runs = np.array(
+        [[row.get(name, math.nan) for name in SIMULATED] for row in rows if row["key"] == EXACT]
+    )
+    ran = ~np.isnan(runs[:, 0])
+    standing_in = ran & ~solved
+    judged = solved | standing_in
+    sparse, remarks, title = bool(judged.any() and not judged.all()), [], "Error against exact"
+    if not solved.any():
+        remarks.append("Exact is out of reach: it would take too long to compute.")
+    elif not solved.all():
+        places = ", ".join(f"{value:g}" for value in at[exact][~solved])
+        remarks.append(f"Exact is out of reach at {SYMBOLS[against]} = {places}.")
+    if standing_in.any():
+        title += ", or else simulation"
+        title = title if solved.any() else "Difference from simulation"
+    elif not solved.any():
+        title = "Difference from New-I (not from exact)"
+        error = length / length[keys == "new_i"][np.searchsorted(at[exact], at)] - 1
+    runs, truth = runs[ran], length[exact][ran]
+    misses = runs / np.where(np.isnan(truth), runs[:, 0], truth)[:, None] - 1
+    trusted = np.r_[exact | (keys == "new_i"), np.ones(len(runs), bool)]
+    y = _length_axis(np.r_[length, runs[:, 2]], trusted, log)
+    error_axis = _error_axis(np.r_[error, misses.ravel()])
+    values = chart.panel(x, replace(y, switch=True), title="Queue length")
+    errors = chart.panel(x, error_axis, title=title)
+    values.line(at[exact], length[exact], "Exact", dots=True, legend=bool(solved.any()))
+    # Errors exist only where exact was tried; a pole between two such points is a gap too.
+    compared = np.isin(at, at[exact]) | ~valid
+    for key in dict.fromkeys(keys[valid & ~exact].tolist()):
+        own = keys == key
+        name, style, kept = str(names[own][0]), style_of(key), own & compared
+        values.line(at[own], length[own], name, style)
+        errors.line(at[kept], error[kept], name, replace(style, symbol="diamond-open"), dots=sparse)
+    errors.zero_line()
+    values.markers(at[exact], length[exact], "Exact", "exact", size=7, legend=False)
+    if ran.any():
+        simulated_markers.mark(values, at[exact][ran], pd.DataFrame(runs))
+        simulated_markers.mark(errors, at[exact][ran], pd.DataFrame(misses))
+    if broken := list(dict.fromkeys(names[~valid])):
+        remarks.append(f"Not drawn where negative or infinite: {', '.join(broken)}.")
+    if y.range or np.nanmax(error) > 1:
+        remarks.append("Some curves run off the scale.")
+    chart.notes = [" ".join(remarks)] if remarks else []
+    return values, errors
+
+
+def _length_axis(lengths: np.ndarray, trusted: np.ndarray, log: bool | None) -> Axis:
+    """Scaled to the ``trusted`` values, so that a formula near its pole cannot flatten the rest."""
+    steady = lengths[trusted & (lengths > 0)]
+    low, high = steady.min(), steady.max()
+    top = np.nanmax(lengths)
+    if log is None and high > 30 * low:
+        wild = top > 1e3 * high or lengths[lengths > 0].min() < low / 1e3
+        return Axis(LENGTH, log=True, range=(low / 1e3, min(top, 1e3 * high) * 2) if wild else None)
+    return Axis(LENGTH, zero=True, range=(0, 2 * high) if top > 2 * high else None)
+
+
+def _error_axis(errors: np.ndarray) -> Axis:
+    """No valid error is below −100%, and the axis stops at +100%."""
+    low, high = np.nanmin(errors, initial=0), np.nanmax(errors, initial=0)
+    limits = (min(low, -0.1) - 0.05, 1.0) if high > 1 else None
+    if high - low < ROUNDING:
+        limits = (-0.01, 0.01)
+    return Axis("Relative difference", format=".2~p", range=limits)
+
+
+def _values(point: Point, without: str = "") -> str:
+    named = point._asdict().items()
+    return ", ".join(f"{SYMBOLS[name]} = {value:g}" for name, value in named if name != without)
+
+
+def _subtitle(point: Point, against: str) -> str:
+    return f"{_values(point, against)}; phase-type times"

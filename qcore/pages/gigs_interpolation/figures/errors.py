@@ -1,0 +1,48 @@
+"""The errors of the GI/G/s approximations at one point, as bars."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+
+from qcore.approx.registry import METHODS
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import size
+from qcore.pages.gigs_interpolation.figures.comparisons import error_text, verdict
+from qcore.pages.gigs_interpolation.study.exact import Point
+from qcore.pages.gigs_interpolation.study.interpolations import EXACT
+
+_WIDEST = 0.5
+
+
+def error_bars(here: pd.DataFrame, point: Point) -> Chart:
+    """The methods keep their rows whatever their rank, so that a drag moves only the bars."""
+    ranked = here.to_dict("records")
+    rows = {row["key"]: row for row in ranked}
+    methods = [rows[key] for key in METHODS if key in rows and key != "recommended"]
+    chart = Chart(
+        "Each formula’s error",
+        f"{point.kendall}, cₐ² = {point.ca2:g}, cₛ² = {point.cs2:g}, ρ = {point.rho:g}; the exact "
+        f"number waiting is {size(rows[EXACT]['queue_length'])}",
+        verdict(ranked, point),
+    )
+    if any(abs(method["error"]) > _WIDEST for method in methods):
+        chart.notes.append("Bars stop at ±50%.")
+    names = {
+        float(i): "<br>".join(textwrap.wrap(method["method"].replace("–L", "– L"), 15))
+        for i, method in enumerate(methods)
+    }
+    panel = chart.panel(
+        Axis(
+            "Error against exact",
+            range=(-0.75, 0.75),
+            ticks={0: "0", -0.5: "−50%", -0.25: "−25%", 0.25: "+25%", 0.5: "+50%"},
+        ),
+        Axis(range=(len(names) - 0.4, -0.6), ticks=names),
+    )
+    panel.vline(0, style="exact")
+    for row, method in enumerate(methods):
+        length = np.clip(method["error"], -_WIDEST, _WIDEST) if method["valid"] else 0
+        text = error_text(method["log_ratio"]) if method["valid"] else "invalid"
+        panel.spans(row, 0, length, method["method"], method["key"], text=[text], legend=False)
+    return chart

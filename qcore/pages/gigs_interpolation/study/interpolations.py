@@ -1,0 +1,230 @@
+"""Kimura (1992): interpolations for GI/G/s against the exact mean queue length.
+
+Tables are tidy, with one row for each point and method. ``queue_length`` is NaN where a formula
+is invalid. ``error`` (a fraction) and ``log_ratio`` (of the value to exact) are NaN there and
+where exact is out of reach.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qcore._util.progress import Progress
+from qcore.approx.base_queues import Blocks
+from qcore.approx.registry import METHODS, Method
+from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
+from qcore.exact.markov import gims
+from qcore.pages.gigs_interpolation.study.exact import Point, affordable, log_exact_wait
+
+EXACT = "exact"
+PAPER_METHODS = ("new_i", "new_ii", "page", "kimura86", "kimura91")
+MAIN_METHODS = ("new_i", "new_ii", "allen_cunneen")
+GRIDS: dict[str, tuple[float, ...]] = {
+    "cs2": (0, 0.5, 0.75, 1, 1.5, 2.5, 4),
+    "ca2": (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4),
+    "rho": (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99),
+    "servers": (1, 2, 3, 5, 7, 10, 15, 20, 30, 50),
+}
+# At cₛ² = 0 and 1 the interpolations are exact by construction, so the map leaves those out.
+MAP_CA2 = (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
+MAP_CS2 = (0.35, 0.5, 0.75, 1.5, 2.5, 4)
+# Seconds of estimated work.
+POINT_BUDGET, SWEEP_BUDGET, MAP_BUDGET = 1.0, 0.5, 3.0
+
+Row = dict[str, Any]
+
+
+@lru_cache(maxsize=512)
+def _blocks(servers: int, rho: float, ca2: float) -> Blocks:
+    return Blocks.of(*Point(servers, rho, ca2, 1).laws, servers, rho)
+
+
+def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
+    """The exact row (NaN unless ``exact``), then one for each of ``methods`` that applies."""
+    laws = point.laws
+    keys = [EXACT, *(method.key for method in methods if method.scope.holds(*laws))]
+    log_exact = log_exact_wait(point) if exact else math.nan
+    place, log_rate, rows = point._asdict(), point.log_arrival_rate, []
+    for key in keys:
+        log_wait, valid = (log_exact, True) if key == EXACT else approximate_wait(point, key)
+        row = {
+            "key": key,
+            "method": "Exact" if key == EXACT else METHODS[key].label,
+            "valid": valid,
+            "queue_length": math.exp(log_wait + log_rate),
+            "error": math.expm1(min(log_wait - log_exact, 700)),
+            "log_ratio": log_wait - log_exact,
+        }
+        rows.append(place | row)
+    return rows
+
+
+@lru_cache(maxsize=4096)
+def approximate_wait(point: Point, key: str) -> tuple[float, bool]:
+    """The logarithm of a method's wait, and whether it is valid. A drag leaves many unchanged."""
+    wait = METHODS[key].wait(_blocks(*point[:3]).with_laws(*point.laws))
+    return (float(wait.log), True) if wait.valid else (math.nan, False)
+
+
+def in_reach(point: Point) -> bool:
+    """Whether the exact answer at the sliders' own point is quick enough to give."""
+    return bool(affordable([point], POINT_BUDGET))
+
+
+def compare(point: Point) -> pd.DataFrame:
+    """Every method that applies at one point: exact first, then by size of error."""
+    return pd.DataFrame(compare_rows(point))
+
+
+def compare_rows(point: Point, keys: Collection[str] = METHODS) -> list[Row]:
+    """Exact, then formula (1.1) and those of ``keys`` that apply, by size of error."""
+    methods = [m for m in METHODS.values() if m.key in keys or m.key == "recommended"]
+    return ranked(rows_at(point, methods, in_reach(point)))
+
+
+def ranked(rows: Sequence[Any]) -> list[Row]:
+    """The exact row, which comes first, then the others by size of error."""
+    exact, *methods = rows
+    return [exact, *sorted(methods, key=_miss)]
+
+
+def _miss(row: Row) -> tuple[bool, float]:
+    """Orders methods by relative error up to 50%, and past that by the factor they are out by.
+
+    Relative error alone would prefer a value a million times too low to one twice too high.
+    """
+    size = abs(row["error"])
+    if math.isnan(size):
+        return not row["valid"], math.inf
+    return False, round(size if size <= 0.5 else 0.5 + abs(row["log_ratio"]), 8)
+
+
+def sweep(point: Point, against: str = "cs2") -> pd.DataFrame:
+    """``sweep_rows`` as a table."""
+    return pd.DataFrame(sweep_rows(point, against))
+
+
+def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> list[Row]:
+    """The methods of ``keys`` along one of the four parameters, through ``point``.
+
+    Formula (1.1) is left out, since it is always New-I or New-II, and so is a method that
+    applies only at a single point of the sweep.
+    """
+    values: list[Any] = sorted({*GRIDS[against], getattr(point, against)})
+    points = [Point(**point._asdict() | {against: value}) for value in values]
+    methods = [
+        method
+        for method in map(METHODS.__getitem__, keys)
+        if method.key != "recommended" and sum(method.scope.holds(*p.laws) for p in points) > 1
+    ]
+    solved = _solved(points, point)
+    return [row for p in points for row in rows_at(p, methods, p in solved)]
+
+
+def combination(point: Point) -> pd.DataFrame:
+    """New-I and New-II on a fine grid of cₛ², with the exact values on a coarse one."""
+    coarse = [point._replace(cs2=cs2) for cs2 in {*GRIDS["cs2"], point.cs2}]
+    solved = _solved(coarse, point)
+    fine = {point._replace(cs2=step / 20) for step in range(81)}
+    methods = METHODS["new_i"], METHODS["new_ii"]
+    rows = [
+        row
+        for p in sorted(fine.union(coarse))
+        for row in rows_at(p, methods, p in solved)
+        if row["key"] != EXACT or p in coarse
+    ]
+    return pd.DataFrame(rows)
+
+
+def _solved(points: Sequence[Point], current: Point) -> set[Point]:
+    others = affordable([p for p in points if p != current], SWEEP_BUDGET)
+    return others | {current} if in_reach(current) else others
+
+
+def table5(ca2: float, cs2: float) -> tuple[str, ...]:
+    """The keys of the methods that the paper's Table 5 recommends."""
+    if ca2 < 1:
+        return ("new_i", "kimura91") if cs2 < 1 else ("new_i",) if ca2 < 0.5 else ("page",)
+    if ca2 == 1:
+        return ("new_ii",)
+    if ca2 < 2:
+        return ("new_i", "new_ii") if cs2 < 1 else ("new_ii",)
+    return ("new_i",)
+
+
+def best_map(
+    servers: int,
+    rho: float,
+    paper_only: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """For each cₐ² and cₛ², the method of least error, and the better of Table 5's choices.
+
+    A tie goes to Table 5. ``best`` is empty where exact is out of reach.
+    """
+    keys = PAPER_METHODS if paper_only else [key for key in METHODS if key != "recommended"]
+    points = [Point(servers, rho, ca2, cs2) for ca2 in MAP_CA2 for cs2 in MAP_CS2]
+    solved = affordable(points, MAP_BUDGET)
+    cells = []
+    for done, point in enumerate(points, 1):
+        rows = rows_at(point, [METHODS[key] for key in keys], True) if point in solved else []
+        choices = table5(point.ca2, point.cs2)
+        ordered = sorted(rows[1:], key=lambda row: (_miss(row), row["key"] not in choices))
+        advised = [row for row in ordered if row["key"] in choices]
+        cell: Row = point._asdict()
+        for name, found, absent in (("best", ordered, ""), ("table5", advised, choices[0])):
+            row = found[0] if found else {"key": absent, "error": math.nan, "log_ratio": math.nan}
+            cell[name] = row["key"]
+            cell |= {f"{name}_{measure}": row[measure] for measure in ("error", "log_ratio")}
+        cells.append(cell)
+        if progress:
+            progress(done / len(points))
+    return pd.DataFrame(cells)
+
+
+def arrival_shapes(ca2: float) -> dict[str, Distribution]:
+    """Laws that share one mean and one cₐ², by name."""
+    customary = Point(1, 0.5, ca2, 1).laws[0]
+    if ca2 == 1:  # the gamma and Weibull laws are then exponential too
+        return {"Exponential": customary, "Lognormal": Lognormal(mean=1, scv=1)}
+    gamma = Gamma(mean=1, scv=ca2)
+    name = "Hyperexponential" if ca2 > 1 else "Erlang" if gamma.phases else "Mixed Erlang"
+    shapes = {name: customary}
+    if not gamma.phases:
+        shapes["Gamma"] = gamma
+    shapes |= {"Weibull": Weibull(mean=1, scv=ca2), "Lognormal": Lognormal(mean=1, scv=ca2)}
+    if ca2 <= 1 / 3:
+        half_width = math.sqrt(3 * ca2)
+        shapes["Uniform"] = Uniform(low=1 - half_width, high=1 + half_width)
+    return shapes
+
+
+def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
+    """The exact GI/M/s queue length for each arrival shape against ρ, and Page's ratio to it.
+
+    Page's formula sees only two moments, so it gives one value for every shape.
+    """
+    loads = np.array(sorted({*GRIDS["rho"], rho}))
+    laws = arrival_shapes(ca2)
+    blocks = Blocks.of(next(iter(laws.values())), Exponential(mean=1), servers, loads)
+    log_page = METHODS["page"].wait(blocks).log
+    logs = {
+        name: np.array([gims.log_gims_wait(law, servers, load) for load in loads.tolist()])
+        for name, law in laws.items()
+    }
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "shape": name,
+                "rho": loads,
+                "queue_length": servers * loads * np.exp(log_wait),
+                "page": servers * loads * np.exp(log_page),
+                "page_ratio": np.exp(log_page - log_wait),
+            }
+        )
+        for name, log_wait in logs.items()
+    ).reset_index(drop=True)

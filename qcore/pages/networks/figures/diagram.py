@@ -1,0 +1,145 @@
+"""A network as its stations and the flows between them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qcore.charts.chart import Arrow, Box, Chart
+from qcore.charts.formatting import as_text, count, listed, num, percent, who
+from qcore.model.network import (
+    Network,
+    Station,
+    demands,
+    flows,
+    leaving_chances,
+    outside_rates,
+    routing_matrix,
+    servers,
+)
+
+
+@dataclass(frozen=True)
+class _Load:
+    """What passes through a station, how many of its servers work, and the share that is lost."""
+
+    rate: float
+    working: float
+    lost: float = 0.0
+    hover: tuple[str, ...] = ()
+
+
+def diagram(
+    network: Network, result: Any, subtitle: str, per: str = "a unit of time", basis: str = "exact"
+) -> Chart:
+    """``result`` is a solved or simulated network, and ``basis`` is the word for its numbers.
+
+    ``subtitle`` should give that word too.
+    With no result, an open network shows the loads that it is offered, which may pass 100%.
+    """
+    offered = result is None
+    if offered:
+        loads = [_Load(*pair) for pair in zip(flows(network), demands(network), strict=True)]
+    else:
+        loads = [_measured(each, result.stations[name]) for name, each in network.stations.items()]
+    # Taken from the model, so that neither rounding nor a run's noise can break a tie.
+    work = demands(network) / servers(network)
+    tied = (work >= work.max() * (1 - 1e-9)) & (work > 0)
+    stations = zip(network.stations.items(), loads, tied, strict=True)
+    boxes = [_box(name, each, load, worst, offered) for (name, each), load, worst in stations]
+    chart = Chart("Stations and flows", subtitle)
+    chart.notes.append(
+        f"Arrows: customers {per}, if every station kept up. Colour: the load offered to a station."
+        if offered
+        else f"Arrows: customers {per}. Colour: how busy the servers are."
+    )
+    chart.flow(boxes, _arrows(network, loads))
+    chart.point = _offered_point(boxes) if offered else _point(network, boxes, loads, basis)
+    return chart
+
+
+def _measured(station: Station, result: Any) -> _Load:
+    def value(measure: str) -> float:
+        found = getattr(result, measure)
+        number = float(getattr(found, "value", found))
+        return number if math.isfinite(number) else 0.0  # a run may never reach a station
+
+    hover = [
+        f"{num(value('mean_in_system'))} present on average",
+        f"{num(value('mean_queue_length'))} waiting",
+    ]
+    if blocked := value("mean_blocked"):
+        hover.append(f"{num(blocked)} blocked after service")
+    if lost := value("blocking_probability"):
+        hover.append(f"{percent(lost)} of arrivals lost")
+    if station.servers == math.inf:
+        working = value("mean_in_system") - blocked
+    else:
+        working = value("utilization") * station.servers
+    return _Load(value("throughput"), working, lost, tuple(hover))
+
+
+def _box(name: str, station: Station, load: _Load, worst: bool, offered: bool) -> Box:
+    share = load.working / station.servers
+    if station.servers == math.inf:
+        return Box(name, share, f"{num(load.working)} in service", "no waiting", hover=load.hover)
+    room = f", holds {station.capacity:,}" if station.capacity else ""
+    overloaded = offered and share >= 1 - 1e-12 and station.capacity is None
+    return Box(
+        name,
+        share,
+        f"{percent(share)} {'load' if offered else 'busy'}",
+        count(station.servers, "server") + room,
+        "OVERLOADED" if overloaded else "BOTTLENECK" if worst else "",
+        load.hover,
+    )
+
+
+def _arrows(network: Network, loads: list[_Load]) -> list[Arrow]:
+    matrix = routing_matrix(network)
+    outside, leaving = outside_rates(network), leaving_chances(network)
+    arrows = []
+    for place, load in enumerate(loads):
+        if outside[place]:
+            arrows.append(Arrow(None, place, outside[place] * (1 - load.lost), "enter"))
+        for target in np.flatnonzero(matrix[place]).tolist():
+            arrows.append(Arrow(place, target, load.rate * matrix[place, target]))
+        if leaving[place]:
+            arrows.append(Arrow(place, None, load.rate * leaving[place], "leave"))
+    return arrows
+
+
+def _named(boxes: list[Box]) -> str:
+    names = [f"“{as_text(box.name)}”" for box in boxes]
+    return listed(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
+
+
+def _offered_point(boxes: list[Box]) -> str:
+    if over := [box for box in boxes if box.tag == "OVERLOADED"]:
+        return (
+            f"{_named(over)} cannot keep up: at a load of 100% or more, a line grows without end. "
+            "The numbers are what each station would get if all of them kept up."
+        )
+    return "These are the loads that the stations would get if nobody were lost or blocked."
+
+
+def _point(network: Network, boxes: list[Box], loads: list[_Load], basis: str) -> str:
+    worst = [box for box in boxes if box.tag]
+    if not worst:
+        return "Every customer finds a free server at once, so there is no bottleneck."
+    shares = sorted(box.share for box in worst)  # they differ by a run's noise, or by losses
+    ends = dict.fromkeys(map(percent, (shares[0], shares[-1])))
+    busy = f"busy {' to '.join(ends)} of the time ({basis})"
+    if len(worst) > 1:
+        point = f"{_named(worst)} tie as the bottleneck: their servers are {busy}."
+    else:
+        whose = "server is" if network.stations[worst[0].name].servers == 1 else "servers are"
+        point = f"The bottleneck is {_named(worst)}, whose {whose} {busy}."
+        if second := max((box.share for box in boxes if not box.tag), default=0):
+            point += f" No other station is more than {percent(second)} busy."
+    outside = outside_rates(network)
+    if lost := float(outside @ [load.lost for load in loads]):
+        clause = who(lost / outside.sum(), "arrivals", "find no room", "finds no room")
+        point += f" At the entrance, {clause}."
+    return point

@@ -1,0 +1,241 @@
+"""The overshoot in M/Eₖ/1 and M/G/1 beside its approximations. Mean service time is 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from qcore._util import checks
+from qcore._util.arrays import Floats, floats
+from qcore.distributions import (
+    Deterministic,
+    Distribution,
+    Erlang,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Uniform,
+    Weibull,
+    two_moment,
+)
+from qcore.model.queue import Queue
+from qcore.workload_overshoot import Overshoot, overshoot
+from qcore.workload_overshoot.approximations import constants, erlang_mean_near_zero
+from qcore.workload_overshoot.phases import crossing_phases
+
+LARGEST_THRESHOLD = 10.0
+THRESHOLDS = np.r_[np.linspace(0, 2, 80, endpoint=False), np.linspace(2, LARGEST_THRESHOLD, 81)]
+# Gaps are the largest over these overshoots, which are dense where a stage is short.
+GAP_GRID = 8 * np.linspace(0, 1, 401) ** 2
+_LOADS = np.r_[0.05, 0.075, np.arange(2, 20) / 20]
+_SLIDER_THRESHOLDS = np.arange(20 * LARGEST_THRESHOLD + 1) / 20
+SERVICE_LAWS: dict[str, Callable[[float], Distribution]] = {
+    "weibull": lambda scv: Weibull(mean=1, scv=scv),
+    "lognormal": lambda scv: Lognormal(mean=1, scv=scv),
+    "gamma": lambda scv: Gamma(mean=1, scv=scv),
+    "hyperexponential": lambda scv: two_moment(1, scv),
+    "uniform": lambda _: Uniform(low=0, high=2),
+    "constant": lambda _: Deterministic(mean=1),
+}
+
+
+def mg1(service: Distribution, load: float) -> Queue:
+    """A stable M/G/1 queue with this service law of mean 1."""
+    queue = Queue(Exponential(mean=1 / checks.positive("load", load)), service)
+    queue.require_stable()
+    return queue
+
+
+def erlang_queue(stages: int, load: float) -> Queue:
+    return mg1(Erlang(mean=1, stages=stages), load)
+
+
+def methods(stages: int) -> tuple[str, ...]:
+    """The approximations that differ at this number of stages."""
+    return ("lee_ahn", "bae", "lee_bae", *(("repaired",) if stages == 2 else ()))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Curves against y, one column a method, with each method's largest gap from the exact cdf."""
+
+    exact: Overshoot
+    cdf: pd.DataFrame
+    pdf: pd.DataFrame
+    gaps: dict[str, float]
+
+
+def compare(stages: int, load: float, threshold: float) -> Comparison:
+    """The exact law and the approximations for Erlang service."""
+    queue = erlang_queue(stages, load)
+    laws = {name: overshoot(queue, threshold, name) for name in ("exact", *methods(stages))}
+    cdfs = {name: law.cdf(GAP_GRID) for name, law in laws.items()}
+    gaps = {name: float(np.abs(cdfs[name] - cdfs["exact"]).max()) for name in methods(stages)}
+    shown = slice(int(np.searchsorted(cdfs["exact"], 0.998)) + 1)
+    y = pd.Index(GAP_GRID[shown], name="y")
+    return Comparison(
+        laws["exact"],
+        pd.DataFrame({name: values[shown] for name, values in cdfs.items()}, y),
+        pd.DataFrame({name: law.pdf(GAP_GRID[shown]) for name, law in laws.items()}, y),
+        gaps,
+    )
+
+
+def compare_service(service: Distribution, load: float, threshold: float) -> Comparison:
+    """The cdf for another service law, beside Lee and Ahn's and the service law itself."""
+    queue = mg1(service, load)
+    exact = overshoot(queue, threshold)
+    y = 4 * max(exact.mean, service.moment(2) / 2) * np.linspace(0, 1, 81) ** 2
+    if isinstance(service, Deterministic):  # both sides of each atom
+        atoms = np.array([max(1 - threshold, 0), 1])
+        y = np.unique(np.r_[np.linspace(0, 1.2, 61), np.maximum(atoms - 1e-9, 0), atoms + 1e-9])
+    cdfs = {
+        "exact": exact.cdf(y),
+        "lee_ahn": overshoot(queue, threshold, "lee_ahn").cdf(y),
+        "service": service.cdf(y),
+    }
+    gaps = {"lee_ahn": float(np.abs(cdfs["lee_ahn"] - cdfs["exact"]).max())}
+    return Comparison(exact, pd.DataFrame(cdfs, pd.Index(y, name="y")), pd.DataFrame(), gaps)
+
+
+def stages_left(stages: int, load: float, thresholds: Floats) -> Floats:
+    """For each threshold, the exact probabilities that 1, …, k stages are left at the crossing."""
+    return crossing_phases(erlang_queue(stages, load).service, load, thresholds)[:, ::-1]
+
+
+def stage_probabilities(stages: int, load: float, threshold: float) -> pd.DataFrame:
+    """The stage that crosses: exactly at this threshold, in the limit, and as assumed."""
+    level = checks.non_negative("threshold", threshold)
+    exact, limit = stages_left(stages, load, np.array([level, 1e300]))[:, ::-1]
+    columns = {"exact": exact, "limit": limit, "lee_bae": constants(stages, load).linear[::-1]}
+    return pd.DataFrame(columns, pd.RangeIndex(1, stages + 1, name="stage"))
+
+
+def moments(stages: int, load: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The mean and the CV against K. Where a weight is above 1 there is a gap."""
+    left, i = stages_left(stages, load, THRESHOLDS), np.arange(1, stages + 1)
+    fitted, queue = constants(stages, load), erlang_queue(stages, load)
+    first = {"exact": left @ i / stages}
+    second = {"exact": left @ (i * (i + 1)) / stages**2}
+    first["lee_ahn"] = np.full(THRESHOLDS.size, queue.service.moment(2) / 2)
+    second["lee_ahn"] = np.full(THRESHOLDS.size, queue.service.moment(3) / 3)
+    for name in methods(stages)[1:]:
+        logs = fitted.log_weight(name, THRESHOLDS)
+        weight = np.where(logs <= 0, np.exp(logs), np.nan)
+        start, end = fitted.law(name, 1), fitted.law(name, 0)
+        first[name] = weight * start.mean + (1 - weight) * end.mean
+        second[name] = weight * start.second_moment + (1 - weight) * end.second_moment
+    index = pd.Index(THRESHOLDS, name="K")
+    cvs = {name: np.sqrt(second[name] / first[name] ** 2 - 1) for name in first}
+    return pd.DataFrame(first, index), pd.DataFrame(cvs, index)
+
+
+def mean_from_theorems(stages: int) -> pd.Series:
+    """The mean at small K, from its slope and its curvature at K = 0 alone."""
+    slope, curvature = erlang_mean_near_zero(stages)
+    small = np.linspace(0, 0.5 if curvature else 0.65, 21)
+    return pd.Series(1 + slope * small + curvature * small**2 / 2, small)
+
+
+@lru_cache(maxsize=32)
+def _erlang_cdfs(stages: int) -> Floats:
+    """The cdfs of 1, …, k stages on the grid of overshoots."""
+    return floats(special.gammainc(np.arange(1, stages + 1)[:, None], stages * GAP_GRID))
+
+
+class Mixtures:
+    """The exact cdf at several thresholds, and the gap that any choice of weights leaves."""
+
+    def __init__(
+        self, stages: int, load: float, thresholds: Floats, left: Floats | None = None
+    ) -> None:
+        """``left`` is ``stages_left`` at these thresholds, if that is already known."""
+        left = stages_left(stages, load, thresholds) if left is None else left
+        basis = _erlang_cdfs(stages)
+        self.constants, self.thresholds = constants(stages, load), thresholds
+        self.exact, self.service = left @ basis, basis[-1]
+        self.linear, self.equilibrium = self.constants.linear @ basis, basis.mean(axis=0)
+
+    def weight(self, method: str) -> Floats:
+        return np.exp(self.constants.log_weight(method, self.thresholds))
+
+    def errors(self, method: str, weight: Floats | None = None) -> Floats:
+        """Approximate less exact cdf, a row a threshold, with the method's weight or another."""
+        if method == "lee_ahn":
+            return floats(self.equilibrium - self.exact)
+        weight = self.weight(method) if weight is None else weight
+        limit = -np.expm1(-GAP_GRID / self.constants.c) if method == "bae" else self.linear
+        return floats(limit + weight[:, None] * (self.service - limit) - self.exact)
+
+    def gap(self, method: str, weight: Floats | None = None) -> Floats:
+        """The largest error at each threshold."""
+        return floats(np.abs(self.errors(method, weight)).max(axis=1))
+
+    def ideal_weight(self) -> Floats:
+        """At each threshold, the weight that brings the mixture nearest the exact cdf in L²."""
+        direction = self.service - self.linear
+        weighted = direction * np.gradient(GAP_GRID)
+        return floats((self.exact - self.linear) @ weighted / (direction @ weighted))
+
+
+@lru_cache(maxsize=32)
+def _stages_left_by_load(stages: int) -> Floats:
+    """At every load and step of the slider: many thresholds cost little more than one."""
+    return np.array([stages_left(stages, load, _SLIDER_THRESHOLDS) for load in _LOADS])
+
+
+def gaps_by_load(stages: int, threshold: float) -> pd.DataFrame:
+    """Each method's largest gap in the cdf against ρ."""
+    level = np.array([checks.non_negative("threshold", threshold)])
+    step = np.flatnonzero(level == _SLIDER_THRESHOLDS)
+    mixtures = [
+        Mixtures(stages, load, level, _stages_left_by_load(stages)[i, step] if step.size else None)
+        for i, load in enumerate(_LOADS)
+    ]
+    columns = {name: [each.gap(name)[0] for each in mixtures] for name in methods(stages)}
+    return pd.DataFrame(columns, pd.Index(_LOADS, name="rho"))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The best a and b, and each method's weight and largest gap in the cdf against K.
+
+    ``gain`` is the share of the published formula's root-mean-square error that the fit removes.
+    """
+
+    a: float
+    b: float
+    gain: float
+    weights: pd.DataFrame
+    gaps: pd.DataFrame
+
+
+def best_fit(stages: int, load: float) -> Fit:
+    """Fit a and b ≥ 0 to the exact law, by least squares in the cdf over y and over K up to 10.
+
+    The cdf is linear in the weight, so this is a fit of exp(−aK − bK²) to the ideal weight. A
+    grid that closes in on its best point needs no derivative and respects the bounds, which keep
+    the weight from 0 to 1.
+    """
+    mixtures = Mixtures(checks.whole("stages", stages, minimum=2), load, THRESHOLDS)
+    ideal, spacing = mixtures.ideal_weight(), np.gradient(THRESHOLDS)
+    powers = np.array([THRESHOLDS, THRESHOLDS**2])
+    offsets = np.mgrid[-4:5, -4:5].reshape(2, -1).T / 4
+    best, reach = np.array([2.0, 2.0]), 4.0
+    for _ in range(40):
+        trials = np.maximum(best + reach * offsets, 0)
+        best = trials[np.argmin((np.exp(-trials @ powers) - ideal) ** 2 @ spacing)]
+        reach *= 0.7
+    weights = {name: mixtures.weight(name) for name in methods(stages)[1:]}
+    weights["best_fit"] = np.exp(-best @ powers)
+    gaps = {name: mixtures.gap(name, weight) for name, weight in weights.items()}
+    index = pd.Index(THRESHOLDS, name="K")
+    frames = pd.DataFrame({"exact": ideal, **weights}, index), pd.DataFrame(gaps, index)
+    fitted, published = (
+        np.sqrt(spacing @ mixtures.errors(name, weights[name]) ** 2 @ np.gradient(GAP_GRID))
+        for name in ("best_fit", "lee_bae")
+    )
+    return Fit(float(best[0]), float(best[1]), float(1 - fitted / published), *frames)

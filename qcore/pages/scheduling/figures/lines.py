@@ -1,0 +1,62 @@
+"""Time in system against load, for five ways to choose a line."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qcore._util.progress import Progress
+from qcore.charts.chart import Axis, Chart
+from qcore.charts.formatting import num, percent
+from qcore.charts.style import style_of
+from qcore.pages.scheduling.figures.policies import TIME_IN_SYSTEM, UTILISATION
+from qcore.pages.scheduling.study import lines as study
+from qcore.pages.shared.simulated_markers import SIMULATED, interval
+from qcore.simulation.station.lines import Rule
+
+_EXACT: dict[Rule, str] = {"random": "At random", "turn": "In turn", "shared": "One shared line"}
+_SIMULATED: dict[Rule, str] = {"two": "Shorter of two", "shortest": "Shortest"}
+_LOADS = np.r_[np.arange(2, 70, 4), np.arange(70, 90, 2), np.arange(90, 100)] / 100
+_MARKED = (0.3, 0.5, 0.7, 0.8, 0.9)
+_CHECKED = (0.4, 0.6, 0.75)  # lines chosen blindly settle too slowly at higher loads
+
+
+def lines(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -> Chart:
+    chart = Chart(
+        "Comparing just two lines gives much of the gain of comparing all"
+        if s > 2
+        else "Looking at the lines beats choosing blindly",
+        f"{s} servers, Poisson arrivals, exponential service with mean 1 min",
+        notes=[f"Simulated: {study.CUSTOMERS:,} customers a run, seed {seed}, 95% intervals."],
+        names_at_ends=False,
+    )
+    exact = {rule: study.exact_time(rule, s, rho) for rule in _EXACT}
+    top = max(8, 1.1 * exact["random"])
+    panel = chart.panel(UTILISATION, Axis(TIME_IN_SYSTEM, range=(0, top), switch=(0.9, 100)))
+    panel.vline(rho)
+    loads = np.union1d(_LOADS, [rho])
+    for rule, name in _EXACT.items():
+        times = [study.exact_time(rule, s, load) for load in loads]
+        panel.line(loads, times, f"{name}, exact", f"line_{rule}")
+    limit = study.two_choices_limit(loads)
+    panel.line(loads, limit, "Shorter of two, limit for many servers", "line_two")
+    found = {}
+    for done, (rule, name) in enumerate(_SIMULATED.items()):
+        progress(done / 3)
+        runs = [study.simulated_times(rule, s, at, seed) for at in (_MARKED, (rho,))]
+        value, low, high = np.hstack([[run.value, run.low, run.high] for run in runs])
+        look = replace(style_of(f"line_{rule}"), dash="solid")
+        panel.markers([*_MARKED, rho], value, f"{name}, simulated", look, low=low, high=high)
+        found[rule] = interval(value[-1], low[-1], high[-1], "min")
+    for done, rule in enumerate(_EXACT if simulate else ()):
+        progress((6 + done) / 9)
+        run = study.simulated_times(rule, s, _CHECKED, seed)
+        panel.markers(_CHECKED, run.value, SIMULATED, low=run.low, high=run.high, size=6)
+    chart.point = (
+        f"At {percent(rho)} utilisation the exact mean time in system is "
+        f"**{num(exact['random'])} min** at random, {num(exact['turn'])} min in turn and "
+        f"**{num(exact['shared'])} min** with one shared line. Simulation gives {found['two']} "
+        f"for the shorter of two, and {found['shortest']} for the shortest."
+    )
+    if s == 2:
+        chart.point += " With two servers these are the same rule."
+    return chart

@@ -1,0 +1,146 @@
+"""The policies of M/G/1 compared: by load, and by the size of the job."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
+from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.formatting import NEGLIGIBLE, listed, num, percent
+from qcore.charts.style import style_of
+from qcore.distributions import Distribution, two_moment
+from qcore.errors import InvalidInputError
+from qcore.pages.scheduling.policies import NAMES
+from qcore.pages.scheduling.study import simulated, sizes as study_sizes
+
+UTILISATION = Axis("Utilisation ρ", range=(0, 1), ticks={k / 5: f"{20 * k}%" for k in range(6)})
+TIME_IN_SYSTEM = "Mean time in system W (min)"
+_CHECKED = np.array([0.3, 0.5, 0.7])
+
+
+def by_load(
+    cs2: float, rho: float, policies: Sequence[str], simulate: bool, seed: int, progress: Progress
+) -> Chart:
+    _require_one(policies)
+    law = two_moment(1, cs2)
+    curves = study_sizes.mean_times(law, study_sizes.LOADS)
+    here = {key: float(times[0]) for key, times in study_sizes.mean_times(law, (rho,)).items()}
+    chart = Chart(
+        "Uneven jobs hurt FIFO, but not PS",
+        f"One server (M/{law.symbol}/1), mean job size 1 min, variability cₛ² = {num(cs2)}; "
+        f"bars at ρ = {percent(rho)}; exact",
+        _load_point(cs2, rho, here),
+        side_by_side=True,
+        names_at_ends=False,
+    )
+    # A fixed frame lets the curves be seen to move. It grows only to keep your values in view.
+    top = max(30, *(1.1 * here[key] for key in policies))
+    up = Axis(TIME_IN_SYSTEM, range=(0, top), switch=(0.9, 500))
+    panel = chart.panel(UTILISATION, up, weight=1.7)
+    panel.vline(rho)
+    for key in policies:
+        panel.line(study_sizes.LOADS, curves[key], NAMES[key], key)
+    _bars(chart, {key: here[key] for key in policies})
+    if simulate:
+        for done, key in enumerate(policies):
+            progress(done / len(policies))
+            at = _CHECKED + 0.02 * list(NAMES).index(key)  # apart, so that none hides another
+            runs = [simulated.mean_time(law, key, load, seed) for load in at]
+            _mark(panel, at, np.transpose(runs), key, top)
+        chart.notes.append(simulated.note(seed))
+    return chart
+
+
+def _bars(chart: Chart, times: dict[str, float]) -> None:
+    """The curves at one load, where they can be told apart."""
+    names = {float(row): key.upper() for row, key in enumerate(times)}
+    panel = chart.panel(
+        Axis("W at the chosen ρ (min)", range=(0, 1.3 * max(times.values()))),
+        Axis(range=(len(times) - 0.4, -0.6), ticks=names),
+    )
+    for row, (key, time) in enumerate(times.items()):
+        look = replace(style_of(key), dash="solid")
+        panel.spans([float(row)], 0.0, [time], NAMES[key], look, text=[num(time)], legend=False)
+
+
+def _load_point(cs2: float, rho: float, here: dict[str, float]) -> str:
+    point = (
+        f"At {percent(rho)} utilisation a job stays **{num(here['fifo'])} min** on average in "
+        f"order of arrival (FIFO), **{num(here['ps'])} min** if all share the server (PS), and "
+        f"**{num(here['srpt'])} min** if the job nearest its end goes first (SRPT), which no "
+        "policy beats. "
+    )
+    if cs2 == 0:
+        return f"{point}With equal jobs, interrupting one cannot help."
+    if math.isclose(cs2, 1):
+        return f"{point}With exponential sizes, all policies that cannot see the sizes tie."
+    if cs2 < 1:
+        return f"{point}With sizes this even, it is better to finish a job than to share."
+    return f"{point}FIFO suffers because many short jobs are stuck behind each long one."
+
+
+def by_size(
+    spread: float,
+    rho: float,
+    compared: Sequence[str],
+    simulate: bool,
+    seed: int,
+    progress: Progress,
+) -> Chart:
+    _require_one(compared)
+    law = two_moment(1, spread)
+    small, median, large, largest = law.quantile([0.05, 0.5, 0.99, 0.999999])
+    chart = Chart(
+        "Who pays when short jobs go first?",
+        f"M/{law.symbol}/1, ρ = {percent(rho)}, mean job size 1 min, cₛ² = {num(spread)}; exact",
+        _size_point(law, rho, median),
+    )
+    sizes = np.geomspace(small, largest, 120)
+    curves = {key: study_sizes.slowdowns(law, key, rho, sizes) for key in compared}
+    top = 1.5 * max(2, *(curve.max() for curve in curves.values()))
+    panel = chart.panel(
+        Axis("Job size x (min)", log=True, range=(small, largest), switch=(0, largest)),
+        Axis("Mean slowdown", log=True, range=(0.9, top), switch=(0, 4 / (1 - rho))),
+    )
+    panel.vline(median, "Median job")
+    panel.vline(large, "99% are smaller")
+    for key, curve in curves.items():
+        panel.line(sizes, curve, NAMES[key], key)
+    if simulate:
+        marks = tuple(np.geomspace(1.5 * small, large, 7))
+        for done, key in enumerate(compared):
+            progress(done / len(compared))
+            _mark(panel, marks, simulated.slowdowns(law, key, rho, marks, seed), key, top)
+        near = f"Each marker takes the jobs within {percent(simulated.NEAR)} of its size."
+        chart.notes += [simulated.note(seed), near]
+    return chart
+
+
+def _size_point(law: Distribution, rho: float, median: float) -> str:
+    typical = [
+        f"{num(study_sizes.slowdowns(law, key, rho, np.array([median]))[0])} under {key.upper()}"
+        for key in ("fifo", "ps", "srpt")
+    ]
+    point = f"A job of the median size has a mean slowdown of {listed(typical)}."
+    for rival in ("fifo", "ps"):
+        share, least = study_sizes.worse_under_srpt(law, rival, rho)
+        point += f" Against {rival.upper()}, SRPT is worse on average for "
+        if share < NEGLIGIBLE:
+            point += "**practically no job**."
+        else:
+            point += f"**{percent(share, 2)} of jobs**, all longer than about {num(least, 2)} min."
+    return point
+
+
+def _require_one(policies: Sequence[str]) -> None:
+    if not policies:
+        raise InvalidInputError("No policy is chosen. Pick at least one under “Policies”.")
+
+
+def _mark(panel: Panel, x: ArrayLike, found: Floats, policy: str, top: float) -> None:
+    value, low, high = np.where(found[0] <= top, found, np.nan)
+    panel.markers(x, value, NAMES[policy], policy, low=low, high=high, legend=False)

@@ -1,0 +1,66 @@
+"""Simulated checks of the exact curves. Each result has the rows value, low and high."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import astuple
+from functools import lru_cache
+
+import numpy as np
+
+from qcore._util.arrays import Floats
+from qcore.distributions import Distribution, Exponential
+from qcore.model.multiclass import MulticlassQueue
+from qcore.model.queue import Queue
+from qcore.results.estimates import BATCHES, ratios
+from qcore.simulation import SimulationWarning, simulate
+
+CUSTOMERS = 250_000
+NEAR = 0.05  # a marker by size takes the jobs within this share of its size
+_FEWEST = 300
+
+
+def note(seed: int) -> str:
+    return (
+        f"Simulated with 95% intervals: {CUSTOMERS:,} jobs a run, seed {seed}. No marker where "
+        "that is too few to trust."
+    )
+
+
+def _queue(law: Distribution, policy: str, rho: float) -> Queue:
+    return Queue(Exponential(mean=law.mean / rho), law, discipline=policy.upper())
+
+
+@lru_cache(maxsize=1024)
+def mean_time(law: Distribution, policy: str, rho: float, seed: int) -> Floats:
+    with warnings.catch_warnings(action="ignore", category=SimulationWarning):
+        run = simulate(_queue(law, policy, rho), CUSTOMERS, seed=seed)
+    return np.where(bool(run.warnings), np.nan, astuple(run.mean_time_in_system))
+
+
+@lru_cache(maxsize=256)
+def slowdowns(
+    law: Distribution, policy: str, rho: float, sizes: Sequence[float], seed: int
+) -> Floats:
+    """The first batch of jobs is the warm-up. The last is dropped too: some have not finished."""
+    with warnings.catch_warnings(action="ignore", category=SimulationWarning):
+        run = simulate(_queue(law, policy, rho), CUSTOMERS, seed=seed, record=True)
+    batch = len(run.customers) // (BATCHES + 2)
+    came, left, size = (
+        run.customers[name].to_numpy()[batch : batch * (BATCHES + 1)].reshape(BATCHES, batch)
+        for name in ("arrival", "departure", "service")
+    )
+    near = [np.abs(size - mark) < NEAR * mark for mark in sizes]
+    counts = np.column_stack([each.sum(axis=1) for each in near]).astype(float)
+    totals = np.column_stack([((left - came) / size).sum(axis=1, where=each) for each in near])
+    trusted = (counts.sum(axis=0) >= _FEWEST) & (not run.warnings)
+    return np.where(trusted, ratios(totals, counts), np.nan)
+
+
+@lru_cache(maxsize=256)
+def class_waits(desk: MulticlassQueue, seed: int) -> dict[str, Floats]:
+    with warnings.catch_warnings(action="ignore", category=SimulationWarning):
+        run = simulate(desk, CUSTOMERS, seed=seed)
+    return {
+        name: np.where(bool(run.warnings), np.nan, astuple(each.mean_wait))
+        for name, each in run.classes.items()
+    }

@@ -1,0 +1,1 @@
+"""What the solvers and the simulator return, and the measures that they share."""

@@ -1,0 +1,112 @@
+"""Why the intervals from a network's run may cover the truth less often than they claim."""
+
+import math
+
+import numpy as np
+
+from qcore._util.arrays import Floats
+from qcore.model.network import Network, Station, flows, quoted
+from qcore.results.estimates import BATCHES
+from qcore.simulation.network.deadlock import listed, smallest_trap
+from qcore.simulation.network.loop import Records
+from qcore.simulation.statistics.summary import (
+    BOUNDED,
+    FEWEST_CUSTOMERS,
+    MOST_CORRELATION,
+    RELAXATIONS,
+    correlation,
+    too_short,
+)
+
+FEWEST_CYCLES = 20  # for each customer of a closed network
+
+
+def may_wait(network: Network, name: str) -> bool:
+    """Whether any customer there is sure to have some chance of waiting."""
+    station = network.stations[name]
+    most = min(station.capacity or math.inf, network.population or math.inf)
+    return most > station.servers and not isinstance(station.service, BOUNDED)
+
+
+def may_lose(network: Network, name: str) -> bool:
+    """Whether any arrival from outside there is sure to have some chance of being lost."""
+    station, gaps = network.stations[name], (network.arrivals or {}).get(name)
+    bounded = isinstance(gaps, BOUNDED) and isinstance(station.service, BOUNDED)
+    return gaps is not None and station.capacity is not None and not bounded
+
+
+def doubts(
+    network: Network, cells: Records, states: list[Floats], steady: bool, run: int
+) -> list[str]:
+    """``cells`` and ``states`` are the part that is kept of a run of ``run`` customers."""
+    if not steady:
+        nothing = (
+            "Nobody finished while the run was measured, so times are given as 0. Lengthen it."
+        )
+        return [] if cells["left"][:, -1].any() else [nothing]
+    names, stations = list(network.stations), list(network.stations.values())
+    count = int(cells["left"][:, 0].sum() if network.is_closed else cells["offered"].sum())
+    filled = [
+        each.shape[1] > (s.capacity or math.inf) for each, s in zip(states, stations, strict=True)
+    ]
+    notes = []
+    if trap := smallest_trap(network, np.array(filled)):
+        notes.append(
+            f"{listed(trap)} can fill up and block one another for ever. This run met no "
+            "deadlock, so it describes the time before one. Give one of them unlimited room."
+        )
+    if not network.is_closed and count >= FEWEST_CUSTOMERS:
+        for name, station, times in zip(names, stations, states, strict=True):
+            if _grows(station, times):
+                return [
+                    *notes,
+                    f"The station {quoted(name)} seems to be overloaded: its line kept growing, "
+                    "so the measures describe this run and no steady state. Lower the arrivals, "
+                    "or add servers there or room after it.",
+                ]
+    wanted = max(FEWEST_CUSTOMERS, FEWEST_CYCLES * (network.population or 0))
+    if not network.is_closed:
+        for at, (station, times) in enumerate(zip(stations, states, strict=True)):
+            wanted = max(wanted, math.ceil(count * _memory(station, cells[:, at], times)))
+    linked = (correlation(each @ np.arange(each.shape[1]), each.sum(axis=1)) for each in states)
+    if count < wanted or max(linked) > MOST_CORRELATION:
+        return [*notes, too_short(count, "network", 1.1 * wanted if count < wanted else 10 * run)]
+    rare: dict[str, list[str]] = {"were served at": [], "waited at": [], "were lost at": []}
+    for at in np.flatnonzero(flows(network)).tolist():
+        name = names[at]
+        left, delayed, lost = (
+            np.count_nonzero(cells[k][:, at]) for k in ("left", "delayed", "lost")
+        )
+        if left < BATCHES:
+            rare["were served at"].append(name)
+        elif delayed < BATCHES and (delayed or may_wait(network, name)):
+            rare["waited at"].append(name)
+        if lost < BATCHES and (lost or may_lose(network, name)):
+            rare["were lost at"].append(name)
+    return notes + [
+        f"Too few customers {verb} {listed(places)} to trust the measures that depend on them. "
+        "Simulate more customers."
+        for verb, places in rare.items()
+        if places
+    ]
+
+
+def _grows(station: Station, states: Floats) -> bool:
+    """Whether an unlimited line never cleared in the last three quarters, and rose through them."""
+    if station.capacity is not None or station.servers >= states.shape[1] or len(states) < 4:
+        return False
+    quarters = np.array([part.sum(axis=0) for part in np.array_split(states, 4)])
+    if quarters[1:, : int(station.servers) + 1].any() or not quarters.any(axis=1).all():
+        return False
+    return bool((np.diff(quarters @ np.arange(states.shape[1]) / quarters.sum(axis=1)) > 0).all())
+
+
+def _memory(station: Station, cells: Records, states: Floats) -> float:
+    """The visits needed, by the relaxation time in heavy traffic, as a multiple of those seen."""
+    visits, gaps = cells["entered"].sum(), cells["gaps_in"].sum()
+    if station.capacity is not None or station.servers >= states.shape[1] or not gaps:
+        return 0.0
+    taken = np.minimum(np.arange(states.shape[1]) / station.servers, 1)
+    load = min(float(states.sum(axis=0) @ taken / states.sum()), 0.999)
+    variability = cells["squared_gaps_in"].sum() / gaps / gaps * visits - 1 + station.service.scv
+    return float(RELAXATIONS * variability * (load / (1 - load)) ** 2 / visits)

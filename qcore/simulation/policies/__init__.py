@@ -1,0 +1,1 @@
+"""The engine for scheduling policies and classes."""

@@ -1,0 +1,155 @@
+"""The arrays of one run under a scheduling policy or with classes, and the calls to its loop."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from qcore.model.queue import Queue
+from qcore.simulation.inputs import MAX_PRESENT, MAX_PRESENT_STEADY, POLICY_ACCEPTS, require_at_most
+from qcore.simulation.policies import loops
+from qcore.simulation.policies.tallies import EVERYBODY, Ledger
+from qcore.simulation.station.customers import CHUNK, NOBODY, Chunk
+from qcore.simulation.station.engine import UNLIMITED, grown, require_rows
+
+# Each discipline's rule, and whether a job can lose its server.
+RULES = {
+    "FIFO": (loops.BY_ARRIVAL, False),
+    "PRI": (loops.BY_CLASS, False),
+    "PR": (loops.BY_CLASS, True),
+    "PLCFS": (loops.BY_LATEST, True),
+    "SJF": (loops.BY_SIZE, False),
+    "PSJF": (loops.BY_SIZE, True),
+    "SRPT": (loops.BY_REMAINING, True),
+    "PS": (loops.EQUALLY, True),
+    "LAS": (loops.LEAST_ATTAINED, True),
+}
+
+
+class PolicyEngine:
+    """A queue in motion under ``discipline``, empty at time ``start``. It is fed like ``Engine``.
+
+    ``places`` gives the most customers of each class who may be present, and is empty without
+    classes. ``ledgers`` has one for everybody, then one for each class.
+    """
+
+    def __init__(
+        self,
+        queue: Queue,
+        discipline: str,
+        *,
+        edges: Sequence[int],
+        tie: float,
+        scale: float,
+        kept: float,
+        places: Sequence[float] = (),
+        start: float = 0.0,
+        until: float = math.inf,
+        record: bool = False,
+    ) -> None:
+        POLICY_ACCEPTS.require(queue)
+        servers = int(min(queue.servers, UNLIMITED))
+        self.rule, self.preempts = RULES["FIFO" if servers == UNLIMITED else discipline]
+        self.edges, self.record = np.array([*edges, UNLIMITED], np.int64), record
+        self.ledgers = [
+            Ledger(whose, self.edges, servers, scale, kept)
+            for whose in range(EVERYBODY, len(places))
+        ]
+        self.places = np.array([min(most, UNLIMITED) for most in places or [math.inf]], np.int64)
+        self.drops = min(places, default=math.inf) < math.inf
+        self.counts = counts = np.zeros(loops.COUNTS, np.int64)
+        counts[loops.FREE], counts[loops.SERVERS] = -1, servers
+        counts[loops.CAPACITY] = min(queue.capacity or UNLIMITED, UNLIMITED)
+        counts[loops.RULE], counts[loops.PREEMPTS] = self.rule, self.preempts
+        self.reals = np.array([start, 0.0, until, tie, start])
+
+        room = 128
+        self.jobs, self.links = np.zeros((room, loops.JOB_COLUMNS)), np.zeros((room, 3), np.int64)
+        self.heaps = np.zeros((1 if self.shares else 2, room, 3))  # if it shares, the groups
+        self._events, self._ended = np.empty((CHUNK, 3)), np.empty((CHUNK, 4))
+        self.rows = np.zeros((0, 4))
+        self.recorded: list[Chunk] = []
+        self._origin = Fraction(0)
+
+    @property
+    def shares(self) -> bool:
+        return self.rule >= loops.EQUALLY
+
+    @property
+    def seen(self) -> int:
+        return int(self.counts[loops.SEEN])
+
+    @property
+    def now(self) -> float:
+        return float(self.reals[loops.ORIGIN] + self.reals[loops.NOW])
+
+    def feed(self, chunk: Chunk) -> bool:
+        """Let these customers arrive. False if the run reached its horizon first."""
+        if chunk.relative and self.seen:
+            self._reset_clock()
+        if self.record:
+            require_rows(self.seen)
+            self.recorded.append(chunk)
+            if (needed := self.seen + chunk.times.size) > (old := len(self.rows)):
+                self.rows = grown(self.rows, 2 * needed)
+                self.rows[old:] = np.nan
+        return self._advance(chunk, last=False)
+
+    def finish(self) -> None:
+        """Go on without arrivals: to the horizon or, with none, until all is done."""
+        self._advance(NOBODY, last=True)
+        for ledger in self.ledgers:
+            ledger.close()
+
+    def _advance(self, chunk: Chunk, last: bool) -> bool:
+        while True:
+            before, arrays = self.seen, (self.counts, self.reals, self.jobs, self.links)
+            state = last, *arrays, self._events, self._ended, self.rows
+            if self.shares:
+                status = loops.serve_shared(chunk.times, chunk.services, *state, self.heaps[0])
+            else:
+                status = loops.serve_by_rank(
+                    chunk.times, chunk.services, chunk.classes, *state, self.heaps, self.places
+                )
+            self._read_logs()
+            if status in (loops.NEEDS_CUSTOMERS, loops.FINISHED):
+                return status == loops.NEEDS_CUSTOMERS
+            if status == loops.NEEDS_ROOM:
+                self._make_room()
+            chunk = chunk.part(self.seen - before)
+
+    def _read_logs(self) -> None:
+        events = self._events[: self.counts[loops.LOGGED]]
+        ended = self._ended[: self.counts[loops.ENDED]]
+        for ledger in self.ledgers:
+            ledger.add(events, ended)
+        if self.record:
+            self.rows[ended[:, loops.NUMBER].astype(np.int64), loops.WAITED] = ended[:, loops.WAIT]
+        self.counts[loops.LOGGED] = self.counts[loops.ENDED] = 0
+
+    def _make_room(self) -> None:
+        limit = MAX_PRESENT if self.edges.size <= 2 else MAX_PRESENT_STEADY
+        remedy = "Add servers, or give a shorter horizon."
+        present = int(self.counts[loops.PRESENT])
+        require_at_most("The queue has grown to", present, "customers", limit, remedy)
+        old = len(self.jobs)
+        room = min(4 * old, limit + 3)
+        self.jobs, self.links = grown(self.jobs, room), grown(self.links, room)
+        heaps = np.zeros((len(self.heaps), room, 3))
+        heaps[:, :old] = self.heaps
+        self.heaps = heaps
+
+    def _reset_clock(self) -> None:
+        """Count time from the present, so that the billionth wait is as precise as the first."""
+        now, busy = float(self.reals[loops.NOW]), self.counts[loops.BUSY]
+        jobs = self.jobs[: self.counts[loops.USED]]
+        jobs[:, loops.SINCE] -= now
+        if self.rule == loops.EQUALLY:
+            jobs[:, loops.RANK] -= self.heaps[0, 0, loops.LEVEL]
+            self.heaps[0, 0, loops.LEVEL] = 0
+        elif not self.shares:
+            self.heaps[loops.ENDING, :busy, loops.KEY] -= now
+        self._origin += Fraction(now)
+        self.reals[[loops.NOW, loops.LAST_LOGGED]] -= now
+        self.reals[loops.ORIGIN] = float(self._origin)

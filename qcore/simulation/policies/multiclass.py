@@ -1,0 +1,127 @@
+"""What a run of a ``MulticlassQueue`` adds: its pooled queue, overloaded classes, its result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+from typing import Any
+
+from qcore._util.arrays import floats
+from qcore._util.frozen import Named
+from qcore.distributions import Deterministic, Exponential, Gamma
+from qcore.model.multiclass import MulticlassQueue
+from qcore.model.queue import Queue
+from qcore.results.estimates import Estimate
+from qcore.simulation.result import Simulation
+
+BACKLOG = 10_000  # so many of an overloaded class wait, which keeps every server busy
+_ENDLESS = Estimate(math.inf, math.inf, math.inf)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MulticlassSimulation(Simulation):
+    """What ``simulate`` returns for a ``MulticlassQueue``: a ``Simulation`` of everybody.
+
+    Attributes
+    ----------
+    classes
+        Each class's name and its own ``Simulation``. Its utilisation is the share of the servers
+        that are busy with it. If the class is overloaded, its waits and numbers are infinite, and
+        so are those over everybody.
+
+    Examples
+    --------
+    >>> import qcore
+    >>> law = qcore.Exponential(mean=1)
+    >>> classes = {"urgent": qcore.CustomerClass(0.5, law), "rest": qcore.CustomerClass(0.9, law)}
+    >>> result = qcore.simulate(qcore.MulticlassQueue(classes, discipline="PR"), seed=1)
+    >>> [round(each.mean_wait.value, 0) for each in result.classes.values()]
+    [1.0, inf]
+    """
+
+    queue: MulticlassQueue = field(repr=False)  # type: ignore[assignment]
+    classes: Mapping[str, Simulation] = field(repr=False)
+
+
+def pooled(desk: MulticlassQueue, count: int | None = None) -> Queue:
+    """The first ``count`` classes as one, with their load and about their variability.
+
+    It serves to check the size and length of a run. Its service times are never drawn.
+    """
+    members = list(desk.classes.values())[:count]
+    rate = math.fsum(each.arrival_rate for each in members)
+    mean = math.fsum(each.offered_load for each in members) / rate
+    square = sum(
+        each.arrival_rate / rate * (1 + each.service.scv) * (each.service.mean / mean) ** 2
+        for each in members
+    )
+    scv = min(square - 1, 1000)
+    service = Gamma(mean=mean, scv=scv) if scv > 0.01 else Deterministic(mean=mean)
+    return Queue(Exponential(mean=1 / rate), service, desk.servers)
+
+
+def stable_classes(desk: MulticlassQueue) -> int:
+    """How many classes, from the highest, have a steady state."""
+    count = len(desk.classes)
+    if desk.discipline == "FIFO":
+        return count * pooled(desk).is_stable
+    return next((k for k in range(count) if not pooled(desk, k + 1).is_stable), count)
+
+
+def places(desk: MulticlassQueue, stable: int) -> list[float]:
+    """The most customers of each class that a run keeps.
+
+    In the long run the first overloaded class always has somebody waiting, and those below it are
+    never served. So a backlog of the first, and none of the rest, treats the others the same.
+    """
+    count = len(desk.classes)
+    return [*[math.inf] * stable, desk.servers + BACKLOG, *[0] * count][:count]
+
+
+def combined(
+    desk: MulticlassQueue, stable: int, overall: Simulation, parts: Sequence[Simulation]
+) -> MulticlassSimulation:
+    """The result over everybody, from that of each class."""
+    classes, notes = {}, list(overall.warnings if stable == len(parts) else ())
+    for rank, ((name, each), part) in enumerate(zip(desk.classes.items(), parts, strict=True)):
+        alone = Queue(Exponential(mean=1 / each.arrival_rate), each.service, desk.servers)
+        part = replace(part, queue=alone, idle_servers=overall.idle_servers)
+        classes[name] = part if rank < stable else _overloaded(part)
+        if not (overall.warnings and stable == len(parts)):
+            notes += [f"Class {name!r}: {note}" for note in classes[name].warnings]
+    if stable < len(parts):
+        delayed = sum(
+            each.arrival_rate / desk.arrival_rate * floats(astuple(classes[name].wait_probability))
+            for name, each in desk.classes.items()
+        )
+        overall = replace(
+            _overloaded(overall), wait_probability=Estimate(*floats(delayed).tolist())
+        )
+    fields: dict[str, Any] = vars(overall) | {
+        "queue": desk,
+        "classes": Named(classes),
+        "mean_wait_by_class": tuple(part.mean_wait for part in classes.values()),
+        "warnings": tuple(notes),
+    }
+    return MulticlassSimulation(**fields)
+
+
+def _overloaded(result: Simulation) -> Simulation:
+    """Those for whom the run kept no place were not lost: they would still be waiting."""
+    return replace(
+        result,
+        mean_wait=_ENDLESS,
+        mean_time_in_system=_ENDLESS,
+        mean_queue_length=_ENDLESS,
+        mean_in_system=_ENDLESS,
+        variance_in_system=_ENDLESS,
+        variance_wait=_ENDLESS,
+        mean_wait_by_class=(_ENDLESS,),
+        wait_probability=Estimate(1.0, 1.0, 1.0),
+        blocking_probability=Estimate(0.0, 0.0, 0.0),
+        blocked=0,
+        remaining=result.remaining + result.blocked,
+        warnings=(),
+        _busy_period=_ENDLESS,
+    )

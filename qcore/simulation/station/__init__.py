@@ -1,0 +1,1 @@
+"""The engines for one station whose service is never interrupted."""

@@ -1,0 +1,213 @@
+"""The arrays of one run, and the calls that feed its customers to the compiled loop."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcore._util.arrays import Floats, floats
+from qcore.model.queue import Queue
+from qcore.simulation.inputs import (
+    EVENT_LOOP_ACCEPTS,
+    MAX_PRESENT,
+    MAX_PRESENT_STEADY,
+    MAX_RECORDED,
+    Schedule,
+    require_at_most,
+)
+from qcore.simulation.station import event_loop
+from qcore.simulation.station.customers import NO_TIMES, NOBODY, Chunk, Streams
+from qcore.simulation.statistics.waits import Waits
+
+UNLIMITED = 2**62
+TIE = 1e-9  # events closer than this many mean service times are simultaneous
+
+
+class Engine:
+    """A queue in motion, empty at time ``start``.
+
+    Cells end at the arrivals numbered in ``edges``, and one more takes the rest of the run. With
+    ``edges`` None they are the intervals of the schedule, and one more for the time after it.
+    """
+
+    accepts = EVENT_LOOP_ACCEPTS
+
+    def __init__(
+        self,
+        queue: Queue,
+        streams: Streams,
+        *,
+        edges: Sequence[int] | None,
+        tie: float,
+        schedule: Schedule | None = None,
+        classes: int = 1,
+        impatient: bool = False,
+        start: float = 0.0,
+        until: float = math.inf,
+        within: float = 0.0,
+        closing: float = math.inf,
+        waits: Waits | None = None,
+        stays: Waits | None = None,
+        record: bool = False,
+    ) -> None:
+        self.accepts.require(queue)
+        self.streams, self.waits, self.record, self.classes = streams, waits, record, classes
+        self.stays = stays  # times in system
+        self.edges = np.array([] if edges is None else [*edges, UNLIMITED], np.int64)
+        given = queue.servers if schedule is None or schedule.servers is None else schedule.servers
+        shifts = 1 if schedule is None else len(schedule)
+        self.staff = np.empty(shifts + (edges is None), np.int64)
+        self.staff[:shifts] = np.minimum(floats(given), UNLIMITED)
+        self.staff[-1] = self.staff[shifts - 1]
+
+        self.counts = counts = np.zeros(event_loop.COUNTS, np.int64)
+        counts[event_loop.FREE] = -1
+        counts[event_loop.USED] = counts[event_loop.CLASSES] = classes
+        order = {"LIFO": event_loop.LIFO, "SIRO": event_loop.SIRO}.get(
+            queue.discipline, event_loop.FIFO
+        )
+        counts[event_loop.ORDER] = order
+        counts[event_loop.CAPACITY] = min(queue.capacity or UNLIMITED, UNLIMITED)
+        counts[event_loop.IMPATIENT] = impatient or queue.patience is not None or closing < math.inf
+        counts[event_loop.CLOSED] = counts[event_loop.IDLE] = queue.population or 0
+        interval = math.inf if schedule is None else schedule.interval
+        self.reals = np.array([start, 0.0, until, tie, interval, within + tie, closing])
+        self.returns = NO_TIMES
+        if queue.population:
+            self.returns = np.sort(queue.interarrival.sample(streams["start"], queue.population))
+
+        room, cells = 128, self.edges.size or self.staff.size
+        self.finishes, self.deadlines = np.full(room, math.inf), np.zeros(room)
+        self.slots, self.line = np.zeros(room, np.int64), np.zeros((room + classes, 3))
+        self.links = np.zeros((room + classes, 6), np.int64)
+        self.links[:classes, :2] = np.arange(classes)[:, None]
+        self.tally, self.by_class = (
+            np.zeros((cells, event_loop.COLUMNS)),
+            np.zeros((cells, 2 * classes)),
+        )
+        self.states = np.zeros((self.edges.size or 1, room))
+        self.rows, self.picks = np.zeros((0, 4)), NO_TIMES
+        self.recorded: list[Chunk] = []
+        self._origin = Fraction(0)
+
+    @property
+    def seen(self) -> int:
+        return int(self.counts[event_loop.SEEN])
+
+    @property
+    def waiting(self) -> int:
+        return int(self.counts[event_loop.WAITING])
+
+    @property
+    def present(self) -> int:
+        return self.waiting + int(self.counts[event_loop.BUSY])
+
+    @property
+    def now(self) -> float:
+        return float(self.reals[event_loop.ORIGIN] + self.reals[event_loop.NOW])
+
+    def feed(self, chunk: Chunk) -> bool:
+        """Let these customers arrive. False if the run reached its horizon first."""
+        if chunk.relative and self.seen:
+            self._reset_clock()
+        if self.record:
+            require_rows(self.seen)
+            self.recorded.append(chunk)
+            if (needed := self.seen + chunk.times.size) > len(self.rows):
+                self.rows = grown(self.rows, 2 * needed)
+        if self.counts[event_loop.ORDER] == event_loop.SIRO:  # at most one pick for each customer
+            unused = self.picks[self.counts[event_loop.PICKED] :][: self.waiting]
+            self.picks = np.append(unused, self.streams["order"].random(chunk.times.size))
+            self.counts[event_loop.PICKED] = 0
+        return self._advance(chunk, last=False)
+
+    def finish(self, *, drain: bool = False) -> None:
+        """Go on without arrivals: to the horizon or, with none or ``drain``, until all is done."""
+        if drain:
+            self.reals[event_loop.UNTIL] = math.inf
+        self._advance(NOBODY, last=True)
+
+    def still_waiting(self) -> Floats:
+        """How many of each cell's arrivals are in the line."""
+        if not self.waiting:
+            return np.zeros(len(self.tally))
+        used = self.links[self.classes : self.counts[event_loop.USED]]
+        homes = used[used[:, event_loop.PREVIOUS] >= 0, event_loop.HOME]
+        return floats(np.bincount(homes, minlength=len(self.tally)))
+
+    def _advance(self, chunk: Chunk, last: bool) -> bool:
+        while True:
+            before, most = self.seen, chunk.times.size + self.waiting
+            waits, stays, homes = np.empty(most), np.empty(most), np.empty(most, np.int64)
+            status = event_loop.advance(
+                chunk.times,
+                chunk.services,
+                chunk.patiences,
+                chunk.classes,
+                self.picks,
+                last,
+                self.counts,
+                self.reals,
+                self.edges,
+                self.staff,
+                self.finishes,
+                self.returns,
+                self.deadlines,
+                self.slots,
+                self.line,
+                self.links,
+                self.tally,
+                self.by_class,
+                self.states,
+                waits,
+                stays,
+                homes,
+                self.rows,
+            )
+            if self.waits is not None and self.stays is not None:
+                ended = self.counts[event_loop.ENDED]
+                self.waits.add(waits[:ended], homes[:ended])
+                self.stays.add(stays[:ended], homes[:ended])
+            if status != event_loop.NEEDS_ROOM:
+                return status == event_loop.NEEDS_CUSTOMERS
+            self._make_room()
+            chunk = chunk.part(self.seen - before)
+
+    def _make_room(self) -> None:
+        limit = MAX_PRESENT if len(self.states) <= 2 else MAX_PRESENT_STEADY
+        remedy = "Add servers or a capacity, or give a shorter horizon."
+        require_at_most("The queue has grown to", self.present, "customers", limit, remedy)
+        old = self.finishes.size
+        room = min(4 * old, limit + 3)
+        self.finishes = grown(self.finishes, room)
+        self.finishes[old:] = math.inf
+        self.deadlines, self.slots = grown(self.deadlines, room), grown(self.slots, room)
+        self.line = grown(self.line, room + self.classes)
+        self.links = grown(self.links, room + self.classes)
+        states = np.zeros((len(self.states), room))
+        states[:, :old] = self.states
+        self.states = states
+
+    def _reset_clock(self) -> None:
+        """Count time from the present, so that the billionth wait is as precise as the first."""
+        now = float(self.reals[event_loop.NOW])
+        self.finishes[: self.counts[event_loop.BUSY]] -= now
+        self.deadlines[: self.waiting] -= now
+        self.line[: self.counts[event_loop.USED], event_loop.SINCE] -= now
+        self.returns[: self.counts[event_loop.IDLE]] -= now
+        self._origin += Fraction(now)
+        self.reals[event_loop.NOW], self.reals[event_loop.ORIGIN] = 0.0, float(self._origin)
+
+
+def require_rows(count: int) -> None:
+    remedy = "Shorten the run, or leave record out."
+    require_at_most("record has reached", count, "rows", 2 * MAX_RECORDED, remedy)
+
+
+def grown(array: NDArray[Any], length: int) -> NDArray[Any]:
+    longer = np.zeros((length, *array.shape[1:]), array.dtype)
+    longer[: len(array)] = array
+    return longer

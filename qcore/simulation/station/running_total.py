@@ -1,0 +1,13 @@
+"""Arrival times from the gaps between them."""
+
+from qcore._util.arrays import Floats
+from qcore.simulation.compiling import compiled
+
+
+@compiled
+def accumulate(gaps: Floats, times: Floats) -> None:
+    """The numbers of ``cumsum``, written to ``times`` in a fraction of its time."""
+    total = 0.0
+    for i in range(gaps.size):
+        total += gaps[i]
+        times[i] = total

@@ -1,0 +1,1 @@
+"""From the tallies of a run to estimates and tables."""

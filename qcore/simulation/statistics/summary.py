@@ -1,0 +1,219 @@
+"""From the tallies of a finished run to its measures, its warm-up and its warnings."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qcore._util.arrays import Floats
+from qcore.distributions import Deterministic, Empirical, Uniform
+from qcore.model.features import LIMITS, features
+from qcore.model.queue import Queue, batch_sizes, has_constant_times
+from qcore.results.estimates import BATCHES, UNSEEN, Estimate, batched, ratios
+from qcore.simulation.policies.tallies import Ledger
+from qcore.simulation.result import Simulation
+from qcore.simulation.station import event_loop
+from qcore.simulation.station.engine import UNLIMITED, Engine
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FEWEST_CUSTOMERS = 1000
+RELAXATIONS = 100  # a run should last this many times the queue's memory
+MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
+BOUNDED = (Deterministic, Empirical, Uniform)
+
+
+def summarise(
+    queue: Queue,
+    engine: Engine | Ledger,
+    method: str,
+    steady: bool,
+    warmup: int | None,
+    customers: "pd.DataFrame | None" = None,
+    share: float = 1.0,
+) -> Simulation:
+    """Drop the warm-up, and in a steady run the emptying at the end, unless ``warmup`` is 0.
+
+    ``share`` is the part of the run's arrivals that these tallies follow.
+    """
+    assert engine.waits is not None and engine.stays is not None
+    sizes = engine.sizes if isinstance(engine, Ledger) else None
+    most = np.flatnonzero(engine.states.any(axis=0)).max(initial=0)
+    tally, states = engine.tally, engine.states[:, : most + 1]
+    totals, notes = tally.sum(axis=0), []
+    first = int(bool(warmup))
+    if steady:
+        if warmup == 0:
+            tally[-2] += tally[-1]
+            states[-2] += states[-1]
+        elif warmup is None:
+            first = _warmup_cells(tally[:-1], states[:-1])
+    kept = slice(first, len(tally) - steady)
+    states = batched(states[kept])
+    states = states[:, : np.flatnonzero(states.any(axis=0)).max(initial=0) + 1].copy()
+    if not states.any():  # no time has passed
+        states[:, 0] = 1
+    sums = batched(np.column_stack([tally, engine.still_waiting(), engine.by_class])[kept])
+    unlimited = engine.staff.max() == UNLIMITED
+    measures, by_class = _measures(queue, sums, states, steady, unlimited, sizes is not None)
+    busy_period = measures.pop("mean_busy_period")
+    periods = np.count_nonzero(sums[:, event_loop.BUSY_PERIODS])
+    if steady:
+        still_filling = warmup is None and first >= (len(tally) - 1) // 2
+        notes = _doubts(queue, tally[kept], still_filling, share)
+    elif sums[0, event_loop.ARRIVED] == sums[0, event_loop.BLOCKED] + sums[0, event_loop.COLUMNS]:
+        notes = ["No wait was measured in this run, so the waits are given as 0. Lengthen it."]
+    return Simulation(
+        queue=queue,
+        method=method,
+        steady_state=steady,
+        **measures,
+        mean_wait_by_class=by_class,
+        arrived=engine.seen,
+        served=int(totals[event_loop.COMPLETED]),
+        blocked=int(totals[event_loop.BLOCKED]),
+        abandoned=int(totals[event_loop.ABANDONED]),
+        remaining=engine.present,
+        warmup=int(tally[:first, event_loop.ARRIVED].sum()),
+        warnings=tuple(notes),
+        _states=states,
+        _waits=engine.waits,
+        _stays=engine.stays,
+        _sizes=sizes,
+        _busy_period=busy_period if 2 * periods >= len(sums) else None,
+        _kept=kept,
+        _customers=customers,
+    )
+
+
+def _measures(
+    queue: Queue, sums: Floats, states: Floats, steady: bool, unlimited: bool, on_leaving: bool
+) -> tuple[dict[str, Estimate], tuple[Estimate, ...]]:
+    """With ``on_leaving``, nothing is known of the waits of those who are still present."""
+    column = sums.T
+    arrived, time, wait = (
+        column[event_loop.ARRIVED],
+        column[event_loop.TIME],
+        column[event_loop.WAIT],
+    )
+    area, busy, staffed = (
+        column[event_loop.AREA],
+        column[event_loop.BUSY_AREA],
+        column[event_loop.STAFF_AREA],
+    )
+    admitted, waiting = arrived - column[event_loop.BLOCKED], column[event_loop.COLUMNS]
+    numbers = np.arange(states.shape[1])
+    deviations = numbers - states.sum(axis=0) @ numbers / states.sum()
+    ended = admitted - waiting
+    mean = wait.sum() / max(ended.sum(), 1)
+    delayed = column[event_loop.DELAYED]
+    shares = {
+        "utilization": (busy * (not unlimited), staffed),
+        "wait_probability": (delayed, ended) if on_leaving else (delayed + waiting, admitted),
+        "blocking_probability": (column[event_loop.BLOCKED], arrived),
+        "abandon_probability": (column[event_loop.ABANDONED], arrived),
+    }
+    parts = shares | {
+        "mean_wait": (wait, ended),
+        "mean_time_in_system": (wait + column[event_loop.WORK], ended),
+        "mean_queue_length": (area - busy, time),
+        "mean_in_system": (area, time),
+        "throughput": (column[event_loop.COMPLETED], time),
+        "idle_servers": (staffed - busy, time),
+        "variance_in_system": (states @ deviations**2, time),
+        "variance_wait": (
+            column[event_loop.SQUARED_WAIT] - mean * (2 * wait - mean * ended),
+            ended,
+        ),
+        "mean_busy_period": (states[:, 1:].sum(axis=1), column[event_loop.BUSY_PERIODS]),
+    }
+    pairs, by_class = list(parts.values()), column[event_loop.COLUMNS + 1 :]
+    classes = len(by_class) // 2
+    if classes > 1:
+        pairs += zip(by_class[:classes], by_class[classes:], strict=True)
+    tops, bottoms = np.array(pairs).transpose(1, 2, 0)
+    most = [1.0] * len(shares) + [math.inf] * (len(pairs) - len(shares))
+    estimates = [Estimate(*bounds) for bounds in ratios(tops, bottoms, most).T.tolist()]
+    measures = dict(zip(parts, estimates, strict=False))
+    if unlimited:
+        measures["idle_servers"] = Estimate(math.inf, math.inf, math.inf)
+    if steady:
+        missed = UNSEEN / max(float(arrived.sum()), UNSEEN)
+        for key, _, _ in _possible_events(queue):
+            found = measures[key]
+            measures[key] = Estimate(
+                found.value, min(found.low, 1 - missed), max(found.high, missed)
+            )
+    return measures, tuple(estimates[len(parts) :]) or (measures["mean_wait"],)
+
+
+def _warmup_cells(tally: Floats, states: Floats) -> int:
+    """Twice the stretch that the empty system takes to first reach its later mean level.
+
+    It is at least one cell and at most half of them. Unlike a rule that minimises the variance
+    of what is left, it does not favour dropping the congested stretches.
+    """
+    half = len(tally) // 2
+    later = tally[half:].sum(axis=0)
+    level = int(later[event_loop.AREA] / later[event_loop.TIME]) if later[event_loop.TIME] else 0
+    return min(2 * int(states[:, level:].any(axis=1).argmax()) + 1, half)
+
+
+def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
+    """The measure, the column and the verb for each thing that chance can do to a customer."""
+    if has_constant_times(queue):
+        return []
+    gaps, needs = queue.interarrival, queue.service
+    bounded = isinstance(gaps, BOUNDED) and isinstance(needs, BOUNDED) and not queue.population
+    if bounded and queue.batch is None and needs.quantile(1) / queue.servers <= gaps.quantile(0):
+        return []
+    members = queue.population or math.inf
+    events = []
+    if min(queue.capacity or math.inf, members) > queue.servers:
+        events.append(("wait_probability", event_loop.DELAYED, "waited"))
+        if queue.patience is not None:
+            events.append(("abandon_probability", event_loop.ABANDONED, "abandoned"))
+    if queue.capacity is not None and queue.capacity < members:
+        events.append(("blocking_probability", event_loop.BLOCKED, "were blocked"))
+    return events
+
+
+def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> list[str]:
+    """Why the intervals may cover the truth less often than they claim."""
+    count, batch = int(cells[:, event_loop.ARRIVED].sum()), batch_sizes(queue)
+    spread = float(batch.chances @ (batch.sizes - batch.mean) ** 2) / batch.mean
+    wanted = FEWEST_CUSTOMERS * (batch.mean + spread) / share  # the size of a customer's batch
+    if queue.load < 1 and LIMITS.isdisjoint(features(queue)):
+        # The relaxation time of the heavy-traffic limit, in customers.
+        variability = batch.mean * queue.interarrival.scv + spread + queue.service.scv
+        wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
+    run = count / share
+    linked = correlation(cells[:, event_loop.AREA], cells[:, event_loop.TIME])
+    if run < wanted or still_filling or linked > MOST_CORRELATION:
+        return [too_short(count, "queue", max(1.1 * wanted, 0 if run < wanted else 10 * run))]
+    return [
+        f"Too few customers {verb} ({cells[:, column].sum():,.0f} of {count:,}) to trust the "
+        "measures that depend on them. Simulate more customers."
+        for _, column, verb in _possible_events(queue)
+        if np.count_nonzero(cells[:, column]) < BATCHES
+    ]
+
+
+def too_short(count: int, model: str, advice: float) -> str:
+    """The warning for a short run, with the advised length rounded up to one digit."""
+    unit = 10 ** math.floor(math.log10(advice))
+    return (
+        f"The run is too short to trust: {count:,} customers are too few for this {model} to "
+        "forget its past, so the intervals may be too narrow. "
+        f"Simulate {math.ceil(advice / unit) * unit:,} or more."
+    )
+
+
+def correlation(area: Floats, time: Floats) -> float:
+    """The lag-one autocorrelation of the number in system from cell to cell."""
+    if not area.any():
+        return 0.0
+    residuals = area / area.sum() - time / time.sum()
+    squares = float(residuals @ residuals)
+    return float(residuals[1:] @ residuals[:-1]) / squares if squares > 1e-12 else 0.0

@@ -1,0 +1,1 @@
+"""The route that serves figures while a slider is dragged."""

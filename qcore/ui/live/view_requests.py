@@ -1,0 +1,96 @@
+"""Requests for figures, which come over HTTP or a websocket and are then treated alike."""
+
+import asyncio
+import gzip
+import hashlib
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from urllib.parse import parse_qsl
+
+import orjson
+from cachetools import LRUCache
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from qcore.pages.catalogue import CATALOGUE
+from qcore.ui.live import workers
+from qcore.ui.live.turns import TooManyError, Turns, visitor_of
+from qcore.ui.loading import load
+
+MOST_KEPT, LARGEST_KEPT = 20_000_000, 32_000  # bytes of all recent answers, and of one
+LONGEST_QUERY = 65_536  # bytes
+_ADDRESSES = [entry.address for entry in CATALOGUE]
+_turns = Turns()
+# More threads would only share one core, but a slow view must not hold up everyone.
+_threads = ThreadPoolExecutor(2)
+_recent = LRUCache[bytes, bytes](MOST_KEPT, len)
+
+
+async def over_http(request: Request) -> Response:
+    """The open view for the parameters of a page's address, as the browser code draws it."""
+    visitor = visitor_of(request, request.headers.get("X-Visitor", ""))
+    status, body = await _served(
+        visitor, request.path_params["page"], request.scope["query_string"]
+    )
+    headers = {"Cache-Control": "no-store", "Vary": "Accept-Encoding"}
+    if status == 429:
+        headers["Retry-After"] = "1"
+    if "gzip" not in request.headers.get("Accept-Encoding", ""):
+        return Response(gzip.decompress(body), status, headers, "application/json")
+    return Response(body, status, headers | {"Content-Encoding": "gzip"}, "application/json")
+
+
+async def over_websocket(socket: WebSocket) -> None:
+    """Each message is a query. Its answer is the status in three digits, then the packed body."""
+    # Browsers keep other sites from reading an HTTP answer, but leave websockets to the server.
+    host = socket.headers.get("Host", "")
+    if socket.headers.get("Origin", host).rpartition("://")[2] != host:
+        await socket.close()
+        return
+    visitor = visitor_of(socket, socket.query_params.get("visitor", ""))
+    with suppress(WebSocketDisconnect):
+        await socket.accept()
+        while (message := await socket.receive())["type"] == "websocket.receive":
+            query = message.get("bytes") or (message.get("text") or "").encode()
+            status, body = await _served(visitor, socket.path_params["page"], query)
+            await socket.send_bytes(b"%d%b" % (status, body))
+            await asyncio.sleep(0)  # or a run of messages with ready answers would hold the loop
+
+
+async def _served(visitor: str, page: str, query: bytes) -> workers.Answer:
+    if page not in _ADDRESSES:
+        return _refusal(404, f"There is no such page. The pages are {', '.join(_ADDRESSES)}.")
+    if len(query) > LONGEST_QUERY:
+        return _refusal(414, f"The parameters are too long. Keep them to {LONGEST_QUERY:,} bytes.")
+    # A class drags the same sliders from the same start, so it asks for the same views.
+    key = hashlib.blake2s(f"{page}?".encode() + query).digest()
+    workers.pool.notice(visitor)
+    try:
+        async with _turns.turn(visitor):
+            if body := _recent.get(key):
+                return 200, body
+            address = dict(parse_qsl(query.decode(errors="replace"), keep_blank_values=True))
+            status, body = await _computed(page, address)
+    except TooManyError as refusal:
+        return _refusal(429, str(refusal))
+    if status == 200 and len(body) <= LARGEST_KEPT:
+        _recent[key] = body
+    return status, body
+
+
+async def _computed(page: str, address: dict[str, str]) -> workers.Answer:
+    if found := await asyncio.wrap_future(workers.pool.ask((page, address))):
+        return found
+    return await asyncio.wrap_future(_threads.submit(_answer, page, address))
+
+
+def _answer(page: str, address: dict[str, str]) -> workers.Answer:
+    lesson = load(page)
+    from qcore.ui.live.view_route import packed_answer
+
+    return packed_answer(lesson, address)
+
+
+def _refusal(status: int, text: str) -> workers.Answer:
+    return status, gzip.compress(orjson.dumps({"message": text}), 1)

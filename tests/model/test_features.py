@@ -1,0 +1,104 @@
+"""No method ignores a feature of a queue that it was not written for."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import pytest
+
+import qcore
+from qcore import Deterministic, Exponential, Queue, Schedule, Trace, two_moment
+from qcore.approx.registry import REGISTRY
+from qcore.errors import NotAvailableError
+from qcore.exact.constant import dds, gids
+from qcore.exact.limited import solver as limited
+from qcore.exact.markov import family as markov, gims, mms
+from qcore.exact.mg1 import means as mg1
+from qcore.exact.phph import solver as phph
+from qcore.exact.scheduling import policies as scheduling
+from qcore.model import kendall
+from qcore.model.features import features
+from qcore.simulation.day import simulate_day
+from qcore.simulation.station import fifo_engine
+from qcore.simulation.station.customers import Streams
+from qcore.simulation.station.engine import Engine
+
+M, D, H = Exponential(mean=1), Deterministic(mean=1), two_moment(1, 2)
+DAY = Schedule(interval=5, servers=[1, 1])
+
+
+@dataclass(frozen=True)
+class Extended(Queue):
+    """A queue as it would be with two more fields."""
+
+    vacation: float | None = None
+    breakdowns: tuple = field(default_factory=tuple)
+
+
+def case(call, arrival=M, service=M, **extras):
+    return call, Extended(arrival.with_mean(2), service, **extras)
+
+
+def approximation(key):
+    arrival, service = {"kimura_dms": (D, M), "sim_page": (M, M)}.get(key, (M, D))
+    return case(lambda queue: qcore.approximate(queue, key), arrival, service, servers=2)
+
+
+CASES = {
+    "solve": case(qcore.solve),
+    "solve, D/D/s": case(qcore.solve, D, D),
+    "solve, limited": case(qcore.solve, capacity=3),
+    "D/D/s": case(dds.solve_dds, D, D),
+    "M/M/s": case(mms.solve_mms),
+    "M/G/1": case(mg1.solve_mg1, M, H),
+    "GI/M/s": case(gims.solve_gims, H),
+    "GI/D/s": case(gids.solve_gids, H, D),
+    "Ph/Ph/s": case(phph.solve_phph, H, H),
+    "policies": case(scheduling.solve_scheduled, discipline="SRPT"),
+    "M/G/inf": case(limited.solve_limited, servers=math.inf),
+    "birth-death": case(lambda queue: markov.solve_markov(queue, ""), population=3),
+    "rates": case(lambda queue: markov.rates(queue, 3)),
+    "transient": case(lambda queue: qcore.transient(queue, 1)),
+    "simulate": case(lambda queue: qcore.simulate(queue, 30_000, seed=1)),
+    "priorities": case(lambda queue: qcore.simulate(queue, horizon=50, seed=1, priorities=[1])),
+    "trace": case(lambda queue: qcore.simulate(queue, trace=Trace(arrivals=[0], services=[1]))),
+    "day": case(lambda queue: simulate_day(queue, DAY, days=2, seed=1, within=0)),
+    "event loop": case(lambda queue: Engine(queue, Streams(1), edges=[], tie=0)),
+    "fast engine": case(lambda queue: fifo_engine.InOrder(queue, Streams(1), edges=[], tie=0)),
+    "overshoot": case(lambda queue: qcore.overshoot(queue, 1)),
+    "simulate_overshoot": case(lambda queue: qcore.simulate_overshoot(queue, 1, seed=1)),
+} | {key: approximation(key) for key in REGISTRY}
+
+
+@pytest.mark.parametrize(("call", "queue"), CASES.values(), ids=CASES)
+def test_a_new_field_or_discipline_is_refused_only_when_used(call, queue, monkeypatch):
+    call(queue)
+    with pytest.raises(NotAvailableError, match=r"vacation is 0\.5, which .* does not cover"):
+        call(replace(queue, vacation=0.5))
+    with pytest.raises(NotAvailableError, match=r"breakdowns is \(1, 2\)"):
+        call(replace(queue, breakdowns=(1, 2)))
+    monkeypatch.setattr(kendall, "discipline", str)
+    with pytest.raises(NotAvailableError, match="discipline is ROUND_ROBIN"):
+        call(replace(queue, discipline="ROUND_ROBIN"))
+
+
+def test_a_new_field_is_neither_plain_nor_a_limit():
+    queue = Extended(M, M, vacation=1)
+    assert not (queue.is_plain or queue.is_stable or markov.is_markov(queue))
+    assert not fifo_engine.suits(queue, 10**6)
+    assert Extended(M, M, discipline="LIFO").is_plain
+
+
+@pytest.mark.parametrize("solver", [mms.solve_mms, mg1.solve_mg1, gims.solve_gims, phph.solve_phph])
+@pytest.mark.parametrize(
+    ("extras", "words"),
+    [({"capacity": 4}, "capacity is 4"), ({"servers": math.inf}, "infinitely many servers")],
+)
+def test_solvers_for_unlimited_room_refuse_a_limit(solver, extras, words):
+    with pytest.raises(NotAvailableError, match=words):
+        solver(Queue(M.with_mean(2), M, **extras))
+
+
+def test_features_are_named():
+    assert features(Queue(M, M, 3, capacity=math.inf)) == []
+    queue = Queue(M, M, math.inf, population=4, patience=M, discipline="LCFS")
+    assert features(queue) == ["population", "patience", "infinite servers", "LIFO"]
