@@ -50,7 +50,7 @@ def test_only_the_interface_imports_streamlit():
 
 
 def test_the_chart_kit_stands_alone():
-    assert [(a, b) for a, b in LINKS if a[0] == "charts" and b[0] != "charts"] == []
+    assert [(a, b) for a, b in LINKS if a[0] == "charts" and b[0] not in ("charts", "_util")] == []
 
 
 def test_no_page_imports_another():

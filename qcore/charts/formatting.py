@@ -3,7 +3,8 @@
 import html
 import math
 import re
-from collections.abc import Sequence
+
+from qcore._util.text import listed as listed
 
 # A share below one in a million is said in words, and so is one that near to 1.
 NEGLIGIBLE = 1e-6
@@ -119,11 +120,6 @@ def with_unit(value: float, unit: str, digits: int = 3) -> str:
 def count(number: float, noun: str, plural: str | None = None) -> str:
     """1 server, 2 servers."""
     return f"{num(number)} {noun if num(number) == '1' else plural or noun + 's'}"
-
-
-def listed(items: Sequence[str], last: str = "and") -> str:
-    """A, B and C."""
-    return f" {last} ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
 def capital(text: str) -> str:
