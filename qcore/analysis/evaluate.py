@@ -12,10 +12,7 @@ from typing import Literal
 from qcore.analysis.solve import solve
 from qcore.approx import Approximation, approximate
 from qcore.errors import NotAvailableError, TooLargeError
-from qcore.exact.limited import solver as limited
-from qcore.exact.limited.states import Listed
-from qcore.exact.markov.mms import is_exponential
-from qcore.exact.phph import solver as phph
+from qcore.exact import methods
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution
 
@@ -49,20 +46,23 @@ class Answer:
         """The exact solution, unless its distributions would take too long, as in M/E₁₀₀₀/1."""
         if not isinstance(self.result, Solution):
             return None
-        seconds = _matrix_seconds(self.result.queue)
-        if isinstance(details := self.result._details, Listed):
-            seconds = details.distribution_seconds()
+        seconds = methods.choose(self.result.queue).distribution_seconds(self.result)
         return self.result if seconds <= budget else None
 
 
 def answer(queue: Queue, budget: float = BUDGET) -> Answer:
     """The best answer within ``budget``."""
     queue.require_stable()
+    seconds = 0.0
     try:
-        _require_quick(queue, budget)
+        if (seconds := methods.choose(queue).seconds(queue)) > budget:
+            raise TooLargeError(
+                f"{queue} is too large to solve exactly in the time allowed. Use fewer servers or "
+                "places, or simulate the queue."
+            )
         return Answer(solve(queue))
     except NotAvailableError as refusal:
-        if isinstance(refusal, TooLargeError) and limited.estimated_seconds(queue):
+        if isinstance(refusal, TooLargeError) and seconds and not queue.is_plain:
             # Simulation can still answer, which it cannot for a Markov queue that is too large.
             raise NotAvailableError(str(refusal)) from refusal
         if not queue.is_plain:
@@ -90,21 +90,3 @@ def valid_estimate(queue: Queue, key: str) -> Approximation | None:
     except NotAvailableError:
         return None
     return estimate if estimate.valid else None
-
-
-def _require_quick(queue: Queue, budget: float) -> None:
-    if limited.estimated_seconds(queue) > budget:
-        raise TooLargeError(
-            f"{queue} is too large to solve exactly in the time allowed. Use fewer servers or "
-            "places, or simulate the queue."
-        )
-    has_formula = is_exponential(queue.interarrival) and queue.servers == 1
-    if not has_formula and _matrix_seconds(queue) > budget:
-        raise TooLargeError("The phase-type chain is too large for the time allowed.")
-
-
-def _matrix_seconds(queue: Queue) -> float:
-    """What the phase-type solution would take, or 0 if the queue has no use for it."""
-    laws = queue.interarrival, queue.service
-    needed = queue.is_plain and not is_exponential(laws[1]) and all(map(phph.is_phase_type, laws))
-    return phph.estimated_seconds(*laws, int(queue.servers)) if needed else 0

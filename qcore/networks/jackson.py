@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from qcore._util.arrays import Floats
-from qcore.exact.limited.solver import solve_limited
+from qcore.exact.limited.insensitive import solve_infinite_servers
 from qcore.exact.markov.mms import solve_mms
 from qcore.model.network import Network, flows
 from qcore.results.network import (
@@ -30,7 +30,7 @@ def alone_at(network: Network, name: str, rate: float) -> StationMeans:
     if not rate:
         return StationMeans(0.0, 0.0, Unvisited())
     queue = station_alone(network, name, rate)
-    alone = solve_mms(queue) if queue.servers < math.inf else solve_limited(queue)
+    alone = solve_mms(queue) if queue.servers < math.inf else solve_infinite_servers(queue)
     details = _Visits(alone, network.routing.get(name, {}).get(name, 0.0))
     return StationMeans(rate, alone.mean_queue_length, details, log_wait=alone.log_mean_wait)
 

@@ -44,6 +44,10 @@ class Details:
         """The variance of the number in system."""
         raise _unavailable("variance_in_system")
 
+    def distribution_seconds(self) -> float:
+        """About how long the distribution of the wait takes to prepare."""
+        return 0.0
+
     # For these four, None stands for what ``derived`` works out from the measures above.
 
     def time_in_system_sf(self, t: Floats) -> Floats | None:

@@ -9,12 +9,8 @@ import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace, two_moment
 from qcore.approx.registry import REGISTRY
 from qcore.errors import NotAvailableError
-from qcore.exact.constant import dds, gids
-from qcore.exact.limited import solver as limited
-from qcore.exact.markov import family as markov, gims, mms
-from qcore.exact.mg1 import means as mg1
-from qcore.exact.phph import solver as phph
-from qcore.exact.scheduling import policies as scheduling
+from qcore.exact import methods
+from qcore.exact.markov import family as markov
 from qcore.model import kendall
 from qcore.model.features import features
 from qcore.simulation.day import simulate_day
@@ -43,30 +39,38 @@ def approximation(key):
     return case(lambda queue: qcore.approximate(queue, key), arrival, service, servers=2)
 
 
-CASES = {
-    "solve": case(qcore.solve),
-    "solve, D/D/s": case(qcore.solve, D, D),
-    "solve, limited": case(qcore.solve, capacity=3),
-    "D/D/s": case(dds.solve_dds, D, D),
-    "M/M/s": case(mms.solve_mms),
-    "M/G/1": case(mg1.solve_mg1, M, H),
-    "GI/M/s": case(gims.solve_gims, H),
-    "GI/D/s": case(gids.solve_gids, H, D),
-    "Ph/Ph/s": case(phph.solve_phph, H, H),
-    "policies": case(scheduling.solve_scheduled, discipline="SRPT"),
-    "M/G/inf": case(limited.solve_limited, servers=math.inf),
-    "birth-death": case(lambda queue: markov.solve_markov(queue, ""), population=3),
-    "rates": case(lambda queue: markov.rates(queue, 3)),
-    "transient": case(lambda queue: qcore.transient(queue, 1)),
-    "simulate": case(lambda queue: qcore.simulate(queue, 30_000, seed=1)),
-    "priorities": case(lambda queue: qcore.simulate(queue, horizon=50, seed=1, priorities=[1])),
-    "trace": case(lambda queue: qcore.simulate(queue, trace=Trace(arrivals=[0], services=[1]))),
-    "day": case(lambda queue: simulate_day(queue, DAY, days=2, seed=1, within=0)),
-    "event loop": case(lambda queue: Engine(queue, Streams(1), edges=[], tie=0)),
-    "fast engine": case(lambda queue: fifo_engine.InOrder(queue, Streams(1), edges=[], tie=0)),
-    "overshoot": case(lambda queue: qcore.overshoot(queue, 1)),
-    "simulate_overshoot": case(lambda queue: qcore.simulate_overshoot(queue, 1, seed=1)),
-} | {key: approximation(key) for key in REGISTRY}
+EXACT = {
+    "mms": case(qcore.solve),
+    "dds": case(qcore.solve, D, D),
+    "gims": case(qcore.solve, H),
+    "batch_mms": case(qcore.solve, servers=3, batch=2),
+    "mg1": case(qcore.solve, M, H),
+    "gids": case(qcore.solve, H, D),
+    "phph": case(qcore.solve, H, H),
+    "mg1_policy": case(qcore.solve, discipline="SRPT"),
+    "infinite_servers": case(qcore.solve, servers=math.inf),
+    "birth_death": case(qcore.solve, capacity=3),
+    "mms_patience": case(qcore.solve, patience=D),
+    "mg1_limited": case(qcore.solve, M, D, capacity=3),
+    "phph_limited": case(qcore.solve, H, H, capacity=3),
+}
+CASES = (
+    EXACT
+    | {
+        "birth-death": case(lambda queue: markov.solve_markov(queue, ""), population=3),
+        "rates": case(lambda queue: markov.rates(queue, 3)),
+        "transient": case(lambda queue: qcore.transient(queue, 1)),
+        "simulate": case(lambda queue: qcore.simulate(queue, 30_000, seed=1)),
+        "priorities": case(lambda queue: qcore.simulate(queue, horizon=50, seed=1, priorities=[1])),
+        "trace": case(lambda queue: qcore.simulate(queue, trace=Trace(arrivals=[0], services=[1]))),
+        "day": case(lambda queue: simulate_day(queue, DAY, days=2, seed=1, within=0)),
+        "event loop": case(lambda queue: Engine(queue, Streams(1), edges=[], tie=0)),
+        "fast engine": case(lambda queue: fifo_engine.InOrder(queue, Streams(1), edges=[], tie=0)),
+        "overshoot": case(lambda queue: qcore.overshoot(queue, 1)),
+        "simulate_overshoot": case(lambda queue: qcore.simulate_overshoot(queue, 1, seed=1)),
+    }
+    | {key: approximation(key) for key in REGISTRY}
+)
 
 
 @pytest.mark.parametrize(("call", "queue"), CASES.values(), ids=CASES)
@@ -88,14 +92,9 @@ def test_a_new_field_is_neither_plain_nor_a_limit():
     assert Extended(M, M, discipline="LIFO").is_plain
 
 
-@pytest.mark.parametrize("solver", [mms.solve_mms, mg1.solve_mg1, gims.solve_gims, phph.solve_phph])
-@pytest.mark.parametrize(
-    ("extras", "words"),
-    [({"capacity": 4}, "capacity is 4"), ({"servers": math.inf}, "infinitely many servers")],
-)
-def test_solvers_for_unlimited_room_refuse_a_limit(solver, extras, words):
-    with pytest.raises(NotAvailableError, match=words):
-        solver(Queue(M.with_mean(2), M, **extras))
+def test_each_exact_method_is_chosen_for_its_own_case():
+    assert [methods.choose(queue).key for _, queue in EXACT.values()] == list(EXACT)
+    assert [method.key for method in methods.METHODS] == list(EXACT)
 
 
 def test_features_are_named():

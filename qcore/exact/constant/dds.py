@@ -6,22 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.model.features import BLIND_ORDERS, Accepts
-from qcore.model.queue import Queue, has_constant_times
+from qcore.model.queue import Queue
 from qcore.results.solution import Details, Solution, plain_solution, require_listable
-
-# Nobody waits, so nobody finds the room full or runs out of patience.
-ACCEPTS = Accepts("the exact D/D/s solver", BLIND_ORDERS | {"capacity", "patience"})
-
-
-def is_dds(queue: Queue) -> bool:
-    """Whether this solver applies. A departure goes before an arrival at the same moment."""
-    return has_constant_times(queue) and queue.load <= 1 and ACCEPTS.covers(queue)
 
 
 def solve_dds(queue: Queue) -> Solution:
-    """Every measure of a queue for which ``is_dds`` holds."""
-    ACCEPTS.require(queue)
+    """Every measure of such a queue. A departure goes before an arrival at the same moment."""
     details = _DDsDetails(queue.offered_load)
     return plain_solution(queue, "D/D/s: nobody waits", -math.inf, details)
 

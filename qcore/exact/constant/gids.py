@@ -8,16 +8,13 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
-from qcore.distributions import Deterministic, Distribution
+from qcore.distributions import Distribution
 from qcore.distributions.gamma import GammaFamily
-from qcore.errors import NotAvailableError, OverloadedError
+from qcore.errors import OverloadedError
 from qcore.exact.constant import mds_distribution
 from qcore.exact.constant.spitzer import log_sum, log_sum_gamma
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import Details, Solution, plain_solution
-
-ACCEPTS = Accepts("the exact GI/D/s solver", BLIND_ORDERS)
 
 
 def log_mds_wait(servers: ArrayLike, rho: ArrayLike) -> Floats:
@@ -40,12 +37,6 @@ def log_gids_wait(arrival: Distribution, servers: int, rho: float) -> float:
 
 def solve_gids(queue: Queue) -> Solution:
     """The steady state of a queue with constant service and unlimited room."""
-    ACCEPTS.require(queue)
-    if not isinstance(queue.service, Deterministic):
-        raise NotAvailableError(
-            "This method needs constant service. qcore.solve picks the method that fits."
-        )
-    queue.require_stable()
     arrival = queue.interarrival
     log_wait = log_gids_wait(arrival, int(queue.servers), queue.load)
     if log_wait == -math.inf:

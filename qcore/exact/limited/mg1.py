@@ -25,11 +25,8 @@ from qcore.exact.limited.states import Flows, Listed, attempt_rates, listed_solu
 from qcore.exact.markov.birth_death import log_total
 from qcore.exact.markov.family import last_state
 from qcore.exact.phph import finite, solver as phph
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution
-
-ACCEPTS = Accepts("the exact M/G/1/K solver", BLIND_ORDERS | {"capacity", "population"})
 
 MAX_CAPACITY = 100_000
 MAX_POPULATION = 20_000
@@ -48,7 +45,6 @@ def estimated_seconds(queue: Queue) -> float:
 
 def solve_single_server(queue: Queue) -> Solution:
     """The steady state, for Poisson arrivals and one server with at least one waiting place."""
-    ACCEPTS.require(queue)
     name, size, most = "capacity", queue.capacity or 0, MAX_CAPACITY
     if queue.population is not None:
         name, size, most = "population", queue.population, MAX_POPULATION

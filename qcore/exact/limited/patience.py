@@ -21,17 +21,15 @@ from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import gauss
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import TooLargeError
 from qcore.exact.limited.quadrature import UNDERFLOW, corners, log, log_choose, mixed, refined
 from qcore.exact.limited.states import Flows, Listed, attempt_rates, limited_solution
 from qcore.exact.markov.birth_death import log_total
 from qcore.exact.markov.erlang import log_erlang_b, log_poisson
 from qcore.exact.markov.family import last_state
-from qcore.model.features import Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, require_listable
 
-ACCEPTS = Accepts("the exact M/M/s+G solver", frozenset({"capacity", "population", "patience"}))
 METHOD = "M/M/s+G: Baccelli and Hebuterne's integrals"
 
 MAX_SERVERS = 1_000_000
@@ -56,12 +54,6 @@ def _terms(queue: Queue) -> int:
 
 def solve_patience(queue: Queue) -> Solution:
     """Every measure, for exponential arrivals and service where some can wait."""
-    if queue.discipline != "FIFO":
-        raise NotAvailableError(
-            f"discipline is {queue.discipline}, and unless patience is exponential the order of "
-            "service changes who abandons. Use FIFO or exponential patience, or simulate the queue."
-        )
-    ACCEPTS.require(queue)
     if queue.servers > MAX_SERVERS or _terms(queue) > MAX_TERMS:
         raise TooLargeError(
             f"{queue} is too large for the M/M/s+G solver, which takes {MAX_SERVERS:,} servers, "

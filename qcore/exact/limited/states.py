@@ -19,10 +19,6 @@ class Listed(Details):
     def states(self) -> Floats:
         raise NotImplementedError
 
-    def distribution_seconds(self) -> float:
-        """About how long the distribution of the wait takes to prepare."""
-        return 0.0
-
     def state_probabilities(self, up_to: int | None) -> Floats:
         return self.states
 

@@ -11,39 +11,18 @@ from functools import cached_property
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.distributions.kinds import is_exponential
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import TooLargeError
 from qcore.exact.markov.wait import Line
-from qcore.exact.mg1.means import solve_mg1
 from qcore.exact.mg1.renewal_series import renewal_series, without_tail
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.solution import Details, Solution, plain_solution
-
-ACCEPTS = Accepts("the exact M^X/M/s solver", BLIND_ORDERS | {"batch"})
 
 MAX_SERVERS = 100_000
 MAX_WORK = 10**9  # servers times the largest batch
 
 
-def solve_batches(queue: Queue) -> Solution:
-    """The steady state of M^X/M/s or M^X/G/1, or a refusal."""
-    queue.require_stable()
-    if ACCEPTS.covers(queue) and is_exponential(queue.interarrival):
-        if is_exponential(queue.service):
-            return solve_batch_mms(queue)
-        if queue.servers == 1:
-            return solve_mg1(queue)
-    raise NotAvailableError(
-        f"No exact method here solves {queue}. With batches, that takes exponential times between "
-        "them (M), either one server or a whole number of exponential servers, and no capacity or "
-        "patience. Make it so, or simulate the queue."
-    )
-
-
 def solve_batch_mms(queue: Queue) -> Solution:
     """Every measure of a stable M^X/M/s queue."""
-    ACCEPTS.require(queue)
     largest = max(batch_sizes(queue))
     if queue.servers > (most := min(MAX_SERVERS, MAX_WORK // largest)):
         raise TooLargeError(

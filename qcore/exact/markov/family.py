@@ -34,6 +34,11 @@ def can_wait(queue: Queue) -> bool:
     return (last_state(queue) or math.inf) > queue.servers
 
 
+def can_abandon(queue: Queue) -> bool:
+    """Whether customers have limited patience, and some of them wait."""
+    return queue.patience is not None and can_wait(queue)
+
+
 def is_markov(queue: Queue) -> bool:
     """Whether the number in system is a birth–death process at all times."""
     patience = queue.patience if can_wait(queue) else None

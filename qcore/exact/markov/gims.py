@@ -16,11 +16,8 @@ from qcore.distributions import Distribution
 from qcore.distributions.transforms import laplace_complement, log_laplace
 from qcore.errors import TooLargeError
 from qcore.exact.markov.mms import ExponentialWait, geometric_length
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
-
-ACCEPTS = Accepts("the exact GI/M/s solver", BLIND_ORDERS)
 
 MAX_SERVERS = 100_000
 MAX_SERVERS_FOR_STATES = 10_000
@@ -38,7 +35,6 @@ def log_gims_wait(arrival: Distribution, servers: int, rho: float) -> float:
 
 def solve_gims(queue: Queue) -> Solution:
     """Every measure of a stable GI/M/s queue."""
-    ACCEPTS.require(queue)
     log_delay, decay = _takacs(queue.interarrival, int(queue.servers), queue.load)
     details = _GIMsDetails(queue, log_delay, decay / queue.service.mean)
     log_wait = log_delay - math.log(details.rate)

@@ -9,7 +9,6 @@ from scipy import special
 from qcore._util.arrays import Floats
 from qcore.distributions.kinds import is_exponential as is_exponential
 from qcore.exact.markov.erlang import log_erlang_c, log_poisson
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import (
     NEGLIGIBLE_TAIL,
@@ -19,12 +18,9 @@ from qcore.results.solution import (
     require_listable,
 )
 
-ACCEPTS = Accepts("Erlang's C formula", BLIND_ORDERS)
-
 
 def solve_mms(queue: Queue) -> Solution:
     """Every measure of a stable M/M/s queue. The means cost the same for any s."""
-    ACCEPTS.require(queue)
     servers, load = queue.servers, queue.offered_load
     log_delay = float(log_erlang_c(servers, load))
     rate = (servers - load) / queue.service.mean

@@ -14,11 +14,8 @@ import numpy as np
 from qcore._util.arrays import Floats
 from qcore.errors import TooLargeError
 from qcore.exact.mg1.wait import AnyService
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.solution import Details, Solution, plain_solution
-
-ACCEPTS = Accepts("the Pollaczek–Khinchine formula", BLIND_ORDERS | {"batch"})
 
 
 def solve_mg1(queue: Queue, distributions: Callable[[], Details | None] = lambda: None) -> Solution:
@@ -28,7 +25,6 @@ def solve_mg1(queue: Queue, distributions: Callable[[], Details | None] = lambda
     the wait and of the state, where a method made for this service law has them. It is called only
     when they are asked for, so the means are never refused for size.
     """
-    ACCEPTS.require(queue)
     details = _MG1Details(queue, distributions)
     log_wait = math.log(details.scaled_wait) + math.log(queue.service.mean)
     method = "M/G/1: the Pollaczek–Khinchine formula"

@@ -23,11 +23,8 @@ from qcore.exact.phph.chain import sweep, too_light, visit
 from qcore.exact.phph.matrix_tail import poisson_mixture
 from qcore.exact.phph.modes import PhaseLaw
 from qcore.exact.phph.servers import Servers
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution
-
-ACCEPTS = Accepts("the exact Ph/Ph/s/K solver", BLIND_ORDERS | {"capacity", "patience"})
 
 MAX_CAPACITY = 100_000
 MAX_WAIT_SECONDS = 60  # of estimated work, for the distribution of the wait
@@ -52,7 +49,6 @@ def estimated_seconds(queue: Queue) -> float:
 
 def solve_finite(queue: Queue) -> Solution:
     """Every measure of a queue with phase-type laws and a capacity, where nobody abandons."""
-    ACCEPTS.require(queue)
     s, unit = int(queue.servers), queue.service.mean
     if estimated_seconds(queue) == math.inf:
         states = phph.level_states(queue.interarrival, queue.service, s)

@@ -14,7 +14,6 @@ from qcore.exact.phph import modes
 from qcore.exact.phph.chain import Stationary, log_mean_waiting, solve_rows, stationary
 from qcore.exact.phph.matrix_tail import MatrixTail
 from qcore.exact.phph.servers import Servers
-from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.results.solution import (
     NEGLIGIBLE_TAIL,
@@ -23,8 +22,6 @@ from qcore.results.solution import (
     plain_solution,
     require_listable,
 )
-
-ACCEPTS = Accepts("the exact Ph/Ph/s solver", BLIND_ORDERS)
 
 MAX_LEVEL_STATES = 2_000
 MAX_SERVERS = 1_000
@@ -76,7 +73,6 @@ def solve_phph(queue: Queue) -> Solution:
 
 def phph_details(queue: Queue) -> "_PhPhDetails":
     """The distributions of the wait and of the number in system."""
-    ACCEPTS.require(queue)
     servers, unit = int(queue.servers), queue.service.mean
     return _analyse(queue.interarrival, queue.service, servers, queue.load, unit)
 

@@ -17,6 +17,7 @@ from scipy.linalg import block_diag
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution, Exponential, PhaseType
 from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
+from qcore.exact import methods
 from qcore.exact.markov.erlang import log_erlang_c, log_poisson
 from qcore.exact.markov.mms import is_exponential
 from qcore.exact.scheduling.sizes import size_grid
@@ -189,11 +190,9 @@ def _total_rate(ranks: list[_Rank], order: int) -> float:
 
 def _pooled(desk: MulticlassQueue) -> Solution:
     """All classes as one, in order of arrival."""
-    from qcore.analysis.solve import solve  # which imports this module
-
     queue = Queue(Exponential(mean=1 / desk.arrival_rate), _mixture(desk), desk.servers)
     try:
-        return solve(queue)
+        return methods.solve(queue)
     except NotAvailableError as refusal:
         raise _only_simulated(desk) from refusal
 

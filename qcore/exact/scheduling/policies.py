@@ -18,12 +18,9 @@ from qcore.distributions import Distribution
 from qcore.errors import NotAvailableError
 from qcore.exact.markov.mms import geometric_length, is_exponential
 from qcore.exact.scheduling.sizes import Moments, SizeGrid, size_grid
-from qcore.model.features import LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.model.queue import Queue
 from qcore.results.solution import Details, Solution, plain_solution, require_listable
 
-# The rest of these pass only to get a refusal that says what will work.
-ACCEPTS = Accepts("the solver of scheduling policies", SCHEDULED_ORDERS | LIMITS | {"batch"})
 POLICIES = ("FIFO", "PS", "PLCFS", "SJF", "PSJF", "SRPT", "LAS")
 _INSENSITIVE = ("PS", "PLCFS")  # only the mean size matters to these
 _METHODS = {
@@ -39,10 +36,6 @@ _METHODS = {
 def solve_scheduled(queue: Queue) -> Solution:
     """M/G/1 under one of ``SCHEDULED_ORDERS``, for any service law."""
     policy = queue.discipline
-    ACCEPTS.require(queue)
-    queue.require_stable()
-    if not _is_mg1(queue):
-        raise _not_mg1(queue)
     wait = float(_waits_per_load(queue.service, policy, np.array([queue.load]))[0])
     log_wait = math.log(wait) + math.log(queue.load) + math.log(queue.service.mean)
     return plain_solution(queue, _METHODS[policy], log_wait, _ScheduledDetails(queue))
@@ -69,24 +62,6 @@ def mean_times_by_size(service: Distribution, policy: str, load: float, sizes: F
         beyond = np.maximum(at.size - grid.lengths.sum(), 0)
         waits = waits + grid.integral(slopes, at.size) + beyond / (1 - load)
     return sizes + load * service.mean * waits
-
-
-def _is_mg1(queue: Queue) -> bool:
-    alone = features(queue) == [queue.discipline] and queue.servers == 1
-    return alone and is_exponential(queue.interarrival)
-
-
-def _not_mg1(queue: Queue) -> NotAvailableError:
-    for name in ("population", "patience"):
-        if getattr(queue, name) is not None:
-            return NotAvailableError(
-                f"discipline is {queue.discipline}, which is neither solved nor simulated with a "
-                f"{name}. Use FIFO, or leave the {name} out."
-            )
-    return NotAvailableError(
-        f"No exact method here solves {queue.kendall}: {queue.discipline} is solved for one server "
-        "with unlimited room and Poisson arrivals, one at a time. Use qcore.simulate."
-    )
 
 
 def _waits_per_load(service: Distribution, policy: str, loads: Floats) -> Floats:

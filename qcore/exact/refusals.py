@@ -1,0 +1,80 @@
+"""Why no exact method covers a queue, and what would make one do so."""
+
+from qcore.distributions.kinds import is_exponential
+from qcore.errors import NotAvailableError
+from qcore.exact.limited.insensitive import general_laws
+from qcore.exact.markov.family import can_abandon
+from qcore.exact.phph.solver import is_phase_type
+from qcore.model.features import SCHEDULED_ORDERS
+from qcore.model.queue import Queue
+
+
+def no_method(queue: Queue) -> NotAvailableError:
+    """The refusal of a stable queue that no entry of the table of methods covers."""
+    if queue.discipline in SCHEDULED_ORDERS:
+        return _for_policy(queue)
+    if queue.batch is not None:
+        return NotAvailableError(
+            f"No exact method here solves {queue}. With batches, that takes exponential times "
+            "between them (M), either one server or a whole number of exponential servers, and no "
+            "capacity or patience. Make it so, or simulate the queue."
+        )
+    return _for_laws(queue) if queue.is_plain else _for_limits(queue)
+
+
+def _for_policy(queue: Queue) -> NotAvailableError:
+    for name in ("population", "patience"):
+        if getattr(queue, name) is not None:
+            return NotAvailableError(
+                f"discipline is {queue.discipline}, which is neither solved nor simulated with a "
+                f"{name}. Use FIFO, or leave the {name} out."
+            )
+    return NotAvailableError(
+        f"No exact method here solves {queue.kendall}: {queue.discipline} is solved for one server "
+        "with unlimited room and Poisson arrivals, one at a time. Use qcore.simulate."
+    )
+
+
+def _for_laws(queue: Queue) -> NotAvailableError:
+    arrival, service = queue.interarrival, queue.service
+    laws = {"interarrival": arrival, "service": service}
+    causes = " and ".join(
+        f"{name} is {law!r}" for name, law in laws.items() if not is_phase_type(law)
+    )
+    return NotAvailableError(
+        f"No exact method here solves {arrival.symbol}/{service.symbol}/{queue.servers}: {causes}, "
+        'which is not phase-type. Use qcore.approximate(queue, "recommended"), or put '
+        "qcore.two_moment(mean, scv), with scv above 0, in place of such a law and solve that."
+    )
+
+
+def _for_limits(queue: Queue) -> NotAvailableError:
+    if not (general := general_laws(queue)):
+        return NotAvailableError(
+            f"{queue} has no one steady state: with a population and only constant times, the "
+            "pattern that it starts in repeats for ever. Let one of the two times vary."
+        )
+    if general == ["patience"] and is_exponential(queue.interarrival):
+        return NotAvailableError(
+            f"discipline is {queue.discipline}, and unless patience is exponential the order of "
+            "service changes who abandons. Use FIFO or exponential patience, or simulate the queue."
+        )
+    remedy = "Make them so (M)"
+    if general == ["patience"]:
+        need = "with a population, the idle times or the patience must be exponential"
+    elif can_abandon(queue):
+        need = "with patience, the interarrival and service times must be exponential"
+    elif queue.population is not None:
+        need = (
+            "with a population, the service times must be exponential, unless there is one server "
+            "and the idle times are"
+        )
+    else:
+        need = (
+            "with a capacity, both times must be exponential or phase-type, unless there is one "
+            "server and the arrivals are Poisson"
+        )
+        remedy = "Use such laws (M, Erlang or hyperexponential)"
+    return NotAvailableError(
+        f"No exact method here solves {queue}: {need}. {remedy}, or simulate the queue."
+    )
