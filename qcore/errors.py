@@ -1,4 +1,98 @@
-"""Refusals. Each message names the argument, its value and the remedy."""
+"""Refusals and warnings. Each carries its argument, cause and remedies as data.
+
+    raise TooLargeError(f"{arg('servers')} is {s}, and the limit is 500.", "Use fewer", SIMULATE)
+
+``str`` gives the library's wording. A front end calls ``worded`` with its own name for each
+argument and its own form of each keyed remedy, and never looks at the words.
+"""
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, Self
+
+# Unicode reserves these two for a program's own use. One encloses an argument in a message, and
+# the other sets off its values.
+_ARGUMENT, _VALUE = "\ufdd0", "\ufdd1"
+
+
+def arg(name: str, *values: str) -> str:
+    """Mark an argument's name in the text of a ``Message``, with a value to give it, or "…"."""
+    return _ARGUMENT + _VALUE.join((name, *values)) + _ARGUMENT
+
+
+def as_python(name: str, *values: str) -> str:
+    """Spell an argument for the library: ``unit``, ``unit=…``, ``unit='s'``, ``where={k: v}``."""
+    if len(values) == 2:
+        return f"{name}={{{values[0]!r}: {values[1]!r}}}"
+    return name + "".join("=…" if value == "…" else f"={value!r}" for value in values)
+
+
+class Remedy(NamedTuple):
+    """Advice that needs Python, unless a front end has its own form of it under ``key``."""
+
+    text: str
+    key: str = "python"
+
+
+SIMULATE = Remedy("simulate the queue", "simulate")
+
+
+class Message(str):
+    """The text of a refusal or a warning, which also keeps the parts that it is made of.
+
+    ``cause`` is whole sentences. A remedy has no full stop: one with a capital letter starts a
+    sentence, and any other is joined on with ", or". A remedy that is a plain string suits every
+    front end. ``kind`` is a key for code that must tell one message from another.
+    """
+
+    template: str  # the cause, with its arguments marked
+    remedies: tuple[str | Remedy, ...]
+    kind: str
+
+    def __new__(cls, cause: object = "", *remedies: str | Remedy, kind: str = "") -> Self:
+        if isinstance(cause, Message):
+            cause, remedies, kind = cause.template, (*cause.remedies, *remedies), kind or cause.kind
+        advice = [each.text if isinstance(each, Remedy) else each for each in remedies]
+        self = super().__new__(cls, _written(str(cause), advice, as_python))
+        self.template, self.remedies, self.kind = str(cause), remedies, kind
+        return self
+
+    @property
+    def cause(self) -> str:
+        """The text without its remedies."""
+        return _written(self.template, [], as_python)
+
+    @property
+    def argument(self) -> str | None:
+        """The first argument that the cause names."""
+        marked = self.template.split(_ARGUMENT)
+        return marked[1].split(_VALUE)[0] if marked[1:] else None
+
+    def after(self, opening: str) -> "Message":
+        """The same message with ``opening`` in front, such as "Queue A: "."""
+        return Message(opening + self.template, *self.remedies, kind=self.kind)
+
+    def worded(self, name: Callable[..., str] = as_python, own: Mapping[str, str] = {}) -> str:
+        """The text with each argument spelled by ``name``, and the keyed remedies in ``own``."""
+        advice = [own.get(x.key, "") if isinstance(x, Remedy) else x for x in self.remedies]
+        return _written(self.template, advice, name)
+
+
+def _written(cause: str, remedies: list[str], name: Callable[..., str]) -> str:
+    """Join a cause and its remedies into sentences, and spell the arguments in them."""
+    advice = ""
+    for remedy in filter(None, remedies):
+        joint = ". " if remedy[0].isupper() else ", or "
+        advice += joint + remedy if advice else remedy[0].upper() + remedy[1:]
+    text = ""
+    for at, part in enumerate((f"{cause} {advice}." if advice else cause).split(_ARGUMENT)):
+        if at % 2:
+            fields = part.split(_VALUE)
+            part = name(*fields)
+            if text[-2:] in ("", ". ") and part != as_python(*fields):
+                part = part[:1].upper() + part[1:]
+        text += part
+    return text
 
 
 class QueueError(ValueError):
@@ -7,15 +101,31 @@ class QueueError(ValueError):
     The message names the cause and the remedy. To tell refusals apart, catch
     ``InvalidInputError``, ``OverloadedError`` or ``NotAvailableError``.
 
+    Attributes
+    ----------
+    argument
+        The name of the argument at fault, or None.
+
     Examples
     --------
     >>> import qcore
     >>> try:
     ...     qcore.Exponential(mean=-1)
     ... except qcore.QueueError as refusal:
-    ...     print(type(refusal).__name__)
-    InvalidInputError
+    ...     print(type(refusal).__name__, refusal.argument)
+    InvalidInputError mean
     """
+
+    def __init__(self, cause: object = "", *remedies: str | Remedy, kind: str = "") -> None:
+        self.message = Message(cause, *remedies, kind=kind)
+        self.argument, self.kind = self.message.argument, self.message.kind
+        super().__init__(str(self.message))
+
+    def saying(self, cause: str, *remedies: str | Remedy) -> Self:
+        """A copy of this refusal with another message."""
+        other = copy.copy(self)
+        QueueError.__init__(other, cause, *remedies, kind=self.kind)
+        return other
 
 
 class InvalidInputError(QueueError):

@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 
 
 def shown(value: object) -> str:
@@ -19,15 +19,17 @@ def shown(value: object) -> str:
 def number(name: str, value: object) -> float:
     """A finite real number."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise InvalidInputError(f"{name} is {shown(value)}, which is not a number. Give a number.")
+        raise InvalidInputError(
+            f"{arg(name)} is {shown(value)}, which is not a number.", "Give a number"
+        )
     try:
         result = float(value)
     except OverflowError:
         result = math.inf
     if math.isnan(result):
-        raise InvalidInputError(f"{name} is NaN (not a number). Give a finite number.")
+        raise InvalidInputError(f"{arg(name)} is NaN (not a number).", "Give a finite number")
     if math.isinf(result):
-        raise InvalidInputError(f"{name} is infinite. Give a finite number.")
+        raise InvalidInputError(f"{arg(name)} is infinite.", "Give a finite number")
     return result
 
 
@@ -36,7 +38,9 @@ def positive(name: str, value: object) -> float:
     result = number(name, value)
     if result <= 0:
         cause = "negative" if result < 0 else "zero"
-        raise InvalidInputError(f"{name} is {result:g}, but cannot be {cause}. Make it positive.")
+        raise InvalidInputError(
+            f"{arg(name)} is {result:g}, but cannot be {cause}.", "Make it positive"
+        )
     return result
 
 
@@ -44,7 +48,9 @@ def non_negative(name: str, value: object) -> float:
     """A finite number, zero or more."""
     result = number(name, value)
     if result < 0:
-        raise InvalidInputError(f"{name} is {result:g}, but cannot be negative. Give 0 or more.")
+        raise InvalidInputError(
+            f"{arg(name)} is {result:g}, but cannot be negative.", "Give 0 or more"
+        )
     return result
 
 
@@ -53,12 +59,13 @@ def whole(name: str, value: object, minimum: int = 1) -> int:
     result = number(name, value)
     if result < minimum:
         raise InvalidInputError(
-            f"{name} is {result:g}, which is too few. Give a whole number of at least {minimum}."
+            f"{arg(name)} is {result:g}, which is too few.",
+            f"Give a whole number of at least {minimum}",
         )
     if not result.is_integer():
         raise InvalidInputError(
-            f"{name} is {result!r}, but must be a whole number. "
-            f"Use {math.floor(result)} or {math.ceil(result)}."
+            f"{arg(name)} is {result!r}, but must be a whole number.",
+            f"Use {math.floor(result)} or {math.ceil(result)}",
         )
     return int(value) if isinstance(value, int | np.integer) else int(result)
 
@@ -69,10 +76,10 @@ def numbers(name: str, values: object) -> Floats:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InvalidInputError(
-            f"{name} is {shown(values)}. Give a number or an array of numbers."
+            f"{arg(name)} is {shown(values)}.", "Give a number or an array of numbers"
         ) from None
     if np.isnan(array).any():
-        raise InvalidInputError(f"{name} holds NaN (not a number). Give numbers only.")
+        raise InvalidInputError(f"{arg(name)} holds NaN (not a number).", "Give numbers only")
     return array
 
 
@@ -82,7 +89,7 @@ def probabilities(name: str, values: object) -> Floats:
     outside = array[(array < 0) | (array > 1)]
     if outside.size:
         raise InvalidInputError(
-            f"{name} holds {outside.flat[0]:g}, which is not a probability. "
-            "Give a value from 0 to 1, such as 0.95 for 95%."
+            f"{arg(name)} holds {outside.flat[0]:g}, which is not a probability.",
+            "Give a value from 0 to 1, such as 0.95 for 95%",
         )
     return array
