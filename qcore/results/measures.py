@@ -6,13 +6,15 @@ from typing import Literal, NamedTuple
 class Measure(NamedTuple):
     """``key`` is the attribute of a result. An underscore in ``symbol`` starts a subscript.
 
-    Utilisation has no symbol, because it equals ρ only when no customer is lost.
+    Utilisation has no symbol, because it equals ρ only when no customer is lost. A measure that
+    ``needs_distribution`` may cost as much as the distribution of the wait, far more than a mean.
     """
 
     key: str
     words: str
     symbol: str
-    kind: Literal["time", "count", "share", "rate"]
+    kind: Literal["time", "count", "share", "rate", "time²"]
+    needs_distribution: bool = False
 
 
 MEASURES = {
@@ -29,5 +31,8 @@ MEASURES = {
         Measure("throughput", "Throughput", "X", "rate"),
         Measure("idle_servers", "Idle servers", "I", "count"),
         Measure("variance_in_system", "Variance of the number in system", "σ²", "count"),
+        Measure("variance_wait", "Variance of the wait", "", "time²", needs_distribution=True),
+        Measure("mean_busy_period", "Mean busy period", "", "time", needs_distribution=True),
     )
 }
+QUICK_MEASURES = {key: each for key, each in MEASURES.items() if not each.needs_distribution}

@@ -11,7 +11,7 @@ from qcore import Deterministic, Empirical, Exponential, Queue
 from qcore.approx.registry import applicable
 from qcore.errors import OverloadedError
 from qcore.model.queue import fewest_stable_servers
-from qcore.results.measures import MEASURES
+from qcore.results.measures import QUICK_MEASURES
 
 
 def model(notation, rate, service=1):
@@ -50,7 +50,7 @@ def test_nobody_waits_at_full_load_with_constant_times(servers, service):
 )
 def test_constant_times_agree_with_simulation(queue):
     exact, simulated = qcore.solve(queue), qcore.simulate(queue, 50_000, seed=1)
-    for key in MEASURES:
+    for key in QUICK_MEASURES:
         assert getattr(exact, key) == pytest.approx(getattr(simulated, key).value, abs=1e-6), key
     for up_to in (1, 9):
         states = simulated.state_probabilities(up_to)

@@ -10,7 +10,7 @@ from hypothesis import example, given, strategies as st
 
 import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace
-from qcore.results.measures import MEASURES
+from qcore.results.measures import QUICK_MEASURES
 from qcore.simulation import run
 from qcore.simulation.station import fifo_engine
 
@@ -166,7 +166,7 @@ def test_the_fast_engine_agrees_with_the_event_loop(queue, warmup, monkeypatch):
     fast = run(queue, 60_000, seed=2, warmup=warmup, record=True)
     monkeypatch.setattr(fifo_engine, "suits", lambda *_: False)
     slow = run(queue, 60_000, seed=2, warmup=warmup, record=True)
-    for key in MEASURES:
+    for key in QUICK_MEASURES:
         assert vars(getattr(fast, key)) == pytest.approx(vars(getattr(slow, key)), rel=1e-7)
     assert fast.state_probabilities(500) == pytest.approx(slow.state_probabilities(500), abs=1e-9)
     pd.testing.assert_frame_equal(fast.customers, slow.customers)
@@ -210,6 +210,6 @@ def test_runs_in_which_nothing_happens_give_numbers():
     assert closed.arrived == 0 and closed.warnings and instant.served == 1
     assert unstaffed.remaining == unstaffed.arrived and unstaffed.wait_probability.value == 1
     for result in (closed, unstaffed, instant, run(mm(0.5), 1, seed=1), run(mm(0.5), 2, seed=1)):
-        assert all(math.isfinite(getattr(result, key).high) for key in MEASURES)
+        assert all(math.isfinite(getattr(result, key).high) for key in QUICK_MEASURES)
         assert result.state_probabilities().sum() == pytest.approx(1)
         assert math.isfinite(result.wait_quantile(0.9).high + result.wait_cdf(1).low)

@@ -32,7 +32,7 @@ def desk(order, rates, laws=(LAW,) * 3, servers=1):
 
 def assert_agree(result, exact):
     answered = 0
-    for key in {*MEASURES, "variance_wait", "mean_busy_period"}:
+    for key in MEASURES:
         try:
             truth = getattr(exact, key)
         except (AttributeError, NotAvailableError):  # classes have fewer exact measures

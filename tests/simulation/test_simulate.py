@@ -11,7 +11,7 @@ import pytest
 import qcore
 from qcore import Deterministic, Empirical, Exponential, Queue, Schedule, Trace
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
-from qcore.results.measures import MEASURES
+from qcore.results.measures import QUICK_MEASURES
 from qcore.simulation import run
 from qcore.simulation.day import simulate_day
 
@@ -50,7 +50,9 @@ SOLVED = [
 @pytest.mark.parametrize("queue", SOLVED, ids=str)
 def test_every_exact_solver_agrees(queue):
     exact, result = qcore.solve(queue), run(queue, 600_000, seed=1)
-    questions = {key: (getattr(result, key), lambda k=key: getattr(exact, k)) for key in MEASURES}
+    questions = {
+        key: (getattr(result, key), lambda k=key: getattr(exact, k)) for key in QUICK_MEASURES
+    }
     t, n = exact.mean_wait, round(exact.mean_in_system)
     states = result.state_probability_intervals(n)
     questions["cdf"] = result.wait_cdf([0, t]), lambda: exact.wait_cdf([0, t])

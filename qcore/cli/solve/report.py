@@ -21,7 +21,7 @@ from qcore.results.measures import MEASURES
 
 MAX_STATES = 1_000_000
 CUSTOMERS = 1_000_000
-_NUMBERS = (*MEASURES, "variance_wait", "mean_busy_period", "log_mean_wait")
+_NUMBERS = (*MEASURES, "log_mean_wait")
 _QUANTILES = [0.5, 0.9, 0.99]
 _UNAVAILABLE = NotAvailableError, OverloadedError  # the second, of one class among several
 

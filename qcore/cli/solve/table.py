@@ -25,8 +25,6 @@ _GLOSSES = {
 _NUMBERS = {
     key: (m.words + _GLOSSES.get(key, ""), m.symbol, str(m.kind)) for key, m in MEASURES.items()
 }
-_NUMBERS["variance_wait"] = ("Variance of the wait", "", "time²")
-_NUMBERS["mean_busy_period"] = ("Mean busy period", "", "time")
 
 _Row = tuple[str, str, str]  # words, symbol and value; a heading has only the words
 

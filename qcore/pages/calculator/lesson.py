@@ -37,7 +37,7 @@ from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.pages.shared.simulated_markers import cautions, interval, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.shared.stated_queue import StatedQueue
-from qcore.results.measures import MEASURES
+from qcore.results.measures import QUICK_MEASURES
 from qcore.simulation import Simulation, run
 
 FIRST = queue_form()
@@ -268,7 +268,10 @@ LESSON = Lesson(
         *SECOND,
         Choice("vary", "Input to vary", "arrival", SWEPT),
         Choice(
-            "measure", "Measure to draw", "mean_wait", {k: m.words for k, m in MEASURES.items()}
+            "measure",
+            "Measure to draw",
+            "mean_wait",
+            {k: m.words for k, m in QUICK_MEASURES.items()},
         ),
         Number(
             "t",

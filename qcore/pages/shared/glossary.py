@@ -1,7 +1,7 @@
 """Each symbol of the dashboard, once."""
 
 from qcore.charts.formatting import subscripted
-from qcore.results.measures import MEASURES
+from qcore.results.measures import QUICK_MEASURES
 
 SCV_HELP = (
     "How uneven the times are: their variance divided by their mean squared, or the "
@@ -74,7 +74,7 @@ GLOSSARY = (
             " time that it is empty. pₙ(t) is the chance at time t."
         ),
     ),
-    *((subscripted(m.symbol), m.words, _MEANINGS[key]) for key, m in MEASURES.items()),
+    *((subscripted(m.symbol), m.words, _MEANINGS[key]) for key, m in QUICK_MEASURES.items()),
     ("–", "Busy period", "From an arrival to an empty system until the system is empty again."),
     ("Φ, φ", "Normal distribution", "The standard normal distribution function and density."),
     (

@@ -6,34 +6,30 @@ import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis
-from qcore.charts.formatting import fraction, num, subscripted, with_unit
+from qcore.charts.formatting import fraction, subscripted, with_unit
 from qcore.errors import NotAvailableError
 from qcore.model.queue import Queue
 from qcore.pages.shared.answers import Answer
-from qcore.pages.shared.queue_labels import TIMES, amount, describe, loses_nobody, relevant
+from qcore.pages.shared.queue_labels import amount, describe, loses_nobody, relevant
 from qcore.pages.shared.simulated_markers import has_width
-from qcore.results.measures import MEASURES
+from qcore.results.measures import MEASURES, QUICK_MEASURES
 from qcore.simulation import Estimate, Simulation
 
 COUNT = Axis("Number in system n (customers)", whole=True)
 SHARE_OF_TIME = Axis("Share of time pₙ", zero=True, switch=True)
 WITHIN = Axis("Share who wait at most t", range=(0, 1.02), format=".0%")
-_FURTHER = {
-    "variance_wait": "Variance of the wait",
-    "mean_busy_period": "Mean busy period (until empty again)",
-}
+_GLOSSES = {"mean_busy_period": " (until empty again)"}
 
 
 def measures(
     queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str, stated: str = ""
 ) -> Table:
     """``stated`` describes the queue, if it was not typed in ``unit`` throughout."""
-    keys = relevant(queue)
+    keys = relevant(queue, among=MEASURES)
     columns = {
-        "Measure": [*(MEASURES[key].words for key in keys), *_FURTHER.values()],
-        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys] + [""] * len(_FURTHER),
+        "Measure": [MEASURES[key].words + _GLOSSES.get(key, "") for key in keys],
+        "Symbol": [subscripted(MEASURES[key].symbol) for key in keys],
     }
-    keys += _FURTHER
     facts = [stated or describe(queue, unit)]
     if queue.population is None:
         name = "utilisation" if loses_nobody(queue) else "load per server"
@@ -41,9 +37,9 @@ def measures(
         load = with_unit(queue.offered_load, "erlangs", 6)
         facts.append(f"Offered load a = {load} (the servers that the work would keep busy){share}")
     if answer:
-        slow = () if answer.with_distributions() else _FURTHER
+        known = MEASURES if answer.with_distributions() else QUICK_MEASURES
         columns[answer.basis.capitalize()] = [
-            _cell(key, math.nan if key in slow else answer.get(key), unit, 6) for key in keys
+            amount(key, answer.get(key) if key in known else math.nan, unit, 6) for key in keys
         ]
         facts.append(f"Method: {answer.method}")
     if simulation:
@@ -54,9 +50,9 @@ def measures(
 def with_interval(estimates: list[tuple[str, Estimate]], unit: str) -> dict[str, list[str]]:
     """Two columns of a table, from measures and their estimates."""
     return {
-        "Simulated": [_cell(key, e.value, unit) for key, e in estimates],
+        "Simulated": [amount(key, e.value, unit) for key, e in estimates],
         "95% interval": [
-            f"{_cell(key, e.low, unit)} to {_cell(key, e.high, unit)}"
+            f"{amount(key, e.low, unit)} to {amount(key, e.high, unit)}"
             if has_width(e.low, e.high)
             else "–"
             for key, e in estimates
@@ -70,11 +66,3 @@ def _estimate(simulation: Simulation, measure: str) -> Estimate:
     except NotAvailableError:  # as when the system hardly ever empties
         return Estimate(math.nan, math.nan, math.nan)
     return estimate
-
-
-def _cell(measure: str, value: float, unit: str, digits: int = 4) -> str:
-    if measure not in _FURTHER:
-        return amount(measure, value, unit, digits)
-    if measure == "variance_wait" and not math.isnan(value):
-        return f"{num(value, digits)} {TIMES[unit]}²"
-    return amount("mean_wait", value, unit, digits)

@@ -1,6 +1,7 @@
 """A queue and its measures in words, with units."""
 
 import math
+from collections.abc import Iterable
 
 from qcore._util.units import NAMES, Quantity
 from qcore.charts.formatting import (
@@ -16,7 +17,7 @@ from qcore.model.features import LIMITS, SCHEDULED_ORDERS, features
 from qcore.model.kendall import DISCIPLINES
 from qcore.model.queue import Queue, batch_sizes
 from qcore.pages.shared.stated_queue import StatedQueue, waiting_places
-from qcore.results.measures import MEASURES
+from qcore.results.measures import MEASURES, QUICK_MEASURES
 
 TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}
 
@@ -91,6 +92,7 @@ def unit_of(measure: str, unit: str) -> str:
     counted = {"idle_servers": "servers", "variance_in_system": "customers²"}
     return {
         "time": TIMES[unit],
+        "time²": f"{TIMES[unit]}²",
         "rate": f"per {NAMES[unit]}",
         "count": counted.get(measure, "customers"),
         "share": "",
@@ -119,7 +121,7 @@ def said(measure: str, value: float, queue: Queue, unit: str, digits: int = 3) -
     return amount(measure, value, unit, digits)
 
 
-def relevant(*queues: Queue) -> list[str]:
+def relevant(*queues: Queue, among: Iterable[str] = QUICK_MEASURES) -> list[str]:
     """The measures that can differ from the trivial for any of these queues."""
     finite = any(queue.servers < math.inf for queue in queues)
     applies = {
@@ -128,4 +130,4 @@ def relevant(*queues: Queue) -> list[str]:
         "utilization": finite,
         "idle_servers": finite,
     }
-    return [measure for measure in MEASURES if applies.get(measure, True)]
+    return [measure for measure in among if applies.get(measure, True)]
