@@ -173,7 +173,7 @@ def _extent(panel: Panel, which: str) -> tuple[float, float] | None:
 def drawn(panel: Panel, which: str) -> tuple[float, float] | None:
     """The least and the greatest value that a panel's series reach."""
     axis: Axis = getattr(panel, which)
-    shown = [series for series in panel.series if not series.hidden]
+    shown = [series for series in panel.series if not series.hidden_by]
     arrays = [getattr(series, which) for series in shown]
     ranged = [series for series in shown if (series.kind == "spans") == (which == "x")]
     arrays += [end for series in ranged for end in (series.low, series.high)]

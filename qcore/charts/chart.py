@@ -1,11 +1,18 @@
 """A figure as a description: panels and series, with no theme or size chosen yet.
 
 Text may use Unicode and ``<sub>``. A NaN in a series is a gap; say why in ``Chart.notes``.
+
+Every series has a key, which names its role for programs and links, and is unique in its panel.
+A named style, such as "exact" or a method's, is also the key unless ``key`` is given. A key
+"curve:part" marks a part of a curve, such as its band, which is hidden together with the curve.
+Keys are public: never build one from a label or from a position in a list.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
+from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +20,11 @@ from numpy.typing import ArrayLike
 from qcore.charts.style import Style, style_of
 
 Kind = Literal["line", "markers", "band", "bars", "spans", "heatmap", "regions", "flow"]
+
+
+def station_key(name: str) -> str:
+    """Return the key of a station's series. Punctuation in its name is percent-encoded."""
+    return "station=" + re.sub(r"[^\w ]", lambda mark: quote(mark[0], safe=""), name)
 
 
 @dataclass(frozen=True)
@@ -37,9 +49,14 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """One thing drawn. ``extra`` holds the options that only its kind has."""
+    """One curve, set of markers, band or map. ``name`` is its label.
+
+    ``hidden_by`` is the entry of the ``hide`` parameter that hides it, if any does. ``extra``
+    holds the options that only its kind has.
+    """
 
     kind: Kind
+    key: str
     name: str
     style: Style
     x: np.ndarray
@@ -48,8 +65,13 @@ class Series:
     high: np.ndarray | None = None
     z: np.ndarray | None = None
     legend: bool = True
-    hidden: bool = False
+    hidden_by: str = ""
     extra: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def curve(self) -> str:
+        """The key without its part."""
+        return self.key.partition(":")[0]
 
 
 @dataclass(frozen=True)
@@ -122,13 +144,14 @@ class Panel:
         name: str,
         style: str | Style = "exact",
         *,
+        key: str = "",
         legend: bool = True,
         steps: bool = False,
         dots: bool = False,
     ) -> None:
         """A curve. ``steps`` holds each value until the next x; ``dots`` marks the points."""
         extra = {"steps": steps, "dots": dots}
-        self._add("line", name, style, legend, extra, x=x, y=y)
+        self._add("line", key, name, style, legend, extra, x=x, y=y)
 
     def markers(
         self,
@@ -137,6 +160,7 @@ class Panel:
         name: str,
         style: str | Style = "simulated",
         *,
+        key: str = "",
         low: ArrayLike | None = None,
         high: ArrayLike | None = None,
         size: float = 8,
@@ -145,7 +169,7 @@ class Panel:
     ) -> None:
         """Points, with intervals if ``low`` and ``high`` are given, and ``text`` inside them."""
         extra = {"size": size, "text": text}
-        self._add("markers", name, style, legend, extra, x=x, y=y, low=low, high=high)
+        self._add("markers", key, name, style, legend, extra, x=x, y=y, low=low, high=high)
 
     def band(
         self,
@@ -155,11 +179,12 @@ class Panel:
         name: str,
         style: str | Style = "exact",
         *,
+        key: str = "",
         legend: bool = True,
     ) -> None:
         """A shaded range."""
         gaps = np.full(np.shape(x), np.nan)
-        self._add("band", name, style, legend, {}, x=x, y=gaps, low=low, high=high)
+        self._add("band", key, name, style, legend, {}, x=x, y=gaps, low=low, high=high)
 
     def bars(
         self,
@@ -168,12 +193,13 @@ class Panel:
         name: str,
         style: str | Style = "exact",
         *,
+        key: str = "",
         width: float | None = None,
         text: Sequence[str] | None = None,
         legend: bool = True,
     ) -> None:
         """Upright bars at numbers or names. Bars at one x stand side by side."""
-        self._add("bars", name, style, legend, {"width": width, "text": text}, x=x, y=y)
+        self._add("bars", key, name, style, legend, {"width": width, "text": text}, x=x, y=y)
 
     def spans(
         self,
@@ -183,11 +209,14 @@ class Panel:
         name: str,
         style: str | Style = "exact",
         *,
+        key: str = "",
         text: Sequence[str] | None = None,
         legend: bool = True,
     ) -> None:
         """Level bars from ``low`` to ``high``, as in a Gantt chart or a ranking."""
-        self._add("spans", name, style, legend, {"text": text}, x=high, y=y, low=low, high=high)
+        self._add(
+            "spans", key, name, style, legend, {"text": text}, x=high, y=y, low=low, high=high
+        )
 
     def heatmap(
         self,
@@ -196,6 +225,7 @@ class Panel:
         z: ArrayLike,
         name: str,
         *,
+        key: str,
         range: tuple[float, float],
         ticks: Mapping[float, str] | None = None,
         hover: ArrayLike | None = None,
@@ -205,14 +235,13 @@ class Panel:
         ``hover`` is the value to report for each cell where ``z`` is a transform of it.
         """
         extra = {"range": range, "ticks": ticks, "hover": hover}
-        self._add("heatmap", name, "exact", False, extra, x=x, y=y, z=z)
+        self._add("heatmap", key, name, "exact", False, extra, x=x, y=y, z=z)
 
     def regions(
-        self, x: ArrayLike, y: ArrayLike, z: ArrayLike, kinds: Sequence[tuple[str, str | Style]]
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike, names: Mapping[str, str], *, key: str
     ) -> None:
-        """A map of categories: ``z[row, column]`` indexes the names and styles in ``kinds``."""
-        extra = {"kinds": [(name, style_of(style)) for name, style in kinds]}
-        self._add("regions", "", "exact", True, extra, x=x, y=y, z=z)
+        """A map of methods: ``z[row, column]`` indexes ``names``, their labels by their keys."""
+        self._add("regions", key, "", "exact", True, {"kinds": list(names.items())}, x=x, y=y, z=z)
 
     def hline(self, y: float, text: str = "", style: str | Style = "reference") -> None:
         self.rules.append(Rule("y", float(y), text, style_of(style)))
@@ -241,15 +270,20 @@ class Panel:
     def _add(
         self,
         kind: Kind,
+        key: str,
         name: str,
         style: str | Style,
         legend: bool,
         extra: Mapping[str, Any],
         **values: ArrayLike | None,
     ) -> None:
-        arrays = {key: np.atleast_1d(v) for key, v in values.items() if v is not None}
+        if not key and not isinstance(style, str):
+            raise TypeError(f"The series {name!r} has no named style, so it needs a key.")
+        arrays: dict[str, Any] = {k: np.atleast_1d(v) for k, v in values.items() if v is not None}
         self.series.append(
-            Series(kind, name, style_of(style), legend=legend, hidden=False, extra=extra, **arrays)
+            Series(
+                kind, key or str(style), name, style_of(style), **arrays, legend=legend, extra=extra
+            )
         )
 
 
@@ -284,7 +318,9 @@ class Chart:
         """Make the whole figure a diagram of boxes and arrows, which lays itself out."""
         names, shares = np.array([b.name for b in boxes]), np.array([b.share for b in boxes])
         extra = {"boxes": boxes, "arrows": arrows}
-        drawn = Series("flow", "", style_of("exact"), names, shares, legend=False, extra=extra)
+        drawn = Series(
+            "flow", "flow", "", style_of("exact"), names, shares, legend=False, extra=extra
+        )
         self.panels = [Panel(Axis(hidden=True), Axis(hidden=True), series=[drawn])]
 
     @property

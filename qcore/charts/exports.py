@@ -69,7 +69,7 @@ def _series_data(panel: Panel, series: Series) -> pd.DataFrame:
         hover = series.extra.get("hover")
         cells = np.ravel(series.z if hover is None else hover)
         if kinds := series.extra.get("kinds"):
-            cells = np.array([kinds[int(i)][0] if np.isfinite(i) else "" for i in cells])
+            cells = np.array([kinds[int(i)][1] if np.isfinite(i) else "" for i in cells])
         columns = {"x": x.ravel(), "y": y.ravel(), "value": cells}
     elif series.low is not None:
         columns |= {"low": np.broadcast_to(series.low, series.x.shape), "high": series.high}

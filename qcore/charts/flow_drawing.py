@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qcore.charts.canvas import Canvas
-from qcore.charts.chart import Arrow, Box
+from qcore.charts.chart import Arrow, Box, station_key
 from qcore.charts.flow_layout import HALF_HEIGHT, Plan, Route, plan
 from qcore.charts.formatting import literal, num
 from qcore.charts.style import heat
@@ -61,40 +61,55 @@ class _Pen:
     def draw(self, boxes: Sequence[Box], arrows: Sequence[Arrow], laid: Plan) -> list[Trace]:
         routed = list(zip(arrows, laid.routes, strict=True))
         data = self._arrows(routed)
-        data.append(self._area(self._labels(routed), self.canvas.colour("paper")))
+        data.append(
+            self._area("label_backgrounds", self._labels(routed), self.canvas.colour("paper"))
+        )
         for box, centre in zip(boxes, laid.centres, strict=True):
             data += self._box(box, *centre)
         x, y, text, size, colour = map(list, zip(*self.words, strict=True))
         font = {"size": size, "color": colour}
-        data.append(_trace(list(zip(x, y, strict=True)), mode="text", text=text, textfont=font))
+        data.append(
+            _trace("text", list(zip(x, y, strict=True)), mode="text", text=text, textfont=font)
+        )
         names = {None: "outside"} | {place: box.name for place, box in enumerate(boxes)}
         tips = ["<br>".join(map(literal, (box.name, *box.hover))) for box in boxes]
         tips += [literal(f"{names[a.source]} → {names[a.target]}: {num(a.rate)}") for a in arrows]
         spots = [*laid.centres, *(route.label or route.corners[-1] for route in laid.routes)]
         sizes = [2 * HALF_HEIGHT * self.unit] * len(boxes) + [self.unit] * len(arrows)
         marker = {"size": sizes, "opacity": 0, "color": self.canvas.colour("grid")}
-        return [*data, _trace(spots, mode="markers", marker=marker, text=tips, hoverinfo="text")]
+        return [
+            *data,
+            _trace("hover", spots, mode="markers", marker=marker, text=tips, hoverinfo="text"),
+        ]
 
     def _arrows(self, routed: Sequence[tuple[Arrow, Route]]) -> list[Trace]:
         """Lines are thicker for more flow. Those that look alike share a trace, for speed."""
         most = max((arrow.rate for arrow, _ in routed), default=0) or 1
-        lines: dict[tuple[str, int], list[_Spot | None]] = defaultdict(list)
+        lines: dict[tuple[str, str, int], list[_Spot | None]] = defaultdict(list)
         tips, symbols, colours = [], [], []
         for arrow, route in routed:
             colour = self.canvas.colour("blue" if arrow.words else "grey")
             *_, before, tip = route.corners
             dx, dy = _direction(before, tip)
             shaft = [*route.corners[:-1], (tip[0] - 0.6 * dx, tip[1] - 0.6 * dy)]
-            lines[colour, round(4 * arrow.rate / most)] += [*_rounded(shaft, 0.9), None]
+            kind = "external_flows" if arrow.words else "flows"
+            lines[kind, colour, round(4 * arrow.rate / most)] += [*_rounded(shaft, 0.9), None]
             tips.append((tip[0] - 0.1 * dx, tip[1] - 0.1 * dy))
             symbols.append(f"arrow-{_HEADS[dx, dy]}")
             colours.append(colour)
         data = [
-            _trace(points, line={"color": colour, "width": (0.09 + 0.035 * level) * self.font})
-            for (colour, level), points in sorted(lines.items())
+            _trace(
+                f"{kind}:width={level}",
+                points,
+                line={"color": colour, "width": (0.09 + 0.035 * level) * self.font},
+            )
+            for (kind, colour, level), points in sorted(lines.items())
         ]
         marker = {"symbol": symbols, "color": colours, "size": 0.8 * self.font, "opacity": 1}
-        return [*data, _trace(tips, mode="markers", marker=marker | {"line": {"width": 0}})]
+        return [
+            *data,
+            _trace("arrowheads", tips, mode="markers", marker=marker | {"line": {"width": 0}}),
+        ]
 
     def _labels(self, routed: Sequence[tuple[Arrow, Route]]) -> list[_Spot | None]:
         """Write the rates, and return the patches that clear the lines behind them."""
@@ -120,7 +135,7 @@ class _Pen:
         width = (0.17 if box.tag else 0.08) * self.font
         edge = {"color": colour("ink" if box.tag else "grey"), "width": width}
         outline, fill = _outline(x, top, bottom, half, 0.7), heat(box.share, self.canvas.dark)
-        data = [_trace(outline, fill="toself", fillcolor=fill, line=edge)]
+        data = [_trace(station_key(box.name), outline, fill="toself", fillcolor=fill, line=edge)]
         names = _name_lines(box.name, room * _STEP)
         lines = [(name, 1 if len(names) == 1 else 0.85, True) for name in names]
         lines += [
@@ -130,7 +145,7 @@ class _Pen:
         if box.tag:
             left, right, rim = x - half, x + half, bottom - 1.2
             band = _rounded([(left, rim), (left, bottom), (right, bottom), (right, rim)], 0.7)
-            data.append(self._area(band, colour("ink")))
+            data.append(self._area(f"{station_key(box.name)}:tag", band, colour("ink")))
             self._write(x, bottom - 0.6, box.tag, 0.78, room, "paper", bold=True)
             bottom -= 1.2
         total = sum(size for _, size, _ in lines)
@@ -157,16 +172,16 @@ class _Pen:
         self.words.append((x, y, shown, max(pixels, 1), self.canvas.colour(colour)))
 
     @staticmethod
-    def _area(points: Sequence[_Spot | None], colour: str) -> Trace:
-        return _trace(points, fill="toself", fillcolor=colour, line={"width": 0})
+    def _area(key: str, points: Sequence[_Spot | None], colour: str) -> Trace:
+        return _trace(key, points, fill="toself", fillcolor=colour, line={"width": 0})
 
 
-def _trace(points: Sequence[_Spot | None], **look: Any) -> Trace:
+def _trace(key: str, points: Sequence[_Spot | None], **look: Any) -> Trace:
     x, y = ([point and round(point[axis], 2) for point in points] for axis in (0, 1))
     plain = {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "showlegend": False}
     if "line" in look:
         look["line"] |= {"simplify": False}  # or Plotly would cut the rounded corners
-    return plain | {"x": x, "y": y} | look
+    return plain | {"meta": key, "x": x, "y": y} | look
 
 
 def _direction(start: _Spot, end: _Spot) -> tuple[int, int]:

@@ -32,7 +32,7 @@ def named_ends(chart: Chart, canvas: Canvas, heights: Sequence[float]) -> list[E
     every = [series for panel in chart.panels for series in panel.series]
     if canvas.narrow or not chart.names_at_ends or any(series.z is not None for series in every):
         return []
-    unnamed = {s.name for s in every if s.legend and s.name and not s.hidden}
+    unnamed = {s.name for s in every if s.legend and s.name and not s.hidden_by}
     unnamed -= {s.name for s in every if s.kind != "line" and s.legend}
     ends: list[End] = []
     for index in range(len(chart.panels))[-1 if chart.side_by_side else 0 :]:

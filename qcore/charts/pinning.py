@@ -43,7 +43,7 @@ def _under(panel: Panel, earlier: Panel | None) -> Panel:
 
 
 def _ghost(series: Series) -> Series:
-    ghost = replace(series, name=f"{series.name}, pinned", legend=False)
+    ghost = replace(series, key=f"{series.key}:pinned", name=f"{series.name}, pinned", legend=False)
     if series.kind == "bars":  # an outline, so that it does not take the place of a bar
         outline = replace(series.style, colour="ink", dash="dot", width=1.4, opacity=0.6)
         return replace(ghost, kind="line", style=outline, extra={"steps": False, "dots": True})

@@ -17,7 +17,6 @@ from qcore.charts.axes import (
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart, Panel
 from qcore.charts.flow_drawing import flow_figure
-from qcore.charts.hiding import curve_keys
 from qcore.charts.traces import Trace, traces
 
 
@@ -106,7 +105,7 @@ def _suffix(index: int) -> str:
 
 def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
     data: list[Trace] = []
-    listed, keys = set(), curve_keys(chart)
+    listed = set()
     for index, panel in enumerate(chart.panels):
         for series in panel.series:
             for trace in traces(series, panel, canvas):
@@ -116,9 +115,8 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
                     listed.add(name)
                 if "colorbar" in trace:  # panels share the first colour bar
                     trace["showscale"] = not any("colorbar" in other for other in data)
-                axes = {"xaxis": "x" + _suffix(index), "yaxis": "y" + _suffix(index)}
-                trace |= axes | {"legendgroup": name, "meta": keys.get(name)}
-                trace["visible"] = "legendonly" if series.hidden else None
+                trace |= {"xaxis": "x" + _suffix(index), "yaxis": "y" + _suffix(index)}
+                trace["visible"] = "legendonly" if series.hidden_by else None
                 data.append({key: value for key, value in trace.items() if value is not None})
     return data
 
@@ -198,7 +196,7 @@ def _name_curves(
     layout: Layout, chart: Chart, ends: list[naming.End], pixels: float, canvas: Canvas
 ) -> None:
     """The names are spread out for one range, so the axis is given that range."""
-    index, keys = ends[0].panel, curve_keys(chart)
+    index = ends[0].panel
     panel = chart.panels[index]
     twins = [other for other in chart.panels if chart.side_by_side and other.y == panel.y]
     span = frame(replace(panel, series=[s for p in twins or [panel] for s in p.series]), "y")
@@ -207,7 +205,7 @@ def _name_curves(
         if other == index or any(each is twin for twin in twins):
             layout["yaxis" + _suffix(other)]["range"] = list(span)
     for end, leader, text in naming.name_layouts(ends, span, pixels, _suffix(index), canvas):
-        key = {"name": keys[end.series.name]}
+        key = {"name": end.series.curve}
         layout["shapes"].append(leader | key | {"yanchor": 10**end.at if panel.y.log else end.at})
         layout["annotations"].append(text | key)
 

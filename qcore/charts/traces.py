@@ -8,7 +8,7 @@ import numpy as np
 
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Panel, Series
-from qcore.charts.style import DASHES, Style
+from qcore.charts.style import DASHES, Style, style_of
 
 Trace = dict[str, Any]
 
@@ -19,6 +19,9 @@ _ONE_SIDED = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
 def traces(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     """The traces that draw ``series``, not yet tied to axes."""
     common = {"name": series.name, "showlegend": series.legend, "opacity": series.style.opacity}
+    common["meta"] = series.key
+    if series.z is None:  # a click on a legend entry adds this to ``hide``, or takes it out
+        common["legendgroup"] = series.hidden_by or series.curve
     x_format, y_format = (_hover_format(axis.format) for axis in (panel.x, panel.y))
     x_format = "" if series.x.dtype.kind in "OU" else x_format
     common["hovertemplate"] = f"%{{x{x_format}}}, %{{y{y_format}}}<extra>%{{fullData.name}}</extra>"
@@ -169,8 +172,8 @@ def _heatmap(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
 def _regions(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     assert series.z is not None
     kinds = series.extra["kinds"]
-    fills = [canvas.colour(style.colour, 0.55) for _, style in kinds]
-    names = [[kinds[int(i)][0] if np.isfinite(i) else "" for i in row] for row in series.z]
+    fills = [canvas.colour(style_of(key).colour, 0.55) for key, _ in kinds]
+    names = [[kinds[int(i)][1] if np.isfinite(i) else "" for i in row] for row in series.z]
     cells = _cells(series) | {
         "zmin": -0.5,
         "zmax": len(kinds) - 0.5,
@@ -181,11 +184,12 @@ def _regions(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
         "hovertext": names,
         "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}: %{hovertext}<extra></extra>",
     }
-    key = {"type": "scatter", "mode": "markers", "x": [None], "y": [None]}
+    entry = {"type": "scatter", "mode": "markers", "x": [None], "y": [None]}
     swatch = {"symbol": "square", "size": canvas.font}
     return [cells] + [
-        key | {"name": name, "marker": swatch | {"color": fills[i]}}
-        for i, (name, _) in enumerate(kinds)
+        entry
+        | {"name": name, "meta": f"{series.key}:{key}", "marker": swatch | {"color": fills[i]}}
+        for i, (key, name) in enumerate(kinds)
         if (series.z == i).any()
     ]
 

@@ -29,6 +29,9 @@ def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
     -------
     plotly.graph_objects.Figure
         With its title, subtitle and axis titles. Call its ``show`` or ``write_html``.
+        Each trace has a key in ``meta``, such as "exact", "simulated" or "beta=1". Select a
+        trace by its key, since its label may be reworded. A key is unique in its panel; the
+        panels have ``yaxis`` "y", "y2" and so on. "beta=1:limit" is a part of the curve "beta=1".
 
     Raises
     ------
@@ -39,8 +42,9 @@ def draw(page: str, index: int = 0, /, **settings: Any) -> "go.Figure":
     --------
     >>> import qcore
     >>> figure = qcore.draw("heavy_traffic", view="delay", ks=("1", "2"), n=5000)
-    >>> figure.data[0].name
+    >>> next(figure.select_traces({"meta": "beta=1", "yaxis": "y"})).name
     'β = 1'
+    >>> figure = figure.update_traces(line_color="black", selector={"meta": "beta=2"})
     """
     import plotly.graph_objects as go  # here, so that importing qcore stays light
 

@@ -7,9 +7,10 @@ import pytest
 
 from qcore.charts.canvas import SCREENS
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.hiding import curve_keys, with_hidden
+from qcore.charts.hiding import with_hidden
 from qcore.charts.render import specification
 from qcore.charts.scales import switches, with_scale
+from qcore.charts.style import Style
 
 X = np.linspace(1, 10, 10)
 
@@ -41,9 +42,9 @@ def test_names_of_curves_that_meet_do_not_overlap():
     assert len(shifts) == 5 and all(b - a >= 16 for a, b in pairwise(shifts))
 
 
-def test_a_curves_key_outlasts_the_numbers_in_its_name():
-    keys = [curve_keys(chart_of({f"α = {a}": X, "ρ = 0.5": X, "ρ = 0.9": X})) for a in (0.1, 0.25)]
-    assert list(keys[0].values()) == list(keys[1].values()) == ["α", "ρ", "ρ-2"]
+def test_a_series_without_a_named_style_needs_a_key():
+    with pytest.raises(TypeError, match="needs a key"):
+        chart_of({}).panels[0].line(X, X, "Blue", Style("blue"))
 
 
 def test_only_an_axis_that_offers_it_changes_scale():

@@ -17,6 +17,7 @@ from qcore import QueueError
 from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.canvas import SCREENS
 from qcore.charts.chart import Chart
+from qcore.charts.hiding import with_hidden
 from qcore.charts.pinning import can_pin
 from qcore.charts.render import specification
 from qcore.lessons.controls import Choice, Number, Numeric, Several, Text, Toggle
@@ -70,6 +71,19 @@ def sentences(block):
     return [*texts, *getattr(block, "notes", ())]
 
 
+def check_keys(chart, settings):
+    """Each trace has a key of its own in its panel, and each legend entry is one curve."""
+    data = specification(chart, SCREENS["phone"])["data"]
+    keys = [(trace.get("yaxis"), trace["meta"]) for trace in data]
+    assert len(set(keys)) == len(keys), (settings, keys)
+    assert all(re.fullmatch(r"[a-z][\w =.:%~+-]*", key) for _, key in keys), (settings, keys)
+    listed = {(s.curve, s.name) for p in chart.panels for s in p.series if s.legend and s.name}
+    assert len(listed) == len(dict(listed)), (settings, listed)
+    for curve, _ in listed:  # no older link's word for a label stands for another curve
+        hidden = (s for p in with_hidden(chart, {curve}).panels for s in p.series)
+        assert {s.curve for s in hidden if s.hidden_by} == {curve}, (settings, curve)
+
+
 def check(blocks, settings):
     assert blocks, settings
     for block in blocks:
@@ -77,7 +91,7 @@ def check(blocks, settings):
             assert block.title and block.subtitle and block.point, settings
             drawn = [s.z if s.z is not None else s.y for p in block.panels for s in p.series]
             assert any(v.dtype.kind != "f" or np.isfinite(v).any() for v in drawn), settings
-            specification(block, SCREENS["phone"])
+            check_keys(block, settings)
         if isinstance(block, Table):
             assert not block.frame.empty, settings
         for text in sentences(block):

@@ -67,7 +67,14 @@ def count_law(law: pd.DataFrame, servers: int, rho: float) -> Chart:
         Axis("Probability pₙ ÷ its peak", range=(0, 1.1)),
     )
     full = law[law["x"] >= 1]
-    panel.band(full["x"], 0 * full["x"], full["height"], "Every server busy", Style("orange"))
+    panel.band(
+        full["x"],
+        0 * full["x"],
+        full["height"],
+        "Every server busy",
+        Style("orange"),
+        key="all_busy",
+    )
     panel.line(law["x"], law["height"], "Exact", dots=servers <= 20)
     panel.vline(1, "n = s")
     return chart
@@ -78,8 +85,8 @@ def slack(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
     chart = Chart("The slack, servers less customers, grows with the pool", _subtitle(true))
     panel = chart.panel(SERVERS, Axis("Slack (servers)"))
     panel.zero_line()
-    panel.line(true["s"], true["slack"], "Slack s − L")
-    panel.line(true["s"], true["idle"], "Idle servers", "limit")
+    panel.line(true["s"], true["slack"], "Slack s − L", key="slack")
+    panel.line(true["s"], true["idle"], "Idle servers", "limit", key="idle")
     if assumed is not None:
         panel.line(assumed["s"], assumed["slack"], fixed_name(assumed), "assumed")
     chart.point = (
@@ -104,7 +111,7 @@ def waiting(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
         panel.line(true["s"], true[column], "Exact")
         if assumed is not None:
             panel.line(assumed["s"], assumed[column], fixed_name(assumed), "assumed")
-    chart.panels[0].line(true["s"], true["rho"], "Utilisation ρ", "reference")
+    chart.panels[0].line(true["s"], true["rho"], "Utilisation ρ", "reference", key="utilization")
     chart.point = (
         f"From 1 server to {num(last['s'])}, each as busy as before, the chance of waiting falls "
         f"from {chance(first['alpha'])} to {chance(last['alpha'])}, and the mean wait from "
@@ -125,9 +132,17 @@ def loads(frames: Mapping[float, pd.DataFrame], alpha: float | None) -> Chart:
     dashes = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
     for index, (rho, frame) in enumerate(frames.items()):
         s, name, style = frame["s"], f"ρ = {rho:g}", series(index, dashes[index % len(dashes)])
-        left.band(s, frame["low"] - s, frame["high"] - s, name, style, legend=False)
-        left.line(s, -frame["slack"], name, style)
-        right.line(s, frame["alpha" if alpha is None else "wait"], name, style)
+        left.band(
+            s,
+            frame["low"] - s,
+            frame["high"] - s,
+            name,
+            style,
+            key=f"rho={rho:g}:band",
+            legend=False,
+        )
+        left.line(s, -frame["slack"], name, style, key=f"rho={rho:g}")
+        right.line(s, frame["alpha" if alpha is None else "wait"], name, style, key=f"rho={rho:g}")
     ends = [frame.iloc[-1] for frame in frames.values()]
     servers = count(ends[0]["s"], "server")
     if alpha is None:
@@ -149,8 +164,14 @@ def pooling(
     )
     panel = chart.panel(Axis("Utilisation ρ"), Axis(WAIT, log=True, switch=True))
     name = f"{teams} separate lines"
-    panel.line(frame["rho"], _above_floor(frame["separate"], chart), name, series(1, "dash"))
-    panel.line(frame["rho"], _above_floor(frame["pooled"], chart), "One shared line")
+    panel.line(
+        frame["rho"],
+        _above_floor(frame["separate"], chart),
+        name,
+        series(1, "dash"),
+        key="separate",
+    )
+    panel.line(frame["rho"], _above_floor(frame["pooled"], chart), "One shared line", key="pooled")
     panel.vline(rho, f"ρ = {rho:g}")
     alone, shared = math.exp(separate), math.exp(pooled)
     if alone < NEGLIGIBLE:

@@ -33,8 +33,10 @@ def wait(desk: Desk, rho: float) -> Chart:
     panel.line(loads, curve, "Exact")
     panel.line(loads, study.kingman_wait(desk, loads), "Kingman’s formula", "kingman")
     panel.vline(rho)
-    panel.markers(rho, formula, "Kingman’s formula", "kingman", size=9, legend=False)
-    panel.markers(rho, exact, "Exact", "exact", size=12, legend=False)
+    panel.markers(
+        rho, formula, "Kingman’s formula", "kingman", key="kingman:current", size=9, legend=False
+    )
+    panel.markers(rho, exact, "Exact", "exact", key="exact:current", size=12, legend=False)
     if exact > 1e-3:
         side = "above left" if rho > 0.3 else "above right"
         panel.label(rho, exact, f"Exact: {num(exact)} min", side, boxed=True)
@@ -93,8 +95,10 @@ def sights(rho: float, smooth: float, bursty: float) -> Chart:
             Axis("Share", range=(0, top), format=".0%" if top > 0.06 else ".1%"),
             title=f"{name}, cₐ² = {num(sight.ca2)}",
         )
-        panel.bars(n, sight.over_time(_MOST_FOUND), "Share of time", Style("grey"))
-        panel.bars(n, sight.found(_MOST_FOUND), "Share of arrivals who find n", series(0))
+        panel.bars(n, sight.over_time(_MOST_FOUND), "Share of time", Style("grey"), key="over_time")
+        panel.bars(
+            n, sight.found(_MOST_FOUND), "Share of arrivals who find n", series(0), key="on_arrival"
+        )
     return chart
 
 

@@ -52,16 +52,21 @@ def even_and_random(rho: float, random: str, seed: int) -> Chart:
         _number_present(panel, each)
         ticks = np.full(CUSTOMERS, -0.045 * top)
         panel.markers(
-            each.arrivals, ticks, "An arrival", Style("ink", symbol="triangle-up"), size=6
+            each.arrivals,
+            ticks,
+            "An arrival",
+            Style("ink", symbol="triangle-up"),
+            key="arrivals",
+            size=6,
         )
     return chart
 
 
 def _number_present(panel: Panel, run: Run) -> None:
     t, arrived, started, gone = run.counts()
-    panel.band(t, np.zeros_like(t), started - gone, "In service", _SERVED)
-    panel.band(t, started - gone, arrived - gone, "Waiting", _WAITING)
-    panel.line(t, arrived - gone, "Number in system", _OUTLINE, legend=False)
+    panel.band(t, np.zeros_like(t), started - gone, "In service", _SERVED, key="in_service")
+    panel.band(t, started - gone, arrived - gone, "Waiting", _WAITING, key="waiting")
+    panel.line(t, arrived - gone, "Number in system", _OUTLINE, key="in_system", legend=False)
 
 
 def little(rho: float, customers: int, seed: int) -> Chart:
@@ -80,21 +85,22 @@ def little(rho: float, customers: int, seed: int) -> Chart:
     x = Axis(_TIME, range=(-0.01 * end, 1.01 * end))
     t, arrived, started, gone = run.counts()
     above = chart.panel(x, Axis("Customers so far", zero=True, whole=True), weight=1.8)
-    above.band(t, gone, started, "In service", _SERVED)
-    above.band(t, started, arrived, "Waiting", _WAITING)
+    above.band(t, gone, started, "In service", _SERVED, key="in_service")
+    above.band(t, started, arrived, "Waiting", _WAITING, key="waiting")
     rows, gaps = np.arange(1.0, customers + 1), np.full(customers, np.nan)
     above.line(
         np.column_stack([run.arrivals, run.departures, gaps]).ravel(),
         np.column_stack([rows, rows, gaps]).ravel(),
         "One customer’s stay",
         Style("grey", width=0.8),
+        key="stays",
         legend=False,
     )
-    above.line(t, arrived, "Arrived", Style("ink", width=2.2))
-    above.line(t, gone, "Departed", Style("blue", width=2.2))
+    above.line(t, arrived, "Arrived", Style("ink", width=2.2), key="arrived")
+    above.line(t, gone, "Departed", Style("blue", width=2.2), key="departed")
     below = chart.panel(x, Axis("In system", zero=True, whole=True))
     _number_present(below, run)
-    _level(below, area / end, "Mean number L", Style("ink", "dash", 1.6))
+    _level(below, area / end, "Mean number L", Style("ink", "dash", 1.6), "mean")
     return chart
 
 
@@ -124,7 +130,7 @@ def busy_periods(rho: float, scv: float, seed: int) -> Chart:
     begins, ends = run.busy_periods()
     strokes = np.column_stack([begins, ends, np.full_like(ends, np.nan)]).ravel()
     level = np.where(np.isnan(strokes), np.nan, -0.08 * top)
-    above.line(strokes, level, "One busy period", Style("purple", width=6))
+    above.line(strokes, level, "One busy period", Style("purple", width=6), key="busy_periods")
     names = [
         f"{low}" + f"–{high - 1}" * (high > low + 1) for low, high in pairwise(_NUMBERS_SERVED)
     ]
@@ -133,8 +139,12 @@ def busy_periods(rho: float, scv: float, seed: int) -> Chart:
         Axis("Customers served in the busy period", ticks=dict(enumerate(names))),
         Axis("Exact share", format=".0%", zero=True),
     )
-    below.bars(range(len(names)), periods, "Share of busy periods", Style("grey"))
-    below.bars(range(len(names)), people, "Share of customers", Style("green"))
+    below.bars(
+        range(len(names)), periods, "Share of busy periods", Style("grey"), key="period_shares"
+    )
+    below.bars(
+        range(len(names)), people, "Share of customers", Style("green"), key="customer_shares"
+    )
     return chart
 
 
@@ -156,8 +166,8 @@ def bus(mean: float, scv: float, seed: int) -> Chart:
     )
     run = study_runs.bus_run(20 * _INTERVALS_SHOWN, mean, scv, seed)
     panel = _sawtooth(chart, run, _INTERVALS_SHOWN * mean, "Next bus in (min)")
-    _level(panel, wait, "Mean wait, exact", Style("ink"))
-    _level(panel, mean / 2, "Half the mean gap", Style("orange", "dash"))
+    _level(panel, wait, "Mean wait, exact", Style("ink"), "exact")
+    _level(panel, mean / 2, "Half the mean gap", Style("orange", "dash"), "half_gap")
     _lengths(chart, law, "Length of the gap (min)", "Gaps", "Passengers")
     return chart
 
@@ -178,7 +188,7 @@ def residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
     )
     run = study_runs.poisson_run(20 * _INTERVALS_SHOWN, rho, mean, scv, seed)
     panel = _sawtooth(chart, run, _INTERVALS_SHOWN * mean / rho, "Service left (min)")
-    _level(panel, rho * left, "Mean R, exact", Style("ink"))
+    _level(panel, rho * left, "Mean R, exact", Style("ink"), "exact")
     _lengths(chart, law, "Length of the service (min)", "Services", "Arrivals during service")
     return chart
 
@@ -188,13 +198,15 @@ def _sawtooth(chart: Chart, run: Run, horizon: float, title: str) -> Panel:
     teeth = int(run.departures.searchsorted(horizon * (1 - 1e-9))) + 1
     t, left = (corners[: 3 * teeth] for corners in run.remaining())
     panel = chart.panel(Axis(_TIME, range=(0, float(t[-1]))), Axis(title, zero=True))
-    panel.band(t, np.zeros_like(t), left, "One simulated run", _SERVED, legend=False)
-    panel.line(t, left, "One simulated run", Style("blue", width=1.6))
+    panel.band(
+        t, np.zeros_like(t), left, "One simulated run", _SERVED, key="run:area", legend=False
+    )
+    panel.line(t, left, "One simulated run", Style("blue", width=1.6), key="run")
     return panel
 
 
-def _level(panel: Panel, height: float, name: str, style: Style) -> None:
-    panel.line(panel.series[0].x[[0, -1]], [height, height], name, style)
+def _level(panel: Panel, height: float, name: str, style: Style, key: str) -> None:
+    panel.line(panel.series[0].x[[0, -1]], [height, height], name, style, key=key)
 
 
 def _lengths(chart: Chart, law: Distribution, title: str, intervals: str, people: str) -> None:
@@ -202,5 +214,5 @@ def _lengths(chart: Chart, law: Distribution, title: str, intervals: str, people
     names = [f"{num(low)}–{num(high)}" for low, high in pairwise(edges)] + [f">{num(edges[-1])}"]
     counted, met = study.shares_by_length(law, edges)
     panel = chart.panel(Axis(title), Axis("Exact share", format=".0%", zero=True))
-    panel.bars(names, counted, intervals, Style("grey"))
-    panel.bars(names, met, people, Style("green"))
+    panel.bars(names, counted, intervals, Style("grey"), key="interval_shares")
+    panel.bars(names, met, people, Style("green"), key="arrival_shares")

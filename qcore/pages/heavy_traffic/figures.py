@@ -41,7 +41,9 @@ def utilisation(frame: pd.DataFrame) -> Chart:
         LOG_SERVERS, Axis("Share of time, or of arrivals", range=(0, 1.02), ticks=PERCENTS)
     )
     dots = len(frame) < 10
-    panel.line(frame["s"], frame["rho"], "Utilisation ρ", series(1, "dash"), dots=dots)
+    panel.line(
+        frame["s"], frame["rho"], "Utilisation ρ", series(1, "dash"), key="utilization", dots=dots
+    )
     panel.line(frame["s"], frame["alpha"], CHANCE, dots=dots)
     panel.line(frame["s"], frame["limit"], "Limit of α", "limit")
     chart.point = (
@@ -106,9 +108,16 @@ def convergence(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -
     gap.zero_line()
     for index, (beta, frame) in enumerate(frames.items()):
         s, name = frame["s"], f"β = {beta:g}"
-        top.line(s, frame["alpha"], name, series(index))
-        top.line(s, frame["limit"], "Limit", Style("grey", "dot", 2), legend=False)
-        gap.line(s, frame["alpha"] / frame["limit"] - 1, name, series(index))
+        top.line(s, frame["alpha"], name, series(index), key=f"beta={beta:g}")
+        top.line(
+            s,
+            frame["limit"],
+            "Limit",
+            Style("grey", "dot", 2),
+            key=f"beta={beta:g}:limit",
+            legend=False,
+        )
+        gap.line(s, frame["alpha"] / frame["limit"] - 1, name, series(index), key=f"beta={beta:g}")
     ends = [frame.iloc[-1] for frame in frames.values()]
     pairs = [_against_limit(end["alpha"], end["limit"], end["beta"]) for end in ends]
     chart.point = f"With {count(ends[0]['s'], 'server')} the chance of waiting is {listed(pairs)}."
@@ -137,8 +146,8 @@ def regimes(frame: pd.DataFrame, beta: float) -> Chart:
     ends = []
     for regime, (name, style) in looks.items():
         rows = frame[frame["regime"] == regime]
-        delay.line(rows["s"], rows["alpha"], name, style)
-        wait.line(rows["s"], rows["wait"], name, style)
+        delay.line(rows["s"], rows["alpha"], name, style, key=regime)
+        wait.line(rows["s"], rows["wait"], name, style, key=regime)
         ends.append(chance(rows["alpha"].iloc[-1]))
     chart.point = (
         f"With {count(frame['s'].max(), 'server')} the chance of waiting is {ends[0]} at a fixed "
@@ -159,16 +168,16 @@ def scaled_law(exact: pd.DataFrame, limit: pd.DataFrame, s: int, beta: float) ->
     )
     panel = chart.panel(axis, Axis("Density", range=(0, 1.4 * limit["density"].max())), weight=2.4)
     panel.line(exact["x"], exact["density"], "Exact", dots=len(exact) < 50)
-    for side, name, style in (
-        (limit["x"] <= 0, "Limit: normal", style_of("limit")),
-        (limit["x"] >= 0, "Limit: exponential", Style("orange", "dash")),
+    for side, key, name, style in (
+        (limit["x"] <= 0, "normal_limit", "Limit: normal", style_of("limit")),
+        (limit["x"] >= 0, "exponential_limit", "Limit: exponential", Style("orange", "dash")),
     ):
-        panel.line(limit["x"][side], limit["density"][side], name, style)
+        panel.line(limit["x"][side], limit["density"][side], name, style, key=key)
     panel.vline(0, "A queue starts")
     chart.names_at_ends = False
     error = chart.panel(axis, Axis("Error in cdf"))
     error.zero_line()
-    error.line(exact["x"], exact["cdf_gap"], "Gap", Style("blue"), legend=False)
+    error.line(exact["x"], exact["cdf_gap"], "Gap", Style("blue"), key="error", legend=False)
     gap = exact["cdf_gap"].abs().max()
     chart.point = (
         f"With {count(s, 'server')} the limit gives the probability of n or fewer customers to "
@@ -189,11 +198,15 @@ def staffing(frame: pd.DataFrame, target: float) -> Chart:
     spare = chart.panel(load, Axis("Spare servers s − a", zero=True, switch=True), weight=2.2)
     spare.line(frame["load"], frame["exact"] - frame["load"], "Exact, Erlang C")
     name = "Rule a + β√a"
-    spare.line(frame["load"], frame["rule"] - frame["load"], name, Style("blue", "dash"))
+    spare.line(
+        frame["load"], frame["rule"] - frame["load"], name, Style("blue", "dash"), key="square_root"
+    )
     limits = (min(short.min(), -1) - 0.5, max(short.max(), 0) + 0.5)
     error = chart.panel(load, Axis("Rule − exact (servers)", range=limits, whole=True))
     error.zero_line()
-    error.markers(frame["load"], short, name, Style("blue"), size=5, legend=False)
+    error.markers(
+        frame["load"], short, name, Style("blue"), key="square_root", size=5, legend=False
+    )
     needed = "agrees" if short.iloc[-1] == 0 else f"asks for {num(last['exact'])}"
     worst = short.abs().max()
     record = f"never off by more than {count(worst, 'server')}" if worst else "always right"

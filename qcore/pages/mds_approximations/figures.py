@@ -82,11 +82,26 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
         panel = chart.panel(x, y, title=_name(key))
         shades = _shade(np.clip(errors, -1, 1))
         panel.heatmap(
-            loads, counts, shades, "Error (%)", range=(-top, top), ticks=ticks, hover=100 * errors
+            loads,
+            counts,
+            shades,
+            "Error (%)",
+            key=key,
+            range=(-top, top),
+            ticks=ticks,
+            hover=100 * errors,
         )
         name = f"s = {num(s)}, ρ = {rho:g}"
-        panel.markers([rho], [s], name, Style("paper", symbol="diamond"), size=16, legend=False)
-        panel.markers([rho], [s], name, Style("ink", symbol="diamond"), size=11)
+        panel.markers(
+            [rho],
+            [s],
+            name,
+            Style("paper", symbol="diamond"),
+            key="current:halo",
+            size=16,
+            legend=False,
+        )
+        panel.markers([rho], [s], name, Style("ink", symbol="diamond"), key="current", size=11)
         worst.append(f"{_name(key)} {_judged(errors.flat[np.nanargmax(abs(errors))], 0)}")
     chart.point = f"{_verdict(here, 'wait')} At worst the map shows {listed(worst)}."
     return chart
@@ -108,8 +123,16 @@ def crommelin(shares: Mapping[float, Floats], servers: int, rho: float) -> Chart
     panel.line(terms, np.ones(terms.size), "Exact")
     others = [load for load in shares if load != rho]
     for index, (load, dash) in enumerate(zip(others, ("dot", "dashdot", "longdash"), strict=False)):
-        panel.line(terms, shares[load][terms - 1], f"ρ = {load:g}", series(index + 2, dash, 1.6))
-    panel.line(terms, here[terms - 1], f"ρ = {rho:g} (your choice)", series(1, "dash", 3))
+        panel.line(
+            terms,
+            shares[load][terms - 1],
+            f"ρ = {load:g}",
+            series(index + 2, dash, 1.6),
+            key=f"rho={load:g}",
+        )
+    panel.line(
+        terms, here[terms - 1], f"ρ = {rho:g} (your choice)", series(1, "dash", 3), key="current"
+    )
     needed = int(np.searchsorted(here, 0.999)) + 1
     if needed == 1:
         outcome = "the first term alone is within 0.1% of the exact wait"
@@ -234,7 +257,9 @@ def _dot(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> None:
     exact = here.iloc[0]
     if measure != "wait" or exact["wait"] >= FLOOR:
         name = "Exact, at the slider"
-        chart.panels[0].markers([exact[column]], [exact[measure]], name, "exact", legend=False)
+        chart.panels[0].markers(
+            [exact[column]], [exact[measure]], name, "exact", key="exact:current", legend=False
+        )
 
 
 def _verdict(here: pd.DataFrame, measure: str) -> str:

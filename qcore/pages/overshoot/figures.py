@@ -88,7 +88,9 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
         if not density and gap > 1e-10:
             worst = int(np.abs(error).argmax())
             style = replace(style_of(key), symbol="diamond-open")
-            errors.markers(y[worst], error[worst], "Largest gap", style, legend=False)
+            errors.markers(
+                y[worst], error[worst], "Largest gap", style, key=f"{key}:largest_gap", legend=False
+            )
     if (log_weight := float(fitted.log_weight("lee_bae", exact.threshold))) > 0:
         fate = "is off the scale" if study.gaps["lee_bae"] > 1 else "has broken down"
         weight = from_log(log_weight, 4) if log_weight > 1 else fraction(math.exp(log_weight), 4)
@@ -118,9 +120,11 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
         title="Unfinished work over time",
         weight=2.2,
     )
-    panel.line(corners["time"], corners["workload"], "Workload", work)
-    panel.line([0, corners["time"].iloc[-1]], [threshold] * 2, "Threshold K", "reference")
-    panel.line([sample.time] * 2, [threshold, peak], "Overshoot", excess)
+    panel.line(corners["time"], corners["workload"], "Workload", work, key="workload")
+    panel.line(
+        [0, corners["time"].iloc[-1]], [threshold] * 2, "Threshold K", "reference", key="threshold"
+    )
+    panel.line([sample.time] * 2, [threshold, peak], "Overshoot", excess, key="overshoot")
     text = f"Overshoot {num(sample.overshoot, 2)}"
     panel.label(sample.time, peak, text, "above left", Style("orange"), boxed=True)
     levels = np.r_[corners.loc[corners["time"] == sample.time, "workload"].min(), sample.levels]
@@ -129,9 +133,9 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
         Axis(WORKLOAD),
         title="The crossing job, by stage",
     )
-    jump.line(np.arange(stages + 1), levels, "Workload", work, dots=True)
-    jump.line([0, stages], [threshold] * 2, "Threshold K", "reference")
-    jump.line([stages] * 2, [threshold, peak], "Overshoot", excess)
+    jump.line(np.arange(stages + 1), levels, "Workload", work, key="workload", dots=True)
+    jump.line([0, stages], [threshold] * 2, "Threshold K", "reference", key="threshold")
+    jump.line([stages] * 2, [threshold, peak], "Overshoot", excess, key="overshoot")
     chart.point = (
         f"A job lifts the workload from {num(levels[0])} to {num(peak)}, past K = {threshold:g}: "
         f"an overshoot of {_work(sample.overshoot, 2)}. Over all runs the exact mean overshoot is "
@@ -176,9 +180,11 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
 def add_theorems(chart: Chart, start: pd.Series, fitted: Constants) -> None:
     """What is proved about the mean: how it starts at K = 0, and where it ends."""
     panel = chart.panels[0]
-    panel.line(start.index, start, "Theorems, near K = 0", Style("gold", "longdash", 2.4))
+    panel.line(
+        start.index, start, "Theorems, near K = 0", Style("gold", "longdash", 2.4), key="near_zero"
+    )
     across = [0, highest_threshold(fitted.stages)]
-    panel.line(across, [fitted.c] * 2, "Limit c", "reference")
+    panel.line(across, [fitted.c] * 2, "Limit c", "reference", key="limit")
     slope, curvature = erlang_mean_near_zero(fitted.stages)
     chart.point += (
         f" At K = 0 the mean has slope {num(slope)} and second derivative {num(curvature)}, at any "
@@ -196,8 +202,10 @@ def stage_bars(frame: pd.DataFrame, load: float, threshold: float) -> Chart:
         Axis("Stage that crosses", ticks=ticks, range=(0.4, stages + 0.6)), Axis("Probability")
     )
     panel.zero_line()
-    panel.bars(frame.index, frame["exact"], "Exact at this K", Style("grey"), width=0.6)
-    panel.line(frame.index, frame["limit"], "Exact as K → ∞", dots=True)
+    panel.bars(
+        frame.index, frame["exact"], "Exact at this K", Style("grey"), key="exact", width=0.6
+    )
+    panel.line(frame.index, frame["limit"], "Exact as K → ∞", key="limit", dots=True)
     assumed = "Lee and Bae (2015), K → ∞"
     panel.line(frame.index, frame["lee_bae"], assumed, "lee_bae", dots=True)
     lowest, miss = frame["lee_bae"].min(), (frame["lee_bae"] - frame["limit"]).abs().max()
@@ -229,7 +237,7 @@ def other_service(study: Comparison, name: str, scv: float, load: float) -> Char
     top = chart.panel(OVERSHOOT, CDF, weight=1.5)
     top.line(cdf.index, cdf["exact"], truth)
     top.line(cdf.index, cdf["lee_ahn"], NAMES["lee_ahn"], "lee_ahn")
-    top.line(cdf.index, cdf["service"], "A whole job", "reference")
+    top.line(cdf.index, cdf["service"], "A whole job", "reference", key="service")
     gap = study.gaps["lee_ahn"]
     floor = (-0.01, 0.01) if gap < 1e-6 else None
     errors = chart.panel(OVERSHOOT, Axis(f"Approximate − {exact.kind}", range=floor))

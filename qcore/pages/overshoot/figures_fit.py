@@ -96,7 +96,14 @@ def gaps_by_load(
     for key, cells in printed.items():
         name = f"Lee and Bae’s Table {'4.3' if key == 'lee_bae' else '4.4'} (simulated)"
         symbol = "diamond-open" if key == "lee_bae" else "square-open"
-        panel.markers(cells.index, cells, name, replace(style_of(key), symbol=symbol), size=9)
+        panel.markers(
+            cells.index,
+            cells,
+            name,
+            replace(style_of(key), symbol=symbol),
+            key=f"printed_{key}",
+            size=9,
+        )
     if drawn["lee_bae"].isna().any():
         chart.notes.append("Lee and Bae (2015) is left out where its error is above 1.")
     wins = int((gaps["lee_bae"] < gaps["bae"] - 1e-10).sum())

@@ -29,9 +29,16 @@ def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool) -> None:
     """L ± 3σ and the line s, or all three less s, where the gap is easier to see."""
     s = frame["s"]
     shift = s if less_servers else 0
-    panel.band(s, frame["low"] - shift, frame["high"] - shift, "Usual range, L ± 3σ", Style("blue"))
-    panel.line(s, s - shift, "Servers s", "reference")
-    panel.line(s, frame["mean"] - shift, "Mean number L")
+    panel.band(
+        s,
+        frame["low"] - shift,
+        frame["high"] - shift,
+        "Usual range, L ± 3σ",
+        Style("blue"),
+        key="band",
+    )
+    panel.line(s, s - shift, "Servers s", "reference", key="servers")
+    panel.line(s, frame["mean"] - shift, "Mean number L", key="mean")
 
 
 def band_chart(
@@ -47,5 +54,11 @@ def band_chart(
             shift = assumed["s"] if relative else 0
             panel.line(assumed["s"], assumed["mean"] - shift, name, "assumed")
             for edge in ("low", "high"):
-                panel.line(assumed["s"], assumed[edge] - shift, name, Style("orange", "dash", 1.2))
+                panel.line(
+                    assumed["s"],
+                    assumed[edge] - shift,
+                    name,
+                    Style("orange", "dash", 1.2),
+                    key=f"assumed:{edge}",
+                )
     return chart

@@ -87,14 +87,20 @@ def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Ch
     )
     trusted = frame["trusted"]
     low, high = (frame[end].where(trusted) for end in ("low", "high"))
-    panel.band(n, low, high, "95% band", "simulated", legend=False)
+    panel.band(n, low, high, "95% band", "simulated", key="simulated:band", legend=False)
     if answer is not None:
         truth = np.full(len(n), answer.get("mean_wait"))
-        panel.line(n, truth, answer.basis.capitalize(), _rule_style(answer))
+        panel.line(n, truth, answer.basis.capitalize(), _rule_style(answer), key=answer.basis)
     draw_estimates(panel, frame[trusted], "customers")
     if not trusted.all():
         early, look = frame[~trusted], Style("rose", symbol="circle-open")
-        panel.markers(early["customers"], early["value"], "Simulated, too short to trust", look)
+        panel.markers(
+            early["customers"],
+            early["value"],
+            "Simulated, too short to trust",
+            look,
+            key="too_short",
+        )
     final = Estimate(last["value"], last["low"], last["high"])
     advice = ""
     if has_width(final.low, final.high):
@@ -119,13 +125,14 @@ def short_runs(
         Axis("Customers in a run", range=(2.6, -0.6), ticks=ticks),
     )
     ranges = []
-    for row, rows in enumerate(runs.values()):
+    for row, (length, rows) in enumerate(runs.items()):
         spread = (np.arange(len(rows)) * 0.618034 % 1 - 0.5) * 0.6
         panel.markers(
             rows["mean_wait"],
             row + spread,
             "One simulated run",
             Style("rose", opacity=0.55),
+            key=f"runs:customers={length}",
             size=5,
         )
         low, high = rows["mean_wait"].quantile([0.025, 0.975])
@@ -134,18 +141,26 @@ def short_runs(
             [row + 0.38] * 2,
             "95% of the runs",
             Style("rose", symbol="line-ns-open"),
+            key=f"range:customers={length}",
             dots=True,
         )
         ranges.append(span(low, high, "min", 2) if high else "no wait at all")
     if answer is not None:
         truth = answer.get("mean_wait")
-        panel.line([truth] * 2, [-0.6, 2.6], f"Steady state, {answer.basis}", _rule_style(answer))
+        panel.line(
+            [truth] * 2,
+            [-0.6, 2.6],
+            f"Steady state, {answer.basis}",
+            _rule_style(answer),
+            key=answer.basis,
+        )
     if printed is not None:
         panel.markers(
             printed["mean_wait"],
             list(ticks),
             "Printed in Šeda et al.",
             Style("blue", symbol="diamond"),
+            key="printed",
             size=14,
         )
     sizes = list(ticks.values())
@@ -213,10 +228,20 @@ def disciplines(
     for index, (order, run) in enumerate(results.items()):
         name, cdf = DISCIPLINES[order].capitalize(), run.wait_cdf(t)
         tail = np.where(1 - cdf.value > 1e-3, 1 - cdf.value, np.nan)
-        panel.line(t, tail, name, series(index, "dot", 1.2), legend=False)
+        panel.line(
+            t, tail, name, series(index, "dot", 1.2), key=f"{order.lower()}:line", legend=False
+        )
         low, high = 1 - cdf.high, 1 - cdf.low
         kept = np.isfinite(tail) & (low >= _RAREST)
-        panel.markers(t[kept], tail[kept], name, series(index), low=low[kept], high=high[kept])
+        panel.markers(
+            t[kept],
+            tail[kept],
+            name,
+            series(index),
+            key=order.lower(),
+            low=low[kept],
+            high=high[kept],
+        )
     means = [run.mean_wait.value for run in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
     chart.notes.append("Simulated, with 95% intervals. By priority, 30% of customers are urgent.")
@@ -240,17 +265,34 @@ def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subt
     top = chart.panel(
         hour, Axis("λ per hour", range=(0, 1.15 * max(frame["rate"].max(), capacity)))
     )
-    top.line(frame["hour"], frame["rate"], "Arrival rate", Style("blue"), legend=False)
+    top.line(
+        frame["hour"],
+        frame["rate"],
+        "Arrival rate",
+        Style("blue"),
+        key="arrival_rate",
+        legend=False,
+    )
     top.hline(capacity, "The most the servers can handle")
     ceiling = 1.3 * max(frame["mean_wait_high"].max(), frame["formula"].min(), 1e-3)
     ceiling = max(ceiling, 1.1 * average.get("mean_wait")) if average else ceiling
     panel = chart.panel(hour, Axis(WAIT, range=(0, ceiling), switch=True), weight=2.2)
-    panel.line(frame["hour"], frame["formula"], "Steady state at that moment’s rate", "limit")
+    panel.line(
+        frame["hour"],
+        frame["formula"],
+        "Steady state at that moment’s rate",
+        "limit",
+        key="steady_state",
+    )
     claim = "has no answer"
     if average is not None:
         flat = np.full(len(frame), average.get("mean_wait"))
         panel.line(
-            frame["hour"], flat, "Steady state at the day’s mean rate", Style("green", "dash")
+            frame["hour"],
+            flat,
+            "Steady state at the day’s mean rate",
+            Style("green", "dash"),
+            key="steady_state_at_mean_rate",
         )
         claim = f"gives {_minutes(flat[0])}{' (approximate)' * (average.basis != 'exact')}"
     low, high = frame["mean_wait_low"], frame["mean_wait_high"]

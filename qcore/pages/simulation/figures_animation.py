@@ -36,7 +36,14 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
         weight=1.25,
     )
     size, desk = min(21, 170 / servers), Style("grey", symbol="square-open")
-    room.markers(np.full(servers, DESK), np.arange(1, servers + 1), "Server", desk, size=1.4 * size)
+    room.markers(
+        np.full(servers, DESK),
+        np.arange(1, servers + 1),
+        "Server",
+        desk,
+        key="servers",
+        size=1.4 * size,
+    )
     x, y = moment.x.round(3), moment.y.round(3)
     for key, (name, style) in _GROUPS.items():
         if key != "lost" or lost:
@@ -44,7 +51,7 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
             inside = key in ("waiting", "serving")  # those who walk may overlap, so go unnumbered
             text = film.number[who].tolist() if inside and size > 18 else None
             room.markers(
-                x[who], y[who], name, style, size=size if inside else 0.6 * size, text=text
+                x[who], y[who], name, style, key=key, size=size if inside else 0.6 * size, text=text
             )
     beyond = f", {waiting - PLACES} out of view" if waiting > PLACES else ""
     room.label(ENTRY, 0.5 - 0.04 * servers, f"At {t:.1f} min: {waiting} waiting{beyond}")
@@ -53,9 +60,19 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
         Axis("Number in system n", range=(0, max(film.in_system.max(), servers) + 1), whole=True),
     )
     ink = Style("ink", width=1.8)
-    history.line(film.times, film.in_system, "Number in system", ink, steps=True, legend=False)
+    history.line(
+        film.times,
+        film.in_system,
+        "Number in system",
+        ink,
+        key="in_system",
+        steps=True,
+        legend=False,
+    )
     history.hline(servers, f"s = {servers}")
-    history.line([t, t], [0, waiting + serving], "Now", _WAITING, dots=True, legend=False)
+    history.line(
+        [t, t], [0, waiting + serving], "Now", _WAITING, key="current", dots=True, legend=False
+    )
     return chart
 
 
@@ -84,12 +101,20 @@ def gantt(film: Film, subtitle: str) -> Chart:
         waited["arrival"] + waited["wait"],
         "Waiting",
         _WAITING,
+        key="waiting",
     )
     people.spans(
-        served["customer"], served["service_start"], served["departure"], "In service", _SERVED
+        served["customer"],
+        served["service_start"],
+        served["departure"],
+        "In service",
+        _SERVED,
+        key="in_service",
     )
     if len(lost := rows[rows["outcome"] != "served"]):
-        people.markers(lost["left"], lost["customer"], "Leaves unserved", Style("wine", symbol="x"))
+        people.markers(
+            lost["left"], lost["customer"], "Leaves unserved", Style("wine", symbol="x"), key="lost"
+        )
     axis = Axis("Server", range=(servers + 0.6, 0.4), whole=True)
     desks = chart.panel(time, axis, weight=1 + servers / 12)
     roomy = served["service"] > 0.017 * rows["left"].max()
@@ -100,6 +125,7 @@ def gantt(film: Film, subtitle: str) -> Chart:
         served["departure"],
         "In service",
         _SERVED,
+        key="in_service",
         text=names,
     )
     return chart

@@ -41,7 +41,7 @@ def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: flo
         else:
             style = "exact" if basis == "exact" else "recommended"
             name = f"Total, {basis}" if measure == "total" else name
-            panel.line(x[own], y, name, style, dots=panel.x.whole and basis == "exact")
+            panel.line(x[own], y, name, style, key=basis, dots=panel.x.whole and basis == "exact")
 
 
 def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:
@@ -50,16 +50,18 @@ def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: flo
         if own := [one for one in near if one.bases[measure] == basis]:
             x, y = [one.servers for one in own], [scale * getattr(one, measure) for one in own]
             if basis == "exact":
-                panel.line(x, y, name, "exact", dots=True)
+                panel.line(x, y, name, "exact", key="exact_near_answer", dots=True)
             else:
                 low = [scale * one.intervals[measure].low for one in own]
                 high = [scale * one.intervals[measure].high for one in own]
-                panel.markers(x, y, name, low=low, high=high)
+                panel.markers(x, y, name, key="simulated:near_answer", low=low, high=high)
 
 
 def _target(panel: Panel, x: np.ndarray, targets: Targets, name: str, scale: float) -> None:
     level = scale * targets.given[name]
-    panel.line([x.min(), x.max()], [level] * 2, f"Target: {say.goal(targets, name)}", TARGET)
+    panel.line(
+        [x.min(), x.max()], [level] * 2, f"Target: {say.goal(targets, name)}", TARGET, key="target"
+    )
 
 
 def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
@@ -132,17 +134,30 @@ def trade_off(
     if quick.bases[measure] == "approximate":
         _settled(top, near, measure, scale)
     if by_root is not None:
-        top.line(x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit")
+        top.line(
+            x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit", key="square_root"
+        )
     _target(top, x, targets, name, scale)
     top.markers(
-        plan.servers, scale * getattr(plan, measure), f"Fewest: {plan.servers:,}", ANSWER, size=15
+        plan.servers,
+        scale * getattr(plan, measure),
+        f"Fewest: {plan.servers:,}",
+        ANSWER,
+        key="answer",
+        size=15,
     )
     if by_root is None:
         return chart
     word = "Error" if (frame[f"{measure}_basis"] == "exact").all() else "Gap"
     gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
     errors = scale * (frame[f"root_{measure}"] - frame[measure])
-    gap.line(x, np.where(np.abs(errors) <= 1e-9, 0, errors), "Square-root staffing", "limit")
+    gap.line(
+        x,
+        np.where(np.abs(errors) <= 1e-9, 0, errors),
+        "Square-root staffing",
+        "limit",
+        key="square_root",
+    )
     gap.zero_line()
     return chart
 
@@ -207,7 +222,9 @@ def most_load(
     _curve(panel, x, frame, measure, scale)
     _target(panel, x, targets, name, scale)
     height = scale * getattr(most, measure)
-    panel.markers(volume, height, f"Most: {num(volume, 3 if about else 4)}", ANSWER, size=15)
+    panel.markers(
+        volume, height, f"Most: {num(volume, 3 if about else 4)}", ANSWER, key="answer", size=15
+    )
     if x.min() <= now <= x.max():
         panel.vline(now, "Now", Style("blue", "dot", 1.6))
     return chart
@@ -235,13 +252,20 @@ def costs(
     top = max(1.6 * least, 1.15 * paid, 1.1 * float(frame["staff"].max()))
     panel = chart.panel(SERVERS, Axis("Cost per hour", range=(0, top), switch=True))
     _curve(panel, x, frame, "total", 1)
-    panel.line(x, frame["staff"], "Servers", series(0, "dash"))
+    panel.line(x, frame["staff"], "Servers", series(0, "dash"), key="server_cost")
     name = "Waiting" if free.queue.is_plain else "Waiting and losses"
-    panel.line(x, frame["customers"], name, series(1, "dashdot"))
-    panel.markers(free.servers, least, f"Cheapest: {free.servers:,}", ANSWER, size=15)
+    panel.line(x, frame["customers"], name, series(1, "dashdot"), key="waiting_cost")
+    panel.markers(free.servers, least, f"Cheapest: {free.servers:,}", ANSWER, key="answer", size=15)
     if bound.servers != free.servers:
         on_target = Style("purple", symbol="square")
-        panel.markers(bound.servers, paid, f"On target: {bound.servers:,}", on_target, size=13)
+        panel.markers(
+            bound.servers,
+            paid,
+            f"On target: {bound.servers:,}",
+            on_target,
+            key="on_target",
+            size=13,
+        )
     if np.any(frame["total"] > top):
         chart.notes.append("On the linear scale, the highest totals are above the frame.")
     return chart

@@ -76,16 +76,30 @@ def day(
     if check is None:
         top = chart.panel(axis, Axis("Arrivals", zero=True), weight=0.6)
         name = f"Arrivals per {say.time(volumes.interval)}"
-        top.bars(middles, volumes.counts, name, Style("teal", opacity=0.6), width=0.9 * width)
+        top.bars(
+            middles,
+            volumes.counts,
+            name,
+            Style("teal", opacity=0.6),
+            key="arrivals",
+            width=0.9 * width,
+        )
     else:
         _draw_check(chart, axis, middles, volumes, plan, check, targets)
     weight = 1 if check is None else 0.6
     panel = chart.panel(axis, Axis("Servers", zero=True, whole=True), weight=weight)
     if (plan["scheduled"] != plan["servers"]).any():
-        panel.line(*_held(volumes, plan["scheduled"]), "To schedule", series(1, "dash", 2))
-    panel.line(*_held(volumes, plan["servers"]), "At work", series(0, width=3))
+        panel.line(
+            *_held(volumes, plan["scheduled"]), "To schedule", series(1, "dash", 2), key="scheduled"
+        )
+    panel.line(*_held(volumes, plan["servers"]), "At work", series(0, width=3), key="servers")
     if check is None:
-        panel.line(*_held(volumes, plan["offered_load"]), "Offered load a", Style("grey", "dot", 2))
+        panel.line(
+            *_held(volumes, plan["offered_load"]),
+            "Offered load a",
+            Style("grey", "dot", 2),
+            key="offered_load",
+        )
     return chart
 
 
@@ -106,7 +120,7 @@ def _draw_check(
     x, steady = _held(volumes, plan[measure])
     exact = (plan["basis"].dropna() == "exact").all()
     label, style = ("Steady state, exact", "exact") if exact else ("Steady state", "recommended")
-    panel.line(x, scale * steady, label, style)
+    panel.line(x, scale * steady, label, style, key="steady_state")
     panel.markers(
         middles, scale * value, "Simulated, 95% interval", low=scale * low, high=scale * high
     )
@@ -120,7 +134,7 @@ def _draw_check(
     )
     if name is not None:
         goal = targets.given[name]
-        panel.line(x[[0, -1]], [scale * goal] * 2, "Target", TARGET)
+        panel.line(x[[0, -1]], [scale * goal] * 2, "Target", TARGET, key="target")
         misses = np.flatnonzero(high < goal if name == "service_level" else low > goal)
         where = ", ".join(volumes.labels[i] for i in misses[:4]) + ", …" * (misses.size > 4)
         chart.point += (

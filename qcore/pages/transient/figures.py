@@ -37,9 +37,11 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
     subtitle = f"{_describe(queue, start)}; exact, at t = {num(now.time)}{grouping}"
     chart = Chart(title, subtitle, side_by_side=True, names_at_ends=False)
     left = chart.panel(across, up, weight=1.7)
-    left.bars(states, law, "At time t", _NOW)
+    left.bars(states, law, "At time t", _NOW, key="current")
     if steady is not None:
-        left.line(states, steady, "Steady state", _STEADY, dots=states.size < 25)
+        left.line(
+            states, steady, "Steady state", _STEADY, key="steady_state", dots=states.size < 25
+        )
     if law.max() > ceiling:
         peak = states[law.argmax()]
         side, shift = ("left", -0.5) if peak > 0.6 * edges[1] else ("right", 0.5)
@@ -47,8 +49,13 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
         left.label(peak + shift * run.width, ceiling, text, f"below {side}", boxed=True)
     right = chart.panel(clock, height)
     place = times.searchsorted(now.time)
-    right.line(np.insert(times, place, now.time), np.insert(means, place, now.mean), "Mean L(t)")
-    right.markers(now.time, now.mean, "At time t", _NOW, size=12, legend=False)
+    right.line(
+        np.insert(times, place, now.time),
+        np.insert(means, place, now.mean),
+        "Mean L(t)",
+        key="mean",
+    )
+    right.markers(now.time, now.mean, "At time t", _NOW, key="current", size=12, legend=False)
     if level:
         right.hline(level, style=_STEADY)
     if queue.is_stable:
@@ -74,15 +81,15 @@ def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, leve
     panel = chart.panel(
         Axis(TIME, range=(0, last["t"])), Axis("Number in system (customers)", zero=True)
     )
-    panel.band(path["t"], path["low"], path["high"], "10th to 90th percentile", _NOW)
-    panel.line(path["t"], path["mean"], "Mean L(t)")
+    panel.band(path["t"], path["low"], path["high"], "10th to 90th percentile", _NOW, key="band")
+    panel.line(path["t"], path["mean"], "Mean L(t)", key="mean")
     if start:
-        panel.line(empty["t"], empty["mean"], "From empty", series(2, "dashdot"))
+        panel.line(empty["t"], empty["mean"], "From empty", series(2, "dashdot"), key="from_empty")
     now, fresh = size(last["mean"]), size(empty["mean"].iloc[-1])
     other = f" ({'the same' if fresh == now else fresh} from an empty start)" if start else ""
     fate = "There is no steady state: in the long run the mean grows without bound."
     if math.isfinite(level):
-        panel.line([0, last["t"]], [level, level], "Steady state L", _STEADY)
+        panel.line([0, last["t"]], [level, level], "Steady state L", _STEADY, key="steady_state")
         fate = f"From any start it tends to L = {num(level)}."
     chart.point = (
         f"After {count(last['t'], 'service time')} the mean number in the system is "
@@ -102,7 +109,7 @@ def poisson(counts: pd.DataFrame, rate: float) -> Chart:
         Axis("Probability p<sub>n</sub>(t)", range=(0, 1.02), switch=(1e-4, 1.2)),
     )
     for n, curve in enumerate(counts.to_numpy().T):
-        panel.line(times, curve, f"n = {n}", series(n, list(DASHES)[n % len(DASHES)]))
+        panel.line(times, curve, f"n = {n}", series(n, list(DASHES)[n % len(DASHES)]), key=f"n={n}")
     chart.point = (
         f"Each curve peaks at t = n/λ, when n arrivals are expected: for n = {largest} that is "
         f"after {count(largest / rate, 'minute')}. The curve for n = 0 is also the chance that a "
@@ -120,11 +127,11 @@ def slots(counts: pd.DataFrame, rate: float, number: int) -> Chart:
     n, error = counts.index, counts["slotted"] - counts["poisson"]
     across = Axis("Number of arrivals n in one minute", range=(-0.5, n[-1] + 0.5), whole=True)
     top = chart.panel(across, Axis("Probability", zero=True, switch=(1e-5, 1)), weight=2)
-    top.bars(n, counts["slotted"], "In slots, approximate", _NOW)
+    top.bars(n, counts["slotted"], "In slots, approximate", _NOW, key="slotted")
     top.line(n, counts["poisson"], "Poisson, exact", dots=True)
     errors = chart.panel(across, Axis("Slots − Poisson"))
     errors.zero_line()
-    errors.bars(n, error, "In slots, approximate", _NOW)
+    errors.bars(n, error, "In slots, approximate", _NOW, key="slotted")
     chart.point = (
         f"Each slot holds an arrival with probability λΔt = {fraction(rate / number)}. The "
         f"probabilities differ from Poisson’s by at most {num(error.abs().max(), 2)}. Once λΔt is "
@@ -144,7 +151,9 @@ def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, se
         Axis(range=(-1, 1), hidden=True),
     )
     tick = Style("orange", symbol="line-ns-open")
-    strip.markers(first, np.zeros(first.size), "Arrival", tick, size=18, legend=False)
+    strip.markers(
+        first, np.zeros(first.size), "Arrival", tick, key="arrivals", size=18, legend=False
+    )
     panel = chart.panel(
         Axis("Gap between arrivals t (minutes)", range=(0, exact["t"].max())),
         Axis("Density (per minute)", zero=True, switch=(rate / 5000, 1.5 * rate)),
@@ -173,7 +182,7 @@ def settling(frame: pd.DataFrame, within: float) -> Chart:
     )
     stretch = 1 / (1 - frame["rho"])
     panel.line(stretch, frame["time"], "Settling time, exact", dots=True)
-    panel.line(stretch, frame["relaxation"], "Relaxation time", "limit")
+    panel.line(stretch, frame["relaxation"], "Relaxation time", "limit", key="relaxation")
     time = {rho: float(f"{time:.3g}") for rho, time, _ in frame.to_numpy()}
     chart.point = (
         f"Settling takes {num(time[0.5])} service times at ρ = 0.5, {num(time[0.9])} at 0.9 and "
@@ -190,13 +199,13 @@ def overload(below: pd.DataFrame, at: pd.DataFrame, above: pd.DataFrame) -> Char
         Axis(MEAN, log=True, range=(0.08, top), switch=(0, 0.55 * top)),
     )
     looks = (
-        (above, series(1), Style("orange", "dash", 1.6), "Drift (ρ − 1)t"),
-        (at, Style("ink", width=2.6), Style("ink", "dot", 1.6), "√(4t/π)"),
-        (below, series(0), Style("blue", "dashdot", 1.6), "Steady state"),
+        (above, "overloaded", series(1), Style("orange", "dash", 1.6), "Drift (ρ − 1)t"),
+        (at, "critical", Style("ink", width=2.6), Style("ink", "dot", 1.6), "√(4t/π)"),
+        (below, "stable", series(0), Style("blue", "dashdot", 1.6), "Steady state"),
     )
-    for frame, solid, broken, limit in looks:
-        panel.line(frame["t"], frame["mean"], f"ρ = {frame['rho'].iloc[0]:g}", solid)
-        panel.line(frame["t"], frame["limit"], limit, broken)
+    for frame, key, solid, broken, limit in looks:
+        panel.line(frame["t"], frame["mean"], f"ρ = {frame['rho'].iloc[0]:g}", solid, key=key)
+        panel.line(frame["t"], frame["limit"], limit, broken, key=f"{key}_limit")
     low, even, high = (frame.iloc[-1] for frame in (below, at, above))
     chart.point = (
         f"After {count(low['t'], 'service time')} the mean number in the system is "

@@ -3,7 +3,7 @@
 // A hidden curve keeps its name, faintly, so that it can be brought back.
 export function hideCurves({ data, layout }, hidden) {
   for (const trace of data) {
-    if (trace.meta) trace.visible = hidden.has(trace.meta) ? "legendonly" : true;
+    trace.visible = hidden.has(trace.legendgroup) ? "legendonly" : true;
   }
   for (const name of layout.annotations) if (hidden.has(name.name)) name.opacity = 0.4;
   for (const leader of layout.shapes) if (hidden.has(leader.name)) leader.opacity = 0;
@@ -11,7 +11,7 @@ export function hideCurves({ data, layout }, hidden) {
 
 export function dropCurves(figure, hidden) {
   hideCurves(figure, hidden);
-  figure.data = figure.data.filter(({ meta }) => !hidden.has(meta));
+  figure.data = figure.data.filter(({ legendgroup }) => !hidden.has(legendgroup));
   for (const list of ["annotations", "shapes"]) {
     figure.layout[list] = figure.layout[list].filter(({ name }) => !hidden.has(name));
   }

@@ -115,7 +115,7 @@ export class Plot {
     });
     graph.on("plotly_doubleclick", () => this.resetZoom());
     graph.on("plotly_legendclick", ({ curveNumber }) => {
-      const key = graph.data[curveNumber].meta;
+      const key = graph.data[curveNumber].legendgroup;
       if (key) this.look.toggle(key);
       return false;
     });

@@ -59,10 +59,14 @@ def waits(
     )
     if exact:
         text = None if runs else [num(mean, 4) for mean in means[stable]]
-        panel.bars(places[stable], means[stable], "Exact", Style("blue"), text=text, width=0.5)
+        panel.bars(
+            places[stable], means[stable], "Exact", Style("blue"), key="exact", text=text, width=0.5
+        )
     if fifo is not None:
         level = Style("orange", "dash")
-        panel.line([-0.6, len(names) - 0.4], [fifo, fifo], "Without priorities, exact", level)
+        panel.line(
+            [-0.6, len(names) - 0.4], [fifo, fifo], "Without priorities, exact", level, key="fifo"
+        )
     if runs:
         value, low, high = np.array([[e.value, e.low, e.high] for e in runs])[stable].T
         panel.markers(places[stable], value, SIMULATED, low=low, high=high)

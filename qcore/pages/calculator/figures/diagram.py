@@ -50,16 +50,19 @@ def diagram(
         panel.label(index, 0, f"<b>{names[index]}</b>", "centre")
         if math.isnan(slot["n"]):
             continue
-        up, down = symbols(int(slot["n"]))
+        n = int(slot["n"])
+        up, down = symbols(n)
         if slot["up"] > 0 and index + 1 < len(slots):
-            _arc(panel, index, 1, f"{up}<br>{num(slot['up'])}", f"Arrivals {per}")
+            _arc(panel, index, 1, f"{up}<br>{num(slot['up'])}", per, n)
         if slot["down"] > 0 and index > 0:
-            _arc(panel, index - 1, -1, f"{down}<br>{num(slot['down'])}", f"Departures {per}")
+            _arc(panel, index - 1, -1, f"{down}<br>{num(slot['down'])}", per, n)
         if steady:
             panel.label(index, -1.05, f"p<sub>{slot['n']:.0f}</sub><br>{num(slot['p'])}", "centre")
     size = max(38, 9 * max(map(len, names.values())))
     node = Style("ink", symbol="circle-open")
-    panel.markers(drawn.index, np.zeros(len(drawn)), "State", node, size=size, legend=False)
+    panel.markers(
+        drawn.index, np.zeros(len(drawn)), "State", node, key="states", size=size, legend=False
+    )
     chart.point = (
         f"In the long run steps to the right and to the left are equally frequent: "
         f"p₀ × {num(slots[0]['up'])} = "
@@ -71,10 +74,12 @@ def diagram(
     return chart
 
 
-def _arc(panel: Panel, left: int, side: int, text: str, name: str) -> None:
-    """An arrow over (``side`` 1) or under (−1) the gap to the right of slot ``left``."""
+def _arc(panel: Panel, left: int, side: int, text: str, per: str, n: int) -> None:
+    """Draw a transition from state ``n``, over (``side`` 1) or under (−1) slot ``left``'s gap."""
+    name = f"Arrivals {per}" if side > 0 else f"Departures {per}"
+    key = f"arrivals:n={n}" if side > 0 else f"departures:n={n}"
     style, along = _UP if side > 0 else _DOWN, np.linspace(0, 1, 17)
     height = side * (0.16 + 0.22 * np.sin(np.pi * along))
-    panel.line(left + 0.1 + 0.8 * along, height, name, style)
-    panel.markers(left + 0.5, side * 0.38, name, style, size=13, legend=False)
+    panel.line(left + 0.1 + 0.8 * along, height, name, style, key=key)
+    panel.markers(left + 0.5, side * 0.38, name, style, key=f"{key}:head", size=13, legend=False)
     panel.label(left + 0.5, side * 0.44, text, "above" if side > 0 else "below", style)

@@ -147,17 +147,17 @@ def states(
         full = counts == (queue.capacity or -1)
         busy = (counts >= queue.servers) & ~full
         parts = (
-            (~busy & ~full, "A server is free", Style("grey")),
-            (busy, "Every server is busy", Style("blue")),
-            (full, "Full", Style("orange")),
+            (~busy & ~full, "server_free", "A server is free", Style("grey")),
+            (busy, "all_busy", "Every server is busy", Style("blue")),
+            (full, "full", "Full", Style("orange")),
         )
-        for own, name, style in (part for part in parts if part[0].any()):
+        for own, key, name, style in (part for part in parts if part[0].any()):
             n, p = counts[own], shares[own]
             if len(counts) <= 90 or len(n) == 1:
-                panel.bars(n, p, f"{name}, exact", style, width=0.8)
+                panel.bars(n, p, f"{name}, exact", style, key=key, width=0.8)
             else:
-                panel.band(n, 0 * n, p, name, style, legend=False)
-                panel.line(n, p, f"{name}, exact", style)
+                panel.band(n, 0 * n, p, name, style, key=f"{key}:area", legend=False)
+                panel.line(n, p, f"{name}, exact", style, key=key)
     if simulated is not None:
         draw_estimates(panel, simulated, "n")
     panel.vline(mean, f"Mean L = {num(mean)}", Style("ink", "dash", 1.4))
@@ -173,7 +173,9 @@ def mean_counts(queue: Queue, answer: Answer, unit: str, subtitle: str) -> Chart
     panel = chart.panel(Axis(), Axis("Mean number (customers)", range=(0, 1.15 * total)))
     style = "recommended" if answer.why_not_exact else "exact"
     names, text = ["In service", "Waiting", "In system"], [num(mean, 4) for mean in means]
-    panel.bars(names, means, answer.basis.capitalize(), style, text=text, width=0.5)
+    panel.bars(
+        names, means, answer.basis.capitalize(), style, key=answer.basis, text=text, width=0.5
+    )
     return chart
 
 
@@ -221,7 +223,12 @@ def sweep(
         values = frame["value"].where(frame["basis"] == basis)
         dots = x.whole or len(rows) < len(known)
         panel.line(
-            frame["x"], values, name, "exact" if basis == "exact" else "recommended", dots=dots
+            frame["x"],
+            values,
+            name,
+            "exact" if basis == "exact" else "recommended",
+            key=str(basis),
+            dots=dots,
         )
     if left <= now <= right:
         panel.vline(now, f"Now: {num(now, 4)}")
@@ -272,9 +279,16 @@ def comparison(
     ):
         title = f"{name}: {queues[name].kendall}, {answer.basis}"
         values = [answer.get(key) for key in times]
-        means.bars(["Wait", "Time in system"], values, title, style, text=[num(v) for v in values])
+        means.bars(
+            ["Wait", "Time in system"],
+            values,
+            title,
+            style,
+            key=f"queue={name}",
+            text=[num(v) for v in values],
+        )
         if curves is not None and name in cdfs:
-            curves.line(cdfs[name]["t"], cdfs[name]["cdf"], title, style)
+            curves.line(cdfs[name]["t"], cdfs[name]["cdf"], title, style, key=f"queue={name}")
         table[title] = [amount(key, answer.get(key), unit) for key in keys]
     quickest = min(queues.values(), key=lambda queue: queue.service.mean)
     chart.point = " ".join(_lead(key, answers, quickest, unit) for key in times)

@@ -45,7 +45,9 @@ def mark_quantiles(chart: Chart, of: str, solution: Solution, unit: str) -> None
     end, at_once = panel.series[0].x.max(), cdf(0)
     for level, t in quantiles.items():
         if 0 < t <= end:
-            panel.markers(t, level, "Quantiles", Style("blue"), legend=False)
+            panel.markers(
+                t, level, "Quantiles", Style("blue"), key=f"quantile={level}", legend=False
+            )
             if level - at_once > 0.04:
                 words = f"{percent(level)} within {with_unit(t, TIMES[unit])}"
                 # The curve rises, so it leaves these two corners free.

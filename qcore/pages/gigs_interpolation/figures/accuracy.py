@@ -35,12 +35,19 @@ def errors(frame: pd.DataFrame, summary: pd.DataFrame, key: str) -> Chart:
     claim = pd.Series([short, short, long, long])
     waits = [frame["wait"].min(), LONG_WAIT, LONG_WAIT, frame["wait"].max()]
     name = "Claimed for (1.1)"
-    panel.band(waits, -claim, claim, name, Style("grey"))
+    panel.band(waits, -claim, claim, name, Style("grey"), key="claim")
     panel.zero_line()
     shown = frame[frame[key] <= 1]  # or a few wild values would flatten the rest
     for servers, style in zip(LOADS, _STYLES, strict=True):
         rows = shown[shown["servers"] == servers]
-        panel.markers(rows["wait"], rows[key], count(servers, "server"), style, size=6)
+        panel.markers(
+            rows["wait"],
+            rows[key],
+            count(servers, "server"),
+            style,
+            key=f"servers={servers}",
+            size=6,
+        )
     below, above = summary[summary["key"] == key].to_dict("records")
     if left_out := len(frame) - len(shown):
         chart.notes.append(

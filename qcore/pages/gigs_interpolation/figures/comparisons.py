@@ -163,7 +163,7 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
     constant, exponential = at[EXACT, 0], at[EXACT, 1]
     for cs2, name, symbol in ((0, "GI/D/s", "square-open"), (1, "GI/M/s", "diamond-open")):
         style = Style("ink", symbol=symbol)
-        values.markers(cs2, at[EXACT, cs2], f"Exact {name}", style, size=16)
+        values.markers(cs2, at[EXACT, cs2], f"Exact {name}", style, key=f"cs2={cs2}", size=16)
     values.vline(point.cs2)
     errors.vline(point.cs2)
     linear, harmonic, exact = (at[key, point.cs2] for key in ("new_i", "new_ii", EXACT))
@@ -254,10 +254,14 @@ def _curves(
     for key in dict.fromkeys(keys[valid & ~exact].tolist()):
         own = keys == key
         name, style, kept = str(names[own][0]), style_of(key), own & compared
-        values.line(at[own], length[own], name, style)
-        errors.line(at[kept], error[kept], name, replace(style, symbol="diamond-open"), dots=sparse)
+        values.line(at[own], length[own], name, style, key=key)
+        errors.line(
+            at[kept], error[kept], name, replace(style, symbol="diamond-open"), key=key, dots=sparse
+        )
     errors.zero_line()
-    values.markers(at[exact], length[exact], "Exact", "exact", size=7, legend=False)
+    values.markers(
+        at[exact], length[exact], "Exact", "exact", key="exact:points", size=7, legend=False
+    )
     if ran.any():
         simulated_markers.mark(values, at[exact][ran], pd.DataFrame(runs))
         simulated_markers.mark(errors, at[exact][ran], pd.DataFrame(misses))

@@ -46,14 +46,16 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     )
     x, y = _grid_axis("cs2", MAP_CS2), _grid_axis("ca2", MAP_CA2)
     columns, rows = np.arange(len(MAP_CS2)), np.arange(len(MAP_CA2))
-    kinds = [(_legend_name(key), key) for key in METHODS]
+    names = {key: _legend_name(key) for key in METHODS}
     for column, title in (
         ("best", "Least error"),
         ("table5", "His Table 5 (the better, if it names two)"),
     ):
         panel = chart.panel(x, y, title=title)
         codes = frame[column].map({key: code for code, key in enumerate(METHODS)})
-        panel.regions(columns, rows, codes.to_numpy(float).reshape(rows.size, -1), kinds)
+        panel.regions(
+            columns, rows, codes.to_numpy(float).reshape(rows.size, -1), names, key=column
+        )
         cells = frame[[column, f"{column}_log_ratio", "best"]].to_numpy()
         for cell, (key, log_ratio, best) in enumerate(cells):
             text = _SHORT.get(key, METHODS[key].label) if key else "–"

@@ -11,6 +11,7 @@ from qcore.pages.shared.simulated_waits import SimulatedWaits
 
 # No orange or green, which are those of simulation and of Page's formula.
 STYLES = (series(0), series(3, "dash"), series(4, "dashdot"), series(5, "longdash"), series(7))
+_KEYS = {"Gamma": "gamma", "Weibull": "weibull", "Lognormal": "lognormal", "Uniform": "uniform"}
 
 
 def shapes(
@@ -42,12 +43,20 @@ def shapes(
         title="Against Page’s formula, at every ρ",
     )
     for place, (name, rows) in enumerate(frame.groupby("shape", sort=False)):
-        style, label = STYLES[place], str(name)
+        style, label, key = STYLES[place], str(name), _KEYS.get(str(name), "two_moment")
         length = here["queue_length"].iloc[place]
         bars.bars(
-            [place], [length], label, Style(style.colour, opacity=0.7), width=0.6, legend=False
+            [place],
+            [length],
+            label,
+            Style(style.colour, opacity=0.7),
+            key=key,
+            width=0.6,
+            legend=False,
         )
-        ratios.line(rows["rho"], 1 / rows["page_ratio"].clip(lower=1e-300), label, style, dots=True)
+        ratios.line(
+            rows["rho"], 1 / rows["page_ratio"].clip(lower=1e-300), label, style, key=key, dots=True
+        )
     bars.line(ends, [page] * 2, "Page, for every shape", "page")
     ratios.line([frame["rho"].min(), frame["rho"].max()], [1, 1], "Page, for every shape", "page")
     ratios.vline(rho)

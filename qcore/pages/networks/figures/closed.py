@@ -44,27 +44,32 @@ def population(
     times = chart.panel(across, Axis(f"{capital(time)} ({unit})", zero=True))
     corners = np.array([1, *[bend] * (1 < bend < last), last])
     upper = throughput_bounds(network, corners)[1]
-    rates.line(corners, upper, "Best case", "limit")
-    times.line(corners, corners / upper - think, "Best case", "limit")
+    rates.line(corners, upper, "Best case", "limit", key="best_case")
+    times.line(corners, corners / upper - think, "Best case", "limit", key="best_case")
     shown = _thinned(last)
     if not limited_stations(replace(network, population=last)):
         lower = throughput_bounds(network, shown + 1)[0]
-        rates.line(shown + 1, lower, "Worst case", Style("green", "dashdot", 1.8))
-    for frame, name, style in (
-        (exact, "Exact", "exact"),
-        (rough, "Schweitzer (approximate)", SCHWEITZER),
+        rates.line(shown + 1, lower, "Worst case", Style("green", "dashdot", 1.8), key="worst_case")
+    for frame, key, name, style in (
+        (exact, "exact", "Exact", "exact"),
+        (rough, "schweitzer", "Schweitzer (approximate)", SCHWEITZER),
     ):
         if frame is not None:
             rows = frame.iloc[shown]
-            rates.line(rows.index, rows["throughput"], name, style)
-            times.line(rows.index, rows["mean_time_in_system"] - think, name, style)
+            rates.line(rows.index, rows["throughput"], name, style, key=key)
+            times.line(rows.index, rows["mean_time_in_system"] - think, name, style, key=key)
     for panel, values in zip((rates, times), runs or (), strict=False):
         mark(panel, values.index, values)
     rates.vline(now)
     times.vline(now, f"N = {num(now)}")
     if bend <= last:
         rates.markers(
-            bend, most_throughput(network), "Knee", Style("blue", symbol="diamond"), legend=False
+            bend,
+            most_throughput(network),
+            "Knee",
+            Style("blue", symbol="diamond"),
+            key="knee",
+            legend=False,
         )
         rates.label(
             bend,
@@ -103,8 +108,14 @@ def schweitzer_error(stated: Stated, exact: pd.DataFrame, rough: pd.DataFrame) -
         Axis("Error, as a share of the exact value", format=".3~%"),
     )
     panel.zero_line()
-    panel.line(shown + 1, errors.iloc[shown], "Throughput", SCHWEITZER)
-    panel.line(shown + 1, slower.round(9).iloc[shown], capital(time), Style("purple", "dashdot"))
+    panel.line(shown + 1, errors.iloc[shown], "Throughput", SCHWEITZER, key="throughput")
+    panel.line(
+        shown + 1,
+        slower.round(9).iloc[shown],
+        capital(time),
+        Style("purple", "dashdot"),
+        key="response_time",
+    )
     panel.vline(now, f"N = {num(now)}")
     if errors.abs().max() < NEGLIGIBLE:
         chart.point = "For this network Schweitzer’s approximation has practically no error."

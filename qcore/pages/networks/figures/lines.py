@@ -72,9 +72,23 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
         panel = chart.panel(across, Axis(title, range=(-0.04 * top, 1.15 * top)))
         places = np.arange(len(frame))
         if is_line:
-            panel.line(places, frame["approximate"], "Decomposition", DECOMPOSITION, dots=True)
+            panel.line(
+                places,
+                frame["approximate"],
+                "Decomposition",
+                DECOMPOSITION,
+                key="decomposition",
+                dots=True,
+            )
         else:
-            panel.markers(places, frame["approximate"], "Decomposition", DECOMPOSITION, size=12)
+            panel.markers(
+                places,
+                frame["approximate"],
+                "Decomposition",
+                DECOMPOSITION,
+                key="decomposition",
+                size=12,
+            )
         draw_estimates(panel, frame.assign(place=places), "place")
     if travel.is_jackson:
         chart.point = (

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.charts.blocks import Remark, Table, Tiles
-from qcore.charts.chart import Axis, Chart
+from qcore.charts.chart import Axis, Chart, station_key
 from qcore.charts.formatting import as_text, count, literal, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.model.network import limited_stations, outside_rates
@@ -151,14 +151,19 @@ def time_by_station(
     for index, name in enumerate(name for name in times if name in longest):
         style = series(index, _DASHES[index % len(_DASHES)], 2.2)
         panel.line(
-            times.index, times[name], literal(str(name)), style, dots=sweep.basis == "simulated"
+            times.index,
+            times[name],
+            literal(str(name)),
+            style,
+            key=station_key(str(name)),
+            dots=sweep.basis == "simulated",
         )
     if sweep.basis == "simulated":
         low, high = whole["low"], whole["high"]
         panel.markers(whole.index, whole["value"], f"Total. {SIMULATED}", low=low, high=high)
     else:
         style = Style("ink", "solid" if sweep.basis == "exact" else "longdash", 3.2)
-        panel.line(whole.index, whole["value"], f"Total, {sweep.basis}", style)
+        panel.line(whole.index, whole["value"], f"Total, {sweep.basis}", style, key="total")
         if check:
             mark(panel, check.whole.index, check.whole)
     if (drawn := check or sweep).basis == "simulated" and len(drawn.whole) < min(
@@ -177,7 +182,9 @@ def time_by_station(
     at = f"With {count(here, 'customer')}" if closed else f"At {count(here, 'arrival')} {PER[unit]}"
     share = percent(min(spent[most[0]] / sum(spent.values()), 1))
     if now.response.value <= top:
-        panel.markers(here, now.response.value, "Now", "exact", size=10, legend=False)
+        panel.markers(
+            here, now.response.value, "Now", "exact", key="current", size=10, legend=False
+        )
     chart.point = f"{at} the {now.basis} mean {time} is {worded(now.response, unit)}."
     if len(spent) > 1:
         where = "each of " * (len(most) > 1) + named(most)
@@ -205,7 +212,14 @@ def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
             gained, panel = frame[column].to_numpy()[known], chart.panel(across, down, title=label)
             text = [_gain(each) for each in gained]
             panel.spans(
-                places[known], 0 * gained, gained, label, series(index), text=text, legend=False
+                places[known],
+                0 * gained,
+                gained,
+                label,
+                series(index),
+                key=column,
+                text=text,
+                legend=False,
             )
     if before.basis == "simulated":
         chart.notes.append(f"Each bar may be off by about {percent(gains.noise, 1)} either way.")

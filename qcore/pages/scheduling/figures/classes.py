@@ -64,7 +64,15 @@ def priorities(
         panel.vline(share)
         for order, label in _ORDERS.items():
             panel.line(shares, curves[order][:, index], label, order)
-            panel.markers(share, waits(desk, order)[index], label, order, size=9, legend=False)
+            panel.markers(
+                share,
+                waits(desk, order)[index],
+                label,
+                order,
+                key=f"{order}:current",
+                size=9,
+                legend=False,
+            )
     if simulate:
         cases = [(order, each) for order in _ORDERS for each in _CHECKED]
         runs = []
@@ -101,14 +109,22 @@ def c_mu(cost: float, mean: float, share: float, rho: float) -> Chart:
         Axis("Mean urgent wait (min)", range=(0, 1.12 * urgent.max())),
         Axis("Mean routine wait (min)", range=(0, 1.12 * routine.max())),
     )
-    trade.line(urgent, routine, "Conservation law", Style("grey", width=2))
+    trade.line(urgent, routine, "Conservation law", Style("grey", width=2), key="conservation")
     for row, (order, first, name) in enumerate(_CHOICES):
         look = replace(style_of(order), dash="solid")
+        key = order if order == "fifo" else f"{order}_{first}"
         hollow = replace(look, symbol=f"{look.symbol}-open")
-        trade.markers(*points[row], name, look if first == "urgent" else hollow, size=11)
+        trade.markers(*points[row], name, look if first == "urgent" else hollow, key=key, size=11)
         shade = look if first == "urgent" else replace(look, dash="dash")
         bill.spans(
-            [float(row)], 0.0, [costs[row]], name, shade, text=[num(costs[row])], legend=False
+            [float(row)],
+            0.0,
+            [costs[row]],
+            name,
+            shade,
+            key=key,
+            text=[num(costs[row])],
+            legend=False,
         )
     return chart
 

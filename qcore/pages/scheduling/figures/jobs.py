@@ -42,7 +42,9 @@ def _draw(panel: Panel, run: Plan, policy: str, now: float) -> None:
     left, rows = np.array(run.departures, float), np.arange(1.0, len(run.jobs) + 1)
     seen, gaps = came <= now, np.full(len(rows), np.nan)
     stays = np.c_[came, np.minimum(left, now), gaps][seen].ravel()
-    panel.line(stays, np.repeat(rows[seen], 3), "In the system", Style("grey", "dot", 1.6))
+    panel.line(
+        stays, np.repeat(rows[seen], 3), "In the system", Style("grey", "dot", 1.6), key="in_system"
+    )
 
     # A bar's height is the job's share of the server, so its area is the work done.
     pieces = [(row, *piece) for i, row in enumerate(rows) for piece in run.service(i, now)]
@@ -52,15 +54,24 @@ def _draw(panel: Panel, run: Plan, policy: str, now: float) -> None:
     if pieces:
         x = np.c_[begin, begin, end, end].ravel()
         edges = (np.c_[row, edge, edge, row].ravel() for edge in (low, high))
-        panel.band(x, next(edges), next(edges), name, look, legend=False)
+        panel.band(x, next(edges), next(edges), name, look, key="served:area", legend=False)
     outline = np.c_[begin, begin, end, end, begin, gap], np.c_[low, high, high, low, low, gap]
-    panel.line(outline[0].ravel(), outline[1].ravel(), name, look, legend=False)
+    panel.line(outline[0].ravel(), outline[1].ravel(), name, look, key="served", legend=False)
 
     present = run.present(now)
     ahead = [now + run.work_left(i, now) for i in present] or [np.nan]
     to_do = Style("grey", "dash", opacity=0.6)
-    panel.spans(rows[present] if present else [1.0], now, ahead, "Work left", to_do)
-    panel.markers(came[seen], rows[seen], "Arrives", Style("ink", symbol="triangle-right"), size=9)
+    panel.spans(
+        rows[present] if present else [1.0], now, ahead, "Work left", to_do, key="work_left"
+    )
+    panel.markers(
+        came[seen],
+        rows[seen],
+        "Arrives",
+        Style("ink", symbol="triangle-right"),
+        key="arrivals",
+        size=9,
+    )
     for at, number, stay in zip(left, rows, run.stays, strict=True):
         if at <= now:
             panel.label(at, number, num(stay), small=True)

@@ -36,21 +36,31 @@ def lines(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -> 
     loads = np.union1d(_LOADS, [rho])
     for rule, name in _EXACT.items():
         times = [study.exact_time(rule, s, load) for load in loads]
-        panel.line(loads, times, f"{name}, exact", f"line_{rule}")
+        panel.line(loads, times, f"{name}, exact", f"line_{rule}", key=rule)
     limit = study.two_choices_limit(loads)
-    panel.line(loads, limit, "Shorter of two, limit for many servers", "line_two")
+    panel.line(loads, limit, "Shorter of two, limit for many servers", "line_two", key="two_limit")
     found = {}
     for done, (rule, name) in enumerate(_SIMULATED.items()):
         progress(done / 3)
         runs = [study.simulated_times(rule, s, at, seed) for at in (_MARKED, (rho,))]
         value, low, high = np.hstack([[run.value, run.low, run.high] for run in runs])
         look = replace(style_of(f"line_{rule}"), dash="solid")
-        panel.markers([*_MARKED, rho], value, f"{name}, simulated", look, low=low, high=high)
+        panel.markers(
+            [*_MARKED, rho], value, f"{name}, simulated", look, key=rule, low=low, high=high
+        )
         found[rule] = interval(value[-1], low[-1], high[-1], "min")
     for done, rule in enumerate(_EXACT if simulate else ()):
         progress((6 + done) / 9)
         run = study.simulated_times(rule, s, _CHECKED, seed)
-        panel.markers(_CHECKED, run.value, SIMULATED, low=run.low, high=run.high, size=6)
+        panel.markers(
+            _CHECKED,
+            run.value,
+            SIMULATED,
+            key=f"simulated:{rule}",
+            low=run.low,
+            high=run.high,
+            size=6,
+        )
     chart.point = (
         f"At {percent(rho)} utilisation the exact mean time in system is "
         f"**{num(exact['random'])} min** at random, {num(exact['turn'])} min in turn and "

@@ -64,7 +64,9 @@ def _bars(chart: Chart, times: dict[str, float]) -> None:
     )
     for row, (key, time) in enumerate(times.items()):
         look = replace(style_of(key), dash="solid")
-        panel.spans([float(row)], 0.0, [time], NAMES[key], look, text=[num(time)], legend=False)
+        panel.spans(
+            [float(row)], 0.0, [time], NAMES[key], look, key=key, text=[num(time)], legend=False
+        )
 
 
 def _load_point(cs2: float, rho: float, here: dict[str, float]) -> str:
@@ -143,4 +145,6 @@ def _require_one(policies: Sequence[str]) -> None:
 
 def _mark(panel: Panel, x: ArrayLike, found: Floats, policy: str, top: float) -> None:
     value, low, high = np.where(found[0] <= top, found, np.nan)
-    panel.markers(x, value, NAMES[policy], policy, low=low, high=high, legend=False)
+    panel.markers(
+        x, value, NAMES[policy], policy, key=f"{policy}:simulated", low=low, high=high, legend=False
+    )

@@ -50,7 +50,14 @@ def fits(case: Case, which: str) -> list[Block]:
         Axis(f"Density (per {unit.removesuffix('s') if len(unit) > 3 else unit})", zero=True),
         title="Histogram, to the 99th percentile",
     )
-    left.bars(middles / size, density * size, "Observed", FILLED, width=0.94 * widths[-1] / size)
+    left.bars(
+        middles / size,
+        density * size,
+        "Observed",
+        FILLED,
+        key="observed",
+        width=0.94 * widths[-1] / size,
+    )
     levels, seen = study.quantiles(sample)
     wide = scv > 5 and bool((seen > 0).any())
     levels, seen = (levels[seen > 0], seen[seen > 0]) if wide else (levels, seen)
@@ -60,12 +67,13 @@ def fits(case: Case, which: str) -> list[Block]:
         title="Q–Q plot",
     )
     ends = seen[[0, -1]] / size
-    right.line(ends, ends, "Perfect fit", Style("grey", width=1.4))
+    right.line(ends, ends, "Perfect fit", Style("grey", width=1.4), key="perfect_fit")
     for fit in drawn:
         law, style = fit.distribution, _STYLES.get(fit.name, _TWO_MOMENTS)
-        left.line(middles / size, np.diff(law.cdf(edges)) / widths * size, fit.name, style)
+        key = type(law).__name__.lower() if fit.method == "likelihood" else "two_moment"
+        left.line(middles / size, np.diff(law.cdf(edges)) / widths * size, fit.name, style, key=key)
         fitted = np.maximum(law.quantile(levels), seen[0] / 100 if wide else 0)
-        right.line(seen / size, fitted / size, fit.name, style)
+        right.line(seen / size, fitted / size, fit.name, style, key=key)
     rows = [
         {
             "Distribution": fit.name,
@@ -131,10 +139,18 @@ def patience(case: Case) -> Chart:
         Axis(f"Time waited t ({unit})"),
         Axis("Share willing to wait longer than t", range=(0, 1.02), format=".2~%", switch=True),
     )
-    panel.line(times / size, willing, "Observed (Kaplan–Meier)", OBSERVED, steps=True)
+    panel.line(
+        times / size, willing, "Observed (Kaplan–Meier)", OBSERVED, key="observed", steps=True
+    )
     grid = np.linspace(0, times[-1] or found.mean, 80)
-    panel.line(grid / size, np.exp(-grid / found.mean), "Exponential, from all waits", "assumed")
+    panel.line(
+        grid / size,
+        np.exp(-grid / found.mean),
+        "Exponential, from all waits",
+        "assumed",
+        key="exponential",
+    )
     if naive > 0:
         name = "From those who gave up only (biased)"
-        panel.line(grid / size, np.exp(-grid / naive), name, Style("grey", "dot"))
+        panel.line(grid / size, np.exp(-grid / naive), name, Style("grey", "dot"), key="biased")
     return chart

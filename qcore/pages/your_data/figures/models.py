@@ -18,7 +18,7 @@ from qcore.pages.your_data.study_models import Fitted
 from qcore.simulation import Simulation
 
 Models = list[tuple[Queue, Answer | None]]
-_MODEL_STYLES = ("exact", "assumed")
+_MODEL_STYLES = {"model": "exact", "erlang_c": "assumed"}
 
 
 def _notation(queue: Queue) -> str:
@@ -79,14 +79,14 @@ def states(case_states: tuple[float, ...], model: Fitted | None, subtitle: str) 
         Axis("Number in system n", whole=True),
         Axis("Share of time pₙ", format=".2~%", zero=True, switch=True),
     )
-    panel.bars(n, seen[n], "Observed", FILLED)
-    for (queue, result), style in zip(
-        study.models(model) if model else [], _MODEL_STYLES, strict=False
+    panel.bars(n, seen[n], "Observed", FILLED, key="observed")
+    for (queue, result), (key, style) in zip(
+        study.models(model) if model else [], _MODEL_STYLES.items(), strict=False
     ):
         if (chances := study.states(result, int(n[-1]))) is None:
             chart.notes.append(_absent(queue, result, "these shares"))
         else:
-            panel.line(n, chances[n], _name(queue, result), style, dots=n.size <= 40)
+            panel.line(n, chances[n], _name(queue, result), style, key=key, dots=n.size <= 40)
     return chart
 
 
@@ -119,15 +119,17 @@ def waits(model: Fitted, models: Models, replay: Simulation | None) -> Chart:
     )
     if seen is not None:
         longer = 1 - np.searchsorted(seen, times + 1e-9 * top, side="right") / seen.size
-        panel.line(times / size, longer, "Observed", OBSERVED, steps=seen.size < 200)
-    for (queue, result), style in zip(models, _MODEL_STYLES, strict=False):
+        panel.line(
+            times / size, longer, "Observed", OBSERVED, key="observed", steps=seen.size < 200
+        )
+    for (queue, result), (key, style) in zip(models, _MODEL_STYLES.items(), strict=False):
         if (tail := study.tail(result, times)) is None:
             chart.notes.append(_absent(queue, result, "this curve"))
         else:
-            panel.line(times / size, tail, _name(queue, result), style)
+            panel.line(times / size, tail, _name(queue, result), style, key=key)
     if replay is not None:
         longer = 1 - replay.wait_cdf(times[::4] + 1e-9 * top).value
-        panel.markers(times[::4] / size, longer, "Replay, simulated")
+        panel.markers(times[::4] / size, longer, "Replay, simulated", key="replay")
     return chart
 
 
@@ -197,9 +199,19 @@ def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> 
             for name in ("model_mean_wait", "replay_mean_wait")
         )
         name = f"Model ({basis}), {_demand(factor)}"
-        panel.line(rows["servers"], modelled, name, line, dots=modelled.count() == 1)
+        when = "today" if factor == 1 else "changed_demand"
+        panel.line(
+            rows["servers"], modelled, name, line, key=f"model_{when}", dots=modelled.count() == 1
+        )
         if model.customers:
-            panel.markers(rows["servers"], replayed, f"Replay, {_demand(factor)}", marker, size=10)
+            panel.markers(
+                rows["servers"],
+                replayed,
+                f"Replay, {_demand(factor)}",
+                marker,
+                key=f"replay_{when}",
+                size=10,
+            )
     panel.vline(model.servers, "now")
     if servers != model.servers:
         panel.vline(servers, "what if")

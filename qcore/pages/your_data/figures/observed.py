@@ -46,13 +46,15 @@ def rate_chart(case: Case, frame: pd.DataFrame, by_time_of_day: bool) -> Chart:
     )
     panel = chart.panel(axis, Axis(f"Arrivals per {period} λ", zero=True))
     x, rates = (frame["start"] + width / 2 - zero) / scale, frame["rate"] * size
-    panel.bars(x, rates, "Observed", FILLED, width=0.92 * width / scale)
+    panel.bars(x, rates, "Observed", FILLED, key="observed", width=0.92 * width / scale)
     if len(frame) <= 60:
         low, high = frame["low"] * size, frame["high"] * size
         style = Style("ink", width=1.2)
-        panel.markers(x, rates, "95% interval, if Poisson", style, low=low, high=high, size=4)
+        panel.markers(
+            x, rates, "95% interval, if Poisson", style, key="interval", low=low, high=high, size=4
+        )
     ends = [x.iloc[0] - width / scale / 2, x.iloc[-1] + width / scale / 2]
-    panel.line(ends, [mean, mean], f"Average, {num(mean)} per {period}", "assumed")
+    panel.line(ends, [mean, mean], f"Average, {num(mean)} per {period}", "assumed", key="average")
     least, peak = float(rates.min()), float(rates.max())
     chart.point = f"The rate averages **{num(mean)} per {period}**"
     if seen.steady.passed is None:
