@@ -19,10 +19,11 @@ from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
 from qcore.model.queue import Queue
 from qcore.results.network import NetworkSolution
+from qcore.results.tables import Row, Tabular
 
 
 @dataclass(frozen=True, kw_only=True)
-class Approximation:
+class Approximation(Tabular):
     """The approximate long-run means that ``approximate`` returns, in the queue's unit of time.
 
     Attributes
@@ -58,6 +59,11 @@ class Approximation:
     valid: bool
     note: str
     log_mean_wait: float | None = field(repr=False)
+
+    _basis = "approximate"
+
+    def _row(self, name: str, value: float) -> Row:
+        return super()._row(name, value if self.valid or name == "utilization" else math.nan)
 
 
 @overload

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats
+from qcore.results.tables import Tabular, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +24,7 @@ def _no_rows() -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Log:
+class Log(Tabular):
     r"""The customers that ``read_log`` found, in order of arrival, and how it found them.
 
     An array is None if the log cannot tell, and holds NaN where one customer has no such time.
@@ -96,3 +97,11 @@ class Log:
             f"Log(rows={self.rows}, rejected={len(self.rejected)}, "
             f"filtered_out={self.filtered_out}, roles={list(self.roles)}, unit={self.unit!r})"
         )
+
+    def _own_frame(self) -> pd.DataFrame:
+        times = {"arrival": self.arrivals, "service_start": self.starts}
+        times["departure"] = self.departures
+        if self.paired or self.arrivals is None:  # otherwise they belong to no row
+            times["service"] = self.services
+        columns = times | {"gave_up": self.gave_up, "still_present": self.still_present}
+        return frame({name: values for name, values in columns.items() if values is not None})

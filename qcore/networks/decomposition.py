@@ -54,7 +54,7 @@ def qna(network: Network) -> NetworkSolution:
             if each == 1 and ca2 < 1:  # the factor of Krämer and Langenbach-Belz
                 waiting *= np.exp(-2 * (1 - rho) * (1 - ca2) ** 2 / (3 * rho * (ca2 + cs2)))
         means.append(StationMeans(rate, waiting, OnlyMeans(QNA)))
-    return network_solution(network, QNA, means)
+    return network_solution(network, QNA, means, basis="approximate")
 
 
 def variability(network: Network) -> Variability:

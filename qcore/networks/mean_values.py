@@ -54,7 +54,7 @@ def schweitzer(network: Network, population: int) -> NetworkSolution:
         for visits, each in zip(flows(network), waiting[0], strict=True)
     ]
     curve = partial(_throughputs, work, count, population)
-    return network_solution(network, SCHWEITZER, means, curve)
+    return network_solution(network, SCHWEITZER, means, curve, "approximate")
 
 
 def _throughputs(work: Floats, count: Floats, population: int) -> Floats:

@@ -1,20 +1,26 @@
 """Estimates with 95% intervals, from sums over batches that are nearly independent."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore._util.arrays import Floats, floats
+from qcore.results.tables import Tabular, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BATCHES = 16
 UNSEEN = 3.69  # the 97.5% upper limit for the mean of a Poisson count of zero
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Tabular):
     """A simulated value with its 95% confidence interval: three numbers, or three arrays.
 
     In about 95 runs of 100, the interval holds the true value. ``float(estimate)`` is its value.
@@ -48,6 +54,10 @@ class Estimate:
             for name, part in vars(self).items()
         )
         return f"Estimate({', '.join(parts)})"
+
+    def _own_frame(self) -> pd.DataFrame:
+        columns = {name: np.ravel(part) for name, part in vars(self).items()}
+        return frame(columns | {"basis": "simulated"})
 
 
 def batched(cells: Floats) -> Floats:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
 from qcore.errors import NotAvailableError
 from qcore.model.multiclass import MulticlassQueue
 from qcore.results.solution import Solution
+from qcore.results.tables import Tabular, parts_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +21,7 @@ class _NotForClasses(NotAvailableError, AttributeError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ClassSolution:
+class ClassSolution(Tabular):
     """The exact long-run measures of one class of a ``MulticlassQueue``.
 
     If the servers cannot keep up with this class and those above it, its times and numbers are
@@ -60,7 +62,7 @@ class ClassSolution:
     throughput: float
     _variance: float | Solution = field(repr=False, compare=False)
 
-    @property
+    @cached_property
     def variance_wait(self) -> float:
         """The variance of the wait. Those who do not wait count."""
         known = self._variance
@@ -87,6 +89,9 @@ class ClassSolution:
                 f"No exact method here gives {name} with classes, only the means, the chance of "
                 "waiting and the variance of the wait. Use qcore.simulate."
             )
+
+
+CLASS_COLUMNS = tuple(each.name for each in fields(ClassSolution) if each.repr)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,32 +127,11 @@ class MulticlassSolution(ClassSolution):
     idle_servers: float
     _busy_period: float | Solution = field(repr=False, compare=False)
 
-    @property
+    @cached_property
     def mean_busy_period(self) -> float:
         """The mean time from an arrival to an empty system until the system is empty again."""
         known = self._busy_period
         return known.mean_busy_period if isinstance(known, Solution) else known
 
-    def to_frame(self) -> pd.DataFrame:
-        """The measures as a table.
-
-        Returns
-        -------
-        DataFrame
-            A row for each class, by name, and a column for each measure.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> law = qcore.Exponential(mean=1)
-        >>> desk = qcore.MulticlassQueue(
-        ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.6, law)}
-        ... )
-        >>> qcore.solve(desk).to_frame()["mean_wait"].round(4).to_dict()
-        {'urgent': 1.0, 'routine': 5.0}
-        """
-        import pandas as pd
-
-        names = [each.name for each in fields(ClassSolution) if each.repr]
-        rows = [{name: getattr(each, name) for name in names} for each in self.classes.values()]
-        return pd.DataFrame(rows, index=pd.Index(list(self.classes), name="class"))
+    def _own_frame(self) -> pd.DataFrame:
+        return parts_frame("class", self.classes, CLASS_COLUMNS)

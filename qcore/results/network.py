@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from qcore._util.arrays import Floats
 from qcore._util.frozen import Named
@@ -18,6 +17,7 @@ from qcore.model.network import Network, bottleneck, flows, outside_rates
 from qcore.model.queue import Queue
 from qcore.results.bounds import throughput_bounds
 from qcore.results.solution import Details, Solution
+from qcore.results.tables import Tabular, frame, parts_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,46 +59,22 @@ class StationSolution(Solution):
 
     visits: float
     mean_blocked: float
+    _basis: str = field(repr=False)
 
-    def time_in_system_quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(time in system ≤ t) ≥ p, for one visit.
-
-        Parameters
-        ----------
-        p
-            A probability or an array of them, such as 0.95 for 95%.
-
-        Returns
-        -------
-        float or array
-            In the shape of ``p``.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> desk = qcore.Station(qcore.Exponential(mean=1))
-        >>> network = qcore.Network({"desk": desk}, arrivals={"desk": qcore.Exponential(mean=2)})
-        >>> round(qcore.solve(network).stations["desk"].time_in_system_quantile(0.95), 2)
-        5.99
-        """
-        self._require_unblocked()
-        return super().time_in_system_quantile(p)
+    _own_measures = ("visits", "mean_blocked")
 
     def _time_in_system_sf(self, t: Floats) -> Floats:
-        self._require_unblocked()
-        return super()._time_in_system_sf(t)
-
-    def _require_unblocked(self) -> None:
-        """A ``Solution`` takes the time in system for the wait plus the service."""
+        """Refused with blocking, since a ``Solution`` adds only the service to the wait."""
         if self.mean_blocked:
             raise NotAvailableError(
                 "Customers can be blocked at this station, and no exact method here gives its "
                 "distribution of the time in system. Use mean_time_in_system."
             )
+        return super()._time_in_system_sf(t)
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkSolution:
+class NetworkSolution(Tabular):
     """What ``solve`` and ``approximate`` return for a ``Network``: each station, and the whole.
 
     Attributes
@@ -149,28 +125,11 @@ class NetworkSolution:
     blocking_probability: float
     bottleneck: str | None
     stations: Mapping[str, StationSolution] = field(repr=False)
+    _basis: str = field(repr=False)
     _throughputs: Callable[[], Floats] | None = field(default=None, repr=False, compare=False)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The stations' measures as a table.
-
-        Returns
-        -------
-        DataFrame
-            A row for each station, by name, and a column for each measure.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> desk = qcore.Station(qcore.Exponential(mean=1))
-        >>> network = qcore.Network({"desk": desk}, arrivals={"desk": qcore.Exponential(mean=2)})
-        >>> qcore.solve(network).to_frame()["mean_in_system"].round(6).to_dict()
-        {'desk': 1.0}
-        """
-        import pandas as pd
-
-        rows = [[getattr(each, key) for key in COLUMNS] for each in self.stations.values()]
-        return pd.DataFrame(rows, pd.Index(list(self.stations), name="station"), list(COLUMNS))
+    def _own_frame(self) -> pd.DataFrame:
+        return parts_frame("station", self.stations, COLUMNS)
 
     def by_population(self) -> pd.DataFrame:
         """A closed network with 1, 2, … customers, up to its own population.
@@ -192,8 +151,6 @@ class NetworkSolution:
         >>> qcore.solve(loop).by_population()["throughput"].round(3).to_dict()
         {1: 0.5, 2: 0.667, 3: 0.75}
         """
-        import pandas as pd
-
         if self._throughputs is None:
             raise NotAvailableError(
                 "The network is open, so it has no population to vary. Give it a population in "
@@ -204,7 +161,7 @@ class NetworkSolution:
         lower, upper = throughput_bounds(self.network, counts)
         columns = {"throughput": rates, "mean_time_in_system": counts / rates}
         columns |= {"lower_bound": lower, "upper_bound": upper}
-        return pd.DataFrame(columns, index=pd.Index(counts, name="population"))
+        return frame(columns, index=counts).rename_axis("population")
 
 
 @dataclass(frozen=True)
@@ -276,6 +233,7 @@ def network_solution(
     method: str,
     means: Sequence[StationMeans],
     throughputs: Callable[[], Floats] | None = None,
+    basis: str = "exact",
 ) -> NetworkSolution:
     """Complete the result from each station's means, given in the stations' order."""
     outside = outside_rates(network)
@@ -288,7 +246,7 @@ def network_solution(
     else:
         throughput = float(outside.sum()) - lost
     stations = {
-        name: _station(network, name, method, each, throughput)
+        name: _station(network, name, method, basis, each, throughput)
         for name, each in zip(network.stations, means, strict=True)
     }
     waiting = math.fsum(each.mean_queue_length for each in stations.values())
@@ -296,6 +254,7 @@ def network_solution(
     return NetworkSolution(
         network=network,
         method=method,
+        _basis=basis,
         throughput=float(throughput),
         mean_time_in_system=float(present / throughput),
         mean_wait=float(waiting / throughput),
@@ -316,7 +275,7 @@ def station_alone(network: Network, name: str, rate: float) -> Queue:
 
 
 def _station(
-    network: Network, name: str, method: str, means: StationMeans, throughput: float
+    network: Network, name: str, method: str, basis: str, means: StationMeans, throughput: float
 ) -> StationSolution:
     station, rate = network.stations[name], float(means.throughput)
     waiting, blocked = float(means.waiting), float(means.blocked)
@@ -326,6 +285,7 @@ def _station(
     return StationSolution(
         queue=station_alone(network, name, rate),
         method=method,
+        _basis=basis,
         mean_wait=wait,
         mean_time_in_system=wait + station.service.mean + (blocked / rate if rate else 0.0),
         mean_queue_length=waiting,

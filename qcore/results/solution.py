@@ -17,6 +17,7 @@ from qcore.errors import NotAvailableError, TooLargeError
 from qcore.model.features import BLIND_ORDERS
 from qcore.model.queue import Queue
 from qcore.results.derived import Derived
+from qcore.results.tables import Tabular
 
 NEGLIGIBLE_TAIL = 1e-13
 MAX_LISTED_STATES = 10_000_000
@@ -67,7 +68,7 @@ class Details:
         return None
 
 
-class OnDemand:
+class OnDemand(Tabular):
     """The part of a result that is worked out only when asked for."""
 
     if TYPE_CHECKING:  # each is a field in some subclasses and a property in others
@@ -294,10 +295,10 @@ class Solution(OnDemand):
         [8.32, 35.95]
         """
         shares = checks.probabilities("p", p)
-        if self.log_mean_wait == -math.inf:
-            return self.queue.service.quantile(shares)
         sf, tails = self._time_in_system_sf, 1 - shares
         inside = (tails > 0) & (tails < sf(np.zeros(1))[0]) & (shares > 0)
+        if self.log_mean_wait == -math.inf:
+            return self.queue.service.quantile(shares)
         times = np.zeros_like(tails)
         times[inside] = [_time_with_tail(sf, x, self.mean_time_in_system) for x in tails[inside]]
         return plain(self._derived.tidy_quantiles(shares, times))

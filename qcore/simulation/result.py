@@ -16,6 +16,7 @@ from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate, ratios
 from qcore.results.solution import require_listable
+from qcore.results.tables import Tabular
 from qcore.simulation.statistics.sizes import Sizes
 from qcore.simulation.statistics.tails import Tail, shaped
 from qcore.simulation.statistics.waits import Waits
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
+class Simulation(Tabular):
     """What ``simulate`` returns: the measures of ``Solution``, each as an ``Estimate``.
 
     Attributes
@@ -92,6 +93,8 @@ class Simulation:
     _busy_period: Estimate | None = field(repr=False, compare=False)
     _kept: slice = field(repr=False, compare=False)
     _customers: pd.DataFrame | None = field(repr=False, compare=False)
+
+    _basis = "simulated"
 
     @property
     def customers(self) -> pd.DataFrame:

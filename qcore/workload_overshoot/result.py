@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats, plain
 from qcore.errors import NotAvailableError
+from qcore.results.tables import Row, Tabular
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Law:
 
 
 @dataclass(frozen=True)
-class Overshoot:
+class Overshoot(Tabular):
     """What ``overshoot`` returns: the law of the workload's first excess over a threshold.
 
     Attributes
@@ -71,6 +72,8 @@ class Overshoot:
     warnings: tuple[str, ...]
     _law: Law = field(repr=False, compare=False)
     _unit: float = field(repr=False)
+
+    _own_measures = ("mean", "cv")
 
     @property
     def cv(self) -> float:
@@ -142,3 +145,7 @@ class Overshoot:
         if inside.any():
             values[inside] = function(scaled[inside])
         return values.reshape(given.shape)
+
+    def _row(self, name: str, value: Any) -> Row:
+        basis = "approximate" if self.kind == "approximate" else "exact"
+        return name, value, math.nan, math.nan, basis

@@ -1,11 +1,13 @@
 """What the staffing questions return."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from qcore.analysis.evaluate import Basis
 from qcore.model.queue import Queue
-from qcore.simulation import Estimate
+from qcore.results.estimates import Estimate
+from qcore.results.tables import Row, Tabular
 
 
 def least_certain(bases: Iterable[Basis]) -> Basis:
@@ -14,7 +16,7 @@ def least_certain(bases: Iterable[Basis]) -> Basis:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Performance:
+class Performance(Tabular):
     """What some servers achieve in the long run, as ``qcore.achieved`` returns it.
 
     Times are in the queue's own unit, and shares run from 0 to 1.
@@ -75,6 +77,12 @@ class Performance:
     warnings: tuple[str, ...] = field(default=(), repr=False)
     bases: Mapping[str, Basis] = field(default_factory=dict, repr=False, compare=False)
 
+    _own_measures: ClassVar[Sequence[str]] = ("service_level",)
+
+    def _row(self, name: str, value: float) -> Row:
+        *_, low, high, _ = super()._row(name, self.intervals.get(name, value))
+        return name, float(value), low, high, self.bases.get(name, self.basis)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Staffing(Performance):
@@ -104,6 +112,8 @@ class Staffing(Performance):
     binding: tuple[str, ...]
     cost: float | None
 
+    _own_measures = ("servers", "scheduled", "cost", "service_level")
+
 
 @dataclass(frozen=True, kw_only=True)
 class LoadLimit(Performance):
@@ -126,3 +136,5 @@ class LoadLimit(Performance):
     """
 
     binding: tuple[str, ...]
+
+    _own_measures = ("arrival_rate", "offered_load", "service_level")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,10 @@ from qcore.exact.markov.birth_death import BirthDeath
 from qcore.exact.time_dependent.steps import pade, uniformise
 from qcore.model.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.model.queue import Queue
+from qcore.results.tables import Tabular, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ACCEPTS = Accepts("the transient solver", BLIND_ORDERS | LIMITS)
 
@@ -35,7 +39,7 @@ _JUMPS_BEFORE_PADE = 400
 
 
 @dataclass(frozen=True, eq=False)
-class Transient:
+class Transient(Tabular):
     """The distribution of the number in system over time, as ``transient`` returns it.
 
     For a single time, ``probabilities`` is one row and the measures are floats.
@@ -66,6 +70,14 @@ class Transient:
     mean_queue_length: Any
     variance: Any
     error_bound: float
+
+    def _measure_names(self) -> list[str]:
+        return []
+
+    def _own_frame(self) -> pd.DataFrame:
+        names = "mean_in_system", "mean_queue_length", "variance"
+        columns = {name: np.ravel(getattr(self, name)) for name in names}
+        return frame(columns, index=np.ravel(self.times)).rename_axis("time")
 
 
 def transient(

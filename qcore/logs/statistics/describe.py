@@ -17,10 +17,11 @@ from qcore.logs.statistics.arrivals import Arrivals, mean_and_scv
 from qcore.logs.statistics.patience import fit_patience
 from qcore.logs.statistics.states import in_order, most_at_once, time_in_states
 from qcore.logs.statistics.warnings import warnings_for
+from qcore.results.tables import Tabular
 
 
 @dataclass(frozen=True, kw_only=True)
-class Description:
+class Description(Tabular):
     r"""What ``describe`` observed in a log. Measures are named as in ``solve``.
 
     A measure is None if the log cannot tell. Nights and closures count neither as times between
@@ -82,6 +83,12 @@ class Description:
     poisson: Check = field(default=TOO_FEW, repr=False)
     independent: Check = field(default=TOO_FEW, repr=False)
     warnings: tuple[str, ...] = ()
+
+    _basis = "observed"
+    _own_measures = (
+        *("customers", "servers", "mean_interarrival", "interarrival_scv"),
+        *("mean_service", "service_scv", "mean_patience"),
+    )
 
 
 def describe(source: Any, **options: Any) -> Description:

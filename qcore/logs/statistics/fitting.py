@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,10 @@ from qcore.distributions import (
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.mixtures import Mixture
 from qcore.errors import InvalidInputError
+from qcore.results.tables import Tabular, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MOST_CELLS, MOST_POINTS = 1000, 20_000
 LEAST_SCV = 1e-6  # below it the times count as constant
@@ -34,7 +38,7 @@ _FEW_DIGITS = 1e-9  # a difference of probabilities below it may have underflowe
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Tabular):
     """One law fitted to a sample of times, as ``fit`` returns it.
 
     Attributes:
@@ -59,6 +63,10 @@ class Fit:
     method: str
     aic: float
     distance: float
+
+    def _own_frame(self) -> pd.DataFrame:
+        moments = {"mean": self.distribution.mean, "scv": self.distribution.scv}
+        return frame([vars(self) | moments]).set_index("name")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from qcore.errors import NotAvailableError
 from qcore.model.network import Network
 from qcore.results.estimates import Estimate
+from qcore.results.network import COLUMNS
+from qcore.results.tables import Tabular, parts_frame
 from qcore.simulation.result import Simulation
 from qcore.simulation.statistics.tails import Tail
 from qcore.simulation.statistics.waits import Waits
@@ -57,6 +59,8 @@ class StationSimulation(Simulation):
     departure_scv: Estimate
     _has_tails: bool = field(repr=False, compare=False)
 
+    _own_measures = ("visits", "mean_blocked", "arrival_scv", "departure_scv")
+
     @property
     def customers(self) -> pd.DataFrame:
         """Refused: a network keeps no row for each customer."""
@@ -82,7 +86,7 @@ class StationSimulation(Simulation):
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkSimulation:
+class NetworkSimulation(Tabular):
     """What ``simulate`` returns for a ``Network``: the measures of ``solve``, as estimates.
 
     Attributes
@@ -146,6 +150,8 @@ class NetworkSimulation:
     warnings: tuple[str, ...]
     _stay: Tail = field(repr=False, compare=False)
 
+    _basis = "simulated"
+
     def time_in_system_cdf(self, t: ArrayLike) -> Estimate:
         """The share of admitted customers who go from entry to exit within ``t``.
 
@@ -195,33 +201,5 @@ class NetworkSimulation:
         """
         return self._stay.quantile(p)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The stations' measures as a table.
-
-        Returns
-        -------
-        DataFrame
-            A row for each station, by name. It has the columns of the exact result and the two
-            c², and then the ends of each interval, such as ``mean_wait_low`` and
-            ``mean_wait_high``.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> desk = qcore.Station(qcore.Exponential(mean=1))
-        >>> network = qcore.Network({"desk": desk}, arrivals={"desk": qcore.Exponential(mean=2)})
-        >>> qcore.simulate(network, seed=1).to_frame()["utilization"].round(1).to_dict()
-        {'desk': 0.5}
-        """
-        import pandas as pd
-
-        from qcore.results.network import COLUMNS
-
-        keys = (*COLUMNS, "arrival_scv", "departure_scv")
-        parts = [(key, key, "value") for key in keys]
-        parts += [(f"{key}_{end}", key, end) for key in keys for end in ("low", "high")]
-        columns = {
-            title: [getattr(getattr(each, key), part) for each in self.stations.values()]
-            for title, key, part in parts
-        }
-        return pd.DataFrame(columns, pd.Index(list(self.stations), name="station"))
+    def _own_frame(self) -> pd.DataFrame:
+        return parts_frame("station", self.stations, (*COLUMNS, "arrival_scv", "departure_scv"))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats, plain
 from qcore.results.estimates import Estimate
+from qcore.results.tables import Tabular
 
 Z = 1.959963984540054
 
@@ -62,7 +63,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class SimulatedOvershoot:
+class SimulatedOvershoot(Tabular):
     """The overshoot as ``simulate_overshoot`` returns it, with 95% intervals.
 
     Attributes
@@ -98,6 +99,8 @@ class SimulatedOvershoot:
     warnings: tuple[str, ...]
     _sample: Sample = field(repr=False, compare=False)
     _unit: float = field(repr=False)
+
+    _own_measures, _basis = ("mean", "cv"), "simulated"
 
     def cdf(self, y: ArrayLike) -> Estimate:
         """P(overshoot ≤ y).

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qcore._util.arrays import floats
 from qcore._util.frozen import Named
@@ -13,7 +13,12 @@ from qcore.distributions import Deterministic, Exponential, Gamma
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate
+from qcore.results.multiclass import CLASS_COLUMNS
+from qcore.results.tables import parts_frame
 from qcore.simulation.result import Simulation
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BACKLOG = 10_000  # so many of an overloaded class wait, which keeps every server busy
 _ENDLESS = Estimate(math.inf, math.inf, math.inf)
@@ -42,6 +47,9 @@ class MulticlassSimulation(Simulation):
 
     queue: MulticlassQueue = field(repr=False)  # type: ignore[assignment]
     classes: Mapping[str, Simulation] = field(repr=False)
+
+    def _own_frame(self) -> pd.DataFrame:
+        return parts_frame("class", self.classes, CLASS_COLUMNS)
 
 
 def pooled(desk: MulticlassQueue, count: int | None = None) -> Queue:
