@@ -69,9 +69,7 @@ class Tabular:
         return name, float(value), low, high, self._basis
 
     def _measure_names(self) -> list[str]:
-        return list(
-            dict.fromkeys([*self._own_measures, *MEASURES, "variance_wait", "mean_busy_period"])
-        )
+        return [*self._own_measures, *MEASURES]
 
     def _measure_frame(self, names: Iterable[str]) -> pd.DataFrame:
         rows = []
@@ -113,7 +111,8 @@ def frame(data: Any, **options: Any) -> pd.DataFrame:
 
 def parts_frame(kind: str, parts: Mapping[str, object], measures: Sequence[str]) -> pd.DataFrame:
     """A row for each class or station. The ends of any intervals are the last columns."""
-    values, ends = {}, {}
+    values: dict[str, list[float]] = {}
+    ends: dict[str, list[float]] = {}
     for name in measures:
         column = [getattr(part, name) for part in parts.values()]
         values[name] = [float(each) for each in column]
