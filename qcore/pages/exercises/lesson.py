@@ -12,38 +12,18 @@ from qcore.charts.formatting import as_text, count
 from qcore.lessons.controls import Choice, Number, Several, Slider, Text, Toggle
 from qcore.lessons.lesson import Lesson, View
 from qcore.lessons.open_view import link
+from qcore.pages.exercises import text
 from qcore.pages.exercises.marking import mark
 from qcore.pages.exercises.moodle import question_bank
 from qcore.pages.exercises.problem import LAST_SEED, Problem
-from qcore.pages.exercises.sheets import ADVICE, PER_PAGE, Item, Sheets
+from qcore.pages.exercises.sheets import PER_PAGE, Item, Sheets
 from qcore.pages.exercises.topics.registry import KINDS, NEWEST, TOPICS, kinds_in, kinds_of_edition
 
 TITLE = "Queueing exercises"
-FOR_PRACTICE = "Answers on screen are for practice: anyone with the link can reveal them."
-IDEA = {
-    "How to start.": (
-        "Name the model first: how do customers arrive, how many servers are there, and may "
-        "everyone wait? Then name what is asked. Put every rate and time in one unit before you "
-        "use a formula, and keep four digits as you work."
-    ),
-    "The symbols.": (
-        "λ is the arrival rate, μ the rate of one server and s the number of servers. The offered "
-        "load is a = λ/μ, and ρ = a/s is the load per server: the utilisation, if everyone is "
-        "served. pₙ is the chance of n customers in the system, and α the chance of waiting. L and "
-        "W are the mean number and the mean time in the system; $L_q$ and $W_q$ count only the "
-        "waiting. In a network, V is the mean number of visits to a station, S its mean service "
-        "time and D = VS its demand. N customers go round a closed one, with throughput X."
-    ),
-    "When you are stuck.": (
-        "Check your answer anyway: if it matches a common slip, the page says which. “Show "
-        "solution” gives each step, and a link that opens the case on another page. Then press "
-        "“New numbers” and try it unaided."
-    ),
-}
 
 
-def _markdown(text: str) -> str:
-    lowered = re.sub(r"(\w)_(\w)", r"$\1_\2$", text)
+def _markdown(plain: str) -> str:
+    lowered = re.sub(r"(\w)_(\w)", r"$\1_\2$", plain)
     return re.sub(r"\^(\d)", lambda power: "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(power[1])], lowered)
 
 
@@ -66,8 +46,8 @@ def _solution(problem: Problem) -> list[Block]:
         f"{number}. {_markdown(words)}  \n   {_markdown(sums)}"
         for number, (words, sums) in enumerate(problem.steps, 1)
     )
-    text = f"**Worked solution**\n\n{steps}\n\n**Answer: {problem.key}** ({problem.basis})"
-    return [Remark(text), Link(problem.case.label, problem.case.page, problem.case.settings)]
+    worked = f"**Worked solution**\n\n{steps}\n\n**Answer: {problem.key}** ({problem.basis})"
+    return [Remark(worked), Link(problem.case.label, problem.case.page, problem.case.settings)]
 
 
 def practice(
@@ -164,8 +144,8 @@ def sheets(
 LESSON = Lesson(
     address="exercises",
     question="Can you work it out yourself?",
-    summary="Short problems, marked at once, with worked solutions and new numbers to try.",
-    idea=IDEA,
+    summary=text.SUMMARY,
+    idea=text.IDEA,
     controls=(
         Several("topics", "Topics (all, if none is chosen)", (), TOPICS),
         Choice(
@@ -220,14 +200,9 @@ LESSON = Lesson(
     ),
     views=(
         View("practice", "Practice", practice),
-        View(
-            "choose",
-            "All problems",
-            choose,
-            reading="Each button opens one kind of problem. Titles do not give the method away.",
-        ),
+        View("choose", "All problems", choose, reading=text.READINGS["choose"]),
         View("sheets", "Sheets and Moodle", sheets),
     ),
     opening={"edition": NEWEST},
-    source=f"{FOR_PRACTICE} {ADVICE} An answer within about 2% counts.",
+    source=text.SOURCE,
 )

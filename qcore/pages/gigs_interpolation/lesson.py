@@ -26,9 +26,8 @@ from qcore.pages.gigs_interpolation.study import (
     simulated,
 )
 from qcore.pages.gigs_interpolation.study.exact import Point
-from qcore.pages.gigs_interpolation.text import READINGS
 from qcore.pages.shared import simulated_markers
-from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 
 
@@ -123,15 +122,7 @@ LESSON = Lesson(
     opening={"formulas": "main"},
     controls=(
         Steps.over("s", "Servers s", 10, round_numbers(1, 100)),
-        Slider(
-            "rho",
-            "Utilisation ρ",
-            0.7,
-            0.3,
-            0.99,
-            0.01,
-            help="The share of time that a server is busy.",
-        ),
+        Slider("rho", "Utilisation ρ", 0.7, 0.3, 0.99, 0.01, help=UTILISATION_HELP),
         Slider("ca2", "Arrival variability cₐ²", 2.0, 0.1, 4.0, 0.05, help=SCV_HELP),
         Slider("cs2", "Service variability cₛ²", 2.5, 0.0, 4.0, 0.05, help=SCV_HELP),
         Choice(
@@ -161,13 +152,13 @@ LESSON = Lesson(
         SEED,
     ),
     views=(
-        View("methods", "Against exact", sweep, reading=READINGS["methods"]),
-        View("ranking", "Ranking", ranking, reading=READINGS["ranking"]),
-        View("blocks", "Building blocks", combination, reading=READINGS["blocks"]),
-        View("map", "Best formula", best_map, reading=READINGS["map"]),
-        View("shapes", "Arrival shapes", shapes, reading=READINGS["shapes"]),
-        View("accuracy", "Claimed accuracy", accuracy, reading=READINGS["accuracy"]),
-        View("tables", "Kimura’s tables", tables, reading=READINGS["tables"]),
+        View("methods", "Against exact", sweep, reading=text.READINGS["methods"]),
+        View("ranking", "Ranking", ranking, reading=text.READINGS["ranking"]),
+        View("blocks", "Building blocks", combination, reading=text.READINGS["blocks"]),
+        View("map", "Best formula", best_map, reading=text.READINGS["map"]),
+        View("shapes", "Arrival shapes", shapes, reading=text.READINGS["shapes"]),
+        View("accuracy", "Claimed accuracy", accuracy, reading=text.READINGS["accuracy"]),
+        View("tables", "Kimura’s tables", tables, reading=text.READINGS["tables"]),
     ),
     presets=(
         Preset("Smooth arrivals (Kimura’s Table 2)", "methods", {"ca2": 0.5}),
@@ -213,21 +204,6 @@ LESSON = Lesson(
     formulas=text.FORMULAS,
     retired=("scrub",),
     upgrade=upgrade,
-    corrections=(
-        "New-II and Kimura86 divide by a sum that can pass through zero, and then turn negative. "
-        "New-I too can be negative, with bursty arrivals at low utilisation. Such values are left "
-        "as gaps, with a note.",
-        "Kimura’s formula (1.1) and his Table 5 give different advice: (1.1) never uses Page’s "
-        "formula or Kimura91. The ranking shows the first and the map the second.",
-        "His tables give the mean number waiting, not the wait; 505 of their 526 cells "
-        "reproduce to the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a "
-        "distribution that he does not name. "
-        "Eight cells of Table 3 at cₐ² = 1 match only with "
-        "Cosmetatos’ value in place of the exact M/D/10 wait. Six more differ slightly, for no "
-        "known reason.",
-    ),
-    source=(
-        "Source: T. Kimura (1992), “Interpolation approximations for the mean waiting time in a "
-        "multi-server queue”."
-    ),
+    corrections=text.CORRECTIONS,
+    source=text.SOURCE,
 )

@@ -99,3 +99,20 @@ FORMULAS = {
         "in place of every one-server wait turns (2.8) into New-I, and (2.9) into New-II:"
     ): r"W_q \approx W_q^{GI/G/1}\left(\frac{c_s^2}{r_M} + \frac{1-c_s^2}{r_D}\right)^{-1}",
 } | {f"**{m.label}**, for {m.scope.text}. {m.source}:": m.formula for m in METHODS.values()}
+
+CORRECTIONS = (
+    "New-II and Kimura86 divide by a sum that can pass through zero, and then turn negative. New-I "
+    "too can be negative, with bursty arrivals at low utilisation. Such values are left as gaps, "
+    "with a note.",
+    "Kimura’s formula (1.1) and his Table 5 give different advice: (1.1) never uses Page’s formula "
+    "or Kimura91. The ranking shows the first and the map the second.",
+    "His tables give the mean number waiting, not the wait; 505 of their 526 cells reproduce to "
+    "the last digit. Seven “Exact” cells of Table 6 at cₐ² = 0.8 come from a distribution that he "
+    "does not name. Eight cells of Table 3 at cₐ² = 1 match only with Cosmetatos’ value in place "
+    "of the exact M/D/10 wait. Six more differ slightly, for no known reason.",
+)
+
+SOURCE = (
+    "Source: T. Kimura (1992), “Interpolation approximations for the mean waiting time in a "
+    "multi-server queue”."
+)

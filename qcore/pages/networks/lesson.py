@@ -158,8 +158,7 @@ def _button(example: str) -> Button:
 LESSON = Lesson(
     address="networks",
     question="Which station holds up a network of queues?",
-    summary="Customers move from one queue to the next. Edit the stations and routes, or pick a "
-    "preset.",
+    summary=text.SUMMARY,
     idea=text.IDEA,
     controls=(
         form.LOAD,
@@ -188,59 +187,32 @@ LESSON = Lesson(
             "Network",
             network,
             (*_TABLES, *_LOAD, *_CHANGES),
-            reading="Each station shows its utilisation ρ, the share of time that its servers "
-            "work. The numbers on the arrows are flows of customers. The bottleneck is the "
-            "station with the most work for each server. “Check by simulation”, under “More”, adds "
-            "the distribution of the whole time.",
+            reading=text.READINGS["diagram"],
         ),
         View(
             "time",
             "Time by station",
             time,
             (*_TABLES, *_LOAD, *_CHANGES),
-            reading="Each coloured curve is the mean time that one customer spends at a station, "
-            "over all visits to it. They add up to the total. On the far left nobody waits, and "
-            "the time is service alone.",
+            reading=text.READINGS["time"],
         ),
-        View(
-            "whatif",
-            "What if?",
-            what_if,
-            (*_TABLES, *_LOAD),
-            reading="Each bar is one change to one station, with the rest as in the tables: the "
-            "longer, the better. To see a change in full, make it with the sliders on the tab "
-            "“Network”.",
-        ),
+        View("whatif", "What if?", what_if, (*_TABLES, *_LOAD), reading=text.READINGS["whatif"]),
         View(
             "population",
             "Population",
             population,
             (*_TABLES, "population", *_CHANGES),
-            reading="A few customers hardly meet, so throughput grows in proportion to N. Many "
-            "keep the bottleneck busy, so it levels off. These two bounds make the best case, and "
-            "meet at the knee. In the worst case everybody waits behind everybody else. "
-            "Schweitzer’s method is a short cut that skips the smaller populations. If the first "
-            "station has infinitely many servers, the time there is think time, and the response "
-            "time is the rest of a cycle.",
+            reading=text.READINGS["population"],
         ),
         View(
-            "buffers",
-            "Buffers",
-            buffers,
-            (*_TABLES, *_CHANGES),
-            reading="This is the most that the line can produce. A server is blocked while it "
-            "holds a finished job that has nowhere to go, and starved while nothing reaches it. "
-            "Waiting places prevent both, and the first few do most.",
+            "buffers", "Buffers", buffers, (*_TABLES, *_CHANGES), reading=text.READINGS["buffers"]
         ),
         View(
             "variability",
             "Variability",
             variability,
             (*_TABLES, "load", "arrival_scv", *_CHANGES),
-            reading="Above is the variability c² of the gaps between arrivals at each station; 1 "
-            "is as for Poisson arrivals. The decomposition passes it on from station to station, "
-            "and takes each as a queue of its own. It forgets that short gaps may come in long "
-            "runs, so the wait, below, can be far off. Try other values of cₐ².",
+            reading=text.READINGS["variability"],
         ),
         View("working", "The working", steps, (*_TABLES, *_LOAD, *_CHANGES)),
     ),

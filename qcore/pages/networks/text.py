@@ -1,5 +1,9 @@
 """What the page says in words and formulas, whatever the network."""
 
+SUMMARY = (
+    "Customers move from one queue to the next. Edit the stations and routes, or pick a preset."
+)
+
 IDEA = {
     "What is modelled.": "A station is one line with its servers. After a service, a customer "
     "goes on to another station, or leaves, by chance. In an open network customers arrive from "
@@ -17,6 +21,30 @@ IDEA = {
     "room it may have to simulate; each figure says which. All customers are alike here, and "
     "choose their next station without looking at its line or remembering where they have been. "
     "Nobody is served in two places at once, and the results hold for the long run.",
+}
+
+READINGS = {
+    "diagram": "Each station shows its utilisation ρ, the share of time that its servers work. The "
+    "numbers on the arrows are flows of customers. The bottleneck is the station with the most "
+    "work for each server. “Check by simulation”, under “More”, adds the distribution of the whole "
+    "time.",
+    "time": "Each coloured curve is the mean time that one customer spends at a station, over all "
+    "visits to it. They add up to the total. On the far left nobody waits, and the time is service "
+    "alone.",
+    "whatif": "Each bar is one change to one station, with the rest as in the tables: the longer, "
+    "the better. To see a change in full, make it with the sliders on the tab “Network”.",
+    "population": "A few customers hardly meet, so throughput grows in proportion to N. Many keep "
+    "the bottleneck busy, so it levels off. These two bounds make the best case, and meet at the "
+    "knee. In the worst case everybody waits behind everybody else. Schweitzer’s method is a short "
+    "cut that skips the smaller populations. If the first station has infinitely many servers, the "
+    "time there is think time, and the response time is the rest of a cycle.",
+    "buffers": "This is the most that the line can produce. A server is blocked while it holds a "
+    "finished job that has nowhere to go, and starved while nothing reaches it. Waiting places "
+    "prevent both, and the first few do most.",
+    "variability": "Above is the variability c² of the gaps between arrivals at each station; 1 is "
+    "as for Poisson arrivals. The decomposition passes it on from station to station, and takes "
+    "each as a queue of its own. It forgets that short gaps may come in long runs, so the wait, "
+    "below, can be far off. Try other values of cₐ².",
 }
 
 FORMULAS = {

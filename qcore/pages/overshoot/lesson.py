@@ -13,6 +13,7 @@ from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.overshoot import figures, figures_fit as fits, text
 from qcore.pages.overshoot.study import laws as study, paper, simulated
 from qcore.pages.overshoot.study.path import crossing_path
+from qcore.pages.shared.glossary import UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.workload_overshoot import overshoot
 from qcore.workload_overshoot.approximations import constants
@@ -125,10 +126,7 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="overshoot",
     question="How far past a threshold does the workload jump?",
-    summary=(
-        "The workload is a server’s unfinished work. Each arrival lifts it, until one takes it "
-        "over a limit."
-    ),
+    summary=text.SUMMARY,
     idea=text.IDEA,
     controls=(
         Choice(
@@ -171,15 +169,7 @@ LESSON = Lesson(
             help="Variance over squared mean: 0 for constant times, 1 for exponential ones.",
             when=lambda values: values["service"] not in ("uniform", "constant"),
         ),
-        Slider(
-            "rho",
-            "Utilisation ρ",
-            0.5,
-            0.05,
-            0.95,
-            0.01,
-            help="The share of time that the server is busy.",
-        ),
+        Slider("rho", "Utilisation ρ", 0.5, 0.05, 0.95, 0.01, help=UTILISATION_HELP),
         Choice("curve", "Curve", "cdf", {"cdf": "Cumulative", "density": "Density"}),
         Toggle(
             "theorems",

@@ -1,5 +1,10 @@
 """What the overshoot page explains in words and formulas."""
 
+SUMMARY = (
+    "The workload is a server’s unfinished work. Each arrival lifts it, until one takes it over a "
+    "limit."
+)
+
 IDEA = {
     "What is modelled.": (
         "Jobs reach one server at random, as a Poisson process. The *workload* is the time needed "

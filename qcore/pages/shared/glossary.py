@@ -3,6 +3,7 @@
 from qcore.charts.formatting import subscripted
 from qcore.results.measures import QUICK_MEASURES
 
+UTILISATION_HELP = "The share of time that a server is busy."
 SCV_HELP = (
     "How uneven the times are: their variance divided by their mean squared, or the "
     "squared coefficient of variation (SCV). Constant times have 0 and exponential ones 1."

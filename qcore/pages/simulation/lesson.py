@@ -26,7 +26,6 @@ from qcore.pages.simulation import (
     study_animation,
     text,
 )
-from qcore.pages.simulation.text import READINGS
 from qcore.simulation import run
 
 SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
@@ -163,13 +162,13 @@ LESSON = Lesson(
         Number("patience", "Mean patience (min)", None, 0.01, 1000, "unlimited", folded=True),
     ),
     views=(
-        View("watch", "Watch", watch, SHOP, READINGS["watch"]),
-        View("gantt", "Gantt chart", gantt, SHOP, READINGS["gantt"]),
-        View("exact", "Against exact", against_exact, SHOP, READINGS["exact"]),
-        View("convergence", "Convergence", convergence, SHOP, READINGS["convergence"]),
-        View("short", "Short runs", short_runs, SHOP, READINGS["short"]),
-        View("orders", "Order of service", disciplines, SHOP, READINGS["orders"]),
-        View("rush", "Rush hour", rush_hour, SHOP[1:], READINGS["rush"]),
+        View("watch", "Watch", watch, SHOP, text.READINGS["watch"]),
+        View("gantt", "Gantt chart", gantt, SHOP, text.READINGS["gantt"]),
+        View("exact", "Against exact", against_exact, SHOP, text.READINGS["exact"]),
+        View("convergence", "Convergence", convergence, SHOP, text.READINGS["convergence"]),
+        View("short", "Short runs", short_runs, SHOP, text.READINGS["short"]),
+        View("orders", "Order of service", disciplines, SHOP, text.READINGS["orders"]),
+        View("rush", "Rush hour", rush_hour, SHOP[1:], text.READINGS["rush"]),
     ),
     presets=(
         Preset(
@@ -208,19 +207,6 @@ LESSON = Lesson(
     ),
     formulas=text.FORMULAS,
     upgrade=upgrade,
-    corrections=(
-        (
-            "Šeda et al. show one run of each length and conclude that 500 customers come within "
-            "about 5%. Repeating the runs shows how much of that was luck."
-        ),
-        (
-            "Their Table 1 has rates per hour and times in minutes. Its last row is misprinted as "
-            "a number less a time: it should be the mean number in service. They write n for the "
-            "number of servers."
-        ),
-    ),
-    source=(
-        "Source: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and "
-        "their simulation in multichannel environment”, section 4."
-    ),
+    corrections=text.CORRECTIONS,
+    source=text.SOURCE,
 )

@@ -88,3 +88,15 @@ FORMULAS = {
         "for skew, so it need not be symmetric:"
     ): r"\bar W_q \pm t_{b-1,\,0.975}\,\frac{S}{\sqrt b}",
 }
+
+CORRECTIONS = (
+    "Šeda et al. show one run of each length and conclude that 500 customers come within about 5%. "
+    "Repeating the runs shows how much of that was luck.",
+    "Their Table 1 has rates per hour and times in minutes. Its last row is misprinted as a number "
+    "less a time: it should be the mean number in service. They write n for the number of servers.",
+)
+
+SOURCE = (
+    "Source: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
+    "simulation in multichannel environment”, section 4."
+)

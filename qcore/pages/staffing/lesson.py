@@ -13,7 +13,6 @@ from qcore.lessons.controls import Number, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.staffing import figures, form, labels as say, lesson_day as day, study, text
-from qcore.pages.staffing.text import READINGS
 
 
 def _warnings(found: Performance, curve: Basis) -> list[Block]:
@@ -134,10 +133,10 @@ LESSON = Lesson(
         *form.SHAPES,
     ),
     views=(
-        View("fewest", "Fewest servers", fewest, form.STEADY, READINGS["fewest"]),
-        View("reverse", "Given the servers", reverse, form.STEADY, READINGS["reverse"]),
-        View("cheapest", "Cheapest", cheapest, form.STEADY, READINGS["cheapest"]),
-        View("day", "Day plan", day.day_plan, day.KEYS, READINGS["day"]),
+        View("fewest", "Fewest servers", fewest, form.STEADY, text.READINGS["fewest"]),
+        View("reverse", "Given the servers", reverse, form.STEADY, text.READINGS["reverse"]),
+        View("cheapest", "Cheapest", cheapest, form.STEADY, text.READINGS["cheapest"]),
+        View("day", "Day plan", day.day_plan, day.KEYS, text.READINGS["day"]),
     ),
     presets=(
         Preset("Call centre: Erlang C", "fewest"),

@@ -16,37 +16,17 @@ ELAPSED = (
     *range(20, 50),
     *range(50, 101, 2),
 )
+SYSTEM = ("rho", "servers", "start", "line", "places", "patience")
 
 
-def distribution(
-    rho: float,
-    servers: int,
-    start: int,
-    horizon: int,
-    line: str,
-    places: int,
-    patience: float,
-    elapsed: float,
-    progress: Progress,
-) -> Chart:
-    queue = _queue(rho, servers, line, places, patience)
-    start = min(start, queue.capacity or start)
+def distribution(values: Values, horizon: int, elapsed: float, progress: Progress) -> Chart:
+    queue, start = _queue_and_start(values)
     run = study.evolution(queue, start, horizon, progress)
     return figures.distribution(run, run.at(horizon * elapsed / 100), start)
 
 
-def mean(
-    rho: float,
-    servers: int,
-    start: int,
-    horizon: int,
-    line: str,
-    places: int,
-    patience: float,
-    progress: Progress,
-) -> Chart:
-    queue = _queue(rho, servers, line, places, patience)
-    start = min(start, queue.capacity or start)
+def mean(values: Values, horizon: int, progress: Progress) -> Chart:
+    queue, start = _queue_and_start(values)
     path = study.mean_path(
         queue, start, horizon, lambda share: progress(share / (2 if start else 1))
     )
@@ -76,13 +56,12 @@ def gaps(rate: float, arrivals: int, seed: int) -> Chart:
     return figures.gaps(times, bins, study.gap_density(rate), rate, seed)
 
 
-def _queue(rho: float, servers: int, line: str, places: int, patience: float) -> Queue:
-    return study.system(
-        rho,
-        servers,
-        places if line == "limited" else None,
-        patience if line == "impatient" else None,
-    )
+def _queue_and_start(values: Values) -> tuple[Queue, int]:
+    """Return the queue, and the number present at the start, cut to its capacity."""
+    places = values["places"] if values["line"] == "limited" else None
+    patience = values["patience"] if values["line"] == "impatient" else None
+    queue = study.system(values["rho"], values["servers"], places, patience)
+    return queue, min(values["start"], queue.capacity or values["start"])
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
@@ -97,7 +76,7 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="transient",
     question="How long does a queue take to settle?",
-    summary="A queue with random arrivals and service, followed in time from a known start.",
+    summary=text.SUMMARY,
     idea=text.IDEA,
     controls=(
         Steps.over("elapsed", "Period elapsed (%)", 10.5, ELAPSED),
@@ -157,8 +136,8 @@ LESSON = Lesson(
         Slider("seed", "Random seed", 1, 1, 100, help="Another seed gives another sample."),
     ),
     views=(
-        View("distribution", "Settling down", distribution, reading=text.READINGS["distribution"]),
-        View("mean", "The mean", mean, reading=text.READINGS["mean"]),
+        View("distribution", "Settling down", distribution, SYSTEM, text.READINGS["distribution"]),
+        View("mean", "The mean", mean, SYSTEM, text.READINGS["mean"]),
         View("settling", "Settling time", settling, reading=text.READINGS["settling"]),
         View("overload", "Overload", overload, reading=text.READINGS["overload"]),
         View("slots", "From Δt to Poisson", slotted, reading=text.READINGS["slots"]),
@@ -205,13 +184,6 @@ LESSON = Lesson(
         ),
     ),
     formulas=text.FORMULAS,
-    corrections=(
-        "Šeda et al. write “M/M/1/1” and “M/M/n/n” for queues with unlimited waiting room. Here "
-        "they are called M/M/1 and M/M/s.",
-    ),
-    source=(
-        "Source: Šeda, Šedová and Hladký, “Theoretical Approaches to Queuing Systems and Their "
-        "Simulation in Multichannel Environment”, sections 1 to 3. They write k for our count n, "
-        "and n for our s servers. The relaxation time is that of Morse (1955)."
-    ),
+    corrections=text.CORRECTIONS,
+    source=text.SOURCE,
 )

@@ -1,5 +1,7 @@
 """What the transient page explains in words and formulas."""
 
+SUMMARY = "A queue with random arrivals and service, followed in time from a known start."
+
 IDEA = {
     "What is modelled.": (
         "Customers arrive at rate λ, and each of s servers finishes them at rate μ, in exponential "
@@ -109,3 +111,14 @@ FORMULAS = {
         r"(\lambda - \mu)\,t & \rho > 1 \end{cases}"
     ),
 }
+
+CORRECTIONS = (
+    "Šeda et al. write “M/M/1/1” and “M/M/n/n” for queues with unlimited waiting room. Here they "
+    "are called M/M/1 and M/M/s.",
+)
+
+SOURCE = (
+    "Source: Šeda, Šedová and Hladký, “Theoretical Approaches to Queuing Systems and Their "
+    "Simulation in Multichannel Environment”, sections 1 to 3. They write k for our count n, and n "
+    "for our s servers. The relaxation time is that of Morse (1955)."
+)
