@@ -33,6 +33,11 @@ class Remedy(NamedTuple):
     text: str
     key: str = "python"
 
+    def restated(self, own: Mapping[str, str]) -> str:
+        """The front end's form of the advice, starting a sentence if this does; or ""."""
+        text = own.get(self.key, "").replace("{}", self.text)
+        return _capital(text) if self.text[0].isupper() else text
+
 
 SIMULATE = Remedy("simulate the queue", "simulate")
 
@@ -46,15 +51,20 @@ class Message(str):
     """
 
     template: str  # the cause, with its arguments marked
+    argument: str | None  # the first that the cause names
     remedies: tuple[str | Remedy, ...]
     kind: str
 
     def __new__(cls, cause: object = "", *remedies: str | Remedy, kind: str = "") -> Self:
         if isinstance(cause, Message):
-            cause, remedies, kind = cause.template, (*cause.remedies, *remedies), kind or cause.kind
+            argument, kind = cause.argument, kind or cause.kind
+            cause, remedies = cause.template, (*cause.remedies, *remedies)
+        else:
+            argument = str(cause).partition(_ARGUMENT)[2].split(_ARGUMENT)[0].split(_VALUE)[0]
         advice = [each.text if isinstance(each, Remedy) else each for each in remedies]
         self = super().__new__(cls, _written(str(cause), advice, as_python))
-        self.template, self.remedies, self.kind = str(cause), remedies, kind
+        self.template, self.argument = str(cause), argument or None
+        self.remedies, self.kind = remedies, kind
         return self
 
     @property
@@ -62,20 +72,24 @@ class Message(str):
         """The text without its remedies."""
         return _written(self.template, [], as_python)
 
-    @property
-    def argument(self) -> str | None:
-        """The first argument that the cause names."""
-        marked = self.template.split(_ARGUMENT)
-        return marked[1].split(_VALUE)[0] if marked[1:] else None
-
     def after(self, opening: str) -> "Message":
         """The same message with ``opening`` in front, such as "Queue A: "."""
         return Message(opening + self.template, *self.remedies, kind=self.kind)
 
-    def worded(self, name: Callable[..., str] = as_python, own: Mapping[str, str] = {}) -> str:
-        """The text with each argument spelled by ``name``, and the keyed remedies in ``own``."""
-        advice = [own.get(x.key, "") if isinstance(x, Remedy) else x for x in self.remedies]
-        return _written(self.template, advice, name)
+    def worded(self, name: Callable[..., str], own: Mapping[str, str]) -> "Message":
+        """The message in a front end's terms. Only its ``kind`` and ``argument`` remain as data.
+
+        ``name`` spells each argument. A ``Remedy`` is dropped unless ``own`` has a form for its
+        key, in which "{}" stands for the library's form.
+        """
+        advice = [each if isinstance(each, str) else each.restated(own) for each in self.remedies]
+        worded = Message(_written(self.template, advice, name), kind=self.kind)
+        worded.argument = self.argument
+        return worded
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _written(cause: str, remedies: list[str], name: Callable[..., str]) -> str:
@@ -83,14 +97,14 @@ def _written(cause: str, remedies: list[str], name: Callable[..., str]) -> str:
     advice = ""
     for remedy in filter(None, remedies):
         joint = ". " if remedy[0].isupper() else ", or "
-        advice += joint + remedy if advice else remedy[0].upper() + remedy[1:]
+        advice += joint + remedy if advice else _capital(remedy)
     text = ""
     for at, part in enumerate((f"{cause} {advice}." if advice else cause).split(_ARGUMENT)):
         if at % 2:
             fields = part.split(_VALUE)
             part = name(*fields)
             if text[-2:] in ("", ". ") and part != as_python(*fields):
-                part = part[:1].upper() + part[1:]
+                part = _capital(part)
         text += part
     return text
 
@@ -121,10 +135,10 @@ class QueueError(ValueError):
         self.argument, self.kind = self.message.argument, self.message.kind
         super().__init__(str(self.message))
 
-    def saying(self, cause: str, *remedies: str | Remedy) -> Self:
+    def saying(self, message: str) -> Self:
         """A copy of this refusal with another message."""
         other = copy.copy(self)
-        QueueError.__init__(other, cause, *remedies, kind=self.kind)
+        QueueError.__init__(other, message, kind=self.kind)
         return other
 
 

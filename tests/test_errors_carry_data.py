@@ -22,16 +22,16 @@ def test_the_library_gets_every_remedy_and_its_own_names():
 
 
 def test_a_front_end_gets_its_own_names_and_only_the_remedies_that_it_has():
-    assert LARGE.worded(lambda name: "the team") == "The team is 9. Use fewer."
+    assert LARGE.worded(lambda name: "the team", {}) == "The team is 9. Use fewer."
     flags = LARGE.after("A: ").worded("--{}".format, {"simulate": "add --simulate"})
     assert flags == "A: --servers is 9. Use fewer, or add --simulate."
-    assert Message("No.", Remedy("Call f"), "wait").worded() == "No. Wait."
+    assert Message("No.", Remedy("Call f"), "wait").worded(str, {}) == "No. Wait."
 
 
 def test_a_plain_message_is_left_as_it_is():
     text = "servers is {0}, `a` or $b, or simulate the queue"
     refusal = qcore.QueueError(text)
-    assert str(refusal) == refusal.message.worded(str.upper) == text
+    assert str(refusal) == refusal.message.worded(str.upper, {}) == text
     assert refusal.argument is None
 
 

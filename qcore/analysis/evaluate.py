@@ -11,7 +11,7 @@ from typing import Literal
 
 from qcore.analysis.solve import solve
 from qcore.approx import Approximation, approximate
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import SIMULATE, NotAvailableError, TooLargeError
 from qcore.exact import methods
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution
@@ -57,8 +57,9 @@ def answer(queue: Queue, budget: float = BUDGET) -> Answer:
     try:
         if (seconds := methods.choose(queue).seconds(queue)) > budget:
             raise TooLargeError(
-                f"{queue} is too large to solve exactly in the time allowed. Use fewer servers or "
-                "places, or simulate the queue."
+                f"{queue} is too large to solve exactly in the time allowed.",
+                "Use fewer servers or places",
+                SIMULATE,
             )
         return Answer(solve(queue))
     except NotAvailableError as refusal:

@@ -96,7 +96,8 @@ def _run(options: argparse.Namespace) -> None:
         )
         report = _report(log, describe(log))
     except QueueError as error:
-        raise InvalidInputError(_printable(_with_flags(str(error)))) from None
+        own = {"source": "give the path of a file, or - for standard input"}
+        raise error.saying(_printable(error.message.worded(_as_flag, own))) from None
     first = int(many_rejected(log))
     print(json.dumps(report, allow_nan=False) if options.json else _table(report, first))
 
@@ -119,7 +120,7 @@ def _report(log: Log, described: Any) -> dict[str, Any]:
 
 
 def _table(report: dict[str, Any], first: int) -> str:
-    """``first`` of the warnings go above the measures."""
+    """Lay the report out as text, with the ``first`` warnings above the measures."""
     warnings = [f"Warning: {warning}" for warning in report["warnings"]]
     rows = []
     for name, label in _MEASURES.items():
@@ -156,27 +157,15 @@ def _first(lines: list[str]) -> list[str]:
 
 
 def _printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
+    """Blank out control characters, so that text from a file cannot steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
-def _with_flags(message: str) -> str:
-    """A refusal of the library, reworded for the command line."""
-    names = "|".join([*_COLUMNS, *_READING, "gave_up", "dates", "hours", "where"])
-    message = re.sub(r", its bytes, or io\.StringIO.*", ", or - for standard input.", message)
-    message = re.sub(
-        r"where=\{'(.*?)': '(.*?)'\}", lambda m: f"--where {shlex.quote(f'{m[1]}={m[2]}')}", message
-    )
-    message = re.sub(
-        rf"(?<!['\w])({names})=(?:…|'([^']*)')",
-        lambda m: _flag(m[1]) + (f" {_typed(m[2])}" if m[2] else ""),
-        message,
-    )
-    return re.sub(rf"^({names})(?= is | holds )", lambda m: _flag(m[1]), message)
-
-
-def _typed(value: str) -> str:
-    return repr(value) if value in (".", ",") else shlex.quote(value)
+def _as_flag(name: str, *values: str) -> str:
+    """Spell an argument of ``read_log`` as its flag, with any value ready for a shell."""
+    if (value := "=".join(values)) in ("", "…"):
+        return _flag(name)
+    return f"{_flag(name)} {repr(value) if value in ('.', ',') else shlex.quote(value)}"
 
 
 def _flag(name: str) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats, plain
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 
 # Means outside this range would overflow in second and third moments.
 SMALLEST_MEAN, LARGEST_MEAN = 1e-100, 1e100
@@ -87,7 +87,9 @@ class Distribution(ABC):
         >>> initial.tolist(), generator.tolist()
         ([1.0, 0.0], [[-2.0, 2.0], [0.0, -2.0]])
         """
-        raise NotAvailableError(f"{self!r} is not phase-type. two_moment(mean, scv) gives one.")
+        raise NotAvailableError(
+            f"{self!r} is not phase-type.", Remedy("two_moment(mean, scv) gives one")
+        )
 
     def with_mean(self, mean: float) -> Self:
         """The same shape on another time scale.
@@ -310,8 +312,8 @@ def checked_mean(value: object, name: str = "mean") -> float:
     mean = checks.positive(name, value)
     if not SMALLEST_MEAN <= mean <= LARGEST_MEAN:
         raise InvalidInputError(
-            f"{name} is {mean:g}, outside {SMALLEST_MEAN:g} to {LARGEST_MEAN:g}. "
-            "Choose a unit of time that brings it nearer to 1."
+            f"{arg(name)} is {mean:g}, outside {SMALLEST_MEAN:g} to {LARGEST_MEAN:g}. Choose a "
+            "unit of time that brings it nearer to 1."
         )
     return mean
 
@@ -321,8 +323,9 @@ def checked_scv(value: object) -> float:
     scv = checks.non_negative("scv", value)
     if not 1e-9 <= scv <= 1e9:
         raise InvalidInputError(
-            f"scv (the squared coefficient of variation of the times) is {scv:g}. "
-            "Give a value from 1e-9 to 1e9, or use Deterministic for constant times."
+            f"scv (the squared coefficient of variation of the times) is {scv:g}.",
+            "Give a value from 1e-9 to 1e9",
+            Remedy("use Deterministic for constant times"),
         )
     return scv
 

@@ -14,7 +14,7 @@ from scipy import special
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.distributions.base import Distribution, checked_mean, checked_scv
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,8 +90,9 @@ class Uniform(Distribution):
         self._store(low=checks.non_negative("low", self.low), high=checked_mean(self.high, "high"))
         if self.high <= self.low:
             raise InvalidInputError(
-                f"high is {self.high:g}, but must exceed low ({self.low:g}). "
-                "Raise it, or use Deterministic for constant times."
+                f"{arg('high')} is {self.high:g}, but must exceed low ({self.low:g}).",
+                "Raise it",
+                Remedy("use Deterministic for constant times"),
             )
 
     @property

@@ -18,7 +18,7 @@ from qcore.distributions.base import Distribution, checked_mean, checked_scv
 from qcore.distributions.gamma import Erlang, Exponential, GammaFamily
 from qcore.distributions.general import Deterministic
 from qcore.distributions.phase_type import checked_weights
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, Remedy
 
 Branches = tuple[tuple[float, GammaFamily], ...]
 
@@ -135,7 +135,8 @@ class MixedErlang(Mixture):
         self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
         if self.scv >= 1:
             raise InvalidInputError(
-                f"scv is {self.scv:g}, but a mixed Erlang law needs it below 1. Use two_moment."
+                f"scv is {self.scv:g}, but a mixed Erlang law needs it below 1.",
+                Remedy("Use two_moment"),
             )
 
     @property

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.distributions.base import Distribution, checked_mean
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 
 MAX_PHASES = 500
 
@@ -143,11 +143,12 @@ def checked_weights(name: str, values: object) -> Floats:
     weights = checks.probabilities(name, values)
     if weights.ndim != 1 or not 1 <= weights.size <= MAX_PHASES:
         raise InvalidInputError(
-            f"{name} is {checks.shown(values)}. Give a list of 1 to {MAX_PHASES} probabilities."
+            f"{arg(name)} is {checks.shown(values)}. Give a list of 1 to {MAX_PHASES} "
+            "probabilities."
         )
     total = float(weights.sum())
     if not math.isclose(total, 1, rel_tol=1e-9):
-        raise InvalidInputError(f"{name} sums to {total:.10g}. Make it sum to 1.")
+        raise InvalidInputError(f"{arg(name)} sums to {total:.10g}. Make it sum to 1.")
     return weights if abs(total - 1) < 1e-15 else weights / total
 
 

@@ -16,7 +16,7 @@ from scipy import special
 from qcore.distributions import Deterministic, Distribution, Lognormal, Uniform, Weibull
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.mixtures import Mixture
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, Remedy
 
 Numbers: TypeAlias = NDArray[Any]  # real or complex doubles
 
@@ -72,7 +72,8 @@ def _log_laplace(law: Distribution, z: Numbers) -> Numbers:
     if law.phases is not None:
         return _phase_type(law, z)
     raise NotAvailableError(
-        f"No Laplace transform is known for {law!r}. two_moment(mean, scv) gives a law with one."
+        f"No Laplace transform is known for {law!r}.",
+        Remedy("two_moment(mean, scv) gives a law with one"),
     )
 
 

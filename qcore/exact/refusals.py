@@ -1,7 +1,7 @@
 """Why no exact method covers a queue, and what would make one do so."""
 
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import NotAvailableError
+from qcore.errors import SIMULATE, NotAvailableError, Remedy, arg
 from qcore.exact.limited.insensitive import general_laws
 from qcore.exact.markov.family import can_abandon
 from qcore.exact.phph.solver import is_phase_type
@@ -17,7 +17,9 @@ def no_method(queue: Queue) -> NotAvailableError:
         return NotAvailableError(
             f"No exact method here solves {queue}. With batches, that takes exponential times "
             "between them (M), either one server or a whole number of exponential servers, and no "
-            "capacity or patience. Make it so, or simulate the queue."
+            "capacity or patience.",
+            "Make it so",
+            SIMULATE,
         )
     return _for_laws(queue) if queue.is_plain else _for_limits(queue)
 
@@ -26,12 +28,14 @@ def _for_policy(queue: Queue) -> NotAvailableError:
     for name in ("population", "patience"):
         if getattr(queue, name) is not None:
             return NotAvailableError(
-                f"discipline is {queue.discipline}, which is neither solved nor simulated with a "
-                f"{name}. Use FIFO, or leave the {name} out."
+                f"{arg('discipline')} is {queue.discipline}, which is neither solved nor simulated "
+                f"with a {name}. Use FIFO, or leave the {name} out.",
+                kind="not_simulated",
             )
     return NotAvailableError(
         f"No exact method here solves {queue.kendall}: {queue.discipline} is solved for one server "
-        "with unlimited room and Poisson arrivals, one at a time. Use qcore.simulate."
+        "with unlimited room and Poisson arrivals, one at a time.",
+        Remedy("Use qcore.simulate", "simulate"),
     )
 
 
@@ -39,12 +43,16 @@ def _for_laws(queue: Queue) -> NotAvailableError:
     arrival, service = queue.interarrival, queue.service
     laws = {"interarrival": arrival, "service": service}
     causes = " and ".join(
-        f"{name} is {law!r}" for name, law in laws.items() if not is_phase_type(law)
+        f"{arg(name)} is {law!r}" for name, law in laws.items() if not is_phase_type(law)
     )
     return NotAvailableError(
         f"No exact method here solves {arrival.symbol}/{service.symbol}/{queue.servers}: {causes}, "
-        'which is not phase-type. Use qcore.approximate(queue, "recommended"), or put '
-        "qcore.two_moment(mean, scv), with scv above 0, in place of such a law and solve that."
+        "which is not phase-type.",
+        Remedy(
+            'Use qcore.approximate(queue, "recommended"), or put qcore.two_moment(mean, scv), with '
+            "scv above 0, in place of such a law and solve that",
+            "phase_type",
+        ),
     )
 
 
@@ -56,8 +64,10 @@ def _for_limits(queue: Queue) -> NotAvailableError:
         )
     if general == ["patience"] and is_exponential(queue.interarrival):
         return NotAvailableError(
-            f"discipline is {queue.discipline}, and unless patience is exponential the order of "
-            "service changes who abandons. Use FIFO or exponential patience, or simulate the queue."
+            f"{arg('discipline')} is {queue.discipline}, and unless patience is exponential the "
+            "order of service changes who abandons.",
+            "Use FIFO or exponential patience",
+            SIMULATE,
         )
     remedy = "Make them so (M)"
     if general == ["patience"]:
@@ -75,6 +85,4 @@ def _for_limits(queue: Queue) -> NotAvailableError:
             "server and the arrivals are Poisson"
         )
         remedy = "Use such laws (M, Erlang or hyperexponential)"
-    return NotAvailableError(
-        f"No exact method here solves {queue}: {need}. {remedy}, or simulate the queue."
-    )
+    return NotAvailableError(f"No exact method here solves {queue}: {need}.", f"{remedy}", SIMULATE)

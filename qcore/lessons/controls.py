@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from qcore._util import checks
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 
 Values = Mapping[str, Any]
 
@@ -54,7 +54,7 @@ class Control(ABC):
         return repr(value)
 
     def _refuse(self, text: str, remedy: str) -> InvalidInputError:
-        return InvalidInputError(f"{self.key} is {checks.shown(text)}, but {remedy}.")
+        return InvalidInputError(f"{arg(self.key)} is {checks.shown(text)}, but {remedy}.")
 
 
 @dataclass(frozen=True)

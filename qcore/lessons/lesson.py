@@ -13,7 +13,7 @@ from cachetools import LRUCache
 from qcore._util import checks
 from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Link
-from qcore.errors import InvalidInputError, QueueError
+from qcore.errors import InvalidInputError, Message, QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
 from qcore.lessons.refusals import in_page_words
 from qcore.lessons.uploads import File
@@ -63,7 +63,7 @@ class View:
         arguments = {name: values[name] for name in self.parameters if name != "progress"}
         files = [value for value in arguments.values() if isinstance(value, File)]
         results = files[0].results if files else _results
-        # A file's own cache must not refer back to it, or it would outlive its visitor.
+        # Key on the file's id: a reference from its own cache would keep the file in memory.
         key = (self.build, tuple(id(v) if v in files[:1] else v for v in arguments.values()))
         with _results_lock:
             blocks = results.get(key)
@@ -81,7 +81,7 @@ class View:
 
 @dataclass(frozen=True)
 class Preset:
-    """Opens ``view`` with ``settings``; the other controls return to their defaults."""
+    """A named example: ``view`` with ``settings``, and the other controls at their defaults."""
 
     label: str
     view: str
@@ -90,7 +90,7 @@ class Preset:
 
 @dataclass(frozen=True)
 class Prompt:
-    """Predict, then look. The answer is the view's own computed point, followed by ``why``."""
+    """A question to answer before looking. The answer is the figure's ``point``, then ``why``."""
 
     question: str
     view: str
@@ -100,7 +100,7 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Lesson:
-    """``formulas`` maps captions to LaTeX. All other text is Markdown.
+    """One page: its controls, views and text. The text is Markdown, but ``formulas`` is LaTeX.
 
     ``summary`` is one plain line on what is modelled, and ``idea`` maps headings to paragraphs.
     A link that names no view opens ``default_view``, or else the first.
@@ -150,10 +150,10 @@ class Lesson:
         return [c for c in self.controls if c.key in used and c.is_shown(values)]
 
     def settle(self, **settings: Any) -> dict[str, Any]:
-        """Every value, from the defaults and these checked ``settings``."""
+        """Check ``settings``, and fill in the default of every other parameter."""
         return self._complete({key: self._control(key).accept(v) for key, v in settings.items()})
 
-    def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[Message]]:
         """The values in an address, and a notice for each that could not be used."""
         if not address:
             return self.settle(**self.opening), []
@@ -163,14 +163,15 @@ class Lesson:
             try:
                 values[key] = control.parse(address[key])
             except InvalidInputError as error:
-                instead = f" Showing {control.spell(control.default)} instead."
-                notices.append(f"In this link, {error}{'' if control.private else instead}")
+                default = control.spell(control.default)
+                instead = "" if control.private else f"Showing {default} instead"
+                notices.append(Message(f"In this link, {error}", instead))
         if strangers := [key for key in address if key not in self.parameters]:
-            notices.append(f"In this link, {self._unknown(strangers)}")
+            notices.append(Message(f"In this link, {self._unknown(strangers)}"))
         return self._complete(values), notices
 
     def spell(self, values: Values) -> dict[str, str]:
-        """Every parameter spelled out, so that later defaults cannot change what a link shows."""
+        """Write every parameter as text for a link, so that new defaults cannot change it."""
         return {
             key: control.spell(values[key])
             for key, control in self.parameters.items()
@@ -193,10 +194,11 @@ class Lesson:
             return view.run(values, progress)
         except QueueError as refusal:
             controls = [control for control in self.controls if control.key in view.parameters]
-            refusal.args = (in_page_words(str(refusal), controls, values),)
-            raise
+            worded = refusal.saying(in_page_words(refusal.message, controls, values))
+            raise worded.with_traceback(refusal.__traceback__) from None
 
     def _complete(self, given: Values) -> dict[str, Any]:
+        """Fill in the defaults, and upgrade the values and pin of a released link."""
         values = {key: control.default for key, control in self.parameters.items()} | dict(given)
         changes = dict(self.upgrade(values, given)) | {"frame": None}
         pinned = dict(parse_qsl(values["pin"], keep_blank_values=True))

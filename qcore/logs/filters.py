@@ -8,7 +8,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.formats.table import Table
 from qcore.logs.formats.workbooks import text
 from qcore.logs.values.cells import Flags, plain
@@ -39,7 +39,7 @@ def by_value(table: Table, where: object) -> Flags:
 
 def _pair(name: str, value: object, example: str) -> tuple[object, object]:
     if not isinstance(value, tuple | list) or len(value) != 2:
-        raise InvalidInputError(f"{name} is {shown(value)}. Give a pair such as {example}.")
+        raise InvalidInputError(f"{arg(name)} is {shown(value)}. Give a pair such as {example}.")
     return value[0], value[1]
 
 
@@ -47,10 +47,12 @@ def by_date(local: Floats | None, first_day: float | None, dates: object) -> Fla
     """Rows from the first date to the last, both included. Either may be None."""
     ends = _pair("dates", dates, "('2024-03-01', '2024-03-31')")
     if local is None or first_day is None:
-        raise InvalidInputError("The log has no dates to filter by. Leave out dates=….")
+        raise InvalidInputError(
+            f"The log has no dates to filter by. Leave out {arg('dates', '…')}."
+        )
     first, last = (_day(end, limit) for end, limit in zip(ends, (-np.inf, np.inf), strict=True))
     if first > last:
-        raise InvalidInputError(f"dates is {shown(dates)}. Give the earlier date first.")
+        raise InvalidInputError(f"{arg('dates')} is {shown(dates)}. Give the earlier date first.")
     days = np.floor(local / DAY) + first_day
     return ~((days < first) | (days > last))
 
@@ -62,7 +64,7 @@ def _day(value: object, otherwise: float) -> float:
         return (date.fromisoformat(str(value).strip()[:10]) - date(1970, 1, 1)).days
     except ValueError:
         raise InvalidInputError(
-            f"dates holds {shown(value)}. Give a date as year, month and day: 2024-03-31."
+            f"{arg('dates')} holds {shown(value)}. Give a date as year, month and day: 2024-03-31."
         ) from None
 
 
@@ -70,10 +72,14 @@ def by_hour(local: Floats | None, hours: object) -> Flags:
     """Rows from the first time of day up to, but not at, the second; 22:00 to 06:00 is a night."""
     ends = _pair("hours", hours, "('09:00', '17:00')")
     if local is None:
-        raise InvalidInputError("The log has no clock times to filter by. Leave out hours=….")
+        raise InvalidInputError(
+            f"The log has no clock times to filter by. Leave out {arg('hours', '…')}."
+        )
     first, last = _second(ends[0], 0), _second(ends[1], DAY)
     if first == last:
-        raise InvalidInputError(f"hours is {shown(hours)}. Give two different times of day.")
+        raise InvalidInputError(
+            f"{arg('hours')} is {shown(hours)}. Give two different times of day."
+        )
     early, late = local % DAY < first, local % DAY >= last
     return ~(early | late) if first < last else ~(early & late)
 
@@ -87,4 +93,6 @@ def _second(value: object, otherwise: float) -> float:
         seconds = 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)
         if seconds <= DAY:
             return seconds
-    raise InvalidInputError(f"hours holds {shown(value)}. Give a time of day such as 09:00.")
+    raise InvalidInputError(
+        f"{arg('hours')} holds {shown(value)}. Give a time of day such as 09:00."
+    )

@@ -1,17 +1,20 @@
 """Account for every row: used, filtered out, or rejected for a reason."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from qcore._util.checks import shown
+from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import Table
 from qcore.logs.inference.names import MOMENTS, SPANS
 from qcore.logs.log import Log
 from qcore.logs.values.cells import Flags
 
+Code = Literal["missing", "unreadable", "placeholder", "negative", "order", "outlier"]
 MANY = 0.02  # the share of rows from which a fault is worth a warning
 
 
@@ -20,16 +23,16 @@ class Ledger:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._reasons = [""]
-        self._codes = np.zeros(len(table), np.int16)
+        self._faults: list[tuple[Code | None, str]] = [(None, "")]
+        self._fault = np.zeros(len(table), np.int16)  # for each row, an index into the faults
         self._remarks: list[tuple[Flags, str]] = []
         self.notes: list[str] = []
         self.wanted: Flags = np.ones(len(table), bool)
 
-    def reject(self, rows: Flags, reason: str) -> None:
-        if (new := rows & (self._codes == 0)).any():
-            self._codes[new] = len(self._reasons)
-            self._reasons.append(reason)
+    def reject(self, rows: Flags, code: Code, reason: str) -> None:
+        if (new := rows & (self._fault == 0)).any():
+            self._fault[new] = len(self._faults)
+            self._faults.append((code, reason))
 
     def warn(self, rows: Flags, text: str) -> None:
         """Warn of rows that are kept. ``text`` follows their number, once filters have acted."""
@@ -37,20 +40,20 @@ class Ledger:
 
     @property
     def sound(self) -> Flags:
-        return np.asarray(self._codes == 0)
+        return np.asarray(self._fault == 0)
 
     @property
     def used(self) -> Flags:
         return self.sound & self.wanted
 
-    def because(self, word: str) -> Flags:
-        """The rows rejected for a reason that has this word in it."""
-        return np.asarray(np.array([word in reason for reason in self._reasons])[self._codes])
+    def rejected_as(self, code: Code) -> Flags:
+        """The rows rejected with this code."""
+        return np.asarray(np.array([own == code for own, _ in self._faults])[self._fault])
 
     def rejected(self) -> pd.DataFrame:
         rows, broken = ~self.sound & self.wanted, self.table.broken
         lines = np.append(self.table.lines[rows], np.array([n for n, _ in broken], np.int64))
-        reasons = np.array(self._reasons, object)[self._codes[rows]]
+        reasons = np.array([reason for _, reason in self._faults], object)[self._fault[rows]]
         reasons = np.append(reasons, np.array([reason for _, reason in broken], object))
         order = np.argsort(lines, kind="stable")
         return pd.DataFrame(
@@ -84,7 +87,8 @@ def unfit(lost: str, roles: Mapping[str, str]) -> AmbiguousLogError:
     read = f"With {listed(roles)}, " if listed(roles) else ""
     return AmbiguousLogError(
         f"{read}{lost}. An answer from the rest would mislead. Check the file, or name the right "
-        "columns with arrival=…, start=…, departure=…, wait=… or service=….",
+        f"columns with {arg('arrival', '…')}, {arg('start', '…')}, {arg('departure', '…')}, "
+        f"{arg('wait', '…')} or {arg('service', '…')}.",
         "arrival",
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs import filters
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import Table, read_table
@@ -129,9 +129,9 @@ def read_log(
     given |= {"wait": wait, "gap": gap, "date": date, "outcome": outcome}
     given |= {"series": series, "value": value, "event": event, "customer": customer}
     if days not in (None, "one", "several"):
-        raise InvalidInputError(f"days is {shown(days)}. Give 'one' or 'several'.")
+        raise InvalidInputError(f"{arg('days')} is {shown(days)}. Give 'one' or 'several'.")
     if decimal not in (None, ".", ","):
-        raise InvalidInputError(f"decimal is {shown(decimal)}. Give '.' or ','.")
+        raise InvalidInputError(f"{arg('decimal')} is {shown(decimal)}. Give '.' or ','.")
     unit = None if unit is None else unit_named(unit)
     duration_unit = None if duration_unit is None else unit_named(duration_unit, "duration_unit")
     date_order = None if date_order is None else order_named(date_order)

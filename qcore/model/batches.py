@@ -8,7 +8,7 @@ import numpy as np
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
 
 LARGEST = 100_000
 
@@ -25,13 +25,17 @@ class BatchSizes(Mapping[int, float]):
         }
         if abs((total := math.fsum(chances.values())) - 1) > 1e-9:
             raise InvalidInputError(
-                f"batch has probabilities that add up to {total:.10g}. Make them add up to 1, as "
-                "in {1: 0.5, 2: 0.5}, or give one whole number."
+                f"{arg('batch')} has probabilities that add up to {total:.10g}.",
+                Remedy(
+                    "Make them add up to 1, as in {1: 0.5, 2: 0.5}, or give one whole number",
+                    "batch",
+                ),
             )
         self._chances = {size: chances[size] for size in sorted(chances) if chances[size]}
         if (largest := max(self._chances)) > LARGEST:
             raise TooLargeError(
-                f"batch has a size of {largest:,}, and the limit is {LARGEST:,}. Give smaller ones."
+                f"{arg('batch')} has a size of {largest:,}, and the limit is {LARGEST:,}. Give "
+                "smaller ones."
             )
         self.sizes = np.array(list(self._chances))
         self.chances = np.array(list(self._chances.values())) / total

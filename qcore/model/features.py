@@ -10,7 +10,7 @@ from dataclasses import MISSING, dataclass, fields
 from typing import TYPE_CHECKING
 
 from qcore._util import checks
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, arg
 
 if TYPE_CHECKING:
     from qcore.model.queue import Queue
@@ -58,10 +58,10 @@ class Accepts:
             if feature in self.features:
                 continue
             if feature == INFINITE_SERVERS:
-                cause, remedy = "queue has infinitely many servers", "Give a whole number"
+                cause, remedy = f"{arg('queue')} has infinitely many servers", "Give a whole number"
             elif feature == queue.discipline:
-                cause, remedy = f"discipline is {feature}", "Use FIFO"
+                cause, remedy = f"{arg('discipline')} is {feature}", "Use FIFO"
             else:
                 value = checks.shown(getattr(queue, feature))
-                cause, remedy = f"{feature} is {value}", "Leave it out"
-            raise NotAvailableError(f"{cause}, which {self.method} does not cover. {remedy}.")
+                cause, remedy = f"{arg(feature)} is {value}", "Leave it out"
+            raise NotAvailableError(f"{cause}, which {self.method} does not cover.", remedy)

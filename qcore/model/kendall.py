@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from qcore._util import checks
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, arg
 
 MAX_SIZE = 10**15
 SIZES = ("servers", "capacity", "population")
@@ -129,23 +129,29 @@ def discipline(name: object) -> str:
         return _DISCIPLINES[key]
     if key == _ROUND_ROBIN:
         raise NotAvailableError(
-            f"discipline is {checks.shown(name)}, round robin, which no method here covers. Use "
-            "PS, which is round robin with very short turns."
+            f"{arg('discipline')} is {checks.shown(name)}, round robin, which no method here "
+            "covers. Use PS, which is round robin with very short turns."
         )
-    raise InvalidInputError(f"discipline is {checks.shown(name)}, which is unknown. {_ORDERS}")
+    raise InvalidInputError(
+        f"{arg('discipline')} is {checks.shown(name)}, which is unknown. {_ORDERS}"
+    )
 
 
 def parse(text: str) -> Notation:
     """Read a notation such as ``m/m/3``, ``M/E_3/c/K``, ``M/M/5+M`` or ``M/M/1/∞/∞/FCFS``."""
     if not isinstance(text, str) or len(text) > 200:
-        raise InvalidInputError(f"notation is {checks.shown(text)}, not a short text. {_FORM}")
+        raise InvalidInputError(
+            f"{arg('notation')} is {checks.shown(text)}, not a short text. {_FORM}"
+        )
     plain = unicodedata.normalize("NFKC", text)
     batch = next(filter(None, found.groups()[1:])) if (found := _BATCH.match(plain)) else None
     body, plus, after = _tidy(_BATCH.sub(r"\1", plain)).partition("+")
     patience, *rest = after.split("/")
     parts = [*body.split("/"), *rest]
     if len(parts) < 3 or not all(parts[:3]):
-        raise InvalidInputError(f"notation is {checks.shown(text)}, which lacks a part. {_FORM}")
+        raise InvalidInputError(
+            f"{arg('notation')} is {checks.shown(text)}, which lacks a part. {_FORM}"
+        )
     arrival, service = _law("arrival", parts[0]), _law("service", parts[1])
     patient = _law("patience", patience) if plus else None
     sizes = parts[2:]
@@ -154,7 +160,9 @@ def parse(text: str) -> Notation:
     named = [i for i, part in enumerate(sizes) if i and _is_discipline(part)]
     order = sizes.pop(named[0]) if named else sizes.pop() if len(sizes) == 4 else None
     if len(sizes) > 3 or len(named) > 1:
-        raise InvalidInputError(f"notation is {checks.shown(text)}, with too many parts. {_FORM}")
+        raise InvalidInputError(
+            f"{arg('notation')} is {checks.shown(text)}, with too many parts. {_FORM}"
+        )
     taken = {phase_letter(law or "") for law in (arrival, service, patient)}
     read = {
         name: _size(name, part.upper() if part in taken else part)
@@ -219,13 +227,13 @@ def _size(name: str, part: str) -> float | str:
     grouped = re.fullmatch("[1-9][0-9]{0,2}(,[0-9]{3})+", part)
     if not grouped and not re.fullmatch(r"-?[0-9]+(\.[0-9]{1,2})?([eE][0-9]{1,4})?", part):
         raise InvalidInputError(
-            f"{name} in the notation is {checks.shown(part)}. Give a whole number, one letter, "
-            "or inf for no limit."
+            f"{arg(name)} in the notation is {checks.shown(part)}. Give a whole number, one "
+            "letter, or inf for no limit."
         )
     size = Decimal(part.replace(",", ""))
     if size > MAX_SIZE:
         raise TooLargeError(
-            f"{name} in the notation is {checks.shown(part)}, and the limit is {MAX_SIZE:.0e}. "
-            "Give a smaller number, or inf for no limit."
+            f"{arg(name)} in the notation is {checks.shown(part)}, and the limit is "
+            f"{MAX_SIZE:.0e}. Give a smaller number, or inf for no limit."
         )
     return checks.whole(name, size)

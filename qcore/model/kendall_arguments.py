@@ -18,7 +18,7 @@ from qcore.distributions import (
     two_moment,
 )
 from qcore.distributions.base import checked_mean, checked_scv
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
 from qcore.model import kendall
 from qcore.model.batches import BatchSizes
 
@@ -48,8 +48,8 @@ def queue_fields(text: str, given: Mapping[str, Any], letters: Mapping[str, Any]
         for name in (*_TIMES[role], "patience_scv"):
             if given[name] is not None:
                 raise InvalidInputError(
-                    f"{name} is given, but in {notation} nobody abandons. "
-                    f"Write {notation}+M for exponential patience, or leave {name} out."
+                    f"{arg(name)} is given, but in {notation} nobody abandons. Write {notation}+M "
+                    f"for exponential patience, or leave {arg(name)} out."
                 )
     order = notation.discipline
     if given["discipline"] is not None:
@@ -62,8 +62,8 @@ def queue_fields(text: str, given: Mapping[str, Any], letters: Mapping[str, Any]
 def _batch(notation: kendall.Notation, given: object) -> object:
     if given is None and notation.batch == "X":
         raise InvalidInputError(
-            f"{notation} leaves the sizes of its batches open. Give batch, as one size or as each "
-            "size with its probability, or write the size in place of X."
+            f"{notation} leaves the sizes of its batches open. Give {arg('batch')}, as one size or "
+            "as each size with its probability, or write the size in place of X."
         )
     if given is None:
         return notation.batch
@@ -108,8 +108,9 @@ def _sizes(
         if isinstance(size, str):
             if size not in values:
                 raise InvalidInputError(
-                    f"{notation} leaves its {name} as the letter {size}. "
-                    f"Write a number in its place, or give {name}=… or {size}=…"
+                    f"{notation} leaves its {name} as the letter {size}.",
+                    "Write a number in its place",
+                    Remedy(f"give {arg(name, '…')} or {arg(size, '…')}", "letter"),
                 )
             sizes[name] = values[size]
     return sizes
@@ -120,8 +121,8 @@ def _size(name: str, value: object) -> float:
         return math.inf
     if (size := checks.whole(name, value)) > kendall.MAX_SIZE:
         raise TooLargeError(
-            f"{name} is {size:.3g}, and the limit is {kendall.MAX_SIZE:.0e}. "
-            "Give a smaller number, or inf for no limit."
+            f"{arg(name)} is {size:.3g}, and the limit is {kendall.MAX_SIZE:.0e}. Give a smaller "
+            "number, or inf for no limit."
         )
     return size
 
@@ -129,7 +130,7 @@ def _size(name: str, value: object) -> float:
 def _mean(role: str, given: Mapping[str, Any]) -> float:
     time, rate = _TIMES[role]
     if given[time] is None and given[rate] is None:
-        raise InvalidInputError(f"The {role} time is missing. Give {time} or {rate}.")
+        raise InvalidInputError(f"The {role} time is missing. Give {arg(time)} or {arg(rate)}.")
     if given[rate] is None:
         return checked_mean(given[time], time)
     from_rate = 1 / checked_mean(given[rate], rate)
@@ -147,7 +148,7 @@ def _law(
         try:
             checked_scv(scv)
         except InvalidInputError:
-            raise InvalidInputError(f"{name} is {scv:g}. Give 0, or 1e-9 to 1e9.") from None
+            raise InvalidInputError(f"{arg(name)} is {scv:g}. Give 0, or 1e-9 to 1e9.") from None
     if letter := kendall.phase_letter(symbol):
         if letter in values:
             phases = checks.whole(letter, values[letter])
@@ -155,8 +156,9 @@ def _law(
             phases = round(1 / scv)
         else:
             raise InvalidInputError(
-                f"{symbol} leaves its number of phases as the letter {letter}. "
-                f"Write a number in its place, as in {symbol[0]}2, or give {letter}=…"
+                f"{symbol} leaves its number of phases as the letter {letter}.",
+                f"Write a number in its place, as in {symbol[0]}2",
+                Remedy(f"give {arg(letter, '…')}", "letter"),
             )
         symbol = kendall.parse(f"M/{symbol[0]}{phases}/1").service
     if not kendall.needs_scv(symbol):
@@ -165,14 +167,14 @@ def _law(
         fixed = law or two_moment(mean, float(symbol == "M"))
         if scv is not None and not math.isclose(scv, fixed.scv):
             raise InvalidInputError(
-                f"{name} is {scv:.12g}, but {symbol} times have {fixed.scv:.12g}. "
-                f"Leave it out, or write G in place of {symbol}."
+                f"{arg(name)} is {scv:.12g}, but {symbol} times have {fixed.scv:.12g}. Leave it "
+                f"out, or write G in place of {symbol}."
             )
         return fixed
     if scv is None:
         raise InvalidInputError(
-            f"{symbol} does not say how much the {role} times vary. Give {name}, their squared "
-            "coefficient of variation (variance / mean²): 0 if constant, 1 if exponential."
+            f"{symbol} does not say how much the {role} times vary. Give {arg(name)}, their "
+            "squared coefficient of variation (variance / mean²): 0 if constant, 1 if exponential."
         )
     return _fitted(symbol, mean, scv, name)
 
@@ -191,8 +193,8 @@ def _fitted(symbol: str, mean: float, scv: float, name: str) -> Distribution:
         allowed, fits = "above 0", scv > 0
     if not fits:
         raise InvalidInputError(
-            f"{name} is {scv:g}, but {symbol} times need a value {allowed}. "
-            f"Change it, or write G in place of {symbol}."
+            f"{arg(name)} is {scv:g}, but {symbol} times need a value {allowed}. Change it, or "
+            f"write G in place of {symbol}."
         )
     if symbol in _BY_MOMENTS:
         return _BY_MOMENTS[symbol](mean=mean, scv=scv)
@@ -221,5 +223,6 @@ def _hyperexponential(mean: float, scv: float, phases: int) -> Distribution:
 
 def _conflict(name: str, value: object, other: str) -> InvalidInputError:
     return InvalidInputError(
-        f"{name} is given as {checks.shown(value)}, but {other}. Make them agree, or give only one."
+        f"{arg(name)} is given as {checks.shown(value)}, but {other}. Make them agree, or give "
+        "only one."
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from qcore._util import checks
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError, TooLargeError, arg
 from qcore.model import kendall
 
 MOST_CLASSES = 100
@@ -87,15 +87,16 @@ class MulticlassQueue:
         classes = Named.of("classes", self.classes, CustomerClass)
         if len(classes) > MOST_CLASSES:
             raise TooLargeError(
-                f"classes has {len(classes):,}, and the limit is {MOST_CLASSES}. Merge some."
+                f"{arg('classes')} has {len(classes):,}, and the limit is {MOST_CLASSES}. Merge "
+                "some."
             )
         object.__setattr__(self, "classes", classes)
         object.__setattr__(self, "servers", checks.whole("servers", self.servers))
         order = kendall.discipline(self.discipline)
         if order not in ORDERS:
             raise InvalidInputError(
-                f"discipline is {checks.shown(self.discipline)}, which is not an order of classes. "
-                "Use PRI, PR (preemptive) or FIFO."
+                f"{arg('discipline')} is {checks.shown(self.discipline)}, which is not an order of "
+                "classes. Use PRI, PR (preemptive) or FIFO."
             )
         object.__setattr__(self, "discipline", order)
 

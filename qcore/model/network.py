@@ -14,7 +14,7 @@ from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution
-from qcore.errors import InvalidInputError, OverloadedError
+from qcore.errors import InvalidInputError, OverloadedError, arg
 
 _ROUNDING = 1e-9  # a row of routing this near to 1 is 1: nobody leaves from it
 _MOST_VISITS = 1e50
@@ -57,13 +57,13 @@ class Station:
         capacity = None if unlimited else checks.whole("capacity", self.capacity)
         if capacity is not None and self.servers == math.inf:
             raise InvalidInputError(
-                f"capacity is {capacity:,}, but the servers are unlimited. Leave the capacity out, "
-                f"or give {capacity:,} servers."
+                f"{arg('capacity')} is {capacity:,}, but the servers are unlimited. Leave the "
+                f"capacity out, or give {capacity:,} servers."
             )
         if capacity is not None and capacity < self.servers:
             raise InvalidInputError(
-                f"capacity is {capacity}, below the {self.servers:g} servers. Capacity counts "
-                "those in service too: give the servers plus the waiting places."
+                f"{arg('capacity')} is {capacity}, below the {self.servers:g} servers. Capacity "
+                "counts those in service too: give the servers plus the waiting places."
             )
         object.__setattr__(self, "capacity", capacity)
 
@@ -216,8 +216,8 @@ class Network:
         room = sum(station.capacity or math.inf for station, used in visited if used)
         if self.population is not None and self.population > room:
             raise InvalidInputError(
-                f"population is {self.population:,}, but the stations hold only {room:,} in all. "
-                "Lower it, or raise a capacity."
+                f"{arg('population')} is {self.population:,}, but the stations hold only {room:,} "
+                "in all. Lower it, or raise a capacity."
             )
 
 

@@ -9,7 +9,7 @@ from typing import Self
 
 from qcore._util import checks
 from qcore.distributions import Distribution
-from qcore.errors import InvalidInputError, OverloadedError
+from qcore.errors import InvalidInputError, OverloadedError, Remedy, arg
 from qcore.model import kendall
 from qcore.model.batches import BatchSizes
 from qcore.model.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, features
@@ -18,6 +18,10 @@ from qcore.model.kendall_arguments import queue_fields
 _ROUNDING = 1e-14  # a load this near to 1 is 1: 0.3 / 0.1 gives 2.9999999999999996
 _ONE_BY_ONE = BatchSizes(1)
 _SUSPECT_LOAD = 10  # hours mixed with minutes multiply the load by 60, and days with hours by 24
+MIXED_UNITS = (
+    "So great an overload often comes from mixed units, such as arrivals an hour with service in "
+    "minutes"
+)
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,8 @@ class Queue:
         object.__setattr__(self, "discipline", kendall.discipline(self.discipline))
         if self.discipline == "PR":
             raise InvalidInputError(
-                "discipline is PR, which needs classes of customer. Use qcore.MulticlassQueue."
+                f"{arg('discipline')} is PR, which needs classes of customer.",
+                Remedy("Use qcore.MulticlassQueue", "classes"),
             )
         for name in ("interarrival", "service", "patience"):
             law = getattr(self, name)
@@ -92,8 +97,8 @@ class Queue:
             object.__setattr__(self, name, None if unlimited else checks.whole(name, size))
         if self.capacity is not None and self.capacity < self.servers:
             raise InvalidInputError(
-                f"capacity is {self.capacity}, below the {self.servers:g} servers. Capacity counts "
-                "those in service too: give the servers plus the waiting places."
+                f"{arg('capacity')} is {self.capacity}, below the {self.servers:g} servers. "
+                "Capacity counts those in service too: give the servers plus the waiting places."
             )
         if self.batch is not None:
             sizes = BatchSizes(self.batch)
@@ -101,7 +106,8 @@ class Queue:
             object.__setattr__(self, "batch", batch)
         if self.batch is not None and self.population is not None:
             raise InvalidInputError(
-                "batch is given, but the members of a population arrive one by one. Leave one out."
+                f"{arg('batch')} is given, but the members of a population arrive one by one. "
+                "Leave one out."
             )
 
     @classmethod
@@ -269,13 +275,10 @@ def overloaded(offered_load: float, servers: float, needed: int) -> OverloadedEr
     else:
         erlangs = enough = f"{offered_load:.3g}"
     work = "1 erlang needs" if erlangs == "1" else f"{erlangs} erlangs need"
-    message = (
+    mixed = offered_load >= _SUSPECT_LOAD * max(servers, 1)
+    return OverloadedError(
         f"The queue is overloaded: {work} at least {enough} server{'s' * (needed > 1)}, and "
-        f"servers is {servers:,.0f}. Add servers, lower the arrival rate or shorten the service."
+        f"{arg('servers')} is {servers:,.0f}.",
+        "Add servers, lower the arrival rate or shorten the service",
+        Remedy(f"{MIXED_UNITS}: give both in one unit of time", "one_unit") if mixed else "",
     )
-    if offered_load >= _SUSPECT_LOAD * max(servers, 1):
-        message += (
-            " So great an overload often comes from mixed units, such as arrivals an hour with "
-            "service in minutes: give both in one unit of time."
-        )
-    return OverloadedError(message)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from qcore._util import checks
 from qcore._util.frozen import Named
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.model.network import Network, flows, limited_stations, quoted, require_stable
 from qcore.model.queue import Queue
 from qcore.networks.convolution import solve_closed
@@ -88,24 +88,28 @@ def _require_small(network: Network) -> None:
         )
     if (network.population or 0) > MOST_CUSTOMERS:
         raise TooLargeError(
-            f"population is {network.population:,}, and the limit is {MOST_CUSTOMERS:,}. Lower it, "
-            "or simulate the network."
+            f"{arg('population')} is {network.population:,}, and the limit is {MOST_CUSTOMERS:,}. "
+            "Lower it, or simulate the network."
         )
 
 
 def _require_product_form(network: Network) -> None:
     method = "schweitzer" if network.is_closed else "qna"
-    remedy = f'Make it exponential, use qcore.approximate(network, "{method}"), or simulate it.'
+    remedy = Remedy(
+        f'Make it exponential, use qcore.approximate(network, "{method}"), or simulate it'
+    )
     for name, law in (network.arrivals or {}).items():
         if not is_exponential(law):
             raise NotAvailableError(
                 f"The time between arrivals at {quoted(name)} is {law!r}, but the exact method "
-                f"needs Poisson arrivals. {remedy}"
+                f"needs Poisson arrivals.",
+                remedy,
             )
     most = network.population or math.inf
     for (name, station), rate in zip(network.stations.items(), flows(network), strict=True):
         if rate and station.servers < most and not is_exponential(station.service):
             raise NotAvailableError(
                 f"The service time at {quoted(name)} is {station.service!r}, but the exact method "
-                f"needs exponential service wherever customers may wait. {remedy}"
+                f"needs exponential service wherever customers may wait.",
+                remedy,
             )

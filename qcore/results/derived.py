@@ -11,7 +11,7 @@ import numpy as np
 from qcore._util.arrays import Floats, floats
 from qcore.distributions.kinds import atoms, is_exponential
 from qcore.distributions.tails import Tail, against, gauss, smooth_pieces, up_to
-from qcore.errors import NotAvailableError
+from qcore.errors import SIMULATE, NotAvailableError, arg
 from qcore.model.features import LIMITS, SCHEDULED_ORDERS, features
 from qcore.model.queue import batch_sizes
 
@@ -46,8 +46,10 @@ class Derived:
         service, patience = self.queue.service, self.queue.patience
         if patience is not None and not is_exponential(patience):
             raise NotAvailableError(
-                f"patience is {patience!r}, and the distribution of the time in system is known "
-                "here only for exponential patience. Make it so (M), or simulate the queue."
+                f"{arg('patience')} is {patience!r}, and the distribution of the time in system is "
+                "known here only for exponential patience.",
+                "Make it so (M)",
+                SIMULATE,
             )
         if service.scv == 0:
             waits = t - service.mean
@@ -145,6 +147,7 @@ class Derived:
             if (prompt := 1 - found.wait_probability) > 1e-8:
                 return found.utilization / (admissions * prompt)
         raise NotAvailableError(
-            "The means of this queue are exact, but no method here gives its mean_busy_period. "
-            "Make the arrivals or the service exponential (M), or simulate the queue."
+            "The means of this queue are exact, but no method here gives its mean_busy_period.",
+            "Make the arrivals or the service exponential (M)",
+            SIMULATE,
         )

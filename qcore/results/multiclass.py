@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, Remedy
 from qcore.model.multiclass import MulticlassQueue
 from qcore.results.solution import Solution
 from qcore.results.tables import Tabular, parts_frame
@@ -87,7 +87,8 @@ class ClassSolution(Tabular):
                 raise _NotForClasses("mean_busy_period belongs to the whole queue. Ask its result.")
             raise _NotForClasses(
                 f"No exact method here gives {name} with classes, only the means, the chance of "
-                "waiting and the variance of the wait. Use qcore.simulate."
+                "waiting and the variance of the wait.",
+                Remedy("Use qcore.simulate", "simulate"),
             )
 
 

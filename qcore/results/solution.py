@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats, plain
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.model.features import BLIND_ORDERS
 from qcore.model.queue import Queue
 from qcore.results.derived import Derived
@@ -360,8 +360,9 @@ class Solution(OnDemand):
         order = self.queue.discipline
         same = " The means are the same as in FIFO." if order in BLIND_ORDERS else ""
         return NotAvailableError(
-            f"discipline is {order}, and the {measure} is known here only for FIFO.{same} "
-            "Use FIFO, or simulate the queue."
+            f"{arg('discipline')} is {order}, and the {measure} is known here only for FIFO.{same}",
+            "Use FIFO",
+            SIMULATE,
         )
 
 
@@ -395,7 +396,7 @@ def require_listable(last: float) -> None:
     if last > MAX_LISTED_STATES:
         raise TooLargeError(
             f"state_probabilities would run to {last:,.0f} customers, and the limit is "
-            f"{MAX_LISTED_STATES:,}. Give up_to, at most that, to see the first states."
+            f"{MAX_LISTED_STATES:,}. Give {arg('up_to')}, at most that, to see the first states."
         )
 
 
@@ -424,7 +425,10 @@ def _time_with_tail(sf: Callable[[Floats], Floats], tail: float, typical: float)
 
 def _unavailable(measure: str) -> NotAvailableError:
     return NotAvailableError(
-        f"The means of this queue are exact, but no method here gives its {measure}. "
-        "Exponential service, or phase-type arrivals and service, give every measure: "
-        "qcore.two_moment(mean, scv) with scv above 0 is such a law."
+        f"The means of this queue are exact, but no method here gives its {measure}.",
+        Remedy(
+            "Exponential service, or phase-type arrivals and service, give every measure: "
+            "qcore.two_moment(mean, scv) with scv above 0 is such a law",
+            "phase_type",
+        ),
     )

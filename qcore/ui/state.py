@@ -76,7 +76,7 @@ class PageState:
             self.values[key] = control.accept(value)
             self.rejected.pop(key, None)
         except InvalidInputError as error:
-            self.rejected[key] = value, str(error).replace(f"{key} is", "You entered", 1)
+            self.rejected[key] = value, error.message.worded(lambda key: "your entry", {})
         self.notices, self._changed, self._passing = [], True, False
         self.wants_pictures = False
         if key not in ("present", "pin", *LOOK):

@@ -6,7 +6,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore.distributions import Distribution, Hyperexponential, PhaseType
-from qcore.errors import TooLargeError
+from qcore.errors import TooLargeError, arg
 from qcore.workload_overshoot.result import Law
 
 TERMS = 24
@@ -87,8 +87,8 @@ def phase_law(service: Distribution, load: float, threshold: float) -> tuple[Law
         rounding += 1e-14 * slowest * float(-generator.diagonal().min())
     if rounding > 1e-3:
         raise TooLargeError(
-            "service has phases whose time scales are too far apart for double precision. "
-            "Bring them within a factor of 1e10."
+            f"{arg('service')} has phases whose time scales are too far apart for double "
+            "precision. Bring them within a factor of 1e10."
         )
     return Law(float(first[0]), float(second[0]), law.cdf, law.pdf), rounding
 

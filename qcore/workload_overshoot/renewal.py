@@ -7,7 +7,7 @@ from numpy.polynomial import legendre
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
-from qcore.errors import TooLargeError
+from qcore.errors import Remedy, TooLargeError, arg
 from qcore.workload_overshoot import tails
 from qcore.workload_overshoot.result import Law
 
@@ -161,9 +161,10 @@ class Renewal:
 
     def _too_far(self, top: float, reached: float) -> TooLargeError:
         return TooLargeError(
-            f"threshold is {top:g} mean service times, but for this service and load the numerical "
-            f"method reaches only {reached:.3g}. Lower it, or use phase-type service such as "
-            "two_moment(mean, scv), which has no limit."
+            f"{arg('threshold')} is {top:g} mean service times, but for this service and load the "
+            f"numerical method reaches only {reached:.3g}.",
+            "Lower it",
+            Remedy("use phase-type service such as two_moment(mean, scv), which has no limit"),
         )
 
 

@@ -8,7 +8,7 @@ from qcore._util import checks
 from qcore.distributions import Distribution, Empirical
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.workload_overshoot.approximations import constants, equilibrium_law
@@ -90,8 +90,9 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         kind, (law, accuracy) = "exact", closed
     elif isinstance(service, Empirical):
         raise NotAvailableError(
-            f"service is {queue.service!r}, a sample, for which there is no exact overshoot. "
-            "Use method='lee_ahn', or two_moment(mean, scv) in its place."
+            f"{arg('service')} is {queue.service!r}, a sample, for which there is no exact "
+            "overshoot.",
+            Remedy("Use method='lee_ahn', or two_moment(mean, scv) in its place"),
         )
     else:
         kind, (law, accuracy) = "numerical", renewal_law(service, queue.load, level)
@@ -103,10 +104,13 @@ def _require_mg1(queue: Queue) -> None:
         raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
     scope = "but the overshoot is known only for M/G/1"
     if queue.servers != 1:
-        raise NotAvailableError(f"servers is {queue.servers:g}, {scope}. Use servers=1.")
+        raise NotAvailableError(
+            f"{arg('servers')} is {queue.servers:g}, {scope}.", Remedy("Use servers=1")
+        )
     if queue.interarrival.phases != 1:
         raise NotAvailableError(
-            f"interarrival is {queue.interarrival!r}, {scope}. Use Exponential interarrival times."
+            f"{arg('interarrival')} is {queue.interarrival!r}, {scope}.",
+            Remedy("Use Exponential interarrival times"),
         )
     _ACCEPTS.require(queue)
     queue.require_stable()
@@ -118,20 +122,24 @@ def _erlang_formula(
     stages = service.phases
     if stages is None or not (stages == 1 or isinstance(service, GammaFamily)):
         raise NotAvailableError(
-            f"service is {type(service).__name__}, but method {method!r} is for Erlang service. "
-            "Use method='exact' or method='lee_ahn'."
+            f"{arg('service')} is {type(service).__name__}, but method {method!r} is for Erlang "
+            "service.",
+            Remedy("Use method='exact' or method='lee_ahn'"),
         )
     if stages > MAX_PHASES:
         raise TooLargeError(
-            f"service has {stages:,} stages, but method {method!r} takes at most {MAX_PHASES}. "
-            "Use fewer, or method='exact'."
+            f"{arg('service')} has {stages:,} stages, but method {method!r} takes at most "
+            f"{MAX_PHASES}.",
+            "Use fewer",
+            Remedy("method='exact'"),
         )
     fitted = constants(stages, load)
     log_weight = float(fitted.log_weight(method, level))
     if log_weight > LARGEST_LOG_WEIGHT:
         raise NotAvailableError(
-            f"threshold is {level:g} mean service times, where the weight of Lee and Bae (2015), "
-            "which should be at most 1, is over 1e130. Use method='repaired' or method='exact'."
+            f"{arg('threshold')} is {level:g} mean service times, where the weight of Lee and Bae "
+            "(2015), which should be at most 1, is over 1e130.",
+            Remedy("Use method='repaired' or method='exact'"),
         )
     weight, warnings = math.exp(log_weight), []
     if log_weight > 0:

@@ -9,7 +9,7 @@ from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution, Lognormal, Uniform, Weibull
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.mixtures import Mixture
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, Remedy, arg
 
 
 def has_light_tail(law: Distribution) -> bool:
@@ -37,8 +37,8 @@ def squared_excess(law: Distribution, t: Floats) -> Floats:
             shares = [special.gammaincc(1 + k / law.shape, hazard) for k in range(3)]
         else:
             raise NotAvailableError(
-                f"service is {law!r}, for which there is no overshoot method. "
-                "Use two_moment(mean, scv) in its place."
+                f"{arg('service')} is {law!r}, for which there is no overshoot method.",
+                Remedy("Use two_moment(mean, scv) in its place"),
             )
     return floats(law.moment(2) * shares[2] - 2 * t * law.mean * shares[1] + t**2 * shares[0])
 

@@ -9,7 +9,7 @@ from qcore.analysis.evaluate import answer
 from qcore.analysis.staffing import measures
 from qcore.analysis.staffing.result import Performance
 from qcore.analysis.staffing.targets import MEASURES, Targets, checked_deadline
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, arg
 from qcore.exact.markov.family import is_markov
 from qcore.model.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.model.queue import Queue
@@ -68,7 +68,8 @@ def achieved(
 def own_servers(queue: Queue) -> int:
     if queue.servers > MAX_SERVERS:
         raise InvalidInputError(
-            f"servers is {queue.servers:g}. Give the queue at most {MAX_SERVERS:,} servers."
+            f"{arg('servers')} is {queue.servers:g}. Give the queue at most {MAX_SERVERS:,} "
+            "servers."
         )
     return int(queue.servers)
 

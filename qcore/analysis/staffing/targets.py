@@ -8,7 +8,7 @@ from qcore._util import checks
 from qcore.analysis.evaluate import Basis
 from qcore.analysis.staffing.result import Performance, least_certain
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import InvalidInputError, NotAvailableError, arg
 from qcore.model.queue import Queue, has_constant_times
 
 # Each target, and the measure that it bounds.
@@ -45,8 +45,9 @@ class Targets:
             object.__setattr__(self, "within", checks.non_negative("within", self.within))
         elif self.service_level is not None:
             raise InvalidInputError(
-                f"service_level is {self.service_level:g}, but within is missing. Give the time "
-                "in which service must start, in the queue's unit, such as within=20."
+                f"{arg('service_level')} is {self.service_level:g}, but {arg('within')} is "
+                "missing. Give the time in which service must start, in the queue's unit, such as "
+                "within=20."
             )
 
     @property
@@ -99,28 +100,30 @@ class Targets:
     def require_some(self, otherwise: str = "") -> None:
         if not self.given:
             raise InvalidInputError(
-                "No target is given. Give service_level with within, mean_wait, "
-                "mean_time_in_system, wait_probability, blocking_probability, abandon_probability "
-                f"or max_occupancy{otherwise}."
+                f"No target is given. Give {arg('service_level')} with within, {arg('mean_wait')}, "
+                f"{arg('mean_time_in_system')}, {arg('wait_probability')}, "
+                f"{arg('blocking_probability')}, {arg('abandon_probability')} or "
+                f"{arg('max_occupancy')}{otherwise}."
             )
 
     def require_relevant(self, queue: Queue) -> None:
         """Refuse a target that this queue could never miss: the wrong model was likely given."""
         if self.blocking_probability is not None and queue.capacity is None:
             raise InvalidInputError(
-                f"blocking_probability is {self.blocking_probability:g}, but the queue has no "
-                "capacity, so nobody is turned away. Give it one: M/M/1/1 is Erlang's loss model."
+                f"{arg('blocking_probability')} is {self.blocking_probability:g}, but the queue "
+                "has no capacity, so nobody is turned away. Give it one: M/M/1/1 is Erlang's loss "
+                "model."
             )
         if self.abandon_probability is not None and queue.patience is None:
             raise InvalidInputError(
-                f"abandon_probability is {self.abandon_probability:g}, but the queue has no "
-                "patience, so nobody abandons. Give it one: M/M/1+M is Erlang A."
+                f"{arg('abandon_probability')} is {self.abandon_probability:g}, but the queue has "
+                "no patience, so nobody abandons. Give it one: M/M/1+M is Erlang A."
             )
         if queue.capacity == queue.servers and self.only_about_waiting:
             name, value = next(iter(self.given.items()))
             raise InvalidInputError(
-                f"{name} is {value:g}, but the queue has no waiting places, so nobody waits. "
-                "Give blocking_probability, or a capacity above the servers."
+                f"{arg(name)} is {value:g}, but the queue has no waiting places, so nobody waits. "
+                f"Give {arg('blocking_probability')}, or a capacity above the servers."
             )
         self._require_time_for_service(queue)
 
@@ -128,8 +131,9 @@ class Targets:
         """Servers shorten only the wait, so a target on the time in system must allow for more."""
         if (level := self.service_level) and level >= (most := self.ideal("service_level", queue)):
             raise InvalidInputError(
-                f"service_level is {level:g}, but even with no wait the share who finish in time "
-                f"is only {most:.4g}. Ask for less, allow more time or shorten the service."
+                f"{arg('service_level')} is {level:g}, but even with no wait the share who finish "
+                f"in time is only {most:.4g}. Ask for less, allow more time or shorten the "
+                "service."
             )
         if (goal := self.mean_time_in_system) is None:
             return
@@ -137,14 +141,15 @@ class Targets:
             goal == queue.service.mean and not has_constant_times(queue)
         ):
             raise InvalidInputError(
-                "mean_time_in_system is no longer than the mean service time, which servers cannot "
-                "shorten. Allow time for a wait as well, or shorten the service."
+                f"{arg('mean_time_in_system')} is no longer than the mean service time, which "
+                "servers cannot shorten. Allow time for a wait as well, or shorten the service."
             )
         if queue.patience is not None and not is_exponential(queue.patience):
             raise NotAvailableError(
-                "mean_time_in_system is no guide with this patience: those who give up skip their "
-                "service, so adding servers can raise it and then lower it. Set a target on the "
-                "mean wait or a service level, or make the patience exponential (an SCV of 1)."
+                f"{arg('mean_time_in_system')} is no guide with this patience: those who give up "
+                "skip their service, so adding servers can raise it and then lower it. Set a "
+                "target on the mean wait or a service level, or make the patience exponential (an "
+                "SCV of 1)."
             )
 
 
@@ -186,8 +191,8 @@ def checked_costs(server: float | None, waiting: float | None, lost: float | Non
     for name, value in (("waiting_cost", waiting), ("lost_cost", lost)):
         if value is not None:
             raise InvalidInputError(
-                f"{name} is {checks.shown(value)}, but server_cost is missing. Give the cost of "
-                "one server for a unit of time."
+                f"{arg(name)} is {checks.shown(value)}, but {arg('server_cost')} is missing. Give "
+                "the cost of one server for a unit of time."
             )
     return None
 
@@ -200,8 +205,8 @@ def checked_deadline(
         return None if within is None else checks.non_negative("within", within), False
     if within is not None:
         raise InvalidInputError(
-            "within and finish_within are both given, but there is one service level. Keep within "
-            "for the start of service, or finish_within for its end."
+            f"within and {arg('finish_within')} are both given, but there is one service level. "
+            f"Keep within for the start of service, or {arg('finish_within')} for its end."
         )
     return checks.positive("finish_within", finish_within), True
 
@@ -210,7 +215,8 @@ def checked_shrinkage(shrinkage: object) -> float:
     share = _share("shrinkage", shrinkage)
     if share == 1:
         raise InvalidInputError(
-            "shrinkage is 1, which leaves nobody at work. Give a share below 1, such as 0.3."
+            f"{arg('shrinkage')} is 1, which leaves nobody at work. Give a share below 1, such as "
+            "0.3."
         )
     return share
 
@@ -224,7 +230,9 @@ def _share(name: str, value: object) -> float:
     share = checks.non_negative(name, value)
     if share > 1:
         example = f"{share / 100:g} for {share:g}%" if share < 100 else "0.8 for 80%"
-        raise InvalidInputError(f"{name} is {share:g}, but is a share from 0 to 1. Give {example}.")
+        raise InvalidInputError(
+            f"{arg(name)} is {share:g}, but is a share from 0 to 1. Give {example}."
+        )
     return share
 
 
@@ -235,9 +243,11 @@ def _checked_target(name: str, value: object) -> float:
     floor = name == "service_level"
     if goal == (1 if floor else 0):
         raise InvalidInputError(
-            f"{name} is {goal:g}, which no number of servers can promise when times are random. "
-            f"Give a value {'below 1, such as 0.99' if floor else 'above 0'}."
+            f"{arg(name)} is {goal:g}, which no number of servers can promise when times are "
+            f"random. Give a value {'below 1, such as 0.99' if floor else 'above 0'}."
         )
     if goal == 0:
-        raise InvalidInputError(f"{name} is 0, which asks for nothing. Give more, or leave it out.")
+        raise InvalidInputError(
+            f"{arg(name)} is 0, which asks for nothing. Give more, or leave it out."
+        )
     return goal

@@ -8,7 +8,7 @@ from typing import Any
 from qcore.cli import typed_units
 from qcore.cli.solve import queue as solve_queue
 from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES, flag
-from qcore.cli.solve.refusals import for_the_command
+from qcore.cli.solve.refusals import with_flags
 from qcore.cli.solve.report import Questions, report_on
 from qcore.cli.solve.table import table
 from qcore.cli.typed_units import number
@@ -119,8 +119,7 @@ def _run(options: argparse.Namespace) -> None:
         queue = solve_queue.described(text, options, classes, units)
         report = report_on(queue, Questions.of(options, units), units)
     except QueueError as error:
-        names = [each.name for each in classes]
-        raise type(error)(for_the_command(str(error), units, names)) from None
+        raise error.saying(with_flags(error.message, vars(options), units)) from None
     if options.json:
         print(json.dumps(_finite(report), allow_nan=False))
     else:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from qcore._util import checks
 from qcore.cli import typed_units
 from qcore.cli.typed_units import Amount, Units, number
-from qcore.errors import InvalidInputError, NotAvailableError, QueueError
+from qcore.errors import InvalidInputError, NotAvailableError, QueueError, arg
 from qcore.model import kendall
 from qcore.model.kendall_arguments import queue_fields
 from qcore.model.multiclass import CustomerClass, MulticlassQueue
@@ -141,7 +141,7 @@ def _with_classes(
     for name in ("arrival_rate", "mean_interarrival"):
         if given[name] is not None:
             raise InvalidInputError(
-                f"{name} is given, but each --class has its own arrival rate. Leave it out."
+                f"{arg(name)} is given, but each --class has its own arrival rate. Leave it out."
             )
     if notation.arrival != "M" or notation.batch or notation.patience or given["batch"] is not None:
         raise _not_for_classes()
@@ -155,10 +155,10 @@ def _with_classes(
         try:
             fields = queue_fields(text, given | own, letters)
         except QueueError as error:
-            cause = str(error)
-            if each.scv is not None:
-                cause = cause.replace("service_scv", "Its scv")
-            raise type(error)(f"--class {each.name!r}: {cause}") from None
+            message = error.message
+            if each.scv is not None and error.argument == "service_scv":
+                message = message.worded(lambda name: "its scv", {})
+            raise error.saying(message.after(f"--class {each.name!r}: ")) from None
         built[each.name] = CustomerClass(own["arrival_rate"], fields["service"])
     if min(fields["capacity"], fields["population"]) < float("inf"):
         raise _not_for_classes()

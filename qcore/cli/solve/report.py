@@ -13,7 +13,15 @@ from qcore._util import checks
 from qcore.analysis.solve import solve
 from qcore.cli.solve.refusals import with_flags
 from qcore.cli.typed_units import Units
-from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, TooLargeError
+from qcore.errors import (
+    SIMULATE,
+    InvalidInputError,
+    Message,
+    NotAvailableError,
+    OverloadedError,
+    Remedy,
+    TooLargeError,
+)
 from qcore.model import kendall
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
@@ -94,9 +102,12 @@ def _solved(queue: Queue | MulticlassQueue) -> Any:
     try:
         return solve(queue)
     except NotAvailableError as refusal:
-        if "simulate" in str(refusal):
+        remedies = refusal.message.remedies
+        offered = any(isinstance(each, Remedy) and each.key == SIMULATE.key for each in remedies)
+        if offered or refusal.kind == "not_simulated":
             raise
-        raise type(refusal)(f"{refusal} Or add --simulate.") from None
+        advice = SIMULATE if remedies else "Or add --simulate"
+        raise refusal.saying(Message(refusal.message, advice)) from None
 
 
 def _simulated(queue: Queue | MulticlassQueue, customers: int, seed: int) -> Any:
@@ -133,7 +144,7 @@ def _measures(
         try:
             found[name] = measure()
         except _UNAVAILABLE as error:
-            found[name], reasons[name] = None, with_flags(str(error))
+            found[name], reasons[name] = None, with_flags(error.message)
     values = {name: _part(x, "value") for name, x in found.items()}
     values["throughput"] = units.typed_rate(values["throughput"])
     if asked.run is None:
@@ -152,7 +163,7 @@ def _at_points(
         try:
             found[f"{x:.15g}"] = getattr(result, name)(x)
         except _UNAVAILABLE as error:
-            reasons[name] = with_flags(str(error))
+            reasons[name] = with_flags(error.message)
     return found if found or not points else None
 
 

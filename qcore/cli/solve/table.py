@@ -42,7 +42,7 @@ def table(
         "\n".join(f"{words:{width}}  {spell(sign):7} {x}".rstrip() for words, sign, x in group)
         for group in groups
     ]
-    method = report["method"].removeprefix("simulated, ")
+    method = f"{report['customers']:,} customers" if "customers" in report else report["method"]
     title = f"{report['queue']}: {report['basis']} ({method})"
     return spell(
         "\n\n".join(filter(None, [title, *blocks, "\n".join(_notes(queue, typed, report, units))]))
@@ -184,7 +184,8 @@ def _notes(
         f"For the other variances and distributions under {queue.discipline}, add --simulate."
     )
     reasons = report["unavailable"].values()
-    return [*notes, *dict.fromkeys(by_order if x.startswith("discipline") else x for x in reasons)]
+    said = (by_order if reason.argument == "discipline" else reason for reason in reasons)
+    return [*notes, *dict.fromkeys(said)]
 
 
 def _was_fitted(queue: Queue, typed: kendall.Notation) -> bool:

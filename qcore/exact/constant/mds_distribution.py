@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.errors import TooLargeError
+from qcore.errors import TooLargeError, arg
 from qcore.exact.markov.erlang import log_poisson
 from qcore.results.solution import NEGLIGIBLE_TAIL, require_listable
 
@@ -29,8 +29,9 @@ def number_waiting(servers: int, rho: float) -> Floats:
     if rho > MAX_LOAD + 1e-12 or servers > MAX_SERVERS:
         raise TooLargeError(
             f"The distributions of M/D/s are computed up to a load of {MAX_LOAD} and "
-            f"{MAX_SERVERS:,} servers (servers times stages, for Erlang arrivals); this queue "
-            f"has {rho:.10g} and {servers:,}. The means and wait_probability have no such limit."
+            f"{MAX_SERVERS:,} servers (servers times stages, for Erlang arrivals); this queue has "
+            f"{rho:.10g} and {servers:,}. The means and {arg('wait_probability')} have no such "
+            "limit."
         )
     log_radius = -math.log(rho)
     log_least = servers * (1 - rho - log_radius)

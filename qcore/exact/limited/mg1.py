@@ -19,7 +19,7 @@ from qcore.distributions import Distribution
 from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import gauss
 from qcore.distributions.transforms import log_laplace
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.limited.quadrature import corners, log, log_choose, mixed, refined
 from qcore.exact.limited.states import Flows, Listed, attempt_rates, listed_solution
 from qcore.exact.markov.birth_death import log_total
@@ -50,8 +50,8 @@ def solve_single_server(queue: Queue) -> Solution:
         name, size, most = "population", queue.population, MAX_POPULATION
     if size > most:
         raise TooLargeError(
-            f"{name} is {size:,}, and with general service the exact solver stops at {most:,}. "
-            "Give at most that, leave it out, or make the service exponential (M)."
+            f"{arg(name)} is {size:,}, and with general service the exact solver stops at "
+            f"{most:,}. Give at most that, leave it out, or make the service exponential (M)."
         )
     last = last_state(queue) or 0
     births = attempt_rates(queue, np.arange(last + 1.0))
@@ -218,8 +218,10 @@ class _SingleServer(Listed):
         if law.phases is None:
             raise NotAvailableError(
                 f"The means and variances of {self.queue} are exact, but the distribution of its "
-                "wait is known here only for constant or phase-type service, and service is "
-                f"{law!r}. Put qcore.two_moment(mean, scv) in its place, or simulate the queue."
+                f"wait is known here only for constant or phase-type service, and {arg('service')} "
+                f"is {law!r}.",
+                Remedy("Put qcore.two_moment(mean, scv) in its place", "phase_type"),
+                SIMULATE,
             )
         return self._in_phases.sf(t)
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.errors import TooLargeError
+from qcore.errors import SIMULATE, TooLargeError, arg
 from qcore.exact.markov.wait import Line
 from qcore.exact.mg1.renewal_series import renewal_series, without_tail
 from qcore.model.queue import Queue, batch_sizes
@@ -26,8 +26,10 @@ def solve_batch_mms(queue: Queue) -> Solution:
     largest = max(batch_sizes(queue))
     if queue.servers > (most := min(MAX_SERVERS, MAX_WORK // largest)):
         raise TooLargeError(
-            f"servers is {queue.servers:,}, and with batches of up to {largest:,} the limit is "
-            f"{most:,}. Use fewer servers, or simulate the queue."
+            f"{arg('servers')} is {queue.servers:,}, and with batches of up to {largest:,} the "
+            f"limit is {most:,}.",
+            "Use fewer servers",
+            SIMULATE,
         )
     details = _BatchDetails(queue)
     log_wait = details.log_beyond + math.log(details.line_mean / queue.arrival_rate)

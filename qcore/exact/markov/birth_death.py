@@ -11,7 +11,7 @@ import numpy as np
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, arg
 from qcore.exact.markov.wait import Line
 from qcore.results.solution import NEGLIGIBLE_TAIL, Details, OnDemand, require_listable
 
@@ -52,9 +52,9 @@ class BirthDeath:
             object.__setattr__(self, name, _checked_rates(name, getattr(self, name)))
         if len(self.birth_rates) != len(self.death_rates):
             raise InvalidInputError(
-                f"birth_rates has {len(self.birth_rates):,} rates and death_rates "
-                f"{len(self.death_rates):,}. Give as many of each: births from state 0 on, and "
-                "deaths from state 1 on."
+                f"{arg('birth_rates')} has {len(self.birth_rates):,} rates and "
+                f"{arg('death_rates')} {len(self.death_rates):,}. Give as many of each: births "
+                "from state 0 on, and deaths from state 1 on."
             )
         if self.servers != math.inf:
             object.__setattr__(self, "servers", checks.whole("servers", self.servers))
@@ -181,16 +181,16 @@ class ChainSolution(OnDemand):
     def blocking_probability(self) -> float:
         """Always refused: birth rates do not say how many are turned away."""
         raise NotAvailableError(
-            "blocking_probability is not defined: birth rates do not say how many are turned "
-            "away. state_probabilities()[-1] is the share of time that the system is full."
+            f"{arg('blocking_probability')} is not defined: birth rates do not say how many are "
+            "turned away. state_probabilities()[-1] is the share of time that the system is full."
         )
 
     @property
     def abandon_probability(self) -> float:
         """Always refused: death rates do not say who leaves unserved."""
         raise NotAvailableError(
-            "abandon_probability is not defined: death rates do not say who leaves unserved. "
-            "Use a Queue with a patience."
+            f"{arg('abandon_probability')} is not defined: death rates do not say who leaves "
+            "unserved. Use a Queue with a patience."
         )
 
     def _times(self) -> tuple[float, float]:
@@ -239,9 +239,9 @@ def log_total(logs: Floats) -> float:
 class _UnevenLine(ChainDetails):
     def wait_sf(self, t: Floats) -> Floats:
         raise NotAvailableError(
-            "The distribution of the wait is not defined: death_rates vary while customers wait, "
-            "and do not say who leaves. Keep them constant beyond the servers, or use a Queue "
-            "with a patience. mean_wait holds either way."
+            f"The distribution of the wait is not defined: {arg('death_rates')} vary while "
+            "customers wait, and do not say who leaves. Keep them constant beyond the servers, or "
+            f"use a Queue with a patience. {arg('mean_wait')} holds either way."
         )
 
 
@@ -262,16 +262,18 @@ def _stuck() -> NotAvailableError:
 
 def _checked_rates(name: str, values: object) -> tuple[float, ...]:
     if isinstance(values, Sequence | np.ndarray) and _length(values) > MAX_STATES:
-        raise TooLargeError(f"{name} has more than {MAX_STATES:,} rates. Give at most that many.")
+        raise TooLargeError(
+            f"{arg(name)} has more than {MAX_STATES:,} rates. Give at most that many."
+        )
     array = floats(checks.numbers(name, values))
     if array.ndim != 1 or not array.size:
         raise InvalidInputError(
-            f"{name} is {checks.shown(values)}. Give a list of rates, one for each step."
+            f"{arg(name)} is {checks.shown(values)}. Give a list of rates, one for each step."
         )
     for i in np.flatnonzero((array != 0) & ((array < 1e-100) | (array > 1e100))):
         checks.non_negative(f"{name}[{i}]", array[i])
         raise InvalidInputError(
-            f"{name}[{i}] is {array[i]:g}, outside 1e-100 to 1e+100. Give 0, or choose a unit "
+            f"{arg(name)}[{i}] is {array[i]:g}, outside 1e-100 to 1e+100. Give 0, or choose a unit "
             "of time that brings it nearer to 1."
         )
     return tuple(array.tolist())

@@ -10,7 +10,7 @@ import numpy as np
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
-from qcore.errors import TooLargeError
+from qcore.errors import TooLargeError, arg
 from qcore.exact.markov.birth_death import MAX_STATES, Chain, ChainDetails, log_total
 from qcore.exact.markov.mms import is_exponential
 from qcore.exact.markov.wait import Line
@@ -130,8 +130,8 @@ def _likely_states(queue: Queue) -> tuple[int, int]:
     for name in ("servers", "capacity", "population"):
         if MAX_COUNT < (size := getattr(queue, name) or 0) < math.inf:
             raise TooLargeError(
-                f"{name} is {size:.3g}, and the limit is {MAX_COUNT:.0e}. "
-                "Give a smaller number, or make it unlimited."
+                f"{arg(name)} is {size:.3g}, and the limit is {MAX_COUNT:.0e}. Give a smaller "
+                "number, or make it unlimited."
             )
     top = last_state(queue) or 2 * MAX_COUNT
 

@@ -14,7 +14,7 @@ from scipy import special
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.transforms import laplace_complement, log_laplace
-from qcore.errors import TooLargeError
+from qcore.errors import TooLargeError, arg
 from qcore.exact.markov.mms import ExponentialWait, geometric_length
 from qcore.model.queue import Queue
 from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
@@ -59,8 +59,8 @@ def _takacs(arrival: Distribution, s: int, rho: float) -> tuple[float, float]:
     """
     if s > MAX_SERVERS:
         raise TooLargeError(
-            f"servers is {s:,}, and the exact GI/M/s solver stops at {MAX_SERVERS:,}. "
-            "Use fewer servers, or exponential interarrival times, which have no limit."
+            f"{arg('servers')} is {s:,}, and the exact GI/M/s solver stops at {MAX_SERVERS:,}. Use "
+            "fewer servers, or exponential interarrival times, which have no limit."
         )
     transform = _transform(arrival, s * rho)
     decay = _decay_rate(arrival, s, rho)
@@ -115,8 +115,9 @@ class _GIMsDetails(ExponentialWait):
         s, a = int(self.queue.servers), self.queue.offered_load
         if s > MAX_SERVERS_FOR_STATES:
             raise TooLargeError(
-                f"servers is {s:,}, and GI/M/s gives state probabilities and the variance up to "
-                f"{MAX_SERVERS_FOR_STATES:,}. The means and the law of the wait are available."
+                f"{arg('servers')} is {s:,}, and GI/M/s gives state probabilities and the variance "
+                f"up to {MAX_SERVERS_FOR_STATES:,}. The means and the law of the wait are "
+                "available."
             )
         found, empty = _found_by_arrivals(self.queue.interarrival, s, a, self._decay)
         return np.concatenate([[a * empty], a * found / np.arange(1, s + 1)])

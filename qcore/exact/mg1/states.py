@@ -12,7 +12,7 @@ from scipy import special
 from qcore._util.arrays import Floats
 from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import against, smooth_pieces
-from qcore.errors import TooLargeError
+from qcore.errors import TooLargeError, arg
 from qcore.exact.mg1.renewal_series import TERM_BY_TERM, renewal_series, without_tail
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.solution import NEGLIGIBLE_TAIL
@@ -30,8 +30,8 @@ def state_probabilities(queue: Queue, up_to: int | None) -> Floats:
         most, last = min(most, up_to), min(last, up_to)
     if last > MAX_ARRIVALS or (largest > 1 and most * last * len(batch_sizes(queue)) > MAX_WORK):
         raise TooLargeError(
-            f"One service of {queue} can see {last:,} arrivals, too many to list every state. "
-            "Give state_probabilities a smaller up_to, such as 1,000."
+            f"One service of {queue} can see {last:,} arrivals, too many to list every state. Give "
+            f"state_probabilities a smaller {arg('up_to')}, such as 1,000."
         )
     chances = _arrivals(queue, most)
     if largest > 1:

@@ -20,7 +20,7 @@ from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import against, smooth_pieces
-from qcore.errors import NotAvailableError
+from qcore.errors import SIMULATE, NotAvailableError
 from qcore.exact.mg1.states import state_probabilities
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.solution import Details
@@ -119,8 +119,9 @@ class AnyService(Details):
         if change > _WORST:
             raise NotAvailableError(
                 f"The distribution of the wait in {self.queue} has too many steps to compute for "
-                f"the service law {self.queue.service!r}. The means and variances are exact. Use "
-                "constant service or a smoother law, or simulate the queue."
+                f"the service law {self.queue.service!r}. The means and variances are exact.",
+                "Use constant service or a smoother law",
+                SIMULATE,
             )
         spline = CubicSpline(4 * steps / size, fine)
         return lambda share: floats(spline(share))

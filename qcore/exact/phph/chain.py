@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from qcore._util.arrays import Floats, floats
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, Remedy
 from qcore.exact.phph.servers import Servers
 
 _MAX_DOUBLINGS = 150
@@ -292,7 +292,9 @@ def _flush(matrix: Floats, configurations: int) -> Floats:
 def _too_heavy() -> NotAvailableError:
     return NotAvailableError(
         "The load is so near to 1, or the times so variable, that rounding would spoil the exact "
-        'Ph/Ph/s solution. Lower either, or use qcore.approximate(queue, "recommended").'
+        "Ph/Ph/s solution.",
+        "Lower either",
+        Remedy('use qcore.approximate(queue, "recommended")'),
     )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from qcore._util.arrays import Floats, floats
-from qcore.errors import TooLargeError
+from qcore.errors import SIMULATE, TooLargeError
 from qcore.exact.limited.quadrature import log
 from qcore.exact.limited.states import Flows, Listed, listed_solution
 from qcore.exact.markov.birth_death import log_total
@@ -54,8 +54,9 @@ def solve_finite(queue: Queue) -> Solution:
         states = phph.level_states(queue.interarrival, queue.service, s)
         raise TooLargeError(
             f"{queue} has {queue.capacity:,} levels of up to {states:,} states, too many for the "
-            "exact solver. Use fewer servers, a smaller capacity or laws with fewer phases (an scv "
-            "nearer to 1), or simulate the queue."
+            "exact solver.",
+            "Use fewer servers, a smaller capacity or laws with fewer phases (an scv nearer to 1)",
+            SIMULATE,
         )
     servers = phph.server_tables(queue.service, s)
     arrivals = phph.representation(queue.interarrival, rate=unit / queue.interarrival.mean)
@@ -243,9 +244,9 @@ class LineWait:
 def too_long_a_line(queue: Queue) -> TooLargeError:
     """The refusal of a distribution that would take minutes."""
     return TooLargeError(
-        f"The means of {queue} are exact, but the distribution of its wait would take too long. "
-        "Use a shorter line or a service law with fewer phases (an scv nearer to 1), or simulate "
-        "the queue."
+        f"The means of {queue} are exact, but the distribution of its wait would take too long.",
+        "Use a shorter line or a service law with fewer phases (an scv nearer to 1)",
+        SIMULATE,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.markov.mms import is_exponential
 from qcore.exact.phph import modes
 from qcore.exact.phph.chain import Stationary, log_mean_waiting, solve_rows, stationary
@@ -97,7 +97,9 @@ def _phases(law: Distribution) -> int:
         return law.phases
     if is_exponential(law):
         return 1
-    raise NotAvailableError(f"{law!r} is not phase-type. qcore.two_moment(mean, scv) gives one.")
+    raise NotAvailableError(
+        f"{law!r} is not phase-type.", Remedy("qcore.two_moment(mean, scv) gives one")
+    )
 
 
 def representation(law: Distribution, rate: float) -> tuple[Floats, Floats]:
@@ -133,9 +135,10 @@ def _require_small(arrival: Distribution, service: Distribution, servers: int) -
     )
     fewer = f"at most {most:,} server{'s' * (most > 1)}, " if most else ""
     raise TooLargeError(
-        f"servers is {servers:,}: {arrival.symbol}/{service.symbol}/{servers} has {cause}. "
-        f"Use {fewer}laws with fewer phases (an scv nearer to 1), or "
-        'qcore.approximate(queue, "recommended").'
+        f"{arg('servers')} is {servers:,}: {arrival.symbol}/{service.symbol}/{servers} has "
+        f"{cause}.",
+        f"Use {fewer}laws with fewer phases (an scv nearer to 1)",
+        Remedy('qcore.approximate(queue, "recommended")'),
     )
 
 

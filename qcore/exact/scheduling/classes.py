@@ -16,7 +16,7 @@ from scipy.linalg import block_diag
 
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution, Exponential, PhaseType
-from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
+from qcore.errors import NotAvailableError, OverloadedError, Remedy, TooLargeError, arg
 from qcore.exact import methods
 from qcore.exact.markov.erlang import log_erlang_c, log_poisson
 from qcore.exact.markov.mms import is_exponential
@@ -134,7 +134,9 @@ def require_some_stable(desk: MulticlassQueue) -> None:
     )
     if fifo:
         raise refusal
-    raise OverloadedError(f"{refusal} Even the highest class, {name!r}, is too much by itself.")
+    raise OverloadedError(
+        refusal.message, f"Even the highest class, {name!r}, is too much by itself"
+    )
 
 
 def _fits(erlangs: float, servers: int) -> bool:
@@ -220,8 +222,9 @@ def _has_one_exponential_law(desk: MulticlassQueue) -> bool:
 def _only_simulated(desk: MulticlassQueue) -> NotAvailableError:
     return NotAvailableError(
         f"No exact method here solves these classes under {desk.discipline} with {desk.servers:,} "
-        "servers. Use qcore.simulate, or give one server, or give every class the same "
-        "exponential service."
+        "servers.",
+        Remedy("Use qcore.simulate", "simulate"),
+        "give one server, or give every class the same exponential service",
     )
 
 
@@ -272,7 +275,7 @@ def _preemptive(ranks: list[_Rank]) -> list[_Wait]:
 def _preemptive_mms(ranks: list[_Rank]) -> list[_Wait]:
     if ranks[0].servers > MOST_PREEMPTIVE_SERVERS:
         raise TooLargeError(
-            f"servers is {ranks[0].servers:,}, and the limit with preemption is "
+            f"{arg('servers')} is {ranks[0].servers:,}, and the limit with preemption is "
             f"{MOST_PREEMPTIVE_SERVERS:,}. Give fewer, or use PRI."
         )
     return [_time_out_of_service(rank) for rank in ranks if rank.is_stable]

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, Remedy, arg
 from qcore.exact.markov.mms import geometric_length, is_exponential
 from qcore.exact.scheduling.sizes import Moments, SizeGrid, size_grid
 from qcore.model.queue import Queue
@@ -181,6 +181,7 @@ class _ScheduledDetails(Details):
 
     def _unknown(self, measure: str, known: str) -> NotAvailableError:
         return NotAvailableError(
-            f"discipline is {self.queue.discipline}, and {measure} is known here only for "
-            f"{known}. The means are exact. Use qcore.simulate for the rest."
+            f"{arg('discipline')} is {self.queue.discipline}, and {measure} is known here only for "
+            f"{known}. The means are exact.",
+            Remedy("Use qcore.simulate for the rest", "simulate"),
         )

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats, plain
 from qcore._util.progress import Progress
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.markov import family as markov
 from qcore.exact.markov.birth_death import BirthDeath
 from qcore.exact.time_dependent.steps import pade, uniformise
@@ -126,7 +126,8 @@ def transient(
     if isinstance(queue, Queue) and not markov.is_markov(queue):
         raise NotAvailableError(
             "Transient probabilities need exponential times between arrivals, of service and of "
-            "patience, and this queue has others. Use qcore.Exponential for each, or simulate it."
+            "patience, and this queue has others.",
+            Remedy("Use qcore.Exponential for each, or simulate it"),
         )
     asked = _times(times)
     ordered, position = np.unique(asked.ravel(), return_inverse=True)
@@ -158,13 +159,16 @@ def _times(times: ArrayLike) -> Floats:
     asked = checks.numbers("times", times)
     if asked.ndim > 1 or not asked.size:
         raise InvalidInputError(
-            f"times has shape {asked.shape}. Give one time, or a flat list of one or more."
+            f"{arg('times')} has shape {asked.shape}. Give one time, or a flat list of one or more."
         )
     if asked.size > MOST_TIMES:
-        raise TooLargeError(f"times has {asked.size:,} entries. Give at most {MOST_TIMES:,}.")
+        raise TooLargeError(
+            f"{arg('times')} has {asked.size:,} entries. Give at most {MOST_TIMES:,}."
+        )
     if np.isinf(asked).any():
         raise InvalidInputError(
-            "times holds an infinite time. Give finite times; qcore.solve gives the steady state."
+            f"{arg('times')} holds an infinite time. Give finite times; qcore.solve gives the "
+            "steady state."
         )
     checks.non_negative("the earliest of times", asked.min())
     return asked.copy()
@@ -178,19 +182,21 @@ def _start(initial: ArrayLike, last: float) -> tuple[int, Floats]:
         law = checks.probabilities("initial", initial)
         if law.ndim > 1 or abs(law.sum() - 1) > 1e-8:
             raise InvalidInputError(
-                f"initial has shape {law.shape} and sums to {law.sum():.9g}. Give a number of "
-                "customers, or a flat list of the probabilities of 0, 1, 2, … that sums to 1."
+                f"{arg('initial')} has shape {law.shape} and sums to {law.sum():.9g}. Give a "
+                "number of customers, or a flat list of the probabilities of 0, 1, 2, … that sums "
+                "to 1."
             )
         first, law = int(np.flatnonzero(law)[0]), np.trim_zeros(law) / law.sum()
     highest = first + law.size - 1
     if highest > last:
         raise InvalidInputError(
-            f"initial puts {highest:,} in the system, which holds at most {last:,}. "
-            f"Start with {last:,} or fewer."
+            f"{arg('initial')} puts {highest:,} in the system, which holds at most {last:,}. Start "
+            f"with {last:,} or fewer."
         )
     if highest > MOST_CUSTOMERS:
         raise TooLargeError(
-            f"initial puts {highest:,.7g} in the system. Start with at most {MOST_CUSTOMERS:,}."
+            f"{arg('initial')} puts {highest:,.7g} in the system. Start with at most "
+            f"{MOST_CUSTOMERS:,}."
         )
     return first, law
 
@@ -327,21 +333,22 @@ class _March:
         self.work += states + _STEP_COST
         if self.work > MOST_WORK:
             raise TooLargeError(
-                f"times runs to {self.end:g}, but the limit of {MOST_WORK:,} state updates was "
-                f"reached at {self.now:.3g}. Ask for fewer or earlier times."
+                f"{arg('times')} runs to {self.end:g}, but the limit of {MOST_WORK:,} state "
+                f"updates was reached at {self.now:.3g}. Ask for fewer or earlier times."
             )
 
     def _require_room(self, highest: int) -> None:
         if highest > MOST_CUSTOMERS:
             raise TooLargeError(
-                f"times runs to {self.end:g}, and by then the system may hold more than "
+                f"{arg('times')} runs to {self.end:g}, and by then the system may hold more than "
                 f"{MOST_CUSTOMERS:,} customers, which is the limit. Ask for earlier times, or give "
                 "the queue a smaller capacity."
             )
         if highest * self.rows > MOST_CELLS:
             raise TooLargeError(
-                f"times has {self.rows:,} entries and the count reaches {highest:,}, which makes "
-                f"more than {MOST_CELLS:,} probabilities. Ask for fewer times in one call."
+                f"{arg('times')} has {self.rows:,} entries and the count reaches {highest:,}, "
+                f"which makes more than {MOST_CELLS:,} probabilities. Ask for fewer times in one "
+                "call."
             )
 
 

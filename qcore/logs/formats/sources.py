@@ -5,7 +5,7 @@ import os
 import re
 
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats import charsets, size_limits
 
@@ -28,8 +28,11 @@ def load(source: object) -> tuple[bytes, bool]:
         raise
     except (OSError, ValueError) as error:
         raise InvalidInputError(
-            f"Cannot read {str(source)[-120:]!r}: {getattr(error, 'strerror', None) or error}. "
-            "Give the path of a file, its bytes, or io.StringIO(text) for the text itself."
+            f"Cannot read {str(source)[-120:]!r}: {getattr(error, 'strerror', None) or error}.",
+            Remedy(
+                "Give the path of a file, its bytes, or io.StringIO(text) for the text itself",
+                "source",
+            ),
         ) from None
     if not isinstance(data, str | bytes | bytearray | memoryview):
         raise InvalidInputError(
@@ -59,8 +62,8 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
             data = data.decode(encoding).encode("utf-8", "replace")
         except (LookupError, TypeError, ValueError):
             raise AmbiguousLogError(
-                f"The file cannot be read in the encoding {shown(encoding)}. "
-                "Give another, such as encoding='cp1252' or encoding='utf-16'.",
+                f"The file cannot be read in the encoding {shown(encoding)}. Give another, such as "
+                f"{arg('encoding', 'cp1252')} or {arg('encoding', 'utf-16')}.",
                 "encoding",
             ) from None
     elif (guess := charsets.guess(data)) != "utf-8":

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats import delimited, size_limits, sources, workbooks
 from qcore.logs.formats.layout import find_header, find_totals, matching, rows_of
@@ -45,7 +45,8 @@ class Table:
             if plain(column.name) == plain(str(name)):
                 return column
         raise AmbiguousLogError(
-            f"{option} is {shown(name)}, but no column has that name. Give one of {self.listed()}.",
+            f"{arg(option)} is {shown(name)}, but no column has that name. Give one of "
+            f"{self.listed()}.",
             option,
             self.header,
             self.header,

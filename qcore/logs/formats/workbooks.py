@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError, QueueError, TooLargeError
+from qcore.errors import InvalidInputError, QueueError, TooLargeError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats import size_limits
 from qcore.logs.formats.workbook_times import with_elapsed_times
@@ -75,7 +75,8 @@ def _named(sheet: str | int, names: tuple[str, ...]) -> str:
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     error = AmbiguousLogError(
-        f"sheet is {shown(sheet)}, but the sheets are {shown(list(names))}. Give one of those.",
+        f"{arg('sheet')} is {shown(sheet)}, but the sheets are {shown(list(names))}. Give one of "
+        "those.",
         "sheet",
         choices=names,
     )

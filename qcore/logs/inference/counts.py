@@ -4,6 +4,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats, floats
 from qcore._util.checks import shown
+from qcore.errors import arg
 from qcore.logs.errors import CountsError
 from qcore.logs.inference.names import DURATION, PLACES, SPANS, role_named, says
 from qcore.logs.inference.roles import CLOCKS, Survey, rises
@@ -67,7 +68,7 @@ def refuse_counts(survey: Survey) -> None:
         raise CountsError(
             f"Each row looks like an interval, with a count in {shown(counts[0].name)}, and a log "
             "needs a row for each customer. Give this table to the day plan on the staffing page."
-            + " If each row is a customer after all, name the arrival=… column."
+            + f" If each row is a customer after all, name the {arg('arrival', '…')} column."
             * (not certain),
             "" if certain else "arrival",
         )

@@ -51,15 +51,15 @@ def require(
     if (absent := rows & np.isnan(values)).any():
         if role in line.placeholders:
             dummy = absent & line.placeholders[role]
-            ledger.reject(dummy & roles[role].matches("-1.*"), f"{word} is negative")
-            ledger.reject(dummy, f"{word} is a placeholder (0:00:00)")
-        ledger.reject(absent & roles[role].missing(), f"{word} is missing")
+            ledger.reject(dummy & roles[role].matches("-1.*"), "negative", f"{word} is negative")
+            ledger.reject(dummy, "placeholder", f"{word} is a placeholder (0:00:00)")
+        ledger.reject(absent & roles[role].missing(), "missing", f"{word} is missing")
         if role == "arrival" and "date" in roles:
-            ledger.reject(absent & roles["date"].missing(), "date is missing")
+            ledger.reject(absent & roles["date"].missing(), "missing", "date is missing")
             word = "date or arrival"
-        ledger.reject(absent, f"{word} cannot be read")
+        ledger.reject(absent, "unreadable", f"{word} cannot be read")
     if role not in ("arrival", "start", "departure"):
-        ledger.reject(rows & (values < 0), f"{word} is negative")
+        ledger.reject(rows & (values < 0), "negative", f"{word} is negative")
 
 
 def complete(
@@ -89,7 +89,7 @@ def complete(
         start = arrival + wait
     found = _fates(line, roles, said, ledger, guess, arrival, start, departure)
     left, unfinished = found.gave_up, found.unfinished
-    ledger.reject(said.blank & ~unfinished & ~left, "outcome is missing")
+    ledger.reject(said.blank & ~unfinished & ~left, "missing", "outcome is missing")
     for role in ("start" if "start" in roles else "wait", *_ENDS):
         if role in roles:
             require(role, ~left & ~unfinished, line, roles, ledger)
@@ -101,8 +101,10 @@ def complete(
     if start is None and departure is not None and service is not None:
         start = departure - service
         if arrival is not None:
-            ledger.reject(~left & (departure < arrival), "departure is before arrival")
-            ledger.reject(~left & (start < arrival - slack), "service time is longer than the stay")
+            ledger.reject(~left & (departure < arrival), "order", "departure is before arrival")
+            ledger.reject(
+                ~left & (start < arrival - slack), "order", "service time is longer than the stay"
+            )
             start = np.maximum(start, arrival)
     if start is not None and departure is not None and "start" not in roles:
         start = np.where((start > departure) & (start - departure < slack), departure, start)
@@ -118,7 +120,7 @@ def complete(
         (departure, start, "departure is before start"),
     ):
         if late is not None and early is not None:
-            ledger.reject(late < early, reason)
+            ledger.reject(late < early, "order", reason)
     if service is None and departure is not None and set(_ENDS) & set(roles):
         begun = arrival if start is None else start
         service = None if begun is None else _without(departure - begun, left)
@@ -149,7 +151,9 @@ def _reject_ages(stays: Floats, ledger: Ledger) -> None:
     """A wrong year or a dummy date would swamp the mean of all the other rows."""
     if (long := stays > 0.9 * YEAR).any() and (stays > 0).any():
         usual = np.quantile(stays[stays > 0], 0.5 if long.mean() < 0.2 else 0.25, method="lower")
-        ledger.reject(long & (stays > 2000 * usual), "stay is far too long beside the others")
+        ledger.reject(
+            long & (stays > 2000 * usual), "outlier", "stay is far too long beside the others"
+        )
 
 
 def _fates(

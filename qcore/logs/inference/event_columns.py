@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qcore._util.checks import shown
+from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import Table
 from qcore.logs.inference.names import MOMENTS, SPANS, role_named, says
@@ -92,7 +93,9 @@ def event_columns(survey: Survey) -> dict[str, Column] | None:
     times = times or [c for c in survey.named("") if not identifies(c) and rises(c)][:1]
     times = [chosen["value"]] if "value" in chosen else times
     if "event" in chosen and len(times) != 1:
-        raise AmbiguousLogError("Name the column of the events' times with value=….", "value")
+        raise AmbiguousLogError(
+            f"Name the column of the events' times with {arg('value', '…')}.", "value"
+        )
     return next(filter(None, (_beside(survey, time) for time in times)), None)
 
 
@@ -148,7 +151,8 @@ def _beside(survey: Survey, time: Column) -> dict[str, Column] | None:
 def _ask(event: Column, labels: list[str], sign: str) -> AmbiguousLogError:
     return AmbiguousLogError(
         f"Column {shown(event.name)} holds {shown(labels)}, which {sign}. If each row is such an "
-        f"event, give event={event.name!r}; if each is a customer, give event='none'.",
+        f"event, give {arg('event', event.name)}; if each is a customer, give "
+        f"{arg('event', 'none')}.",
         "event",
         choices=[event.name, "none"],
     )

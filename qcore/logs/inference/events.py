@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
+from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import Table
 from qcore.logs.inference import timeline
@@ -80,7 +81,8 @@ def gather(survey: Survey, how: timeline.Formats, wanted: Flags) -> Gathered | N
     if len(labels) > MOST_KINDS or not rows.size:
         raise AmbiguousLogError(
             f"Column {shown(event.name)} has {len(labels):,} kinds of event, on {rows.size:,} rows "
-            "with a time. Name the right columns with event=… and value=…, or give event='none'.",
+            f"with a time. Name the right columns with {arg('event', '…')} and "
+            f"{arg('value', '…')}, or give {arg('event', 'none')}.",
             "event",
         )
     ranks = _ranks(labels, kinds[rows], at[rows], _codes(case)[rows] if case else None)
@@ -178,8 +180,8 @@ def _one_activity(
             labels, codes = column.labels()
             if len(set(codes[wanted][:100_000].tolist())) > 1 and np.unique(keys).size < keys.size:
                 raise AmbiguousLogError(
-                    f"The events are of several activities, each a queue of its own. Keep one, as "
-                    f"with where={{{column.name!r}: {labels[0]!r}}}; they are {shown(labels)}.",
+                    "The events are of several activities, each a queue of its own. Keep one, as "
+                    f"with {arg('where', column.name, labels[0])}; they are {shown(labels)}.",
                     "where",
                     choices=labels[:50],
                 )
@@ -203,7 +205,8 @@ def _in_turn(kinds: Whole, ranks: Floats, labels: list[str], event: Column) -> W
     if not 2 <= len(used) <= 3 or any(_gives_up(labels[k]) for k in used):
         raise AmbiguousLogError(
             f"The events in {shown(event.name)} are {shown(labels)}, and cannot be matched up "
-            "without the column that names the customer. Give customer=…, or event='none'.",
+            f"without the column that names the customer. Give {arg('customer', '…')}, or "
+            f"{arg('event', 'none')}.",
             "customer",
         )
     who, before = np.full(kinds.size, -1), np.ones(kinds.size, bool)

@@ -13,6 +13,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
+from qcore.errors import Message, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.inference import customers, series, timeline
 from qcore.logs.inference.names import MOMENTS, SPANS
@@ -28,7 +29,7 @@ FEWEST = 8  # rows from which a pattern counts as evidence
 FEWEST_REFUSED = 10  # a shorter log is returned with its rejected rows, and describe refuses it
 CLOSE = 0.25  # readings whose scores differ by less are equally good
 _AFTER_ARRIVAL = ("start", "wait", "departure", "stay", "service")
-_AS_MOMENT = "If it says when, name it with start=… or departure=…"
+_AS_MOMENT = f"If it says when, name it with {arg('start', '…')} or {arg('departure', '…')}"
 _DIFFERENCES = {"wait": ("arrival", "start"), "service": ("start", "departure")}
 
 
@@ -120,7 +121,7 @@ class Judge:
         if {"arrival", "start"} <= set(trial.times) and not {"arrival", "start"} <= set(roles):
             self._weigh_derived(trial)
         trial.score -= 6 * lost.mean() + 2 * found.unfinished.mean()
-        disorder = (ledger.because("before") | ledger.because("longer")).sum() > max(1, size / 10)
+        disorder = ledger.rejected_as("order").sum() > max(1, size / 10)
         trial.score -= 3 * (disorder and bool(reading.vague))
         unnamed = set(MOMENTS) & set(roles) == reading.vague
         if (lost.mean() > 0.5 and (size >= FEWEST_REFUSED or lost.all() or reading.vague)) or (
@@ -129,11 +130,11 @@ class Judge:
             sampled = " in a sample from all along the file" * (size < len(self.survey.table))
             trial.objection = unfit(losses(ledger.rejected(), size) + sampled, trial.names)
         for role, fault, remedy in self._out_of_scale(trial, line):
-            if role in self.survey.chosen and "years" not in fault:
+            if role in self.survey.chosen and Message(fault).kind != "impossible":
                 trial.warnings.append(f"The column that was named as {role} {fault}.")
             elif not trial.objection:
                 name = shown(trial.roles[role].name)
-                text = f"Column {name} {fault}. {remedy}, or give {role}='none'."
+                text = f"Column {name} {fault}. {remedy}, or give {arg(role, 'none')}."
                 trial.objection = AmbiguousLogError(text, role)
 
     def _weigh_derived(self, trial: Trial) -> None:
@@ -204,8 +205,8 @@ class Judge:
             return
         trial.objection = AmbiguousLogError(
             f"Column {shown(column.name)} does not agree with the time from {first} to {last}, "
-            f"read with {listed(trial.names)}. Give {role}={column.name!r} to trust that column, "
-            f"or {role}='none' to trust the times.",
+            f"read with {listed(trial.names)}. Give {arg(role, column.name)} to trust that column, "
+            f"or {arg(role, 'none')} to trust the times.",
             role,
             choices=[column.name, "none"],
         )
@@ -240,11 +241,8 @@ class Judge:
                 continue
             span, at, usual = span[rows], clock[rows], float(np.median(span[rows]))
             if line.in_seconds and usual > 10 * customers.YEAR:
-                yield (
-                    role,
-                    f"makes a usual stay {usual / customers.YEAR:,.0f} years long",
-                    _AS_MOMENT,
-                )
+                fault = f"makes a usual stay {usual / customers.YEAR:,.0f} years long"
+                yield role, Message(fault, kind="impossible"), _AS_MOMENT
             few = span.size < (FEWEST if line.local is None else 3)
             if few or not at.var() or "arrival" not in roles:
                 continue
@@ -261,7 +259,7 @@ class Judge:
                 adrift = usual > 6 * 3600 or (steady and slope < -0.8 and span.size >= FEWEST)
                 if adrift and not survey.short(roles["arrival"]):
                     fault = "does not follow the arrivals, so it holds durations, not moments"
-                    yield role, fault, "Name it with wait=… or service=…"
+                    yield role, fault, f"Name it with {arg('wait', '…')} or {arg('service', '…')}"
             if usual > 100 * np.ptp(arrival[rows]) and np.std(span) < 0.01 * usual:
                 fault = "is on another scale than the arrivals"
                 yield role, fault, "Make both count from one origin, in one unit"
@@ -275,7 +273,7 @@ class Judge:
                 yield (
                     "arrival",
                     fault,
-                    "If it holds gaps, name it with gap=…; if arrivals, sort by it",
+                    f"If it holds gaps, name it with {arg('gap', '…')}; if arrivals, sort by it",
                 )
 
     def _notes(self, roles: Mapping[str, Column]) -> Iterator[str]:
@@ -307,7 +305,7 @@ def _stamped_later(
     for role, start in (("start", stamp), ("departure", stamp - service)):
         if out_of_turn >= 5 + 20 * _overtaken(start - wait, start).sum():
             fault = f"has customers served out of turn, but in turn if it holds their {role}s"
-            yield "arrival", fault, f"Choose with {role}={name!r} or arrival={name!r}"
+            yield "arrival", fault, f"Choose with {arg(role, name)} or {arg('arrival', name)}"
 
 
 def _miss(seen: Floats, stated: Floats, tick: float) -> tuple[bool, float] | None:
@@ -338,14 +336,14 @@ def _tie(best: Trial, rivals: list[Trial]) -> AmbiguousLogError:
             option = "service" if role == "stay" else role
             return AmbiguousLogError(
                 f"Both {shown(one[role].name)} and {shown(other[role].name)} could be the {option} "
-                f"column. Choose with {option}=…, or give {option}='none'.",
+                f"column. Choose with {arg(option, '…')}, or give {arg(option, 'none')}.",
                 option,
                 choices=dict.fromkeys(names),
             )
     role = next(role for role in (*MOMENTS, *SPANS) if (role in one) != (role in other))
     return AmbiguousLogError(
-        f"The log can be read with {listed(best.names)}, or with {listed(rivals[0].names)}. "
-        f"Choose with {role}=…, or give {role}='none'.",
+        f"The log can be read with {listed(best.names)}, or with {listed(rivals[0].names)}. Choose "
+        f"with {arg(role, '…')}, or give {arg(role, 'none')}.",
         role,
         choices=[(one | other)[role].name, "none"],
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcore._util.checks import shown
+from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import Table
 from qcore.logs.inference.names import says
@@ -81,7 +82,8 @@ def read_outcomes(table: Table, column: Column | None, gave_up: object) -> Outco
     if column is None:
         if gave_up is not None:
             raise AmbiguousLogError(
-                "gave_up is given, so name the outcome=… column too.", "outcome"
+                f"{arg('gave_up')} is given, so name the {arg('outcome', '…')} column too.",
+                "outcome",
             )
         return Outcomes(nobody, nobody, nobody, still)
     labels, codes = column.labels()
@@ -125,7 +127,7 @@ def _marks(column: Column, labels: list[str], gave_up: object) -> tuple[set[str]
 def _which(column: Column, known: list[str], fault: str) -> AmbiguousLogError:
     return AmbiguousLogError(
         f"{fault}. Column {shown(column.name)} holds {shown(known)}, from line {column.lines[0]}. "
-        "Give one of those with gave_up=…, or give outcome='none'.",
+        f"Give one of those with {arg('gave_up', '…')}, or give {arg('outcome', 'none')}.",
         "gave_up",
         choices=known[:50],
     )

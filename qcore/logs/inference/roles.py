@@ -10,7 +10,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import Table
 from qcore.logs.inference.names import (
@@ -295,8 +295,8 @@ class Survey:
             first, *others = own or general
             if any(not column.cells.equals(first.cells) for column in others):
                 raise AmbiguousLogError(
-                    f"Both {shown(first.name)} and {shown(others[0].name)} hold dates. "
-                    "Choose with date=…, or give date='none'.",
+                    f"Both {shown(first.name)} and {shown(others[0].name)} hold dates. Choose with "
+                    f"{arg('date', '…')}, or give {arg('date', 'none')}.",
                     "date",
                     choices=[column.name for column in general],
                 )
@@ -306,8 +306,9 @@ class Survey:
     def no_guess(self) -> AmbiguousLogError:
         return AmbiguousLogError(
             f"Cannot tell which columns hold the times, among {self.table.listed()}. Name them "
-            "with arrival=…, start=…, departure=…, wait=…, service=… or gap=…. If each row is an "
-            "event, name its column with event=….",
+            f"with {arg('arrival', '…')}, {arg('start', '…')}, {arg('departure', '…')}, "
+            f"{arg('wait', '…')}, {arg('service', '…')} or {arg('gap', '…')}. If each row is an "
+            f"event, name its column with {arg('event', '…')}.",
             "arrival",
             choices=self.table.header,
         )
@@ -318,7 +319,7 @@ def _check_distinct(roles: Mapping[str, Column]) -> None:
     for role, column in roles.items():
         if {seen.setdefault(column, role), role} not in ({role}, {"arrival", "start"}):
             raise InvalidInputError(
-                f"{seen[column]} and {role} are both {shown(column.name)}. Give each its own."
+                f"{arg(seen[column])} and {role} are both {shown(column.name)}. Give each its own."
             )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.inference.names import LABELS, MOMENTS, SPANS, role_named, says
 from qcore.logs.inference.roles import Survey
@@ -37,7 +37,9 @@ def long_form(survey: Survey) -> dict[str, Column] | None:
                 break
     if series is None:
         if value is not None:
-            raise AmbiguousLogError("value is given, so name the series=… column too.", "series")
+            raise AmbiguousLogError(
+                f"{arg('value')} is given, so name the {arg('series', '…')} column too.", "series"
+            )
         return None
     if value is None:
         rivals = [c for c in survey.names if not says(c.name, f"{LABELS}|index")]
@@ -45,7 +47,8 @@ def long_form(survey: Survey) -> dict[str, Column] | None:
         if len(likely or rivals) != 1:
             raise AmbiguousLogError(
                 f"{shown(series.name)} names series, but their values could be in any of "
-                f"{survey.table.listed()}. Choose with value=…, or give series='none'.",
+                f"{survey.table.listed()}. Choose with {arg('value', '…')}, or give "
+                f"{arg('series', 'none')}.",
                 "value",
                 choices=survey.table.header,
             )
@@ -72,7 +75,7 @@ def split(series: Column, value: Column) -> tuple[dict[str, Column], dict[str, F
     if not columns:
         raise AmbiguousLogError(
             f"Column {shown(series.name)} holds {shown(labels[:7])}, from line {series.lines[0]}. "
-            "Call the series arrival, gap or service, or give series='none'.",
+            f"Call the series arrival, gap or service, or give {arg('series', 'none')}.",
             "series",
         )
     return columns, rows, notes

@@ -8,6 +8,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
+from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.inference.names import MOMENTS
 from qcore.logs.values import midnight
@@ -69,8 +70,9 @@ def build(roles: Mapping[str, Column], how: Formats) -> Timeline:
     clocks = _clocks(moments, units, how, "date" in roles)
     if clocks and "gap" in spans:
         raise AmbiguousLogError(
-            f"The gaps in {shown(spans['gap'].name)} cannot be lined up with clock times. "
-            f"Name the arrival=… column, or give gap='none' or {next(iter(clocks))}='none'.",
+            f"The gaps in {shown(spans['gap'].name)} cannot be lined up with clock times. Name the "
+            f"{arg('arrival', '…')} column, or give {arg('gap', 'none')} or "
+            f"{arg(next(iter(clocks)), 'none')}.",
             "arrival",
         )
     if clocks:
@@ -121,7 +123,8 @@ def _clocks(
             raise AmbiguousLogError(
                 f"Column {shown(column.name)} holds plain numbers, from line {column.lines[0]}, "
                 f"but {shown(moments[next(iter(clocks))].name)} holds clock times. If they are "
-                f"durations, name it with service=… or wait=…, or give {role}='none'.",
+                f"durations, name it with {arg('service', '…')} or {arg('wait', '…')}, or give "
+                f"{arg(role, 'none')}.",
                 role,
             )
     return clocks
@@ -149,8 +152,8 @@ def _cut_short(moments: Mapping[str, Column]) -> list[str]:
 def _hours_lost(role: str, column: Column) -> AmbiguousLogError:
     return AmbiguousLogError(
         f"Column {shown(column.name)} has times such as {shown(column.sample().texts()[0])}: a "
-        "spreadsheet has cut them to minutes and seconds, and the hours cannot be worked out. "
-        f"Give its cells a format with the hours and save the file again, or give {role}='none'.",
+        "spreadsheet has cut them to minutes and seconds, and the hours cannot be worked out. Give "
+        f"its cells a format with the hours and save the file again, or give {arg(role, 'none')}.",
         role,
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats
+from qcore.errors import Message
 from qcore.logs.statistics.arrivals import Arrivals
 
 LEVEL = 0.01
@@ -123,7 +124,8 @@ def _poisson(blocks: Floats, recorded: Floats, tick: float) -> Check:
     p = min(2 * _two_sided((gini - 0.5) * math.sqrt(12 * (BLOCK - 1) * len(blocks))), 1.0)
     if p < LEVEL and abs(gini - 0.5) > GINI_SHIFT:
         how = "come in bursts" if gini > 0.5 else "are more regular than chance"
-        return Check(False, p, f"They {how}: the gaps’ Gini index is {gini:.2f}, not 0.5.")
+        finding = f"They {how}: the gaps’ Gini index is {gini:.2f}, not 0.5."
+        return Check(False, p, Message(finding, kind="bursty" if gini > 0.5 else "regular"))
     ties = np.count_nonzero(recorded == 0)
     expected = BLOCK * float((1 - special.exprel(-tick * BLOCK / totals)).sum())
     p_ties = min(2 * float(special.pdtrc(ties - 1, expected)), 1.0) if ties else 1.0

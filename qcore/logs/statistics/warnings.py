@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qcore.errors import Message
 from qcore.logs.log import Log
 from qcore.logs.statistics.arrivals import Arrivals
 from qcore.logs.statistics.states import share_short_staffed
@@ -37,7 +38,7 @@ def _about_arrivals(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[st
             "plan interval by interval."
         )
     if found["poisson"].passed is False:
-        regular = "regular" in found["poisson"].finding
+        regular = Message(found["poisson"].finding).kind == "regular"
         yield (
             "Arrivals are not Poisson: the variability of their gaps (variance ÷ mean²) is "
             f"{found['interarrival_scv']:.3g}, where Poisson gives 1. {found['poisson'].finding} "

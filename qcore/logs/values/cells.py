@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
+from qcore.errors import Message, arg
 from qcore.logs.errors import AmbiguousLogError
 
 Cells: TypeAlias = Any  # a pyarrow array of strings, without nulls
@@ -88,13 +89,10 @@ class Column:
 
     def ask(self, row: int, doubt: str, option: str, *choices: str) -> AmbiguousLogError:
         """The refusal of a cell that can be read in several ways."""
-        remedy = " or ".join(f"{option}={choice!r}" for choice in choices)
-        return AmbiguousLogError(
-            f"Column {shown(self.name)}, line {self.lines[row]}: "
-            f"{shown(self.cells[row].as_py())} {doubt}. Give {remedy}.",
-            option,
-            choices=choices,
-        )
+        cell = shown(self.cells[row].as_py())
+        cause = f"Column {shown(self.name)}, line {self.lines[row]}: {cell} {doubt}."
+        remedy = " or ".join(arg(option, choice) for choice in choices)
+        return AmbiguousLogError(Message(cause, f"Give {remedy}"), option, choices=choices)
 
 
 def flags(array: Any) -> Flags:

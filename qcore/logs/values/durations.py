@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.values.cells import Column, shapes
 from qcore.logs.values.numbers import numbers
 
@@ -53,7 +53,7 @@ def unit_named(text: object, option: str = "unit") -> str:
     for unit, pattern in _SPELLINGS.items():
         if re.fullmatch(pattern, str(text).strip(), re.IGNORECASE):
             return unit
-    raise InvalidInputError(f"{option} is {shown(text)}. Give one of {', '.join(SECONDS)}.")
+    raise InvalidInputError(f"{arg(option)} is {shown(text)}. Give one of {', '.join(SECONDS)}.")
 
 
 def unit_in(name: str) -> str | None:

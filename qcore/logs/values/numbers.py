@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.values.cells import Cells, Column, flags, looks_like_data
 
 _SPACES = " '’\xa0\u202f\u2009"
@@ -60,7 +60,10 @@ def numbers(column: Column, decimal: str | None = None, *, likely: str | None = 
     thousands, as in 1,234, then ``likely`` decides, and failing that the file is refused.
     """
     if decimal not in (None, ".", ","):
-        raise InvalidInputError(f"decimal is {shown(decimal)}. Give decimal='.' or decimal=','.")
+        raise InvalidInputError(
+            f"{arg('decimal')} is {shown(decimal)}. Give {arg('decimal', '.')} or "
+            f"{arg('decimal', ',')}."
+        )
     if decimal == "." or (decimal is None and column.separator in (None, ",")):
         try:
             column.cells[:100].cast(pa.float64())

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.logs.values.cells import Column, Flags, filled, shapes
 
 DAY = 86400.0
@@ -180,7 +180,7 @@ def order_named(text: object) -> str:
     for order, words in ORDERS.items():
         if key in (order, words.replace(" ", ""), words.split()[0]):
             return order
-    raise InvalidInputError(f"date_order is {shown(text)}. Give 'dmy', 'mdy' or 'ymd'.")
+    raise InvalidInputError(f"{arg('date_order')} is {shown(text)}. Give 'dmy', 'mdy' or 'ymd'.")
 
 
 def _read_as(fields: Floats, order: str) -> Floats:

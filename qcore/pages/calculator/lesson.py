@@ -235,7 +235,7 @@ def compare(values: Values) -> list[Block]:
         try:
             found[name] = answers.answer(problem.queue)
         except QueueError as refusal:
-            raise type(refusal)(f"Queue {name}: {refusal}") from None
+            raise refusal.saying(refusal.message.after(f"Queue {name}: ")) from None
     own = [answers.exact_times(answer) for answer in found.values()]
     until = max((cdf["t"].max() for cdf in own if cdf is not None), default=None)
     curves = {name: answers.exact_times(answer, until=until) for name, answer in found.items()}

@@ -8,7 +8,7 @@ from typing import Any
 
 from qcore._util import checks
 from qcore._util.units import Quantity
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, arg
 from qcore.model import kendall
 from qcore.model.queue import Queue
 
@@ -94,8 +94,8 @@ def read_batch(text: str) -> int | dict[int, float]:
     pairs = re.findall(pair, text)
     if not pairs or re.sub(pair, "", text).strip(" ,;{}"):
         raise InvalidInputError(
-            f"batch is {checks.shown(text)}, which is not a list of sizes. Give one whole number, "
-            "or each size with its chance, as in 1: 0.5, 2: 0.3, 5: 0.2."
+            f"{arg('batch')} is {checks.shown(text)}, which is not a list of sizes. Give one whole "
+            "number, or each size with its chance, as in 1: 0.5, 2: 0.3, 5: 0.2."
         )
     chances: dict[int, float] = {}
     for size, chance, hundredths in pairs:

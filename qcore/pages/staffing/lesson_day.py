@@ -117,9 +117,8 @@ def _read(file: File, values: Values) -> Volumes:
     try:
         return read_volumes(table, interval, volume, handling, unit, *_MARKS[values["marks"]])
     except AmbiguousLogError as doubt:
-        question = str(doubt).rpartition(" Give ")[0] or str(doubt)
         raise InvalidInputError(
-            f"{question} Say which under More, at “If the file leaves it in doubt”."
+            doubt.message.cause, "Say which under More, at “If the file leaves it in doubt”"
         ) from None
 
 

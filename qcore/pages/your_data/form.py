@@ -1,6 +1,5 @@
 """The controls that choose a log and say how to read it."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -49,7 +48,7 @@ _KEYS = {role: f"{role}_column" for role in ROLES} | {
 
 
 def attempt(values: Values) -> Attempt:
-    """The log as these values read it. An upload's is kept on the upload alone."""
+    """Read the chosen log. An upload's result is cached on the upload, never shared."""
     if (file := values["log"]) is None:
         return read_example(values["example"], values["hours"])
     options = {option: values[key] for option, key in _KEYS.items() if values[key]}
@@ -73,20 +72,14 @@ def problem(found: Attempt) -> str:
     """The reader's refusal, with this page's controls in place of its arguments."""
     labels = {control.key: control.label for control in (*_OPTIONS, *READING)}
 
-    def control(match: re.Match[str]) -> str:
-        option, value = match.groups()
-        label = f"“{labels[_KEYS.get(option, option)]}”"
-        if value is None:
-            return label
+    def control(option: str, value: str = "…", *rest: str) -> str:
+        label = f"“{labels.get(_KEYS.get(option, option), option)}”"
+        if option == "where":
+            return f"“{labels['where_column']}” set to “{value}”"
         spelled = _FORMATS[option][1] if option in _FORMATS else {"none": "No such column"}
-        return f"{label} the value “{spelled.get(value, value)}”"
+        return label if value == "…" else f"{label} the value “{spelled.get(value, value)}”"
 
-    options = "|".join([*_KEYS, "dates", "hours"])
-    text = re.sub(rf"(?<!['\w])({options})=(?:…|'([^']*)')", control, found.problem)
-    text = re.sub(r"where=\{'(.*?)': '.*?'\}", r"“Only rows where” set to “\1”", text)
-    return re.sub(
-        rf"^({options})(?= is | holds )", lambda m: f"“{labels[_KEYS.get(m[1], m[1])]}”", text
-    )
+    return found.problem.worded(control, {})
 
 
 def _uploaded(values: Values) -> bool:
@@ -114,7 +107,7 @@ def _outcomes(values: Values) -> list[str]:
 
 
 def _when_needed(control: Control) -> Control:
-    """On the tab "columns"; and elsewhere once it has been set, or while reading fails."""
+    """Show a control on the tab "columns", and on others once it is set or reading fails."""
 
     def needed(values: Values) -> bool:
         if not _uploaded(values):

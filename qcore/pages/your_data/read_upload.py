@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from qcore._util import checks
-from qcore.errors import InvalidInputError, QueueError
+from qcore.errors import InvalidInputError, Message, QueueError, arg
 from qcore.logs.errors import CountsError
 from qcore.logs.examples import EXAMPLES
 from qcore.logs.formats.table import Table, read_table
@@ -19,16 +19,17 @@ from qcore.logs.read import read_log
 from qcore.pages.your_data.study import Case
 
 MOST_VALUES = 200
+_NO_PROBLEM = Message()
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """``problem`` is a refusal, and ``option`` the reading option that would settle it."""
+    """The result of reading a file: a ``case``, or a ``problem`` that ``option`` would settle."""
 
     table: Table | None = None
     case: Case | None = None
     sheets: tuple[str, ...] = ()
-    problem: str = ""
+    problem: Message = _NO_PROBLEM
     option: str = ""
     names: tuple[str, ...] = ()
     """What a role may be given: the columns, and in a log of events the kinds of event too."""
@@ -67,12 +68,12 @@ def open_file(source: object, sheet: str | None, encoding: str | None) -> Attemp
     except QueueError as error:
         option = getattr(error, "option", "")
         sheets = getattr(error, "choices", ()) if option == "sheet" else ()
-        return Attempt(sheets=tuple(sheets), problem=str(error), option=option)
+        return Attempt(sheets=tuple(sheets), problem=error.message, option=option)
     return Attempt(table, sheets=table.sheets)
 
 
 def read_file(opened: Attempt, name: str, options: Mapping[str, Any]) -> Attempt:
-    """``dates`` and ``hours`` are ranges as typed."""
+    """Read the log in an opened file. The options ``dates`` and ``hours`` are ranges as typed."""
     if opened.table is None:
         return opened
     try:
@@ -82,7 +83,7 @@ def read_file(opened: Attempt, name: str, options: Mapping[str, Any]) -> Attempt
     except QueueError as error:
         return replace(
             opened,
-            problem=str(error),
+            problem=error.message,
             option=getattr(error, "option", ""),
             names=getattr(error, "columns", ()) or opened.columns,
             counts=isinstance(error, CountsError),
@@ -108,5 +109,7 @@ def _range(name: str, text: str) -> tuple[str, str] | None:
         ends = re.split(r"\s*(?:to|–|-)\s*", text.strip())
     if len(ends) != 2:
         example = "2025-03-01 to 2025-03-31" if name == "dates" else "09:00 to 17:00"
-        raise InvalidInputError(f"{name} is {checks.shown(text)}. Give a range such as {example}.")
+        raise InvalidInputError(
+            f"{arg(name)} is {checks.shown(text)}. Give a range such as {example}."
+        )
     return ends[0], ends[1]

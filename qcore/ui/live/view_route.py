@@ -29,7 +29,7 @@ def answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
         return _message(400, f"Leave out {', '.join(private)}: uploads stay on their own page.")
     values, notices = lesson.read(address)
     if notices:
-        return _message(400, " ".join(notice.partition(" Showing ")[0] for notice in notices))
+        return _message(400, " ".join(notice.cause for notice in notices))
     give_up = time.monotonic() + LONGEST
 
     def report(share: float, caption: str) -> None:

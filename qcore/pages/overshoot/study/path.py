@@ -8,7 +8,7 @@ import pandas as pd
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
-from qcore.errors import TooLargeError
+from qcore.errors import TooLargeError, arg
 from qcore.pages.overshoot.study.laws import LARGEST_THRESHOLD, erlang_queue
 from qcore.workload_overshoot.approximations import constants
 
@@ -33,8 +33,8 @@ def crossing_path(stages: int, load: float, threshold: float, rng: np.random.Gen
     threshold = checks.non_negative("threshold", threshold)
     if threshold > LARGEST_THRESHOLD or load < LEAST_LOAD or stages > MOST_STAGES:
         raise TooLargeError(
-            f"threshold is {threshold:g}, load {load:g} and stages {stages}. A path needs a "
-            f"threshold up to {LARGEST_THRESHOLD:g}, a load from {LEAST_LOAD:g} and at most "
+            f"{arg('threshold')} is {threshold:g}, load {load:g} and stages {stages}. A path needs "
+            f"a threshold up to {LARGEST_THRESHOLD:g}, a load from {LEAST_LOAD:g} and at most "
             f"{MOST_STAGES} stages."
         )
     climb, levels = _climb(stages, load, threshold, rng)
