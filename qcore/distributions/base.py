@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -12,6 +14,8 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats, plain
+from qcore.distributions import numerical, transforms
+from qcore.distributions.transforms import Numbers
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 
 # Means outside this range would overflow in second and third moments.
@@ -300,6 +304,81 @@ class Distribution(ABC):
             reached = np.asarray(self._sf(middle)) <= 1 - level
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
         return np.where(p == 0, 0.0, np.where(p < 1, high, np.inf))
+
+    # What the solvers ask of a law. Each has a general form here, and a subclass overrides it
+    # where it has a formula. A law takes only certain values, its atoms, or else has a density.
+
+    _linear_between_corners = False  # whether P(X > t) is a straight line between ``_corners``
+
+    @property
+    def _atoms(self) -> tuple[Floats, Floats] | None:
+        """The values that the time takes, rising, and their probabilities; None for a density."""
+        return None
+
+    @cached_property
+    def _least(self) -> float:
+        """The shortest possible time."""
+        return 0.0 if self.phases else float(self.quantile(0))
+
+    @property
+    def _corners(self) -> Floats:
+        """The times above 0 at which the density may jump: the atoms, or the ends of the range."""
+        if self.phases:
+            return np.empty(0)
+        times = self.quantile([0, 1]) if self._atoms is None else self._atoms[0]
+        return floats(times[(times > 0) & np.isfinite(times)])
+
+    @property
+    def _memoryless(self) -> bool:
+        return self.phases == 1
+
+    @property
+    def _light_tail(self) -> bool:
+        """Whether the tail is known to fall at least exponentially."""
+        return self.phases is not None or self.quantile(1) < math.inf
+
+    def _log_laplace(self, z: ArrayLike, above_least: bool = False) -> Numbers:
+        """log E[exp(−zX)] for Re z ≥ 0, with the shape of ``z``, and real if ``z`` is.
+
+        With ``above_least`` it is that of X less the shortest possible time. The imaginary part
+        is fixed only up to a multiple of 2π.
+        """
+        given = np.asarray(z)
+        points = given.astype(np.result_type(given, np.float64), copy=False).ravel()
+        values = self._transform(points) if points.size else points
+        if self._least and not above_least:
+            values = values - points * self._least
+        return (values if np.iscomplexobj(given) else values.real).reshape(given.shape)
+
+    def _transform(self, z: Numbers) -> Numbers:
+        """The kernel of ``_log_laplace``: that of X less the shortest time, for a flat array."""
+        if self.phases is not None:
+            return transforms.phase_type(*self.phase_type(), self.mean, z)
+        if self._atoms is None:
+            return self._panelled.transform(z)
+        times, chances = self._atoms
+        return transforms.in_batches(
+            lambda part: transforms.mixture(chances, np.outer(times[0] - times, part)),
+            z,
+            times.size,
+        )
+
+    def _laplace_complement(self) -> Callable[[float], float]:
+        """1 − E[exp(−zX)] as a function of one real z ≥ 0, for a root finder to call many times."""
+        return lambda z: -math.expm1(self._log_laplace(z).item())
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        """E[((X − t)⁺)²]."""
+        edges = self._panelled.edges if self._atoms is None else self._atoms[0]
+        return numerical.squared_excess(self.excess, edges, self.moment(2), t)
+
+    def _squared_excess_from(self, t: Floats, shares: list[Numbers]) -> Floats:
+        """``_squared_excess`` from the partial moments E[Xᵏ; X > t]/E[Xᵏ], for k = 0, 1 and 2."""
+        return self.moment(2) * shares[2] - 2 * t * self.mean * shares[1] + t**2 * shares[0]
+
+    @cached_property
+    def _panelled(self) -> numerical.PanelledLaw:
+        return numerical.PanelledLaw(self.cdf, self.sf, self.quantile([0, 0.25, 0.5, 0.75, 1]))
 
     def _store(self, **fields: object) -> None:
         """Keep checked values on a frozen instance."""

@@ -83,6 +83,11 @@ class Empirical(Distribution):
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return self.values[rng.integers(self.values.size, size=size)]
 
+    @cached_property
+    def _atoms(self) -> tuple[Floats, Floats]:
+        values, counts = np.unique(self.values, return_counts=True)
+        return values, counts / self.values.size
+
     def _cdf(self, t: Floats) -> ArrayLike:
         return np.searchsorted(self.values, t, side="right") / self.values.size
 

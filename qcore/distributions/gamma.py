@@ -11,11 +11,16 @@ from scipy import special
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
+from qcore.distributions import transforms
 from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.distributions.transforms import Numbers
 
 
 class GammaFamily(Distribution):
     """Shape 1/scv and rate shape/mean. A whole shape is a chain of exponential stages."""
+
+    _least = 0.0
+    _light_tail = True
 
     @property
     def shape(self) -> float:
@@ -67,6 +72,13 @@ class GammaFamily(Distribution):
 
     def _quantile(self, p: Floats) -> ArrayLike:
         return special.gammaincinv(self.shape, p) / self.stage_rate
+
+    def _transform(self, z: Numbers) -> Numbers:
+        return -self.shape * transforms.log1p(z / self.stage_rate)
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        shares = [special.gammaincc(self.shape + k, self.stage_rate * t) for k in range(3)]
+        return self._squared_excess_from(t, shares)
 
 
 @dataclass(frozen=True, kw_only=True)

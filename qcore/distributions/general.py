@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore._util import checks
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats, floats
+from qcore.distributions import transforms
 from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.distributions.transforms import Numbers
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 
 
@@ -36,6 +38,7 @@ class Deterministic(Distribution):
 
     mean: float
     symbol = "D"
+    _linear_between_corners = True
 
     def __post_init__(self) -> None:
         self._store(mean=checked_mean(self.mean))
@@ -62,6 +65,20 @@ class Deterministic(Distribution):
     def _quantile(self, p: Floats) -> ArrayLike:
         return np.full_like(p, self.mean)
 
+    @property
+    def _least(self) -> float:
+        return self.mean
+
+    @property
+    def _atoms(self) -> tuple[Floats, Floats]:
+        return np.array([self.mean]), np.ones(1)
+
+    def _transform(self, z: Numbers) -> Numbers:
+        return np.zeros_like(z)
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        return np.maximum(self.mean - t, 0) ** 2
+
 
 @dataclass(frozen=True, kw_only=True)
 class Uniform(Distribution):
@@ -85,6 +102,7 @@ class Uniform(Distribution):
     low: float
     high: float
     symbol = "U"
+    _linear_between_corners = True
 
     def __post_init__(self) -> None:
         self._store(low=checks.non_negative("low", self.low), high=checked_mean(self.high, "high"))
@@ -128,13 +146,21 @@ class Uniform(Distribution):
         return np.maximum(self.low - t, 0) + self.width * np.square(self._sf(t)) / 2
 
     def _quantile(self, p: Floats) -> ArrayLike:
-        return self.low + p * self.width
+        return np.where(p == 1, self.high, self.low + p * self.width)
+
+    def _transform(self, z: Numbers) -> Numbers:
+        return transforms.uniform(z * self.width)
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        most, least = np.maximum(self.high - t, 0), np.maximum(self.low - t, 0)
+        return floats(self.sf(t) * (most**2 + most * least + least**2) / 3)
 
 
 @dataclass(frozen=True, kw_only=True)
 class _ByMoments(Distribution):
     mean: float
     scv: float
+    _least = 0.0
 
     def __post_init__(self) -> None:
         self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
@@ -199,6 +225,15 @@ class Lognormal(_ByMoments):
 
     def _quantile(self, p: Floats) -> ArrayLike:
         return np.exp(self.mu + self.sigma * special.ndtri(p))
+
+    def _transform(self, z: Numbers) -> Numbers:
+        return transforms.lognormal(self.mu, self.sigma, z)
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            score = self._score(t)
+        shares = [special.ndtr(k * self.sigma - score) for k in range(3)]
+        return self._squared_excess_from(t, shares)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -267,3 +302,19 @@ class Weibull(_ByMoments):
 
     def _quantile(self, p: Floats) -> ArrayLike:
         return self.scale * (-np.log1p(-p)) ** (1 / self.shape)
+
+    @property
+    def _memoryless(self) -> bool:
+        return self.scv == 1
+
+    @property
+    def _light_tail(self) -> bool:
+        return self.shape >= 1
+
+    def _transform(self, z: Numbers) -> Numbers:
+        return transforms.weibull(self.shape, self.scale, self.mean, z)
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            shares = [special.gammaincc(1 + k / self.shape, self._hazard(t)) for k in range(3)]
+        return self._squared_excess_from(t, shares)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -14,10 +14,12 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
+from qcore.distributions import transforms
 from qcore.distributions.base import Distribution, checked_mean, checked_scv
 from qcore.distributions.gamma import Erlang, Exponential, GammaFamily
 from qcore.distributions.general import Deterministic
 from qcore.distributions.phase_type import checked_weights
+from qcore.distributions.transforms import Numbers
 from qcore.errors import InvalidInputError, Remedy
 
 Branches = tuple[tuple[float, GammaFamily], ...]
@@ -55,6 +57,22 @@ class Mixture(Distribution):
 
     def _excess(self, t: Floats) -> ArrayLike:
         return self._blend("_excess", t)
+
+    def _squared_excess(self, t: Floats) -> Floats:
+        return self._blend("_squared_excess", t)
+
+    def _transform(self, z: Numbers) -> Numbers:
+        weights, shapes, rates = np.array(self._stages).T
+        return transforms.mixture(weights, -shapes[:, None] * transforms.log1p(z / rates[:, None]))
+
+    def _laplace_complement(self) -> Callable[[float], float]:
+        stages = self._stages
+        return lambda z: -sum(w * math.expm1(-k * math.log1p(z / rate)) for w, k, rate in stages)
+
+    @cached_property
+    def _stages(self) -> list[tuple[float, float, float]]:
+        """The probability, the number of stages and their rate, for each branch that can occur."""
+        return [(weight, law.shape, law.stage_rate) for weight, law in self.branches if weight > 0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +140,10 @@ class Hyperexponential(Mixture):
     def with_mean(self, mean: float) -> Self:
         factor = checked_mean(mean) / self.mean
         return type(self)(probabilities=self.probabilities, means=[m * factor for m in self.means])
+
+    @property
+    def _memoryless(self) -> bool:
+        return max(self.means) - min(self.means) <= 1e-14 * max(self.means)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -106,6 +106,11 @@ class PhaseType(Distribution):
             running, phase = running[unfinished], phase[unfinished]
         return times
 
+    @cached_property
+    def _memoryless(self) -> bool:
+        finishing = -np.sum(self.generator, axis=1)
+        return bool(np.ptp(finishing) <= 1e-14 * finishing.max())
+
     def _occupancy(self, t: Floats) -> Floats:
         """initial · exp(generator · t) for every t at once.
 

@@ -10,7 +10,6 @@ from numpy.polynomial import chebyshev, legendre
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.distributions.kinds import atoms
 
 _POINTS = chebyshev.chebpts1(12)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _POINTS.size - 1))
@@ -90,7 +89,7 @@ def against(law: Distribution, edges: Floats) -> tuple[Floats, Floats]:
 
 def up_to(law: Distribution, t: float, corners: Floats) -> tuple[Floats, Floats]:
     """Points and weights for E[f(X); X ≤ t], where f is smooth between ``corners``."""
-    if (points := atoms(law)) is not None:
+    if (points := law._atoms) is not None:
         return points[0][points[0] <= t], points[1][points[0] <= t]
     x, weights = against(law, np.unique(np.clip([*smooth_pieces(law), *corners, t], 0, t)))
     return x.ravel(), weights.ravel()

@@ -1,4 +1,4 @@
-"""Laplace transforms of the distributions, as logarithms.
+"""The arithmetic of the laws' Laplace transforms, as logarithms, for flat arrays of z.
 
 The solvers raise a transform to the power of the number of servers. So it must keep the digits
 of 1 − E[exp(−zX)] when z is tiny, and must not underflow when z is large. Each law therefore has
@@ -10,39 +10,13 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import special
-
-from qcore.distributions import Deterministic, Distribution, Lognormal, Uniform, Weibull
-from qcore.distributions.gamma import GammaFamily
-from qcore.distributions.mixtures import Mixture
-from qcore.errors import NotAvailableError, Remedy
 
 Numbers: TypeAlias = NDArray[Any]  # real or complex doubles
 
 _WORKSPACE = 2**18  # numbers held at once by a quadrature or a batch of linear systems
 _SINHC = [1 / math.factorial(2 * n + 1) for n in range(8, 0, -1)] + [0.0]
-
-
-def log_laplace(law: Distribution, z: ArrayLike) -> Numbers:
-    """log E[exp(−zX)] for Re z ≥ 0, with the shape of ``z``, and real if ``z`` is.
-
-    The imaginary part is fixed only up to a multiple of 2π. Lognormal and Weibull transforms
-    come from quadrature, good to about 1e-13. Far up the imaginary axis, the error for a narrow
-    Weibull law is that share of the transform at Re z, not of the far smaller one at z.
-    """
-    given = np.asarray(z)
-    points = given.astype(np.result_type(given, np.float64), copy=False).ravel()
-    values = _log_laplace(law, points) if points.size else points
-    return (values if np.iscomplexobj(given) else values.real).reshape(given.shape)
-
-
-def laplace_complement(law: Distribution) -> Callable[[float], float]:
-    """1 − E[exp(−zX)] as a function of one real z ≥ 0, for a root finder to call many times."""
-    if not isinstance(law, Mixture):
-        return lambda z: -math.expm1(log_laplace(law, z).item())
-    branches = [(weight, branch.shape, branch.stage_rate) for weight, branch in law.branches]
-    return lambda z: -sum(w * math.expm1(-k * math.log1p(z / rate)) for w, k, rate in branches)
 
 
 def log1p(z: Numbers) -> Numbers:
@@ -56,56 +30,32 @@ def log1p(z: Numbers) -> Numbers:
     return np.asarray(modulus + 1j * np.arctan2(z.imag, 1 + z.real))
 
 
-def _log_laplace(law: Distribution, z: Numbers) -> Numbers:
-    if isinstance(law, Deterministic):
-        return -law.mean * z
-    if isinstance(law, GammaFamily):
-        return -law.shape * log1p(z / law.stage_rate)
-    if isinstance(law, Mixture):
-        return _mixture(law, z)
-    if isinstance(law, Uniform):
-        return _uniform(law, z)
-    if isinstance(law, Lognormal):
-        return _lognormal(law, z)
-    if isinstance(law, Weibull):
-        return _weibull(law, z)
-    if law.phases is not None:
-        return _phase_type(law, z)
-    raise NotAvailableError(
-        f"No Laplace transform is known for {law!r}.",
-        Remedy("two_moment(mean, scv) gives a law with one"),
-    )
-
-
-def _mixture(law: Mixture, z: Numbers) -> Numbers:
-    weights = np.array([weight for weight, _ in law.branches if weight > 0])
-    shapes, rates = np.array([(b.shape, b.stage_rate) for w, b in law.branches if w > 0]).T
-    logs = -shapes[:, None] * log1p(z / rates[:, None])
+def mixture(weights: Numbers, logs: Numbers) -> Numbers:
+    """The transform of a mixture, from a row of ``logs`` for each branch."""
     top = logs.real.max(axis=0)
-    result: Numbers = top + _log(weights @ np.exp(logs - top))
+    result: Numbers = top + finite_log(weights @ np.exp(logs - top))
     if (near := np.abs(result) < 0.5).any():
         result[near] = log1p(weights @ np.expm1(logs[:, near]))
     return result
 
 
-def _uniform(law: Uniform, z: Numbers) -> Numbers:
-    """With x = z·width: exp(−z·low)(1 − e⁻ˣ)/x, which is exp(−z·mean)·sinh(x/2)/(x/2)."""
-    x = z * law.width
+def uniform(x: Numbers) -> Numbers:
+    """The transform of a time from 0 to 1: (1 − e⁻ˣ)/x, which is exp(−x/2)·sinh(x/2)/(x/2)."""
     near = np.abs(x) < 1
     small, large = np.where(near, x, 0), np.where(near, 1, x)
     series = log1p(np.polyval(_SINHC, small**2 / 4)) - small / 2
-    return np.asarray(np.where(near, series, _log(-np.expm1(-large)) - np.log(large)) - z * law.low)
+    return np.where(near, series, finite_log(-np.expm1(-large)) - np.log(large))
 
 
-def _lognormal(law: Lognormal, z: Numbers) -> Numbers:
+def lognormal(mu: float, sigma: float, z: Numbers) -> Numbers:
     """The trapezoidal rule in log X, on a path through the saddle point.
 
     With w = LambertW(zσ²e^μ) and t normal with variance σ², the transform is
     exp(−(w² + 2w)/2σ²)·E[exp(−w(eᵗ − 1 − t)/σ²)]. The path of t bends so that w·eᵗ turns
     towards the positive axis as it grows, and the integrand decays instead of oscillating.
     """
-    sigma, variance = law.sigma, law.sigma**2
-    scaled: Any = z * (variance * math.exp(law.mu))
+    variance = sigma**2
+    scaled: Any = z * (variance * math.exp(mu))
     lambert = np.asarray(special.lambertw(scaled, tol=1e-12))
     saddles = lambert if np.iscomplexobj(z) else lambert.real
     step = min(0.55 * sigma / math.sqrt(np.abs(1 + saddles).max()), 0.16)
@@ -123,16 +73,18 @@ def _lognormal(law: Lognormal, z: Numbers) -> Numbers:
         return log1p((normal * np.expm1(-w / variance * (np.expm1(t) - t))).sum(axis=1))
 
     leading = -saddles * (saddles + 2) / (2 * variance)
-    return np.asarray(leading + _in_batches(correction, saddles, line.size))
+    return np.asarray(leading + in_batches(correction, saddles, line.size))
 
 
-def _weibull(law: Weibull, z: Numbers) -> Numbers:
+def weibull(k: float, scale: float, mean: float, z: Numbers) -> Numbers:
     """The trapezoidal rule for ∫ exp(t − eᵗ − ζ·e^(t/k)) dt, with shape k and ζ = z·scale.
 
     The path is moved off the real line until both exponentials decay, so one step serves
     every z. It is centred on the peak, and a double-exponential map shortens its left tail.
+    Far up the imaginary axis, the error for a narrow law is 1e-13 of the transform at Re z, not of
+    the far smaller one at z.
     """
-    k, unit = law.shape, min(law.shape, 1.0)
+    unit = min(k, 1.0)
     left = min(3 * k, 37 + 11 * math.sqrt(k))
     right = max(math.log(90 + 6 / k), k * math.log1p(45 / k + math.sqrt(90 / k)))
     step = 0.125 * unit
@@ -141,8 +93,8 @@ def _weibull(law: Weibull, z: Numbers) -> Numbers:
     line, weights = grid - unit * stretch, step * (1 + stretch)
 
     def integral(points: Numbers) -> Numbers:
-        near = np.abs(points) * law.mean < 0.5
-        zeta = points * law.scale
+        near = np.abs(points) * mean < 0.5
+        zeta = points * scale
         turn = -1j * np.angle(zeta) * unit / (1 + unit) if np.iscomplexobj(zeta) else 0.0
         peak = -k * np.log(np.maximum((zeta * np.exp(turn / k)).real / k, 1))
         centre = (peak + turn)[:, None]
@@ -154,19 +106,18 @@ def _weibull(law: Weibull, z: Numbers) -> Numbers:
         result[near] = log1p((np.exp(density[near]) * np.expm1(damping[near])) @ weights)
         exponent = density[~near] + damping[~near]
         top = exponent.real.max(axis=1)
-        result[~near] = top + _log(np.exp(exponent - top[:, None]) @ weights)
+        result[~near] = top + finite_log(np.exp(exponent - top[:, None]) @ weights)
         return result
 
-    return _in_batches(integral, z, line.size)
+    return in_batches(integral, z, line.size)
 
 
-def _phase_type(law: Distribution, z: Numbers) -> Numbers:
+def phase_type(initial: Numbers, generator: Numbers, mean: float, z: Numbers) -> Numbers:
     """β(zI − B)⁻¹b, or 1 − zβ(zI − B)⁻¹1 near zero.
 
     From a phase d jumps short of the end the transform falls like z⁻ᵈ. That factor is taken out
     of each unknown before solving, so that a long chain does not underflow.
     """
-    initial, generator = law.phase_type()
     rates = -generator.diagonal()
     moves = generator + np.diag(rates)
     exits = -generator.sum(axis=1)
@@ -178,7 +129,7 @@ def _phase_type(law: Distribution, z: Numbers) -> Numbers:
     acyclic = not np.tril(moves).any()
 
     def transform(points: Numbers) -> Numbers:
-        near = np.abs(points) * law.mean < 0.5
+        near = np.abs(points) * mean < 0.5
         shrink = np.where(near, 1, typical / np.abs(points + typical))[:, None]
         stay = 1 / (points[:, None] + rates) / shrink
         x = stay * np.where(near[:, None], 1, exits)
@@ -193,17 +144,18 @@ def _phase_type(law: Distribution, z: Numbers) -> Numbers:
             system = np.eye(rates.size) - stay[:, :, None] * moves * powers
             x = np.linalg.solve(system, x[:, :, None])[:, :, 0]
         total = (x * shrink ** np.maximum(depth - shortest, 0)) @ initial
-        far = _log(total) + shortest * np.log(shrink[:, 0])
+        far = finite_log(total) + shortest * np.log(shrink[:, 0])
         return np.where(near, log1p(np.where(near, -points * total, 0)), far)
 
-    return _in_batches(transform, z, rates.size if acyclic else rates.size**2)
+    return in_batches(transform, z, rates.size if acyclic else rates.size**2)
 
 
-def _log(values: Numbers) -> Numbers:
+def finite_log(values: Numbers) -> Numbers:
     """A logarithm that stays finite where a transform passes through zero."""
     return np.asarray(np.log(np.where(values == 0, 5e-324, values)))
 
 
-def _in_batches(function: Callable[[Numbers], Numbers], z: Numbers, cost: int) -> Numbers:
+def in_batches(function: Callable[[Numbers], Numbers], z: Numbers, cost: int) -> Numbers:
+    """Apply a function that holds ``cost`` numbers for each z to a few z at a time."""
     size = max(_WORKSPACE // cost, 1)
     return np.concatenate([function(z[i : i + size]) for i in range(0, z.size, size)])

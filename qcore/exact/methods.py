@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
-from qcore.distributions import Deterministic, Exponential
-from qcore.distributions.kinds import is_exponential
+from qcore.distributions import Exponential
+from qcore.distributions.kinds import is_exponential, is_phase_type
 from qcore.exact import refusals
 from qcore.exact.constant import dds, gids, mds_distribution
 from qcore.exact.limited import insensitive, mg1, patience
@@ -55,7 +55,7 @@ def _is_mg1(queue: Queue) -> bool:
 
 
 def _is_phph(queue: Queue) -> bool:
-    return solver.is_phase_type(queue.interarrival) and solver.is_phase_type(queue.service)
+    return is_phase_type(queue.interarrival) and is_phase_type(queue.service)
 
 
 def _phph_seconds(queue: Queue) -> float:
@@ -77,7 +77,7 @@ def _mg1_distributions(queue: Queue) -> Details | None:
     """The distributions of M/G/1 from a method made for its service law, if there is one."""
     if queue.batch is not None:
         return None
-    if isinstance(queue.service, Deterministic) and queue.load <= mds_distribution.MAX_LOAD:
+    if queue.service.scv == 0 and queue.load <= mds_distribution.MAX_LOAD:
         return _solve_constant_service(queue)._details
     return solver.phph_details(queue) if _is_phph(queue) else None
 
@@ -98,7 +98,7 @@ METHODS = (
     Method(
         "gids",
         BLIND_ORDERS,
-        lambda queue: isinstance(queue.service, Deterministic),
+        lambda queue: queue.service.scv == 0,
         _solve_constant_service,
     ),
     Method(

@@ -1,10 +1,9 @@
 """Why no exact method covers a queue, and what would make one do so."""
 
-from qcore.distributions.kinds import is_exponential
+from qcore.distributions.kinds import is_exponential, is_phase_type
 from qcore.errors import SIMULATE, NotAvailableError, Remedy, arg
 from qcore.exact.limited.insensitive import general_laws
 from qcore.exact.markov.family import can_abandon
-from qcore.exact.phph.solver import is_phase_type
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.queue import Queue
 
@@ -85,4 +84,4 @@ def _for_limits(queue: Queue) -> NotAvailableError:
             "server and the arrivals are Poisson"
         )
         remedy = "Use such laws (M, Erlang or hyperexponential)"
-    return NotAvailableError(f"No exact method here solves {queue}: {need}.", f"{remedy}", SIMULATE)
+    return NotAvailableError(f"No exact method here solves {queue}: {need}.", remedy, SIMULATE)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qcore._util.arrays import Floats, floats
-from qcore.distributions.kinds import atoms, is_exponential
+from qcore.distributions.kinds import is_exponential
 from qcore.distributions.tails import Tail, against, gauss, smooth_pieces, up_to
 from qcore.errors import SIMULATE, NotAvailableError, arg
 from qcore.model.features import LIMITS, SCHEDULED_ORDERS, features
@@ -54,7 +54,7 @@ class Derived:
         if service.scv == 0:
             waits = t - service.mean
             tail = np.where(waits < 0, 1.0, self.solution._wait_sf(np.maximum(waits, 0)))
-        elif (points := atoms(service)) is not None:
+        elif (points := service._atoms) is not None:
             tail = floats([self._wait(time - points[0]) @ points[1] for time in t])
         else:
             tail = floats(service.sf(t)) + [self._late_by_waiting(time) for time in t]
@@ -92,7 +92,7 @@ class Derived:
 
     def tidy_quantiles(self, shares: Floats, times: Floats) -> Floats:
         """Set the two ends, and put a time that is within rounding of an atom on the atom."""
-        if (points := atoms(self.queue.service)) is not None:
+        if (points := self.queue.service._atoms) is not None:
             values = points[0]
             nearest = values[
                 np.minimum(np.searchsorted(values, times * (1 - 1e-11)), values.size - 1)

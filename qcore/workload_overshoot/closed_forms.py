@@ -1,7 +1,7 @@
 """The overshoot where the first customer is sure to cross the threshold. Service has mean 1."""
 
 from qcore._util.arrays import Floats, floats
-from qcore.distributions import Deterministic, Distribution
+from qcore.distributions import Distribution
 from qcore.errors import NotAvailableError
 from qcore.workload_overshoot.result import Law
 
@@ -11,7 +11,7 @@ NEGLIGIBLE = 1e-200
 
 def closed_form(service: Distribution, threshold: float) -> tuple[Law, float] | None:
     """The exact overshoot and its rounding error, or None if neither closed form holds."""
-    if isinstance(service, Deterministic) and threshold < 1:
+    if service.scv == 0 and threshold < 1:
         return _constant_law(1 - threshold), max(1e-13, 2e-16 / (1 - threshold))
     if threshold < NEGLIGIBLE:  # the overshoot is the whole of the first service time
         return Law(1.0, service.moment(2), service.cdf, service.pdf), 1e-13

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from qcore._util.arrays import Floats, floats
-from qcore.distributions import Deterministic, Distribution
+from qcore.distributions import Distribution
 from qcore.errors import Remedy, TooLargeError, arg
 from qcore.workload_overshoot import tails
 from qcore.workload_overshoot.result import Law
@@ -71,16 +71,16 @@ class Renewal:
             return np.where(y > 0, np.clip(1 - mixed(service.sf, y) / mass, 0, 1), 0.0)
 
         def pdf(y: Floats) -> Floats:
-            if not isinstance(service, Deterministic):
+            if service.scv > 0:
                 return floats(np.maximum(mixed(service.pdf, y) / mass, 0))
             inside = occupation(level + np.minimum(y, 1) - 1) / mass
             return np.where(y <= 1, np.maximum(inside, 0), 0.0)
 
-        first, second = masses @ service.excess(t), masses @ tails.squared_excess(service, t)
+        first, second = masses @ service.excess(t), masses @ service._squared_excess(t)
         return Law(float(first / mass), float(second / mass), cdf, pdf)
 
     def _march(self, top: float, tol: float) -> None:
-        light = tails.has_light_tail(self.service)
+        light = self.service._light_tail
         if top > MAX_THRESHOLD and not light:
             raise self._too_far(top, MAX_THRESHOLD)
         stops = np.append(tails.corners(self.service), top)

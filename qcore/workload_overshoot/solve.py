@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qcore._util import checks
-from qcore.distributions import Distribution, Empirical
+from qcore.distributions import Distribution
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
@@ -88,9 +88,9 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         kind, (law, accuracy) = "exact", phase_law(service, queue.load, level)
     elif closed := closed_form(service, level):
         kind, (law, accuracy) = "exact", closed
-    elif isinstance(service, Empirical):
+    elif service._atoms is not None and service.scv > 0:
         raise NotAvailableError(
-            f"{arg('service')} is {queue.service!r}, a sample, for which there is no exact "
+            f"{arg('service')} is {queue.service!r}, which has no density and so no exact "
             "overshoot.",
             Remedy("Use method='lee_ahn', or two_moment(mean, scv) in its place"),
         )

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from qcore.analysis.staffing.performance import MAX_SERVERS, Model
 from qcore.analysis.staffing.targets import ROUNDING, Costs
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import TooLargeError
-from qcore.exact.markov.mms import is_exponential
 from qcore.model.queue import Queue
 
 

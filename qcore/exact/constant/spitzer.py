@@ -18,8 +18,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore._util.arrays import Floats, floats
-from qcore.distributions import Distribution, Uniform
-from qcore.distributions.transforms import Numbers, log1p, log_laplace
+from qcore.distributions import Distribution
+from qcore.distributions.transforms import Numbers, log1p
+from qcore.errors import NotAvailableError, Remedy, arg
 
 _STEP = 0.125  # of the midpoint rule, whose error falls like exp(−π²/2·step)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -87,15 +88,20 @@ def log_sum(arrival: Distribution, servers: int, rho: float, order: int) -> floa
             return math.log(math.log(math.sqrt(variance / 2) / drift))
         return order * math.log(variance / (2 * drift))
     time_scale = 1 / (servers * rho * arrival.mean)
-    longest_step, law = 1.0, arrival
-    if isinstance(arrival, Uniform):  # its lower end would cancel against the service time
-        longest_step -= arrival.low / (rho * arrival.mean)
-        law = Uniform(low=0, high=arrival.width)
-        if longest_step < 1e-15:
-            return -math.inf
+    # The shortest gap is taken out of the transform, where it would cancel against the service.
+    longest_step = 1 - arrival._least / (rho * arrival.mean)
+    if longest_step < 1e-15:
+        return -math.inf
+    if arrival._atoms is not None:  # its transform does not die away up the line
+        raise NotAvailableError(
+            f"{arg('interarrival')} is {arrival!r}, and with constant service the exact method "
+            "needs a law with a density.",
+            Remedy("Use two_moment(mean, scv) in its place"),
+        )
 
     def log_phi(z: Numbers) -> Numbers:
-        return np.asarray(longest_step * z + servers * log_laplace(law, z * time_scale))
+        gaps = arrival._log_laplace(z * time_scale, above_least=True)
+        return np.asarray(longest_step * z + servers * gaps)
 
     c, least, width = _saddle(log_phi, guess=(1 - rho) * servers / arrival.scv)
     noise = 1e-14 * (longest_step * c - least) / min(1, -least)

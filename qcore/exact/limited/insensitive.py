@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcore._util.arrays import Floats
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError
 from qcore.exact.markov.erlang import log_poisson
 from qcore.exact.markov.family import can_wait, is_markov, solve_markov
-from qcore.exact.markov.mms import is_exponential
 from qcore.model.queue import Queue
 from qcore.results.solution import Details, Solution, require_listable
 

@@ -15,10 +15,7 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats, floats
-from qcore.distributions import Distribution
-from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import gauss
-from qcore.distributions.transforms import log_laplace
 from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.limited.quadrature import corners, log, log_choose, mixed, refined
 from qcore.exact.limited.states import Flows, Listed, attempt_rates, listed_solution
@@ -34,7 +31,7 @@ MAX_POPULATION = 20_000
 
 def estimated_seconds(queue: Queue) -> float:
     """About how long the means and the state probabilities take."""
-    last, points = last_state(queue) or 0, atoms(queue.service)
+    last, points = last_state(queue) or 0, queue.service._atoms
     values = 0 if points is None else points[0].size
     return (
         0.01
@@ -73,7 +70,7 @@ def _balance(queue: Queue, births: Floats) -> tuple[Floats, Floats]:
     """log w₁, …, and log P(0), …. The sums are kept on the scale of the largest wₙ so far."""
     last = births.size - 1
     rates, which = np.unique(births[1:last], return_inverse=True)
-    log_quiet = _log_no_arrival(queue.service, rates)[which].tolist()
+    log_quiet = queue.service._log_laplace(rates)[which].tolist()
     births = births * queue.service.mean  # from here on, times are in mean service times
     sums, log_states, log_starts = np.zeros(last + 1), np.zeros(last + 1), np.zeros(last - 1)
     log_states[0] = -math.log(births[0])
@@ -100,13 +97,6 @@ def _balance(queue: Queue, births: Floats) -> tuple[Floats, Floats]:
     log_states += below_top
     total = log_total(log_states)
     return log_starts + below_top[1:last] - total - math.log(queue.service.mean), log_states - total
-
-
-def _log_no_arrival(law: Distribution, rates: Floats) -> Floats:
-    if (points := atoms(law)) is None:
-        return log_laplace(law, rates)
-    logs = np.log(points[1])
-    return floats([log_total(logs - rate * points[0]) for rate in rates.tolist()])
 
 
 def _times(queue: Queue, last: int, times: Floats) -> Iterator[tuple[Floats, float]]:
@@ -139,7 +129,7 @@ def _first_times(queue: Queue, last: int, weight: Callable[[Floats], Floats]) ->
     end = min(max(bells.max(), corners(law)[-1]), law.quantile(1.0))
     steps = law.mean * 2.0 ** np.arange(-12, 60, 0.5)
     edges = np.unique(np.minimum(np.concatenate([bells, steps, corners(law)]), end))
-    if atoms(law) is None and end < law.quantile(1.0):
+    if law._atoms is None and end < law.quantile(1.0):
         edges = refined(edges, lambda x: log(law.sf(x)))[0]
     x, weights = (part.ravel() for part in gauss(edges))
     weights = weights * weight(x) / (weights @ weight(x))

@@ -19,7 +19,6 @@ from scipy import special
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import gauss
 from qcore.errors import TooLargeError
 from qcore.exact.limited.quadrature import UNDERFLOW, corners, log, log_choose, mixed, refined
@@ -40,7 +39,7 @@ _MAX_EXPONENT = 1e9  # the services in one offered wait; each costs a rounding e
 def estimated_seconds(queue: Queue) -> float:
     """About how long the means take."""
     assert queue.patience is not None
-    points = atoms(queue.patience)
+    points = queue.patience._atoms
     nodes = 8000 + (0 if points is None else 10 * points[0].size)
     return 2e-7 * queue.servers + nodes * (1e-6 + 2e-8 * _terms(queue))
 
@@ -73,7 +72,7 @@ class OfferedWait(Listed):
         self.rate = servers / queue.service.mean
         self.room = None if (last := last_state(queue)) is None else last - servers
         self.idle = None if queue.population is None else queue.population - servers
-        self._atoms = atoms(self.patience)
+        self._atoms = self.patience._atoms
 
         n = np.arange(servers + 1.0)
         births = attempt_rates(queue, n)

@@ -8,7 +8,6 @@ from scipy import special
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import smooth_pieces
 
 UNDERFLOW = 745  # e to minus this power is 0 as a double
@@ -18,7 +17,7 @@ _BLOCK = 160
 
 def corners(law: Distribution) -> Floats:
     """Times from 0 on, between which the tail of ``law`` is smooth."""
-    points = atoms(law)
+    points = law._atoms
     return smooth_pieces(law) if points is None else np.union1d(0.0, points[0])
 
 

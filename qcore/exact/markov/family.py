@@ -10,9 +10,9 @@ import numpy as np
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import TooLargeError, arg
 from qcore.exact.markov.birth_death import MAX_STATES, Chain, ChainDetails, log_total
-from qcore.exact.markov.mms import is_exponential
 from qcore.exact.markov.wait import Line
 from qcore.model.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.model.queue import Queue

@@ -13,14 +13,14 @@ from scipy import special
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.distributions.transforms import laplace_complement, log_laplace
-from qcore.errors import TooLargeError, arg
+from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.markov.mms import ExponentialWait, geometric_length
 from qcore.model.queue import Queue
 from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
 
 MAX_SERVERS = 100_000
 MAX_SERVERS_FOR_STATES = 10_000
+MAX_ATOMS = 100  # distinct interarrival times, each of which takes its own panels
 
 _STENCIL = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
 _THROUGH_STENCIL = np.linalg.inv(np.vander(_STENCIL))
@@ -43,7 +43,7 @@ def solve_gims(queue: Queue) -> Solution:
 
 def _transform(arrival: Distribution, offered_load: float) -> Callable[[Floats], Floats]:
     """log A*, for arrivals of this shape at the rate ``offered_load``."""
-    return lambda z: floats(log_laplace(arrival, z / offered_load / arrival.mean))
+    return lambda z: floats(arrival._log_laplace(z / offered_load / arrival.mean))
 
 
 def _takacs(arrival: Distribution, s: int, rho: float) -> tuple[float, float]:
@@ -61,6 +61,12 @@ def _takacs(arrival: Distribution, s: int, rho: float) -> tuple[float, float]:
         raise TooLargeError(
             f"{arg('servers')} is {s:,}, and the exact GI/M/s solver stops at {MAX_SERVERS:,}. Use "
             "fewer servers, or exponential interarrival times, which have no limit."
+        )
+    if arrival._atoms is not None and arrival._atoms[0].size > MAX_ATOMS:
+        raise NotAvailableError(
+            f"{arg('interarrival')} is {arrival!r}, and the exact GI/M/s solver takes at most "
+            f"{MAX_ATOMS} distinct times.",
+            Remedy("Use two_moment(mean, scv) in its place"),
         )
     transform = _transform(arrival, s * rho)
     decay = _decay_rate(arrival, s, rho)
@@ -86,7 +92,7 @@ def _decay_rate(arrival: Distribution, s: int, rho: float) -> float:
     """θ, as the root of z / (s(1 − A*(z))) = 1, which is free of the false root at 0."""
     from scipy.optimize import brentq
 
-    complement, scv = laplace_complement(arrival), arrival.scv
+    complement, scv = arrival._laplace_complement(), arrival.scv
 
     def surplus(z: float) -> float:
         return z / (s * complement(z / (s * rho) / arrival.mean)) - 1
@@ -211,6 +217,7 @@ def _panel_edges(law: Distribution, s: int, a: float, decay: float) -> Floats:
     end = math.log(s) + 40
     angles = np.linspace(0, math.pi / 2, math.isqrt(s) + 2)[1:-1]
     corners = law.quantile(special.ndtr([-math.inf, -7, -5, -3, -1, 1, 3, 5, 7, math.inf])) / a
+    jumps = np.append(corners[[0, -1]], law._corners / a)
     edges = np.concatenate(
         [
             [0, end],
@@ -218,7 +225,7 @@ def _panel_edges(law: Distribution, s: int, a: float, decay: float) -> Floats:
             np.arange(1, end, 2),
             np.exp(np.arange(-30 - math.log(s), 0, 0.7)),
             corners,
-            (corners[[0, -1], None] - np.array([4, 12, 36]) / decay).ravel(),
+            (jumps[:, None] - np.array([0, 4, 12, 36]) / decay).ravel(),
         ]
     )
     return floats(np.unique(edges[(edges == 0) | ((edges > 1e-200) & (edges <= end))]))

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats
-from qcore.distributions.kinds import is_exponential as is_exponential
 from qcore.exact.markov.erlang import log_erlang_c, log_poisson
 from qcore.model.queue import Queue
 from qcore.results.solution import (

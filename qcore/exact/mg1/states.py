@@ -10,7 +10,6 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats
-from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import against, smooth_pieces
 from qcore.errors import TooLargeError, arg
 from qcore.exact.mg1.renewal_series import TERM_BY_TERM, renewal_series, without_tail
@@ -54,7 +53,7 @@ def _longest_service(queue: Queue) -> float:
 def _arrivals(queue: Queue, most: int) -> Floats:
     """The chances of 0 to ``most`` Poisson arrivals in one service, and last that of more."""
     law, gap = queue.service, queue.interarrival.mean
-    if (points := atoms(law)) is None:
+    if (points := law._atoms) is None:
         # A Poisson probability is a bell of constant width in the square root of its mean.
         bells = np.arange(0, math.sqrt(most) + 10) ** 2 * gap
         edges = np.union1d(bells, np.minimum(smooth_pieces(law), bells[-1]))

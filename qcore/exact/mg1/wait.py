@@ -18,7 +18,6 @@ from scipy import special
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
-from qcore.distributions.kinds import atoms
 from qcore.distributions.tails import against, smooth_pieces
 from qcore.errors import SIMULATE, NotAvailableError
 from qcore.exact.mg1.states import state_probabilities
@@ -56,7 +55,7 @@ class AnyService(Details):
 
     @cached_property
     def _atoms(self) -> Atoms | None:
-        return atoms(self.queue.service)
+        return self.queue.service._atoms
 
     @cached_property
     def _wait_steps(self) -> Atoms | None:

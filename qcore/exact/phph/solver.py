@@ -8,8 +8,8 @@ import numpy as np
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
-from qcore.exact.markov.mms import is_exponential
 from qcore.exact.phph import modes
 from qcore.exact.phph.chain import Stationary, log_mean_waiting, solve_rows, stationary
 from qcore.exact.phph.matrix_tail import MatrixTail
@@ -28,11 +28,6 @@ MAX_SERVERS = 1_000
 MAX_WORK = 5e11  # the sum over the levels of (states in the level)³
 
 _COUNTLESS = 10**18
-
-
-def is_phase_type(law: Distribution) -> bool:
-    """Whether this solver can use ``law``."""
-    return law.phases is not None or is_exponential(law)
 
 
 def level_states(arrival: Distribution, service: Distribution, servers: int) -> int:

@@ -16,10 +16,10 @@ from scipy.linalg import block_diag
 
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution, Exponential, PhaseType
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, OverloadedError, Remedy, TooLargeError, arg
 from qcore.exact import methods
 from qcore.exact.markov.erlang import log_erlang_c, log_poisson
-from qcore.exact.markov.mms import is_exponential
 from qcore.exact.scheduling.sizes import size_grid
 from qcore.model.multiclass import CustomerClass, MulticlassQueue
 from qcore.model.queue import Queue, overloaded

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, Remedy, arg
-from qcore.exact.markov.mms import geometric_length, is_exponential
+from qcore.exact.markov.mms import geometric_length
 from qcore.exact.scheduling.sizes import Moments, SizeGrid, size_grid
 from qcore.model.queue import Queue
 from qcore.results.solution import Details, Solution, plain_solution, require_listable

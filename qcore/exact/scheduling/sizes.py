@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from qcore._util.arrays import Floats, floats
-from qcore.distributions import Deterministic, Distribution, Empirical, Uniform
+from qcore.distributions import Distribution
 
 _NODES, _WEIGHTS = legendre.leggauss(12)
 # From a function's values at the nodes to the Legendre series of its integral from −1.
@@ -75,29 +75,26 @@ class SizeGrid(ABC):
 @lru_cache(maxsize=16)
 def size_grid(law: Distribution) -> SizeGrid:
     """The grid of a law. It serves every load and every policy."""
-    if isinstance(law, Deterministic):
-        return _Atoms(np.array([law.mean]), law.mean)
-    return _Atoms(law.values, law.mean) if isinstance(law, Empirical) else _Panels(law)
+    return _Panels(law) if law._atoms is None else _Atoms(*law._atoms, law.mean)
 
 
 class _Atoms(SizeGrid):
-    def __init__(self, values: Floats, mean: float) -> None:
-        self._values, self._mean = values, mean
+    def __init__(self, values: Floats, probabilities: Floats, mean: float) -> None:
+        self._values, self.probabilities, self._mean = values, probabilities, mean
         scaled = values / mean
-        self._work_from = np.append(np.cumsum(scaled[::-1])[::-1], 0) / values.size
-        self._square_before = np.append(0, np.cumsum(scaled**2)) / values.size
-        distinct, counts = np.unique(values, return_counts=True)
-        self.nodes = self.at(distinct, tolerance=0)
-        self.probabilities = counts / values.size
+        self._share_from = np.append(np.cumsum(probabilities[::-1])[::-1], 0)
+        self._work_from = np.append(np.cumsum((probabilities * scaled)[::-1])[::-1], 0)
+        self._square_before = np.append(0, np.cumsum(probabilities * scaled**2))
+        self.nodes = self.at(values, tolerance=0)
         self.lengths = np.diff(self.nodes.size, prepend=0)
 
     def at(self, sizes: Floats, tolerance: float = _SAME_SIZE) -> Moments:
-        count = self._values.size
         first = np.searchsorted(self._values, sizes * (1 - tolerance), side="left")
         after = np.searchsorted(self._values, sizes * (1 + tolerance), side="right")
-        size, longer = sizes / self._mean, (count - after) / count
+        size, longer = sizes / self._mean, self._share_from[after]
         square = self._square_before[after] + size * (size * longer)
-        return Moments(size, longer, (after - first) / count, self._work_from[after], square)
+        tied = self._share_from[first] - longer
+        return Moments(size, longer, tied, self._work_from[after], square)
 
     def integral(self, values: Floats, up_to: Floats) -> Floats:
         return floats(np.interp(up_to, *_from_zero(self.nodes.size, values * self.lengths)))
@@ -145,9 +142,7 @@ def _edges(law: Distribution) -> Floats:
     """Panels that double in length, halved wherever the law changes quickly across one."""
     edges = floats(2.0 ** np.arange(-36, 130))
     alive = np.flatnonzero(edges**2 * law.sf(edges * law.mean) > _NEGLIGIBLE)
-    edges = np.append(0, edges[: alive[-1] + 2])
-    if isinstance(law, Uniform):  # the density jumps at its two ends
-        edges = np.union1d(edges, [law.low / law.mean, law.high / law.mean])
+    edges = np.union1d(np.append(0, edges[: alive[-1] + 2]), law._corners / law.mean)
     for _ in range(50):
         times = edges * law.mean
         floor = _NEGLIGIBLE / np.maximum(edges, 1) ** 2

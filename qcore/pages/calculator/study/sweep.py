@@ -10,8 +10,8 @@ import pandas as pd
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore._util.units import Quantity
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, QueueError
-from qcore.exact.markov.mms import is_exponential
 from qcore.model.kendall import SIZES
 from qcore.model.queue import fewest_stable_servers
 from qcore.pages.shared.answers import SWEEP_BUDGET, answer

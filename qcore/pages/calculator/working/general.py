@@ -3,7 +3,6 @@
 import numpy as np
 
 from qcore.distributions.kinds import is_exponential
-from qcore.distributions.transforms import log_laplace
 from qcore.exact.markov.erlang import log_erlang_b
 from qcore.model.features import BLIND_ORDERS, SCHEDULED_ORDERS, features
 from qcore.model.queue import batch_sizes
@@ -151,7 +150,7 @@ def _limited_room(found: Solution) -> Steps:
     assert queue.capacity is not None
     admitted = found.throughput / queue.arrival_rate
     left = found.state_probabilities(min(3, queue.capacity - 1)) / admitted
-    none = tex_log(float(np.real(log_laplace(queue.service, queue.arrival_rate))))
+    none = tex_log(float(np.real(queue.service._log_laplace(queue.arrival_rate))))
     yield (
         "Look at the system just after each departure. Let A be the number who arrive during one "
         "service S, and a₀ the chance that it is 0.",
@@ -185,7 +184,7 @@ def _limited_room(found: Solution) -> Steps:
 def _machine_repair(found: Solution) -> Steps:
     queue, busy = found.queue, tex(found.utilization)
     rates = queue.arrival_rate * np.arange(1.0, min(queue.population or 1, 4))
-    chances = [tex_log(log) for log in np.real(log_laplace(queue.service, rates))]
+    chances = [tex_log(log) for log in np.real(queue.service._log_laplace(rates))]
     shown = [f"b_{i} = {chance}" for i, chance in enumerate(chances, 1)]
     yield (
         "The chance bᵢ that none of i idle members arrives during one service S.",

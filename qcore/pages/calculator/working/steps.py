@@ -7,9 +7,9 @@ import numpy as np
 from qcore._util.units import NAMES
 from qcore.analysis.solve import solve
 from qcore.charts.blocks import Remark
+from qcore.distributions.kinds import is_exponential
 from qcore.exact.markov import family as markov
 from qcore.exact.markov.birth_death import log_total
-from qcore.exact.markov.mms import is_exponential
 from qcore.model.queue import Queue, batch_sizes, has_constant_times
 from qcore.pages.calculator.study.chain import as_markov, has_markov_means, log_weights
 from qcore.pages.calculator.working import general, limited_room, spread
