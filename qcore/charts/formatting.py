@@ -5,6 +5,7 @@ import math
 import re
 
 from qcore._util.text import listed as listed
+from qcore._util.units import SECONDS
 
 # A share below one in a million is said in words, and so is one that near to 1.
 NEGLIGIBLE = 1e-6
@@ -15,7 +16,7 @@ _FROM_SUPERSCRIPTS = {raised: "^" + chr(level) for level, raised in _SUPERSCRIPT
 
 
 def num(value: float, digits: int = 3) -> str:
-    """About ``digits`` significant digits: 0.0122, 4,500, 1.29×10⁻¹³. A gap is a dash."""
+    """Round to about ``digits`` significant digits: 0.0122, 4,500, 1.29×10⁻¹³. NaN is a dash."""
     if math.isnan(value):
         return "–"
     if value < 0:
@@ -112,13 +113,14 @@ def span(low: float, high: float, unit: str = "", digits: int = 3) -> str:
 
 
 def with_unit(value: float, unit: str, digits: int = 3) -> str:
-    """2 days, 1 day, 1 min, 1 s: ``unit`` is in the plural."""
+    """Write a value with its unit, which is given in the plural: 2 days, 1 day, 1 ms."""
     text = num(value, digits)
-    return f"{text} {unit.removesuffix('s') if text == '1' and unit != 's' else unit}".strip()
+    singular = text == "1" and unit not in SECONDS
+    return f"{text} {unit.removesuffix('s') if singular else unit}".strip()
 
 
 def count(number: float, noun: str, plural: str | None = None) -> str:
-    """1 server, 2 servers."""
+    """Write a rounded number with its noun: 1 server, 2.5 servers."""
     return f"{num(number)} {noun if num(number) == '1' else plural or noun + 's'}"
 
 
@@ -128,7 +130,7 @@ def capital(text: str) -> str:
 
 
 def subscripted(symbol: str) -> str:
-    """W_q as W<sub>q</sub>."""
+    """Turn what follows an underscore into a subscript: W<sub>q</sub>."""
     letter, _, below = symbol.partition("_")
     return f"{letter}<sub>{below}</sub>" if below else letter
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from qcore._util import checks
+from qcore._util import checks, typed
 from qcore.errors import InvalidInputError, arg
 
 Values = Mapping[str, Any]
@@ -16,8 +16,9 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Control(ABC):
-    """``folded`` puts a rare control under "More", and ``beside`` in the previous one's row.
+    """One input of a page.
 
+    ``folded`` puts a rare control under "More", and ``beside`` in the previous one's row.
     An ``inline`` one stands where the view puts its ``Field``. ``when`` shows it only for some
     values. A ``private`` value stays with its visitor: out of links and shared caches.
     ``arguments`` are the library's names for it, if not its key: a refusal gives the label instead.
@@ -37,7 +38,7 @@ class Control(ABC):
 
     @abstractmethod
     def parse(self, text: str) -> Any:
-        """The value that ``text`` spells, or an ``InvalidInputError`` that says what would do."""
+        """Read the value from a link's text, or raise an ``InvalidInputError`` with the remedy."""
 
     def is_shown(self, values: Values) -> bool:
         return self.when is None or self.when(values)
@@ -46,11 +47,11 @@ class Control(ABC):
         return str(value)
 
     def accept(self, value: Any) -> Any:
-        """A value from a widget or a script, checked as if it came from a link."""
+        """Check a value from a widget or a script, as if it came from a link."""
         return self.parse(self.spell(value))
 
     def stand_in(self, value: Any) -> str:
-        """The value as Python, for a snippet."""
+        """Write the value as Python, for the program that redraws a view."""
         return repr(value)
 
     def _refuse(self, text: str, remedy: str) -> InvalidInputError:
@@ -59,10 +60,14 @@ class Control(ABC):
 
 @dataclass(frozen=True)
 class Numeric(Control):
-    """A number from ``low`` to ``high``; a whole number if the default is an int."""
+    """A number from ``low`` to ``high``; a whole number if the default is an int.
+
+    A value typed with a unit is converted to ``unit``, which is "%" if the label shows that sign.
+    """
 
     low: float
     high: float
+    unit: str = field(default="", kw_only=True)
 
     @property
     def whole(self) -> bool:
@@ -70,8 +75,10 @@ class Numeric(Control):
 
     def parse(self, text: str) -> float:
         try:
-            value = float(text)
-        except ValueError:
+            value = typed.number(text, "%" if "%" in self.label else self.unit, self.whole)
+        except typed.UnclearError as error:
+            raise error.saying(error.message.after(f"In “{self.label}”, ")) from None
+        except InvalidInputError:
             value = float("nan")
         if not self.low <= value <= self.high or (self.whole and not value.is_integer()):
             kind = "a whole number" if self.whole else "a number"

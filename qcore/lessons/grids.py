@@ -9,12 +9,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from qcore.charts.formatting import listed
+from qcore._util import typed
+from qcore._util.text import listed
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Control
 
-_INFINITE = ("inf", "infinite", "infinity", "∞")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 # A cell, in quotes or bare, and the mark that ends it.
 _CELL = re.compile(r' *(?:"((?:[^"]|"")*)" *|([^,;]*))(,|;|\Z)')
 
@@ -39,7 +38,7 @@ class Column:
     help: str | None = None
 
     def read(self, cell: str) -> Any:
-        """The value that a cell spells. A ``ValueError`` says that it spells none."""
+        """Read the value of a cell, or raise a ``ValueError``."""
         if not cell:
             if self.blank is ...:
                 raise ValueError(cell)
@@ -48,9 +47,9 @@ class Column:
             return self.options[[o.casefold() for o in self.options].index(cell.casefold())]
         if self.kind == "text":
             return cell
-        if self.infinite and cell.lower() in _INFINITE:
-            return math.inf
-        value = _number(cell)
+        value = typed.number(cell, whole=self.kind == "whole")
+        if self.infinite and value == math.inf:
+            return value
         if not self.low <= value <= self.high or (self.kind == "whole" and value % 1):
             raise ValueError(cell)
         return int(value) if self.kind == "whole" else value
@@ -108,7 +107,7 @@ class Grid(Control):
         return [row + [""] * (len(self.columns) - len(row)) for row in rows]
 
     def text(self, rows: Iterable[Iterable[object]]) -> str:
-        """The value that holds these cells."""
+        """Join cells into the one line that a link holds."""
         return ";".join(_line(row, ",") for row in rows)
 
     def lines(self, text: str) -> str:
@@ -116,7 +115,7 @@ class Grid(Control):
         return "\n".join(_line(row, ", ") for row in self.cells(text))
 
     def pasted(self, lines: str) -> str:
-        """The value for lines from a spreadsheet or a CSV file, with or without the headings."""
+        """Convert lines from a spreadsheet or a CSV file, with or without headings, to a value."""
         rows = []
         for line in filter(str.strip, lines.replace("\0", "").splitlines()):
             unquoted = re.sub(r'"[^"]*"', "", line)
@@ -145,23 +144,13 @@ class Grid(Control):
         for column, cell in zip(self.columns, cells, strict=True):
             try:
                 row[column.key] = column.read(cell)
-            except ValueError:
+            except ValueError as error:
                 found = f"“{cell if len(cell) <= 40 else cell[:39] + '…'}”" if cell else "empty"
-                commas = ", with no comma between thousands" if _THOUSANDS.fullmatch(cell) else ""
+                remedy = error if isinstance(error, typed.UnclearError) else f"{column.remedy}."
                 raise InvalidInputError(
-                    f"In row {place} of “{self.label}”, “{column.title}” is {found}. "
-                    f"{column.remedy}{commas}."
+                    f"In row {place} of “{self.label}”, “{column.title}” is {found}. {remedy}"
                 ) from None
         return row
-
-
-def _number(cell: str) -> float:
-    """Such as 0.25, 0,25, 1/4 or 25%. "1,500" is refused, since it could be either of two."""
-    if _THOUSANDS.fullmatch(cell):
-        raise ValueError(cell)
-    above, slash, below = cell.replace(",", ".").removesuffix("%").partition("/")
-    divisor = (float(below) if slash else 1) * (100 if cell.endswith("%") else 1)
-    return float(above) / divisor if divisor else math.nan
 
 
 def _trimmed(cells: list[str]) -> list[str]:

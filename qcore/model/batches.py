@@ -1,12 +1,13 @@
 """The sizes of the batches in which customers arrive."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
-from qcore._util import checks
+from qcore._util import checks, typed
 from qcore._util.arrays import Floats, floats
 from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
 
@@ -62,3 +63,20 @@ class BatchSizes(Mapping[int, float]):
 
     def __repr__(self) -> str:
         return repr(self._chances)
+
+
+def read_batch(text: str) -> float | dict[float, float]:
+    """Read one size, or sizes with their chances, as in "1: 0.5, 2: 30%, 5: 1/5"."""
+    head, *parts = re.split(r"(?<![^\s,;:=%])([^\s,;:=%]+)\s*[:=]", text.strip("{} "))
+    try:
+        if head.strip(" ,;") or not parts:
+            return typed.number(text.strip("{} "), whole=True)
+        chances: dict[float, float] = {}
+        for size, chance in zip(map(typed.number, parts[::2]), parts[1::2], strict=True):
+            chances[size] = chances.get(size, 0) + typed.number(chance.strip(" ,;"))
+        return chances
+    except InvalidInputError:
+        raise InvalidInputError(
+            f"{arg('batch')} is {checks.shown(text)}, which is not a list of sizes. Give one whole "
+            "number, or each size with its chance, as in 1:0.5,2:0.3,5:0.2."
+        ) from None

@@ -42,7 +42,7 @@ def test_ways_to_write_a_number(cell):
         ("a,1,nan", "“Mean time” is “nan”"),
         ("a,1,inf", "“Mean time” is “inf”"),
         ("a,1,1/0", "“Mean time” is “1/0”"),
-        ('a,1,"1,500"', "“Mean time” is “1,500”. Give a number from 0 to 2000, with no comma"),
+        ('a,1,"1,500"', "“Mean time” is “1,500”. '1,500' could be 1500 or 1.5"),
         ("a,1,1,G", "Choose M or D"),
         ("a,1,1,M,x", "Row 1 of “Stations” has 5 cells"),
         ("a;b;c;d", "has 4 rows, but takes at most 3"),

@@ -3,17 +3,23 @@
 import argparse
 import json
 import math
+from functools import partial
 from typing import Any
 
+from qcore._util import typed
 from qcore.cli import typed_units
 from qcore.cli.solve import queue as solve_queue
 from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES, flag
 from qcore.cli.solve.refusals import with_flags
 from qcore.cli.solve.report import Questions, report_on
 from qcore.cli.solve.table import table
-from qcore.cli.typed_units import number
+from qcore.cli.typed_units import flag_type
 from qcore.errors import QueueError
 from qcore.model import kendall
+from qcore.model.batches import read_batch
+
+_NUMBER, _COUNT = flag_type(typed.number), flag_type(partial(typed.number, whole=True))
+_TIME, _RATE = flag_type(typed_units.time), flag_type(typed_units.rate)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--simulate", action="store_true", help="estimate the measures, with 95%% intervals"
     )
     simulation.add_argument(
-        "--customers", type=number, metavar="N", help="length of the run (default: 1e6)"
+        "--customers", type=_COUNT, metavar="N", help="length of the run (default: 1e6)"
     )
     simulation.add_argument("--seed", type=int, metavar="N", help="another run (default: 1)")
     parser.set_defaults(run=_run)
@@ -43,11 +49,12 @@ def _add_queue(parser: argparse.ArgumentParser) -> None:
     queue = parser.add_argument_group("the queue (a number may be a fraction, such as 20/60)")
     for name, meaning in ARGUMENTS.items():
         if name in RATES:
-            queue.add_argument(flag(name), type=typed_units.rate, metavar="RATE", help=meaning)
+            queue.add_argument(flag(name), type=_RATE, metavar="RATE", help=meaning)
         elif name in TIMES:
-            queue.add_argument(flag(name), type=typed_units.time, metavar="TIME", help=meaning)
+            queue.add_argument(flag(name), type=_TIME, metavar="TIME", help=meaning)
         else:
-            queue.add_argument(flag(name), type=number, metavar="X", help=meaning)
+            kind = _COUNT if name in kendall.SIZES else _NUMBER
+            queue.add_argument(flag(name), type=kind, metavar="X", help=meaning)
     queue.add_argument(
         "--discipline",
         metavar="ORDER",
@@ -56,7 +63,7 @@ def _add_queue(parser: argparse.ArgumentParser) -> None:
     )
     queue.add_argument(
         "--batch",
-        type=solve_queue.batch,
+        type=flag_type(read_batch),
         metavar="SIZES",
         help="customers arrive in batches: one size, or each size with its probability, as in "
         "1:0.5,2:0.3,5:0.2; the arrival rate is then that of batches",
@@ -73,10 +80,10 @@ def _add_queue(parser: argparse.ArgumentParser) -> None:
     )
     letters = parser.add_argument_group("letters in the notation")
     for letter in LETTERS:
-        letters.add_argument(f"-{letter}", f"--{letter}", type=number, metavar="X")
+        letters.add_argument(f"-{letter}", f"--{letter}", type=_COUNT, metavar="X")
     letters.add_argument(
         "--let",
-        type=solve_queue.letter,
+        type=flag_type(solve_queue.letter),
         action="append",
         default=[],
         metavar="m=X",
@@ -93,7 +100,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     }.items():
         output.add_argument(
             name,
-            type=typed_units.time,
+            type=_TIME,
             action="append",
             default=[],
             metavar="TIME",
@@ -101,13 +108,13 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         )
     output.add_argument(
         "--quantile",
-        type=number,
+        type=_NUMBER,
         action="append",
         metavar="P",
         help="quantile of the wait and of the time in system; may repeat (default: 0.5, 0.9 and "
         "0.99)",
     )
-    output.add_argument("--states", type=number, metavar="N", help="list P(0) to P(N)")
+    output.add_argument("--states", type=_COUNT, metavar="N", help="list P(0) to P(N)")
     output.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
 

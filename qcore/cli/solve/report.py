@@ -58,11 +58,11 @@ class Questions:
         if last is not None and last > MAX_STATES:
             raise TooLargeError(f"--states is {last:.7g}. Give at most {MAX_STATES:,}.")
         points = {
-            "wait_cdf": [t.in_unit(units.time) for t in options.within],
+            "wait_cdf": [t.in_unit(units.time or "") for t in options.within],
             "wait_quantile": levels,
-            "time_in_system_cdf": [t.in_unit(units.time) for t in options.leave_within],
+            "time_in_system_cdf": [t.in_unit(units.time or "") for t in options.leave_within],
             "time_in_system_quantile": levels,
-            "mean_time_in_system_given": [t.in_unit(units.time) for t in options.size],
+            "mean_time_in_system_given": [t.in_unit(units.time or "") for t in options.size],
         }
         return cls(points, not options.quantile, last, options.json, _run(options))
 

@@ -83,7 +83,7 @@ def _inputs(queue: Queue, units: Units) -> list[_Row]:
     return rows
 
 
-def _by_class(desk: MulticlassQueue, report: Report, units: Units) -> list[list[_Row]]:
+def _by_class(queue: MulticlassQueue, report: Report, units: Units) -> list[list[_Row]]:
     def block(heading: str, inputs: list[_Row], found: Report) -> list[_Row]:
         rows = [row for group in (inputs, *_results(found, units)) for row in group]
         return [(heading, "", ""), *((f"  {words}", sign, x) for words, sign, x in rows)]
@@ -92,17 +92,17 @@ def _by_class(desk: MulticlassQueue, report: Report, units: Units) -> list[list[
         return "Arrival rate", "λ", units.shown(units.typed_rate(rate), "rate")
 
     groups = []
-    for rank, (name, each) in enumerate(desk.classes.items(), 1):
+    for rank, (name, each) in enumerate(queue.classes.items(), 1):
         service = "Mean service time", "", units.shown(each.service.mean, "time")
         heading = f"Class {rank}: {name if name.isprintable() else repr(name)}"
         groups.append(
             block(heading, [arrivals(each.arrival_rate), service], report["classes"][name])
         )
     whole = [
-        arrivals(desk.arrival_rate),
-        ("Servers", "s", units.shown(desk.servers)),
-        ("Offered load, in erlangs", "a", units.shown(desk.offered_load)),
-        ("Load per server", "ρ", units.shown(desk.load)),
+        arrivals(queue.arrival_rate),
+        ("Servers", "s", units.shown(queue.servers)),
+        ("Offered load, in erlangs", "a", units.shown(queue.offered_load)),
+        ("Load per server", "ρ", units.shown(queue.load)),
     ]
     return [*groups, block("Everybody", whole, report)]
 
@@ -196,10 +196,10 @@ def _was_fitted(queue: Queue, typed: kendall.Notation) -> bool:
     )
 
 
-def _class_notes(desk: MulticlassQueue, typed: kendall.Notation, report: Report) -> list[str]:
+def _class_notes(queue: MulticlassQueue, typed: kendall.Notation, report: Report) -> list[str]:
     notes = []
     if typed.service in ("G", "GI", "Ph"):
-        symbols = ", ".join(each.service.symbol for each in desk.classes.values())
+        symbols = ", ".join(each.service.symbol for each in queue.classes.values())
         notes.append(
             f"{typed.service} was taken class by class as {symbols}, with the same means and "
             "variances."

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from qcore._util import typed
 from qcore._util.progress import Progress
 from qcore._util.units import NAMES
 from qcore.analysis.solve import solve
@@ -17,6 +18,7 @@ from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.kendall import SIZES, parse
 from qcore.model.multiclass import MulticlassQueue
+from qcore.model.stated import StatedQueue
 from qcore.pages.calculator import form_classes as classes, text
 from qcore.pages.calculator.figures import (
     classes as figures_classes,
@@ -36,7 +38,6 @@ from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.pages.shared.simulated_markers import cautions, interval, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
-from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.results.measures import QUICK_MEASURES
 from qcore.simulation import Simulation, run
 
@@ -64,7 +65,7 @@ _NO_CLASS_FORMULA = (
 def _answers(
     values: Values, progress: Progress
 ) -> tuple[StatedQueue, answers.Answer | None, Simulation | None, str]:
-    """The problem, what formulas and simulation say of it, and a subtitle."""
+    """Return the stated queue, its answers by formula and by simulation, and a subtitle."""
     problem = _one_class(values)
     queue, subtitle = problem.queue, as_typed(problem)
     answer = answers.answer_if_any(queue)
@@ -84,7 +85,7 @@ def _warnings(simulation: Simulation | None) -> list[Block]:
 
 
 def _notes(problem: StatedQueue) -> list[str]:
-    """What the model leaves unsaid: the law behind a G, or what counts as waiting."""
+    """Write notes on what the notation leaves open: the law behind a G, what counts as waiting."""
     notation, queue, notes = parse(problem.model), problem.queue, []
     if queue.discipline in SCHEDULED_ORDERS - {"SJF"}:
         notes.append("The wait is the time in system less the customer’s own service.")
@@ -114,21 +115,20 @@ def _one_class(values: Values) -> StatedQueue:
 
 def _stated_classes(values: Values) -> tuple[list[StatedQueue], MulticlassQueue, str]:
     """Each class, the queue that they share, and a subtitle."""
-    stated = classes.classes(read_problem(values), values)
-    desk = classes.desk(stated, parse(values["model"]).discipline)
-    return stated, desk, figures_classes.subtitle(desk, stated)
+    stated, queue = classes.classes(values)
+    return stated, queue, figures_classes.subtitle(queue, stated)
 
 
 def _class_results(values: Values, progress: Progress) -> list[Block]:
-    stated, desk, subtitle = _stated_classes(values)
-    exact, simulation = study.solve_classes(desk), None
+    stated, queue, subtitle = _stated_classes(values)
+    exact, simulation = study.solve_classes(queue), None
     if values["simulate"]:
-        simulation = run(desk, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
+        simulation = run(queue, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
         subtitle += f"; {study.CHECK_CUSTOMERS:,} customers, seed {values['seed']}"
     elif exact is None:
         raise NotAvailableError(f"{_NO_CLASS_FORMULA} {figures.OFFER}")
     return [
-        figures_classes.waits(desk, exact, simulation, stated, subtitle),
+        figures_classes.waits(queue, exact, simulation, stated, subtitle),
         *_warnings(simulation),
         *(figures_classes.table(r, stated[0].unit, subtitle) for r in (exact, simulation) if r),
     ]
@@ -190,8 +190,8 @@ def times(
 
 def diagram(values: Values) -> Chart:
     problem = _one_class(values)
-    if values["unit"] == "auto" and problem.arrival.is_rate:  # so that λ reads as it was typed
-        problem = replace(problem, unit=problem.arrival.time_unit)
+    if values["unit"] == "auto" and (arrival := problem.value("arrival")).is_rate:
+        problem = replace(problem, unit=arrival.time_unit)  # so that λ reads as it was typed
     queue, unit = problem.queue, problem.unit
     symbols = diagrams.rate_symbols(queue)
     return diagrams.diagram(chain.diagram(queue), symbols, as_typed(problem), f"per {NAMES[unit]}")
@@ -199,8 +199,8 @@ def diagram(values: Values) -> Chart:
 
 def steps(values: Values) -> Remark:
     if classes.are_stated(values):
-        stated, desk, subtitle = _stated_classes(values)
-        if (found := study.solve_classes(desk)) is None:
+        stated, queue, subtitle = _stated_classes(values)
+        if (found := study.solve_classes(queue)) is None:
             raise NotAvailableError(f"{_NO_CLASS_FORMULA} “Results” can simulate them.")
         head = f"{subtitle}. **Exact** ({found.method})."
         return numbered(head, figures_worked_classes.steps(found, stated[0].unit))
@@ -219,7 +219,7 @@ def sweep(
     problem = _one_class(values).opened(vary)
     title = SWEPT[vary]
     if vary in ("arrival", "service", "patience"):
-        stated = getattr(problem, vary)
+        stated = problem.value(vary)
         unit = f"per {NAMES[stated.time_unit]}" if stated.is_rate else TIMES[stated.time_unit]
         kind = "Rate of" if stated.is_rate else "Mean time between" if vary == "arrival" else "Mean"
         title = f"{kind} {title.lower()} ({unit})"
@@ -244,10 +244,7 @@ def compare(values: Values) -> list[Block]:
 
 
 def own_rates(births: str, deaths: str) -> Chart:
-    rates = (
-        chain.read_rates("Birth rates", births),
-        chain.read_rates("Death rates", deaths),
-    )
+    rates = typed.numbers("Birth rates", births), typed.numbers("Death rates", deaths)
     own = BirthDeath(birth_rates=rates[0], death_rates=rates[1])
     subtitle = (
         f"A birth–death chain on the states 0 to {len(rates[0])}; exact mean number in system "
@@ -283,7 +280,7 @@ LESSON = Lesson(
             help="The table under the figure gives the shares who take at most this time, and "
             "longer. It is in the unit of the figure.",
         ),
-        Number("percentile", "Percentile", 95.0, 0.001, 99.999, beside=True),
+        Number("percentile", "Percentile", 95.0, 0.001, 99.999, beside=True, unit="%"),
         DEMAND,
         SIMULATE,
         SEED,

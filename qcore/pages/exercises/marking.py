@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from qcore._util.units import NAMES, SECONDS
+from qcore._util.units import NAMES, SECONDS, SPELLINGS, Quantity
 from qcore.pages.exercises.problem import Problem
-from qcore.pages.exercises.typed_numbers import Reading, read
+from qcore.pages.exercises.typed_numbers import read
 
 TOLERANCE = 0.02
 SHARE_TOLERANCE = 0.01
 _LAST_BITS = 1e-9  # a value on a boundary falls the same way, whatever the rounding error
 CHECK_THE_MODEL = "Check which model and which measure this is, and that your units agree."
-_NOUNS = {"customer", "people", "person", "server", "service", "staff"}
+_NOUNS = {"arrival", "call", "customer", "job", "people", "person", "repair", "request", "server"}
+_NOUNS |= {"service", "staff", "visit"}
 
 
 class Verdict(NamedTuple):
@@ -25,7 +26,7 @@ class Verdict(NamedTuple):
 
 
 def allowance(problem: Problem, target: float) -> float:
-    """2%, and for a share at most 0.01. A count must be exact."""
+    """Return the error allowed: 2%, for a share at most 0.01, and none for a count."""
     if problem.unit == "whole":
         return 0
     allowed = TOLERANCE * abs(target)
@@ -33,7 +34,7 @@ def allowance(problem: Problem, target: float) -> float:
 
 
 def agrees(problem: Problem, value: float, target: float) -> bool:
-    """Within the allowance or, unless it is a count, rounded to two digits."""
+    """Whether ``value`` is within the allowance of ``target``, or is it rounded to two digits."""
     if problem.unit == "whole":
         return value == target
     allowed = allowance(problem, target) * (1 + _LAST_BITS)
@@ -53,17 +54,17 @@ def _is_rounded(value: float, target: float, digits: int) -> bool:
 
 def mark(problem: Problem, text: str) -> Verdict:
     """The verdict on what a student typed."""
-    reading = read(text)
-    if reading is None or not _nouns_fit(problem, reading):
+    readings, nouns = read(text, problem.unit)
+    if not readings or not _nouns_fit(problem, nouns):
         return Verdict(
             "unreadable",
             "That could not be read as one number. Work it out, then type it like 0.25, 0,25, 1/4, "
             "25% or 90 s.",
         )
-    if (scale := _scale(reading.unit, problem.unit)) is None:
+    values = [value for each in readings if (value := _converted(each, problem)) is not None]
+    if not values:
         return Verdict("unreadable", f"That unit does not fit. Give the answer {problem.wanted}.")
-    values = [value * scale for value in reading.values]
-    return judge(problem, values, list(slips(problem, bare=not reading.unit)))
+    return judge(problem, values, list(slips(problem, bare=not readings[0].unit)))
 
 
 def judge(problem: Problem, values: Sequence[float], named: list[tuple[str, float]]) -> Verdict:
@@ -98,7 +99,7 @@ def _close_call(problem: Problem, value: float, named: list[tuple[str, float]]) 
 
 
 def slips(problem: Problem, bare: bool = True) -> Iterator[tuple[str, float]]:
-    """The problem's own slips, then those of any answer in its unit. ``bare``: none was typed."""
+    """Yield the advice and the wrong value of each known slip. ``bare``: no unit was typed."""
     yield from problem.slips.items()
     answer, unit = problem.answer, problem.unit.removeprefix("per_")
     if problem.unit == "share":
@@ -118,24 +119,20 @@ def slips(problem: Problem, bare: bool = True) -> Iterator[tuple[str, float]]:
         yield "That is one over the answer: a rate and a mean time have changed places.", 1 / answer
 
 
-def _nouns_fit(problem: Problem, reading: Reading) -> bool:
-    """A count may name what it counts. Any other word might be a unit that we do not know."""
+def _nouns_fit(problem: Problem, nouns: Sequence[str]) -> bool:
+    """Whether the nouns name what is counted. Any other word might be an unknown unit."""
     words = re.findall(r"[a-z]{4,}", f"{problem.story} {problem.question}".lower())
     known = _NOUNS | {word.removesuffix("s") for word in words}
     counts = problem.unit in ("number", "whole", "per_s", "per_h")
-    return all(counts and noun.removesuffix("s") in known for noun in reading.nouns)
+    return all(counts and noun.removesuffix("s") in known for noun in nouns)
 
 
-def _scale(typed: str, wanted: str) -> float | None:
-    if not typed:
-        return 1
-    if typed == "%":
-        return 0.01 if wanted == "share" else None
-    if typed in SECONDS and wanted in SECONDS:
-        return SECONDS[typed] / SECONDS[wanted]
-    if typed.startswith("per_") and wanted.startswith("per_"):
-        return SECONDS[wanted.removeprefix("per_")] / SECONDS[typed.removeprefix("per_")]
-    return None
+def _converted(typed: Quantity, problem: Problem) -> float | None:
+    """Convert to the problem's unit, or to the rate that its question names, as for a cost."""
+    if problem.unit == "number" and typed.is_rate:
+        asked = re.search(r"\bper (second|minute|hour|day)\?", problem.question)
+        return typed.to(f"per_{SPELLINGS[asked[1]]}") if asked else None
+    return typed.to("" if problem.unit == "share" else problem.unit)
 
 
 def _advice(problem: Problem, value: float) -> str:

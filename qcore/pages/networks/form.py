@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
+from qcore._util.text import counted
 from qcore.distributions import two_moment
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
@@ -169,7 +170,7 @@ def stated(values: Values) -> Stated:
         extra *= usual.stations[name].servers < math.inf
         usual = changed(usual, name, speed, extra)
         words = [f"at {speed:g} times its speed"] * (speed != 1)
-        words += [f"with {extra} more server{'s' * (extra > 1)}"] * bool(extra)
+        words += [f"with {counted(extra, 'more server')}"] * bool(extra)
         change = f"{name} {' and '.join(words)}" if words else ""
     return Stated(with_load(usual, values.get("load", 1)), usual, values["unit"], change)
 
@@ -221,7 +222,7 @@ def _station(row: dict[str, Any]) -> Station:
 
 
 def _resolved(scv: float) -> float:
-    """A variability too small for ``two_moment`` is that of a constant."""
+    """Round a variability that is too small for ``two_moment`` down to 0."""
     return scv if scv >= 1e-9 else 0
 
 

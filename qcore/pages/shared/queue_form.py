@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qcore._util.units import NAMES, Quantity
+from qcore._util.units import NAMES, OFFERED, Quantity
 from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Values
+from qcore.model import kendall
+from qcore.model.batches import read_batch
+from qcore.model.stated import INPUTS, StatedQueue, open_inputs, stage_letters
 from qcore.pages.shared.glossary import SCV_HELP
-from qcore.pages.shared.stated_queue import StatedQueue, open_arguments
 
 # The keys are what links hold. Any letter may stand for the servers, and the pages write s.
 MODELS = {
@@ -36,37 +38,33 @@ MODELS = {
 
 PATIENCE_HELP = "The mean time that a customer will wait before giving up."
 
-_ARGUMENTS = {
-    "model": ("notation",),
-    "arrival": ("arrival_rate", "mean_interarrival"),
-    "service": ("service_rate", "mean_service"),
-    "patience": ("mean_patience",),
-    "ca2": ("interarrival_scv",),
-    "cs2": ("service_scv",),
-    "cp2": ("patience_scv",),
-}
+TIME_UNITS = {unit: f"{NAMES[unit]}s" for unit in OFFERED}
+_ARGUMENTS = INPUTS | {"model": ("notation",)}
 
 
 def unit_choice(key: str, label: str, default: str, time_words: str, **options: Any) -> Choice:
-    """Rates and mean times in one list, so that a number cannot be taken for the other kind."""
-    rates = {f"per_{unit}": f"per {name}" for unit, name in NAMES.items()}
-    times = {unit: f"{name}s {time_words}".strip() for unit, name in NAMES.items()}
+    """Make a menu of rates and mean times, so that a number cannot be taken for the other kind."""
+    rates = {f"per_{unit}": f"per {NAMES[unit]}" for unit in OFFERED}
+    times = {unit: f"{name} {time_words}".strip() for unit, name in TIME_UNITS.items()}
     return Choice(key, label, default, rates | times, beside=True, **options)
 
 
 def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Control, ...]:
-    """A field appears only if the model leaves it open. ``name`` tells two forms apart."""
+    """Make the controls for one queue. Each is shown only if the model leaves it open.
 
-    def needs(argument: str) -> Callable[[Values], bool]:
+    On a page with two forms, ``prefix`` goes before the keys and ``name`` before the labels.
+    """
+
+    def needs(key: str) -> Callable[[Values], bool]:
         def is_open(values: Values) -> bool:
             try:
-                return argument in open_arguments(values[prefix + "model"])
+                return key in open_inputs(values[prefix + "model"])
             except QueueError:
                 return False
 
         return is_open
 
-    impatient = needs("mean_patience")
+    impatient = needs("patience")
     controls = (
         Text(
             "model",
@@ -117,21 +115,9 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             "“Arrivals” is then for one member who is not already in the system.",
         ),
         Number("stages", "Erlang stages k", 2, 1, 100, when=needs("stages")),
-        Number(
-            "ca2",
-            "Arrival variability cₐ²",
-            1.5,
-            0,
-            1000,
-            when=needs("interarrival_scv"),
-            help=SCV_HELP,
-        ),
-        Number(
-            "cs2", "Service variability cₛ²", 2.0, 0, 1000, when=needs("service_scv"), help=SCV_HELP
-        ),
-        Number(
-            "cp2", "Patience variability", 0.5, 0, 1000, when=needs("patience_scv"), help=SCV_HELP
-        ),
+        Number("ca2", "Arrival variability cₐ²", 1.5, 0, 1000, when=needs("ca2"), help=SCV_HELP),
+        Number("cs2", "Service variability cₛ²", 2.0, 0, 1000, when=needs("cs2"), help=SCV_HELP),
+        Number("cp2", "Patience variability", 0.5, 0, 1000, when=needs("cp2"), help=SCV_HELP),
         Text(
             "batch",
             "Batch sizes and their chances",
@@ -157,24 +143,25 @@ RESULT_UNIT = Choice(
     "unit",
     "Show times in",
     "auto",
-    {"auto": "the unit of service"} | {unit: f"{name}s" for unit, name in NAMES.items()},
+    {"auto": "the unit of service"} | TIME_UNITS,
     folded=True,
 )
 
 
+def typed_quantity(values: Values, key: str) -> Quantity | None:
+    """Return a field's value with the unit beside it, or None if it lacks either."""
+    value, unit = values.get(key), values.get(f"{key}_unit")
+    return Quantity(value, unit) if value is not None and unit else None
+
+
 def read_problem(values: Values, prefix: str = "") -> StatedQueue:
-    """The problem that a form states."""
-
-    def quantity(key: str) -> Quantity:
-        return Quantity(values[prefix + key], values[f"{prefix}{key}_unit"])
-
-    sizes = ("model", "servers", "capacity", "population", "stages", "ca2", "cs2", "cp2", "batch")
-    own_unit = Quantity(1, values["service_unit"]).time_unit
-    return StatedQueue(
-        arrival=quantity("arrival"),
-        service=quantity("service"),
-        patience=quantity("patience"),
-        unit=own_unit if values["unit"] == "auto" else values["unit"],
-        demand=1 + values.get("demand", 0) / 100,
-        **{key: values[prefix + key] for key in sizes},
-    )
+    """Read the queue that a form states, with any change in demand applied to its arrivals."""
+    model, given = values[prefix + "model"], {}
+    for key in INPUTS.keys() & open_inputs(model):
+        value = read_batch(values[prefix + key]) if key == "batch" else values[prefix + key]
+        given[INPUTS[key][0]] = typed_quantity(values, prefix + key) or value
+    unit = values["service_unit" if values["unit"] == "auto" else "unit"].removeprefix("per_")
+    letters = dict.fromkeys(stage_letters(kendall.parse(model)), values[prefix + "stages"])
+    stated, demand = StatedQueue(model, given, unit, letters), 1 + values.get("demand", 0) / 100
+    arrival = stated.value("arrival")
+    return stated.changed("arrival", arrival.value * demand ** (1 if arrival.is_rate else -1))

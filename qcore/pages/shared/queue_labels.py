@@ -1,7 +1,7 @@
 """A queue and its measures in words, with units."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from qcore._util.units import NAMES, Quantity
 from qcore.charts.formatting import (
@@ -16,27 +16,67 @@ from qcore.charts.formatting import (
 from qcore.model.features import LIMITS, SCHEDULED_ORDERS, features
 from qcore.model.kendall import DISCIPLINES
 from qcore.model.queue import Queue, batch_sizes
-from qcore.pages.shared.stated_queue import StatedQueue, waiting_places
+from qcore.model.stated import StatedQueue
 from qcore.results.measures import MEASURES, QUICK_MEASURES
 
-TIMES = {"s": "s", "min": "min", "h": "h", "day": "days"}
+TIMES = {unit: unit for unit in NAMES} | {"day": "days", "week": "weeks"}
+# The phrases for each input of a queue: as a rate, and as a time.
+_PHRASES = {
+    "arrival": ("λ = {}", "mean time between arrivals {}"),
+    "batches": ("at {}", "every {} on average"),
+    "service": ("μ = {}", "mean service {}"),
+    "patience": ("abandon rate θ = {}", "mean patience {}"),
+}
 
 
 def describe(queue: Queue, unit: str) -> str:
-    """Everything that defines a queue whose times are all in ``unit``, for a subtitle."""
-    arrival, service = Quantity(1 / queue.interarrival.mean, f"per_{unit}"), queue.service.mean
-    patience = Quantity(queue.patience.mean if queue.patience else math.inf, unit)
-    return _describe(queue, arrival, Quantity(service, unit), patience)
+    """Describe a queue whose times are all in ``unit``, for a subtitle."""
+    typed: dict[str, Quantity | None] = {
+        "arrival": Quantity(1 / queue.interarrival.mean, f"per_{unit}"),
+        "service": Quantity(queue.service.mean, unit),
+        "patience": Quantity(queue.patience.mean, unit) if queue.patience else None,
+    }
+    return f"{queue.kendall}: {', '.join(in_words(queue, typed.get))}"
 
 
 def as_typed(problem: StatedQueue) -> str:
-    """The same, with each quantity in the unit in which it was typed."""
-    return _describe(problem.queue, _arrival(problem), problem.service, problem.patience)
+    """Describe a stated queue, with each time and rate in the unit in which it was typed."""
+    return f"{problem.queue.kendall}: {', '.join(in_words(problem.queue, problem.value))}"
 
 
-def typed_times(problem: StatedQueue) -> str:
-    """Only the arrivals and the service of ``as_typed``."""
-    return ", ".join(_times(problem.queue, _arrival(problem), problem.service))
+def in_words(queue: Queue, typed: Callable[[str], Quantity | None]) -> list[str]:
+    """List the phrases that define a queue.
+
+    ``typed`` gives "arrival", "service" and "patience" with their units, or None to leave one out.
+    """
+    parts = []
+    if (arrival := typed("arrival")) and queue.batch:
+        sizes = batch_sizes(queue)
+        batches = f"batches of {'mean size ' * (len(sizes) > 1)}{num(sizes.mean, 4)}"
+        parts.append(f"{batches} {_phrase('batches', arrival)}")
+    elif arrival:
+        parts.append(_phrase("arrival", arrival) + " per idle member" * bool(queue.population))
+    if service := typed("service"):
+        parts.append(_phrase("service", service))
+    for symbol, law in (("cₐ²", queue.interarrival), ("cₛ²", queue.service)):
+        if law.symbol not in ("M", "D"):
+            parts.append(f"{symbol} = {num(law.scv)}")
+    if queue.capacity is not None:
+        parts.append(count(queue.capacity - queue.servers, "waiting place"))
+    if queue.patience and (patience := typed("patience")):
+        parts.append(_phrase("patience", patience))
+        if queue.patience.symbol not in ("M", "D"):
+            parts[-1] += f" with variability {num(queue.patience.scv)}"
+    if queue.discipline in SCHEDULED_ORDERS:
+        parts.append(DISCIPLINES[queue.discipline])
+    return parts
+
+
+def _phrase(name: str, quantity: Quantity) -> str:
+    as_rate, as_time = _PHRASES[name]
+    if quantity.is_rate:
+        return as_rate.format(f"{num(quantity.value, 4)} per {NAMES[quantity.time_unit]}")
+    return as_time.format(with_unit(quantity.value, TIMES[quantity.unit], 4))
 
 
 def loses_nobody(queue: Queue) -> bool:
@@ -44,47 +84,8 @@ def loses_nobody(queue: Queue) -> bool:
     return LIMITS.isdisjoint(features(queue))
 
 
-def _arrival(problem: StatedQueue) -> Quantity:
-    typed, demand = problem.arrival, problem.demand
-    return Quantity(typed.value * demand if typed.is_rate else typed.value / demand, typed.unit)
-
-
-def _quantity(quantity: Quantity, as_rate: str, as_time: str) -> str:
-    """``as_rate`` and ``as_time`` are phrases with a place for the amount."""
-    if quantity.is_rate:
-        return as_rate.format(f"{num(quantity.value, 4)} per {NAMES[quantity.time_unit]}")
-    return as_time.format(with_unit(quantity.value, TIMES[quantity.unit], 4))
-
-
-def _times(queue: Queue, arrival: Quantity, service: Quantity) -> list[str]:
-    each = " per idle member" if queue.population else ""
-    arrivals = _quantity(arrival, "λ = {}", "mean time between arrivals {}") + each
-    if queue.batch:
-        sizes = batch_sizes(queue)
-        batches = f"batches of {'mean size ' * (len(sizes) > 1)}{num(sizes.mean, 4)}"
-        arrivals = f"{batches} {_quantity(arrival, 'at {}', 'every {} on average')}"
-    parts = [arrivals, _quantity(service, "μ = {}", "mean service {}")]
-    for symbol, law in (("cₐ²", queue.interarrival), ("cₛ²", queue.service)):
-        if law.symbol not in ("M", "D"):
-            parts.append(f"{symbol} = {num(law.scv)}")
-    return parts
-
-
-def _describe(queue: Queue, arrival: Quantity, service: Quantity, patience: Quantity) -> str:
-    parts = _times(queue, arrival, service)
-    if queue.capacity is not None:
-        parts.append(count(waiting_places(queue), "waiting place"))
-    if queue.patience is not None:
-        parts.append(_quantity(patience, "abandon rate θ = {}", "mean patience {}"))
-        if queue.patience.symbol not in ("M", "D"):
-            parts[-1] += f" with variability {num(queue.patience.scv)}"
-    if queue.discipline in SCHEDULED_ORDERS:
-        parts.append(DISCIPLINES[queue.discipline])
-    return f"{queue.kendall}: {', '.join(parts)}"
-
-
 def label(measure: str) -> str:
-    """Words and symbol."""
+    """Name a measure in words and by its symbol."""
     return f"{MEASURES[measure].words} {subscripted(MEASURES[measure].symbol)}".strip()
 
 

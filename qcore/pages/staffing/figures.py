@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from qcore._util.units import NAMES, SECONDS
 from qcore.analysis.staffing.result import LoadLimit, Performance, Staffing
 from qcore.analysis.staffing.targets import MEASURES, Targets
 from qcore.charts.blocks import Table, Tiles
@@ -14,7 +15,7 @@ from qcore.charts.formatting import apart, count, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.exact.markov.family import is_markov
 from qcore.pages.staffing import labels as say
-from qcore.pages.staffing.study import Columns, Period, cost_basis, leading_target
+from qcore.pages.staffing.study import Columns, cost_basis, leading_target
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
 SIMULATED = "Simulated, 95% interval"
@@ -195,19 +196,19 @@ def most_load(
     quick: Performance,
     targets: Targets,
     rate: float,
-    per: Period,
+    per: str,
     stated: str,
 ) -> Chart:
     """``quick`` is the curve's own point at the limit, and ``rate`` the present arrival rate."""
     name = leading_target(targets, most.binding)
-    measure, x = MEASURES[name], frame["arrival_rate"] * per.seconds
+    measure, x = MEASURES[name], frame["arrival_rate"] * SECONDS[per]
     scale, unit = say.scale(measure, np.nanmax(frame[measure]))
-    volume, now = most.arrival_rate * per.seconds, rate * per.seconds
+    volume, now = most.arrival_rate * SECONDS[per], rate * SECONDS[per]
     about = "" if targets.basis(most) == "exact" else "about "
     arrivals = with_unit(volume, "arrivals", 3 if about else 4)
     point = (
         f"{count(most.servers, 'server')} can take up to {about}**{arrivals} per "
-        f"{per.name}** ({say.erlangs(most.offered_load)}) and meet {say.the_targets(targets)}. "
+        f"{NAMES[per]}** ({say.erlangs(most.offered_load)}) and meet {say.the_targets(targets)}. "
         f"That is {_against(volume, now, exact=not about)}."
     )
     if most.binding == ("stability",):
@@ -218,7 +219,7 @@ def most_load(
         point,
         notes=say.caveats(quick, most, measure, targets),
     )
-    panel = chart.panel(Axis(f"Arrival rate λ (per {per.name})"), measure_axis(measure, unit))
+    panel = chart.panel(Axis(f"Arrival rate λ (per {NAMES[per]})"), measure_axis(measure, unit))
     _curve(panel, x, frame, measure, scale)
     _target(panel, x, targets, name, scale)
     height = scale * getattr(most, measure)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from qcore._util.progress import Progress
-from qcore._util.units import NAMES, SECONDS
+from qcore._util.units import SECONDS, Quantity
 from qcore.analysis.staffing.performance import Model
 from qcore.analysis.staffing.targets import Targets
 from qcore.charts.formatting import percent
@@ -14,10 +14,9 @@ from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Number, Slider, Values
 from qcore.model.queue import Queue
 from qcore.pages.shared.glossary import SCV_HELP
-from qcore.pages.shared.queue_form import PATIENCE_HELP, unit_choice
-from qcore.pages.staffing.study import BUDGET, CUSTOMERS, LONGEST, mean_seconds
+from qcore.pages.shared.queue_form import PATIENCE_HELP, TIME_UNITS, typed_quantity, unit_choice
+from qcore.pages.staffing.study import BUDGET, CUSTOMERS, LONGEST
 
-_TIMES = {unit: f"{name}s" for unit, name in NAMES.items()}
 _ARRIVAL_UNIT = unit_choice("arrival_unit", "Unit of arrivals", "per_30min", "apart")
 _PERIODS = {"per_15min": "per 15 min", "per_30min": "per 30 min"}
 
@@ -58,7 +57,7 @@ LEVEL = (
         "give up or are turned away count as late. 0 turns this target off; others are under More.",
     ),
     Number("within", "Within", 20.0, 0, 1e9, when=_timed),
-    Choice("within_unit", "Unit of time", "s", _TIMES, beside=True, when=_timed),
+    Choice("within_unit", "Unit of time", "s", TIME_UNITS, beside=True, when=_timed),
     Choice(
         "until",
         "Until service",
@@ -128,8 +127,14 @@ EACH_INTERVAL = tuple(c.key for c in (*SERVICE, *LEVEL, *PATIENCE, *CEILINGS, *S
 STEADY = (*EACH_INTERVAL, *(control.key for control in (*ARRIVALS, *ROOM)))
 
 
+def period(values: Values) -> str:
+    """Return the unit of time for volumes: that of a typed rate of arrivals, or else the hour."""
+    arrival = Quantity(1, values["arrival_unit"])
+    return arrival.time_unit if arrival.is_rate else "h"
+
+
 def read_targets(values: Values, required: bool = True) -> Targets:
-    """A target whose field is hidden does not count."""
+    """Read the targets from the fields that are shown."""
 
     def share(key: str, shown: bool = True) -> float | None:
         return values[key] / 100 if shown and values.get(key) else None
@@ -158,15 +163,19 @@ def read_targets(values: Values, required: bool = True) -> Targets:
 
 
 def read_model(values: Values, targets: Targets, progress: Progress, servers: int = 1) -> Model:
-    """Times are in seconds. Without arrivals among the values, one comes each second."""
-    gap = mean_seconds(values["arrival"], values["arrival_unit"]) if "arrival" in values else 1.0
-    patience, places = values["patience"], values.get("places")
+    """Read the queue, with times in seconds. If the view has no arrivals, one comes each second."""
+
+    def seconds(key: str) -> float:
+        typed = typed_quantity(values, key)
+        return typed.mean_time("s") if typed else 1.0
+
+    places = values.get("places")
     queue = Queue(
-        interarrival=two_moment(gap, values["ca2"]),
-        service=two_moment(mean_seconds(values["service"], values["service_unit"]), values["cs2"]),
+        interarrival=two_moment(seconds("arrival"), values["ca2"]),
+        service=two_moment(seconds("service"), values["cs2"]),
         servers=servers,
         capacity=None if places is None else servers + places,
-        patience=patience and Exponential(mean=mean_seconds(patience, values["patience_unit"])),
+        patience=Exponential(mean=seconds("patience")) if _impatient(values) else None,
     )
     if (level := targets.service_level) and level >= (
         most := targets.ideal("service_level", queue)

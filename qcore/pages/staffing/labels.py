@@ -1,14 +1,15 @@
 """Staffing measures and targets in words. Times come in seconds."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from qcore.analysis.staffing.result import Performance
 from qcore.analysis.staffing.targets import MEASURES, Targets
-from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent, size, with_unit
+from qcore.charts.formatting import NEGLIGIBLE, listed, num, percent, size, with_unit
 from qcore.lessons.controls import Values
 from qcore.model.queue import Queue, has_constant_times
-from qcore.pages.shared.queue_labels import TIMES
-from qcore.pages.staffing.study import Period
+from qcore.pages.shared.queue_form import typed_quantity
+from qcore.pages.shared.queue_labels import TIMES, in_words
 
 NAMES = {
     "service_level": "Service level",
@@ -39,7 +40,7 @@ def value(measure: str, amount: float, digits: int = 3) -> str:
 
 
 def reading(found: Performance, measure: str, targets: Targets, digits: int = 3) -> str:
-    """A measure, with digits enough to show on which side of its target it lies."""
+    """Format a measure with digits enough to show on which side of its target it lies."""
     amount, wait = getattr(found, measure), measure in IN_SECONDS
     goal = next((goal for name, goal in targets.given.items() if MEASURES[name] == measure), None)
     if found.bases[measure] != "simulated" and not has_constant_times(found.queue):
@@ -66,7 +67,7 @@ def cell(found: Performance, measure: str, targets: Targets, digits: int = 3) ->
 
 
 def basis(found: Performance) -> str:
-    """The label for a row of such cells."""
+    """Label a row of a table as exact, approximate or simulated."""
     return "exact" if found.basis == "exact" else f"≈\N{NO-BREAK SPACE}{found.basis}"
 
 
@@ -99,19 +100,11 @@ def _typed_goal(targets: Targets, name: str, values: Values) -> str:
     """``goal`` with its time in the unit in which it was typed."""
     if name == "service_level" and targets.within:
         share = percent(targets.given[name], 6) + " finished" * targets.to_finish
-        return f"{share} in {_typed(values, 'within')}"
+        return f"{share} in {with_unit(values['within'], TIMES[values['within_unit']], 4)}"
     if name in IN_SECONDS:
         ceiling = f"{NAMES[name].lower()} ≤ {num(targets.given[name], 6)} s"
         return ceiling.replace(" ", "\N{NO-BREAK SPACE}")
     return goal(targets, name)
-
-
-def _typed(values: Values, key: str, as_rate: str = "{}", as_time: str = "{}") -> str:
-    """A field and its unit, put into the phrase for a rate or the one for a time."""
-    amount, unit = values[key], values[f"{key}_unit"]
-    if unit.startswith("per_"):
-        return as_rate.format(f"{num(amount, 4)} per {Period.of(unit).name}")
-    return as_time.format(with_unit(amount, TIMES[unit], 4))
 
 
 def names(targets: Iterable[str]) -> str:
@@ -123,13 +116,13 @@ def the_targets(targets: Targets) -> str:
 
 
 def about(found: Performance, measure: str, targets: Targets) -> str:
-    """A measure in a sentence."""
+    """Format a measure for a sentence, with "about" if it is not exact."""
     text = reading(found, measure, targets)
     return f"about {text}" if found.bases[measure] != "exact" and text[0].isdigit() else text
 
 
 def give(found: Performance, measure: str, targets: Targets) -> str:
-    """What the servers do, as the rest of a sentence."""
+    """Finish a sentence whose subject is the servers: "answer 84% within 20 s"."""
     amount, one = about(found, measure, targets), found.servers == 1
     if measure == "service_level":
         verb = "finish" + "es" * one if targets.to_finish else "answer" + "s" * one
@@ -163,17 +156,11 @@ def model(queue: Queue) -> str:
 
 
 def stated(queue: Queue, values: Values, targets: Targets, *more: str, service: str = "") -> str:
-    """A subtitle in the units that were typed. ``service`` replaces the typed service."""
-    parts = [service or _typed(values, "service", "μ = {}", "{} each")]
+    """Write a subtitle in the units that were typed. ``service`` replaces the typed service."""
+    shown = {**values, "service": None} if service else values
+    parts = [service] * bool(service) + in_words(queue, partial(typed_quantity, shown))
     if "arrival" in values:
-        arrivals = _typed(values, "arrival", as_time="arrivals {} apart")
-        parts = [arrivals, *parts, f"load a = {erlangs(queue.offered_load)}"]
-    if queue.interarrival.scv != 1 or queue.service.scv != 1:
-        parts.append(f"cₐ² = {num(queue.interarrival.scv)}, cₛ² = {num(queue.service.scv)}")
-    if queue.patience:
-        parts.append(_typed(values, "patience", "abandon rate θ = {}", "mean patience {}"))
-    if queue.capacity is not None and (places := int(queue.capacity - queue.servers)):
-        parts.append(count(places, "waiting place"))
+        parts.append(f"load a = {erlangs(queue.offered_load)}")
     goals = ", ".join(_typed_goal(targets, name, values) for name in targets.given)
     rest = filter(None, (goals and f"target {goals}", *more))
     return "; ".join([f"{model(queue)}: {', '.join(parts)}", *rest])

@@ -1,6 +1,7 @@
 """How many servers a queue needs, how much load they take, and what they cost."""
 
 from qcore._util.progress import Progress
+from qcore._util.units import NAMES, SECONDS
 from qcore.analysis.evaluate import Basis
 from qcore.analysis.staffing import square_root
 from qcore.analysis.staffing.measures import MEASURED_ERROR
@@ -43,7 +44,7 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
 
 
 def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
-    targets, per = form.read_targets(values), study.Period.of(values["arrival_unit"])
+    targets, per = form.read_targets(values), form.period(values)
     model = form.read_model(values, targets, progress, servers)
     most = limit(model, targets)
     stated = say.stated(model.queue, values, targets, f"s = {servers:,}")
@@ -57,9 +58,9 @@ def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
         )
         return [Remark(overload, "warning"), chart, *_warnings(most, targets.basis(quick))]
     now = model.settled(servers, targets)
-    volume = most.arrival_rate * per.seconds
+    volume = most.arrival_rate * SECONDS[per]
     shown = num(volume, 4) if targets.basis(most) == "exact" else f"≈ {num(volume)}"
-    head = {f"Most arrivals per {per.name}": shown}
+    head = {f"Most arrivals per {NAMES[per]}": shown}
     return [
         Tiles(figures.measure_tiles(now, targets) | head),
         chart,

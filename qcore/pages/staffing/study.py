@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
-from qcore._util.units import NAMES, SECONDS, Quantity
+from qcore._util.units import SECONDS
 from qcore.analysis.evaluate import Basis
 from qcore.analysis.staffing import square_root
 from qcore.analysis.staffing.performance import MAX_LOAD, Model
@@ -17,29 +16,8 @@ from qcore.analysis.staffing.targets import MEASURES, Costs, Targets
 BUDGET = 0.03  # estimated seconds for one exact solution, of the dozens that a curve takes
 CUSTOMERS = 40_000  # likewise for one simulation
 LONGEST = 4_000_000  # customers in the longest simulation that settles a close call
-_PERIODS = {"15min": ("15 min", 900.0), "30min": ("30 min", 1800.0)}
-_PERIODS |= {unit: (NAMES[unit], seconds) for unit, seconds in SECONDS.items()}
 
 Columns = dict[str, np.ndarray]  # a data frame would take longer than the mathematics
-
-
-@dataclass(frozen=True)
-class Period:
-    """The stretch of time for which volumes are stated."""
-
-    name: str
-    seconds: float
-
-    @classmethod
-    def of(cls, unit: str) -> "Period":
-        return cls(*_PERIODS[unit.removeprefix("per_") if unit.startswith("per_") else "h"])
-
-
-def mean_seconds(value: float, unit: str) -> float:
-    """The mean time that a time or a rate stands for."""
-    if unit.startswith("per_"):
-        return Period.of(unit).seconds / value
-    return Quantity(value, unit).mean_time("s")
 
 
 def leading_target(targets: Targets, binding: tuple[str, ...]) -> str:

@@ -8,8 +8,8 @@ import pytest
 from scipy import integrate
 
 import qcore
+from qcore.model.batches import read_batch
 from qcore.pages.calculator.lesson import LESSON
-from qcore.pages.shared.stated_queue import read_batch
 
 PER_MINUTE = {"arrival_unit": "per_min", "service_unit": "min"}
 

@@ -319,12 +319,16 @@ def asking(answer, unit):
 @pytest.mark.parametrize(
     ("answer", "unit", "texts"),
     [
-        (0.25, "share", "0.25|0,25|1/4|25%|25 %|.25|,25|2.5e-1|2.5×10⁻¹|¼|25 per cent|p = 0.25"),
+        (
+            0.25,
+            "share",
+            "0.25|0,25|1/4|25%|25 %|.25|,25|2.5e-1|2.5×10⁻¹|¼|25 per cent|25% of the time|p = 0.25",
+        ),
         (1250, "number", "1,250|1250|1 250|1,250.0|1.250,0|1.25E3|1250 customers|1250 diners"),
         (1.25, "number", "1,250|1 1/4|1¼|≈ 1.25|1.25.|1.3"),
-        (1.5, "min", "90 s|90s|1.5 minutes|0.025 h|1 min 30 s|3/2 min|W_q = 1,5 Min"),
+        (1.5, "min", "90 s|90s|1.5 minutes|0.025 h|1 min 30 s|1 min 30|1:30|3/2 min|W_q = 1,5 Min"),
         (2.5, "per_s", "2.5/s|2.5 a second|150 per minute|2.5 customers per second"),
-        (30, "per_h", "30/h|30 an hour|0.5 per minute|30 customers per hour"),
+        (30, "per_h", "30/h|30 an hour|0.5 per minute|30 customers per hour|30 repairs/h"),
     ],
 )
 def test_ways_to_write_a_right_answer(answer, unit, texts):
@@ -344,7 +348,7 @@ def test_ways_to_write_a_right_answer(answer, unit, texts):
         "2**3",
         "1+0.5",
         "1.5.2",
-        "1.5 weeks",
+        "1.5 fortnights",
         "1.5%",
         "1 2",
     ],

@@ -141,8 +141,8 @@ def test_subtitles_keep_the_typed_units(view):
     typed = {"arrival": 18, "arrival_unit": "s", "service": 180, "service_unit": "s"}
     blocks = LESSON.run(view=view, **typed, patience=1.5, within=0.5, within_unit="min")
     subtitle = next(block.subtitle for block in blocks if hasattr(block, "panels"))
-    assert all(part in subtitle for part in ("180 s each", "patience 1.5 min", "80% in 0.5 min"))
-    assert ("arrivals 18 s apart" in subtitle) == (view != "day")
+    assert all(part in subtitle for part in ("service 180 s", "patience 1.5 min", "80% in 0.5 min"))
+    assert ("between arrivals 18 s" in subtitle) == (view != "day")
 
 
 def test_a_day_that_could_not_finish_is_refused_before_any_work():

@@ -10,10 +10,10 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, listed, num, percent
 from qcore.charts.style import Style
 from qcore.model.multiclass import MulticlassQueue
+from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study.answers import wait_without_priorities
-from qcore.pages.shared.queue_labels import TIMES, amount, axis_title, said, typed_times
+from qcore.pages.shared.queue_labels import TIMES, amount, axis_title, in_words, said
 from qcore.pages.shared.simulated_markers import SIMULATED
-from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.results.multiclass import MulticlassSolution
 from qcore.simulation.policies.multiclass import MulticlassSimulation
 
@@ -29,7 +29,10 @@ _COLUMNS = (
 
 def subtitle(desk: MulticlassQueue, stated: list[StatedQueue]) -> str:
     kind = "interrupt (preemptive resume)" if desk.discipline == "PR" else "do not interrupt"
-    each = [f"{name}: {typed_times(one)}" for name, one in zip(desk.classes, stated, strict=True)]
+    each = [
+        f"{name}: {', '.join(in_words(one.queue, one.value))}"
+        for name, one in zip(desk.classes, stated, strict=True)
+    ]
     head = f"{count(desk.servers, 'server')}, load ρ = {percent(desk.load)}; priorities {kind}"
     return ". ".join([head, *each])
 

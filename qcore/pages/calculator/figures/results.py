@@ -23,6 +23,7 @@ from qcore.charts.style import Style, series, style_of
 from qcore.distributions.kinds import is_exponential
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.queue import Queue
+from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study import answers as study
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
@@ -37,7 +38,6 @@ from qcore.pages.shared.queue_labels import (
     said,
 )
 from qcore.pages.shared.simulated_markers import draw_estimates
-from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.results.measures import MEASURES
 from qcore.simulation import Simulation
 

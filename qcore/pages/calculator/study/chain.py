@@ -10,7 +10,7 @@ import pandas as pd
 from qcore.analysis.solve import solve
 from qcore.distributions import Exponential
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import NotAvailableError
 from qcore.exact.markov import family as markov
 from qcore.exact.markov.birth_death import BirthDeath
 from qcore.model.features import SCHEDULED_ORDERS
@@ -94,17 +94,3 @@ def log_weights(queue: Queue, last: int) -> np.ndarray:
     """log(pₙ/p₀) for n = 0 … ``last``: the products of birth over death rates."""
     births, deaths = markov.rates(queue, last)
     return np.concatenate([[0.0], np.cumsum(np.log(births[:last] / deaths[1:]))])
-
-
-def read_rates(name: str, text: str) -> list[float]:
-    """Rates typed in a row, separated by spaces, commas or semicolons."""
-    rates = []
-    for word in text.replace(";", " ").replace(",", " ").split():
-        try:
-            rates.append(float(word))
-        except ValueError:
-            raise InvalidInputError(
-                f"“{name}” holds {word[:20]!r}, which is not a number. Type numbers such as 3, 2,"
-                " 0.5."
-            ) from None
-    return rates

@@ -1,7 +1,6 @@
 """One measure of a stated queue against one of its parameters."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,9 @@ from qcore.distributions.kinds import is_exponential
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, QueueError
 from qcore.model.kendall import SIZES
 from qcore.model.queue import fewest_stable_servers
+from qcore.model.stated import StatedQueue
 from qcore.pages.shared.answers import SWEEP_BUDGET, answer
 from qcore.pages.shared.queue_labels import loses_nobody
-from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.results.measures import MEASURES
 
 _GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
@@ -39,7 +38,7 @@ def sweep(
         progress(len(rows) / len(points))
         value, load, method = math.nan, math.nan, ""
         try:
-            queue = _varied(problem, parameter, x).queue
+            queue = problem.changed(parameter, x).queue
             found = answer(queue, SWEEP_BUDGET)
             value, load, method = found.get(measure), queue.load, found.method
             basis = found.basis if math.isfinite(value) else "beyond the formulas here"
@@ -58,9 +57,7 @@ def sweep(
 
 def current(problem: StatedQueue, parameter: str) -> float:
     """Where the problem stands on the axis of a sweep."""
-    value = getattr(problem, parameter)
-    if parameter == "arrival":
-        return float(value.value * problem.demand ** (1 if value.is_rate else -1))
+    value = problem.value(parameter)
     if parameter in SIZES:
         return float(getattr(problem.queue, parameter))
     return float(value.value if isinstance(value, Quantity) else value)
@@ -75,15 +72,7 @@ def full_load(problem: StatedQueue, parameter: str) -> float:
 
 
 def _raises_load(problem: StatedQueue, parameter: str) -> bool:
-    return bool(getattr(problem, parameter).is_rate == (parameter == "arrival"))
-
-
-def _varied(problem: StatedQueue, parameter: str, x: float) -> StatedQueue:
-    old = getattr(problem, parameter)
-    changes: dict[str, Any] = {parameter: Quantity(x, old.unit) if isinstance(old, Quantity) else x}
-    if parameter == "arrival":
-        changes["demand"] = 1.0
-    return replace(problem, **changes)
+    return bool(problem.value(parameter).is_rate == (parameter == "arrival"))
 
 
 def _sweep_points(

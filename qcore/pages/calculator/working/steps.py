@@ -11,12 +11,12 @@ from qcore.distributions.kinds import is_exponential
 from qcore.exact.markov import family as markov
 from qcore.exact.markov.birth_death import log_total
 from qcore.model.queue import Queue, batch_sizes, has_constant_times
+from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study.chain import as_markov, has_markov_means, log_weights
 from qcore.pages.calculator.working import general, limited_room, spread
 from qcore.pages.calculator.working.numbers import Steps, aligned, numbered, terms, tex, tex_log
 from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
-from qcore.pages.shared.stated_queue import StatedQueue
 from qcore.results.solution import Solution
 
 

@@ -1,13 +1,12 @@
 """A few given jobs on one server, scheduled in exact fractions so that ties are true ties."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from qcore._util import checks
+from qcore._util import typed
 from qcore.errors import InvalidInputError
 
 MOST_JOBS = 12
@@ -78,18 +77,17 @@ def read_jobs(arrivals: str, sizes: str) -> tuple[Job, ...]:
 
 
 def _minutes(text: str, what: str) -> list[Fraction]:
-    words = re.findall(r"[^\s,;]+", text)
-    for word in words:
-        if not re.fullmatch(r"[0-9]{1,4}(\.[0-9]{0,3})?|\.[0-9]{1,3}", word):
+    minutes = typed.numbers(what.capitalize(), text, "min")
+    for value in minutes:
+        if not 0 <= value < 10_000:
             raise InvalidInputError(
-                f"The {what} include {checks.shown(word)}. Give minutes from 0 to 9999 with at "
-                "most three decimals, such as 1, 2.5, 4."
+                f"The {what} include {value:g}. Give minutes from 0 to 9999, such as 1, 2.5, 4."
             )
-    if not 1 <= len(words) <= MOST_JOBS:
+    if not 1 <= len(minutes) <= MOST_JOBS:
         raise InvalidInputError(
-            f"The {what} number {len(words)}. Give from 1 to {MOST_JOBS}, such as 1, 2.5, 4."
+            f"The {what} number {len(minutes)}. Give from 1 to {MOST_JOBS}, such as 1, 2.5, 4."
         )
-    return [Fraction(word) for word in words]
+    return [Fraction(value).limit_denominator(10**6) for value in minutes]
 
 
 @lru_cache(maxsize=64)
