@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qcore._util.arrays import Floats, floats
+from qcore._util.arrays import Floats, floats, plain
 from qcore.results.tables import Tabular, frame
 
 if TYPE_CHECKING:
@@ -58,6 +58,16 @@ class Estimate(Tabular):
     def _own_frame(self) -> pd.DataFrame:
         columns = {name: np.ravel(part) for name, part in vars(self).items()}
         return frame(columns | {"basis": "simulated"})
+
+
+def certain(value: float) -> Estimate:
+    """An estimate whose interval has no width."""
+    return Estimate(value, value, value)
+
+
+def shaped(bounds: Floats, shape: tuple[int, ...]) -> Estimate:
+    """Make an estimate of this shape from the rows value, low and high."""
+    return Estimate(*(plain(row.reshape(shape)) for row in bounds))
 
 
 def batched(cells: Floats) -> Floats:

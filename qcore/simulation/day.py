@@ -11,8 +11,8 @@ from qcore._util.progress import Progress
 from qcore.model.queue import Queue
 from qcore.results.estimates import ratios, shares
 from qcore.simulation import inputs
-from qcore.simulation.driver import expected_arrivals, require_callable
 from qcore.simulation.inputs import Schedule, require_at_most, require_kind
+from qcore.simulation.plan import expected_arrivals
 from qcore.simulation.station.customers import CHUNK, Clock, Seed, Streams, drawn
 
 MAX_DAYS = 100_000
@@ -38,7 +38,7 @@ def simulate_day(
     """
     require_kind("queue", queue, Queue)
     require_kind("schedule", schedule, Schedule)
-    require_callable(progress)
+    inputs.require_callable(progress)
     days, within = checks.whole("days", days, minimum=2), checks.non_negative("within", within)
     require_at_most("days asks for", days, "days", MAX_DAYS, "Simulate fewer.")
     clock, end = Clock(queue, schedule), schedule.duration

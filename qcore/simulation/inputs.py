@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.distributions.base import LARGEST_MEAN, checked_mean
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError, OverloadedError, TooLargeError
 from qcore.model.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
 from qcore.model.queue import Queue
 
@@ -170,6 +172,47 @@ def require_at_most(cause: str, size: float, what: str, limit: int, remedy: str)
     if size > limit:
         amount = f"{size:,.0f}" if size < 1e15 else f"{size:.3g}"
         raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}. {remedy}")
+
+
+def require_callable(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InvalidInputError(
+            f"progress is {checks.shown(progress)}. Give a function that takes the share done."
+        )
+
+
+def refuse_given(reason: str, **arguments: object) -> None:
+    """Refuse the first of these arguments that is not None, since only a ``Queue`` takes it."""
+    for name, value in arguments.items():
+        if value is not None:
+            raise InvalidInputError(
+                f"{name} is given, but {reason}. Leave {name} out, or give a qcore.Queue."
+            )
+
+
+@contextmanager
+def offering_a_horizon() -> Iterator[None]:
+    """Add to a refusal for overload that a run to a horizon needs no steady state."""
+    try:
+        yield
+    except OverloadedError as error:
+        raise OverloadedError(f"{error} To watch it grow, give a horizon.") from None
+
+
+def checked_length(
+    customers: int | None, horizon: float | None, trace: Trace | None = None
+) -> tuple[int, float | None]:
+    """Return the number of customers (0 if something else ends the run) and the horizon."""
+    if horizon is None and trace is None:
+        return checks.whole(
+            "customers", DEFAULT_CUSTOMERS if customers is None else customers
+        ), None
+    if customers is not None:
+        raise InvalidInputError(
+            f"customers is {checks.shown(customers)}, but a horizon, a schedule or a trace "
+            "already sets the length of the run. Leave customers out."
+        )
+    return 0, None if horizon is None else checked_mean(horizon, "horizon")
 
 
 def checked_warmup(warmup: int | None, size: float) -> int | None:

@@ -14,12 +14,12 @@ from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
 from qcore.model.queue import Queue
-from qcore.results.estimates import Estimate, ratios
+from qcore.results.estimates import Estimate, certain, ratios, shaped
 from qcore.results.solution import require_listable
 from qcore.results.tables import Tabular
-from qcore.simulation.statistics.sizes import Sizes
-from qcore.simulation.statistics.tails import Tail, shaped
-from qcore.simulation.statistics.waits import Waits
+from qcore.simulation.statistics.sizes import WaitsBySize
+from qcore.simulation.statistics.tails import SimulatedTimes
+from qcore.simulation.statistics.waits import TimeSample
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,9 +87,9 @@ class Simulation(Tabular):
     warmup: int
     warnings: tuple[str, ...]
     _states: Floats = field(repr=False, compare=False)
-    _waits: Waits = field(repr=False, compare=False)
-    _stays: Waits = field(repr=False, compare=False)
-    _sizes: Sizes | None = field(repr=False, compare=False)
+    _waits: TimeSample = field(repr=False, compare=False)
+    _stays: TimeSample = field(repr=False, compare=False)
+    _sizes: WaitsBySize | None = field(repr=False, compare=False)
     _busy_period: Estimate | None = field(repr=False, compare=False)
     _kept: slice = field(repr=False, compare=False)
     _customers: pd.DataFrame | None = field(repr=False, compare=False)
@@ -311,16 +311,16 @@ class Simulation(Tabular):
         return self.mean_wait
 
     @cached_property
-    def _wait(self) -> Tail:
+    def _wait(self) -> SimulatedTimes:
         return self._tail(self._waits, self.mean_wait, self.wait_probability)
 
     @cached_property
-    def _stay(self) -> Tail:
-        return self._tail(self._stays, self.mean_time_in_system, Estimate(1.0, 1.0, 1.0))
+    def _stay(self) -> SimulatedTimes:
+        return self._tail(self._stays, self.mean_time_in_system, certain(1.0))
 
-    def _tail(self, times: Waits, mean: Estimate, positive: Estimate) -> Tail:
+    def _tail(self, times: TimeSample, mean: Estimate, positive: Estimate) -> SimulatedTimes:
         self._require_settled()
-        return Tail(times, self._kept, self.steady_state, self.arrived, mean, positive)
+        return SimulatedTimes(times, self._kept, self.steady_state, self.arrived, mean, positive)
 
     def _require_settled(self) -> None:
         if self.mean_wait.value == math.inf:

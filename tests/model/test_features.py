@@ -65,7 +65,9 @@ CASES = (
         "trace": case(lambda queue: qcore.simulate(queue, trace=Trace(arrivals=[0], services=[1]))),
         "day": case(lambda queue: simulate_day(queue, DAY, days=2, seed=1, within=0)),
         "event loop": case(lambda queue: Engine(queue, Streams(1), edges=[], tie=0)),
-        "fast engine": case(lambda queue: fifo_engine.InOrder(queue, Streams(1), edges=[], tie=0)),
+        "fast engine": case(
+            lambda queue: fifo_engine.FifoEngine(queue, Streams(1), edges=[], tie=0)
+        ),
         "overshoot": case(lambda queue: qcore.overshoot(queue, 1)),
         "simulate_overshoot": case(lambda queue: qcore.simulate_overshoot(queue, 1, seed=1)),
     }

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qcore._util.text import listed
 from qcore.errors import DeadlockError
 from qcore.model.network import Network, quoted, routing_matrix
 
@@ -34,7 +35,7 @@ def require_moving(network: Network, stations: Any, customers: Any, origin: floa
         names = [name for name, caught in zip(network.stations, stuck, strict=False) if caught]
         raise DeadlockError(
             f"The network is in deadlock from time {origin + since[stuck[at]].max():.4g}: "
-            f"{listed(names)} are full, and each of their servers holds a customer who waits for "
+            f"{named(names)} are full, and each of their servers holds a customer who waits for "
             "room at another of them. Give one of them unlimited room"
             f"{', lower the population,' if network.is_closed else ','} or change the routing.",
             tuple(names),
@@ -65,9 +66,7 @@ def smallest_trap(network: Network, among: NDArray[np.bool_]) -> list[str]:
     return [names[at] for at in sorted(path)]
 
 
-def listed(names: Sequence[str]) -> str:
+def named(names: Sequence[str]) -> str:
     """Stations' names in a sentence."""
-    *others, last = [quoted(name) for name in names[:12]] + (
-        [f"{len(names) - 12} more"] if len(names) > 12 else []
-    )
-    return f"{', '.join(others)} and {last}" if others else last
+    more = [f"{len(names) - 12} more"] if len(names) > 12 else []
+    return listed([*map(quoted, names[:12]), *more])

@@ -7,7 +7,7 @@ import numpy as np
 from qcore._util.arrays import Floats
 from qcore.model.network import Network, Station, flows, quoted
 from qcore.results.estimates import BATCHES
-from qcore.simulation.network.deadlock import listed, smallest_trap
+from qcore.simulation.network.deadlock import named, smallest_trap
 from qcore.simulation.network.loop import Records
 from qcore.simulation.statistics.summary import (
     BOUNDED,
@@ -44,7 +44,7 @@ def doubts(
             "Nobody finished while the run was measured, so times are given as 0. Lengthen it."
         )
         return [] if cells["left"][:, -1].any() else [nothing]
-    names, stations = list(network.stations), list(network.stations.values())
+    stations = list(network.stations.values())
     count = int(cells["left"][:, 0].sum() if network.is_closed else cells["offered"].sum())
     filled = [
         each.shape[1] > (s.capacity or math.inf) for each, s in zip(states, stations, strict=True)
@@ -52,11 +52,11 @@ def doubts(
     notes = []
     if trap := smallest_trap(network, np.array(filled)):
         notes.append(
-            f"{listed(trap)} can fill up and block one another for ever. This run met no "
+            f"{named(trap)} can fill up and block one another for ever. This run met no "
             "deadlock, so it describes the time before one. Give one of them unlimited room."
         )
     if not network.is_closed and count >= FEWEST_CUSTOMERS:
-        for name, station, times in zip(names, stations, states, strict=True):
+        for (name, station), times in zip(network.stations.items(), states, strict=True):
             if _grows(station, times):
                 return [
                     *notes,
@@ -71,9 +71,14 @@ def doubts(
     linked = (correlation(each @ np.arange(each.shape[1]), each.sum(axis=1)) for each in states)
     if count < wanted or max(linked) > MOST_CORRELATION:
         return [*notes, too_short(count, "network", 1.1 * wanted if count < wanted else 10 * run)]
+    return notes + _rare_events(network, cells)
+
+
+def _rare_events(network: Network, cells: Records) -> list[str]:
+    """Warn of the stations at which too few cells saw a service, a wait or a loss."""
     rare: dict[str, list[str]] = {"were served at": [], "waited at": [], "were lost at": []}
     for at in np.flatnonzero(flows(network)).tolist():
-        name = names[at]
+        name = list(network.stations)[at]
         left, delayed, lost = (
             np.count_nonzero(cells[k][:, at]) for k in ("left", "delayed", "lost")
         )
@@ -83,8 +88,8 @@ def doubts(
             rare["waited at"].append(name)
         if lost < BATCHES and (lost or may_lose(network, name)):
             rare["were lost at"].append(name)
-    return notes + [
-        f"Too few customers {verb} {listed(places)} to trust the measures that depend on them. "
+    return [
+        f"Too few customers {verb} {named(places)} to trust the measures that depend on them. "
         "Simulate more customers."
         for verb, places in rare.items()
         if places

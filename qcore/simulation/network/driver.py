@@ -5,10 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qcore._util import checks
 from qcore._util.progress import Progress
-from qcore.distributions.base import checked_mean
-from qcore.errors import InvalidInputError, OverloadedError
 from qcore.model.network import (
     Network,
     demands,
@@ -19,7 +16,7 @@ from qcore.model.network import (
     servers as servers_of,
 )
 from qcore.simulation import inputs
-from qcore.simulation.inputs import DEFAULT_CUSTOMERS, require_at_most
+from qcore.simulation.inputs import require_at_most
 from qcore.simulation.network.result import NetworkSimulation
 from qcore.simulation.station.customers import Seed, Streams
 
@@ -37,26 +34,14 @@ def run_network(
 ) -> NetworkSimulation:
     """``simulate`` for a network, with the warnings left on the result."""
     require_at_most("network has", len(network.stations), "stations", MOST_STATIONS, "Merge some.")
-    steady = horizon is None
-    if horizon is None:
-        size: float = checks.whole(
-            "customers", DEFAULT_CUSTOMERS if customers is None else customers
-        )
-        try:
-            from qcore.networks.lines import require_stable_line  # slow to load
+    count, horizon = inputs.checked_length(customers, horizon)
+    steady, size = horizon is None, count if horizon is None else horizon * _pace(network)
+    if steady:
+        from qcore.networks.lines import require_stable_line  # slow to load
 
+        with inputs.offering_a_horizon():
             require_stable_line(network)
             require_stable(network)
-        except OverloadedError as error:
-            raise OverloadedError(f"{error} To watch it grow, give a horizon.") from None
-    elif customers is not None:
-        raise InvalidInputError(
-            f"customers is {checks.shown(customers)}, but a horizon already sets the length of "
-            "the run. Leave customers out."
-        )
-    else:
-        horizon = checked_mean(horizon, "horizon")
-        size = horizon * _pace(network)
     cause = "customers asks for" if steady else "horizon means about"
     require_at_most(cause, size, "customers", inputs.MAX_CUSTOMERS, "Shorten the run.")
     visits = flows(network) / (1 if network.is_closed else outside_rates(network).sum())
@@ -94,10 +79,7 @@ def run_network(
         engine.drain(len(edges) - 1 if warmup == 0 else None, report)
     method = f"simulated, {int(engine.run['count']):,} customers, "
     method += f"to time {horizon:g}" if horizon else "batch means"
-    result = summarise(engine, method, steady, warmup, len(edges))
-    if progress is not None:
-        progress(1.0)
-    return result
+    return summarise(engine, method, steady, warmup, len(edges))
 
 
 def _pace(network: Network) -> float:

@@ -13,7 +13,7 @@ from qcore.simulation.network.deadlock import require_moving
 from qcore.simulation.network.loop import NOBODY, Ints
 from qcore.simulation.station.customers import Streams
 from qcore.simulation.station.engine import TIE
-from qcore.simulation.statistics.waits import Waits
+from qcore.simulation.statistics.waits import TimeSample
 
 NEVER = 2**62
 MOST_WITH_TAILS = 100  # stations; each one's histograms take up to 5 MB
@@ -51,8 +51,8 @@ class NetworkEngine:
         self.tallies: list[loop.Records] = []
         self.states: list[list[Floats]] = [[] for _ in range(size)]
         followed = list(enumerate(means)) if size <= MOST_WITH_TAILS else []
-        self.waits = {at: _no_times(cells, mean) for at, mean in followed}
-        self.stays = {at: _no_times(cells, mean) for at, mean in [*followed, (size, means.max())]}
+        self.waits = {at: TimeSample(cells, mean) for at, mean in followed}
+        self.stays = {at: TimeSample(cells, mean) for at, mean in [*followed, (size, means.max())]}
         self._cell: int | None = 0
 
         self.stations = stations = np.zeros(size + 1, loop.STATION)
@@ -174,9 +174,3 @@ class NetworkEngine:
             self._states[at, : most + 1] = 0
         for at in range(self.stations.size):
             self._empty_log(at)
-
-
-def _no_times(cells: int, scale: float) -> Waits:
-    times = Waits(cells, scale)
-    times.add(np.empty(0), np.empty(0, np.int64))
-    return times

@@ -14,8 +14,8 @@ from qcore.results.estimates import Estimate
 from qcore.results.network import COLUMNS
 from qcore.results.tables import Tabular, parts_frame
 from qcore.simulation.result import Simulation
-from qcore.simulation.statistics.tails import Tail
-from qcore.simulation.statistics.waits import Waits
+from qcore.simulation.statistics.tails import SimulatedTimes
+from qcore.simulation.statistics.waits import TimeSample
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +76,7 @@ class StationSimulation(Simulation):
             )
         return self.mean_wait
 
-    def _tail(self, times: Waits, mean: Estimate, positive: Estimate) -> Tail:
+    def _tail(self, times: TimeSample, mean: Estimate, positive: Estimate) -> SimulatedTimes:
         if not self._has_tails:
             raise NotAvailableError(
                 "The network has too many stations to keep the distribution of times at each. "
@@ -148,7 +148,7 @@ class NetworkSimulation(Tabular):
     remaining: int
     warmup: int
     warnings: tuple[str, ...]
-    _stay: Tail = field(repr=False, compare=False)
+    _stay: SimulatedTimes = field(repr=False, compare=False)
 
     _basis = "simulated"
 

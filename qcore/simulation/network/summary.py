@@ -1,23 +1,27 @@
 """From the tallies of a network's run to its measures and its warm-up."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore._util.frozen import Named
-from qcore.model.network import bottleneck
-from qcore.results.estimates import UNSEEN, Estimate, batched, ratios
+from qcore.model.network import Network, bottleneck
+from qcore.results.estimates import Estimate, batched, certain
 from qcore.results.network import station_alone
 from qcore.simulation.network.doubts import doubts, may_lose, may_wait
 from qcore.simulation.network.engine import NetworkEngine
 from qcore.simulation.network.loop import TALLY
 from qcore.simulation.network.result import NetworkSimulation, StationSimulation
-from qcore.simulation.statistics.summary import too_short
-from qcore.simulation.statistics.tails import Tail
+from qcore.simulation.statistics.summary import (
+    allow_unseen,
+    batched_states,
+    estimates,
+    too_short,
+    variance_parts,
+)
+from qcore.simulation.statistics.tails import SimulatedTimes
 
-_SHARES = ("utilization", "wait_probability", "blocking_probability")
 _CYCLES = 3  # a closed network's least warm-up, for each customer
 Sums = dict[str, Floats]  # for each field of the tally, a value for each batch
 
@@ -50,25 +54,12 @@ def summarise(
     done = sums[0]["left"] if network.is_closed else whole["left"]
     stations, present, waiting = {}, np.zeros(len(batches)), np.zeros(len(batches))
     for at, (name, station) in enumerate(network.stations.items()):
-        times = batched(states[at][kept])
-        times = times[:, : np.flatnonzero(times.any(axis=0)).max(initial=0) + 1].copy()
-        if not times.any():  # no time has passed
-            times[:, 0] = 1
+        times = batched_states(states[at][kept])
         parts = _station_parts(sums[at], times, station.servers)
         present += parts["mean_in_system"][0]
         waiting += parts["mean_queue_length"][0]
-        measures = _estimates(parts | {"visits": (sums[at]["left"], done)})
-        if station.servers == math.inf:
-            measures["idle_servers"] = _certain(math.inf)
-        if steady and may_wait(network, name):
-            _allow_unseen(measures, "wait_probability", sums[at]["left"])
-        if steady and may_lose(network, name):
-            _allow_unseen(measures, "blocking_probability", sums[at]["offered"])
-        for key, gaps in (("arrival_scv", "entered"), ("departure_scv", "left")):
-            if sums[at][gaps].sum() < 2:
-                measures[key] = _certain(math.nan)
-            elif measures[key].value < 1e-12:  # constant gaps, but for rounding
-                measures[key] = _certain(0.0)
+        measures = estimates(parts | {"visits": (sums[at]["left"], done)})
+        _correct_station(measures, network, name, sums[at], steady)
         busy_period = measures.pop("mean_busy_period")
         often_empty = 2 * np.count_nonzero(sums[at]["busy_periods"]) >= len(batches)
         stations[name] = StationSimulation(
@@ -76,7 +67,7 @@ def summarise(
             method=method,
             steady_state=steady,
             **measures,
-            abandon_probability=_certain(0.0),
+            abandon_probability=certain(0.0),
             mean_wait_by_class=(measures["mean_wait"],),
             arrived=int(totals["entered"][at] + totals["lost"][at]),
             served=int(totals["left"][at]),
@@ -96,22 +87,7 @@ def summarise(
         )
 
     time = batched(states[0][kept].sum(axis=1))
-    offered, lost = (np.sum([each[key] for each in sums], axis=0) for key in ("offered", "lost"))
-    by_little = steady and network.is_closed  # a cycle may outlast a batch
-    measures = _estimates(
-        {
-            "throughput": (done, time),
-            "mean_time_in_system": (present, done) if by_little else (whole["stay"], whole["left"]),
-            "mean_wait": (waiting, done) if by_little else (whole["wait"], whole["left"]),
-            "mean_in_system": (present, time),
-            "mean_queue_length": (waiting, time),
-            "blocking_probability": (lost, offered),
-        }
-    )
-    if network.population:
-        measures["mean_in_system"] = _certain(float(network.population))
-    if steady and any(may_lose(network, name) for name in network.stations):
-        _allow_unseen(measures, "blocking_probability", offered)
+    measures = _overall(network, [*sums, whole], done, time, present, waiting, steady)
     stays, mean = engine.stays[len(states)], measures["mean_time_in_system"]
     return NetworkSimulation(
         network=network,
@@ -126,8 +102,55 @@ def summarise(
         remaining=int(engine.run["present"]),
         warmup=dropped,
         warnings=tuple(notes),
-        _stay=Tail(stays, kept, steady, max(count, 1), mean, _certain(1.0)),
+        _stay=SimulatedTimes(stays, kept, steady, max(count, 1), mean, certain(1.0)),
     )
+
+
+def _overall(
+    network: Network,
+    tallies: list[Sums],
+    done: Floats,
+    time: Floats,
+    present: Floats,
+    waiting: Floats,
+    steady: bool,
+) -> dict[str, Estimate]:
+    """Estimate the whole network's measures. ``present`` and ``waiting`` are time integrals."""
+    *sums, whole = tallies
+    offered, lost = (np.sum([each[key] for each in sums], axis=0) for key in ("offered", "lost"))
+    by_little = steady and network.is_closed  # a cycle may outlast a batch
+    measures = estimates(
+        {
+            "throughput": (done, time),
+            "mean_time_in_system": (present, done) if by_little else (whole["stay"], whole["left"]),
+            "mean_wait": (waiting, done) if by_little else (whole["wait"], whole["left"]),
+            "mean_in_system": (present, time),
+            "mean_queue_length": (waiting, time),
+            "blocking_probability": (lost, offered),
+        }
+    )
+    if network.population:
+        measures["mean_in_system"] = certain(float(network.population))
+    if steady and any(may_lose(network, name) for name in network.stations):
+        allow_unseen(measures, "blocking_probability", offered)
+    return measures
+
+
+def _correct_station(
+    measures: dict[str, Estimate], network: Network, name: str, sums: Sums, steady: bool
+) -> None:
+    """Replace those of a station's estimates for which a ratio of sums is not the whole story."""
+    if network.stations[name].servers == math.inf:
+        measures["idle_servers"] = certain(math.inf)
+    if steady and may_wait(network, name):
+        allow_unseen(measures, "wait_probability", sums["left"])
+    if steady and may_lose(network, name):
+        allow_unseen(measures, "blocking_probability", sums["offered"])
+    for key, gaps in (("arrival_scv", "entered"), ("departure_scv", "left")):
+        if sums[gaps].sum() < 2:
+            measures[key] = certain(math.nan)
+        elif measures[key].value < 1e-12:  # constant gaps, but for rounding
+            measures[key] = certain(0.0)
 
 
 def _station_parts(sums: Sums, states: Floats, servers: float) -> dict[str, tuple[Floats, Floats]]:
@@ -135,7 +158,6 @@ def _station_parts(sums: Sums, states: Floats, servers: float) -> dict[str, tupl
     numbers, time, left = np.arange(states.shape[1]), states.sum(axis=1), sums["left"]
     area, taken = states @ numbers, np.minimum(numbers, servers)
     limited = servers if servers < math.inf else 0
-    wait = sums["wait"].sum() / max(left.sum(), 1)
     return {
         "mean_wait": (sums["wait"], left),
         "mean_time_in_system": (sums["stay"], left),
@@ -148,7 +170,7 @@ def _station_parts(sums: Sums, states: Floats, servers: float) -> dict[str, tupl
         "throughput": (left, time),
         "idle_servers": (states @ (limited - taken), time),
         "variance_in_system": (states @ (numbers - area.sum() / time.sum()) ** 2, time),
-        "variance_wait": (sums["squared_wait"] - wait * (2 * sums["wait"] - wait * left), left),
+        "variance_wait": variance_parts(left, sums["wait"], sums["squared_wait"]),
         "mean_busy_period": (states[:, 1:].sum(axis=1), sums["busy_periods"]),
         "arrival_scv": _scv_parts(sums["entered"], sums["gaps_in"], sums["squared_gaps_in"]),
         "departure_scv": _scv_parts(left, sums["gaps_out"], sums["squared_gaps_out"]),
@@ -164,27 +186,11 @@ def _scv_parts(count: Floats, total: Floats, squares: Floats) -> tuple[Floats, F
     return spread - 2 * spread.sum() / count.sum() * (total / mean - count), count
 
 
-def _estimates(parts: Mapping[str, tuple[Floats, Floats]]) -> dict[str, Estimate]:
-    tops, bottoms = np.array(list(parts.values())).transpose(1, 2, 0)
-    most = [1.0 if key in _SHARES else math.inf for key in parts]
-    rows = ratios(tops, bottoms, most).T.tolist()
-    return {key: Estimate(*bounds) for key, bounds in zip(parts, rows, strict=True)}
-
-
-def _allow_unseen(measures: dict[str, Estimate], key: str, trials: Floats) -> None:
-    found, missed = measures[key], UNSEEN / max(float(trials.sum()), UNSEEN)
-    measures[key] = Estimate(found.value, min(found.low, 1 - missed), max(found.high, missed))
-
-
 def _warmup_cells(states: Floats) -> int:
     """Twice the stretch that a station takes to first reach its later mean level, and one more."""
     later = states[len(states) // 2 :].sum(axis=0)
     level = int(later @ np.arange(later.size) / later.sum()) if later.any() else 0
     return 2 * int((states[:, level] > 0).argmax()) + 1
-
-
-def _certain(value: float) -> Estimate:
-    return Estimate(value, value, value)
 
 
 def _named(rows: Floats) -> Sums:

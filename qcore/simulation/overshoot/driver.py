@@ -9,9 +9,10 @@ import numpy as np
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
-from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError
+from qcore.errors import NotAvailableError, TooLargeError
 from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
+from qcore.simulation.inputs import require_kind
 from qcore.simulation.overshoot.result import Sample, SimulatedOvershoot
 from qcore.simulation.overshoot.sampling import Plain, Tilted
 
@@ -159,8 +160,7 @@ def _collect(
 
 
 def _require_mg1(queue: Queue) -> None:
-    if not isinstance(queue, Queue):
-        raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
+    require_kind("queue", queue, Queue)
     limits = (queue.capacity, queue.population, queue.patience)
     if queue.servers != 1 or queue.interarrival.phases != 1 or limits != (None, None, None):
         raise NotAvailableError(

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore._util import checks
-from qcore._util.arrays import Floats, plain
-from qcore.results.estimates import Estimate
+from qcore._util.arrays import Floats
+from qcore.results.estimates import Estimate, certain, shaped
 from qcore.results.tables import Tabular
 
 Z = 1.959963984540054
@@ -37,7 +37,7 @@ class Sample:
         deviations = self.values / self.centre - 1
         scv = float(self.weights @ deviations**2)
         if scv < 1e-20:  # constant service longer than the threshold
-            return Estimate(0.0, 0.0, 0.0)
+            return certain(0.0)
         cv = math.sqrt(scv)
         return self._estimate(cv, (deviations**2 - scv) / (2 * cv) - cv * deviations)
 
@@ -124,6 +124,4 @@ class SimulatedOvershoot(Tabular):
         """
         given = checks.numbers("y", y)
         shares = [self._sample.share(each / self._unit) for each in given.ravel().tolist()]
-        return Estimate(
-            *(plain(part.reshape(given.shape)) for part in np.reshape(shares, (-1, 3)).T)
-        )
+        return shaped(np.reshape(shares, (-1, 3)).T, given.shape)

@@ -9,7 +9,7 @@ import numpy as np
 from qcore.model.queue import Queue
 from qcore.simulation.inputs import MAX_PRESENT, MAX_PRESENT_STEADY, POLICY_ACCEPTS, require_at_most
 from qcore.simulation.policies import loops
-from qcore.simulation.policies.tallies import EVERYBODY, Ledger
+from qcore.simulation.policies.tallies import EVERYBODY, ClassTallies
 from qcore.simulation.station.customers import CHUNK, NOBODY, Chunk
 from qcore.simulation.station.engine import UNLIMITED, grown, require_rows
 
@@ -31,7 +31,7 @@ class PolicyEngine:
     """A queue in motion under ``discipline``, empty at time ``start``. It is fed like ``Engine``.
 
     ``places`` gives the most customers of each class who may be present, and is empty without
-    classes. ``ledgers`` has one for everybody, then one for each class.
+    classes. ``tallies`` has one for everybody, then one for each class.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class PolicyEngine:
         edges: Sequence[int],
         tie: float,
         scale: float,
-        kept: float,
+        most_exact: int,
         places: Sequence[float] = (),
         start: float = 0.0,
         until: float = math.inf,
@@ -52,8 +52,8 @@ class PolicyEngine:
         servers = int(min(queue.servers, UNLIMITED))
         self.rule, self.preempts = RULES["FIFO" if servers == UNLIMITED else discipline]
         self.edges, self.record = np.array([*edges, UNLIMITED], np.int64), record
-        self.ledgers = [
-            Ledger(whose, self.edges, servers, scale, kept)
+        self.tallies = [
+            ClassTallies(whose, self.edges, servers, scale, most_exact)
             for whose in range(EVERYBODY, len(places))
         ]
         self.places = np.array([min(most, UNLIMITED) for most in places or [math.inf]], np.int64)
@@ -99,8 +99,8 @@ class PolicyEngine:
     def finish(self) -> None:
         """Go on without arrivals: to the horizon or, with none, until all is done."""
         self._advance(NOBODY, last=True)
-        for ledger in self.ledgers:
-            ledger.close()
+        for each in self.tallies:
+            each.close()
 
     def _advance(self, chunk: Chunk, last: bool) -> bool:
         while True:
@@ -122,8 +122,8 @@ class PolicyEngine:
     def _read_logs(self) -> None:
         events = self._events[: self.counts[loops.LOGGED]]
         ended = self._ended[: self.counts[loops.ENDED]]
-        for ledger in self.ledgers:
-            ledger.add(events, ended)
+        for each in self.tallies:
+            each.add(events, ended)
         if self.record:
             self.rows[ended[:, loops.NUMBER].astype(np.int64), loops.WAITED] = ended[:, loops.WAIT]
         self.counts[loops.LOGGED] = self.counts[loops.ENDED] = 0

@@ -12,7 +12,7 @@ from qcore._util.frozen import Named
 from qcore.distributions import Deterministic, Exponential, Gamma
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
-from qcore.results.estimates import Estimate
+from qcore.results.estimates import Estimate, certain
 from qcore.results.multiclass import CLASS_COLUMNS
 from qcore.results.tables import parts_frame
 from qcore.simulation.result import Simulation
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BACKLOG = 10_000  # so many of an overloaded class wait, which keeps every server busy
-_ENDLESS = Estimate(math.inf, math.inf, math.inf)
+_ENDLESS = certain(math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,12 +52,12 @@ class MulticlassSimulation(Simulation):
         return parts_frame("class", self.classes, CLASS_COLUMNS)
 
 
-def pooled(desk: MulticlassQueue, count: int | None = None) -> Queue:
+def pooled(model: MulticlassQueue, count: int | None = None) -> Queue:
     """The first ``count`` classes as one, with their load and about their variability.
 
     It serves to check the size and length of a run. Its service times are never drawn.
     """
-    members = list(desk.classes.values())[:count]
+    members = list(model.classes.values())[:count]
     rate = math.fsum(each.arrival_rate for each in members)
     mean = math.fsum(each.offered_load for each in members) / rate
     square = sum(
@@ -66,48 +66,46 @@ def pooled(desk: MulticlassQueue, count: int | None = None) -> Queue:
     )
     scv = min(square - 1, 1000)
     service = Gamma(mean=mean, scv=scv) if scv > 0.01 else Deterministic(mean=mean)
-    return Queue(Exponential(mean=1 / rate), service, desk.servers)
+    return Queue(Exponential(mean=1 / rate), service, model.servers)
 
 
-def stable_classes(desk: MulticlassQueue) -> int:
+def stable_classes(model: MulticlassQueue) -> int:
     """How many classes, from the highest, have a steady state."""
-    count = len(desk.classes)
-    if desk.discipline == "FIFO":
-        return count * pooled(desk).is_stable
-    return next((k for k in range(count) if not pooled(desk, k + 1).is_stable), count)
+    count = len(model.classes)
+    return next((k for k in range(count) if not pooled(model, k + 1).is_stable), count)
 
 
-def places(desk: MulticlassQueue, stable: int) -> list[float]:
+def places(model: MulticlassQueue, stable: int) -> list[float]:
     """The most customers of each class that a run keeps.
 
     In the long run the first overloaded class always has somebody waiting, and those below it are
     never served. So a backlog of the first, and none of the rest, treats the others the same.
     """
-    count = len(desk.classes)
-    return [*[math.inf] * stable, desk.servers + BACKLOG, *[0] * count][:count]
+    count = len(model.classes)
+    return [*[math.inf] * stable, model.servers + BACKLOG, *[0] * count][:count]
 
 
 def combined(
-    desk: MulticlassQueue, stable: int, overall: Simulation, parts: Sequence[Simulation]
+    model: MulticlassQueue, stable: int, overall: Simulation, parts: Sequence[Simulation]
 ) -> MulticlassSimulation:
     """The result over everybody, from that of each class."""
     classes, notes = {}, list(overall.warnings if stable == len(parts) else ())
-    for rank, ((name, each), part) in enumerate(zip(desk.classes.items(), parts, strict=True)):
-        alone = Queue(Exponential(mean=1 / each.arrival_rate), each.service, desk.servers)
+    for rank, ((name, each), part) in enumerate(zip(model.classes.items(), parts, strict=True)):
+        alone = Queue(Exponential(mean=1 / each.arrival_rate), each.service, model.servers)
         part = replace(part, queue=alone, idle_servers=overall.idle_servers)
         classes[name] = part if rank < stable else _overloaded(part)
         if not (overall.warnings and stable == len(parts)):
             notes += [f"Class {name!r}: {note}" for note in classes[name].warnings]
     if stable < len(parts):
         delayed = sum(
-            each.arrival_rate / desk.arrival_rate * floats(astuple(classes[name].wait_probability))
-            for name, each in desk.classes.items()
+            each.arrival_rate / model.arrival_rate * floats(astuple(classes[name].wait_probability))
+            for name, each in model.classes.items()
         )
         overall = replace(
             _overloaded(overall), wait_probability=Estimate(*floats(delayed).tolist())
         )
     fields: dict[str, Any] = vars(overall) | {
-        "queue": desk,
+        "queue": model,
         "classes": Named(classes),
         "mean_wait_by_class": tuple(part.mean_wait for part in classes.values()),
         "warnings": tuple(notes),
@@ -126,8 +124,8 @@ def _overloaded(result: Simulation) -> Simulation:
         variance_in_system=_ENDLESS,
         variance_wait=_ENDLESS,
         mean_wait_by_class=(_ENDLESS,),
-        wait_probability=Estimate(1.0, 1.0, 1.0),
-        blocking_probability=Estimate(0.0, 0.0, 0.0),
+        wait_probability=certain(1.0),
+        blocking_probability=certain(0.0),
         blocked=0,
         remaining=result.remaining + result.blocked,
         warnings=(),

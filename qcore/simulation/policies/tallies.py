@@ -5,22 +5,22 @@ import numpy as np
 from qcore._util.arrays import Floats, floats
 from qcore.simulation.policies import loops
 from qcore.simulation.station import event_loop
-from qcore.simulation.statistics.sizes import Sizes
-from qcore.simulation.statistics.waits import Waits
+from qcore.simulation.statistics.sizes import WaitsBySize
+from qcore.simulation.statistics.waits import TimeSample
 
 EVERYBODY = -1
 
 
-class Ledger:
+class ClassTallies:
     """It offers ``summarise`` what an ``Engine`` does. A wait is known only on departure."""
 
     def __init__(
-        self, whose: int, edges: loops.Ints, servers: int, scale: float, kept: float
+        self, whose: int, edges: loops.Ints, servers: int, scale: float, most_exact: int
     ) -> None:
         cells = edges.size
         self.whose, self.edges, self.staff = whose, edges, np.array([servers])
-        self.waits, self.stays = Waits(cells, scale, kept), Waits(cells, scale, kept)
-        self.sizes = Sizes(cells, scale)
+        self.waits, self.stays = (TimeSample(cells, scale, most_exact) for _ in range(2))
+        self.sizes = WaitsBySize(cells, scale)
         self.tally, self.by_class = np.zeros((cells, event_loop.COLUMNS)), np.zeros((cells, 2))
         self.states = np.zeros((cells, 128))
         self._state, self._sums = np.zeros(4, np.int64), np.zeros((cells, loops.SUMS))

@@ -32,13 +32,8 @@ class Chunk(NamedTuple):
 
     def part(self, start: int, stop: int | None = None) -> "Chunk":
         cut = slice(start, stop)
-        return Chunk(
-            self.times[cut],
-            self.services[cut],
-            self.patiences[cut],
-            self.classes[cut],
-            self.relative,
-        )
+        times, services, patiences, classes, relative = self
+        return Chunk(times[cut], services[cut], patiences[cut], classes[cut], relative)
 
 
 NOBODY = Chunk(NO_TIMES, NO_TIMES, NO_TIMES, NO_CLASSES)

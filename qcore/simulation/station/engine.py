@@ -20,7 +20,7 @@ from qcore.simulation.inputs import (
 )
 from qcore.simulation.station import event_loop
 from qcore.simulation.station.customers import NO_TIMES, NOBODY, Chunk, Streams
-from qcore.simulation.statistics.waits import Waits
+from qcore.simulation.statistics.waits import TimeSample
 
 UNLIMITED = 2**62
 TIE = 1e-9  # events closer than this many mean service times are simultaneous
@@ -49,8 +49,8 @@ class Engine:
         until: float = math.inf,
         within: float = 0.0,
         closing: float = math.inf,
-        waits: Waits | None = None,
-        stays: Waits | None = None,
+        waits: TimeSample | None = None,
+        stays: TimeSample | None = None,
         record: bool = False,
     ) -> None:
         self.accepts.require(queue)

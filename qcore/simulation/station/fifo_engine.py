@@ -22,7 +22,7 @@ def suits(queue: Queue, customers: float) -> bool:
     return ACCEPTS.covers(queue) and queue.servers <= MOST_SERVERS and customers >= FEWEST_CUSTOMERS
 
 
-class InOrder(Engine):
+class FifoEngine(Engine):
     """Nobody overtakes or leaves early, so a wait is known on arrival and no line is kept.
 
     It fills the same tallies as the event loop, for a run that has no horizon.

@@ -76,14 +76,10 @@ def _table(
 
 
 def _server_numbers(starts: Floats, ends: Floats, tie: float, now: float) -> event_loop.Ints:
-    """0 for those who never started."""
-    started, numbers = ~np.isnan(starts), np.zeros(starts.size, np.int64)
-    numbers[started] = _servers(starts[started], ends[started], tie + 4 * math.ulp(now))
-    return numbers
-
-
-def _servers(starts: Floats, ends: Floats, tie: float) -> Floats:
-    """Times are first replaced by their ranks, with one rank for those that are simultaneous."""
+    """Number the server of each customer from 1, and give 0 to those who never started."""
+    started, servers = np.flatnonzero(~np.isnan(starts)), np.zeros(starts.size, np.int64)
+    starts, ends, tie = starts[started], ends[started], tie + 4 * math.ulp(now)
+    # Replace the times by their ranks, with one rank for those that are simultaneous.
     times = np.concatenate([starts, ends])
     by_time, ranks = np.argsort(times, kind="stable"), np.empty(times.size, np.int64)
     ranks[by_time] = np.cumsum(np.diff(times[by_time], prepend=-np.inf) > tie)
@@ -91,7 +87,7 @@ def _servers(starts: Floats, ends: Floats, tie: float) -> Floats:
     order = np.lexsort((last > first, first))
     first, last = first[order], last[order]
     by_end = np.argsort(last, kind="stable").astype(np.int64)
-    numbers, servers = np.empty(order.size), np.empty(order.size)
+    numbers = np.empty(order.size)
     event_loop.number_servers(first, last, by_end, np.full(order.size + 1, np.inf), numbers)
-    servers[order] = numbers
+    servers[started[order]] = numbers
     return servers

@@ -12,7 +12,7 @@ _GAP = _PER_OCTAVE // 2  # the most bins between two that hold jobs, for a size 
 FEWEST = 100  # in a steady run, neighbouring bins are pooled until they hold so many jobs
 
 
-class Sizes:
+class WaitsBySize:
     """For each cell and bin of sizes: the number of jobs, their work and their total wait."""
 
     def __init__(self, cells: int, scale: float) -> None:

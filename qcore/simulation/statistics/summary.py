@@ -1,6 +1,7 @@
 """From the tallies of a finished run to its measures, its warm-up and its warnings."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,8 @@ from qcore._util.arrays import Floats
 from qcore.distributions import Deterministic, Empirical, Uniform
 from qcore.model.features import LIMITS, features
 from qcore.model.queue import Queue, batch_sizes, has_constant_times
-from qcore.results.estimates import BATCHES, UNSEEN, Estimate, batched, ratios
-from qcore.simulation.policies.tallies import Ledger
+from qcore.results.estimates import BATCHES, UNSEEN, Estimate, batched, certain, ratios
+from qcore.simulation.policies.tallies import ClassTallies
 from qcore.simulation.result import Simulation
 from qcore.simulation.station import event_loop
 from qcore.simulation.station.engine import UNLIMITED, Engine
@@ -21,12 +22,13 @@ if TYPE_CHECKING:
 FEWEST_CUSTOMERS = 1000
 RELAXATIONS = 100  # a run should last this many times the queue's memory
 MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
+_SHARES = ("utilization", "wait_probability", "blocking_probability", "abandon_probability")
 BOUNDED = (Deterministic, Empirical, Uniform)
 
 
 def summarise(
     queue: Queue,
-    engine: Engine | Ledger,
+    engine: Engine | ClassTallies,
     method: str,
     steady: bool,
     warmup: int | None,
@@ -38,7 +40,7 @@ def summarise(
     ``share`` is the part of the run's arrivals that these tallies follow.
     """
     assert engine.waits is not None and engine.stays is not None
-    sizes = engine.sizes if isinstance(engine, Ledger) else None
+    sizes = engine.sizes if isinstance(engine, ClassTallies) else None
     most = np.flatnonzero(engine.states.any(axis=0)).max(initial=0)
     tally, states = engine.tally, engine.states[:, : most + 1]
     totals, notes = tally.sum(axis=0), []
@@ -50,10 +52,7 @@ def summarise(
         elif warmup is None:
             first = _warmup_cells(tally[:-1], states[:-1])
     kept = slice(first, len(tally) - steady)
-    states = batched(states[kept])
-    states = states[:, : np.flatnonzero(states.any(axis=0)).max(initial=0) + 1].copy()
-    if not states.any():  # no time has passed
-        states[:, 0] = 1
+    states = batched_states(states[kept])
     sums = batched(np.column_stack([tally, engine.still_waiting(), engine.by_class])[kept])
     unlimited = engine.staff.max() == UNLIMITED
     measures, by_class = _measures(queue, sums, states, steady, unlimited, sizes is not None)
@@ -92,29 +91,18 @@ def _measures(
 ) -> tuple[dict[str, Estimate], tuple[Estimate, ...]]:
     """With ``on_leaving``, nothing is known of the waits of those who are still present."""
     column = sums.T
-    arrived, time, wait = (
-        column[event_loop.ARRIVED],
-        column[event_loop.TIME],
-        column[event_loop.WAIT],
-    )
-    area, busy, staffed = (
-        column[event_loop.AREA],
-        column[event_loop.BUSY_AREA],
-        column[event_loop.STAFF_AREA],
-    )
+    arrived, time, wait = column[[event_loop.ARRIVED, event_loop.TIME, event_loop.WAIT]]
+    area, busy, staffed = column[[event_loop.AREA, event_loop.BUSY_AREA, event_loop.STAFF_AREA]]
     admitted, waiting = arrived - column[event_loop.BLOCKED], column[event_loop.COLUMNS]
     numbers = np.arange(states.shape[1])
     deviations = numbers - states.sum(axis=0) @ numbers / states.sum()
     ended = admitted - waiting
-    mean = wait.sum() / max(ended.sum(), 1)
     delayed = column[event_loop.DELAYED]
-    shares = {
+    parts = {
         "utilization": (busy * (not unlimited), staffed),
         "wait_probability": (delayed, ended) if on_leaving else (delayed + waiting, admitted),
         "blocking_probability": (column[event_loop.BLOCKED], arrived),
         "abandon_probability": (column[event_loop.ABANDONED], arrived),
-    }
-    parts = shares | {
         "mean_wait": (wait, ended),
         "mean_time_in_system": (wait + column[event_loop.WORK], ended),
         "mean_queue_length": (area - busy, time),
@@ -122,30 +110,46 @@ def _measures(
         "throughput": (column[event_loop.COMPLETED], time),
         "idle_servers": (staffed - busy, time),
         "variance_in_system": (states @ deviations**2, time),
-        "variance_wait": (
-            column[event_loop.SQUARED_WAIT] - mean * (2 * wait - mean * ended),
-            ended,
-        ),
+        "variance_wait": variance_parts(ended, wait, column[event_loop.SQUARED_WAIT]),
         "mean_busy_period": (states[:, 1:].sum(axis=1), column[event_loop.BUSY_PERIODS]),
     }
-    pairs, by_class = list(parts.values()), column[event_loop.COLUMNS + 1 :]
-    classes = len(by_class) // 2
-    if classes > 1:
-        pairs += zip(by_class[:classes], by_class[classes:], strict=True)
-    tops, bottoms = np.array(pairs).transpose(1, 2, 0)
-    most = [1.0] * len(shares) + [math.inf] * (len(pairs) - len(shares))
-    estimates = [Estimate(*bounds) for bounds in ratios(tops, bottoms, most).T.tolist()]
-    measures = dict(zip(parts, estimates, strict=False))
+    waits, counts = np.split(column[event_loop.COLUMNS + 1 :], 2)
+    classes = {f"class {k}": (waits[k], counts[k]) for k in range(len(waits)) if len(waits) > 1}
+    measures = estimates(parts | classes)
     if unlimited:
-        measures["idle_servers"] = Estimate(math.inf, math.inf, math.inf)
-    if steady:
-        missed = UNSEEN / max(float(arrived.sum()), UNSEEN)
-        for key, _, _ in _possible_events(queue):
-            found = measures[key]
-            measures[key] = Estimate(
-                found.value, min(found.low, 1 - missed), max(found.high, missed)
-            )
-    return measures, tuple(estimates[len(parts) :]) or (measures["mean_wait"],)
+        measures["idle_servers"] = certain(math.inf)
+    for key, _, _ in _possible_events(queue) if steady else ():
+        allow_unseen(measures, key, arrived)
+    return measures, tuple(map(measures.pop, classes)) or (measures["mean_wait"],)
+
+
+def estimates(parts: Mapping[str, tuple[Floats, Floats]]) -> dict[str, Estimate]:
+    """Estimate each measure from its numerator and its denominator in each batch."""
+    tops, bottoms = np.array(list(parts.values())).transpose(1, 2, 0)
+    most = [1.0 if key in _SHARES else math.inf for key in parts]
+    rows = ratios(tops, bottoms, most).T.tolist()
+    return {key: Estimate(*bounds) for key, bounds in zip(parts, rows, strict=True)}
+
+
+def variance_parts(count: Floats, total: Floats, squares: Floats) -> tuple[Floats, Floats]:
+    """Return each batch's sum of squared deviations from the overall mean, and its count."""
+    mean = total.sum() / max(count.sum(), 1)
+    return squares - mean * (2 * total - mean * count), count
+
+
+def allow_unseen(measures: dict[str, Estimate], key: str, trials: Floats) -> None:
+    """Widen the interval of a share, to allow for an outcome too rare for this run to have seen."""
+    found, missed = measures[key], UNSEEN / max(float(trials.sum()), UNSEEN)
+    measures[key] = Estimate(found.value, min(found.low, 1 - missed), max(found.high, missed))
+
+
+def batched_states(cells: Floats) -> Floats:
+    """Return each batch's time with 0, 1, 2, … present, up to the most that were seen."""
+    states = batched(cells)
+    states = states[:, : np.flatnonzero(states.any(axis=0)).max(initial=0) + 1].copy()
+    if not states.any():  # no time has passed
+        states[:, 0] = 1
+    return states
 
 
 def _warmup_cells(tally: Floats, states: Floats) -> int:

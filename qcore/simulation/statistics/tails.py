@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcore._util import checks
-from qcore._util.arrays import Floats, floats, plain
-from qcore.results.estimates import Estimate, batched, ratios, shares
-from qcore.simulation.statistics.waits import Waits
+from qcore._util.arrays import Floats, floats
+from qcore.results.estimates import Estimate, batched, ratios, shaped, shares
+from qcore.simulation.statistics.waits import TimeSample
 
 
 @dataclass(frozen=True)
-class Tail:
+class SimulatedTimes:
     """The ``times`` of the cells that are ``kept``, their mean, and the share of them above 0."""
 
-    times: Waits
+    times: TimeSample
     kept: slice
     steady: bool
     arrived: int
@@ -83,7 +83,3 @@ class Tail:
             return np.ones((3, t.size))
         hits, trials = counts[:, :-1], counts[:, -1:]
         return shares(hits, trials) if self.steady else ratios(hits, trials, 1)
-
-
-def shaped(bounds: Floats, shape: tuple[int, ...]) -> Estimate:
-    return Estimate(*(plain(row.reshape(shape)) for row in bounds))

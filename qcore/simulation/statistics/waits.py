@@ -5,22 +5,22 @@ from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats, floats
 
-KEPT = 2**17
+MOST_EXACT = 2**17
 _SHIFT, _PER_OCTAVE, _BELOW, _ABOVE = 45, 128, 20, 16
 _BINS = _PER_OCTAVE * (_BELOW + _ABOVE)
 
 
-class Waits:
-    """Every wait up to ``kept`` of them, and from then on a histogram.
+class TimeSample:
+    """Every wait up to ``most_exact`` of them, and from then on a histogram.
 
     A bin is named by the leading bits of a double, so it is at most 0.8% wide. Bin 0 holds the
     waits of zero. Each bin knows its least and greatest wait, and is read as evenly filled
     between them, so a value on which many waits fall stays sharp.
     """
 
-    def __init__(self, cells: int, scale: float, kept: float = KEPT) -> None:
-        self._cells, self._scale, self._room = cells, scale, kept
-        self._parts: list[tuple[Floats, NDArray[np.int64]]] = []
+    def __init__(self, cells: int, scale: float, most_exact: int = MOST_EXACT) -> None:
+        self._cells, self._scale, self._room = cells, scale, most_exact
+        self._parts: list[tuple[Floats, NDArray[np.int64]]] = [(np.empty(0), np.empty(0, np.int64))]
         self._counts: Floats | None = None
 
     def add(self, waits: Floats, homes: NDArray[np.int64]) -> None:
