@@ -63,7 +63,7 @@ _LAWS = {
 }
 _NAMED = {"ERLANGA": "M/M/s+M", "ERLANGB": "M/M/s/s", "ERLANGC": "M/M/s"}
 _UNLIMITED = {"∞", "INF", "INFTY", "INFINITY", "INFINITE", "OO", "UNLIMITED"}
-# Brackets and LaTeX markup vanish; other separators, and Cyrillic and Greek M, are read as ours.
+# Brackets and LaTeX markup vanish; other separators, and Cyrillic and Greek M, become / and M.
 _TYPED = str.maketrans("|\\:;⁄∕МмΜ", "//////MMM", "(){}[]$_")
 _FORM = "Write arrivals/service/servers, as in M/M/3, then any of /capacity/population/discipline."
 
@@ -183,6 +183,7 @@ def parse(text: str) -> Notation:
 
 
 def _tidy(text: str) -> str:
+    """Normalise the spelling of a notation: its separators, spaces, markup and named models."""
     text = unicodedata.normalize("NFKC", text).replace("\\infty", "∞").translate(_TYPED)
     text = re.sub(r"(?i)\b(LCFS|LIFO)[\s-]+PR\b", "PLCFS", text)
     orders = "|".join([*_DISCIPLINES, _ROUND_ROBIN])
@@ -198,6 +199,7 @@ def _is_discipline(part: str) -> bool:
 
 
 def _law(role: str, part: str) -> str:
+    """Return the usual symbol for the distribution written as ``part``."""
     key = part.upper()
     if key in _LAWS:
         return _LAWS[key]
@@ -220,6 +222,7 @@ def _law(role: str, part: str) -> str:
 
 
 def _size(name: str, part: str) -> float | str:
+    """Read a number of servers, places or members: a whole number, infinity or a letter."""
     if part.upper() in _UNLIMITED:
         return math.inf
     if re.fullmatch("[A-Za-z]", part):

@@ -1,4 +1,4 @@
-"""Join a notation to its numbers. What is missing is asked for, and what conflicts is refused."""
+"""Combine a Kendall notation with the arguments of ``from_kendall``, and refuse any conflict."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -36,7 +36,7 @@ _BY_MOMENTS: dict[str, Callable[..., Distribution]] = {
 
 
 def queue_fields(text: str, given: Mapping[str, Any], letters: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of ``Queue``. A value of None counts as not given."""
+    """Return the arguments of ``Queue``. A value of None counts as not given."""
     notation = kendall.parse(text)
     values = _letter_values(notation, letters)
     fields: dict[str, Any] = _sizes(notation, given, values)
@@ -73,7 +73,7 @@ def _batch(notation: kendall.Notation, given: object) -> object:
 
 
 def _letter_values(notation: kendall.Notation, letters: Mapping[str, Any]) -> dict[str, float]:
-    """Values under the notation's own letters. Case matters only if it uses both cases."""
+    """Match values to the notation's letters. Case matters only if it uses both cases."""
     values: dict[str, float] = {}
     for name, value in letters.items():
         if value is None:
@@ -94,6 +94,7 @@ def _letter_values(notation: kendall.Notation, letters: Mapping[str, Any]) -> di
 def _sizes(
     notation: kendall.Notation, given: Mapping[str, Any], values: dict[str, float]
 ) -> dict[str, float]:
+    """Settle the servers, capacity and population, from the notation, arguments and letters."""
     sizes = {name: getattr(notation, name) for name in kendall.SIZES}
     for name, written in sizes.items():
         if given[name] is None:
@@ -142,6 +143,7 @@ def _mean(role: str, given: Mapping[str, Any]) -> float:
 def _law(
     role: str, symbol: str, given: Mapping[str, Any], values: Mapping[str, float]
 ) -> Distribution:
+    """Build the distribution of one time, from its symbol and the mean and SCV given."""
     mean, name = _mean(role, given), f"{role}_scv"
     scv = None if given[name] is None else checks.non_negative(name, given[name])
     if scv:
@@ -180,6 +182,7 @@ def _law(
 
 
 def _fitted(symbol: str, mean: float, scv: float, name: str) -> Distribution:
+    """Fit the family that ``symbol`` names to a mean and an SCV, if it can have that SCV."""
     if symbol in ("G", "GI"):
         return two_moment(mean, scv)
     if symbol == "U":
@@ -207,7 +210,7 @@ def _fitted(symbol: str, mean: float, scv: float, name: str) -> Distribution:
 
 
 def _hyperexponential(mean: float, scv: float, phases: int) -> Distribution:
-    """Branches that contribute equally to the mean, with probabilities in geometric progression."""
+    """Fit branches that contribute equally to the mean, with geometric probabilities."""
     from scipy.optimize import brentq
 
     def weights(spread: float) -> Any:

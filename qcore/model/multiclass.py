@@ -72,10 +72,10 @@ class MulticlassQueue:
     --------
     >>> import qcore
     >>> law = qcore.Exponential(mean=1)
-    >>> desk = qcore.MulticlassQueue(
+    >>> clinic = qcore.MulticlassQueue(
     ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.6, law)}
     ... )
-    >>> desk.discipline, round(desk.load, 3)
+    >>> clinic.discipline, round(clinic.load, 3)
     ('PRI', 0.8)
     """
 

@@ -144,7 +144,7 @@ class Network:
     @cached_property
     def _flows(self) -> Floats:
         matrix, leaving, sources = routing_matrix(self), leaving_chances(self), outside_rates(self)
-        if self.is_closed:  # cut the round at the first station
+        if self.is_closed:  # treat a return to the first station as leaving
             leaving = matrix[:, 0].copy()
             sources[0], matrix[:, 0] = 1, 0
         rates = _traffic(matrix, leaving, sources)
@@ -190,8 +190,8 @@ class Network:
 
     def _require_open(self) -> None:
         names, matrix = list(self.stations), routing_matrix(self)
-        reached = _spread(matrix, outside_rates(self) > 0)
-        can_leave = _spread(matrix.T, leaving_chances(self) > 0)
+        reached = _reachable(matrix, outside_rates(self) > 0)
+        can_leave = _reachable(matrix.T, leaving_chances(self) > 0)
         if (trapped := np.flatnonzero(reached & ~can_leave)).size:
             raise InvalidInputError(
                 f"Customers who reach {quoted(names[trapped[0]])} can never leave the network. "
@@ -207,12 +207,12 @@ class Network:
                     "but nobody leaves a closed network. Make them add up to 1."
                 )
         first = np.arange(len(names)) == 0
-        if (stuck := np.flatnonzero(~_spread(matrix.T, first))).size:
+        if (stuck := np.flatnonzero(~_reachable(matrix.T, first))).size:
             raise InvalidInputError(
                 f"Customers at {quoted(names[stuck[0]])} can never return to the first station, "
                 f"{quoted(names[0])}. Add a route back, or leave out what is not on the round."
             )
-        visited = zip(self.stations.values(), _spread(matrix, first), strict=True)
+        visited = zip(self.stations.values(), _reachable(matrix, first), strict=True)
         room = sum(station.capacity or math.inf for station, used in visited if used)
         if self.population is not None and self.population > room:
             raise InvalidInputError(
@@ -326,11 +326,11 @@ def _is_infinite(value: object) -> bool:
 
 
 def _traffic(matrix: Floats, leaving: Floats, sources: Floats) -> Floats:
-    """Remove one station after another, and send its customers straight on.
+    """Solve the traffic equations by eliminating one station after another.
 
     Nothing is subtracted (Grassmann, Taksar and Heyman 1985), so rare routes keep their digits.
     """
-    used = _spread(matrix, sources > 0)
+    used = _reachable(matrix, sources > 0)
     size = int(used.sum())
     table = np.zeros((size + 1, size + 1))  # the outside comes first
     table[0, 1:], table[1:, 0], table[1:, 1:] = sources[used], leaving[used], matrix[used][:, used]
@@ -346,8 +346,8 @@ def _traffic(matrix: Floats, leaving: Floats, sources: Floats) -> Floats:
     return rates
 
 
-def _spread(matrix: Floats, start: np.ndarray) -> np.ndarray:
-    """Which stations can be reached from those marked in ``start``."""
+def _reachable(matrix: Floats, start: np.ndarray) -> np.ndarray:
+    """Mark the stations that can be reached from those marked in ``start``."""
     reached, newest = start.copy(), start
     while newest.any():
         newest = (matrix[newest] > 0).any(axis=0) & ~reached

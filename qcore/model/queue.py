@@ -265,7 +265,7 @@ def fewest_stable_servers(queue: Queue) -> int:
 
 
 def overloaded(offered_load: float, servers: float, needed: int) -> OverloadedError:
-    """The refusal of a load that takes ``needed`` servers."""
+    """Make the error for a load that needs ``needed`` servers and has too few."""
     if offered_load < 1e15:
         # As many decimals as keep 2.9996 from reading "3 erlangs need at least 3 servers".
         decimals = 2 if offered_load < 10 else 1

@@ -24,7 +24,7 @@ _SOUND = 1e-200  # a sum this large has lost nothing to the terms that underflow
 
 
 def solve_closed(network: Network, population: int) -> NetworkSolution:
-    """For exponential service wherever a customer may have to wait."""
+    """Solve a closed network that has exponential service wherever a customer may wait."""
     work, count = demands(network), servers(network)
     used = work > 0
     z, laws = _tilted(work[used], count[used], population)
@@ -40,7 +40,7 @@ def solve_closed(network: Network, population: int) -> NetworkSolution:
         if not means:
             throughput = z * found.sum() / present.sum()
         again = network.routing[name].get(name, 0.0)
-        details = _Counts(
+        details = _ClosedStation(
             present / present.sum(),
             found / found.sum(),
             station.servers,
@@ -54,7 +54,7 @@ def solve_closed(network: Network, population: int) -> NetworkSolution:
 
 
 def _throughputs(work: Floats, count: Floats, population: int) -> Floats:
-    """X(n) = G(n − 1)/G(n) for n = 1 … N. Where G spans more than a double, z is chosen anew."""
+    """Return X(n) = G(n − 1)/G(n) for n = 1 … N, choosing z anew where G would underflow."""
     rates = np.empty(population)
     while population:
         z, laws = _tilted(work, count, population)
@@ -66,18 +66,22 @@ def _throughputs(work: Floats, count: Floats, population: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Law:
-    """The count at one station: ``head`` up to its number of servers, then falling by ``ratio``."""
+class _Marginal:
+    """The distribution of the number at one station of the open network.
+
+    It is ``head`` up to the number of servers, and falls geometrically by ``ratio`` from there.
+    """
 
     head: Floats
     ratio: float
 
     def chances(self, last: int) -> Floats:
+        """Return P(0), …, P(last)."""
         tail = self.head[-1] * self.ratio ** np.arange(1.0, last + 2 - self.head.size)
         return np.append(self.head, tail)
 
     def added_to(self, totals: Floats) -> Floats:
-        """The law of the sum of this count and one with the law ``totals``."""
+        """Convolve this distribution with ``totals``."""
         size, last = totals.size, self.head.size - 1
         if not self.ratio:
             return np.convolve(totals, self.head)[:size]
@@ -90,8 +94,8 @@ class _Law:
         return sums
 
 
-def _tilted(work: Floats, count: Floats, population: int) -> tuple[float, list[_Law]]:
-    """A throughput at which the open network holds about ``population``, and its stations' laws."""
+def _tilted(work: Floats, count: Floats, population: int) -> tuple[float, list[_Marginal]]:
+    """Find the z at which the open network holds about ``population``, and its distributions."""
     loads = work / count
     low, high = 0.0, 1 / max(loads.max(), work.sum() / population)
     for _ in range(40):
@@ -103,22 +107,27 @@ def _tilted(work: Floats, count: Floats, population: int) -> tuple[float, list[_
         head = np.exp(log_poisson(np.arange(min(each, population) + 1.0), offered))
         if each < population and head[-1] > _NOTHING:
             ratio = offered / each
-            laws.append(_Law(head / (head[:-1].sum() + head[-1] / (1 - ratio)), ratio))
+            laws.append(_Marginal(head / (head[:-1].sum() + head[-1] / (1 - ratio)), ratio))
         else:
-            laws.append(_Law(head[: np.flatnonzero(head > _NOTHING)[-1] + 1], 0.0))
+            laws.append(_Marginal(head[: np.flatnonzero(head > _NOTHING)[-1] + 1], 0.0))
     return z, laws
 
 
 def _empty(population: int) -> Floats:
+    """The distribution of a count that is always 0, with which a convolution starts."""
     return floats(np.arange(population + 1) == 0)
 
 
-def _with_all(laws: Sequence[_Law], totals: Floats) -> Floats:
+def _with_all(laws: Sequence[_Marginal], totals: Floats) -> Floats:
+    """Convolve ``totals`` with each of these distributions."""
     return reduce(lambda sums, law: law.added_to(sums), laws, totals)
 
 
-def _all_but_each(laws: Sequence[_Law], totals: Floats) -> Iterator[Floats]:
-    """For each station, the law of the count at all the others, in M log M convolutions."""
+def _all_but_each(laws: Sequence[_Marginal], totals: Floats) -> Iterator[Floats]:
+    """For each station, yield the distribution of the number at all the others.
+
+    Halving the list takes M log M convolutions for M stations.
+    """
     if len(laws) == 1:
         yield totals
         return
@@ -128,8 +137,11 @@ def _all_but_each(laws: Sequence[_Law], totals: Floats) -> Iterator[Floats]:
 
 
 @dataclass(frozen=True)
-class _Counts(Details):
-    """``found`` is the law that an arriving customer finds: that with one customer fewer."""
+class _ClosedStation(Details):
+    """A station's detailed measures, from the distribution of the number ``present``.
+
+    ``found`` is the distribution that an arrival sees: that of the network with one customer fewer.
+    """
 
     present: Floats
     found: Floats

@@ -28,7 +28,10 @@ QNA = "Two-moment decomposition (approximate)"
 
 @dataclass(frozen=True)
 class Variability:
-    """Each station's c², with visits that follow each other at once taken as one long service."""
+    """The c² of each station's arrivals, services and departures.
+
+    A visit that follows another to the same station at once counts as part of one long service.
+    """
 
     arrivals: Floats
     services: Floats
@@ -36,7 +39,7 @@ class Variability:
 
 
 def qna(network: Network) -> NetworkSolution:
-    """For a stable open network with unlimited room."""
+    """Approximate a stable open network that has unlimited room."""
     rates, count = flows(network), servers(network)
     loads = rates * mean_services(network) / count
     if loads.max() >= 1 - 1e-12:
@@ -58,7 +61,7 @@ def qna(network: Network) -> NetworkSolution:
 
 
 def variability(network: Network) -> Variability:
-    """Solve the linear equations that merging, serving and splitting set between the c²."""
+    """Solve the linear equations for the c² of flows that merge, are served and split."""
     routing, count, outside = routing_matrix(network), servers(network), outside_rates(network)
     visits = flows(network)
     loads = visits * mean_services(network) / count

@@ -18,7 +18,10 @@ from qcore.results.solution import Details, Solution
 
 
 def solve_open(network: Network) -> NetworkSolution:
-    """For Poisson arrivals, unlimited room, and exponential service wherever servers are finite."""
+    """Solve a network with Poisson arrivals, unlimited room and exponential service.
+
+    A station with infinitely many servers may have any service time.
+    """
     means = [
         alone_at(network, *each) for each in zip(network.stations, flows(network), strict=True)
     ]
@@ -26,18 +29,18 @@ def solve_open(network: Network) -> NetworkSolution:
 
 
 def alone_at(network: Network, name: str, rate: float) -> StationMeans:
-    """A station that behaves as if it had Poisson arrivals at ``rate``, and is never blocked."""
+    """Solve one station as a queue with Poisson arrivals at ``rate`` and no blocking."""
     if not rate:
         return StationMeans(0.0, 0.0, Unvisited())
     queue = station_alone(network, name, rate)
     alone = solve_mms(queue) if queue.servers < math.inf else solve_infinite_servers(queue)
-    details = _Visits(alone, network.routing.get(name, {}).get(name, 0.0))
+    details = _OpenStation(alone, network.routing.get(name, {}).get(name, 0.0))
     return StationMeans(rate, alone.mean_queue_length, details, log_wait=alone.log_mean_wait)
 
 
 @dataclass(frozen=True)
-class _Visits(Details):
-    """A customer who comes to a station finds it as Poisson arrivals would."""
+class _OpenStation(Details):
+    """A station's detailed measures, which are those of the station ``alone``."""
 
     alone: Solution
     again: float  # the chance of rejoining this station at once

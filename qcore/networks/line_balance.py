@@ -1,4 +1,4 @@
-"""The long-run share of time in each state of a line's chain."""
+"""Solve the balance equations of a line's Markov chain."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,25 +10,29 @@ from scipy.sparse import linalg
 
 from qcore._util.arrays import Floats, floats
 from qcore.errors import NotAvailableError
-from qcore.networks.line_chain import Chain
+from qcore.networks.line_chain import LineChain
 
 _NARROW = 200  # states for each count of the longest station, up to which elimination is quicker
-_SHIFT = 1e-12
+_SHIFT = 1e-12  # keeps the matrix of inverse iteration from being singular
 _UNBALANCED = 1e-13  # the share of all flow that an iterative answer may leave out of balance
 
 
-def steady_state(chain: Chain) -> Floats:
-    """Elimination fills the matrix of many short buffers, and iteration crawls along long ones."""
+def steady_state(chain: LineChain) -> Floats:
+    """Return the stationary distribution, by elimination or iteration, whichever suits.
+
+    Elimination fills in the matrix if there are many short buffers, and iteration converges slowly
+    along long ones.
+    """
     size = chain.present.shape[1]
     if size == 1:
         return np.ones(1)
     length = np.ptp(chain.present, axis=1).max() + 1
-    return _shares(chain.rates, eliminate=bool(size / length <= max(_NARROW, 3 * length)))
+    return _stationary(chain.rates, eliminate=bool(size / length <= max(_NARROW, 3 * length)))
 
 
 @dataclass(frozen=True)
-class Tail:
-    """The states with k more customers than the chain has room for have the shares first·ratioᵏ."""
+class GeometricTail:
+    """The matrix-geometric tail: the states with k more than the chain holds have first·ratioᵏ."""
 
     first: Floats
     ratio: Floats
@@ -53,11 +57,12 @@ class Tail:
         return np.concatenate([*parts, np.zeros(0)])[:most]
 
 
-def steady_state_with_tail(chain: Chain, station: int) -> tuple[Floats, Tail]:
-    """For a station with unlimited room, which the chain holds up to one more than its servers.
+def steady_state_with_tail(chain: LineChain, station: int) -> tuple[Floats, GeometricTail]:
+    """Return the stationary distribution and its tail, where ``station`` has unlimited room.
 
-    From there on the chain repeats itself, so its shares are matrix-geometric (Neuts 1981). The
-    share returned for a state at the top includes all those like it with a longer line.
+    The chain holds that station up to one customer more than its servers. From there on it repeats
+    itself, so the probabilities are matrix-geometric (Neuts 1981). That of a state at the top level
+    includes all the states like it with a longer line.
     """
     level = chain.present[station]
     top, below = (np.flatnonzero(level == level.max() - step) for step in (0, 1))
@@ -73,14 +78,14 @@ def steady_state_with_tail(chain: Chain, station: int) -> tuple[Floats, Tail]:
     kept = (level[moves.row] < level.max()) | (level[moves.col] < level.max())
     rates = np.append(moves.data[kept], at_top[origins, targets])
     places = np.append(moves.row[kept], top[origins]), np.append(moves.col[kept], top[targets])
-    shares = _shares(sparse.csr_array((rates, places), shape=moves.shape), eliminate=True)
+    shares = _stationary(sparse.csr_array((rates, places), shape=moves.shape), eliminate=True)
     first = shares[top]
     shares[top] = np.maximum(np.linalg.solve(np.eye(top.size) - ratio.T, first), first)
-    return shares / shares.sum(), Tail(first / shares.sum(), ratio)
+    return shares / shares.sum(), GeometricTail(first / shares.sum(), ratio)
 
 
 def _first_passage(up: Floats, stay: Floats, down: Floats) -> Floats:
-    """The state in which the line is first one shorter, by logarithmic reduction.
+    """Compute G, the phase in which the line is first one shorter, by logarithmic reduction.
 
     That is the method of Latouche and Ramaswami (1993). The known eigenvalue 1 is moved to 0 first
     (He, Meini and Rhee 2001), which keeps the digits near full load.
@@ -100,8 +105,11 @@ def _first_passage(up: Floats, stay: Floats, down: Floats) -> Floats:
     return floats(np.maximum(passage, 0))
 
 
-def _shares(rates: sparse.csr_array, eliminate: bool) -> Floats:
-    """Solved for the flow through each state, which stays well scaled however the rates differ."""
+def _stationary(rates: sparse.csr_array, eliminate: bool) -> Floats:
+    """Return the stationary distribution of a chain with these rates.
+
+    The unknowns are the flows through the states, which stay well scaled however the rates differ.
+    """
     out = rates.sum(axis=1)
     steps = sparse.csc_array((sparse.diags_array(1 / out) @ rates).T)
     shares = (_eliminated(steps) if eliminate else _iterated(steps)) * (out.min() / out)
@@ -109,14 +117,17 @@ def _shares(rates: sparse.csr_array, eliminate: bool) -> Floats:
 
 
 def _eliminated(steps: sparse.csc_array) -> Floats:
-    """Inverse iteration. The usual way, to fix one state's share, overflows if that one is rare."""
+    """Find the stationary flows by inverse iteration on a sparse LU factorisation.
+
+    The usual way, to fix one state's probability, overflows if that state is rare.
+    """
     size = steps.shape[0]
     factors = _factors((1 + _SHIFT) * sparse.eye_array(size) - steps, "MMD_AT_PLUS_A")
     return _repeated(factors.solve, np.full(size, 1 / size), 100)
 
 
 def _repeated(step: Callable[[Floats], Floats], flow: Floats, most: int) -> Floats:
-    """Until even the rarest state has settled."""
+    """Apply ``step`` until even the rarest state's flow has converged, at ``most`` times."""
     for _ in range(most):
         previous, flow = flow, step(flow)
         flow /= flow.sum()
@@ -126,7 +137,7 @@ def _repeated(step: Callable[[Floats], Floats], flow: Floats, most: int) -> Floa
 
 
 def _iterated(steps: sparse.csc_array) -> Floats:
-    """Gauss–Seidel sweeps, each of which takes customers down the whole line, sped up by GMRES."""
+    """Find the stationary flows by Gauss–Seidel sweeps down the line, sped up by GMRES."""
     size = steps.shape[0]
     onward = _factors(sparse.eye_array(size) - sparse.triu(steps), "NATURAL")
     entries = sparse.csr_array(sparse.tril(steps))
@@ -139,7 +150,7 @@ def _iterated(steps: sparse.csc_array) -> Floats:
     for _ in range(60):
         flow = _repeated(sweep, flow, 10)
         if np.abs(steps @ flow - flow).sum() <= _UNBALANCED:
-            # Sweeps subtract nothing, so they mend the shares of rare states.
+            # Sweeps subtract nothing, so they restore the relative accuracy of rare states.
             return _repeated(sweep, flow, 100)
         enough = 1e-15 * float(np.linalg.norm(flow))
         flow += linalg.lgmres(change, sweep(flow) - flow, rtol=0, atol=enough, maxiter=5)[0]
@@ -151,6 +162,6 @@ def _iterated(steps: sparse.csc_array) -> Floats:
 
 
 def _factors(matrix: sparse.sparray, order: Literal["NATURAL", "MMD_AT_PLUS_A"]) -> linalg.SuperLU:
-    """With pivots on the diagonal the factors keep their signs, and no share comes out negative."""
+    """Factorise with pivots on the diagonal, so that no probability comes out negative."""
     options = {"SymmetricMode": True}
     return linalg.splu(sparse.csc_array(matrix), order, diag_pivot_thresh=0, options=options)

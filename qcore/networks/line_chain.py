@@ -15,7 +15,7 @@ from qcore._util.arrays import Floats, floats
 
 @dataclass(frozen=True)
 class Stage:
-    """A station. An ``unlimited`` one blocks nobody: the chain drops those beyond ``room``."""
+    """A station of the line. If ``unlimited``, it blocks nobody, and the chain ends at ``room``."""
 
     rate: float
     servers: float
@@ -24,8 +24,8 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Chain:
-    """The first three have a row for each station and a column for each state.
+class LineChain:
+    """A line's Markov chain. The arrays have a row for each station and a column for each state.
 
     States are in such an order that only a customer's entry to the line leads to a later one.
     """
@@ -50,8 +50,8 @@ def count_states(stages: Sequence[Stage], saturated: bool = False) -> int:
     return total
 
 
-def line_chain(stages: Sequence[Stage], arrival_rate: float) -> Chain:
-    """With an infinite ``arrival_rate`` the first station is always full."""
+def line_chain(stages: Sequence[Stage], arrival_rate: float) -> LineChain:
+    """Build the chain. With an infinite ``arrival_rate`` the first station is always full."""
     saturated = arrival_rate == math.inf
     present, blocked = _states(stages, saturated)
     # A state's code has two digits for each station, so that a move adds a constant to it.
@@ -84,10 +84,11 @@ def line_chain(stages: Sequence[Stage], arrival_rate: float) -> Chain:
         moves.append((active, (codes + change)[active], rate[active]))
     origins, targets, rates = (np.concatenate(part) for part in zip(*moves, strict=True))
     entries = (rates, (origins, np.searchsorted(codes, targets)))
-    return Chain(present, blocked, leaving, sparse.csr_array(entries, shape=(codes.size,) * 2))
+    return LineChain(present, blocked, leaving, sparse.csr_array(entries, shape=(codes.size,) * 2))
 
 
 def _states(stages: Sequence[Stage], saturated: bool) -> tuple[np.ndarray, np.ndarray]:
+    """List the states, as the numbers present and blocked at each station."""
     present = blocked = np.zeros((0, 1), dtype=np.int64)
     next_is_full = np.zeros(1, dtype=bool)
     for place, stage in reversed(list(enumerate(stages))):

@@ -13,8 +13,8 @@ from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, OverloadedError, TooLargeError
 from qcore.model.network import Network, limited_stations, quoted, require_stable, routing_matrix
 from qcore.networks.jackson import alone_at
-from qcore.networks.line_balance import Tail, steady_state, steady_state_with_tail
-from qcore.networks.line_chain import Chain, Stage, count_states, line_chain
+from qcore.networks.line_balance import GeometricTail, steady_state, steady_state_with_tail
+from qcore.networks.line_chain import LineChain, Stage, count_states, line_chain
 from qcore.results.network import NetworkSolution, OnlyMeans, StationMeans, network_solution
 from qcore.results.solution import MAX_LISTED_STATES, NEGLIGIBLE_TAIL, require_listable
 
@@ -25,7 +25,7 @@ _CUT = 1e-11  # the share of time beyond the point at which an unlimited line is
 
 
 def solve_line(network: Network) -> NetworkSolution:
-    """For a network with a capacity. If it is not such a line, the refusal says why."""
+    """Solve a line of exponential stations with capacities, or say why the network is not one."""
     if obstacle := _obstacle(network):
         require_stable(network)
         raise NotAvailableError(obstacle)
@@ -33,7 +33,9 @@ def solve_line(network: Network) -> NetworkSolution:
     stages, rate = _stages(network, names), _arrival_rate(network)
     loads = _stable_loads(names, stages, rate)
     start = _first_in_chain(stages)
-    found = dict(zip(names[start:], _solved(stages[start:], rate, loads[start:]), strict=True))
+    found = dict(
+        zip(names[start:], _station_means(stages[start:], rate, loads[start:]), strict=True)
+    )
     means = [
         found.get(name) or alone_at(network, name, rate * (name in names))
         for name in network.stations
@@ -53,7 +55,7 @@ def saturated_throughput(network: Network) -> float:
     if obstacle := _obstacle(network):
         raise NotAvailableError(obstacle)
     stages = _stages(network, line_order(network) or [])
-    return min(_most(stages[part]) for part in _sections(stages))
+    return min(_saturated(stages[part]) for part in _sections(stages))
 
 
 def line_states(network: Network) -> int:
@@ -80,7 +82,7 @@ def _followed(network: Network) -> list[str]:
 
 
 def _obstacle(network: Network) -> str | None:
-    """What keeps the network from being an exponential line, as a refusal."""
+    """Say why the network is not an open line of exponential stations; None if it is one."""
     limited = limited_stations(network)
     start = f"The station {quoted(limited[0])} has a capacity, so the" if limited else "The"
     start += " exact method needs"
@@ -121,23 +123,26 @@ def _stages(network: Network, names: Sequence[str]) -> list[Stage]:
 
 
 def _sections(stages: Sequence[Stage]) -> list[slice]:
-    """The line cut before each station with unlimited room. No section blocks another."""
+    """Cut the line before each station with unlimited room. No section blocks another."""
     starts = [place for place, stage in enumerate(stages) if stage.unlimited or not place]
     return [slice(*ends) for ends in pairwise([*starts, len(stages)])]
 
 
 def _first_in_chain(stages: Sequence[Stage]) -> int:
-    """Stations before it are M/M/s queues, whose departures are Poisson again (Burke 1956)."""
+    """Return the first station that the Markov chain must include.
+
+    Those before it are M/M/s queues, whose departures are Poisson again (Burke 1956).
+    """
     return max(next((i for i, stage in enumerate(stages) if not stage.unlimited), 0) - 1, 0)
 
 
-def _most(section: Sequence[Stage]) -> float:
-    """The throughput of a section that is never starved."""
+def _saturated(section: Sequence[Stage]) -> float:
+    """Return the throughput of a section whose first station never lacks a customer."""
     first, *rest = section
     if not rest:
         return first.rate * first.servers
     if first.servers == math.inf:  # it keeps the next station full
-        return _most(rest)
+        return _saturated(rest)
     return _throughput([replace(first, room=int(first.servers)), *rest], math.inf)
 
 
@@ -147,11 +152,14 @@ def _throughput(stages: Sequence[Stage], rate: float) -> float:
 
 
 def _stable_loads(names: Sequence[str], stages: Sequence[Stage], rate: float) -> list[float]:
-    """For each station with unlimited room, what it gets as a share of the most it can pass on."""
+    """Return the load of each station with unlimited room, and refuse one that is overloaded.
+
+    The load is the station's arrival rate over the most that it can pass on, given blocking.
+    """
     loads, parts = [0.0] * len(stages), _sections(stages)
     if not stages[0].unlimited and len(parts) > 1:
         rate = _throughput(stages[parts[0]], rate)
-    limits = [(_most(stages[part]), part) for part in parts if stages[part.start].unlimited]
+    limits = [(_saturated(stages[part]), part) for part in parts if stages[part.start].unlimited]
     for most, part in sorted(limits, key=lambda limit: limit[0]):
         loads[part.start] = rate / most
         if rate >= most * (1 - 1e-10):
@@ -166,7 +174,8 @@ def _stable_loads(names: Sequence[str], stages: Sequence[Stage], rate: float) ->
     return loads
 
 
-def _chain(stages: Sequence[Stage], rate: float) -> Chain:
+def _chain(stages: Sequence[Stage], rate: float) -> LineChain:
+    """Build the line's chain, unless it has too many states."""
     if (size := count_states(stages, rate == math.inf)) > MOST_STATES:
         about = f"{size:,}" if size < 10**12 else "over a trillion"
         cause = ", with its unlimited lines followed as far as they reach"
@@ -178,9 +187,12 @@ def _chain(stages: Sequence[Stage], rate: float) -> Chain:
     return line_chain(stages, rate)
 
 
-def _solved(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> list[StationMeans]:
+def _station_means(
+    stages: Sequence[Stage], rate: float, loads: Sequence[float]
+) -> list[StationMeans]:
+    """Solve the chain of these stations, and return the means of each."""
     unlimited = [place for place, stage in enumerate(stages) if stage.unlimited]
-    tails: dict[int, Tail] = {}
+    tails: dict[int, GeometricTail] = {}
     if len(unlimited) == 1 and _repeats(stages, unlimited[0]):
         chain = _chain(stages, rate)
         shares, tails[unlimited[0]] = steady_state_with_tail(chain, unlimited[0])
@@ -191,7 +203,7 @@ def _solved(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> lis
     for place, stage in enumerate(stages):
         present, leaving = chain.present[place], chain.leaving[place] * shares
         refilled = chain.blocked[place - 1] > 0 if place else False
-        details = _Counts(
+        details = _LineStation(
             floats(np.bincount(present, shares)),
             tails.get(place),
             blocked=float(chain.blocked[place] @ shares),
@@ -213,8 +225,10 @@ def _repeats(stages: Sequence[Stage], place: int) -> bool:
     return count_states(stages) - count_states(shorter) <= _MOST_PHASES
 
 
-def _cut_off(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> tuple[Chain, Floats]:
-    """Give each unlimited line so much room that it practically never needs more."""
+def _cut_off(
+    stages: Sequence[Stage], rate: float, loads: Sequence[float]
+) -> tuple[LineChain, Floats]:
+    """Truncate each unlimited line where it almost never reaches, and solve that finite chain."""
     stages, most = list(stages), min([rate] + [s.rate * s.servers for s in stages])
     for place, (stage, load) in enumerate(zip(stages, loads, strict=True)):
         if stage.unlimited:
@@ -233,11 +247,19 @@ def _cut_off(stages: Sequence[Stage], rate: float, loads: Sequence[float]) -> tu
             return chain, shares
 
 
-class _Counts(OnlyMeans):
-    """The last of ``chances`` includes the ``tail``. Busy periods end at the rate ``emptied``."""
+class _LineStation(OnlyMeans):
+    """A station's detailed measures, from the ``chances`` of 0, 1, 2, … present.
+
+    The last of them includes the ``tail``. Busy periods end at the rate ``emptied``.
+    """
 
     def __init__(
-        self, chances: Floats, tail: Tail | None, blocked: float, delayed: float, emptied: float
+        self,
+        chances: Floats,
+        tail: GeometricTail | None,
+        blocked: float,
+        delayed: float,
+        emptied: float,
     ) -> None:
         super().__init__(LINE)
         self.chances, self.tail, self.blocked = chances, tail, blocked

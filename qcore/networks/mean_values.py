@@ -16,7 +16,7 @@ SCHWEITZER = "Schweitzer (approximate)"
 
 @dataclass(frozen=True)
 class Step:
-    """One row of the table. Times are for one visit."""
+    """Mean value analysis at one population. Times are for one visit."""
 
     population: int
     times: Floats
@@ -25,7 +25,10 @@ class Step:
 
 
 def mean_value_steps(network: Network, population: int) -> Iterator[Step]:
-    """The recursion as a class learns it. With several servers it would lose every digit."""
+    """Yield the textbook recursion for 1, 2, … customers.
+
+    Stations with several servers are refused, since their recursion is numerically unstable.
+    """
     count, visits, service = servers(network), flows(network), mean_services(network)
     for name, each in zip(network.stations, count, strict=True):
         if 1 < each < population:
@@ -42,7 +45,7 @@ def mean_value_steps(network: Network, population: int) -> Iterator[Step]:
 
 
 def schweitzer(network: Network, population: int) -> NetworkSolution:
-    """An arriving customer is taken to find (N − 1)/N of each station's mean count.
+    """Approximate a closed network: an arrival finds (N − 1)/N of each station's mean number.
 
     A station with s servers stands as one server that is s times as fast, and a delay for the rest
     of the service (Seidmann, Schweitzer and Shalev-Oren 1987). Only mean service times count.

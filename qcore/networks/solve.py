@@ -23,7 +23,7 @@ MOST_CUSTOMERS = 10_000
 
 
 def solve_network(network: Network, solve_queue: Callable[[Queue], Solution]) -> NetworkSolution:
-    """The exact steady state, or a refusal that names the station in the way."""
+    """Solve a network exactly, or refuse it and name the station that prevents that."""
     _require_small(network)
     queue = _lone_queue(network)
     if queue is None and limited_stations(network):
@@ -37,7 +37,7 @@ def solve_network(network: Network, solve_queue: Callable[[Queue], Solution]) ->
 
 
 def approximate_network(network: Network, method: str) -> NetworkSolution:
-    """By "qna" for an open network and "schweitzer" for a closed one."""
+    """Approximate an open network by "qna", or a closed one by "schweitzer"."""
     fitting = "schweitzer" if network.is_closed else "qna"
     if method not in ("recommended", fitting):
         known = method in ("qna", "schweitzer")
@@ -65,7 +65,7 @@ def _lone_queue(network: Network) -> Queue | None:
 
 
 def _as_network(network: Network, alone: Solution) -> NetworkSolution:
-    """The result for a network from that for its one queue."""
+    """Present the solution of a single queue as that of its network."""
     (entry,) = network.arrivals or {}
     found = StationMeans(
         alone.throughput,

@@ -71,14 +71,14 @@ def shaped(bounds: Floats, shape: tuple[int, ...]) -> Estimate:
 
 
 def batched(cells: Floats) -> Floats:
-    """Sums of neighbouring rows, as ``BATCHES`` rows of nearly equal weight."""
+    """Sum neighbouring cells (rows) into ``BATCHES`` batches of nearly equal length."""
     if len(cells) <= BATCHES:
         return cells
     return floats(np.add.reduceat(cells, np.arange(BATCHES) * len(cells) // BATCHES))
 
 
 def ratios(tops: Floats, bottoms: Floats, most: ArrayLike = np.inf) -> Floats:
-    """The rows value, low and high for Σtop/Σbottom in each column, kept from 0 to ``most``.
+    """Estimate Σtop/Σbottom in each column, as rows value, low and high, from 0 to ``most``.
 
     The residuals top − value·bottom of the batches give the standard error (the delta method).
     A run that misses the rare long queues has both a low mean and a low variance, so Student's
@@ -110,7 +110,10 @@ def ratios(tops: Floats, bottoms: Floats, most: ArrayLike = np.inf) -> Floats:
 
 
 def shares(hits: Floats, trials: Floats) -> Floats:
-    """``ratios`` for counts, from the rarer outcome, allowing for its never having been seen."""
+    """Estimate proportions as ``ratios`` does, allowing for an outcome that was never seen.
+
+    The interval is worked out for the rarer of the two outcomes.
+    """
     common = 2 * hits.sum(axis=0) > trials.sum(axis=0)
     bounds = ratios(np.where(common, trials - hits, hits), trials, 1)
     bounds = np.where(common, 1 - bounds[[0, 2, 1]], bounds)

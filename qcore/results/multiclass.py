@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class _NotForClasses(NotAvailableError, AttributeError):
-    """A refusal that ``hasattr`` understands too."""
+    """A refusal that is an ``AttributeError`` too, so that ``hasattr`` gives False."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,10 +45,10 @@ class ClassSolution(Tabular):
     --------
     >>> import qcore
     >>> law = qcore.Exponential(mean=1)
-    >>> desk = qcore.MulticlassQueue(
+    >>> clinic = qcore.MulticlassQueue(
     ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.9, law)}
     ... )
-    >>> classes = qcore.solve(desk).classes
+    >>> classes = qcore.solve(clinic).classes
     >>> round(classes["urgent"].mean_wait, 4), classes["routine"].mean_wait
     (1.25, inf)
     """
@@ -114,10 +114,10 @@ class MulticlassSolution(ClassSolution):
     --------
     >>> import qcore
     >>> law = qcore.Exponential(mean=1)
-    >>> desk = qcore.MulticlassQueue(
+    >>> clinic = qcore.MulticlassQueue(
     ...     {"urgent": qcore.CustomerClass(0.2, law), "routine": qcore.CustomerClass(0.6, law)}
     ... )
-    >>> result = qcore.solve(desk)
+    >>> result = qcore.solve(clinic)
     >>> [round(each.mean_wait, 4) for each in result.classes.values()], round(result.mean_wait, 4)
     ([1.0, 5.0], 4.0)
     """

@@ -177,7 +177,7 @@ class StationMeans:
 
 
 class Unvisited(Details):
-    """A station that nobody reaches."""
+    """The detailed measures of a station that nobody reaches."""
 
     def wait_probability(self) -> float:
         return 0.0
@@ -198,7 +198,7 @@ class Unvisited(Details):
 
 
 class OnlyMeans(Details):
-    """Refuses what ``method`` does not give."""
+    """The details of a ``method`` that gives only means: each of them is refused."""
 
     def __init__(self, method: str) -> None:
         self.method = method

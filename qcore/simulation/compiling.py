@@ -17,7 +17,7 @@ _INLINED: dict[str, Any] = {
 
 
 def compiled(loop: Loop) -> Loop:
-    """Compile on first call, and keep the code beside the package or in the user's cache."""
+    """Compile on first call, and cache the code beside the package or in the user's folder."""
     try:
         return cast(Loop, numba.njit(cache=True, **_OPTIONS)(loop))
     except RuntimeError:  # neither can be written
@@ -25,5 +25,8 @@ def compiled(loop: Loop) -> Loop:
 
 
 def helper(step: Loop) -> Loop:
-    """A step that only compiled loops call. Keep it in their file, whose date guards the cache."""
+    """Compile a step to be inlined in loops.
+
+    Keep it in the file of the loops that call it: Numba renews its cache when that file changes.
+    """
     return cast(Loop, numba.njit(**_OPTIONS, **_INLINED)(step))

@@ -1,4 +1,4 @@
-"""Many independent days under one schedule, interval by interval."""
+"""Simulate many independent days under one schedule, and estimate each interval's measures."""
 
 import math
 
@@ -28,7 +28,7 @@ def simulate_day(
     within: float,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row for each interval, over ``days`` days that start empty, with 95% intervals.
+    """Simulate ``days`` days that start empty. Return a row for each interval, with 95% limits.
 
     Waits and shares belong to the interval in which a customer arrives, and ``arrivals`` is their
     mean number a day. ``service_level`` is the share of all arrivals who start service ``within``

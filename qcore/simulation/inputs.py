@@ -1,4 +1,4 @@
-"""What a run can be given besides its queue, and the limits on a run."""
+"""The inputs of a run besides its model (schedules and traces), their checks and limits."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ POLICY_ACCEPTS = Accepts(
 )
 
 DEFAULT_CUSTOMERS = 100_000
-CELLS = 65  # the least warm-up is one of them, which leaves four for each batch
+CELLS = 65  # one for the shortest warm-up, and four for each of the 16 batches
 MAX_CUSTOMERS = 10**9
 MAX_RECORDED = 5_000_000
 MAX_PRESENT = 4_000_000  # in the system at once
@@ -149,6 +149,7 @@ class Trace:
 
 
 def _listed(name: str, given: object) -> Floats:
+    """Check that an argument is a list of numbers in the range that its name calls for."""
     if getattr(getattr(given, "dtype", None), "kind", None) in ("m", "M"):
         raise InvalidInputError(
             f"{name} holds dates or durations. Give plain numbers in the queue's unit of time."
@@ -169,6 +170,7 @@ def require_kind(name: str, value: object, kind: type[Queue | Schedule | Trace])
 
 
 def require_at_most(cause: str, size: float, what: str, limit: int, remedy: str) -> None:
+    """Refuse a size past its limit, in the words "{cause} {size} {what}"."""
     if size > limit:
         amount = f"{size:,.0f}" if size < 1e15 else f"{size:.3g}"
         raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}. {remedy}")
@@ -224,7 +226,12 @@ def checked_warmup(warmup: int | None, size: float) -> int | None:
 
 
 def cell_edges(size: int | None, warmup: int | None) -> list[int]:
-    """The count of customers at which each cell ends. With no ``size``, only the warm-up's."""
+    """Return the number of arrivals at which each cell ends.
+
+    A cell is a stretch of the run with tallies of its own. The first cells are later dropped as the
+    warm-up, and the rest joined into batches. With no ``size``, only a given warm-up is a cell
+    apart.
+    """
     edges = [warmup] if warmup else []
     if size is not None:
         dropped, rest = warmup or 0, size - (warmup or 0)

@@ -323,6 +323,7 @@ class Simulation(Tabular):
         return SimulatedTimes(times, self._kept, self.steady_state, self.arrived, mean, positive)
 
     def _require_settled(self) -> None:
+        """Refuse a distribution over customers whose line grows without end."""
         if self.mean_wait.value == math.inf:
             raise OverloadedError(
                 "These customers include an overloaded class, whose line grows without end. Ask "
@@ -331,6 +332,7 @@ class Simulation(Tabular):
 
 
 def _ending_at(up_to: int | None, listed: Floats) -> Floats:
+    """Cut a list of state probabilities at ``up_to``, or pad it with zeros."""
     if up_to is None:
         return listed
     last = checks.whole("up_to", up_to, minimum=0)

@@ -30,7 +30,7 @@ def plan_day(
     services: Floats,
     progress: Progress = lambda share: None,
 ) -> pd.DataFrame:
-    """A row for each interval, staffed as if its arrival rate and mean service lasted for ever.
+    """Staff each interval as if its arrival rate and mean service time lasted for ever.
 
     ``model`` gives the shapes of the laws. An interval without arrivals gets no servers.
     """
@@ -70,7 +70,7 @@ def check_day(
     to_finish: bool = False,
     progress: Progress = lambda share: None,
 ) -> tuple[pd.DataFrame, int]:
-    """Each interval's simulated measures with 95% intervals, and the number of days simulated.
+    """Simulate a plan. Return each interval's measures with 95% limits, and the days simulated.
 
     Days start empty and are independent. A customer belongs to the interval of arrival, and has
     its mean service time. Through an interval without servers, and after the last, the previous

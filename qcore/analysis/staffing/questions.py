@@ -112,7 +112,7 @@ def staff(
 def decide(
     model: Model, targets: Targets, shrinkage: float = 0.0, costs: Costs | None = None
 ) -> Staffing:
-    """``staff`` for a model that keeps what it has solved."""
+    """Do the work of ``staff``, on a ``Model``, which caches the queues that it has solved."""
     shrinkage = checked_shrinkage(shrinkage)
     if costs is None or not (costs.waiting_cost or costs.lost_cost):
         targets.require_some(", or server_cost with waiting_cost or lost_cost")
@@ -149,7 +149,7 @@ def decide(
 
 
 def _cheapest(model: Model, costs: Costs, fewest: int) -> int:
-    """From an approximate answer, walk downhill for as long as the costs can be had exactly."""
+    """Find the cheapest number of servers, and refine an approximate answer with exact costs."""
     best = search.cheapest(model, costs, fewest)
     if model.at(best).bases["mean_queue_length"] == "approximate":
         for step in (1, -1):
@@ -163,7 +163,7 @@ def _cheapest(model: Model, costs: Costs, fewest: int) -> int:
 
 
 def _doubt(found: Performance, targets: Targets) -> str:
-    """Why the verdict on this number of servers may be wrong, if it may."""
+    """Return a warning if the verdict on this number of servers may be wrong, and else ""."""
     if targets.missed_exactly(found):
         return ""
     if any(
@@ -265,7 +265,7 @@ def loaded(model: Model, load: float) -> Model:
 
 
 def limit(model: Model, targets: Targets) -> LoadLimit:
-    """The heaviest load tried that met every target, so the answer always meets them."""
+    """Do the work of ``max_load``. The answer is a load that was tried and met every target."""
     targets.require_some()
     targets.require_relevant(model.queue)
     servers = own_servers(model.queue)
@@ -295,7 +295,7 @@ def _heaviest(
     near: float,
     step: float,
 ) -> tuple[float, Performance]:
-    """Bracket the x at which the least margin is zero, then close in by Brent's method."""
+    """Find the greatest x that meets the targets, by bracketing and then Brent's method."""
     from scipy.optimize import brentq
 
     tried: dict[float, Performance] = {}
@@ -319,6 +319,7 @@ def _heaviest(
 
 
 def _no_limit(servers: int, always_met: bool, overloads: bool) -> Exception:
+    """Make the error for targets that are met at every load, or at none."""
     team = f"With {servers:,} server{'s' * (servers > 1)} the targets"
     if not always_met:
         return NotAvailableError(

@@ -37,7 +37,7 @@ def first_enough(
 
 
 def for_occupancy(load: float, ceiling: float | None) -> int | None:
-    """The servers that a ceiling on occupancy asks for, if they are far more than the load."""
+    """Guess the servers from a ceiling on occupancy, if it asks for far more than the load."""
     if ceiling is None or load / ceiling < load + 5 * math.sqrt(load) + 5:
         return None
     return _within_limit(load / ceiling)

@@ -52,7 +52,7 @@ def measures(model: Model, servers: ArrayLike) -> dict[str, Floats]:
 
 
 def fewest(model: Model) -> int:
-    """The limit takes times to be random, so it needs a spare server even where D/D/s does not."""
+    """Return the fewest servers for which the limit holds: more than the load, even in D/D/s."""
     return math.floor(model.load * (1 + 1e-13)) + 1 if model.queue.is_plain else 1
 
 

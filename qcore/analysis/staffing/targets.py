@@ -26,7 +26,7 @@ ROUNDING = 1e-12  # a measure this close to its target, relatively, meets it
 
 @dataclass(frozen=True, kw_only=True)
 class Targets:
-    """The service level is a floor and the others are ceilings. None means no such target."""
+    """The targets of a plan: a floor on the service level, and ceilings on the rest, or None."""
 
     service_level: float | None = None
     within: float | None = None
@@ -67,7 +67,7 @@ class Targets:
         return queue.service.mean if name == "mean_time_in_system" else 0.0
 
     def margins(self, measure: Callable[[str], float]) -> dict[str, float]:
-        """By what share of itself each target is beaten; below zero if it is missed."""
+        """Return the relative margin by which each target is met, which is negative if missed."""
         return {
             name: ROUNDING
             + (1 if name == "service_level" else -1) * (measure(MEASURES[name]) - goal) / goal
@@ -88,7 +88,7 @@ class Targets:
         return any(found.bases[MEASURES[name]] == "exact" for name in self.missed(found))
 
     def in_doubt(self, found: Performance) -> tuple[str, ...]:
-        """The targets inside their simulated intervals; none if another is surely missed."""
+        """The targets inside their simulated intervals, unless another is surely missed."""
         doubtful = [
             name
             for name, goal in self.given.items()
@@ -128,7 +128,7 @@ class Targets:
         self._require_time_for_service(queue)
 
     def _require_time_for_service(self, queue: Queue) -> None:
-        """Servers shorten only the wait, so a target on the time in system must allow for more."""
+        """Refuse a target on the time in system that the service time alone would miss."""
         if (level := self.service_level) and level >= (most := self.ideal("service_level", queue)):
             raise InvalidInputError(
                 f"{arg('service_level')} is {level:g}, but even with no wait the share who finish "
@@ -155,7 +155,7 @@ class Targets:
 
 @dataclass(frozen=True, kw_only=True)
 class Costs:
-    """Of a server and of a waiting customer for a unit of time, and of each customer lost."""
+    """The cost of a server and of a waiting customer for a unit of time, and of a lost customer."""
 
     server_cost: float
     waiting_cost: float = 0.0
@@ -222,7 +222,7 @@ def checked_shrinkage(shrinkage: object) -> float:
 
 
 def scheduled(servers: int, shrinkage: float) -> int:
-    """⌈servers / (1 − shrinkage)⌉, where a quotient within rounding of a whole number is one."""
+    """Return ⌈servers / (1 − shrinkage)⌉, ignoring rounding error in the quotient."""
     return math.ceil(servers / (1 - shrinkage) * (1 - ROUNDING))
 
 

@@ -43,9 +43,9 @@ def require_moving(network: Network, stations: Any, customers: Any, origin: floa
 
 
 def smallest_trap(network: Network, among: NDArray[np.bool_]) -> list[str]:
-    """The round of stations, of those marked, that the fewest customers can bring to deadlock.
+    """Find the cycle of stations, ``among`` those marked, that the fewest customers can deadlock.
 
-    It is empty if they have no round that the network's customers can fill.
+    It is empty if the network has too few customers to fill any such cycle.
     """
     if among.sum() < 2:
         return []
@@ -67,6 +67,6 @@ def smallest_trap(network: Network, among: NDArray[np.bool_]) -> list[str]:
 
 
 def named(names: Sequence[str]) -> str:
-    """Stations' names in a sentence."""
+    """List stations' names for a sentence, up to twelve of them."""
     more = [f"{len(names) - 12} more"] if len(names) > 12 else []
     return listed([*map(quoted, names[:12]), *more])

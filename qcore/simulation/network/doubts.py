@@ -22,14 +22,14 @@ FEWEST_CYCLES = 20  # for each customer of a closed network
 
 
 def may_wait(network: Network, name: str) -> bool:
-    """Whether any customer there is sure to have some chance of waiting."""
+    """Whether customers at this station certainly have a positive chance of waiting."""
     station = network.stations[name]
     most = min(station.capacity or math.inf, network.population or math.inf)
     return most > station.servers and not isinstance(station.service, BOUNDED)
 
 
 def may_lose(network: Network, name: str) -> bool:
-    """Whether any arrival from outside there is sure to have some chance of being lost."""
+    """Whether arrivals from outside at this station certainly have a positive chance of loss."""
     station, gaps = network.stations[name], (network.arrivals or {}).get(name)
     bounded = isinstance(gaps, BOUNDED) and isinstance(station.service, BOUNDED)
     return gaps is not None and station.capacity is not None and not bounded
@@ -38,7 +38,10 @@ def may_lose(network: Network, name: str) -> bool:
 def doubts(
     network: Network, cells: Records, states: list[Floats], steady: bool, run: int
 ) -> list[str]:
-    """``cells`` and ``states`` are the part that is kept of a run of ``run`` customers."""
+    """Warn of possible deadlock, overload, too short a run and rare events.
+
+    ``cells`` and ``states`` leave out the warm-up, and ``run`` counts all the customers.
+    """
     if not steady:
         nothing = (
             "Nobody finished while the run was measured, so times are given as 0. Lengthen it."
@@ -67,7 +70,7 @@ def doubts(
     wanted = max(FEWEST_CUSTOMERS, FEWEST_CYCLES * (network.population or 0))
     if not network.is_closed:
         for at, (station, times) in enumerate(zip(stations, states, strict=True)):
-            wanted = max(wanted, math.ceil(count * _memory(station, cells[:, at], times)))
+            wanted = max(wanted, math.ceil(count * _needed_over_seen(station, cells[:, at], times)))
     linked = (correlation(each @ np.arange(each.shape[1]), each.sum(axis=1)) for each in states)
     if count < wanted or max(linked) > MOST_CORRELATION:
         return [*notes, too_short(count, "network", 1.1 * wanted if count < wanted else 10 * run)]
@@ -106,8 +109,11 @@ def _grows(station: Station, states: Floats) -> bool:
     return bool((np.diff(quarters @ np.arange(states.shape[1]) / quarters.sum(axis=1)) > 0).all())
 
 
-def _memory(station: Station, cells: Records, states: Floats) -> float:
-    """The visits needed, by the relaxation time in heavy traffic, as a multiple of those seen."""
+def _needed_over_seen(station: Station, cells: Records, states: Floats) -> float:
+    """Return the visits that a station needs to forget its past, over the visits that it had.
+
+    The need is taken from the relaxation time in heavy traffic.
+    """
     visits, gaps = cells["entered"].sum(), cells["gaps_in"].sum()
     if station.capacity is not None or station.servers >= states.shape[1] or not gaps:
         return 0.0

@@ -32,7 +32,7 @@ def run_network(
     warmup: int | None,
     progress: Progress | None,
 ) -> NetworkSimulation:
-    """``simulate`` for a network, with the warnings left on the result."""
+    """Check the length of a network's run, simulate it, and summarise it."""
     require_at_most("network has", len(network.stations), "stations", MOST_STATIONS, "Merge some.")
     count, horizon = inputs.checked_length(customers, horizon)
     steady, size = horizon is None, count if horizon is None else horizon * _pace(network)
@@ -83,7 +83,7 @@ def run_network(
 
 
 def _pace(network: Network) -> float:
-    """The arrivals in a unit of time, or the most cycles that a closed network can make in it."""
+    """Return an open network's arrival rate, or the upper bound on a closed one's throughput."""
     if network.population is None:
         return float(outside_rates(network).sum())
     work = demands(network)
@@ -91,7 +91,7 @@ def _pace(network: Network) -> float:
 
 
 def _start(network: Network, steady: bool) -> NDArray[np.int64]:
-    """How many start at each station.
+    """Choose how many customers start at each station.
 
     A long line takes long to move from one station to another, so a steady run of a closed network
     starts near the mean counts, by Sakasegawa's (1977) formula. Otherwise, and for any who are left

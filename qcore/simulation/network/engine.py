@@ -1,4 +1,4 @@
-"""Feeds a network's loop with random numbers and room, and keeps its tallies cell by cell."""
+"""Supply a network's loop with random numbers and memory, and keep its tallies cell by cell."""
 
 import math
 from collections.abc import Callable
@@ -20,7 +20,7 @@ MOST_WITH_TAILS = 100  # stations; each one's histograms take up to 5 MB
 
 
 class NetworkEngine:
-    """One run. ``start`` is the number at each station of a closed network.
+    """The state of one run of a network. A closed one has ``start`` customers at each station.
 
     ``tallies`` gets an entry for each cell, and ``states`` one for each station and cell. ``waits``
     and ``stays`` are by station, and the last of ``stays`` is for the whole network.
@@ -102,7 +102,7 @@ class NetworkEngine:
         self.run_cell(cell, NEVER, report)
 
     def _place(self, start: Ints) -> None:
-        """Line up outside a closed network's population, or the first arrival at each entry."""
+        """Schedule the entry of a closed network's population, or the first outside arrivals."""
         if self.network.is_closed:
             places = np.repeat(np.arange(start.size), start)
             times = np.zeros(places.size)
@@ -126,7 +126,7 @@ class NetworkEngine:
             self._times[:count] = times + self.run["tie"]
 
     def _supply(self) -> None:
-        """Renew whatever the loop has used up."""
+        """Refill the random numbers, empty the full logs and enlarge the full arrays."""
         stations, room = self.stations, self._room
         for at in (stations["drawn"] == room).nonzero()[0]:
             self._draws[at, 0] = self._laws[at].sample(self._rngs[0][at], room)
@@ -158,6 +158,7 @@ class NetworkEngine:
             self._states = wider
 
     def _empty_log(self, at: int) -> None:
+        """Move a station's logged waits and stays to its samples."""
         if self._cell is not None and (count := self.stations["logged"][at]):
             homes = np.full(count, self._cell)
             for row, times in enumerate((self.waits, self.stays)):

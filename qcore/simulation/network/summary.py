@@ -29,7 +29,10 @@ Sums = dict[str, Floats]  # for each field of the tally, a value for each batch
 def summarise(
     engine: NetworkEngine, method: str, steady: bool, warmup: int | None, cells: int
 ) -> NetworkSimulation:
-    """Drop the warm-up, and the emptying that follows the ``cells``, unless ``warmup`` is 0."""
+    """Turn the tallies of a finished run into a ``NetworkSimulation``.
+
+    It drops the warm-up, and the emptying that follows the ``cells``, unless ``warmup`` is 0.
+    """
     network, records = engine.network, np.array(engine.tallies)
     tally = records.view(float).reshape(*records.shape, -1)
     totals = _named(tally.sum(axis=0))
@@ -139,7 +142,7 @@ def _overall(
 def _correct_station(
     measures: dict[str, Estimate], network: Network, name: str, sums: Sums, steady: bool
 ) -> None:
-    """Replace those of a station's estimates for which a ratio of sums is not the whole story."""
+    """Correct a station's estimates for unlimited servers, unseen events and too few gaps."""
     if network.stations[name].servers == math.inf:
         measures["idle_servers"] = certain(math.inf)
     if steady and may_wait(network, name):
@@ -178,7 +181,10 @@ def _station_parts(sums: Sums, states: Floats, servers: float) -> dict[str, tupl
 
 
 def _scv_parts(count: Floats, total: Floats, squares: Floats) -> tuple[Floats, Floats]:
-    """The last term sums to 0. It carries the error of the mean into the interval."""
+    """Return each batch's numerator and denominator for the c² of some gaps.
+
+    The numerator's last term sums to 0. It carries the error of the mean into the interval.
+    """
     if not total.any():
         return 0 * count, count
     mean = total.sum() / count.sum()
@@ -187,18 +193,19 @@ def _scv_parts(count: Floats, total: Floats, squares: Floats) -> tuple[Floats, F
 
 
 def _warmup_cells(states: Floats) -> int:
-    """Twice the stretch that a station takes to first reach its later mean level, and one more."""
+    """Choose a station's warm-up: twice the cells it takes to reach its later mean, plus one."""
     later = states[len(states) // 2 :].sum(axis=0)
     level = int(later @ np.arange(later.size) / later.sum()) if later.any() else 0
     return 2 * int((states[:, level] > 0).argmax()) + 1
 
 
 def _named(rows: Floats) -> Sums:
+    """Split tallies into their columns, by name."""
     return dict(zip(TALLY.names or (), rows.T, strict=True))
 
 
 def _stacked(rows: list[Floats]) -> Floats:
-    """Rows that never get shorter, as one table."""
+    """Stack rows of growing length into a table, padded with zeros."""
     table = np.zeros((len(rows), rows[-1].size))
     for line, row in zip(table, rows, strict=True):
         line[: row.size] = row

@@ -123,6 +123,7 @@ def simulate_overshoot(
 def _batch(
     source: Plain | Tilted, level: float, rng: np.random.Generator, state: Floats
 ) -> tuple[Floats, Floats]:
+    """Simulate ``BATCH`` arrivals, and return the overshoots and their log weights."""
     from qcore.simulation.overshoot.loop import cross
 
     out = np.empty((2, BATCH))
@@ -137,7 +138,10 @@ def _collect(
     rng: np.random.Generator,
     progress: Progress | None,
 ) -> tuple[Floats, Floats, int, int]:
-    """Overshoots, their log weights, their effective number and the arrivals used."""
+    """Simulate batches until the effective sample size is ``wanted``, or the budget is spent.
+
+    It returns the overshoots, their log weights, that size and the number of arrivals.
+    """
     state, batches = np.zeros(2), []
     log_sum = log_squares = -math.inf
     size = kept = arrivals = 0

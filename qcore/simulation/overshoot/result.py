@@ -42,12 +42,12 @@ class Sample:
         return self._estimate(cv, (deviations**2 - scv) / (2 * cv) - cv * deviations)
 
     def is_long_tailed(self) -> bool:
-        """Whether under a twentieth of the sample in effect carries the second moment."""
+        """Whether the second moment rests on under a twentieth of the effective sample."""
         parts = self.weights * (self.values / self.centre) ** 2
         return bool(parts.sum() ** 2 < parts @ parts * self.effective_size / 20)
 
     def share(self, y: float) -> tuple[float, float, float]:
-        """The weight at or below y, with Wilson's interval, which stays open at 0 and at 1."""
+        """Estimate P(overshoot ≤ y), with Wilson's interval, which has width even at 0 and 1."""
         count = int(np.searchsorted(self.values, y, side="right"))
         below, above = self.weights[:count], self.weights[count:]
         p = float(below.sum() / (below.sum() + above.sum()))

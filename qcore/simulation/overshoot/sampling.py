@@ -16,7 +16,7 @@ CELL_MASS, CELL_SHARE = 5e-4, 0.02
 
 
 class Plain:
-    """The queue's own laws."""
+    """Draws jobs and gaps from the queue's own distributions."""
 
     method, tilt = "plain simulation", 0.0
 

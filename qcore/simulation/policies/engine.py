@@ -28,7 +28,7 @@ RULES = {
 
 
 class PolicyEngine:
-    """A queue in motion under ``discipline``, empty at time ``start``. It is fed like ``Engine``.
+    """The state of one run under ``discipline``, empty at ``start``. It is fed like ``Engine``.
 
     ``places`` gives the most customers of each class who may be present, and is empty without
     classes. ``tallies`` has one for everybody, then one for each class.
@@ -74,6 +74,7 @@ class PolicyEngine:
 
     @property
     def shares(self) -> bool:
+        """Whether jobs share the servers, as under PS and LAS."""
         return self.rule >= loops.EQUALLY
 
     @property
@@ -97,7 +98,7 @@ class PolicyEngine:
         return self._advance(chunk, last=False)
 
     def finish(self) -> None:
-        """Go on without arrivals: to the horizon or, with none, until all is done."""
+        """Run on without arrivals, to the horizon or, with none, until the system is empty."""
         self._advance(NOBODY, last=True)
         for each in self.tallies:
             each.close()
@@ -120,6 +121,7 @@ class PolicyEngine:
             chunk = chunk.part(self.seen - before)
 
     def _read_logs(self) -> None:
+        """Pass the loop's logs to the tallies, and clear them."""
         events = self._events[: self.counts[loops.LOGGED]]
         ended = self._ended[: self.counts[loops.ENDED]]
         for each in self.tallies:

@@ -1,7 +1,7 @@
 """The compiled loops for policies that rank the jobs, and for those that share the servers.
 
 A loop only decides who is served. It writes a log of events and one of finished jobs, which
-``ledger.py`` turns into measures. Its whole state lives in arrays, so it can stop and resume.
+``tallies.py`` turns into measures. Its whole state lives in arrays, so it can stop and resume.
 Events within ``TIE`` of each other are simultaneous, and ends of service go before arrivals.
 """
 
@@ -65,7 +65,10 @@ def _admit(counts: Ints, jobs: Floats, links: Ints, now: float, size: float, who
 def _release(
     counts: Ints, jobs: Floats, links: Ints, ended: Floats, slot: int, rounding: float, held: bool
 ) -> None:
-    """A wait within ``rounding`` is none, unless the job is known to have been ``held`` up."""
+    """Log a finished job, and free its row.
+
+    A wait within ``rounding`` counts as 0, unless the job is known to have been ``held`` up.
+    """
     at, wait = counts[ENDED], jobs[slot, WAIT]
     for column in range(WAIT):
         ended[at, column] = jobs[slot, column]
@@ -100,7 +103,7 @@ def _push(heap: Floats, at: int, key: float, order: float, slot: float) -> None:
 
 @helper
 def _remove(heap: Floats, size: int, at: int) -> None:
-    """The hole sinks to a leaf, and the last entry rises from there, which saves comparisons."""
+    """Remove a heap's entry by sinking the hole to a leaf, which saves comparisons."""
     last = size - 1
     while 2 * at + 1 < last:
         child = 2 * at + 1

@@ -1,4 +1,4 @@
-"""What a run of a ``MulticlassQueue`` adds: its pooled queue, overloaded classes, its result."""
+"""Simulating a ``MulticlassQueue``: pooling its classes, overloaded classes, and the result."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from qcore.simulation.result import Simulation
 if TYPE_CHECKING:
     import pandas as pd
 
-BACKLOG = 10_000  # so many of an overloaded class wait, which keeps every server busy
+BACKLOG = 10_000  # waiting customers kept of an overloaded class: enough to keep servers busy
 _ENDLESS = certain(math.inf)
 
 
@@ -53,7 +53,7 @@ class MulticlassSimulation(Simulation):
 
 
 def pooled(model: MulticlassQueue, count: int | None = None) -> Queue:
-    """The first ``count`` classes as one, with their load and about their variability.
+    """Merge the first ``count`` classes into a queue with their load and about their variability.
 
     It serves to check the size and length of a run. Its service times are never drawn.
     """
@@ -88,7 +88,7 @@ def places(model: MulticlassQueue, stable: int) -> list[float]:
 def combined(
     model: MulticlassQueue, stable: int, overall: Simulation, parts: Sequence[Simulation]
 ) -> MulticlassSimulation:
-    """The result over everybody, from that of each class."""
+    """Join the results for everybody and for each class, and mark the overloaded classes."""
     classes, notes = {}, list(overall.warnings if stable == len(parts) else ())
     for rank, ((name, each), part) in enumerate(zip(model.classes.items(), parts, strict=True)):
         alone = Queue(Exponential(mean=1 / each.arrival_rate), each.service, model.servers)
@@ -114,7 +114,10 @@ def combined(
 
 
 def _overloaded(result: Simulation) -> Simulation:
-    """Those for whom the run kept no place were not lost: they would still be waiting."""
+    """Make the waits and numbers of a result infinite, as they are with an overloaded class.
+
+    Customers whom the run dropped to bound its memory count as still waiting, not as lost.
+    """
     return replace(
         result,
         mean_wait=_ENDLESS,

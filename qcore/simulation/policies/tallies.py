@@ -12,7 +12,10 @@ EVERYBODY = -1
 
 
 class ClassTallies:
-    """It offers ``summarise`` what an ``Engine`` does. A wait is known only on departure."""
+    """The tallies of class ``whose``, or of ``EVERYBODY``, in the form that an ``Engine`` has.
+
+    Under these policies a customer's wait is known only on departure.
+    """
 
     def __init__(
         self, whose: int, edges: loops.Ints, servers: int, scale: float, most_exact: int
@@ -39,7 +42,7 @@ class ClassTallies:
         return floats(self._sums[:, loops.ARRIVES] - self._left)
 
     def add(self, events: Floats, ended: Floats) -> None:
-        """Take in a stretch of both logs."""
+        """Tally the next part of the log of events and of the log of finished jobs."""
         where = self.whose, self.edges, self._state, self._sums
         while (done := loops.tally_events(events, *where, self.states)) < len(events):
             events = events[done:]

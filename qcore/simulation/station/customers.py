@@ -63,7 +63,7 @@ class Streams(dict[str, np.random.Generator]):
 
 
 class Clock:
-    """The expected number of arrivals by each time, whose inverse bends a process of rate 1."""
+    """Maps time to the expected number of arrivals and back, to make a rate follow a schedule."""
 
     def __init__(self, queue: Queue, schedule: Schedule | None) -> None:
         self.varies = schedule is not None and schedule.arrival_rates is not None
@@ -82,7 +82,7 @@ class Clock:
         return float(self.totals[at]) + float(self.rates[at]) * (t - at * self.interval)
 
     def times(self, expected: Floats) -> Floats:
-        """When the count reaches each of these sorted values; never, if arrivals have stopped."""
+        """Return when the expected count reaches each sorted value: infinity if it never does."""
         ends = expected.searchsorted(self._limits, side="right")
         sizes = ends[1:] - ends[:-1]
         starts, totals, gaps = self._lines.repeat(sizes, axis=1)
@@ -91,14 +91,14 @@ class Clock:
 
     @cached_property
     def _limits(self) -> Floats:
-        """The counts that part the intervals, and then the time after the last."""
+        """The expected counts at the ends of the intervals, and of the time after the last."""
         inner = self.totals[1:-1] * (1 + 1e-14)
         last = math.inf if self.rates[-1] else self.totals[-1] * (1 + 1e-14)
         return np.concatenate([[-1], inner, [last, math.inf]])
 
     @cached_property
     def _lines(self) -> Floats:
-        """Each part's start, its count by then and its mean time between arrivals."""
+        """For each interval: its start, the expected count by then, and its mean gap."""
         starts = np.append(self.interval * np.arange(self.rates.size), math.inf)
         return np.array([starts, self.totals, np.append(1 / np.maximum(self.rates, 1e-200), 0)])
 
@@ -112,7 +112,9 @@ def drawn(
     head_start: float = 0.0,
     laws: Sequence[Distribution] = (),
 ) -> Iterator[Chunk]:
-    """Customers without end. Sizes are fixed, so a longer run begins with a shorter one's.
+    """Yield chunks of random customers for ever.
+
+    The chunks' sizes are fixed, so a longer run begins with the customers of a shorter one.
 
     Evenly spaced arrivals come early by the share ``head_start`` of their spacing. ``laws``, if
     given, are the service times of each class.
@@ -152,7 +154,7 @@ def drawn(
 
 
 def replayed(queue: Queue, streams: Streams, shares: Floats, trace: Trace) -> Iterator[Chunk]:
-    """The trace in order of arrival. Patiences that it lacks come from the queue's law, if any."""
+    """Yield a trace in chunks, in order of arrival, drawing any patiences that it lacks."""
     order = np.argsort(trace.arrivals, kind="stable")
     for start in range(0, order.size, CHUNK):
         who, given = order[start : start + CHUNK], trace.patiences

@@ -27,7 +27,7 @@ TIE = 1e-9  # events closer than this many mean service times are simultaneous
 
 
 class Engine:
-    """A queue in motion, empty at time ``start``.
+    """The state of one run of the event loop, for a queue that is empty at time ``start``.
 
     Cells end at the arrivals numbered in ``edges``, and one more takes the rest of the run. With
     ``edges`` None they are the intervals of the schedule, and one more for the time after it.
@@ -125,7 +125,7 @@ class Engine:
         return self._advance(chunk, last=False)
 
     def finish(self, *, drain: bool = False) -> None:
-        """Go on without arrivals: to the horizon or, with none or ``drain``, until all is done."""
+        """Run on without arrivals, to the horizon; with none, or with ``drain``, until empty."""
         if drain:
             self.reals[event_loop.UNTIL] = math.inf
         self._advance(NOBODY, last=True)
@@ -139,6 +139,7 @@ class Engine:
         return floats(np.bincount(homes, minlength=len(self.tally)))
 
     def _advance(self, chunk: Chunk, last: bool) -> bool:
+        """Run the loop through a chunk, enlarging the arrays whenever they fill."""
         while True:
             before, most = self.seen, chunk.times.size + self.waiting
             waits, stays, homes = np.empty(most), np.empty(most), np.empty(most, np.int64)
@@ -208,6 +209,7 @@ def require_rows(count: int) -> None:
 
 
 def grown(array: NDArray[Any], length: int) -> NDArray[Any]:
+    """Copy an array, and pad it with zeros to this many rows."""
     longer = np.zeros((length, *array.shape[1:]), array.dtype)
     longer[: len(array)] = array
     return longer

@@ -11,7 +11,7 @@ from qcore.simulation.compiling import compiled, helper
 Ints = NDArray[np.int64]
 
 # Columns of the tally, which has a row for each cell (a stretch of the run). A customer counts in
-# the cell of its arrival.
+# the cell of its arrival, which is called its home.
 ARRIVED, BLOCKED, ABANDONED, DELAYED, PROMPT, WAIT, WORK, COMPLETED = range(8)
 TIME, AREA, BUSY_AREA, STAFF_AREA, SQUARED_WAIT, BUSY_PERIODS, COLUMNS = range(8, 15)
 # Entries of `counts`, then of `reals`.

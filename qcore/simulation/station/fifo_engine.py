@@ -19,18 +19,19 @@ FEWEST_CUSTOMERS = 20_000
 
 
 def suits(queue: Queue, customers: float) -> bool:
+    """Whether ``FifoEngine`` covers this queue, and the run is long enough to gain by it."""
     return ACCEPTS.covers(queue) and queue.servers <= MOST_SERVERS and customers >= FEWEST_CUSTOMERS
 
 
 class FifoEngine(Engine):
-    """Nobody overtakes or leaves early, so a wait is known on arrival and no line is kept.
+    """An engine that keeps no line: in order of arrival, each wait is known on arrival.
 
     It fills the same tallies as the event loop, for a run that has no horizon.
     """
 
     accepts = ACCEPTS
-    _due = NO_TIMES  # departures to come that a waiting customer has claimed
-    _gone = 0  # departures past that nobody has claimed yet
+    _due = NO_TIMES  # future departures whose servers will go to customers who are now waiting
+    _gone = 0  # past departures whose servers are still idle
 
     @cached_property
     def _free(self) -> Floats:

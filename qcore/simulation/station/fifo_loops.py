@@ -1,4 +1,4 @@
-"""Two compiled passes for GI/G/s in order of arrival, with no branch that chance decides."""
+"""Two branch-free compiled passes for GI/G/s in order of arrival."""
 
 import numpy as np
 

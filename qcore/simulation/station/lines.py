@@ -1,4 +1,4 @@
-"""Which line to join: Poisson arrivals choose among equal servers, and never change lines."""
+"""Simulate rules for choosing among servers that each have a line. Nobody changes lines."""
 
 from typing import Literal
 
@@ -21,7 +21,7 @@ def mean_waits(
     customers: int,
     rng: np.random.Generator,
 ) -> Estimate:
-    """The mean wait at each load per server, from the same customers arriving faster or slower.
+    """Estimate the mean wait at each load per server, with the same random numbers for all.
 
     A line's length counts the customer in service, and "two" looks at two different lines, so it
     needs two servers. A first batch of the customers is left out as the warm-up.

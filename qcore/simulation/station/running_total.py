@@ -6,7 +6,7 @@ from qcore.simulation.compiling import compiled
 
 @compiled
 def accumulate(gaps: Floats, times: Floats) -> None:
-    """The numbers of ``cumsum``, written to ``times`` in a fraction of its time."""
+    """Write the cumulative sum of ``gaps`` to ``times``, several times as fast as ``cumsum``."""
     total = 0.0
     for i in range(gaps.size):
         total += gaps[i]

@@ -18,7 +18,10 @@ def count_waits(
     least: Floats,
     greatest: Floats,
 ) -> None:
-    """``bits`` are the waits read as integers, which rise with them like a logarithm."""
+    """Add waits to each cell's histogram, and keep the least and greatest wait in each bin.
+
+    ``bits`` are the waits read as integers, which rise with them like a logarithm.
+    """
     for i in range(waits.size):
         # Unsigned indices are spared the test for negative ones, and a new extreme is rare.
         wait, cell = waits[i], np.uint64(cells[i])
@@ -39,7 +42,7 @@ def sum_by_size(
     sums: Floats,
     delays: Floats,
 ) -> None:
-    """``bits`` are the sizes read as integers."""
+    """Add jobs to the sums of their cell and bin. ``bits`` are the sizes read as integers."""
     for i in range(sizes.size):
         cell, at = cells[i], min(max((bits[i] >> shift) - first, 0), sums.shape[1] - 1)
         sums[cell, at, 0] += 1

@@ -15,7 +15,10 @@ OUTCOMES = ("waiting", "served", "blocked", "abandoned", "in service")
 
 
 def customer_table(engine: Engine) -> pd.DataFrame:
-    """``service`` is what a customer needed, served or not. One who abandons departs then."""
+    """Tabulate the customers of an ``Engine``.
+
+    ``service`` is what a customer needed, served or not. One who abandons departs at that time.
+    """
     rows, service = engine.rows[: engine.seen], _services(engine)
     fate = rows[:, event_loop.FATE].astype(np.int64)
     started, gave_up = fate == event_loop.STARTED, fate == event_loop.GAVE_UP
@@ -30,7 +33,10 @@ def customer_table(engine: Engine) -> pd.DataFrame:
 
 
 def policy_table(engine: PolicyEngine) -> pd.DataFrame:
-    """``service_start`` is the first start. Where a job can lose its server, none is named."""
+    """Tabulate the customers of a ``PolicyEngine``.
+
+    ``service_start`` is the first start. Where a job can lose its server, none is named.
+    """
     (arrival, start, wait, lost), service = engine.rows[: engine.seen].T, _services(engine)
     departure, left = arrival + wait + service, ~np.isnan(wait)
     states = {"served": left, "blocked": lost > 0, "in service": ~np.isnan(start)}

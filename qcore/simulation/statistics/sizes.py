@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from qcore._util.arrays import Floats, floats
 from qcore.results.estimates import batched, ratios
 
+# A bin is named by the leading bits of a size. The bins span so many octaves around the mean.
 _SHIFT, _PER_OCTAVE, _BELOW, _ABOVE = 48, 16, 24, 16
 _WIDTH = 1 / _PER_OCTAVE  # of the widest bin, as a share of its sizes
 _GAP = _PER_OCTAVE // 2  # the most bins between two that hold jobs, for a size to be read there
@@ -27,9 +28,9 @@ class WaitsBySize:
         sum_by_size(sizes, bits, waits, homes, _SHIFT, self._first, self.sums, self.delays)
 
     def mean_wait(self, sizes: Floats, kept: slice, steady: bool) -> Floats:
-        """The rows value, low and high, on the line through the two bins nearest each size.
+        """Estimate the mean wait at each size, on the line through the two nearest bins.
 
-        They are NaN for a size unlike those that the run saw often enough.
+        The rows are value, low and high. They are NaN for a size that the run saw too seldom.
         """
         sums = batched(self.sums[kept])
         counts = sums[:, :, 0].sum(axis=0)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FEWEST_CUSTOMERS = 1000
-RELAXATIONS = 100  # a run should last this many times the queue's memory
+RELAXATIONS = 100  # a run should last this many of the queue's relaxation times
 MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
 _SHARES = ("utilization", "wait_probability", "blocking_probability", "abandon_probability")
 BOUNDED = (Deterministic, Empirical, Uniform)
@@ -35,7 +35,10 @@ def summarise(
     customers: "pd.DataFrame | None" = None,
     share: float = 1.0,
 ) -> Simulation:
-    """Drop the warm-up, and in a steady run the emptying at the end, unless ``warmup`` is 0.
+    """Turn the tallies of a finished run into a ``Simulation``.
+
+    It drops the warm-up and, in a steady-state run, the emptying at the end, unless ``warmup`` is
+    0.
 
     ``share`` is the part of the run's arrivals that these tallies follow.
     """
@@ -89,7 +92,11 @@ def summarise(
 def _measures(
     queue: Queue, sums: Floats, states: Floats, steady: bool, unlimited: bool, on_leaving: bool
 ) -> tuple[dict[str, Estimate], tuple[Estimate, ...]]:
-    """With ``on_leaving``, nothing is known of the waits of those who are still present."""
+    """Estimate every measure, and each class's mean wait, from the batches' sums.
+
+    ``on_leaving`` says that waits are tallied at departure, so that nothing is known of the waits
+    of those who are still present.
+    """
     column = sums.T
     arrived, time, wait = column[[event_loop.ARRIVED, event_loop.TIME, event_loop.WAIT]]
     area, busy, staffed = column[[event_loop.AREA, event_loop.BUSY_AREA, event_loop.STAFF_AREA]]
@@ -153,7 +160,7 @@ def batched_states(cells: Floats) -> Floats:
 
 
 def _warmup_cells(tally: Floats, states: Floats) -> int:
-    """Twice the stretch that the empty system takes to first reach its later mean level.
+    """Choose the warm-up: twice the cells that the run takes to reach its later mean level.
 
     It is at least one cell and at most half of them. Unlike a rule that minimises the variance
     of what is left, it does not favour dropping the congested stretches.
@@ -165,7 +172,10 @@ def _warmup_cells(tally: Floats, states: Floats) -> int:
 
 
 def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
-    """The measure, the column and the verb for each thing that chance can do to a customer."""
+    """List which of waiting, abandoning and being blocked can happen in this queue.
+
+    Each entry is the measure, its column in the tally and a verb for a warning.
+    """
     if has_constant_times(queue):
         return []
     gaps, needs = queue.interarrival, queue.service
@@ -184,7 +194,7 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
 
 
 def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> list[str]:
-    """Why the intervals may cover the truth less often than they claim."""
+    """Warn of whatever may make the intervals cover the truth less often than they claim."""
     count, batch = int(cells[:, event_loop.ARRIVED].sum()), batch_sizes(queue)
     spread = float(batch.chances @ (batch.sizes - batch.mean) ** 2) / batch.mean
     wanted = FEWEST_CUSTOMERS * (batch.mean + spread) / share  # the size of a customer's batch

@@ -16,7 +16,10 @@ from qcore.simulation.statistics.waits import TimeSample
 
 @dataclass(frozen=True)
 class SimulatedTimes:
-    """The ``times`` of the cells that are ``kept``, their mean, and the share of them above 0."""
+    """The distribution of a run's waits or times in system, over the cells that are ``kept``.
+
+    ``mean`` is their mean, and ``positive`` the share of them above 0.
+    """
 
     times: TimeSample
     kept: slice
@@ -54,13 +57,13 @@ class SimulatedTimes:
 
     @cached_property
     def _upper_cdf(self) -> tuple[Floats, Floats]:
-        """Waits from the shortest to the longest, and the most that the cdf can be at each."""
+        """A grid of times, and the upper confidence limit of the cdf at each."""
         levels = np.append(special.expit(np.arange(-12, 21, 0.05)), 1)
         times = np.unique(self.times.quantile(levels, self.kept.start))
         return times, np.minimum.accumulate(self._shares_within(times)[2, ::-1])[::-1]
 
     def _longest_tail(self, t: Floats, seen: Floats) -> Floats:
-        """How great P(wait > t) may be, if the run missed the long spells of congestion.
+        """Bound P(wait > t) from above, in case the run missed the long spells of congestion.
 
         Its batches then agree too well, so the error is scaled from that of the mean wait. In
         reflected Brownian motion, a tail that is a share u of those delayed has 1/u − 1 + log u
@@ -78,6 +81,7 @@ class SimulatedTimes:
         return floats(np.minimum(allowed, exponential))
 
     def _shares_within(self, t: Floats) -> Floats:
+        """Estimate the share of the times up to each t, as the rows value, low and high."""
         counts = batched(self.times.at_most(np.append(t, np.inf))[self.kept])
         if not counts[:, -1].any():  # no wait was measured
             return np.ones((3, t.size))

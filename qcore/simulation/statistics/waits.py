@@ -1,4 +1,4 @@
-"""The distribution of the waits in each cell of a run, in bounded memory."""
+"""The waits, or the times in system, of each cell of a run, in bounded memory."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,12 +6,13 @@ from numpy.typing import NDArray
 from qcore._util.arrays import Floats, floats
 
 MOST_EXACT = 2**17
+# The bins span so many octaves below and above the longest of the first times.
 _SHIFT, _PER_OCTAVE, _BELOW, _ABOVE = 45, 128, 20, 16
 _BINS = _PER_OCTAVE * (_BELOW + _ABOVE)
 
 
 class TimeSample:
-    """Every wait up to ``most_exact`` of them, and from then on a histogram.
+    """Keeps every time until it has ``most_exact`` of them, and from then on a histogram.
 
     A bin is named by the leading bits of a double, so it is at most 0.8% wide. Bin 0 holds the
     waits of zero. Each bin knows its least and greatest wait, and is read as evenly filled
@@ -24,6 +25,7 @@ class TimeSample:
         self._counts: Floats | None = None
 
     def add(self, waits: Floats, homes: NDArray[np.int64]) -> None:
+        """Take in times, with the cell in which each customer arrived."""
         self._parts.append((waits, homes))
         self._room -= waits.size
         if self._room >= 0:
