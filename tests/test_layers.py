@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,8 +11,8 @@ from qcore.pages.catalogue import CATALOGUE
 
 ROOT = Path(__file__).parents[1]
 VOCABULARY = {"__version__", "errors", "_util", "distributions", "model", "results"}
-UPPER = ["charts", "lessons", "web", "export.offline", "pages.shared", "pages", "export"]
-UPPER += ["ui", "cli", "__main__"]
+UPPER = ["analysis", "charts", "lessons", "web", "export.offline", "pages.shared", "pages"]
+UPPER += ["export", "ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
 PAGES = {entry.address for entry in CATALOGUE}
 
@@ -42,6 +43,32 @@ LINKS = list(links())
 
 def test_imports_point_one_way():
     assert [(a, b) for a, b in LINKS if rank(b) > rank(a)] == []
+
+
+def module_of(name):
+    """The module that an imported name stands for or comes from."""
+    path = ROOT.joinpath("qcore", *name)
+    found = path.with_suffix(".py").exists() or path.is_dir()
+    return tuple(name) if found else module_of(name[:-1])
+
+
+def folder_of(module):
+    return module[:2] if module[:1] in [("exact",), ("export",), ("pages",)] else module[:1]
+
+
+@pytest.mark.parametrize("part", [tuple, folder_of], ids=["modules", "folders"])
+def test_no_imports_run_in_a_circle(part):
+    """Those inside a function or only for type checking count too."""
+    graph = TopologicalSorter()
+    for a, b in LINKS:
+        user, used = part(module_of([x for x in a if x != "__init__"])), part(module_of(b))
+        if user != used:
+            graph.add(user, used)
+    graph.prepare()  # raises CycleError, which lists the circle
+
+
+def test_the_exact_solvers_need_no_other_mathematics():
+    assert {b[0] for a, b in LINKS if a[0] == "exact"} <= VOCABULARY | {"exact"}
 
 
 def test_only_the_interface_imports_streamlit():

@@ -9,7 +9,7 @@ from qcore._util import checks
 from qcore.errors import InvalidInputError
 from qcore.exact import methods
 from qcore.exact.markov.birth_death import BirthDeath, ChainSolution, solve_birth_death
-from qcore.exact.scheduling.classes import solve_multiclass
+from qcore.exact.multiclass import solve_multiclass
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
 from qcore.model.queue import Queue

@@ -19,7 +19,7 @@ _MOST_PIECES = 600
 
 
 @dataclass(frozen=True, eq=False)
-class Tail:
+class PiecewiseTail:
     """Chebyshev series between ``edges``, and 0 from the last edge on."""
 
     edges: Floats

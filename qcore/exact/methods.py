@@ -13,10 +13,10 @@ from qcore.distributions import Exponential
 from qcore.distributions.kinds import is_exponential, is_phase_type
 from qcore.exact import refusals
 from qcore.exact.constant import dds, gids, mds_distribution
-from qcore.exact.limited import insensitive, mg1, patience
+from qcore.exact.limited import insensitive, mg1, patience, phph
 from qcore.exact.markov import batches, family, gims, mms
 from qcore.exact.mg1.means import solve_mg1
-from qcore.exact.phph import finite, solver
+from qcore.exact.phph.solver import estimated_seconds, phph_details, solve_phph
 from qcore.exact.scheduling import policies
 from qcore.model.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.model.queue import Queue, has_constant_times
@@ -62,7 +62,7 @@ def _phph_seconds(queue: Queue) -> float:
     """The cost of the Ph/Ph/s solution, or 0 if the queue has none."""
     if queue.batch is not None or not _is_phph(queue):
         return 0.0
-    return solver.estimated_seconds(queue.interarrival, queue.service, int(queue.servers))
+    return estimated_seconds(queue.interarrival, queue.service, int(queue.servers))
 
 
 def _solve_constant_service(queue: Queue) -> Solution:
@@ -79,7 +79,7 @@ def _mg1_distributions(queue: Queue) -> Details | None:
         return None
     if queue.service.scv == 0 and queue.load <= mds_distribution.MAX_LOAD:
         return _solve_constant_service(queue)._details
-    return solver.phph_details(queue) if _is_phph(queue) else None
+    return phph_details(queue) if _is_phph(queue) else None
 
 
 METHODS = (
@@ -105,7 +105,7 @@ METHODS = (
         "phph",
         BLIND_ORDERS,
         _is_phph,
-        solver.solve_phph,
+        solve_phph,
         _phph_seconds,
         lambda found: _phph_seconds(found.queue),
     ),
@@ -140,8 +140,8 @@ METHODS = (
         "phph_limited",
         BLIND_ORDERS | {"capacity", "patience"},
         lambda queue: _is_phph(queue) and not family.can_abandon(queue),
-        finite.solve_finite,
-        finite.estimated_seconds,
+        phph.solve_finite,
+        phph.estimated_seconds,
     ),
 )
 _ACCEPTS = Accepts("the exact solver", frozenset().union(*(method.accepts for method in METHODS)))

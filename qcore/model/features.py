@@ -7,13 +7,11 @@ discipline is refused by every method until that method lists it in its ``Accept
 
 import math
 from dataclasses import MISSING, dataclass, fields
-from typing import TYPE_CHECKING
+from functools import cache
+from typing import Any, Protocol
 
 from qcore._util import checks
 from qcore.errors import NotAvailableError, arg
-
-if TYPE_CHECKING:
-    from qcore.model.queue import Queue
 
 INFINITE_SERVERS = "infinite servers"
 # These orders neither interrupt a service nor look at its length, so they share FIFO's means.
@@ -26,14 +24,30 @@ LIMITS = frozenset({"capacity", "population", "patience", INFINITE_SERVERS})
 _BASIC_FIELDS = ("interarrival", "service", "servers", "discipline")
 
 
-def features(queue: "Queue") -> list[str]:
+class _Queue(Protocol):
+    """What is read here of a ``Queue``, whose own module imports this one."""
+
+    @property
+    def servers(self) -> float: ...
+
+    @property
+    def discipline(self) -> str: ...
+
+
+@cache
+def _defaults(kind: Any) -> dict[str, object]:
+    """The optional fields of a class of queue, each with its value when not in use."""
+    return {
+        field.name: field.default if field.default_factory is MISSING else field.default_factory()
+        for field in fields(kind)
+        if field.name not in _BASIC_FIELDS
+    }
+
+
+def features(queue: _Queue) -> list[str]:
     """The names of the features that ``queue`` has: none for GI/G/s in order of arrival."""
-    found = []
-    for field in fields(queue):
-        if field.name not in _BASIC_FIELDS:
-            default = field.default if field.default_factory is MISSING else field.default_factory()
-            if getattr(queue, field.name) != default:
-                found.append(field.name)
+    defaults = _defaults(queue.__class__)
+    found = [name for name, default in defaults.items() if getattr(queue, name) != default]
     if queue.servers == math.inf:
         found.append(INFINITE_SERVERS)
     if queue.discipline != "FIFO":
@@ -48,11 +62,11 @@ class Accepts:
     method: str
     features: frozenset[str]
 
-    def covers(self, queue: "Queue") -> bool:
+    def covers(self, queue: _Queue) -> bool:
         """Whether the method handles every feature of ``queue``."""
         return self.features.issuperset(features(queue))
 
-    def require(self, queue: "Queue") -> None:
+    def require(self, queue: _Queue) -> None:
         """Refuse a queue with a feature that the method would otherwise ignore."""
         for feature in features(queue):
             if feature in self.features:

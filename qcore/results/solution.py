@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats, plain
+from qcore.distributions.kinds import is_exponential
 from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
-from qcore.model.features import BLIND_ORDERS
-from qcore.model.queue import Queue
+from qcore.model.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, features
+from qcore.model.queue import Queue, batch_sizes
 from qcore.results.derived import Derived
 from qcore.results.tables import Tabular
 
@@ -49,7 +50,7 @@ class Details:
         """About how long the distribution of the wait takes to prepare."""
         return 0.0
 
-    # For these four, None stands for what ``derived`` works out from the measures above.
+    # For these four, None stands for what ``Solution`` works out from the measures above.
 
     def time_in_system_sf(self, t: Floats) -> Floats | None:
         """P(time in system > t), for a flat array of finite times t ≥ 0."""
@@ -236,6 +237,8 @@ class Solution(OnDemand):
         if self.queue.discipline in BLIND_ORDERS:
             raise self._needs_fifo("variance of the wait")
         own = self._details.variance_wait()
+        if own is None and self.queue.discipline != "FIFO":
+            raise self._needs_fifo("variance of the wait")
         return float(self._derived.variance_wait() if own is None else own)
 
     @cached_property
@@ -246,7 +249,7 @@ class Solution(OnDemand):
         system never empties, or so seldom that the mean is above about 1e300.
         """
         own = self._details.mean_busy_period()
-        return float(self._derived.mean_busy_period() if own is None else own)
+        return float(_mean_busy_period(self) if own is None else own)
 
     def time_in_system_cdf(self, t: ArrayLike) -> Any:
         """P(time in system ≤ t): the share of admitted customers who have left within ``t``.
@@ -330,12 +333,22 @@ class Solution(OnDemand):
         for bad in sizes[(sizes < 0) | ~np.isfinite(sizes)].flat:
             checks.non_negative("size", float(bad))
         own = self._details.mean_time_given(sizes.ravel())
-        times = self._derived.mean_time_given(sizes.ravel()) if own is None else own
+        times = self._mean_time_given(sizes.ravel()) if own is None else own
         return plain(np.reshape(times, sizes.shape))
 
     @cached_property
     def _derived(self) -> Derived:
-        return Derived(self)
+        return Derived(self.queue, self._wait_sf, self.log_mean_wait)
+
+    def _mean_time_given(self, sizes: Floats) -> Floats:
+        """The mean wait, which does not depend on one's size, plus the size if one is served."""
+        if self.queue.discipline in SCHEDULED_ORDERS and self.log_mean_wait > -math.inf:
+            raise self._needs_fifo("time in system by size")
+        served = 1.0
+        if self.abandon_probability:
+            admissions = self.mean_in_system / self.mean_time_in_system
+            served = min(self.throughput / admissions, 1.0)
+        return self.mean_wait + served * sizes
 
     def _longest_wait(self) -> float:
         return self._derived.longest_wait()
@@ -398,6 +411,36 @@ def require_listable(last: float) -> None:
             f"state_probabilities would run to {last:,.0f} customers, and the limit is "
             f"{MAX_LISTED_STATES:,}. Give {arg('up_to')}, at most that, to see the first states."
         )
+
+
+def _mean_busy_period(found: Solution) -> float:
+    """The share of time that the system is busy, over the rate at which busy periods begin."""
+    queue = found.queue
+    poisson = is_exponential(queue.interarrival)
+    if poisson and queue.servers == 1 and LIMITS.isdisjoint(features(queue)):
+        return batch_sizes(queue).mean * queue.service.mean / (1 - queue.load)
+    if poisson or is_exponential(queue.service):
+        empty, alone = found.state_probabilities(1).tolist()
+        busy = 1 - empty
+        if queue.servers == 1:
+            busy = found.utilization
+        elif busy < 1e-3:
+            busy = float(found.state_probabilities(40 * max(batch_sizes(queue)))[1:].sum())
+        if poisson:
+            rate = empty * (queue.population or 1) / queue.interarrival.mean
+        else:
+            rate = alone / queue.service.mean
+        return busy / rate if rate else math.inf
+    if queue.servers == 1 and queue.discipline not in SCHEDULED_ORDERS:
+        # Each busy period has one customer who does not wait.
+        admissions = found.mean_in_system / found.mean_time_in_system
+        if (prompt := 1 - found.wait_probability) > 1e-8:
+            return found.utilization / (admissions * prompt)
+    raise NotAvailableError(
+        "The means of this queue are exact, but no method here gives its mean_busy_period.",
+        "Make the arrivals or the service exponential (M)",
+        SIMULATE,
+    )
 
 
 def _cdf(sf: Callable[[Floats], Floats], t: ArrayLike) -> Any:

@@ -23,10 +23,10 @@ from qcore import (
 )
 from qcore.analysis.evaluate import answer, answer_if_any
 from qcore.errors import NotAvailableError, TooLargeError
+from qcore.exact.limited import phph
 from qcore.exact.limited.mg1 import solve_single_server
 from qcore.exact.limited.patience import solve_patience
-from qcore.exact.phph import finite as phph_finite
-from qcore.exact.phph.finite import solve_finite
+from qcore.exact.limited.phph import solve_finite
 
 M, D = Exponential(mean=1), Deterministic(mean=1)
 SAMPLE = Empirical(values=[0, 0.2, 0.2, 1.1, 3.5])
@@ -190,7 +190,7 @@ def test_ample_room_gives_the_unlimited_phase_type_queue(arrival, service):
 def test_levels_that_are_redone_to_save_memory_are_the_same(monkeypatch):
     queue = Queue(two_moment(0.2, 3), two_moment(1, 0.4), 4, 150)
     kept = solve_finite(queue)
-    monkeypatch.setattr(phph_finite, "_KEPT_NUMBERS", 1)
+    monkeypatch.setattr(phph, "_KEPT_NUMBERS", 1)
     assert_same(solve_finite(queue), kept, rel=1e-12, distributions=False)
 
 

@@ -17,11 +17,12 @@ from scipy import special
 from qcore._util.arrays import Floats, floats
 from qcore.distributions.tails import gauss
 from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
+from qcore.exact.limited import phph
 from qcore.exact.limited.quadrature import corners, log, log_choose, mixed, refined
 from qcore.exact.limited.states import Flows, Listed, attempt_rates, listed_solution
 from qcore.exact.markov.birth_death import log_total
 from qcore.exact.markov.family import last_state
-from qcore.exact.phph import finite, solver as phph
+from qcore.exact.phph.solver import MAX_LEVEL_STATES
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution
 
@@ -192,12 +193,12 @@ class _SingleServer(Listed):
     def distribution_seconds(self) -> float:
         if (phases := self.queue.service.phases) is None:
             return 0.0
-        if phases > phph.MAX_LEVEL_STATES:
+        if phases > MAX_LEVEL_STATES:
             return math.inf
         levels = self.found.size if self.queue.population else min(self.found.size, 500)
         finding = levels * (1e-4 + 2e-8 * phases**2 + 1e-10 * phases**3)
         shape = np.broadcast_to(self.found[1:, None] / phases, (self.found.size - 1, phases))
-        return finding + finite.LineWait(self.queue, shape).estimated_seconds()
+        return finding + phph.LineWait(self.queue, shape).estimated_seconds()
 
     def wait_sf(self, t: Floats) -> Floats:
         law = self.queue.service
@@ -216,10 +217,10 @@ class _SingleServer(Listed):
         return self._in_phases.sf(t)
 
     @cached_property
-    def _in_phases(self) -> finite.LineWait:
-        if self.distribution_seconds() > finite.MAX_WAIT_SECONDS:
-            raise finite.too_long_a_line(self.queue)
-        return finite.single_server_wait(self.queue, self.births[1:], self.found[1:])
+    def _in_phases(self) -> phph.LineWait:
+        if self.distribution_seconds() > phph.MAX_WAIT_SECONDS:
+            raise phph.too_long_a_line(self.queue)
+        return phph.single_server_wait(self.queue, self.births[1:], self.found[1:])
 
     def _after_constant_services(self, services: float) -> float:
         """One who finds m waits for m services, less the age of the one under way."""

@@ -13,7 +13,7 @@ from qcore._util import checks
 from qcore._util.arrays import Floats, plain
 from qcore._util.progress import Progress
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
-from qcore.exact.markov import family as markov
+from qcore.exact.markov import family
 from qcore.exact.markov.birth_death import BirthDeath
 from qcore.exact.time_dependent.steps import pade, uniformise
 from qcore.model.features import BLIND_ORDERS, LIMITS, Accepts
@@ -123,7 +123,7 @@ def transient(
         )
     if isinstance(queue, Queue):
         ACCEPTS.require(queue)
-    if isinstance(queue, Queue) and not markov.is_markov(queue):
+    if isinstance(queue, Queue) and not family.is_markov(queue):
         raise NotAvailableError(
             "Transient probabilities need exponential times between arrivals, of service and of "
             "patience, and this queue has others.",
@@ -152,7 +152,7 @@ def transient(
 def _last_state(queue: Queue | BirthDeath) -> float:
     if isinstance(queue, BirthDeath):
         return len(queue.birth_rates)
-    return markov.last_state(queue) or math.inf
+    return family.last_state(queue) or math.inf
 
 
 def _times(times: ArrayLike) -> Floats:
@@ -327,7 +327,7 @@ class _March:
             self.births = np.append(self.queue.birth_rates, 0.0)
             self.deaths = np.append(0.0, self.queue.death_rates)
         else:
-            self.births, self.deaths = markov.rates(self.queue, int(min(2 * high + 99, self.last)))
+            self.births, self.deaths = family.rates(self.queue, int(min(2 * high + 99, self.last)))
 
     def _spend(self, states: int) -> None:
         self.work += states + _STEP_COST

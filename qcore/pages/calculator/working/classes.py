@@ -13,9 +13,9 @@ from qcore.results.multiclass import MulticlassSolution
 
 def steps(found: MulticlassSolution, unit: str) -> Steps:
     """From each class's load to its mean wait, and on by Little's law."""
-    desk, ranks = found.queue, range(1, len(found.classes) + 1)
-    members = list(desk.classes.values())
-    sigma = [0.0, *accumulate(each.offered_load / desk.servers for each in members)]
+    queue, ranks = found.queue, range(1, len(found.classes) + 1)
+    members = list(queue.classes.values())
+    sigma = [0.0, *accumulate(each.offered_load / queue.servers for each in members)]
     yield (
         f"Each class’s rates, here per {NAMES[unit]}. σₖ is the load per server of classes 1 to k "
         "together: the sum of their λ/(sμ), with σ₀ = 0.",
@@ -29,14 +29,14 @@ def steps(found: MulticlassSolution, unit: str) -> Steps:
     )
     parts = list(found.classes.values())
     stable = [k for k in ranks if math.isfinite(parts[k - 1].mean_wait)]
-    if desk.discipline == "PRI":
+    if queue.discipline == "PRI":
         yield _first_free(found, parts[0].mean_wait * (1 - sigma[1]), unit)
         words = (
             "Cobham’s formula. A customer also waits for those of their own or a higher class who "
             "are in line, and for higher ones who arrive meanwhile."
         )
         formula = r"\frac{R}{(1-\sigma_{k-1})(1-\sigma_k)}"
-    elif desk.servers == 1:
+    elif queue.servers == 1:
         left = accumulate(each.arrival_rate * each.service.moment(2) / 2 for each in members)
         yield (
             "A class does not notice those below it. Rₖ is the service left that an arrival finds "
@@ -56,7 +56,7 @@ def steps(found: MulticlassSolution, unit: str) -> Steps:
         yield (
             "Classes 1 to k do not notice those below, so together they form an M/M/s queue. "
             "Erlang’s C formula gives its mean number waiting Qₖ, and Q₀ = 0.",
-            aligned(*(f"Q_{k} &= {tex(_waiting_down_to(desk, k))}" for k in stable)),
+            aligned(*(f"Q_{k} &= {tex(_waiting_down_to(queue, k))}" for k in stable)),
         )
         words = "What class k adds to that line is its own, and Little’s law gives its wait."
         formula = r"\frac{Q_k - Q_{k-1}}{\lambda_k}"
@@ -91,6 +91,6 @@ def _first_free(found: MulticlassSolution, mean: float, unit: str) -> tuple[str,
     return words, f"R = {formula} = {tex_time(mean, unit)}"
 
 
-def _waiting_down_to(desk: MulticlassQueue, rank: int) -> float:
-    top = dict(list(desk.classes.items())[:rank])
-    return solve(replace(desk, classes=top, discipline="FIFO")).mean_queue_length
+def _waiting_down_to(queue: MulticlassQueue, rank: int) -> float:
+    top = dict(list(queue.classes.items())[:rank])
+    return solve(replace(queue, classes=top, discipline="FIFO")).mean_queue_length

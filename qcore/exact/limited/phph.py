@@ -1,6 +1,6 @@
 """Ph/Ph/s/K: a finite quasi-birth–death process, censored one level at a time from the top.
 
-The states and the elimination are those of ``phph_chain``. An arrival to the top level is lost,
+The states and the elimination are those of ``phph.chain``. An arrival to the top level is lost,
 and only restarts the arrival phase. Nothing depends on the load being below 1.
 """
 
@@ -18,7 +18,7 @@ from qcore.exact.limited.quadrature import log
 from qcore.exact.limited.states import Flows, Listed, listed_solution
 from qcore.exact.markov.birth_death import log_total
 from qcore.exact.markov.wait import Line
-from qcore.exact.phph import solver as phph
+from qcore.exact.phph import solver
 from qcore.exact.phph.chain import sweep, too_light, visit
 from qcore.exact.phph.matrix_tail import poisson_mixture
 from qcore.exact.phph.modes import PhaseLaw
@@ -36,11 +36,11 @@ Visit = tuple[Floats, Floats]  # by the configuration on entry to a level: time 
 def estimated_seconds(queue: Queue) -> float:
     """About how long the solution takes if no level repeats the one above; inf past a limit."""
     servers, capacity = int(queue.servers), queue.capacity or 0
-    states = phph.level_states(queue.interarrival, queue.service, servers)
+    states = solver.level_states(queue.interarrival, queue.service, servers)
     levels = capacity - servers + 1
-    if states > phph.MAX_LEVEL_STATES or servers > phph.MAX_SERVERS or capacity > MAX_CAPACITY:
+    if states > solver.MAX_LEVEL_STATES or servers > solver.MAX_SERVERS or capacity > MAX_CAPACITY:
         return math.inf
-    if states**3 * (levels + servers / 4) > 2 * phph.MAX_WORK:
+    if states**3 * (levels + servers / 4) > 2 * solver.MAX_WORK:
         return math.inf
     unsettled = min(levels, 300 + 20 * servers * max(queue.service.scv, queue.interarrival.scv, 1))
     each = 1e-4 + 2e-8 * states**2 + 1e-10 * states**3
@@ -51,15 +51,15 @@ def solve_finite(queue: Queue) -> Solution:
     """Every measure of a queue with phase-type laws and a capacity, where nobody abandons."""
     s, unit = int(queue.servers), queue.service.mean
     if estimated_seconds(queue) == math.inf:
-        states = phph.level_states(queue.interarrival, queue.service, s)
+        states = solver.level_states(queue.interarrival, queue.service, s)
         raise TooLargeError(
             f"{queue} has {queue.capacity:,} levels of up to {states:,} states, too many for the "
             "exact solver.",
             "Use fewer servers, a smaller capacity or laws with fewer phases (an scv nearer to 1)",
             SIMULATE,
         )
-    servers = phph.server_tables(queue.service, s)
-    arrivals = phph.representation(queue.interarrival, rate=unit / queue.interarrival.mean)
+    servers = solver.server_tables(queue.service, s)
+    arrivals = solver.representation(queue.interarrival, rate=unit / queue.interarrival.mean)
     line = _Levels(servers, (queue.capacity or s) - s + 1, lambda _: arrivals, alike=True)
     log_below, log_entries = sweep(*arrivals, servers, line.descent, np.eye(servers.size(s)))
     if (log_periods := log_total(log_entries)) == -math.inf:
@@ -87,7 +87,7 @@ def single_server_wait(queue: Queue, births: Floats, found: Floats) -> "LineWait
 
     ``found[j]`` of the admitted customers find j waiting. Only the phase that they find is new.
     """
-    servers, rates = phph.server_tables(queue.service, 1), births * queue.service.mean
+    servers, rates = solver.server_tables(queue.service, 1), births * queue.service.mean
     line = _Levels(
         servers,
         rates.size,
@@ -175,7 +175,7 @@ class LineWait:
     def _moves(self) -> tuple[Floats, Floats, float]:
         """One step without a departure and with one, and the steps in a mean service time."""
         s = int(self.queue.servers)
-        servers = phph.server_tables(self.queue.service, s)
+        servers = solver.server_tables(self.queue.service, s)
         identity, moves = np.eye(servers.size(s)), servers.moves(s)
         departures = servers.finish(s, identity) @ servers.start(s - 1, identity)
         leaving = moves.sum(axis=1) + departures.sum(axis=1)

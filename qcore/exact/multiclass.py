@@ -71,25 +71,25 @@ class _Rank:
         return self.carried / law.mean * law.moment(order) if self.carried else 0.0
 
 
-def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
+def solve_multiclass(queue: MulticlassQueue) -> MulticlassSolution:
     """Every class's means. A class that the servers cannot keep up with has infinite ones."""
-    require_some_stable(desk)
-    ranks = _ranks(desk)
-    if desk.discipline == "FIFO" or len(ranks) == 1:
-        method, waits = _in_order_of_arrival(desk)
+    require_some_stable(queue)
+    ranks = _ranks(queue)
+    if queue.discipline == "FIFO" or len(ranks) == 1:
+        method, waits = _in_order_of_arrival(queue)
     else:
-        if desk.servers > 1 and not _has_one_exponential_law(desk):
-            raise _only_simulated(desk)
-        if desk.discipline == "PRI":
+        if queue.servers > 1 and not _has_one_exponential_law(queue):
+            raise _only_simulated(queue)
+        if queue.discipline == "PRI":
             method, waits = "Priorities without preemption: Cobham's formula", _cobham(ranks)
-        elif desk.servers == 1:
+        elif queue.servers == 1:
             method, waits = "Preemptive priorities: Cobham's formula", _preemptive(ranks)
         else:
             method = "Preemptive priorities: the top classes as an M/M/s of their own"
             waits = _preemptive_mms(ranks)
     waits += [_ENDLESS] * (len(ranks) - len(waits))
     parts = [_class_solution(rank, wait) for rank, wait in zip(ranks, waits, strict=True)]
-    shares = [each.arrival_rate / desk.arrival_rate for each in desk.classes.values()]
+    shares = [each.arrival_rate / queue.arrival_rate for each in queue.classes.values()]
 
     def total(measure: str) -> float:
         return math.fsum(getattr(part, measure) for part in parts)
@@ -104,33 +104,33 @@ def solve_multiclass(desk: MulticlassQueue) -> MulticlassSolution:
         overall = mean("mean_wait")
         between = (p * (wait.mean - overall) ** 2 for p, wait in zip(shares, waits, strict=True))
         variance = mean("variance_wait") + math.fsum(between)
-    busy = desk.offered_load if ranks[-1].is_stable else desk.servers
+    busy = queue.offered_load if ranks[-1].is_stable else queue.servers
     return MulticlassSolution(
-        queue=desk,
+        queue=queue,
         method=method,
-        classes=Named(dict(zip(desk.classes, parts, strict=True))),
+        classes=Named(dict(zip(queue.classes, parts, strict=True))),
         mean_wait=mean("mean_wait"),
         mean_time_in_system=mean("mean_time_in_system"),
         mean_queue_length=total("mean_queue_length"),
         mean_in_system=total("mean_in_system"),
         wait_probability=min(mean("wait_probability"), 1.0),
-        utilization=busy / desk.servers,
+        utilization=busy / queue.servers,
         throughput=total("throughput"),
-        idle_servers=float(desk.servers - busy),
+        idle_servers=float(queue.servers - busy),
         _variance=variance,
-        _busy_period=_busy_period(desk) if ranks[-1].is_stable else math.inf,
+        _busy_period=_busy_period(queue) if ranks[-1].is_stable else math.inf,
     )
 
 
-def require_some_stable(desk: MulticlassQueue) -> None:
+def require_some_stable(queue: MulticlassQueue) -> None:
     """Raise ``OverloadedError`` if not even the highest class has a steady state."""
-    name, top = next(iter(desk.classes.items()))
-    fifo = desk.discipline == "FIFO" or len(desk.classes) == 1
-    if _fits(desk.offered_load if fifo else top.offered_load, desk.servers):
+    name, top = next(iter(queue.classes.items()))
+    fifo = queue.discipline == "FIFO" or len(queue.classes) == 1
+    if _fits(queue.offered_load if fifo else top.offered_load, queue.servers):
         return
-    needed = max(round(desk.offered_load), 1)
+    needed = max(round(queue.offered_load), 1)
     refusal = overloaded(
-        desk.offered_load, desk.servers, needed + (not _fits(desk.offered_load, needed))
+        queue.offered_load, queue.servers, needed + (not _fits(queue.offered_load, needed))
     )
     if fifo:
         raise refusal
@@ -143,10 +143,10 @@ def _fits(erlangs: float, servers: int) -> bool:
     return erlangs / servers < 1 - _ROUNDING
 
 
-def _ranks(desk: MulticlassQueue) -> list[_Rank]:
-    classes = list(desk.classes.values())
+def _ranks(queue: MulticlassQueue) -> list[_Rank]:
+    classes = list(queue.classes.values())
     loads = [each.offered_load for each in classes]
-    return [_Rank(each, math.fsum(loads[:k]), desk.servers) for k, each in enumerate(classes)]
+    return [_Rank(each, math.fsum(loads[:k]), queue.servers) for k, each in enumerate(classes)]
 
 
 def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
@@ -164,18 +164,20 @@ def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
     )
 
 
-def _busy_period(desk: MulticlassQueue) -> float | Solution:
+def _busy_period(queue: MulticlassQueue) -> float | Solution:
     """No order of service changes it, with one server or with one exponential law."""
-    return desk.load / desk.arrival_rate / (1 - desk.load) if desk.servers == 1 else _pooled(desk)
+    return (
+        queue.load / queue.arrival_rate / (1 - queue.load) if queue.servers == 1 else _pooled(queue)
+    )
 
 
-def _in_order_of_arrival(desk: MulticlassQueue) -> tuple[str, list[_Wait]]:
+def _in_order_of_arrival(queue: MulticlassQueue) -> tuple[str, list[_Wait]]:
     """Every class waits as in the single queue whose service law is the mixture of theirs."""
-    count = len(desk.classes)
-    if desk.servers == 1:
-        mean, variance = _work_found(_ranks(desk))
-        return "M/G/1: the Pollaczek–Khinchine formula", [_Wait(mean, desk.load, variance)] * count
-    result = _pooled(desk)
+    count = len(queue.classes)
+    if queue.servers == 1:
+        mean, variance = _work_found(_ranks(queue))
+        return "M/G/1: the Pollaczek–Khinchine formula", [_Wait(mean, queue.load, variance)] * count
+    result = _pooled(queue)
     return result.method, [_Wait(result.mean_wait, result.wait_probability, result)] * count
 
 
@@ -190,39 +192,39 @@ def _total_rate(ranks: list[_Rank], order: int) -> float:
     return math.fsum(rank.moment_rate(order) for rank in ranks)
 
 
-def _pooled(desk: MulticlassQueue) -> Solution:
+def _pooled(queue: MulticlassQueue) -> Solution:
     """All classes as one, in order of arrival."""
-    queue = Queue(Exponential(mean=1 / desk.arrival_rate), _mixture(desk), desk.servers)
+    pooled = Queue(Exponential(mean=1 / queue.arrival_rate), _mixture(queue), queue.servers)
     try:
-        return methods.solve(queue)
+        return methods.solve(pooled)
     except NotAvailableError as refusal:
-        raise _only_simulated(desk) from refusal
+        raise _only_simulated(queue) from refusal
 
 
-def _mixture(desk: MulticlassQueue) -> Distribution:
+def _mixture(queue: MulticlassQueue) -> Distribution:
     shares: dict[Distribution, float] = {}
-    for each in desk.classes.values():
-        shares[each.service] = shares.get(each.service, 0) + each.arrival_rate / desk.arrival_rate
-    if len(shares) == 1 or _has_one_exponential_law(desk):
+    for each in queue.classes.values():
+        shares[each.service] = shares.get(each.service, 0) + each.arrival_rate / queue.arrival_rate
+    if len(shares) == 1 or _has_one_exponential_law(queue):
         return next(iter(shares))
     if sum(law.phases or math.inf for law in shares) > _MOST_PHASES:
-        raise _only_simulated(desk)
+        raise _only_simulated(queue)
     starts, generators = zip(*(law.phase_type() for law in shares), strict=True)
     initial = np.concatenate([p * start for p, start in zip(shares.values(), starts, strict=True)])
     return PhaseType(initial=initial.tolist(), generator=block_diag(*generators).tolist())
 
 
-def _has_one_exponential_law(desk: MulticlassQueue) -> bool:
-    laws = [each.service for each in desk.classes.values()]
+def _has_one_exponential_law(queue: MulticlassQueue) -> bool:
+    laws = [each.service for each in queue.classes.values()]
     return all(
         is_exponential(law) and math.isclose(law.mean, laws[0].mean, rel_tol=1e-12) for law in laws
     )
 
 
-def _only_simulated(desk: MulticlassQueue) -> NotAvailableError:
+def _only_simulated(queue: MulticlassQueue) -> NotAvailableError:
     return NotAvailableError(
-        f"No exact method here solves these classes under {desk.discipline} with {desk.servers:,} "
-        "servers.",
+        f"No exact method here solves these classes under {queue.discipline} with "
+        f"{queue.servers:,} servers.",
         Remedy("Use qcore.simulate", "simulate"),
         "give one server, or give every class the same exponential service",
     )
