@@ -7,6 +7,7 @@ from .analysis.staffing.result import (
     Performance as Performance,
     Staffing as Staffing,
 )
+from .analysis.sweeps.sweep import sweep as sweep
 from .approx import Approximation as Approximation, approximate as approximate
 from .distributions import (
     Deterministic as Deterministic,

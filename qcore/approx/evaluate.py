@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import overload
 
 import numpy as np
 
 from qcore._util import checks
+from qcore._util.arrays import Floats
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
 from qcore.approx.registry import REGISTRY, Method
@@ -139,6 +141,31 @@ def approximate(
         note="" if valid else f"{entry.label} {fault} for this queue, so its value is not a wait.",
         log_mean_wait=log_wait if valid else None,
     )
+
+
+def method_label(method: object) -> str:
+    """What a table calls a ``method`` of ``approximate``. An unknown key is refused."""
+    keys = (*REGISTRY, "qna", "schweitzer")
+    label = getattr(method, "name", None) or getattr(method, "__name__", None)
+    if label is None and method not in keys:
+        raise InvalidInputError(
+            f"The method {checks.shown(method)} is not known. The approximations are: "
+            f"{', '.join(keys)}."
+        )
+    return str(label or method)
+
+
+def log_waits(queue: Queue, method: object, servers: Floats, rho: Floats) -> Floats:
+    """The logarithm of the mean wait, in mean service times, at arrays of servers and loads.
+
+    ``queue`` gives the laws. The result is NaN wherever ``approximate`` has no valid value.
+    """
+    entry = REGISTRY.get(method) if isinstance(method, str) else None
+    if entry in _fitting(queue) and entry and entry.features.issuperset(features(queue)):
+        with suppress(NotAvailableError):
+            wait = entry.wait(Blocks.of(queue.interarrival, queue.service, servers, rho))
+            return np.where(wait.valid, wait.log, np.nan)
+    return np.full_like(rho, np.nan)
 
 
 def _checked_method(queue: Queue, key: str) -> Method:

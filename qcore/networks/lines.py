@@ -58,6 +58,17 @@ def saturated_throughput(network: Network) -> float:
     return min(_saturated(stages[part]) for part in _sections(stages))
 
 
+def estimated_seconds(network: Network) -> float:
+    """About how long the Markov chain of a line takes to solve, or 0 if there is no such chain."""
+    free = [network.stations[name].capacity is None for name in line_order(network) or ()]
+    if all(free):
+        return 0.0
+    # The chain starts one station before the first that has a capacity. Each station of unlimited
+    # room in it makes it much dearer.
+    unlimited = sum(free[max(free.index(False) - 1, 0) :])
+    return 1.5e-5 * line_states(network) * {0: 1, 1: 8, 2: 800}.get(unlimited, math.inf)
+
+
 def line_states(network: Network) -> int:
     """The size of a line's chain, with an unlimited station counted until someone waits there."""
     stages = _stages(network, line_order(network) or [])

@@ -25,7 +25,7 @@ MOST_CUSTOMERS = 10_000
 def solve_network(network: Network, solve_queue: Callable[[Queue], Solution]) -> NetworkSolution:
     """Solve a network exactly, or refuse it and name the station that prevents that."""
     _require_small(network)
-    queue = _lone_queue(network)
+    queue = lone_queue(network)
     if queue is None and limited_stations(network):
         return solve_line(network)
     if queue is None or not queue.is_stable:
@@ -55,7 +55,7 @@ def approximate_network(network: Network, method: str) -> NetworkSolution:
     return schweitzer(network, network.population) if network.population else qna(network)
 
 
-def _lone_queue(network: Network) -> Queue | None:
+def lone_queue(network: Network) -> Queue | None:
     """The queue that an open network is, if all its customers make one visit to one station."""
     names = line_order(network)
     if names is None or len(names) > 1 or network.arrivals is None:

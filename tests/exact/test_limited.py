@@ -21,7 +21,7 @@ from qcore import (
     solve,
     two_moment,
 )
-from qcore.analysis.evaluate import answer, answer_if_any
+from qcore.analysis.evaluate import evaluate, evaluate_if_possible
 from qcore.errors import NotAvailableError, TooLargeError
 from qcore.exact.limited import phph
 from qcore.exact.limited.mg1 import solve_single_server
@@ -228,15 +228,13 @@ def test_simulation_agrees(queue):
 def test_a_refusal_says_why_and_leaves_the_queue_to_simulation(queue, error, words):
     with pytest.raises(error, match=words):
         solve(queue)
-    with pytest.raises(NotAvailableError) as refusal:
-        answer(queue)
-    assert not isinstance(refusal.value, TooLargeError)
+    assert evaluate_if_possible(queue) is None
 
 
 def test_the_best_answer_keeps_to_its_budget():
-    assert answer(Queue(poisson(1), D, capacity=10_000)).basis == "exact"
-    assert answer_if_any(Queue(two_moment(0.01, 2), two_moment(1, 2), 200, 2000)) is None
-    long_line = answer(Queue(poisson(1), two_moment(1, 0.05), capacity=5000))
+    assert evaluate(Queue(poisson(1), D, capacity=10_000)).basis == "exact"
+    assert evaluate_if_possible(Queue(two_moment(0.01, 2), two_moment(1, 2), 200, 2000)) is None
+    long_line = evaluate(Queue(poisson(1), two_moment(1, 0.05), capacity=5000))
     assert long_line.basis == "exact" and long_line.with_distributions() is None
 
 

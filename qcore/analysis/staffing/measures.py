@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats, floats
-from qcore.analysis.evaluate import Answer, Basis
+from qcore.analysis.evaluate import Basis, Evaluation
 from qcore.analysis.staffing.result import Performance, least_certain
 from qcore.distributions import Distribution
 from qcore.distributions.kinds import is_exponential
@@ -50,7 +50,11 @@ def serves_everybody(queue: Queue) -> bool:
 
 
 def exact(
-    queue: Queue, best: Answer | None, within: float | None, budget: float, to_finish: bool = False
+    queue: Queue,
+    best: Evaluation | None,
+    within: float | None,
+    budget: float,
+    to_finish: bool = False,
 ) -> dict[str, float]:
     """The measures that are known exactly. Some follow from the queue's form alone."""
     known = {}
@@ -77,7 +81,7 @@ def is_complete(known: Mapping[str, float], within: float | None) -> bool:
 
 def approximated(
     queue: Queue,
-    best: Answer,
+    best: Evaluation,
     known: Mapping[str, float],
     within: float | None,
     to_finish: bool = False,
@@ -88,7 +92,7 @@ def approximated(
     gives the chance of waiting. Those who wait are given an exponential wait with the mean that
     makes the overall mean right.
     """
-    wait, source = best.result.mean_wait, best.method.replace("Formula", "Kimura's formula")
+    wait, source = best.result.mean_wait, best.method
     guessed = {"mean_wait": wait, "mean_queue_length": wait * queue.arrival_rate}
     guessed["mean_time_in_system"] = wait + queue.service.mean
     if (delay := known.get("wait_probability")) is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from qcore._util import checks
-from qcore.analysis.evaluate import answer
+from qcore.analysis.evaluate import evaluate
 from qcore.analysis.staffing import measures
 from qcore.analysis.staffing.result import Performance
 from qcore.analysis.staffing.targets import MEASURES, Targets, checked_deadline
@@ -177,7 +177,7 @@ class Model:
     def _evaluate(self, queue: Queue, budget: float, customers: int) -> Performance:
         """With ``customers``, simulation takes the place of the approximation."""
         try:
-            best = answer(queue, budget)
+            best = evaluate(queue, budget)
         except TooLargeError as refusal:
             if is_markov(queue):
                 raise _too_many_present(queue) from refusal

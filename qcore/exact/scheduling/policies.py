@@ -37,7 +37,7 @@ _METHODS = {
 def solve_scheduled(queue: Queue) -> Solution:
     """M/G/1 under one of ``SCHEDULED_ORDERS``, for any service law."""
     policy = queue.discipline
-    wait = float(_waits_per_load(queue.service, policy, np.array([queue.load]))[0])
+    wait = float(waits_per_load(queue.service, policy, np.array([queue.load]))[0])
     log_wait = math.log(wait) + math.log(queue.load) + math.log(queue.service.mean)
     return plain_solution(queue, _METHODS[policy], log_wait, _ScheduledDetails(queue))
 
@@ -46,7 +46,7 @@ def mean_times_in_system(service: Distribution, loads: ArrayLike) -> dict[str, F
     """The mean time in system of M/G/1 under each of ``POLICIES``, at loads from 0 to below 1."""
     rho = np.atleast_1d(floats(loads))
     return {
-        policy: service.mean * (1 + rho * _waits_per_load(service, policy, rho))
+        policy: service.mean * (1 + rho * waits_per_load(service, policy, rho))
         for policy in POLICIES
     }
 
@@ -65,7 +65,7 @@ def mean_times_by_size(service: Distribution, policy: str, load: float, sizes: F
     return sizes + load * service.mean * waits
 
 
-def _waits_per_load(service: Distribution, policy: str, loads: Floats) -> Floats:
+def waits_per_load(service: Distribution, policy: str, loads: Floats) -> Floats:
     """W_q / (ρ E[S]), which keeps its digits in the lightest traffic."""
     if policy in _INSENSITIVE:
         return 1 / (1 - loads)

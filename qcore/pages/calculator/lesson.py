@@ -6,6 +6,7 @@ from dataclasses import replace
 from qcore._util import typed
 from qcore._util.progress import Progress
 from qcore._util.units import NAMES
+from qcore.analysis.evaluate import Evaluation, evaluate, evaluate_if_possible
 from qcore.analysis.solve import solve
 from qcore.charts.blocks import Block, Remark
 from qcore.charts.chart import Axis, Chart
@@ -64,11 +65,11 @@ _NO_CLASS_FORMULA = (
 
 def _answers(
     values: Values, progress: Progress
-) -> tuple[StatedQueue, answers.Answer | None, Simulation | None, str]:
+) -> tuple[StatedQueue, Evaluation | None, Simulation | None, str]:
     """Return the stated queue, its answers by formula and by simulation, and a subtitle."""
     problem = _one_class(values)
     queue, subtitle = problem.queue, as_typed(problem)
-    answer = answers.answer_if_any(queue)
+    answer = evaluate_if_possible(queue)
     if values["simulate"]:
         simulation = run(queue, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
         length = f"{study.CHECK_CUSTOMERS:,} customers, seed {values['seed']}"
@@ -205,7 +206,7 @@ def steps(values: Values) -> Remark:
         head = f"{subtitle}. **Exact** ({found.method})."
         return numbered(head, figures_worked_classes.steps(found, stated[0].unit))
     problem = read_problem(values)
-    return working(problem, answers.answer(problem.queue))
+    return working(problem, evaluate(problem.queue))
 
 
 def sweep(
@@ -233,7 +234,7 @@ def compare(values: Values) -> list[Block]:
     found = {}
     for name, problem in problems.items():
         try:
-            found[name] = answers.answer(problem.queue)
+            found[name] = evaluate(problem.queue)
         except QueueError as refusal:
             raise refusal.saying(refusal.message.after(f"Queue {name}: ")) from None
     own = [answers.exact_times(answer) for answer in found.values()]

@@ -27,11 +27,3 @@ def changed(network: Network, name: str, speed: float = 1, extra: int = 0) -> Ne
         old.capacity and old.capacity + extra,
     )
     return replace(network, stations={**network.stations, name: new})
-
-
-def with_load(network: Network, factor: float) -> Network:
-    """With every arrival rate multiplied by ``factor``."""
-    if network.arrivals is None or factor == 1:
-        return network
-    arrivals = {name: law.with_mean(law.mean / factor) for name, law in network.arrivals.items()}
-    return replace(network, arrivals=arrivals)

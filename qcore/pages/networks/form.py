@@ -6,13 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from qcore._util.text import counted
+from qcore.analysis.sweeps.axes import with_load
 from qcore.distributions import two_moment
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.grids import Column, Grid
 from qcore.lessons.uploads import Pick
 from qcore.model.network import Network, Station, bottleneck, quoted
-from qcore.pages.networks.changes import Stated, changed, with_load
+from qcore.pages.networks.changes import Stated, changed
 from qcore.pages.networks.examples import EXAMPLES
 
 LONGEST_NAME = 40

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from qcore._util.progress import Progress
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Block, Button, Remark
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text
@@ -11,7 +12,7 @@ from qcore.lessons.controls import Slider, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.model.network import limited_stations
 from qcore.pages.networks import form, study, study_lines, text, working
-from qcore.pages.networks.answers import Answer, answer, simulated
+from qcore.pages.networks.answers import answer, simulated
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.examples import EXAMPLES
 from qcore.pages.networks.figures import closed, lines, stations as figures
@@ -135,7 +136,7 @@ def _program(values: Values) -> str:
     return program({key: value for key, value in values.items() if key not in unused})
 
 
-def _unless_overloaded(stated: Stated, seed: int, progress: Progress) -> Answer | None:
+def _unless_overloaded(stated: Stated, seed: int, progress: Progress) -> Evaluation | None:
     try:
         return answer(stated.network, seed, progress)
     except OverloadedError:

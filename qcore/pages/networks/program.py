@@ -2,11 +2,11 @@
 
 import math
 
+from qcore.analysis.evaluate import evaluate_if_possible
 from qcore.distributions import Distribution
 from qcore.errors import OverloadedError
 from qcore.lessons.controls import Values
 from qcore.model.network import Network, Station
-from qcore.pages.networks.answers import calculated
 from qcore.pages.networks.form import stated
 
 
@@ -29,7 +29,7 @@ def program(values: Values) -> str:
 
 def _call(network: Network) -> str:
     try:
-        found = calculated(network)
+        found = evaluate_if_possible(network)
     except OverloadedError:
         return "qcore.solve(network)  # refuses, and says how much the network can take"
     if found is None:

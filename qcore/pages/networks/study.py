@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,21 +11,21 @@ import pandas as pd
 from cachetools import LRUCache, cached
 
 from qcore._util.progress import Progress
+from qcore.analysis.evaluate import BUDGET, Basis, Evaluation, approximately, exact_seconds, exactly
 from qcore.analysis.solve import solve
-from qcore.errors import NotAvailableError
+from qcore.analysis.sweeps.axes import with_load
+from qcore.analysis.sweeps.series import for_each
+from qcore.errors import DeadlockError, NotAvailableError, OverloadedError, QueueError
 from qcore.model.network import Network, flows, limited_stations, outside_rates
 from qcore.networks.lines import line_order, saturated_throughput
 from qcore.networks.solve import MOST_CUSTOMERS, approximate_network
 from qcore.pages.networks.answers import (
-    Answer,
-    Basis,
-    answers,
-    calculated_all,
-    is_quick_line,
-    simulated_all,
+    response,
+    simulated,
     think_time,
+    time_at,
 )
-from qcore.pages.networks.changes import changed, with_load
+from qcore.pages.networks.changes import changed
 from qcore.results.bounds import knee, most_throughput
 
 MARKERS = 8
@@ -55,7 +56,7 @@ class Gains:
     about how far a simulated gain may be off.
     """
 
-    before: Answer
+    before: Evaluation
     throughput: bool
     frame: pd.DataFrame
     noise: float
@@ -92,7 +93,7 @@ def populations(last: int, count: int) -> list[int]:
 
 @cached(LRUCache(64), key=lambda *given: given[:-1], lock=threading.Lock())
 def sweep(network: Network, last: int, simulate: bool, seed: int, progress: Progress) -> Sweep:
-    """Up to ``last`` customers if it is closed. With ``simulate`` it is never calculated."""
+    """Mean times against the arrival rate, or against the population up to ``last`` if closed."""
     rate, limit = float(outside_rates(network).sum()), None
     curve: Sequence[float]
     marks: Sequence[float]
@@ -113,38 +114,61 @@ def sweep(network: Network, last: int, simulate: bool, seed: int, progress: Prog
         return [with_load(network, each / rate) for each in places]
 
     # The last is the likeliest to have no exact answer, so it is tried first.
-    places, found = curve, [] if simulate else calculated_all(at(curve)[::-1], progress)[::-1]
+    places, found = curve, [] if simulate else _calculated(at(curve)[::-1], progress)[::-1]
     if not found:
-        places, found = marks, simulated_all(at(marks), seed, progress)
+        places, found = marks, _simulated(at(marks), seed, progress)
     kept = {x: a for x, a in zip(places, found, strict=True) if a and is_settled(a)}
     if not kept:
         raise NotAvailableError(
             "No simulated run of this network settles: each ends in a deadlock, or is too short. "
             "Give its stations more room, or less variable times."
         )
-    times = {name: [a.time_at(name) for a in kept.values()] for name in visited(network)}
-    whole = pd.DataFrame([vars(a.response) for a in kept.values()], list(kept))
+    times = {name: [time_at(a, name) for a in kept.values()] for name in visited(network)}
+    whole = pd.DataFrame([vars(response(a)) for a in kept.values()], list(kept))
     return Sweep(next(iter(kept.values())).basis, pd.DataFrame(times, list(kept)), whole, limit)
 
 
-def is_settled(found: Answer) -> bool:
-    time = found.whole("mean_time_in_system")
+def _calculated(networks: Sequence[Network], progress: Progress) -> list[Evaluation | None]:
+    """All exact or all approximate, so that they compare; else empty. None is an overload."""
+    budget = BUDGET / len(networks)
+    for method in (lambda each, _: exactly(each, budget), lambda each, _: approximately(each)):
+        with suppress(NotAvailableError):
+            return for_each(networks, method, progress, (OverloadedError,))
+    return []
+
+
+def _simulated(
+    networks: Sequence[Network],
+    seed: int,
+    progress: Progress,
+    gaps: tuple[type[QueueError], ...] = (OverloadedError, DeadlockError),
+) -> list[Evaluation | None]:
+    """A run of each, which together take twice as long as the run of one network."""
+    share = 2 / len(networks)
+    return for_each(networks, lambda each, part: simulated(each, seed, part, share), progress, gaps)
+
+
+def is_settled(found: Evaluation) -> bool:
+    time = found.estimate("mean_time_in_system")
     return bool(time.high - time.value <= WIDEST * time.value)
 
 
 def gains(network: Network, speed: float, seed: int, progress: Progress) -> Gains | None:
-    """None if the network is overloaded as it stands."""
+    """Try each station faster, and with one more server. None if the network is overloaded."""
     names = visited(network)[bool(think_time(network)) :]  # users are not ours to speed up
     finite = [name for name in names if network.stations[name].servers < math.inf]
     tried = [changed(network, name, speed=speed) for name in names]
     tried += [changed(network, name, extra=1) for name in finite]
-    before, *after = answers([network, *tried], seed, progress)
+    networks = [network, *tried]
+    before, *after = _calculated(networks, progress) or _simulated(
+        networks, seed, progress, (OverloadedError,)
+    )
     if before is None:
         return None
     throughput = network.is_closed or can_lose(network)
     measure = "throughput" if throughput else "mean_time_in_system"
-    old = before.whole(measure)
-    ratios = np.array([float(a.whole(measure)) if a else math.nan for a in after]) / old.value
+    old = before.estimate(measure)
+    ratios = np.array([float(a.estimate(measure)) if a else math.nan for a in after]) / old.value
     gained = np.round(ratios - 1 if throughput else 1 - ratios, 12)
     columns = {
         "faster": pd.Series(gained[: len(names)], names),
@@ -171,11 +195,11 @@ def simulated_populations(
     network: Network, counts: tuple[int, ...], seed: int, progress: Progress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The throughput and the response time, each as ``value``, ``low`` and ``high``."""
-    runs = simulated_all([replace(network, population=n) for n in counts], seed, progress)
+    runs = _simulated([replace(network, population=n) for n in counts], seed, progress)
     kept = {n: found for n, found in zip(counts, runs, strict=True) if found}
     return (
-        pd.DataFrame([vars(found.whole("throughput")) for found in kept.values()], list(kept)),
-        pd.DataFrame([vars(found.response) for found in kept.values()], list(kept)),
+        pd.DataFrame([vars(found.estimate("throughput")) for found in kept.values()], list(kept)),
+        pd.DataFrame([vars(response(found)) for found in kept.values()], list(kept)),
     )
 
 
@@ -184,7 +208,7 @@ def overload_rate(network: Network) -> float | None:
     if not limited_stations(network):
         return most_arrivals(network)
     try:
-        quick = line_order(network) and not can_lose(network) and is_quick_line(network, 1)
+        quick = line_order(network) and not can_lose(network) and exact_seconds(network) <= BUDGET
         return saturated_throughput(network) if quick else None
     except NotAvailableError:
         return None

@@ -8,13 +8,15 @@ import pandas as pd
 from cachetools import LRUCache, cached
 
 from qcore._util.progress import Progress
+from qcore.analysis.evaluate import Evaluation
+from qcore.analysis.sweeps.series import for_each
 from qcore.distributions import Exponential
 from qcore.distributions.kinds import is_exponential
 from qcore.model.network import Network, Station
 from qcore.networks.decomposition import variability
 from qcore.networks.lines import line_order, line_states, saturated_throughput
 from qcore.networks.solve import approximate_network
-from qcore.pages.networks.answers import Answer, simulated
+from qcore.pages.networks.answers import simulated
 from qcore.pages.networks.study import visited
 
 BUFFERS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
@@ -31,12 +33,12 @@ class Travel:
 
     arrivals: pd.DataFrame
     waits: pd.DataFrame
-    run: Answer
+    run: Evaluation
 
     @property
     def is_jackson(self) -> bool:
         """Whether every time is exponential, which makes the decomposition's waits exact."""
-        network = self.run.network
+        network = self.run.model
         laws = [each.service for each in network.stations.values()]
         return all(map(is_exponential, [*laws, *(network.arrivals or {}).values()]))
 
@@ -76,23 +78,17 @@ def buffered(
         crowd = sum(int(station.servers) + places for station in line)
         back = {str(len(line) - 1): {"0": 1.0}}
         loop = Network(stations | {"0": line[0]}, routing | back, population=crowd)
-        row |= vars(simulated(loop, seed, progress, 1 / len(BUFFERS)).whole("throughput"))
+        row |= vars(simulated(loop, seed, progress, 1 / len(BUFFERS)).estimate("throughput"))
     return row
 
 
 def by_buffer(
     line: tuple[Station, ...], chosen: int, simulate: bool, seed: int, progress: Progress
 ) -> pd.DataFrame:
-    """``buffered`` for each size, as rows."""
-    sizes, rows = sorted({*BUFFERS, chosen}), dict[int, dict[str, float]]()
-
-    def part(share: float) -> None:
-        progress((len(rows) + share) / len(sizes))
-
-    for places in sizes:
-        part(0)
-        rows[places] = buffered(line, places, simulate, seed, part)
-    return pd.DataFrame(rows.values(), sizes)
+    """The line's throughput for each size of buffer, as rows of ``buffered``."""
+    sizes = sorted({*BUFFERS, chosen})
+    rows = for_each(sizes, lambda size, part: buffered(line, size, simulate, seed, part), progress)
+    return pd.DataFrame(rows, sizes)
 
 
 def unlimited(network: Network) -> Network:
@@ -110,14 +106,14 @@ def travel(network: Network, seed: int, progress: Progress) -> Travel:
     line = line_order(network)
     names = line or visited(network)
     arrivals = [
-        {"approximate": scv.arrivals[order.index(name)]} | vars(run.at(name, "arrival_scv"))
+        {"approximate": scv.arrivals[order.index(name)]} | vars(run.estimate("arrival_scv", name))
         for name in names
     ]
     if line:
         leaving = scv.departures[order.index(line[-1])]
-        arrivals.append({"approximate": leaving} | vars(run.at(line[-1], "departure_scv")))
+        arrivals.append({"approximate": leaving} | vars(run.estimate("departure_scv", line[-1])))
     waits = [
-        {"approximate": rough.stations[name].mean_wait} | vars(run.at(name, "mean_wait"))
+        {"approximate": rough.stations[name].mean_wait} | vars(run.estimate("mean_wait", name))
         for name in names
     ]
     return Travel(pd.DataFrame(arrivals), pd.DataFrame(waits, names), run)

@@ -52,7 +52,7 @@ def named(names: list[str], last: str = "and") -> str:
 
 
 def time_name(network: Network) -> str:
-    """What ``Answer.response`` is called for this network."""
+    """What ``response`` is called for this network."""
     if not network.is_closed:
         return "time in the network"
     return "response time" if think_time(network) else "cycle time"

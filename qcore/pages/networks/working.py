@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.formatting import as_text, num, with_unit
 from qcore.errors import NotAvailableError
@@ -19,7 +20,7 @@ from qcore.model.network import (
     servers,
 )
 from qcore.networks.mean_values import mean_value_steps
-from qcore.pages.networks.answers import Answer, think_time
+from qcore.pages.networks.answers import think_time
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, plain_subtitle
 from qcore.results.bounds import knee, most_throughput
@@ -72,7 +73,7 @@ def traffic(stated: Stated) -> list[Block]:
     ]
 
 
-def little(stated: Stated, found: Answer) -> Table:
+def little(stated: Stated, found: Evaluation) -> Table:
     """The last step: each station's means, and Little's law for the whole."""
     network, unit = stated.network, stated.unit
     headers = {
@@ -81,12 +82,14 @@ def little(stated: Stated, found: Answer) -> Table:
         f"Time W ({unit})": "mean_time_in_system",
         "Present L = λW": "mean_in_system",
     }
-    columns = {h: [found.at(n, key).value for n in network.stations] for h, key in headers.items()}
-    present, rate = found.whole("mean_in_system").value, found.whole("throughput").value
-    time = found.whole("mean_time_in_system").value
+    columns = {
+        h: [found.estimate(key, n).value for n in network.stations] for h, key in headers.items()
+    }
+    present, rate = found.estimate("mean_in_system").value, found.estimate("throughput").value
+    time = found.estimate("mean_time_in_system").value
     return Table(
         "Step 3. Each station’s means, then Little’s law",
-        f"{found.result.method}; {found.basis}".replace(" (approximate)", ""),
+        found.method if found.basis == "approximate" else f"{found.method}; {found.basis}",
         pd.DataFrame({"Station": list(network.stations)} | columns),
         f"The stations hold {with_unit(present, 'customers', 4)} in all, and the throughput is "
         f"{num(rate, 4)} {PER[unit]}. So the mean "

@@ -5,12 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from qcore.analysis.evaluate import (
-    Answer as Answer,
-    answer as answer,
-    answer_if_any as answer_if_any,
-    valid_estimate as valid_estimate,
-)
+from qcore.analysis.evaluate import Evaluation
 from qcore.errors import NotAvailableError
 from qcore.simulation import Simulation
 
@@ -18,7 +13,7 @@ SWEEP_BUDGET = 0.06  # seconds of estimated work for one point of a sweep
 MOST_BARS = 400
 
 
-def exact_states(best: Answer | None) -> pd.DataFrame | None:
+def exact_states(best: Evaluation | None) -> pd.DataFrame | None:
     """The states that hold nearly all of the probability, thinned if they are very many."""
     if best is None or (solution := best.with_distributions()) is None:
         return None
@@ -44,7 +39,7 @@ def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
 
 
 def exact_times(
-    best: Answer | None, of: str = "wait", until: float | None = None
+    best: Evaluation | None, of: str = "wait", until: float | None = None
 ) -> pd.DataFrame | None:
     """The cdf of the "wait" or "time_in_system", by default to 99.5% of those above 0."""
     if best is None or (solution := best.with_distributions()) is None:

@@ -4,12 +4,12 @@ import math
 
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis
 from qcore.charts.formatting import fraction, subscripted, with_unit
 from qcore.errors import NotAvailableError
 from qcore.model.queue import Queue
-from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import amount, describe, loses_nobody, relevant
 from qcore.pages.shared.simulated_markers import has_width
 from qcore.results.measures import MEASURES, QUICK_MEASURES
@@ -22,7 +22,11 @@ _GLOSSES = {"mean_busy_period": " (until empty again)"}
 
 
 def measures(
-    queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str, stated: str = ""
+    queue: Queue,
+    answer: Evaluation | None,
+    simulation: Simulation | None,
+    unit: str,
+    stated: str = "",
 ) -> Table:
     """``stated`` describes the queue, if it was not typed in ``unit`` throughout."""
     keys = relevant(queue, among=MEASURES)

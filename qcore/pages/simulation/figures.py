@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, num, size, span, with_unit
 from qcore.charts.style import Style, series
 from qcore.model.kendall import DISCIPLINES
-from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import axis_title, label
 from qcore.pages.shared.simulated_markers import (
@@ -40,7 +40,7 @@ def _minutes(wait: float) -> str:
     return size(wait, "min") if wait else "0 min"
 
 
-def _against(estimate: Estimate, answer: Answer | None) -> str:
+def _against(estimate: Estimate, answer: Evaluation | None) -> str:
     """The formula's value, and whether the interval holds it, if there is an interval."""
     if answer is None:
         return "No formula here covers this queue."
@@ -54,7 +54,7 @@ def _against(estimate: Estimate, answer: Answer | None) -> str:
     return f"The {answer.basis} value, {_minutes(truth)}, lies {side} the interval."
 
 
-def _rule_style(answer: Answer) -> str:
+def _rule_style(answer: Evaluation) -> str:
     return "recommended" if answer.why_not_exact else "exact"
 
 
@@ -62,7 +62,7 @@ def distributions(
     simulated: tuple[pd.DataFrame, pd.DataFrame],
     exact: tuple[pd.DataFrame | None, pd.DataFrame | None],
     wait: Estimate,
-    answer: Answer | None,
+    answer: Evaluation | None,
     subtitle: str,
 ) -> Chart:
     """Each pair is the states and the waits."""
@@ -79,7 +79,7 @@ def distributions(
     return chart
 
 
-def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Chart:
+def convergence(frame: pd.DataFrame, answer: Evaluation | None, subtitle: str) -> Chart:
     chart = Chart("The estimate settles as the run grows", subtitle)
     last, n = frame.iloc[-1], frame["customers"]
     panel = chart.panel(
@@ -115,7 +115,7 @@ def convergence(frame: pd.DataFrame, answer: Answer | None, subtitle: str) -> Ch
 
 
 def short_runs(
-    frame: pd.DataFrame, printed: pd.DataFrame | None, answer: Answer | None, subtitle: str
+    frame: pd.DataFrame, printed: pd.DataFrame | None, answer: Evaluation | None, subtitle: str
 ) -> list[Chart | Table]:
     chart = Chart("Short runs scatter widely", subtitle)
     runs = dict(list(frame.groupby("customers")))
@@ -259,7 +259,9 @@ def disciplines(
     return [chart, table]
 
 
-def rush_hour(frame: pd.DataFrame, capacity: float, average: Answer | None, subtitle: str) -> Chart:
+def rush_hour(
+    frame: pd.DataFrame, capacity: float, average: Evaluation | None, subtitle: str
+) -> Chart:
     chart = Chart("A rush hour, against the steady-state formula", subtitle)
     hour = Axis("Hours since opening", range=(0, 10))
     top = chart.panel(

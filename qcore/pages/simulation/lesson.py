@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qcore._util.progress import Progress
+from qcore.analysis.evaluate import evaluate_if_possible
 from qcore.charts.blocks import Block
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import count, num
@@ -78,7 +79,7 @@ def upgrade(values: Values, given: Collection[str]) -> Values:
 def against_exact(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
     simulation = run(queue, customers, seed=seed, progress=progress)
-    answer = answers.answer_if_any(queue)
+    answer = evaluate_if_possible(queue)
     states, waits = answers.exact_states(answer), answers.exact_times(answer)
     simulated = (
         answers.state_estimates(simulation, states),
@@ -96,12 +97,12 @@ def against_exact(values: Values, customers: int, seed: int, progress: Progress)
 def convergence(values: Values, customers: int, seed: int, progress: Progress) -> Chart:
     queue = study.shop(**values)
     frame = study.convergence(queue, customers, seed, progress)
-    return figures.convergence(frame, answers.answer_if_any(queue), _stated(queue, f"seed {seed}"))
+    return figures.convergence(frame, evaluate_if_possible(queue), _stated(queue, f"seed {seed}"))
 
 
 def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
-    frame, answer = study.short_runs(queue, runs, seed, progress), answers.answer_if_any(queue)
+    frame, answer = study.short_runs(queue, runs, seed, progress), evaluate_if_possible(queue)
     subtitle = _stated(queue, f"{runs:,} runs of each length", f"seed {seed}")
     return [*figures.short_runs(frame, study.printed_runs(queue), answer, subtitle)]
 
@@ -109,7 +110,7 @@ def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list
 def disciplines(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
     results = study.disciplines(queue, customers, seed, progress)
-    exact = answers.exact_times(answers.answer_if_any(queue))
+    exact = answers.exact_times(evaluate_if_possible(queue))
     subtitle = _stated(queue, f"the same {customers:,} customers", f"seed {seed}")
     return [*figures.disciplines(results, exact, subtitle)]
 

@@ -9,9 +9,10 @@ import pandas as pd
 
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
+from qcore.analysis.evaluate import Evaluation, evaluate_if_possible
 from qcore.distributions import Exponential, two_moment
 from qcore.model.queue import Queue
-from qcore.pages.shared.answers import SWEEP_BUDGET, Answer, answer_if_any
+from qcore.pages.shared.answers import SWEEP_BUDGET
 from qcore.simulation import Schedule, Simulation, run
 from qcore.simulation.day import simulate_day
 
@@ -71,7 +72,7 @@ def short_runs(queue: Queue, runs: int, seed: int, progress: Progress) -> pd.Dat
     return frame.assign(**{key: frame[a] - frame[b] for key, (a, b) in IN_SERVICE.items()})
 
 
-def steady_value(answer: Answer, key: str) -> float:
+def steady_value(answer: Evaluation, key: str) -> float:
     """The steady-state value of a column of ``short_runs``."""
     if key not in IN_SERVICE:
         return answer.get(key)
@@ -119,7 +120,7 @@ def rush_hour(
     return frame.assign(hour=(frame["start"] + INTERVAL / 2) / 60, rate=60 * rates, formula=formula)
 
 
-def steady_claim(queue: Queue, rate: float) -> Answer | None:
+def steady_claim(queue: Queue, rate: float) -> Evaluation | None:
     """What the steady state would be if ``rate`` lasted for ever."""
     held = replace(queue, interarrival=queue.interarrival.with_mean(1 / rate))
-    return answer_if_any(held, SWEEP_BUDGET) if held.is_stable else None
+    return evaluate_if_possible(held, SWEEP_BUDGET) if held.is_stable else None

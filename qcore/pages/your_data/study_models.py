@@ -10,12 +10,13 @@ import pandas as pd
 from qcore._util.arrays import Floats, floats
 from qcore._util.progress import Progress
 from qcore._util.units import SECONDS
+from qcore.analysis.evaluate import Evaluation, evaluate
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.logs.statistics.arrivals import mean_and_scv
 from qcore.logs.statistics.replay import Customers, customers_of
 from qcore.model.queue import Queue
-from qcore.pages.shared.answers import SWEEP_BUDGET, Answer, answer
+from qcore.pages.shared.answers import SWEEP_BUDGET
 from qcore.pages.your_data.study import Case
 from qcore.simulation import Simulation
 
@@ -108,21 +109,21 @@ def fitted(case: Case, servers: int | None, gap: float | None, service: float | 
     return Fitted(case, gap, service, ca2, cs2, servers, seen.mean_patience, tuple(assumed))
 
 
-def steady_state(queue: Queue, budget: float = 0.3) -> Answer | None:
+def steady_state(queue: Queue, budget: float = 0.3) -> Evaluation | None:
     """None if the queue is overloaded, or too large to solve."""
     try:
-        return answer(queue, budget)
+        return evaluate(queue, budget)
     except (OverloadedError, NotAvailableError):
         return None
 
 
-def models(model: Fitted) -> list[tuple[Queue, Answer | None]]:
+def models(model: Fitted) -> list[tuple[Queue, Evaluation | None]]:
     """The fitted queue, and Erlang C if that is another."""
     queues = dict.fromkeys([model.queue(), model.queue(plain=True)])
     return [(queue, steady_state(queue)) for queue in queues]
 
 
-def tail(result: Answer | None, times: Floats) -> Floats | None:
+def tail(result: Evaluation | None, times: Floats) -> Floats | None:
     """P(wait > t), if the method gives it."""
     if result is None or not hasattr(result.result, "wait_cdf"):
         return None
@@ -132,7 +133,7 @@ def tail(result: Answer | None, times: Floats) -> Floats | None:
         return None
 
 
-def states(result: Answer | None, last: int) -> Floats | None:
+def states(result: Evaluation | None, last: int) -> Floats | None:
     """p₀ to p_last, if the method gives them."""
     if result is None or not hasattr(result.result, "state_probabilities"):
         return None

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import qcore
+from qcore.analysis.evaluate import evaluate
 from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.chart import Chart
 from qcore.lessons.content import on_stage
@@ -59,7 +60,7 @@ def test_the_stations_times_are_those_of_mm1_and_add_up():
 
 def test_the_response_time_leaves_out_the_thinking():
     terminals = network(example="terminals", population=1)
-    assert answers.calculated(terminals).response.value == pytest.approx(0.3 + 0.48 + 0.18)
+    assert answers.response(evaluate(terminals)).value == pytest.approx(0.3 + 0.48 + 0.18)
     assert "Terminals" not in study.gains(terminals, 2, 1, ignore).frame.index
 
 
@@ -153,6 +154,6 @@ def test_a_deadlock_is_named():
 
 
 def test_the_prompts_quote_the_pages_own_numbers():
-    assert round(answers.calculated(network()).response.value) == 49
+    assert round(answers.response(evaluate(network())).value) == 49
     gains = study.gains(network(example="terminals", population=40), 2, 1, ignore)
     assert 0 < gains.frame["faster"]["CPU"] < 0.01

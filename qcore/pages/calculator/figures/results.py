@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import (
@@ -25,7 +26,6 @@ from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.queue import Queue
 from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study import answers as study
-from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import (
     TIMES,
@@ -51,7 +51,9 @@ _MEANS = {
 _LOSSES = {"blocking_probability": "Turned away", "abandon_probability": "Give up"}
 
 
-def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, unit: str) -> Tiles:
+def tiles(
+    queue: Queue, answer: Evaluation | None, simulation: Simulation | None, unit: str
+) -> Tiles:
     """What homework asks for, under names short enough for one row."""
 
     def value(measure: str) -> float:
@@ -73,13 +75,13 @@ def tiles(queue: Queue, answer: Answer | None, simulation: Simulation | None, un
     return Tiles({name: tile(m, x, known) for name, m, x, known in rows if not math.isnan(x)})
 
 
-def never_waits(queue: Queue, answer: Answer) -> bool:
+def never_waits(queue: Queue, answer: Evaluation) -> bool:
     """Whether the wait is truly 0, and not just too small for a double."""
     no_line = min(queue.capacity or math.inf, queue.population or math.inf) <= queue.servers
     return no_line or (answer.basis == "exact" and answer.result.log_mean_wait == -math.inf)
 
 
-def hardly_waits(queue: Queue, answer: Answer) -> bool:
+def hardly_waits(queue: Queue, answer: Evaluation) -> bool:
     """Whether waits are too rare to speak of, or for a simulation to see."""
     if math.isnan(delayed := answer.get("wait_probability")):
         return answer.get("mean_wait") < NEGLIGIBLE * queue.service.mean / queue.servers
@@ -90,7 +92,7 @@ def group(queue: Queue) -> str:
     return "those admitted" if queue.capacity else "arrivals"
 
 
-def _against_the_bars(queue: Queue, answer: Answer) -> str:
+def _against_the_bars(queue: Queue, answer: Evaluation) -> str:
     """How the share who wait relates to the shares of time that are drawn."""
     solution = answer.with_distributions()
     if solution is None or queue.discipline in SCHEDULED_ORDERS:
@@ -110,7 +112,7 @@ def _against_the_bars(queue: Queue, answer: Answer) -> str:
     return f" Every server is busy {how_often(busy)} (blue). The two can differ because {why}."
 
 
-def verdict(queue: Queue, answer: Answer, unit: str, with_states: bool = False) -> str:
+def verdict(queue: Queue, answer: Evaluation, unit: str, with_states: bool = False) -> str:
     """What the answer means, and how it was found."""
     wait, delayed = answer.get("mean_wait"), answer.get("wait_probability")
     if never_waits(queue, answer):
@@ -164,7 +166,7 @@ def states(
     return chart
 
 
-def mean_counts(queue: Queue, answer: Answer, unit: str, subtitle: str) -> Chart:
+def mean_counts(queue: Queue, answer: Evaluation, unit: str, subtitle: str) -> Chart:
     """In place of the state distribution, where no method gives it."""
     chart = Chart("Where the customers are", subtitle, verdict(queue, answer, unit))
     chart.notes.append(f"No formula here gives the whole distribution. {OFFER}")
@@ -261,7 +263,7 @@ def sweep(
 
 def comparison(
     problems: Mapping[str, StatedQueue],
-    answers: Mapping[str, Answer],
+    answers: Mapping[str, Evaluation],
     cdfs: Mapping[str, pd.DataFrame],
 ) -> list[Chart | Table]:
     """Queues A and B: their mean times, the waits whose cdf is known, and every measure."""
@@ -296,7 +298,7 @@ def comparison(
     return [chart, Table("Every measure of both", f"Solved by: {methods}.", pd.DataFrame(table))]
 
 
-def _lead(measure: str, answers: Mapping[str, Answer], queue: Queue, unit: str) -> str:
+def _lead(measure: str, answers: Mapping[str, Evaluation], queue: Queue, unit: str) -> str:
     """Which is shorter. ``queue`` sets the scale on which a time is too small to matter."""
     (best, low), (_, high) = sorted(
         ((n, a.get(measure)) for n, a in answers.items()), key=lambda pair: pair[1]

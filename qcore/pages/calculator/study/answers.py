@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation, approximately
 from qcore.analysis.solve import solve
 from qcore.approx.registry import applicable
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue, has_constant_times
-from qcore.pages.shared.answers import Answer, valid_estimate
 from qcore.pages.shared.queue_labels import loses_nobody
 from qcore.results.multiclass import MulticlassSolution
 from qcore.simulation import Simulation
@@ -21,7 +21,7 @@ CHECK_CUSTOMERS = 500_000
 
 
 def share_empty(
-    queue: Queue, best: Answer | None, simulation: Simulation | None
+    queue: Queue, best: Evaluation | None, simulation: Simulation | None
 ) -> tuple[float, bool]:
     """p₀, or NaN where nothing gives it, and whether it is exact."""
     if loses_nobody(queue) and queue.servers == 1:
@@ -36,14 +36,13 @@ def share_empty(
     return math.nan, False
 
 
-def approximations(queue: Queue, best: Answer) -> pd.DataFrame:
+def approximations(queue: Queue, best: Evaluation) -> pd.DataFrame:
     """Every formula that applies, with its error where the exact wait is known."""
-    rows = []
+    rows, log_exact = [], math.nan if best.why_not_exact else best.get("log_mean_wait")
     for method in applicable(queue.interarrival, queue.service) if queue.is_plain else ():
-        estimate = valid_estimate(queue, method.key)
-        log_wait = math.nan if estimate is None else estimate.log_mean_wait
-        log_exact = math.nan if best.why_not_exact else best.result.log_mean_wait
-        assert log_wait is not None and log_exact is not None
+        log_wait = math.nan
+        with suppress(NotAvailableError):
+            log_wait = approximately(queue, method.key).get("log_mean_wait")
         error = math.expm1(min(log_wait - log_exact, 700)) if log_exact > -math.inf else math.nan
         rows.append({"method": method.label, "mean_wait": math.exp(log_wait), "error": error})
     return pd.DataFrame(rows)

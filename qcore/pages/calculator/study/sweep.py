@@ -1,7 +1,6 @@
 """One measure of a stated queue against one of its parameters."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,16 +8,18 @@ import pandas as pd
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore._util.units import Quantity
+from qcore.analysis.sweeps.grid import tabulate
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, QueueError
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
 from qcore.model.kendall import SIZES
-from qcore.model.queue import fewest_stable_servers
+from qcore.model.queue import Queue, fewest_stable_servers
 from qcore.model.stated import StatedQueue
-from qcore.pages.shared.answers import SWEEP_BUDGET, answer
+from qcore.pages.shared.answers import SWEEP_BUDGET
 from qcore.pages.shared.queue_labels import loses_nobody
 from qcore.results.measures import MEASURES
 
 _GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
+_BEYOND = "beyond the formulas here"
 
 
 def sweep(
@@ -33,19 +34,18 @@ def sweep(
 
     ``basis`` is "exact" or "approximate", or says why there is no value.
     """
-    rows: list[dict[str, Any]] = []
-    for x in (points := _sweep_points(problem, parameter, low, high)):
-        progress(len(rows) / len(points))
-        value, load, method = math.nan, math.nan, ""
-        try:
-            queue = problem.changed(parameter, x).queue
-            found = answer(queue, SWEEP_BUDGET)
-            value, load, method = found.get(measure), queue.load, found.method
-            basis = found.basis if math.isfinite(value) else "beyond the formulas here"
-        except QueueError as refusal:
-            basis = _GAPS.get(type(refusal), "beyond the formulas here")
-        rows.append({"x": x, "value": value, "load": load, "basis": basis, "method": method})
-    frame = pd.DataFrame(rows)
+    points, loads = _sweep_points(problem, parameter, low, high).tolist(), {}
+
+    def queue_at(x: float) -> Queue:
+        queue = problem.changed(parameter, x).queue
+        loads[x] = queue.load
+        return queue
+
+    cells = tabulate(queue_at, {"x": points}, [measure], budget=SWEEP_BUDGET, progress=progress)
+    value, gaps = cells.value.ravel(), [_GAPS.get(kind, _BEYOND) for kind in cells.refusal.flat]
+    basis = np.where(np.isfinite(value), cells.basis.ravel(), gaps)
+    columns = {"x": points, "value": value, "load": [loads.get(x, math.nan) for x in points]}
+    frame = pd.DataFrame(columns | {"basis": basis, "method": cells.formula.ravel()})
     if not np.isfinite(frame["value"]).any():
         raise NotAvailableError(
             f"{MEASURES[measure].words} has no value in this range: the queue is "

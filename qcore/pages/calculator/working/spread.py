@@ -2,16 +2,16 @@
 
 import math
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.distributions.kinds import is_exponential
 from qcore.exact.markov.family import is_markov
 from qcore.model.features import LIMITS, features
 from qcore.model.queue import batch_sizes
 from qcore.pages.calculator.working.numbers import Steps, aligned, tex, tex_time
-from qcore.pages.shared.answers import Answer
 from qcore.results.solution import Solution
 
 
-def steps(answer: Answer, unit: str) -> Steps:
+def steps(answer: Evaluation, unit: str) -> Steps:
     """Only those that can be worked by hand, which all need Poisson arrivals."""
     found = answer.result
     if not isinstance(found, Solution) or not is_exponential(found.queue.interarrival):
@@ -65,7 +65,7 @@ def _exponential_service(found: Solution, unit: str) -> Steps:
     )
 
 
-def _busy_period(answer: Answer, found: Solution, unit: str) -> Steps:
+def _busy_period(answer: Evaluation, found: Solution, unit: str) -> Steps:
     queue = found.queue
     words = "A busy period runs from an arrival to an empty system until it is empty again."
     if queue.servers == 1 and LIMITS.isdisjoint(features(queue)):

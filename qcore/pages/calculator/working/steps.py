@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from qcore._util.units import NAMES
+from qcore.analysis.evaluate import Evaluation
 from qcore.analysis.solve import solve
 from qcore.charts.blocks import Remark
 from qcore.distributions.kinds import is_exponential
@@ -15,12 +16,11 @@ from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study.chain import as_markov, has_markov_means, log_weights
 from qcore.pages.calculator.working import general, limited_room, spread
 from qcore.pages.calculator.working.numbers import Steps, aligned, numbered, terms, tex, tex_log
-from qcore.pages.shared.answers import Answer
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.results.solution import Solution
 
 
-def working(problem: StatedQueue, answer: Answer) -> Remark:
+def working(problem: StatedQueue, answer: Evaluation) -> Remark:
     """From the rates to Little's law, and then what else can be worked by hand."""
     queue, unit = problem.queue, problem.unit
     steps = [*_rates(queue, unit), *_body(queue, answer, unit), *_little(queue, answer, unit)]
@@ -56,7 +56,7 @@ def _rates(queue: Queue, unit: str) -> Steps:
         )
 
 
-def _body(queue: Queue, answer: Answer, unit: str) -> Steps:
+def _body(queue: Queue, answer: Evaluation, unit: str) -> Steps:
     poisson = is_exponential(queue.interarrival) and not queue.batch
     if queue.servers == math.inf and not queue.population:
         if poisson:
@@ -88,7 +88,7 @@ def _body(queue: Queue, answer: Answer, unit: str) -> Steps:
         yield from _numerical(queue, answer)
 
 
-def _erlang_c(queue: Queue, answer: Answer) -> Steps:
+def _erlang_c(queue: Queue, answer: Evaluation) -> Steps:
     s, rho = int(queue.servers), tex(queue.load)
     delay, waiting = tex(answer.get("wait_probability")), tex(answer.get("mean_queue_length"))
     if s == 1:
@@ -158,7 +158,7 @@ def _limited_room(queue: Queue) -> Steps:
     )
 
 
-def _birth_death(chain: Queue, answer: Answer) -> Steps:
+def _birth_death(chain: Queue, answer: Evaluation) -> Steps:
     end = markov.last_state(chain)
     logs = log_weights(chain, len(solve(chain).state_probabilities()) - 1 if end is None else end)
     log_empty = -log_total(logs)
@@ -191,7 +191,7 @@ def _birth_death(chain: Queue, answer: Answer) -> Steps:
     yield "The mean number waiting.", rf"L_q = \sum_{{n>s}} (n-s)\,p_n = {total}"
 
 
-def _numerical(queue: Queue, answer: Answer) -> Steps:
+def _numerical(queue: Queue, answer: Evaluation) -> Steps:
     if has_constant_times(queue):
         yield "Each server is free again by the time its next customer comes.", "L_q = 0"
         return
@@ -211,7 +211,7 @@ def _numerical(queue: Queue, answer: Answer) -> Steps:
     )
 
 
-def _little(queue: Queue, answer: Answer, unit: str) -> Steps:
+def _little(queue: Queue, answer: Evaluation, unit: str) -> Steps:
     waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
     stay, time = answer.get("mean_time_in_system"), rf"\text{{ {TIMES[unit]}}}"
     admitted, symbol = tex(total / stay), r"\lambda"

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import NEGLIGIBLE, capital, count, num, percent
 from qcore.charts.style import Style
 from qcore.model.network import limited_stations
-from qcore.pages.networks.answers import Answer, think_time
+from qcore.pages.networks.answers import response, think_time
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, subtitle, time_name, worded
 from qcore.pages.shared.simulated_markers import mark
@@ -21,7 +22,7 @@ SCHWEITZER = Style("orange", "dash")
 
 def population(
     stated: Stated,
-    found: Answer,
+    found: Evaluation,
     last: int,
     exact: pd.DataFrame | None,
     rough: pd.DataFrame | None,
@@ -82,8 +83,8 @@ def population(
         rates.y = replace(rates.y, range=(0, 1.14 * most_throughput(network)))
     chart.point = (
         f"With {count(now, 'customer')} the {found.basis} throughput is "
-        f"{worded(found.whole('throughput'), PER[unit])}, and the {time} "
-        f"{worded(found.response, unit)}."
+        f"{worded(found.estimate('throughput'), PER[unit])}, and the {time} "
+        f"{worded(response(found), unit)}."
     )
     if bend < math.inf:
         chart.point += (

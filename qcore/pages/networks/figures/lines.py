@@ -8,6 +8,7 @@ import pandas as pd
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, listed, literal, num, percent, size
 from qcore.charts.style import Style
+from qcore.pages.networks.answers import response
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.study_lines import Travel
 from qcore.pages.networks.wording import PER, RATE, called, subtitle, worded
@@ -96,7 +97,7 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
             "exact, and the simulated ones differ by chance alone. Change cₐ² to test it."
         )
     else:
-        chart.point = _verdict(waits, unit, travel.run.response.value)
+        chart.point = _verdict(waits, unit, response(travel.run).value)
     return chart
 
 

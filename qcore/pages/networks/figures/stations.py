@@ -5,12 +5,13 @@ import math
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.chart import Axis, Chart, station_key
 from qcore.charts.formatting import as_text, count, literal, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.model.network import limited_stations, outside_rates
-from qcore.pages.networks.answers import Answer, think_time
+from qcore.pages.networks.answers import response, think_time, time_at
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.study import (
     MARKERS,
@@ -37,27 +38,27 @@ _DASHES = ("solid", "dash", "dashdot", "dot", "longdash")
 MOST_CURVES = 9
 
 
-def total(stated: Stated, found: Answer) -> str:
-    time = worded(found.response, stated.unit)
+def total(stated: Stated, found: Evaluation) -> str:
+    time = worded(response(found), stated.unit)
     return f"The {found.basis} mean {time_name(stated.network)} is {time}."
 
 
-def tiles(stated: Stated, found: Answer) -> Tiles:
+def tiles(stated: Stated, found: Evaluation) -> Tiles:
     network, unit, basis = stated.network, stated.unit, found.basis
     time = time_name(network) if network.is_closed else "total time"
     figures = {
-        f"Throughput, {basis}": f"{num(found.whole('throughput').value)} {PER[unit]}",
-        f"Mean {time}, {basis}": with_unit(found.response.value, unit),
-        "Of which waiting": size(found.whole("mean_wait").value, unit, found.response.value),
+        f"Throughput, {basis}": f"{num(found.estimate('throughput').value)} {PER[unit]}",
+        f"Mean {time}, {basis}": with_unit(response(found).value, unit),
+        "Of which waiting": size(found.estimate("mean_wait").value, unit, response(found).value),
     }
     if not network.is_closed:
-        figures["Mean number in the network"] = num(found.whole("mean_in_system").value)
+        figures["Mean number in the network"] = num(found.estimate("mean_in_system").value)
     if can_lose(network):
-        figures["Arrivals lost"] = percent(found.whole("blocking_probability").value)
+        figures["Arrivals lost"] = percent(found.estimate("blocking_probability").value)
     return Tiles(figures)
 
 
-def stations_table(stated: Stated, found: Answer) -> Table:
+def stations_table(stated: Stated, found: Evaluation) -> Table:
     network, unit = stated.network, stated.unit
     measures = {
         "Visits": "visits",
@@ -69,7 +70,7 @@ def stations_table(stated: Stated, found: Answer) -> Table:
         "Present L": "mean_in_system",
     } | ({"Blocked": "mean_blocked"} if limited_stations(network) else {})
     columns = {
-        header: [found.at(name, measure).value for name in network.stations]
+        header: [found.estimate(measure, name).value for name in network.stations]
         for header, measure in measures.items()
     }
     trip = "in a cycle" if network.is_closed else "from entry to exit"
@@ -83,9 +84,9 @@ def stations_table(stated: Stated, found: Answer) -> Table:
     )
 
 
-def caution(found: Answer) -> list[Remark]:
+def caution(found: Evaluation) -> list[Remark]:
     """What stands behind an answer that is not exact."""
-    if found.basis == "approximate" and found.network.is_closed:
+    if found.basis == "approximate" and found.model.is_closed:
         text = (
             "Some service times are not exponential, so this is **Schweitzer’s approximation**, "
             "which uses their means alone and ignores their variability."
@@ -100,7 +101,7 @@ def caution(found: Answer) -> list[Remark]:
     return [Remark(text, "note")]
 
 
-def doubts(found: Answer) -> list[Remark]:
+def doubts(found: Evaluation) -> list[Remark]:
     """A run's warnings, without the advice to lengthen it, which the page does not offer."""
     texts = found.result.warnings if found.basis == "simulated" else ()
     return [Remark(as_text(text.partition(" Simulate ")[0]), "warning") for text in texts[:2]]
@@ -123,7 +124,7 @@ def overload(stated: Stated) -> str:
 
 
 def time_by_station(
-    stated: Stated, sweep: Sweep, now: Answer | None, check: Sweep | None, last: int
+    stated: Stated, sweep: Sweep, now: Evaluation | None, check: Sweep | None, last: int
 ) -> Chart:
     network, unit = stated.network, stated.unit
     closed, time = network.is_closed, time_name(network)
@@ -137,7 +138,7 @@ def time_by_station(
         times = times.iloc[:, 1:]
     # Near the limit the time has no bound, and would flatten everything else.
     top = np.interp(0.93 * sweep.limit, whole.index, whole["value"]) if sweep.limit else 0
-    top = max(top or whole["high"].max(), 1.1 * min(now.response.value, 3 * top) if now else 0)
+    top = max(top or whole["high"].max(), 1.1 * min(response(now).value, 3 * top) if now else 0)
     top = max(top, check.whole["high"].max() if check else 0)
     end = last if closed else max(1.04 * (sweep.limit or 0), whole.index[-1], 1.02 * here)
     across = "Population N" if closed else f"Arrival rate ({RATE[unit]})"
@@ -177,15 +178,15 @@ def time_by_station(
     if now is None:
         chart.point = overload(stated)
         return chart
-    spent = {str(name): now.time_at(str(name)) for name in times}
+    spent = {str(name): time_at(now, str(name)) for name in times}
     most = [name for name, each in spent.items() if each >= max(spent.values()) * (1 - 1e-4)]
     at = f"With {count(here, 'customer')}" if closed else f"At {count(here, 'arrival')} {PER[unit]}"
     share = percent(min(spent[most[0]] / sum(spent.values()), 1))
-    if now.response.value <= top:
+    if response(now).value <= top:
         panel.markers(
-            here, now.response.value, "Now", "exact", key="current", size=10, legend=False
+            here, response(now).value, "Now", "exact", key="current", size=10, legend=False
         )
-    chart.point = f"{at} the {now.basis} mean {time} is {worded(now.response, unit)}."
+    chart.point = f"{at} the {now.basis} mean {time} is {worded(response(now), unit)}."
     if len(spent) > 1:
         where = "each of " * (len(most) > 1) + named(most)
         chart.point += f" The largest part, {share}, is spent at {where}."
@@ -224,9 +225,9 @@ def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
     if before.basis == "simulated":
         chart.notes.append(f"Each bar may be off by about {percent(gains.noise, 1)} either way.")
     if gains.throughput:
-        start = f"The throughput is {worded(before.whole('throughput'), PER[unit])}."
+        start = f"The throughput is {worded(before.estimate('throughput'), PER[unit])}."
     else:
-        start = f"The mean time in the network is {worded(before.response, unit)}."
+        start = f"The mean time in the network is {worded(response(before), unit)}."
     verb = "raises" if gains.throughput else "cuts"
     chart.point = start
     for column, change in (
@@ -246,7 +247,7 @@ def _gain(share: float) -> str:
     return f"{share:.1%}".replace("-0.0%", "0.0%").replace("-", "−")
 
 
-def time_distribution(stated: Stated, run: Answer) -> Chart:
+def time_distribution(stated: Stated, run: Evaluation) -> Chart:
     """The simulated spread of the time from entry to exit, or of the cycle."""
     unit, time = stated.unit, "cycle time" if stated.network.is_closed else "time in the network"
     high = run.result.time_in_system_quantile(0.95)
@@ -257,6 +258,6 @@ def time_distribution(stated: Stated, run: Answer) -> Chart:
         Axis(f"Time t ({unit})"), Axis("Share finished by t", range=(0, 1.05), format=".0%")
     )
     panel.markers(times, shares.value, SIMULATED, low=shares.low, high=shares.high)
-    panel.vline(run.whole("mean_time_in_system").value, "mean")
+    panel.vline(run.estimate("mean_time_in_system").value, "mean")
     chart.point = f"For 19 customers in 20 the {time} is at most {worded(high, unit)}."
     return chart

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from qcore._util.arrays import Floats
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import NEGLIGIBLE, count, listed, num, percent
 from qcore.charts.style import Style
 from qcore.model.queue import Queue
-from qcore.pages.shared.answers import Answer
 from qcore.pages.your_data import study_models as study
 from qcore.pages.your_data.figures.observed import FILLED, OBSERVED, stated, timed
 from qcore.pages.your_data.study_models import Fitted
 from qcore.simulation import Simulation
 
-Models = list[tuple[Queue, Answer | None]]
+Models = list[tuple[Queue, Evaluation | None]]
 _MODEL_STYLES = {"model": "exact", "erlang_c": "assumed"}
 
 
@@ -26,7 +26,7 @@ def _notation(queue: Queue) -> str:
     return "/".join("G" if "," in part else part for part in queue.kendall.split("/"))
 
 
-def _name(queue: Queue, result: Answer | None) -> str:
+def _name(queue: Queue, result: Evaluation | None) -> str:
     return f"{_notation(queue)} model" + ("" if result is None else f", {result.basis}")
 
 
@@ -52,7 +52,7 @@ def _notes(model: Fitted, replayed: bool) -> list[str]:
     return [" ".join(notes)] if notes else []
 
 
-def _absent(queue: Queue, result: Answer | None, what: str) -> str:
+def _absent(queue: Queue, result: Evaluation | None, what: str) -> str:
     if result is not None:
         return f"Only means are known for {_notation(queue)}, not {what}."
     fault = "too large to solve" if queue.is_stable else "overloaded, so it has no steady state"

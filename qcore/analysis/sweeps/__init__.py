@@ -1,0 +1,1 @@
+"""``sweep``: measures of a model over a grid of its parameters, by several methods."""

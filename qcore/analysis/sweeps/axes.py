@@ -1,0 +1,138 @@
+"""The axes of each kind of model, and the model at given values of them.
+
+Every field of a model is an axis, so a new kind of model needs no entry here.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from qcore._util import checks
+from qcore._util.text import listed
+from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Weibull, two_moment
+from qcore.errors import InvalidInputError, arg
+from qcore.model.multiclass import MulticlassQueue
+from qcore.model.network import Network, outside_rates
+from qcore.model.queue import Queue, batch_sizes
+from qcore.results.bounds import most_throughput
+
+Values = Mapping[str, Any]
+_DEMAND = ("load", "arrival_rate")
+
+
+def require_axes(model: Any, names: Values, called: str) -> None:
+    """Refuse an axis that the model lacks. ``called`` names the model in the refusal."""
+    known = [*_further(model)[0], *(field.name for field in fields(model) if field.init)]
+    for name in names:
+        if name not in known:
+            raise InvalidInputError(
+                f"{arg(name)} is not an axis of {called}, a {type(model).__name__}.",
+                f"Use {listed(known, 'or')}",
+                "give a function from your own axes to a model",
+            )
+    if all(name in names for name in _DEMAND):
+        raise InvalidInputError(
+            f"{arg('load')} and {arg('arrival_rate')} both set the arrival rate.", "Leave one out"
+        )
+
+
+def varied(model: Any, values: Values) -> Any:
+    """The model with each axis at its value."""
+    return _further(model)[1](model, values)
+
+
+def _further(model: Any) -> tuple[tuple[str, ...], Callable[[Any, Values], Any]]:
+    """The axes that a model has beyond its fields, and the function that applies all axes."""
+    return _KINDS.get(type(model), ((), lambda model, values: replace(model, **values)))
+
+
+def _queue(queue: Queue, values: Values) -> Queue:
+    """Change the laws and sizes first, and then the arrivals, since the load depends on them."""
+    new = vars(queue) | {name: x for name, x in values.items() if name not in _QUEUE_AXES}
+    if queue.capacity == queue.servers and "capacity" not in values:
+        new["capacity"] = new["servers"]  # a loss system stays one
+    if not values.keys().isdisjoint(("interarrival", "service", "patience", "batch")):
+        new = dict(vars(Queue(**new)))  # refuses what is not a law
+    for role in ("interarrival", "service"):
+        if (name := f"{role}_scv") in values:
+            new[role] = _with_scv(new[role], checks.non_negative(name, values[name]))
+    if "mean_service" in values:
+        mean = checks.positive("mean_service", values["mean_service"])
+        new["service"] = new["service"].with_mean(mean)
+    if "mean_patience" in values:
+        new["patience"] = _with_patience(new["patience"], values["mean_patience"])
+    if not values.keys().isdisjoint(_DEMAND):
+        size = 1 if new["batch"] is None else batch_sizes(Queue(**new)).mean
+        servers = new["servers"]
+        servers = servers if servers == math.inf else checks.whole("servers", servers)
+        rate = _arrival_rate(values, servers / new["service"].mean)
+        new["interarrival"] = new["interarrival"].with_mean(size / rate)
+    return Queue(**new)
+
+
+def _with_scv(law: Distribution, scv: float) -> Distribution:
+    """The same family if it takes any SCV, and otherwise the customary law for two moments."""
+    if scv and isinstance(law, Gamma | Lognormal | Weibull):
+        return type(law)(mean=law.mean, scv=scv)
+    return two_moment(law.mean, scv)
+
+
+def _with_patience(law: Distribution | None, mean: Any) -> Distribution | None:
+    if mean is None or mean == math.inf:
+        return None
+    return (law or Exponential(mean=1)).with_mean(checks.positive("mean_patience", mean))
+
+
+def _arrival_rate(values: Values, saturating: float) -> float:
+    """The arrival rate that the axes ask for, where the rate ``saturating`` gives a load of 1."""
+    if "arrival_rate" in values:
+        return checks.positive("arrival_rate", values["arrival_rate"])
+    if saturating == math.inf:
+        raise InvalidInputError(
+            f"With infinitely many servers the {arg('load')} is always 0.",
+            f"Vary {arg('arrival_rate')} instead",
+        )
+    return checks.positive("load", values["load"]) * saturating
+
+
+def _classes(queue: MulticlassQueue, values: Values) -> MulticlassQueue:
+    """The classes keep their shares of the arrivals."""
+    queue = replace(queue, **{name: x for name, x in values.items() if name not in _DEMAND})
+    if values.keys().isdisjoint(_DEMAND):
+        return queue
+    factor = _arrival_rate(values, queue.arrival_rate / queue.load) / queue.arrival_rate
+    classes = {
+        name: replace(each, arrival_rate=each.arrival_rate * factor)
+        for name, each in queue.classes.items()
+    }
+    return replace(queue, classes=classes)
+
+
+def _network(network: Network, values: Values) -> Network:
+    """The entries keep their shares of the arrivals. The load is that of the bottleneck."""
+    if own := {name: x for name, x in values.items() if name not in _DEMAND}:
+        network = replace(network, **own)
+    if values.keys().isdisjoint(_DEMAND):
+        return network
+    if network.is_closed:
+        raise InvalidInputError("A closed network has no arrivals.", f"Vary {arg('population')}")
+    rate = float(outside_rates(network).sum())
+    saturating = rate * most_throughput(network) if "load" in values else math.nan
+    return with_load(network, _arrival_rate(values, saturating) / rate)
+
+
+def with_load(network: Network, factor: float) -> Network:
+    """The network with every arrival rate multiplied by ``factor``."""
+    if network.arrivals is None or factor == 1:
+        return network
+    arrivals = {name: law.with_mean(law.mean / factor) for name, law in network.arrivals.items()}
+    return replace(network, arrivals=arrivals)
+
+
+_QUEUE_AXES = (*_DEMAND, "mean_service", "interarrival_scv", "service_scv", "mean_patience")
+_KINDS: dict[type, tuple[tuple[str, ...], Callable[[Any, Values], Any]]] = {
+    Queue: (_QUEUE_AXES, _queue),
+    MulticlassQueue: (_DEMAND, _classes),
+    Network: (_DEMAND, _network),
+}
