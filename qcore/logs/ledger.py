@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from qcore._util import text
 from qcore._util.checks import shown
 from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
@@ -34,9 +35,9 @@ class Ledger:
             self._fault[new] = len(self._faults)
             self._faults.append((code, reason))
 
-    def warn(self, rows: Flags, text: str) -> None:
-        """Warn of rows that are kept. ``text`` follows their number, once filters have acted."""
-        self._remarks.append((rows, text))
+    def warn(self, rows: Flags, remark: str) -> None:
+        """Warn of rows that are kept. ``remark`` follows their number, once filters have acted."""
+        self._remarks.append((rows, remark))
 
     @property
     def sound(self) -> Flags:
@@ -62,8 +63,8 @@ class Ledger:
 
     def warnings(self) -> list[str]:
         used = self.used if self._remarks else self.wanted
-        counts = [(int((rows & used).sum()), text) for rows, text in self._remarks]
-        return [f"{n:,} customer{'s' * (n > 1)} {text}" for n, text in counts if n]
+        counts = [(int((rows & used).sum()), remark) for rows, remark in self._remarks]
+        return [f"{text.counted(n, 'customer')} {remark}" for n, remark in counts if n]
 
 
 def many_rejected(log: Log) -> bool:
@@ -79,7 +80,7 @@ def check_most_used(log: Log) -> None:
 def listed(roles: Mapping[str, str]) -> str:
     timed = (*MOMENTS, *SPANS, "stay")
     parts = [f"{shown(name)} as {role}" for role, name in roles.items() if role in timed]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return text.listed(parts)
 
 
 def unfit(lost: str, roles: Mapping[str, str]) -> AmbiguousLogError:

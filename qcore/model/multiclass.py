@@ -11,6 +11,7 @@ from qcore._util.frozen import Named
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, TooLargeError, arg
 from qcore.model import kendall
+from qcore.model.queue import require_law
 
 MOST_CLASSES = 100
 ORDERS = ("FIFO", "PRI", "PR")
@@ -39,11 +40,7 @@ class CustomerClass:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "arrival_rate", checks.positive("arrival_rate", self.arrival_rate))
-        if not isinstance(self.service, Distribution):
-            raise InvalidInputError(
-                f"service is {checks.shown(self.service)}, but must be a distribution of times, "
-                "such as qcore.Exponential(mean=2.0)."
-            )
+        require_law("service", self.service)
 
     @property
     def offered_load(self) -> float:

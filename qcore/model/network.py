@@ -15,6 +15,7 @@ from qcore._util.arrays import Floats
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, OverloadedError, arg
+from qcore.model.queue import require_law, require_room
 
 _ROUNDING = 1e-9  # a row of routing this near to 1 is 1: nobody leaves from it
 _MOST_VISITS = 1e50
@@ -46,11 +47,7 @@ class Station:
     capacity: int | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.service, Distribution):
-            raise InvalidInputError(
-                f"service is {checks.shown(self.service)}, but must be a distribution of times, "
-                "such as qcore.Exponential(mean=2.0)."
-            )
+        require_law("service", self.service)
         if not _is_infinite(self.servers):
             object.__setattr__(self, "servers", checks.whole("servers", self.servers))
         unlimited = self.capacity is None or _is_infinite(self.capacity)
@@ -60,11 +57,7 @@ class Station:
                 f"{arg('capacity')} is {capacity:,}, but the servers are unlimited. Leave the "
                 f"capacity out, or give {capacity:,} servers."
             )
-        if capacity is not None and capacity < self.servers:
-            raise InvalidInputError(
-                f"{arg('capacity')} is {capacity}, below the {self.servers:g} servers. Capacity "
-                "counts those in service too: give the servers plus the waiting places."
-            )
+        require_room(capacity, self.servers)
         object.__setattr__(self, "capacity", capacity)
 
 

@@ -82,24 +82,17 @@ class Queue:
                 f"{arg('discipline')} is PR, which needs classes of customer.",
                 Remedy("Use qcore.MulticlassQueue", "classes"),
             )
-        for name in ("interarrival", "service", "patience"):
-            law = getattr(self, name)
-            if not isinstance(law, Distribution) and (law is not None or name != "patience"):
-                raise InvalidInputError(
-                    f"{name} is {checks.shown(law)}, but must be a distribution of times, "
-                    "such as qcore.Exponential(mean=2.0)."
-                )
+        require_law("interarrival", self.interarrival)
+        require_law("service", self.service)
+        if self.patience is not None:
+            require_law("patience", self.patience)
         if self.servers != math.inf:
             object.__setattr__(self, "servers", checks.whole("servers", self.servers))
         for name in ("capacity", "population"):
             size = getattr(self, name)
             unlimited = size is None or size == math.inf
             object.__setattr__(self, name, None if unlimited else checks.whole(name, size))
-        if self.capacity is not None and self.capacity < self.servers:
-            raise InvalidInputError(
-                f"{arg('capacity')} is {self.capacity}, below the {self.servers:g} servers. "
-                "Capacity counts those in service too: give the servers plus the waiting places."
-            )
+        require_room(self.capacity, self.servers)
         if self.batch is not None:
             sizes = BatchSizes(self.batch)
             batch = sizes if len(sizes) > 1 else None if sizes.mean == 1 else int(sizes.mean)
@@ -262,6 +255,24 @@ def fewest_stable_servers(queue: Queue) -> int:
         servers = max(round(queue.offered_load), 1)
         servers += not replace(queue, servers=servers).is_stable
     return servers
+
+
+def require_law(name: str, law: object) -> None:
+    """Refuse anything but a distribution."""
+    if not isinstance(law, Distribution):
+        raise InvalidInputError(
+            f"{arg(name)} is {checks.shown(law)}, but must be a distribution of times, "
+            "such as qcore.Exponential(mean=2.0)."
+        )
+
+
+def require_room(capacity: int | None, servers: float) -> None:
+    """Refuse a capacity that could not hold those in service."""
+    if capacity is not None and capacity < servers:
+        raise InvalidInputError(
+            f"{arg('capacity')} is {capacity}, below the {servers:g} servers. "
+            "Capacity counts those in service too: give the servers plus the waiting places."
+        )
 
 
 def overloaded(offered_load: float, servers: float, needed: int) -> OverloadedError:

@@ -319,7 +319,8 @@ def _check_distinct(roles: Mapping[str, Column]) -> None:
     for role, column in roles.items():
         if {seen.setdefault(column, role), role} not in ({role}, {"arrival", "start"}):
             raise InvalidInputError(
-                f"{arg(seen[column])} and {role} are both {shown(column.name)}. Give each its own."
+                f"{arg(seen[column])} and {arg(role)} are both {shown(column.name)}.",
+                "Give each its own",
             )
 
 

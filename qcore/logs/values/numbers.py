@@ -8,8 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qcore._util.arrays import Floats
-from qcore._util.checks import shown
-from qcore.errors import InvalidInputError, arg
 from qcore.logs.values.cells import Cells, Column, flags, looks_like_data
 
 _SPACES = " '’\xa0\u202f\u2009"
@@ -59,11 +57,6 @@ def numbers(column: Column, decimal: str | None = None, *, likely: str | None = 
     The column decides its own decimal mark where it can. If every mark could as well set off
     thousands, as in 1,234, then ``likely`` decides, and failing that the file is refused.
     """
-    if decimal not in (None, ".", ","):
-        raise InvalidInputError(
-            f"{arg('decimal')} is {shown(decimal)}. Give {arg('decimal', '.')} or "
-            f"{arg('decimal', ',')}."
-        )
     if decimal == "." or (decimal is None and column.separator in (None, ",")):
         try:
             column.cells[:100].cast(pa.float64())

@@ -70,12 +70,13 @@ def case_of(values: Values) -> Case:
 
 def problem(found: Attempt) -> str:
     """The reader's refusal, with this page's controls in place of its arguments."""
-    labels = {control.key: control.label for control in (*_OPTIONS, *READING)}
+    labels = {control.key: control.label for control in READING}
+    keys = _KEYS | {"where": "where_column"}
 
     def control(option: str, value: str = "…", *rest: str) -> str:
-        label = f"“{labels.get(_KEYS.get(option, option), option)}”"
-        if option == "where":
-            return f"“{labels['where_column']}” set to “{value}”"
+        label = f"“{labels.get(keys.get(option, option), option)}”"
+        if rest:  # a column and its value
+            return f"{label} set to “{value}”"
         spelled = _FORMATS[option][1] if option in _FORMATS else {"none": "No such column"}
         return label if value == "…" else f"{label} the value “{spelled.get(value, value)}”"
 

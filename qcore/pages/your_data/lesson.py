@@ -38,7 +38,7 @@ def _lacks(measure: str) -> Callable[[Values], bool]:
 
 
 def _with_losses(view: Callable[..., list[Block]]) -> Callable[..., list[Block]]:
-    """Many unusable rows are said before any figure, and a table of counts is sent on."""
+    """Make a view warn first of many rejected rows, or link a table of counts to the day plan."""
 
     @wraps(view)
     def build(values: Values, **settings: object) -> list[Block]:
@@ -57,7 +57,7 @@ def _losses(case: Case | None) -> tuple[str, ...]:
 
 
 def _cautions(case: Case) -> list[Block]:
-    """The warnings are our own sentences, with nothing from the file but numbers."""
+    """List the log's warnings. They quote only numbers from the file, so need no escaping."""
     blocks: list[Block] = []
     log = case.log
     if len(log.rejected) and not _losses(case):

@@ -85,7 +85,7 @@ class Case:
 
 
 def rates(arrivals: Arrivals, intervals: int, by_time_of_day: bool) -> pd.DataFrame:
-    """The rate in about so many round intervals, with Garwood's 95% interval for Poisson counts.
+    """Estimate the arrival rate by interval, with Garwood's 95% limits for Poisson counts.
 
     An interval for which the log was hardly open is left out.
     """
@@ -109,7 +109,7 @@ def rates(arrivals: Arrivals, intervals: int, by_time_of_day: bool) -> pd.DataFr
 
 
 def _round_width(width: float, arrivals: Arrivals, by_time_of_day: bool) -> float:
-    """A whole number of the clock's ticks, or some intervals would hold more ticks than others."""
+    """Round an interval's width to a multiple of the log's resolution, so that counts compare."""
     tick, width = arrivals.resolution, max(width, arrivals.resolution)
     size = DAY if arrivals.in_seconds and width > DAY / 2 else 1.0
     decade = 10.0 ** math.floor(math.log10(max(width / size, 1 if size > 1 else 0)))

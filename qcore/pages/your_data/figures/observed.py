@@ -19,7 +19,7 @@ MOST_LISTED = 15
 
 
 def stated(case: Case, *more: str, chart: bool = True) -> str:
-    """A subtitle. A table escapes the log's name by itself."""
+    """Write a subtitle that names the log. A table escapes the name itself."""
     name = case.name if len(case.name) <= 70 else case.name[:69] + "…"
     parts = ", ".join([count(case.seen.customers, "customer"), *more])
     return f"{literal(name) if chart else name}: {parts}"
@@ -72,7 +72,7 @@ def rate_chart(case: Case, frame: pd.DataFrame, by_time_of_day: bool) -> Chart:
 
 
 def _time_axis(case: Case, frame: pd.DataFrame, daily: bool) -> tuple[Axis, float, float]:
-    """The axis, the length of its unit, and the time at its zero."""
+    """Build the time axis. Also return the length of its unit, and the time at its zero."""
     first = float(frame["start"].iloc[0])
     last = float(frame["start"].iloc[-1] + frame["width"].iloc[0])
     assert case.arrivals
