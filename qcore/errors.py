@@ -58,7 +58,8 @@ class Message(str):
     def __new__(cls, cause: object = "", *remedies: str | Remedy, kind: str = "") -> Self:
         if isinstance(cause, Message):
             argument, kind = cause.argument, kind or cause.kind
-            cause, remedies = cause.template, (*cause.remedies, *remedies)
+            remedies = (*cause.remedies, *remedies)
+            cause = cause.template
         else:
             argument = str(cause).partition(_ARGUMENT)[2].split(_ARGUMENT)[0].split(_VALUE)[0]
         advice = [each.text if isinstance(each, Remedy) else each for each in remedies]

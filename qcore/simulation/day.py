@@ -8,6 +8,7 @@ import pandas as pd
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
+from qcore.errors import arg
 from qcore.model.queue import Queue
 from qcore.results.estimates import ratios, shares
 from qcore.simulation import inputs
@@ -40,11 +41,13 @@ def simulate_day(
     require_kind("schedule", schedule, Schedule)
     inputs.require_callable(progress)
     days, within = checks.whole("days", days, minimum=2), checks.non_negative("within", within)
-    require_at_most("days asks for", days, "days", MAX_DAYS, "Simulate fewer.")
+    require_at_most(f"{arg('days')} asks for", days, "days", MAX_DAYS, "Simulate fewer")
     clock, end = Clock(queue, schedule), schedule.duration
     expected = expected_arrivals(queue, clock, schedule, end)
     work = days * (expected + len(schedule))
-    require_at_most("days means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer.")
+    require_at_most(
+        f"{arg('days')} means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer"
+    )
     streams, one_class = Streams(seed), np.ones(1)
 
     from qcore.simulation.station import event_loop

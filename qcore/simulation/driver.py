@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore._util.progress import Progress
+from qcore.errors import Remedy
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
 from qcore.model.queue import Queue
@@ -160,8 +161,10 @@ def simulate(
     else:
         plan = plan_run(queue, customers, horizon, priorities, schedule, trace)
         if record:
-            remedy = "Shorten the run, or leave record out."
-            require_at_most("record would keep", plan.arrivals, "rows", inputs.MAX_RECORDED, remedy)
+            remedies = "Shorten the run", Remedy("leave record out")
+            require_at_most(
+                "record would keep", plan.arrivals, "rows", inputs.MAX_RECORDED, *remedies
+            )
         warmup = inputs.checked_warmup(warmup, plan.arrivals)
         streams = Streams(seed)
         engine = _engine(plan, streams, warmup, bool(record))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.distributions.base import LARGEST_MEAN, checked_mean
-from qcore.errors import InvalidInputError, OverloadedError, TooLargeError
+from qcore.errors import InvalidInputError, OverloadedError, Remedy, TooLargeError
 from qcore.model.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
 from qcore.model.queue import Queue
 
@@ -74,7 +74,7 @@ class Schedule:
             if (given := getattr(self, name)) is None:
                 continue
             values = _listed(name, given)
-            require_at_most(f"{name} has", values.size, "intervals", MAX_INTERVALS, "Merge some.")
+            require_at_most(f"{name} has", values.size, "intervals", MAX_INTERVALS, "Merge some")
             items = values.tolist()
             if name == "servers":
                 items = [checks.whole(name, count, minimum=0) for count in items]
@@ -169,11 +169,13 @@ def require_kind(name: str, value: object, kind: type[Queue | Schedule | Trace])
         raise InvalidInputError(f"{name} is {checks.shown(value)}. Give a qcore.{kind.__name__}.")
 
 
-def require_at_most(cause: str, size: float, what: str, limit: int, remedy: str) -> None:
+def require_at_most(
+    cause: str, size: float, what: str, limit: int, *remedies: str | Remedy
+) -> None:
     """Refuse a size past its limit, in the words "{cause} {size} {what}"."""
     if size > limit:
         amount = f"{size:,.0f}" if size < 1e15 else f"{size:.3g}"
-        raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}. {remedy}")
+        raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}.", *remedies)
 
 
 def require_callable(progress: object) -> None:
@@ -198,7 +200,7 @@ def offering_a_horizon() -> Iterator[None]:
     try:
         yield
     except OverloadedError as error:
-        raise OverloadedError(f"{error} To watch it grow, give a horizon.") from None
+        raise OverloadedError(error.message, Remedy("To watch it grow, give a horizon")) from None
 
 
 def checked_length(
@@ -245,7 +247,7 @@ def checked_shares(priorities: ArrayLike | None, arrival_rate: float) -> Floats:
     if priorities is None:
         return np.ones(1)
     given = _listed("priorities", priorities)
-    require_at_most("priorities has", given.size, "classes", MAX_CLASSES, "Merge some.")
+    require_at_most("priorities has", given.size, "classes", MAX_CLASSES, "Merge some")
     total = float(given.sum())
     if given.min() > 0 and abs(total - 1) <= 1e-9:
         return given

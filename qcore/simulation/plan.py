@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore._util.arrays import Floats
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
@@ -61,14 +61,14 @@ def plan_run(
         clock = Clock(queue, schedule)
         cause, arrivals = "horizon means about", expected_arrivals(queue, clock, schedule, horizon)
     else:
-        cause, arrivals, must_settle = "customers asks for", count, queue
+        cause, arrivals, must_settle = f"{arg('customers')} asks for", count, queue
         if isinstance(model, MulticlassQueue) and policy != "FIFO":
             stable = stable_classes(model)
             must_settle = pooled(model, max(stable, 1))
         _check_steady(must_settle, count)
     if policy:
         _check_policy(policy, schedule, trace)
-    require_at_most(cause, arrivals, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run.")
+    require_at_most(cause, arrivals, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run")
     return RunPlan(model, queue, shares, policy, schedule, trace, horizon, clock, arrivals, stable)
 
 
@@ -104,7 +104,7 @@ def expected_arrivals(
     services = servers * horizon / queue.service.mean
     if queue.population:
         limit = inputs.MAX_PRESENT
-        require_at_most("population has", queue.population, "members", limit, "Lower it.")
+        require_at_most(f"{arg('population')} has", queue.population, "members", limit, "Lower it")
         arrivals *= queue.population
         if queue.capacity is None and queue.patience is None:
             cycles = queue.population * horizon / (queue.interarrival.mean + queue.service.mean)
@@ -115,7 +115,7 @@ def expected_arrivals(
         stay = max(queue.patience.mean, queue.service.mean)
         present = min(present, arrivals * stay / horizon)
     present = min(present, queue.capacity or math.inf)
-    remedy = "Shorten it, or add servers or a capacity."
+    remedy = "Shorten it, or add servers or a capacity"
     what = "customers in the system"
     require_at_most("horizon would leave about", present, what, inputs.MAX_PRESENT, remedy)
     return arrivals
@@ -126,15 +126,17 @@ def _check_steady(queue: Queue, count: int) -> None:
     with inputs.offering_a_horizon():
         queue.require_stable()
     limit = inputs.MAX_PRESENT_STEADY
-    require_at_most("population has", queue.population or 0, "members", limit, "Lower it.")
+    require_at_most(f"{arg('population')} has", queue.population or 0, "members", limit, "Lower it")
     present = min(queue.offered_load, queue.servers)
     if queue.load > 1:
         surplus = 1 - 1 / queue.load
         stay = math.inf if queue.patience is None else queue.patience.mean
         present += surplus * min(count, queue.arrival_rate * stay)
     present = min(present, count, queue.capacity or queue.population or math.inf)
-    remedy = "Scale the queue down, or give a horizon."
-    require_at_most("queue would hold about", present, "customers at once", limit, remedy)
+    remedies = "Scale the queue down", Remedy("give a horizon")
+    require_at_most(
+        f"{arg('queue')} would hold about", present, "customers at once", limit, *remedies
+    )
 
 
 def _check_policy(discipline: str, schedule: Schedule | None, trace: Trace | None) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
-from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
+from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, Remedy, arg
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate, certain, ratios, shaped
 from qcore.results.solution import require_listable
@@ -239,7 +239,9 @@ class Simulation(Tabular):
         given = checks.numbers("size", size)
         sizes = given.ravel()
         if (sizes < 0).any():
-            raise InvalidInputError(f"size holds {sizes.min():g}, below zero. Give 0 or more.")
+            raise InvalidInputError(
+                f"{arg('size')} holds {sizes.min():g}, below zero. Give 0 or more."
+            )
         self._require_settled()
         if self._sizes is not None:
             waits = self._sizes.mean_wait(sizes, self._kept, self.steady_state)
@@ -247,8 +249,8 @@ class Simulation(Tabular):
             waits = floats(astuple(self._mean_delay()))[:, None]
         if not given.ndim and np.isnan(waits).any():
             raise NotAvailableError(
-                f"size is {sizes[0]:g}, and the run saw too few jobs of about that size. Ask for "
-                "a commoner size, or simulate more customers."
+                f"{arg('size')} is {sizes[0]:g}, and the run saw too few jobs of about that size. "
+                "Ask for a commoner size, or simulate more customers."
             )
         return shaped(sizes + waits, given.shape)
 
@@ -306,7 +308,8 @@ class Simulation(Tabular):
         if not self.steady_state or self.queue.patience is not None:
             raise NotAvailableError(
                 "This run kept no times by size, as its customers may abandon or it has no steady "
-                "state. Use record=True, and group the customers by their service."
+                "state.",
+                Remedy("Use record=True, and group the customers by their service"),
             )
         return self.mean_wait
 
@@ -326,8 +329,10 @@ class Simulation(Tabular):
         """Refuse a distribution over customers whose line grows without end."""
         if self.mean_wait.value == math.inf:
             raise OverloadedError(
-                "These customers include an overloaded class, whose line grows without end. Ask "
-                "about a class above it, add servers, or give a horizon."
+                "These customers include an overloaded class, whose line grows without end.",
+                Remedy(
+                    "Ask about a class above it, add servers, or give a horizon", "higher_class"
+                ),
             )
 
 

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from qcore.errors import InvalidInputError
+from qcore.errors import InvalidInputError, Message
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import LOOK, Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
@@ -23,7 +23,7 @@ class PageState:
     def __init__(self, lesson: Lesson) -> None:
         self.lesson = lesson
         self.values = lesson.settle(**lesson.opening)
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
         self.rejected: dict[str, tuple[Any, str]] = {}
         self.aside: dict[str, File] = {}
         self.prompt: Prompt | None = None

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from qcore.charts.blocks import Remark
 from qcore.charts.chart import Chart, Panel
 from qcore.charts.formatting import apart, num, with_unit
+from qcore.errors import Message
 from qcore.pages.shared.simulated_waits import SimulatedWaits
 from qcore.simulation import Estimate, Simulation
 
@@ -46,8 +47,8 @@ def wait_verdict(wait: Estimate, unit: str) -> str:
 
 def cautions(simulation: Simulation, can_lengthen: bool) -> list[Remark]:
     """A run's warnings. The advice to simulate more is kept only where the page allows that."""
-    texts = simulation.warnings
-    return [Remark(t if can_lengthen else t.partition(" Simulate ")[0], "warning") for t in texts]
+    own = {"lengthen": "{}"} if can_lengthen else {}
+    return [Remark(Message(text).worded(str, own), "warning") for text in simulation.warnings]
 
 
 def run_text(waits: SimulatedWaits) -> str:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from qcore._util.arrays import Floats
+from qcore.errors import Message
 from qcore.model.network import Network, Station, flows, quoted
 from qcore.results.estimates import BATCHES
 from qcore.simulation.network.deadlock import named, smallest_trap
@@ -15,6 +16,7 @@ from qcore.simulation.statistics.summary import (
     MOST_CORRELATION,
     RELAXATIONS,
     correlation,
+    too_few,
     too_short,
 )
 
@@ -63,9 +65,12 @@ def doubts(
             if _grows(station, times):
                 return [
                     *notes,
-                    f"The station {quoted(name)} seems to be overloaded: its line kept growing, "
-                    "so the measures describe this run and no steady state. Lower the arrivals, "
-                    "or add servers there or room after it.",
+                    Message(
+                        f"The station {quoted(name)} seems to be overloaded: its line kept "
+                        "growing, so the measures describe this run and no steady state.",
+                        "Lower the arrivals, or add servers there or room after it",
+                        kind="overloaded",
+                    ),
                 ]
     wanted = max(FEWEST_CUSTOMERS, FEWEST_CYCLES * (network.population or 0))
     if not network.is_closed:
@@ -92,8 +97,7 @@ def _rare_events(network: Network, cells: Records) -> list[str]:
         if lost < BATCHES and (lost or may_lose(network, name)):
             rare["were lost at"].append(name)
     return [
-        f"Too few customers {verb} {named(places)} to trust the measures that depend on them. "
-        "Simulate more customers."
+        too_few(f"{verb} {named(places)}", "station_event")
         for verb, places in rare.items()
         if places
     ]

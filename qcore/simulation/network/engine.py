@@ -143,8 +143,9 @@ class NetworkEngine:
             fullest = list(self.network.stations)[stations["present"].argmax()]
             raise TooLargeError(
                 f"The network came to hold more than {self._most_present:,} customers at once, "
-                f"which is the limit. Most are at {quoted(fullest)}, which may be overloaded. "
-                "Lower the arrivals, add servers or room, or shorten the run."
+                f"which is the limit. Most are at {quoted(fullest)}, which may be overloaded.",
+                "Lower the arrivals, add servers or room, or shorten the run",
+                kind="overloaded",
             )
         if (more := self._customers.size) == self.run["used"]:
             self._customers = np.concatenate([self._customers, self._customers[:1].repeat(more)])

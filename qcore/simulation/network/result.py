@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from qcore.errors import NotAvailableError
+from qcore.errors import NotAvailableError, arg
 from qcore.model.network import Network
 from qcore.results.estimates import Estimate
 from qcore.results.network import COLUMNS
@@ -72,7 +72,7 @@ class StationSimulation(Simulation):
         if not self.steady_state or self.mean_blocked.value:
             raise NotAvailableError(
                 "This run kept no times by size, which it needs where customers are blocked or "
-                "there is no steady state. Use mean_time_in_system."
+                f"there is no steady state. Use {arg('mean_time_in_system')}."
             )
         return self.mean_wait
 

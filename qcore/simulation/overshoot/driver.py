@@ -9,7 +9,7 @@ import numpy as np
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
-from qcore.errors import NotAvailableError, TooLargeError
+from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
 from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.simulation.inputs import require_kind
@@ -75,15 +75,18 @@ def simulate_overshoot(
     threshold = checks.non_negative("threshold", threshold)
     crossings = checks.whole("crossings", crossings, minimum=FEWEST_CROSSINGS)
     if crossings > MOST_CROSSINGS:
-        raise TooLargeError(f"crossings is {crossings:,}. Ask for at most {MOST_CROSSINGS:,}.")
+        raise TooLargeError(
+            f"{arg('crossings')} is {crossings:,}. Ask for at most {MOST_CROSSINGS:,}."
+        )
     rng = np.random.default_rng(None if seed is None else checks.whole("seed", seed, minimum=0))
     unit = queue.service.mean
     service, level = queue.service.with_mean(1.0), threshold / unit
-    remedy = "Lower the threshold, or use qcore.overshoot."
+    remedies = "Lower the threshold", Remedy("use qcore.overshoot")
     if level > HIGHEST_LEVEL:
         raise TooLargeError(
-            f"threshold is {level:g} mean service times, but a simulation reaches at most "
-            f"{HIGHEST_LEVEL:,.0f}. {remedy}"
+            f"{arg('threshold')} is {level:g} mean service times, but a simulation reaches at most "
+            f"{HIGHEST_LEVEL:,.0f}.",
+            *remedies,
         )
     source: Plain | Tilted = Plain(service, queue.load)
     if _batch(source, level, rng, np.zeros(2))[0].size * COMMON < BATCH:
@@ -97,8 +100,9 @@ def simulate_overshoot(
         )
         if size < FEWEST_CROSSINGS:
             raise TooLargeError(
-                f"threshold is {threshold:g}, where {source.method} {stopped}. An answer needs "
-                f"{FEWEST_CROSSINGS:,}. {remedy}"
+                f"{arg('threshold')} is {threshold:g}, where {source.method} {stopped}. An answer "
+                f"needs {FEWEST_CROSSINGS:,}.",
+                *remedies,
             )
         warnings.append(f"The run {stopped}, not {crossings:,}, so the intervals are wider.")
     sample = Sample(values, log_weights)

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcore.errors import Remedy
 from qcore.model.queue import Queue
 from qcore.simulation.inputs import MAX_PRESENT, MAX_PRESENT_STEADY, POLICY_ACCEPTS, require_at_most
 from qcore.simulation.policies import loops
@@ -132,9 +133,9 @@ class PolicyEngine:
 
     def _make_room(self) -> None:
         limit = MAX_PRESENT if self.edges.size <= 2 else MAX_PRESENT_STEADY
-        remedy = "Add servers, or give a shorter horizon."
+        remedies = "Add servers", Remedy("give a shorter horizon")
         present = int(self.counts[loops.PRESENT])
-        require_at_most("The queue has grown to", present, "customers", limit, remedy)
+        require_at_most("The queue has grown to", present, "customers", limit, *remedies)
         old = len(self.jobs)
         room = min(4 * old, limit + 3)
         self.jobs, self.links = grown(self.jobs, room), grown(self.links, room)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qcore._util.arrays import floats
 from qcore._util.frozen import Named
 from qcore.distributions import Deterministic, Exponential, Gamma
+from qcore.errors import Message
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate, certain
@@ -95,7 +96,7 @@ def combined(
         part = replace(part, queue=alone, idle_servers=overall.idle_servers)
         classes[name] = part if rank < stable else _overloaded(part)
         if not (overall.warnings and stable == len(parts)):
-            notes += [f"Class {name!r}: {note}" for note in classes[name].warnings]
+            notes += [Message(note).after(f"Class {name!r}: ") for note in classes[name].warnings]
     if stable < len(parts):
         delayed = sum(
             each.arrival_rate / model.arrival_rate * floats(astuple(classes[name].wait_probability))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import InvalidInputError, NotAvailableError, arg
 from qcore.model.queue import Queue, batch_sizes
 from qcore.simulation.inputs import Schedule, Trace
 
@@ -49,8 +49,8 @@ class Streams(dict[str, np.random.Generator]):
             whole = isinstance(seed, int | np.integer) and not isinstance(seed, bool)
             if seed is not None and not (whole and seed >= 0):
                 raise InvalidInputError(
-                    f"seed is {checks.shown(seed)}. Give a whole number, 0 or more, "
-                    "or a numpy.random.Generator."
+                    f"{arg('seed')} is {checks.shown(seed)}. Give a whole number, 0 or more, or a "
+                    "numpy.random.Generator."
                 )
             seed = np.random.default_rng(seed)
         self._entropy = seed.bit_generator.random_raw(2).view(np.uint32)
@@ -71,8 +71,8 @@ class Clock:
         if schedule is not None and schedule.arrival_rates is not None:
             if queue.population:
                 raise NotAvailableError(
-                    f"population is {queue.population:,}, so arrivals depend on who is idle and "
-                    "cannot follow arrival_rates. Leave one of the two out."
+                    f"{arg('population')} is {queue.population:,}, so arrivals depend on who is "
+                    "idle and cannot follow arrival_rates. Leave one of the two out."
                 )
             self.rates, self.interval = floats(schedule.arrival_rates), schedule.interval
         self.totals = np.append(0, np.cumsum(self.rates * self.interval))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats, floats
+from qcore.errors import Remedy
 from qcore.model.queue import Queue
 from qcore.simulation.inputs import (
     EVENT_LOOP_ACCEPTS,
@@ -179,8 +180,8 @@ class Engine:
 
     def _make_room(self) -> None:
         limit = MAX_PRESENT if len(self.states) <= 2 else MAX_PRESENT_STEADY
-        remedy = "Add servers or a capacity, or give a shorter horizon."
-        require_at_most("The queue has grown to", self.present, "customers", limit, remedy)
+        remedies = "Add servers or a capacity", Remedy("give a shorter horizon")
+        require_at_most("The queue has grown to", self.present, "customers", limit, *remedies)
         old = self.finishes.size
         room = min(4 * old, limit + 3)
         self.finishes = grown(self.finishes, room)
@@ -204,8 +205,8 @@ class Engine:
 
 
 def require_rows(count: int) -> None:
-    remedy = "Shorten the run, or leave record out."
-    require_at_most("record has reached", count, "rows", 2 * MAX_RECORDED, remedy)
+    remedies = "Shorten the run", Remedy("leave record out")
+    require_at_most("record has reached", count, "rows", 2 * MAX_RECORDED, *remedies)
 
 
 def grown(array: NDArray[Any], length: int) -> NDArray[Any]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore.distributions import Deterministic, Empirical, Uniform
+from qcore.errors import Message, Remedy
 from qcore.model.features import LIMITS, features
 from qcore.model.queue import Queue, batch_sizes, has_constant_times
 from qcore.results.estimates import BATCHES, UNSEEN, Estimate, batched, certain, ratios
@@ -207,20 +208,26 @@ def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> l
     if run < wanted or still_filling or linked > MOST_CORRELATION:
         return [too_short(count, "queue", max(1.1 * wanted, 0 if run < wanted else 10 * run))]
     return [
-        f"Too few customers {verb} ({cells[:, column].sum():,.0f} of {count:,}) to trust the "
-        "measures that depend on them. Simulate more customers."
-        for _, column, verb in _possible_events(queue)
+        too_few(f"{verb} ({cells[:, column].sum():,.0f} of {count:,})", measure)
+        for measure, column, verb in _possible_events(queue)
         if np.count_nonzero(cells[:, column]) < BATCHES
     ]
+
+
+def too_few(event: str, measure: str) -> str:
+    """The warning that an event, which ``measure`` counts, was too rare in a run."""
+    cause = f"Too few customers {event} to trust the measures that depend on them."
+    return Message(cause, Remedy("Simulate more customers", "lengthen"), kind=f"rare_{measure}")
 
 
 def too_short(count: int, model: str, advice: float) -> str:
     """The warning for a short run, with the advised length rounded up to one digit."""
     unit = 10 ** math.floor(math.log10(advice))
-    return (
+    return Message(
         f"The run is too short to trust: {count:,} customers are too few for this {model} to "
-        "forget its past, so the intervals may be too narrow. "
-        f"Simulate {math.ceil(advice / unit) * unit:,} or more."
+        "forget its past, so the intervals may be too narrow.",
+        Remedy(f"Simulate {math.ceil(advice / unit) * unit:,} or more", "lengthen"),
+        kind="too_short",
     )
 
 
