@@ -24,7 +24,7 @@ from qcore.ui.widgets import show_control
 
 
 def show_blocks(blocks: Sequence[Block], screen: Screen, state: PageState, points: bool) -> None:
-    """``points`` adds the sentence under each figure and table."""
+    """Draw a view's blocks. ``points`` adds the sentence under each figure and table."""
     name = f"{state.lesson.address} {state.values['view']}"
     view = stamp(state, screen) | {"name": name, "parts": parts(blocks, screen.canvas, points)}
     if state.wants_pictures:

@@ -16,7 +16,7 @@ from qcore.ui.state import PageState
 
 
 def show_export(state: PageState, blocks: Sequence[Block]) -> None:
-    """The file is made on request, and kept only for this visitor, until something changes."""
+    """Offer the HTML file. It is made on request, and kept for this visitor until a change."""
     lesson, values = state.lesson, state.values
     main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
     labels = {key: slider.label for key, slider in sliders_of(lesson, values).items()}

@@ -13,7 +13,7 @@ from qcore.ui.state import PageState
 
 @dataclass
 class _Sheet:
-    """Streamlit reports edits against the cells that it was first given, so those are kept.
+    """The cells that an editor was first given, against which Streamlit reports its edits.
 
     ``text`` is the value with the edits so far. Any other value needs a new sheet and widget.
     """
@@ -92,7 +92,7 @@ def edited(cells: list[list[str]], keys: list[str], edits: dict[str, Any]) -> li
 
 
 def _configured(column: Column) -> Any:
-    """Every cell is text, since a column of numbers or choices would drop a mistyped one."""
+    """Configure a column as text, since one of numbers or choices drops a mistyped cell."""
     choices = f"{column.remedy}." if column.options else None
     side: Literal["left", "right"] = "left" if column.kind == "text" else "right"
     return st.column_config.TextColumn(column.title, help=column.help or choices, alignment=side)

@@ -1,15 +1,14 @@
 """The home page: a gallery in course order, and the glossary."""
 
-import base64
-from pathlib import Path
+from contextlib import suppress
 
 import streamlit as st
 
 from qcore.lessons.markup import table_html
 from qcore.pages.catalogue import CATALOGUE, Entry
 from qcore.pages.shared.glossary import GLOSSARY
-from qcore.ui.location import app_folder
-from qcore.ui.scripts import ASSETS, asset
+from qcore.ui.location import page_script
+from qcore.web import bundle
 
 
 def show_home() -> None:
@@ -20,9 +19,8 @@ def show_home() -> None:
     )
     first = CATALOGUE[0]
     with st.container(key="start", width="content"):
-        st.page_link(
-            _script(first), label=f"**Start here: {first.title}**", icon=":material/school:"
-        )
+        label = f"**Start here: {first.title}**"
+        st.page_link(page_script(first.address), label=label, icon=":material/school:")
     with st.container(key="gallery"):
         for number, entry in enumerate(CATALOGUE, 1):
             _show_card(number, entry)
@@ -32,15 +30,9 @@ def show_home() -> None:
 
 def _show_card(number: int, entry: Entry) -> None:
     with st.container(border=True, height="stretch", gap="xsmall"):
-        name = f"gallery/{entry.address}.svg"
-        if (ASSETS / name).exists():
-            picture = base64.b64encode(asset(name).encode()).decode()
-            st.html(f'<img alt="" width="100%" src="data:image/svg+xml;base64,{picture}">')
-        st.page_link(
-            _script(entry), label=f"**{number}. {entry.title}**", icon=f":material/{entry.icon}:"
-        )
+        with suppress(FileNotFoundError):  # a new page has no thumbnail yet
+            picture = bundle.picture(f"gallery/{entry.address}.svg")
+            st.html(f'<img alt="" width="100%" src="{picture}">')
+        label, icon = f"**{number}. {entry.title}**", f":material/{entry.icon}:"
+        st.page_link(page_script(entry.address), label=label, icon=icon)
         st.caption(entry.blurb)
-
-
-def _script(entry: Entry) -> Path:
-    return app_folder() / "pages" / f"{entry.address}.py"

@@ -11,7 +11,7 @@ from streamlit.typing import UploadedFile
 
 
 def keep_uploads_in_memory() -> None:
-    """The web server would otherwise pass any upload over a megabyte through a temporary file."""
+    """Stop the web server from writing uploads of over a megabyte to a temporary file."""
     MultiPartParser.spool_max_size = 1 << 40
 
 

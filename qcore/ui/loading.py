@@ -17,7 +17,7 @@ _lock = threading.Lock()
 
 @cache
 def load(address: str) -> "Lesson":
-    """A page, with all that drawing it needs.
+    """Import a page's lesson, and all that drawing it needs.
 
     A class arrives at a fresh server all at once. Threads that enter a package by different
     modules can deadlock or find it half loaded, so they take turns.

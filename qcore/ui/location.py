@@ -9,3 +9,7 @@ def app_folder() -> Path:
     """The folder of ``app.py``: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "_app" if (package / "_app").is_dir() else package.parent
+
+
+def page_script(address: str) -> Path:
+    return app_folder() / "pages" / f"{address}.py"

@@ -5,8 +5,9 @@ from streamlit.navigation.page import StreamlitPage
 
 from qcore.pages.catalogue import CATALOGUE
 from qcore.ui.home import show_home
-from qcore.ui.location import app_folder
-from qcore.ui.scripts import ASSETS, asset, prepare_browser
+from qcore.ui.location import page_script
+from qcore.ui.scripts import PLOTLY_ROUTE, add_style, run_script
+from qcore.web import bundle
 
 ARRIVING = "_arriving"  # in the session state, from a change of page until the page takes note
 
@@ -28,14 +29,16 @@ def base_address() -> str:
 
 def _menu() -> StreamlitPage:
     # For a Material icon here, every visitor's browser would call on Google.
-    st.set_page_config(page_icon=asset("icon.svg"), layout="wide")
+    st.set_page_config(page_icon=bundle.text("icon.svg"), layout="wide")
     sections = {"": [st.Page(show_home, title="Queuescope", icon=":material/home:", default=True)]}
     for entry in CATALOGUE:
-        script = app_folder() / "pages" / f"{entry.address}.py"
-        page = st.Page(script, title=entry.title, icon=f":material/{entry.icon}:")
+        page = st.Page(
+            page_script(entry.address), title=entry.title, icon=f":material/{entry.icon}:"
+        )
         sections.setdefault(entry.section, []).append(page)
     page = st.navigation(sections, position="top")
-    prepare_browser(base_address())
-    st.html(ASSETS / "page.css")
-    st.html(ASSETS / "stage.css")
+    # The sooner in a run the code for sliders and figures starts, the sooner Plotly loads.
+    plotly = f"{base_address()}/{PLOTLY_ROUTE}"
+    run_script("stage/stage", key="stage_script", data={"plotly": plotly})
+    add_style("page.css", "stage.css")
     return page

@@ -17,7 +17,7 @@ from qcore.ui.navigation import base_address
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
 from qcore.ui.screen import Screen, visitors_screen
-from qcore.ui.scripts import ASSETS
+from qcore.ui.scripts import add_style
 from qcore.ui.sharing import show_sharing
 from qcore.ui.stage import show_stage_state
 from qcore.ui.state import PageState
@@ -38,7 +38,7 @@ def show_lesson(lesson: Lesson) -> None:
 
 @st.fragment
 def _show_stage(state: PageState, presenting: bool) -> None:
-    """The controls and the figure, which rerun without the rest of the page."""
+    """Draw the controls and the figure, which rerun without the rest of the page."""
     if state.values["present"] != presenting:
         st.rerun()
     state.editors = []
@@ -50,7 +50,7 @@ def _show_stage(state: PageState, presenting: bool) -> None:
 
 
 def _explore(state: PageState, screen: Screen) -> None:
-    """The controls beside the tabs, under the title and its tools."""
+    """Draw the usual layout: controls beside the tabs, under the title and its tools."""
     header = st.container(horizontal=True, gap="xsmall", key="header")
     with header.container(gap=None, key="heading"):
         st.title(state.lesson.question, anchor=False)
@@ -66,8 +66,8 @@ def _explore(state: PageState, screen: Screen) -> None:
 
 
 def _present(state: PageState, screen: Screen) -> None:
-    """One large figure and its sliders."""
-    st.html(ASSETS / "presenting.css")
+    """Draw the layout for a projector: one large figure and its sliders."""
+    add_style("presenting.css")
     controls, figure = _columns(state)
     with controls:
         show_controls(state, rare=False)
@@ -79,8 +79,8 @@ def _present(state: PageState, screen: Screen) -> None:
 
 
 def _embed(state: PageState, screen: Screen) -> None:
-    """One figure with its sentence and controls, for a frame in another site's page."""
-    st.html(ASSETS / "embedded.css")
+    """Draw one figure with its sentence and controls, for an iframe on another site."""
+    add_style("embedded.css")
     controls, figure = _columns(state)
     with controls:
         show_controls(state, rare=False)
@@ -100,7 +100,7 @@ def _columns(state: PageState) -> tuple[DeltaGenerator, DeltaGenerator]:
 
 
 def _show_view(state: PageState, screen: Screen, place: DeltaGenerator) -> list[Block]:
-    """The sliders go first, so that they answer while a slow view is still computing."""
+    """Compute and draw the open view. Its sliders are sent first, so they work meanwhile."""
     progress, presenting = st.container(key="progress"), state.values["present"]
     show_stage_state(state, screen)
     blocks, refusal = _compute(state, progress)
@@ -127,7 +127,7 @@ def _open_tab(state: PageState) -> DeltaGenerator:
 
 
 def _compute(state: PageState, place: DeltaGenerator) -> tuple[list[Block], str]:
-    """The open view's blocks, with a progress bar if they take a while; or its refusal."""
+    """Return the open view's blocks or its refusal, with a progress bar if that takes long."""
     slot = None
 
     def report(share: float, caption: str) -> None:

@@ -19,7 +19,7 @@ class Screen:
 
 
 def visitors_screen(state: PageState) -> Screen:
-    """The browser answers only when our guess is wrong.
+    """Guess the visitor's screen, and mount the script that corrects a wrong guess.
 
     The same script scrolls to the top whenever ``state.jumps`` grows, and completes a bare address.
     """

@@ -18,17 +18,17 @@ from starlette.routing import BaseRoute, Route, WebSocketRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from qcore._util import machine
-from qcore.export.offline.bundle import plotly_source
 from qcore.ui.live import workers
 from qcore.ui.live.view_requests import over_http, over_websocket
 from qcore.ui.loading import load
 from qcore.ui.scripts import PLOTLY_ROUTE, VIEW_ROUTE
+from qcore.web import bundle
 
 MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"
 
 
 def routes() -> list[BaseRoute]:
-    """Under the server's base path, which Streamlit adds to its own routes alone."""
+    """Our routes, under the server's base path, which Streamlit adds only to its own."""
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
     view, plotly = f"{base}/{VIEW_ROUTE}/{{page}}", f"{base}/{PLOTLY_ROUTE}"
     return [Route(view, over_http), WebSocketRoute(view, over_websocket), Route(plotly, _plotly)]
@@ -39,7 +39,7 @@ def middleware() -> list[Middleware]:
 
 
 def _announcing_plotly(app: ASGIApp) -> ASGIApp:
-    """A page's headers tell the browser to fetch Plotly, well before any script can ask for it."""
+    """Add a header to each page that has the browser fetch Plotly before any script runs."""
     link = (b"link", f"<{PLOTLY_ROUTE}>; rel=preload; as=script; fetchpriority=low".encode())
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
@@ -68,7 +68,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
 
 
 def _open_browser() -> None:
-    """Streamlit does this for a plain script, but not for an ``st.App``."""
+    """Open the dashboard in a browser, which Streamlit does not do for an ``st.App``."""
     host = st.get_option("server.address") or "localhost"
     host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     scheme = "https" if st.get_option("server.sslCertFile") else "http"
@@ -79,14 +79,16 @@ def _open_browser() -> None:
 def _plotly(request: Request) -> Response:
     """Plotly's browser library, from the Python package. Its address holds its version."""
     headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
-    # On the server's own computer, packing takes longer than it saves. Naming an encoding, even
-    # this one, keeps Streamlit from packing it instead.
+    # On the server's own computer, compressing takes longer than it saves. Naming an encoding, even
+    # this one, keeps Streamlit from compressing it instead.
     near = request.url.hostname in ("localhost", "127.0.0.1", "::1")
-    packs = not near and "gzip" in request.headers.get("Accept-Encoding", "")
-    headers["Content-Encoding"] = "gzip" if packs else "identity"
-    return Response(_packed() if packs else plotly_source(), 200, headers, "text/javascript")
+    compress = not near and "gzip" in request.headers.get("Accept-Encoding", "")
+    headers["Content-Encoding"] = "gzip" if compress else "identity"
+    return Response(
+        _compressed_plotly() if compress else bundle.plotly(), 200, headers, "text/javascript"
+    )
 
 
 @cache
-def _packed() -> bytes:
-    return gzip.compress(plotly_source(), 1)
+def _compressed_plotly() -> bytes:
+    return gzip.compress(bundle.plotly(), 1)

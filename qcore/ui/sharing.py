@@ -24,7 +24,7 @@ from qcore.ui.state import PageState
 
 
 def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
-    """One narrow column, which the style sheet keeps clear of the figure."""
+    """Draw the Share panel: one narrow column, which the style sheet keeps off the figure."""
     _link(state)
     charts = [without_hidden(block) for block in blocks if isinstance(block, Chart)]
     if dark and charts:

@@ -59,7 +59,10 @@ def _movable(state: PageState) -> list[str]:
 
 
 def _how_to_follow(state: PageState) -> str:
-    """The route knows only what a link can hold, and only Streamlit can typeset LaTeX."""
+    """Choose how the figure follows a drag: by the "route", by "rerun" or on "release".
+
+    The route knows only what a link can hold, and only Streamlit can typeset LaTeX.
+    """
     shown = state.lesson.shown(state.values)
     if any(c.key in state.rejected for c in shown) or any(
         c.private and state.values[c.key] != c.default for c in state.lesson.controls

@@ -48,7 +48,7 @@ class PageState:
 
     @property
     def unwritten(self) -> str:
-        """The query that a bare address lacks after such a return.
+        """The query string to add to a bare address when the visitor returns by the menu.
 
         The browser adds it. Written from here, it would land on the page that is being left.
         """
@@ -57,7 +57,7 @@ class PageState:
         return urlencode(self.lesson.spell(self.values))
 
     def moved(self, passing: bool) -> None:
-        """Values that a slider only passes through stay out of the address and the history."""
+        """Note a slider's move. ``passing`` values stay out of the address and the history."""
         self._changed, self._passing = True, passing
 
     @property
@@ -122,7 +122,7 @@ class PageState:
         self.values, self.rejected, self.prompt = values | kept, {}, None
 
     def read_address(self) -> None:
-        """Take up a link or a step through the browser's history. Only a whole run can bring one.
+        """Take the values from the address, after a link or a step through the history.
 
         A page keeps its values for a return by the menu, whose links are bare.
         """

@@ -1,17 +1,16 @@
 // A button that copies text, also over plain HTTP, where browsers withhold the clipboard API.
+import { make } from "./stage/dom.js";
+
+/** @param {Component<{label: string, text: string}>} component */
 export default function ({ data, parentElement }) {
-  const row = parentElement.querySelector(".qs-buttons") ?? document.createElement("div");
-  const button = document.createElement("button");
-  row.className = "qs-buttons";
-  button.textContent = data.label;
+  const row = parentElement.querySelector(".qs-buttons") ?? make("div", { class: "qs-buttons" });
+  const button = make("button", {}, data.label);
   button.onclick = async () => {
     let copied = true;
     try {
       await navigator.clipboard.writeText(data.text);
     } catch {
-      const field = document.createElement("textarea");
-      field.value = data.text;
-      row.append(field);
+      const field = row.appendChild(make("textarea", {}, data.text));
       field.select();
       copied = document.execCommand("copy");
       field.remove();

@@ -2,19 +2,21 @@
 import { make } from "./stage/dom.js";
 import { copyImageButton, savePicture } from "./stage/picture.js";
 
+/** The newest picture of each row of buttons. @type {WeakMap<Element, string>} */
+const pictures = new WeakMap();
+
+/** @param {Component<{picture: string, first: boolean}>} component */
 export default function ({ data, parentElement }) {
-  const known = parentElement.querySelector(".qs-buttons");
-  const row = known ?? make("div", { class: "qs-buttons" });
-  row.picture = () => JSON.parse(data.picture);
-  if (known) return;
-  const [copy, said] = copyImageButton(() => row.picture());
+  pictures.set(parentElement, data.picture);
+  if (parentElement.querySelector(".qs-buttons")) return;
+  const picture = () => JSON.parse(pictures.get(parentElement) ?? "");
+  const [copy, said] = copyImageButton(picture);
   const savers = ["png", "svg"].map((format) => {
     const button = make("button", { type: "button" }, format.toUpperCase());
-    button.onclick = () => savePicture(row.picture(), format);
+    button.onclick = () => savePicture(picture(), format);
     return button;
   });
-  row.append(copy, ...savers, said);
-  parentElement.append(row);
+  parentElement.append(make("div", { class: "qs-buttons" }, copy, ...savers, said));
   // On a phone the panel takes the foot of the screen, so the figure moves to the top.
   if (data.first && matchMedia("(max-width: 640px)").matches) {
     document.querySelector(".qs-plot")?.scrollIntoView({ block: "start" });

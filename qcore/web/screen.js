@@ -1,11 +1,13 @@
 // Tells the server the class of screen and the theme, whenever they differ from its guess.
 let jumps = 0;
-let timer;
+let timer = 0;
 
+/** @typedef {{size: string, dark: boolean, height: number}} Seen */
+/** @param {Component<Seen & {presenting: boolean, jumps: number, page: string, query: string}>} _ */
 export default function ({ data, setStateValue }) {
   if (data.jumps > jumps) document.querySelector("[data-testid=stMain]")?.scrollTo({ top: 0 });
   jumps = data.jumps;
-  let known = data;
+  let known = /** @type {Seen} */ (data);
   let query = data.query;
   const look = () => {
     if (query && location.pathname.endsWith(`/${data.page}`)) {

@@ -12,15 +12,10 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import TimeoutError as WaitedTooLong, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-IDLE = """() => document.querySelector('.stApp')?.dataset.testScriptState === 'notRunning'
-    && document.querySelector('h1, .qs-plot')
-    && !document.querySelector('[data-testid=stSkeleton], .qs-content[aria-busy]')
-    && !window.queuescopeStage?.follower?.pending.size
-    && [...document.querySelectorAll('.qs-plot')].every(c => c.querySelector('.main-svg'))"""
 DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
     plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""
 
@@ -50,10 +45,20 @@ class Visitor:
         self.page.goto(address)
         self.settle()
 
+    def go(self, address):
+        """Open another page of the same server through the history, without loading Streamlit."""
+        step = (
+            "to => { history.pushState({}, '', to); dispatchEvent(new PopStateEvent('popstate')) }"
+        )
+        self.page.evaluate(step, address)
+        self.settle()
+
     def settle(self):
-        for _ in range(2):
-            self.page.wait_for_timeout(150)
-            self.page.wait_for_function(IDLE)
+        """Wait until no rerun is asked for or under way, and all is drawn. See at_rest.js."""
+        try:
+            self.page.wait_for_function("atRest()")
+        except WaitedTooLong:
+            pytest.fail(f"The page is still busy with {self.page.evaluate('busyWith()')}.")
         assert self.page.locator("[data-testid=stException]").all_inner_texts() == []
 
     def figure(self):
@@ -109,15 +114,18 @@ def serve(folder, base_path=""):
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "qcore", "--host", "127.0.0.1", "--port", str(port)]
     variables = {**os.environ, "PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_HEADLESS": "true"}
+    variables["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] = "false"
     variables["STREAMLIT_SERVER_BASE_URL_PATH"] = base_path
     process = subprocess.Popen(command, cwd=folder, env=variables, stdout=subprocess.DEVNULL)
     address = f"http://127.0.0.1:{port}/{base_path}".rstrip("/")
     try:
-        for _ in range(600):
+        give_up = time.monotonic() + 300
+        while True:
             assert process.poll() is None, "the server stopped"
+            assert time.monotonic() < give_up, "the server does not answer"
             with contextlib.suppress(OSError), urllib.request.urlopen(f"{address}/_stcore/health"):
                 break
-            time.sleep(0.1)
+            time.sleep(0.05)  # between two tries
         yield address
     finally:
         process.terminate()
@@ -140,6 +148,7 @@ def browser(tmp_path_factory):
             viewport={"width": 1366, "height": 768},
             permissions=["clipboard-read", "clipboard-write"],
         )
+        context.add_init_script(path=Path(__file__).with_name("at_rest.js"))
         context.set_default_timeout(60_000)
         yield context
         context.close()

@@ -31,8 +31,10 @@ def test_a_page_follows_a_drag_and_its_link_shows_the_same_on_another_server(
 
 
 def test_on_a_phone_each_figure_shares_the_screen_with_a_slider(phone, server):
+    phone.open(server)
     for entry in (entry for entry in CATALOGUE if entry.address != "exercises"):
-        phone.open(f"{server}/{entry.address}")
+        phone.go(f"{server}/{entry.address}")
+        expect(phone.page.get_by_role("heading", level=1)).to_have_text(entry.lesson().question)
         chart = phone.page.locator(".qs-plot").first.bounding_box()
         dock = phone.page.locator(".qs-slider").filter(visible=True).bounding_box()
         assert chart["y"] + chart["height"] <= dock["y"] + 6, entry.address

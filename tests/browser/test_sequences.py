@@ -118,7 +118,6 @@ def test_bursts_of_moves_presets_and_prompts_end_in_agreement(visitor, server):
     for burst in bursts:
         for action in burst:
             action()
-        page.wait_for_timeout(400)
         visitor.settle()
         address = dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))
         lesson = lesson_at("economies_of_scale")

@@ -163,6 +163,4 @@ def test_pin_present_and_prompt(visitor, server):
     expect(page.get_by_role("button", name="Reveal")).to_be_in_viewport()
     expect(page.locator(".st-key-figure")).not_to_contain_text("2.65%")
     page.get_by_role("button", name="Reveal").press("Enter")
-    expect(page.locator(".st-key-question")).to_contain_text(
-        "2.65% of arrivals wait", timeout=30_000
-    )
+    expect(page.locator(".st-key-question")).to_contain_text("2.65% of arrivals wait")

@@ -18,13 +18,18 @@ def test_tables_take_typing_pasting_and_mistakes(server, visitor):
 
     def click_cell(x, row):
         table.click(position={"x": x, "y": 35 * row + 17})
-        page.wait_for_timeout(200)
+
+    def selected(text):
+        """The table is a canvas, but it tells screen readers which cell is selected."""
+        expect(editor.locator("td[aria-selected=true]")).to_have_text(text)
 
     page.get_by_role("button", name="Stations").click()
     table.wait_for()
     visitor.settle()
     click_cell(60, 1)
+    selected("a")
     page.keyboard.press("ArrowRight")
+    selected("1")
     page.keyboard.press("Enter")
     page.locator(".gdg-input").fill("two")
     page.keyboard.press("Enter")
@@ -34,6 +39,7 @@ def test_tables_take_typing_pasting_and_mistakes(server, visitor):
     # Cells from a spreadsheet overwrite the first row, and add a second.
     page.evaluate("navigator.clipboard.writeText('a\\t2\\t0.5\\nb, c\\t1\\t0.25')")
     click_cell(60, 1)
+    selected("a")
     page.keyboard.press("Control+v")
     becomes("stations", 'a,2,0.5,1,,1;"b, c",1,0.25')
     expect(plot).to_contain_text("b, c")

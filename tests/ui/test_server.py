@@ -3,8 +3,8 @@ import gzip
 import pytest
 from starlette.requests import Request
 
-from qcore.export.offline.bundle import plotly_source
 from qcore.ui import server
+from qcore.web import bundle
 
 
 @pytest.mark.parametrize(
@@ -20,4 +20,4 @@ def test_plotly_is_packed_for_other_computers_only(host, accepted, encoding):
     headers = [(b"host", host), (b"accept-encoding", accepted)]
     answer = server._plotly(Request({"type": "http", "path": "/", "headers": headers}))
     assert answer.headers["Content-Encoding"] == encoding
-    assert (gzip.decompress(answer.body) if encoding == "gzip" else answer.body) == plotly_source()
+    assert (gzip.decompress(answer.body) if encoding == "gzip" else answer.body) == bundle.plotly()

@@ -10,10 +10,10 @@ from html import escape
 from qcore._util.progress import Progress
 from qcore.errors import TooLargeError
 from qcore.export.offline import typeset
-from qcore.export.offline.bundle import plotly_source, script, style
 from qcore.export.offline.frames import precompute
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import Lesson
+from qcore.web import bundle
 
 LARGEST = 9_900_000  # bytes: mail and learning platforms often stop at 10 MB
 SECONDS = 10.0
@@ -38,14 +38,7 @@ script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:; font
 </main>
 <script type="text/plain" id="packed-plotly">{plotly}</script>
 <script type="text/plain" id="packed-frames">{frames}</script>
-<script>{script}
-(async ({{ inflate, mount }}) => {{
-  const byId = (id) => document.getElementById(id);
-  const text = await inflate(byId("packed-plotly").text);
-  document.head.append(Object.assign(document.createElement("script"), {{ text }}));
-  await mount(byId("view"), byId("packed-frames").text);
-}})(queuescopeOffline);
-</script>
+<script>{script}</script>
 </body>
 </html>
 """
@@ -74,8 +67,8 @@ def document(
         "summary": typeset.rich_html(lesson.summary),
         "source": typeset.rich_html(lesson.source),
         "tab": tab,
-        "style": typeset.typeface_style() + style(),
-        "script": script(),
+        "style": typeset.typeface_style() + bundle.text("stage.css", "offline.css"),
+        "script": bundle.script("offline/document.js"),
         "plotly": _plotly(),
     }
     formulas = f"<style>{typeset.style()}</style><script>{typeset.script()}</script>"
@@ -94,4 +87,4 @@ def document(
 
 @cache
 def _plotly() -> str:
-    return base64.b64encode(gzip.compress(plotly_source(), 6, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(bundle.plotly(), 6, mtime=0)).decode()

@@ -17,7 +17,7 @@ def fixed_values(lesson: Lesson, values: Values, moving: Collection[str]) -> lis
 
 
 def _label(control: Control) -> str:
-    """An upload's own label invites one, which a copy cannot take."""
+    """A control's label. An upload's own would ask for a file, which a copy cannot take."""
     return "Data" if isinstance(control, Upload) else control.label
 
 

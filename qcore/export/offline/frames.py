@@ -29,7 +29,7 @@ Point = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Frames:
-    """``packed`` is base64, for the browser. A slider that got only one value is ``fixed``."""
+    """A computed grid, ``packed`` in base64. A slider that got only one value is ``fixed``."""
 
     packed: str
     stops: dict[str, list[float]]
@@ -42,7 +42,7 @@ def sliders_of(lesson: Lesson, values: Values) -> dict[str, Sliding]:
 
 
 def main_sliders(lesson: Lesson, values: Values) -> list[str]:
-    """The first few that are not folded away, and always one that plays an animation."""
+    """The keys of the first few sliders that are not folded away, animated ones preferred."""
     main = [slider for slider in sliders_of(lesson, values).values() if not slider.folded]
     chosen = sorted(main, key=lambda slider: not slider.speeds)[:MAIN]
     return [slider.key for slider in main if slider in chosen]
@@ -67,7 +67,7 @@ def precompute(
         has = f"Choose from {listed(list(offered))}" if offered else "It has none"
         raise InvalidInputError(f"This view has no slider {unknown[0]!r}. {has}.")
     sliders = [slider for key, slider in offered.items() if key in keys]
-    grid = _Grid(lesson, values, sliders, seconds, size, progress)
+    grid = _FrameGrid(lesson, values, sliders, seconds, size, progress)
     try:
         grid.refine()
     except _AbandonedError as stop:
@@ -81,11 +81,11 @@ class _NoRoomError(Exception):
 
 
 class _AbandonedError(Exception):
-    """Carries a refusal from ``progress`` past the view, whose own refusal it is not."""
+    """Wraps an error from ``progress``, so that it is not stored as the view's own refusal."""
 
 
-class _Grid:
-    """Always complete: a slider gains a value with every combination of the others, or not."""
+class _FrameGrid:
+    """A full grid of frames: each new value of a slider is computed with all of the others'."""
 
     def __init__(
         self,

@@ -41,7 +41,7 @@ class Pack:
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
-        """An exception takes back whatever was added inside."""
+        """Undo whatever is added in this block if it raises an exception."""
         lines, written, gzip = len(self._lines), len(self._written), self._gzip.copy()
         try:
             yield

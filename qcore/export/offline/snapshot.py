@@ -51,7 +51,7 @@ def _other_scales(chart: Chart) -> Iterator[Values]:
 
 
 def _figure(chart: Chart, rescaled: Sequence[Chart]) -> Item:
-    """``shades`` gives the dark twins of the colours that have no name."""
+    """Lay a chart out for each scale and screen. ``shades`` maps its heat colours to dark."""
     canvases = CANVASES | {"slide": SLIDE}
     boxes = chart.as_flow[0] if chart.as_flow else ()
     return {

@@ -39,7 +39,7 @@ def _track(slider: Sliding) -> list[float]:
 
 
 def _digits(value: float) -> float:
-    """Less for rounder values: 200 comes before 250, and that before 240."""
+    """A sort key that puts rounder values first: 200, then 250, then 240."""
     mantissa, exponent = f"{abs(value):.9e}".split("e")
     digits = mantissa.replace(".", "").rstrip("0")
     return len(digits) - int(exponent) - digits.endswith("5") / 2 if value else -math.inf

@@ -49,7 +49,7 @@ def rich_html(text: str) -> str:
 
 @cache
 def script() -> str:
-    """A classic script, since a page opened from a file cannot load a module.
+    """KaTeX as a classic script, since a page opened from a file cannot load a module.
 
     Streamlit has two versions of KaTeX. The one that fits its style sheet is the first part of its
     Markdown plug-in, from the imports up to the object that names the version.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qcore._util import checks
 from qcore.errors import InvalidInputError
-from qcore.export.offline import bundle, typeset
+from qcore.export.offline import typeset
 from qcore.export.site import folder
 from qcore.export.site.exercises import exercises_body
 from qcore.export.site.frame import Frame
@@ -17,8 +17,7 @@ from qcore.export.site.lesson import lesson_body
 from qcore.export.site.scenes import scenes_of
 from qcore.export.site.workers import SECONDS, Report, compute_all
 from qcore.pages.catalogue import CATALOGUE, Entry
-
-_ASSETS = Path(__file__).parents[2] / "web" / "site"
+from qcore.web import bundle
 
 
 class Outcome(NamedTuple):
@@ -30,7 +29,7 @@ class Outcome(NamedTuple):
 def write_site(
     place: Path, names: Sequence[str] | None, report: Report, seconds: float = SECONDS
 ) -> Outcome:
-    """Nothing is written until all is computed, and nothing is computed if it could not be."""
+    """Write the site into ``place``, which is checked first and changed only at the end."""
     entries = _entries(names)
     scenes = {e: list(scenes_of(e.lesson())) for e in entries if e.address != "exercises"}
     every = [scene for own in scenes.values() for scene in own]
@@ -54,7 +53,7 @@ def write_site(
 
 
 def _entries(names: Sequence[str] | None) -> list[Entry]:
-    """In course order."""
+    """The named pages, or all of them, in course order."""
     known = [entry.address for entry in CATALOGUE]
     for name in names or ():
         if name not in known:
@@ -68,15 +67,13 @@ def _entries(names: Sequence[str] | None) -> list[Entry]:
 
 
 def _shared_files() -> dict[str, bytes]:
-    def own(name: str) -> str:
-        return (_ASSETS / name).read_text(encoding="utf-8")
-
+    own_style = bundle.text("stage.css", "offline.css", "site/site.css")
     texts = {
-        "site.css": "\n".join([typeset.typeface_style(), bundle.style(), own("site.css")]),
-        "site.js": own("site.js"),
-        "lesson.js": "\n".join([bundle.script(), own("lesson.js")]),
+        "site.css": f"{typeset.typeface_style()}\n{own_style}",
+        "site.js": bundle.script("site/site.js"),
+        "lesson.js": bundle.script("site/lesson.js"),
         "formulas.css": typeset.style(),
         "formulas.js": typeset.script(),
     }
     files = {f"assets/{name}": text.encode() for name, text in texts.items()}
-    return files | {"assets/plotly.js": bundle.plotly_source()}
+    return files | {"assets/plotly.js": bundle.plotly()}

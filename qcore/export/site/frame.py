@@ -1,22 +1,14 @@
 """What every page of the site has: its head, the menu, and the way to the next lesson."""
 
-import base64
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import groupby
-from pathlib import Path
 
 from qcore import __version__
 from qcore.pages.catalogue import Entry
-
-_PICTURES = Path(__file__).parents[2] / "web"
-
-
-def picture(name: str) -> str:
-    """One of the dashboard's SVG pictures, as an address that holds it."""
-    return f"data:image/svg+xml;base64,{base64.b64encode((_PICTURES / name).read_bytes()).decode()}"
+from qcore.web.bundle import picture
 
 
 def limits_html(here: str, only_there: Sequence[str]) -> str:
@@ -38,7 +30,7 @@ class Frame:
     files: Mapping[str, bytes]
 
     def address(self, name: str) -> str:
-        """It changes with the file, so that no browser mixes two versions of the site."""
+        """A file's URL with its checksum, so that no browser mixes two versions of the site."""
         return f"{name}?v={zlib.crc32(self.files[name]):x}"
 
     def page(self, entry: Entry | None, body: str, figures: bool) -> bytes:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from html import escape
 
-from qcore.export.site.frame import limits_html, picture
+from qcore.export.site.frame import limits_html
 from qcore.lessons.markup import table_html
 from qcore.pages.catalogue import Entry
 from qcore.pages.shared.glossary import GLOSSARY
+from qcore.web.bundle import picture
 
 # Where the catalogue promises what needs a server.
 _BLURBS = {

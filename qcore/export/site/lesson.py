@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
+from qcore._util.text import listed
 from qcore.export.offline.typeset import formula_html, rich_html
 from qcore.export.site.frame import Frame, limits_html
 from qcore.export.site.scenes import Computed, Scene
@@ -68,7 +69,7 @@ def lesson_body(
 
 
 def heading_html(question: str, summary: str, missed: str) -> str:
-    """``missed`` is what a visitor would most expect to do, and cannot."""
+    """The page's header. ``missed`` names the main thing that only the dashboard can do."""
     return (
         f"<header><div><h1>{escape(question)}</h1>{rich_html(summary)}</div>"
         f'<a href="#limits">{missed} in the full dashboard</a></header>'
@@ -101,7 +102,7 @@ def _only_in_the_dashboard(lesson: Lesson) -> Iterator[str]:
     if any(isinstance(control, Upload) for control in lesson.controls):
         yield "upload your own data, in place of the example;"
     if tables := [c.label for c in lesson.controls if isinstance(c, Grid)]:
-        yield f"edit the tables {_listed(tables)};"
+        yield f"edit the tables {_quoted(tables)};"
     yield "move every slider, to any value, and keep its value from tab to tab;"
     settings = [
         control.label
@@ -110,10 +111,9 @@ def _only_in_the_dashboard(lesson: Lesson) -> Iterator[str]:
         and not (control.folded or control.beside or control.private)
     ]
     if settings:
-        yield f"change the other settings, such as {_listed(list(dict.fromkeys(settings))[:3])};"
+        yield f"change the other settings, such as {_quoted(list(dict.fromkeys(settings))[:3])};"
     yield "pin a curve to compare with, present a figure, and download its data."
 
 
-def _listed(labels: Sequence[str]) -> str:
-    *others, last = (f"“{label}”" for label in labels)
-    return f"{', '.join(others)} and {last}" if others else last
+def _quoted(labels: Sequence[str]) -> str:
+    return listed(f"“{label}”" for label in labels)

@@ -20,7 +20,7 @@ _FEWEST = 48  # frames for three sliders. With fewer, two finer sliders teach mo
 
 @dataclass(frozen=True)
 class Scene:
-    """``key`` names it in the page's address, and ``weight`` sets its share of the time."""
+    """A tab, preset or prompt. ``key`` names it in the URL; ``weight`` is its share of time."""
 
     page: str
     key: str
@@ -43,7 +43,7 @@ class Computed:
 
 
 def scenes_of(lesson: Lesson) -> Iterator[Scene]:
-    """Tabs first. Most visitors see the opening one, so it gets the finest grid."""
+    """A lesson's scenes, tabs first. The opening tab is seen most, so it weighs most."""
     page, opening = lesson.address, lesson.read({})[0]["view"]
     for view in lesson.views:
         settings = {**lesson.opening, "view": view.key}
@@ -61,7 +61,7 @@ def scenes_of(lesson: Lesson) -> Iterator[Scene]:
 
 
 def compute(scene: Scene, seconds: float) -> Computed:
-    """A preset or a prompt gets little time, and an animation many steps, so few sliders."""
+    """Compute a scene's grid. A preset or prompt keeps one slider, and an animation two."""
     lesson = lesson_at(scene.page)
     values, blocks = _opening(lesson, scene)
     animated = any(slider.speeds for slider in sliders_of(lesson, values).values())
@@ -86,7 +86,7 @@ def _keys_of_the_example(lesson: Lesson, settings: Values) -> set[str]:
 
 
 def _opening(lesson: Lesson, scene: Scene) -> tuple[dict[str, Any], Sequence[Block]]:
-    """Where a tab has no figure for the page's example, and offers another, take that one."""
+    """A scene's first values and blocks. A tab with no figure takes the example it offers."""
     values = lesson.settle(**scene.settings)
     try:
         blocks = lesson.blocks(values)

@@ -53,7 +53,7 @@ def compute_all(scenes: Sequence[Scene], report: Report, seconds: float) -> dict
 
 
 def _prepare() -> None:
-    """A worker leaves Ctrl-C to the command, uses one core, and never outlives the command."""
+    """Set a worker up to ignore Ctrl-C, use one core and end when the command does."""
 
     def leave_with_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -23,7 +23,7 @@ class TooManyError(Exception):
 
 
 def new_ticket() -> str:
-    """A name for one visitor, which only this process can make. A class shares one IP address."""
+    """Make a signed name for one visitor, since a whole class may share one IP address."""
     return _signed(secrets.token_hex(8))
 
 

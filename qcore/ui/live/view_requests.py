@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from urllib.parse import parse_qsl
 
-import orjson
 from cachetools import LRUCache
 from starlette.requests import Request
 from starlette.responses import Response
@@ -15,6 +14,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from qcore.pages.catalogue import CATALOGUE
 from qcore.ui.live import workers
+from qcore.ui.live.replies import Reply, compressed, message
 from qcore.ui.live.turns import TooManyError, Turns, visitor_of
 from qcore.ui.loading import load
 
@@ -42,7 +42,7 @@ async def over_http(request: Request) -> Response:
 
 
 async def over_websocket(socket: WebSocket) -> None:
-    """Each message is a query. Its answer is the status in three digits, then the packed body."""
+    """Answer each message, a query, with a three-digit status and then the gzipped body."""
     # Browsers keep other sites from reading an HTTP answer, but leave websockets to the server.
     host = socket.headers.get("Host", "")
     if socket.headers.get("Origin", host).rpartition("://")[2] != host:
@@ -51,18 +51,20 @@ async def over_websocket(socket: WebSocket) -> None:
     visitor = visitor_of(socket, socket.query_params.get("visitor", ""))
     with suppress(WebSocketDisconnect):
         await socket.accept()
-        while (message := await socket.receive())["type"] == "websocket.receive":
-            query = message.get("bytes") or (message.get("text") or "").encode()
+        while (received := await socket.receive())["type"] == "websocket.receive":
+            query = received.get("bytes") or (received.get("text") or "").encode()
             status, body = await _served(visitor, socket.path_params["page"], query)
             await socket.send_bytes(b"%d%b" % (status, body))
             await asyncio.sleep(0)  # or a run of messages with ready answers would hold the loop
 
 
-async def _served(visitor: str, page: str, query: bytes) -> workers.Answer:
+async def _served(visitor: str, page: str, query: bytes) -> Reply:
     if page not in _ADDRESSES:
-        return _refusal(404, f"There is no such page. The pages are {', '.join(_ADDRESSES)}.")
+        text = f"There is no such page. The pages are {', '.join(_ADDRESSES)}."
+        return compressed(message(404, text))
     if len(query) > LONGEST_QUERY:
-        return _refusal(414, f"The parameters are too long. Keep them to {LONGEST_QUERY:,} bytes.")
+        text = f"The parameters are too long. Keep them to {LONGEST_QUERY:,} bytes."
+        return compressed(message(414, text))
     # A class drags the same sliders from the same start, so it asks for the same views.
     key = hashlib.blake2s(f"{page}?".encode() + query).digest()
     workers.pool.notice(visitor)
@@ -73,24 +75,20 @@ async def _served(visitor: str, page: str, query: bytes) -> workers.Answer:
             address = dict(parse_qsl(query.decode(errors="replace"), keep_blank_values=True))
             status, body = await _computed(page, address)
     except TooManyError as refusal:
-        return _refusal(429, str(refusal))
+        return compressed(message(429, str(refusal)))
     if status == 200 and len(body) <= LARGEST_KEPT:
         _recent[key] = body
     return status, body
 
 
-async def _computed(page: str, address: dict[str, str]) -> workers.Answer:
+async def _computed(page: str, address: dict[str, str]) -> Reply:
     if found := await asyncio.wrap_future(workers.pool.ask((page, address))):
         return found
     return await asyncio.wrap_future(_threads.submit(_answer, page, address))
 
 
-def _answer(page: str, address: dict[str, str]) -> workers.Answer:
+def _answer(page: str, address: dict[str, str]) -> Reply:
     lesson = load(page)
-    from qcore.ui.live.view_route import packed_answer
+    from qcore.ui.live.view_route import answer
 
-    return packed_answer(lesson, address)
-
-
-def _refusal(status: int, text: str) -> workers.Answer:
-    return status, gzip.compress(orjson.dumps({"message": text}), 1)
+    return compressed(answer(lesson, address))

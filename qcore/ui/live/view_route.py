@@ -1,15 +1,13 @@
 """The answer of the route for figures. It keeps no state, and sees no visitor's own data."""
 
-import gzip
 import time
-
-import orjson
 
 from qcore.charts.canvas import canvas_named
 from qcore.errors import QueueError
 from qcore.lessons.content import encode, on_stage, parts
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import show
+from qcore.ui.live.replies import Reply, message
 from qcore.ui.pacing import paced
 
 LONGEST = 0.5  # seconds, after which a view is too slow to follow a drag
@@ -19,17 +17,17 @@ class _TooSlowError(Exception):
     pass
 
 
-def answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
+def answer(lesson: Lesson, address: dict[str, str]) -> Reply:
     """The HTTP status and the JSON body for the parameters of a link, and ``screen``."""
     try:
         canvas = canvas_named(address.pop("screen", "laptop-light"))
     except ValueError as error:
-        return _message(400, str(error))
+        return message(400, str(error))
     if private := [c.key for c in lesson.controls if c.private and c.key in address]:
-        return _message(400, f"Leave out {', '.join(private)}: uploads stay on their own page.")
+        return message(400, f"Leave out {', '.join(private)}: uploads stay on their own page.")
     values, notices = lesson.read(address)
     if notices:
-        return _message(400, " ".join(notice.cause for notice in notices))
+        return message(400, " ".join(notice.cause for notice in notices))
     give_up = time.monotonic() + LONGEST
 
     def report(share: float, caption: str) -> None:
@@ -40,17 +38,7 @@ def answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
         with paced(report) as progress:
             blocks = on_stage(show(lesson, values, progress), lesson, values)
     except QueueError as error:
-        return _message(422, str(error))
+        return message(422, str(error))
     except _TooSlowError:
-        return _message(202, "This view is too slow to follow a drag. Open it on its page.")
+        return message(202, "This view is too slow to follow a drag. Open it on its page.")
     return 200, encode({"parts": parts(blocks, canvas, points=not values["present"])})
-
-
-def packed_answer(lesson: Lesson, address: dict[str, str]) -> tuple[int, bytes]:
-    """Packed here, since Streamlit would take twice as long, and on the thread that serves all."""
-    status, body = answer(lesson, address)
-    return status, gzip.compress(body, 1)
-
-
-def _message(status: int, text: str) -> tuple[int, bytes]:
-    return status, orjson.dumps({"message": text})

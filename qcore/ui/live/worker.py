@@ -1,4 +1,4 @@
-"""A process that answers the route for figures: ``python -m qcore.ui.worker``.
+"""A process that answers the route for figures: ``python -m qcore.ui.live.worker``.
 
 It reads a page and its parameters from its standard input, and writes the answer to its standard
 output. It ends when that input closes, so it never outlives the server.
@@ -14,7 +14,8 @@ from contextlib import suppress
 from threadpoolctl import threadpool_limits
 
 from qcore.pages.catalogue import CATALOGUE, lesson_at
-from qcore.ui.live.view_route import packed_answer
+from qcore.ui.live import view_route
+from qcore.ui.live.replies import compressed
 
 
 def main() -> None:
@@ -34,7 +35,7 @@ def main() -> None:
             answers.flush()
             page, address = pickle.load(sys.stdin.buffer)
             try:
-                answer = packed_answer(lesson_at(page), address)
+                answer = compressed(view_route.answer(lesson_at(page), address))
             except Exception:  # the server then meets the same fault itself, and reports it
                 answer = None
 

@@ -21,6 +21,7 @@ from cachetools import TTLCache
 
 from qcore._util import machine
 from qcore.errors import InvalidInputError
+from qcore.ui.live.replies import Reply
 
 VARIABLE, USUAL, MOST = "QUEUESCOPE_WORKERS", 2, 64
 LEAST_MEMORY = 1.8e9  # bytes; the server and two workers take half of this
@@ -31,7 +32,6 @@ AGAIN_AFTER = 60.0  # seconds before a worker that failed may be replaced
 _LOG = logging.getLogger(__name__)
 
 Question = tuple[str, dict[str, str]]  # a page and its parameters
-Answer = tuple[int, bytes]  # a status and a packed body
 
 
 def wanted() -> int:
@@ -54,7 +54,7 @@ class Workers:
         self.ready = 0  # those of them that have loaded every page
         self._needed_until = 0.0
         self._visitors: TTLCache[str, None] = TTLCache(A_CLASS, WITHIN)
-        self._questions = SimpleQueue[tuple[Question, Future[Answer | None]]]()
+        self._questions = SimpleQueue[tuple[Question, Future[Reply | None]]]()
         self._lock = threading.Lock()
 
     def notice(self, visitor: str) -> None:
@@ -68,9 +68,9 @@ class Workers:
         for _ in range(missing):
             threading.Thread(target=self._run_one, daemon=True).start()
 
-    def ask(self, question: Question) -> Future[Answer | None]:
-        """The answer is None if no worker is ready, or one failed. The caller then computes it."""
-        answer = Future[Answer | None]()
+    def ask(self, question: Question) -> Future[Reply | None]:
+        """Queue a question for a worker. The answer is None if none is ready, or it fails."""
+        answer = Future[Reply | None]()
         answer.set_running_or_notify_cancel()
         with self._lock:
             if self.ready:
@@ -101,7 +101,7 @@ class Workers:
 
     @contextmanager
     def _counted_ready(self) -> Iterator[None]:
-        """The last worker to go hands back the questions that are waiting."""
+        """Count a worker as ready. The last one to stop answers all waiting questions None."""
         with self._lock:
             self.ready += 1
         try:

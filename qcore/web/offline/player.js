@@ -1,26 +1,32 @@
-// A view whose sliders move over frames that were computed ahead, by qcore/offline/frames.py.
+// A view whose sliders move over frames that were computed ahead, by export/offline/frames.py.
 import { make } from "../stage/dom.js";
-import { Slider } from "../stage/slider.js";
+import { choices, makeChooser, Slider } from "../stage/slider.js";
 import { Content } from "../stage/view.js";
 import { darken, dropCurves, hideCurves } from "./restyle.js";
-import { unpack } from "./unpack.js";
 
-// Fills `element`. `onChange(values)` is called whenever the sliders have come to rest.
-export async function mount(element, packed, { values = {}, onChange } = {}) {
-  return new Player(element, await unpack(packed), values, onChange);
-}
+export class Player {
+  /** Whether each axis is logarithmic, where the visitor has chosen. @type {Dict<boolean>} */
+  scales = {};
+  request = 0;
 
-class Player {
-  constructor(element, pack, values, onChange) {
+  /** Fills `element`. `onChange` is called whenever the sliders have come to rest.
+   * @param {Element} element @param {Awaited<ReturnType<typeof import("./unpack.js").unpack>>} pack
+   * @param {Dict<number>} [values] @param {(values: Dict<number>) => void} [onChange] */
+  constructor(element, pack, values = {}, onChange) {
     const { heading } = pack;
     const { hide, ...opening } = heading.values;
-    Object.assign(this, { pack, heading, onChange, values: opening, scales: {} });
+    this.pack = pack;
+    this.values = opening;
+    this.onChange = onChange;
     this.hidden = new Set(hide.split(",").filter(Boolean));
     this.sliders = heading.sliders.map((about) => new Slider({ ...about, strict: true }, this));
     this.content = new Content({
       toggle: (key) => this.toggle(key),
-      set: (key, scale) => this.rescale(key[0], scale === "log"),
-      picture: async (plot) => this.picture(plot.item),
+      set: (key, scale) => {
+        this.scales[key[0]] = scale === "log";
+        this.draw();
+      },
+      picture: async (plot) => this.picture({ ...plot.item }),
     });
     this.status = make("p", { class: "qs-status", role: "status" });
     this.view = make("div", { class: "qs-view" }, this.status, this.content.element);
@@ -39,21 +45,18 @@ class Player {
   // On a phone, one slider at a time stays at the foot of the screen.
   offerChoice() {
     const { sliders } = this;
-    const options = sliders.map(
-      ({ about }, i) => new Option(`${about.label} (${i + 1} of ${sliders.length})`),
-    );
-    const named = { class: "qs-chooser", "aria-label": "Which slider to show" };
-    const chooser = make("select", named, ...options);
+    const chooser = makeChooser();
+    chooser.append(...choices(this.pack.heading.sliders));
     chooser.onchange = () => {
       for (const [i, { element, name }] of sliders.entries()) {
         element.classList.toggle("qs-chosen", i === chooser.selectedIndex);
         if (i === chooser.selectedIndex && sliders.length > 1) name.prepend(chooser);
       }
     };
-    chooser.onchange();
+    chooser.dispatchEvent(new Event("change"));
   }
 
-  // Go to the stops that are nearest to these values.
+  /** Goes to the stops that are nearest to these values. @param {Dict<number>} values */
   set(values) {
     for (const slider of this.sliders) {
       const { key } = slider.about;
@@ -63,6 +66,7 @@ class Player {
     this.draw();
   }
 
+  /** @param {string} key @param {number} value */
   move(key, value) {
     this.values[key] = value;
     this.holding = true;
@@ -75,30 +79,26 @@ class Player {
     this.onChange?.({ ...this.values });
   }
 
+  /** @param {string} key */
   toggle(key) {
     if (!this.hidden.delete(key)) this.hidden.add(key);
     this.draw();
   }
 
-  rescale(which, log) {
-    this.scales[which] = log;
-    this.draw();
-  }
-
   screen() {
-    const fitting = Object.entries(this.heading.widths).find(
-      ([, width]) => this.view.clientWidth >= width,
-    );
-    return fitting?.[0] ?? "phone";
+    const widths = Object.entries(this.pack.heading.widths);
+    return widths.find(([, width]) => this.view.clientWidth >= width)?.[0] ?? "phone";
   }
 
   drawSoon() {
-    this.request ??= requestAnimationFrame(() => this.draw());
+    this.request ||= requestAnimationFrame(() => this.draw());
   }
 
   draw() {
-    this.request = cancelAnimationFrame(this.request);
-    const { content, heading, holding, pack } = this;
+    cancelAnimationFrame(this.request);
+    this.request = 0;
+    const { content, holding, pack } = this;
+    const { heading } = pack;
     const place = heading.sliders.reduce(
       (before, { key, marks }) => before * marks.length + marks.indexOf(this.values[key]),
       0,
@@ -114,32 +114,28 @@ class Player {
     const warning = { kind: "warning", html: make("div", { role: "alert" }, refusal).outerHTML };
     const items = refusal
       ? [warning]
-      : pack.open(frame.items).map((item) => this.item(item, place));
+      : pack.open(frame.items).map((/** @type {Shape} */ item) => this.item(item, place));
     content.show(items, Boolean(holding));
   }
 
+  /** @param {Shape} packed @param {number} place @returns {Item} */
   item(packed, place) {
-    const { open, read } = this.pack;
+    const { open, read, heading } = this.pack;
     const { scales, ...rest } = open(packed);
     const item = read(rest);
     if (!scales) return item;
-    const choices = open(scales).map(open);
-    const wanted = ({ log }) =>
-      Object.entries(log).every(([axis, on]) => on === (this.scales[axis] ?? choices[0].log[axis]));
-    const { log, extents, slide, [this.drawnFor]: laidOut } = choices.find(wanted) ?? choices[0];
+    const [layouts, screen] = [open(scales).map(open), this.drawnFor ?? "phone"];
+    const wanted = (/** @type {FigureItem} */ { log }) =>
+      Object.entries(log).every(([axis, on]) => on === (this.scales[axis] ?? layouts[0].log[axis]));
+    const { log, extents, slide, [screen]: laidOut } = layouts.find(wanted) ?? layouts[0];
     const figure = read(laidOut);
     hideCurves(figure, this.hidden);
-    if (this.dark.matches) darken(figure, { ...item.shades, ...this.heading.dark });
-    const revision = JSON.stringify([
-      place,
-      log,
-      [...this.hidden],
-      this.drawnFor,
-      this.dark.matches,
-    ]);
+    if (this.dark.matches) darken(figure, { ...item.shades, ...heading.dark });
+    const revision = JSON.stringify([place, log, [...this.hidden], screen, this.dark.matches]);
     return { ...item, figure, revision, log, extents: read(extents), slide };
   }
 
+  /** @param {Shape} item */
   picture({ slide, name }) {
     const figure = this.pack.read(slide);
     dropCurves(figure, this.hidden);
@@ -152,12 +148,12 @@ class Player {
     cancelAnimationFrame(this.request);
     this.observer.disconnect();
     this.dark.onchange = null;
-    this.content.show([]);
+    this.content.show([], false);
     this.element.remove();
   }
 }
 
-// What this copy cannot do.
+/** Says what this copy cannot do. @param {Heading} heading */
 function terms({ sliders, fixed }) {
   const element = make("div", { class: "qs-terms" });
   if (sliders.length) {

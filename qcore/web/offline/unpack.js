@@ -1,21 +1,25 @@
-// Reads what qcore/offline/packing.py writes.
-export function inflate(base64) {
+// Reads what qcore/export/offline/packing.py writes.
+import { gunzip } from "../stage/gunzip.js";
+
+/** Gives the text that was gzipped and put in base64. @param {string} base64 */
+export function decode(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).text();
+  return gunzip(bytes);
 }
 
-// The last line, and `read(value)`, which follows references and gives a fresh copy each time.
+/** Gives the heading, `open`, which follows one reference, and `read`, which follows them all and
+ * returns a fresh copy. @param {string} packed */
 export async function unpack(packed) {
-  const lines = (await inflate(packed)).split("\n");
+  const lines = (await decode(packed)).split("\n");
+  const open = (/** @type {Shape} */ value) => ("$" in value ? JSON.parse(lines[value.$]) : value);
+  /** @type {(value: any) => any} */
   const read = (value) => {
     if (value === null || typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map(read);
-    if ("$" in value) return read(JSON.parse(lines[value.$]));
+    if ("$" in value) return read(open(value));
     return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, read(part)]));
   };
-  const open = (value) => (value.$ === undefined ? value : JSON.parse(lines[value.$]));
-  return { heading: JSON.parse(lines.at(-1)), read, open };
+  return { heading: /** @type {Heading} */ (JSON.parse(lines[lines.length - 1])), read, open };
 }

@@ -1,19 +1,21 @@
 // The menu, and the exercises' "New numbers".
-document.addEventListener("click", ({ target }) => {
-  for (const menu of document.querySelectorAll("#menu details")) {
-    if (!menu.contains(target)) menu.open = false;
-  }
-  if (target.matches(".another")) {
-    const shown = target.closest("article");
-    const next = shown.nextElementSibling ?? shown.parentElement.firstElementChild;
-    shown.hidden = true;
-    next.hidden = false;
-    next.querySelector("details").open = false;
-    next.querySelector(".another").focus();
-  }
+import { find, findAll } from "../stage/dom.js";
+
+const menus = findAll("#menu details");
+document.addEventListener("click", (event) => {
+  for (const menu of menus) if (!event.composedPath().includes(menu)) menu.removeAttribute("open");
+});
+document.addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") for (const menu of menus) menu.removeAttribute("open");
 });
 
-document.addEventListener("keydown", ({ key }) => {
-  if (key !== "Escape") return;
-  for (const menu of document.querySelectorAll("#menu details")) menu.open = false;
-});
+for (const card of findAll(".card")) {
+  findAll("article", card).forEach((shown, place, variants) => {
+    find(".another", shown).onclick = () => {
+      const next = variants[(place + 1) % variants.length];
+      [shown.hidden, next.hidden] = [true, false];
+      find("details", next).removeAttribute("open");
+      find(".another", next).focus();
+    };
+  });
+}

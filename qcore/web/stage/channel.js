@@ -1,12 +1,18 @@
 // Asks the server for one view at a time. A websocket costs both ends less than HTTP does, so it is
 // used while it is open. Whatever goes wrong with it, the question is asked again over HTTP.
+import { gunzip } from "./gunzip.js";
+
 const SOCKET_WITHIN = 3000; // milliseconds
 const HTTP_WITHIN = 30_000;
 const REOPEN_AFTER = 5000;
 
 export class Channel {
+  opened = 0;
+
+  /** @param {string} route @param {string} ticket */
   constructor(route, ticket) {
-    [this.route, this.ticket] = [route, ticket];
+    this.route = route;
+    this.ticket = ticket;
     this.open();
   }
 
@@ -22,16 +28,18 @@ export class Channel {
     this.socket?.close();
   }
 
-  // The `status`, and the `body` unless something other than our server has answered.
+  /** Gives the `status`, and the `body` if it is from our server. @param {string} query */
   ask(query) {
-    const state = this.socket?.readyState;
-    if (state === WebSocket.OPEN) return this.overSocket(query).catch(() => this.overHttp(query));
-    if (state > WebSocket.OPEN && performance.now() > this.opened + REOPEN_AFTER) this.open();
+    const { socket, opened } = this;
+    if (socket?.readyState === WebSocket.OPEN)
+      return this.overSocket(socket, query).catch(() => this.overHttp(query));
+    const closed = socket && socket.readyState > WebSocket.OPEN;
+    if (closed && performance.now() > opened + REOPEN_AFTER) this.open();
     return this.overHttp(query);
   }
 
-  async overSocket(query) {
-    const { socket } = this;
+  /** @param {WebSocket} socket @param {string} query */
+  async overSocket(socket, query) {
     let timer;
     try {
       const { data } = await new Promise((resolve, reject) => {
@@ -49,6 +57,7 @@ export class Channel {
     }
   }
 
+  /** @param {string} query */
   async overHttp(query) {
     const response = await fetch(`${this.route}?${query}`, {
       cache: "no-store",
@@ -57,22 +66,5 @@ export class Channel {
     });
     const ours = response.headers.get("Content-Type") === "application/json";
     return { status: response.status, body: ours ? await response.json() : undefined };
-  }
-}
-
-// Reading through a Response would be shorter, but lets the browser draw a frame in between.
-async function gunzip(bytes) {
-  const packed = new ReadableStream({
-    start(controller) {
-      controller.enqueue(bytes);
-      controller.close();
-    },
-  });
-  const reader = packed.pipeThrough(new DecompressionStream("gzip")).getReader();
-  const decoder = new TextDecoder();
-  for (let text = ""; ; ) {
-    const { done, value } = await reader.read();
-    if (done) return text;
-    text += decoder.decode(value, { stream: true });
   }
 }

@@ -1,18 +1,29 @@
-// A new element. Text among its children stays text.
+/** Makes an element. Text among its children stays text.
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag @param {Dict<unknown>} attributes @param {(Node | string)[]} children */
 export function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes)) assign(element, name, value);
   element.append(...children);
   return element;
 }
 
-// Setting an attribute has the browser look at styles again, even when the value is the same.
+/** @type {(selector: string, within?: ParentNode) => HTMLElement[]} */
+export const findAll = (selector, within = document) =>
+  Array.from(within.querySelectorAll(selector));
+
+/** Finds one that must exist. @type {(selector: string, within?: ParentNode) => HTMLElement} */
+export const find = (selector, within) => findAll(selector, within)[0];
+
+/** Sets an attribute only if it differs, since each setting has the browser recompute styles.
+ * @param {Element} element @param {string} name @param {unknown} value */
 export function assign(element, name, value) {
-  if (element.getAttribute(name) !== `${value}`) element.setAttribute(name, value);
+  if (element.getAttribute(name) !== `${value}`) element.setAttribute(name, `${value}`);
 }
 
-// Gives `element` the children of `fresh`, and keeps those of its own that need only new text.
-// That is less to lay out in a drag, and a wide table stays where it was scrolled to.
+/** Gives `element` the children of `fresh`, and keeps those of its own that need only new text.
+ * That is less to lay out in a drag, and a wide table stays where it was scrolled to.
+ * @param {Element} element @param {Node} fresh @returns {void} */
 export function patch(element, fresh) {
   const [olds, news] = [[...element.childNodes], [...fresh.childNodes]];
   if (olds.length !== news.length) return element.replaceChildren(...news);
@@ -20,7 +31,8 @@ export function patch(element, fresh) {
     const old = olds[index];
     if (node.isEqualNode(old)) continue;
     if (node instanceof Text && old instanceof Text) old.data = node.data;
-    else if (node.cloneNode().isEqualNode(old.cloneNode())) patch(old, node);
+    else if (old instanceof Element && node.cloneNode().isEqualNode(old.cloneNode()))
+      patch(old, node);
     else old.replaceWith(node);
   }
 }

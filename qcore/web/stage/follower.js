@@ -5,37 +5,51 @@ import { Channel } from "./channel.js";
 const PATIENCE = 3000; // milliseconds of silence, after which moves are sent again
 const RETRY = 1000;
 
+/** @typedef {{value: number | string, serial?: number}} Move
+ * @typedef {{serial: number, passing: boolean, moves: Dict<Move>}} Message */
+
 export class Follower {
-  // `screen` has isOpen(), showView(view, holding) and showStatus({stale, waits, lost, refusal}).
-  constructor(screen) {
+  /** @type {Map<string, Move>} */
+  pending = new Map();
+  serial = 0;
+  lost = false;
+  holding = false;
+  /** @type {View | undefined} */
+  shown;
+  /** @type {Channel | undefined} */
+  channel;
+
+  /** @param {Pick<import("./stage.js").Stage, "isOpen" | "showView" | "showStatus">} screen */
+  constructor(screen, Line = Channel) {
     this.screen = screen;
-    this.pending = new Map();
-    this.serial = 0;
+    this.Line = Line;
   }
 
-  // What Streamlit holds: `values` of the sliders, the rest of the address as `base`, the serial
-  // number of the last moves that it `heard`, and how the figure may `follow` a drag.
+  /** Takes the values that Streamlit holds, and the function that sends it moves.
+   * @param {State} state @param {(message: Message) => void} tell */
   hear(state, tell) {
     if (state.page !== this.state?.page) {
       this.pending.clear();
       this.moving = this.awaited = undefined;
     }
     const { route, ticket } = state;
-    if (route !== this.channel?.route || ticket !== this.channel.ticket) {
+    if (route !== this.channel?.route || ticket !== this.channel?.ticket) {
       this.channel?.close();
-      this.channel = new Channel(route, ticket);
+      this.channel = new this.Line(route, ticket);
     }
-    [this.state, this.tell] = [state, tell];
-    for (const [key, { serial }] of this.pending)
+    this.state = state;
+    this.tell = tell;
+    for (const [key, { serial = Infinity }] of this.pending)
       if (serial <= state.heard) this.pending.delete(key);
-    if (state.heard >= this.awaited) {
+    if (this.awaited && state.heard >= this.awaited) {
       clearTimeout(this.timer);
-      this.awaited = this.lost = undefined;
+      this.awaited = undefined;
+      this.lost = false;
     }
     this.update();
   }
 
-  // The view as Streamlit drew it, with the `base` and `values` that it is for.
+  /** Takes the view that Streamlit has drawn. @param {View} view */
   take(view) {
     this.settled = view;
     this.relayed = false;
@@ -44,21 +58,25 @@ export class Follower {
     this.update();
   }
 
+  /** The values that the figure should show. @returns {Stamp} */
   wanted() {
-    const values = { ...this.state.values };
+    const values = { ...this.state?.values };
     for (const [key, { value }] of this.pending) values[key] = value;
-    return { base: this.state.base, values };
+    return { base: this.state?.base ?? "", values };
   }
 
-  // A change with no movement to it, such as hiding a curve.
+  /** Makes a change that is no drag, such as hiding a curve.
+   * @param {string} key @param {string} value */
   set(key, value) {
     this.pending.set(key, { value });
     this.rest();
   }
 
-  move(key, value, playing) {
+  /** @param {string} key @param {number} value */
+  move(key, value, playing = false) {
     if (!this.moving) this.slow = false;
-    [this.moving, this.playing] = [true, playing];
+    this.moving = true;
+    this.playing = playing;
     this.pending.set(key, { value });
     this.update();
   }
@@ -69,31 +87,31 @@ export class Follower {
     this.update();
   }
 
-  // "route": fetch each figure. "rerun": have Streamlit draw each. "release": wait for the hand.
+  // "route": fetch each figure. "rerun": have Streamlit draw each. "release": wait until then.
   path() {
-    const follow =
-      this.slow || (this.noRoute && this.state?.follow === "route")
-        ? "release"
-        : this.state?.follow;
+    let follow = this.state?.follow;
+    if (this.slow || (this.noRoute && follow === "route")) follow = "release";
     return follow === "release" && this.playing ? "rerun" : follow;
   }
 
   update() {
     if (!this.state) return;
     const wanted = this.wanted();
-    if (alike(this.settled, wanted)) this.show(this.settled);
-    else if (alike(this.shown, wanted)) this.show(this.shown);
+    const ready = [this.settled, this.shown].find((view) => alike(view, wanted));
+    if (ready) this.show(ready);
     else if (this.pending.size && this.path() === "route") this.fetchView(wanted);
     else if (this.moving && this.path() === "rerun" && !this.relayed) this.send();
     const stale = !alike(this.shown, wanted);
-    const waits = stale && this.moving && this.path() === "release";
+    const waits = stale && Boolean(this.moving) && this.path() === "release";
     this.screen.showStatus({ stale, waits, lost: this.lost, refusal: this.shown?.refusal });
   }
 
+  /** @param {View} view */
   show(view) {
     const holding = Boolean(this.moving);
     if (view === this.shown && holding === this.holding) return;
-    [this.shown, this.holding] = [view, holding];
+    this.shown = view;
+    this.holding = holding;
     this.screen.showView(view, holding);
   }
 
@@ -103,7 +121,7 @@ export class Follower {
     for (const move of pending.values()) move.serial ??= serial;
     this.awaited = serial;
     this.relayed = moving && !alike(this.settled, this.wanted());
-    this.tell({ serial, passing: Boolean(moving), moves: Object.fromEntries(pending) });
+    this.tell?.({ serial, passing: Boolean(moving), moves: Object.fromEntries(pending) });
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
       if (!this.screen.isOpen()) return; // the visitor has left for a page without sliders
@@ -113,6 +131,7 @@ export class Follower {
     }, PATIENCE);
   }
 
+  /** @param {Stamp} wanted */
   async fetchView(wanted) {
     if (this.fetching) return;
     this.fetching = true;
@@ -127,15 +146,18 @@ export class Follower {
     this.update();
   }
 
+  /** @param {Stamp} wanted @returns {Promise<View | undefined>} */
   async ask(wanted) {
     try {
-      const query = `${wanted.base}&${new URLSearchParams(wanted.values)}`;
-      const { status, body } = await this.channel.ask(query);
+      const pairs = Object.entries(wanted.values).map(([key, value]) => [key, `${value}`]);
+      const reply = await this.channel?.ask(`${wanted.base}&${new URLSearchParams(pairs)}`);
+      const { status = 503, body } = reply ?? {};
       if (status > 500 || status === 429) throw new Error("Try again.");
       this.lost = false;
       if (body?.parts) return { ...wanted, parts: body.parts };
       if (status === 422) return { ...wanted, refusal: body?.message };
-      this[body || status === 500 ? "slow" : "noRoute"] = true;
+      if (body || status === 500) this.slow = true;
+      else this.noRoute = true;
     } catch {
       this.lost = true;
       this.update();
@@ -145,7 +167,10 @@ export class Follower {
   }
 }
 
+/** @param {View | undefined} view @param {Stamp} wanted */
 function alike(view, wanted) {
-  const equal = ([key, value]) => view.values[key] === value;
-  return view?.base === wanted.base && Object.entries(wanted.values).every(equal);
+  const { base, values } = wanted;
+  return (
+    view?.base === base && Object.keys(values).every((key) => view.values[key] === values[key])
+  );
 }

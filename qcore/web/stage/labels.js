@@ -1,7 +1,7 @@
 // The server places a figure's text for its own ranges. These do so for ranges held or zoomed to.
 const CHARACTER = 0.45; // its mean width, in font sizes
 
-// Spreads the names at the curves' ends.
+/** Spreads the names at the curves' ends. @param {Layout} layout */
 export function spreadNames({ annotations, shapes, height, margin, ...axes }) {
   const names = annotations.filter(({ name }) => name);
   for (const yref of new Set(names.map((name) => name.yref))) {
@@ -17,12 +17,14 @@ export function spreadNames({ annotations, shapes, height, margin, ...axes }) {
     own.forEach((name, i) => {
       const place = (Math.max(...slack.slice(0, i + 1)) + Math.min(...slack.slice(i))) / 2;
       name.yshift = Math.min(Math.max(place, -sizes[0] / 2), pixels - stacked) - slack[i];
-      shapes.find((shape) => shape.name === name.name).y1 = name.yshift;
+      const leader = shapes.find((shape) => shape.name === name.name);
+      if (leader) leader.y1 = name.yshift;
     });
   }
 }
 
-// Moves a label that would stick out of its panel to the other side of its point.
+/** Moves a label that would stick out of its panel to the other side of its point.
+ * @param {Layout} layout @param {Dict<unknown>} held */
 export function turnLabels({ annotations, width, margin, ...axes }, held) {
   for (const label of annotations) {
     const name = label.xref?.replace("x", "xaxis");
@@ -30,11 +32,10 @@ export function turnLabels({ annotations, width, margin, ...axes }, held) {
     const { range, domain } = axes[name];
     const pixels = (width - margin.l - margin.r) * (domain[1] - domain[0]);
     const before = (pixels * (label.x - range[0])) / (range[1] - range[0]);
-    const lines = label.text.split("<br>").map((line) => line.replace(/<[^>]*>/g, "").length);
+    const lines = `${label.text}`.split("<br>").map((line) => line.replace(/<[^>]*>/g, "").length);
     const needed = CHARACTER * label.font.size * Math.max(...lines);
-    const fits = { right: before >= needed, left: pixels - before >= needed };
-    const other = { left: "right", right: "left" }[label.xanchor];
-    if (fits[label.xanchor] || !fits[other]) continue;
-    Object.assign(label, { xanchor: other, xshift: -(label.xshift ?? 0) });
+    const [right, left] = [before >= needed, pixels - before >= needed]; // the anchors that fit
+    if (left === right || label.xanchor !== (left ? "right" : "left")) continue;
+    Object.assign(label, { xanchor: left ? "left" : "right", xshift: -(label.xshift ?? 0) });
   }
 }

@@ -1,10 +1,10 @@
 // A figure as a picture for a slide, drawn by the page's own Plotly, so nothing more is installed.
-// A picture is {figure, name}: the figure as the server lays it out for a slide, and a file name.
 import { make } from "./dom.js";
 
 const SLIDE_SHAPE = 16 / 9;
 const SAID_FOR = 5000; // milliseconds
 
+/** @param {Picture} picture @param {string} format */
 async function pictureFile({ figure, name }, format) {
   const { height } = figure.layout;
   const size = { width: height * SLIDE_SHAPE, height, scale: format === "png" ? 2 : 1 };
@@ -14,18 +14,21 @@ async function pictureFile({ figure, name }, format) {
   return new File([bytes], `${name}.${format}`, { type });
 }
 
+/** @param {File} file */
 function downloadFile(file) {
   const href = URL.createObjectURL(file);
   make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** @param {Picture} picture @param {string} format */
 export async function savePicture(picture, format) {
   downloadFile(await pictureFile(picture, format));
 }
 
-// Returns what happened, in words. Safari allows a write only during the click itself, so the
-// clipboard is handed the promise of a file before anything is awaited.
+/** Copies a picture, and says what happened. Safari allows a write only during the click itself,
+ * so the clipboard is handed the promise of a file before anything is awaited.
+ * @param {Promise<Picture>} promised */
 async function copyPicture(promised) {
   const file = promised.then((picture) => pictureFile(picture, "png"));
   file.catch(() => {}); // reported below, once the clipboard has answered
@@ -38,11 +41,12 @@ async function copyPicture(promised) {
   }
 }
 
-// The button, and the line that says what it did. `find()` gives a picture or its promise.
+/** Makes the button, and the line that says what it did.
+ * @param {() => Picture | Promise<Picture>} find */
 export function copyImageButton(find) {
   const button = make("button", { type: "button" }, "Copy image");
   const said = make("span", { class: "qs-said", role: "status" });
-  let timer;
+  let timer = 0;
   button.onclick = async () => {
     if (button.ariaBusy) return;
     clearTimeout(timer);

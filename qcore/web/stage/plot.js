@@ -8,28 +8,35 @@ const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 // more, or the ticks would move with every figure.
 const HEADROOM = [0.3, 0.6, 1];
 
+/** @typedef {object} Look What a figure's own controls do.
+ * @property {(key: string) => void} toggle Hides or shows a curve.
+ * @property {(key: string, scale: string) => void} set Switches an axis's scale.
+ * @property {(plot: Plot) => Promise<Picture>} picture Gives what Copy image takes. */
+
 export class Plot {
-  // `look.toggle(key)` is called when the visitor clicks a curve's name, and `look.set(key, value)`
-  // for another scale. `look.picture(plot)` promises the picture that Copy image takes.
+  graph = /** @type {Graph} */ (/** @type {HTMLElement} */ (make("div")));
+  /** @type {Map<string, {range: number[], meaning: string}>} */
+  zoom = new Map();
+  /** How often a curve has pushed each axis in this drag. @type {Dict<number>} */
+  pushes = {};
+
+  /** @param {Look} look */
   constructor(look) {
     this.look = look;
-    this.graph = make("div");
     this.unzoom = make("button", { type: "button", hidden: "" }, "Reset zoom");
     this.unzoom.onclick = () => this.resetZoom();
     this.switches = ["y", "x"].map((which) => {
       const button = make("button", { type: "button", title: `Logarithmic ${which} axis` });
       button.append(`Log ${which}`);
-      button.onclick = () => look.set(`${which}scale`, this.item.log[which] ? "linear" : "log");
-      return [which, button];
+      button.onclick = () => look.set(`${which}scale`, this.item?.log[which] ? "linear" : "log");
+      return { which, button };
     });
-    const buttons = [this.unzoom, ...this.switches.map(([, button]) => button)];
-    if (look.picture) buttons.push(...copyImageButton(() => look.picture(this)));
+    const buttons = [this.unzoom, ...this.switches.map(({ button }) => button)];
+    const copy = copyImageButton(() => look.picture(this));
     this.picture = make("div", { role: "img" }, this.graph);
-    const tools = make("div", { class: "qs-plot-tools" }, ...buttons);
+    const tools = make("div", { class: "qs-plot-tools" }, ...buttons, ...copy);
     // After each change, Streamlit's tab searches its content for the first thing that takes focus.
     this.element = make("div", { class: "qs-plot" }, tools, this.picture);
-    this.zoom = new Map();
-    this.pushes = {};
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.width = Math.floor(contentRect.width);
       this.draw();
@@ -37,6 +44,7 @@ export class Plot {
     this.observer.observe(this.element);
   }
 
+  /** @param {FigureItem} item @param {boolean} holding */
   show(item, holding) {
     const unchanged = item.revision === this.item?.revision && (holding || !this.holding);
     if (unchanged) return;
@@ -46,7 +54,7 @@ export class Plot {
     this.stale = true;
     this.picture.setAttribute("aria-label", item.description);
     this.picture.style.height = `${item.figure.layout.height}px`;
-    for (const [which, button] of this.switches) {
+    for (const { which, button } of this.switches) {
       button.toggleAttribute("hidden", !(which in item.log));
       assign(button, "aria-pressed", Boolean(item.log[which]));
     }
@@ -58,7 +66,7 @@ export class Plot {
     if (!window.Plotly || !item || !width || !(this.stale || width !== graph.layout?.width)) return;
     const layout = { ...JSON.parse(JSON.stringify(item.figure.layout)), width };
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls
-    if (this.holding && graph.layout) this.hold(layout, graph.layout);
+    if (this.holding && graph.layout) this.hold(layout, graph.layout, item.extents);
     for (const [name, zoomed] of this.zoom) {
       if (!layout[name] || meaning(layout[name]) !== zoomed.meaning) this.zoom.delete(name);
       else layout[name].range = [...zoomed.range];
@@ -74,12 +82,13 @@ export class Plot {
     if (first) this.listen();
   }
 
-  // Give each axis the range that is on screen, unless that would cut off what is drawn.
-  hold(layout, before) {
+  /** Gives each axis the range that is on screen, unless that would cut off what is drawn.
+   * @param {Layout} layout @param {Layout} before @param {Dict<number[]>} extents */
+  hold(layout, before, extents) {
     for (const side of layout.height === before.height ? "trb" : "r") {
       layout.margin[side] = Math.max(layout.margin[side], before.margin[side]);
     }
-    for (const [name, [least, most]] of Object.entries(this.item.extents)) {
+    for (const [name, [least, most]] of Object.entries(extents)) {
       const [axis, held] = [layout[name], before[name]];
       if (!held?.range || meaning(axis) !== meaning(held)) continue;
       const [low, high] = [Math.min(...held.range), Math.max(...held.range)];
@@ -105,9 +114,8 @@ export class Plot {
   listen() {
     const { graph } = this;
     graph.on("plotly_relayout", (change) => {
-      for (const name of Object.keys(change).map(
-        (key) => key.match(/^([xy]axis\d*)\.range/)?.[1],
-      )) {
+      for (const key of Object.keys(change)) {
+        const name = key.match(/^([xy]axis\d*)\.range/)?.[1] ?? "";
         const axis = graph.layout[name];
         if (axis) this.zoom.set(name, { range: [...axis.range], meaning: meaning(axis) });
       }
@@ -136,14 +144,15 @@ export class Plot {
   }
 }
 
-// An axis whose unit or scale has changed is another axis.
+/** An axis's scale and title. If they change, its old range is void. @param {Shape} axis */
 function meaning(axis) {
   return `${axis.type === "log"} ${axis.title.text}`;
 }
 
-// The ticks of a log axis that has grown: those of whichever range was the longer.
+/** The ticks of a log axis that has grown: those of whichever range was the longer.
+ * @param {Shape} axis @param {Shape} held */
 function bothTicks(axis, held) {
-  const decades = ({ tickvals = [1] }) => Math.log10(tickvals.at(-1) / tickvals[0]);
+  const decades = ({ tickvals: at = [1] }) => Math.log10(at[at.length - 1] / at[0]);
   const { tickvals, ticktext } = decades(axis) >= decades(held) - 1 ? axis : held;
   return { tickvals, ticktext };
 }

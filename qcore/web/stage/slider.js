@@ -1,13 +1,18 @@
 // One slider: a native range input, a field to type its value into, and a Play button.
-import { make } from "./dom.js";
+import { assign, make } from "./dom.js";
 import { dragByMouse } from "./mouse.js";
 
 const KEY_PAUSE = 350; // milliseconds without an arrow key, after which the slider is at rest
 const SPEEDS = [0.25, 0.5, 1, 2, 4];
 
 export class Slider {
-  // `listener.move(key, value)` is called at every change, and `listener.rest()` after the last.
-  // A slider that is `about.strict` can take no value between its marks.
+  value = NaN;
+  /** @type {boolean | undefined} */
+  playing;
+
+  /** `listener.move` is called at every change, and `listener.rest` after the last.
+   * A slider that is `about.strict` can take no value between its marks.
+   * @param {SliderSpec} about @param {Pick<import("./follower.js").Follower, "move" | "rest">} listener */
   constructor(about, listener) {
     this.about = about;
     this.listener = listener;
@@ -21,7 +26,7 @@ export class Slider {
     this.speed = make(
       "select",
       { "aria-label": `Speed of ${label}` },
-      ...SPEEDS.map((speed) => new Option(`${speed}× speed`, speed, false, speed === 1)),
+      ...SPEEDS.map((speed) => new Option(`${speed}× speed`, `${speed}`, false, speed === 1)),
     );
     this.name = make("div", { class: "qs-name" }, make("label", { for: id }, label));
     if (help) {
@@ -40,11 +45,12 @@ export class Slider {
 
   listen() {
     const { range, field } = this;
-    range.oninput = () => {
+    const stepped = () => {
       this.markPlaying(false);
       this.moveTo(this.valueOnTrack());
       if (!this.held) this.restSoon();
     };
+    range.oninput = stepped;
     range.onpointerdown = (press) => {
       this.held = true;
       const done = new AbortController();
@@ -66,39 +72,42 @@ export class Slider {
     field.onchange = () => this.takeTyped();
     field.onblur = () => this.typing && this.takeTyped();
     field.onkeydown = (event) => {
-      const by = { ArrowUp: "stepUp", ArrowDown: "stepDown" }[event.key];
+      const by = { ArrowUp: 1, ArrowDown: -1 }[event.key];
       if (!by) return;
       event.preventDefault();
-      range[by]();
-      range.oninput();
+      range.stepUp(by);
+      stepped();
     };
     this.button.onclick = () => (this.playing ? this.rest() : this.play());
   }
 
-  // Put the thumb and the number at this value, without telling anyone.
+  /** Shows a value without telling the listener. @param {number} value */
   show(value) {
     if (value === this.value && (this.typing || this.fault.textContent)) return;
     this.value = value;
     const { marks, low, high } = this.about;
     const place = marks ? marks.indexOf(this.nearestMark(value)) : value;
-    this.range.value = place;
-    this.range.setAttribute("aria-valuetext", value);
+    this.range.value = `${place}`;
+    assign(this.range, "aria-valuetext", value);
     const share = marks ? place / (marks.length - 1) : (value - low) / (high - low);
-    this.range.style.setProperty("--filled", share);
-    this.field.value = Number(value.toPrecision(7));
+    this.range.style.setProperty("--filled", `${share}`);
+    this.field.value = `${Number(value.toPrecision(7))}`;
     this.typing = false;
     this.complain("");
   }
 
+  /** @param {number} value */
   nearestMark(value) {
-    const distances = this.about.marks.map((mark) => Math.abs(mark - value));
-    return this.about.marks[distances.indexOf(Math.min(...distances))];
+    const { marks = [value] } = this.about;
+    const distances = marks.map((mark) => Math.abs(mark - value));
+    return marks[distances.indexOf(Math.min(...distances))];
   }
 
   valueOnTrack() {
     return this.about.marks?.[this.range.valueAsNumber] ?? this.range.valueAsNumber;
   }
 
+  /** @param {number} value */
   moveTo(value) {
     this.typing = false;
     this.complain("");
@@ -128,7 +137,7 @@ export class Slider {
       this.markPlaying(false);
       this.moveTo(strict ? this.nearestMark(value) : value);
       if (this.value !== value) {
-        this.field.value = this.value;
+        this.field.value = `${this.value}`;
         this.complain(`${value} was not computed. The nearest value is ${this.value}.`);
       }
       return this.rest();
@@ -140,23 +149,24 @@ export class Slider {
     this.complain(`Type ${kind} from ${from} to ${to}. The figure still shows ${this.value}.`);
   }
 
+  /** @param {string} text */
   complain(text) {
     if (text === this.fault.textContent) return;
     this.fault.textContent = text;
-    this.field.setAttribute("aria-invalid", Boolean(text));
+    assign(this.field, "aria-invalid", Boolean(text));
   }
 
-  // Run to the end of the track, from its start if the thumb is at the end already.
+  // Runs to the end of the track, from its start if the thumb is at the end already.
   play() {
     const { range, about } = this;
     const [first, last] = [Number(range.min), Number(range.max)];
     let place = range.valueAsNumber >= last - 0.01 * (last - first) ? first : range.valueAsNumber;
-    let before;
-    const advance = (now) => {
-      const seconds = Math.min(now - (before ?? now), 250) / 1000;
+    let before = 0;
+    const advance = (/** @type {number} */ now) => {
+      const seconds = Math.min(now - (before || now), 250) / 1000;
       before = now;
-      place += ((last - first) * seconds * this.speed.value) / about.seconds;
-      range.value = place;
+      place += ((last - first) * seconds * Number(this.speed.value)) / about.seconds;
+      range.value = `${place}`;
       this.moveTo(this.valueOnTrack());
       if (place >= last || !range.isConnected) this.rest();
       else this.frame = requestAnimationFrame(advance);
@@ -165,12 +175,21 @@ export class Slider {
     this.frame = requestAnimationFrame(advance);
   }
 
+  /** @param {boolean} playing */
   markPlaying(playing) {
     if (playing === this.playing) return;
-    cancelAnimationFrame(this.frame);
+    cancelAnimationFrame(this.frame ?? 0);
     this.playing = playing;
-    this.button.dataset.playing = playing;
+    this.button.dataset.playing = `${playing}`;
     this.button.setAttribute("aria-label", `${playing ? "Pause" : "Play"} ${this.about.label}`);
     this.button.title = playing ? "Pause" : "Play";
   }
 }
+
+/** Makes the menu from which a phone chooses its one slider. */
+export const makeChooser = () =>
+  make("select", { class: "qs-chooser", "aria-label": "Which slider to show" });
+
+/** Makes that menu's options. @type {(sliders: SliderSpec[]) => HTMLOptionElement[]} */
+export const choices = (sliders) =>
+  sliders.map(({ key, label }, i) => new Option(`${label} (${i + 1} of ${sliders.length})`, key));

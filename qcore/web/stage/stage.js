@@ -1,7 +1,7 @@
 // Puts the sliders and the open view into the places that Streamlit keeps for them.
 import { make } from "./dom.js";
 import { Follower } from "./follower.js";
-import { Slider } from "./slider.js";
+import { choices, makeChooser, Slider } from "./slider.js";
 import { Content } from "./view.js";
 
 const DIM_AFTER = 450; // milliseconds, so that a figure that keeps up never flickers
@@ -9,29 +9,41 @@ const PICTURE_WITHIN = 60_000; // milliseconds
 const LOST = "The connection to the server is lost. Trying again; your values are kept.";
 const WAITS = "This figure follows when you let go.";
 
-class Stage {
-  constructor() {
-    this.follower = new Follower(this);
-    this.sliders = new Map();
-    this.places = new Map();
-    this.slots = new Map();
-    this.contents = [];
-    this.asked = new Set(); // for pictures
-    this.status = make("p", { class: "qs-status", role: "status" });
-    this.dock = make("div", { class: "qs-dock" });
-    this.chooser = make("select", { class: "qs-chooser", "aria-label": "Which slider to show" });
+export class Stage {
+  /** @type {Follower} */
+  follower = new Follower(this);
+  /** @type {Map<string, Slider>} */
+  sliders = new Map();
+  /** @type {Map<HTMLElement, Place>} */
+  places = new Map();
+  /** Where each slider goes. @type {Map<string, HTMLElement>} */
+  slots = new Map();
+  /** @type {Content[]} */
+  contents = [];
+  /** The requests for pictures that are open. @type {Set<(view: NamedView) => void>} */
+  asked = new Set();
+  status = make("p", { class: "qs-status", role: "status" });
+  dock = make("div", { class: "qs-dock" });
+  chooser = makeChooser();
+  name = ""; // of the open view
+  timer = 0;
+  phone = matchMedia("(max-width: 640px)");
+
+  /** @param {string} plotlyAddress */
+  constructor(plotlyAddress) {
+    this.plotly = this.loadPlotly(plotlyAddress);
     this.chooser.onchange = () => this.placeSliders();
-    this.phone = matchMedia("(max-width: 640px)");
     this.phone.onchange = () => this.placeSliders();
     // Whatever else the visitor presses must see the values that are on screen.
-    const restAll = ({ target }) => {
-      if (target.closest?.(".qs-slider, .qs-plot")) return;
+    const restAll = (/** @type {Event} */ { target }) => {
+      if (target instanceof Element && target.closest(".qs-slider, .qs-plot")) return;
       for (const slider of this.sliders.values()) slider.rest();
     };
     document.addEventListener("pointerdown", restAll, true);
   }
 
-  // Streamlit calls this for each place, whenever the place or its data is new.
+  /** Streamlit calls this for each place, whenever the place or its data is new.
+   * @param {Place} place */
   push(place) {
     const { data, parentElement, setStateValue } = place;
     if (!parentElement.isConnected) return;
@@ -44,26 +56,28 @@ class Stage {
       this.placeSliders();
     } else {
       if (data.view) parentElement.prepend(this.status);
-      put(this.content(data.part).element, parentElement);
+      put(this.content(data.part ?? 0).element, parentElement);
       if (data.view) this.takeView(JSON.parse(data.view));
     }
   }
 
-  // While the layout changes, a place stands twice, and the one that goes may have spoken last.
+  // While the layout changes, Streamlit mounts a new place before it removes the old one, and may
+  // update the old one last. So when a place is removed, its content goes back to the one left.
   forgetRemoved() {
-    const role = ({ data }) => data.slider ?? data.part ?? null;
+    const role = (/** @type {Place} */ { data }) => data.slider ?? data.part ?? null;
     const removed = [...this.places.values()].filter((place) => !place.parentElement.isConnected);
     for (const { parentElement } of removed) this.places.delete(parentElement);
     const roles = new Set(removed.map(role));
     for (const place of this.places.values()) if (roles.has(role(place))) this.push(place);
   }
 
+  /** @param {State} state @param {Place["setStateValue"]} setStateValue */
   takeState(state, setStateValue) {
     const before = this.sliders;
     this.sliders = new Map(
       state.sliders.map((about) => {
         const known = before.get(about.key);
-        const same = JSON.stringify(known?.about) === JSON.stringify(about);
+        const same = known && JSON.stringify(known.about) === JSON.stringify(about);
         return [about.key, same ? known : new Slider(about, this.follower)];
       }),
     );
@@ -72,24 +86,17 @@ class Stage {
     const docked = state.sliders.filter((about) => !about.folded);
     const fresh = docked.filter((about) => !before.has(about.key));
     const chosen = fresh.length === 1 ? fresh[0].key : fresh.length ? "" : this.chooser.value;
-    this.chooser.replaceChildren(
-      ...docked.map(({ key, label }, index) => {
-        return new Option(
-          `${label} (${index + 1} of ${docked.length})`,
-          key,
-          false,
-          key === chosen,
-        );
-      }),
-    );
+    this.chooser.replaceChildren(...choices(docked));
+    if (docked.some(({ key }) => key === chosen)) this.chooser.value = chosen;
     this.follower.hear(state, (moves) =>
       setStateValue("moves", { ...moves, pictures: this.asked.size > 0 }),
     );
     const { values } = this.follower.wanted();
-    for (const [key, slider] of this.sliders) slider.show(values[key]);
+    for (const [key, slider] of this.sliders) slider.show(Number(values[key]));
     this.placeSliders();
-    this.plotly.catch(() => {
-      if (state.plotlySent === Boolean(window.Plotly)) setStateValue("plotly", !window.Plotly);
+    this.plotly.then((loaded) => {
+      if (!loaded && state.plotlySent === Boolean(window.Plotly))
+        setStateValue("plotly", !window.Plotly);
     });
   }
 
@@ -106,44 +113,51 @@ class Stage {
     }
   }
 
+  /** @param {number} part */
   content(part) {
     this.contents[part] ??= new Content(this);
     return this.contents[part];
   }
 
+  /** @param {NamedView} view */
   takeView(view) {
-    if (view.name !== this.name) for (const content of this.contents) content.show([]);
+    if (view.name !== this.name) for (const content of this.contents) content.show([], false);
     this.name = view.name;
     this.follower.take(view);
     for (const answer of this.asked) answer(view);
   }
 
-  // Streamlit lays the picture out, since it alone has uploads and is there on every host. The
-  // request goes with the sliders' moves, so it is for their values, and is repeated until heard.
+  /** Asks Streamlit to lay a picture out, since it alone has uploads and is there on every host.
+   * The request goes with the sliders' moves, so it has their values, and is repeated until heard.
+   * @param {import("./plot.js").Plot} plot @returns {Promise<Picture>} */
   picture(plot) {
     const [name, index] = [this.name, this.contents.flatMap(({ plots }) => plots).indexOf(plot)];
-    let answer;
+    for (const slider of this.sliders.values()) slider.rest();
     return new Promise((resolve, reject) => {
-      answer = (view) => {
-        if (!(view.heard >= serial)) return;
-        const picture = view.name === name && view.pictures[index];
+      const answer = (/** @type {NamedView} */ view) => {
+        if ((view.heard ?? 0) < serial) return;
+        this.asked.delete(answer);
+        const picture = view.name === name && view.pictures?.[index];
         if (picture) resolve(picture);
         else reject(new Error("These values have no such figure."));
       };
-      for (const slider of this.sliders.values()) slider.rest();
       this.asked.add(answer);
       this.follower.rest();
       const { serial } = this.follower;
-      setTimeout(() => reject(new Error("The server does not answer.")), PICTURE_WITHIN);
-    }).finally(() => this.asked.delete(answer));
+      setTimeout(() => {
+        if (this.asked.delete(answer)) reject(new Error("The server does not answer."));
+      }, PICTURE_WITHIN);
+    });
   }
 
+  /** @param {string} key */
   toggle(key) {
-    const hidden = new Set(this.follower.wanted().values.hide.split(",").filter(Boolean));
+    const hidden = new Set(`${this.follower.wanted().values.hide}`.split(",").filter(Boolean));
     if (!hidden.delete(key)) hidden.add(key);
     this.set("hide", [...hidden].join(","));
   }
 
+  /** @param {string} key @param {string} value */
   set(key, value) {
     this.follower.set(key, value);
   }
@@ -152,6 +166,7 @@ class Stage {
     return this.dock.isConnected;
   }
 
+  /** @param {View} view @param {boolean} holding */
   showView({ parts }, holding) {
     this.dim(false);
     if (!parts) return; // a refusal in passing leaves the last figure where it is
@@ -160,41 +175,42 @@ class Stage {
     }
   }
 
+  /** @param {Status} status */
   showStatus({ stale, waits, lost, refusal }) {
     const text = (lost && LOST) || (waits && WAITS) || refusal || "";
     if (text !== this.status.textContent) this.status.textContent = text;
     if (!stale || text) this.dim(Boolean(text));
-    else this.timer ??= setTimeout(() => this.dim(true), DIM_AFTER);
+    else this.timer ||= setTimeout(() => this.dim(true), DIM_AFTER);
   }
 
+  /** @param {boolean} dimmed */
   dim(dimmed) {
-    this.timer = clearTimeout(this.timer);
+    clearTimeout(this.timer);
+    this.timer = 0;
     for (const { element } of this.contents) element.ariaBusy = dimmed ? "true" : null;
   }
 
-  loadPlotly(address) {
+  /** Says whether it loaded. If not, takeState asks Streamlit for it. @param {string} address */
+  async loadPlotly(address) {
     window.addEventListener("plotly-loaded", () => {
       for (const content of this.contents) content.draw();
     });
-    this.plotly = new Promise((resolve, reject) => {
-      const script = make("script", { src: address });
-      script.onerror = reject;
-      script.onload = () => (window.Plotly ? resolve() : reject());
-      document.head.append(script);
-    }).then(() => window.dispatchEvent(new Event("plotly-loaded")));
-    this.plotly.catch(() => {}); // takeState asks Streamlit for it instead
+    const script = document.head.appendChild(make("script", { src: address }));
+    await new Promise((resolve) => (script.onload = script.onerror = resolve));
+    return Boolean(window.Plotly) && window.dispatchEvent(new Event("plotly-loaded"));
   }
 }
 
+/** @param {Element} element @param {Element} parent */
 function put(element, parent) {
   if (element.parentNode !== parent) parent.append(element);
 }
 
-// Places that were mounted before this script ran have been waiting in a list.
+/** Starts the stage, with the places that were mounted before this script ran.
+ * @param {Component<{plotly: string}>} component */
 export default function ({ data }) {
   const early = window.queuescopeStage ?? [];
   if (!Array.isArray(early)) return; // Streamlit may load this script again
-  window.queuescopeStage = new Stage();
-  window.queuescopeStage.loadPlotly(data.plotly);
+  window.queuescopeStage = new Stage(data.plotly);
   for (const place of early) window.queuescopeStage.push(place);
 }

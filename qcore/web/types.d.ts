@@ -1,0 +1,61 @@
+// The shapes of what Python sends to the browser. Every module's JSDoc can name them.
+type Dict<T> = Record<string, T>;
+type Values = Dict<number | string>;
+// biome-ignore lint/suspicious/noExplicitAny: Plotly's traces, axes and annotations have no types here
+type Shape = Dict<any>;
+type Layout = Shape & { annotations: Shape[]; shapes: Shape[] };
+type Figure = { data: Shape[]; layout: Layout };
+type Graph = HTMLElement & Figure & { on(event: string, act: (event: Shape) => unknown): void };
+type Picture = { figure: Figure; name: string }; // laid out for a slide, with a file name
+
+// From lessons/content.py. A slider has either `marks` or a `step`.
+type SliderSpec = Record<"key" | "label" | "help", string> &
+  Record<"low" | "high" | "seconds" | "step", number> &
+  Record<"folded" | "whole" | "speeds", boolean> & { marks?: number[]; strict?: boolean };
+type TextItem = { kind: string; html: string };
+type FigureItem = {
+  figure: Figure;
+  revision: number | string;
+  extents: Dict<number[]>;
+  log: Dict<boolean>;
+  description: string;
+};
+type Item = TextItem | FigureItem;
+
+// From ui/stage.py and ui/blocks.py. `base` is the page's address without the `values`.
+type Stamp = { base: string; values: Values };
+type View = Stamp & { parts?: Item[][]; refusal?: string };
+type NamedView = View & { name: string; heard?: number; pictures?: Picture[] };
+type State = Stamp & {
+  page: string;
+  sliders: SliderSpec[];
+  heard: number; // the serial number of the last moves that Streamlit has taken
+  follow: "route" | "rerun" | "release";
+  route: string;
+  ticket: string;
+  plotlySent: boolean;
+};
+type Status = { stale: boolean; waits: boolean; lost: boolean; refusal?: string };
+
+// What Streamlit gives a component.
+type Component<Data> = {
+  data: Data;
+  parentElement: HTMLElement;
+  setStateValue(name: string, value: unknown): void;
+};
+type Place = Component<{ state?: State; slider?: string; part?: number; view?: string }>;
+
+// From export/offline/frames.py.
+type Heading = {
+  sliders: (SliderSpec & { marks: number[] })[];
+  values: Dict<number> & { hide: string };
+  fixed: string[][];
+  widths: Dict<number>;
+  dark: Dict<string>;
+  frames: Shape[];
+};
+
+interface Window {
+  Plotly: Record<"react" | "purge" | "toImage", (...given: unknown[]) => Promise<string>>;
+  queuescopeStage?: { push(place: Place): void; forgetRemoved?(): void };
+}
