@@ -154,15 +154,7 @@ def parse(text: str) -> Notation:
         )
     arrival, service = _law("arrival", parts[0]), _law("service", parts[1])
     patient = _law("patience", patience) if plus else None
-    sizes = parts[2:]
-    while not sizes[-1]:
-        sizes.pop()
-    named = [i for i, part in enumerate(sizes) if i and _is_discipline(part)]
-    order = sizes.pop(named[0]) if named else sizes.pop() if len(sizes) == 4 else None
-    if len(sizes) > 3 or len(named) > 1:
-        raise InvalidInputError(
-            f"{arg('notation')} is {checks.shown(text)}, with too many parts. {_FORM}"
-        )
+    sizes, order = _sizes_and_order(text, parts[2:])
     taken = {phase_letter(law or "") for law in (arrival, service, patient)}
     read = {
         name: _size(name, part.upper() if part in taken else part)
@@ -180,6 +172,19 @@ def parse(text: str) -> Notation:
         frozenset([*read, *(["discipline"] if order else [])]),
         batch and (int(batch) if batch.isdigit() else "X"),
     )
+
+
+def _sizes_and_order(text: str, sizes: list[str]) -> tuple[list[str], str | None]:
+    """Take the discipline, if there is one, out of the parts that follow the service time."""
+    while not sizes[-1]:
+        sizes.pop()
+    named = [i for i, part in enumerate(sizes) if i and _is_discipline(part)]
+    order = sizes.pop(named[0]) if named else sizes.pop() if len(sizes) == 4 else None
+    if len(sizes) > 3 or len(named) > 1:
+        raise InvalidInputError(
+            f"{arg('notation')} is {checks.shown(text)}, with too many parts. {_FORM}"
+        )
+    return sizes, order
 
 
 def _tidy(text: str) -> str:

@@ -160,23 +160,7 @@ class Queue:
         >>> queue.servers, queue.capacity
         (3, 10)
         """
-        given = {
-            "arrival_rate": arrival_rate,
-            "mean_interarrival": mean_interarrival,
-            "mean_service": mean_service,
-            "service_rate": service_rate,
-            "servers": servers,
-            "capacity": capacity,
-            "population": population,
-            "mean_patience": mean_patience,
-            "abandon_rate": abandon_rate,
-            "interarrival_scv": interarrival_scv,
-            "service_scv": service_scv,
-            "patience_scv": patience_scv,
-            "discipline": discipline,
-            "batch": batch,
-        }
-        return cls(**queue_fields(notation, given, letters))
+        return cls(**queue_fields(notation, locals(), letters))
 
     def __str__(self) -> str:
         return self.kendall

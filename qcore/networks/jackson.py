@@ -1,9 +1,7 @@
 """Open networks with a product form (Jackson 1957): each station is a queue of its own."""
 
 import math
-from dataclasses import dataclass
 
-from qcore._util.arrays import Floats
 from qcore.exact.limited.insensitive import solve_infinite_servers
 from qcore.exact.markov.mms import solve_mms
 from qcore.model.network import Network, flows
@@ -14,7 +12,6 @@ from qcore.results.network import (
     network_solution,
     station_alone,
 )
-from qcore.results.solution import Details, Solution
 
 
 def solve_open(network: Network) -> NetworkSolution:
@@ -34,34 +31,6 @@ def alone_at(network: Network, name: str, rate: float) -> StationMeans:
         return StationMeans(0.0, 0.0, Unvisited())
     queue = station_alone(network, name, rate)
     alone = solve_mms(queue) if queue.servers < math.inf else solve_infinite_servers(queue)
-    details = _OpenStation(alone, network.routing.get(name, {}).get(name, 0.0))
-    return StationMeans(rate, alone.mean_queue_length, details, log_wait=alone.log_mean_wait)
-
-
-@dataclass(frozen=True)
-class _OpenStation(Details):
-    """A station's detailed measures, which are those of the station ``alone``."""
-
-    alone: Solution
-    again: float  # the chance of rejoining this station at once
-
-    def wait_probability(self) -> float:
-        return self.alone.wait_probability
-
-    def wait_sf(self, t: Floats) -> Floats:
-        return self.alone._wait_sf(t)
-
-    def time_in_system_sf(self, t: Floats) -> Floats:
-        return self.alone._time_in_system_sf(t)
-
-    def state_probabilities(self, up_to: int | None) -> Floats:
-        return self.alone.state_probabilities(up_to)
-
-    def variance(self) -> float:
-        return self.alone.variance_in_system
-
-    def variance_wait(self) -> float:
-        return self.alone.variance_wait
-
-    def mean_busy_period(self) -> float:
-        return self.alone.mean_busy_period / (1 - self.again)
+    again = network.routing.get(name, {}).get(name, 0.0)
+    waiting, log_wait = alone.mean_queue_length, alone.log_mean_wait
+    return StationMeans(rate, waiting, alone._details, log_wait=log_wait, rejoining=again)

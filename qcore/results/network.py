@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,9 +60,15 @@ class StationSolution(Solution):
 
     visits: float
     mean_blocked: float
+    _rejoining: float = field(repr=False)
     _basis: str = field(repr=False)
 
     _own_measures = ("visits", "mean_blocked")
+
+    @cached_property
+    def mean_busy_period(self) -> float:
+        """The mean time from an arrival at the empty station until it is empty again."""
+        return super().mean_busy_period / (1 - self._rejoining)
 
     def _time_in_system_sf(self, t: Floats) -> Floats:
         """Refused with blocking, since a ``Solution`` adds only the service to the wait."""
@@ -174,6 +181,7 @@ class StationMeans:
     blocked: float = 0.0
     lost: float = 0.0  # the share of its arrivals from outside
     log_wait: float | None = None  # where the method knows it better than ``waiting`` does
+    rejoining: float = 0.0  # the chance of coming straight back, if ``details`` ignore it
 
 
 class Unvisited(Details):
@@ -298,5 +306,6 @@ def _station(
         log_mean_wait=log_wait if means.log_wait is None else means.log_wait,
         visits=float(rate / throughput),
         mean_blocked=blocked,
+        _rejoining=means.rejoining,
         _details=means.details,
     )

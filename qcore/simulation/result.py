@@ -25,8 +25,69 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class SimulatedResult(Tabular):
+    """What the results for a queue and for a network have in common."""
+
+    _basis = "simulated"
+
+    if TYPE_CHECKING:  # a field in one subclass, and a property in the other
+
+        @property
+        def _stay(self) -> SimulatedTimes: ...
+
+    def time_in_system_cdf(self, t: ArrayLike) -> Estimate:
+        """P(time in system ≤ t), over admitted customers. One who abandons counts until then.
+
+        In a network the time runs from entry to exit. In a closed one it is that of a cycle: from
+        a customer's arrival at the first station until their next.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``t``. Each interval is for its own time.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.5, mean_service=1)
+        >>> round(qcore.simulate(queue, seed=1).time_in_system_cdf(2).value, 1)
+        0.6
+        """
+        return self._stay.cdf(t)
+
+    def time_in_system_quantile(self, p: ArrayLike) -> Estimate:
+        """The time in system that a share ``p`` did not exceed.
+
+        In a network it is the time from entry to exit, or of a cycle. The interval is found as in
+        ``Simulation.wait_quantile``.
+
+        Parameters
+        ----------
+        p
+            A probability or an array of them, such as 0.99 for 99%.
+
+        Returns
+        -------
+        Estimate
+            In the shape of ``p``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.5, mean_service=1)
+        >>> round(qcore.simulate(queue, seed=1).time_in_system_quantile(0.5).value, 1)
+        1.4
+        """
+        return self._stay.quantile(p)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Simulation(Tabular):
+class Simulation(SimulatedResult):
     """What ``simulate`` returns: the measures of ``Solution``, each as an ``Estimate``.
 
     Attributes
@@ -93,8 +154,6 @@ class Simulation(Tabular):
     _busy_period: Estimate | None = field(repr=False, compare=False)
     _kept: slice = field(repr=False, compare=False)
     _customers: pd.DataFrame | None = field(repr=False, compare=False)
-
-    _basis = "simulated"
 
     @property
     def customers(self) -> pd.DataFrame:
@@ -165,50 +224,6 @@ class Simulation(Tabular):
         True
         """
         return self._wait.quantile(p)
-
-    def time_in_system_cdf(self, t: ArrayLike) -> Estimate:
-        """P(time in system ≤ t), over admitted customers. One who abandons counts until then.
-
-        Parameters
-        ----------
-        t
-            A time or an array of times.
-
-        Returns
-        -------
-        Estimate
-            In the shape of ``t``. Each interval is for its own time.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.5, mean_service=1)
-        >>> round(qcore.simulate(queue, seed=1).time_in_system_cdf(2).value, 1)
-        0.6
-        """
-        return self._stay.cdf(t)
-
-    def time_in_system_quantile(self, p: ArrayLike) -> Estimate:
-        """The time in system that a share ``p`` did not exceed, found as ``wait_quantile`` is.
-
-        Parameters
-        ----------
-        p
-            A probability or an array of them, such as 0.99 for 99%.
-
-        Returns
-        -------
-        Estimate
-            In the shape of ``p``.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> queue = qcore.Queue.from_kendall("M/M/1", arrival_rate=0.5, mean_service=1)
-        >>> round(qcore.simulate(queue, seed=1).time_in_system_quantile(0.5).value, 1)
-        1.4
-        """
-        return self._stay.quantile(p)
 
     def mean_time_in_system_given(self, size: ArrayLike) -> Estimate:
         """The mean time in system of a job whose service time is ``size``.

@@ -12,7 +12,6 @@ from qcore.analysis.staffing.targets import (
     Costs,
     Targets,
     checked_costs,
-    checked_deadline,
     checked_shrinkage,
     scheduled,
 )
@@ -93,20 +92,10 @@ def staff(
     >>> qcore.staff(calls, server_cost=30, waiting_cost=20).servers
     12
     """
-    within, to_finish = checked_deadline(within, finish_within)
-    targets = Targets(
-        service_level=service_level,
-        within=within,
-        to_finish=to_finish,
-        mean_wait=mean_wait,
-        mean_time_in_system=mean_time_in_system,
-        wait_probability=wait_probability,
-        blocking_probability=blocking_probability,
-        abandon_probability=abandon_probability,
-        max_occupancy=max_occupancy,
-    )
+    targets = Targets.from_arguments(locals())
+    model = Model(queue, targets.within, seed, to_finish=targets.to_finish)
     costs = checked_costs(server_cost, waiting_cost, lost_cost)
-    return decide(Model(queue, within, seed, to_finish=to_finish), targets, shrinkage, costs)
+    return decide(model, targets, shrinkage, costs)
 
 
 def decide(
@@ -242,19 +231,9 @@ def max_load(
     >>> round(1800 * most.arrival_rate, 1), most.binding
     (108.7, ('service_level',))
     """
-    within, to_finish = checked_deadline(within, finish_within)
-    targets = Targets(
-        service_level=service_level,
-        within=within,
-        to_finish=to_finish,
-        mean_wait=mean_wait,
-        mean_time_in_system=mean_time_in_system,
-        wait_probability=wait_probability,
-        blocking_probability=blocking_probability,
-        abandon_probability=abandon_probability,
-        max_occupancy=max_occupancy,
-    )
-    return limit(Model(queue, within, seed, to_finish=to_finish), targets)
+    targets = Targets.from_arguments(locals())
+    model = Model(queue, targets.within, seed, to_finish=targets.to_finish)
+    return limit(model, targets)
 
 
 def loaded(model: Model, load: float) -> Model:

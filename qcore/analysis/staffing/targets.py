@@ -1,8 +1,9 @@
 """What a staffing plan must achieve, and what it costs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from qcore._util import checks
 from qcore.analysis.evaluate import Basis
@@ -49,6 +50,12 @@ class Targets:
                 "missing. Give the time in which service must start, in the queue's unit, such as "
                 "within=20."
             )
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> "Targets":
+        """Pick the targets out of the arguments of ``staff`` or ``max_load``."""
+        within, to_finish = checked_deadline(arguments["within"], arguments["finish_within"])
+        return cls(within=within, to_finish=to_finish, **{n: arguments[n] for n in MEASURES})
 
     @property
     def given(self) -> dict[str, float]:

@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
 from qcore.errors import NotAvailableError, arg
 from qcore.model.network import Network
 from qcore.results.estimates import Estimate
 from qcore.results.network import COLUMNS
-from qcore.results.tables import Tabular, parts_frame
-from qcore.simulation.result import Simulation
+from qcore.results.tables import parts_frame
+from qcore.simulation.result import SimulatedResult, Simulation
 from qcore.simulation.statistics.tails import SimulatedTimes
 from qcore.simulation.statistics.waits import TimeSample
 
@@ -86,7 +84,7 @@ class StationSimulation(Simulation):
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkSimulation(Tabular):
+class NetworkSimulation(SimulatedResult):
     """What ``simulate`` returns for a ``Network``: the measures of ``solve``, as estimates.
 
     Attributes
@@ -149,57 +147,6 @@ class NetworkSimulation(Tabular):
     warmup: int
     warnings: tuple[str, ...]
     _stay: SimulatedTimes = field(repr=False, compare=False)
-
-    _basis = "simulated"
-
-    def time_in_system_cdf(self, t: ArrayLike) -> Estimate:
-        """The share of admitted customers who go from entry to exit within ``t``.
-
-        In a closed network it is the share of cycles: from a customer's arrival at the first
-        station until their next.
-
-        Parameters
-        ----------
-        t
-            A time or an array of times.
-
-        Returns
-        -------
-        Estimate
-            In the shape of ``t``. Each interval is for its own time.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> desk = qcore.Station(qcore.Exponential(mean=1))
-        >>> network = qcore.Network({"desk": desk}, arrivals={"desk": qcore.Exponential(mean=2)})
-        >>> round(qcore.simulate(network, seed=1).time_in_system_cdf(2).value, 1)
-        0.6
-        """
-        return self._stay.cdf(t)
-
-    def time_in_system_quantile(self, p: ArrayLike) -> Estimate:
-        """The time from entry to exit, or of a cycle, that a share ``p`` did not exceed.
-
-        Parameters
-        ----------
-        p
-            A probability or an array of them, such as 0.99 for 99%.
-
-        Returns
-        -------
-        Estimate
-            In the shape of ``p``.
-
-        Examples
-        --------
-        >>> import qcore
-        >>> desk = qcore.Station(qcore.Exponential(mean=1))
-        >>> network = qcore.Network({"desk": desk}, arrivals={"desk": qcore.Exponential(mean=2)})
-        >>> round(qcore.simulate(network, seed=1).time_in_system_quantile(0.5).value, 1)
-        1.4
-        """
-        return self._stay.quantile(p)
 
     def _own_frame(self) -> pd.DataFrame:
         return parts_frame("station", self.stations, (*COLUMNS, "arrival_scv", "departure_scv"))

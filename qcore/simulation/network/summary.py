@@ -40,15 +40,12 @@ def summarise(
     if warmup == 0 and len(tally) > cells:
         for table in (tally, *states):
             table[-2] += table[-1]
-    count = int(engine.run["count"])
-    first = int(bool(warmup))
-    if steady and warmup is None:
-        least = math.ceil(_CYCLES * (network.population or 0) * cells / count)
-        first = min(max(least, *(_warmup_cells(each[:cells]) for each in states)), cells // 2)
+    count, automatic = int(engine.run["count"]), steady and warmup is None
+    first = _warmup_cells(network, states, cells, count) if automatic else int(bool(warmup))
     kept = slice(first, cells)
     dropped = min(warmup, count) if warmup else count * first // cells
     notes = doubts(network, records[kept], [each[kept] for each in states], steady, count)
-    if steady and warmup is None and first >= cells // 2 and not notes:
+    if automatic and first >= cells // 2 and not notes:
         notes = [too_short(count - dropped, "network", 10 * count)]
 
     batches = batched(tally[kept])
@@ -192,11 +189,17 @@ def _scv_parts(count: Floats, total: Floats, squares: Floats) -> tuple[Floats, F
     return spread - 2 * spread.sum() / count.sum() * (total / mean - count), count
 
 
-def _warmup_cells(states: Floats) -> int:
-    """Choose a station's warm-up: twice the cells it takes to reach its later mean, plus one."""
-    later = states[len(states) // 2 :].sum(axis=0)
-    level = int(later @ np.arange(later.size) / later.sum()) if later.any() else 0
-    return 2 * int((states[:, level] > 0).argmax()) + 1
+def _warmup_cells(network: Network, states: list[Floats], cells: int, count: int) -> int:
+    """Choose the warm-up: twice the cells that any station takes to reach its later mean level.
+
+    It is at most half of the run. A closed network's also lasts for a few cycles.
+    """
+    needed = math.ceil(_CYCLES * (network.population or 0) * cells / count)
+    for station in states:
+        later = station[cells // 2 : cells].sum(axis=0)
+        level = int(later @ np.arange(later.size) / later.sum()) if later.any() else 0
+        needed = max(needed, 2 * int((station[:cells, level] > 0).argmax()) + 1)
+    return min(needed, cells // 2)
 
 
 def _named(rows: Floats) -> Sums:
