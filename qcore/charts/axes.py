@@ -20,12 +20,12 @@ _TAG = re.compile(r"</?\w+>")
 
 
 def text_width(text: str, font: float) -> float:
-    """Roughly how many pixels a line takes."""
+    """Estimate the width of a line of text, in pixels."""
     return len(_TAG.sub("", text)) * font * _CHARACTER
 
 
 def wrap(text: str, font: float, pixels: float) -> list[str]:
-    """Lines that fit. Plotly never wraps text, it only clips it."""
+    """Break text into lines that fit in ``pixels``, since Plotly clips text and never wraps it."""
     if text_width(text, font) <= pixels:
         return [text] if text else []
     unbroken = text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
@@ -39,7 +39,7 @@ def wrap(text: str, font: float, pixels: float) -> list[str]:
 
 
 def axis_layout(panel: Panel, which: str, pixels: float, canvas: Canvas) -> Layout:
-    """The x or y axis of a panel that is ``pixels`` long in that direction."""
+    """Return the layout of a panel's x or y axis, which is ``pixels`` long."""
     axis: Axis = getattr(panel, which)
     room = pixels + (1.5 if which == "y" else 2) * canvas.font
     layout: Layout = {
@@ -83,7 +83,7 @@ def axis_layout(panel: Panel, which: str, pixels: float, canvas: Canvas) -> Layo
 
 
 def rule_layout(rule: Rule, panel: Panel, suffix: str, canvas: Canvas) -> tuple[Layout, Layout]:
-    """The line of a rule, and its text."""
+    """Return the shape that draws a rule, and the annotation that labels it."""
     along = "y" if rule.axis == "x" else "x"
     refs = {f"{rule.axis}ref": rule.axis + suffix, f"{along}ref": f"{along}{suffix} domain"}
     ends = {f"{rule.axis}0": rule.at, f"{rule.axis}1": rule.at, f"{along}0": 0, f"{along}1": 1}
@@ -104,7 +104,7 @@ def rule_layout(rule: Rule, panel: Panel, suffix: str, canvas: Canvas) -> tuple[
 
 
 def label_layout(label: Label, panel: Panel, suffix: str, canvas: Canvas) -> Layout:
-    """Text beside a point."""
+    """Return the annotation that puts a label beside its point."""
     across = ("right" in label.side) - ("left" in label.side)
     up = ("above" in label.side) - ("below" in label.side)
     layout: Layout = _text(label.text, label.style.colour, canvas) | {
@@ -128,11 +128,12 @@ def _text(text: str, colour: str, canvas: Canvas) -> Layout:
 
 
 def position(axis: Axis, value: float) -> float:
+    """Convert a value to Plotly's axis coordinate, which is its logarithm on a log axis."""
     return math.log10(max(value, 1e-307)) if axis.log else float(value)
 
 
 def extents(chart: Chart) -> dict[str, tuple[float, float]]:
-    """What each axis must show, by Plotly's name for it and in Plotly's positions.
+    """Return the range of the data on each axis, by Plotly's axis names and in its coordinates.
 
     The browser holds an axis still during a drag for as long as this fits on it.
     """
@@ -148,8 +149,8 @@ def extents(chart: Chart) -> dict[str, tuple[float, float]]:
     return found
 
 
-def frame(panel: Panel, which: str) -> tuple[float, float] | None:
-    """An axis's range in Plotly's positions: its own, or else one that holds all that is drawn."""
+def axis_range(panel: Panel, which: str) -> tuple[float, float] | None:
+    """Return an axis's range in Plotly's coordinates: the given one, or one that fits the data."""
     axis: Axis = getattr(panel, which)
     if axis.range:
         return position(axis, axis.range[0]), position(axis, axis.range[1])
@@ -171,7 +172,7 @@ def _extent(panel: Panel, which: str) -> tuple[float, float] | None:
 
 
 def drawn(panel: Panel, which: str) -> tuple[float, float] | None:
-    """The least and the greatest value that a panel's series reach."""
+    """Return the least and the greatest value of a panel's visible series along one axis."""
     axis: Axis = getattr(panel, which)
     shown = [series for series in panel.series if not series.hidden_by]
     arrays = [getattr(series, which) for series in shown]
@@ -183,7 +184,7 @@ def drawn(panel: Panel, which: str) -> tuple[float, float] | None:
 
 
 def _log_ticks(axis: Axis, extent: tuple[float, float] | None, most: int) -> dict[float, str]:
-    """Round values spelled out in full; Plotly's own would show a bare 2 or 5 between decades."""
+    """Return up to ``most`` ticks for a log axis. Plotly's own label 20 and 50 as 2 and 5."""
     if extent is None:
         return {}
     low, high = (position(axis, end) for end in sorted(extent))

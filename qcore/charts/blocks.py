@@ -59,7 +59,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Remark:
-    """Markdown of our own; pass others' text through ``as_text``. The last three are boxed."""
+    """A paragraph of Markdown. Pass a visitor's text through ``as_text`` first.
+
+    A "reading" says how to read a figure. A note, a warning and a success are drawn in a box.
+    """
 
     text: str
     kind: Literal["plain", "reading", "note", "warning", "success"] = "plain"
@@ -81,7 +84,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Button:
-    """Changes some of the page's values."""
+    """A button that changes some of the page's values."""
 
     label: str
     settings: Mapping[str, Any]
@@ -90,7 +93,7 @@ class Button:
 
 @dataclass(frozen=True)
 class Link:
-    """Opens another page with these settings."""
+    """A button that opens another page with these settings."""
 
     label: str
     page: str

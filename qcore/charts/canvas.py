@@ -8,9 +8,10 @@ from qcore.charts.style import FONT, colour
 
 @dataclass(frozen=True)
 class Canvas:
-    """``width`` is the least that the chart will get, in pixels; text is wrapped to it.
+    """The size, font and theme for which a chart is laid out.
 
-    On a narrow canvas a chart grows with its panels, but past ``tallest`` only if it must.
+    ``width`` is the least that the chart will get, in pixels; text is wrapped to it. On a narrow
+    canvas a chart grows taller with each panel, and past ``tallest`` only to stay legible.
     """
 
     width: int
@@ -40,7 +41,7 @@ SCREENS = {
     "laptop": Canvas(860, 480, 14, buttons=170),
     "desktop": Canvas(1280, 700, 18, buttons=200),
 }
-# The height of these is that of the window.
+# When presenting, ``canvas_named`` replaces these heights with that of the window.
 PRESENTING = {
     "tablet": Canvas(480, 700, 14),
     "laptop": Canvas(930, 700, 19),
@@ -52,7 +53,7 @@ SLIDE = Canvas(960, 540, 16, typeface="Arial, 'Liberation Sans', Helvetica, sans
 
 
 def canvas_named(name: str) -> Canvas:
-    """Such as "laptop-dark", or "laptop-dark-750" to present in a window 750 pixels high."""
+    """Parse a name such as "laptop-dark", or "laptop-dark-750" to present 750 pixels high."""
     found = re.fullmatch(rf"({'|'.join(SCREENS)})-(light|dark)(?:-([0-9]{{3,4}}))?", name)
     if not found or not 400 <= int(found[3] or 400) <= 2400:
         raise ValueError(

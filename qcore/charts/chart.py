@@ -4,8 +4,9 @@ Text may use Unicode and ``<sub>``. A NaN in a series is a gap; say why in ``Cha
 
 Every series has a key, which names its role for programs and links, and is unique in its panel.
 A named style, such as "exact" or a method's, is also the key unless ``key`` is given. A key
-"curve:part" marks a part of a curve, such as its band, which is hidden together with the curve.
-Keys are public: never build one from a label or from a position in a list.
+"curve:part" marks a part of a curve, such as its band. A part is hidden together with its curve,
+and has no legend entry unless ``legend`` says so. Keys are public: never build one from a label
+or from a position in a list.
 """
 
 import re
@@ -29,7 +30,7 @@ def station_key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Axis:
-    """``title`` includes the unit. ``range`` is in data units, also on a log axis.
+    """One axis of a panel. ``title`` includes the unit, and ``range`` is in data units.
 
     ``format`` is a d3 format such as ".0%". ``ticks`` maps positions to labels. ``zero`` keeps
     zero in view, and ``whole`` keeps ticks on whole numbers. ``switch`` lets the visitor choose
@@ -145,7 +146,7 @@ class Panel:
         style: str | Style = "exact",
         *,
         key: str = "",
-        legend: bool = True,
+        legend: bool | None = None,
         steps: bool = False,
         dots: bool = False,
     ) -> None:
@@ -165,7 +166,7 @@ class Panel:
         high: ArrayLike | None = None,
         size: float = 8,
         text: Sequence[object] | None = None,
-        legend: bool = True,
+        legend: bool | None = None,
     ) -> None:
         """Points, with intervals if ``low`` and ``high`` are given, and ``text`` inside them."""
         extra = {"size": size, "text": text}
@@ -180,7 +181,7 @@ class Panel:
         style: str | Style = "exact",
         *,
         key: str = "",
-        legend: bool = True,
+        legend: bool | None = None,
     ) -> None:
         """A shaded range."""
         gaps = np.full(np.shape(x), np.nan)
@@ -196,9 +197,9 @@ class Panel:
         key: str = "",
         width: float | None = None,
         text: Sequence[str] | None = None,
-        legend: bool = True,
+        legend: bool | None = None,
     ) -> None:
-        """Upright bars at numbers or names. Bars at one x stand side by side."""
+        """Vertical bars at numbers or names. Bars at one x stand side by side."""
         self._add("bars", key, name, style, legend, {"width": width, "text": text}, x=x, y=y)
 
     def spans(
@@ -211,9 +212,9 @@ class Panel:
         *,
         key: str = "",
         text: Sequence[str] | None = None,
-        legend: bool = True,
+        legend: bool | None = None,
     ) -> None:
-        """Level bars from ``low`` to ``high``, as in a Gantt chart or a ranking."""
+        """Horizontal bars from ``low`` to ``high``, as in a Gantt chart or a ranking."""
         self._add(
             "spans", key, name, style, legend, {"text": text}, x=high, y=y, low=low, high=high
         )
@@ -250,7 +251,7 @@ class Panel:
         self.rules.append(Rule("x", float(x), text, style_of(style)))
 
     def zero_line(self) -> None:
-        """The line that an error panel is read against."""
+        """Draw the line y = 0, as an error panel needs."""
         self.hline(0, style=Style("ink", width=1.2))
 
     def label(
@@ -264,7 +265,7 @@ class Panel:
         boxed: bool = False,
         small: bool = False,
     ) -> None:
-        """``side`` is "centre", or words from above, below, left and right."""
+        """Put text beside a point. ``side`` is "centre", or such as "left" or "above right"."""
         self.labels.append(Label(float(x), float(y), text, side, style_of(style), boxed, small))
 
     def _add(
@@ -273,18 +274,17 @@ class Panel:
         key: str,
         name: str,
         style: str | Style,
-        legend: bool,
+        legend: bool | None,
         extra: Mapping[str, Any],
         **values: ArrayLike | None,
     ) -> None:
         if not key and not isinstance(style, str):
             raise TypeError(f"The series {name!r} has no named style, so it needs a key.")
         arrays: dict[str, Any] = {k: np.atleast_1d(v) for k, v in values.items() if v is not None}
-        self.series.append(
-            Series(
-                kind, key or str(style), name, style_of(style), **arrays, legend=legend, extra=extra
-            )
-        )
+        key = key or str(style)
+        legend = ":" not in key if legend is None else legend
+        series = Series(kind, key, name, style_of(style), **arrays, legend=legend, extra=extra)
+        self.series.append(series)
 
 
 @dataclass

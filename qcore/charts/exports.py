@@ -35,17 +35,17 @@ _LATEX = (
     | {"\n": " ", "\r": " "}
 )
 _RAISED, _LOWERED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉ₐₑₖₙₛ"
-_SET_FOR_READING = re.compile(rf"[+−]?\d{{1,3}}(,\d{{3}})*(\.\d+)?(×10)?[{_RAISED}]*%?")
+_FORMATTED_NUMBER = re.compile(rf"[+−]?\d{{1,3}}(,\d{{3}})*(\.\d+)?(×10)?[{_RAISED}]*%?")
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*(?:e[+-]?\d+)?%?$))|[\t\r]")
 
 
 def picture(chart: Chart, name: str, dark: bool = False) -> dict[str, Any]:
-    """What the browser code needs to copy or save the chart as a slide."""
+    """Return the figure and the file name with which the browser copies or saves a slide."""
     return {"figure": specification(without_hidden(chart), replace(SLIDE, dark=dark)), "name": name}
 
 
 def chart_data(chart: Chart) -> pd.DataFrame:
-    """Exactly what is drawn, a row a point."""
+    """Return the data that a chart draws, with a row for each point."""
     if flow := chart.as_flow:
         return _flow_data(*flow)
     frames = [_series_data(panel, series) for panel in chart.panels for series in panel.series]
@@ -86,15 +86,15 @@ def _series_data(panel: Panel, series: Series) -> pd.DataFrame:
 
 
 def description(block: Chart | Table) -> str:
-    """The title and subtitle without markup, for a screen reader."""
+    """Return the title and subtitle without markup, for a screen reader."""
     words = plain_text(f"{block.title}. {block.subtitle}")
     return unescape(words) if isinstance(block, Chart) else words
 
 
 def csv(source: Table | pd.DataFrame) -> bytes:
-    """UTF-8 with a mark, which spreadsheets need.
+    """Write a table as CSV in UTF-8, with the byte order mark that spreadsheets need.
 
-    The numbers that a table sets for reading become plain numbers. Other text stays as it is,
+    Formatted numbers, such as 1,200 or 2×10⁻³, become plain ones. Other text stays as it is,
     except that an apostrophe goes before what a spreadsheet would run as a formula.
     """
     frame = source.frame if isinstance(source, Table) else source
@@ -111,14 +111,14 @@ def _csv_cell(value: Any, verbatim: bool) -> Any:
     if not isinstance(value, str):
         return value
     text = value if verbatim else plain_text(value)
-    if not verbatim and _SET_FOR_READING.fullmatch(text):
+    if not verbatim and _FORMATTED_NUMBER.fullmatch(text):
         text = re.sub(rf"^10(?=[{_RAISED}])", "1e", text).replace("×10", "e").replace(",", "")
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
 
 
 def latex_table(table: Table) -> str:
-    """A ``table`` environment that needs only the booktabs package."""
+    """Write a table as a LaTeX ``table`` environment that needs only booktabs."""
     head, *rows = (
         " & ".join(map(_latex, row, table.verbatim)) + r" \\"
         for row in [table.headers, *table.cells]

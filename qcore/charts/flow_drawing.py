@@ -11,7 +11,7 @@ import numpy as np
 
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Arrow, Box, station_key
-from qcore.charts.flow_layout import HALF_HEIGHT, Plan, Route, plan
+from qcore.charts.flow_layout import HALF_HEIGHT, FlowLayout, Route, lay_out
 from qcore.charts.formatting import literal, num
 from qcore.charts.style import heat
 from qcore.charts.traces import Trace
@@ -24,16 +24,16 @@ _Spot = tuple[float, float]
 def flow_figure(
     boxes: Sequence[Box], arrows: Sequence[Arrow], canvas: Canvas, top: int
 ) -> tuple[list[Trace], dict[str, Any]]:
-    """The traces, and the height, margins and axes, under a heading ``top`` pixels high."""
+    """Return a flow diagram's traces and layout, below a heading ``top`` pixels high."""
     edge, step = canvas.font // 2, _STEP * canvas.font
     width = canvas.width - 2 * edge
     longest = max(_ems(box.name) for box in boxes)
     half_width = min(max(math.ceil((longest + 1) / (2 * _STEP)), 4), 5 if len(boxes) > 4 else 6)
     half_width = min(half_width, 5) if canvas.narrow else half_width
-    # The heading may gain a line during a drag, so the plan does not depend on its height.
+    # The heading may gain a line during a drag, so the layout does not depend on its height.
     rows = 0 if canvas.narrow else max(round((canvas.height - 7.5 * canvas.font) / step), 12)
     links = tuple((arrow.source, arrow.target) for arrow in arrows)
-    laid = plan(len(boxes), links, half_width, round(width / step), rows)
+    laid = lay_out(len(boxes), links, half_width, round(width / step), rows)
     left, upper, right, lower = laid.bounds
     unit = min(width / (right - left + 2), (1 if canvas.narrow else 1.3) * step)
     height = round(unit * (lower - upper + 2)) if canvas.narrow else canvas.height - top - edge
@@ -51,14 +51,14 @@ def flow_figure(
 
 
 class _Pen:
-    """Draws in steps of the lattice, each ``unit`` pixels long."""
+    """Turns boxes and arrows into traces. Coordinates are grid steps of ``unit`` pixels."""
 
     def __init__(self, canvas: Canvas, unit: float, half_width: int) -> None:
         self.canvas, self.unit, self.half_width = canvas, unit, half_width
         self.font = unit / _STEP
         self.words: list[tuple[float, float, str, float, str]] = []
 
-    def draw(self, boxes: Sequence[Box], arrows: Sequence[Arrow], laid: Plan) -> list[Trace]:
+    def draw(self, boxes: Sequence[Box], arrows: Sequence[Arrow], laid: FlowLayout) -> list[Trace]:
         routed = list(zip(arrows, laid.routes, strict=True))
         data = self._arrows(routed)
         data.append(
@@ -83,7 +83,7 @@ class _Pen:
         ]
 
     def _arrows(self, routed: Sequence[tuple[Arrow, Route]]) -> list[Trace]:
-        """Lines are thicker for more flow. Those that look alike share a trace, for speed."""
+        """Draw the arrows, thicker for more flow. Those of one width share a trace, for speed."""
         most = max((arrow.rate for arrow, _ in routed), default=0) or 1
         lines: dict[tuple[str, str, int], list[_Spot | None]] = defaultdict(list)
         tips, symbols, colours = [], [], []
@@ -166,7 +166,7 @@ class _Pen:
         colour: str = "ink",
         bold: bool = False,
     ) -> None:
-        """Text at ``size`` times the font's, or smaller if it would be wider than ``room``."""
+        """Add text at ``size`` times the font size, or smaller if it is wider than ``room``."""
         pixels = round(min(size * self.font, room * self.unit / (_ems(text) or 1)), 1)
         shown = f"<b>{literal(text)}</b>" if bold else literal(text)
         self.words.append((x, y, shown, max(pixels, 1), self.canvas.colour(colour)))
@@ -192,7 +192,7 @@ _ARC = [(1 - math.sin(t), 1 - math.cos(t)) for t in np.linspace(0, math.pi / 2, 
 
 
 def _rounded(corners: Sequence[_Spot], radius: float) -> list[_Spot]:
-    """A path of level and upright stretches, with a quarter circle at each corner."""
+    """Round each corner of a path of horizontal and vertical segments with a quarter circle."""
     points = [corners[0]]
     for before, corner, after in zip(corners, corners[1:], corners[2:], strict=False):
         r = min(radius, math.dist(before, corner) / 2 + 0.1, math.dist(corner, after) / 2 + 0.1)
@@ -208,7 +208,7 @@ def _outline(x: float, top: float, bottom: float, half: float, radius: float) ->
 
 
 def _ems(text: str) -> float:
-    """Roughly how wide a text is in bold Arial, the widest type that draws it, in font sizes."""
+    """Estimate a text's width in font sizes, for bold Arial, the widest typeface that we use."""
 
     def width(letter: str) -> float:
         if letter in "mwMW@%…" or unicodedata.east_asian_width(letter) in "WF":
@@ -219,7 +219,7 @@ def _ems(text: str) -> float:
 
 
 def _name_lines(name: str, ems: float) -> list[str]:
-    """One line or two. A longer name loses its middle, since names often end in a number."""
+    """Fit a name on one line or two. A longer one loses its middle, as its end may be a number."""
     name = " ".join(name.split())
     if 0.85 * _ems(name) <= ems or (" " not in name and 0.7 * _ems(name) <= ems):
         return [name]

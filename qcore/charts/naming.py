@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcore.charts.axes import Layout, frame, text_width, wrap
+from qcore.charts.axes import Layout, axis_range, text_width, wrap
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart, Panel, Series
 from qcore.charts.traces import stroke
@@ -16,7 +16,7 @@ _NEAR_THE_EDGE = 0.9  # a curve that ends further left is named in the legend
 
 @dataclass(frozen=True)
 class End:
-    """A curve's name, and where the curve ends, in Plotly's positions."""
+    """The label at the end of a curve. ``at`` is its height, in Plotly's axis coordinates."""
 
     series: Series
     panel: int
@@ -28,7 +28,10 @@ class End:
 
 
 def named_ends(chart: Chart, canvas: Canvas, heights: Sequence[float]) -> list[End]:
-    """Each name once, in the first panel that has it and room for it. ``heights`` are in pixels."""
+    """Choose the curves to label at their ends. ``heights`` are the panels', in pixels.
+
+    Each label appears once, in the first panel that has its curve and room for it.
+    """
     every = [series for panel in chart.panels for series in panel.series]
     if canvas.narrow or not chart.names_at_ends or any(series.z is not None for series in every):
         return []
@@ -38,7 +41,11 @@ def named_ends(chart: Chart, canvas: Canvas, heights: Sequence[float]) -> list[E
     for index in range(len(chart.panels))[-1 if chart.side_by_side else 0 :]:
         panel, found = chart.panels[index], dict[str, End]()
         curves = [s for s in panel.series if s.name in unnamed and s.kind == "line"]
-        if not curves or not (across := frame(panel, "x")) or not (up := frame(panel, "y")):
+        if (
+            not curves
+            or not (across := axis_range(panel, "x"))
+            or not (up := axis_range(panel, "y"))
+        ):
             continue
         for series in curves:
             lines = wrap(series.name, canvas.font - 1, 0.16 * canvas.width)
@@ -51,7 +58,7 @@ def named_ends(chart: Chart, canvas: Canvas, heights: Sequence[float]) -> list[E
 
 
 def margin(ends: Sequence[End], canvas: Canvas) -> int:
-    """The pixels that the names need to the right of the panels."""
+    """Return the width in pixels that the labels need to the right of the panels."""
     widths = [text_width(line, canvas.font - 1) for end in ends for line in end.lines]
     return round(max(widths) + (_LEADER + 1) * canvas.font) if ends else 0
 
@@ -59,7 +66,7 @@ def margin(ends: Sequence[End], canvas: Canvas) -> int:
 def name_layouts(
     ends: Sequence[End], span: tuple[float, float], pixels: float, suffix: str, canvas: Canvas
 ) -> list[tuple[End, Layout, Layout]]:
-    """The leader and the text of each name in one panel, whose y axis covers ``span``."""
+    """Return the leader line and the annotation of each label in a panel with y range ``span``."""
     scale = pixels / (span[1] - span[0])
     ends = sorted(ends, key=lambda end: (end.at - span[0]) * scale)
     wanted = [(end.at - span[0]) * scale for end in ends]
@@ -85,7 +92,7 @@ def name_layouts(
 def _end(
     series: Series, panel: Panel, across: tuple[float, float], up: tuple[float, float]
 ) -> float | None:
-    """The height at which a curve meets the right-hand edge, or leaves the frame close to it."""
+    """Return the height at which a curve ends, or None if that is far from the right edge."""
     if series.x.dtype.kind not in "fiu" or series.y.dtype.kind not in "fiu" or panel.y.hidden:
         return None
     known = np.isfinite(series.x) & np.isfinite(series.y) & ((series.y > 0) | (not panel.y.log))
@@ -107,7 +114,7 @@ def _end(
 
 
 def _spread(wanted: Sequence[float], heights: Sequence[float], pixels: float) -> np.ndarray:
-    """Places near ``wanted``, which rise, at which no two names overlap."""
+    """Move labels from their ascending ``wanted`` heights just far enough not to overlap."""
     sizes = np.array(heights)
     stacked = np.cumsum(sizes) - sizes / 2
     # Pushing crowded names up, and pushing them down, both work; so does the mean of the two.

@@ -1,4 +1,4 @@
-"""Before and after in one figure."""
+"""Draw the curves of pinned settings faintly under the current ones."""
 
 from dataclasses import replace
 
@@ -8,15 +8,15 @@ _FAINT = 0.35
 
 
 def can_pin(chart: Chart) -> bool:
-    """Curves, bars and points can be overlaid; maps, diagrams and timelines cannot."""
+    """Return whether a chart can be overlaid. Maps, diagrams and Gantt charts cannot."""
     return _can_overlay(chart.panels[0])
 
 
 def with_pinned(chart: Chart, pinned: Chart, words: str) -> Chart:
-    """``chart`` with the curves of ``pinned`` faintly under its own. ``words`` say what differs."""
-    earlier = {_identity(panel): panel for panel in pinned.panels}
-    panels = [_under(panel, earlier.get(_identity(panel))) for panel in chart.panels]
-    if not any(_identity(panel) in earlier for panel in chart.panels):
+    """Add faint copies of the curves of ``pinned``. ``words`` name the settings that differ."""
+    earlier = {_titles(panel): panel for panel in pinned.panels}
+    panels = [_overlaid(panel, earlier.get(_titles(panel))) for panel in chart.panels]
+    if not any(_titles(panel) in earlier for panel in chart.panels):
         return replace(
             chart, notes=[*chart.notes, "The pinned curves have other axes, and are not drawn."]
         )
@@ -28,21 +28,22 @@ def _can_overlay(panel: Panel) -> bool:
     return not kinds & {"heatmap", "regions", "spans"} and not panel.y.hidden
 
 
-def _identity(panel: Panel) -> tuple[str, str, str]:
+def _titles(panel: Panel) -> tuple[str, str, str]:
     return panel.title, panel.x.title, panel.y.title
 
 
-def _under(panel: Panel, earlier: Panel | None) -> Panel:
+def _overlaid(panel: Panel, earlier: Panel | None) -> Panel:
     if earlier is None or not _can_overlay(panel):
         return panel
     ghosts = [_ghost(series) for series in earlier.series if series.kind != "band"]
-    x, y = _both(panel.x, earlier.x), _both(panel.y, earlier.y)
+    x, y = _widened(panel.x, earlier.x), _widened(panel.y, earlier.y)
     bars = [series for series in panel.series if series.kind == "bars"]
     others = [series for series in panel.series if series.kind != "bars"]
     return replace(panel, x=x, y=y, series=[*bars, *ghosts, *others])
 
 
 def _ghost(series: Series) -> Series:
+    """Return a faint copy of a series, with no legend entry."""
     ghost = replace(series, key=f"{series.key}:pinned", name=f"{series.name}, pinned", legend=False)
     if series.kind == "bars":  # an outline, so that it does not take the place of a bar
         outline = replace(series.style, colour="ink", dash="dot", width=1.4, opacity=0.6)
@@ -50,7 +51,8 @@ def _ghost(series: Series) -> Series:
     return replace(ghost, style=replace(series.style, opacity=_FAINT * series.style.opacity))
 
 
-def _both(now: Axis, before: Axis) -> Axis:
+def _widened(now: Axis, before: Axis) -> Axis:
+    """Widen the range of ``now`` to cover that of ``before``, if both have one."""
     if now.range is None or before.range is None or now.log != before.log:
         return now
     ends = sorted([*now.range, *before.range], reverse=bool(now.range[0] > now.range[1]))

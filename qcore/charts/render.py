@@ -8,7 +8,7 @@ from qcore.charts import naming
 from qcore.charts.axes import (
     Layout,
     axis_layout,
-    frame,
+    axis_range,
     label_layout,
     rule_layout,
     text_width,
@@ -21,25 +21,28 @@ from qcore.charts.traces import Trace, traces
 
 
 @dataclass(frozen=True)
-class _Box:
-    """Where a panel sits, in shares of the plotting area."""
+class _Domain:
+    """A panel's place, in shares of the plotting area, and whether it shares the next x axis."""
 
     x: tuple[float, float]
     y: tuple[float, float]
-    follows_next: bool = False
+    shares_x: bool = False
 
 
 def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
-    """The chart as Plotly's JSON structure."""
+    """Lay out a chart for one canvas, and return it as Plotly's JSON structure."""
     font = canvas.font
     heading, top = _heading(chart.heading, canvas)
     if flow := chart.as_flow:
         data, own_layout = flow_figure(*flow, canvas, top)
-        return {"data": data, "layout": _frame(heading, own_layout["height"], canvas) | own_layout}
+        return {
+            "data": data,
+            "layout": _base_layout(heading, own_layout["height"], canvas) | own_layout,
+        }
     data = _data(chart, canvas)
     top += round(1.6 * font) if chart.panels[0].title else 0
     least = (canvas.width - 6 * font, max(canvas.height - top - 7 * font, 6 * font))
-    heights = [least[1] * (box.y[1] - box.y[0]) for box in _boxes(chart, canvas, least)]
+    heights = [least[1] * (domain.y[1] - domain.y[0]) for domain in _domains(chart, canvas, least)]
     ends = naming.named_ends(chart, canvas, heights)
     for trace in data:
         trace["showlegend"] &= all(trace["name"] != end.series.name for end in ends)
@@ -56,7 +59,7 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     area = (canvas.width - 3.9 * font - right, max(height - top - bottom, 6 * font))
     bare = chart.panels[0].y.hidden and (len(chart.panels) == 1 or not canvas.narrow)
     left = round((1.2 if bare else 4.4 if canvas.narrow else 4.9) * font)
-    layout = _frame(heading, height, canvas) | {
+    layout = _base_layout(heading, height, canvas) | {
         "margin": {"l": left, "r": right, "t": top, "b": bottom},
         "showlegend": bool(names),
         "legend": {
@@ -75,15 +78,15 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
         },
         "bargap": 0.15,
     }
-    for index, box in enumerate(_boxes(chart, canvas, area)):
-        _add_panel(layout, chart, index, box, area, canvas)
+    for index, domain in enumerate(_domains(chart, canvas, area)):
+        _add_panel(layout, chart, index, domain, area, canvas)
         if own := [end for end in ends if end.panel == index]:
-            _name_curves(layout, chart, own, area[1] * (box.y[1] - box.y[0]), canvas)
+            _name_curves(layout, chart, own, area[1] * (domain.y[1] - domain.y[0]), canvas)
     return {"data": data, "layout": layout}
 
 
-def _frame(heading: Layout, height: int, canvas: Canvas) -> Layout:
-    """What every figure has."""
+def _base_layout(heading: Layout, height: int, canvas: Canvas) -> Layout:
+    """Return the layout that all figures share: title, font, colours and hover labels."""
     return {
         "template": {},
         "height": height,
@@ -122,7 +125,7 @@ def _data(chart: Chart, canvas: Canvas) -> list[Trace]:
 
 
 def _heading(words: tuple[str, ...], canvas: Canvas) -> tuple[Layout, int]:
-    """The title with its subtitle, and the margin that they need."""
+    """Return the layout of the title and subtitle, and the top margin that they need."""
     size, room = round(canvas.font * 1.3), canvas.width - canvas.font
     title = wrap(words[0], size * 1.08, room - canvas.buttons)
     lines = [line for text in words[1:] for line in wrap(text, canvas.font, room)]
@@ -145,7 +148,7 @@ def _heading(words: tuple[str, ...], canvas: Canvas) -> tuple[Layout, int]:
 
 
 def _legend_rows(names: list[str], canvas: Canvas) -> int:
-    """Plotly keeps one row if it fits, and otherwise sets columns as wide as the widest entry."""
+    """Estimate the legend's rows. Past one row, Plotly uses columns as wide as the widest entry."""
     widths = [0.92 * text_width(name, canvas.font - 1) + 3.4 * canvas.font for name in names]
     room = canvas.width - 6 * canvas.font
     if sum(widths) <= room:
@@ -153,7 +156,8 @@ def _legend_rows(names: list[str], canvas: Canvas) -> int:
     return -(-len(names) // max(int(room // max(widths)), 1))
 
 
-def _boxes(chart: Chart, canvas: Canvas, area: tuple[float, float]) -> list[_Box]:
+def _domains(chart: Chart, canvas: Canvas, area: tuple[float, float]) -> list[_Domain]:
+    """Divide the plotting area among the panels by their weights, with gaps for the axes."""
     panels, font = chart.panels, canvas.font
     pairs = list(pairwise(panels))
     across = chart.side_by_side and not canvas.narrow
@@ -172,21 +176,28 @@ def _boxes(chart: Chart, canvas: Canvas, area: tuple[float, float]) -> list[_Box
     starts = accumulate((size + gap for size, gap in zip(sizes, gaps, strict=False)), initial=0.0)
     spans = [(start, min(start + size, 1)) for start, size in zip(starts, sizes, strict=True)]
     if across:
-        return [_Box(span, (0, 1)) for span in spans]
+        return [_Domain(span, (0, 1)) for span in spans]
     flags = [*shared, False]
-    return [_Box((0, 1), (1 - b, 1 - a), flag) for (a, b), flag in zip(spans, flags, strict=True)]
+    return [
+        _Domain((0, 1), (1 - b, 1 - a), flag) for (a, b), flag in zip(spans, flags, strict=True)
+    ]
 
 
 def _add_panel(
-    layout: Layout, chart: Chart, index: int, box: _Box, area: tuple[float, float], canvas: Canvas
+    layout: Layout,
+    chart: Chart,
+    index: int,
+    domain: _Domain,
+    area: tuple[float, float],
+    canvas: Canvas,
 ) -> None:
     panel, suffix = chart.panels[index], _suffix(index)
-    width, height = area[0] * (box.x[1] - box.x[0]), area[1] * (box.y[1] - box.y[0])
-    x = axis_layout(panel, "x", width, canvas) | {"domain": box.x, "anchor": "y" + suffix}
-    y = axis_layout(panel, "y", height, canvas) | {"domain": box.y, "anchor": "x" + suffix}
-    if box.follows_next:
+    width, height = area[0] * (domain.x[1] - domain.x[0]), area[1] * (domain.y[1] - domain.y[0])
+    x = axis_layout(panel, "x", width, canvas) | {"domain": domain.x, "anchor": "y" + suffix}
+    y = axis_layout(panel, "y", height, canvas) | {"domain": domain.y, "anchor": "x" + suffix}
+    if domain.shares_x:
         x |= {"matches": "x" + _suffix(index + 1), "showticklabels": False, "title": {"text": ""}}
-    if box.x[0] > 0 and panel.y == chart.panels[index - 1].y:
+    if domain.x[0] > 0 and panel.y == chart.panels[index - 1].y:
         y |= {"title": {"text": ""}, "showticklabels": False, "matches": "y" + _suffix(index - 1)}
     layout["xaxis" + suffix], layout["yaxis" + suffix] = x, y
     _annotate(layout, panel, suffix, canvas)
@@ -195,11 +206,11 @@ def _add_panel(
 def _name_curves(
     layout: Layout, chart: Chart, ends: list[naming.End], pixels: float, canvas: Canvas
 ) -> None:
-    """The names are spread out for one range, so the axis is given that range."""
+    """Label one panel's curves at their ends, and fix the y range that the labels assume."""
     index = ends[0].panel
     panel = chart.panels[index]
     twins = [other for other in chart.panels if chart.side_by_side and other.y == panel.y]
-    span = frame(replace(panel, series=[s for p in twins or [panel] for s in p.series]), "y")
+    span = axis_range(replace(panel, series=[s for p in twins or [panel] for s in p.series]), "y")
     assert span is not None
     for other, each in enumerate(chart.panels):
         if other == index or any(each is twin for twin in twins):

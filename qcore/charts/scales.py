@@ -9,13 +9,13 @@ _DECADES = 6  # at most, on an axis that was designed as linear
 
 
 def switches(chart: Chart) -> dict[str, bool]:
-    """For "x" and "y", if the chart offers the choice, whether that axis is logarithmic now."""
+    """Return whether "x" and "y" are logarithmic, for each axis that the visitor may switch."""
     axes = [(which, getattr(panel, which)) for panel in chart.panels[::-1] for which in "yx"]
     return {which: axis.log for which, axis in axes if axis.switch}
 
 
 def with_scale(chart: Chart, which: str, log: bool) -> Chart:
-    """The chart with every x or y axis that offers the choice on this scale."""
+    """Put every switchable x or y axis on a logarithmic or a linear scale."""
     switched = {}
     for axis in (getattr(panel, which) for panel in chart.panels):
         if axis.switch and axis.log != log:  # equal axes stay equal, so that panels share them
@@ -33,6 +33,7 @@ def _with_axis(panel: Panel, which: str, axis: Axis) -> Panel:
 
 
 def _other(axis: Axis, panels: list[Panel], which: str) -> Axis:
+    """Return ``axis`` on its other scale, with a range that suits the data of ``panels``."""
     given = axis.switch if isinstance(axis.switch, tuple) else None
     other = replace(axis, log=not axis.log, range=given, ticks=None, zero=axis.log and which == "y")
     if other.log and not given:

@@ -108,7 +108,7 @@ _STYLES = {
 
 
 def style_of(style: str | Style) -> Style:
-    """A method's style. One without an entry above gets a fixed style from its key."""
+    """Look up a style by its key. An unknown key gets a colour and a dash from its hash."""
     if isinstance(style, Style):
         return style
     if style in _STYLES:
@@ -132,14 +132,14 @@ def colour(name: str, dark: bool, alpha: float = 1.0) -> str:
 
 
 def dark_twins() -> dict[str, str]:
-    """Each named colour's dark form by its light one, as "#rrggbb" and as the "r,g,b," of rgba."""
+    """Map each light colour to its dark one, both as "#rrggbb" and as the "r,g,b," of rgba."""
     twins = dict(_COLOURS.values())
     channels = {c: "{},{},{},".format(*bytes.fromhex(c[1:])) for p in twins.items() for c in p}
     return twins | {channels[light]: channels[dark] for light, dark in twins.items()}
 
 
 def heat(share: float, dark: bool) -> str:
-    """A background for ink, as CSS, that grows stronger as ``share`` goes from 0 to 1."""
+    """Return a CSS background colour for a utilisation ``share``, on which text stays legible."""
     stops = _HEAT[dark]
     channels = zip(*(bytes.fromhex(code[1:]) for code in stops.values()), strict=True)
     return "#" + bytes(round(np.interp(share, list(stops), c)) for c in channels).hex()

@@ -17,7 +17,7 @@ _ONE_SIDED = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
 
 
 def traces(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
-    """The traces that draw ``series``, not yet tied to axes."""
+    """Return the Plotly traces that draw ``series``. The caller assigns their axes."""
     common = {"name": series.name, "showlegend": series.legend, "opacity": series.style.opacity}
     common["meta"] = series.key
     if series.z is None:  # a click on a legend entry adds this to ``hide``, or takes it out
@@ -29,7 +29,7 @@ def traces(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
 
 
 def stroke(style: Style, canvas: Canvas) -> Trace:
-    """A Plotly line in this style."""
+    """Return Plotly's line properties for a style."""
     width = style.width * canvas.scale
     dash = ",".join(f"{length * width:.1f}px" for length in DASHES[style.dash]) or "solid"
     return {"color": canvas.colour(style.colour), "width": width, "dash": dash}
@@ -39,8 +39,8 @@ def _hover_format(tick_format: str | None) -> str:
     return ":.3~p" if tick_format and tick_format[-1] in "%p" else ":,.5~g"
 
 
-def _listed(values: Any) -> list[Any]:
-    """Plain lists, in which anything that is not finite is a gap."""
+def _to_list(values: Any) -> list[Any]:
+    """Convert an array to lists, with None, which Plotly draws as a gap, for what is not finite."""
     array = np.asarray(values)
     listed: list[Any] = array.tolist()
     if array.dtype.kind == "f" and not (array.ndim == 1 and math.isfinite(sum(listed))):
@@ -50,7 +50,7 @@ def _listed(values: Any) -> list[Any]:
 
 def _points(series: Series, panel: Panel) -> Trace:
     y = np.where(series.y > 0, series.y, np.nan) if panel.y.log else series.y
-    return {"x": _listed(series.x), "y": _listed(y)}
+    return {"x": _to_list(series.x), "y": _to_list(y)}
 
 
 def _marker(style: Style, canvas: Canvas, size: float) -> Trace:
@@ -80,8 +80,8 @@ def _markers(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     if series.low is not None and series.high is not None:
         trace["error_y"] = {
             "type": "data",
-            "array": _listed(series.high - series.y),
-            "arrayminus": _listed(series.y - series.low),
+            "array": _to_list(series.high - series.y),
+            "arrayminus": _to_list(series.y - series.low),
             "color": marker["color"],
             "thickness": 1.6 * canvas.scale,
             "width": 3 * canvas.scale,
@@ -98,8 +98,8 @@ def _band(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
         {
             "type": "scatter",
             "mode": "lines",
-            "x": _listed(np.concatenate([x, x[::-1]])),
-            "y": _listed(np.concatenate([series.high[known], series.low[known][::-1]])),
+            "x": _to_list(np.concatenate([x, x[::-1]])),
+            "y": _to_list(np.concatenate([series.high[known], series.low[known][::-1]])),
             "fill": "toself",
             "fillcolor": canvas.colour(series.style.colour, 0.24 if canvas.dark else 0.16),
             "line": {"width": 0},
@@ -127,9 +127,9 @@ def _spans(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     assert series.low is not None and series.high is not None
     trace: Trace = _bar_look(series, canvas) | {
         "orientation": "h",
-        "y": _listed(series.y),
-        "base": _listed(np.broadcast_to(series.low, series.y.shape)),
-        "x": _listed(series.high - series.low),
+        "y": _to_list(series.y),
+        "base": _to_list(np.broadcast_to(series.low, series.y.shape)),
+        "x": _to_list(series.high - series.low),
         "width": 0.72,
         "offset": -0.36,
         "hovertemplate": "%{base:,.4~g} to %{x:,.4~g}<extra>%{fullData.name}</extra>",
@@ -141,7 +141,7 @@ def _spans(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
 
 
 def _cells(series: Series) -> Trace:
-    cells = {"x": _listed(series.x), "y": _listed(series.y), "z": _listed(series.z)}
+    cells = {"x": _to_list(series.x), "y": _to_list(series.y), "z": _to_list(series.z)}
     return {"type": "heatmap", "hoverongaps": False, "showlegend": False} | cells
 
 
@@ -163,7 +163,7 @@ def _heatmap(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
             "zmax": high,
             "colorscale": [[i / (len(shades) - 1), shade] for i, shade in enumerate(shades)],
             "colorbar": bar,
-            "customdata": _listed(hover),
+            "customdata": _to_list(hover),
             "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}: %{customdata:,.3~g}<extra></extra>",
         }
     ]

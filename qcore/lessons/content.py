@@ -24,7 +24,11 @@ Item = dict[str, Any]
 
 
 def on_stage(blocks: Sequence[Block], lesson: Lesson, values: Values) -> Sequence[Block]:
-    """The main figure or table is followed by how to read it, or stands alone."""
+    """Choose the blocks to show: all, with how to read the main one, or else that one alone.
+
+    The main block is the first figure, or else the first table. It stands alone when presenting or
+    embedding.
+    """
     main = first_chart(blocks) or next((b for b in blocks if isinstance(b, Table)), None)
     if only := values["only"]:  # a view may have fewer figures for other values
         charts = [block for block in blocks if isinstance(block, Chart)][: int(only)]
@@ -40,14 +44,14 @@ def on_stage(blocks: Sequence[Block], lesson: Lesson, values: Values) -> Sequenc
 
 
 def is_native(block: Block) -> bool:
-    """Whether Streamlit must draw it: a widget, or text with LaTeX in it."""
+    """Return whether Streamlit must draw a block: a widget, or text with LaTeX in it."""
     if isinstance(block, Remark):
         return bool(re.search(r"(?<!\\)\$", block.text))
     return isinstance(block, Field | Action)
 
 
 def runs(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:
-    """Pairs of the blocks that the browser code draws, and the native ones that follow them."""
+    """Split the blocks into pairs: those that our JavaScript draws, then the native ones."""
     pairs: list[tuple[list[Block], list[Block]]] = [([], [])]
     for block in blocks:
         if pairs[-1][1] and not is_native(block):
@@ -57,14 +61,14 @@ def runs(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:
 
 
 def parts(blocks: Sequence[Block], canvas: Canvas, points: bool) -> list[list[Item]]:
-    """The items of each run. ``points`` adds the sentence under each figure and table."""
+    """Render the first half of each of ``runs``. ``points`` adds the sentences under figures."""
     return [
         [item for block in own for item in _items(block, canvas, points)] for own, _ in runs(blocks)
     ]
 
 
 def described(slider: Sliding) -> dict[str, Any]:
-    """What the browser code needs to draw a slider."""
+    """Return the properties from which the browser draws a slider."""
     names = ("key", "label", "help", "folded", "low", "high", "whole", "seconds", "speeds")
     track = "marks" if isinstance(slider, Steps) else "step"
     return {name: getattr(slider, name) for name in (*names, track)}
@@ -90,7 +94,7 @@ def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
 def text_items(
     block: Block, points: bool, remark_html: Callable[[str], str] = markdown_html
 ) -> Iterator[Item]:
-    """All that a block shows but its figure."""
+    """Yield the HTML of a block: its table, tiles or text, and the sentence under it."""
     match block:
         case Table():
             yield {"kind": "table", "html": _table(block)}
@@ -98,15 +102,15 @@ def text_items(
             yield {"kind": "tiles", "html": tiles_html(block.figures)}
         case Remark():
             role = "" if block.kind in ("plain", "reading") else ' role="alert"'
-            write = partial(_kept, remark_html) if block.kind == "reading" else remark_html
+            write = partial(_cached_html, remark_html) if block.kind == "reading" else remark_html
             yield {"kind": block.kind, "html": f"<div{role}>{write(block.text)}</div>"}
     if points and isinstance(block, Chart | Table) and block.point:
         yield {"kind": "point", "html": markdown_html(block.point)}
 
 
 @lru_cache(maxsize=256)
-def _kept(remark_html: Callable[[str], str], text: str) -> str:
-    """Only for text that is the same for all values, and so holds nothing of a visitor's."""
+def _cached_html(remark_html: Callable[[str], str], text: str) -> str:
+    """Render Markdown with a shared cache. Never pass it text that depends on a visitor's input."""
     return remark_html(text)
 
 

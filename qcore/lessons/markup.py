@@ -1,4 +1,4 @@
-"""Sentences, tables and tiles as HTML. Their text stays text, except for subscripts."""
+"""Sentences, tables and tiles as HTML. All markup but ``<sub>`` is escaped."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What an address shows: the open view, less its hidden curves, over its pinned curves."""
+"""Compute the view that an address names, and make the links and code that share it."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -23,7 +23,7 @@ LONGEST_NAME = 48
 
 
 def show(lesson: Lesson, values: Values, progress: Progress = lambda share: None) -> list[Block]:
-    """The blocks of the open view. ``pin`` bears on its first chart."""
+    """Compute the open view, and apply ``hide``, the scales and, to its first chart, ``pin``."""
     blocks = list(lesson.blocks(values, progress))
     if hidden := set(filter(None, values["hide"].split(","))):
         blocks = [with_hidden(b, hidden) if isinstance(b, Chart) else b for b in blocks]
@@ -53,7 +53,7 @@ def link(base: str, lesson: Lesson, values: Values) -> str:
 
 
 def file_name(lesson: Lesson, values: Values, index: int = 0, table: bool = False) -> str:
-    """For chart or table ``index``: the page, the view and the first numbers. No extension."""
+    """Name a download after the page, the view and its first numbers, without an extension."""
     words = [lesson.address, values["view"]]
     if table or index:
         words.append(f"{'table' if table else 'figure'}{index + 1 if index else ''}")
@@ -94,6 +94,7 @@ def snippet(lesson: Lesson, values: Values, index: int) -> str:
 
 
 def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progress) -> Chart:
+    """Compute the view again for the pinned settings, and draw it faintly under ``chart``."""
     address = dict(parse_qsl(values["pin"], keep_blank_values=True))
     read, notices = lesson.read(address)
     before = {**values, **{key: read[key] for key in address if key in read}}
@@ -106,6 +107,7 @@ def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progres
 
 
 def _stated(control: Control, value: object) -> str:
+    """Describe a control's pinned value, for the note under the subtitle."""
     if isinstance(control, Grid):
         return f"the earlier “{control.label}”"
     text = control.spell(value)

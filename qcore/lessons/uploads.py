@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class File:
-    """Uploaded or pasted data. What is computed from it is kept on it, and goes when it goes."""
+    """Uploaded or pasted data. Results are cached on it, so that they are freed with it."""
 
     name: str
     content: bytes | Any = field(repr=False)  # from a script, also a path or a DataFrame
@@ -25,7 +25,7 @@ class File:
     _memo: LRUCache[Any, Any] = field(default_factory=lambda: LRUCache(6), repr=False)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """The result of a dear step, such as parsing, which several views need."""
+        """Return ``compute()``, cached on this file under ``key``, for a slow step."""
         if key not in self._memo:
             self._memo[key] = compute()
         result: T = self._memo[key]

@@ -3,7 +3,7 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 import pytest
 
-from qcore.charts.flow_layout import HALF_HEIGHT, plan
+from qcore.charts.flow_layout import HALF_HEIGHT, lay_out
 
 HALF_WIDTH = 4
 ROOMS = {"laptop": (67, 30), "phone": (30, 0)}
@@ -48,7 +48,7 @@ def depth(point, centre):
 @pytest.mark.parametrize("graph", GRAPHS)
 def test_arrows_join_their_boxes_and_nothing_overlaps(graph, room):
     count, links = GRAPHS[graph]
-    laid = plan(count, links, HALF_WIDTH, *ROOMS[room])
+    laid = lay_out(count, links, HALF_WIDTH, *ROOMS[room])
     for (x, y), (u, v) in combinations(laid.centres, 2):
         assert abs(x - u) > 2 * HALF_WIDTH or abs(y - v) > 2 * HALF_HEIGHT
     for link, route in zip(links, laid.routes, strict=True):
@@ -65,17 +65,17 @@ def test_arrows_join_their_boxes_and_nothing_overlaps(graph, room):
 
 def test_a_line_runs_to_the_right_or_down():
     for room, along in (("laptop", 0), ("phone", 1)):
-        centres = np.array(plan(*line(4), HALF_WIDTH, *ROOMS[room]).centres)
+        centres = np.array(lay_out(*line(4), HALF_WIDTH, *ROOMS[room]).centres)
         assert (np.diff(centres[:, along]) > 0).all() and np.ptp(centres[:, 1 - along]) == 0
 
 
 def test_a_long_line_folds_to_stay_readable():
-    left, top, right, bottom = plan(*line(12), HALF_WIDTH, 67, 30).bounds
+    left, top, right, bottom = lay_out(*line(12), HALF_WIDTH, 67, 30).bounds
     assert right - left <= 1.15 * 67 and bottom - top <= 1.15 * 30
 
 
 def test_every_arrow_is_drawn_however_crowded():
     links = tuple(permutations(range(7), 2))
-    laid = plan(7, links, HALF_WIDTH, *ROOMS["laptop"])
+    laid = lay_out(7, links, HALF_WIDTH, *ROOMS["laptop"])
     for (_, target), route in zip(links, laid.routes, strict=True):
         assert depth(route.corners[-1], laid.centres[target]) == 0

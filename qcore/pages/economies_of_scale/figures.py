@@ -67,14 +67,8 @@ def count_law(law: pd.DataFrame, servers: int, rho: float) -> Chart:
         Axis("Probability pₙ ÷ its peak", range=(0, 1.1)),
     )
     full = law[law["x"] >= 1]
-    panel.band(
-        full["x"],
-        0 * full["x"],
-        full["height"],
-        "Every server busy",
-        Style("orange"),
-        key="all_busy",
-    )
+    look = Style("orange")
+    panel.band(full["x"], 0 * full["x"], full["height"], "Every server busy", look, key="all_busy")
     panel.line(law["x"], law["height"], "Exact", dots=servers <= 20)
     panel.vline(1, "n = s")
     return chart
@@ -121,7 +115,7 @@ def waiting(true: pd.DataFrame, assumed: pd.DataFrame | None) -> Chart:
 
 
 def loads(frames: Mapping[float, pd.DataFrame], alpha: float | None) -> Chart:
-    """``alpha`` is the fixed chance of waiting, if the frames use one."""
+    """Compare several utilisations. ``alpha`` is the fixed chance of waiting, if one is used."""
     title = "Busier servers need a larger pool before waiting fades"
     chart = Chart(title, f"M/M/s, {basis(alpha)}", side_by_side=True)
     left = chart.panel(replace(SERVERS, switch=False), Axis("L − s ± 3σ (customers)"))
@@ -132,15 +126,7 @@ def loads(frames: Mapping[float, pd.DataFrame], alpha: float | None) -> Chart:
     dashes = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
     for index, (rho, frame) in enumerate(frames.items()):
         s, name, style = frame["s"], f"ρ = {rho:g}", series(index, dashes[index % len(dashes)])
-        left.band(
-            s,
-            frame["low"] - s,
-            frame["high"] - s,
-            name,
-            style,
-            key=f"rho={rho:g}:band",
-            legend=False,
-        )
+        left.band(s, frame["low"] - s, frame["high"] - s, name, style, key=f"rho={rho:g}:band")
         left.line(s, -frame["slack"], name, style, key=f"rho={rho:g}")
         right.line(s, frame["alpha" if alpha is None else "wait"], name, style, key=f"rho={rho:g}")
     ends = [frame.iloc[-1] for frame in frames.values()]
@@ -164,13 +150,8 @@ def pooling(
     )
     panel = chart.panel(Axis("Utilisation ρ"), Axis(WAIT, log=True, switch=True))
     name = f"{teams} separate lines"
-    panel.line(
-        frame["rho"],
-        _above_floor(frame["separate"], chart),
-        name,
-        series(1, "dash"),
-        key="separate",
-    )
+    look = series(1, "dash")
+    panel.line(frame["rho"], _above_floor(frame["separate"], chart), name, look, key="separate")
     panel.line(frame["rho"], _above_floor(frame["pooled"], chart), "One shared line", key="pooled")
     panel.vline(rho, f"ρ = {rho:g}")
     alone, shared = math.exp(separate), math.exp(pooled)

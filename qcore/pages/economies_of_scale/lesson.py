@@ -49,7 +49,7 @@ def tables(table: str) -> Table:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """A released link shows waiting on log axes, and gives the number of servers as a frame."""
+    """Translate an older link, which has waiting on log axes, and the servers as a ``frame``."""
     if values["view"] == "waiting" and "yscale" not in given:
         return {"yscale": "log"}
     sizes = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000)

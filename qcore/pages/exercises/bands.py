@@ -1,7 +1,7 @@
-"""The marker's verdicts as a list of bands, for a platform that takes the first that matches.
+"""Our marking as a list of intervals, for Moodle, which takes the first that holds the answer.
 
-A verdict changes only at the end of an allowance, midway between two targets, or at a rounding of
-one. So asking the marker at and between those places gives all that it would ever say.
+The targets are the right answer and the slips. A verdict changes only at the end of a target's
+tolerance, midway between two targets, or at a rounded target, so we mark at and between those.
 """
 
 from collections.abc import Iterator
@@ -13,6 +13,8 @@ from qcore.pages.exercises.problem import Problem
 
 
 class Band(NamedTuple):
+    """An interval of answers that all get one verdict."""
+
     centre: float
     radius: float
     verdict: Verdict
@@ -23,9 +25,10 @@ class Band(NamedTuple):
 
 
 def bands(problem: Problem, named: list[tuple[str, float]]) -> list[Band]:
-    """The answer comes first, and all that is right comes before any slip outside its allowance.
+    """Return the bands in the order in which Moodle must try them.
 
-    ``named`` are the slips. A value in no band is wrong for no known reason.
+    The right answer comes first, then the other bands within its tolerance. ``named`` are the
+    slips. A value in no band is wrong for no known reason.
     """
     answer = problem.answer
     targets = sorted({answer, *(wrong for _, wrong in named if wrong)})
@@ -47,6 +50,7 @@ def bands(problem: Problem, named: list[tuple[str, float]]) -> list[Band]:
 
 
 def _points(problem: Problem, targets: list[float]) -> list[float]:
+    """Return the single values that may get their own verdict: the targets, rounded."""
     if problem.unit == "whole":
         return targets
     return sorted({v for target in targets for n in (2, 3) for v in roundings(target, n)})
@@ -55,7 +59,7 @@ def _points(problem: Problem, targets: list[float]) -> list[float]:
 def _stretches(
     problem: Problem, targets: list[float], named: list[tuple[str, float]]
 ) -> Iterator[Band]:
-    """The longest intervals with one verdict, apart from single values."""
+    """Yield the longest intervals that have one verdict, apart from single values."""
     if problem.unit == "whole":
         return
     reach = {target: allowance(problem, target) for target in targets}

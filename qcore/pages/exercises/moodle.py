@@ -22,7 +22,7 @@ _MARGIN = 1e-9  # of a band's centre: covers its rounding to ten digits, and a c
 
 
 def question_bank(heading: str, kinds: Sequence[Kind], count: int, seed: int) -> str:
-    """``count`` variants of each kind, or all that can be found, under heading/topic/kind."""
+    """Return Moodle XML with up to ``count`` variants of each kind, under heading/topic/kind."""
     parts = ['<?xml version="1.0" encoding="UTF-8"?>', "<quiz>"]
     for kind in kinds:
         parts.append(_category(heading, TOPICS[kind.topic], kind.title))
@@ -31,7 +31,7 @@ def question_bank(heading: str, kinds: Sequence[Kind], count: int, seed: int) ->
 
 
 def variants(kind: Kind, count: int, seed: int) -> list[Item]:
-    """Problems that differ in their numbers. An answer recurs only if new ones run short."""
+    """Draw up to ``count`` problems with different numbers, and different answers if possible."""
     fresh: dict[str, Item] = {}
     distinct: dict[tuple[str, ...], Item] = {}
     for attempt in range(_DRAWS_PER_VARIANT * count + 50):
@@ -52,7 +52,7 @@ def _category(*names: str) -> str:
 
 
 def _category_name(text: str) -> str:
-    """Moodle would strip what looks like a tag, and takes a single slash for a subcategory."""
+    """Escape a category's name: Moodle strips tags, and takes a single slash for a subcategory."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     name = printable.strip().replace("<", "‹").replace(">", "›").replace("/", "//")
     return re.sub("/$", "/ ", re.sub("^/", " /", name)) or "Exercises"
@@ -83,7 +83,7 @@ def _question(number: int, item: Item) -> str:
 
 
 def _units(problem: Problem) -> dict[str, float]:
-    """The problem's own unit, then others, each with how many of it make one of the first."""
+    """Return the units on offer, the problem's own first, each with Moodle's multiplier."""
     if problem.unit == "share":
         return {"as a decimal": 1, "%": 100}
     own = problem.unit.removeprefix("per_")

@@ -21,12 +21,12 @@ Step = tuple[str, str]
 
 
 def digest(*parts: object) -> int:
-    """A number that looks random and depends only on ``parts``, on any machine."""
+    """Hash ``parts`` to a 64-bit number that is the same on every machine."""
     return int.from_bytes(hashlib.sha256("/".join(map(str, parts)).encode()).digest()[:8], "big")
 
 
 class Draw:
-    """Picks from options by name, so that no pick depends on how many came before it."""
+    """Picks a problem's numbers. Each pick is hashed from its name, so their order is free."""
 
     def __init__(self, kind: str, seed: int) -> None:
         self._source = kind, seed
@@ -47,9 +47,10 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Text is plain, with W_q for a subscript. A step is a sentence and its formula.
+    """One problem with its answer and working.
 
-    ``slips`` maps what to tell a student to the wrong answer that calls for it.
+    Text is plain, with W_q for a subscript. A step is a sentence and its formula. ``slips`` maps
+    the feedback on each common mistake to the wrong answer that the mistake gives.
     """
 
     story: str
@@ -101,13 +102,15 @@ class Kind:
 def kind(
     key: str, topic: str, title: str, edition: int = 1
 ) -> Callable[[Callable[[Draw], Problem]], Kind]:
+    """Return a decorator that makes a function of a ``Draw`` into a kind of problem."""
     return lambda build: Kind(key, topic, title, build, edition)
 
 
-def f(value: float) -> str:
-    """A figure within the working, with one digit more than the answer."""
+def num4(value: float) -> str:
+    """Format a number for the working: four significant digits, one more than the answer has."""
     return num(value * _HALF_UP, 4)
 
 
-def listed(values: Sequence[float], between: str = ", ") -> str:
-    return between.join(map(f, values))
+def joined(values: Sequence[float], between: str = ", ") -> str:
+    """Join numbers, each formatted for the working."""
+    return between.join(map(num4, values))

@@ -58,7 +58,7 @@ class Sheets:
 
     @cached_property
     def kinds(self) -> list[Kind]:
-        """One kind from each topic in turn, so that none repeats before it must."""
+        """Choose the sheet's kinds, a topic at a time, so that none repeats before all are used."""
         pool = sorted(
             kinds_of_edition(self.topics, self.edition),
             key=lambda kind: digest(self.seed, kind.key),
@@ -70,7 +70,7 @@ class Sheets:
 
     @cached_property
     def items(self) -> list[list[Item]]:
-        """The problems of each variant. An answer recurs only when a kind runs short of them."""
+        """Draw the problems of each variant, avoiding repeated answers where a kind has enough."""
         used: dict[tuple[str, str], int] = {}
         sheets = []
         for variant in range(self.variants):
@@ -91,7 +91,7 @@ class Sheets:
         return sheets
 
     def questions(self, title: str) -> str:
-        """Each variant starts a page. There is no answer, link or seed in it."""
+        """Return the students' sheets, a variant to a page, with no answer, link or seed."""
         pages = -(-self.problems // PER_PAGE)
         height = 225 // -(-self.problems // pages)
         blank = '<span class="blank"></span>'
@@ -110,7 +110,7 @@ class Sheets:
         return _document(title, sections)
 
     def key(self, title: str, link: Callable[[Item], str]) -> str:
-        """A grid to mark from, then the working. ``link`` gives the address of a problem."""
+        """Return the answer key: a table, then the working. ``link`` gives an address."""
         topics = ", ".join(TOPICS[topic] for topic in self.topics) or "all"
         head = "".join(f"<th>Problem {n + 1}</th>" for n in range(self.problems))
         rows = "".join(
@@ -131,7 +131,7 @@ class Sheets:
 
 
 def as_html(text: str) -> str:
-    """A problem's plain text, with its subscripts and powers set."""
+    """Convert a problem's plain text to HTML, with W_q as a subscript and ^2 as a power."""
     lowered = re.sub(r"_(\w)", r"<sub>\1</sub>", escape(text))
     return re.sub(r"\^(\d+)", r"<sup>\1</sup>", lowered)
 

@@ -6,20 +6,20 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, count, num, percent, size, who
 from qcore.charts.style import Style, series
 from qcore.pages.foundations import study
-from qcore.pages.foundations.study import Desk, Sight
+from qcore.pages.foundations.study import Sight, System
 
 _LOADS = np.r_[np.arange(2, 86, 2) / 100, 1 - np.geomspace(0.15, 0.002, 40)]
 _TICKS = {share / 100: f"{share}%" for share in range(0, 101, 20)}
 _MOST_FOUND = 8
 
 
-def wait(desk: Desk, rho: float) -> Chart:
-    exact, formula = study.exact_wait(desk, rho), float(study.kingman_wait(desk, rho))
+def wait(system: System, rho: float) -> Chart:
+    exact, formula = study.exact_wait(system, rho), float(study.kingman_wait(system, rho))
     chart = Chart(
         "The wait shoots up as utilisation nears 100%",
-        f"{count(desk.servers, 'server')}, mean service 1 min, "
-        f"variability of arrivals cₐ² = {num(desk.ca2)} and of service cₛ² = {num(desk.cs2)}",
-        _wait_point(desk, rho, exact, formula),
+        f"{count(system.servers, 'server')}, mean service 1 min, "
+        f"variability of arrivals cₐ² = {num(system.ca2)} and of service cₛ² = {num(system.cs2)}",
+        _wait_point(system, rho, exact, formula),
         names_at_ends=False,
     )
     # A fixed frame lets the curve be seen to move. It grows only to keep the dots in view.
@@ -29,21 +29,19 @@ def wait(desk: Desk, rho: float) -> Chart:
         Axis("Mean wait W<sub>q</sub> (min)", range=(0, top), switch=(1e-3, 1e3)),
     )
     loads = np.union1d(_LOADS, [rho])
-    curve = np.where(loads == rho, exact, study.exact_curve(desk, loads))
+    curve = np.where(loads == rho, exact, study.exact_curve(system, loads))
     panel.line(loads, curve, "Exact")
-    panel.line(loads, study.kingman_wait(desk, loads), "Kingman’s formula", "kingman")
+    panel.line(loads, study.kingman_wait(system, loads), "Kingman’s formula", "kingman")
     panel.vline(rho)
-    panel.markers(
-        rho, formula, "Kingman’s formula", "kingman", key="kingman:current", size=9, legend=False
-    )
-    panel.markers(rho, exact, "Exact", "exact", key="exact:current", size=12, legend=False)
+    panel.markers(rho, formula, "Kingman’s formula", "kingman", key="kingman:current", size=9)
+    panel.markers(rho, exact, "Exact", "exact", key="exact:current", size=12)
     if exact > 1e-3:
         side = "above left" if rho > 0.3 else "above right"
         panel.label(rho, exact, f"Exact: {num(exact)} min", side, boxed=True)
     return chart
 
 
-def _wait_point(desk: Desk, rho: float, exact: float, formula: float) -> str:
+def _wait_point(system: System, rho: float, exact: float, formula: float) -> str:
     point = f"At {percent(rho)} utilisation the mean wait is **{size(exact, 'min')}**."
     if rho <= 0.98:
         busier = (1 + rho) / 2
@@ -52,9 +50,9 @@ def _wait_point(desk: Desk, rho: float, exact: float, formula: float) -> str:
         )
         point += (
             f" would halve the idle time (ρ = {percent(busier)}) and raise the mean wait to "
-            f"{size(study.exact_wait(desk, busier), 'min')}."
+            f"{size(study.exact_wait(system, busier), 'min')}."
         )
-    if desk.is_mg1:
+    if system.is_mg1:
         return (
             f"{point} Kingman’s formula, a quick estimate, is exact for one server with purely "
             "random arrivals, so the two curves coincide."

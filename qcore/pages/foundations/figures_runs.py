@@ -30,7 +30,7 @@ def even_and_random(rho: float, random: str, seed: int) -> Chart:
     name, ca2, cs2 = RANDOM[random]
     even = study_runs.matched_run(CUSTOMERS, rho, 0, 0, seed)
     run = study_runs.matched_run(CUSTOMERS, rho, ca2, cs2, seed)
-    long_run = study.exact_wait(study.Desk(1, ca2, cs2), rho)
+    long_run = study.exact_wait(study.System(1, ca2, cs2), rho)
     chart = Chart(
         "The same load, with and without chance",
         f"One server, {CUSTOMERS} customers, mean service 1 min, ρ = {percent(rho)}; "
@@ -51,14 +51,8 @@ def even_and_random(rho: float, random: str, seed: int) -> Chart:
         panel = chart.panel(x, y, title=title)
         _number_present(panel, each)
         ticks = np.full(CUSTOMERS, -0.045 * top)
-        panel.markers(
-            each.arrivals,
-            ticks,
-            "An arrival",
-            Style("ink", symbol="triangle-up"),
-            key="arrivals",
-            size=6,
-        )
+        look = Style("ink", symbol="triangle-up")
+        panel.markers(each.arrivals, ticks, "An arrival", look, key="arrivals", size=6)
     return chart
 
 
@@ -88,14 +82,9 @@ def little(rho: float, customers: int, seed: int) -> Chart:
     above.band(t, gone, started, "In service", _SERVED, key="in_service")
     above.band(t, started, arrived, "Waiting", _WAITING, key="waiting")
     rows, gaps = np.arange(1.0, customers + 1), np.full(customers, np.nan)
-    above.line(
-        np.column_stack([run.arrivals, run.departures, gaps]).ravel(),
-        np.column_stack([rows, rows, gaps]).ravel(),
-        "One customer’s stay",
-        Style("grey", width=0.8),
-        key="stays",
-        legend=False,
-    )
+    name, look = "One customer’s stay", Style("grey", width=0.8)
+    stays = np.c_[run.arrivals, run.departures, gaps].ravel(), np.c_[rows, rows, gaps].ravel()
+    above.line(*stays, name, look, key="stays", legend=False)
     above.line(t, arrived, "Arrived", Style("ink", width=2.2), key="arrived")
     above.line(t, gone, "Departed", Style("blue", width=2.2), key="departed")
     below = chart.panel(x, Axis("In system", zero=True, whole=True))
@@ -175,7 +164,7 @@ def bus(mean: float, scv: float, seed: int) -> Chart:
 def residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
     law = study.interval_law(mean, scv)
     left = study.mean_residual(law)
-    wait = mean * study.exact_wait(study.Desk(1, 1, scv if scv > 1e-6 else 0), rho)
+    wait = mean * study.exact_wait(study.System(1, 1, scv if scv > 1e-6 else 0), rho)
     chart = Chart(
         "You are more likely to arrive during a long service" if scv else "Equal services",
         f"One server, random arrivals, ρ = {percent(rho)}, mean service {num(mean)} min, "
@@ -194,22 +183,22 @@ def residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
 
 
 def _sawtooth(chart: Chart, run: Run, horizon: float, title: str) -> Panel:
-    """Whole teeth, as far as the first that ends past ``horizon``."""
+    """Add a panel of the time left in each interval, up to the first that ends past ``horizon``."""
     teeth = int(run.departures.searchsorted(horizon * (1 - 1e-9))) + 1
     t, left = (corners[: 3 * teeth] for corners in run.remaining())
     panel = chart.panel(Axis(_TIME, range=(0, float(t[-1]))), Axis(title, zero=True))
-    panel.band(
-        t, np.zeros_like(t), left, "One simulated run", _SERVED, key="run:area", legend=False
-    )
+    panel.band(t, np.zeros_like(t), left, "One simulated run", _SERVED, key="run:area")
     panel.line(t, left, "One simulated run", Style("blue", width=1.6), key="run")
     return panel
 
 
 def _level(panel: Panel, height: float, name: str, style: Style, key: str) -> None:
+    """Draw a named horizontal line across the panel's first series."""
     panel.line(panel.series[0].x[[0, -1]], [height, height], name, style, key=key)
 
 
 def _lengths(chart: Chart, law: Distribution, title: str, intervals: str, people: str) -> None:
+    """Add a panel of the shares of intervals, and of arrivals, by the length of the interval."""
     edges = np.linspace(0, 3 * law.mean, 7, dtype=np.float64)
     names = [f"{num(low)}–{num(high)}" for low, high in pairwise(edges)] + [f">{num(edges[-1])}"]
     counted, met = study.shares_by_length(law, edges)

@@ -14,7 +14,7 @@ _SERVICE_VARIABILITIES = (0, *(quarters / 4 for quarters in range(2, 17)))
 
 
 def wait(rho: float, ca2: float, cs2: float, s: int) -> Chart:
-    return figures.wait(study.Desk(s, ca2, cs2), rho)
+    return figures.wait(study.System(s, ca2, cs2), rho)
 
 
 def busy(rho: float, c2: float, seed: int) -> Chart:

@@ -23,7 +23,7 @@ _SECONDS_A_LOAD = 0.05
 
 
 @dataclass(frozen=True)
-class Desk:
+class System:
     """A GI/G/s queue with the customary laws for its two variabilities."""
 
     servers: int
@@ -40,39 +40,42 @@ class Desk:
         return self.servers == 1 and self.ca2 == 1
 
 
-def exact_wait(desk: Desk, rho: float) -> float:
+def exact_wait(system: System, rho: float) -> float:
     """The mean wait before service."""
-    if desk.is_mg1:
-        return mean_residual(desk.laws[1]) * rho / (1 - rho)
-    if 0 < desk.cs2 < 0.5 and phph.estimated_seconds(*desk.laws, desk.servers) > _SECONDS_A_LOAD:
+    if system.is_mg1:
+        return mean_residual(system.laws[1]) * rho / (1 - rho)
+    if (
+        0 < system.cs2 < 0.5
+        and phph.estimated_seconds(*system.laws, system.servers) > _SECONDS_A_LOAD
+    ):
         raise TooLargeError(
-            f"A service variability of {desk.cs2:g} is too slow to solve exactly for this queue. "
+            f"A service variability of {system.cs2:g} is too slow to solve exactly for this queue. "
             "Use 0, or 0.5 or more."
         )
-    arrival, service = desk.laws
-    if desk.cs2 == 0:
-        return math.exp(gids.log_gids_wait(arrival, desk.servers, rho))
-    if desk.cs2 == 1:
-        return math.exp(gims.log_gims_wait(arrival, desk.servers, rho))
-    return math.exp(phph.log_phph_wait(arrival, service, desk.servers, rho))
+    arrival, service = system.laws
+    if system.cs2 == 0:
+        return math.exp(gids.log_gids_wait(arrival, system.servers, rho))
+    if system.cs2 == 1:
+        return math.exp(gims.log_gims_wait(arrival, system.servers, rho))
+    return math.exp(phph.log_phph_wait(arrival, service, system.servers, rho))
 
 
-def exact_curve(desk: Desk, loads: Floats) -> Floats:
+def exact_curve(system: System, loads: Floats) -> Floats:
     """The curve to draw: exact at twelve loads, and within 0.5% of exact from ρ = 0.1 up.
 
     Without its pole at ρ = 1 the wait is nearly a power of ρ, which a spline follows closely.
     """
-    return floats(np.exp(_spline(desk)(np.log(loads))) / (1 - loads))
+    return floats(np.exp(_spline(system)(np.log(loads))) / (1 - loads))
 
 
 @lru_cache(maxsize=1024)
-def _spline(desk: Desk) -> CubicSpline:
-    waits = floats([exact_wait(desk, rho) for rho in _SOLVED_LOADS.tolist()])
+def _spline(system: System) -> CubicSpline:
+    waits = floats([exact_wait(system, rho) for rho in _SOLVED_LOADS.tolist()])
     return CubicSpline(np.log(_SOLVED_LOADS), np.log(waits * (1 - _SOLVED_LOADS)))
 
 
-def kingman_wait(desk: Desk, loads: ArrayLike) -> Floats:
-    return floats(np.exp(KINGMAN.wait(Blocks.of(*desk.laws, desk.servers, loads)).log))
+def kingman_wait(system: System, loads: ArrayLike) -> Floats:
+    return floats(np.exp(KINGMAN.wait(Blocks.of(*system.laws, system.servers, loads)).log))
 
 
 def mean_residual(law: Distribution) -> float:

@@ -12,19 +12,8 @@ from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
 from qcore.pages.gigs_interpolation import text
-from qcore.pages.gigs_interpolation.figures import (
-    accuracy as figures_accuracy,
-    comparisons as figures,
-    errors,
-    paper,
-    shapes as figures_shapes,
-)
-from qcore.pages.gigs_interpolation.study import (
-    accuracy as study_accuracy,
-    interpolations as study,
-    paper as study_paper,
-    simulated,
-)
+from qcore.pages.gigs_interpolation.figures import accuracy, comparisons, errors, paper, shapes
+from qcore.pages.gigs_interpolation.study import claims, interpolations, simulated, tables
 from qcore.pages.gigs_interpolation.study.exact import Point
 from qcore.pages.shared import simulated_markers
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
@@ -44,13 +33,16 @@ def sweep(
 ) -> Chart:
     point = Point(s, rho, ca2, cs2)
     along = "servers" if against == "s" else against
-    keys = study.MAIN_METHODS if formulas == "main" else METHODS
-    rows, here = study.sweep_rows(point, along, keys), study.compare_rows(point, keys)
+    keys = interpolations.MAIN_METHODS if formulas == "main" else METHODS
+    rows, here = (
+        interpolations.sweep_rows(point, along, keys),
+        interpolations.compare_rows(point, keys),
+    )
     if not simulate:
-        return figures.sweep(rows, here, point, along)
+        return comparisons.sweep(rows, here, point, along)
     frame = pd.DataFrame(rows)
     runs = simulated.simulate(frame, seed, progress)
-    chart = figures.sweep(
+    chart = comparisons.sweep(
         simulated.checked(frame, runs).to_dict("records"),
         simulated.compare(pd.DataFrame(here), runs).to_dict("records"),
         point,
@@ -64,12 +56,12 @@ def ranking(
     s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
 ) -> list[Block]:
     point = Point(s, rho, ca2, cs2)
-    here, run_text = study.compare(point), ""
+    here, run_text = interpolations.compare(point), ""
     if simulate:
         runs = simulated.simulate(here, seed, progress)
         here, run_text = simulated.compare(here, runs), simulated_markers.run_text(runs)
-    table = figures.ranking(here, point, run_text)
-    if not study.in_reach(point):
+    table = comparisons.ranking(here, point, run_text)
+    if not interpolations.in_reach(point):
         return [table]
     return [errors.error_bars(here, point), replace(table, point="")]
 
@@ -78,36 +70,38 @@ def combination(
     s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
     point = Point(s, rho, ca2, cs2)
-    frame = study.combination(point)
+    frame = interpolations.combination(point)
     if not simulate:
-        return figures.combination(frame, point)
+        return comparisons.combination(frame, point)
     runs = simulated.simulate(frame, seed, progress)
-    chart = figures.combination(simulated.checked(frame, runs), point)
+    chart = comparisons.combination(simulated.checked(frame, runs), point)
     simulated_markers.note(chart, runs)
     return chart
 
 
 def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
-    return paper.best_map(study.best_map(s, rho, paper_only, progress), paper_only)
+    return paper.best_map(interpolations.best_map(s, rho, paper_only, progress), paper_only)
 
 
-def shapes(s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: Progress) -> Chart:
+def arrival_shapes(
+    s: int, rho: float, ca2: float, simulate: bool, seed: int, progress: Progress
+) -> Chart:
     runs = simulated.shapes(s, rho, ca2, seed, progress) if simulate else None
-    return figures_shapes.shapes(study.shapes(s, rho, ca2), s, rho, ca2, runs)
+    return shapes.shapes(interpolations.shapes(s, rho, ca2), s, rho, ca2, runs)
 
 
-def accuracy(judged: str, progress: Progress) -> list[Block]:
-    frame = study_accuracy.measured(progress)
-    summary = study_accuracy.summary(frame)
-    return [figures_accuracy.errors(frame, summary, judged), figures_accuracy.table(summary)]
+def claimed_accuracy(judged: str, progress: Progress) -> list[Block]:
+    frame = claims.measured(progress)
+    summary = claims.summary(frame)
+    return [accuracy.errors(frame, summary, judged), accuracy.table(summary)]
 
 
-def tables(table: str) -> Table:
-    return paper.paper_table(study_paper.paper_table(int(table)), int(table))
+def paper_table(table: str) -> Table:
+    return paper.paper_table(tables.paper_table(int(table)), int(table))
 
 
 def upgrade(values: Values, given: Collection[str]) -> Values:
-    """The retired tab drew the ranking's bars, unsimulated, at the load that ``frame`` named."""
+    """Translate a link to the retired tab "scrub": the ranking, at the load given by ``frame``."""
     if values["view"] != "scrub":
         return {}
     loads = dict(enumerate([*(n / 20 for n in range(6, 20)), 0.97, 0.99]))
@@ -145,9 +139,9 @@ LESSON = Lesson(
             "table",
             "Table of Kimura (1992)",
             "2",
-            {str(number): str(number) for number in study_paper.TABLES},
+            {str(number): str(number) for number in tables.TABLES},
         ),
-        Choice("judged", "Formula to check", "recommended", study_accuracy.FORMULAS),
+        Choice("judged", "Formula to check", "recommended", claims.FORMULAS),
         SIMULATE,
         SEED,
     ),
@@ -156,9 +150,9 @@ LESSON = Lesson(
         View("ranking", "Ranking", ranking, reading=text.READINGS["ranking"]),
         View("blocks", "Building blocks", combination, reading=text.READINGS["blocks"]),
         View("map", "Best formula", best_map, reading=text.READINGS["map"]),
-        View("shapes", "Arrival shapes", shapes, reading=text.READINGS["shapes"]),
-        View("accuracy", "Claimed accuracy", accuracy, reading=text.READINGS["accuracy"]),
-        View("tables", "Kimura’s tables", tables, reading=text.READINGS["tables"]),
+        View("shapes", "Arrival shapes", arrival_shapes, reading=text.READINGS["shapes"]),
+        View("accuracy", "Claimed accuracy", claimed_accuracy, reading=text.READINGS["accuracy"]),
+        View("tables", "Kimura’s tables", paper_table, reading=text.READINGS["tables"]),
     ),
     presets=(
         Preset("Smooth arrivals (Kimura’s Table 2)", "methods", {"ca2": 0.5}),
@@ -173,7 +167,7 @@ LESSON = Lesson(
         Preset(
             "Constant service (his Table 7)", "methods", {"ca2": 0.5, "cs2": 0, "against": "ca2"}
         ),
-        *(Preset(f"Table {n} in numbers", "tables", {"table": str(n)}) for n in study_paper.TABLES),
+        *(Preset(f"Table {n} in numbers", "tables", {"table": str(n)}) for n in tables.TABLES),
     ),
     prompts=(
         Prompt(

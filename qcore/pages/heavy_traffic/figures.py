@@ -109,14 +109,7 @@ def convergence(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -
     for index, (beta, frame) in enumerate(frames.items()):
         s, name = frame["s"], f"β = {beta:g}"
         top.line(s, frame["alpha"], name, series(index), key=f"beta={beta:g}")
-        top.line(
-            s,
-            frame["limit"],
-            "Limit",
-            Style("grey", "dot", 2),
-            key=f"beta={beta:g}:limit",
-            legend=False,
-        )
+        top.line(s, frame["limit"], "Limit", Style("grey", "dot", 2), key=f"beta={beta:g}:limit")
         gap.line(s, frame["alpha"] / frame["limit"] - 1, name, series(index), key=f"beta={beta:g}")
     ends = [frame.iloc[-1] for frame in frames.values()]
     pairs = [_against_limit(end["alpha"], end["limit"], end["beta"]) for end in ends]

@@ -46,7 +46,7 @@ def _chosen(ks: tuple[str, ...]) -> list[float]:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """A released link may give the number of servers as a frame."""
+    """Translate an older link that gives the number of servers as a ``frame``."""
     fewest = study.fewest_servers(values["k"])
     if values["view"] != "law" or values["frame"] is None or values["n"] < fewest:
         return {}

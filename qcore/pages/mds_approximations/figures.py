@@ -62,7 +62,7 @@ def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
 
 
 def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
-    """One map for each method, with the queue of ``here`` marked."""
+    """Draw a map of each formula's error, and mark the queue of ``here`` on it."""
     s, rho = here["servers"].iloc[0], here["rho"].iloc[0]
     chart = Chart(
         "Where each formula for the mean wait holds",
@@ -81,25 +81,13 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
         errors = rows["wait_error"].to_numpy().reshape(counts.size, loads.size)
         panel = chart.panel(x, y, title=_name(key))
         shades = _shade(np.clip(errors, -1, 1))
+        scale, hover = (-top, top), 100 * errors
         panel.heatmap(
-            loads,
-            counts,
-            shades,
-            "Error (%)",
-            key=key,
-            range=(-top, top),
-            ticks=ticks,
-            hover=100 * errors,
+            loads, counts, shades, "Error (%)", key=key, range=scale, ticks=ticks, hover=hover
         )
         name = f"s = {num(s)}, ρ = {rho:g}"
         panel.markers(
-            [rho],
-            [s],
-            name,
-            Style("paper", symbol="diamond"),
-            key="current:halo",
-            size=16,
-            legend=False,
+            [rho], [s], name, Style("paper", symbol="diamond"), key="current:halo", size=16
         )
         panel.markers([rho], [s], name, Style("ink", symbol="diamond"), key="current", size=11)
         worst.append(f"{_name(key)} {_judged(errors.flat[np.nanargmax(abs(errors))], 0)}")
@@ -108,7 +96,7 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
 
 
 def crommelin(shares: Mapping[float, Floats], servers: int, rho: float) -> Chart:
-    """``shares`` holds, for each utilisation, the partial sums over the exact wait."""
+    """Draw the series' convergence. ``shares`` has partial sums ÷ exact wait, by utilisation."""
     chart = Chart(
         "Crommelin’s series reaches the exact wait, but slowly in heavy traffic",
         f"M/D/s, {count(servers, 'server')}",
@@ -123,13 +111,8 @@ def crommelin(shares: Mapping[float, Floats], servers: int, rho: float) -> Chart
     panel.line(terms, np.ones(terms.size), "Exact")
     others = [load for load in shares if load != rho]
     for index, (load, dash) in enumerate(zip(others, ("dot", "dashdot", "longdash"), strict=False)):
-        panel.line(
-            terms,
-            shares[load][terms - 1],
-            f"ρ = {load:g}",
-            series(index + 2, dash, 1.6),
-            key=f"rho={load:g}",
-        )
+        look = series(index + 2, dash, 1.6)
+        panel.line(terms, shares[load][terms - 1], f"ρ = {load:g}", look, key=f"rho={load:g}")
     panel.line(
         terms, here[terms - 1], f"ρ = {rho:g} (your choice)", series(1, "dash", 3), key="current"
     )
@@ -148,7 +131,7 @@ def crommelin(shares: Mapping[float, Floats], servers: int, rho: float) -> Chart
 
 
 def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
-    """The number in system as Lee (2024) draws it, above the part of it that is waiting."""
+    """Draw the number in system with a fixed α, as Lee (2024) does, above the number waiting."""
     chart = Chart(
         "Number in system and number waiting, with a fixed chance of waiting",
         f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}; the formulas fix α at {alpha:g}, "
@@ -177,7 +160,7 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
 def add_simulation(
     chart: Chart, runs: SimulatedWaits, column: str, at: float, measure: str
 ) -> None:
-    """Markers on both panels. ``measure`` is one of ``MEASURES``, or "assumed" for that figure.
+    """Add simulated markers to both panels. ``measure`` is in ``MEASURES``, or is "assumed".
 
     Numbers of customers follow from the simulated wait by Little's law.
     """
@@ -246,24 +229,24 @@ def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: s
 
 
 def _mark(chart: Chart, symbol: str, at: float) -> None:
-    """The rule is named in the subtitle, where no curve can run through the words."""
+    """Draw a vertical line at the slider's value, named in the subtitle, clear of the curves."""
     chart.subtitle += f"; the upright line marks {symbol} = {at:g}"
     for panel in chart.panels:
         panel.vline(at)
 
 
 def _dot(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> None:
-    """The point on the exact curve that the sentence reads out."""
+    """Mark the point on the exact curve that the chart's sentence gives."""
     exact = here.iloc[0]
     if measure != "wait" or exact["wait"] >= FLOOR:
         name = "Exact, at the slider"
         chart.panels[0].markers(
-            [exact[column]], [exact[measure]], name, "exact", key="exact:current", legend=False
+            [exact[column]], [exact[measure]], name, "exact", key="exact:current"
         )
 
 
 def _verdict(here: pd.DataFrame, measure: str) -> str:
-    """The exact value for one queue, and each method's error there."""
+    """Put in words the exact value for one queue, and each formula's error there."""
     exact = here.iloc[0]
     serving, ratio = 1 / (1 + exact["wait"]), num(exact["ratio"])
     value = {
@@ -288,6 +271,7 @@ def _verdict(here: pd.DataFrame, measure: str) -> str:
 
 
 def _judged(error: float, servers: float) -> str:
+    """Put a relative error in words, such as "23% too high"."""
     if math.isnan(error):
         return "not valid"
     if abs(error) < 1e-5:
@@ -300,7 +284,7 @@ def _judged(error: float, servers: float) -> str:
 
 
 def _shade(error: Floats) -> Floats:
-    """A scale that is linear within about 1% of zero and logarithmic outside."""
+    """Map errors to a colour scale that is linear within 1% of zero, and logarithmic beyond."""
     return np.arcsinh(error / 0.01)
 
 

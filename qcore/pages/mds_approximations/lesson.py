@@ -73,7 +73,7 @@ def _paper(label: str, s: int, rho: float, *methods: str) -> Preset:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """Two released tabs are now settings of "servers".
+    """Translate links to the retired tabs "assumed" and "scrub" into settings of "servers".
 
     "assumed" fixed the chance of waiting. "scrub" drew the ratio, with a frame for each load.
     """

@@ -15,7 +15,7 @@ from qcore.pages.networks import form, study, study_lines, text, working
 from qcore.pages.networks.answers import answer, simulated
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.examples import EXAMPLES
-from qcore.pages.networks.figures import closed, lines, stations as figures
+from qcore.pages.networks.figures import closed, lines, stations
 from qcore.pages.networks.figures.diagram import diagram
 from qcore.pages.networks.program import program
 from qcore.pages.networks.wording import PER, subtitle
@@ -33,15 +33,15 @@ def network(values: Values, simulate: bool, seed: int, progress: Progress) -> li
         chart = diagram(stated.network, None, subtitle(stated, "offered loads"), per)
         return [chart, *_overloaded(stated)]
     chart = diagram(stated.network, found.result, subtitle(stated, found.basis), per, found.basis)
-    chart.point += f" {figures.total(stated, found)}"
-    blocks: list[Block] = [chart, figures.tiles(stated, found), *figures.caution(found)]
-    blocks.append(figures.stations_table(stated, found))
+    chart.point += f" {stations.total(stated, found)}"
+    blocks: list[Block] = [chart, stations.tiles(stated, found), *stations.caution(found)]
+    blocks.append(stations.stations_table(stated, found))
     if simulate:
         run = found
         if found.basis != "simulated":
             run = simulated(stated.network, seed, progress)
-            blocks += [figures.stations_table(stated, run), *figures.doubts(run)]
-        blocks.append(figures.time_distribution(stated, run))
+            blocks += [stations.stations_table(stated, run), *stations.doubts(run)]
+        blocks.append(stations.time_distribution(stated, run))
     return blocks
 
 
@@ -54,8 +54,8 @@ def time(values: Values, simulate: bool, seed: int, progress: Progress) -> list[
     checked = simulate and sweep.basis != "simulated"
     check = study.sweep(usual, last, True, seed, progress) if checked else None
     now = _unless_overloaded(stated, seed, progress)
-    chart = figures.time_by_station(stated, sweep, now, check, last)
-    return [chart, *(figures.caution(now) if now else ())]
+    chart = stations.time_by_station(stated, sweep, now, check, last)
+    return [chart, *(stations.caution(now) if now else ())]
 
 
 def what_if(values: Values, faster: int, seed: int, progress: Progress) -> list[Block]:
@@ -63,7 +63,7 @@ def what_if(values: Values, faster: int, seed: int, progress: Progress) -> list[
     gains = study.gains(stated.network, 1 + faster / 100, seed, progress)
     if gains is None:
         return _overloaded(stated)
-    return [figures.what_if(stated, gains, faster), *figures.caution(gains.before)]
+    return [stations.what_if(stated, gains, faster), *stations.caution(gains.before)]
 
 
 def population(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
@@ -112,7 +112,7 @@ def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
     except OverloadedError:
         return _overloaded(stated)
     blocks: list[Block] = [lines.variability(stated, travel, limited)]
-    blocks += figures.doubts(travel.run)
+    blocks += stations.doubts(travel.run)
     if values["stations"] != EXAMPLES["bursts"].settings["stations"]:
         blocks.append(_button("bursts"))
     return blocks
@@ -127,11 +127,11 @@ def steps(values: Values, seed: int, progress: Progress) -> list[Block]:
         blocks.append(working.mean_values(stated, found.basis == "exact"))
         if not isinstance(blocks[-1], Remark):
             return blocks
-    return [*blocks, working.little(stated, found), *figures.caution(found)]
+    return [*blocks, working.little(stated, found), *stations.caution(found)]
 
 
 def _program(values: Values) -> str:
-    """The tab "What if?" starts from the tables, without the sliders' change to a station."""
+    """Return the page's Python. The tab "What if?" ignores the sliders that change a station."""
     unused = _CHANGES if values["view"] == "whatif" else ()
     return program({key: value for key, value in values.items() if key not in unused})
 
@@ -145,7 +145,7 @@ def _unless_overloaded(stated: Stated, seed: int, progress: Progress) -> Evaluat
 
 def _overloaded(stated: Stated) -> list[Block]:
     remedy = "Lower the load, or give the busiest station more speed or servers."
-    return [Remark(f"{figures.overload(stated)} {remedy}", "warning")]
+    return [Remark(f"{stations.overload(stated)} {remedy}", "warning")]
 
 
 def _unsuited(reason: str, example: str) -> list[Block]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from qcore._util.text import listed
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import fraction, from_log, num, percent, with_unit
 from qcore.charts.style import Style, style_of
@@ -41,14 +42,13 @@ def gap_text(gap: float) -> str:
 
 
 def ranking(gaps: Mapping[str, float]) -> str:
-    """The methods with their gaps, nearest first."""
+    """List the methods with their largest errors, the most accurate first."""
     ordered = sorted(gaps, key=gaps.__getitem__)
-    *first, last = (f"{gap_text(gaps[k])} for {NAMES[k].replace('Our', 'our')}" for k in ordered)
-    return f"{', '.join(first)} and {last}"
+    return listed([f"{gap_text(gaps[k])} for {NAMES[k].replace('Our', 'our')}" for k in ordered])
 
 
 def add_simulation(chart: Chart, check: Check) -> None:
-    """Markers on each panel, and a note on the runs behind them."""
+    """Add simulated markers to each panel, and a note on the runs behind them."""
     for panel, table in zip(chart.panels, check.tables, strict=True):
         panel.y = replace(panel.y, title=panel.y.title.replace("Approximate −", "Difference from"))
         simulated_markers.mark(panel, table.index, table)
@@ -88,9 +88,7 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
         if not density and gap > 1e-10:
             worst = int(np.abs(error).argmax())
             style = replace(style_of(key), symbol="diamond-open")
-            errors.markers(
-                y[worst], error[worst], "Largest gap", style, key=f"{key}:largest_gap", legend=False
-            )
+            errors.markers(y[worst], error[worst], "Largest gap", style, key=f"{key}:largest_gap")
     if (log_weight := float(fitted.log_weight("lee_bae", exact.threshold))) > 0:
         fate = "is off the scale" if study.gaps["lee_bae"] > 1 else "has broken down"
         weight = from_log(log_weight, 4) if log_weight > 1 else fraction(math.exp(log_weight), 4)
@@ -145,7 +143,7 @@ def path(sample: Path, stages: int, load: float, threshold: float, mean: float) 
 
 
 def highest_threshold(stages: int) -> float:
-    """How far the figure of the moments runs. With two stages the formulas part ways late."""
+    """Return the end of the threshold axis. With two stages the formulas diverge at large K."""
     return LARGEST_THRESHOLD if stages == 2 else 4
 
 
@@ -178,7 +176,7 @@ def moments(means: pd.DataFrame, cvs: pd.DataFrame, fitted: Constants, load: flo
 
 
 def add_theorems(chart: Chart, start: pd.Series, fitted: Constants) -> None:
-    """What is proved about the mean: how it starts at K = 0, and where it ends."""
+    """Add the proved behaviour of the mean: its expansion at K = 0, and its limit."""
     panel = chart.panels[0]
     panel.line(
         start.index, start, "Theorems, near K = 0", Style("gold", "longdash", 2.4), key="near_zero"

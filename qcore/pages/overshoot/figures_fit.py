@@ -96,14 +96,8 @@ def gaps_by_load(
     for key, cells in printed.items():
         name = f"Lee and Bae’s Table {'4.3' if key == 'lee_bae' else '4.4'} (simulated)"
         symbol = "diamond-open" if key == "lee_bae" else "square-open"
-        panel.markers(
-            cells.index,
-            cells,
-            name,
-            replace(style_of(key), symbol=symbol),
-            key=f"printed_{key}",
-            size=9,
-        )
+        look = replace(style_of(key), symbol=symbol)
+        panel.markers(cells.index, cells, name, look, key=f"printed_{key}", size=9)
     if drawn["lee_bae"].isna().any():
         chart.notes.append("Lee and Bae (2015) is left out where its error is above 1.")
     wins = int((gaps["lee_bae"] < gaps["bae"] - 1e-10).sum())
@@ -121,7 +115,7 @@ def gaps_by_load(
 
 
 def paper_table(cells: pd.DataFrame, number: str, stages: int) -> Table:
-    """The columns of one Erlang order, each printed figure followed by ours."""
+    """Tabulate the paper's values for one number of stages, each followed by ours."""
     cells = cells[cells["n"] == stages]
     by_threshold = number not in ("4.1", "4.2")
     columns = {"ρ": [f"{rho:g}" for rho in cells["rho"].unique()]}

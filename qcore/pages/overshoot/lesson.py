@@ -10,40 +10,33 @@ from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View
-from qcore.pages.overshoot import figures, figures_fit as fits, text
-from qcore.pages.overshoot.study import laws as study, paper, simulated
+from qcore.pages.overshoot import figures, figures_fit, text
+from qcore.pages.overshoot.study import laws, paper, simulated
 from qcore.pages.overshoot.study.path import crossing_path
 from qcore.pages.shared.glossary import UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.workload_overshoot import overshoot
 from qcore.workload_overshoot.approximations import constants
 
-SERVICES = {
-    "weibull": "Weibull",
-    "lognormal": "lognormal",
-    "gamma": "gamma",
-    "hyperexponential": "hyperexponential",
-    "uniform": "uniform",
-    "constant": "constant",
-}
+SERVICES = {key: key for key in laws.SERVICE_LAWS} | {"weibull": "Weibull"}
 SCVS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10)
 
 
 def law(
     n: int, rho: float, k: float, curve: str, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
-    compared = study.compare(n, rho, k)
+    compared = laws.compare(n, rho, k)
     chart = figures.law(compared, constants(n, rho), rho, curve == "density")
     if simulate and curve == "cdf":
         figures.add_simulation(
-            chart, simulated.cdf(study.erlang_queue(n, rho), compared, seed, progress)
+            chart, simulated.cdf(laws.erlang_queue(n, rho), compared, seed, progress)
         )
     return chart
 
 
 def path(n: int, rho: float, k: float, seed: int) -> Chart:
     sample = crossing_path(n, rho, k, np.random.default_rng(seed))
-    return figures.path(sample, n, rho, k, overshoot(study.erlang_queue(n, rho), k).mean)
+    return figures.path(sample, n, rho, k, overshoot(laws.erlang_queue(n, rho), k).mean)
 
 
 def moments(
@@ -51,47 +44,45 @@ def moments(
 ) -> Chart:
     chart = _moments(n, rho)
     if theorems:
-        figures.add_theorems(chart, study.mean_from_theorems(n), constants(n, rho))
+        figures.add_theorems(chart, laws.mean_from_theorems(n), constants(n, rho))
     if simulate:
-        queue, highest = study.erlang_queue(n, rho), figures.highest_threshold(n)
+        queue, highest = laws.erlang_queue(n, rho), figures.highest_threshold(n)
         figures.add_simulation(chart, simulated.moments(queue, highest, seed, progress))
     return chart
 
 
 def _moments(n: int, rho: float) -> Chart:
-    return figures.moments(*study.moments(n, rho), constants(n, rho), rho)
+    return figures.moments(*laws.moments(n, rho), constants(n, rho), rho)
 
 
 def stages(n: int, rho: float, k: float) -> Chart:
-    return figures.stage_bars(study.stage_probabilities(n, rho, k), rho, k)
+    return figures.stage_bars(laws.stage_probabilities(n, rho, k), rho, k)
 
 
 def fit(n: int, rho: float) -> list[Block]:
     if n == 1:
         advice = "There is no weight to fit: choose two stages or more."
         return [_moments(n, rho), Remark(advice, "note")]
-    best, fitted = study.best_fit(n, rho), constants(n, rho)
-    return [fits.weights(best, fitted, rho), fits.constants_table(fitted, best, rho)]
+    best, fitted = laws.best_fit(n, rho), constants(n, rho)
+    return [figures_fit.weights(best, fitted, rho), figures_fit.constants_table(fitted, best, rho)]
 
 
 def accuracy(errors: str, n: int, k: float, table: str, table_n: str) -> Chart | Table:
     if errors == "tables":
-        return fits.paper_table(paper.table(table), table, int(table_n))
-    return fits.gaps_by_load(study.gaps_by_load(n, k), paper.printed_gaps(n, k), n, k)
+        return figures_fit.paper_table(paper.table(table), table, int(table_n))
+    return figures_fit.gaps_by_load(laws.gaps_by_load(n, k), paper.printed_gaps(n, k), n, k)
 
 
 def other_service(
     service: str, cs2: float, rho: float, k: float, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
-    times = study.SERVICE_LAWS[service](cs2)
+    times = laws.SERVICE_LAWS[service](cs2)
     name = "mixed Erlang" if service == "hyperexponential" and cs2 < 1 else SERVICES[service]
     name = "exponential" if times.phases == 1 else name
-    compared = study.compare_service(times, rho, k)
+    compared = laws.compare_service(times, rho, k)
     chart = figures.other_service(compared, name, times.scv, rho)
     if simulate:
-        figures.add_simulation(
-            chart, simulated.cdf(study.mg1(times, rho), compared, seed, progress)
-        )
+        figures.add_simulation(chart, simulated.cdf(laws.mg1(times, rho), compared, seed, progress))
     return chart
 
 
@@ -104,7 +95,7 @@ def _shows_figure(values: Values) -> bool:
 
 
 def _can_simulate(values: Values) -> bool:
-    """A sample estimates the cdf without bias, but not the density."""
+    """Return whether the open figure can be simulated. A sample's density would be biased."""
     return bool(values["view"] != "law" or values["curve"] == "cdf")
 
 
@@ -113,7 +104,7 @@ def _is_random(values: Values) -> bool:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """Two released tabs are merged. "scrub" drew the density, with a frame for each threshold."""
+    """Translate links to the retired tabs "tables" and "scrub", whose ``frame`` is a threshold."""
     if values["view"] == "tables":
         return {"view": "accuracy", "errors": "tables"}
     if values["view"] != "scrub":
@@ -140,7 +131,7 @@ LESSON = Lesson(
             "Threshold K",
             1.0,
             0,
-            study.LARGEST_THRESHOLD,
+            laws.LARGEST_THRESHOLD,
             0.05,
             help="The limit on the workload, in mean service times.",
             when=_shows_figure,
@@ -183,7 +174,7 @@ LESSON = Lesson(
             "table",
             "Table",
             "3.1",
-            {k: f"{k}: {v}" for k, v in fits.TABLE_TITLES.items()},
+            {k: f"{k}: {v}" for k, v in figures_fit.TABLE_TITLES.items()},
             when=_shows_tables,
         ),
         Choice(

@@ -55,7 +55,7 @@ LESSON = Lesson(
         View("slowdown", "Who pays?", policies.by_size, reading=text.READINGS["slowdown"]),
         View("priorities", "Priorities", classes.priorities, reading=text.READINGS["priorities"]),
         View("cost", "The cμ rule", classes.c_mu, reading=text.READINGS["cost"]),
-        View("lines", "Which line?", lines.lines, reading=text.READINGS["lines"]),
+        View("lines", "Which line?", lines.by_load, reading=text.READINGS["lines"]),
     ),
     idea=text.IDEA,
     presets=(

@@ -21,7 +21,7 @@ PERCENTS = {share / 100: f"{share}%" for share in range(0, 101, 25)}
 
 
 def basis(alpha: float | None) -> str:
-    """For a subtitle: whether the curves are exact or rest on a fixed ``alpha``."""
+    """Say, for a subtitle, whether the curves are exact or rest on a fixed ``alpha``."""
     return "exact" if alpha is None else f"approximate: α fixed at {alpha:g}, as in Lee (2024)"
 
 
@@ -31,17 +31,11 @@ def fixed_name(assumed: pd.DataFrame) -> str:
 
 
 def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool) -> None:
-    """L ± 3σ and the line s, or all three less s, where the gap is easier to see."""
+    """Draw L, the band L ± 3σ and the line s. ``less_servers`` subtracts s from all three."""
     s = frame["s"]
     shift = s if less_servers else 0
-    panel.band(
-        s,
-        frame["low"] - shift,
-        frame["high"] - shift,
-        "Usual range, L ± 3σ",
-        Style("blue"),
-        key="band",
-    )
+    name, look = "Usual range, L ± 3σ", Style("blue")
+    panel.band(s, frame["low"] - shift, frame["high"] - shift, name, look, key="band")
     panel.line(s, s - shift, "Servers s", "reference", key="servers")
     panel.line(s, frame["mean"] - shift, "Mean number L", key="mean")
 
@@ -49,7 +43,7 @@ def draw_band(panel: Panel, frame: pd.DataFrame, less_servers: bool) -> None:
 def band_chart(
     title: str, subtitle: str, true: pd.DataFrame, assumed: pd.DataFrame | None
 ) -> Chart:
-    """The band as Lee (2024) draws it, above the same with s taken off."""
+    """Draw the band as Lee (2024) does, above the same with s subtracted."""
     chart = Chart(title, subtitle)
     for axis, relative in ((CUSTOMERS, False), (SURPLUS, True)):
         panel = chart.panel(SERVERS, axis, weight=1 if relative else 1.4)
@@ -59,11 +53,6 @@ def band_chart(
             shift = assumed["s"] if relative else 0
             panel.line(assumed["s"], assumed["mean"] - shift, name, "assumed")
             for edge in ("low", "high"):
-                panel.line(
-                    assumed["s"],
-                    assumed[edge] - shift,
-                    name,
-                    Style("orange", "dash", 1.2),
-                    key=f"assumed:{edge}",
-                )
+                look = Style("orange", "dash", 1.2)
+                panel.line(assumed["s"], assumed[edge] - shift, name, look, key=f"assumed:{edge}")
     return chart

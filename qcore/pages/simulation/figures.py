@@ -41,7 +41,7 @@ def _minutes(wait: float) -> str:
 
 
 def _against(estimate: Estimate, answer: Evaluation | None) -> str:
-    """The formula's value, and whether the interval holds it, if there is an interval."""
+    """Say what the formula gives, and whether that lies in the simulated interval."""
     if answer is None:
         return "No formula here covers this queue."
     truth = answer.get("mean_wait")
@@ -65,7 +65,7 @@ def distributions(
     answer: Evaluation | None,
     subtitle: str,
 ) -> Chart:
-    """Each pair is the states and the waits."""
+    """Draw simulated against exact. Each pair holds the state probabilities and the wait's cdf."""
     chart = Chart("Simulated against exact", subtitle, side_by_side=True)
     states = chart.panel(COUNT, SHARE_OF_TIME, title="Number in system")
     waits = chart.panel(Axis("Wait t (min)"), WITHIN, title="Wait")
@@ -87,20 +87,15 @@ def convergence(frame: pd.DataFrame, answer: Evaluation | None, subtitle: str) -
     )
     trusted = frame["trusted"]
     low, high = (frame[end].where(trusted) for end in ("low", "high"))
-    panel.band(n, low, high, "95% band", "simulated", key="simulated:band", legend=False)
+    panel.band(n, low, high, "95% band", "simulated", key="simulated:band")
     if answer is not None:
         truth = np.full(len(n), answer.get("mean_wait"))
         panel.line(n, truth, answer.basis.capitalize(), _rule_style(answer), key=answer.basis)
     draw_estimates(panel, frame[trusted], "customers")
     if not trusted.all():
         early, look = frame[~trusted], Style("rose", symbol="circle-open")
-        panel.markers(
-            early["customers"],
-            early["value"],
-            "Simulated, too short to trust",
-            look,
-            key="too_short",
-        )
+        name = "Simulated, too short to trust"
+        panel.markers(early["customers"], early["value"], name, look, key="too_short")
     final = Estimate(last["value"], last["low"], last["high"])
     advice = ""
     if has_width(final.low, final.high):
@@ -127,42 +122,21 @@ def short_runs(
     ranges = []
     for row, (length, rows) in enumerate(runs.items()):
         spread = (np.arange(len(rows)) * 0.618034 % 1 - 0.5) * 0.6
-        panel.markers(
-            rows["mean_wait"],
-            row + spread,
-            "One simulated run",
-            Style("rose", opacity=0.55),
-            key=f"runs:customers={length}",
-            size=5,
-        )
+        name, look = "One simulated run", Style("rose", opacity=0.55)
+        key = f"runs:customers={length}"
+        panel.markers(rows["mean_wait"], row + spread, name, look, key=key, size=5, legend=True)
         low, high = rows["mean_wait"].quantile([0.025, 0.975])
-        panel.line(
-            [low, high],
-            [row + 0.38] * 2,
-            "95% of the runs",
-            Style("rose", symbol="line-ns-open"),
-            key=f"range:customers={length}",
-            dots=True,
-        )
+        name, look = "95% of the runs", Style("rose", symbol="line-ns-open")
+        key = f"range:customers={length}"
+        panel.line([low, high], [row + 0.38] * 2, name, look, key=key, dots=True, legend=True)
         ranges.append(span(low, high, "min", 2) if high else "no wait at all")
     if answer is not None:
         truth = answer.get("mean_wait")
-        panel.line(
-            [truth] * 2,
-            [-0.6, 2.6],
-            f"Steady state, {answer.basis}",
-            _rule_style(answer),
-            key=answer.basis,
-        )
+        name, look = f"Steady state, {answer.basis}", _rule_style(answer)
+        panel.line([truth] * 2, [-0.6, 2.6], name, look, key=answer.basis)
     if printed is not None:
-        panel.markers(
-            printed["mean_wait"],
-            list(ticks),
-            "Printed in Šeda et al.",
-            Style("blue", symbol="diamond"),
-            key="printed",
-            size=14,
-        )
+        name, look = "Printed in Šeda et al.", Style("blue", symbol="diamond")
+        panel.markers(printed["mean_wait"], list(ticks), name, look, key="printed", size=14)
     sizes = list(ticks.values())
     chart.point = (
         f"With {sizes[0]} customers, 95% of runs give {ranges[0]} as the mean wait; with "
@@ -171,7 +145,7 @@ def short_runs(
         if frame["mean_wait"].any()
         else "Nobody waits in any of these runs, so there is no scatter to see."
     )
-    rows_ = []
+    table = []
     for key in frame.columns[1:]:
         for length, rows in runs.items():
             low, high = rows[key].quantile([0.025, 0.975])
@@ -184,13 +158,13 @@ def short_runs(
                 "Simulated mean": rows[key].mean(),
                 "95% of runs": span(low, high),
             }
-            rows_.append(cells | simulated)
+            table.append(cells | simulated)
     title = (
         "The runs in numbers"
         if printed is None
         else "Table 1 of Šeda et al., beside many such runs"
     )
-    return [chart, Table(title, subtitle, pd.DataFrame(rows_))]
+    return [chart, Table(title, subtitle, pd.DataFrame(table))]
 
 
 def disciplines(
@@ -228,19 +202,12 @@ def disciplines(
     for index, (order, run) in enumerate(results.items()):
         name, cdf = DISCIPLINES[order].capitalize(), run.wait_cdf(t)
         tail = np.where(1 - cdf.value > 1e-3, 1 - cdf.value, np.nan)
-        panel.line(
-            t, tail, name, series(index, "dot", 1.2), key=f"{order.lower()}:line", legend=False
-        )
+        panel.line(t, tail, name, series(index, "dot", 1.2), key=f"{order.lower()}:line")
         low, high = 1 - cdf.high, 1 - cdf.low
         kept = np.isfinite(tail) & (low >= _RAREST)
+        look = series(index)
         panel.markers(
-            t[kept],
-            tail[kept],
-            name,
-            series(index),
-            key=order.lower(),
-            low=low[kept],
-            high=high[kept],
+            t[kept], tail[kept], name, look, key=order.lower(), low=low[kept], high=high[kept]
         )
     means = [run.mean_wait.value for run in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
@@ -267,35 +234,19 @@ def rush_hour(
     top = chart.panel(
         hour, Axis("λ per hour", range=(0, 1.15 * max(frame["rate"].max(), capacity)))
     )
-    top.line(
-        frame["hour"],
-        frame["rate"],
-        "Arrival rate",
-        Style("blue"),
-        key="arrival_rate",
-        legend=False,
-    )
+    look = Style("blue")
+    top.line(frame["hour"], frame["rate"], "Arrival rate", look, key="arrival_rate", legend=False)
     top.hline(capacity, "The most the servers can handle")
     ceiling = 1.3 * max(frame["mean_wait_high"].max(), frame["formula"].min(), 1e-3)
     ceiling = max(ceiling, 1.1 * average.get("mean_wait")) if average else ceiling
     panel = chart.panel(hour, Axis(WAIT, range=(0, ceiling), switch=True), weight=2.2)
-    panel.line(
-        frame["hour"],
-        frame["formula"],
-        "Steady state at that moment’s rate",
-        "limit",
-        key="steady_state",
-    )
+    name = "Steady state at that moment’s rate"
+    panel.line(frame["hour"], frame["formula"], name, "limit", key="steady_state")
     claim = "has no answer"
     if average is not None:
         flat = np.full(len(frame), average.get("mean_wait"))
-        panel.line(
-            frame["hour"],
-            flat,
-            "Steady state at the day’s mean rate",
-            Style("green", "dash"),
-            key="steady_state_at_mean_rate",
-        )
+        name, look = "Steady state at the day’s mean rate", Style("green", "dash")
+        panel.line(frame["hour"], flat, name, look, key="steady_state_at_mean_rate")
         claim = f"gives {_minutes(flat[0])}{' (approximate)' * (average.basis != 'exact')}"
     low, high = frame["mean_wait_low"], frame["mean_wait_high"]
     panel.markers(frame["hour"], frame["mean_wait"], SIMULATED, low=low, high=high, size=6)
@@ -317,7 +268,7 @@ def rush_hour(
 
 
 def _rush(frame: pd.DataFrame) -> str:
-    """When the arrival rate is furthest from that at closing time."""
+    """Say when the arrival rate peaks, or dips."""
     change = frame["rate"] - frame["rate"].iloc[-1]
     if not change.any():
         return "Arrivals are steady all day."

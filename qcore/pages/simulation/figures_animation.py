@@ -21,7 +21,7 @@ _GROUPS = {
 
 
 def animation(film: Film, t: float, subtitle: str) -> Chart:
-    """The floor at time ``t``, beside the number in system over the whole run."""
+    """Draw the line and the servers at time ``t``, beside the number in system over the run."""
     moment, servers = film.at(t), film.servers
     waiting, serving = moment.count("waiting"), moment.count("serving")
     lost = "" if film.served.all() else f", {moment.count('lost')} lost"
@@ -35,15 +35,9 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
         Axis(range=(servers + 0.7, 0.3 - 0.12 * servers), hidden=True),
         weight=1.25,
     )
-    size, desk = min(21, 170 / servers), Style("grey", symbol="square-open")
-    room.markers(
-        np.full(servers, DESK),
-        np.arange(1, servers + 1),
-        "Server",
-        desk,
-        key="servers",
-        size=1.4 * size,
-    )
+    size, square = min(21, 170 / servers), Style("grey", symbol="square-open")
+    places = np.full(servers, DESK), np.arange(1, servers + 1)
+    room.markers(*places, "Server", square, key="servers", size=1.4 * size)
     x, y = moment.x.round(3), moment.y.round(3)
     for key, (name, style) in _GROUPS.items():
         if key != "lost" or lost:
@@ -60,14 +54,9 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
         Axis("Number in system n", range=(0, max(film.in_system.max(), servers) + 1), whole=True),
     )
     ink = Style("ink", width=1.8)
+    caption = "Number in system"
     history.line(
-        film.times,
-        film.in_system,
-        "Number in system",
-        ink,
-        key="in_system",
-        steps=True,
-        legend=False,
+        film.times, film.in_system, caption, ink, key="in_system", steps=True, legend=False
     )
     history.hline(servers, f"s = {servers}")
     history.line(
@@ -95,39 +84,21 @@ def gantt(film: Film, subtitle: str) -> Chart:
         time, Axis("Customer", range=(len(rows) + 0.9, 0.1), whole=True), weight=2.6
     )
     waited, served = rows[rows["wait"] > 0], rows[rows["outcome"] == "served"]
+    came, service = waited["arrival"], (served["service_start"], served["departure"])
     people.spans(
-        waited["customer"],
-        waited["arrival"],
-        waited["arrival"] + waited["wait"],
-        "Waiting",
-        _WAITING,
-        key="waiting",
+        waited["customer"], came, came + waited["wait"], "Waiting", _WAITING, key="waiting"
     )
-    people.spans(
-        served["customer"],
-        served["service_start"],
-        served["departure"],
-        "In service",
-        _SERVED,
-        key="in_service",
-    )
+    people.spans(served["customer"], *service, "In service", _SERVED, key="in_service")
     if len(lost := rows[rows["outcome"] != "served"]):
         people.markers(
             lost["left"], lost["customer"], "Leaves unserved", Style("wine", symbol="x"), key="lost"
         )
     axis = Axis("Server", range=(servers + 0.6, 0.4), whole=True)
-    desks = chart.panel(time, axis, weight=1 + servers / 12)
+    by_server = chart.panel(time, axis, weight=1 + servers / 12)
     roomy = served["service"] > 0.017 * rows["left"].max()
     names = served["customer"].astype(str).where(roomy & (servers <= 5), "").tolist()
-    desks.spans(
-        served["server"].astype(float),
-        served["service_start"],
-        served["departure"],
-        "In service",
-        _SERVED,
-        key="in_service",
-        text=names,
-    )
+    server = served["server"].astype(float)
+    by_server.spans(server, *service, "In service", _SERVED, key="in_service", text=names)
     return chart
 
 

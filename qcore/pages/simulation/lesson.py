@@ -20,13 +20,7 @@ from qcore.pages.shared.glossary import SCV_HELP
 from qcore.pages.shared.queue_figures import measures
 from qcore.pages.shared.simulated_markers import cautions
 from qcore.pages.shared.simulation_controls import SEED
-from qcore.pages.simulation import (
-    figures,
-    figures_animation as pictures,
-    study,
-    study_animation,
-    text,
-)
+from qcore.pages.simulation import figures, figures_animation, study, study_animation, text
 from qcore.simulation import run
 
 SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
@@ -50,18 +44,21 @@ def watch(values: Values, time: float, order: str, few: int, seed: int) -> Chart
     queue = replace(study.shop(**values), discipline=order)
     film = study_animation.film(queue, few, seed)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    return pictures.animation(film, film.end * (time / 100), subtitle)
+    return figures_animation.animation(film, film.end * (time / 100), subtitle)
 
 
 def gantt(values: Values, order: str, few: int, seed: int) -> list[Block]:
     queue = replace(study.shop(**values), discipline=order)
     film = study_animation.film(queue, few, seed)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    return [pictures.gantt(film, subtitle), pictures.customer_table(film.rows, subtitle)]
+    return [
+        figures_animation.gantt(film, subtitle),
+        figures_animation.customer_table(film.rows, subtitle),
+    ]
 
 
 def upgrade(values: Values, given: Collection[str]) -> Values:
-    """A link without a time names one of 65 frames, or opens at the first with a long line."""
+    """Give an older link its time: that of its ``frame`` of 65, or the first with a long line."""
     if values["view"] != "watch" or "time" in given:
         return {}
     frame = values["frame"]

@@ -23,13 +23,13 @@ SERVERS = Axis("Number of servers s", whole=True)
 
 
 def measure_axis(measure: str, unit: str) -> Axis:
-    """Waits and losses fall by factors as servers are added, so they may take a log scale."""
+    """Return a measure's axis. Waits and losses fall steeply, so they offer a log scale."""
     falls = measure not in ("service_level", "mean_time_in_system", "utilization")
     return Axis(f"{say.NAMES[measure]} ({unit})", switch=falls)
 
 
 def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: float) -> None:
-    """Each point in the style of its own basis."""
+    """Draw a measure: exact and approximate values as lines, and simulated ones as markers."""
     bases = frame[f"{measure}_basis"]
     for basis in dict.fromkeys(bases.tolist()):
         own, name = bases == basis, basis.capitalize()
@@ -46,7 +46,7 @@ def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: flo
 
 
 def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:
-    """The better values by which the answer was judged, beside an approximate curve."""
+    """Draw the exact or simulated values near the answer, beside an approximate curve."""
     for basis, name in (("exact", "Exact, near the answer"), ("simulated", SIMULATED)):
         if own := [one for one in near if one.bases[measure] == basis]:
             x, y = [one.servers for one in own], [scale * getattr(one, measure) for one in own]
@@ -55,7 +55,9 @@ def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: flo
             else:
                 low = [scale * one.intervals[measure].low for one in own]
                 high = [scale * one.intervals[measure].high for one in own]
-                panel.markers(x, y, name, key="simulated:near_answer", low=low, high=high)
+                panel.markers(
+                    x, y, name, key="simulated:near_answer", low=low, high=high, legend=True
+                )
 
 
 def _target(panel: Panel, x: np.ndarray, targets: Targets, name: str, scale: float) -> None:
@@ -66,7 +68,7 @@ def _target(panel: Panel, x: np.ndarray, targets: Targets, name: str, scale: flo
 
 
 def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
-    """Four measures, unless more have targets, so that the tiles keep to one row."""
+    """Choose four measures for a row of tiles, or more if more have targets."""
     names = [name for name in say.relevant(found.queue, targets) if name != "wait_probability"]
     aimed_at = {MEASURES[name] for name in targets.given}
     for spare in ("mean_wait", "mean_time_in_system", "utilization"):
@@ -83,7 +85,7 @@ def answer_tiles(plan: Staffing, targets: Targets) -> Tiles:
 
 
 def scheduling(plan: Staffing, shrinkage: float) -> str:
-    """Why more must be scheduled than are at work, or nothing if they need not."""
+    """Explain how shrinkage raises the number to schedule, or return "" if there is none."""
     if not shrinkage:
         return ""
     quotient, present = plan.servers / (1 - shrinkage), num(1 - shrinkage, 6)
@@ -112,7 +114,11 @@ def trade_off(
     by_root: int | None,
     stated: str,
 ) -> Chart:
-    """``quick`` is the curve's own point at the answer, and ``near`` the answer's neighbours."""
+    """Draw the leading target's measure against the number of servers.
+
+    ``quick`` is the curve's point at the answer, which may be approximate where ``plan`` is not.
+    ``near`` holds the answer's neighbours, and ``by_root`` is the square-root rule's number.
+    """
     name = leading_target(targets, plan.binding)
     measure, x = MEASURES[name], frame["servers"]
     scale, unit = say.scale(measure, np.nanmax(frame[measure]))
@@ -139,26 +145,17 @@ def trade_off(
             x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit", key="square_root"
         )
     _target(top, x, targets, name, scale)
+    caption = f"Fewest: {plan.servers:,}"
     top.markers(
-        plan.servers,
-        scale * getattr(plan, measure),
-        f"Fewest: {plan.servers:,}",
-        ANSWER,
-        key="answer",
-        size=15,
+        plan.servers, scale * getattr(plan, measure), caption, ANSWER, key="answer", size=15
     )
     if by_root is None:
         return chart
     word = "Error" if (frame[f"{measure}_basis"] == "exact").all() else "Gap"
     gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
     errors = scale * (frame[f"root_{measure}"] - frame[measure])
-    gap.line(
-        x,
-        np.where(np.abs(errors) <= 1e-9, 0, errors),
-        "Square-root staffing",
-        "limit",
-        key="square_root",
-    )
+    caption = "Square-root staffing"
+    gap.line(x, np.where(np.abs(errors) <= 1e-9, 0, errors), caption, "limit", key="square_root")
     gap.zero_line()
     return chart
 
@@ -199,7 +196,10 @@ def most_load(
     per: str,
     stated: str,
 ) -> Chart:
-    """``quick`` is the curve's own point at the limit, and ``rate`` the present arrival rate."""
+    """Draw the leading target's measure against the arrival rate, and mark the most allowed.
+
+    ``quick`` is the curve's point at that limit, and ``rate`` the present arrival rate.
+    """
     name = leading_target(targets, most.binding)
     measure, x = MEASURES[name], frame["arrival_rate"] * SECONDS[per]
     scale, unit = say.scale(measure, np.nanmax(frame[measure]))
@@ -234,7 +234,11 @@ def most_load(
 def costs(
     frame: Columns, free: Staffing, bound: Staffing, quick: Performance, stated: str
 ) -> Chart:
-    """``free`` ignores the targets, and ``quick`` is the curve's own point there."""
+    """Draw the hourly costs against the number of servers.
+
+    ``free`` is the cheapest plan, and ``bound`` the cheapest that meets the targets. ``quick`` is
+    the curve's point at ``free``.
+    """
     x, (least, paid) = frame["servers"], (3600 * (plan.cost or 0) for plan in (free, bound))
     about = "" if cost_basis(free) == "exact" else "about "
     point = (
@@ -259,14 +263,8 @@ def costs(
     panel.markers(free.servers, least, f"Cheapest: {free.servers:,}", ANSWER, key="answer", size=15)
     if bound.servers != free.servers:
         on_target = Style("purple", symbol="square")
-        panel.markers(
-            bound.servers,
-            paid,
-            f"On target: {bound.servers:,}",
-            on_target,
-            key="on_target",
-            size=13,
-        )
+        caption = f"On target: {bound.servers:,}"
+        panel.markers(bound.servers, paid, caption, on_target, key="on_target", size=13)
     if np.any(frame["total"] > top):
         chart.notes.append("On the linear scale, the highest totals are above the frame.")
     return chart

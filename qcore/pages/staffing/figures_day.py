@@ -42,7 +42,7 @@ def _time_axis(volumes: Volumes) -> Axis:
 
 
 def _held(volumes: Volumes, values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    """Each value across its own interval, so that a gap takes no neighbour with it."""
+    """Return x and y of a step curve with a step for each interval, and gaps for missing rows."""
     edges = np.append(volumes.starts, volumes.starts[-1] + volumes.interval) / 3600
     return edges.repeat(2)[1:-1], np.where(np.isnan(volumes.counts), np.nan, values).repeat(2)
 
@@ -54,7 +54,7 @@ def day(
     targets: Targets,
     stated: str,
 ) -> Chart:
-    """With a ``check``, the service in each interval takes the place of the volumes."""
+    """Draw the servers through the day, under the volumes or, with a ``check``, the service."""
     width, axis = volumes.interval / 3600, _time_axis(volumes)
     middles, known = volumes.starts / 3600 + width / 2, np.isfinite(volumes.counts)
 
@@ -76,14 +76,8 @@ def day(
     if check is None:
         top = chart.panel(axis, Axis("Arrivals", zero=True), weight=0.6)
         name = f"Arrivals per {say.time(volumes.interval)}"
-        top.bars(
-            middles,
-            volumes.counts,
-            name,
-            Style("teal", opacity=0.6),
-            key="arrivals",
-            width=0.9 * width,
-        )
+        look = Style("teal", opacity=0.6)
+        top.bars(middles, volumes.counts, name, look, key="arrivals", width=0.9 * width)
     else:
         _draw_check(chart, axis, middles, volumes, plan, check, targets)
     weight = 1 if check is None else 0.6
@@ -94,12 +88,8 @@ def day(
         )
     panel.line(*_held(volumes, plan["servers"]), "At work", series(0, width=3), key="servers")
     if check is None:
-        panel.line(
-            *_held(volumes, plan["offered_load"]),
-            "Offered load a",
-            Style("grey", "dot", 2),
-            key="offered_load",
-        )
+        caption, look = "Offered load a", Style("grey", "dot", 2)
+        panel.line(*_held(volumes, plan["offered_load"]), caption, look, key="offered_load")
     return chart
 
 
@@ -154,7 +144,7 @@ def plan_table(
     targets: Targets,
     stated: str,
 ) -> Table:
-    """Plain numbers, with their units in the headers, so that a spreadsheet can use them."""
+    """Tabulate the plan in plain numbers, with units in the headers, for use in a spreadsheet."""
     known, measures = np.isfinite(volumes.counts), say.relevant(queue, targets)
 
     def column(measure: str, values: pd.Series, *words: str) -> dict[str, pd.Series]:

@@ -17,7 +17,7 @@ from qcore.pages.staffing import figures, form, labels as say, lesson_day as day
 
 
 def _warnings(found: Performance, curve: Basis) -> list[Block]:
-    """The doubts about an answer, and the usual error of an approximate curve."""
+    """Return an answer's warnings, and a note on the usual error if the curve is approximate."""
     doubts = [doubt for doubt in found.warnings if doubt != MEASURED_ERROR]
     remarks: list[Block] = [Remark(as_text(doubt), "warning") for doubt in doubts]
     if curve == "approximate" or MEASURED_ERROR in found.warnings:

@@ -19,7 +19,7 @@ _STEADY = Style("orange", "dash")
 
 
 def distribution(run: Evolution, now: Moment, start: int) -> Chart:
-    """The axes depend on the whole run, so that they hold still as the time moves."""
+    """Draw the state distribution at one time, on axes that fit the whole run and so hold still."""
     queue, times, means, law = run.queue, run.times, run.means, now.law
     states = np.arange(run.groups) * run.width + (run.width - 1) / 2
     steady = None if run.steady is None else run.grouped(run.steady)
@@ -49,11 +49,9 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
         left.label(peak + shift * run.width, ceiling, text, f"below {side}", boxed=True)
     right = chart.panel(clock, height)
     place = times.searchsorted(now.time)
+    name = "Mean L(t)"
     right.line(
-        np.insert(times, place, now.time),
-        np.insert(means, place, now.mean),
-        "Mean L(t)",
-        key="mean",
+        np.insert(times, place, now.time), np.insert(means, place, now.mean), name, key="mean"
     )
     right.markers(now.time, now.mean, "At time t", _NOW, key="current", size=12, legend=False)
     if level:

@@ -65,7 +65,7 @@ def _queue_and_start(values: Values) -> tuple[Queue, int]:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """A released link gives the time as a frame, or shows the frame two fifths of the way along."""
+    """Give an older link its time: that of its ``frame``, or else two fifths of the period."""
     if values["view"] != "distribution" or ("elapsed" in given and values["frame"] is None):
         return {}
     times = study.round_times(values["horizon"]).tolist()

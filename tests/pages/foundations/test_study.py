@@ -6,13 +6,13 @@ import qcore
 from qcore.pages.catalogue import CATALOGUE
 from qcore.pages.foundations import study, study_runs
 from qcore.pages.foundations.lesson import LESSON
-from qcore.pages.foundations.study import Desk, Sight
+from qcore.pages.foundations.study import Sight, System
 from qcore.pages.foundations.study_runs import Run
 
 
-def queue(desk, rho):
-    arrival, service = desk.laws
-    return qcore.Queue(arrival.with_mean(1 / (desk.servers * rho)), service, desk.servers)
+def queue(system, rho):
+    arrival, service = system.laws
+    return qcore.Queue(arrival.with_mean(1 / (system.servers * rho)), service, system.servers)
 
 
 def test_it_is_the_first_page_and_opens_on_a_linear_axis():
@@ -23,12 +23,13 @@ def test_it_is_the_first_page_and_opens_on_a_linear_axis():
 
 
 @pytest.mark.parametrize(
-    "desk", [Desk(1, 1, 3), Desk(1, 0.25, 0), Desk(10, 0.25, 0.5), Desk(10, 4, 4), Desk(3, 4, 0)]
+    "desk",
+    [System(1, 1, 3), System(1, 0.25, 0), System(10, 0.25, 0.5), System(10, 4, 4), System(3, 4, 0)],
 )
-def test_the_curve_follows_the_exact_wait_between_its_solved_loads(desk):
+def test_the_curve_follows_the_exact_wait_between_its_solved_loads(system):
     loads = np.array([0.115, 0.17, 0.33, 0.57, 0.74, 0.92, 0.998])
-    exact = [qcore.solve(queue(desk, rho)).mean_wait for rho in loads]
-    np.testing.assert_allclose(study.exact_curve(desk, loads), exact, rtol=0.005)
+    exact = [qcore.solve(queue(system, rho)).mean_wait for rho in loads]
+    np.testing.assert_allclose(study.exact_curve(system, loads), exact, rtol=0.005)
 
 
 def test_a_link_to_a_slow_service_law_is_refused_with_a_remedy():
@@ -95,7 +96,7 @@ def test_what_arrivals_see_against_simulation(ca2):
     assert (sight.mean_found, sight.mean_over_time) == pytest.approx(
         (found.mean(), present.mean()), rel=0.03
     )
-    exact = qcore.solve(queue(Desk(1, ca2, 1), 0.6))
+    exact = qcore.solve(queue(System(1, ca2, 1), 0.6))
     np.testing.assert_allclose(sight.over_time(5), exact.state_probabilities(5)[:6], rtol=1e-6)
 
 

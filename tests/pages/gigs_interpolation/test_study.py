@@ -12,7 +12,7 @@ from qcore.approx import approximate
 from qcore.approx.registry import METHODS
 from qcore.errors import InvalidInputError
 from qcore.pages.gigs_interpolation.lesson import LESSON
-from qcore.pages.gigs_interpolation.study import interpolations as gigs, paper as study_paper
+from qcore.pages.gigs_interpolation.study import interpolations as gigs, tables
 from qcore.pages.gigs_interpolation.study.exact import Point, affordable, work
 
 
@@ -23,12 +23,12 @@ def queue(point):
 
 def test_the_tables_match_the_reference(reference):
     want = pd.read_csv(reference / "kimura1992_mean_queue_length.csv", dtype={"printed": str})
-    got = pd.concat(map(study_paper.paper_table, study_paper.TABLES))
+    got = pd.concat(map(tables.paper_table, tables.TABLES))
     np.testing.assert_allclose(got["computed"], want["recomputed"], rtol=1e-5, atol=1e-9)
     assert got["printed"].tolist() == want["printed"].tolist()
     assert got["agrees"].tolist() == want["agrees"].tolist()
     with pytest.raises(InvalidInputError, match="2, 3, 4, 6 or 7"):
-        study_paper.paper_table(5)
+        tables.paper_table(5)
 
 
 def test_a_shown_table_puts_each_cell_in_its_place():

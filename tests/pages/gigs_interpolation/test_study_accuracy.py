@@ -5,7 +5,7 @@ import pytest
 
 import qcore
 from qcore.pages.gigs_interpolation.lesson import LESSON
-from qcore.pages.gigs_interpolation.study import accuracy
+from qcore.pages.gigs_interpolation.study import claims
 from qcore.pages.gigs_interpolation.study.exact import Point
 
 POINTS = [Point(3, 0.8, 0.5, 0.5), Point(10, 0.7, 2, 2.5), Point(5, 0.9, 1.5, 0.75)]
@@ -17,7 +17,7 @@ def queue(servers, rho, ca2, cs2):
 
 
 def with_exact_inputs(point):
-    return accuracy.unsimplified(point, accuracy.single_server_waits(point))
+    return claims.unsimplified(point, claims.single_server_waits(point))
 
 
 @pytest.mark.parametrize("point", POINTS)
@@ -25,7 +25,7 @@ def test_two_moment_inputs_give_new_i_and_new_ii(point):
     mm1 = point.rho / (1 - point.rho)
     single = tuple((point.ca2 + cs2) / 2 * mm1 for cs2 in (point.cs2, 1, 0))
     want = [qcore.approximate(queue(*point), key).mean_wait for key in ("new_i", "new_ii")]
-    assert accuracy.unsimplified(point, single) == pytest.approx(want, rel=1e-9)
+    assert claims.unsimplified(point, single) == pytest.approx(want, rel=1e-9)
 
 
 @pytest.mark.parametrize("point", POINTS)
@@ -38,7 +38,7 @@ def test_they_are_exact_for_their_building_blocks_and_in_heavy_traffic(point, ch
 
 
 def test_the_measured_errors_are_the_librarys_own():
-    frame = accuracy.measured(lambda share: None)
+    frame = claims.measured(lambda share: None)
     for row in frame.iloc[::23].itertuples():
         case = queue(row.servers, row.rho, row.ca2, row.cs2)
         wait = qcore.approximate(case, "recommended").mean_wait

@@ -10,7 +10,7 @@ from qcore.pages.scheduling.study import (
     simulated as study_simulated,
     sizes as study_sizes,
 )
-from qcore.pages.scheduling.study.classes import Desk, waits
+from qcore.pages.scheduling.study.classes import TwoClasses, waits
 from qcore.pages.scheduling.study.jobs import plan, read_jobs
 
 
@@ -107,11 +107,11 @@ def test_simulated_slowdowns_lie_near_the_exact_curve():
 
 @pytest.mark.parametrize(("mean", "cost", "first"), [(5, 3, "routine"), (0.5, 0.75, "urgent")])
 def test_the_conservation_law_and_the_c_mu_rule(mean, cost, first):
-    desk = Desk(0.8, 0.3, mean)
+    mix = TwoClasses(0.8, 0.3, mean)
     orders = [(order, top) for order in ("pr", "pri", "fifo") for top in ("urgent", "routine")]
-    weighted = [np.dot(desk.loads, waits(desk, *order)) for order in orders]
-    assert weighted == pytest.approx([0.8 * np.dot(desk.loads, (mean, 1)) / 0.2] * 6)
-    assert min(orders, key=lambda order: desk.cost(waits(desk, *order), cost)) == ("pr", first)
+    weighted = [np.dot(mix.loads, waits(mix, *order)) for order in orders]
+    assert weighted == pytest.approx([0.8 * np.dot(mix.loads, (mean, 1)) / 0.2] * 6)
+    assert min(orders, key=lambda order: mix.cost(waits(mix, *order), cost)) == ("pr", first)
     assert f"{first} jobs should go first" in point(view="cost", mean=mean, cost=cost)
 
 

@@ -27,32 +27,32 @@ _COLUMNS = (
 )
 
 
-def subtitle(desk: MulticlassQueue, stated: list[StatedQueue]) -> str:
-    kind = "interrupt (preemptive resume)" if desk.discipline == "PR" else "do not interrupt"
+def subtitle(queue: MulticlassQueue, stated: list[StatedQueue]) -> str:
+    kind = "interrupt (preemptive resume)" if queue.discipline == "PR" else "do not interrupt"
     each = [
         f"{name}: {', '.join(in_words(one.queue, one.value))}"
-        for name, one in zip(desk.classes, stated, strict=True)
+        for name, one in zip(queue.classes, stated, strict=True)
     ]
-    head = f"{count(desk.servers, 'server')}, load ρ = {percent(desk.load)}; priorities {kind}"
+    head = f"{count(queue.servers, 'server')}, load ρ = {percent(queue.load)}; priorities {kind}"
     return ". ".join([head, *each])
 
 
 def waits(
-    desk: MulticlassQueue,
+    queue: MulticlassQueue,
     exact: MulticlassSolution | None,
     simulation: MulticlassSimulation | None,
     stated: list[StatedQueue],
     heading: str,
 ) -> Chart:
     chart = Chart("How long each class waits", heading, names_at_ends=False)
-    names, unit = list(desk.classes), stated[0].unit
+    names, unit = list(queue.classes), stated[0].unit
     places = np.arange(float(len(names)))
     runs = [each.mean_wait for each in simulation.classes.values()] if simulation else []
     means = np.array(
         [each.mean_wait for each in exact.classes.values()] if exact else [e.value for e in runs]
     )
     stable = np.isfinite(means)
-    fifo = wait_without_priorities(desk) if exact else None
+    fifo = wait_without_priorities(queue) if exact else None
     heights = [*means, *(run.high for run in runs), fifo or 0]
     top = 1.18 * max(filter(math.isfinite, heights)) or stated[0].queue.service.mean
     ticks = {float(k): name if len(names) < 5 else f"{k + 1}" for k, name in enumerate(names)}
@@ -89,7 +89,7 @@ def waits(
     if fifo is not None:
         chart.point += f" In order of arrival it would be {words(fifo)} for every class."
     chart.point += f" **Exact** ({exact.method})." if exact else " **Simulated**."
-    if desk.discipline == "PR":
+    if queue.discipline == "PR":
         chart.notes.append("The wait includes the time that a service stands interrupted.")
     return chart
 

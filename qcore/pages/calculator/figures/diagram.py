@@ -15,7 +15,7 @@ _UP, _DOWN = Style("blue", symbol="triangle-right"), Style("orange", symbol="tri
 
 
 def rate_symbols(queue: Queue) -> Callable[[int], tuple[str, str]]:
-    """For a state, its birth and death rates in symbols."""
+    """Return a function that writes a state's birth and death rates in symbols, such as 2μ."""
 
     def times(factor: int, symbol: str) -> str:
         return {0: "", 1: symbol}.get(factor, f"{factor}{symbol}")
@@ -31,14 +31,14 @@ def rate_symbols(queue: Queue) -> Callable[[int], tuple[str, str]]:
 
 
 def indexed(n: int) -> tuple[str, str]:
-    """The symbols of a chain whose rates follow no rule."""
+    """Write the rates of state n as λₙ and μₙ, for a chain with arbitrary rates."""
     return f"λ<sub>{n}</sub>", f"μ<sub>{n}</sub>"
 
 
 def diagram(
     frame: pd.DataFrame, symbols: Callable[[int], tuple[str, str]], subtitle: str, per: str
 ) -> Chart:
-    """``frame`` has a row a slot, empty where states are left out."""
+    """Draw the chain. ``frame`` has a row for each position, which is NaN for omitted states."""
     chart = Chart("The states and the rates between them", subtitle)
     slots = list(frame.to_dict("records"))
     names = {float(i): "…" if math.isnan(s["n"]) else num(s["n"]) for i, s in enumerate(slots)}
@@ -75,11 +75,14 @@ def diagram(
 
 
 def _arc(panel: Panel, left: int, side: int, text: str, per: str, n: int) -> None:
-    """Draw a transition from state ``n``, over (``side`` 1) or under (−1) slot ``left``'s gap."""
+    """Draw a transition out of state ``n``, between the positions ``left`` and ``left + 1``.
+
+    ``side`` is 1 for an arrival, drawn above the states, and −1 for a departure, drawn below.
+    """
     name = f"Arrivals {per}" if side > 0 else f"Departures {per}"
     key = f"arrivals:n={n}" if side > 0 else f"departures:n={n}"
     style, along = _UP if side > 0 else _DOWN, np.linspace(0, 1, 17)
     height = side * (0.16 + 0.22 * np.sin(np.pi * along))
-    panel.line(left + 0.1 + 0.8 * along, height, name, style, key=key)
-    panel.markers(left + 0.5, side * 0.38, name, style, key=f"{key}:head", size=13, legend=False)
+    panel.line(left + 0.1 + 0.8 * along, height, name, style, key=key, legend=True)
+    panel.markers(left + 0.5, side * 0.38, name, style, key=f"{key}:head", size=13)
     panel.label(left + 0.5, side * 0.44, text, "above" if side > 0 else "below", style)

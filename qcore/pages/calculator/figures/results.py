@@ -54,7 +54,7 @@ _LOSSES = {"blocking_probability": "Turned away", "abandon_probability": "Give u
 def tiles(
     queue: Queue, answer: Evaluation | None, simulation: Simulation | None, unit: str
 ) -> Tiles:
-    """What homework asks for, under names short enough for one row."""
+    """Return the headline measures, under labels short enough for one row."""
 
     def value(measure: str) -> float:
         return answer.get(measure) if answer else float(getattr(simulation, measure).value)
@@ -65,7 +65,7 @@ def tiles(
 
     exact = answer is not None and not answer.why_not_exact
     rows = [(name, measure, value(measure), exact) for measure, name in _MEANS.items()]
-    # Any measure that is a share gives p₀ its format.
+    # p₀ is not in MEASURES, so it borrows the format of another share.
     rows.append(("Empty p₀", "utilization", *study.share_empty(queue, answer, simulation)))
     if queue.servers < math.inf:
         rows.append(("Utilisation", "utilization", value("utilization"), exact))
@@ -93,7 +93,7 @@ def group(queue: Queue) -> str:
 
 
 def _against_the_bars(queue: Queue, answer: Evaluation) -> str:
-    """How the share who wait relates to the shares of time that are drawn."""
+    """Relate, in words, the chance of waiting to the bars of the state distribution."""
     solution = answer.with_distributions()
     if solution is None or queue.discipline in SCHEDULED_ORDERS:
         return ""
@@ -113,7 +113,7 @@ def _against_the_bars(queue: Queue, answer: Evaluation) -> str:
 
 
 def verdict(queue: Queue, answer: Evaluation, unit: str, with_states: bool = False) -> str:
-    """What the answer means, and how it was found."""
+    """Put the mean wait and the chance of waiting in words, and name the method."""
     wait, delayed = answer.get("mean_wait"), answer.get("wait_probability")
     if never_waits(queue, answer):
         words = "Nobody waits."
@@ -158,7 +158,7 @@ def states(
             if len(counts) <= 90 or len(n) == 1:
                 panel.bars(n, p, f"{name}, exact", style, key=key, width=0.8)
             else:
-                panel.band(n, 0 * n, p, name, style, key=f"{key}:area", legend=False)
+                panel.band(n, 0 * n, p, name, style, key=f"{key}:area")
                 panel.line(n, p, f"{name}, exact", style, key=key)
     if simulated is not None:
         draw_estimates(panel, simulated, "n")
@@ -167,7 +167,7 @@ def states(
 
 
 def mean_counts(queue: Queue, answer: Evaluation, unit: str, subtitle: str) -> Chart:
-    """In place of the state distribution, where no method gives it."""
+    """Draw the mean numbers in service and waiting, where no method gives the distribution."""
     chart = Chart("Where the customers are", subtitle, verdict(queue, answer, unit))
     chart.notes.append(f"No formula here gives the whole distribution. {OFFER}")
     waiting, total = answer.get("mean_queue_length"), answer.get("mean_in_system")
@@ -201,7 +201,11 @@ def time_axis(frame: pd.DataFrame, unit: str, name: str = "Wait") -> Axis:
 def sweep(
     frame: pd.DataFrame, x: Axis, now: float, measure: str, problem: StatedQueue, full: float
 ) -> Chart:
-    """``full`` is where the utilisation reaches 100% on this axis, or NaN."""
+    """Draw one measure against one parameter.
+
+    ``now`` is the parameter's present value, and ``full`` the value at which the utilisation
+    reaches 100%, or NaN if there is none.
+    """
     queue, unit = problem.queue, problem.unit
     known = frame[np.isfinite(frame["value"])]
     low, high = known["value"].min(), known["value"].max()
@@ -224,14 +228,8 @@ def sweep(
         name = "Exact" if basis == "exact" else f"Approximate: {', '.join(rows['method'].unique())}"
         values = frame["value"].where(frame["basis"] == basis)
         dots = x.whole or len(rows) < len(known)
-        panel.line(
-            frame["x"],
-            values,
-            name,
-            "exact" if basis == "exact" else "recommended",
-            key=str(basis),
-            dots=dots,
-        )
+        style = "exact" if basis == "exact" else "recommended"
+        panel.line(frame["x"], values, name, style, key=str(basis), dots=dots)
     if left <= now <= right:
         panel.vline(now, f"Now: {num(now, 4)}")
     if gaps := list(frame.drop(known.index)["basis"].unique()):
@@ -266,7 +264,7 @@ def comparison(
     answers: Mapping[str, Evaluation],
     cdfs: Mapping[str, pd.DataFrame],
 ) -> list[Chart | Table]:
-    """Queues A and B: their mean times, the waits whose cdf is known, and every measure."""
+    """Compare queues A and B in a chart of times and waits, and a table of every measure."""
     queues, unit = {name: problem.queue for name, problem in problems.items()}, problems["A"].unit
     first, second = (f"{name} is {as_typed(problem)}" for name, problem in problems.items())
     chart = Chart("Two queues side by side", first, notes=[second], side_by_side=True)
@@ -281,14 +279,8 @@ def comparison(
     ):
         title = f"{name}: {queues[name].kendall}, {answer.basis}"
         values = [answer.get(key) for key in times]
-        means.bars(
-            ["Wait", "Time in system"],
-            values,
-            title,
-            style,
-            key=f"queue={name}",
-            text=[num(v) for v in values],
-        )
+        text = [num(value) for value in values]
+        means.bars(["Wait", "Time in system"], values, title, style, key=f"queue={name}", text=text)
         if curves is not None and name in cdfs:
             curves.line(cdfs[name]["t"], cdfs[name]["cdf"], title, style, key=f"queue={name}")
         table[title] = [amount(key, answer.get(key), unit) for key in keys]
@@ -299,7 +291,7 @@ def comparison(
 
 
 def _lead(measure: str, answers: Mapping[str, Evaluation], queue: Queue, unit: str) -> str:
-    """Which is shorter. ``queue`` sets the scale on which a time is too small to matter."""
+    """Say which queue has the shorter time. Times negligible beside a service of ``queue`` tie."""
     (best, low), (_, high) = sorted(
         ((n, a.get(measure)) for n, a in answers.items()), key=lambda pair: pair[1]
     )

@@ -70,13 +70,13 @@ def mark_quantiles(chart: Chart, of: str, solution: Solution, unit: str) -> None
         if of == "wait"
         else f"The mean time in system, waiting and in service, is {mean}"
     )
-    # That formula gives the mean alone.
+    # Pollaczek–Khinchine gives only the mean, so it is not credited with the distribution.
     credit = f"for {queue.kendall}" if "Pollaczek" in solution.method else f"({solution.method})"
     chart.point = f"{opening}{'; ' * bool(tails)}{listed(tails)}. **Exact** {credit}."
 
 
 def mark_time(chart: Chart, of: str, solution: Solution, t: float, unit: str) -> None:
-    """Put first the answer for the time that was asked about."""
+    """Mark the time ``t``, and open the chart's sentence with the share who take longer."""
     panel, verb, limit = chart.panels[0], _VERBS[of], with_unit(t, TIMES[unit], 6)
     if t <= panel.series[0].x.max():
         panel.vline(t)
@@ -95,10 +95,10 @@ def lookup(
     unit: str,
     subtitle: str,
 ) -> Table:
-    """The mean, some percentiles, and the shares on either side of ``t``."""
+    """Tabulate the mean, some percentiles, and the shares on either side of ``t``."""
     levels = sorted({50, 90, 99, percentile})
     names = ["Mean", *(f"{num(level, 6)}% {_VERBS[of]} at most" for level in levels)]
-    kinds = ["mean_wait"] * len(names)  # any time, and below any share, gives the format
+    kinds = ["mean_wait"] * len(names)  # these measures only choose the format
     if t is not None:
         limit = with_unit(t, TIMES[unit], 6)
         names += [f"Share who {_VERBS[of]} {side} {limit}" for side in ("at most", "over")]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from qcore.charts.formatting import count
-from qcore.pages.exercises.problem import Case, Draw, Problem, f, kind, listed
-from qcore.pages.exercises.topics import common as st
+from qcore.pages.exercises.problem import Case, Draw, Problem, joined, kind, num4
+from qcore.pages.exercises.topics import common
 
 _VISITS = (("a museum", "visitors"), ("a swimming pool", "swimmers"), ("a canteen", "diners"))
 _STREAMS = (
@@ -31,11 +31,14 @@ def little_number(draw: Draw) -> Problem:
         inside,
         "number",
         [
-            ("Put the stay in hours, to match the rate.", f"W = {stay}/60 = {f(stay / 60)} h"),
-            ("Little’s law needs only means.", f"L = λW = {rate} × {f(stay / 60)} = {f(inside)}"),
+            ("Put the stay in hours, to match the rate.", f"W = {stay}/60 = {num4(stay / 60)} h"),
+            (
+                "Little’s law needs only means.",
+                f"L = λW = {rate} × {num4(stay / 60)} = {num4(inside)}",
+            ),
         ],
-        {st.MIXED_UNITS: rate * stay, st.RATE_FOR_MEAN: rate * 60 / stay},
-        st.calculator("M/M/∞", rate, stay)._replace(label=_SAME_FIGURES),
+        {common.MIXED_UNITS: rate * stay, common.RATE_FOR_MEAN: rate * 60 / stay},
+        common.calculator("M/M/∞", rate, stay)._replace(label=_SAME_FIGURES),
     )
 
 
@@ -51,11 +54,11 @@ def little_time(draw: Draw) -> Problem:
         stay,
         "min",
         [
-            ("The rate is one over the mean gap.", f"λ = 60/{gap} = {f(60 / gap)} per minute"),
-            ("Apply Little’s law.", f"W = L/λ = {inside}/{f(60 / gap)} = {f(stay)} min"),
+            ("The rate is one over the mean gap.", f"λ = 60/{gap} = {num4(60 / gap)} per minute"),
+            ("Apply Little’s law.", f"W = L/λ = {inside}/{num4(60 / gap)} = {num4(stay)} min"),
         ],
-        {st.RATE_FOR_MEAN: inside * 60 / gap},
-        st.calculator("M/M/∞", gap, stay, arrival_unit="s")._replace(label=_SAME_FIGURES),
+        {common.RATE_FOR_MEAN: inside * 60 / gap},
+        common.calculator("M/M/∞", gap, stay, arrival_unit="s")._replace(label=_SAME_FIGURES),
     )
 
 
@@ -64,18 +67,18 @@ def poisson_count(draw: Draw) -> Problem:
     stream, what = draw("scene", _STREAMS)
     rate, minutes = draw("rate", (18, 24, 30, 36, 42, 48)), draw("minutes", (3, 4, 5))
     n, mean = draw("k", (2, 3)), rate * minutes / 60
-    chances = [term * math.exp(-mean) for term in st.poisson_terms(mean, n)]
+    chances = [term * math.exp(-mean) for term in common.poisson_terms(mean, n)]
     return Problem(
         f"{stream} as a Poisson process, {rate} an hour on average.",
         f"What is the probability of exactly {n} {what} in the next {minutes} minutes?",
         chances[n],
         "share",
         [
-            ("Find the mean count in that time.", f"λt = {rate} × {minutes}/60 = {f(mean)}"),
+            ("Find the mean count in that time.", f"λt = {rate} × {minutes}/60 = {num4(mean)}"),
             (
                 f"The count has a Poisson distribution. Take n = {n}.",
-                f"pₙ = exp(−λt)(λt)ⁿ/n! = exp(−{f(mean)}) × {f(mean**n)}/"
-                f"{math.factorial(n)} = {f(chances[n])}",
+                f"pₙ = exp(−λt)(λt)ⁿ/n! = exp(−{num4(mean)}) × {num4(mean**n)}/"
+                f"{math.factorial(n)} = {num4(chances[n])}",
             ),
         ],
         {
@@ -98,14 +101,14 @@ def poisson_gap(draw: Draw) -> Problem:
         quiet,
         "share",
         [
-            ("The rate is one over the mean gap.", f"λ = 1/{gap} = {f(1 / gap)} per minute"),
+            ("The rate is one over the mean gap.", f"λ = 1/{gap} = {num4(1 / gap)} per minute"),
             (
                 f"Gaps are exponential, so the {past} minutes gone by make no difference.",
-                f"p_0 = exp(−λt) = exp(−{f(1 / gap)} × {minutes}) = {f(quiet)}",
+                f"p_0 = exp(−λt) = exp(−{num4(1 / gap)} × {minutes}) = {num4(quiet)}",
             ),
         ],
         {
-            st.RATE_FOR_MEAN: math.exp(-minutes * gap),
+            common.RATE_FOR_MEAN: math.exp(-minutes * gap),
             "The process has no memory: leave out the time that has already passed.": math.exp(
                 -(minutes + past) / gap
             ),
@@ -145,7 +148,7 @@ def log_state(draw: Draw) -> Problem:
     place = draw("scene", ("A bakery", "A launderette", "A small gallery"))
     return Problem(
         f"{place} opens empty at minute 0. Its door log shows one person entering at each of "
-        f"minutes {listed(ins)}, and one leaving at each of minutes {listed(outs)}.",
+        f"minutes {joined(ins)}, and one leaving at each of minutes {joined(outs)}.",
         f"For what share of these {end} minutes is the number inside exactly {n}?",
         sum(held) / end,
         "share",
@@ -159,7 +162,7 @@ def log_state(draw: Draw) -> Problem:
             ),
             (
                 f"Add the spells with {n} inside, and divide by the whole time.",
-                f"p_{n} = ({listed(held, ' + ')})/{end} = {f(sum(held) / end)}",
+                f"p_{n} = ({joined(held, ' + ')})/{end} = {num4(sum(held) / end)}",
             ),
         ],
         {
@@ -172,7 +175,7 @@ def log_state(draw: Draw) -> Problem:
 
 @kind("hand_simulation", "logs", "Five customers by hand")
 def hand_simulation(draw: Draw) -> Problem:
-    scene = draw("scene", st.SCENES)
+    scene = draw("scene", common.SCENES)
     gaps = ((1, 2, 3), (1, 2), (2, 3, 4), (4, 6, 8, 10), (1, 2, 3))
     arrivals = list(accumulate(draw(f"gap{i}", options) for i, options in enumerate(gaps)))
     services = [draw(f"service{i}", (3, 4, 5, 6)) for i in range(5)]
@@ -186,33 +189,30 @@ def hand_simulation(draw: Draw) -> Problem:
     levels = [sum(a <= t < e for a, e in zip(arrivals, ends, strict=True)) for t in range(ends[-1])]
     return Problem(
         f"One {scene.server} at {scene.place} is free at minute 0. Five {scene.customers} arrive "
-        f"at minutes {listed(arrivals)}. They are served in that order, and need "
-        f"{listed(services)} minutes.",
+        f"at minutes {joined(arrivals)}. They are served in that order, and need "
+        f"{joined(services)} minutes.",
         "What is their mean wait before service starts?",
         total / 5,
         "min",
         [
             (
                 "Each starts on arrival or when the one before leaves, whichever is later.",
-                f"starts: {listed(starts)}; departures: {listed(ends)}",
+                f"starts: {joined(starts)}; departures: {joined(ends)}",
             ),
             (
                 "A wait is the start less the arrival.",
-                f"W_q = ({listed(waits, ' + ')})/5 = {f(total / 5)} min",
+                f"W_q = ({joined(waits, ' + ')})/5 = {num4(total / 5)} min",
             ),
             (
                 "As a by-product, all the waits and services over the time elapsed give the mean "
                 "number present.",
-                f"L = ({total} + {sum(services)})/{ends[-1]} = {f(stays / ends[-1])}",
+                f"L = ({total} + {sum(services)})/{ends[-1]} = {num4(stays / ends[-1])}",
             ),
         ],
         {
-            st.W_FOR_WQ: stays / 5,
+            common.W_FOR_WQ: stays / 5,
             "Average over all five, counting the waits of zero.": total / sum(w > 0 for w in waits),
             "That is the total of the waits. Divide it by five.": total,
         },
         _observed_chain(levels, [1] * len(levels)),
     )
-
-
-KINDS = (little_number, little_time, poisson_count, poisson_gap, log_state, hand_simulation)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from qcore.distributions import Exponential
 from qcore.model.network import Network, Station
 from qcore.networks import mean_values
-from qcore.pages.exercises.problem import Case, Draw, Problem, Step, f, kind, listed
+from qcore.pages.exercises.problem import Case, Draw, Problem, Step, joined, kind, num4
 
 _USERS = "Users"
 _SLOWEST = "That takes the slowest visit for the bottleneck. Compare the demands D = VS."
 
 
 class Circuit(NamedTuple):
-    """Exponential stations with one server each, except that users never wait."""
+    """A closed network of single exponential servers, and of users who think without waiting."""
 
     means: Mapping[str, float]
     routes: Sequence[tuple[str, str, Fraction | int]]
@@ -49,7 +49,7 @@ class Computer(NamedTuple):
 
     @classmethod
     def drawn(cls, draw: Draw) -> "Computer":
-        """The slowest device, disk B, is never the bottleneck."""
+        """Draw a computer whose slowest device, disk B, is never the bottleneck."""
         a, b = draw("visits_a", (8, 10, 12)), draw("visits_b", (2, 3))
         times = draw("cpu", (10, 15, 25)), draw("disk_a", (20, 24, 30)), draw("disk_b", (40, 50))
         return cls(draw("think", (3, 4, 5, 6)), (a + b + 1, a, b), times)
@@ -60,7 +60,7 @@ class Computer(NamedTuple):
 
     @property
     def cycle(self) -> float:
-        """With no waiting."""
+        """The think time plus all the service of a request, with no waiting."""
         return self.think + sum(self.demands)
 
     @property
@@ -81,11 +81,11 @@ class Computer(NamedTuple):
         return [
             (
                 f"Find the work that a request brings to each device. The most is at {busiest}.",
-                f"D = VS = {listed(self.demands)} s",
+                f"D = VS = {joined(self.demands)} s",
             ),
             (
                 "With no waiting, a user’s cycle is the think time Z and all of that work.",
-                f"Z + ΣD = {self.think} + {f(sum(self.demands))} = {f(self.cycle)} s",
+                f"Z + ΣD = {self.think} + {num4(sum(self.demands))} = {num4(self.cycle)} s",
             ),
         ]
 
@@ -126,13 +126,13 @@ def throughput_bound(draw: Draw) -> Problem:
             *computer.steps(),
             (
                 "No user goes round faster than that.",
-                f"X ≤ N/(Z + ΣD) = {users}/{f(computer.cycle)} = {f(unhindered)}",
+                f"X ≤ N/(Z + ΣD) = {users}/{num4(computer.cycle)} = {num4(unhindered)}",
             ),
             (
                 "Nor can the bottleneck be busy more than all the time.",
-                f"X ≤ 1/max D = 1/{f(largest)} = {f(ceiling)}",
+                f"X ≤ 1/max D = 1/{num4(largest)} = {num4(ceiling)}",
             ),
-            ("Both hold, so take the smaller.", f"X ≤ {f(bound)} per second"),
+            ("Both hold, so take the smaller.", f"X ≤ {num4(bound)} per second"),
         ],
         slips,
         computer.circuit.case("population", users),
@@ -153,7 +153,8 @@ def knee(draw: Draw) -> Problem:
             *computer.steps(),
             (
                 "The bounds are N/(Z + ΣD) and 1/max D. They are equal at the knee.",
-                f"N = (Z + ΣD)/max D = {f(computer.cycle)}/{f(largest)} = {f(computer.knee)}",
+                f"N = (Z + ΣD)/max D = {num4(computer.cycle)}/{num4(largest)} = "
+                f"{num4(computer.knee)}",
             ),
         ],
         {
@@ -181,23 +182,23 @@ def response_time_law(draw: Draw) -> Problem:
     return Problem(
         f"Each of {users} users of a computer thinks for a mean of {think} seconds, sends a "
         f"request and waits for the reply. A monitor shows that one of the disks is busy "
-        f"{f(100 * busy)}% of the time. On average a request visits that disk {visits} times, and "
-        f"is served for {time} ms each time.",
+        f"{num4(100 * busy)}% of the time. On average a request visits that disk {visits} times, "
+        f"and is served for {time} ms each time.",
         "What is the mean response time, from a request to its reply?",
         response,
         "s",
         [
             (
                 "Find the work that a request brings to the disk.",
-                f"D = VS = {visits} × {f(time / 1000)} = {f(demand)} s",
+                f"D = VS = {visits} × {num4(time / 1000)} = {num4(demand)} s",
             ),
             (
                 "Its utilisation is XD, which gives the throughput of requests.",
-                f"X = {f(busy)}/{f(demand)} = {f(rate)} per second",
+                f"X = {num4(busy)}/{num4(demand)} = {num4(rate)} per second",
             ),
             (
                 "By Little’s law a user’s cycle takes N/X. Take away the think time Z.",
-                f"R = N/X − Z = {users}/{f(rate)} − {think} = {f(response)} s",
+                f"R = N/X − Z = {users}/{num4(rate)} − {think} = {num4(response)} s",
             ),
         ],
         {
@@ -230,34 +231,31 @@ def mva_step(draw: Draw) -> Problem:
     return Problem(
         "Pallets go round a loading station, a mill and a gauge. Each has one server and "
         f"exponential times, with means of {means[0]}, {means[1]} and {means[2]} minutes. For each "
-        f"loading, a pallet visits the mill and the gauge {f(passes)} times each on average. With "
-        f"{n - 1} pallets, the mean numbers at the three stations are {listed(before[:2])} and "
-        f"{f(before[2])}.",
+        f"loading, a pallet visits the mill and the gauge {num4(passes)} times each on average. "
+        f"With {n - 1} pallets, the mean numbers at the three stations are {joined(before[:2])} "
+        f"and {num4(before[2])}.",
         f"With {n} pallets, what is the mean number at the mill, counting any being milled?",
         present,
         "number",
         [
             (
-                (
-                    "An arriving pallet finds what the network with one pallet fewer holds on "
-                    "average. It stays for their services and its own."
-                ),
-                f"W = S(1 + L) = {listed(times)} min",
+                "An arriving pallet finds what the network with one pallet fewer holds on "
+                "average. It stays for their services and its own.",
+                f"W = S(1 + L) = {joined(times)} min",
             ),
             (
                 "Add up a cycle, counting each visit.",
-                (
-                    f"ΣVW = {f(times[0])} + {f(passes)} × ({f(times[1])} + {f(times[2])}) = "
-                    f"{f(cycle)} min"
-                ),
+                f"ΣVW = {num4(times[0])} + {num4(passes)} × ({num4(times[1])} + {num4(times[2])}) "
+                f"= {num4(cycle)} min",
             ),
             (
                 "Little’s law on the whole network gives the loadings per minute.",
-                f"X = N/ΣVW = {n}/{f(cycle)} = {f(n / cycle)}",
+                f"X = N/ΣVW = {n}/{num4(cycle)} = {num4(n / cycle)}",
             ),
             (
                 "Use it again on the mill.",
-                f"L = XVW = {f(n / cycle)} × {f(passes)} × {f(times[1])} = {f(present)}",
+                f"L = XVW = {num4(n / cycle)} × {num4(passes)} × {num4(times[1])} = "
+                f"{num4(present)}",
             ),
         ],
         {
@@ -270,6 +268,3 @@ def mva_step(draw: Draw) -> Problem:
         },
         cell.case("working", n),
     )
-
-
-KINDS = (throughput_bound, knee, response_time_law, mva_step)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from qcore.charts.formatting import count
-from qcore.pages.exercises.problem import Case, Draw, Step, f, listed
+from qcore.pages.exercises.problem import Case, Draw, Step, joined, num4
 
 W_FOR_WQ = "That is W, the time in the system. The wait W_q leaves out the service."
 WQ_FOR_W = "That is W_q, the wait alone. The time in the system W includes the service."
@@ -40,7 +40,7 @@ SCENES = (
 
 
 def calculator(model: str, arrival: float, service: float, **settings: Any) -> Case:
-    """A queue on the calculator. Unless told otherwise, arrivals are per hour and times minutes."""
+    """Return a link to the calculator, by default with arrivals per hour and times in minutes."""
     stated = {"view": "results", "model": model, "arrival": arrival, "service": service}
     return Case("calculator", stated | {"arrival_unit": "per_h", "service_unit": "min"} | settings)
 
@@ -63,13 +63,13 @@ def delay_formula(servers: int, load: float) -> float:
 def normalising(weights: Sequence[float]) -> Step:
     return (
         "The state probabilities are these weights divided by their sum.",
-        f"{listed(weights, ' + ')} = {f(sum(weights))}",
+        f"{joined(weights, ' + ')} = {num4(sum(weights))}",
     )
 
 
 @dataclass(frozen=True)
-class Station:
-    """``rate`` is per hour and ``mean`` in minutes. Waits, in minutes, are those of M/M/s."""
+class MMs:
+    """An M/M/s queue with its story. ``rate`` is per hour; ``mean`` and waits are in minutes."""
 
     scene: Scene
     servers: int
@@ -77,8 +77,8 @@ class Station:
     mean: int
 
     @classmethod
-    def drawn(cls, draw: Draw, servers: int = 1, loads: tuple[int, int] = (60, 85)) -> "Station":
-        """Whole rates, with a load between the two percentages."""
+    def drawn(cls, draw: Draw, servers: int = 1, loads: tuple[int, int] = (60, 85)) -> "MMs":
+        """Draw a queue with whole rates an hour, whose load lies between two percentages."""
         mean = draw("mean", (2, 3, 4, 5, 6))
         most = servers * 60 // mean
         rates = [r for r in range(1, 2 * most) if loads[0] * most <= 100 * r <= loads[1] * most]
@@ -128,9 +128,9 @@ class Station:
         return f"{self.arrivals} {self.staff} {self.service}"
 
     def rates(self) -> Step:
-        load = f"ρ = λ/μ = {f(self.rho)}"
+        load = f"ρ = λ/μ = {num4(self.rho)}"
         if self.servers > 1:
-            load = f"a = λ/μ = {f(self.load)}, ρ = a/s = {f(self.rho)}"
+            load = f"a = λ/μ = {num4(self.load)}, ρ = a/s = {num4(self.rho)}"
         return (
             "Write the arrival rate λ and one server’s rate μ per hour, and find the load.",
             f"λ = {self.rate}, μ = 60/{self.mean} = {self.mu}, {load}",
@@ -142,22 +142,22 @@ class Station:
         return [
             (
                 f"Weigh the states with a free server, n = 0 to {self.servers - 1}.",
-                f"Σ aⁿ/n! = {listed(free, ' + ')} = {f(sum(free))}",
+                f"Σ aⁿ/n! = {joined(free, ' + ')} = {num4(sum(free))}",
             ),
             (
                 "Weigh the states with every server busy.",
-                f"(aˢ/s!)/(1 − ρ) = {f(full)}/{f(1 - self.rho)} = {f(busy)}",
+                f"(aˢ/s!)/(1 − ρ) = {num4(full)}/{num4(1 - self.rho)} = {num4(busy)}",
             ),
             (
                 "Their share is the chance of waiting α (Erlang C).",
-                f"α = {f(busy)}/({f(sum(free))} + {f(busy)}) = {f(self.delay)}",
+                f"α = {num4(busy)}/({num4(sum(free))} + {num4(busy)}) = {num4(self.delay)}",
             ),
         ]
 
     def waiting(self, symbol: str = "W_q") -> Step:
         return (
             "With exponential times, those who wait do so for 1/(sμ − λ) on average.",
-            f"{symbol} = α/(sμ − λ) = {f(self.delay)}/{self.spare} h = {f(self.wait)} min",
+            f"{symbol} = α/(sμ − λ) = {num4(self.delay)}/{self.spare} h = {num4(self.wait)} min",
         )
 
     def case(self, model: str = "M/M/s", **settings: Any) -> Case:

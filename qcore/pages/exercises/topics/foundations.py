@@ -4,13 +4,13 @@ import math
 from itertools import accumulate
 
 from qcore.charts.formatting import count
-from qcore.pages.exercises.problem import Case, Draw, Problem, f, kind, listed
-from qcore.pages.exercises.topics import common as st
+from qcore.pages.exercises.problem import Case, Draw, Problem, joined, kind, num4
+from qcore.pages.exercises.topics import common
 
 
 @kind("kingman_wait", "foundations", "Busy and uneven", edition=2)
 def kingman_wait(draw: Draw) -> Problem:
-    scene, mean = draw("scene", st.SCENES), draw("mean", (2, 3, 4, 5, 6))
+    scene, mean = draw("scene", common.SCENES), draw("mean", (2, 3, 4, 5, 6))
     busy = draw("busy", (80, 85, 90, 92, 95))
     ca2, cs2 = draw("variabilities", ((0.5, 0.5), (0.25, 0.5), (2, 0.5), (1.5, 2), (0.5, 3)))
     rho, variability = busy / 100, (ca2 + cs2) / 2
@@ -24,19 +24,22 @@ def kingman_wait(draw: Draw) -> Problem:
         wait,
         "min",
         [
-            ("Average the variabilities.", f"(cₐ² + cₛ²)/2 = ({ca2} + {cs2})/2 = {f(variability)}"),
+            (
+                "Average the variabilities.",
+                f"(cₐ² + cₛ²)/2 = ({ca2} + {cs2})/2 = {num4(variability)}",
+            ),
             (
                 "Divide busy time by idle time.",
-                f"ρ/(1 − ρ) = {f(rho)}/{f(1 - rho)} = {f(crowding)}",
+                f"ρ/(1 − ρ) = {num4(rho)}/{num4(1 - rho)} = {num4(crowding)}",
             ),
             (
                 "Multiply both by the mean service time.",
-                f"W_q ≈ {f(variability)} × {f(crowding)} × {mean} = {f(wait)} min",
+                f"W_q ≈ {num4(variability)} × {num4(crowding)} × {mean} = {num4(wait)} min",
             ),
         ],
         {
-            st.AS_EXPONENTIAL: crowding * mean,
-            st.W_FOR_WQ: wait + mean,
+            common.AS_EXPONENTIAL: crowding * mean,
+            common.W_FOR_WQ: wait + mean,
             "That is in service times. Multiply by the mean service time.": wait / mean,
         },
         Case(
@@ -50,28 +53,31 @@ def kingman_wait(draw: Draw) -> Problem:
 
 @kind("little_area", "foundations", "Five visits", edition=2)
 def little_area(draw: Draw) -> Problem:
-    scene = draw("scene", st.SCENES)
+    scene = draw("scene", common.SCENES)
     came = [0, *accumulate(draw(f"gap{i}", (1, 2, 3)) for i in range(4))]
     left = list(accumulate(draw(f"service{i}", (4, 5, 6, 7)) for i in range(5)))
     stays = [end - start for start, end in zip(came, left, strict=True)]
     area, end = sum(stays), left[-1]
     return Problem(
-        f"Five {scene.customers} enter {scene.place} at minutes {listed(came)}. They leave, in "
-        f"the same order, at minutes {listed(left)}. Nobody else comes.",
+        f"Five {scene.customers} enter {scene.place} at minutes {joined(came)}. They leave, in "
+        f"the same order, at minutes {joined(left)}. Nobody else comes.",
         f"What is the mean number present over these {end} minutes?",
         area / end,
         "number",
         [
             (
                 "The area between the arrival and departure curves is the sum of the stays.",
-                f"A = {listed(stays, ' + ')} = {area} customer-minutes",
+                f"A = {joined(stays, ' + ')} = {area} customer-minutes",
             ),
-            ("Its mean height is the mean number present.", f"L = {area}/{end} = {f(area / end)}"),
-            ("Little’s law agrees.", f"λW = 5/{end} × {area}/5 = {f(area / end)}"),
+            (
+                "Its mean height is the mean number present.",
+                f"L = {area}/{end} = {num4(area / end)}",
+            ),
+            ("Little’s law agrees.", f"λW = 5/{end} × {area}/5 = {num4(area / end)}"),
         ],
         {
             "That is the mean stay W. Divide the area by the time, not by the customers.": area / 5,
-            st.LQ_FOR_L: area / end - 1,
+            common.LQ_FOR_L: area / end - 1,
         },
         Case("foundations", {"view": "little", "customers": 5}, "See the area for another run"),
     )
@@ -92,14 +98,12 @@ def bus_wait(draw: Draw) -> Problem:
         [
             (
                 "A gap catches passengers in proportion to its length.",
-                f"P(long gap) = {long}/({short} + {long}) = {f(long / (2 * mean))}",
+                f"P(long gap) = {long}/({short} + {long}) = {num4(long / (2 * mean))}",
             ),
             (
                 "On average you wait for half of the gap that you land in.",
-                (
-                    f"{f(short / (2 * mean))} × {short}/2 + {f(long / (2 * mean))} × {long}/2 = "
-                    f"{f(wait)} min"
-                ),
+                f"{num4(short / (2 * mean))} × {short}/2 + {num4(long / (2 * mean))} × {long}/2 = "
+                f"{num4(wait)} min",
             ),
         ],
         {
@@ -126,27 +130,22 @@ def arrivals_see(draw: Draw) -> Problem:
     return Problem(
         f"A patient reaches a clinic exactly every {gap} minutes. The one doctor takes an "
         f"exponential time with mean {count(mean, 'minute')} for each. On average, an arriving "
-        f"patient finds {f(found)} others there, counting any with the doctor.",
+        f"patient finds {num4(found)} others there, counting any with the doctor.",
         "What is the mean number of patients in the clinic, averaged over time?",
         stay / gap,
         "number",
         [
             (
-                (
-                    "A patient stays for their own service and that of each patient found. An "
-                    "exponential service in progress has its whole mean still to go."
-                ),
-                f"W = ({f(found)} + 1) × {mean} = {f(stay)} min",
+                "A patient stays for their own service and that of each patient found. An "
+                "exponential service in progress has its whole mean still to go.",
+                f"W = ({num4(found)} + 1) × {mean} = {num4(stay)} min",
             ),
-            ("Use Little’s law.", f"L = λW = {f(stay)}/{gap} = {f(stay / gap)}"),
+            ("Use Little’s law.", f"L = λW = {num4(stay)}/{gap} = {num4(stay / gap)}"),
         ],
         {
             "That is what arrivals find. They are not Poisson, so L is different.": found,
             "That is L for Poisson arrivals, but these are evenly spaced.": rho / (1 - rho),
-            st.LQ_FOR_L: rho * found,
+            common.LQ_FOR_L: rho * found,
         },
         Case("foundations", {"view": "arrivals", "rho": rho, "smooth": 0}),
     )
-
-
-KINDS = (kingman_wait, little_area, bus_wait, arrivals_see)

@@ -3,16 +3,16 @@
 import math
 
 from qcore.charts.formatting import count
-from qcore.pages.exercises.problem import Case, Draw, Problem, f, kind
-from qcore.pages.exercises.topics import common as st
-from qcore.pages.exercises.topics.common import Station
+from qcore.pages.exercises.problem import Case, Draw, Problem, kind, num4
+from qcore.pages.exercises.topics import common
+from qcore.pages.exercises.topics.common import MMs
 
 _MARKOV = "W_q(M/M/s)"
 
 
 @kind("mg1_wait", "general", "Any service time")
 def mg1_wait(draw: Draw) -> Problem:
-    q, c = Station.drawn(draw), draw("c", (0.5, 1.5, 2))
+    q, c = MMs.drawn(draw), draw("c", (0.5, 1.5, 2))
     wait = q.wait * (1 + c**2) / 2
     return Problem(
         f"{q.arrivals} {q.staff} {q.scene.job} takes {q.mean} minutes on average, with a standard "
@@ -22,23 +22,28 @@ def mg1_wait(draw: Draw) -> Problem:
         "min",
         [
             q.rates(),
-            ("Find the variability of service.", f"cₛ² = ({f(c * q.mean)}/{q.mean})² = {f(c**2)}"),
+            (
+                "Find the variability of service.",
+                f"cₛ² = ({num4(c * q.mean)}/{q.mean})² = {num4(c**2)}",
+            ),
             (
                 "This is M/G/1: use the Pollaczek–Khinchine formula.",
-                (
-                    f"W_q = (1 + cₛ²)/2 × ρ/(μ − λ) = {f((1 + c**2) / 2)} × {f(q.rho)}/{q.spare} h"
-                    f" = {f(wait)} min"
-                ),
+                "W_q = (1 + cₛ²)/2 × ρ/(μ − λ) = "
+                f"{num4((1 + c**2) / 2)} × {num4(q.rho)}/{q.spare} h = {num4(wait)} min",
             ),
         ],
-        {st.W_FOR_WQ: wait + q.mean, st.AS_EXPONENTIAL: q.wait, st.NO_SQUARE: q.wait * (1 + c) / 2},
+        {
+            common.W_FOR_WQ: wait + q.mean,
+            common.AS_EXPONENTIAL: q.wait,
+            common.NO_SQUARE: q.wait * (1 + c) / 2,
+        },
         q.case("M/G/1", cs2=c**2),
     )
 
 
 @kind("batch_wait", "general", "They come together", edition=2)
 def batch_wait(draw: Draw) -> Problem:
-    scene, mean = draw("scene", st.SCENES), draw("mean", (2, 3, 4))
+    scene, mean = draw("scene", common.SCENES), draw("mean", (2, 3, 4))
     size, percent = draw("size", (3, 4, 5)), draw("percent", (20, 25, 40, 50))
     large, alone = percent / 100, (100 - percent) / 100
     first, second = alone + large * size, alone + large * size**2
@@ -56,35 +61,27 @@ def batch_wait(draw: Draw) -> Problem:
         [
             (
                 "Find the mean and the mean square of a party’s size X.",
-                (
-                    f"E[X] = {f(alone)} + {f(large)} × {size} = {f(first)}, "
-                    f"E[X²] = {f(alone)} + {f(large)} × {size**2} = {f(second)}"
-                ),
+                f"E[X] = {num4(alone)} + {num4(large)} × {size} = {num4(first)}, "
+                f"E[X²] = {num4(alone)} + {num4(large)} × {size**2} = {num4(second)}",
             ),
             (
                 "The load counts people, each with a mean service time S.",
-                f"ρ = λS = {rate} × {f(first)} × {mean}/60 = {f(rho)}",
+                f"ρ = λS = {rate} × {num4(first)} × {mean}/60 = {num4(rho)}",
             ),
             (
-                (
-                    "Find the mean number J ahead of a person in their own party. Large parties "
-                    "hold more than their share of the people."
-                ),
-                f"J = (E[X²]/E[X] − 1)/2 = ({f(second)}/{f(first)} − 1)/2 = {f(ahead)}",
+                "Find the mean number J ahead of a person in their own party. Large parties "
+                "hold more than their share of the people.",
+                f"J = (E[X²]/E[X] − 1)/2 = ({num4(second)}/{num4(first)} − 1)/2 = {num4(ahead)}",
             ),
             (
-                (
-                    "A person waits for those J, and for the L whom the party finds. So "
-                    "W_q = (J + L)S, where Little’s law gives L = λ × W_q + ρ. Solve for the wait."
-                ),
-                (
-                    f"W_q = (J + ρ)S/(1 − ρ) = {f(ahead + rho)} × {mean}/{f(1 - rho)} = "
-                    f"{f(wait)} min"
-                ),
+                "A person waits for those J, and for the L whom the party finds. So "
+                "W_q = (J + L)S, where Little’s law gives L = λ × W_q + ρ. Solve for the wait.",
+                f"W_q = (J + ρ)S/(1 − ρ) = {num4(ahead + rho)} × {mean}/{num4(1 - rho)} = "
+                f"{num4(wait)} min",
             ),
         ],
         {
-            st.W_FOR_WQ: wait + mean,
+            common.W_FOR_WQ: wait + mean,
             "That is the wait if people came one by one. Parties make it longer.": (
                 rho * mean / (1 - rho)
             ),
@@ -95,26 +92,26 @@ def batch_wait(draw: Draw) -> Problem:
                 (rho + (first - 1) / 2) * mean / (1 - rho)
             ),
         },
-        st.calculator("M^X/M/c", rate, mean, servers=1, batch=f"1: {alone}, {size}: {large}"),
+        common.calculator("M^X/M/c", rate, mean, servers=1, batch=f"1: {alone}, {size}: {large}"),
     )
 
 
 @kind("mds_cosmetatos", "general", "Machines that never vary")
 def mds_cosmetatos(draw: Draw) -> Problem:
     scenes = (
-        st.Scene("a car wash", "cars", "washing bay", "A wash"),
-        st.Scene("a freight depot", "lorries", "scanner", "A scan"),
+        common.Scene("a car wash", "cars", "washing bay", "A wash"),
+        common.Scene("a freight depot", "lorries", "scanner", "A scan"),
     )
-    q = Station.drawn(draw, draw("servers", (3, 4)), (50, 65))
-    q = Station(draw("machines", scenes), q.servers, q.rate, q.mean)
+    q = MMs.drawn(draw, draw("servers", (3, 4)), (50, 65))
+    q = MMs(draw("machines", scenes), q.servers, q.rate, q.mean)
     s = q.servers
     term = (1 - q.rho) * (s - 1) * (math.sqrt(4 + 5 * s) - 2) / (16 * s * q.rho)
     markov = 60 * q.wait
     wait = markov * (1 + term) / 2
     return Problem(
         f"{q.arrivals} {q.staff} {q.scene.job} takes exactly {q.mean} minutes. With exponential "
-        f"times the mean wait would be {f(markov)} seconds. Cosmetatos’ approximation multiplies "
-        "that by (1 + C)/2, where C = (1 − ρ)(s − 1)(√(4 + 5s) − 2)/(16sρ).",
+        f"times the mean wait would be {num4(markov)} seconds. Cosmetatos’ approximation "
+        "multiplies that by (1 + C)/2, where C = (1 − ρ)(s − 1)(√(4 + 5s) − 2)/(16sρ).",
         "What mean wait does it give?",
         wait,
         "s",
@@ -122,17 +119,15 @@ def mds_cosmetatos(draw: Draw) -> Problem:
             q.rates(),
             (
                 "Work out the correction.",
-                (
-                    f"C = {f(1 - q.rho)} × {s - 1} × (√{4 + 5 * s} − 2)/({16 * s} × {f(q.rho)}) = "
-                    f"{f(term)}"
-                ),
+                f"C = {num4(1 - q.rho)} × {s - 1} × (√{4 + 5 * s} − 2)/({16 * s} × {num4(q.rho)}) "
+                f"= {num4(term)}",
             ),
-            ("Scale the wait.", f"W_q ≈ {f(markov)} × {f(1 + term)}/2 = {f(wait)} s"),
+            ("Scale the wait.", f"W_q ≈ {num4(markov)} × {num4(1 + term)}/2 = {num4(wait)} s"),
         ],
         {
             "That is half the exponential wait, without the correction C.": markov / 2,
             "The division by 2 is missing.": 2 * wait,
-            st.W_FOR_WQ: wait + 60 * q.mean,
+            common.W_FOR_WQ: wait + 60 * q.mean,
         },
         q.case("M/D/s", unit="s"),
         "approximate",
@@ -141,7 +136,7 @@ def mds_cosmetatos(draw: Draw) -> Problem:
 
 @kind("gigs_two_moments", "general", "Two moments of each time")
 def gigs_two_moments(draw: Draw) -> Problem:
-    q = Station.drawn(draw, 2)
+    q = MMs.drawn(draw, 2)
     ca2, cs2 = draw(
         "variabilities", ((0.5, 0.25), (0.5, 0.5), (2, 0.5), (1.5, 2), (0.5, 3), (2, 2))
     )
@@ -158,11 +153,14 @@ def gigs_two_moments(draw: Draw) -> Problem:
             q.rates(),
             *q.erlang_c(),
             q.waiting(_MARKOV),
-            ("Allow for variability.", f"W_q ≈ ({ca2} + {cs2})/2 × {f(q.wait)} = {f(wait)} min"),
+            (
+                "Allow for variability.",
+                f"W_q ≈ ({ca2} + {cs2})/2 × {num4(q.wait)} = {num4(wait)} min",
+            ),
         ],
         {
-            st.AS_EXPONENTIAL: q.wait,
-            st.W_FOR_WQ: wait + q.mean,
+            common.AS_EXPONENTIAL: q.wait,
+            common.W_FOR_WQ: wait + q.mean,
             "The coefficients given are already squared.": q.wait * (ca2**2 + cs2**2) / 2,
         },
         q.case("G/G/s", ca2=ca2, cs2=cs2),
@@ -204,11 +202,9 @@ def overshoot_exponential(draw: Draw) -> Problem:
         [
             ("Find the overshoot that this needs.", f"y = {threshold + y} − {threshold} = {y} min"),
             (
-                (
-                    "An exponential job has no memory. Whatever part of it reaches the threshold,"
-                    " the rest is exponential with the same mean, at any load."
-                ),
-                f"P(overshoot > y) = exp(−{y}/{mean}) = {f(chance)}",
+                "An exponential job has no memory. Whatever part of it reaches the threshold,"
+                " the rest is exponential with the same mean, at any load.",
+                f"P(overshoot > y) = exp(−{y}/{mean}) = {num4(chance)}",
             ),
         ],
         {
@@ -235,11 +231,14 @@ def overshoot_mean(draw: Draw) -> Problem:
         rest,
         "min",
         [
-            ("The variances of the stages add.", f"Var S = {k} × ({mean}/{k})² = {f(variance)}"),
-            ("Add the squared mean.", f"E[S²] = {f(variance)} + {mean}² = {f(variance + mean**2)}"),
+            ("The variances of the stages add.", f"Var S = {k} × ({mean}/{k})² = {num4(variance)}"),
+            (
+                "Add the squared mean.",
+                f"E[S²] = {num4(variance)} + {mean}² = {num4(variance + mean**2)}",
+            ),
             (
                 "The estimate ignores the load and the threshold.",
-                f"E[overshoot] ≈ {f(variance + mean**2)}/(2 × {mean}) = {f(rest)} min",
+                f"E[overshoot] ≈ {num4(variance + mean**2)}/(2 × {mean}) = {num4(rest)} min",
             ),
         ],
         {
@@ -250,13 +249,3 @@ def overshoot_mean(draw: Draw) -> Problem:
         Case("overshoot", {"view": "moments", "n": k, **settings}, _IN_SERVICE_TIMES),
         "approximate",
     )
-
-
-KINDS = (
-    mg1_wait,
-    batch_wait,
-    mds_cosmetatos,
-    gigs_two_moments,
-    overshoot_exponential,
-    overshoot_mean,
-)

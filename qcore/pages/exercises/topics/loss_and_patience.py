@@ -4,25 +4,25 @@ import math
 
 from qcore.analysis.solve import solve
 from qcore.model.queue import Queue
-from qcore.pages.exercises.problem import Draw, Problem, Step, f, kind, listed
-from qcore.pages.exercises.topics import common as st
-from qcore.pages.exercises.topics.common import Station
+from qcore.pages.exercises.problem import Draw, Problem, Step, joined, kind, num4
+from qcore.pages.exercises.topics import common
+from qcore.pages.exercises.topics.common import MMs
 
 
-def _small_room(draw: Draw) -> tuple[Station, int, list[float], str, list[Step]]:
-    q, places = Station.drawn(draw, loads=(75, 150)), draw("places", (2, 3))
+def _small_room(draw: Draw) -> tuple[MMs, int, list[float], str, list[Step]]:
+    q, places = MMs.drawn(draw, loads=(75, 150)), draw("places", (2, 3))
     weights = [q.rho**n for n in range(places + 2)]
     story = f"{q.story} There is room for {places} to wait, and anyone who finds it full goes away."
     steps = [
         q.rates(),
         (
             f"With the one in service, the capacity is K = {places + 1}. State n has weight ρⁿ.",
-            listed(weights),
+            joined(weights),
         ),
-        st.normalising(weights),
+        common.normalising(weights),
         (
             "Poisson arrivals find the room full as often as it is full.",
-            f"p_K = {f(weights[-1])}/{f(sum(weights))} = {f(weights[-1] / sum(weights))}",
+            f"p_K = {num4(weights[-1])}/{num4(sum(weights))} = {num4(weights[-1] / sum(weights))}",
         ),
     ]
     return q, places + 1, weights, story, steps
@@ -57,17 +57,20 @@ def room_time(draw: Draw) -> Problem:
             *steps,
             (
                 "Find the mean number present.",
-                f"L = Σ n pₙ = ({listed(terms[1:], ' + ')})/{f(total)} = {f(number)}",
+                f"L = Σ n pₙ = ({joined(terms[1:], ' + ')})/{num4(total)} = {num4(number)}",
             ),
             (
                 "Count only those admitted.",
-                f"λₑ = {q.rate} × (1 − {f(weights[-1] / total)}) = {f(admitted)} per hour",
+                f"λₑ = {q.rate} × (1 − {num4(weights[-1] / total)}) = {num4(admitted)} per hour",
             ),
-            ("Apply Little’s law.", f"W = L/λₑ = {f(number)}/{f(admitted)} h = {f(stay)} min"),
+            (
+                "Apply Little’s law.",
+                f"W = L/λₑ = {num4(number)}/{num4(admitted)} h = {num4(stay)} min",
+            ),
         ],
         {
             "That divides by λ. Little’s law needs the admitted rate λₑ.": 60 * number / q.rate,
-            st.WQ_FOR_W: stay - q.mean,
+            common.WQ_FOR_W: stay - q.mean,
         },
         q.case("M/M/s/K", capacity=capacity),
     )
@@ -84,7 +87,7 @@ def erlang_loss(draw: Draw) -> Problem:
     s, mean = draw("servers", (3, 4, 5)), draw("mean", (30, 40, 45))
     rate = draw("rate", [r for r in range(2, 12) if 30 * s <= r * mean < 57 * s])
     a = rate * mean / 60
-    terms, lost = st.poisson_terms(a, s), st.loss_formula(s, a)
+    terms, lost = common.poisson_terms(a, s), common.loss_formula(s, a)
     return Problem(
         f"{place} has {s} {things}. {who} arrive as a Poisson process, {rate} an hour on average, "
         f"and occupy one for a mean of {mean} minutes. Those who find them all taken go elsewhere.",
@@ -92,20 +95,22 @@ def erlang_loss(draw: Draw) -> Problem:
         lost,
         "share",
         [
-            ("Find the offered load.", f"a = λ/μ = {rate} × {mean}/60 = {f(a)}"),
-            (f"State n has weight aⁿ/n!, for n = 0 to {s}.", listed(terms)),
-            st.normalising(terms),
+            ("Find the offered load.", f"a = λ/μ = {rate} × {mean}/60 = {num4(a)}"),
+            (f"State n has weight aⁿ/n!, for n = 0 to {s}.", joined(terms)),
+            common.normalising(terms),
             (
                 "This is Erlang’s loss formula, which holds for any distribution of the stay.",
-                f"B = {f(terms[-1])}/{f(sum(terms))} = {f(lost)}",
+                f"B = {num4(terms[-1])}/{num4(sum(terms))} = {num4(lost)}",
             ),
         ],
         {
-            "That is Erlang C, for customers who wait. Here they leave.": st.delay_formula(s, a),
-            st.RATE_FOR_MEAN: st.loss_formula(s, rate * 60 / mean),
-            st.MIXED_UNITS: st.loss_formula(s, rate * mean),
+            "That is Erlang C, for customers who wait. Here they leave.": common.delay_formula(
+                s, a
+            ),
+            common.RATE_FOR_MEAN: common.loss_formula(s, rate * 60 / mean),
+            common.MIXED_UNITS: common.loss_formula(s, rate * mean),
         },
-        st.calculator("M/M/s/s", rate, mean, servers=s),
+        common.calculator("M/M/s/s", rate, mean, servers=s),
     )
 
 
@@ -114,7 +119,7 @@ def self_service(draw: Draw) -> Problem:
     place = draw("scene", ("a hilltop viewpoint", "a sculpture garden", "a reading room"))
     rate, mean = draw("rate", (6, 8, 9, 10, 12)), draw("mean", (10, 12, 15, 20))
     n, a = draw("n", (1, 2)), rate * mean / 60
-    terms = st.poisson_terms(a, n)
+    terms = common.poisson_terms(a, n)
     chance = sum(terms) * math.exp(-a)
     return Problem(
         f"Visitors reach {place} singly, as a Poisson process, {rate} an hour on average. Each "
@@ -125,11 +130,11 @@ def self_service(draw: Draw) -> Problem:
         [
             (
                 "With unlimited servers, the number present is Poisson with mean a.",
-                f"a = λ/μ = {rate} × {mean}/60 = {f(a)}",
+                f"a = λ/μ = {rate} × {mean}/60 = {num4(a)}",
             ),
             (
                 f"Add exp(−a)aⁿ/n! for n = 0 to {n}.",
-                f"P(n ≤ {n}) = exp(−{f(a)}) × ({listed(terms, ' + ')}) = {f(chance)}",
+                f"P(n ≤ {n}) = exp(−{num4(a)}) × ({joined(terms, ' + ')}) = {num4(chance)}",
             ),
         ],
         {
@@ -138,7 +143,7 @@ def self_service(draw: Draw) -> Problem:
                 sum(terms[:-1]) * math.exp(-a)
             ),
         },
-        st.calculator("M/M/∞", rate, mean),
+        common.calculator("M/M/∞", rate, mean),
     )
 
 
@@ -157,17 +162,22 @@ def _repair(draw: Draw, time_down: bool) -> Problem:
         "exponential."
     )
     steps = [
-        ("Compare a repair with a run, in hours.", f"r = λ/μ = {f(mean / 60)}/{up} = {f(ratio)}"),
+        (
+            "Compare a repair with a run, in hours.",
+            f"r = λ/μ = {num4(mean / 60)}/{up} = {num4(ratio)}",
+        ),
         (
             f"With n stopped, only {size} − n can stop. So each weight is the one before it times "
             f"({size} − n)r.",
-            listed(weights),
+            joined(weights),
         ),
-        st.normalising(weights),
+        common.normalising(weights),
     ]
-    case = st.calculator("M/M/s/∞/N", up, mean, arrival_unit="h", servers=1, population=size)
+    case = common.calculator("M/M/s/∞/N", up, mean, arrival_unit="h", servers=1, population=size)
     if not time_down:
-        steps.append(("The technician is idle only in state 0.", f"1 − 1/{f(total)} = {f(busy)}"))
+        steps.append(
+            ("The technician is idle only in state 0.", f"1 − 1/{num4(total)} = {num4(busy)}")
+        )
         slips = {f"That lets a stopped {machine} stop again. Only running ones can.": size * ratio}
         question = "For what share of the time is the technician busy?"
         return Problem(story, question, busy, "share", steps, slips, case)
@@ -176,13 +186,13 @@ def _repair(draw: Draw, time_down: bool) -> Problem:
     steps += [
         (
             "Find the mean number stopped.",
-            f"L = ({listed(terms[1:], ' + ')})/{f(total)} = {f(down)}",
+            f"L = ({joined(terms[1:], ' + ')})/{num4(total)} = {num4(down)}",
         ),
-        ("Only running ones stop.", f"λₑ = ({size} − {f(down)})/{up} = {f(rate)} per hour"),
-        ("Apply Little’s law.", f"W = L/λₑ = {f(down)}/{f(rate)} h = {f(stay)} min"),
+        ("Only running ones stop.", f"λₑ = ({size} − {num4(down)})/{up} = {num4(rate)} per hour"),
+        ("Apply Little’s law.", f"W = L/λₑ = {num4(down)}/{num4(rate)} h = {num4(stay)} min"),
     ]
     slips = {
-        st.WQ_FOR_W: stay - mean,
+        common.WQ_FOR_W: stay - mean,
         f"That uses the rate with all {size} running. Little’s law needs the actual rate λₑ.": (
             60 * down * up / size
         ),
@@ -216,7 +226,8 @@ def abandon_share(draw: Draw) -> Problem:
     return Problem(
         f"The {s} agents of {draw('scene', _LINES)} are offered {rate} calls an hour, which take a "
         f"mean of {mean} minutes. Callers on hold hang up after an exponential time with mean "
-        f"{patience} minutes. Over all callers, served or not, the mean wait is {f(wait)} seconds.",
+        f"{patience} minutes. Over all callers, served or not, the mean wait is {num4(wait)} "
+        "seconds.",
         "What share of the callers hang up?",
         share,
         "share",
@@ -224,14 +235,14 @@ def abandon_share(draw: Draw) -> Problem:
             ("Each caller on hold leaves at rate θ.", f"θ = 1/{60 * patience} per second"),
             (
                 "So θL_q callers leave out of every λ, and L_q = λW_q by Little’s law.",
-                f"P(abandon) = θW_q = {f(wait)}/{60 * patience} = {f(share)}",
+                f"P(abandon) = θW_q = {num4(wait)}/{60 * patience} = {num4(share)}",
             ),
         ],
         {
             "Seconds and minutes are mixed. Put both times in one unit.": wait / patience,
-            st.RATE_FOR_MEAN: wait / 60 * patience,
+            common.RATE_FOR_MEAN: wait / 60 * patience,
         },
-        st.calculator("M/M/s+M", rate, mean, servers=s, patience=patience, patience_unit="min"),
+        common.calculator("M/M/s+M", rate, mean, servers=s, patience=patience, patience_unit="min"),
     )
 
 
@@ -239,7 +250,7 @@ def abandon_share(draw: Draw) -> Problem:
 def abandon_delay(draw: Draw) -> Problem:
     s, mean = draw("servers", (2, 3, 4)), draw("mean", (3, 5, 6))
     a = s + draw("excess", (-0.5, 0, 0.5, 1))
-    rate, terms = round(a * 60 / mean), st.poisson_terms(a, s - 1)
+    rate, terms = round(a * 60 / mean), common.poisson_terms(a, s - 1)
     delay = 1 - sum(terms) * math.exp(-a)
     return Problem(
         f"Calls reach {draw('scene', _LINES)} with {s} agents as a Poisson process, {rate} an hour "
@@ -252,24 +263,18 @@ def abandon_delay(draw: Draw) -> Problem:
             (
                 "Everyone leaves at rate μ, whether served or on hold. So the number present is "
                 "Poisson with mean a, as with unlimited servers.",
-                f"a = λ/μ = {rate} × {mean}/60 = {f(a)}",
+                f"a = λ/μ = {rate} × {mean}/60 = {num4(a)}",
             ),
             (
                 f"A caller is put on hold unless fewer than {s} are present.",
-                f"α = 1 − exp(−{f(a)}) × ({listed(terms, ' + ')}) = {f(delay)}",
+                f"α = 1 − exp(−{num4(a)}) × ({joined(terms, ' + ')}) = {num4(delay)}",
             ),
         ],
         {
             f"A caller who finds exactly {s} present must wait too.": (
-                1 - sum(st.poisson_terms(a, s)) * math.exp(-a)
+                1 - sum(common.poisson_terms(a, s)) * math.exp(-a)
             ),
-            "That is Erlang B, for callers who never wait.": st.loss_formula(s, a),
+            "That is Erlang B, for callers who never wait.": common.loss_formula(s, a),
         },
-        st.calculator("M/M/s+M", rate, mean, servers=s, patience=mean, patience_unit="min"),
+        common.calculator("M/M/s+M", rate, mean, servers=s, patience=mean, patience_unit="min"),
     )
-
-
-KINDS = (
-    *(room_blocking, room_time, erlang_loss, self_service),
-    *(repair_busy, repair_downtime, abandon_share, abandon_delay),
-)

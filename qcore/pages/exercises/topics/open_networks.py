@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from qcore.charts.formatting import count
-from qcore.pages.exercises.problem import Case, Draw, Problem, Step, f, kind, listed
+from qcore.pages.exercises.problem import Case, Draw, Problem, Step, joined, kind, num4
 
 _ONE_RETURN = "That allows for one return only. Those who have come back may come back again."
 
@@ -26,19 +26,18 @@ def traffic_equations(draw: Draw) -> Problem:
         [
             (
                 "Write what flows into the test bench (1) and into repair (2), per hour.",
-                f"λ₁ = {new} + {f(q)} λ₂, λ₂ = {returned} + {f(p)} λ₁",
+                f"λ₁ = {new} + {num4(q)} λ₂, λ₂ = {returned} + {num4(p)} λ₁",
             ),
             (
                 "Put the second equation into the first.",
-                f"λ₁ = {new} + {f(q)} × ({returned} + {f(p)} λ₁) = {f(first)} + {f(p * q)} λ₁",
+                f"λ₁ = {new} + {num4(q)} × ({returned} + {num4(p)} λ₁) = "
+                f"{num4(first)} + {num4(p * q)} λ₁",
             ),
-            ("Solve it.", f"λ₁ = {f(first)}/{f(1 - p * q)} = {f(tests)} per hour"),
+            ("Solve it.", f"λ₁ = {num4(first)}/{num4(1 - p * q)} = {num4(tests)} per hour"),
             (
                 "These flows hold only if both stations keep up, and they do.",
-                (
-                    f"ρ₁ = {f(tests)}/60 = {f(tests / 60)}, ρ₂ = {f(returned + p * tests)}/30 = "
-                    f"{f((returned + p * tests) / 30)}"
-                ),
+                f"ρ₁ = {num4(tests)}/60 = {num4(tests / 60)}, ρ₂ = "
+                f"{num4(returned + p * tests)}/30 = {num4((returned + p * tests) / 30)}",
             ),
         ],
         {
@@ -92,17 +91,15 @@ class Clinic(NamedTuple):
         )
 
     def traffic(self) -> Step:
-        p, (_, doctor, lab) = f(self.chance), self.visits
+        p, (_, doctor, lab) = num4(self.chance), self.visits
         return (
             "Count one patient’s mean visits to reception (1), a doctor (2) and the lab (3).",
-            (
-                f"V₁ = 1, V₂ = 1 + V₃ and V₃ = {p} V₂, so V₂ = 1/(1 − {p}) = {f(doctor)} and "
-                f"V₃ = {f(lab)}"
-            ),
+            f"V₁ = 1, V₂ = 1 + V₃ and V₃ = {p} V₂, so V₂ = 1/(1 − {p}) = {num4(doctor)} and "
+            f"V₃ = {num4(lab)}",
         )
 
     def case(self, view: str, rate: int, unit: str) -> Case:
-        """``rate`` is per hour. Whichever of times and rate is not in ``unit`` is a fraction."""
+        """Return the link to the clinic. ``rate`` is per hour, whatever the ``unit``."""
         in_hours = unit == "h"
         reception, doctor, lab = (f"{mean}/60" if in_hours else mean for mean in self.means)
         arrivals = rate if in_hours else f"{rate}/60"
@@ -147,15 +144,15 @@ def network_capacity(draw: Draw) -> Problem:
             clinic.traffic(),
             (
                 "Multiply by the mean service times, for the work that a patient brings to each.",
-                f"D = VS = {listed(clinic.demands)} min",
+                f"D = VS = {joined(clinic.demands)} min",
             ),
             (
                 f"Divide by the servers. The largest marks the bottleneck: {busiest}.",
-                f"D/s = {listed(list(loads.values()))} min",
+                f"D/s = {joined(list(loads.values()))} min",
             ),
             (
                 "Its utilisation λD/s must stay below 1.",
-                f"λ < 60/{f(loads[busiest])} = {f(most)} per hour",
+                f"λ < 60/{num4(loads[busiest])} = {num4(most)} per hour",
             ),
         ],
         slips,
@@ -164,7 +161,7 @@ def network_capacity(draw: Draw) -> Problem:
 
 
 def _jackson(draw: Draw) -> tuple[Clinic, int, list[float], str, list[Step]]:
-    """A clinic of single servers, its arrivals an hour, utilisations, story and first steps."""
+    """Draw a clinic. Return it, its arrivals an hour, utilisations, story and first steps."""
     means = draw("reception", (2, 3, 4)), draw("doctor", (5, 6, 7)), draw("lab", (8, 9, 10))
     clinic = Clinic(means, draw("percent", (20, 25, 30, 40)))
     rate = draw("rate", [r for r in range(1, 12) if 36.1 < r * clinic.demands[1] < 51.1])
@@ -175,7 +172,7 @@ def _jackson(draw: Draw) -> tuple[Clinic, int, list[float], str, list[Step]]:
     )
     utilisations = (
         "Find each station’s utilisation from its visits V and its mean service time S.",
-        f"ρ = λVS = {rate}/60 × ({listed(clinic.demands)}) = {listed(loads)}",
+        f"ρ = λVS = {rate}/60 × ({joined(clinic.demands)}) = {joined(loads)}",
     )
     return clinic, rate, loads, story, [clinic.traffic(), utilisations]
 
@@ -194,11 +191,11 @@ def jackson_time(draw: Draw) -> Problem:
             *steps,
             (
                 "By Jackson’s theorem, each station holds as many as an M/M/1 queue would.",
-                f"L = Σ ρ/(1 − ρ) = {listed(present, ' + ')} = {f(sum(present))}",
+                f"L = Σ ρ/(1 − ρ) = {joined(present, ' + ')} = {num4(sum(present))}",
             ),
             (
                 "Use Little’s law on the whole clinic, with the arrivals from outside.",
-                f"W = L/λ = {f(sum(present))}/{rate} h = {f(time)} min",
+                f"W = L/λ = {num4(sum(present))}/{rate} h = {num4(time)} min",
             ),
         ],
         {
@@ -231,11 +228,11 @@ def jackson_state(draw: Draw) -> Problem:
             *steps,
             (
                 f"Each station is as in M/M/1. They must hold 0, {n} and 0 patients.",
-                f"pₙ = (1 − ρ)ρⁿ = {listed(factors)}",
+                f"pₙ = (1 − ρ)ρⁿ = {joined(factors)}",
             ),
             (
                 "By Jackson’s theorem, the numbers at one moment are independent.",
-                f"P = {listed(factors, ' × ')} = {f(chance)}",
+                f"P = {joined(factors, ' × ')} = {num4(chance)}",
             ),
         ],
         {
@@ -247,6 +244,3 @@ def jackson_state(draw: Draw) -> Problem:
         },
         clinic.case("working", rate, "min"),
     )
-
-
-KINDS = (traffic_equations, network_capacity, jackson_time, jackson_state)

@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
-from qcore.pages.exercises.problem import Case, Draw, Problem, f, kind
-from qcore.pages.exercises.topics import common as st
-from qcore.pages.exercises.topics.common import Station
+from qcore.pages.exercises.problem import Case, Draw, Problem, kind, num4
+from qcore.pages.exercises.topics import common
+from qcore.pages.exercises.topics.common import MMs
 
 
 @kind("pooling", "scale", "Separate lines or one?")
 def pooling(draw: Draw) -> Problem:
-    alone, s = Station.drawn(draw), draw("servers", (2, 3))
+    alone, s = MMs.drawn(draw), draw("servers", (2, 3))
     q = replace(alone, servers=s, rate=s * alone.rate)
     saved = alone.wait - q.wait
     return Problem(
@@ -23,18 +23,18 @@ def pooling(draw: Draw) -> Problem:
         [
             (
                 f"Apart, each is M/M/1 with μ = {q.mu} per hour.",
-                f"W_q = ρ/(μ − λ) = {f(q.rho)}/{alone.spare} h = {f(alone.wait)} min",
+                f"W_q = ρ/(μ − λ) = {num4(q.rho)}/{alone.spare} h = {num4(alone.wait)} min",
             ),
             (f"Together they are M/M/{s}, and the arrival rates add.", q.rates()[1]),
             *q.erlang_c(),
             q.waiting(),
-            ("Take the difference.", f"{f(alone.wait)} − {f(q.wait)} = {f(saved)} min"),
+            ("Take the difference.", f"{num4(alone.wait)} − {num4(q.wait)} = {num4(saved)} min"),
         ],
         {
             "That is the new wait. The question asks by how much it falls.": q.wait,
             "That is the old wait. Subtract the new one.": alone.wait,
         },
-        st.calculator(
+        common.calculator(
             "M/M/1",
             alone.rate,
             q.mean,
@@ -51,20 +51,30 @@ def halfin_whitt(draw: Draw) -> Problem:
     below, density = NormalDist().cdf(beta), NormalDist().pdf(beta)
     delay = 1 / (1 + beta * below / density)
     return Problem(
-        f"A call centre with {s} agents is an M/M/s queue with {f(a * 60 / mean)} calls an hour, "
-        f"of mean length {mean} minutes. Halfin and Whitt’s limit for the chance of waiting is "
-        "1/(1 + βΦ(β)/φ(β)), where β = (1 − ρ)√s and φ(β) = exp(−β²/2)/√(2π). At 0.25, 1, 1.5 and "
-        "2, the normal cdf Φ is 0.5987, 0.8413, 0.9332 and 0.9772.",
+        f"A call centre with {s} agents is an M/M/s queue with {num4(a * 60 / mean)} calls an "
+        f"hour, of mean length {mean} minutes. Halfin and Whitt’s limit for the chance of waiting "
+        "is 1/(1 + βΦ(β)/φ(β)), where β = (1 − ρ)√s and φ(β) = "
+        "exp(−β²/2)/√(2π). At 0.25, 1, 1.5 and 2, the normal cdf Φ is 0.5987, 0.8413, 0.9332 and "
+        "0.9772.",
         "Use the limit to estimate the probability that a caller waits.",
         delay,
         "share",
         [
-            ("Find the utilisation.", f"ρ = {f(a * 60 / mean)} × {mean}/(60 × {s}) = {f(a / s)}"),
-            ("Find the slack factor.", f"β = {f(1 - a / s)} × √{s} = {beta}, φ(β) = {f(density)}"),
-            ("Apply the limit.", f"α ≈ 1/(1 + {beta} × {f(below)}/{f(density)}) = {f(delay)}"),
+            (
+                "Find the utilisation.",
+                f"ρ = {num4(a * 60 / mean)} × {mean}/(60 × {s}) = {num4(a / s)}",
+            ),
+            (
+                "Find the slack factor.",
+                f"β = {num4(1 - a / s)} × √{s} = {beta}, φ(β) = {num4(density)}",
+            ),
+            (
+                "Apply the limit.",
+                f"α ≈ 1/(1 + {beta} × {num4(below)}/{num4(density)}) = {num4(delay)}",
+            ),
         ],
         {
-            st.LOAD_FOR_DELAY: a / s,
+            common.LOAD_FOR_DELAY: a / s,
             "That is the normal tail 1 − Φ(β), which ignores the queue that builds up.": 1 - below,
         },
         Case("heavy_traffic", {"view": "delay", "ks": f"{beta:g}", "n": s}),
@@ -79,15 +89,18 @@ def square_root(draw: Draw) -> Problem:
     rate, needed = a * 60 // mean, a + beta * math.sqrt(a)
     s = math.ceil(needed)
     return Problem(
-        f"A support centre takes {f(rate)} calls an hour, of mean length {mean} minutes. It follows"
-        f" the square-root rule, s ≥ a + β√a for offered load a, with β = {beta}. In a large centre"
-        f" that makes about {waiting}% of callers wait.",
+        f"A support centre takes {num4(rate)} calls an hour, of mean length {mean} minutes. It "
+        "follows the square-root rule, s ≥ a + β√a for offered load a, with β = "
+        f"{beta}. In a large centre that makes about {waiting}% of callers wait.",
         "What is the smallest number of agents that the rule allows?",
         s,
         "whole",
         [
-            ("Find the offered load.", f"a = λ/μ = {f(rate)} × {mean}/60 = {a}"),
-            ("Add the safety margin.", f"a + β√a = {a} + {beta} × {f(math.sqrt(a))} = {f(needed)}"),
+            ("Find the offered load.", f"a = λ/μ = {num4(rate)} × {mean}/60 = {a}"),
+            (
+                "Add the safety margin.",
+                f"a + β√a = {a} + {beta} × {num4(math.sqrt(a))} = {num4(needed)}",
+            ),
             ("Round up.", f"s = {s}"),
         ],
         {
@@ -95,26 +108,30 @@ def square_root(draw: Draw) -> Problem:
             "That is the offered load alone. Add the margin β√a.": a,
             "That is the margin alone. Add the offered load.": s - a,
         },
-        st.calculator("M/M/s", rate, mean, servers=s),
+        common.calculator("M/M/s", rate, mean, servers=s),
         "approximate",
     )
 
 
 @kind("fewest_servers", "staffing", "Just enough staff")
 def fewest_servers(draw: Draw) -> Problem:
-    q, target = Station.drawn(draw, 3, (45, 90)), draw("target", (10, 20, 30))
+    q, target = MMs.drawn(draw, 3, (45, 90)), draw("target", (10, 20, 30))
     s = least = math.floor(q.load) + 1
     steps = [
-        ("Find the offered load, which s must exceed.", f"a = {q.rate} × {q.mean}/60 = {f(q.load)}")
+        (
+            "Find the offered load, which s must exceed.",
+            f"a = {q.rate} × {q.mean}/60 = {num4(q.load)}",
+        )
     ]
     while True:
-        blocked, delay = st.loss_formula(s, q.load), st.delay_formula(s, q.load)
+        blocked, delay = common.loss_formula(s, q.load), common.delay_formula(s, q.load)
         how = ", with B = (aˢ/s!)/(1 + a + … + aˢ/s!) and α = B/(1 − ρ(1 − B))" * (s == least)
         met = round(100 * delay, 9) <= target
         steps.append(
             (
                 f"Try s = {s}{how}.",
-                f"B = {f(blocked)}, α = {f(delay)}, which is {'low enough' if met else 'too high'}",
+                f"B = {num4(blocked)}, α = "
+                f"{num4(delay)}, which is {'low enough' if met else 'too high'}",
             )
         )
         if met:
@@ -141,7 +158,7 @@ def fewest_servers(draw: Draw) -> Problem:
 @kind("transient_busy", "transient", "Soon after opening")
 def transient_busy(draw: Draw) -> Problem:
     thing = draw("thing", ("photo booth", "massage chair", "flight simulator"))
-    q = Station.drawn(draw, loads=(40, 110))
+    q = MMs.drawn(draw, loads=(40, 110))
     mean, rho, rate, mu = q.mean, q.rho, q.rate, q.mu
     steady = rate / (rate + mu)
     busy = steady * -math.expm1(-1 - rho)
@@ -158,10 +175,8 @@ def transient_busy(draw: Draw) -> Problem:
             ("The probability p that it is taken starts at 0.", "p′ = λ(1 − p) − μp"),
             (
                 "Solve that equation.",
-                (
-                    f"p(t) = λ/(λ + μ) × (1 − exp(−(λ + μ)t)) = {f(steady)} × (1 − exp(−{rate + mu}"
-                    f" × {mean}/60)) = {f(busy)}"
-                ),
+                f"p(t) = λ/(λ + μ) × (1 − exp(−(λ + μ)t)) = {num4(steady)} × (1 − exp(−{rate + mu}"
+                f" × {mean}/60)) = {num4(busy)}",
             ),
         ],
         {
@@ -174,7 +189,7 @@ def transient_busy(draw: Draw) -> Problem:
 
 @kind("relaxation", "transient", "How long to settle?")
 def relaxation(draw: Draw) -> Problem:
-    q = Station.drawn(draw, loads=(60, 80))
+    q = MMs.drawn(draw, loads=(60, 80))
     gap = (math.sqrt(q.mu) - math.sqrt(q.rate)) ** 2
     settings = {"rho": q.rho, "servers": 1, "start": 0, "horizon": math.ceil(2 * q.mu / gap)}
     return Problem(
@@ -187,7 +202,7 @@ def relaxation(draw: Draw) -> Problem:
             q.rates(),
             (
                 "Rates per hour give a time in hours.",
-                f"τ = 1/(√{q.mu} − √{q.rate})² = 1/{f(math.sqrt(gap))}² = {f(1 / gap)} h",
+                f"τ = 1/(√{q.mu} − √{q.rate})² = 1/{num4(math.sqrt(gap))}² = {num4(1 / gap)} h",
             ),
         ],
         {
@@ -195,6 +210,3 @@ def relaxation(draw: Draw) -> Problem:
         },
         Case("transient", {"view": "mean", **settings}, "Open this case, in mean service times"),
     )
-
-
-KINDS = (pooling, halfin_whitt, square_root, fewest_servers, transient_busy, relaxation)

@@ -35,28 +35,20 @@ TOPICS = {
     "staffing": "Staffing",
     "overshoot": "Overshoot",
 }
-_ALL = (
-    *basics.KINDS,
-    *foundations.KINDS,
-    *mms.KINDS,
-    *loss_and_patience.KINDS,
-    *general_times.KINDS,
-    *scheduling.KINDS,
-    *open_networks.KINDS,
-    *closed_networks.KINDS,
-    *planning.KINDS,
-)
+_MODULES = [basics, foundations, mms, loss_and_patience, general_times, scheduling]
+_MODULES += [open_networks, closed_networks, planning]
+_ALL = [value for module in _MODULES for value in vars(module).values() if isinstance(value, Kind)]
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
 NEWEST = max(kind.edition for kind in KINDS.values())
 
 
 def kinds_in(topics: Sequence[str]) -> list[Kind]:
-    """No topics means all of them."""
+    """Return the kinds in these topics, or every kind if no topic is given."""
     return [kind for kind in KINDS.values() if not topics or kind.topic in topics]
 
 
 def kinds_of_edition(topics: Sequence[str], edition: int) -> list[Kind]:
-    """The kinds that sheets of this edition draw on. A later topic, if chosen, gives its first."""
+    """Return the kinds of this edition. A chosen topic that is newer gives its earliest kinds."""
     kinds = kinds_in(topics)
     first = {t: min(kind.edition for kind in kinds if kind.topic == t) for t in topics}
     return [kind for kind in kinds if kind.edition <= max(edition, first.get(kind.topic, 1))]

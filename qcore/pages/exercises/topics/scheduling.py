@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from qcore.charts.formatting import count, with_unit
-from qcore.pages.exercises.problem import Case, Draw, Problem, Step, f, kind, listed
-from qcore.pages.exercises.topics import common as st
+from qcore.pages.exercises.problem import Case, Draw, Problem, Step, joined, kind, num4
+from qcore.pages.exercises.topics import common
 
 _AS_FIFO = "That is the answer in order of arrival (FIFO). Here the order is different."
 _ORDER = "The next job is always an urgent one if any is waiting, but no job is interrupted."
 
 
 @dataclass(frozen=True)
-class _Desk:
+class _TwoClasses:
     """Two classes at one exponential server. Rates are per hour; a routine job takes 1 minute."""
 
     urgent_rate: int
@@ -20,7 +20,7 @@ class _Desk:
     mean: float
 
     @classmethod
-    def drawn(cls, draw: Draw) -> "_Desk":
+    def drawn(cls, draw: Draw) -> "_TwoClasses":
         mean = draw("mean", (0.5, 1.5, 2, 3))
         urgent_rate = round(draw("urgent_work", (12, 18, 24)) / mean)
         return cls(urgent_rate, draw("routine_rate", (15, 18, 21, 24, 27)), mean)
@@ -42,7 +42,7 @@ class _Desk:
         return self.residual / (1 - self.rho)
 
     def waits(self, first: int = 0) -> tuple[float, float]:
-        """Of the urgent and the routine class, when class ``first`` has priority."""
+        """Return the urgent and the routine mean wait, if class ``first`` has priority."""
         high, low = (work / (1 - self.loads[first]) for work in (self.residual, self.fifo))
         return (low, high) if first else (high, low)
 
@@ -57,176 +57,161 @@ class _Desk:
     def load_step(self) -> Step:
         return (
             "Find the load of the urgent class (1), of the routine class (2), and of both.",
-            (
-                f"ρ₁ = {self.urgent_rate} × {f(self.mean)}/60 = {f(self.loads[0])}, "
-                f"ρ₂ = {self.routine_rate}/60 = {f(self.loads[1])}, ρ = {f(self.rho)}"
-            ),
+            f"ρ₁ = {self.urgent_rate} × {num4(self.mean)}/60 = {num4(self.loads[0])}, "
+            f"ρ₂ = {self.routine_rate}/60 = {num4(self.loads[1])}, ρ = {num4(self.rho)}",
         )
 
     def residual_step(self) -> Step:
         return (
-            (
-                "Find the mean work R left in the job being served. An exponential job has its "
-                "whole mean still to go."
-            ),
-            (
-                f"R = {f(self.loads[0])} × {f(self.mean)} + {f(self.loads[1])} × 1 = "
-                f"{f(self.residual)} min"
-            ),
+            "Find the mean work R left in the job being served. An exponential job has its "
+            "whole mean still to go.",
+            f"R = {num4(self.loads[0])} × {num4(self.mean)} + {num4(self.loads[1])} × 1 = "
+            f"{num4(self.residual)} min",
         )
 
     def case(self, view: str = "priorities", **settings: float) -> Case:
-        desk = {"rho": self.rho, "share": self.loads[0] / self.rho, "mean": self.mean}
-        return Case("scheduling", {"view": view} | desk | settings)
+        stated = {"rho": self.rho, "share": self.loads[0] / self.rho, "mean": self.mean}
+        return Case("scheduling", {"view": view} | stated | settings)
 
 
 @kind("priority_wait", "scheduling", "Urgent jobs first", edition=2)
 def priority_wait(draw: Draw) -> Problem:
-    desk = _Desk.drawn(draw)
-    (urgent, routine), load = desk.waits(), desk.loads[0]
+    jobs = _TwoClasses.drawn(draw)
+    (urgent, routine), load = jobs.waits(), jobs.loads[0]
     return Problem(
-        f"{desk.story} {_ORDER}",
+        f"{jobs.story} {_ORDER}",
         "What is the mean wait of an urgent job before its service starts?",
         urgent,
         "min",
         [
-            desk.load_step(),
-            desk.residual_step(),
+            jobs.load_step(),
+            jobs.residual_step(),
             (
                 "An urgent job waits for R and for the urgent jobs in line (Cobham’s formula).",
-                f"W_q = R/(1 − ρ₁) = {f(desk.residual)}/{f(1 - load)} = {f(urgent)} min",
+                f"W_q = R/(1 − ρ₁) = {num4(jobs.residual)}/{num4(1 - load)} = {num4(urgent)} min",
             ),
         ],
         {
-            _AS_FIFO: desk.fifo,
-            st.W_FOR_WQ: urgent + desk.mean,
+            _AS_FIFO: jobs.fifo,
+            common.W_FOR_WQ: urgent + jobs.mean,
             "That is the wait of a routine job.": routine,
             "That leaves out a routine job in service, which is not interrupted.": (
-                load * desk.mean / (1 - load)
+                load * jobs.mean / (1 - load)
             ),
         },
-        desk.case(),
+        jobs.case(),
     )
 
 
 @kind("priority_preempt", "scheduling", "Interrupted work", edition=2)
 def priority_preempt(draw: Draw) -> Problem:
-    desk = _Desk.drawn(draw)
-    before, free = desk.waits()[1], 1 - desk.loads[0]
+    jobs = _TwoClasses.drawn(draw)
+    before, free = jobs.waits()[1], 1 - jobs.loads[0]
     lost = before + 1 / free - 1
     return Problem(
-        f"{desk.story} An urgent job interrupts a routine one, which later carries on from where "
+        f"{jobs.story} An urgent job interrupts a routine one, which later carries on from where "
         "it stopped.",
         "How long does a routine job wait in all, on average, counting its interruptions?",
         lost,
         "min",
         [
-            desk.load_step(),
-            desk.residual_step(),
+            jobs.load_step(),
+            jobs.residual_step(),
             (
                 "Before it starts, it waits for all work present and for urgent jobs that come.",
-                (
-                    f"R/((1 − ρ₁)(1 − ρ)) = {f(desk.residual)}/({f(free)} × {f(1 - desk.rho)}) = "
-                    f"{f(before)} min"
-                ),
+                "R/((1 − ρ₁)(1 − ρ)) = "
+                f"{num4(jobs.residual)}/({num4(free)} × {num4(1 - jobs.rho)}) = {num4(before)} min",
             ),
             (
                 "Interruptions stretch its 1 minute of service to 1/(1 − ρ₁). Add the extra time.",
-                f"W_q = {f(before)} + 1/{f(free)} − 1 = {f(lost)} min",
+                f"W_q = {num4(before)} + 1/{num4(free)} − 1 = {num4(lost)} min",
             ),
         ],
         {
-            _AS_FIFO: desk.fifo,
-            st.W_FOR_WQ: lost + 1,
+            _AS_FIFO: jobs.fifo,
+            common.W_FOR_WQ: lost + 1,
             "That is the wait before it first starts. Add the interruptions.": before,
         },
-        desk.case(),
+        jobs.case(),
     )
 
 
 @kind("conservation", "scheduling", "Somebody pays", edition=2)
 def conservation(draw: Draw) -> Problem:
-    desk = _Desk.drawn(draw)
-    high, low = desk.loads
-    plain, urgent = round(desk.fifo, 3), round(desk.waits()[0], 3)
-    routine = (desk.rho * plain - high * urgent) / low
+    jobs = _TwoClasses.drawn(draw)
+    high, low = jobs.loads
+    plain, urgent = round(jobs.fifo, 3), round(jobs.waits()[0], 3)
+    routine = (jobs.rho * plain - high * urgent) / low
     return Problem(
-        f"Urgent jobs keep a computer busy {f(100 * high)}% of the time, and routine jobs another "
-        f"{f(100 * low)}%. Both arrive as Poisson processes. In order of arrival the mean wait is "
-        f"{with_unit(plain, 'minutes', 5)}. Letting urgent jobs go first, without interrupting "
-        f"any job, cuts theirs to {with_unit(urgent, 'minutes', 5)}.",
+        f"Urgent jobs keep a computer busy {num4(100 * high)}% of the time, and routine jobs "
+        f"another {num4(100 * low)}%. Both arrive as Poisson processes. In order of arrival the "
+        f"mean wait is {with_unit(plain, 'minutes', 5)}. Letting urgent jobs go first, without "
+        f"interrupting any job, cuts theirs to {with_unit(urgent, 'minutes', 5)}.",
         "What is the mean wait of a routine job then?",
         routine,
         "min",
         [
             (
                 "Weight each class’s wait by its load. No such order changes the sum.",
-                f"({f(high)} + {f(low)}) × {f(plain)} = {f(desk.rho * plain)} min",
+                f"({num4(high)} + {num4(low)}) × {num4(plain)} = {num4(jobs.rho * plain)} min",
             ),
             (
                 "Take away the urgent class’s part, and divide by the routine load.",
-                (
-                    f"W_q = ({f(desk.rho * plain)} − {f(high)} × {f(urgent)})/{f(low)} = "
-                    f"{f(routine)} min"
-                ),
+                f"W_q = ({num4(jobs.rho * plain)} − {num4(high)} × {num4(urgent)})/{num4(low)} = "
+                f"{num4(routine)} min",
             ),
         ],
         {
             _AS_FIFO: plain,
             "That is the routine wait times the routine load. Divide by that load.": low * routine,
         },
-        desk.case(),
+        jobs.case(),
     )
 
 
 @kind("c_mu", "scheduling", "The cheaper order", edition=2)
 def c_mu(draw: Draw) -> Problem:
-    desk = _Desk.drawn(draw)
-    cost = draw("cost", [c for c in (1.5, 2, 2.5, 3, 4, 5) if abs(c - desk.mean) > 0.4])
-    first = int(cost < desk.mean)
+    jobs = _TwoClasses.drawn(draw)
+    cost = draw("cost", [c for c in (1.5, 2, 2.5, 3, 4, 5) if abs(c - jobs.mean) > 0.4])
+    first = int(cost < jobs.mean)
 
     def bill(urgent: float, routine: float) -> float:
-        return (cost * desk.urgent_rate * urgent + desk.routine_rate * routine) / 60
+        return (cost * jobs.urgent_rate * urgent + jobs.routine_rate * routine) / 60
 
-    waits = desk.waits(first)
+    waits = jobs.waits(first)
     return Problem(
-        f"{desk.story} A minute of waiting costs {f(cost)} for an urgent job and 1 for a routine "
-        "one. You may give either class priority, but no job is interrupted.",
+        f"{jobs.story} A minute of waiting costs {num4(cost)} for an urgent job and 1 for a "
+        "routine one. You may give either class priority, but no job is interrupted.",
         "With the better choice, what is the mean cost of all waiting per minute?",
         bill(*waits),
         "number",
         [
             (
                 "Put first the class with the larger cost divided by mean service time, cμ.",
-                (
-                    f"{f(cost)}/{f(desk.mean)} = {f(cost / desk.mean)} against 1/1 = 1: "
-                    f"{('urgent', 'routine')[first]} first"
-                ),
+                f"{num4(cost)}/{num4(jobs.mean)} = {num4(cost / jobs.mean)} against 1/1 = 1: "
+                f"{('urgent', 'routine')[first]} first",
             ),
-            desk.load_step(),
-            desk.residual_step(),
+            jobs.load_step(),
+            jobs.residual_step(),
             (
                 "Use Cobham’s formula for the first class, then divide by 1 − ρ for the second.",
-                (
-                    f"{f(desk.residual)}/(1 − {f(desk.loads[first])}) = {f(waits[first])} min, "
-                    f"{f(waits[first])}/{f(1 - desk.rho)} = {f(waits[1 - first])} min"
-                ),
+                f"{num4(jobs.residual)}/(1 − {num4(jobs.loads[first])}) = "
+                f"{num4(waits[first])} min, {num4(waits[first])}/{num4(1 - jobs.rho)} = "
+                f"{num4(waits[1 - first])} min",
             ),
             (
                 "By Little’s law, λW_q jobs of each class are waiting. Add up their costs.",
-                (
-                    f"{f(cost)} × {desk.urgent_rate}/60 × {f(waits[0])} + {desk.routine_rate}/60 × "
-                    f"{f(waits[1])} = {f(bill(*waits))}"
-                ),
+                f"{num4(cost)} × {jobs.urgent_rate}/60 × {num4(waits[0])} + {jobs.routine_rate}/60 "
+                f"× {num4(waits[1])} = {num4(bill(*waits))}",
             ),
         ],
         {
-            _AS_FIFO: bill(desk.fifo, desk.fifo),
+            _AS_FIFO: bill(jobs.fifo, jobs.fifo),
             "That is the dearer order. Compare cost divided by mean service time.": bill(
-                *desk.waits(1 - first)
+                *jobs.waits(1 - first)
             ),
         },
-        desk.case("cost", cost=cost),
+        jobs.case("cost", cost=cost),
     )
 
 
@@ -238,20 +223,20 @@ def sharing_time(draw: Draw) -> Problem:
     return Problem(
         f"Jobs reach a computer as a Poisson process, {rate} an hour. The work they need has mean "
         f"1 minute and variability cₛ² = {cs2}. The computer shares its time equally among all "
-        f"jobs present. Your job would take {f(size)} minutes if it ran alone.",
+        f"jobs present. Your job would take {num4(size)} minutes if it ran alone.",
         "What is the mean time from its arrival until it is finished?",
         stay,
         "min",
         [
-            ("Find the load.", f"ρ = {rate}/60 × 1 = {f(rho)}"),
+            ("Find the load.", f"ρ = {rate}/60 × 1 = {num4(rho)}"),
             (
                 "Processor sharing slows every job by 1/(1 − ρ), whatever the variability.",
-                f"W(x) = x/(1 − ρ) = {f(size)}/{f(1 - rho)} = {f(stay)} min",
+                f"W(x) = x/(1 − ρ) = {num4(size)}/{num4(1 - rho)} = {num4(stay)} min",
             ),
         ],
         {
             "That is the mean over all jobs. Yours has a known size.": 1 / (1 - rho),
-            st.WQ_FOR_W: stay - size,
+            common.WQ_FOR_W: stay - size,
         },
         Case(
             "scheduling",
@@ -275,27 +260,24 @@ def srpt_by_hand(draw: Draw) -> Problem:
     stays = [end - start for start, end in zip(came, ends, strict=True)]
     mean = sum(stays) / 4
     return Problem(
-        f"Four jobs reach an idle computer at minutes {listed(came)}, and need {listed(sizes)} "
+        f"Four jobs reach an idle computer at minutes {joined(came)}, and need {joined(sizes)} "
         "minutes of work. It always runs the job with the least work left, interrupting another "
         "if need be (SRPT). The earlier arrival wins a tie.",
         "What is their mean time from arriving to leaving?",
         mean,
         "min",
         [
-            ("Write down which job runs in each minute.", listed(served)),
-            ("Read off when each job ends.", f"minutes {listed(ends)}"),
+            ("Write down which job runs in each minute.", joined(served)),
+            ("Read off when each job ends.", f"minutes {joined(ends)}"),
             (
                 "Take away the arrival times, and average.",
-                f"W = ({listed(stays, ' + ')})/4 = {f(mean)} min",
+                f"W = ({joined(stays, ' + ')})/4 = {num4(mean)} min",
             ),
         ],
         {
             _AS_FIFO: (sum(accumulate(sizes)) - sum(came)) / 4,
-            st.WQ_FOR_W: mean - sum(sizes) / 4,
+            common.WQ_FOR_W: mean - sum(sizes) / 4,
             "That is the mean time of leaving. Take away the arrival times.": sum(ends) / 4,
         },
-        Case("scheduling", {"view": "jobs", "arrivals": listed(came), "sizes": listed(sizes)}),
+        Case("scheduling", {"view": "jobs", "arrivals": joined(came), "sizes": joined(sizes)}),
     )
-
-
-KINDS = (priority_wait, priority_preempt, conservation, c_mu, sharing_time, srpt_by_hand)

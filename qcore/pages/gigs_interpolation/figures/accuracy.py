@@ -6,7 +6,7 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, listed, percent
 from qcore.charts.style import Style
-from qcore.pages.gigs_interpolation.study.accuracy import (
+from qcore.pages.gigs_interpolation.study.claims import (
     CA2,
     CLAIMS,
     CS2,
@@ -40,14 +40,8 @@ def errors(frame: pd.DataFrame, summary: pd.DataFrame, key: str) -> Chart:
     shown = frame[frame[key] <= 1]  # or a few wild values would flatten the rest
     for servers, style in zip(LOADS, _STYLES, strict=True):
         rows = shown[shown["servers"] == servers]
-        panel.markers(
-            rows["wait"],
-            rows[key],
-            count(servers, "server"),
-            style,
-            key=f"servers={servers}",
-            size=6,
-        )
+        caption = count(servers, "server")
+        panel.markers(rows["wait"], rows[key], caption, style, key=f"servers={servers}", size=6)
     below, above = summary[summary["key"] == key].to_dict("records")
     if left_out := len(frame) - len(shown):
         chart.notes.append(

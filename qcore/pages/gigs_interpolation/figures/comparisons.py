@@ -29,21 +29,21 @@ TITLES = {
 }
 # An error below this is the solvers' rounding: the formula is exact there.
 ROUNDING = 1e-7
-# About the most markers among which a figure shares its simulated customers.
+# A figure divides its simulated customers among at most about this many runs.
 _MOST_RUNS = 12
 
-# The records of a study's table. Building the table would cost more than the figure.
+# Rows as plain mappings, since building a DataFrame would take longer than the figure.
 Rows = Sequence[Mapping[Any, Any]]
 
 
 def factor_text(log_ratio: float) -> str:
-    """The factor by which a value is out, either way; from 1,000 on, the nearest power of ten."""
+    """Write the factor by which a value is too high or low, from 1,000 on as a power of ten."""
     decades = abs(log_ratio) / math.log(10)
     return num(10**decades, 2) if decades < 3 else power(round(decades))
 
 
 def error_text(log_ratio: float) -> str:
-    """A signed percentage, or a factor once that is over ten. Rounding noise shows as none."""
+    """Write an error as a signed percentage, or as a factor if that is over ten."""
     if abs(log_ratio) > math.log(10):
         return f"{factor_text(log_ratio)} times too {'high' if log_ratio > 0 else 'low'}"
     return "0%" if abs(log_ratio) < ROUNDING else percent(math.expm1(log_ratio), 2, signed=True)
@@ -68,7 +68,7 @@ def sweep(rows: Rows, here: Rows, point: Point, against: str) -> Chart:
 
 
 def verdict(here: Rows, point: Point) -> str:
-    """What the methods say at the sliders' own point."""
+    """Say which formulas are closest and furthest at the sliders' values."""
     exact, *methods = here
     advised = next(row for row in methods if row["key"] == "recommended")
     valid = [row for row in methods if row["valid"] and row is not advised]
@@ -202,7 +202,7 @@ def _simulated(row: Mapping[Any, Any]) -> str:
 
 
 def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> str:
-    """What to do where there is neither an exact value nor a simulated one.
+    """Advise on simulation, for a queue with neither an exact value nor a simulated one.
 
     ``lengths`` are estimates of the number waiting, from which follows roughly how many wait.
     """
@@ -216,7 +216,7 @@ def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> st
 def _curves(
     chart: Chart, rows: Rows, against: str, x: Axis, log: bool | None = None
 ) -> tuple[Panel, Panel]:
-    """A panel of values and a panel of errors, with notes on whatever is not drawn."""
+    """Add a panel of values and a panel of errors, with notes on whatever is not drawn."""
     keys, names, valid, at, length, error = (
         np.array([row[name] for row in rows])
         for name in ("key", "method", "valid", against, "queue_length", "error")
@@ -259,9 +259,7 @@ def _curves(
             at[kept], error[kept], name, replace(style, symbol="diamond-open"), key=key, dots=sparse
         )
     errors.zero_line()
-    values.markers(
-        at[exact], length[exact], "Exact", "exact", key="exact:points", size=7, legend=False
-    )
+    values.markers(at[exact], length[exact], "Exact", "exact", key="exact:points", size=7)
     if ran.any():
         simulated_markers.mark(values, at[exact][ran], pd.DataFrame(runs))
         simulated_markers.mark(errors, at[exact][ran], pd.DataFrame(misses))
@@ -274,7 +272,7 @@ def _curves(
 
 
 def _length_axis(lengths: np.ndarray, trusted: np.ndarray, log: bool | None) -> Axis:
-    """Scaled to the ``trusted`` values, so that a formula near its pole cannot flatten the rest."""
+    """Scale the axis to the ``trusted`` values, so that a formula near its pole flattens none."""
     steady = lengths[trusted & (lengths > 0)]
     low, high = steady.min(), steady.max()
     top = np.nanmax(lengths)
@@ -285,7 +283,7 @@ def _length_axis(lengths: np.ndarray, trusted: np.ndarray, log: bool | None) -> 
 
 
 def _error_axis(errors: np.ndarray) -> Axis:
-    """No valid error is below −100%, and the axis stops at +100%."""
+    """Return an axis for relative errors, cut off at +100%."""
     low, high = np.nanmin(errors, initial=0), np.nanmax(errors, initial=0)
     limits = (min(low, -0.1) - 0.05, 1.0) if high > 1 else None
     if high - low < ROUNDING:

@@ -16,7 +16,7 @@ _WIDEST = 0.5
 
 
 def error_bars(here: pd.DataFrame, point: Point) -> Chart:
-    """The methods keep their rows whatever their rank, so that a drag moves only the bars."""
+    """Draw each formula's error as a bar, in a fixed order, so that a drag moves only the bars."""
     ranked = here.to_dict("records")
     rows = {row["key"]: row for row in ranked}
     methods = [rows[key] for key in METHODS if key in rows and key != "recommended"]

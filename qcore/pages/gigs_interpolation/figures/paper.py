@@ -11,7 +11,7 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, percent
 from qcore.pages.gigs_interpolation.figures.comparisons import SYMBOLS, TITLES, factor_text
 from qcore.pages.gigs_interpolation.study.interpolations import MAP_CA2, MAP_CS2
-from qcore.pages.gigs_interpolation.study.paper import TABLES
+from qcore.pages.gigs_interpolation.study.tables import TABLES
 
 # Names that fit a cell.
 _SHORT = {

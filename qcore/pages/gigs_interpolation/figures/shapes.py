@@ -17,7 +17,7 @@ _KEYS = {"Gamma": "gamma", "Weibull": "weibull", "Lognormal": "lognormal", "Unif
 def shapes(
     frame: pd.DataFrame, servers: int, rho: float, ca2: float, runs: SimulatedWaits | None = None
 ) -> Chart:
-    """Bars at one load, where a gap is seen at its true size, beside the gap at every load."""
+    """Draw each arrival law's queue length at ``rho``, and its ratio to Page's at every load."""
     chart = Chart(
         "The same mean and variance, different queues",
         f"GI/M/s with {count(servers, 'server')}, exponential service and cₐ² = {ca2:g}",
@@ -45,15 +45,8 @@ def shapes(
     for place, (name, rows) in enumerate(frame.groupby("shape", sort=False)):
         style, label, key = STYLES[place], str(name), _KEYS.get(str(name), "two_moment")
         length = here["queue_length"].iloc[place]
-        bars.bars(
-            [place],
-            [length],
-            label,
-            Style(style.colour, opacity=0.7),
-            key=key,
-            width=0.6,
-            legend=False,
-        )
+        look = Style(style.colour, opacity=0.7)
+        bars.bars([place], [length], label, look, key=key, width=0.6, legend=False)
         ratios.line(
             rows["rho"], 1 / rows["page_ratio"].clip(lower=1e-300), label, style, key=key, dots=True
         )

@@ -28,7 +28,11 @@ def population(
     rough: pd.DataFrame | None,
     runs: tuple[pd.DataFrame, pd.DataFrame] | None,
 ) -> Chart:
-    """``runs`` has simulated throughputs and response times. Any of the three may be missing."""
+    """Draw throughput and response time against the population.
+
+    ``exact`` and ``rough`` (Schweitzer's approximation) are curves, and ``runs`` holds simulated
+    throughputs and response times. Any of the three may be None.
+    """
     network, unit, now = stated.network, stated.unit, stated.network.population or 1
     think, bend, time = think_time(network), knee(network), time_name(network)
     basis = "exact" if exact is not None else "simulated" if rough is None else "approximate"
@@ -64,14 +68,8 @@ def population(
     rates.vline(now)
     times.vline(now, f"N = {num(now)}")
     if bend <= last:
-        rates.markers(
-            bend,
-            most_throughput(network),
-            "Knee",
-            Style("blue", symbol="diamond"),
-            key="knee",
-            legend=False,
-        )
+        look = Style("blue", symbol="diamond")
+        rates.markers(bend, most_throughput(network), "Knee", look, key="knee", legend=False)
         rates.label(
             bend,
             most_throughput(network),
@@ -110,13 +108,8 @@ def schweitzer_error(stated: Stated, exact: pd.DataFrame, rough: pd.DataFrame) -
     )
     panel.zero_line()
     panel.line(shown + 1, errors.iloc[shown], "Throughput", SCHWEITZER, key="throughput")
-    panel.line(
-        shown + 1,
-        slower.round(9).iloc[shown],
-        capital(time),
-        Style("purple", "dashdot"),
-        key="response_time",
-    )
+    look = Style("purple", "dashdot")
+    panel.line(shown + 1, slower.round(9).iloc[shown], capital(time), look, key="response_time")
     panel.vline(now, f"N = {num(now)}")
     if errors.abs().max() < NEGLIGIBLE:
         chart.point = "For this network Schweitzer’s approximation has practically no error."
@@ -130,5 +123,5 @@ def schweitzer_error(stated: Stated, exact: pd.DataFrame, rough: pd.DataFrame) -
 
 
 def _thinned(size: int) -> np.ndarray:
-    """The places of the rows to draw."""
+    """Return at most 200 evenly spaced row numbers out of ``size``."""
     return np.unique(np.linspace(0, size - 1, 200).round().astype(int))

@@ -22,7 +22,7 @@ from qcore.model.network import (
 
 @dataclass(frozen=True)
 class _Load:
-    """What passes through a station, how many of its servers work, and the share that is lost."""
+    """A station's throughput, its mean number of busy servers, and the share of arrivals lost."""
 
     rate: float
     working: float
@@ -33,10 +33,10 @@ class _Load:
 def diagram(
     network: Network, result: Any, subtitle: str, per: str = "a unit of time", basis: str = "exact"
 ) -> Chart:
-    """``result`` is a solved or simulated network, and ``basis`` is the word for its numbers.
+    """Draw a network's stations and flows, from its solved or simulated ``result``.
 
-    ``subtitle`` should give that word too.
-    With no result, an open network shows the loads that it is offered, which may pass 100%.
+    ``basis``, such as "exact", should be in ``subtitle`` too. With no result, an open network shows
+    the loads that it is offered, which may pass 100%.
     """
     offered = result is None
     if offered:

@@ -73,22 +73,14 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
         panel = chart.panel(across, Axis(title, range=(-0.04 * top, 1.15 * top)))
         places = np.arange(len(frame))
         if is_line:
+            caption = "Decomposition"
             panel.line(
-                places,
-                frame["approximate"],
-                "Decomposition",
-                DECOMPOSITION,
-                key="decomposition",
-                dots=True,
+                places, frame["approximate"], caption, DECOMPOSITION, key="decomposition", dots=True
             )
         else:
+            caption = "Decomposition"
             panel.markers(
-                places,
-                frame["approximate"],
-                "Decomposition",
-                DECOMPOSITION,
-                key="decomposition",
-                size=12,
+                places, frame["approximate"], caption, DECOMPOSITION, key="decomposition", size=12
             )
         draw_estimates(panel, frame.assign(place=places), "place")
     if travel.is_jackson:
@@ -102,7 +94,7 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
 
 
 def _verdict(waits: pd.DataFrame, unit: str, scale: float) -> str:
-    """On the station whose approximate wait is furthest outside its simulated interval."""
+    """Describe the station whose approximate wait is furthest outside its simulated interval."""
     rough = waits["approximate"]
     misses = (rough - rough.clip(waits["low"], waits["high"])).abs()
     if misses.max() <= 1e-4 * scale:

@@ -85,7 +85,7 @@ def stations_table(stated: Stated, found: Evaluation) -> Table:
 
 
 def caution(found: Evaluation) -> list[Remark]:
-    """What stands behind an answer that is not exact."""
+    """Return a note on the approximation used, or the warnings of the simulation."""
     if found.basis == "approximate" and found.model.is_closed:
         text = (
             "Some service times are not exponential, so this is **Schweitzer’s approximation**, "
@@ -108,7 +108,7 @@ def doubts(found: Evaluation) -> list[Remark]:
 
 
 def overload(stated: Stated) -> str:
-    """A sentence on a network that cannot keep up."""
+    """Say that the network is overloaded, and what arrival rate it could take."""
     network, per = stated.network, PER[stated.unit]
     if limited_stations(network):
         most = overload_rate(network)
@@ -151,14 +151,8 @@ def time_by_station(
         chart.notes.append(f"Only the {MOST_CURVES} stations with the longest times are drawn.")
     for index, name in enumerate(name for name in times if name in longest):
         style = series(index, _DASHES[index % len(_DASHES)], 2.2)
-        panel.line(
-            times.index,
-            times[name],
-            literal(str(name)),
-            style,
-            key=station_key(str(name)),
-            dots=sweep.basis == "simulated",
-        )
+        key, dots = station_key(str(name)), sweep.basis == "simulated"
+        panel.line(times.index, times[name], literal(str(name)), style, key=key, dots=dots)
     if sweep.basis == "simulated":
         low, high = whole["low"], whole["high"]
         panel.markers(whole.index, whole["value"], f"Total. {SIMULATED}", low=low, high=high)
@@ -212,15 +206,9 @@ def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
         if (known := frame[column].notna().to_numpy()).any():
             gained, panel = frame[column].to_numpy()[known], chart.panel(across, down, title=label)
             text = [_gain(each) for each in gained]
+            look = series(index)
             panel.spans(
-                places[known],
-                0 * gained,
-                gained,
-                label,
-                series(index),
-                key=column,
-                text=text,
-                legend=False,
+                places[known], 0 * gained, gained, label, look, key=column, text=text, legend=False
             )
     if before.basis == "simulated":
         chart.notes.append(f"Each bar may be off by about {percent(gains.noise, 1)} either way.")
@@ -248,7 +236,7 @@ def _gain(share: float) -> str:
 
 
 def time_distribution(stated: Stated, run: Evaluation) -> Chart:
-    """The simulated spread of the time from entry to exit, or of the cycle."""
+    """Draw the simulated cdf of the time from entry to exit, or of the cycle time."""
     unit, time = stated.unit, "cycle time" if stated.network.is_closed else "time in the network"
     high = run.result.time_in_system_quantile(0.95)
     chart = Chart(f"How the {time} varies", subtitle(stated, "simulated"))

@@ -10,7 +10,7 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, num, percent
 from qcore.charts.style import Style, style_of
 from qcore.pages.scheduling.study import simulated
-from qcore.pages.scheduling.study.classes import CLASSES, Desk, waits
+from qcore.pages.scheduling.study.classes import CLASSES, TwoClasses, waits
 from qcore.pages.shared.simulated_markers import SIMULATED
 
 _ORDERS = {"fifo": "FIFO", "pri": "Priority", "pr": "Preemptive priority"}
@@ -27,22 +27,22 @@ _CHOICES = (
 )
 
 
-def _setting(desk: Desk) -> str:
+def _setting(classes: TwoClasses) -> str:
     return (
-        f"One server, ρ = {percent(desk.rho)}; exponential service, mean {num(desk.mean)} min if "
-        "urgent and 1 min if routine"
+        f"One server, ρ = {percent(classes.rho)}; exponential service, mean "
+        f"{num(classes.mean)} min if urgent and 1 min if routine"
     )
 
 
 def priorities(
     rho: float, share: float, mean: float, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
-    desk = Desk(rho, share, mean)
-    plain, polite, cutting = (waits(desk, order) for order in _ORDERS)
+    classes = TwoClasses(rho, share, mean)
+    plain, polite, cutting = (waits(classes, order) for order in _ORDERS)
     weighted = share * plain[0] + (1 - share) * plain[1]
     chart = Chart(
         "What the urgent gain, the rest lose",
-        f"{_setting(desk)}; exact",
+        f"{_setting(classes)}; exact",
         f"Under FIFO both classes wait {num(plain[0])} min on average. With {percent(share)} of "
         f"the work urgent, priority cuts the urgent wait to **{num(polite[0])} min** and raises "
         f"the routine wait to **{apart(polite[1], plain[1])[0]} min**. Preemption makes these "
@@ -53,7 +53,7 @@ def priorities(
     )
     shares = np.union1d(_SHARES, [share])
     curves = {
-        order: np.array([waits(replace(desk, share=each), order) for each in shares])
+        order: np.array([waits(replace(classes, share=each), order) for each in shares])
         for order in _ORDERS
     }
     top = max(3 * plain[0], 1.15 * cutting[1])
@@ -65,20 +65,14 @@ def priorities(
         for order, label in _ORDERS.items():
             panel.line(shares, curves[order][:, index], label, order)
             panel.markers(
-                share,
-                waits(desk, order)[index],
-                label,
-                order,
-                key=f"{order}:current",
-                size=9,
-                legend=False,
+                share, waits(classes, order)[index], label, order, key=f"{order}:current", size=9
             )
     if simulate:
         cases = [(order, each) for order in _ORDERS for each in _CHECKED]
         runs = []
         for done, (order, each) in enumerate(cases):
             progress(done / len(cases))
-            runs.append(simulated.class_waits(replace(desk, share=each).queue(order), seed))
+            runs.append(simulated.class_waits(replace(classes, share=each).queue(order), seed))
         for panel, name in zip(chart.panels, CLASSES, strict=True):
             found = np.transpose([run[name] for run in runs])
             value, low, high = np.where(found[0] <= top, found, np.nan)
@@ -88,12 +82,12 @@ def priorities(
 
 
 def c_mu(cost: float, mean: float, share: float, rho: float) -> Chart:
-    desk = Desk(rho, share, mean)
-    points = [waits(desk, order, first) for order, first, _ in _CHOICES]
-    costs = [desk.cost(point, cost) for point in points]
+    classes = TwoClasses(rho, share, mean)
+    points = [waits(classes, order, first) for order, first, _ in _CHOICES]
+    costs = [classes.cost(point, cost) for point in points]
     chart = Chart(
         "The cμ rule says which class should go first",
-        f"{_setting(desk)}; {percent(share)} of the work is urgent. A minute’s wait costs "
+        f"{_setting(classes)}; {percent(share)} of the work is urgent. A minute’s wait costs "
         f"c = {num(cost)} for an urgent job and 1 for a routine one; exact",
         _c_mu_point(cost / mean, costs),
         side_by_side=True,
@@ -117,14 +111,7 @@ def c_mu(cost: float, mean: float, share: float, rho: float) -> Chart:
         trade.markers(*points[row], name, look if first == "urgent" else hollow, key=key, size=11)
         shade = look if first == "urgent" else replace(look, dash="dash")
         bill.spans(
-            [float(row)],
-            0.0,
-            [costs[row]],
-            name,
-            shade,
-            key=key,
-            text=[num(costs[row])],
-            legend=False,
+            float(row), 0.0, costs[row], name, shade, key=key, text=[num(costs[row])], legend=False
         )
     return chart
 

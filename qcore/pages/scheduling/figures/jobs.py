@@ -54,7 +54,7 @@ def _draw(panel: Panel, run: Plan, policy: str, now: float) -> None:
     if pieces:
         x = np.c_[begin, begin, end, end].ravel()
         edges = (np.c_[row, edge, edge, row].ravel() for edge in (low, high))
-        panel.band(x, next(edges), next(edges), name, look, key="served:area", legend=False)
+        panel.band(x, next(edges), next(edges), name, look, key="served:area")
     outline = np.c_[begin, begin, end, end, begin, gap], np.c_[low, high, high, low, low, gap]
     panel.line(outline[0].ravel(), outline[1].ravel(), name, look, key="served", legend=False)
 
@@ -64,14 +64,8 @@ def _draw(panel: Panel, run: Plan, policy: str, now: float) -> None:
     panel.spans(
         rows[present] if present else [1.0], now, ahead, "Work left", to_do, key="work_left"
     )
-    panel.markers(
-        came[seen],
-        rows[seen],
-        "Arrives",
-        Style("ink", symbol="triangle-right"),
-        key="arrivals",
-        size=9,
-    )
+    style = Style("ink", symbol="triangle-right")
+    panel.markers(came[seen], rows[seen], "Arrives", style, key="arrivals", size=9)
     for at, number, stay in zip(left, rows, run.stays, strict=True):
         if at <= now:
             panel.label(at, number, num(stay), small=True)

@@ -9,7 +9,7 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num, percent
 from qcore.charts.style import style_of
 from qcore.pages.scheduling.figures.policies import TIME_IN_SYSTEM, UTILISATION
-from qcore.pages.scheduling.study import lines as study
+from qcore.pages.scheduling.study import lines
 from qcore.pages.shared.simulated_markers import SIMULATED, interval
 from qcore.simulation.station.lines import Rule
 
@@ -20,29 +20,29 @@ _MARKED = (0.3, 0.5, 0.7, 0.8, 0.9)
 _CHECKED = (0.4, 0.6, 0.75)  # lines chosen blindly settle too slowly at higher loads
 
 
-def lines(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -> Chart:
+def by_load(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -> Chart:
     chart = Chart(
         "Comparing just two lines gives much of the gain of comparing all"
         if s > 2
         else "Looking at the lines beats choosing blindly",
         f"{s} servers, Poisson arrivals, exponential service with mean 1 min",
-        notes=[f"Simulated: {study.CUSTOMERS:,} customers a run, seed {seed}, 95% intervals."],
+        notes=[f"Simulated: {lines.CUSTOMERS:,} customers a run, seed {seed}, 95% intervals."],
         names_at_ends=False,
     )
-    exact = {rule: study.exact_time(rule, s, rho) for rule in _EXACT}
+    exact = {rule: lines.exact_time(rule, s, rho) for rule in _EXACT}
     top = max(8, 1.1 * exact["random"])
     panel = chart.panel(UTILISATION, Axis(TIME_IN_SYSTEM, range=(0, top), switch=(0.9, 100)))
     panel.vline(rho)
     loads = np.union1d(_LOADS, [rho])
     for rule, name in _EXACT.items():
-        times = [study.exact_time(rule, s, load) for load in loads]
+        times = [lines.exact_time(rule, s, load) for load in loads]
         panel.line(loads, times, f"{name}, exact", f"line_{rule}", key=rule)
-    limit = study.two_choices_limit(loads)
+    limit = lines.two_choices_limit(loads)
     panel.line(loads, limit, "Shorter of two, limit for many servers", "line_two", key="two_limit")
     found = {}
     for done, (rule, name) in enumerate(_SIMULATED.items()):
         progress(done / 3)
-        runs = [study.simulated_times(rule, s, at, seed) for at in (_MARKED, (rho,))]
+        runs = [lines.simulated_times(rule, s, at, seed) for at in (_MARKED, (rho,))]
         value, low, high = np.hstack([[run.value, run.low, run.high] for run in runs])
         look = replace(style_of(f"line_{rule}"), dash="solid")
         panel.markers(
@@ -51,7 +51,7 @@ def lines(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -> 
         found[rule] = interval(value[-1], low[-1], high[-1], "min")
     for done, rule in enumerate(_EXACT if simulate else ()):
         progress((6 + done) / 9)
-        run = study.simulated_times(rule, s, _CHECKED, seed)
+        run = lines.simulated_times(rule, s, _CHECKED, seed)
         panel.markers(
             _CHECKED,
             run.value,
@@ -60,6 +60,7 @@ def lines(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -> 
             low=run.low,
             high=run.high,
             size=6,
+            legend=True,
         )
     chart.point = (
         f"At {percent(rho)} utilisation the exact mean time in system is "

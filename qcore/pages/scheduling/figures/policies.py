@@ -15,7 +15,7 @@ from qcore.charts.style import style_of
 from qcore.distributions import Distribution, two_moment
 from qcore.errors import InvalidInputError
 from qcore.pages.scheduling.policies import NAMES
-from qcore.pages.scheduling.study import simulated, sizes as study_sizes
+from qcore.pages.scheduling.study import simulated, sizes
 
 UTILISATION = Axis("Utilisation ρ", range=(0, 1), ticks={k / 5: f"{20 * k}%" for k in range(6)})
 TIME_IN_SYSTEM = "Mean time in system W (min)"
@@ -27,8 +27,8 @@ def by_load(
 ) -> Chart:
     _require_one(policies)
     law = two_moment(1, cs2)
-    curves = study_sizes.mean_times(law, study_sizes.LOADS)
-    here = {key: float(times[0]) for key, times in study_sizes.mean_times(law, (rho,)).items()}
+    curves = sizes.mean_times(law, sizes.LOADS)
+    here = {key: float(times[0]) for key, times in sizes.mean_times(law, (rho,)).items()}
     chart = Chart(
         "Uneven jobs hurt FIFO, but not PS",
         f"One server (M/{law.symbol}/1), mean job size 1 min, variability cₛ² = {num(cs2)}; "
@@ -43,7 +43,7 @@ def by_load(
     panel = chart.panel(UTILISATION, up, weight=1.7)
     panel.vline(rho)
     for key in policies:
-        panel.line(study_sizes.LOADS, curves[key], NAMES[key], key)
+        panel.line(sizes.LOADS, curves[key], NAMES[key], key)
     _bars(chart, {key: here[key] for key in policies})
     if simulate:
         for done, key in enumerate(policies):
@@ -56,7 +56,7 @@ def by_load(
 
 
 def _bars(chart: Chart, times: dict[str, float]) -> None:
-    """The curves at one load, where they can be told apart."""
+    """Add a panel with a bar for each policy's mean time at the chosen load."""
     names = {float(row): key.upper() for row, key in enumerate(times)}
     panel = chart.panel(
         Axis("W at the chosen ρ (min)", range=(0, 1.3 * max(times.values()))),
@@ -101,8 +101,8 @@ def by_size(
         f"M/{law.symbol}/1, ρ = {percent(rho)}, mean job size 1 min, cₛ² = {num(spread)}; exact",
         _size_point(law, rho, median),
     )
-    sizes = np.geomspace(small, largest, 120)
-    curves = {key: study_sizes.slowdowns(law, key, rho, sizes) for key in compared}
+    job_sizes = np.geomspace(small, largest, 120)
+    curves = {key: sizes.slowdowns(law, key, rho, job_sizes) for key in compared}
     top = 1.5 * max(2, *(curve.max() for curve in curves.values()))
     panel = chart.panel(
         Axis("Job size x (min)", log=True, range=(small, largest), switch=(0, largest)),
@@ -111,7 +111,7 @@ def by_size(
     panel.vline(median, "Median job")
     panel.vline(large, "99% are smaller")
     for key, curve in curves.items():
-        panel.line(sizes, curve, NAMES[key], key)
+        panel.line(job_sizes, curve, NAMES[key], key)
     if simulate:
         marks = tuple(np.geomspace(1.5 * small, large, 7))
         for done, key in enumerate(compared):
@@ -124,12 +124,12 @@ def by_size(
 
 def _size_point(law: Distribution, rho: float, median: float) -> str:
     typical = [
-        f"{num(study_sizes.slowdowns(law, key, rho, np.array([median]))[0])} under {key.upper()}"
+        f"{num(sizes.slowdowns(law, key, rho, np.array([median]))[0])} under {key.upper()}"
         for key in ("fifo", "ps", "srpt")
     ]
     point = f"A job of the median size has a mean slowdown of {listed(typical)}."
     for rival in ("fifo", "ps"):
-        share, least = study_sizes.worse_under_srpt(law, rival, rho)
+        share, least = sizes.worse_under_srpt(law, rival, rho)
         point += f" Against {rival.upper()}, SRPT is worse on average for "
         if share < NEGLIGIBLE:
             point += "**practically no job**."
@@ -145,6 +145,4 @@ def _require_one(policies: Sequence[str]) -> None:
 
 def _mark(panel: Panel, x: ArrayLike, found: Floats, policy: str, top: float) -> None:
     value, low, high = np.where(found[0] <= top, found, np.nan)
-    panel.markers(
-        x, value, NAMES[policy], policy, key=f"{policy}:simulated", low=low, high=high, legend=False
-    )
+    panel.markers(x, value, NAMES[policy], policy, key=f"{policy}:simulated", low=low, high=high)

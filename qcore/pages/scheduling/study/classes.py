@@ -11,7 +11,7 @@ CLASSES = ("urgent", "routine")
 
 
 @dataclass(frozen=True)
-class Desk:
+class TwoClasses:
     """``share`` is the urgent class's share of the work, and ``mean`` its mean service time."""
 
     rho: float
@@ -39,7 +39,7 @@ class Desk:
 
 
 @lru_cache(maxsize=4096)
-def waits(desk: Desk, order: str, first: str = "urgent") -> tuple[float, float]:
+def waits(mix: TwoClasses, order: str, first: str = "urgent") -> tuple[float, float]:
     """The mean waits of the urgent and the routine class."""
-    classes = solve(desk.queue(order, first)).classes
+    classes = solve(mix.queue(order, first)).classes
     return classes["urgent"].mean_wait, classes["routine"].mean_wait

@@ -57,9 +57,9 @@ def slowdowns(
 
 
 @lru_cache(maxsize=256)
-def class_waits(desk: MulticlassQueue, seed: int) -> dict[str, Floats]:
+def class_waits(mix: MulticlassQueue, seed: int) -> dict[str, Floats]:
     with warnings.catch_warnings(action="ignore", category=SimulationWarning):
-        run = simulate(desk, CUSTOMERS, seed=seed)
+        run = simulate(mix, CUSTOMERS, seed=seed)
     return {
         name: np.where(bool(run.warnings), np.nan, astuple(each.mean_wait))
         for name, each in run.classes.items()

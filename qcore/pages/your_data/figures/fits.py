@@ -50,13 +50,9 @@ def fits(case: Case, which: str) -> list[Block]:
         Axis(f"Density (per {unit.removesuffix('s') if len(unit) > 3 else unit})", zero=True),
         title="Histogram, to the 99th percentile",
     )
+    name = "Observed"
     left.bars(
-        middles / size,
-        density * size,
-        "Observed",
-        FILLED,
-        key="observed",
-        width=0.94 * widths[-1] / size,
+        middles / size, density * size, name, FILLED, key="observed", width=0.94 * widths[-1] / size
     )
     levels, seen = study.quantiles(sample)
     wide = scv > 5 and bool((seen > 0).any())
@@ -143,13 +139,8 @@ def patience(case: Case) -> Chart:
         times / size, willing, "Observed (Kaplan–Meier)", OBSERVED, key="observed", steps=True
     )
     grid = np.linspace(0, times[-1] or found.mean, 80)
-    panel.line(
-        grid / size,
-        np.exp(-grid / found.mean),
-        "Exponential, from all waits",
-        "assumed",
-        key="exponential",
-    )
+    caption = "Exponential, from all waits"
+    panel.line(grid / size, np.exp(-grid / found.mean), caption, "assumed", key="exponential")
     if naive > 0:
         name = "From those who gave up only (biased)"
         panel.line(grid / size, np.exp(-grid / naive), name, Style("grey", "dot"), key="biased")

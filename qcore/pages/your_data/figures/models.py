@@ -204,14 +204,8 @@ def what_if(model: Fitted, frame: pd.DataFrame, servers: int, demand: float) -> 
             rows["servers"], modelled, name, line, key=f"model_{when}", dots=modelled.count() == 1
         )
         if model.customers:
-            panel.markers(
-                rows["servers"],
-                replayed,
-                f"Replay, {_demand(factor)}",
-                marker,
-                key=f"replay_{when}",
-                size=10,
-            )
+            caption = f"Replay, {_demand(factor)}"
+            panel.markers(rows["servers"], replayed, caption, marker, key=f"replay_{when}", size=10)
     panel.vline(model.servers, "now")
     if servers != model.servers:
         panel.vline(servers, "what if")
