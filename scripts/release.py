@@ -119,7 +119,7 @@ def _points(chart: Chart | None) -> list[list[float]]:
     points = []
     for series in chart.panels[0].series[:3] if chart and chart.panels else ():
         numeric = series.x.dtype.kind in "fi" and series.y.dtype.kind in "fi"
-        if numeric and series.z is None and not series.hidden:
+        if numeric and series.z is None and not series.hidden_by:
             finite = np.flatnonzero(np.isfinite(series.x + series.y))
             for i in finite[len(finite) // 5 :: max(1, len(finite) // 3)][:3]:
                 points.append([float(f"{axis[i]:.9g}") for axis in (series.x, series.y)])

@@ -123,17 +123,17 @@ def short_runs(
     for row, (length, rows) in enumerate(runs.items()):
         spread = (np.arange(len(rows)) * 0.618034 % 1 - 0.5) * 0.6
         name, look = "One simulated run", Style("rose", opacity=0.55)
-        key = f"runs:customers={length}"
+        key = f"runs:customers={length!s}"
         panel.markers(rows["mean_wait"], row + spread, name, look, key=key, size=5, legend=True)
         low, high = rows["mean_wait"].quantile([0.025, 0.975])
         name, look = "95% of the runs", Style("rose", symbol="line-ns-open")
-        key = f"range:customers={length}"
+        key = f"range:customers={length!s}"
         panel.line([low, high], [row + 0.38] * 2, name, look, key=key, dots=True, legend=True)
         ranges.append(span(low, high, "min", 2) if high else "no wait at all")
     if answer is not None:
         truth = answer.get("mean_wait")
-        name, look = f"Steady state, {answer.basis}", _rule_style(answer)
-        panel.line([truth] * 2, [-0.6, 2.6], name, look, key=answer.basis)
+        name = f"Steady state, {answer.basis}"
+        panel.line([truth] * 2, [-0.6, 2.6], name, _rule_style(answer), key=answer.basis)
     if printed is not None:
         name, look = "Printed in Šeda et al.", Style("blue", symbol="diamond")
         panel.markers(printed["mean_wait"], list(ticks), name, look, key="printed", size=14)
