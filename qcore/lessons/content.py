@@ -35,7 +35,7 @@ def on_stage(blocks: Sequence[Block], lesson: Lesson, values: Values) -> Sequenc
         main = charts[-1] if charts else main
     if values["present"] or only:
         return [main] if main else blocks
-    if not (reading := lesson.view(values).reading) or not blocks:
+    if not (reading := lesson.readings.get(values["view"])) or not blocks:
         return blocks
     if main is None and isinstance(blocks[0], Remark) and blocks[0].kind in ("note", "warning"):
         return blocks  # a message stands where the figure would

@@ -20,10 +20,10 @@ _CELL = re.compile(r' *(?:"((?:[^"]|"")*)" *|([^,;]*))(,|;|\Z)')
 
 @dataclass(frozen=True)
 class Column:
-    """One column of a ``Grid``. An empty cell means ``blank``, and is refused if there is none.
+    """One column of a ``TableInput``.
 
-    A number lies from ``low`` to ``high``, or may be ``infinite``. Text with ``options`` is one of
-    them.
+    An empty cell means ``blank``, and is refused if there is none. A number lies from ``low`` to
+    ``high``, or may be ``infinite``. Text with ``options`` is one of them.
     """
 
     key: str
@@ -68,7 +68,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Grid(Control):
+class TableInput(Control):
     """A table of up to ``most`` rows, with commas between cells and semicolons between rows.
 
     The value keeps whatever was typed, so that a mistake loses nothing. The view calls ``rows``,

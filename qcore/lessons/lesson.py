@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -50,7 +51,6 @@ class View:
     label: str
     build: Callable[..., Block | Sequence[Block]]
     uses: Sequence[str] = ()
-    reading: str = ""  # how to read its figure, in a sentence or two of Markdown
     typeset: bool = False  # whether its text has LaTeX, which only Streamlit can draw
 
     @cached_property
@@ -98,11 +98,18 @@ class Prompt:
     why: str
 
 
+def text_of(module: ModuleType) -> dict[str, Any]:
+    """Return the text fields of a ``Lesson`` from a page's text.py, which has them in capitals."""
+    names = ("SUMMARY", "IDEA", "READINGS", "FORMULAS", "CORRECTIONS", "SOURCE")
+    return {name.lower(): getattr(module, name) for name in names if hasattr(module, name)}
+
+
 @dataclass(frozen=True)
 class Lesson:
     """One page: its controls, views and text. The text is Markdown, but ``formulas`` is LaTeX.
 
     ``summary`` is one plain line on what is modelled, and ``idea`` maps headings to paragraphs.
+    ``readings`` says, by the key of a view, how to read its figure in a sentence or two.
     A link that names no view opens ``default_view``, or else the first.
 
     A link that leaves a parameter out gets its default, so defaults never change. ``opening``
@@ -119,6 +126,7 @@ class Lesson:
     views: Sequence[View]
     summary: str = ""
     idea: Mapping[str, str] = field(default_factory=dict)
+    readings: Mapping[str, str] = field(default_factory=dict)
     default_view: str | None = None
     presets: Sequence[Preset] = ()
     prompts: Sequence[Prompt] = ()

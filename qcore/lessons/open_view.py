@@ -16,7 +16,7 @@ from qcore.charts.render import specification
 from qcore.charts.scales import with_scale
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Control, Numeric, Values
-from qcore.lessons.grids import Grid
+from qcore.lessons.grids import TableInput
 from qcore.lessons.lesson import LOOK, Lesson
 
 LONGEST_NAME = 48
@@ -108,7 +108,7 @@ def _over_pinned(chart: Chart, lesson: Lesson, values: Values, progress: Progres
 
 def _stated(control: Control, value: object) -> str:
     """Describe a control's pinned value, for the note under the subtitle."""
-    if isinstance(control, Grid):
+    if isinstance(control, TableInput):
         return f"the earlier “{control.label}”"
     text = control.spell(value)
     return (

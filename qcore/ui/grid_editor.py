@@ -1,4 +1,4 @@
-"""A ``Grid`` as a button that opens its table, to edit cell by cell or as plain text."""
+"""A ``TableInput`` as a button that opens its table, to edit cell by cell or as plain text."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from qcore.charts.formatting import as_text
-from qcore.lessons.grids import Column, Grid
+from qcore.lessons.grids import Column, TableInput
 from qcore.ui.state import PageState
 
 
@@ -23,7 +23,7 @@ class _Sheet:
     serial: int
 
 
-def show_grid(grid: Grid, state: PageState) -> None:
+def show_grid(grid: TableInput, state: PageState) -> None:
     key = state.widget_key(grid.key)
     text = state.rejected[grid.key][0] if grid.key in state.rejected else state.values[grid.key]
     panel = st.popover(
@@ -49,7 +49,7 @@ def show_grid(grid: Grid, state: PageState) -> None:
         state.editors.append(st.container())
 
 
-def _show_table(grid: Grid, state: PageState, text: str) -> None:
+def _show_table(grid: TableInput, state: PageState, text: str) -> None:
     name = state.widget_key(f"{grid.key}.sheet")
     sheet = st.session_state.get(name)
     if sheet is None or sheet.text != text:
@@ -98,7 +98,7 @@ def _configured(column: Column) -> Any:
     return st.column_config.TextColumn(column.title, help=column.help or choices, alignment=side)
 
 
-def _show_lines(grid: Grid, state: PageState, text: str) -> None:
+def _show_lines(grid: TableInput, state: PageState, text: str) -> None:
     key = state.widget_key(f"{grid.key}.lines")
     if key not in st.session_state or grid.pasted(st.session_state[key]) != text:
         st.session_state[key] = grid.lines(text)

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from qcore.lessons.controls import Choice, Control, Number, Several, Sliding, Text, Toggle
-from qcore.lessons.grids import Grid
+from qcore.lessons.grids import TableInput
 from qcore.lessons.uploads import Pick, Upload
 from qcore.ui.grid_editor import show_grid
 from qcore.ui.scripts import run_script
@@ -56,7 +56,7 @@ def show_control(control: Control, state: PageState) -> None:
     if isinstance(control, Upload):
         show_upload(control, state)
         return
-    if isinstance(control, Grid):
+    if isinstance(control, TableInput):
         show_grid(control, state)
         return
     if isinstance(control, Sliding):

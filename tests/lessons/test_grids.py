@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, strategies as st
 
 from qcore import InvalidInputError
-from qcore.lessons.grids import Column, Grid
+from qcore.lessons.grids import Column, TableInput
 
-GRID = Grid(
+GRID = TableInput(
     "stations",
     "Stations",
     "",

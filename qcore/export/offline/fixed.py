@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from qcore.lessons.controls import Choice, Control, Number, Several, Text, Toggle, Values
-from qcore.lessons.grids import Grid
+from qcore.lessons.grids import TableInput
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.uploads import Pick, Upload
 
@@ -35,7 +35,7 @@ def _words(control: Control, value: Any, values: Values) -> str:
             return "on" if value else "off"
         case Number() if value is None:
             return control.blank or ""
-        case Grid():
+        case TableInput():
             rows = control.lines(value).replace("\n", "; ")
             return f"({', '.join(column.title for column in control.columns)}) {rows or 'none'}"
         case Text():

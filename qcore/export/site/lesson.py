@@ -8,7 +8,7 @@ from qcore.export.offline.typeset import formula_html, rich_html
 from qcore.export.site.frame import Frame, limits_html
 from qcore.export.site.scenes import Computed, Scene
 from qcore.lessons.controls import Choice, Number, Several, Text, Toggle
-from qcore.lessons.grids import Grid
+from qcore.lessons.grids import TableInput
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.uploads import Upload
 
@@ -95,13 +95,13 @@ def _most_missed(lesson: Lesson) -> str:
     kinds = {type(control) for control in lesson.controls}
     if Upload in kinds:
         return "Use your own data"
-    return "Edit the tables" if Grid in kinds else "Set any value"
+    return "Edit the tables" if TableInput in kinds else "Set any value"
 
 
 def _only_in_the_dashboard(lesson: Lesson) -> Iterator[str]:
     if any(isinstance(control, Upload) for control in lesson.controls):
         yield "upload your own data, in place of the example;"
-    if tables := [c.label for c in lesson.controls if isinstance(c, Grid)]:
+    if tables := [c.label for c in lesson.controls if isinstance(c, TableInput)]:
         yield f"edit the tables {_quoted(tables)};"
     yield "move every slider, to any value, and keep its value from tab to tab;"
     settings = [

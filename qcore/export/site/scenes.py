@@ -10,7 +10,7 @@ from qcore.charts.chart import Chart
 from qcore.errors import QueueError
 from qcore.export.offline.frames import main_sliders, precompute, sliders_of
 from qcore.lessons.controls import Choice, Number, Text, Values
-from qcore.lessons.grids import Grid
+from qcore.lessons.grids import TableInput
 from qcore.lessons.lesson import Lesson
 from qcore.pages.catalogue import lesson_at
 
@@ -78,7 +78,7 @@ def _keys_of_the_example(lesson: Lesson, settings: Values) -> set[str]:
     return {
         control.key
         for control in lesson.controls
-        if isinstance(control, Choice | Grid | Number | Text)
+        if isinstance(control, Choice | TableInput | Number | Text)
         and control.key != "seed"
         and settings.get(control.key, control.default) != control.default
         and 2 * sum(control.key in view.parameters for view in lesson.views) > len(lesson.views)

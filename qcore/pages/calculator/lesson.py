@@ -15,7 +15,7 @@ from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.markov.birth_death import BirthDeath
 from qcore.exact.markov.family import is_markov
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.kendall import SIZES, parse
 from qcore.model.multiclass import MulticlassQueue
@@ -29,7 +29,6 @@ from qcore.pages.calculator.figures import (
 )
 from qcore.pages.calculator.study import answers as study, chain, sweep as sweeping
 from qcore.pages.calculator.study.chain import has_markov_means
-from qcore.pages.calculator.text import READINGS
 from qcore.pages.calculator.working import classes as figures_worked_classes
 from qcore.pages.calculator.working.numbers import numbered
 from qcore.pages.calculator.working.steps import working
@@ -257,8 +256,6 @@ def own_rates(births: str, deaths: str) -> Chart:
 LESSON = Lesson(
     address="calculator",
     question="How long is the wait in this queue?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Choice("of", "Distribution of the", "wait", figures_times.NAMES),
         *FIRST,
@@ -292,13 +289,13 @@ LESSON = Lesson(
         Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4", arguments=("death_rates",)),
     ),
     views=(
-        View("results", "Results", results, CHECKED, READINGS["results"]),
-        View("wait", "Distributions", times, CHECKED, READINGS["wait"]),
-        View("diagram", "Diagram", diagram, STATED, READINGS["diagram"]),
-        View("steps", "Step by step", steps, STATED, READINGS["steps"], typeset=True),
-        View("sweep", "Sweep", sweep, STATED, READINGS["sweep"]),
-        View("compare", "Compare two", compare, BOTH, READINGS["compare"]),
-        View("chain", "Your own rates", own_rates, reading=READINGS["chain"]),
+        View("results", "Results", results, CHECKED),
+        View("wait", "Distributions", times, CHECKED),
+        View("diagram", "Diagram", diagram, STATED),
+        View("steps", "Step by step", steps, STATED, typeset=True),
+        View("sweep", "Sweep", sweep, STATED),
+        View("compare", "Compare two", compare, BOTH),
+        View("chain", "Your own rates", own_rates),
     ),
     presets=(
         Preset("A bank with four tellers", "results"),
@@ -363,7 +360,5 @@ LESSON = Lesson(
             " who are turned away never come back, so the small room sometimes empties.",
         ),
     ),
-    formulas=text.FORMULAS,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

@@ -6,7 +6,7 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.economies_of_scale import figures, study, text
 from qcore.pages.shared.glossary import UTILISATION_HELP
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA
@@ -60,8 +60,6 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="economies_of_scale",
     question="Why does a bigger system wait less, when its servers are just as busy?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Slider("rho", "Utilisation ρ", 0.9, 0.3, 0.99, 0.01, help=UTILISATION_HELP),
         Several(
@@ -78,13 +76,13 @@ LESSON = Lesson(
         Choice("table", "Table", "3-2", {"3-2": "3-2: α varies", "3-3": "3-3: ρ varies"}),
     ),
     views=(
-        View("waiting", "Waiting", waiting, reading=text.READINGS["waiting"]),
-        View("pooling", "Shared or separate lines", pooling, reading=text.READINGS["pooling"]),
-        View("law", "Distribution", count_law, reading=text.READINGS["law"]),
-        View("band", "Number in system", band, reading=text.READINGS["band"]),
-        View("slack", "Slack", slack, reading=text.READINGS["slack"]),
-        View("loads", "Several utilisations", several_loads, reading=text.READINGS["loads"]),
-        View("tables", "Tables of Lee (2024)", tables, reading=text.READINGS["tables"]),
+        View("waiting", "Waiting", waiting),
+        View("pooling", "Shared or separate lines", pooling),
+        View("law", "Distribution", count_law),
+        View("band", "Number in system", band),
+        View("slack", "Slack", slack),
+        View("loads", "Several utilisations", several_loads),
+        View("tables", "Tables of Lee (2024)", tables),
     ),
     default_view="band",
     opening={"view": "waiting", "n": 500, "yscale": "auto"},
@@ -126,7 +124,5 @@ LESSON = Lesson(
             "times the swing, s(1 − ρ) must reach 3√s, which takes about 90,000 servers.",
         ),
     ),
-    formulas=text.FORMULAS,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

@@ -10,7 +10,7 @@ from typing import Any
 from qcore.charts.blocks import Block, Button, Download, Field, Link, Remark
 from qcore.charts.formatting import as_text, count
 from qcore.lessons.controls import Choice, Number, Several, Slider, Text, Toggle
-from qcore.lessons.lesson import Lesson, View
+from qcore.lessons.lesson import Lesson, View, text_of
 from qcore.lessons.open_view import link
 from qcore.pages.exercises import text
 from qcore.pages.exercises.marking import mark
@@ -144,8 +144,6 @@ def sheets(
 LESSON = Lesson(
     address="exercises",
     question="Can you work it out yourself?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Several("topics", "Topics (all, if none is chosen)", (), TOPICS),
         Choice(
@@ -200,9 +198,9 @@ LESSON = Lesson(
     ),
     views=(
         View("practice", "Practice", practice),
-        View("choose", "All problems", choose, reading=text.READINGS["choose"]),
+        View("choose", "All problems", choose),
         View("sheets", "Sheets and Moodle", sheets),
     ),
     opening={"edition": NEWEST},
-    source=text.SOURCE,
+    **text_of(text),
 )

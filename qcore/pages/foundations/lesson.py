@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.foundations import figures, figures_runs, study, text
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED
@@ -30,7 +30,6 @@ def inspection(waiting_for: str, mean: int, c2: float, rho: float, seed: int) ->
 LESSON = Lesson(
     address="foundations",
     question="Why do queues form?",
-    summary=text.SUMMARY,
     controls=(
         Choice(
             "waiting_for", "Waiting for", "bus", {"bus": "A bus", "service": "A service to end"}
@@ -62,19 +61,13 @@ LESSON = Lesson(
         replace(SEED, default=8, when=None),
     ),
     views=(
-        View("wait", "The wait", wait, reading=text.READINGS["wait"]),
-        View(
-            "chance",
-            "Even or random",
-            figures_runs.even_and_random,
-            reading=text.READINGS["chance"],
-        ),
-        View("little", "Little’s law", figures_runs.little, reading=text.READINGS["little"]),
-        View("busy", "Busy periods", busy, reading=text.READINGS["busy"]),
-        View("bus", "Waiting for a bus", inspection, reading=text.READINGS["bus"]),
-        View("arrivals", "What arrivals see", figures.sights, reading=text.READINGS["arrivals"]),
+        View("wait", "The wait", wait),
+        View("chance", "Even or random", figures_runs.even_and_random),
+        View("little", "Little’s law", figures_runs.little),
+        View("busy", "Busy periods", busy),
+        View("bus", "Waiting for a bus", inspection),
+        View("arrivals", "What arrivals see", figures.sights),
     ),
-    idea=text.IDEA,
     presets=(
         Preset("Pure chance at 90%", "wait", {"rho": 0.9}),
         Preset("Appointments and a machine", "wait", {"rho": 0.9, "ca2": 0.25, "cs2": 0}),
@@ -110,6 +103,5 @@ LESSON = Lesson(
             "has had the longest time to finish. Poisson arrivals pick their moments blindly.",
         ),
     ),
-    formulas=text.FORMULAS,
-    source=text.SOURCE,
+    **text_of(text),
 )

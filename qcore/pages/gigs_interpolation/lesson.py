@@ -10,7 +10,7 @@ from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values, round_numbers
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.gigs_interpolation import text
 from qcore.pages.gigs_interpolation.figures import accuracy, comparisons, errors, paper, shapes
 from qcore.pages.gigs_interpolation.study import claims, interpolations, simulated, tables
@@ -111,8 +111,6 @@ def upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="gigs_interpolation",
     question="How well can simpler queues predict the wait in a general one?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     opening={"formulas": "main"},
     controls=(
         Steps.over("s", "Servers s", 10, round_numbers(1, 100)),
@@ -146,13 +144,13 @@ LESSON = Lesson(
         SEED,
     ),
     views=(
-        View("methods", "Against exact", sweep, reading=text.READINGS["methods"]),
-        View("ranking", "Ranking", ranking, reading=text.READINGS["ranking"]),
-        View("blocks", "Building blocks", combination, reading=text.READINGS["blocks"]),
-        View("map", "Best formula", best_map, reading=text.READINGS["map"]),
-        View("shapes", "Arrival shapes", arrival_shapes, reading=text.READINGS["shapes"]),
-        View("accuracy", "Claimed accuracy", claimed_accuracy, reading=text.READINGS["accuracy"]),
-        View("tables", "Kimura’s tables", paper_table, reading=text.READINGS["tables"]),
+        View("methods", "Against exact", sweep),
+        View("ranking", "Ranking", ranking),
+        View("blocks", "Building blocks", combination),
+        View("map", "Best formula", best_map),
+        View("shapes", "Arrival shapes", arrival_shapes),
+        View("accuracy", "Claimed accuracy", claimed_accuracy),
+        View("tables", "Kimura’s tables", paper_table),
     ),
     presets=(
         Preset("Smooth arrivals (Kimura’s Table 2)", "methods", {"ca2": 0.5}),
@@ -195,9 +193,7 @@ LESSON = Lesson(
             "in a row. The mean and variance do not say how common such gaps are.",
         ),
     ),
-    formulas=text.FORMULAS,
     retired=("scrub",),
     upgrade=upgrade,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

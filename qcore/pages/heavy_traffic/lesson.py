@@ -5,7 +5,7 @@ from collections.abc import Collection
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Several, Slider, Steps, Values, round_numbers
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.heavy_traffic import figures, study, text
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA
 
@@ -58,8 +58,6 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="heavy_traffic",
     question="How close to 100% busy can a large system run?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Slider(
             "k", "Slack factor β", 1.0, 0.1, 5, 0.1, help="Of s servers, β√s are idle on average."
@@ -77,13 +75,13 @@ LESSON = Lesson(
         Steps.over("load", "Largest offered load a", 1000, round_numbers(10, 100_000)),
     ),
     views=(
-        View("utilisation", "How busy", utilisation, reading=text.READINGS["utilisation"]),
-        View("regimes", "Three ways to grow", regimes, reading=text.READINGS["regimes"]),
-        View("delay", "Chance of waiting", convergence, reading=text.READINGS["delay"]),
-        View("staffing", "Square-root staffing", staffing, reading=text.READINGS["staffing"]),
-        View("law", "Distribution", scaled_law, reading=text.READINGS["law"]),
-        View("band", "Number in system", band, reading=text.READINGS["band"]),
-        View("bands", "Several β", several_bands, reading=text.READINGS["bands"]),
+        View("utilisation", "How busy", utilisation),
+        View("regimes", "Three ways to grow", regimes),
+        View("delay", "Chance of waiting", convergence),
+        View("staffing", "Square-root staffing", staffing),
+        View("law", "Distribution", scaled_law),
+        View("band", "Number in system", band),
+        View("bands", "Several β", several_bands),
     ),
     default_view="band",
     opening={"view": "utilisation", "n": 10_000},
@@ -121,7 +119,5 @@ LESSON = Lesson(
             "The error in servers stays bounded as the load grows, and it is small from the start.",
         ),
     ),
-    formulas=text.FORMULAS,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

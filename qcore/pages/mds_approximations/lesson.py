@@ -6,7 +6,7 @@ from qcore._util.progress import Progress
 from qcore.charts.chart import Chart
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.mds_approximations import figures, study, text
 from qcore.pages.shared.glossary import UTILISATION_HELP
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA
@@ -89,8 +89,6 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="mds_approximations",
     question="Does a constant service time halve the wait?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Steps.over("s", "Servers s", 5, round_numbers(1, study.MOST_SERVERS)),
         Slider("rho", "Utilisation ρ", 0.2, 0.05, 0.99, 0.01, help=UTILISATION_HELP),
@@ -113,10 +111,10 @@ LESSON = Lesson(
         *ASSUMED_ALPHA,
     ),
     views=(
-        View("servers", "More servers", against_servers, reading=text.READINGS["servers"]),
-        View("load", "Busier servers", against_load, reading=text.READINGS["load"]),
-        View("map", "Error map", error_map, reading=text.READINGS["map"]),
-        View("series", "Crommelin’s series", crommelin, reading=text.READINGS["series"]),
+        View("servers", "More servers", against_servers),
+        View("load", "Busier servers", against_load),
+        View("map", "Error map", error_map),
+        View("series", "Crommelin’s series", crommelin),
     ),
     opening={"s": 100, "rho": 0.5},
     retired=("scrub", "assumed"),
@@ -153,7 +151,5 @@ LESSON = Lesson(
             "formula for the wait.",
         ),
     ),
-    formulas=text.FORMULAS,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

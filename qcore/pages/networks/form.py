@@ -10,7 +10,7 @@ from qcore.analysis.sweeps.axes import with_load
 from qcore.distributions import two_moment
 from qcore.errors import InvalidInputError, QueueError
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
-from qcore.lessons.grids import Column, Grid
+from qcore.lessons.grids import Column, TableInput
 from qcore.lessons.uploads import Pick
 from qcore.model.network import Network, Station, bottleneck, quoted
 from qcore.pages.networks.changes import Stated, changed
@@ -18,7 +18,7 @@ from qcore.pages.networks.examples import EXAMPLES
 
 LONGEST_NAME = 40
 
-STATIONS = Grid(
+STATIONS = TableInput(
     "stations",
     "Stations",
     EXAMPLES["clinic"].settings["stations"],
@@ -59,7 +59,7 @@ STATIONS = Grid(
     help="One row for each station. Times and rates are in the “Unit of time”. With no arrival "
     "rate at all the network is closed, and its cycle starts at the first row.",
 )
-ROUTING = Grid(
+ROUTING = TableInput(
     "routing",
     "Routing",
     EXAMPLES["clinic"].settings["routing"],

@@ -9,7 +9,7 @@ from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text
 from qcore.errors import OverloadedError
 from qcore.lessons.controls import Slider, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.network import limited_stations
 from qcore.pages.networks import form, study, study_lines, text, working
 from qcore.pages.networks.answers import answer, simulated
@@ -159,8 +159,6 @@ def _button(example: str) -> Button:
 LESSON = Lesson(
     address="networks",
     question="Which station holds up a network of queues?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         form.LOAD,
         form.POPULATION,
@@ -183,37 +181,13 @@ LESSON = Lesson(
         form.EXAMPLE,
     ),
     views=(
+        View("diagram", "Network", network, (*_TABLES, *_LOAD, *_CHANGES)),
+        View("time", "Time by station", time, (*_TABLES, *_LOAD, *_CHANGES)),
+        View("whatif", "What if?", what_if, (*_TABLES, *_LOAD)),
+        View("population", "Population", population, (*_TABLES, "population", *_CHANGES)),
+        View("buffers", "Buffers", buffers, (*_TABLES, *_CHANGES)),
         View(
-            "diagram",
-            "Network",
-            network,
-            (*_TABLES, *_LOAD, *_CHANGES),
-            reading=text.READINGS["diagram"],
-        ),
-        View(
-            "time",
-            "Time by station",
-            time,
-            (*_TABLES, *_LOAD, *_CHANGES),
-            reading=text.READINGS["time"],
-        ),
-        View("whatif", "What if?", what_if, (*_TABLES, *_LOAD), reading=text.READINGS["whatif"]),
-        View(
-            "population",
-            "Population",
-            population,
-            (*_TABLES, "population", *_CHANGES),
-            reading=text.READINGS["population"],
-        ),
-        View(
-            "buffers", "Buffers", buffers, (*_TABLES, *_CHANGES), reading=text.READINGS["buffers"]
-        ),
-        View(
-            "variability",
-            "Variability",
-            variability,
-            (*_TABLES, "load", "arrival_scv", *_CHANGES),
-            reading=text.READINGS["variability"],
+            "variability", "Variability", variability, (*_TABLES, "load", "arrival_scv", *_CHANGES)
         ),
         View("working", "The working", steps, (*_TABLES, *_LOAD, *_CHANGES)),
     ),
@@ -247,6 +221,5 @@ LESSON = Lesson(
             "station clears its line slowly, so it feels those.",
         ),
     ),
-    formulas=text.FORMULAS,
-    source=text.SOURCE,
+    **text_of(text),
 )

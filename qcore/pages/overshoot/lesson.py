@@ -9,7 +9,7 @@ from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Remark, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.overshoot import figures, figures_fit, text
 from qcore.pages.overshoot.study import laws, paper, simulated
 from qcore.pages.overshoot.study.path import crossing_path
@@ -117,8 +117,6 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="overshoot",
     question="How far past a threshold does the workload jump?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Choice(
             "errors",
@@ -182,13 +180,13 @@ LESSON = Lesson(
         ),
     ),
     views=(
-        View("path", "What it is", path, reading=text.READINGS["path"]),
-        View("law", "Distribution", law, reading=text.READINGS["law"]),
-        View("moments", "Mean and spread", moments, reading=text.READINGS["moments"]),
-        View("stages", "Stages", stages, reading=text.READINGS["stages"]),
-        View("fit", "The weight", fit, reading=text.READINGS["fit"]),
-        View("accuracy", "Accuracy", accuracy, reading=text.READINGS["accuracy"]),
-        View("service", "Other service", other_service, reading=text.READINGS["service"]),
+        View("path", "What it is", path),
+        View("law", "Distribution", law),
+        View("moments", "Mean and spread", moments),
+        View("stages", "Stages", stages),
+        View("fit", "The weight", fit),
+        View("accuracy", "Accuracy", accuracy),
+        View("service", "Other service", other_service),
     ),
     default_view="law",
     opening={"view": "path", "rho": 0.8, "k": 3, "seed": 6},
@@ -248,7 +246,5 @@ LESSON = Lesson(
             "The crossing is mostly made by one huge job, which lands far past K.",
         ),
     ),
-    formulas=text.FORMULAS,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Text
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.scheduling import text
 from qcore.pages.scheduling.figures import classes, jobs, lines, policies
 from qcore.pages.scheduling.policies import IN_FULL, NAMES
@@ -18,7 +18,6 @@ _EQUAL_JOBS = {"arrivals": "0, 1, 2, 3", "sizes": "4, 4, 4, 4"}
 LESSON = Lesson(
     address="scheduling",
     question="Who goes first?",
-    summary=text.SUMMARY,
     controls=(
         Slider("time", "Time (% of the run)", 100.0, 0, 100, 0.1, seconds=20, speeds=True),
         Choice("first", "First policy", "fifo", IN_FULL),
@@ -50,14 +49,13 @@ LESSON = Lesson(
         ),
     ),
     views=(
-        View("load", "Seven policies", policies.by_load, reading=text.READINGS["load"]),
-        View("jobs", "Job by job", jobs.gantt, reading=text.READINGS["jobs"]),
-        View("slowdown", "Who pays?", policies.by_size, reading=text.READINGS["slowdown"]),
-        View("priorities", "Priorities", classes.priorities, reading=text.READINGS["priorities"]),
-        View("cost", "The cμ rule", classes.c_mu, reading=text.READINGS["cost"]),
-        View("lines", "Which line?", lines.by_load, reading=text.READINGS["lines"]),
+        View("load", "Seven policies", policies.by_load),
+        View("jobs", "Job by job", jobs.gantt),
+        View("slowdown", "Who pays?", policies.by_size),
+        View("priorities", "Priorities", classes.priorities),
+        View("cost", "The cμ rule", classes.c_mu),
+        View("lines", "Which line?", lines.by_load),
     ),
-    idea=text.IDEA,
     presets=(
         Preset("Equal jobs", "load", {"cs2": 0}),
         Preset("Very uneven jobs", "load", {"cs2": 25}),
@@ -94,6 +92,5 @@ LESSON = Lesson(
             "costs 5 a minute against 3.",
         ),
     ),
-    formulas=text.FORMULAS,
-    source=text.SOURCE,
+    **text_of(text),
 )

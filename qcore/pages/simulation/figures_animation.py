@@ -7,7 +7,7 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num
 from qcore.charts.style import Style
-from qcore.pages.simulation.study_animation import DESK, ENTRY, EXIT, PLACES, Film
+from qcore.pages.simulation.study_animation import ENTRY, EXIT, PLACES, SERVER_X, Film
 
 TIME = "Time (min)"
 _WAITING, _SERVED = Style("orange"), Style("blue")
@@ -36,7 +36,7 @@ def animation(film: Film, t: float, subtitle: str) -> Chart:
         weight=1.25,
     )
     size, square = min(21, 170 / servers), Style("grey", symbol="square-open")
-    places = np.full(servers, DESK), np.arange(1, servers + 1)
+    places = np.full(servers, SERVER_X), np.arange(1, servers + 1)
     room.markers(*places, "Server", square, key="servers", size=1.4 * size)
     x, y = moment.x.round(3), moment.y.round(3)
     for key, (name, style) in _GROUPS.items():

@@ -12,7 +12,7 @@ from qcore.charts.chart import Chart
 from qcore.charts.formatting import count, num
 from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.kendall import DISCIPLINES
 from qcore.model.queue import Queue
 from qcore.pages.shared import answers
@@ -133,8 +133,6 @@ def rush_hour(
 LESSON = Lesson(
     address="simulation",
     question="What does a queue look like, and how long must you watch it?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Slider("time", "Time (% of the run)", 50.0, 0, 100, 0.01, seconds=40, speeds=True),
         Slider("arrivals", "Arrivals per hour λ", 45.0, 1, 120, 1),
@@ -160,13 +158,13 @@ LESSON = Lesson(
         Number("patience", "Mean patience (min)", None, 0.01, 1000, "unlimited", folded=True),
     ),
     views=(
-        View("watch", "Watch", watch, SHOP, text.READINGS["watch"]),
-        View("gantt", "Gantt chart", gantt, SHOP, text.READINGS["gantt"]),
-        View("exact", "Against exact", against_exact, SHOP, text.READINGS["exact"]),
-        View("convergence", "Convergence", convergence, SHOP, text.READINGS["convergence"]),
-        View("short", "Short runs", short_runs, SHOP, text.READINGS["short"]),
-        View("orders", "Order of service", disciplines, SHOP, text.READINGS["orders"]),
-        View("rush", "Rush hour", rush_hour, SHOP[1:], text.READINGS["rush"]),
+        View("watch", "Watch", watch, SHOP),
+        View("gantt", "Gantt chart", gantt, SHOP),
+        View("exact", "Against exact", against_exact, SHOP),
+        View("convergence", "Convergence", convergence, SHOP),
+        View("short", "Short runs", short_runs, SHOP),
+        View("orders", "Order of service", disciplines, SHOP),
+        View("rush", "Rush hour", rush_hour, SHOP[1:]),
     ),
     presets=(
         Preset(
@@ -203,8 +201,6 @@ LESSON = Lesson(
             " longest after the peak in arrivals.",
         ),
     ),
-    formulas=text.FORMULAS,
     upgrade=upgrade,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

@@ -12,7 +12,7 @@ from qcore.simulation import Trace, run
 
 # The floor plan, in units of one place in the line: the line's head is at x = 0. Servers stand at
 # y = 1 … s and the line in the middle. Whoever finds all the places taken waits outside the entry.
-PLACES, DESK, ENTRY, EXIT = 10, 2.0, -10.5, 4.5
+PLACES, SERVER_X, ENTRY, EXIT = 10, 2.0, -10.5, 4.5
 _WALK = 3  # a walk in or out takes as long as this many steps
 
 
@@ -87,8 +87,8 @@ class Film:
         # From the back one walks round the others, and sets off early if the service is very short.
         length = step * (1 - x / PLACES)
         across, swerve = self.server[i] - (self.servers + 1) / 2, -aisle if x else 0
-        moves.append((min(called, left - length), length, DESK - x, across, swerve))
-        return [*moves, (left, 2 * step, EXIT - DESK, 0, 0)]
+        moves.append((min(called, left - length), length, SERVER_X - x, across, swerve))
+        return [*moves, (left, 2 * step, EXIT - SERVER_X, 0, 0)]
 
 
 def _spot(place: int) -> float:

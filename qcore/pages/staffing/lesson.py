@@ -11,7 +11,7 @@ from qcore.analysis.staffing.targets import Costs, Targets
 from qcore.charts.blocks import Block, Remark, Tiles
 from qcore.charts.formatting import as_text, count, num
 from qcore.lessons.controls import Number, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.staffing import figures, form, labels as say, lesson_day as day, study, text
 
@@ -98,8 +98,6 @@ def cheapest(
 LESSON = Lesson(
     address="staffing",
     question="How many servers do you need?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         day.UPLOAD,
         Number("servers", "Number of servers s", 14, 1, 100_000),
@@ -134,10 +132,10 @@ LESSON = Lesson(
         *form.SHAPES,
     ),
     views=(
-        View("fewest", "Fewest servers", fewest, form.STEADY, text.READINGS["fewest"]),
-        View("reverse", "Given the servers", reverse, form.STEADY, text.READINGS["reverse"]),
-        View("cheapest", "Cheapest", cheapest, form.STEADY, text.READINGS["cheapest"]),
-        View("day", "Day plan", day.day_plan, day.KEYS, text.READINGS["day"]),
+        View("fewest", "Fewest servers", fewest, form.STEADY),
+        View("reverse", "Given the servers", reverse, form.STEADY),
+        View("cheapest", "Cheapest", cheapest, form.STEADY),
+        View("day", "Day plan", day.day_plan, day.KEYS),
     ),
     presets=(
         Preset("Call centre: Erlang C", "fewest"),
@@ -186,6 +184,5 @@ LESSON = Lesson(
             " rises, and too few while it falls.",
         ),
     ),
-    formulas=text.FORMULAS,
-    source=text.SOURCE,
+    **text_of(text),
 )

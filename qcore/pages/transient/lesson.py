@@ -5,7 +5,7 @@ from collections.abc import Collection
 from qcore._util.progress import Progress
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.queue import Queue
 from qcore.pages.transient import figures, study, text
 
@@ -76,8 +76,6 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 LESSON = Lesson(
     address="transient",
     question="How long does a queue take to settle?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         Steps.over("elapsed", "Period elapsed (%)", 10.5, ELAPSED),
         Slider(
@@ -136,13 +134,13 @@ LESSON = Lesson(
         Slider("seed", "Random seed", 1, 1, 100, help="Another seed gives another sample."),
     ),
     views=(
-        View("distribution", "Settling down", distribution, SYSTEM, text.READINGS["distribution"]),
-        View("mean", "The mean", mean, SYSTEM, text.READINGS["mean"]),
-        View("settling", "Settling time", settling, reading=text.READINGS["settling"]),
-        View("overload", "Overload", overload, reading=text.READINGS["overload"]),
-        View("slots", "From Δt to Poisson", slotted, reading=text.READINGS["slots"]),
-        View("poisson", "Poisson counts", poisson, reading=text.READINGS["poisson"]),
-        View("gaps", "Exponential gaps", gaps, reading=text.READINGS["gaps"]),
+        View("distribution", "Settling down", distribution, SYSTEM),
+        View("mean", "The mean", mean, SYSTEM),
+        View("settling", "Settling time", settling),
+        View("overload", "Overload", overload),
+        View("slots", "From Δt to Poisson", slotted),
+        View("poisson", "Poisson counts", poisson),
+        View("gaps", "Exponential gaps", gaps),
     ),
     upgrade=_upgrade,
     presets=(
@@ -183,7 +181,5 @@ LESSON = Lesson(
             "Time that the server spends idle is lost for ever, but a backlog is carried forward.",
         ),
     ),
-    formulas=text.FORMULAS,
-    corrections=text.CORRECTIONS,
-    source=text.SOURCE,
+    **text_of(text),
 )

@@ -10,7 +10,7 @@ from qcore.charts.blocks import Block, Download, Link, Remark, Table
 from qcore.charts.formatting import as_text
 from qcore.errors import NotAvailableError, QueueError
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
-from qcore.lessons.lesson import Lesson, Preset, Prompt, View
+from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.logs.examples import EXAMPLES
 from qcore.logs.ledger import many_rejected
 from qcore.pages.your_data import study, study_models as modelling, text
@@ -18,7 +18,6 @@ from qcore.pages.your_data.figures import fits as fitting, models as comparing, 
 from qcore.pages.your_data.form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
 from qcore.pages.your_data.study import Case
 from qcore.pages.your_data.study_models import Fitted
-from qcore.pages.your_data.text import READINGS
 
 MODEL = (*LOG, "servers", "mean_gap", "mean_service")
 _IN_UNIT = "The log has none. Give it in seconds, or in the log’s own unit if it has no clock."
@@ -208,8 +207,6 @@ _MEAN = Number("mean_gap", "Mean time between arrivals", None, 1e-6, 1e9, "type 
 LESSON = Lesson(
     address="your_data",
     question="What does your own log say about your queue?",
-    summary=text.SUMMARY,
-    idea=text.IDEA,
     controls=(
         *SOURCE,
         Steps.over("intervals", "Number of intervals (roughly)", 24, (6, 12, 24, 48, 96)),
@@ -243,12 +240,12 @@ LESSON = Lesson(
         *READING,
     ),
     views=(
-        View("arrivals", "Arrivals", arrivals, LOG, READINGS["arrivals"]),
-        View("states", "Number in system", states, MODEL, READINGS["states"]),
-        View("laws", "Fitted distributions", laws, LOG, READINGS["laws"]),
-        View("waits", "Model and replay", waits, MODEL, READINGS["waits"]),
-        View("what_if", "What if", what_if, MODEL, READINGS["what_if"]),
-        View("columns", "Columns", columns, LOG, READINGS["columns"]),
+        View("arrivals", "Arrivals", arrivals, LOG),
+        View("states", "Number in system", states, MODEL),
+        View("laws", "Fitted distributions", laws, LOG),
+        View("waits", "Model and replay", waits, MODEL),
+        View("what_if", "What if", what_if, MODEL),
+        View("columns", "Columns", columns, LOG),
     ),
     presets=(
         Preset("Two servers (Šeda et al., section 4)", "states", {"example": "two_channel"}),
@@ -279,11 +276,6 @@ LESSON = Lesson(
             "what matters is how much spare capacity is left.",
         ),
     ),
-    formulas=text.FORMULAS,
-    source=(
-        "Sources: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
-        "simulation in multichannel environment”, section 4; Gail and Gastwirth (1978); Kim and "
-        "Whitt (2014); Kaplan and Meier (1958)."
-    ),
     link_for_data=_link_for_data,
+    **text_of(text),
 )

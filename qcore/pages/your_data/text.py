@@ -83,3 +83,9 @@ FORMULAS = {
         "mean is estimated from every wait, however that ended:"
     ): r"\text{mean patience} = \frac{\text{total time waited}}{\text{number who gave up}}",
 }
+
+SOURCE = (
+    "Sources: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
+    "simulation in multichannel environment”, section 4; Gail and Gastwirth (1978); Kim and "
+    "Whitt (2014); Kaplan and Meier (1958)."
+)
