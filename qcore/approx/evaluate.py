@@ -143,14 +143,13 @@ def approximate(
     )
 
 
-def method_label(method: object) -> str:
-    """What a table calls a ``method`` of ``approximate``. An unknown key is refused."""
-    keys = (*REGISTRY, "qna", "schweitzer")
+def method_label(method: object, others: tuple[str, ...] = ()) -> str:
+    """Name a ``method`` of ``approximate``, or one of the caller's ``others``, for a table."""
+    keys = (*others, *REGISTRY, "qna", "schweitzer")
     label = getattr(method, "name", None) or getattr(method, "__name__", None)
     if label is None and method not in keys:
         raise InvalidInputError(
-            f"The method {checks.shown(method)} is not known. The approximations are: "
-            f"{', '.join(keys)}."
+            f"The method {checks.shown(method)} is not known. Use one of: {', '.join(keys)}."
         )
     return str(label or method)
 

@@ -1,5 +1,6 @@
 """``sweep`` against ``solve``, ``approximate`` and ``simulate``, point by point."""
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ import qcore
 from qcore import Exponential, Queue, sweep, two_moment
 from qcore.analysis.solve import SOLVERS
 from qcore.analysis.sweeps import grid, sweep as module
+from qcore.analysis.sweeps.axes import varied
 from qcore.approx.registry import REGISTRY
 from qcore.results.measures import QUICK_MEASURES
 
@@ -240,3 +242,51 @@ def test_progress(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
     sweep(MM1)
     assert "Sweep:" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_kernels_agree_with_solve_on_random_grids(seed):
+    rng = np.random.default_rng(seed)
+    scv, discipline = [*[(1, "FIFO")] * 4, (0, "FIFO"), (2.5, "PS")][seed % 6]
+    axes = {
+        "servers": [1, *np.exp(rng.uniform(0.7, 7, 2)).astype(int).tolist()],
+        "load": [*rng.uniform(0.01, 1, 2), 1 - 10 ** rng.uniform(-5, -1), rng.uniform(1, 3)],
+        "mean_service": [unit := 10 ** rng.uniform(-4, 4)],
+    }
+    measures = [*QUICK_MEASURES]
+    if scv == 1:
+        axes["capacity"] = [None, axes["servers"][1] + int(rng.integers(40))]
+        axes["mean_patience"] = [None, unit * 10 ** rng.uniform(-2, 1)]
+        t, p = unit * rng.exponential(), rng.uniform(0.05, 0.999)
+        measures += [f"wait_cdf({t})", f"wait_quantile({p})", "wait_probability"]
+    form = queue(1, 0.5, scv, discipline=discipline)
+    frame = sweep(form, measures=measures, methods="exact", **axes)
+    points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
+    solved = functools.cache(lambda at: qcore.solve(varied(form, points[at])))
+    expected = [read(solved, at, each) for at in range(len(points)) for each in measures]
+    np.testing.assert_allclose(frame["value"], expected, rtol=1e-7, atol=1e-290)
+
+
+def test_a_function_as_a_measure_serves_every_method():
+    def cost(result):
+        return 2 * result.mean_wait + result.wait_cdf(1)
+
+    frame = sweep(MM1, measures=cost, methods=["exact", "simulated", "kingman"])
+    exact, simulated, formula = frame.itertuples()
+    assert exact.value == pytest.approx(3 - math.exp(-0.5) / 2)
+    assert abs(simulated.relative_error) < 0.05 and math.isnan(simulated.low)
+    assert math.isnan(formula.value) and "wait_cdf" in formula.note
+
+
+def test_a_division_by_zero_is_a_gap():
+    frame = sweep(lambda rate: Queue(Exponential(mean=1 / rate), M), rate=[0, 0.5])
+    assert "division by zero" in frame["note"][0] and frame["value"][1] == pytest.approx(1)
+    frame = sweep(MM1, capacity=[1, 2], measures=lambda result: 1 / result.mean_wait)
+    assert "division by zero" in frame["note"][0] and frame["value"][1] == pytest.approx(3)
+
+
+def test_an_overloaded_class_is_a_gap_beside_a_stable_one():
+    measures = ["urgent.mean_wait", "v1.0.mean_wait"]
+    top, bottom = sweep(CLASSES, load=1.2, discipline="PR", measures=measures).itertuples()
+    assert top.value == pytest.approx(0.3 / 0.7)
+    assert math.isnan(bottom.value) and "overloaded" in bottom.note

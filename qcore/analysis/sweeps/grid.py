@@ -20,6 +20,7 @@ from qcore.errors import (
     QueueError,
     TooLargeError,
 )
+from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate
 
@@ -150,6 +151,8 @@ class _Grid:
             return self.model(**values) if callable(self.model) else varied(self.model, values)
         except QueueError as refusal:
             return refusal
+        except ArithmeticError as error:  # such as 1 / rate, on an axis that starts at 0
+            return InvalidInputError(f"The model cannot be built at this point: {error}.")
 
     def _by_form(
         self, numeric: list[str], alike: int
@@ -207,11 +210,15 @@ class _Point:
         if costly and isinstance(self.model, Queue) and not found.with_distributions(budget):
             return TooLargeError("The distributions take too long to find exactly.", SIMULATE)
         try:
-            return found, request.read(found.result)
+            value = request.read(found.result)
         except QueueError as refusal:
             if refusal.kind == MISTAKE:
                 raise
             return refusal
+        # An overloaded queue with classes is still solved, since its top classes may be stable.
+        if value == math.inf and isinstance(self.model, MulticlassQueue) and self.model.load >= 1:
+            return _OVERLOADED
+        return found, value
 
     def _evaluate(self, method: Any, budget: float) -> Evaluation | QueueError:
         if isinstance(self.model, QueueError):

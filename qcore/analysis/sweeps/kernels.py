@@ -66,7 +66,7 @@ class Queues:
     def overloaded(self) -> np.ndarray:
         """Which have no steady state. At a load of 1, within rounding, that depends on the laws."""
         limit = 1 + 1e-12 * (self.form.interarrival.scv == 0)
-        return floats(self.load >= limit * self.servers) * (self._usable() & self._unlimited()) > 0
+        return np.asarray((self.load >= limit * self.servers) & self._usable() & self._unlimited())
 
     def values(self, method: object, requests: Sequence[Request]) -> Floats:
         """A row for each queue and a column for each measure, by "exact" or an approximation."""
@@ -120,9 +120,10 @@ class Queues:
             if not rows.size:
                 return
             s, impatience = self.servers[rows], self.service[rows] / self.patience[rows]
-            numbers = np.array([s, self.load[rows], self.capacity[rows] - s, impatience])
-            if (held := erlang.holds_line(*numbers, size=size)).any():
-                yield rows[held], erlang.ErlangA(*numbers[:, held], size=size)
+            load, room = self.load[rows], self.capacity[rows] - s
+            if (held := erlang.holds_line(s, load, room, impatience, size)).any():
+                numbers = s[held], load[held], room[held], impatience[held]
+                yield rows[held], erlang.ErlangA(*numbers, size)
             rows = rows[~held]
 
     def _read(self, result: object, request: Request, unit: Floats) -> Any:

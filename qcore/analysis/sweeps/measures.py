@@ -9,7 +9,7 @@ from typing import Any
 
 from qcore._util import checks
 from qcore._util.text import listed
-from qcore.errors import InvalidInputError, NotAvailableError, arg
+from qcore.errors import InvalidInputError, NotAvailableError, QueueError, arg
 from qcore.results.estimates import Estimate
 from qcore.results.measures import MEASURES
 from qcore.results.network import COLUMNS
@@ -21,6 +21,7 @@ _CALLS = (
 )
 # A result that lacks one of these leaves a gap. Any other name that it lacks is a misspelling.
 _KNOWN = {*MEASURES, *COLUMNS, *_CALLS, "log_mean_wait", "arrival_scv", "departure_scv"}
+_KNOWN |= {"state_probabilities"}
 MISTAKE = "measure"  # the kind of a refusal that ends the sweep
 
 
@@ -57,13 +58,31 @@ class Request:
 
     def read(self, result: Any) -> float | Estimate:
         """The value in ``result``. A ``NotAvailableError`` says why it has none."""
-        value = self.function(result) if self.function else self._named(result)
-        number = value.value if isinstance(value, Estimate) else value
+        value = self._computed(self.function, result) if self.function else self._named(result)
+        number = _value(value)
         if not isinstance(number, float | Real):
             raise _mistake(self.label, "which is not one number")
         if number != number:
             raise self._absent(result)
         return value if isinstance(value, Estimate) else float(value)
+
+    def _computed(self, function: Callable[[Any], Any], result: Any) -> Any:
+        """Call a user's function. Arithmetic on estimates uses their values, with no interval."""
+        try:
+            try:
+                return function(result)
+            except TypeError:
+                if not isinstance(getattr(result, "mean_wait", None), Estimate):
+                    raise
+                return function(_Values(result))
+        except ArithmeticError as error:
+            raise InvalidInputError(f"{self.label} has no value at this point: {error}.") from None
+        except AttributeError as error:
+            if isinstance(error, QueueError) or error.name not in _KNOWN:
+                raise
+            raise NotAvailableError(
+                f"The method, {result.method}, does not give {error.name}."
+            ) from None
 
     def _named(self, result: Any) -> Any:
         owner = result
@@ -95,6 +114,23 @@ class Request:
 
     def _absent(self, result: Any) -> NotAvailableError:
         return NotAvailableError(f"The method, {result.method}, does not give {self.label}.")
+
+
+class _Values:
+    """A view of a simulated result in which each estimate is a plain number."""
+
+    def __init__(self, result: Any) -> None:
+        self._result = result
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._result, name)
+        if name in ("classes", "stations"):
+            return {key: _Values(part) for key, part in found.items()}
+        return (lambda *given: _value(found(*given))) if callable(found) else _value(found)
+
+
+def _value(found: Any) -> Any:
+    return found.value if isinstance(found, Estimate) else found
 
 
 def _mistake(given: object, fault: str, example: str = "mean_wait") -> InvalidInputError:

@@ -6,7 +6,8 @@ from typing import TypeVar
 from qcore._util.progress import Progress
 from qcore.errors import QueueError
 
-M, R = TypeVar("M"), TypeVar("R")
+M = TypeVar("M")
+R = TypeVar("R")
 
 
 def for_each(

@@ -24,6 +24,7 @@ from qcore.analysis.sweeps.series import for_each
 from qcore.approx.evaluate import method_label
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, TooLargeError, arg
+from qcore.results.tables import Tabular
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,7 +106,7 @@ def sweep(
         _require_fit(each, grid, f"model[{checks.shown(name)}]" if named else "model")
     labels = {
         "measure": _distinct([Request.of(each).label for each in asked]),
-        "method": _distinct([x if x in OWN_METHODS else method_label(x) for x in ways]),
+        "method": _distinct([method_label(each, OWN_METHODS) for each in ways]),
     }
     seed = checks.whole("seed", seed, minimum=0)
     customers = None if customers is None else checks.whole("customers", customers)
@@ -168,7 +169,7 @@ def _require_fit(model: Any, axes: Mapping[str, object], called: str) -> None:
                 f"{called} is a function that cannot be called with these axes: {error}.",
                 "Give one axis for each of its arguments",
             ) from None
-    elif is_dataclass(model) and not isinstance(model, Distribution):
+    elif is_dataclass(model) and not isinstance(model, Distribution | Tabular):
         require_axes(model, axes, called)
     else:
         raise InvalidInputError(
