@@ -264,7 +264,9 @@ def test_kernels_agree_with_solve_on_random_grids(seed):
     points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
     solved = functools.cache(lambda at: qcore.solve(varied(form, points[at])))
     expected = [read(solved, at, each) for at in range(len(points)) for each in measures]
-    np.testing.assert_allclose(frame["value"], expected, rtol=1e-7, atol=1e-290)
+    # A cdf is 1 less a tail on both sides, so it is only good to the rounding of 1.
+    shift = frame["measure"].str.startswith("wait_cdf") * 1e-5
+    np.testing.assert_allclose(frame["value"] + shift, expected + shift, rtol=1e-7, atol=1e-290)
 
 
 def test_a_function_as_a_measure_serves_every_method():

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from qcore._util.arrays import Floats, floats
 from qcore._util.progress import Progress
 from qcore.analysis.evaluate import Evaluation, approximately, evaluate, exactly, simulated
 from qcore.analysis.sweeps.axes import varied
@@ -38,7 +40,7 @@ class Cells:
 
     The points run through the axes' values with the last axis fastest. ``value``, ``low``,
     ``high``, ``basis`` and ``note`` are the columns of ``sweep``. ``formula`` names the
-    approximation that "best" fell back on, and ``refusal`` is the type of error that left a gap.
+    approximation that "best" fell back on, and ``refusal`` is the error that left a gap.
     """
 
     def __init__(self, *shape: int) -> None:
@@ -46,8 +48,15 @@ class Cells:
         self.basis, self.note, self.formula = np.full((3, *shape), "", dtype=object)
         self.refusal = np.full(shape, None)
 
+    def complete(self) -> Floats:
+        """Return the values, or raise the refusal that left the first gap."""
+        for refusal in self.refusal.flat:
+            if refusal is not None:
+                raise copy(refusal)
+        return floats(self.value)
+
     def refuse(self, where: Any, refusal: QueueError) -> None:
-        self.note[where], self.refusal[where] = str(refusal), type(refusal)
+        self.note[where], self.refusal[where] = str(refusal), refusal
 
     def fill(self, where: Any, found: Evaluation, value: float | Estimate) -> None:
         self.value[where], self.basis[where] = float(value), found.basis
@@ -150,7 +159,7 @@ class _Grid:
         try:
             return self.model(**values) if callable(self.model) else varied(self.model, values)
         except QueueError as refusal:
-            return refusal
+            return refusal.with_traceback(None)
         except ArithmeticError as error:  # such as 1 / rate, on an axis that starts at 0
             return InvalidInputError(f"The model cannot be built at this point: {error}.")
 
@@ -214,7 +223,7 @@ class _Point:
         except QueueError as refusal:
             if refusal.kind == MISTAKE:
                 raise
-            return refusal
+            return refusal.with_traceback(None)
         # An overloaded queue with classes is still solved, since its top classes may be stable.
         if value == math.inf and isinstance(self.model, MulticlassQueue) and self.model.load >= 1:
             return _OVERLOADED

@@ -95,7 +95,7 @@ def sweep(
     0        2          exact  0.903           0.000
     1        2  allen_cunneen  0.889          -0.016
     2        5          exact  0.289           0.000
-    3        5  allen_cunneen  0.277          -0.040
+    3        5  allen_cunneen  0.277          -0.042
     """
     named = isinstance(model, Mapping)
     models = dict(model) if isinstance(model, Mapping) else {None: model}

@@ -26,10 +26,10 @@ from qcore.pages.networks.answers import (
     time_at,
 )
 from qcore.pages.networks.changes import changed
+from qcore.pages.shared.marker_runs import WIDEST
 from qcore.results.bounds import knee, most_throughput
 
 MARKERS = 8
-WIDEST = 0.25  # a run whose interval reaches further from its value has not settled
 # Shares of the most that a network can take, closer together where the time climbs steeply.
 _SHARES = np.r_[0.001, 0.08, 1 - np.geomspace(0.84, 0.02, 22)]
 

@@ -1,11 +1,16 @@
 """How a check by simulation is drawn and worded."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from qcore._util.arrays import floats
 from qcore.charts.blocks import Remark
 from qcore.charts.chart import Chart, Panel
 from qcore.charts.formatting import apart, num, with_unit
+from qcore.charts.style import Style
 from qcore.errors import Message
 from qcore.pages.shared.simulated_waits import SimulatedWaits
 from qcore.simulation import Estimate, Simulation
@@ -13,16 +18,25 @@ from qcore.simulation import Estimate, Simulation
 SIMULATED = "Simulated, 95% interval"
 
 
-def mark(panel: Panel, x: ArrayLike, values: pd.DataFrame) -> None:
-    """Markers from three columns: the estimate, and the low and high ends of its interval."""
-    if len(values):
-        value, low, high = values.to_numpy(dtype=float).T
-        panel.markers(x, value, SIMULATED, "simulated", low=low, high=high)
+def mark(
+    panel: Panel,
+    x: ArrayLike,
+    found: pd.DataFrame | Estimate | ArrayLike,
+    name: str = SIMULATED,
+    style: str | Style = "simulated",
+    top: float = np.inf,
+    **look: Any,
+) -> None:
+    """Draw simulated values with their intervals, leaving out any value above ``top``.
 
-
-def draw_estimates(panel: Panel, frame: pd.DataFrame, x: str) -> None:
-    """``mark`` for a frame with the columns ``x``, value, low and high."""
-    mark(panel, frame[x], frame[["value", "low", "high"]])
+    ``found`` holds value, low and high: as a frame's columns, an ``Estimate``, or three rows.
+    """
+    if isinstance(found, pd.DataFrame):
+        found = (found[["value", "low", "high"]] if "value" in found else found).to_numpy().T
+    rows = floats([found.value, found.low, found.high] if isinstance(found, Estimate) else found)
+    if rows.size:
+        value, low, high = np.where(rows[0] > top, np.nan, rows)
+        panel.markers(x, value, name, style, low=low, high=high, **look)
 
 
 def has_width(low: float, high: float) -> bool:

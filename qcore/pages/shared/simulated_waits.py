@@ -1,22 +1,19 @@
 """Simulated mean waits to set beside the M/D/s and GI/G/s curves. Mean service time is 1."""
 
-import math
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from qcore._util.progress import Progress
 from qcore.distributions import Distribution
 from qcore.model.queue import Queue
-from qcore.simulation import run
+from qcore.pages.shared.marker_runs import WIDEST, estimates
 
 # Customers for one figure, shared among its markers.
 BUDGET = 6_000_000
-# A run is an answer only with this many waits, and an interval within this share of its value.
-FEWEST_WAITS, WIDEST = 1_000, 0.25
+FEWEST_WAITS = 1_000  # for a run to be an answer
 
 
 @dataclass(frozen=True)
@@ -49,20 +46,8 @@ def simulate_waits(
     places: pd.DataFrame, queues: Sequence[Queue | None], seed: int, progress: Progress
 ) -> SimulatedWaits:
     """Simulate the queue for each row of ``places``. None stands for one not worth trying."""
-    customers, rows = run_length(sum(queue is not None for queue in queues)), []
-    for done, queue in enumerate(queues, 1):
-        rows.append((math.nan,) * 3 if queue is None else _wait(queue, customers, seed))
-        progress(done / len(queues))
-    waits = pd.DataFrame(rows, columns=["wait", "low", "high"])
-    return SimulatedWaits(places.reset_index(drop=True).join(waits), seed, customers)
-
-
-@lru_cache(maxsize=1024)
-def _wait(queue: Queue, customers: int, seed: int) -> tuple[float, float, float]:
-    """Each queue has its own stream, or neighbouring markers would all miss the same way."""
-    result = run(queue, customers, seed=zlib.crc32(f"{seed} {queue!r}".encode()))
-    wait = result.mean_wait
-    rare = result.wait_probability.value * customers < FEWEST_WAITS
-    if rare or result.warnings or wait.high - wait.value > WIDEST * wait.value:
-        return math.nan, math.nan, math.nan
-    return wait.value, wait.low, wait.high
+    customers = run_length(sum(queue is not None for queue in queues))
+    waits, shares = estimates(queues, ["mean_wait", "wait_probability"], customers, seed, progress)
+    trusted = (shares[0] * customers >= FEWEST_WAITS) & (waits[2] <= (1 + WIDEST) * waits[0])
+    found = pd.DataFrame(np.where(trusted, waits, np.nan).T, columns=["wait", "low", "high"])
+    return SimulatedWaits(places.reset_index(drop=True).join(found), seed, customers)

@@ -15,10 +15,9 @@ from qcore.model.kendall import DISCIPLINES
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import axis_title, label
 from qcore.pages.shared.simulated_markers import (
-    SIMULATED,
-    draw_estimates,
     has_width,
     interval,
+    mark,
     wait_verdict,
 )
 from qcore.pages.simulation.study import steady_value
@@ -73,8 +72,8 @@ def distributions(
         states.line(exact[0]["n"], exact[0]["probability"], "Exact")
     if exact[1] is not None:
         waits.line(exact[1]["t"], exact[1]["cdf"], "Exact")
-    draw_estimates(states, simulated[0], "n")
-    draw_estimates(waits, simulated[1], "t")
+    mark(states, simulated[0]["n"], simulated[0])
+    mark(waits, simulated[1]["t"], simulated[1])
     chart.point = f"{wait_verdict(wait, 'min')} {_against(wait, answer)}"
     return chart
 
@@ -91,7 +90,7 @@ def convergence(frame: pd.DataFrame, answer: Evaluation | None, subtitle: str) -
     if answer is not None:
         truth = np.full(len(n), answer.get("mean_wait"))
         panel.line(n, truth, answer.basis.capitalize(), _rule_style(answer), key=answer.basis)
-    draw_estimates(panel, frame[trusted], "customers")
+    mark(panel, frame[trusted]["customers"], frame[trusted])
     if not trusted.all():
         early, look = frame[~trusted], Style("rose", symbol="circle-open")
         name = "Simulated, too short to trust"
@@ -205,9 +204,13 @@ def disciplines(
         panel.line(t, tail, name, series(index, "dot", 1.2), key=f"{order.lower()}:line")
         low, high = 1 - cdf.high, 1 - cdf.low
         kept = np.isfinite(tail) & (low >= _RAREST)
-        look = series(index)
-        panel.markers(
-            t[kept], tail[kept], name, look, key=order.lower(), low=low[kept], high=high[kept]
+        mark(
+            panel,
+            t[kept],
+            np.array([tail, low, high])[:, kept],
+            name,
+            series(index),
+            key=order.lower(),
         )
     means = [run.mean_wait.value for run in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
@@ -248,8 +251,7 @@ def rush_hour(
         name, look = "Steady state at the day’s mean rate", Style("green", "dash")
         panel.line(frame["hour"], flat, name, look, key="steady_state_at_mean_rate")
         claim = f"gives {_minutes(flat[0])}{' (approximate)' * (average.basis != 'exact')}"
-    low, high = frame["mean_wait_low"], frame["mean_wait_high"]
-    panel.markers(frame["hour"], frame["mean_wait"], SIMULATED, low=low, high=high, size=6)
+    mark(panel, frame["hour"], frame[["mean_wait", "mean_wait_low", "mean_wait_high"]], size=6)
     if frame["formula"].isna().any():
         chart.notes.append("The dotted line breaks where it has no finite value, as in overload.")
     elif frame["formula"].max() > ceiling:

@@ -14,11 +14,11 @@ from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.formatting import apart, count, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.exact.markov.family import is_markov
+from qcore.pages.shared.simulated_markers import SIMULATED, mark
 from qcore.pages.staffing import labels as say
 from qcore.pages.staffing.study import Columns, cost_basis, leading_target
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
-SIMULATED = "Simulated, 95% interval"
 SERVERS = Axis("Number of servers s", whole=True)
 
 
@@ -37,8 +37,8 @@ def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: flo
         if basis == "simulated" and measure == "total":
             panel.markers(x[own], y, "Total, simulated")
         elif basis == "simulated":
-            low, high = (scale * frame[f"{measure}_{end}"][own] for end in ("low", "high"))
-            panel.markers(x[own], y, SIMULATED, low=low, high=high)
+            ends = [scale * frame[f"{measure}_{end}"][own] for end in ("low", "high")]
+            mark(panel, x[own], [y, *ends])
         else:
             style = "exact" if basis == "exact" else "recommended"
             name = f"Total, {basis}" if measure == "total" else name

@@ -12,6 +12,7 @@ from qcore.charts.formatting import count, num
 from qcore.charts.style import Style, series
 from qcore.logs.volumes.read import Volumes
 from qcore.model.queue import Queue
+from qcore.pages.shared.simulated_markers import mark
 from qcore.pages.staffing import labels as say
 from qcore.pages.staffing.figures import TARGET, measure_axis
 
@@ -111,9 +112,7 @@ def _draw_check(
     exact = (plan["basis"].dropna() == "exact").all()
     label, style = ("Steady state, exact", "exact") if exact else ("Steady state", "recommended")
     panel.line(x, scale * steady, label, style, key="steady_state")
-    panel.markers(
-        middles, scale * value, "Simulated, 95% interval", low=scale * low, high=scale * high
-    )
+    mark(panel, middles, [scale * value, scale * low, scale * high])
     if not (seen := value.notna()).any():
         chart.point = "Nobody arrived in the simulated days, so there is nothing to check."
         return

@@ -10,6 +10,7 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, num, percent, size
 from qcore.charts.style import DASHES, Style, series
 from qcore.model.queue import Queue
+from qcore.pages.shared.simulated_markers import mark
 from qcore.pages.transient.study import Evolution, Moment
 
 TIME = "Time t (mean service times)"
@@ -158,8 +159,7 @@ def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, se
         weight=6,
     )
     panel.line(exact["t"], exact["density"], "Exact, λe<sup>−λt</sup>")
-    name = "Simulated, with 95% intervals"
-    panel.markers(bins["t"], bins["density"], name, low=bins["low"], high=bins["high"])
+    mark(panel, bins["t"], [bins[name] for name in ("density", "low", "high")])
     short = float(np.mean(np.diff(times, prepend=0) < 1 / rate))
     chart.point = (
         f"The mean gap is 1/λ = {count(1 / rate, 'minute')}, yet {percent(1 - 1 / math.e)} of gaps "

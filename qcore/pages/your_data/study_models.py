@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from qcore._util.arrays import Floats, floats
 from qcore._util.progress import Progress
 from qcore._util.units import SECONDS
 from qcore.analysis.evaluate import Evaluation, evaluate
+from qcore.analysis.sweeps.grid import tabulate
 from qcore.distributions import Exponential, two_moment
 from qcore.errors import NotAvailableError, OverloadedError
 from qcore.logs.statistics.arrivals import mean_and_scv
@@ -109,10 +111,10 @@ def fitted(case: Case, servers: int | None, gap: float | None, service: float | 
     return Fitted(case, gap, service, ca2, cs2, servers, seen.mean_patience, tuple(assumed))
 
 
-def steady_state(queue: Queue, budget: float = 0.3) -> Evaluation | None:
+def steady_state(queue: Queue) -> Evaluation | None:
     """None if the queue is overloaded, or too large to solve."""
     try:
-        return evaluate(queue, budget)
+        return evaluate(queue, budget=0.3)
     except (OverloadedError, NotAvailableError):
         return None
 
@@ -147,16 +149,20 @@ def what_if(model: Fitted, extra: int, demand: float, progress: Progress) -> pd.
     """The model and the replay for a few numbers of servers, now and with ``demand`` times more."""
     now = model.servers
     counts = sorted({max(now + step, 1) for step in (-1, 0, 1, 2, 3, extra)})
-    cases = [(factor, servers) for factor in dict.fromkeys([1.0, demand]) for servers in counts]
+    factors = list(dict.fromkeys([1.0, demand]))
+    names = "mean_wait", "wait_probability", "abandon_probability"
+    axes = {"factor": factors, "servers": counts}
+    cells = tabulate(
+        lambda factor, servers: model.queue(servers, factor), axes, names, budget=SWEEP_BUDGET
+    )
     rows = []
-    for done, (factor, servers) in enumerate(cases):
-        progress(done / len(cases))
-        queue = model.queue(servers, factor)
-        result, replay = steady_state(queue, SWEEP_BUDGET), model.replay(servers, factor)
-        row = {"demand": factor, "servers": servers, "load": queue.load}
-        row["exact"] = result is None or result.basis == "exact"
-        for name in ("mean_wait", "wait_probability", "abandon_probability"):
-            row[f"model_{name}"] = math.nan if result is None else result.get(name)
+    for done, (factor, servers) in enumerate(product(factors, counts)):
+        progress(done / len(cells.value))
+        replay = model.replay(servers, factor)
+        row = {"demand": factor, "servers": servers, "load": model.queue(servers, factor).load}
+        row["exact"] = "approximate" not in cells.basis[done]
+        for name, value in zip(names, cells.value[done].ravel(), strict=True):
+            row[f"model_{name}"] = value
             row[f"replay_{name}"] = math.nan if replay is None else getattr(replay, name).value
         rows.append(row)
     return pd.DataFrame(rows)

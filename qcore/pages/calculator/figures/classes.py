@@ -13,7 +13,7 @@ from qcore.model.multiclass import MulticlassQueue
 from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study.answers import wait_without_priorities
 from qcore.pages.shared.queue_labels import TIMES, amount, axis_title, in_words, said
-from qcore.pages.shared.simulated_markers import SIMULATED
+from qcore.pages.shared.simulated_markers import mark
 from qcore.results.multiclass import MulticlassSolution
 from qcore.simulation.policies.multiclass import MulticlassSimulation
 
@@ -71,8 +71,7 @@ def waits(
             [-0.6, len(names) - 0.4], [fifo, fifo], "Without priorities, exact", level, key="fifo"
         )
     if runs:
-        value, low, high = np.array([[e.value, e.low, e.high] for e in runs])[stable].T
-        panel.markers(places[stable], value, SIMULATED, low=low, high=high)
+        mark(panel, places[stable], np.array([[e.value, e.low, e.high] for e in runs])[stable].T)
     for place in places[~stable]:
         panel.label(place, 0, "Overloaded", "above")
 

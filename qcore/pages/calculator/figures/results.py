@@ -37,7 +37,7 @@ from qcore.pages.shared.queue_labels import (
     relevant,
     said,
 )
-from qcore.pages.shared.simulated_markers import draw_estimates
+from qcore.pages.shared.simulated_markers import mark
 from qcore.results.measures import MEASURES
 from qcore.simulation import Simulation
 
@@ -161,7 +161,7 @@ def states(
                 panel.band(n, 0 * n, p, name, style, key=f"{key}:area")
                 panel.line(n, p, f"{name}, exact", style, key=key)
     if simulated is not None:
-        draw_estimates(panel, simulated, "n")
+        mark(panel, simulated["n"], simulated)
     panel.vline(mean, f"Mean L = {num(mean)}", Style("ink", "dash", 1.4))
     return chart
 

@@ -12,7 +12,7 @@ from qcore.charts.style import Style
 from qcore.pages.calculator.figures.results import group, time_axis
 from qcore.pages.shared.queue_figures import WITHIN, with_interval
 from qcore.pages.shared.queue_labels import TIMES, amount, said
-from qcore.pages.shared.simulated_markers import draw_estimates
+from qcore.pages.shared.simulated_markers import mark
 from qcore.results.solution import Solution
 from qcore.simulation import Estimate, Simulation
 
@@ -33,7 +33,7 @@ def distribution(
     if exact is not None:
         panel.line(exact["t"], exact["cdf"], "Exact")
     if simulated is not None:
-        draw_estimates(panel, simulated, "t")
+        mark(panel, simulated["t"], simulated)
     return chart
 
 

@@ -42,7 +42,7 @@ def sweep(
         return queue
 
     cells = tabulate(queue_at, {"x": points}, [measure], budget=SWEEP_BUDGET, progress=progress)
-    value, gaps = cells.value.ravel(), [_GAPS.get(kind, _BEYOND) for kind in cells.refusal.flat]
+    value, gaps = cells.value.ravel(), [_GAPS.get(type(why), _BEYOND) for why in cells.refusal.flat]
     basis = np.where(np.isfinite(value), cells.basis.ravel(), gaps)
     columns = {"x": points, "value": value, "load": [loads.get(x, math.nan) for x in points]}
     frame = pd.DataFrame(columns | {"basis": basis, "method": cells.formula.ravel()})

@@ -12,7 +12,7 @@ from qcore.pages.networks.answers import response
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.study_lines import Travel
 from qcore.pages.networks.wording import PER, RATE, called, subtitle, worded
-from qcore.pages.shared.simulated_markers import draw_estimates, mark
+from qcore.pages.shared.simulated_markers import mark
 from qcore.simulation import Estimate
 
 DECOMPOSITION = Style("indigo", "dash", symbol="square-open")
@@ -82,7 +82,7 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
             panel.markers(
                 places, frame["approximate"], caption, DECOMPOSITION, key="decomposition", size=12
             )
-        draw_estimates(panel, frame.assign(place=places), "place")
+        mark(panel, places, frame)
     if travel.is_jackson:
         chart.point = (
             "Arrivals are Poisson and services exponential, so here the decomposition’s waits are "

@@ -154,8 +154,7 @@ def time_by_station(
         key, dots = station_key(str(name)), sweep.basis == "simulated"
         panel.line(times.index, times[name], literal(str(name)), style, key=key, dots=dots)
     if sweep.basis == "simulated":
-        low, high = whole["low"], whole["high"]
-        panel.markers(whole.index, whole["value"], f"Total. {SIMULATED}", low=low, high=high)
+        mark(panel, whole.index, whole, f"Total. {SIMULATED}")
     else:
         style = Style("ink", "solid" if sweep.basis == "exact" else "longdash", 3.2)
         panel.line(whole.index, whole["value"], f"Total, {sweep.basis}", style, key="total")
@@ -245,7 +244,7 @@ def time_distribution(stated: Stated, run: Evaluation) -> Chart:
     panel = chart.panel(
         Axis(f"Time t ({unit})"), Axis("Share finished by t", range=(0, 1.05), format=".0%")
     )
-    panel.markers(times, shares.value, SIMULATED, low=shares.low, high=shares.high)
+    mark(panel, times, shares)
     panel.vline(run.estimate("mean_time_in_system").value, "mean")
     chart.point = f"For 19 customers in 20 the {time} is at most {worded(high, unit)}."
     return chart

@@ -10,11 +10,12 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, num, percent
 from qcore.charts.style import Style, style_of
 from qcore.pages.scheduling.study import simulated
-from qcore.pages.scheduling.study.classes import CLASSES, TwoClasses, waits
-from qcore.pages.shared.simulated_markers import SIMULATED
+from qcore.pages.scheduling.study.classes import CLASSES, WAITS, TwoClasses, by_share, waits
+from qcore.pages.shared.marker_runs import estimates
+from qcore.pages.shared.simulated_markers import mark
 
 _ORDERS = {"fifo": "FIFO", "pri": "Priority", "pr": "Preemptive priority"}
-_SHARES = np.r_[0.002, np.arange(5, 80, 5) / 100, np.arange(80, 100, 2) / 100, 0.998]
+_SHARES = (0.002, *(k / 100 for k in (*range(5, 80, 5), *range(80, 100, 2))), 0.998)
 _TICKS = {share / 100: f"{share}%" for share in range(10, 100, 20)}
 _CHECKED = (0.15, 0.45, 0.75)
 # From the best for the urgent to the worst: the order, the class on top, and its name.
@@ -51,9 +52,9 @@ def priorities(
         side_by_side=True,
         names_at_ends=False,
     )
-    shares = np.union1d(_SHARES, [share])
+    shares, rows = np.unique([*_SHARES, share], return_index=True)
     curves = {
-        order: np.array([waits(replace(classes, share=each), order) for each in shares])
+        order: np.vstack([by_share(rho, mean, order, _SHARES), waits(classes, order)])[rows]
         for order in _ORDERS
     }
     top = max(3 * plain[0], 1.15 * cutting[1])
@@ -68,15 +69,10 @@ def priorities(
                 share, waits(classes, order)[index], label, order, key=f"{order}:current", size=9
             )
     if simulate:
-        cases = [(order, each) for order in _ORDERS for each in _CHECKED]
-        runs = []
-        for done, (order, each) in enumerate(cases):
-            progress(done / len(cases))
-            runs.append(simulated.class_waits(replace(classes, share=each).queue(order), seed))
-        for panel, name in zip(chart.panels, CLASSES, strict=True):
-            found = np.transpose([run[name] for run in runs])
-            value, low, high = np.where(found[0] <= top, found, np.nan)
-            panel.markers([each for _, each in cases], value, SIMULATED, low=low, high=high, size=6)
+        queues = [replace(classes, share=x).queue(order) for order in _ORDERS for x in _CHECKED]
+        runs = estimates(queues, WAITS, simulated.CUSTOMERS, seed, progress)
+        for panel, found in zip(chart.panels, runs, strict=True):
+            mark(panel, _CHECKED * len(_ORDERS), found, top=top, size=6)
         chart.notes.append(simulated.note(seed))
     return chart
 

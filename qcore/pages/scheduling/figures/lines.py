@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from qcore._util.progress import Progress
+from qcore.analysis.evaluate import own_seed
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num, percent
 from qcore.charts.style import style_of
 from qcore.pages.scheduling.figures.policies import TIME_IN_SYSTEM, UTILISATION
 from qcore.pages.scheduling.study import lines
-from qcore.pages.shared.simulated_markers import SIMULATED, interval
+from qcore.pages.shared.simulated_markers import interval, mark
 from qcore.simulation.station.lines import Rule
 
 _EXACT: dict[Rule, str] = {"random": "At random", "turn": "In turn", "shared": "One shared line"}
@@ -29,13 +30,13 @@ def by_load(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -
         notes=[f"Simulated: {lines.CUSTOMERS:,} customers a run, seed {seed}, 95% intervals."],
         names_at_ends=False,
     )
-    exact = {rule: lines.exact_time(rule, s, rho) for rule in _EXACT}
+    exact = {rule: lines.exact_times(rule, s, (rho,))[0] for rule in _EXACT}
     top = max(8, 1.1 * exact["random"])
     panel = chart.panel(UTILISATION, Axis(TIME_IN_SYSTEM, range=(0, top), switch=(0.9, 100)))
     panel.vline(rho)
-    loads = np.union1d(_LOADS, [rho])
+    loads, order = np.unique([*_LOADS, rho], return_index=True)
     for rule, name in _EXACT.items():
-        times = [lines.exact_time(rule, s, load) for load in loads]
+        times = np.append(lines.exact_times(rule, s, tuple(_LOADS.tolist())), exact[rule])[order]
         panel.line(loads, times, f"{name}, exact", f"line_{rule}", key=rule)
     limit = lines.two_choices_limit(loads)
     panel.line(loads, limit, "Shorter of two, limit for many servers", "line_two", key="two_limit")
@@ -43,25 +44,14 @@ def by_load(s: int, rho: float, simulate: bool, seed: int, progress: Progress) -
     for done, (rule, name) in enumerate(_SIMULATED.items()):
         progress(done / 3)
         runs = [lines.simulated_times(rule, s, at, seed) for at in (_MARKED, (rho,))]
-        value, low, high = np.hstack([[run.value, run.low, run.high] for run in runs])
+        rows = np.hstack(runs)
         look = replace(style_of(f"line_{rule}"), dash="solid")
-        panel.markers(
-            [*_MARKED, rho], value, f"{name}, simulated", look, key=rule, low=low, high=high
-        )
-        found[rule] = interval(value[-1], low[-1], high[-1], "min")
+        mark(panel, [*_MARKED, rho], rows, f"{name}, simulated", look, key=rule)
+        found[rule] = interval(rows[0, -1], rows[1, -1], rows[2, -1], "min")
     for done, rule in enumerate(_EXACT if simulate else ()):
         progress((6 + done) / 9)
-        run = lines.simulated_times(rule, s, _CHECKED, seed)
-        panel.markers(
-            _CHECKED,
-            run.value,
-            SIMULATED,
-            key=f"simulated:{rule}",
-            low=run.low,
-            high=run.high,
-            size=6,
-            legend=True,
-        )
+        runs = [lines.simulated_times(rule, s, (x,), own_seed((rule, x), seed)) for x in _CHECKED]
+        mark(panel, _CHECKED, np.hstack(runs), key=f"simulated:{rule}", size=6, legend=True)
     chart.point = (
         f"At {percent(rho)} utilisation the exact mean time in system is "
         f"**{num(exact['random'])} min** at random, {num(exact['turn'])} min in turn and "

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
+from qcore.analysis.sweeps.series import for_each
 from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.formatting import NEGLIGIBLE, listed, num, percent
 from qcore.charts.style import style_of
@@ -16,6 +17,7 @@ from qcore.distributions import Distribution, two_moment
 from qcore.errors import InvalidInputError
 from qcore.pages.scheduling.policies import NAMES
 from qcore.pages.scheduling.study import simulated, sizes
+from qcore.pages.shared.simulated_markers import mark
 
 UTILISATION = Axis("Utilisation ρ", range=(0, 1), ticks={k / 5: f"{20 * k}%" for k in range(6)})
 TIME_IN_SYSTEM = "Mean time in system W (min)"
@@ -46,11 +48,12 @@ def by_load(
         panel.line(sizes.LOADS, curves[key], NAMES[key], key)
     _bars(chart, {key: here[key] for key in policies})
     if simulate:
-        for done, key in enumerate(policies):
-            progress(done / len(policies))
+
+        def check(key: str, part: Progress) -> None:
             at = _CHECKED + 0.02 * list(NAMES).index(key)  # apart, so that none hides another
-            runs = [simulated.mean_time(law, key, load, seed) for load in at]
-            _mark(panel, at, np.transpose(runs), key, top)
+            _mark(panel, at, simulated.mean_times(law, key, at, seed, part), key, top)
+
+        for_each(policies, check, progress)
         chart.notes.append(simulated.note(seed))
     return chart
 
@@ -144,5 +147,4 @@ def _require_one(policies: Sequence[str]) -> None:
 
 
 def _mark(panel: Panel, x: ArrayLike, found: Floats, policy: str, top: float) -> None:
-    value, low, high = np.where(found[0] <= top, found, np.nan)
-    panel.markers(x, value, NAMES[policy], policy, key=f"{policy}:simulated", low=low, high=high)
+    mark(panel, x, found, NAMES[policy], policy, top, key=f"{policy}:simulated")

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+from qcore._util.arrays import Floats
 from qcore.analysis.solve import solve
+from qcore.analysis.sweeps.grid import tabulate
 from qcore.distributions import Exponential
 from qcore.model.multiclass import CustomerClass, MulticlassQueue
 
 CLASSES = ("urgent", "routine")
+WAITS = [f"{name}.mean_wait" for name in CLASSES]
 
 
 @dataclass(frozen=True)
@@ -43,3 +46,12 @@ def waits(mix: TwoClasses, order: str, first: str = "urgent") -> tuple[float, fl
     """The mean waits of the urgent and the routine class."""
     classes = solve(mix.queue(order, first)).classes
     return classes["urgent"].mean_wait, classes["routine"].mean_wait
+
+
+@lru_cache(maxsize=512)
+def by_share(rho: float, mean: float, order: str, shares: tuple[float, ...]) -> Floats:
+    """The same waits in a row for each of the urgent class's ``shares`` of the work."""
+    cells = tabulate(
+        lambda share: TwoClasses(rho, share, mean).queue(order), {"share": shares}, WAITS, ["exact"]
+    )
+    return cells.complete()[:, :, 0]

@@ -6,25 +6,21 @@ from functools import lru_cache
 import numpy as np
 
 from qcore._util.arrays import Floats, floats
-from qcore.analysis.solve import solve
+from qcore.analysis.sweeps.grid import tabulate
 from qcore.distributions import Erlang, Exponential
 from qcore.model.queue import Queue
-from qcore.results.estimates import Estimate
 from qcore.simulation.station.lines import Rule, mean_waits
 
 CUSTOMERS = 340_000
 _SERVICE = Exponential(mean=1)
 
 
-@lru_cache(maxsize=4096)
-def exact_time(rule: Rule, servers: int, rho: float) -> float:
-    """The mean time in system for "random" (M/M/1), "turn" (Eₛ/M/1) or "shared" (M/M/s)."""
-    queues = {
-        "random": Queue(Exponential(mean=1 / rho), _SERVICE),
-        "turn": Queue(Erlang(mean=1 / rho, stages=servers), _SERVICE),
-        "shared": Queue(Exponential(mean=1 / (rho * servers)), _SERVICE, servers),
-    }
-    return solve(queues[rule]).mean_time_in_system
+@lru_cache(maxsize=1024)
+def exact_times(rule: Rule, servers: int, loads: tuple[float, ...]) -> Floats:
+    """The mean times in system for "random" (M/M/1), "turn" (Eₛ/M/1) or "shared" (M/M/s)."""
+    gaps = Erlang(mean=1, stages=servers) if rule == "turn" else _SERVICE
+    queue = Queue(gaps, _SERVICE, servers if rule == "shared" else 1)
+    return tabulate(queue, {"load": loads}, ["mean_time_in_system"], ["exact"]).complete().ravel()
 
 
 def two_choices_limit(loads: Floats) -> Floats:
@@ -34,8 +30,8 @@ def two_choices_limit(loads: Floats) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def simulated_times(rule: Rule, servers: int, loads: tuple[float, ...], seed: int) -> Estimate:
-    """The simulated mean wait at each load, plus the known mean service."""
+def simulated_times(rule: Rule, servers: int, loads: tuple[float, ...], seed: int) -> Floats:
+    """Simulate the mean wait at each load and add the mean service: rows value, low and high."""
     rng = np.random.default_rng(seed)
     wait = mean_waits(rule, servers, np.array(loads), _SERVICE, CUSTOMERS, rng)
-    return Estimate(wait.value + 1, wait.low + 1, wait.high + 1)
+    return floats([wait.value, wait.low, wait.high]) + 1

@@ -2,15 +2,16 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import astuple
 from functools import lru_cache
 
 import numpy as np
 
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats, floats
+from qcore._util.progress import Progress
+from qcore.analysis.evaluate import own_seed
 from qcore.distributions import Distribution, Exponential
-from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
+from qcore.pages.shared.marker_runs import estimates
 from qcore.results.estimates import BATCHES, ratios
 from qcore.simulation import SimulationWarning, simulate
 
@@ -30,11 +31,11 @@ def _queue(law: Distribution, policy: str, rho: float) -> Queue:
     return Queue(Exponential(mean=law.mean / rho), law, discipline=policy.upper())
 
 
-@lru_cache(maxsize=1024)
-def mean_time(law: Distribution, policy: str, rho: float, seed: int) -> Floats:
-    with warnings.catch_warnings(action="ignore", category=SimulationWarning):
-        run = simulate(_queue(law, policy, rho), CUSTOMERS, seed=seed)
-    return np.where(bool(run.warnings), np.nan, astuple(run.mean_time_in_system))
+def mean_times(
+    law: Distribution, policy: str, loads: Floats, seed: int, progress: Progress
+) -> Floats:
+    queues = [_queue(law, policy, rho) for rho in loads.tolist()]
+    return floats(estimates(queues, ["mean_time_in_system"], CUSTOMERS, seed, progress)[0])
 
 
 @lru_cache(maxsize=256)
@@ -42,8 +43,9 @@ def slowdowns(
     law: Distribution, policy: str, rho: float, sizes: Sequence[float], seed: int
 ) -> Floats:
     """The first batch of jobs is the warm-up. The last is dropped too: some have not finished."""
+    queue = _queue(law, policy, rho)
     with warnings.catch_warnings(action="ignore", category=SimulationWarning):
-        run = simulate(_queue(law, policy, rho), CUSTOMERS, seed=seed, record=True)
+        run = simulate(queue, CUSTOMERS, seed=own_seed(queue, seed), record=True)
     batch = len(run.customers) // (BATCHES + 2)
     came, left, size = (
         run.customers[name].to_numpy()[batch : batch * (BATCHES + 1)].reshape(BATCHES, batch)
@@ -54,13 +56,3 @@ def slowdowns(
     totals = np.column_stack([((left - came) / size).sum(axis=1, where=each) for each in near])
     trusted = (counts.sum(axis=0) >= _FEWEST) & (not run.warnings)
     return np.where(trusted, ratios(totals, counts), np.nan)
-
-
-@lru_cache(maxsize=256)
-def class_waits(mix: MulticlassQueue, seed: int) -> dict[str, Floats]:
-    with warnings.catch_warnings(action="ignore", category=SimulationWarning):
-        run = simulate(mix, CUSTOMERS, seed=seed)
-    return {
-        name: np.where(bool(run.warnings), np.nan, astuple(each.mean_wait))
-        for name, each in run.classes.items()
-    }
