@@ -18,16 +18,10 @@ from qcore.charts.formatting import plain_text
 from qcore.charts.hiding import without_hidden
 from qcore.charts.render import specification
 
-_GREEK = dict(
-    zip(
-        "αβγδθλμρσ",
-        ["alpha", "beta", "gamma", "delta", "theta", "lambda", "mu", "rho", "sigma"],
-        strict=True,
-    )
-)
+_GREEK = ("alpha", "beta", "gamma", "delta", "theta", "lambda", "mu", "rho", "sigma")
 _LATEX = (
     {mark: "\\" + mark for mark in "&%$#_{}"}
-    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
+    | {letter: f"$\\{name}$" for letter, name in zip("αβγδθλμρσ", _GREEK, strict=True)}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "×": r"$\times$", "÷": r"$\div$"}
     | {"≈": r"$\approx$", "≤": r"$\le$", "≥": r"$\ge$", "±": r"$\pm$", "∞": r"$\infty$"}

@@ -13,6 +13,11 @@ _SPELLED = (
 _POWER = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿᵏᵗˢˣᶻᵈᴷ]+")
 
 
+def flag(name: str) -> str:
+    """Spell an argument of the library as its flag."""
+    return "--" + name.replace("_", "-")
+
+
 def legible(text: str, stream: TextIO) -> str:
     """``text`` as it is if ``stream`` takes UTF-8, and otherwise with its symbols spelled out."""
     encoding = (stream.encoding or "utf").lower()

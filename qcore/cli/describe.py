@@ -9,7 +9,7 @@ import sys
 from typing import Any
 
 from qcore._util import checks
-from qcore.cli.console import legible
+from qcore.cli.console import flag, legible
 from qcore.errors import InvalidInputError, QueueError
 from qcore.logs.log import Log
 
@@ -56,13 +56,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     columns = parser.add_argument_group("columns (a name, or none to switch a guess off)")
     for name, meaning in _COLUMNS.items():
-        columns.add_argument(_flag(name), metavar="COLUMN", help=meaning)
+        columns.add_argument(flag(name), metavar="COLUMN", help=meaning)
     reading = parser.add_argument_group("how cells are read")
     reading.add_argument(
         "--gave-up", action="append", metavar="VALUE", help="an outcome of giving up; may repeat"
     )
     for name, (metavar, meaning) in _READING.items():
-        reading.add_argument(_flag(name), metavar=metavar, help=meaning)
+        reading.add_argument(flag(name), metavar=metavar, help=meaning)
     rows = parser.add_argument_group("rows to keep")
     rows.add_argument(
         "--dates", nargs=2, metavar=("FIRST", "LAST"), help="as 2024-03-01 2024-03-31"
@@ -164,12 +164,8 @@ def _printable(text: str) -> str:
 def _as_flag(name: str, *values: str) -> str:
     """Spell an argument of ``read_log`` as its flag, with any value ready for a shell."""
     if (value := "=".join(values)) in ("", "…"):
-        return _flag(name)
-    return f"{_flag(name)} {repr(value) if value in ('.', ',') else shlex.quote(value)}"
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+        return flag(name)
+    return f"{flag(name)} {repr(value) if value in ('.', ',') else shlex.quote(value)}"
 
 
 def _condition(text: str) -> tuple[str, str]:

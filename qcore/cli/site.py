@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from qcore._util.text import counted
 from qcore.cli.console import legible
 from qcore.errors import InvalidInputError
 from qcore.pages.catalogue import CATALOGUE
@@ -67,7 +68,7 @@ def _run(options: argparse.Namespace) -> None:
         raise SystemExit(130) from None
     lines = [f"Removed from the earlier site: {', '.join(removed)}."] if removed else []
     lines.append(
-        f"Wrote {lessons} lesson{'s' * (lessons > 1)} ({size / 1e6:.0f} MB). Open "
+        f"Wrote {counted(lessons, 'lesson')} ({size / 1e6:.0f} MB). Open "
         f"{folder / 'index.html'}, or copy the whole folder to a web host."
     )
     print(legible("\n".join(lines), sys.stdout))

@@ -22,6 +22,9 @@ class Units(NamedTuple):
         """Convert a rate of the solved queue to the unit in which the arrivals were typed."""
         return Quantity(rate, f"per_{self.time or ''}").in_unit(self.rate or "")
 
+    def shown_rate(self, rate: float) -> str:
+        return self.shown(self.typed_rate(rate), "rate")
+
     def shown(self, value: float | None, kind: str = "count") -> str:
         if value is None:
             return "not available"

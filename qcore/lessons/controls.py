@@ -62,7 +62,7 @@ class Control(ABC):
 class Numeric(Control):
     """A number from ``low`` to ``high``; a whole number if the default is an int.
 
-    A value typed with a unit is converted to ``unit``, which is "%" if the label shows that sign.
+    A value typed with a unit is converted to ``unit``, which is "%" for a percentage.
     """
 
     low: float
@@ -75,7 +75,7 @@ class Numeric(Control):
 
     def parse(self, text: str) -> float:
         try:
-            value = typed.number(text, "%" if "%" in self.label else self.unit, self.whole)
+            value = typed.number(text, self.unit, self.whole)
         except typed.UnclearError as error:
             raise error.saying(error.message.after(f"In “{self.label}”, ")) from None
         except InvalidInputError:
@@ -153,9 +153,13 @@ class Choice(Control):
 
 @dataclass(frozen=True)
 class Several(Control):
-    """A tuple of keys from ``options``, in their order, perhaps empty."""
+    """A tuple of keys from ``options``, in their order.
+
+    If ``noun`` says what an option is, a view needs at least one. Otherwise it may be empty.
+    """
 
     options: Mapping[str, str]
+    noun: str = ""
 
     def parse(self, text: str) -> tuple[str, ...]:
         keys = set(filter(None, text.split(",")))

@@ -15,7 +15,7 @@ from qcore._util import checks
 from qcore._util.progress import Progress
 from qcore.charts.blocks import Block, Link
 from qcore.errors import InvalidInputError, Message, QueueError
-from qcore.lessons.controls import Choice, Control, Number, Text, Toggle, Values
+from qcore.lessons.controls import Choice, Control, Number, Several, Text, Toggle, Values
 from qcore.lessons.refusals import in_page_words
 from qcore.lessons.uploads import File
 
@@ -198,10 +198,14 @@ class Lesson:
     def blocks(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
         """What the open view shows. A refusal names the page's labels, not the library's."""
         view = self.view(values)
+        controls = [control for control in self.controls if control.key in view.parameters]
+        for each in controls:
+            if isinstance(each, Several) and each.noun and not values[each.key]:
+                remedy = f"Pick at least one under “{each.label}”"
+                raise InvalidInputError(f"No {each.noun} is chosen.", remedy)
         try:
             return view.run(values, progress)
         except QueueError as refusal:
-            controls = [control for control in self.controls if control.key in view.parameters]
             worded = refusal.saying(in_page_words(refusal.message, controls, values))
             raise worded.with_traceback(refusal.__traceback__) from None
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from qcore._util import typed
 from qcore.cli import typed_units
+from qcore.cli.console import flag
 from qcore.cli.solve import queue as solve_queue
-from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES, flag
+from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES
 from qcore.cli.solve.refusals import with_flags
 from qcore.cli.solve.report import Questions, report_on
 from qcore.cli.solve.table import table

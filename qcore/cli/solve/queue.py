@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from qcore._util import checks, typed
 from qcore._util.units import Quantity
 from qcore.cli import typed_units
+from qcore.cli.console import flag
 from qcore.cli.typed_units import Units
 from qcore.errors import InvalidInputError, QueueError, arg
 from qcore.model import kendall
@@ -44,10 +45,6 @@ class TypedClass(NamedTuple):
     rate: Quantity
     service: Quantity | None = None
     scv: float | None = None
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def letter(text: str) -> tuple[str, float]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES, flag
+from qcore.cli.console import flag
+from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES
 from qcore.cli.typed_units import GIVE_UNITS, Units
 from qcore.errors import Message
 

@@ -52,22 +52,14 @@ def table(
 def _inputs(queue: Queue, units: Units) -> list[_Row]:
     shown, each = units.shown, "" if queue.population is None else " of one idle member"
     rows = [
-        (f"Arrival rate{each}", "λ", shown(units.typed_rate(queue.arrival_rate), "rate")),
-        (
-            "Service rate of one server",
-            "μ",
-            shown(units.typed_rate(1 / queue.service.mean), "rate"),
-        ),
+        (f"Arrival rate{each}", "λ", units.shown_rate(queue.arrival_rate)),
+        ("Service rate of one server", "μ", units.shown_rate(1 / queue.service.mean)),
         ("Servers", "s", shown(queue.servers)),
         (f"Offered load{each}, in erlangs", "a", shown(queue.offered_load)),
     ]
     if queue.batch is not None:
         rows[:1] = [
-            (
-                "Arrival rate of batches",
-                "",
-                shown(units.typed_rate(1 / queue.interarrival.mean), "rate"),
-            ),
+            ("Arrival rate of batches", "", units.shown_rate(1 / queue.interarrival.mean)),
             ("Mean size of a batch", "", shown(batch_sizes(queue).mean)),
             ("Arrival rate of customers", *rows[0][1:]),
         ]
@@ -89,7 +81,7 @@ def _by_class(queue: MulticlassQueue, report: Report, units: Units) -> list[list
         return [(heading, "", ""), *((f"  {words}", sign, x) for words, sign, x in rows)]
 
     def arrivals(rate: float) -> _Row:
-        return "Arrival rate", "λ", units.shown(units.typed_rate(rate), "rate")
+        return "Arrival rate", "λ", units.shown_rate(rate)
 
     groups = []
     for rank, (name, each) in enumerate(queue.classes.items(), 1):

@@ -43,7 +43,7 @@ from qcore.simulation import Simulation, run
 
 FIRST = queue_form()
 SECOND = queue_form("b_", "B: ", model="M/M/1", service=2.0)
-DEMAND = Slider("demand", "Change in demand (%)", 0, -50, 50)
+DEMAND = Slider("demand", "Change in demand (%)", 0, -50, 50, unit="%")
 STATED = [control.key for control in (*FIRST, *classes.CONTROLS, DEMAND, RESULT_UNIT)]
 CHECKED = [*STATED, SIMULATE.key, SEED.key]
 BOTH = [*STATED, *(control.key for control in SECOND)]

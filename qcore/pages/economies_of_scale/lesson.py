@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Chart
-from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.economies_of_scale import figures, study, text
@@ -31,10 +30,6 @@ def waiting(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
 
 
 def several_loads(loads: tuple[str, ...], n: int, assumed: bool, alpha: float) -> Chart:
-    if not loads:
-        raise InvalidInputError(
-            "No utilisation is chosen. Pick at least one under “Utilisations ρ”."
-        )
     used = alpha if assumed else None
     return figures.loads(study.by_load(n, [float(rho) for rho in loads], used), used)
 
@@ -67,6 +62,7 @@ LESSON = Lesson(
             "Utilisations ρ",
             ("0.8", "0.9", "0.95"),
             {rho: rho for rho in ("0.5", "0.75", "0.8", "0.85", "0.9", "0.95", "0.99")},
+            "utilisation",
         ),
         Steps.over("n", "Largest pool (servers)", 2000, round_numbers(5, 100_000)),
         Steps.over("size", "Servers s", 50, SIZES),

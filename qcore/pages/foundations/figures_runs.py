@@ -93,20 +93,20 @@ def little(rho: float, customers: int, seed: int) -> Chart:
     return chart
 
 
-def busy_periods(rho: float, scv: float, seed: int) -> Chart:
+def busy_periods(rho: float, c2: float, seed: int) -> Chart:
     mean = study.mean_busy_period(rho)
-    periods, people = study.shares_by_number_served(rho, scv, _NUMBERS_SERVED)
+    periods, people = study.shares_by_number_served(rho, c2, _NUMBERS_SERVED)
     chart = Chart(
         "How long until the server gets a break?",
         f"One server, random arrivals, ρ = {percent(rho)}, mean service 1 min, variability of "
-        f"service c² = {num(scv)}; gamma law, seed {seed}",
+        f"service c² = {num(c2)}; gamma law, seed {seed}",
         f"A busy period lasts 1/(1 − ρ) = **{num(mean)} min** on average, whatever the "
         f"variability. {percent(periods[0])} of busy periods serve just one customer. Those that "
         f"serve more than ten are {percent(periods[3:].sum())} of all, and hold "
         f"{percent(people[3:].sum())} of the customers. All of these are exact.",
         names_at_ends=False,
     )
-    run = study_runs.poisson_run(_BUSY_CUSTOMERS, rho, 1.0, scv, seed)
+    run = study_runs.poisson_run(_BUSY_CUSTOMERS, rho, 1.0, c2, seed)
     end = float(run.arrivals[-1])  # after it, the run would drain for want of customers
     _, arrived, _, gone = run.counts()
     top = max(6, float((arrived - gone).max()) + 0.5)

@@ -17,10 +17,6 @@ def wait(rho: float, ca2: float, cs2: float, s: int) -> Chart:
     return figures.wait(study.System(s, ca2, cs2), rho)
 
 
-def busy(rho: float, c2: float, seed: int) -> Chart:
-    return figures_runs.busy_periods(rho, c2, seed)
-
-
 def inspection(waiting_for: str, mean: int, c2: float, rho: float, seed: int) -> Chart:
     if waiting_for == "bus":
         return figures_runs.bus(mean, c2, seed)
@@ -64,7 +60,7 @@ LESSON = Lesson(
         View("wait", "The wait", wait),
         View("chance", "Even or random", figures_runs.even_and_random),
         View("little", "Little’s law", figures_runs.little),
-        View("busy", "Busy periods", busy),
+        View("busy", "Busy periods", figures_runs.busy_periods),
         View("bus", "Waiting for a bus", inspection),
         View("arrivals", "What arrivals see", figures.sights),
     ),

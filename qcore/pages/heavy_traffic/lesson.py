@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from qcore.charts.chart import Chart
-from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.heavy_traffic import figures, study, text
@@ -19,12 +18,13 @@ def band(k: float, n: int, assumed: bool, alpha: float) -> Chart:
 
 
 def several_bands(ks: tuple[str, ...], n: int, assumed: bool, alpha: float) -> Chart:
-    wanted, used = _chosen(ks), alpha if assumed else None
+    wanted, used = [float(k) for k in ks], alpha if assumed else None
     return figures.several_bands(study.by_slack(n, wanted, used), wanted, used)
 
 
 def convergence(ks: tuple[str, ...], n: int) -> Chart:
-    return figures.convergence(study.by_slack(n, _chosen(ks), None), _chosen(ks))
+    betas = [float(k) for k in ks]
+    return figures.convergence(study.by_slack(n, betas, None), betas)
 
 
 def regimes(k: float, n: int, start: int) -> Chart:
@@ -37,12 +37,6 @@ def scaled_law(k: float, n: int) -> Chart:
 
 def staffing(target: float, load: int) -> Chart:
     return figures.staffing(study.staffing(load, target), target)
-
-
-def _chosen(ks: tuple[str, ...]) -> list[float]:
-    if not ks:
-        raise InvalidInputError("No β is chosen. Pick at least one under “Slack factors β”.")
-    return [float(k) for k in ks]
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
@@ -67,6 +61,7 @@ LESSON = Lesson(
             "Slack factors β",
             ("0.5", "1", "2"),
             {k: k for k in ("0.25", "0.5", "1", "1.5", "2", "3", "4", "5")},
+            "β",
         ),
         Steps.over("n", "Servers s", 1000, round_numbers(2, 100_000)),
         Steps.over("start", "Servers at the start", 30, round_numbers(1, 500)),

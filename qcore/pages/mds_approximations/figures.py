@@ -42,23 +42,20 @@ FLOOR, HIGHEST_RATIO, HIGHEST_ERROR = 1e-15, 1.5, 0.5
 
 
 def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
-    chart = _by_servers(frame, measure)
+    subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
+    chart = _curves(
+        frame, "servers", SERVERS if measure == "count" else LOG_SERVERS, measure, subtitle
+    )
     if servers < frame["servers"].max():
         _mark(chart, "s", servers)
-    here = frame[frame["servers"] == servers]
-    _dot(chart, here, "servers", measure)
-    chart.point = _verdict(here, measure)
-    return chart
+    return _at_slider(chart, frame[frame["servers"] == servers], "servers", measure)
 
 
 def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
     subtitle = f"M/D/s, s = {count(frame['servers'].iloc[0], 'server')}"
     chart = _curves(frame, "rho", replace(LOAD, range=(0, 1)), measure, subtitle)
     _mark(chart, "ρ", rho)
-    here = frame[frame["rho"] == rho]
-    _dot(chart, here, "rho", measure)
-    chart.point = _verdict(here, measure)
-    return chart
+    return _at_slider(chart, frame[frame["rho"] == rho], "rho", measure)
 
 
 def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
@@ -192,12 +189,6 @@ def add_simulation(
     )
 
 
-def _by_servers(frame: pd.DataFrame, measure: str) -> Chart:
-    x = SERVERS if measure == "count" else LOG_SERVERS
-    subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
-    return _curves(frame, "servers", x, measure, subtitle)
-
-
 def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: str) -> Chart:
     title, y = MEASURES[measure]
     chart = Chart(title, subtitle)
@@ -235,14 +226,16 @@ def _mark(chart: Chart, symbol: str, at: float) -> None:
         panel.vline(at)
 
 
-def _dot(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> None:
-    """Mark the point on the exact curve that the chart's sentence gives."""
+def _at_slider(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> Chart:
+    """Mark the slider's point on the exact curve, and describe it in the sentence."""
     exact = here.iloc[0]
     if measure != "wait" or exact["wait"] >= FLOOR:
         name = "Exact, at the slider"
         chart.panels[0].markers(
             [exact[column]], [exact[measure]], name, "exact", key="exact:current"
         )
+    chart.point = _verdict(here, measure)
+    return chart
 
 
 def _verdict(here: pd.DataFrame, measure: str) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 from qcore._util.progress import Progress
 from qcore.charts.chart import Chart
-from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.mds_approximations import figures, study, text
@@ -28,7 +27,7 @@ def against_servers(
     seed: int,
     progress: Progress,
 ) -> Chart:
-    frame = study.by_servers(s, rho, _chosen(methods), alpha if assumed else None)
+    frame = study.by_servers(s, rho, methods, alpha if assumed else None)
     if assumed:
         chart, measure = figures.assumed(frame, s, alpha), "assumed"
     else:
@@ -42,7 +41,7 @@ def against_servers(
 def against_load(
     s: int, rho: float, measure: str, methods: Keys, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
-    frame = study.by_load(s, rho, _chosen(methods))
+    frame = study.by_load(s, rho, methods)
     chart = figures.against_load(frame, measure, rho)
     if simulate:
         runs = study.simulate(frame, "rho", rho, False, seed, progress)
@@ -51,20 +50,12 @@ def against_load(
 
 
 def error_map(s: int, rho: float, methods: Keys) -> Chart:
-    return figures.error_map(study.error_map(_chosen(methods)), study.compare(s, rho, methods))
+    return figures.error_map(study.error_map(methods), study.compare(s, rho, methods))
 
 
 def crommelin(s: int, rho: float) -> Chart:
     shares = {load: study.series_shares(s, load) for load in (*SERIES_LOADS, rho)}
     return figures.crommelin(shares, s, rho)
-
-
-def _chosen(methods: Keys) -> Keys:
-    if not methods:
-        raise InvalidInputError(
-            "No approximation is chosen. Pick at least one under “Approximations”."
-        )
-    return methods
 
 
 def _paper(label: str, s: int, rho: float, *methods: str) -> Preset:
@@ -106,6 +97,7 @@ LESSON = Lesson(
             "Approximations",
             tuple(study.METHODS),
             {key: method.label for key, method in study.METHODS.items()},
+            "approximation",
             folded=True,
         ),
         *ASSUMED_ALPHA,

@@ -1,6 +1,7 @@
 """A network's response time, and how long the page simulates a network."""
 
 import numpy as np
+import pandas as pd
 
 from qcore._util.progress import Progress
 from qcore.analysis import evaluate
@@ -16,6 +17,13 @@ FEWEST_CUSTOMERS = 500
 def time_at(found: Evaluation, name: str) -> float:
     """The mean time at a station over all of a customer's visits, by Little's law."""
     return float(found.estimate("mean_in_system", name)) / found.get("throughput")
+
+
+def by_station(found: Evaluation, measures: dict[str, str]) -> pd.DataFrame:
+    """Tabulate the stations, with a column for each of ``measures``: headers and their keys."""
+    names = list(found.model.stations)
+    columns = {h: [found.estimate(key, n).value for n in names] for h, key in measures.items()}
+    return pd.DataFrame({"Station": names} | columns)
 
 
 def response(found: Evaluation) -> Estimate:

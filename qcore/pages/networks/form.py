@@ -5,7 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
-from qcore._util.text import counted
+from qcore._util.text import counted, listed
 from qcore.analysis.sweeps.axes import with_load
 from qcore.distributions import two_moment
 from qcore.errors import InvalidInputError, QueueError
@@ -172,7 +172,7 @@ def stated(values: Values) -> Stated:
         usual = changed(usual, name, speed, extra)
         words = [f"at {speed:g} times its speed"] * (speed != 1)
         words += [f"with {counted(extra, 'more server')}"] * bool(extra)
-        change = f"{name} {' and '.join(words)}" if words else ""
+        change = f"{name} {listed(words)}" if words else ""
     return Stated(with_load(usual, values.get("load", 1)), usual, values["unit"], change)
 
 

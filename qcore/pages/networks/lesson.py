@@ -162,7 +162,16 @@ LESSON = Lesson(
     controls=(
         form.LOAD,
         form.POPULATION,
-        Slider("faster", "Faster by (%)", 25, 5, 200, 5, help="100% faster halves service times."),
+        Slider(
+            "faster",
+            "Faster by (%)",
+            25,
+            5,
+            200,
+            5,
+            help="100% faster halves service times.",
+            unit="%",
+        ),
         Slider(
             "buffer",
             "Waiting places",

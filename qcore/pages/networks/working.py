@@ -20,7 +20,7 @@ from qcore.model.network import (
     servers,
 )
 from qcore.networks.mean_values import mean_value_steps
-from qcore.pages.networks.answers import think_time
+from qcore.pages.networks.answers import by_station, think_time
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, plain_subtitle
 from qcore.results.bounds import knee, most_throughput
@@ -82,15 +82,12 @@ def little(stated: Stated, found: Evaluation) -> Table:
         f"Time W ({unit})": "mean_time_in_system",
         "Present L = λW": "mean_in_system",
     }
-    columns = {
-        h: [found.estimate(key, n).value for n in network.stations] for h, key in headers.items()
-    }
     present, rate = found.estimate("mean_in_system").value, found.estimate("throughput").value
     time = found.estimate("mean_time_in_system").value
     return Table(
         "Step 3. Each station’s means, then Little’s law",
         found.method if found.basis == "approximate" else f"{found.method}; {found.basis}",
-        pd.DataFrame({"Station": list(network.stations)} | columns),
+        by_station(found, headers),
         f"The stations hold {with_unit(present, 'customers', 4)} in all, and the throughput is "
         f"{num(rate, 4)} {PER[unit]}. So the mean "
         f"{'cycle time' if network.is_closed else 'time in the network'} is "

@@ -19,7 +19,9 @@ LESSON = Lesson(
     address="scheduling",
     question="Who goes first?",
     controls=(
-        Slider("time", "Time (% of the run)", 100.0, 0, 100, 0.1, seconds=20, speeds=True),
+        Slider(
+            "time", "Time (% of the run)", 100.0, 0, 100, 0.1, seconds=20, speeds=True, unit="%"
+        ),
         Choice("first", "First policy", "fifo", IN_FULL),
         Choice("second", "Second policy", "srpt", IN_FULL),
         Text("arrivals", "Arrival times (min)", "0, 1, 2, 4, 7, 10", longest=200, folded=True),
@@ -41,8 +43,15 @@ LESSON = Lesson(
         ),
         Slider("rho", "Utilisation ρ", 0.8, 0.1, 0.95, 0.01, help=UTILISATION_HELP),
         Slider("s", "Servers s", 10, 2, 20, help="Arrivals grow with the servers, to keep ρ."),
-        Several("policies", "Policies", tuple(NAMES), NAMES, folded=True),
-        Several("compared", "Policies", ("fifo", "ps", "las", "sjf", "srpt"), NAMES, folded=True),
+        Several("policies", "Policies", tuple(NAMES), NAMES, "policy", folded=True),
+        Several(
+            "compared",
+            "Policies",
+            ("fifo", "ps", "las", "sjf", "srpt"),
+            NAMES,
+            "policy",
+            folded=True,
+        ),
         SIMULATE,
         replace(
             SEED, folded=True, when=lambda values: values["simulate"] or values["view"] == "lines"

@@ -22,12 +22,7 @@ def exact_states(best: Evaluation | None) -> pd.DataFrame | None:
     except NotAvailableError:
         return None
     n = _likely(p, 0.999, MOST_BARS)
-    return pd.DataFrame(
-        {
-            "n": n,
-            "probability": p[n],
-        }
-    )
+    return pd.DataFrame({"n": n, "probability": p[n]})
 
 
 def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:

@@ -40,21 +40,22 @@ def _stated(queue: Queue, *more: str, rate: str = "") -> str:
     return f"{queue.kendall}: {', '.join(parts)}; {', '.join(more)}"
 
 
-def watch(values: Values, time: float, order: str, few: int, seed: int) -> Chart:
+def _film(values: Values, order: str, few: int, seed: int) -> tuple[study_animation.Film, str]:
+    """Simulate a few customers, and return their run with its subtitle."""
     queue = replace(study.shop(**values), discipline=order)
-    film = study_animation.film(queue, few, seed)
     subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
+    return study_animation.film(queue, few, seed), subtitle
+
+
+def watch(values: Values, time: float, order: str, few: int, seed: int) -> Chart:
+    film, subtitle = _film(values, order, few, seed)
     return figures_animation.animation(film, film.end * (time / 100), subtitle)
 
 
 def gantt(values: Values, order: str, few: int, seed: int) -> list[Block]:
-    queue = replace(study.shop(**values), discipline=order)
-    film = study_animation.film(queue, few, seed)
-    subtitle = _stated(queue, f"{few} simulated customers", f"seed {seed}")
-    return [
-        figures_animation.gantt(film, subtitle),
-        figures_animation.customer_table(film.rows, subtitle),
-    ]
+    film, subtitle = _film(values, order, few, seed)
+    table = figures_animation.customer_table(film.rows, subtitle)
+    return [figures_animation.gantt(film, subtitle), table]
 
 
 def upgrade(values: Values, given: Collection[str]) -> Values:
@@ -64,9 +65,8 @@ def upgrade(values: Values, given: Collection[str]) -> Values:
     frame = values["frame"]
     if frame is None or frame > 64:
         try:
-            shop = study.shop(**{key: values[key] for key in SHOP})
-            queue = replace(shop, discipline=values["order"])
-            film = study_animation.film(queue, values["few"], values["seed"])  # the view's own run
+            shop = {key: values[key] for key in SHOP}
+            film, _ = _film(shop, values["order"], values["few"], values["seed"])
         except QueueError:  # the view will say why
             return {}
         frame = int(np.minimum(film.waiting(np.linspace(0, film.end, 65)), 6).argmax()) or 32
@@ -134,7 +134,9 @@ LESSON = Lesson(
     address="simulation",
     question="What does a queue look like, and how long must you watch it?",
     controls=(
-        Slider("time", "Time (% of the run)", 50.0, 0, 100, 0.01, seconds=40, speeds=True),
+        Slider(
+            "time", "Time (% of the run)", 50.0, 0, 100, 0.01, seconds=40, speeds=True, unit="%"
+        ),
         Slider("arrivals", "Arrivals per hour λ", 45.0, 1, 120, 1),
         Slider("base", "Arrivals per hour, quiet", 30.0, 1, 120, 1),
         Slider("peak", "Arrivals per hour, peak", 66.0, 1, 200, 1),

@@ -34,7 +34,12 @@ def _timed(values: Values) -> bool:
 
 
 def _ceiling(key: str, label: str, when: Callable[[Values], bool] | None = None) -> Number:
-    return Number(key, label, None, 0.001, 100, "no target", folded=True, when=when)
+    return Number(key, label, None, 0.001, 100, "no target", folded=True, when=when, unit="%")
+
+
+def _time_ceiling(key: str, measure: str, help: str | None = None) -> Number:
+    label = f"{measure} at most (seconds)"
+    return Number(key, label, None, 1e-6, 1e9, "no target", folded=True, help=help)
 
 
 ARRIVALS = (
@@ -53,6 +58,7 @@ LEVEL = (
         0,
         99,
         1,
+        unit="%",
         help="The share of all arrivals who must be served within the time below. Those who "
         "give up or are turned away count as late. 0 turns this target off; others are under More.",
     ),
@@ -74,6 +80,7 @@ SHRINKAGE = Slider(
     0,
     90,
     1,
+    unit="%",
     help="The share of scheduled servers who are not at work: on a break, in training or absent.",
 )
 PATIENCE = (
@@ -89,16 +96,9 @@ PATIENCE = (
     unit_choice("patience_unit", "Unit of patience", "min", ""),
 )
 CEILINGS = (
-    Number("mean_wait", "Mean wait at most (seconds)", None, 1e-6, 1e9, "no target", folded=True),
-    Number(
-        "mean_time_in_system",
-        "Mean time in system at most (seconds)",
-        None,
-        1e-6,
-        1e9,
-        "no target",
-        folded=True,
-        help="The wait and the service together.",
+    _time_ceiling("mean_wait", "Mean wait"),
+    _time_ceiling(
+        "mean_time_in_system", "Mean time in system", "The wait and the service together."
     ),
     _ceiling("wait_probability", "Chance of waiting α at most (%)"),
     _ceiling("max_occupancy", "Utilisation at most (%)"),

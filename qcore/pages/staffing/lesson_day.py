@@ -39,6 +39,10 @@ def _columns(values: Values) -> dict[str, str]:
     return {"": "Guess"} | {name: name for name in names}
 
 
+def _handling_columns(values: Values) -> dict[str, str]:
+    return _columns(values) | {NO_COLUMN: "None: use “Service”"}
+
+
 UPLOAD = Upload(
     "volumes",
     "Volumes: arrivals per interval",
@@ -48,55 +52,22 @@ UPLOAD = Upload(
     help="CSV, text or a workbook: a list of counts, or columns of times, counts and perhaps "
     "handling (service) times. It stays in your own session.",
 )
-READING = (
-    Number(
-        "interval",
-        "Minutes per row, if there are no times",
-        30.0,
-        1,
-        1440,
-        when=_uploaded,
-        folded=True,
-    ),
-    Pick(
-        "volume_column",
-        "Column of volumes",
-        "",
-        _columns,
-        private=True,
-        folded=True,
-        when=_uploaded,
-    ),
-    Pick(
-        "handling_column",
-        "Column of handling times",
-        "",
-        lambda values: _columns(values) | {NO_COLUMN: "None: use “Service”"},
-        private=True,
-        folded=True,
-        when=_uploaded,
-    ),
-    Choice(
-        "handling_unit",
-        "Handling times without a unit are",
-        "s",
-        {"s": "seconds", "min": "minutes"},
-        folded=True,
-        when=_uploaded,
-    ),
-    Choice(
-        "marks",
-        "If the file leaves it in doubt",
-        "ask",
-        {
-            "ask": "Ask me",
-            "point_day": "Decimal point, day first",
-            "point_month": "Decimal point, month first",
-            "comma_day": "Decimal comma, day first",
-        },
-        folded=True,
-        when=_uploaded,
-    ),
+_MARK_CHOICES = {
+    "ask": "Ask me",
+    "point_day": "Decimal point, day first",
+    "point_month": "Decimal point, month first",
+    "comma_day": "Decimal comma, day first",
+}
+_UNITS = {"s": "seconds", "min": "minutes"}
+READING = tuple(
+    replace(control, folded=True, when=_uploaded)
+    for control in (
+        Number("interval", "Minutes per row, if there are no times", 30.0, 1, 1440),
+        Pick("volume_column", "Column of volumes", "", _columns, private=True),
+        Pick("handling_column", "Column of handling times", "", _handling_columns, private=True),
+        Choice("handling_unit", "Handling times without a unit are", "s", _UNITS),
+        Choice("marks", "If the file leaves it in doubt", "ask", _MARK_CHOICES),
+    )
 )
 KEYS = (*form.EACH_INTERVAL, *(control.key for control in READING))
 _MARKS = {

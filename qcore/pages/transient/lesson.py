@@ -77,7 +77,7 @@ LESSON = Lesson(
     address="transient",
     question="How long does a queue take to settle?",
     controls=(
-        Steps.over("elapsed", "Period elapsed (%)", 10.5, ELAPSED),
+        Steps.over("elapsed", "Period elapsed (%)", 10.5, ELAPSED, unit="%"),
         Slider(
             "rho",
             "Load per server ρ",
@@ -122,6 +122,7 @@ LESSON = Lesson(
             5,
             1,
             50,
+            unit="%",
             help="How near the mean number in the system must come to its steady value.",
         ),
         Slider("margin", "Distance of ρ from 1", 0.1, 0.01, 0.5, 0.01),

@@ -87,6 +87,10 @@ def _uploaded(values: Values) -> bool:
     return values["log"] is not None
 
 
+def _filtered(values: Values) -> bool:
+    return _uploaded(values) and bool(values["where_column"])
+
+
 def _columns(role: str) -> Options:
     def options(values: Values) -> Mapping[str, str]:
         found = attempt(values)
@@ -132,18 +136,19 @@ def _fixed(options: Mapping[str, str]) -> Options:
     return lambda values: {"": "Guess", **options}
 
 
-_OPTIONS = tuple(
-    map(
-        _when_needed,
-        (
-            Pick("sheet", "Sheet", "", _listed("Guess", lambda values: attempt(values).sheets)),
-            *(Pick(_KEYS[role], label, "", _columns(role)) for role, label in ROLES.items()),
-            Pick("gave_up", "Outcome that means “gave up”", "", _listed("Guess", _outcomes)),
-            *(Pick(key, label, "", _fixed(options)) for key, (label, options) in _FORMATS.items()),
-        ),
-    )
+_OPTIONS = (
+    Pick("sheet", "Sheet", "", _listed("Guess", lambda values: attempt(values).sheets)),
+    *(Pick(_KEYS[role], label, "", _columns(role)) for role, label in ROLES.items()),
+    Pick("gave_up", "Outcome that means “gave up”", "", _listed("Guess", _outcomes)),
+    *(Pick(key, label, "", _fixed(options)) for key, (label, options) in _FORMATS.items()),
 )
-
+_COLUMNS = _listed("(all rows)", lambda values: attempt(values).columns)
+_VALUES = _listed("(any)", lambda values: attempt(values).values_in(values["where_column"]))
+_FILTERS = (
+    Text("dates", "Only these dates", "", longest=40, help="Such as 2025-03-01 to 2025-03-31."),
+    Pick("where_column", "Only rows where", "", _COLUMNS),
+    Pick("where_value", "has the value", "", _VALUES, when=_filtered),
+)
 SOURCE = (
     Choice(
         "example",
@@ -170,34 +175,7 @@ READING = (
         longest=40,
         help="Such as 10:00 to 11:00. Leave it empty for the whole day.",
     ),
-    *_OPTIONS,
-    Text(
-        "dates",
-        "Only these dates",
-        "",
-        longest=40,
-        help="Such as 2025-03-01 to 2025-03-31.",
-        private=True,
-        folded=True,
-        when=_uploaded,
-    ),
-    Pick(
-        "where_column",
-        "Only rows where",
-        "",
-        _listed("(all rows)", lambda values: attempt(values).columns),
-        private=True,
-        folded=True,
-        when=_uploaded,
-    ),
-    Pick(
-        "where_value",
-        "has the value",
-        "",
-        _listed("(any)", lambda values: attempt(values).values_in(values["where_column"])),
-        private=True,
-        folded=True,
-        when=lambda values: _uploaded(values) and bool(values["where_column"]),
-    ),
+    *map(_when_needed, _OPTIONS),
+    *(replace(c, private=True, folded=True, when=c.when or _uploaded) for c in _FILTERS),
 )
 LOG = tuple(control.key for control in (*SOURCE, *READING))

@@ -217,7 +217,7 @@ LESSON = Lesson(
             {"service": "Service", "interarrival": "Between arrivals", "patience": "Patience"},
         ),
         Slider("extra", "Extra servers", 1, -3, 10),
-        Slider("demand", "Change in demand (%)", 20, -50, 100, 5),
+        Slider("demand", "Change in demand (%)", 20, -50, 100, 5, unit="%"),
         replace(_MEAN, help=_IN_UNIT, when=_lacks("mean_interarrival")),
         replace(
             _MEAN,

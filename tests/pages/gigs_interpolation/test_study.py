@@ -52,7 +52,7 @@ def test_the_ranking_is_the_librarys_own_answer(point):
 @pytest.mark.parametrize("against", gigs.GRIDS)
 def test_a_sweep_passes_through_the_sliders_point(against):
     point = Point(4, 0.63, 1.35, 2.2)
-    frame = gigs.sweep(point, against)
+    frame = pd.DataFrame(gigs.sweep_rows(point, against))
     here = frame[frame[against] == getattr(point, against)].set_index("key")["queue_length"]
     want = gigs.compare(point).set_index("key")["queue_length"].drop("recommended")
     pd.testing.assert_series_equal(here.sort_index(), want.sort_index())
@@ -114,7 +114,7 @@ def test_the_arrival_shapes_share_two_moments(ca2):
 
 
 def test_the_prompts_tell_the_truth():
-    frame = gigs.sweep(Point(10, 0.5, 4, 4))
+    frame = pd.DataFrame(gigs.sweep_rows(Point(10, 0.5, 4, 4), "cs2"))
     exact = frame[frame["key"] == gigs.EXACT]["queue_length"]
     assert exact.max() < 1.05 * exact.min()
     lengths = gigs.shapes(10, 0.5, 4).query("rho == 0.5")["queue_length"]

@@ -17,15 +17,6 @@ from qcore.pages.shared.simulated_markers import mark
 from qcore.results.multiclass import MulticlassSolution
 from qcore.simulation.policies.multiclass import MulticlassSimulation
 
-_COLUMNS = (
-    "mean_wait",
-    "mean_time_in_system",
-    "mean_queue_length",
-    "mean_in_system",
-    "wait_probability",
-    "utilization",
-)
-
 
 def subtitle(queue: MulticlassQueue, stated: list[StatedQueue]) -> str:
     kind = "interrupt (preemptive resume)" if queue.discipline == "PR" else "do not interrupt"
@@ -104,18 +95,15 @@ def table(result: MulticlassSolution | MulticlassSimulation, unit: str, heading:
         return amount(measure, number, unit) if share else num(number, 6 if exact else 4)
 
     time = f"({TIMES[unit]})"
-    headers = (
-        f"W<sub>q</sub> {time}",
-        f"W {time}",
-        "L<sub>q</sub>",
-        "L",
-        "Must wait",
-        "Server time",
-    )
-    columns = {
-        header: [cell(part, measure) for part in rows.values()]
-        for header, measure in zip(headers, _COLUMNS, strict=True)
+    headers = {
+        "mean_wait": f"W<sub>q</sub> {time}",
+        "mean_time_in_system": f"W {time}",
+        "mean_queue_length": "L<sub>q</sub>",
+        "mean_in_system": "L",
+        "wait_probability": "Must wait",
+        "utilization": "Server time",
     }
+    columns = {name: [cell(part, key) for part in rows.values()] for key, name in headers.items()}
     return Table(
         f"Every class, {'exact' if exact else 'simulated'}",
         heading,

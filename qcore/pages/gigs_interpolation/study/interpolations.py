@@ -103,11 +103,6 @@ def _miss(row: Row) -> tuple[bool, float]:
     return False, round(size if size <= 0.5 else 0.5 + abs(row["log_ratio"]), 8)
 
 
-def sweep(point: Point, against: str = "cs2") -> pd.DataFrame:
-    """``sweep_rows`` as a table."""
-    return pd.DataFrame(sweep_rows(point, against))
-
-
 def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> list[Row]:
     """The methods of ``keys`` along one of the four parameters, through ``point``.
 

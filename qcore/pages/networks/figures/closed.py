@@ -68,17 +68,10 @@ def population(
     rates.vline(now)
     times.vline(now, f"N = {num(now)}")
     if bend <= last:
-        look = Style("blue", symbol="diamond")
-        rates.markers(bend, most_throughput(network), "Knee", look, key="knee", legend=False)
-        rates.label(
-            bend,
-            most_throughput(network),
-            f"knee N* = {num(bend)}",
-            "above right",
-            "limit",
-            boxed=True,
-        )
-        rates.y = replace(rates.y, range=(0, 1.14 * most_throughput(network)))
+        look, most = Style("blue", symbol="diamond"), most_throughput(network)
+        rates.markers(bend, most, "Knee", look, key="knee", legend=False)
+        rates.label(bend, most, f"knee N* = {num(bend)}", "above right", "limit", boxed=True)
+        rates.y = replace(rates.y, range=(0, 1.14 * most))
     chart.point = (
         f"With {count(now, 'customer')} the {found.basis} throughput is "
         f"{worded(found.estimate('throughput'), PER[unit])}, and the {time} "

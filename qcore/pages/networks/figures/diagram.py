@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qcore.charts.chart import Arrow, Box, Chart
-from qcore.charts.formatting import as_text, count, listed, num, percent, who
+from qcore.charts.formatting import count, listed, num, percent, who
 from qcore.model.network import (
     Network,
     Station,
@@ -16,8 +16,8 @@ from qcore.model.network import (
     leaving_chances,
     outside_rates,
     routing_matrix,
-    servers,
 )
+from qcore.pages.networks.wording import bottlenecks, called
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,9 @@ def diagram(
     else:
         loads = [_measured(each, result.stations[name]) for name, each in network.stations.items()]
     # Taken from the model, so that neither rounding nor a run's noise can break a tie.
-    work = demands(network) / servers(network)
-    tied = (work >= work.max() * (1 - 1e-9)) & (work > 0)
-    stations = zip(network.stations.items(), loads, tied, strict=True)
-    boxes = [_box(name, each, load, worst, offered) for (name, each), load, worst in stations]
+    worst = bottlenecks(network)
+    stations = zip(network.stations.items(), loads, strict=True)
+    boxes = [_box(name, each, load, name in worst, offered) for (name, each), load in stations]
     chart = Chart("Stations and flows", subtitle)
     chart.notes.append(
         f"Arrows: customers {per}, if every station kept up. Colour: the load offered to a station."
@@ -111,7 +110,7 @@ def _arrows(network: Network, loads: list[_Load]) -> list[Arrow]:
 
 
 def _named(boxes: list[Box]) -> str:
-    names = [f"“{as_text(box.name)}”" for box in boxes]
+    names = [called(box.name) for box in boxes]
     return listed(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
 
 

@@ -1,6 +1,7 @@
 """Throughput against buffer size, and variability on its way through a network."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -72,16 +73,8 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
         top = max(frame["high"].max(), frame["approximate"].max()) or 1
         panel = chart.panel(across, Axis(title, range=(-0.04 * top, 1.15 * top)))
         places = np.arange(len(frame))
-        if is_line:
-            caption = "Decomposition"
-            panel.line(
-                places, frame["approximate"], caption, DECOMPOSITION, key="decomposition", dots=True
-            )
-        else:
-            caption = "Decomposition"
-            panel.markers(
-                places, frame["approximate"], caption, DECOMPOSITION, key="decomposition", size=12
-            )
+        draw = partial(panel.line, dots=True) if is_line else partial(panel.markers, size=12)
+        draw(places, frame["approximate"], "Decomposition", DECOMPOSITION, key="decomposition")
         mark(panel, places, frame)
     if travel.is_jackson:
         chart.point = (

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 
 from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Remark, Table, Tiles
@@ -11,7 +10,7 @@ from qcore.charts.chart import Axis, Chart, station_key
 from qcore.charts.formatting import as_text, count, literal, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.model.network import limited_stations, outside_rates
-from qcore.pages.networks.answers import response, think_time, time_at
+from qcore.pages.networks.answers import by_station, response, think_time, time_at
 from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.study import (
     MARKERS,
@@ -69,16 +68,12 @@ def stations_table(stated: Stated, found: Evaluation) -> Table:
         "Waiting L<sub>q</sub>": "mean_queue_length",
         "Present L": "mean_in_system",
     } | ({"Blocked": "mean_blocked"} if limited_stations(network) else {})
-    columns = {
-        header: [found.estimate(measure, name).value for name in network.stations]
-        for header, measure in measures.items()
-    }
     trip = "in a cycle" if network.is_closed else "from entry to exit"
     return Table(
         f"Each station’s means, {found.basis}",
         f"{plain_subtitle(stated, found.basis)}. Times are for one visit. “Visits” is how often "
         f"a customer comes {trip}, on average.",
-        pd.DataFrame({"Station": list(network.stations)} | columns),
+        by_station(found, measures),
         total(stated, found) * (found.basis == "simulated"),
         quoted=["Station"],
     )

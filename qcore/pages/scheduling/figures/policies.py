@@ -14,7 +14,6 @@ from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.formatting import NEGLIGIBLE, listed, num, percent
 from qcore.charts.style import style_of
 from qcore.distributions import Distribution, two_moment
-from qcore.errors import InvalidInputError
 from qcore.pages.scheduling.policies import NAMES
 from qcore.pages.scheduling.study import simulated, sizes
 from qcore.pages.shared.simulated_markers import mark
@@ -27,7 +26,6 @@ _CHECKED = np.array([0.3, 0.5, 0.7])
 def by_load(
     cs2: float, rho: float, policies: Sequence[str], simulate: bool, seed: int, progress: Progress
 ) -> Chart:
-    _require_one(policies)
     law = two_moment(1, cs2)
     curves = sizes.mean_times(law, sizes.LOADS)
     here = {key: float(times[0]) for key, times in sizes.mean_times(law, (rho,)).items()}
@@ -96,7 +94,6 @@ def by_size(
     seed: int,
     progress: Progress,
 ) -> Chart:
-    _require_one(compared)
     law = two_moment(1, spread)
     small, median, large, largest = law.quantile([0.05, 0.5, 0.99, 0.999999])
     chart = Chart(
@@ -139,11 +136,6 @@ def _size_point(law: Distribution, rho: float, median: float) -> str:
         else:
             point += f"**{percent(share, 2)} of jobs**, all longer than about {num(least, 2)} min."
     return point
-
-
-def _require_one(policies: Sequence[str]) -> None:
-    if not policies:
-        raise InvalidInputError("No policy is chosen. Pick at least one under “Policies”.")
 
 
 def _mark(panel: Panel, x: ArrayLike, found: Floats, policy: str, top: float) -> None:

@@ -1,11 +1,14 @@
 """What a log shows by itself: its arrivals, its measures and how it was read."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import timedelta
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
+from qcore._util.text import counted
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, literal, num, percent, with_unit
@@ -39,7 +42,7 @@ def rate_chart(case: Case, frame: pd.DataFrame, by_time_of_day: bool) -> Chart:
     axis, scale, zero = _time_axis(case, frame, daily)
     more = [f"intervals of {timed(case, width)}"]
     if seen.closures:
-        more.append(f"{seen.closures:,} closed period{'s' * (seen.closures > 1)} left out")
+        more.append(f"{counted(seen.closures, 'closed period')} left out")
     chart = Chart(
         "Arrival rate through the day" if daily else "Arrival rate along the log",
         stated(case, *more),
@@ -100,13 +103,11 @@ def checks_table(case: Case) -> Table:
         {
             "Arrivals": question,
             "Verdict": {True: "Looks so", False: "No", None: "Cannot tell"}[check.passed],
-            "p-value": (
-                "–"
-                if check.p_value is None
-                else "<0.001"
-                if check.p_value < 0.001
-                else num(check.p_value, 2)
-            ),
+            "p-value": "–"
+            if (p := check.p_value) is None
+            else "<0.001"
+            if p < 0.001
+            else num(p, 2),
             "Evidence": check.finding,
         }
         for question, check in checks.items()
@@ -122,31 +123,24 @@ def checks_table(case: Case) -> Table:
 def measures_table(case: Case) -> Table:
     seen = case.seen
 
-    def time(value: float | None) -> str | None:
-        return None if value is None else timed(case, value)
-
-    def share(value: float | None) -> str | None:
-        return None if value is None else percent(value)
-
-    rows: Mapping[str, object] = {
-        "Mean time between arrivals 1/λ": time(seen.mean_interarrival),
-        "Arrival variability cₐ²": seen.interarrival_scv,
-        "Mean service time 1/μ": time(seen.mean_service),
-        "Service variability cₛ²": seen.service_scv,
-        "Servers s, the most seen busy": seen.servers,
-        "Utilisation": share(seen.utilization),
-        "Chance of waiting α": share(seen.wait_probability),
-        "Mean wait W<sub>q</sub>": time(seen.mean_wait),
-        "Mean time in system W": time(seen.mean_time_in_system),
-        "Mean number waiting L<sub>q</sub>": seen.mean_queue_length,
-        "Mean number in system L": seen.mean_in_system,
-        "Share who gave up": share(seen.abandon_probability),
-        "Mean patience, estimated": time(seen.mean_patience),
-        "Customers": f"{seen.customers:,}",
-    }
-    cells = [
-        (k, num(v) if isinstance(v, float) else str(v)) for k, v in rows.items() if v is not None
+    time = partial(timed, case)
+    rows: list[tuple[str, Any, Callable[[Any], str]]] = [
+        ("Mean time between arrivals 1/λ", seen.mean_interarrival, time),
+        ("Arrival variability cₐ²", seen.interarrival_scv, num),
+        ("Mean service time 1/μ", seen.mean_service, time),
+        ("Service variability cₛ²", seen.service_scv, num),
+        ("Servers s, the most seen busy", seen.servers, str),
+        ("Utilisation", seen.utilization, percent),
+        ("Chance of waiting α", seen.wait_probability, percent),
+        ("Mean wait W<sub>q</sub>", seen.mean_wait, time),
+        ("Mean time in system W", seen.mean_time_in_system, time),
+        ("Mean number waiting L<sub>q</sub>", seen.mean_queue_length, num),
+        ("Mean number in system L", seen.mean_in_system, num),
+        ("Share who gave up", seen.abandon_probability, percent),
+        ("Mean patience, estimated", seen.mean_patience, time),
+        ("Customers", seen.customers, "{:,}".format),
     ]
+    cells = [(name, write(value)) for name, value, write in rows if value is not None]
     frame = pd.DataFrame(cells, columns=["Measure", "Observed"])
     return Table("What the log shows", stated(case, chart=False), frame)
 
