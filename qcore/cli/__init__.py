@@ -24,7 +24,8 @@ class _Parser(argparse.ArgumentParser):
         return legible(super().format_help(), sys.stdout)
 
     def error(self, message: str) -> NoReturn:
-        self.exit(_refuse(f"{self.prog}: {message}. See {self.prog} --help."))
+        stop = "" if message[-1:] == "." else "."  # argparse's own messages have no full stop
+        self.exit(_refuse(f"{self.prog}: {message}{stop} See {self.prog} --help."))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -63,6 +63,6 @@ def flag_type(read: Callable[[str], Any]) -> Callable[[str], Any]:
         try:
             return read(text)
         except QueueError as error:
-            raise argparse.ArgumentTypeError(str(error).removesuffix(".")) from None
+            raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert

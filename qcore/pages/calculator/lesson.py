@@ -9,7 +9,7 @@ from qcore._util.units import NAMES
 from qcore.analysis.evaluate import Evaluation, evaluate, evaluate_if_possible
 from qcore.analysis.solve import solve
 from qcore.charts.blocks import Block, Remark
-from qcore.charts.chart import Axis, Chart
+from qcore.charts.chart import Chart
 from qcore.charts.formatting import num
 from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.markov.birth_death import BirthDeath
@@ -17,7 +17,7 @@ from qcore.exact.markov.family import is_markov
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.features import SCHEDULED_ORDERS
-from qcore.model.kendall import SIZES, parse
+from qcore.model.kendall import parse
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.stated import StatedQueue
 from qcore.pages.calculator import form_classes as classes, text
@@ -217,15 +217,14 @@ def sweep(
     progress: Progress,
 ) -> Chart:
     problem = _one_class(values).opened(vary)
-    title = SWEPT[vary]
+    title, unit = SWEPT[vary], ""
     if vary in ("arrival", "service", "patience"):
         stated = problem.value(vary)
         unit = f"per {NAMES[stated.time_unit]}" if stated.is_rate else TIMES[stated.time_unit]
         kind = "Rate of" if stated.is_rate else "Mean time between" if vary == "arrival" else "Mean"
-        title = f"{kind} {title.lower()} ({unit})"
+        title = f"{kind} {title.lower()}"
     frame = sweeping.sweep(problem, vary, measure, low, high, progress)
-    axis, now = Axis(title, whole=vary in SIZES), sweeping.current(problem, vary)
-    return figures.sweep(frame, axis, now, measure, problem, sweeping.full_load(problem, vary))
+    return figures.sweep(frame, vary, title, unit, measure, problem)
 
 
 def compare(values: Values) -> list[Block]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from qcore._util.units import NAMES, SECONDS, SPELLINGS, Quantity
+from qcore._util.units import NAMES, SECONDS, Quantity
 from qcore.pages.exercises.problem import Problem
 from qcore.pages.exercises.typed_numbers import read
 
@@ -130,8 +130,7 @@ def _nouns_fit(problem: Problem, nouns: Sequence[str]) -> bool:
 def _converted(typed: Quantity, problem: Problem) -> float | None:
     """Convert to the problem's unit, or to the rate that its question names, as for a cost."""
     if problem.unit == "number" and typed.is_rate:
-        asked = re.search(r"\bper (second|minute|hour|day)\?", problem.question)
-        return typed.to(f"per_{SPELLINGS[asked[1]]}") if asked else None
+        return typed.to(f"per_{problem.per}") if problem.per else None
     return typed.to("" if problem.unit == "share" else problem.unit)
 
 

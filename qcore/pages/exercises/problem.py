@@ -62,6 +62,7 @@ class Problem:
     case: Case
     basis: Literal["exact", "approximate"] = "exact"
     given: Mapping[str, Any] = field(default_factory=dict)
+    per: str = ""  # the unit of time, if the question asks for a plain number per minute, say
 
     @property
     def wanted(self) -> str:

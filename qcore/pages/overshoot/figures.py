@@ -19,6 +19,7 @@ from qcore.workload_overshoot import METHODS
 from qcore.workload_overshoot.approximations import Constants, erlang_mean_near_zero
 
 NAMES = METHODS | {"best_fit": "Best fit of a and b"}
+_IN_SENTENCE = NAMES | {"repaired": "our repair"}
 OVERSHOOT = Axis("Overshoot y (mean service times)")
 THRESHOLD = Axis("Threshold K (mean service times)")
 WORKLOAD = "Workload (service times)"
@@ -44,13 +45,17 @@ def gap_text(gap: float) -> str:
 def ranking(gaps: Mapping[str, float]) -> str:
     """List the methods with their largest errors, the most accurate first."""
     ordered = sorted(gaps, key=gaps.__getitem__)
-    return listed([f"{gap_text(gaps[k])} for {NAMES[k].replace('Our', 'our')}" for k in ordered])
+    return listed([f"{gap_text(gaps[k])} for {_IN_SENTENCE[k]}" for k in ordered])
 
 
-def add_simulation(chart: Chart, check: Check) -> None:
-    """Add simulated markers to each panel, and a note on the runs behind them."""
+def add_simulation(chart: Chart, check: Check, against: str = "") -> None:
+    """Add simulated markers to each panel, and a note on the runs behind them.
+
+    If the last panel shows errors, ``against`` says from what: "exact" or "numerical".
+    """
+    if against:
+        chart.panels[-1].y = replace(chart.panels[-1].y, title=f"Difference from {against}")
     for panel, table in zip(chart.panels, check.tables, strict=True):
-        panel.y = replace(panel.y, title=panel.y.title.replace("Approximate −", "Difference from"))
         simulated_markers.mark(panel, table.index, table)
     first, *others = check.runs
     size = min(run.effective_sample_size for run in check.runs)

@@ -28,9 +28,8 @@ def law(
     compared = laws.compare(n, rho, k)
     chart = figures.law(compared, constants(n, rho), rho, curve == "density")
     if simulate and curve == "cdf":
-        figures.add_simulation(
-            chart, simulated.cdf(laws.erlang_queue(n, rho), compared, seed, progress)
-        )
+        check = simulated.cdf(laws.erlang_queue(n, rho), compared, seed, progress)
+        figures.add_simulation(chart, check, compared.exact.kind)
     return chart
 
 
@@ -82,7 +81,8 @@ def other_service(
     compared = laws.compare_service(times, rho, k)
     chart = figures.other_service(compared, name, times.scv, rho)
     if simulate:
-        figures.add_simulation(chart, simulated.cdf(laws.mg1(times, rho), compared, seed, progress))
+        check = simulated.cdf(laws.mg1(times, rho), compared, seed, progress)
+        figures.add_simulation(chart, check, compared.exact.kind)
     return chart
 
 

@@ -11,6 +11,7 @@ from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.analysis.evaluate import Evaluation, evaluate_if_possible
 from qcore.distributions import Exponential, two_moment
+from qcore.errors import Message
 from qcore.model.queue import Queue
 from qcore.pages.shared.answers import SWEEP_BUDGET
 from qcore.simulation import Schedule, Simulation, run
@@ -24,6 +25,7 @@ IN_SERVICE = {
     "number_in_service": ("mean_in_system", "mean_queue_length"),
 }
 ORDERS = ("FIFO", "LIFO", "SIRO", "PRI")
+_RARE_LOSSES = ("rare_blocking_probability", "rare_abandon_probability")
 DAY, INTERVAL, PEAK_AT = 600, 15, 210
 
 
@@ -54,7 +56,7 @@ def convergence(queue: Queue, customers: int, seed: int, progress: Progress) -> 
         simulation = run(queue, int(size), seed=seed)
         wait = simulation.mean_wait
         # That few were blocked or abandoned does not bear on the mean wait.
-        trusted = all("blocked" in text or "abandoned" in text for text in simulation.warnings)
+        trusted = all(Message(text).kind in _RARE_LOSSES for text in simulation.warnings)
         rows.append((size, wait.value, wait.low, wait.high, trusted))
         progress(done)
     return pd.DataFrame(rows, columns=["customers", "value", "low", "high", "trusted"])

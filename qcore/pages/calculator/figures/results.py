@@ -23,9 +23,11 @@ from qcore.charts.formatting import (
 from qcore.charts.style import Style, series, style_of
 from qcore.distributions.kinds import is_exponential
 from qcore.model.features import SCHEDULED_ORDERS
+from qcore.model.kendall import SIZES
 from qcore.model.queue import Queue
 from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study import answers as study
+from qcore.pages.calculator.study.sweep import current, full_load
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import (
     TIMES,
@@ -199,13 +201,11 @@ def time_axis(frame: pd.DataFrame, unit: str, name: str = "Wait") -> Axis:
 
 
 def sweep(
-    frame: pd.DataFrame, x: Axis, now: float, measure: str, problem: StatedQueue, full: float
+    frame: pd.DataFrame, vary: str, title: str, x_unit: str, measure: str, problem: StatedQueue
 ) -> Chart:
-    """Draw one measure against one parameter.
-
-    ``now`` is the parameter's present value, and ``full`` the value at which the utilisation
-    reaches 100%, or NaN if there is none.
-    """
+    """Draw one measure against the input ``vary``, which has this title and unit on the axis."""
+    now, full = current(problem, vary), full_load(problem, vary)
+    x = Axis(f"{title} ({x_unit})" if x_unit else title, whole=vary in SIZES)
     queue, unit = problem.queue, problem.unit
     known = frame[np.isfinite(frame["value"])]
     low, high = known["value"].min(), known["value"].max()
@@ -213,7 +213,7 @@ def sweep(
     y = Axis(
         axis_title(measure, unit), zero=True, format="~%" if share else None, switch=bool(high > 0)
     )
-    parameter, _, x_unit = (x.title[0].lower() + x.title[1:]).removesuffix(")").partition(" (")
+    parameter = title[0].lower() + title[1:]
     chart = Chart(f"{label(measure)} against {parameter}", f"Now {as_typed(problem)}")
     left, right = frame["x"].min(), frame["x"].max()
     margin = 0.06 * (right - left)
@@ -246,8 +246,8 @@ def sweep(
     else:
         rises = known["value"].iloc[-1] > known["value"].iloc[0]
         course = f"{'rises' if rises else 'falls'} from {first} to {last}"
-    name = "the " + MEASURES[measure].words.lower().replace("idle", "number of idle")
-    varied, end = parameter.replace("servers", "number of servers"), f"{end} {x_unit}".strip()
+    name = "the " + "number of " * (measure == "idle_servers") + MEASURES[measure].words.lower()
+    varied, end = "number of " * (vary == "servers") + parameter, f"{end} {x_unit}".strip()
     chart.point = (
         f"As the {varied} goes from {start} to {end}, {name} {course}."
         if len(known) > 1

@@ -9,6 +9,7 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import NEGLIGIBLE, capital, listed, num, percent, who, with_unit
 from qcore.charts.style import Style
+from qcore.exact.methods import choose
 from qcore.pages.calculator.figures.results import group, time_axis
 from qcore.pages.shared.queue_figures import WITHIN, with_interval
 from qcore.pages.shared.queue_labels import TIMES, amount, said
@@ -70,8 +71,9 @@ def mark_quantiles(chart: Chart, of: str, solution: Solution, unit: str) -> None
         if of == "wait"
         else f"The mean time in system, waiting and in service, is {mean}"
     )
-    # Pollaczek–Khinchine gives only the mean, so it is not credited with the distribution.
-    credit = f"for {queue.kendall}" if "Pollaczek" in solution.method else f"({solution.method})"
+    # These methods are named after their formula for the mean, which gives no distribution.
+    means_only = choose(queue).key in ("mg1", "gids")
+    credit = f"for {queue.kendall}" if means_only else f"({solution.method})"
     chart.point = f"{opening}{'; ' * bool(tails)}{listed(tails)}. **Exact** {credit}."
 
 

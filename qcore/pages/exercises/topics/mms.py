@@ -7,6 +7,7 @@ from qcore.pages.exercises.problem import Draw, Problem, kind, num4
 from qcore.pages.exercises.topics import common
 from qcore.pages.exercises.topics.common import MMs
 
+_USES_LOAD = "That uses the utilisation ρ. A customer waits only if all the servers are busy."
 _IF_DELAYED = "That holds for those who must wait. Allow for those who are served at once."
 
 
@@ -181,7 +182,7 @@ def wait_tail(draw: Draw) -> Problem:
                 f"{num4(q.delay * decay)}",
             ),
         ],
-        {_IF_DELAYED: decay, common.LOAD_FOR_DELAY.replace("is the", "uses the", 1): q.rho * decay},
+        {_IF_DELAYED: decay, _USES_LOAD: q.rho * decay},
         q.case(view="wait"),
     )
 

@@ -212,6 +212,7 @@ def c_mu(draw: Draw) -> Problem:
             ),
         },
         jobs.case("cost", cost=cost),
+        per="min",
     )
 
 

@@ -13,6 +13,7 @@ from qcore.pages.gigs_interpolation.study.exact import Point
 from qcore.pages.gigs_interpolation.study.interpolations import EXACT
 
 _WIDEST = 0.5
+_BREAKABLE = {"kraemer_langenbach_belz": "Krämer– Langenbach-Belz"}  # a tick wraps at spaces
 
 
 def error_bars(here: pd.DataFrame, point: Point) -> Chart:
@@ -29,7 +30,7 @@ def error_bars(here: pd.DataFrame, point: Point) -> Chart:
     if any(abs(method["error"]) > _WIDEST for method in methods):
         chart.notes.append("Bars stop at ±50%.")
     names = {
-        float(i): "<br>".join(textwrap.wrap(method["method"].replace("–L", "– L"), 15))
+        float(i): "<br>".join(textwrap.wrap(_BREAKABLE.get(method["key"], method["method"]), 15))
         for i, method in enumerate(methods)
     }
     panel = chart.panel(

@@ -9,6 +9,7 @@ from qcore.charts.blocks import Remark, Table, Tiles
 from qcore.charts.chart import Axis, Chart, station_key
 from qcore.charts.formatting import as_text, count, literal, num, percent, size, with_unit
 from qcore.charts.style import Style, series
+from qcore.errors import Message
 from qcore.model.network import limited_stations, outside_rates
 from qcore.pages.networks.answers import by_station, response, think_time, time_at
 from qcore.pages.networks.changes import Stated
@@ -99,7 +100,7 @@ def caution(found: Evaluation) -> list[Remark]:
 def doubts(found: Evaluation) -> list[Remark]:
     """A run's warnings, without the advice to lengthen it, which the page does not offer."""
     texts = found.result.warnings if found.basis == "simulated" else ()
-    return [Remark(as_text(text.partition(" Simulate ")[0]), "warning") for text in texts[:2]]
+    return [Remark(as_text(Message(text).worded(str, {})), "warning") for text in texts[:2]]
 
 
 def overload(stated: Stated) -> str:
