@@ -83,7 +83,8 @@ def main():
         return lambda: {**others, "load": loads(count)}
 
     def rates(**others):
-        return lambda: {**others, "arrival_rate": [50 * x for x in loads(100)]}
+        """No rate makes a load of exactly 1, where the nudge in ``loads`` would decide the wait."""
+        return lambda: {**others, "arrival_rate": [16 * np.pi * x for x in loads(100)]}
 
     hundred, plain, patience = range(1, 101), queue(20), Exponential(mean=2)
     compare("M/M/s by servers and load", 20, plain, mms, by(100, servers=hundred))

@@ -1,6 +1,6 @@
 """How a check by simulation is drawn and worded."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,10 @@ from qcore.charts.formatting import apart, num, with_unit
 from qcore.charts.style import Style
 from qcore.errors import Message
 from qcore.pages.shared.simulated_waits import SimulatedWaits
-from qcore.simulation import Estimate, Simulation
+from qcore.results.estimates import Estimate
+
+if TYPE_CHECKING:  # the simulator is slow to load
+    from qcore.simulation import Simulation
 
 SIMULATED = "Simulated, 95% interval"
 
@@ -59,7 +62,7 @@ def wait_verdict(wait: Estimate, unit: str) -> str:
     return f"The **simulated** mean wait is {interval(wait.value, wait.low, wait.high, unit)}."
 
 
-def cautions(simulation: Simulation, can_lengthen: bool) -> list[Remark]:
+def cautions(simulation: "Simulation", can_lengthen: bool) -> list[Remark]:
     """A run's warnings. The advice to simulate more is kept only where the page allows that."""
     own = {"lengthen": "{}"} if can_lengthen else {}
     return [Remark(Message(text).worded(str, own), "warning") for text in simulation.warnings]
