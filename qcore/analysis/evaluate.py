@@ -11,6 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from qcore._util.progress import Progress
 from qcore.analysis.solve import solve
 from qcore.approx.evaluate import Approximation, approximate
@@ -24,7 +26,7 @@ from qcore.errors import (
     TooLargeError,
 )
 from qcore.exact import methods
-from qcore.model.network import Network
+from qcore.model.network import Network, flows, limited_stations
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate
 from qcore.results.solution import Solution
@@ -144,6 +146,8 @@ def own_seed(model: object, seed: int) -> int:
 def exact_seconds(model: object) -> float:
     """About how long ``solve`` takes: 0 where it is quick up to its own limit of size."""
     if isinstance(model, Network):
+        if not limited_stations(model) and np.count_nonzero(flows(model)) > 1:
+            return 0.0
         from qcore.networks import lines, solve  # slow to load
 
         if (queue := solve.lone_queue(model)) is None:

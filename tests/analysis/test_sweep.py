@@ -244,22 +244,23 @@ def test_progress(monkeypatch, capsys):
     assert "Sweep:" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(8))
 def test_kernels_agree_with_solve_on_random_grids(seed):
     rng = np.random.default_rng(seed)
-    scv, discipline = [*[(1, "FIFO")] * 4, (0, "FIFO"), (2.5, "PS")][seed % 6]
+    others = (1, 0, "FIFO"), (1, 2.5, "PS"), (0, 1, "LIFO"), (3, 1, "FIFO")
+    ca2, scv, discipline = [*[(1, 1, "FIFO")] * 4, *others][seed % 8]
     axes = {
         "servers": [1, *np.exp(rng.uniform(0.7, 7, 2)).astype(int).tolist()],
         "load": [*rng.uniform(0.01, 1, 2), 1 - 10 ** rng.uniform(-5, -1), rng.uniform(1, 3)],
         "mean_service": [unit := 10 ** rng.uniform(-4, 4)],
     }
     measures = [*QUICK_MEASURES]
-    if scv == 1:
+    if ca2 == scv == 1:
         axes["capacity"] = [None, axes["servers"][1] + int(rng.integers(40))]
         axes["mean_patience"] = [None, unit * 10 ** rng.uniform(-2, 1)]
         t, p = unit * rng.exponential(), rng.uniform(0.05, 0.999)
         measures += [f"wait_cdf({t})", f"wait_quantile({p})", "wait_probability"]
-    form = queue(1, 0.5, scv, discipline=discipline)
+    form = Queue(two_moment(6, ca2), two_moment(3, scv), discipline=discipline)
     frame = sweep(form, measures=measures, methods="exact", **axes)
     points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
     solved = functools.cache(lambda at: qcore.solve(varied(form, points[at])))

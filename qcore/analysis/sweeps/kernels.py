@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -14,16 +15,19 @@ from qcore.analysis.sweeps.measures import Request
 from qcore.approx.evaluate import log_waits
 from qcore.distributions import Deterministic, Exponential
 from qcore.distributions.kinds import is_exponential
+from qcore.errors import NotAvailableError
 from qcore.exact.constant.gids import log_mds_wait
+from qcore.exact.markov.gims import log_gims_wait
 from qcore.exact.scheduling.policies import waits_per_load
 from qcore.model.features import BLIND_ORDERS, SCHEDULED_ORDERS, features
 from qcore.model.queue import Queue
-from qcore.results.measures import MEASURES
+from qcore.results.measures import MEASURES, QUICK_MEASURES
 
 # The axes that change a queue's numbers and leave its form.
 NUMERIC = ("servers", "load", "arrival_rate", "mean_service", "capacity", "mean_patience")
 _COVERED = BLIND_ORDERS | SCHEDULED_ORDERS | {"capacity", "patience"}
 _LINE_SIZES = (16, 64, 256, 1024)
+_MOST_GIMS_SERVERS = 1000  # with more, a block of points would take too long to show no progress
 _POWERS = {"time": 1, "time²": 2, "rate": -1}  # of the unit of time, by kind of measure
 _MMS = Queue(Exponential(mean=2), Exponential(mean=1))
 
@@ -71,7 +75,7 @@ class Queues:
     def values(self, method: object, requests: Sequence[Request]) -> Floats:
         """A row for each queue and a column for each measure, by "exact" or an approximation."""
         values = np.full((self.load.size, len(requests)), np.nan)
-        for rows, result in self._results(method):
+        for rows, result in self._results(method, requests):
             for column, request in enumerate(requests):
                 values[rows, column] = self._read(result, request, self.service[rows])
         return values
@@ -87,7 +91,9 @@ class Queues:
         usable &= (self.servers == self.servers.round()) & (self.capacity == self.capacity.round())
         return np.asarray(usable & _COVERED.issuperset(features(self.form)))
 
-    def _results(self, method: object) -> Iterator[tuple[np.ndarray, object]]:
+    def _results(
+        self, method: object, requests: Sequence[Request]
+    ) -> Iterator[tuple[np.ndarray, object]]:
         """Each group of queues that a kernel covers, with a result whose measures are arrays."""
         form, usable, unlimited = self.form, self._usable(), self._unlimited()
         rows = np.flatnonzero(usable & unlimited & (self.load < (1 - 1e-6) * self.servers))
@@ -98,7 +104,14 @@ class Queues:
                 plain = replace(form, capacity=None, patience=None)
                 yield rows, erlang.Means(s, load, log_waits(plain, method, s, load / s))
         elif not is_exponential(form.interarrival):
-            return
+            # Any other measure needs the whole solution, which would then be found twice.
+            means = all(each.name in QUICK_MEASURES for each in requests)
+            if means and blind and is_exponential(form.service):
+                few = s <= _MOST_GIMS_SERVERS
+                with suppress(NotAvailableError):
+                    points = zip(s[few].tolist(), (load / s)[few].tolist(), strict=True)
+                    logs = [log_gims_wait(form.interarrival, int(n), rho) for n, rho in points]
+                    yield rows[few], erlang.ExactMeans(s[few], load[few], floats(logs))
         elif blind and is_exponential(form.service):
             if rows.size:
                 yield rows, erlang.ErlangC(s, load)

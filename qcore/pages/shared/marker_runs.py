@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from qcore._util.arrays import Floats, floats
+from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.analysis.sweeps.grid import tabulate
 from qcore.analysis.sweeps.series import for_each
@@ -21,7 +21,7 @@ def estimates(
     The column is NaN if the run gave a warning, or if the model is None.
     """
     found = for_each(models, lambda each, _: _run(each, (*measures,), customers, seed), progress)
-    return floats(found).reshape(len(models), 3, len(measures)).T
+    return np.array(found, dtype=float).reshape(len(models), 3, len(measures)).T
 
 
 @lru_cache(maxsize=2048)

@@ -1,6 +1,7 @@
 """The queue fitted to a log, beside what was observed and a replay."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -151,7 +152,7 @@ def what_if(model: Fitted, extra: int, demand: float, progress: Progress) -> pd.
     counts = sorted({max(now + step, 1) for step in (-1, 0, 1, 2, 3, extra)})
     factors = list(dict.fromkeys([1.0, demand]))
     names = "mean_wait", "wait_probability", "abandon_probability"
-    axes = {"factor": factors, "servers": counts}
+    axes: dict[str, Sequence[float]] = {"factor": factors, "servers": counts}
     cells = tabulate(
         lambda factor, servers: model.queue(servers, factor), axes, names, budget=SWEEP_BUDGET
     )
