@@ -19,7 +19,7 @@ def flag(name: str) -> str:
 
 
 def legible(text: str, stream: TextIO) -> str:
-    """``text`` as it is if ``stream`` takes UTF-8, and otherwise with its symbols spelled out."""
+    """Spell out the symbols in ``text``, unless ``stream`` takes UTF-8."""
     encoding = (stream.encoding or "utf").lower()
     if encoding.startswith("utf"):
         return text.encode("utf-8", "replace").decode()

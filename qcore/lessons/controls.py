@@ -200,7 +200,7 @@ class Text(Control):
 
 
 def round_numbers(low: int, high: int) -> list[int]:
-    """Marks for a count that spans decades: 1, 2, … 10, 12, 15, 20, 25, 30, 40, …"""
+    """List round marks for a count that spans decades: 1, 2, … 10, 12, 15, 20, 25, 30, …"""
     tenths = (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
     marks = {m * 10**e // 10 for e in range(len(str(high))) for m in tenths}
     return sorted(mark for mark in marks | {low, high} if low <= mark <= high)

@@ -85,7 +85,7 @@ class TableInput(Control):
         return text
 
     def rows(self, text: str) -> list[dict[str, Any]]:
-        """Each row's values by the keys of the columns. Empty rows are left out."""
+        """Check the cells, and return each row that is not empty as a dict by column key."""
         table = [(place, row) for place, row in enumerate(self.cells(text), 1) if any(row)]
         if len(table) > self.most:
             raise InvalidInputError(
@@ -95,7 +95,7 @@ class TableInput(Control):
         return [self._row(place, row) for place, row in table]
 
     def cells(self, text: str) -> list[list[str]]:
-        """The cells as typed. Short rows are filled up with empty cells."""
+        """Split the text into cells as typed. Short rows are filled up with empty cells."""
         table: list[list[str]] = [[]]
         for quoted, bare, end in _CELL.findall(text) if text else ():
             table[-1].append((quoted.replace('""', '"') or bare).strip())
@@ -111,7 +111,7 @@ class TableInput(Control):
         return ";".join(_line(row, ",") for row in rows)
 
     def lines(self, text: str) -> str:
-        """The table as plain text with a line for each row, which ``pasted`` reads."""
+        """Write the table as plain text with a line for each row, which ``pasted`` reads."""
         return "\n".join(_line(row, ", ") for row in self.cells(text))
 
     def pasted(self, lines: str) -> str:

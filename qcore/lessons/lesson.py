@@ -59,7 +59,7 @@ class View:
         return (*self.uses, *(name for name in named if name != "values"))
 
     def run(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
-        """What this view shows for ``values``."""
+        """Return what this view shows for ``values``."""
         arguments = {name: values[name] for name in self.parameters if name != "progress"}
         files = [value for value in arguments.values() if isinstance(value, File)]
         results = files[0].results if files else _results
@@ -149,11 +149,11 @@ class Lesson:
         return {control.key: control for control in (tabs, *self.controls, *_FRAME)}
 
     def view(self, values: Values) -> View:
-        """The open view."""
+        """Return the open view."""
         return next(view for view in self.views if view.key == values["view"])
 
     def shown(self, values: Values) -> list[Control]:
-        """The controls that bear on the open view."""
+        """Return the controls that bear on the open view."""
         used = self.view(values).parameters
         return [c for c in self.controls if c.key in used and c.is_shown(values)]
 
@@ -162,7 +162,7 @@ class Lesson:
         return self._complete({key: self._control(key).accept(v) for key, v in settings.items()})
 
     def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[Message]]:
-        """The values in an address, and a notice for each that could not be used."""
+        """Parse the values in an address, with a notice for each that could not be used."""
         if not address:
             return self.settle(**self.opening), []
         values, notices = {}, []
@@ -187,16 +187,16 @@ class Lesson:
         }
 
     def pin_text(self, values: Values) -> str:
-        """The values of the open view, as the ``pin`` parameter holds them."""
+        """Encode the values of the open view as the text of the ``pin`` parameter."""
         used = self.view(values).parameters
         return urlencode({key: text for key, text in self.spell(values).items() if key in used})
 
     def run(self, **settings: Any) -> tuple[Block, ...]:
-        """What the page shows for these settings."""
+        """Return what the page shows for these settings."""
         return self.blocks(self.settle(**settings))
 
     def blocks(self, values: Values, progress: Progress = lambda share: None) -> tuple[Block, ...]:
-        """What the open view shows. A refusal names the page's labels, not the library's."""
+        """Compute the open view. A refusal names the page's labels, not the library's arguments."""
         view = self.view(values)
         controls = [control for control in self.controls if control.key in view.parameters]
         for each in controls:

@@ -67,7 +67,7 @@ def file_name(lesson: Lesson, values: Values, index: int = 0, table: bool = Fals
 
 
 def embed_code(base: str, lesson: Lesson, values: Values, chart: Chart, index: int) -> str:
-    """HTML that puts ``chart``, number ``index`` of the open view, in another site's page."""
+    """Write an iframe that shows ``chart``, number ``index`` of the open view, on another site."""
     address = link(base, lesson, {**values, "only": index + 1, "present": False})
     address += "&embed=true&embed_options=light_theme"  # Streamlit's own parameters
     # A course page is seldom wider than a tablet. The sentence stands under the figure.
@@ -80,7 +80,7 @@ def embed_code(base: str, lesson: Lesson, values: Values, chart: Chart, index: i
 
 
 def snippet(lesson: Lesson, values: Values, index: int) -> str:
-    """Python that redraws chart ``index`` of the open view."""
+    """Write the Python that redraws chart ``index`` of the open view."""
     used = ["view", *(control.key for control in lesson.shown(values))]
     used += [key for key in ("pin", *LOOK) if values[key] != lesson.parameters[key].default]
     arguments = [repr(lesson.address), *([str(index)] if index else [])]

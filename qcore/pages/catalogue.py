@@ -23,7 +23,7 @@ class Entry:
 
 
 def lesson_at(address: str) -> "Lesson":
-    """The page at one of the catalogue's addresses."""
+    """Return the page at one of the catalogue's addresses."""
     lesson: Lesson = import_module(f"qcore.pages.{address}.lesson").LESSON
     return lesson
 

@@ -83,7 +83,7 @@ def _show_table(grid: TableInput, state: PageState, text: str) -> None:
 
 
 def edited(cells: list[list[str]], keys: list[str], edits: dict[str, Any]) -> list[list[Any]]:
-    """``cells`` after the edits that ``st.data_editor`` reports."""
+    """Apply to ``cells`` the edits that ``st.data_editor`` reports."""
     rows = [dict(zip(keys, row, strict=True)) for row in cells]
     for place, changes in edits["edited_rows"].items():
         rows[int(place)] |= changes

@@ -6,7 +6,7 @@ from pathlib import Path
 
 @cache
 def app_folder() -> Path:
-    """The folder of ``app.py``: inside the package in a wheel, beside it in a checkout."""
+    """Find the folder of ``app.py``: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "_app" if (package / "_app").is_dir() else package.parent
 

@@ -21,7 +21,7 @@ def run_app() -> None:
 
 
 def base_address() -> str:
-    """The server's address as this visitor's browser knows it, without the page."""
+    """Return the server's address as this visitor's browser knows it, without the page."""
     address = (st.context.url or "http://localhost:8501").rstrip("/")
     head, _, last = address.rpartition("/")
     return head if any(last == entry.address for entry in CATALOGUE) else address

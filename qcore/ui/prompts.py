@@ -19,7 +19,7 @@ def show_prompts(state: PageState) -> None:
 
 
 def show_question(state: PageState, blocks: Sequence[Block]) -> None:
-    """The open prompt, whose answer is the sentence computed for the figure on show."""
+    """Draw the open prompt. Once revealed, its answer is the figure's own sentence."""
     assert state.prompt is not None
     with st.container(border=True, key="question"):
         row = st.container(horizontal=True, vertical_alignment="center")

@@ -28,7 +28,7 @@ MAIN_SCRIPT = Path(__file__).parent / "script" / "queuescope_main.py"
 
 
 def routes() -> list[BaseRoute]:
-    """Our routes, under the server's base path, which Streamlit adds only to its own."""
+    """Return our routes, under the server's base path, which Streamlit adds only to its own."""
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
     view, plotly = f"{base}/{VIEW_ROUTE}/{{page}}", f"{base}/{PLOTLY_ROUTE}"
     return [Route(view, over_http), WebSocketRoute(view, over_websocket), Route(plotly, _plotly)]

@@ -17,7 +17,7 @@ _EVERY_INTERFACE = ("0.0.0.0", "::")
 
 
 def server_settings(host: str | None, port: int | None) -> dict[str, str]:
-    """The options to pass as flags. ``host`` and ``port`` come first, where they are given."""
+    """Collect the options to pass as flags. ``host`` and ``port``, if given, take precedence."""
     ours = _read(app_folder())
     theirs: dict[str, Any] = {}
     for folder in (Path.home(), Path.cwd()):
@@ -59,6 +59,6 @@ def _options(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _variable(option: str) -> str | None:
-    """server.maxUploadSize is STREAMLIT_SERVER_MAX_UPLOAD_SIZE."""
+    """Read an option from its environment variable, such as STREAMLIT_SERVER_PORT."""
     name = re.sub(r"\.|(?<=[a-z])(?=[A-Z])", "_", option).upper()
     return os.environ.get(f"STREAMLIT_{name}") or None

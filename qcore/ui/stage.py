@@ -17,7 +17,7 @@ from qcore.ui.state import PageState
 
 
 def stamp(state: PageState, screen: Screen) -> dict[str, Any]:
-    """The ``values`` that the browser code may change, and the rest of the address as ``base``."""
+    """Split the address into the ``values`` that the browser may change, and a fixed ``base``."""
     values = {key: state.values[key] for key in _movable(state)}
     rest = {k: text for k, text in state.lesson.spell(state.values).items() if k not in values}
     return {"base": urlencode(rest | {"screen": screen.name}), "values": values}

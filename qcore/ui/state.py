@@ -39,7 +39,7 @@ class PageState:
 
     @classmethod
     def of(cls, lesson: Lesson) -> "PageState":
-        """This visitor's state for the page."""
+        """Return this visitor's state for the page."""
         key = f"_page.{lesson.address}"
         if key not in st.session_state:
             st.session_state[key] = cls(lesson)

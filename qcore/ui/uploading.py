@@ -11,7 +11,7 @@ keep_uploads_in_memory()
 
 
 def show_upload(control: Upload, state: PageState) -> None:
-    """A file picker with a box to paste into, or the name of the file in use."""
+    """Draw a file picker and a box to paste into, or the name of the file in use."""
     key = state.widget_key(control.key)
     held: File | None = state.values[control.key]
 

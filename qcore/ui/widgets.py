@@ -14,7 +14,7 @@ from qcore.ui.uploading import show_upload
 
 
 def show_controls(state: PageState, rare: bool = True) -> None:
-    """The controls of the open view, with the ``rare`` ones folded away or left out."""
+    """Draw the open view's controls. Folded ones go under "More", or nowhere unless ``rare``."""
     controls = [control for control in state.lesson.shown(state.values) if not control.inline]
     _show_rows([control for control in controls if not control.folded], state)
     if rare and (folded := [control for control in controls if control.folded]):
@@ -41,7 +41,7 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
 
 
 def _as_held(control: Control, value: Any) -> Any:
-    """The value in the type that its widget insists on."""
+    """Convert a value to the type that its Streamlit widget requires."""
     match control:
         case Number():
             return None if value is None else float(value)
@@ -51,7 +51,7 @@ def _as_held(control: Control, value: Any) -> Any:
 
 
 def show_control(control: Control, state: PageState) -> None:
-    """One widget that mirrors the state and reports changes back to it."""
+    """Draw one widget, which mirrors the state and reports changes back to it."""
     key, value = state.widget_key(control.key), state.values[control.key]
     if isinstance(control, Upload):
         show_upload(control, state)

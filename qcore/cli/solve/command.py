@@ -135,7 +135,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _finite(value: Any) -> Any:
-    """Strict JSON has no infinity."""
+    """Replace infinities and NaN by None, since strict JSON has neither."""
     if isinstance(value, dict):
         return {key: _finite(each) for key, each in value.items()}
     if isinstance(value, list):

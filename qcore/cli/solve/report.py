@@ -81,7 +81,7 @@ def _run(options: argparse.Namespace) -> tuple[int, int] | None:
 
 
 def report_on(queue: Queue | MulticlassQueue, asked: Questions, units: Units) -> Report:
-    """The measures under their names in ``solve``; what is unavailable is None, with a reason."""
+    """Solve or simulate the queue, and collect its measures. One that is unavailable is None."""
     result = _solved(queue) if asked.run is None else _simulated(queue, *asked.run)
     report: Report = {"queue": _notation(queue), "method": result.method, "basis": "exact"}
     if asked.run is not None:
@@ -129,7 +129,7 @@ def _notation(queue: Queue | MulticlassQueue) -> str:
 def _measures(
     result: Any, *, asked: Questions, units: Units, reasons: dict[str, str], complete: bool
 ) -> Report:
-    """Unless ``complete``, only the means and what was asked for by a flag."""
+    """Collect a result's measures: unless ``complete``, only the means and those asked for."""
     known = {*dir(result)}
     wanted: dict[str, Callable[[], Any]] = {
         name: partial(getattr, result, name) for name in _NUMBERS if name in known
@@ -157,7 +157,7 @@ def _measures(
 def _at_points(
     result: Any, name: str, points: list[float], reasons: dict[str, str]
 ) -> dict[str, Any] | None:
-    """A point that cannot be had, such as a size that a run never saw, does not hide the rest."""
+    """Evaluate a method at each point. Skip a point that fails, and record the reason."""
     found = {}
     for x in points:
         try:
@@ -177,14 +177,14 @@ def _states(result: Any, last: int | None) -> Any:
 
 
 def _part(found: Any, part: str) -> Any:
-    """Plain numbers: an estimate's value or one of its ends, or an exact result itself."""
+    """Extract an estimate's value or one of its ends as plain numbers, or an exact value."""
     if isinstance(found, dict):
         return {key: _part(each, part) for key, each in found.items()}
     return np.asarray(getattr(found, part, found)).tolist()
 
 
 def _interval(found: Any) -> Any:
-    """[low, high] in place of each value."""
+    """Replace each estimate by its interval, [low, high]."""
     if isinstance(found, dict):
         return {key: _interval(each) for key, each in found.items()}
     return np.stack([_part(found, "low"), _part(found, "high")], axis=-1).tolist()

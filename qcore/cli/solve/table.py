@@ -100,7 +100,7 @@ def _by_class(queue: MulticlassQueue, report: Report, units: Units) -> list[list
 
 
 def _results(found: Report, units: Units) -> list[list[_Row]]:
-    """The means, the wait, the time in system, the times by size and the states."""
+    """Group the rows of results: means, wait, time in system, times by size and states."""
     unit = f" {units.time}" if units.time else ""
 
     def shown(kind: str, key: str, point: Any = None, *, rest: bool = False) -> str:

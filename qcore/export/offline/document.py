@@ -59,7 +59,7 @@ def document(
     seconds: float = SECONDS,
     progress: Progress = lambda share: None,
 ) -> Document:
-    """The open view with the sliders ``keys``, or its main ones, in under 10 MB."""
+    """Export the open view with the sliders ``keys``, or its main ones, in under 10 MB."""
     tab = escape(lesson.view(values).label)
     parts = {
         "title": f"{escape(lesson.question)} {tab}",

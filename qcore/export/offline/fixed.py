@@ -10,14 +10,14 @@ from qcore.lessons.uploads import Pick, Upload
 
 
 def fixed_values(lesson: Lesson, values: Values, moving: Collection[str]) -> list[tuple[str, str]]:
-    """The label and the value of each control of the open view that is not ``moving``."""
+    """Return the label and the value of each control of the open view that is not ``moving``."""
     controls = [control for control in lesson.shown(values) if control.key not in moving]
     stated = [(_label(c), _words(c, values[c.key], values)) for c in controls]
     return [(label, words) for label, words in stated if words]
 
 
 def _label(control: Control) -> str:
-    """A control's label. An upload's own would ask for a file, which a copy cannot take."""
+    """Return a control's label, or "Data" for an upload, whose label asks for a file."""
     return "Data" if isinstance(control, Upload) else control.label
 
 

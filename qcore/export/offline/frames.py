@@ -56,7 +56,7 @@ def precompute(
     size: int = 7_000_000,
     progress: Progress = lambda share: None,
 ) -> Frames:
-    """The open view at ``values``, and at as many other values of the sliders ``keys`` as fit.
+    """Compute the open view at ``values``, and at as many stops of the sliders ``keys`` as fit.
 
     ``seconds`` is this thread's CPU time, and ``size`` the length of ``packed``. The view at
     ``values`` is kept whatever it costs.
@@ -143,7 +143,7 @@ class _FrameGrid:
         }
 
     def _has_room(self, growth: float) -> bool:
-        """Whether the grid can grow by this share, if new frames are like those so far."""
+        """Return whether the grid can grow by this share, if new frames are like those so far."""
         if len(self.index) < 4:  # too few to tell, since the first holds all that they share
             return True
         return (1 + growth) * self._used() <= 1

@@ -21,7 +21,7 @@ class Pack:
         self._written = bytearray()
 
     def add(self, value: Any) -> Any:
-        """What to write in place of ``value``: itself if it is short, or else a reference."""
+        """Store a long value once and return a reference to it. Return a short one unchanged."""
         if not isinstance(value, dict | list | str) or len(text := encode(value)) < _SHORT:
             return value
         if (key := hashlib.blake2b(text, digest_size=16).digest()) not in self._lines:
@@ -35,7 +35,7 @@ class Pack:
         return {"$": self._lines[key]}
 
     def size(self) -> int:
-        """The characters that the lines so far will take."""
+        """Return the length in base64 of the lines so far."""
         self._written += self._gzip.flush(zlib.Z_SYNC_FLUSH)
         return 4 * len(self._written) // 3
 
@@ -53,6 +53,6 @@ class Pack:
             raise
 
     def finish(self, last: Any) -> str:
-        """Everything in base64, with ``last`` as the last line."""
+        """Append ``last`` as the last line, and return everything in base64."""
         rest = self._gzip.compress(encode(last)) + self._gzip.flush()
         return base64.b64encode(self._written + rest).decode()

@@ -24,7 +24,7 @@ CANVASES = {name: SCREENS[name] for name in ("laptop", "tablet", "phone")}  # th
 
 
 def snapshot(lesson: Lesson, values: Values, progress: Progress) -> dict[str, Any]:
-    """The ``items`` of the view, without its widgets, or else its ``refusal``."""
+    """Render the view's ``items``, without its widgets, or else return its ``refusal``."""
 
     def blocks(changes: Values) -> Sequence[Block]:
         page = {**values, **changes, "present": False}

@@ -11,7 +11,7 @@ _FINEST = 2000  # places on a track that are worth telling apart
 
 
 def further_stops(slider: Sliding, current: float) -> Iterator[float]:
-    """Every value on the track but ``current``. However few are taken, they are well spread."""
+    """Yield a slider's values but ``current``, in an order that keeps every prefix well spread."""
     track = sorted({*_track(slider), current})
     taken = sorted({0, track.index(current), len(track) - 1})
     yield from (track[place] for place in taken if track[place] != current)
@@ -39,7 +39,7 @@ def _track(slider: Sliding) -> list[float]:
 
 
 def _digits(value: float) -> float:
-    """A sort key that puts rounder values first: 200, then 250, then 240."""
+    """Return a sort key that puts rounder values first: 200, then 250, then 240."""
     mantissa, exponent = f"{abs(value):.9e}".split("e")
     digits = mantissa.replace(".", "").rstrip("0")
     return len(digits) - int(exponent) - digits.endswith("5") / 2 if value else -math.inf

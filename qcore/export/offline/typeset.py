@@ -42,14 +42,14 @@ def formula_html(latex: str, display: bool = True) -> str:
 
 
 def rich_html(text: str) -> str:
-    """Markdown with ``$…$`` and ``$$…$$``. HTML in it, and an escaped dollar, stay text."""
+    """Render Markdown with ``$…$`` and ``$$…$$``. HTML and an escaped dollar stay text."""
     html: str = _MARKDOWN.render(text)
     return html
 
 
 @cache
 def script() -> str:
-    """KaTeX as a classic script, since a page opened from a file cannot load a module.
+    """Return KaTeX as a classic script, since a page opened from a file cannot load a module.
 
     Streamlit has two versions of KaTeX. The one that fits its style sheet is the first part of its
     Markdown plug-in, from the imports up to the object that names the version.
@@ -63,13 +63,13 @@ def script() -> str:
 
 @cache
 def style() -> str:
-    """KaTeX's rules, with its fonts inside them."""
+    """Return KaTeX's CSS, with its fonts embedded."""
     own = ".katex-display{overflow:auto hidden;padding:0.2rem 0}"
     return "\n".join([_CREDIT, *_rules("katex"), own])
 
 
 def typeface_style() -> str:
-    """The dashboard's own typeface."""
+    """Return the CSS that embeds the dashboard's typeface."""
     credit = "/*! Source Sans, copyright Adobe, SIL Open Font License 1.1 */"
     return "\n".join([credit, *_rules("source sans")])
 

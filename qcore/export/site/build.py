@@ -53,7 +53,7 @@ def write_site(
 
 
 def _entries(names: Sequence[str] | None) -> list[Entry]:
-    """The named pages, or all of them, in course order."""
+    """Return the named pages, or all of them, in course order."""
     known = [entry.address for entry in CATALOGUE]
     for name in names or ():
         if name not in known:

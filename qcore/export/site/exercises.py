@@ -49,7 +49,7 @@ def exercises_body(lesson: Lesson) -> str:
 
 
 def _variants(lesson: Lesson, settings: Values) -> Iterator[str]:
-    """The problems that a student gets in the dashboard by pressing "New numbers"."""
+    """Yield as HTML the variants that pressing "New numbers" gives in the dashboard."""
     for number in range(VARIANTS):
         blocks = lesson.run(**{**settings, "solution": True})
         problem, solution = (block.text for block in blocks if isinstance(block, Remark))

@@ -12,7 +12,7 @@ from qcore.web.bundle import picture
 
 
 def limits_html(here: str, only_there: Sequence[str]) -> str:
-    """What this page does, and what it leaves to the dashboard. Both are plain text."""
+    """Write the box on what this page does and only the dashboard does, from plain text."""
     points = "".join(f"<li>{escape(point)}</li>" for point in only_there)
     return (
         '<aside id="limits"><h2>What only the full dashboard can do</h2>'
@@ -34,7 +34,7 @@ class Frame:
         return f"{name}?v={zlib.crc32(self.files[name]):x}"
 
     def page(self, entry: Entry | None, body: str, figures: bool) -> bytes:
-        """A lesson's page, or with no ``entry`` the home page."""
+        """Wrap ``body`` as a lesson's HTML page, or with no ``entry`` as the home page."""
         styles = ["site", *(["formulas"] if entry else [])]
         scripts = [*styles, *(["plotly", "lesson"] if figures else [])]
         head = [

@@ -22,7 +22,7 @@ def lesson_body(
     lesson: Lesson, scenes: Sequence[Scene], computed: Mapping[str, Computed], frame: Frame
 ) -> str:
     def opens(scene: Scene) -> str:
-        """The attributes by which the browser code knows a scene."""
+        """Return the attributes by which the browser code knows a scene."""
         view, file = scene.settings["view"], frame.address(scene.file)
         example = f' data-example="{scene.example}"' if scene.example else ""
         return f'data-scene="{scene.key}" data-view="{view}" data-file="{file}"{example}'
@@ -69,7 +69,7 @@ def lesson_body(
 
 
 def heading_html(question: str, summary: str, missed: str) -> str:
-    """The page's header. ``missed`` names the main thing that only the dashboard can do."""
+    """Return the page's header. ``missed`` names the main thing that only the dashboard can do."""
     return (
         f"<header><div><h1>{escape(question)}</h1>{rich_html(summary)}</div>"
         f'<a href="#limits">{missed} in the full dashboard</a></header>'

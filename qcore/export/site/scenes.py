@@ -43,7 +43,7 @@ class Computed:
 
 
 def scenes_of(lesson: Lesson) -> Iterator[Scene]:
-    """A lesson's scenes, tabs first. The opening tab is seen most, so it weighs most."""
+    """Yield a lesson's scenes, tabs first. The opening tab gets the most computing time."""
     page, opening = lesson.address, lesson.read({})[0]["view"]
     for view in lesson.views:
         settings = {**lesson.opening, "view": view.key}
@@ -74,7 +74,7 @@ def compute(scene: Scene, seconds: float) -> Computed:
 
 
 def _keys_of_the_example(lesson: Lesson, settings: Values) -> set[str]:
-    """The settings that name another model, network or log, which most of the tabs then show."""
+    """Find the settings that choose another model, network or log for most of the tabs."""
     return {
         control.key
         for control in lesson.controls
@@ -86,7 +86,7 @@ def _keys_of_the_example(lesson: Lesson, settings: Values) -> set[str]:
 
 
 def _opening(lesson: Lesson, scene: Scene) -> tuple[dict[str, Any], Sequence[Block]]:
-    """A scene's first values and blocks. A tab with no figure takes the example it offers."""
+    """Compute a scene's first values and blocks. A tab with no figure opens its example."""
     values = lesson.settle(**scene.settings)
     try:
         blocks = lesson.blocks(values)

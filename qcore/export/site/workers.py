@@ -23,7 +23,7 @@ Report = Callable[[float, str], None]  # takes the share done and the address of
 
 
 def compute_all(scenes: Sequence[Scene], report: Report, seconds: float) -> dict[str, Computed]:
-    """The result for each scene's file. Fewer scenes, or more cores, give finer grids."""
+    """Compute every scene in parallel, by file name. More time for each gives finer grids."""
     if not scenes:
         return {}
     workers, total = min(machine.cores(), MOST_WORKERS), sum(scene.weight for scene in scenes)

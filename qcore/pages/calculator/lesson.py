@@ -104,7 +104,7 @@ def _notes(problem: StatedQueue) -> list[str]:
 
 
 def _one_class(values: Values) -> StatedQueue:
-    """The stated problem, for a view that cannot show priority classes."""
+    """Read the stated queue, and refuse priority classes, which the view cannot show."""
     if classes.are_stated(values):
         raise NotAvailableError(
             "This tab shows one class of customer. For priority classes, open “Results” or “Step "
@@ -114,7 +114,7 @@ def _one_class(values: Values) -> StatedQueue:
 
 
 def _stated_classes(values: Values) -> tuple[list[StatedQueue], MulticlassQueue, str]:
-    """Each class, the queue that they share, and a subtitle."""
+    """Read each priority class and the queue that they share, with a subtitle."""
     stated, queue = classes.classes(values)
     return stated, queue, figures_classes.subtitle(queue, stated)
 

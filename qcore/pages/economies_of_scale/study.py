@@ -13,30 +13,30 @@ TABLE_SERVERS = np.arange(500, 5001, 500)
 
 
 def growth(largest: int, rho: float, assumed_alpha: float | None = None) -> pd.DataFrame:
-    """``mms`` from 1 server to ``largest``."""
+    """Solve M/M/s at one utilisation for each number of servers up to ``largest``."""
     return mms(whole_numbers(1, largest), rho, assumed_alpha)
 
 
 def by_load(largest: int, loads: Sequence[float], alpha: float | None) -> dict[float, pd.DataFrame]:
-    """``growth`` at each utilisation, with an assumed ``alpha`` or the true one."""
+    """Solve the growing M/M/s at each utilisation, with an assumed ``alpha`` or the true one."""
     return {rho: growth(largest, rho, alpha) for rho in loads}
 
 
 def pooling(teams: int, team_size: int) -> pd.DataFrame:
-    """The wait against ρ when the teams have a line each, and when they share one."""
+    """Return the wait against ρ when the teams have a line each, and when they share one."""
     rho = np.arange(30, 100) / 100
     apart, pooled = mms(team_size, rho), mms(teams * team_size, rho)
     return pd.DataFrame({"rho": rho, "separate": apart["wait"], "pooled": pooled["wait"]})
 
 
 def pooling_gain(teams: int, team_size: int, rho: float) -> tuple[float, float]:
-    """The logarithms of the separate and the pooled wait at one ρ."""
+    """Return the logarithms of the separate and the pooled wait at one ρ."""
     separate, pooled = mms([team_size, teams * team_size], rho)["log_wait"]
     return separate, pooled
 
 
 def paper_table(table: str) -> pd.DataFrame:
-    """Table 3-2 (α varies) or 3-3 (ρ varies), under the assumed and under the true α."""
+    """Recompute Table 3-2 (α varies) or 3-3 (ρ varies), with the assumed and the true α."""
     cases = (
         [(0.9, alpha / 100) for alpha in range(5, 41, 5)]
         if table == "3-2"
@@ -51,7 +51,7 @@ def paper_table(table: str) -> pd.DataFrame:
 
 
 def count_law(size: int, rho: float) -> pd.DataFrame:
-    """The distribution of the number in system per server with ``size`` servers; its peak is 1."""
+    """Tabulate the distribution of n/s with ``size`` servers, scaled to a peak of 1."""
     row = mms(size, rho).iloc[0]
     near = np.linspace(row["low"] - row["sigma"], row["high"] + 2 * row["sigma"], 80)
     n = np.unique(np.round(np.clip(np.r_[np.linspace(0, 2 * size, 41), near], 0, 2 * size)))

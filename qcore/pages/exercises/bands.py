@@ -20,7 +20,7 @@ class Band(NamedTuple):
     verdict: Verdict
 
     def gap(self, value: float) -> float:
-        """How far ``value`` lies outside the band; negative inside it."""
+        """Return how far ``value`` lies outside the band, which is negative inside it."""
         return abs(value - self.centre) - self.radius
 
 

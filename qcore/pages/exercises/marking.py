@@ -34,7 +34,7 @@ def allowance(problem: Problem, target: float) -> float:
 
 
 def agrees(problem: Problem, value: float, target: float) -> bool:
-    """Whether ``value`` is within the allowance of ``target``, or is it rounded to two digits."""
+    """Return whether ``value`` is within the allowance of ``target``, or its 2-digit rounding."""
     if problem.unit == "whole":
         return value == target
     allowed = allowance(problem, target) * (1 + _LAST_BITS)
@@ -43,7 +43,7 @@ def agrees(problem: Problem, value: float, target: float) -> bool:
 
 @lru_cache(maxsize=256)
 def roundings(target: float, digits: int) -> frozenset[float]:
-    """``target`` to so many significant digits: both ways, if it lies halfway."""
+    """Round ``target`` to so many significant digits: both ways, if it lies halfway."""
     nudges = (1 - _LAST_BITS, 1 + _LAST_BITS)
     return frozenset(float(f"{target * nudge:.{digits}g}") for nudge in nudges)
 
@@ -53,7 +53,7 @@ def _is_rounded(value: float, target: float, digits: int) -> bool:
 
 
 def mark(problem: Problem, text: str) -> Verdict:
-    """The verdict on what a student typed."""
+    """Mark what a student typed."""
     readings, nouns = read(text, problem.unit)
     if not readings or not _nouns_fit(problem, nouns):
         return Verdict(
@@ -68,7 +68,7 @@ def mark(problem: Problem, text: str) -> Verdict:
 
 
 def judge(problem: Problem, values: Sequence[float], named: list[tuple[str, float]]) -> Verdict:
-    """The verdict on a number in the problem's unit, which may be read as any of ``values``."""
+    """Mark a number in the problem's unit, which may be read as any of ``values``."""
     for value in (value for value in values if agrees(problem, value, problem.answer)):
         return _close_call(problem, value, named)
     near = [
@@ -83,7 +83,7 @@ def judge(problem: Problem, values: Sequence[float], named: list[tuple[str, floa
 
 
 def _close_call(problem: Problem, value: float, named: list[tuple[str, float]]) -> Verdict:
-    """The verdict on a value within the tolerance, where a slip may lie as well."""
+    """Mark a value that is within the tolerance, where a known slip may lie as well."""
     answer = problem.answer
     is_the_key = _is_rounded(value, answer, 3)
     for message, wrong in sorted(named, key=lambda slip: abs(slip[1] - value)):
@@ -120,7 +120,7 @@ def slips(problem: Problem, bare: bool = True) -> Iterator[tuple[str, float]]:
 
 
 def _nouns_fit(problem: Problem, nouns: Sequence[str]) -> bool:
-    """Whether the nouns name what is counted. Any other word might be an unknown unit."""
+    """Return whether the nouns name what is counted. Any other might be an unknown unit."""
     words = re.findall(r"[a-z]{4,}", f"{problem.story} {problem.question}".lower())
     known = _NOUNS | {word.removesuffix("s") for word in words}
     counts = problem.unit in ("number", "whole", "per_s", "per_h")

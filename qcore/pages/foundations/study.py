@@ -41,7 +41,7 @@ class System:
 
 
 def exact_wait(system: System, rho: float) -> float:
-    """The mean wait before service."""
+    """Return the mean wait before service."""
     if system.is_mg1:
         return mean_residual(system.laws[1]) * rho / (1 - rho)
     if (
@@ -61,7 +61,7 @@ def exact_wait(system: System, rho: float) -> float:
 
 
 def exact_curve(system: System, loads: Floats) -> Floats:
-    """The curve to draw: exact at twelve loads, and within 0.5% of exact from ρ = 0.1 up.
+    """Interpolate the mean wait: exact at twelve loads, within 0.5% from ρ = 0.1 up.
 
     Without its pole at ρ = 1 the wait is nearly a power of ρ, which a spline follows closely.
     """
@@ -79,17 +79,17 @@ def kingman_wait(system: System, loads: ArrayLike) -> Floats:
 
 
 def mean_residual(law: Distribution) -> float:
-    """The mean time from a random moment to the end of the interval that holds it."""
+    """Return the mean time from a random moment to the end of the interval that holds it."""
     return law.mean * (1 + law.scv) / 2
 
 
 def interval_law(mean: float, scv: float) -> Distribution:
-    """The law of the gaps between buses, or of the services: gamma, as in the runs drawn."""
+    """Return the law of the gaps between buses, or of the services: gamma, as in the runs drawn."""
     return Deterministic(mean=mean) if scv < 1e-6 else Gamma(mean=mean, scv=scv)
 
 
 def shares_by_length(law: Distribution, edges: Floats) -> tuple[Floats, Floats]:
-    """The shares of intervals, and of time, whose length is between one edge and the next.
+    """Return the shares of intervals, and of time, whose length is between one edge and the next.
 
     The last class has no upper end. Intervals longer than t hold E[X; X > t]/E[X] of the time.
     """
@@ -99,12 +99,12 @@ def shares_by_length(law: Distribution, edges: Floats) -> tuple[Floats, Floats]:
 
 
 def mean_busy_period(rho: float) -> float:
-    """In M/G/1, for any service law. It is also the mean number served in one."""
+    """Return the mean busy period of M/G/1, which is also the mean number served in one."""
     return 1 / (1 - rho)
 
 
 def served_in_busy_period(rho: float, scv: float, most: int) -> Floats:
-    """The chances that a busy period of M/G/1 with gamma service serves 1, …, ``most`` customers.
+    """Return the chances that a busy period of M/Gamma/1 serves 1, …, ``most`` customers.
 
     By Takács' ballot theorem, that for n is 1/n of the chance of n − 1 arrivals in n services.
     """
@@ -119,7 +119,7 @@ def served_in_busy_period(rho: float, scv: float, most: int) -> Floats:
 
 
 def shares_by_number_served(rho: float, scv: float, firsts: list[int]) -> tuple[Floats, Floats]:
-    """The shares of busy periods, and of customers, in classes that begin at ``firsts``."""
+    """Return the shares of busy periods, and of customers, in classes that begin at ``firsts``."""
     chances = served_in_busy_period(rho, scv, firsts[-1] - 1)
     customers = chances * np.arange(1, firsts[-1]) / mean_busy_period(rho)
     starts = np.array(firsts[:-1]) - 1
@@ -154,9 +154,9 @@ class Sight:
         return self.rho * (1 + self.mean_found)
 
     def found(self, last: int) -> Floats:
-        """The shares of arrivals who find 0, …, ``last``: a geometric law."""
+        """Return the shares of arrivals who find 0, …, ``last``: a geometric law."""
         return floats((1 - self.found_busy) * self.found_busy ** np.arange(last + 1))
 
     def over_time(self, last: int) -> Floats:
-        """The shares of time. Steps from n − 1 up to n balance the steps back down."""
+        """Return the shares of time. Steps from n − 1 up to n balance the steps back down."""
         return np.append(1 - self.rho, self.rho * self.found(last - 1))

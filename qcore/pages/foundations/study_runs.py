@@ -49,7 +49,7 @@ class Run:
         return float((self.departures - self.arrivals).sum())
 
     def counts(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The corners of three staircases: times, and the numbers arrived, started and gone."""
+        """Return the times, and the numbers arrived, started and departed, as step curves."""
         events = [np.round(e, 9) for e in (self.arrivals, self.starts, self.departures)]
         moments = np.unique(np.concatenate([[0], *events]))
         arrived, started, gone = (
@@ -64,25 +64,25 @@ class Run:
         return self.arrivals[first], self.departures[np.roll(first, -1)]
 
     def remaining(self) -> tuple[Floats, Floats]:
-        """The corners of the sawtooth: times, and what is left of the service in progress."""
+        """Return the times and the residual service times at the corners of the sawtooth."""
         zeros = np.zeros_like(self.services)
         moments = np.column_stack([self.starts, self.starts, self.departures])
         return moments.ravel(), np.column_stack([zeros, self.services, zeros]).ravel()
 
 
 def matched_run(customers: int, rho: float, ca2: float, cs2: float, seed: int) -> Run:
-    """A run whose own mean service is exactly 1 and own mean gap exactly 1/ρ."""
+    """Simulate a run, scaled so that its mean service is exactly 1 and its mean gap 1/ρ."""
     gaps, services = times(customers, ca2, seed, 0), times(customers, cs2, seed, 1)
     gaps = gaps / gaps.mean() / rho
     return Run(np.cumsum(gaps) - gaps, services / services.mean())
 
 
 def poisson_run(customers: int, rho: float, mean: float, cs2: float, seed: int) -> Run:
-    """The start of an M/G/1 queue with this mean service time."""
+    """Simulate the first customers of an M/G/1 queue with this mean service time."""
     gaps = times(customers, 1.0, seed, 0) * mean / rho
     return Run(np.cumsum(gaps) - gaps[0], times(customers, cs2, seed, 1) * mean)
 
 
 def bus_run(buses: int, mean: float, scv: float, seed: int) -> Run:
-    """Gaps between buses, as services with no break between them."""
+    """Simulate the gaps between buses, as back-to-back services."""
     return Run(np.zeros(buses), times(buses, scv, seed, 1) * mean)

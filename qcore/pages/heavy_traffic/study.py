@@ -16,18 +16,18 @@ from qcore.pages.shared.many_servers import mms
 
 
 def limiting_delay(beta: ArrayLike) -> Floats:
-    """The limit of the chance of waiting, 1 / (1 + βΦ(β)/φ(β))."""
+    """Return the limit of the chance of waiting, 1 / (1 + βΦ(β)/φ(β))."""
     beta = floats(beta)
     return floats(1 / (1 + beta * math.sqrt(math.pi / 2) * special.erfcx(-beta / math.sqrt(2))))
 
 
 def fewest_servers(beta: float) -> int:
-    """The least s with s > β². Below it, ρ = 1 − β/√s leaves no arrivals."""
+    """Return the least s with s > β². Below it, ρ = 1 − β/√s leaves no arrivals."""
     return math.floor(beta * beta + 1e-9) + 1
 
 
 def growth(largest: int, beta: float, assumed_alpha: float | None = None) -> pd.DataFrame:
-    """The systems from the smallest possible up to ``largest`` servers."""
+    """Solve M/M/s with ρ = 1 − β/√s, from the fewest servers possible up to ``largest``."""
     s = whole_numbers(fewest_servers(beta), _possible(largest, beta))
     return mms(s, 1 - beta / np.sqrt(s), assumed_alpha).assign(
         beta=beta, limit=limiting_delay(beta)
@@ -37,13 +37,13 @@ def growth(largest: int, beta: float, assumed_alpha: float | None = None) -> pd.
 def by_slack(
     largest: int, betas: Sequence[float], alpha: float | None
 ) -> dict[float, pd.DataFrame]:
-    """``growth`` for each β that ``largest`` servers allow."""
+    """Solve the growing M/M/s for each β that ``largest`` servers allow."""
     _possible(largest, min(betas))
     return {beta: growth(largest, beta, alpha) for beta in betas if largest >= fewest_servers(beta)}
 
 
 def regimes(largest: int, beta: float, start: int) -> pd.DataFrame:
-    """Three ways to grow one system of ``start`` servers, which has β√start to spare."""
+    """Solve M/M/s as it grows from ``start`` servers, under three rules for spare servers."""
     if largest <= _possible(start, beta):
         raise InvalidInputError(
             f"The number of servers starts at {start:,} and ends at {largest:,}, so it "
@@ -59,7 +59,7 @@ def regimes(largest: int, beta: float, start: int) -> pd.DataFrame:
 
 
 def scaled_count(s: int, beta: float) -> pd.DataFrame:
-    """The distribution of X = (n − s)/√s beside its limit: normal below zero, exponential above.
+    """Tabulate the exact distribution of X = (n − s)/√s, and its distance from the limit.
 
     ``density`` is √s·pₙ. Long supports are thinned for drawing, and ``cdf_gap`` is then
     still exact at each point that is kept.
@@ -88,12 +88,12 @@ def scaled_count(s: int, beta: float) -> pd.DataFrame:
 
 
 def scaled_range(beta: float) -> tuple[float, float]:
-    """Where nearly all of the limiting distribution lies."""
+    """Return the interval that holds nearly all of the limiting distribution."""
     return -beta - 3.5, max(math.log(float(limiting_delay(beta)) / 0.004) / beta, 1.5)
 
 
 def scaled_limit(beta: float) -> pd.DataFrame:
-    """The limiting density of X."""
+    """Return the limiting density of X."""
     low, high = scaled_range(beta)
     x = np.r_[np.linspace(low, 0, 90), np.linspace(0, high, 60)[1:]]
     shape = np.exp(-beta * x - np.minimum(x, 0) ** 2 / 2)
@@ -101,7 +101,7 @@ def scaled_limit(beta: float) -> pd.DataFrame:
 
 
 def staffing(largest_load: int, target: float) -> pd.DataFrame:
-    """The fewest servers with chance of waiting at most ``target``: exactly, and by a + β√a."""
+    """Find the fewest servers for a delay probability of ``target``: exactly, and by a + β√a."""
     low, high = 0.0, 10.0
     for _ in range(50):
         beta = (low + high) / 2

@@ -33,7 +33,7 @@ METHODS: dict[str, Method] = {m.key: m for m in applicable(*_LAWS) if m.scope.te
 def compare(
     servers: ArrayLike, rho: ArrayLike, methods: Sequence[str], assumed_alpha: float | None = None
 ) -> pd.DataFrame:
-    """A row for each pair of ``servers`` and ``rho``, for "exact" and then for each method.
+    """Evaluate "exact" and then each method, a row for each pair of ``servers`` and ``rho``.
 
     ``ratio`` is the wait over that of M/M/s. Relative errors come from these ratios, so they
     survive where the waits underflow. With ``assumed_alpha`` the approximations rest on
@@ -71,25 +71,25 @@ def compare(
 def by_servers(
     servers: int, rho: float, methods: Sequence[str], assumed_alpha: float | None = None
 ) -> pd.DataFrame:
-    """``compare`` from 1 server to ``servers``, or to 10 so that there is a curve to see."""
+    """Compare the methods from 1 server to ``servers``, or to 10 so that there is a curve."""
     counts = np.union1d(whole_numbers(1, max(servers, 10)), [servers])
     return compare(counts, rho, methods, assumed_alpha)
 
 
 def by_load(servers: int, rho: float, methods: Sequence[str]) -> pd.DataFrame:
-    """``compare`` from light to heavy traffic, through ``rho``."""
+    """Compare the methods from light to heavy traffic, including ``rho``."""
     return compare(servers, np.union1d(LOADS, [rho]), methods)
 
 
 @lru_cache(maxsize=8)
 def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
-    """``compare`` on a grid, with ρ varying fastest. The frame is shared: do not change it."""
+    """Compare the methods on a grid, ρ varying fastest. The frame is cached: do not change it."""
     counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 40)))
     return compare(counts[:, None], LOADS[::2], methods)
 
 
 def series_shares(servers: int, rho: float) -> Floats:
-    """The sum of 1, 2, …, ``MOST_TERMS`` terms of Crommelin's series, over the exact wait."""
+    """Return the partial sums of Crommelin's series, divided by the exact wait."""
     # The terms fall by a factor e^(−decay) each, or faster; past e⁻⁴⁰ they change no digit.
     decay = servers * (rho - 1 - np.log(rho))
     logs = crommelin.log_terms(servers, rho, min(int(40 / decay) + 1, MOST_TERMS))
@@ -100,7 +100,7 @@ def series_shares(servers: int, rho: float) -> Floats:
 def simulate(
     frame: pd.DataFrame, column: str, at: float, log: bool, seed: int, progress: Progress
 ) -> SimulatedWaits:
-    """Runs along ``column`` of the exact curve in ``frame``, one of them at ``at``.
+    """Simulate a few points along ``column`` of the exact curve, one of them at ``at``.
 
     They are spread, evenly or on a ``log`` scale, over the part where Erlang's C formula promises
     enough waits. ``exact`` and ``mms`` are the exact waits in M/D/s and M/M/s.

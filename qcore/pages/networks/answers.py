@@ -15,7 +15,7 @@ FEWEST_CUSTOMERS = 500
 
 
 def time_at(found: Evaluation, name: str) -> float:
-    """The mean time at a station over all of a customer's visits, by Little's law."""
+    """Return the mean time at a station over all of a customer's visits, by Little's law."""
     return float(found.estimate("mean_in_system", name)) / found.get("throughput")
 
 
@@ -27,7 +27,7 @@ def by_station(found: Evaluation, measures: dict[str, str]) -> pd.DataFrame:
 
 
 def response(found: Evaluation) -> Estimate:
-    """The time from entry to exit, or the cycle less any think time."""
+    """Return the time from entry to exit, or the cycle less any think time."""
     time, think = found.estimate("mean_time_in_system"), think_time(found.model)
     return Estimate(*(max(each - think, 0.0) for each in (time.value, time.low, time.high)))
 
@@ -40,7 +40,7 @@ def think_time(network: Network) -> float:
 
 
 def answer(network: Network, seed: int, progress: Progress) -> Evaluation:
-    """The best answer, by simulation if nothing else gives one."""
+    """Return the best answer, by simulation if nothing else gives one."""
     return evaluate.evaluate(network, simulate=lambda _: simulated(network, seed, progress))
 
 

@@ -19,7 +19,7 @@ class Stated:
 
 
 def changed(network: Network, name: str, speed: float = 1, extra: int = 0) -> Network:
-    """With one station faster, or with more servers and as many waiting places as before."""
+    """Speed up one station or give it more servers, keeping its number of waiting places."""
     old = network.stations[name]
     new = Station(
         old.service.with_mean(old.service.mean / speed),

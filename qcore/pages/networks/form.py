@@ -140,7 +140,7 @@ EXAMPLE = Choice(
 
 
 def expand_example(values: Values, given: Collection[str]) -> Values:
-    """A link may name an example in place of its tables. What else it gives takes precedence."""
+    """Replace an example named in a link by its settings. The link's own take precedence."""
     if values["example"] == "own":
         return {}
     settings = EXAMPLES[values["example"]].settings
@@ -148,13 +148,13 @@ def expand_example(values: Values, given: Collection[str]) -> Values:
 
 
 def example_settings(key: str) -> dict[str, Any]:
-    """What a button must set to open an example, whatever was on the page."""
+    """Return the settings with which a button opens an example, whatever was on the page."""
     controls = (STATIONS, ROUTING, LOAD, POPULATION, ARRIVAL_SCV, *CHANGES, UNIT)
     return {control.key: control.default for control in controls} | EXAMPLES[key].settings
 
 
 def stated(values: Values) -> Stated:
-    """The network of the tables, as changed by whichever sliders the view has."""
+    """Build the network from the tables, and apply whichever sliders the view has."""
     usual = _from_tables(
         values["stations"],
         values["routing"],

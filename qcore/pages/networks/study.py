@@ -67,7 +67,7 @@ def visited(network: Network) -> list[str]:
 
 
 def can_lose(network: Network) -> bool:
-    """Whether an arrival from outside may find its station full."""
+    """Return whether an arrival from outside may find its station full."""
     return any(network.stations[name].capacity for name in network.arrivals or ())
 
 
@@ -77,7 +77,7 @@ def most_arrivals(network: Network) -> float:
 
 
 def last_population(network: Network) -> int:
-    """The end of an axis that shows the knee and this population, and seldom moves with it."""
+    """Choose the end of a population axis, which shows the knee and seldom moves in a drag."""
     bend = knee(network)
     end = max(10, 5 * math.ceil(0.5 * bend)) if bend < MOST_CUSTOMERS else 10
     while end < (network.population or 1):
@@ -129,7 +129,7 @@ def sweep(network: Network, last: int, simulate: bool, seed: int, progress: Prog
 
 
 def _calculated(networks: Sequence[Network], progress: Progress) -> list[Evaluation | None]:
-    """All exact or all approximate, so that they compare; else empty. None is an overload."""
+    """Evaluate networks all exactly or all approximately, or none. None marks an overload."""
     budget = BUDGET / len(networks)
     for method in (lambda each, _: exactly(each, budget), lambda each, _: approximately(each)):
         with suppress(NotAvailableError):
@@ -143,7 +143,7 @@ def _simulated(
     progress: Progress,
     gaps: tuple[type[QueueError], ...] = (OverloadedError, DeadlockError),
 ) -> list[Evaluation | None]:
-    """A run of each, which together take twice as long as the run of one network."""
+    """Simulate each network, in twice the time of a run of one network in all."""
     share = 2 / len(networks)
     return for_each(networks, lambda each, part: simulated(each, seed, part, share), progress, gaps)
 
@@ -179,7 +179,7 @@ def gains(network: Network, speed: float, seed: int, progress: Progress) -> Gain
 
 
 def by_population(network: Network, last: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """The exact curves and Schweitzer's, from 1 to ``last`` customers; None for either it lacks."""
+    """Compute the exact and Schweitzer's curves up to ``last`` customers, or None for either."""
     largest = replace(network, population=last)
     if limited_stations(largest):
         return None, None
@@ -194,7 +194,7 @@ def by_population(network: Network, last: int) -> tuple[pd.DataFrame | None, pd.
 def simulated_populations(
     network: Network, counts: tuple[int, ...], seed: int, progress: Progress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The throughput and the response time, each as ``value``, ``low`` and ``high``."""
+    """Return the throughput and the response time, each as ``value``, ``low`` and ``high``."""
     runs = _simulated([replace(network, population=n) for n in counts], seed, progress)
     kept = {n: found for n, found in zip(counts, runs, strict=True) if found}
     return (

@@ -44,7 +44,7 @@ class Travel:
 
 
 def line_of(network: Network) -> tuple[Station, ...]:
-    """A line's stations from entry to exit, less their capacities; empty if it is no such line."""
+    """List a tandem line's stations in order, without capacities. Empty for other networks."""
     names = line_order(network) or []
     stations = tuple(replace(network.stations[name], capacity=None) for name in names)
     finite = all(station.servers < math.inf for station in stations)
@@ -52,7 +52,7 @@ def line_of(network: Network) -> tuple[Station, ...]:
 
 
 def ceiling(line: tuple[Station, ...]) -> float:
-    """The rate of the slowest station, which unlimited buffers would reach."""
+    """Return the rate of the slowest station, which unlimited buffers would reach."""
     return min(station.servers / station.service.mean for station in line)
 
 
@@ -60,7 +60,7 @@ def ceiling(line: tuple[Station, ...]) -> float:
 def buffered(
     line: tuple[Station, ...], places: int, simulate: bool, seed: int, progress: Progress
 ) -> dict[str, float]:
-    """The throughput with ``places`` to wait between stations, if the first never lacks work.
+    """Find a line's throughput with ``places`` between stations, if the first is never starved.
 
     It is ``exact`` if that is quick. If not, or if asked, it is simulated as ``value``, ``low`` and
     ``high``.
@@ -85,20 +85,20 @@ def buffered(
 def by_buffer(
     line: tuple[Station, ...], chosen: int, simulate: bool, seed: int, progress: Progress
 ) -> pd.DataFrame:
-    """The line's throughput for each size of buffer, as rows of ``buffered``."""
+    """Return the line's throughput for each size of buffer, as rows of ``buffered``."""
     sizes = sorted({*BUFFERS, chosen})
     rows = for_each(sizes, lambda size, part: buffered(line, size, simulate, seed, part), progress)
     return pd.DataFrame(rows, sizes)
 
 
 def unlimited(network: Network) -> Network:
-    """The same network with room for everybody."""
+    """Remove every station's capacity."""
     stations = {name: replace(each, capacity=None) for name, each in network.stations.items()}
     return replace(network, stations=stations)
 
 
 def travel(network: Network, seed: int, progress: Progress) -> Travel:
-    """The decomposition beside a simulation, for an open network with unlimited room."""
+    """Compare the decomposition with a simulation, for an open network with unlimited room."""
     rough, scv = approximate_network(network, "qna"), variability(network)
     # Bursts that are long enough to defeat the decomposition also need a long run.
     run = simulated(network, seed, progress, 6 if scv.arrivals.max() > 2 else 1)

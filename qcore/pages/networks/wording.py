@@ -14,12 +14,12 @@ RATE = {"s": "per second", "min": "per minute", "h": "per hour"}  # for axes and
 
 
 def subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
-    """For a chart. ``load`` is False where the arrival rate or the population is an axis."""
+    """Write a chart's subtitle. ``load`` is False if the arrival rate or population is an axis."""
     return literal(plain_subtitle(stated, basis, load=load))
 
 
 def plain_subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
-    """For a table, which takes its text as it is."""
+    """Write a table's subtitle, which is not escaped."""
     network = stated.network
     kind = "Closed" if network.is_closed else "Open"
     parts = [f"{kind} network of {count(len(network.stations), 'station')}"]
@@ -33,33 +33,33 @@ def plain_subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
 
 
 def called(name: str) -> str:
-    """A station's name in a sentence of Markdown."""
+    """Quote a station's name for a sentence of Markdown."""
     return f"“{as_text(name)}”"
 
 
 def bottlenecks(network: Network) -> list[str]:
-    """Every station whose servers have the most work each."""
+    """Return every station whose servers have the most work each."""
     loads = demands(network) / servers(network)
     pairs = zip(network.stations, loads, strict=True)
     return [name for name, load in pairs if load and load >= loads.max() * (1 - 1e-9)]
 
 
 def named(names: list[str], last: str = "and") -> str:
-    """Up to three stations in a sentence."""
+    """List up to three stations in a sentence."""
     if len(names) > 3:
         return f"{called(names[0])} {last} {len(names) - 1} others"
     return listed([called(name) for name in names], last)
 
 
 def time_name(network: Network) -> str:
-    """What ``response`` is called for this network."""
+    """Name the time that ``response`` gives for this network."""
     if not network.is_closed:
         return "time in the network"
     return "response time" if think_time(network) else "cycle time"
 
 
 def worded(value: Estimate, unit: str) -> str:
-    """A measure in a sentence, with its interval if it has one."""
+    """Format a measure for a sentence, with its interval if it has one."""
     if has_width(value.low, value.high):
         return interval(value.value, value.low, value.high, unit)
     return with_unit(value.value, unit)

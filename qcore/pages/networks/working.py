@@ -30,7 +30,7 @@ _BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def traffic(stated: Stated) -> list[Block]:
-    """Steps 1 and 2: the flows, and from them each station's share of the work."""
+    """Tabulate steps 1 and 2: the traffic equations, and each station's load."""
     network, unit = stated.network, stated.unit
     closed, rates, work = network.is_closed, flows(network), demands(network)
     names = {"No.": range(1, rates.size + 1), "Station": list(network.stations)}
@@ -74,7 +74,7 @@ def traffic(stated: Stated) -> list[Block]:
 
 
 def little(stated: Stated, found: Evaluation) -> Table:
-    """The last step: each station's means, and Little's law for the whole."""
+    """Tabulate the last step: each station's means, and Little's law for the whole."""
     network, unit = stated.network, stated.unit
     headers = {
         f"Throughput λ ({RATE[unit]})": "throughput",
@@ -97,7 +97,7 @@ def little(stated: Stated, found: Evaluation) -> Table:
 
 
 def mean_values(stated: Stated, exact: bool) -> Table | Remark:
-    """Step 3 for a closed network, or why it has no such table."""
+    """Tabulate mean value analysis for a closed network, or say why it cannot be done."""
     network, unit, population = stated.network, stated.unit, stated.network.population or 1
     try:
         steps = list(mean_value_steps(network, population))

@@ -14,7 +14,7 @@ MOST_BARS = 400
 
 
 def exact_states(best: Evaluation | None) -> pd.DataFrame | None:
-    """The states that hold nearly all of the probability, thinned if they are very many."""
+    """Tabulate the states that hold nearly all of the probability, thinned if very many."""
     if best is None or (solution := best.with_distributions()) is None:
         return None
     try:
@@ -36,7 +36,7 @@ def _likely(p: np.ndarray, share: float, most: int) -> np.ndarray:
 def exact_times(
     best: Evaluation | None, of: str = "wait", until: float | None = None
 ) -> pd.DataFrame | None:
-    """The cdf of the "wait" or "time_in_system", by default to 99.5% of those above 0."""
+    """Tabulate the cdf of "wait" or "time_in_system", by default to 99.5% of those above 0."""
     if best is None or (solution := best.with_distributions()) is None:
         return None
     cdf, quantile = getattr(solution, f"{of}_cdf"), getattr(solution, f"{of}_quantile")
@@ -54,7 +54,7 @@ def exact_times(
 
 
 def state_estimates(simulation: Simulation, exact: pd.DataFrame | None) -> pd.DataFrame:
-    """At most 40 states, within those of ``exact`` if it is known."""
+    """Tabulate at most 40 simulated state probabilities, within the states of ``exact``."""
     shares = simulation.state_probability_intervals()
     value, low, high = (np.asarray(part) for part in (shares.value, shares.low, shares.high))
     n = _likely(value, 0.998, 40)
@@ -63,7 +63,7 @@ def state_estimates(simulation: Simulation, exact: pd.DataFrame | None) -> pd.Da
 
 
 def time_estimates(simulation: Simulation, of: str, exact: pd.DataFrame | None) -> pd.DataFrame:
-    """The same cdf at 16 times, over the range of ``exact`` if it is known."""
+    """Tabulate the simulated cdf at 16 times, over the range of ``exact`` if it is known."""
     quantile = getattr(simulation, f"{of}_quantile")
     until = quantile(0.998).value if exact is None else exact["t"].max()
     t = np.linspace(0, until or simulation.mean_time_in_system.value, 16)

@@ -9,7 +9,7 @@ from qcore.exact.markov.erlang import log_erlang_c
 
 
 def mms(servers: ArrayLike, rho: ArrayLike, assumed_alpha: float | None = None) -> pd.DataFrame:
-    """The number in system and the wait, a row for each pair of ``servers`` and ``rho``.
+    """Solve M/M/s for the number in system and the wait, at each ``servers`` and ``rho``.
 
     The chance of waiting α is Erlang's C unless one is assumed, as in Lee (2024). The mean and
     variance of the number in system follow from α by that paper's formulas (5) and (6).

@@ -26,7 +26,7 @@ def basis(alpha: float | None) -> str:
 
 
 def fixed_name(assumed: pd.DataFrame) -> str:
-    """The name of a curve that rests on a fixed chance of waiting."""
+    """Return the name of a curve that rests on a fixed chance of waiting."""
     return f"α fixed at {assumed['alpha'].iloc[0]:.3g} (Lee)"
 
 

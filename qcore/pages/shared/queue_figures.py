@@ -28,7 +28,7 @@ def measures(
     unit: str,
     stated: str = "",
 ) -> Table:
-    """``stated`` describes the queue, if it was not typed in ``unit`` throughout."""
+    """Tabulate every measure. ``stated`` describes a queue that was typed in other units."""
     keys = relevant(queue, among=MEASURES)
     columns = {
         "Measure": [MEASURES[key].words + _GLOSSES.get(key, "") for key in keys],
@@ -52,7 +52,7 @@ def measures(
 
 
 def with_interval(estimates: list[tuple[str, Estimate]], unit: str) -> dict[str, list[str]]:
-    """Two columns of a table, from measures and their estimates."""
+    """Format estimates as two columns of a table: their values and their intervals."""
     return {
         "Simulated": [amount(key, e.value, unit) for key, e in estimates],
         "95% interval": [

@@ -80,7 +80,7 @@ def _phrase(name: str, quantity: Quantity) -> str:
 
 
 def loses_nobody(queue: Queue) -> bool:
-    """Whether everybody is served, by finitely many servers, so that ρ is the utilisation."""
+    """Return whether finitely many servers serve everybody, so that ρ is the utilisation."""
     return LIMITS.isdisjoint(features(queue))
 
 
@@ -105,7 +105,7 @@ def axis_title(measure: str, unit: str) -> str:
 
 
 def amount(measure: str, value: float, unit: str, digits: int = 4) -> str:
-    """A value with its unit, for a table. Counts go bare, and so does a tiny probability."""
+    """Format a value with its unit, for a table. A count or a tiny probability has none."""
     kind = MEASURES[measure].kind
     if math.isnan(value):
         return "not available"
@@ -115,7 +115,7 @@ def amount(measure: str, value: float, unit: str, digits: int = 4) -> str:
 
 
 def said(measure: str, value: float, queue: Queue, unit: str, digits: int = 3) -> str:
-    """``amount`` for a sentence or a tile, where a value too small to matter is put in words."""
+    """Format a value for a sentence or a tile. One too small to matter is put in words."""
     scale = {"time": queue.service.mean, "rate": 0}.get(MEASURES[measure].kind, 1)
     if 0 < value < NEGLIGIBLE * scale:
         return NOTHING
@@ -123,7 +123,7 @@ def said(measure: str, value: float, queue: Queue, unit: str, digits: int = 3) -
 
 
 def relevant(*queues: Queue, among: Iterable[str] = QUICK_MEASURES) -> list[str]:
-    """The measures that can differ from the trivial for any of these queues."""
+    """List the measures that are not trivial for at least one of these queues."""
     finite = any(queue.servers < math.inf for queue in queues)
     applies = {
         "blocking_probability": any(queue.capacity for queue in queues),

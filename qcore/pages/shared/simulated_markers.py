@@ -43,12 +43,12 @@ def mark(
 
 
 def has_width(low: float, high: float) -> bool:
-    """Whether an interval says anything. One from a run in which nothing varied does not."""
+    """Return whether an interval says anything. One from a run in which nothing varied does not."""
     return high - low > 1e-9 * abs(high)
 
 
 def interval(value: float, low: float, high: float, unit: str = "") -> str:
-    """An estimate and its interval, with digits enough to tell the ends apart."""
+    """Return an estimate and its interval, with digits enough to tell the ends apart."""
     estimate = with_unit(value, unit)
     if not has_width(low, high):
         return f"{estimate} (no interval: the run shows no variation)"
@@ -56,7 +56,7 @@ def interval(value: float, low: float, high: float, unit: str = "") -> str:
 
 
 def wait_verdict(wait: Estimate, unit: str) -> str:
-    """What a run says of the mean wait."""
+    """Return what a run says of the mean wait."""
     if wait.value == 0:
         return "Nobody waited in the **simulated** run, so it gives no interval for the mean wait."
     return f"The **simulated** mean wait is {interval(wait.value, wait.low, wait.high, unit)}."
@@ -69,7 +69,7 @@ def cautions(simulation: "Simulation", can_lengthen: bool) -> list[Remark]:
 
 
 def run_text(waits: SimulatedWaits) -> str:
-    """The run length and seed, and why any marker is missing."""
+    """Return the run length and seed, and why any marker is missing."""
     runs = f"{num(waits.customers / 1e6)} million customers a run, seed {waits.seed}"
     if waits.found.empty:
         return f"No simulated value: waits are too rare or too erratic for {runs}."

@@ -38,7 +38,7 @@ def queue_of(arrival: Distribution, service: Distribution, servers: int, rho: fl
 
 
 def run_length(runs: int) -> int:
-    """An equal share of the budget, as a round number."""
+    """Return an equal share of the budget, as a round number."""
     return BUDGET // max(runs, 1) // 100_000 * 100_000
 
 

@@ -38,7 +38,7 @@ def shop(
     places: int | None = None,
     patience: float | None = None,
 ) -> Queue:
-    """A queue from rates per hour and a mean patience in minutes."""
+    """Build a queue from rates per hour and a mean patience in minutes."""
     return Queue(
         interarrival=two_moment(60 / arrivals, ca2),
         service=two_moment(60 / services, cs2),
@@ -49,7 +49,7 @@ def shop(
 
 
 def convergence(queue: Queue, customers: int, seed: int, progress: Progress) -> pd.DataFrame:
-    """The mean wait from ever longer stretches of one run."""
+    """Estimate the mean wait from ever longer stretches of one run."""
     sizes = np.unique(np.geomspace(200, customers, 18).round().astype(int))
     rows = []
     for size, done in zip(sizes, np.cumsum(sizes) / sizes.sum(), strict=True):
@@ -63,7 +63,7 @@ def convergence(queue: Queue, customers: int, seed: int, progress: Progress) -> 
 
 
 def short_runs(queue: Queue, runs: int, seed: int, progress: Progress) -> pd.DataFrame:
-    """A row for each of many short runs that start empty and keep every customer."""
+    """Simulate many short runs that start empty and have no warm-up, a row for each."""
     rng, rows = np.random.default_rng(seed), []
     for index in range(runs):
         for size in SHORT_RUNS:
@@ -75,7 +75,7 @@ def short_runs(queue: Queue, runs: int, seed: int, progress: Progress) -> pd.Dat
 
 
 def steady_value(answer: Evaluation, key: str) -> float:
-    """The steady-state value of a column of ``short_runs``."""
+    """Return the steady-state value of a column of ``short_runs``."""
     if key not in IN_SERVICE:
         return answer.get(key)
     whole, waiting = IN_SERVICE[key]
@@ -83,7 +83,7 @@ def steady_value(answer: Evaluation, key: str) -> float:
 
 
 def printed_runs(queue: Queue) -> pd.DataFrame | None:
-    """The three runs in Table 1 of Šeda et al., if this is their queue."""
+    """Return the three runs in Table 1 of Šeda et al., if this is their queue."""
     if queue != shop(45, 18, 3):
         return None
     return pd.read_csv(Path(__file__).parent / "seda_table1.csv", index_col="customers")
@@ -92,7 +92,7 @@ def printed_runs(queue: Queue) -> pd.DataFrame | None:
 def disciplines(
     queue: Queue, customers: int, seed: int, progress: Progress
 ) -> dict[str, Simulation]:
-    """The same customers in each order of service. With priorities, 30% are urgent."""
+    """Simulate the same customers in each order of service. With priorities, 30% are urgent."""
     results = {}
     for order in ORDERS:
         shares = (0.3, 0.7) if order == "PRI" else None
@@ -104,7 +104,7 @@ def disciplines(
 
 
 def rush_rates(base: float, peak: float, length: float) -> Floats:
-    """Arrivals a minute in each interval: a smooth hump ``length`` minutes wide at half height."""
+    """Return arrivals a minute by interval: a hump ``length`` minutes wide at half height."""
     middle = np.arange(INTERVAL / 2, DAY, INTERVAL)
     hump = np.cos(np.pi / 2 * np.clip((middle - PEAK_AT) / length, -1, 1)) ** 2
     rates: Floats = (base + (peak - base) * hump) / 60
@@ -114,7 +114,7 @@ def rush_rates(base: float, peak: float, length: float) -> Floats:
 def rush_hour(
     queue: Queue, rates: Floats, days: int, seed: int, progress: Progress
 ) -> pd.DataFrame:
-    """The simulated day, with the steady-state wait at each interval's own arrival rate."""
+    """Simulate the day, beside the steady-state wait at each interval's own arrival rate."""
     schedule = Schedule(interval=INTERVAL, arrival_rates=rates.tolist())
     frame = simulate_day(queue, schedule, days=days, seed=seed, within=0, progress=progress)
     claims = {rate: steady_claim(queue, rate) for rate in set(rates)}
@@ -123,6 +123,6 @@ def rush_hour(
 
 
 def steady_claim(queue: Queue, rate: float) -> Evaluation | None:
-    """What the steady state would be if ``rate`` lasted for ever."""
+    """Evaluate the steady state at a constant arrival ``rate``, or return None."""
     held = replace(queue, interarrival=queue.interarrival.with_mean(1 / rate))
     return evaluate_if_possible(held, SWEEP_BUDGET) if held.is_stable else None

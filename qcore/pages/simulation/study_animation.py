@@ -59,7 +59,7 @@ class Film:
         return Moment(t, floats(x), floats((self.servers + 1) / 2 + y), self._states(t))
 
     def waiting(self, t: Floats) -> np.ndarray:
-        """The number waiting at each time."""
+        """Return the number waiting at each time."""
         return np.asarray(self._states(t[:, None])["waiting"].sum(axis=1))
 
     def _states(self, t: float | Floats) -> dict[str, np.ndarray]:
@@ -72,7 +72,7 @@ class Film:
         }
 
     def _route(self, i: int) -> list[tuple[float, float, float, float, float]]:
-        """Each move's start, duration, change in x, change in y, and swerve on the way."""
+        """Return each move's start, duration, change in x, change in y, and swerve on the way."""
         step, walk, aisle = self.step, _WALK * self.step, 0.14 * (self.servers + 0.4)
         arrival, called, left = self.arrival[i], self.called[i], self.left[i]
         ahead = np.sort(self.called[:i][self.called[:i] > arrival]).tolist()
@@ -101,7 +101,7 @@ def film(queue: Queue, count: int, seed: int) -> Film:
 
 
 def customers(queue: Queue, count: int, seed: int) -> pd.DataFrame:
-    """``count`` customers from an empty start until the last has left, even in overload."""
+    """Simulate ``count`` customers from empty until the last has left, even in overload."""
     arrivals, services, patiences = np.random.default_rng(seed).spawn(3)
     trace = Trace(
         arrivals=np.cumsum(queue.interarrival.sample(arrivals, count)),
@@ -114,7 +114,7 @@ def customers(queue: Queue, count: int, seed: int) -> pd.DataFrame:
 
 
 def count_path(rows: pd.DataFrame) -> pd.DataFrame:
-    """The number in system after each change."""
+    """Return the number in system after each change."""
     stayed = rows["outcome"].to_numpy() != "blocked"
     changes = [np.sort(rows[name].to_numpy()[stayed]) for name in ("arrival", "left")]
     times = np.unique(np.concatenate([[0], *changes]))

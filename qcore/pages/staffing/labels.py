@@ -25,7 +25,7 @@ DEFINITION = "Customers who give up or are turned away count as late."
 
 
 def scale(measure: str, largest: float) -> tuple[float, str]:
-    """The factor and the unit in which values up to ``largest`` read best."""
+    """Choose the factor and the unit in which values up to ``largest`` read best."""
     if measure not in IN_SECONDS:
         return 100.0, "%"
     units = ((86400, "days"), (3600, "h"), (60, "min"))
@@ -57,7 +57,7 @@ def reading(found: Performance, measure: str, targets: Targets, digits: int = 3)
 
 
 def cell(found: Performance, measure: str, targets: Targets, digits: int = 3) -> str:
-    """A measure for a tile or a table, marked if it is not exact."""
+    """Format a measure for a tile or a table, marked if it is not exact."""
     text = reading(found, measure, targets, digits)
     if text == size(0):
         return "≈ 0"
@@ -97,7 +97,7 @@ def goal(targets: Targets, name: str) -> str:
 
 
 def _typed_goal(targets: Targets, name: str, values: Values) -> str:
-    """``goal`` with its time in the unit in which it was typed."""
+    """Word a target with its time in the unit in which it was typed."""
     if name == "service_level" and targets.within:
         share = percent(targets.given[name], 6) + " finished" * targets.to_finish
         return f"{share} in {with_unit(values['within'], TIMES[values['within_unit']], 4)}"
@@ -131,7 +131,7 @@ def give(found: Performance, measure: str, targets: Targets) -> str:
 
 
 def relevant(queue: Queue, targets: Targets) -> list[str]:
-    """The measures that can vary for this queue."""
+    """Return the measures that can vary for this queue."""
     waits = queue.capacity != queue.servers
     shown = {
         "service_level": targets.within is not None,
@@ -145,7 +145,7 @@ def relevant(queue: Queue, targets: Targets) -> list[str]:
 
 
 def model(queue: Queue) -> str:
-    """The model's name, without its number of servers."""
+    """Return the model's name, without its number of servers."""
     laws = queue.interarrival.symbol, queue.service.symbol
     if queue.capacity == queue.servers and laws[0] == "M":
         return "Erlang B (no room to wait)"
@@ -167,7 +167,7 @@ def stated(queue: Queue, values: Values, targets: Targets, *more: str, service: 
 
 
 def methods(quick: Performance, found: Performance) -> list[str]:
-    """A note on the method of a curve, and on that of its answer where it is another."""
+    """Write a note on the method of a curve, and on that of its answer if it differs."""
     if quick.basis == "exact":
         return []
     checked = quick.basis == "approximate" and found.basis != "approximate"
@@ -178,7 +178,7 @@ def methods(quick: Performance, found: Performance) -> list[str]:
 
 
 def caveats(quick: Performance, found: Performance, measure: str, targets: Targets) -> list[str]:
-    """What a figure of one measure must say about its methods and its service level."""
+    """List the notes that a figure needs on its methods and its service level."""
     notes = [] if quick.bases[measure] == "exact" else methods(quick, found)
     if targets.service_level is not None and not found.queue.is_plain:
         notes.append(DEFINITION)

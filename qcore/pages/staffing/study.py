@@ -21,7 +21,7 @@ Columns = dict[str, np.ndarray]  # a data frame would take longer than the mathe
 
 
 def leading_target(targets: Targets, binding: tuple[str, ...]) -> str:
-    """The target worth drawing: the one that binds, or else the first."""
+    """Choose the target to draw: the binding one, or else the first."""
     return next(name for name in (*binding, *targets.given) if name in MEASURES)
 
 
@@ -54,7 +54,7 @@ def _around(model: Model, plan: Staffing, *others: int) -> list[int]:
 
 
 def trade_off(model: Model, plan: Staffing) -> Columns:
-    """Each measure by servers, and beside it, as ``root_…``, what square-root staffing says."""
+    """Tabulate each measure by servers, with square-root staffing's values as ``root_…``."""
     servers = _around(model, plan)
     covered = np.maximum(servers, square_root.fewest(model))
     limits = {
@@ -65,12 +65,12 @@ def trade_off(model: Model, plan: Staffing) -> Columns:
 
 
 def neighbours(model: Model, servers: int, targets: Targets) -> list[Performance]:
-    """One server fewer, where that is stable, these servers, and one more."""
+    """Evaluate these servers, one more, and one fewer if that is stable."""
     return [model.settled(s, targets) for s in range(max(servers - 1, model.fewest), servers + 2)]
 
 
 def load_curve(model: Model, most: LoadLimit) -> Columns:
-    """Each measure by arrival rate, on either side of the limit."""
+    """Return each measure by arrival rate, on either side of the limit."""
     a, s = most.offered_load, most.servers
     reach = min(2.5 * math.sqrt(a), 0.6 * a)
     top = min(a + reach, a + 0.7 * (s - a)) if model.queue.is_plain else a + reach
@@ -84,7 +84,7 @@ def cost_basis(found: Performance) -> Basis:
 
 
 def cost_curve(model: Model, costs: Costs, free: Staffing, bound: Staffing) -> Columns:
-    """The costs for an hour, by servers."""
+    """Return the costs for an hour, by servers."""
     found = [model.at(s) for s in _around(model, free, bound.servers)]
     frame, hour = _rows(found), SECONDS["h"]
     frame["total_basis"] = np.array([cost_basis(one) for one in found])

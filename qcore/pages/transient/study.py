@@ -51,7 +51,7 @@ class Evolution:
         return floats(shown.reshape(*law.shape[:-1], -1, self.width).sum(-1))
 
     def at(self, time: float) -> Moment:
-        """Any time, solved onwards from the last of ``times`` before it."""
+        """Solve for any time, onwards from the last of ``times`` before it."""
         row = int(self.times.searchsorted(time * (1 + 1e-11), side="right")) - 1
         law, mean, rest = self.laws[row], float(self.means[row]), time - self.times[row]
         if rest > 1e-11 * time:
@@ -82,7 +82,7 @@ def steady_mean(queue: Queue) -> float:
 
 
 def round_times(horizon: float) -> Floats:
-    """Times up to ``horizon``, closer together early on, when the law moves fastest."""
+    """Choose times up to ``horizon``, denser early on, when the distribution moves fastest."""
     times = np.unique([float(f"{t:.2g}") for t in horizon * np.linspace(0, 1, 33)[:-1] ** 2.5])
     return np.append(times, horizon)
 
@@ -97,7 +97,7 @@ def _without_progress(
 def evolution(
     queue: Queue, start: int, horizon: float, progress: Progress | None = None
 ) -> Evolution:
-    """The law of the count at round times. The result is shared: do not change it."""
+    """Solve the state distribution at round times. The result is cached: do not change it."""
     times = round_times(horizon)
     result = transient(queue, times, start, progress=progress)
     laws, steady = result.probabilities, None
@@ -124,14 +124,14 @@ def mean_path(
 
 
 def poisson_counts(rate: float, largest: int, horizon: float) -> pd.DataFrame:
-    """pₙ(t) of the Poisson process: a row a time, and a column for each n up to ``largest``."""
+    """Tabulate pₙ(t) of the Poisson process: a row for each time, a column for each n."""
     times = horizon * np.linspace(0, 1, 161) ** 1.5
     later = np.exp(log_poisson(np.arange(largest + 1), rate * times[1:, None]))
     return pd.DataFrame(np.vstack([np.eye(1, largest + 1), later]), times)
 
 
 def slotted_counts(rate: float, slots: int) -> pd.DataFrame:
-    """The chance of n arrivals in one unit of time, Poisson and with that time cut into slots.
+    """Tabulate the chance of n arrivals in a unit of time: Poisson, and in discrete slots.
 
     Each slot holds one arrival with probability λΔt, so the slotted count is binomial.
     """
@@ -141,7 +141,7 @@ def slotted_counts(rate: float, slots: int) -> pd.DataFrame:
 
 
 def poisson_arrivals(rate: float, arrivals: int, seed: int) -> Floats:
-    """Arrival times scattered uniformly and independently, as a Poisson process's are.
+    """Draw arrival times uniformly and independently, as in a Poisson process.
 
     No exponential is drawn, so the law of the gaps is a finding and not an input.
     """
@@ -149,7 +149,7 @@ def poisson_arrivals(rate: float, arrivals: int, seed: int) -> Floats:
 
 
 def gap_histogram(times: Floats, rate: float) -> pd.DataFrame:
-    """The density of the gaps in bins, with Wilson's 95% intervals."""
+    """Return the density of the gaps in bins, with Wilson's 95% intervals."""
     width, n, z = 0.25 / rate, times.size, 1.96
     counts, edges = np.histogram(np.diff(times, prepend=0), width * np.arange(21))
     middle = (counts + z * z / 2) / (n + z * z)
@@ -159,25 +159,25 @@ def gap_histogram(times: Floats, rate: float) -> pd.DataFrame:
 
 
 def gap_density(rate: float) -> pd.DataFrame:
-    """The exponential density."""
+    """Return the exponential density."""
     times = np.linspace(0, 5 / rate, 101)
     return pd.DataFrame({"t": times, "density": rate * np.exp(-rate * times)})
 
 
 def relaxation_time(rho: float) -> float:
-    """The time constant of the slowest decay in M/M/1, 1/(1 − √ρ)²."""
+    """Return the time constant of the slowest decay in M/M/1, 1/(1 − √ρ)²."""
     return 1 / (1 - math.sqrt(rho)) ** 2
 
 
 @cache  # only ever called with SETTLING_LOADS
 def _approach(rho: float) -> tuple[Floats, Floats]:
-    """Times, and the share of its steady value that L(t) still lacks, in M/M/1 from empty."""
+    """Return times, and 1 − L(t)/L at each, for M/M/1 from empty."""
     times = relaxation_time(rho) * np.linspace(0.1, 1.75, 23) ** 2
     return times, 1 - mean_from_empty(rho, times) * (1 - rho) / rho
 
 
 def settling(within: float) -> pd.DataFrame:
-    """When L(t) of an empty M/M/1 comes ``within`` this share of L; from 0.01 to 0.5.
+    """Find when L(t) of M/M/1 from empty comes ``within`` this share (0.01 to 0.5) of L.
 
     L(t) rises steadily, so a spline of √t against the logarithm of the gap inverts it.
     """

@@ -69,7 +69,7 @@ def case_of(values: Values) -> Case:
 
 
 def problem(found: Attempt) -> str:
-    """The reader's refusal, with this page's controls in place of its arguments."""
+    """Word the reader's refusal with this page's controls in place of its arguments."""
     labels = {control.key: control.label for control in READING}
     keys = _KEYS | {"where": "where_column"}
 

@@ -49,13 +49,13 @@ class Attempt:
         return outcome.name if outcome else ""
 
     def values_in(self, column: str) -> list[str]:
-        """The first few distinct values of a column."""
+        """Return the first few distinct values of a column."""
         if self.table is None or column not in self.columns:
             return []
         return sorted(filter(None, self.table.column(column).labels()[0][:MOST_VALUES]))
 
     def first_rows(self, rows: int = 5, columns: int = 8) -> pd.DataFrame:
-        """The top of the file, as text."""
+        """Return the top of the file, as text."""
         shown = () if self.table is None else self.table.columns[:columns]
         return pd.DataFrame(
             {c.name: [cell or "" for cell in c.cells[:rows].to_pylist()] for c in shown}

@@ -44,7 +44,7 @@ class Case:
         return None if waits is None else np.sort(waits)
 
     def unit_for(self, time: float | None) -> tuple[str, float]:
-        """The name and size of a unit in which such a time reads well."""
+        """Return the name and size of a unit in which such a time reads well."""
         if self.log.unit is None:
             return "time units", 1.0
         unit = next((u for u in ("day", "h", "min") if (time or 0) >= 1.5 * SECONDS[u]), "s")
@@ -59,7 +59,7 @@ class Case:
         return ("second", 1.0) if gap < 1 else ("hour", 3600.0) if gap < DAY else ("day", DAY)
 
     def times(self, which: str) -> Floats:
-        """The sample of "service" or "interarrival" times."""
+        """Return the sample of "service" or "interarrival" times."""
         gaps = None if self.arrivals is None else self.arrivals.gaps
         sample = known(self.log.services) if which == "service" else gaps
         if sample is None or sample.size < 3 or not sample.any():
@@ -70,7 +70,7 @@ class Case:
         return sample
 
     def tick(self, which: str) -> float:
-        """The step to which the sample is rounded, or 0."""
+        """Return the step to which the sample is rounded, or 0."""
         sample = self.times(which)
         tick = self.arrivals.resolution if self.arrivals else self.log.resolution
         if which == "service":
@@ -121,12 +121,12 @@ def _round_width(width: float, arrivals: Arrivals, by_time_of_day: bool) -> floa
 
 
 def peak_rate(arrivals: Arrivals) -> float:
-    """The rate in the busiest of about a dozen intervals."""
+    """Return the rate in the busiest of about a dozen intervals."""
     return float(rates(arrivals, 12, arrivals.several_days)["rate"].max())
 
 
 def histogram(sample: Floats, tick: float) -> tuple[Floats, Floats]:
-    """Edges and densities up to the 99th percentile, in bins of whole ticks."""
+    """Return bin edges and densities up to the 99th percentile, in bins of whole ticks."""
     top = float(np.quantile(sample, 0.99)) or float(sample.max())
     width = top / min(max(round(1.5 * math.sqrt(sample.size)), 6), 40)
     if tick:
@@ -136,7 +136,7 @@ def histogram(sample: Floats, tick: float) -> tuple[Floats, Floats]:
 
 
 def quantiles(sample: Floats) -> tuple[Floats, Floats]:
-    """At most 80 order statistics, denser in the upper tail, and their plotting positions."""
+    """Pick at most 80 order statistics, denser in the upper tail, with plotting positions."""
     size = sample.size
     tail = 1 - np.geomspace(0.05, max(0.001, 0.5 / size), 20)
     levels = np.append(np.linspace(0.005, 0.95, 60), tail)

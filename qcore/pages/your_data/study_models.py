@@ -41,7 +41,7 @@ class Fitted:
     assumed: tuple[str, ...]
 
     def queue(self, servers: int | None = None, demand: float = 1.0, plain: bool = False) -> Queue:
-        """Two-moment laws; or Erlang A if some gave up; or, if ``plain``, Erlang C."""
+        """Build the queue: two-moment laws, Erlang A if some gave up, or Erlang C if ``plain``."""
         markov = plain or self.patience is not None
         return Queue(
             two_moment(self.gap / demand, 1 if markov else self.ca2),
@@ -60,7 +60,7 @@ class Fitted:
         return self.customers.replay(servers or self.servers, demand) if self.customers else None
 
     def settings(self, rate: float | None = None) -> dict[str, object]:
-        """The parameters as other pages take them. A log's own unit is passed on as minutes."""
+        """Return the parameters as other pages take them. A log's own unit becomes minutes."""
         unit, size = self.case.unit_for(self.service)
         unit, period = (unit, "h") if self.case.log.unit else ("min", "min")
         arrival = (rate or 1 / self.gap) * (SECONDS["h"] if self.case.log.unit else 1)
@@ -82,7 +82,7 @@ def _handed(value: float) -> float:
 
 
 def fitted(case: Case, servers: int | None, gap: float | None, service: float | None) -> Fitted:
-    """``gap`` and ``service`` stand in for means that the log lacks.
+    """Fit a queue to a log. ``gap`` and ``service`` stand in for means that it lacks.
 
     Arrivals count as Poisson unless the check says otherwise: a changing rate inflates the SCV
     of the gaps without making them bursty.
@@ -113,7 +113,7 @@ def fitted(case: Case, servers: int | None, gap: float | None, service: float | 
 
 
 def steady_state(queue: Queue) -> Evaluation | None:
-    """None if the queue is overloaded, or too large to solve."""
+    """Evaluate a queue, or return None if it is overloaded or too large to solve."""
     try:
         return evaluate(queue, budget=0.3)
     except (OverloadedError, NotAvailableError):
@@ -121,7 +121,7 @@ def steady_state(queue: Queue) -> Evaluation | None:
 
 
 def models(model: Fitted) -> list[tuple[Queue, Evaluation | None]]:
-    """The fitted queue, and Erlang C if that is another."""
+    """Return the fitted queue, and Erlang C if that is another."""
     queues = dict.fromkeys([model.queue(), model.queue(plain=True)])
     return [(queue, steady_state(queue)) for queue in queues]
 
@@ -137,7 +137,7 @@ def tail(result: Evaluation | None, times: Floats) -> Floats | None:
 
 
 def states(result: Evaluation | None, last: int) -> Floats | None:
-    """p₀ to p_last, if the method gives them."""
+    """Return p₀ to p_last, if the method gives them."""
     if result is None or not hasattr(result.result, "state_probabilities"):
         return None
     try:
@@ -147,7 +147,7 @@ def states(result: Evaluation | None, last: int) -> Floats | None:
 
 
 def what_if(model: Fitted, extra: int, demand: float, progress: Progress) -> pd.DataFrame:
-    """The model and the replay for a few numbers of servers, now and with ``demand`` times more."""
+    """Evaluate the model and the replay for a few numbers of servers, at two demands."""
     now = model.servers
     counts = sorted({max(now + step, 1) for step in (-1, 0, 1, 2, 3, extra)})
     factors = list(dict.fromkeys([1.0, demand]))

@@ -28,7 +28,7 @@ def new_ticket() -> str:
 
 
 def visitor_of(request: HTTPConnection, ticket: str) -> str:
-    """The holder of a ticket. All requests without one, from one address, count as one visitor."""
+    """Identify a visitor by a validly signed ticket, or else by the IP address."""
     if hmac.compare_digest(ticket.encode(), _signed(ticket.partition(".")[0]).encode()):
         return ticket
     return request.client.host if request.client else ""

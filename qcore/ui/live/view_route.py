@@ -18,7 +18,7 @@ class _TooSlowError(Exception):
 
 
 def answer(lesson: Lesson, address: dict[str, str]) -> Reply:
-    """The HTTP status and the JSON body for the parameters of a link, and ``screen``."""
+    """Compute the view for a link's parameters and ``screen``, as an HTTP status and JSON."""
     try:
         canvas = canvas_named(address.pop("screen", "laptop-light"))
     except ValueError as error:

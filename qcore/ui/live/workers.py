@@ -35,7 +35,7 @@ Question = tuple[str, dict[str, str]]  # a page and its parameters
 
 
 def wanted() -> int:
-    """How many workers a class gets."""
+    """Return the number of worker processes to start when many visitors are connected."""
     if not (text := os.environ.get(VARIABLE, "").strip()):
         return USUAL if machine.cores() > 1 and machine.memory() >= LEAST_MEMORY else 0
     if text not in map(str, range(MOST + 1)):

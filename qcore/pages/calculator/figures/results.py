@@ -78,13 +78,13 @@ def tiles(
 
 
 def never_waits(queue: Queue, answer: Evaluation) -> bool:
-    """Whether the wait is truly 0, and not just too small for a double."""
+    """Return whether the wait is truly 0, and not just too small for a double."""
     no_line = min(queue.capacity or math.inf, queue.population or math.inf) <= queue.servers
     return no_line or (answer.basis == "exact" and answer.result.log_mean_wait == -math.inf)
 
 
 def hardly_waits(queue: Queue, answer: Evaluation) -> bool:
-    """Whether waits are too rare to speak of, or for a simulation to see."""
+    """Return whether waits are too rare to speak of, or for a simulation to see."""
     if math.isnan(delayed := answer.get("wait_probability")):
         return answer.get("mean_wait") < NEGLIGIBLE * queue.service.mean / queue.servers
     return delayed < NEGLIGIBLE

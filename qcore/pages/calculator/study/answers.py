@@ -23,7 +23,7 @@ CHECK_CUSTOMERS = 500_000
 def share_empty(
     queue: Queue, best: Evaluation | None, simulation: Simulation | None
 ) -> tuple[float, bool]:
-    """p₀, or NaN where nothing gives it, and whether it is exact."""
+    """Return p₀, or NaN if no method gives it, and whether it is exact."""
     if loses_nobody(queue) and queue.servers == 1:
         return 1 - queue.load, True
     if best and (solution := best.with_distributions()):
@@ -37,7 +37,7 @@ def share_empty(
 
 
 def approximations(queue: Queue, best: Evaluation) -> pd.DataFrame:
-    """Every formula that applies, with its error where the exact wait is known."""
+    """Tabulate every formula that applies, with its error if the exact wait is known."""
     rows, log_exact = [], math.nan if best.why_not_exact else best.get("log_mean_wait")
     for method in applicable(queue.interarrival, queue.service) if queue.is_plain else ():
         log_wait = math.nan
@@ -49,7 +49,7 @@ def approximations(queue: Queue, best: Evaluation) -> pd.DataFrame:
 
 
 def solve_classes(queue: MulticlassQueue) -> MulticlassSolution | None:
-    """None where only simulation can answer."""
+    """Solve a queue with classes exactly, or return None if only simulation can."""
     try:
         return solve(queue)
     except NotAvailableError:
@@ -57,7 +57,7 @@ def solve_classes(queue: MulticlassQueue) -> MulticlassSolution | None:
 
 
 def wait_without_priorities(queue: MulticlassQueue) -> float | None:
-    """The mean wait in order of arrival, where ``solve_classes`` answers. None if overloaded."""
+    """Return the mean wait if all classes are served FIFO, or None if that is overloaded."""
     try:
         return solve(replace(queue, discipline="FIFO")).mean_wait
     except OverloadedError:

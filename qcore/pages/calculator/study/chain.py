@@ -20,7 +20,7 @@ SLOTS = 8
 
 
 def landmarks(servers: float, last: int | None) -> list[int | None]:
-    """The states worth drawing: the ends, and where the servers fill. None stands for “…”."""
+    """Choose the states to draw: the ends, and those near s. None marks omitted states."""
     if last is not None and last < SLOTS:
         return list(range(last + 1))
     end = math.inf if last is None else last
@@ -38,7 +38,7 @@ def landmarks(servers: float, last: int | None) -> list[int | None]:
 
 
 def diagram(queue: Queue) -> pd.DataFrame:
-    """A row a slot: its state, the rates of leaving it, and its probability if there is one."""
+    """Tabulate the states to draw, with their birth and death rates and any probabilities."""
     if queue.batch or queue.discipline in SCHEDULED_ORDERS:
         raise NotAvailableError(
             f"The diagram is for customers who come one at a time and are served in turn, and "
@@ -58,7 +58,7 @@ def diagram(queue: Queue) -> pd.DataFrame:
 
 
 def own_diagram(chain: BirthDeath) -> pd.DataFrame:
-    """The same for a chain with the user's own rates."""
+    """Tabulate the states to draw for a birth–death chain with the user's own rates."""
     last = len(chain.birth_rates)
     births, deaths = np.append(chain.birth_rates, 0), np.append(0, chain.death_rates)
     return _slot_frame(landmarks(1, last), births, deaths, solve(chain).state_probabilities(last))
@@ -67,7 +67,7 @@ def own_diagram(chain: BirthDeath) -> pd.DataFrame:
 def _slot_frame(
     slots: list[int | None], births: np.ndarray, deaths: np.ndarray, p: np.ndarray
 ) -> pd.DataFrame:
-    """``births[n]`` and ``deaths[n]`` are the rates of leaving state n."""
+    """Build a row for each position. ``births[n]`` and ``deaths[n]`` are the rates out of n."""
     rows = [
         {} if n is None else {"n": n, "up": births[n], "down": deaths[n], "p": p[n]} for n in slots
     ]
@@ -75,14 +75,14 @@ def _slot_frame(
 
 
 def as_markov(queue: Queue) -> Queue:
-    """The same queue with every time exponential."""
+    """Return the same queue with every time exponential."""
     laws = {name: getattr(queue, name) for name in ("interarrival", "service", "patience")}
     memoryless: dict[str, Any] = {n: law and Exponential(mean=law.mean) for n, law in laws.items()}
     return replace(queue, **memoryless)
 
 
 def has_markov_means(queue: Queue) -> bool:
-    """Whether the shares of time are those of ``as_markov(queue)``, as no other law matters."""
+    """Return whether the queue is insensitive: its pₙ are those of ``as_markov(queue)``."""
     if not markov.ACCEPTS.covers(queue):
         return False
     laws = [] if queue.population else [queue.interarrival]
@@ -91,6 +91,6 @@ def has_markov_means(queue: Queue) -> bool:
 
 
 def log_weights(queue: Queue, last: int) -> np.ndarray:
-    """log(pₙ/p₀) for n = 0 … ``last``: the products of birth over death rates."""
+    """Return log(pₙ/p₀) for n = 0 … ``last``, from the products of birth over death rates."""
     births, deaths = markov.rates(queue, last)
     return np.concatenate([[0.0], np.cumsum(np.log(births[:last] / deaths[1:]))])

@@ -30,7 +30,7 @@ def sweep(
     high: float | None,
     progress: Progress,
 ) -> pd.DataFrame:
-    """One measure along one field of the problem, in that field's own unit.
+    """Evaluate one measure over a range of one input, in that input's own unit.
 
     ``basis`` is "exact" or "approximate", or says why there is no value.
     """
@@ -56,7 +56,7 @@ def sweep(
 
 
 def current(problem: StatedQueue, parameter: str) -> float:
-    """Where the problem stands on the axis of a sweep."""
+    """Return the present value of the swept input."""
     value = problem.value(parameter)
     if parameter in SIZES:
         return float(getattr(problem.queue, parameter))
@@ -64,7 +64,7 @@ def current(problem: StatedQueue, parameter: str) -> float:
 
 
 def full_load(problem: StatedQueue, parameter: str) -> float:
-    """Where on that axis a queue that loses nobody reaches 100% utilisation, or else NaN."""
+    """Return the swept input's value at 100% utilisation, or NaN if there is none."""
     if parameter not in ("arrival", "service") or not loses_nobody(problem.queue):
         return math.nan
     now, load = current(problem, parameter), problem.queue.load

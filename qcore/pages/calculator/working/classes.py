@@ -12,7 +12,7 @@ from qcore.results.multiclass import MulticlassSolution
 
 
 def steps(found: MulticlassSolution, unit: str) -> Steps:
-    """From each class's load to its mean wait, and on by Little's law."""
+    """Yield the working from each class's load to its mean wait, then Little's law."""
     queue, ranks = found.queue, range(1, len(found.classes) + 1)
     members = list(queue.classes.values())
     sigma = [0.0, *accumulate(each.offered_load / queue.servers for each in members)]

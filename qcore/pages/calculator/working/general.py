@@ -43,7 +43,7 @@ _BY_SIZE = {
 
 
 def steps(found: Solution, unit: str) -> Steps:
-    """Formulas where a textbook has them, and otherwise the solver's numbers."""
+    """Yield the textbook working where there is one, and otherwise the solver's numbers."""
     queue = found.queue
     poisson, alone = is_exponential(queue.interarrival), queue.servers == 1
     special = sorted(set(features(queue)) - BLIND_ORDERS) if poisson else []

@@ -30,7 +30,7 @@ class ClosedForm:
 
 
 def applies(queue: Queue) -> bool:
-    """Whether this is M/M/s/K with at least one waiting place."""
+    """Return whether this is M/M/s/K with at least one waiting place."""
     simple = is_markov(queue) and queue.patience is None and queue.population is None
     return simple and queue.capacity is not None and queue.capacity > queue.servers
 

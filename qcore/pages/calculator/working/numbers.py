@@ -33,12 +33,12 @@ def tex_time(value: float, unit: str) -> str:
 
 
 def terms(logs: np.ndarray) -> str:
-    """A sum written out, with its middle left out if it is long."""
+    """Write out a sum from the logarithms of its terms, without its middle if it is long."""
     if len(logs) <= 6:
         return " + ".join(map(tex_log, logs))
     return " + ".join([*map(tex_log, logs[:3]), r"\dots", tex_log(logs[-1])])
 
 
 def aligned(*lines: str) -> str:
-    """Lines one under another, each with a & where they line up."""
+    """Stack lines of LaTeX, aligned at the & in each."""
     return r"\begin{aligned} " + r" \\[4pt] ".join(lines) + r" \end{aligned}"

@@ -12,7 +12,7 @@ from qcore.results.solution import Solution
 
 
 def steps(answer: Evaluation, unit: str) -> Steps:
-    """Only those that can be worked by hand, which all need Poisson arrivals."""
+    """Yield the steps that can be worked by hand, which all need Poisson arrivals."""
     found = answer.result
     if not isinstance(found, Solution) or not is_exponential(found.queue.interarrival):
         return

@@ -118,7 +118,7 @@ def poisson_gap(draw: Draw) -> Problem:
 
 
 def _observed_chain(levels: Sequence[int], spells: Sequence[int]) -> Case:
-    """The birth–death chain with a log's own rates.
+    """Return the birth–death chain with a log's own rates.
 
     A log that starts and ends empty steps up from each state as often as it steps down to it, so
     its shares of time solve that chain's balance equations exactly.

@@ -46,7 +46,7 @@ def calculator(model: str, arrival: float, service: float, **settings: Any) -> C
 
 
 def poisson_terms(mean: float, last: int) -> list[float]:
-    """meanⁿ/n! for n from 0 to ``last``."""
+    """Return meanⁿ/n! for n from 0 to ``last``."""
     return [mean**n / math.factorial(n) for n in range(last + 1)]
 
 

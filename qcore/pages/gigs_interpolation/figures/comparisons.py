@@ -195,7 +195,7 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
 
 
 def _simulated(row: Mapping[Any, Any]) -> str:
-    """The simulated number waiting with its interval, or nothing if the row has none."""
+    """Return the simulated number waiting with its interval, or nothing if the row has none."""
     if math.isnan(row.get("simulated", math.nan)):
         return ""
     return simulated_markers.interval(*(row[column] for column in SIMULATED))

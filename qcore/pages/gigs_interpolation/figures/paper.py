@@ -114,7 +114,7 @@ def paper_table(frame: pd.DataFrame, number: int) -> Table:
 
 
 def _brief(log_ratio: float) -> str:
-    """An error in at most six characters."""
+    """Return an error in at most six characters."""
     if math.isnan(log_ratio):
         return "neg."
     if abs(log_ratio) > _FACTOR:

@@ -24,7 +24,7 @@ FORMULAS = {
 
 
 def unsimplified(point: Point, single: tuple[float, float, float]) -> tuple[float, float]:
-    """The mean wait by Kimura's (2.8) and by his (2.9); NaN where negative or past a pole.
+    """Return the mean wait by Kimura's (2.8) and by his (2.9); NaN where negative or past a pole.
 
     ``single`` holds the waits in GI/G/1, GI/M/1 and GI/D/1 at the same utilisation.
     """
@@ -41,7 +41,7 @@ def unsimplified(point: Point, single: tuple[float, float, float]) -> tuple[floa
 
 
 def single_server_waits(point: Point) -> tuple[float, float, float]:
-    """The exact waits that ``unsimplified`` takes."""
+    """Return the exact waits that ``unsimplified`` takes."""
     one = point._replace(servers=1)
     return _exact(one), _exact(one._replace(cs2=1)), _exact(one._replace(cs2=0))
 
@@ -51,7 +51,7 @@ def _exact(point: Point) -> float:
 
 
 def measured(progress: Progress) -> pd.DataFrame:
-    """A row for each queue: ``wait`` by (1.1), whether that is ``long``, and each formula's error.
+    """Tabulate each queue's ``wait`` by (1.1), whether it is ``long``, and each formula's error.
 
     An error is NaN where the formula is invalid.
     """
@@ -73,7 +73,7 @@ def measured(progress: Progress) -> pd.DataFrame:
 
 
 def summary(frame: pd.DataFrame) -> pd.DataFrame:
-    """The sizes of each formula's errors, for short and for long waits."""
+    """Return the sizes of each formula's errors, for short and for long waits."""
     return pd.DataFrame(
         {
             "key": key,

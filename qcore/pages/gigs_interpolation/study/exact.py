@@ -41,7 +41,7 @@ def _shape(scv: float) -> Distribution:
 
 @lru_cache(maxsize=8192)
 def log_exact_wait(point: Point) -> float:
-    """The logarithm of the exact mean wait."""
+    """Return the logarithm of the exact mean wait."""
     arrival, service = point.laws
     if point.cs2 == 0:
         return solved(gids.log_gids_wait, arrival, point.servers, point.rho)
@@ -51,20 +51,20 @@ def log_exact_wait(point: Point) -> float:
 
 
 def level_states(point: Point) -> int:
-    """The size of the matrices in the phase-type solution; 0 where it is not needed."""
+    """Return the size of the matrices in the phase-type solution; 0 where it is not needed."""
     return 0 if point.cs2 in (0, 1) else phph.level_states(*point.laws, point.servers)
 
 
 @lru_cache(maxsize=1024)
 def work(point: Point) -> float:
-    """About how many seconds the exact solution takes."""
+    """Estimate how many seconds the exact solution takes."""
     if not level_states(point):
         return 1e-3 + 2e-4 * point.servers
     return phph.estimated_seconds(*point.laws, point.servers)
 
 
 def affordable(points: Sequence[Point], budget: float) -> set[Point]:
-    """The points that ``budget`` seconds of work pay for, the cheapest first."""
+    """Choose the points that can be solved in ``budget`` seconds, the cheapest first."""
     chosen = set()
     for point in sorted(points, key=work):
         if work(point) <= budget or not level_states(point):

@@ -44,7 +44,7 @@ def _blocks(servers: int, rho: float, ca2: float) -> Blocks:
 
 
 def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
-    """The exact row (NaN unless ``exact``), then one for each of ``methods`` that applies."""
+    """Build the exact row (NaN unless ``exact``), then one for each method that applies."""
     laws = point.laws
     keys = [EXACT, *(method.key for method in methods if method.scope.holds(*laws))]
     log_exact = log_exact_wait(point) if exact else math.nan
@@ -65,35 +65,35 @@ def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
 
 @lru_cache(maxsize=4096)
 def approximate_wait(point: Point, key: str) -> tuple[float, bool]:
-    """The logarithm of a method's wait, and whether it is valid. A drag leaves many unchanged."""
+    """Return a method's log wait, and whether it is valid. Cached, as a drag repeats most."""
     wait = METHODS[key].wait(_blocks(*point[:3]).with_laws(*point.laws))
     return (float(wait.log), True) if wait.valid else (math.nan, False)
 
 
 def in_reach(point: Point) -> bool:
-    """Whether the exact answer at the sliders' own point is quick enough to give."""
+    """Return whether the exact answer at the sliders' own point is quick enough to give."""
     return bool(affordable([point], POINT_BUDGET))
 
 
 def compare(point: Point) -> pd.DataFrame:
-    """Every method that applies at one point: exact first, then by size of error."""
+    """Tabulate every method that applies at one point: exact first, then by size of error."""
     return pd.DataFrame(compare_rows(point))
 
 
 def compare_rows(point: Point, keys: Collection[str] = METHODS) -> list[Row]:
-    """Exact, then formula (1.1) and those of ``keys`` that apply, by size of error."""
+    """List the rows for exact, formula (1.1) and those of ``keys`` that apply, by error."""
     methods = [m for m in METHODS.values() if m.key in keys or m.key == "recommended"]
     return ranked(rows_at(point, methods, in_reach(point)))
 
 
 def ranked(rows: Sequence[Any]) -> list[Row]:
-    """The exact row, which comes first, then the others by size of error."""
+    """Sort rows by size of error, keeping the exact row first."""
     exact, *methods = rows
     return [exact, *sorted(methods, key=_miss)]
 
 
 def _miss(row: Row) -> tuple[bool, float]:
-    """Orders methods by relative error up to 50%, and past that by the factor they are out by.
+    """Return a sort key: the relative error up to 50%, and past that the log of the ratio.
 
     Relative error alone would prefer a value a million times too low to one twice too high.
     """
@@ -104,7 +104,7 @@ def _miss(row: Row) -> tuple[bool, float]:
 
 
 def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> list[Row]:
-    """The methods of ``keys`` along one of the four parameters, through ``point``.
+    """Evaluate the methods of ``keys`` along one of the four parameters, through ``point``.
 
     Formula (1.1) is left out, since it is always New-I or New-II, and so is a method that
     applies only at a single point of the sweep.
@@ -121,7 +121,7 @@ def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> l
 
 
 def combination(point: Point) -> pd.DataFrame:
-    """New-I and New-II on a fine grid of cₛ², with the exact values on a coarse one."""
+    """Evaluate New-I and New-II on a fine grid of cₛ², and the exact values on a coarse one."""
     coarse = [point._replace(cs2=cs2) for cs2 in {*GRIDS["cs2"], point.cs2}]
     solved = _solved(coarse, point)
     fine = {point._replace(cs2=step / 20) for step in range(81)}
@@ -141,7 +141,7 @@ def _solved(points: Sequence[Point], current: Point) -> set[Point]:
 
 
 def table5(ca2: float, cs2: float) -> tuple[str, ...]:
-    """The keys of the methods that the paper's Table 5 recommends."""
+    """Return the keys of the methods that the paper's Table 5 recommends."""
     if ca2 < 1:
         return ("new_i", "kimura91") if cs2 < 1 else ("new_i",) if ca2 < 0.5 else ("page",)
     if ca2 == 1:
@@ -157,7 +157,7 @@ def best_map(
     paper_only: bool = False,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """For each cₐ² and cₛ², the method of least error, and the better of Table 5's choices.
+    """Find, for each cₐ² and cₛ², the method of least error and Table 5's better choice.
 
     A tie goes to Table 5. ``best`` is empty where exact is out of reach.
     """
@@ -182,7 +182,7 @@ def best_map(
 
 
 def arrival_shapes(ca2: float) -> dict[str, Distribution]:
-    """Laws that share one mean and one cₐ², by name."""
+    """Return distributions that share one mean and one cₐ², by name."""
     customary = Point(1, 0.5, ca2, 1).laws[0]
     if ca2 == 1:  # the gamma and Weibull laws are then exponential too
         return {"Exponential": customary, "Lognormal": Lognormal(mean=1, scv=1)}
@@ -199,7 +199,7 @@ def arrival_shapes(ca2: float) -> dict[str, Distribution]:
 
 
 def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
-    """The exact GI/M/s queue length for each arrival shape against ρ, and Page's ratio to it.
+    """Tabulate the exact GI/M/s queue length, and Page's ratio to it, by arrival shape and ρ.
 
     Page's formula sees only two moments, so it gives one value for every shape.
     """

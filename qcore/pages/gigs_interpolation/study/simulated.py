@@ -14,7 +14,7 @@ SIMULATED = ["simulated", "simulated_low", "simulated_high"]
 
 
 def simulate(frame: pd.DataFrame, seed: int, progress: Progress) -> SimulatedWaits:
-    """A run at each point where ``frame`` has an exact row, solved or not."""
+    """Simulate each point at which ``frame`` has an exact row, solved or not."""
     places = frame.loc[frame["key"] == EXACT, list(Point._fields)]
     points = [Point(*row) for row in places.itertuples(index=False)]
     queues = [queue_of(*point.laws, point.servers, point.rho) for point in points]
@@ -22,7 +22,7 @@ def simulate(frame: pd.DataFrame, seed: int, progress: Progress) -> SimulatedWai
 
 
 def checked(frame: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
-    """``frame`` with the simulated number waiting, by Little's law, in the ``SIMULATED`` columns.
+    """Add the simulated number waiting, by Little's law, as the ``SIMULATED`` columns.
 
     A method's error is against that number wherever there is no exact one.
     """
@@ -37,12 +37,12 @@ def checked(frame: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
 
 
 def compare(here: pd.DataFrame, runs: SimulatedWaits) -> pd.DataFrame:
-    """``checked`` at one point, ranked again."""
+    """Add the simulated values to the rows for one point, and rank them again."""
     return pd.DataFrame(ranked(checked(here, runs).to_dict("records")))
 
 
 def shapes(servers: int, rho: float, ca2: float, seed: int, progress: Progress) -> SimulatedWaits:
-    """A run for each arrival shape."""
+    """Simulate the queue for each arrival shape."""
     laws = arrival_shapes(ca2)
     queues = [queue_of(law, Exponential(mean=1), servers, rho) for law in laws.values()]
     return simulate_waits(pd.DataFrame({"shape": list(laws)}), queues, seed, progress)

@@ -22,7 +22,7 @@ _KEYS = {method.label: key for key, method in METHODS.items()} | {"New": "kimura
 
 
 def paper_table(number: int) -> pd.DataFrame:
-    """One row a cell: ``printed`` as text, ``computed``, and whether they agree.
+    """Recompute a table, a row for each cell: ``printed``, ``computed`` and whether they agree.
 
     They agree if they are within 0.6 of a unit in the last printed place, which allows for a
     value that was rounded twice.

@@ -98,7 +98,7 @@ def caution(found: Evaluation) -> list[Remark]:
 
 
 def doubts(found: Evaluation) -> list[Remark]:
-    """A run's warnings, without the advice to lengthen it, which the page does not offer."""
+    """Return a run's warnings, without the advice to lengthen it, which the page cannot do."""
     texts = found.result.warnings if found.basis == "simulated" else ()
     return [Remark(as_text(Message(text).worded(str, {})), "warning") for text in texts[:2]]
 

@@ -43,7 +43,7 @@ SERVICE_LAWS: dict[str, Callable[[float], Distribution]] = {
 
 
 def mg1(service: Distribution, load: float) -> Queue:
-    """A stable M/G/1 queue with this service law of mean 1."""
+    """Return a stable M/G/1 queue with this service law of mean 1."""
     queue = Queue(Exponential(mean=1 / checks.positive("load", load)), service)
     queue.require_stable()
     return queue
@@ -54,7 +54,7 @@ def erlang_queue(stages: int, load: float) -> Queue:
 
 
 def methods(stages: int) -> tuple[str, ...]:
-    """The approximations that differ at this number of stages."""
+    """Return the approximations that differ at this number of stages."""
     return ("lee_ahn", "bae", "lee_bae", *(("repaired",) if stages == 2 else ()))
 
 
@@ -69,7 +69,7 @@ class Comparison:
 
 
 def compare(stages: int, load: float, threshold: float) -> Comparison:
-    """The exact law and the approximations for Erlang service."""
+    """Compute the exact distribution and the approximations for Erlang service."""
     queue = erlang_queue(stages, load)
     laws = {name: overshoot(queue, threshold, name) for name in ("exact", *methods(stages))}
     cdfs = {name: law.cdf(GAP_GRID) for name, law in laws.items()}
@@ -85,7 +85,7 @@ def compare(stages: int, load: float, threshold: float) -> Comparison:
 
 
 def compare_service(service: Distribution, load: float, threshold: float) -> Comparison:
-    """The cdf for another service law, beside Lee and Ahn's and the service law itself."""
+    """Return the cdf for another service law, beside Lee and Ahn's and the service law itself."""
     queue = mg1(service, load)
     exact = overshoot(queue, threshold)
     y = 4 * max(exact.mean, service.moment(2) / 2) * np.linspace(0, 1, 81) ** 2
@@ -102,12 +102,12 @@ def compare_service(service: Distribution, load: float, threshold: float) -> Com
 
 
 def stages_left(stages: int, load: float, thresholds: Floats) -> Floats:
-    """For each threshold, the exact probabilities that 1, …, k stages are left at the crossing."""
+    """Return, by threshold, the exact chances that 1, …, k stages are left at the crossing."""
     return crossing_phases(erlang_queue(stages, load).service, load, thresholds)[:, ::-1]
 
 
 def stage_probabilities(stages: int, load: float, threshold: float) -> pd.DataFrame:
-    """The stage that crosses: exactly at this threshold, in the limit, and as assumed."""
+    """Tabulate which stage crosses: exactly at this threshold, in the limit, and as assumed."""
     level = checks.non_negative("threshold", threshold)
     exact, limit = stages_left(stages, load, np.array([level, 1e300]))[:, ::-1]
     columns = {"exact": exact, "limit": limit, "lee_bae": constants(stages, load).linear[::-1]}
@@ -115,7 +115,7 @@ def stage_probabilities(stages: int, load: float, threshold: float) -> pd.DataFr
 
 
 def moments(stages: int, load: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The mean and the CV against K. Where a weight is above 1 there is a gap."""
+    """Return the mean and the CV against K. Where a weight is above 1 there is a gap."""
     left, i = stages_left(stages, load, THRESHOLDS), np.arange(1, stages + 1)
     fitted, queue = constants(stages, load), erlang_queue(stages, load)
     first = {"exact": left @ i / stages}
@@ -134,7 +134,7 @@ def moments(stages: int, load: float) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def mean_from_theorems(stages: int) -> pd.Series:
-    """The mean at small K, from its slope and its curvature at K = 0 alone."""
+    """Return the mean at small K, from its slope and its curvature at K = 0 alone."""
     slope, curvature = erlang_mean_near_zero(stages)
     small = np.linspace(0, 0.5 if curvature else 0.65, 21)
     return pd.Series(1 + slope * small + curvature * small**2 / 2, small)
@@ -142,7 +142,7 @@ def mean_from_theorems(stages: int) -> pd.Series:
 
 @lru_cache(maxsize=32)
 def _erlang_cdfs(stages: int) -> Floats:
-    """The cdfs of 1, …, k stages on the grid of overshoots."""
+    """Return the cdfs of 1, …, k stages on the grid of overshoots."""
     return floats(special.gammainc(np.arange(1, stages + 1)[:, None], stages * GAP_GRID))
 
 
@@ -163,7 +163,7 @@ class Mixtures:
         return np.exp(self.constants.log_weight(method, self.thresholds))
 
     def errors(self, method: str, weight: Floats | None = None) -> Floats:
-        """Approximate less exact cdf, a row a threshold, with the method's weight or another."""
+        """Return approximate less exact cdf by threshold, with the method's weight or another."""
         if method == "lee_ahn":
             return floats(self.equilibrium - self.exact)
         weight = self.weight(method) if weight is None else weight
@@ -171,11 +171,11 @@ class Mixtures:
         return floats(limit + weight[:, None] * (self.service - limit) - self.exact)
 
     def gap(self, method: str, weight: Floats | None = None) -> Floats:
-        """The largest error at each threshold."""
+        """Return the largest error at each threshold."""
         return floats(np.abs(self.errors(method, weight)).max(axis=1))
 
     def ideal_weight(self) -> Floats:
-        """At each threshold, the weight that brings the mixture nearest the exact cdf in L²."""
+        """Find, by threshold, the weight that brings the mixture nearest the exact cdf in L²."""
         direction = self.service - self.linear
         weighted = direction * np.gradient(GAP_GRID)
         return floats((self.exact - self.linear) @ weighted / (direction @ weighted))
@@ -183,12 +183,12 @@ class Mixtures:
 
 @lru_cache(maxsize=32)
 def _stages_left_by_load(stages: int) -> Floats:
-    """At every load and step of the slider: many thresholds cost little more than one."""
+    """Precompute every load and step of the slider: many thresholds cost little more than one."""
     return np.array([stages_left(stages, load, _SLIDER_THRESHOLDS) for load in _LOADS])
 
 
 def gaps_by_load(stages: int, threshold: float) -> pd.DataFrame:
-    """Each method's largest gap in the cdf against ρ."""
+    """Return each method's largest gap in the cdf against ρ."""
     level = np.array([checks.non_negative("threshold", threshold)])
     step = np.flatnonzero(level == _SLIDER_THRESHOLDS)
     mixtures = [

@@ -17,7 +17,7 @@ TABLES = ("3.1", "4.1", "4.2", "4.3", "4.4")
 
 @lru_cache(maxsize=len(TABLES))
 def table(number: str) -> pd.DataFrame:
-    """One row a cell: n, rho, K, quantity, printed, computed; for Table 4.3 also zero_weight."""
+    """Recompute a table, a row for each cell. Table 4.3 also has the column ``zero_weight``."""
     if number not in TABLES:
         raise InvalidInputError(
             f"table is {checks.shown(number)}. Choose one of {', '.join(TABLES)}."

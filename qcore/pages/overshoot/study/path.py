@@ -28,7 +28,7 @@ class Path:
 
 
 def crossing_path(stages: int, load: float, threshold: float, rng: np.random.Generator) -> Path:
-    """A busy period drawn from those that pass the threshold, and a little of what follows."""
+    """Sample a busy period that passes the threshold, and a little of what follows."""
     erlang_queue(stages, load)
     threshold = checks.non_negative("threshold", threshold)
     if threshold > LARGEST_THRESHOLD or load < LEAST_LOAD or stages > MOST_STAGES:
@@ -59,7 +59,7 @@ def crossing_path(stages: int, load: float, threshold: float, rng: np.random.Gen
 def _climb(
     stages: int, load: float, threshold: float, rng: np.random.Generator
 ) -> tuple[list[tuple[float, float]], Floats]:
-    """A busy period up to its crossing, by Siegmund's change of measure and rejection.
+    """Sample a busy period up to its crossing, by Siegmund's change of measure and rejection.
 
     Tilted by δ, arrivals have rate ρ + δ and stages rate n − δ, and the workload drifts up. The
     likelihood ratio of a path that crosses is proportional to exp(−δ·overshoot), so accepting

@@ -34,7 +34,7 @@ def cdf(queue: Queue, study: Comparison, seed: int, progress: Progress) -> Check
 
 
 def moments(queue: Queue, highest: float, seed: int, progress: Progress) -> Check:
-    """The mean and the CV at thresholds below ``highest``, each from a stream of its own."""
+    """Return the mean and the CV at thresholds below ``highest``, each from a stream of its own."""
     thresholds = [highest * share for share in (0.05, 0.125, 0.2, 0.3, 0.45, 0.6, 0.75, 0.95)]
     runs = []
     for index, threshold in enumerate(thresholds):

@@ -37,20 +37,20 @@ class TwoClasses:
         return MulticlassQueue({first: classes[first]} | classes, discipline=order.upper())
 
     def cost(self, waits: tuple[float, float], urgent_cost: float) -> float:
-        """The cost a minute of all who wait, if a routine job's minute costs 1."""
+        """Return the cost a minute of all who wait, if a routine job's minute costs 1."""
         return urgent_cost * self.rates[0] * waits[0] + self.rates[1] * waits[1]
 
 
 @lru_cache(maxsize=4096)
 def waits(mix: TwoClasses, order: str, first: str = "urgent") -> tuple[float, float]:
-    """The mean waits of the urgent and the routine class."""
+    """Return the mean waits of the urgent and the routine class."""
     classes = solve(mix.queue(order, first)).classes
     return classes["urgent"].mean_wait, classes["routine"].mean_wait
 
 
 @lru_cache(maxsize=512)
 def by_share(rho: float, mean: float, order: str, shares: tuple[float, ...]) -> Floats:
-    """The same waits in a row for each of the urgent class's ``shares`` of the work."""
+    """Return the same waits in a row for each of the urgent class's ``shares`` of the work."""
     cells = tabulate(
         lambda share: TwoClasses(rho, share, mean).queue(order), {"share": shares}, WAITS, ["exact"]
     )

@@ -64,7 +64,7 @@ class Plan:
 
 
 def read_jobs(arrivals: str, sizes: str) -> tuple[Job, ...]:
-    """The typed jobs, in order of arrival."""
+    """Read the typed jobs, in order of arrival."""
     times, works = _minutes(arrivals, "arrival times"), _minutes(sizes, "job sizes")
     if len(times) != len(works):
         raise InvalidInputError(
@@ -92,7 +92,7 @@ def _minutes(text: str, what: str) -> list[Fraction]:
 
 @lru_cache(maxsize=64)
 def plan(jobs: tuple[Job, ...], policy: str) -> Plan:
-    """Runs the jobs, which are in order of arrival. The earlier arrival wins a tie."""
+    """Schedule the jobs, which are in order of arrival. The earlier arrival wins a tie."""
     done, departures = [Fraction(0)] * len(jobs), dict[int, Fraction]()
     now, spells = Fraction(0), []
     while len(departures) < len(jobs):

@@ -17,14 +17,14 @@ _SERVICE = Exponential(mean=1)
 
 @lru_cache(maxsize=1024)
 def exact_times(rule: Rule, servers: int, loads: tuple[float, ...]) -> Floats:
-    """The mean times in system for "random" (M/M/1), "turn" (Eₛ/M/1) or "shared" (M/M/s)."""
+    """Return the mean times in system for "random" (M/M/1), "turn" (Eₛ/M/1) or "shared" (M/M/s)."""
     gaps = Erlang(mean=1, stages=servers) if rule == "turn" else _SERVICE
     queue = Queue(gaps, _SERVICE, servers if rule == "shared" else 1)
     return tabulate(queue, {"load": loads}, ["mean_time_in_system"], ["exact"]).complete().ravel()
 
 
 def two_choices_limit(loads: Floats) -> Floats:
-    """The mean time in system as the servers grow many: 1 + ρ² + ρ⁶ + ρ¹⁴ + …"""
+    """Return the mean time in system as the servers grow many: 1 + ρ² + ρ⁶ + ρ¹⁴ + …"""
     terms = math.ceil(math.log2(2 - 40 / math.log(loads.max())))
     return floats((loads[:, None] ** (2.0 ** np.arange(1, terms + 1) - 2)).sum(axis=1))
 

@@ -13,17 +13,17 @@ LOADS = (*np.arange(0, 70, 2.5) / 100, *(1 - np.geomspace(0.3, 0.002, 40)))
 
 @lru_cache(maxsize=512)
 def mean_times(law: Distribution, loads: tuple[float, ...]) -> dict[str, Floats]:
-    """Each policy's mean time in system at these loads."""
+    """Return each policy's mean time in system at these loads."""
     return {key.lower(): times for key, times in mean_times_in_system(law, loads).items()}
 
 
 def slowdowns(law: Distribution, policy: str, rho: float, sizes: Floats) -> Floats:
-    """The mean time in system of jobs of each size, divided by that size."""
+    """Return the mean time in system of jobs of each size, divided by that size."""
     return mean_times_by_size(law, policy.upper(), rho, sizes) / sizes
 
 
 def worse_under_srpt(law: Distribution, rival: str, rho: float) -> tuple[float, float]:
-    """The share of jobs whose size does better under ``rival``, and the least such size.
+    """Return the share of jobs whose size does better under ``rival``, and the least such size.
 
     The rarest sizes, a billionth of the jobs at each end, are left out.
     """

@@ -27,7 +27,7 @@ _TWO_MOMENTS = Style("indigo", "solid", symbol="circle")
 
 
 def fits(case: Case, which: str) -> list[Block]:
-    """A histogram and a Q–Q plot of the best two laws and the exponential, and the ranking."""
+    """Draw a histogram and a Q–Q plot of the best two fits and the exponential, and rank all."""
     sample, ranked = case.times(which), case.fits(which)
     mean, best = float(sample.mean()), ranked[0]
     if best.distribution.scv == 0:

@@ -22,7 +22,7 @@ _MODEL_STYLES = {"model": "exact", "erlang_c": "assumed"}
 
 
 def _notation(queue: Queue) -> str:
-    """An Erlang mixture is shown as G, since its own symbol has a comma in it."""
+    """Write a queue's notation, with G for an Erlang mixture, whose symbol has a comma."""
     return "/".join("G" if "," in part else part for part in queue.kendall.split("/"))
 
 

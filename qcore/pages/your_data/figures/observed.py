@@ -29,7 +29,7 @@ def stated(case: Case, *more: str, chart: bool = True) -> str:
 
 
 def timed(case: Case, time: float) -> str:
-    """A length of time with its unit."""
+    """Format a length of time with its unit."""
     unit, size = case.unit_for(time)
     return with_unit(time / size, "days" if unit == "day" else unit)
 
