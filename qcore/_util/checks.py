@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.errors import InvalidInputError, arg
+from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
 
 
 def shown(value: object) -> str:
@@ -93,3 +93,28 @@ def probabilities(name: str, values: object) -> Floats:
             "Give a value from 0 to 1, such as 0.95 for 95%",
         )
     return array
+
+
+def listed(name: str, values: object, what: str) -> Floats:
+    """A flat list of one or more plain numbers, which a refusal calls ``what``."""
+    if getattr(getattr(values, "dtype", None), "kind", None) in ("m", "M"):
+        raise InvalidInputError(
+            f"{name} holds dates or durations. Give plain numbers in the queue's unit of time."
+        )
+    array = numbers(name, values)
+    if array.ndim != 1 or not array.size:
+        raise InvalidInputError(f"{arg(name)} is {shown(values)}. Give a list of {what}.")
+    return array
+
+
+def instance(name: str, value: object, kind: type) -> None:
+    """Refuse anything but one of this public class."""
+    if not isinstance(value, kind):
+        raise InvalidInputError(f"{name} is {shown(value)}. Give a qcore.{kind.__name__}.")
+
+
+def at_most(cause: str, size: float, what: str, limit: int, *remedies: str | Remedy) -> None:
+    """Refuse a size past its limit, in the words "{cause} {size} {what}"."""
+    if size > limit:
+        amount = f"{size:,.0f} {what}" if size < 1e15 else f"{size:.3g} {what}"
+        raise TooLargeError(f"{cause} {amount.strip()}, and the limit is {limit:,}.", *remedies)

@@ -89,12 +89,7 @@ def readings(text: str, unit: str = "") -> list[Quantity]:
     if share := re.fullmatch(r"(.+?) ?(?:%|per ?cent)", text):
         return [Quantity(value, "%") for value in _values(share[1])]
     if clock := re.fullmatch(r"(\d+):([0-5]\d(?:[.,]\d+)?)(?::([0-5]\d))? ?([a-z]*)", text):
-        own = SPELLINGS.get(clock[4]) if clock[4] else unit
-        units = (
-            ["h"] if clock[3] or own == "h" else ["min"] if own in ("min", "s") else ["min", "h"]
-        )
-        value = int(clock[1]) + float(clock[2].replace(",", ".")) / 60 + int(clock[3] or 0) / 3600
-        return [Quantity(value, each) for each in units if own is not None]
+        return _clock_readings(clock, unit)
     if (last := re.fullmatch(r"(.+?) ?([^\W\d_]+)", text)) and last[2] in SPELLINGS:
         amount, own = last[1], SPELLINGS[last[2]]
         if rate := re.fullmatch(
@@ -106,6 +101,14 @@ def readings(text: str, unit: str = "") -> list[Quantity]:
             per = "per_" if unit.startswith("per_") and "/" in amount else ""
             return [Quantity(value, per + own) for value in values]
     return _mixed_units(text)
+
+
+def _clock_readings(clock: re.Match[str], unit: str) -> list[Quantity]:
+    """Read a time such as 2:30 in its own unit or the one expected, or else in both ways."""
+    own = SPELLINGS.get(clock[4]) if clock[4] else unit
+    units = ["h"] if clock[3] or own == "h" else ["min"] if own in ("min", "s") else ["min", "h"]
+    value = int(clock[1]) + float(clock[2].replace(",", ".")) / 60 + int(clock[3] or 0) / 3600
+    return [Quantity(value, each) for each in units if own is not None]
 
 
 def _mixed_units(text: str) -> list[Quantity]:

@@ -174,8 +174,7 @@ def _checked_method(queue: Queue, key: str) -> Method:
             "qcore.solve(queue), which is exact for one server, or for several with one "
             "exponential law; qcore.simulate(queue) takes any classes."
         )
-    if not isinstance(queue, Queue):
-        raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
+    checks.instance("queue", queue, Queue)
     if limits := [feature for feature in features(queue) if feature in LIMITS]:
         cause = "infinitely many servers" if limits[0] == INFINITE_SERVERS else f"a {limits[0]}"
         raise NotAvailableError(

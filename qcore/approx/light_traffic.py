@@ -12,8 +12,8 @@ from qcore._util.arrays import Floats, floats
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio, harmonic, linear
 from qcore.distributions import Distribution
+from qcore.distributions.tails import gauss
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 # In standard deviations from the mean; a uniform law ends at √3.
 _BENDS = np.array([-8, -4, -math.sqrt(3), 0, math.sqrt(3), 4, 8])
 
@@ -45,7 +45,6 @@ def first_departure(service: Distribution, servers: Floats) -> Floats:
     # Past an edge t the integral is at most excess(t)·E[residual].
     matters = floats(law.excess(edges)) * (1 + law.scv) * servers.max() > 1e-15
     edges = edges[: np.count_nonzero(matters) + 1]
-    half = np.diff(edges)[:, None] / 2
-    times = (edges[:-1, None] + half * (1 + _NODES)).ravel()
+    times, weights = (part.ravel() for part in gauss(edges, 16))
     survival = np.minimum(law.excess(times), 1)
-    return floats(survival ** servers[..., None] @ (half * _WEIGHTS).ravel())
+    return floats(survival ** servers[..., None] @ weights)

@@ -386,6 +386,29 @@ class Distribution(ABC):
             object.__setattr__(self, name, value)
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class GivenByMoments(Distribution):
+    """A law whose parameters are its mean and its scv."""
+
+    mean: float
+    scv: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
+
+
+class MomentsFromParameters(Distribution):
+    """A law with other parameters, whose mean and scv follow from ``moment``."""
+
+    @cached_property
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @cached_property
+    def scv(self) -> float:
+        return self.moment(2) / self.mean**2 - 1
+
+
 def checked_mean(value: object, name: str = "mean") -> float:
     """A positive mean time on a scale that doubles can carry through the formulas."""
     mean = checks.positive(name, value)

@@ -46,14 +46,7 @@ class Empirical(Distribution):
         def __init__(self, *, values: ArrayLike) -> None: ...
 
     def __post_init__(self) -> None:
-        if getattr(getattr(self.values, "dtype", None), "kind", None) in ("m", "M"):
-            raise InvalidInputError(
-                "values holds dates or durations. Give plain numbers in the queue's unit of time."
-            )
-        values = checks.numbers("values", self.values)
-        if values.ndim != 1 or not values.size:
-            raise InvalidInputError(f"values is {checks.shown(self.values)}. Give a list of times.")
-        values = np.sort(values) + 0.0  # −0.0 becomes 0.0
+        values = np.sort(checks.listed("values", self.values, "times")) + 0.0  # −0.0 becomes 0.0
         if values[0] < 0 or not 0 < values[-1] <= LARGEST_MEAN:
             raise InvalidInputError(
                 f"values runs from {values[0]:g} to {values[-1]:g}. "

@@ -12,7 +12,7 @@ from scipy import special
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.distributions import transforms
-from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.distributions.base import Distribution, GivenByMoments, checked_mean, checked_scv
 from qcore.distributions.transforms import Numbers
 
 
@@ -144,7 +144,7 @@ class Erlang(GammaFamily):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gamma(GammaFamily):
+class Gamma(GammaFamily, GivenByMoments):
     """Gamma times, of shape 1/scv and scale mean · scv. A whole shape gives an Erlang law.
 
     Parameters
@@ -161,9 +161,3 @@ class Gamma(GammaFamily):
     >>> service.shape, round(service.cdf(8), 3)
     (2.5, 0.584)
     """
-
-    mean: float
-    scv: float
-
-    def __post_init__(self) -> None:
-        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))

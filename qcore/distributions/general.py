@@ -14,7 +14,7 @@ from scipy import special
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import transforms
-from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.distributions.base import Distribution, GivenByMoments, checked_mean
 from qcore.distributions.transforms import Numbers
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 
@@ -157,17 +157,7 @@ class Uniform(Distribution):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _ByMoments(Distribution):
-    mean: float
-    scv: float
-    _least = 0.0
-
-    def __post_init__(self) -> None:
-        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Lognormal(_ByMoments):
+class Lognormal(GivenByMoments):
     """Times whose logarithm is normal: a long right tail, as calls and repairs often have.
 
     Both parameters describe the times themselves. Those of the logarithm are the attributes ``mu``
@@ -189,6 +179,7 @@ class Lognormal(_ByMoments):
     """
 
     symbol = "LN"
+    _least = 0.0
 
     @property
     def sigma(self) -> float:
@@ -237,7 +228,7 @@ class Lognormal(_ByMoments):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weibull(_ByMoments):
+class Weibull(GivenByMoments):
     """Times with P(X > t) = exp(−(t/scale)^shape).
 
     The attributes ``shape`` and ``scale`` follow from the mean and the scv. With an scv below 1, a
@@ -259,6 +250,7 @@ class Weibull(_ByMoments):
     """
 
     symbol = "Weibull"
+    _least = 0.0
 
     @cached_property
     def shape(self) -> float:

@@ -15,7 +15,13 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.distributions import transforms
-from qcore.distributions.base import Distribution, checked_mean, checked_scv
+from qcore.distributions.base import (
+    Distribution,
+    GivenByMoments,
+    MomentsFromParameters,
+    checked_mean,
+    checked_scv,
+)
 from qcore.distributions.gamma import Erlang, Exponential, GammaFamily
 from qcore.distributions.general import Deterministic
 from qcore.distributions.phase_type import checked_weights
@@ -76,7 +82,7 @@ class Mixture(Distribution):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hyperexponential(Mixture):
+class Hyperexponential(Mixture, MomentsFromParameters):
     """A mixture of k exponential times, Hk in Kendall notation. Its scv is 1 or more.
 
     It suits customers of several kinds, such as many short jobs and a few long ones.
@@ -118,14 +124,6 @@ class Hyperexponential(Mixture):
         pairs = zip(self.probabilities, self.means, strict=True)
         return tuple((weight, Exponential(mean=mean)) for weight, mean in pairs)
 
-    @cached_property
-    def mean(self) -> float:
-        return self.moment(1)
-
-    @cached_property
-    def scv(self) -> float:
-        return self.moment(2) / self.mean**2 - 1
-
     @property
     def phases(self) -> int:
         return len(self.means)
@@ -147,14 +145,11 @@ class Hyperexponential(Mixture):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MixedErlang(Mixture):
+class MixedErlang(Mixture, GivenByMoments):
     """k − 1 or k exponential stages of one rate, where 1/k ≤ scv < 1/(k − 1)."""
 
-    mean: float
-    scv: float
-
     def __post_init__(self) -> None:
-        self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
+        super().__post_init__()
         if self.scv >= 1:
             raise InvalidInputError(
                 f"scv is {self.scv:g}, but a mixed Erlang law needs it below 1.",

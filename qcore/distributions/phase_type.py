@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore._util import checks
-from qcore._util.arrays import Floats, floats
-from qcore.distributions.base import Distribution, checked_mean
+from qcore._util.arrays import Floats, floats, reachable
+from qcore.distributions.base import MomentsFromParameters, checked_mean
 from qcore.errors import InvalidInputError, arg
 
 MAX_PHASES = 500
 
 
 @dataclass(frozen=True, kw_only=True)
-class PhaseType(Distribution):
+class PhaseType(MomentsFromParameters):
     """The time that a Markov chain takes to leave a set of phases, Ph in Kendall notation.
 
     Erlang, hyperexponential and Coxian laws are special cases. Phases that cannot be reached are
@@ -50,10 +50,10 @@ class PhaseType(Distribution):
     def __post_init__(self) -> None:
         initial = checked_weights("initial", self.initial)
         generator = _checked_generator(self.generator, initial.size)
-        used = _closure(initial > 0, generator > 0)
+        used = reachable(generator, initial > 0)
         initial, generator = initial[used], generator[np.ix_(used, used)]
         finishing = generator.sum(axis=1) < 1e-12 * np.diag(generator)
-        if not _closure(finishing, generator.T > 0).all():
+        if not reachable(generator.T, finishing).all():
             raise InvalidInputError(
                 "generator has phases from which the time never ends. "
                 "Give each a path to a row whose sum is below zero."
@@ -62,14 +62,6 @@ class PhaseType(Distribution):
             initial=tuple(initial.tolist()), generator=tuple(map(tuple, generator.tolist()))
         )
         checked_mean(self.mean)
-
-    @cached_property
-    def mean(self) -> float:
-        return self.moment(1)
-
-    @cached_property
-    def scv(self) -> float:
-        return self.moment(2) / self.mean**2 - 1
 
     @property
     def phases(self) -> int:
@@ -171,10 +163,3 @@ def _checked_generator(values: object, size: int) -> Floats:
             "negative, its other entries 0 or more, and each row's sum 0 or less."
         )
     return generator
-
-
-def _closure(start: np.ndarray, links: np.ndarray) -> np.ndarray:
-    """The phases that ``links`` lead to from those marked in ``start``."""
-    while ((grown := start | links[start].any(axis=0)) != start).any():
-        start = grown
-    return start

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from qcore.distributions import Distribution
 
 _POINTS = chebyshev.chebpts1(12)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _POINTS.size - 1))
-_NODES, _WEIGHTS = legendre.leggauss(10)
+_rule = cache(legendre.leggauss)
 _TOLERANCE = 1e-11
 _MOST_PIECES = 600
 
@@ -62,10 +62,10 @@ class PiecewiseTail:
         return np.where(t < 0, 1.0, np.where(t < self.edges[-1], np.maximum(values, 0), 0.0))
 
 
-def gauss(edges: Floats) -> tuple[Floats, Floats]:
+def gauss(edges: Floats, order: int = 10) -> tuple[Floats, Floats]:
     """The points and weights of Gauss's rule, one row for each interval between ``edges``."""
-    half = np.diff(edges)[:, None] / 2
-    return edges[:-1, None] + half * (_NODES + 1), half * _WEIGHTS
+    (nodes, weights), half = _rule(order), np.diff(edges).reshape(-1, 1) / 2
+    return edges[..., :-1].reshape(-1, 1) + half * (nodes + 1), half * weights
 
 
 @lru_cache(maxsize=16)

@@ -2,19 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
 from qcore._util import checks, typed
 from qcore._util.arrays import Floats, floats
-from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
+from qcore._util.frozen import FrozenMapping
+from qcore.errors import InvalidInputError, Remedy, arg
 
 LARGEST = 100_000
 
 
-class BatchSizes(Mapping[int, float]):
+class BatchSizes(FrozenMapping[int, float]):
     """A frozen mapping from each size to its probability."""
 
     def __init__(self, given: object) -> None:
@@ -32,14 +33,10 @@ class BatchSizes(Mapping[int, float]):
                     "batch",
                 ),
             )
-        self._chances = {size: chances[size] for size in sorted(chances) if chances[size]}
-        if (largest := max(self._chances)) > LARGEST:
-            raise TooLargeError(
-                f"{arg('batch')} has a size of {largest:,}, and the limit is {LARGEST:,}. Give "
-                "smaller ones."
-            )
-        self.sizes = np.array(list(self._chances))
-        self.chances = np.array(list(self._chances.values())) / total
+        super().__init__({size: chances[size] for size in sorted(chances) if chances[size]})
+        checks.at_most(f"{arg('batch')} has a size of", max(self), "", LARGEST, "Give smaller ones")
+        self.sizes = np.array(list(self))
+        self.chances = np.array(list(self.values())) / total
         self.sizes.flags.writeable = self.chances.flags.writeable = False
         self.mean = float(self.chances @ self.sizes)
 
@@ -48,21 +45,6 @@ class BatchSizes(Mapping[int, float]):
         """The shares of customers who have 0, 1, 2, … ahead of them in their own batch."""
         larger = np.cumsum(np.bincount(self.sizes, self.chances)[:0:-1])[::-1]
         return floats(larger / self.mean)
-
-    def __getitem__(self, size: int) -> float:
-        return self._chances[size]
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._chances)
-
-    def __len__(self) -> int:
-        return len(self._chances)
-
-    def __hash__(self) -> int:
-        return hash(tuple(self._chances.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._chances)
 
 
 def read_batch(text: str) -> float | dict[float, float]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from qcore._util import checks
 from qcore._util.frozen import Named
 from qcore.distributions import Distribution
-from qcore.errors import InvalidInputError, TooLargeError, arg
+from qcore.errors import InvalidInputError, arg
 from qcore.model import kendall
 from qcore.model.queue import require_law
 
@@ -82,11 +82,7 @@ class MulticlassQueue:
 
     def __post_init__(self) -> None:
         classes = Named.of("classes", self.classes, CustomerClass)
-        if len(classes) > MOST_CLASSES:
-            raise TooLargeError(
-                f"{arg('classes')} has {len(classes):,}, and the limit is {MOST_CLASSES}. Merge "
-                "some."
-            )
+        checks.at_most(f"{arg('classes')} has", len(classes), "", MOST_CLASSES, "Merge some")
         object.__setattr__(self, "classes", classes)
         object.__setattr__(self, "servers", checks.whole("servers", self.servers))
         order = kendall.discipline(self.discipline)

@@ -11,8 +11,9 @@ from numbers import Real
 import numpy as np
 
 from qcore._util import checks
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats, reachable
 from qcore._util.frozen import Named
+from qcore._util.text import counted
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, OverloadedError, arg
 from qcore.model.queue import require_law, require_room
@@ -183,8 +184,8 @@ class Network:
 
     def _require_open(self) -> None:
         names, matrix = list(self.stations), routing_matrix(self)
-        reached = _reachable(matrix, outside_rates(self) > 0)
-        can_leave = _reachable(matrix.T, leaving_chances(self) > 0)
+        reached = reachable(matrix, outside_rates(self) > 0)
+        can_leave = reachable(matrix.T, leaving_chances(self) > 0)
         if (trapped := np.flatnonzero(reached & ~can_leave)).size:
             raise InvalidInputError(
                 f"Customers who reach {quoted(names[trapped[0]])} can never leave the network. "
@@ -200,12 +201,12 @@ class Network:
                     "but nobody leaves a closed network. Make them add up to 1."
                 )
         first = np.arange(len(names)) == 0
-        if (stuck := np.flatnonzero(~_reachable(matrix.T, first))).size:
+        if (stuck := np.flatnonzero(~reachable(matrix.T, first))).size:
             raise InvalidInputError(
                 f"Customers at {quoted(names[stuck[0]])} can never return to the first station, "
                 f"{quoted(names[0])}. Add a route back, or leave out what is not on the round."
             )
-        visited = zip(self.stations.values(), _reachable(matrix, first), strict=True)
+        visited = zip(self.stations.values(), reachable(matrix, first), strict=True)
         room = sum(station.capacity or math.inf for station, used in visited if used)
         if self.population is not None and self.population > room:
             raise InvalidInputError(
@@ -308,7 +309,7 @@ def require_stable(network: Network) -> None:
     arriving, needed = float(sources.sum()), math.floor(work[worst] * (1 + 1e-12)) + 1
     raise OverloadedError(
         f"The station {quoted(name)} is overloaded: it gets {work[worst]:.4g} erlangs of work, and "
-        f"has {count:,} server{'s' * (count > 1)}. The network can take less than "
+        f"has {counted(count, 'server')}. The network can take less than "
         f"{arriving / loads[worst]:.4g} arrivals a unit of time, and gets {arriving:.4g}. Lower "
         f"the arrivals, speed that station up, or give it {needed:,} servers."
     )
@@ -323,7 +324,7 @@ def _traffic(matrix: Floats, leaving: Floats, sources: Floats) -> Floats:
 
     Nothing is subtracted (Grassmann, Taksar and Heyman 1985), so rare routes keep their digits.
     """
-    used = _reachable(matrix, sources > 0)
+    used = reachable(matrix, sources > 0)
     size = int(used.sum())
     table = np.zeros((size + 1, size + 1))  # the outside comes first
     table[0, 1:], table[1:, 0], table[1:, 1:] = sources[used], leaving[used], matrix[used][:, used]
@@ -337,12 +338,3 @@ def _traffic(matrix: Floats, leaving: Floats, sources: Floats) -> Floats:
             through[k] = through[:k] @ table[:k, k]
     rates[used] = through[1:]
     return rates
-
-
-def _reachable(matrix: Floats, start: np.ndarray) -> np.ndarray:
-    """Mark the stations that can be reached from those marked in ``start``."""
-    reached, newest = start.copy(), start
-    while newest.any():
-        newest = (matrix[newest] > 0).any(axis=0) & ~reached
-        reached |= newest
-    return reached

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from qcore._util import checks
+from qcore._util.text import counted
 from qcore.distributions import Distribution
 from qcore.errors import InvalidInputError, OverloadedError, Remedy, arg
 from qcore.model import kendall
@@ -266,13 +267,14 @@ def overloaded(offered_load: float, servers: float, needed: int) -> OverloadedEr
         decimals = 2 if offered_load < 10 else 1
         while decimals < 9 and round(offered_load, decimals) in (needed, needed - 1):
             decimals += 1
-        erlangs, enough = f"{offered_load:,.{decimals}f}".rstrip("0").rstrip("."), f"{needed:,}"
+        erlangs = f"{offered_load:,.{decimals}f}".rstrip("0").rstrip(".")
+        enough = counted(needed, "server")
     else:
-        erlangs = enough = f"{offered_load:.3g}"
+        erlangs, enough = f"{offered_load:.3g}", f"{offered_load:.3g} servers"
     work = "1 erlang needs" if erlangs == "1" else f"{erlangs} erlangs need"
     mixed = offered_load >= _SUSPECT_LOAD * max(servers, 1)
     return OverloadedError(
-        f"The queue is overloaded: {work} at least {enough} server{'s' * (needed > 1)}, and "
+        f"The queue is overloaded: {work} at least {enough}, and "
         f"{arg('servers')} is {servers:,.0f}.",
         "Add servers, lower the arrival rate or shorten the service",
         Remedy(f"{MIXED_UNITS}: give both in one unit of time", "one_unit") if mixed else "",

@@ -14,10 +14,10 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats, floats
+from qcore.exact.limited.states import Listed
 from qcore.exact.markov.erlang import log_poisson
 from qcore.model.network import Network, demands, flows, servers
 from qcore.results.network import NetworkSolution, StationMeans, Unvisited, network_solution
-from qcore.results.solution import Details
 
 _NOTHING = 1e-300
 _SOUND = 1e-200  # a sum this large has lost nothing to the terms that underflowed
@@ -47,7 +47,7 @@ def solve_closed(network: Network, population: int) -> NetworkSolution:
             station.service.mean,
             again,
         )
-        waiting = np.maximum(np.arange(population + 1) - station.servers, 0) @ details.present
+        waiting = np.maximum(np.arange(population + 1) - station.servers, 0) @ details.states
         means.append(StationMeans(throughput * visits, waiting, details))
     curve = partial(_throughputs, work[used], count[used], population)
     return network_solution(network, "Closed network: convolution", means, curve)
@@ -137,13 +137,13 @@ def _all_but_each(laws: Sequence[_Marginal], totals: Floats) -> Iterator[Floats]
 
 
 @dataclass(frozen=True)
-class _ClosedStation(Details):
-    """A station's detailed measures, from the distribution of the number ``present``.
+class _ClosedStation(Listed):
+    """A station's detailed measures, from the ``states``: the shares of time with 0, 1, 2, ….
 
     ``found`` is the distribution that an arrival sees: that of the network with one customer fewer.
     """
 
-    present: Floats
+    states: Floats
     found: Floats
     servers: float
     mean_service: float
@@ -164,17 +164,10 @@ class _ClosedStation(Details):
         spread = mean + self.found @ (turns - mean) ** 2
         return float(spread * (self.mean_service / self.servers) ** 2)
 
-    def state_probabilities(self, up_to: int | None) -> Floats:
-        return self.present[: None if up_to is None else up_to + 1].copy()
-
-    def variance(self) -> float:
-        counts = np.arange(self.present.size)
-        return float(self.present @ (counts - self.present @ counts) ** 2)
-
     def mean_busy_period(self) -> float:
         """The share of time that it is busy, over the rate at which its last customer leaves."""
-        ends = float(self.present[1]) * (1 - self.again) / self.mean_service
-        return float(self.present[1:].sum()) / ends if ends > _NOTHING else math.inf
+        ends = float(self.states[1]) * (1 - self.again) / self.mean_service
+        return float(self.states[1:].sum()) / ends if ends > _NOTHING else math.inf
 
     def _ahead(self) -> Floats:
         """The chances that a newcomer must wait for 1, 2, … services to end."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from qcore._util import checks
 from qcore._util.frozen import Named
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
+from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 from qcore.model.network import Network, flows, limited_stations, quoted, require_stable
 from qcore.model.queue import Queue
 from qcore.networks.convolution import solve_closed
@@ -81,16 +81,10 @@ def _as_network(network: Network, alone: Solution) -> NetworkSolution:
 
 
 def _require_small(network: Network) -> None:
-    if len(network.stations) > MOST_STATIONS:
-        raise TooLargeError(
-            f"The network has {len(network.stations):,} stations, and the limit is "
-            f"{MOST_STATIONS}. Merge some, or simulate the network."
-        )
-    if (network.population or 0) > MOST_CUSTOMERS:
-        raise TooLargeError(
-            f"{arg('population')} is {network.population:,}, and the limit is {MOST_CUSTOMERS:,}. "
-            "Lower it, or simulate the network."
-        )
+    simulate = "simulate the network"
+    stations, customers = len(network.stations), network.population or 0
+    checks.at_most("The network has", stations, "stations", MOST_STATIONS, "Merge some", simulate)
+    checks.at_most(f"{arg('population')} is", customers, "", MOST_CUSTOMERS, "Lower it", simulate)
 
 
 def _require_product_form(network: Network) -> None:

@@ -10,10 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 from qcore.errors import NotAvailableError, Remedy
 from qcore.model.multiclass import MulticlassQueue
 from qcore.results.solution import Solution
-from qcore.results.tables import Tabular, parts_frame
-
-if TYPE_CHECKING:
-    import pandas as pd
+from qcore.results.tables import Tabular
 
 
 class _NotForClasses(NotAvailableError, AttributeError):
@@ -134,5 +131,4 @@ class MulticlassSolution(ClassSolution):
         known = self._busy_period
         return known.mean_busy_period if isinstance(known, Solution) else known
 
-    def _own_frame(self) -> pd.DataFrame:
-        return parts_frame("class", self.classes, CLASS_COLUMNS)
+    _parts = "classes", "class", CLASS_COLUMNS

@@ -17,8 +17,9 @@ from qcore.errors import NotAvailableError
 from qcore.model.network import Network, bottleneck, flows, outside_rates
 from qcore.model.queue import Queue
 from qcore.results.bounds import throughput_bounds
-from qcore.results.solution import Details, Solution
-from qcore.results.tables import Tabular, frame, parts_frame
+from qcore.results.measures import MEASURES
+from qcore.results.solution import Details, NobodyWaits, Solution
+from qcore.results.tables import Tabular, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,8 +136,7 @@ class NetworkSolution(Tabular):
     _basis: str = field(repr=False)
     _throughputs: Callable[[], Floats] | None = field(default=None, repr=False, compare=False)
 
-    def _own_frame(self) -> pd.DataFrame:
-        return parts_frame("station", self.stations, COLUMNS)
+    _parts = "stations", "station", COLUMNS
 
     def by_population(self) -> pd.DataFrame:
         """A closed network with 1, 2, … customers, up to its own population.
@@ -184,14 +184,8 @@ class StationMeans:
     rejoining: float = 0.0  # the chance of coming straight back, if ``details`` ignore it
 
 
-class Unvisited(Details):
+class Unvisited(NobodyWaits):
     """The detailed measures of a station that nobody reaches."""
-
-    def wait_probability(self) -> float:
-        return 0.0
-
-    def wait_sf(self, t: Floats) -> Floats:
-        return np.zeros_like(t)
 
     def state_probabilities(self, up_to: int | None) -> Floats:
         return np.ones(1)
@@ -211,28 +205,17 @@ class OnlyMeans(Details):
     def __init__(self, method: str) -> None:
         self.method = method
 
-    def wait_probability(self) -> float:
-        raise self._refusal("chance of waiting")
-
-    def wait_sf(self, t: Floats) -> Floats:
-        raise self._refusal("distribution of the wait")
-
     def time_in_system_sf(self, t: Floats) -> Floats:
         raise self._refusal("distribution of the time in system")
-
-    def state_probabilities(self, up_to: int | None) -> Floats:
-        raise self._refusal("state probabilities")
-
-    def variance(self) -> float:
-        raise self._refusal("variance of the number in system")
 
     def mean_busy_period(self) -> float:
         raise self._refusal("mean busy period")
 
     def _refusal(self, measure: str) -> NotAvailableError:
+        words = (MEASURES[measure].words if measure in MEASURES else measure).replace("_", " ")
         return NotAvailableError(
-            f"The method, {self.method}, does not give a station's {measure}. Use its means, or "
-            "simulate the network."
+            f"The method, {self.method}, does not give a station's {words.lower()}. Use its "
+            "means, or simulate the network."
         )
 
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore._util import checks
-from qcore._util.arrays import Floats, floats, plain
+from qcore._util.arrays import Floats, floats, on_times, plain
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
+from qcore.errors import SIMULATE, NotAvailableError, Remedy, arg
 from qcore.model.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, features
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.derived import Derived
@@ -29,22 +29,22 @@ class Details:
 
     def wait_probability(self) -> float:
         """P(wait > 0)."""
-        raise _unavailable("wait_probability")
+        raise self._refusal("wait_probability")
 
     def wait_sf(self, t: Floats) -> Floats:
         """P(wait > t), for a flat array of finite times t ≥ 0 in the queue's own unit."""
-        raise _unavailable("distribution of the wait")
+        raise self._refusal("distribution of the wait")
 
     def state_probabilities(self, up_to: int | None) -> Floats:
         """P(0), …, P(up_to); for None, until less than ``NEGLIGIBLE_TAIL`` is left.
 
         The list may stop short of ``up_to`` where the rest is zero.
         """
-        raise _unavailable("state_probabilities")
+        raise self._refusal("state_probabilities")
 
     def variance(self) -> float:
         """The variance of the number in system."""
-        raise _unavailable("variance_in_system")
+        raise self._refusal("variance_in_system")
 
     def distribution_seconds(self) -> float:
         """About how long the distribution of the wait takes to prepare."""
@@ -67,6 +67,27 @@ class Details:
     def mean_time_given(self, sizes: Floats) -> Floats | None:
         """The mean time in system for each of a flat array of finite service times ≥ 0."""
         return None
+
+    def _refusal(self, measure: str) -> NotAvailableError:
+        """The error for a measure that the solver does not give."""
+        return NotAvailableError(
+            f"The means of this queue are exact, but no method here gives its {measure}.",
+            Remedy(
+                "Exponential service, or phase-type arrivals and service, give every measure: "
+                "qcore.two_moment(mean, scv) with scv above 0 is such a law",
+                "phase_type",
+            ),
+        )
+
+
+class NobodyWaits(Details):
+    """The details of a queue in which every wait is 0."""
+
+    def wait_probability(self) -> float:
+        return 0.0
+
+    def wait_sf(self, t: Floats) -> Floats:
+        return np.zeros_like(t)
 
 
 class OnDemand(Tabular):
@@ -163,12 +184,7 @@ class OnDemand(Tabular):
         >>> qcore.solve(queue).state_probabilities(3).round(3).tolist()
         [0.111, 0.222, 0.222, 0.148]
         """
-        if up_to is None:
-            return np.array(self._details.state_probabilities(None))
-        last = checks.whole("up_to", up_to, minimum=0)
-        require_listable(last)
-        listed = self._details.state_probabilities(last)[: last + 1]
-        return np.pad(listed, (0, last + 1 - listed.size))
+        return states_up_to(up_to, self._details.state_probabilities)
 
     def _longest_wait(self) -> float:
         return math.inf
@@ -406,11 +422,18 @@ def plain_solution(queue: Queue, method: str, log_mean_wait: float, details: Det
 
 def require_listable(last: float) -> None:
     """Refuse to list the states 0 to ``last`` if they are too many."""
-    if last > MAX_LISTED_STATES:
-        raise TooLargeError(
-            f"state_probabilities would run to {last:,.0f} customers, and the limit is "
-            f"{MAX_LISTED_STATES:,}. Give {arg('up_to')}, at most that, to see the first states."
-        )
+    remedy = f"Give {arg('up_to')}, at most that, to see the first states"
+    checks.at_most("state_probabilities would run to", last, "customers", MAX_LISTED_STATES, remedy)
+
+
+def states_up_to(up_to: int | None, states: Callable[[int | None], Floats]) -> Floats:
+    """Check ``up_to``, and cut the probabilities from ``states`` there or pad them with zeros."""
+    if up_to is None:
+        return np.array(states(None))
+    last = checks.whole("up_to", up_to, minimum=0)
+    require_listable(last)
+    listed = states(last)[: last + 1]
+    return np.pad(listed, (0, last + 1 - listed.size))
 
 
 def _mean_busy_period(found: Solution) -> float:
@@ -444,12 +467,7 @@ def _mean_busy_period(found: Solution) -> float:
 
 
 def _cdf(sf: Callable[[Floats], Floats], t: ArrayLike) -> Any:
-    times = checks.numbers("t", t)
-    inside = (times >= 0) & np.isfinite(times)
-    cdf = np.where(times < 0, 0.0, 1.0)
-    if inside.any():
-        cdf[inside] = 1 - sf(times[inside])
-    return plain(cdf)
+    return plain(1 - on_times(sf, checks.numbers("t", t), below=1.0, beyond=0.0))
 
 
 def _time_with_tail(sf: Callable[[Floats], Floats], tail: float, typical: float) -> float:
@@ -464,14 +482,3 @@ def _time_with_tail(sf: Callable[[Floats], Floats], tail: float, typical: float)
     while surplus(high) > 0:
         low, high = high, 2 * high
     return float(brentq(surplus, low, high, xtol=1e-15 * high, rtol=1e-13, maxiter=500))
-
-
-def _unavailable(measure: str) -> NotAvailableError:
-    return NotAvailableError(
-        f"The means of this queue are exact, but no method here gives its {measure}.",
-        Remedy(
-            "Exponential service, or phase-type arrivals and service, give every measure: "
-            "qcore.two_moment(mean, scv) with scv above 0 is such a law",
-            "phase_type",
-        ),
-    )

@@ -22,10 +22,12 @@ class Tabular:
 
     The rows are the result's attributes that are named in ``_own_measures`` or ``MEASURES``. A
     measure that may be slow must be a ``cached_property``, which a notebook does not evaluate. A
-    result whose rows are not measures overrides ``_own_frame``.
+    result with classes or stations names them in ``_parts``. Any other whose rows are not measures
+    overrides ``_own_frame``.
     """
 
     _own_measures: ClassVar[Sequence[str]] = ()
+    _parts: ClassVar[tuple[str, str, Sequence[str]] | None] = None  # attribute, index and columns
     _basis = "exact"
 
     def to_frame(self) -> pd.DataFrame:
@@ -61,7 +63,10 @@ class Tabular:
 
     def _own_frame(self) -> pd.DataFrame | None:
         """The table of a result whose rows are not measures, but stations or times, say."""
-        return None
+        if self._parts is None:
+            return None
+        attribute, index, columns = self._parts
+        return _parts_frame(index, getattr(self, attribute), columns)
 
     def _row(self, name: str, value: Any) -> Row:
         """The row of one measure, whose value is a number or an ``Estimate``."""
@@ -109,7 +114,7 @@ def frame(data: Any, **options: Any) -> pd.DataFrame:
     return pd.DataFrame(data, **options)
 
 
-def parts_frame(kind: str, parts: Mapping[str, object], measures: Sequence[str]) -> pd.DataFrame:
+def _parts_frame(kind: str, parts: Mapping[str, object], measures: Sequence[str]) -> pd.DataFrame:
     """A row for each class or station. The ends of any intervals are the last columns."""
     values: dict[str, list[float]] = {}
     ends: dict[str, list[float]] = {}

@@ -12,7 +12,7 @@ from qcore.errors import arg
 from qcore.model.queue import Queue
 from qcore.results.estimates import ratios, shares
 from qcore.simulation import inputs
-from qcore.simulation.inputs import Schedule, require_at_most, require_kind
+from qcore.simulation.inputs import Schedule
 from qcore.simulation.plan import expected_arrivals
 from qcore.simulation.station.customers import CHUNK, Clock, Seed, Streams, drawn
 
@@ -37,15 +37,15 @@ def simulate_day(
     until the line is empty. If it has none, those left at closing time abandon. A server who
     stays on to finish a customer counts as on duty, so utilisation is at most 1.
     """
-    require_kind("queue", queue, Queue)
-    require_kind("schedule", schedule, Schedule)
+    checks.instance("queue", queue, Queue)
+    checks.instance("schedule", schedule, Schedule)
     inputs.require_callable(progress)
     days, within = checks.whole("days", days, minimum=2), checks.non_negative("within", within)
-    require_at_most(f"{arg('days')} asks for", days, "days", MAX_DAYS, "Simulate fewer")
+    checks.at_most(f"{arg('days')} asks for", days, "days", MAX_DAYS, "Simulate fewer")
     clock, end = Clock(queue, schedule), schedule.duration
     expected = expected_arrivals(queue, clock, schedule, end)
     work = days * (expected + len(schedule))
-    require_at_most(
+    checks.at_most(
         f"{arg('days')} means about", work, "arrivals", inputs.MAX_CUSTOMERS, "Simulate fewer"
     )
     streams, one_class = Streams(seed), np.ones(1)

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qcore._util import checks
 from qcore._util.progress import Progress
 from qcore.errors import Remedy
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
 from qcore.model.queue import Queue
 from qcore.simulation import inputs
-from qcore.simulation.inputs import Schedule, Trace, require_at_most
+from qcore.simulation.inputs import Schedule, Trace
 from qcore.simulation.network.driver import run_network
 from qcore.simulation.network.result import NetworkSimulation
 from qcore.simulation.plan import RunPlan, plan_run
@@ -162,7 +163,7 @@ def simulate(
         plan = plan_run(queue, customers, horizon, priorities, schedule, trace)
         if record:
             remedies = "Shorten the run", Remedy("leave record out")
-            require_at_most(
+            checks.at_most(
                 "record would keep", plan.arrivals, "rows", inputs.MAX_RECORDED, *remedies
             )
         warmup = inputs.checked_warmup(warmup, plan.arrivals)

@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.distributions.base import LARGEST_MEAN, checked_mean
-from qcore.errors import InvalidInputError, OverloadedError, Remedy, TooLargeError
+from qcore.errors import InvalidInputError, OverloadedError, Remedy
 from qcore.model.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
-from qcore.model.queue import Queue
 
 # Declared apart from the engine, so that a refusal need not wait for the compiled loops to load.
 EVENT_LOOP_ACCEPTS = Accepts("the simulator", BLIND_ORDERS | LIMITS | {"batch"})
@@ -74,7 +73,7 @@ class Schedule:
             if (given := getattr(self, name)) is None:
                 continue
             values = _listed(name, given)
-            require_at_most(f"{name} has", values.size, "intervals", MAX_INTERVALS, "Merge some")
+            checks.at_most(f"{name} has", values.size, "intervals", MAX_INTERVALS, "Merge some")
             items = values.tolist()
             if name == "servers":
                 items = [checks.whole(name, count, minimum=0) for count in items]
@@ -150,32 +149,12 @@ class Trace:
 
 def _listed(name: str, given: object) -> Floats:
     """Check that an argument is a list of numbers in the range that its name calls for."""
-    if getattr(getattr(given, "dtype", None), "kind", None) in ("m", "M"):
-        raise InvalidInputError(
-            f"{name} holds dates or durations. Give plain numbers in the queue's unit of time."
-        )
-    values = checks.numbers(name, given)
-    if values.ndim != 1 or not values.size:
-        raise InvalidInputError(f"{name} is {checks.shown(given)}. Give a list of numbers.")
+    values = checks.listed(name, given, "numbers")
     if name != "arrivals" and values.min() < 0:
         raise InvalidInputError(f"{name} holds {values.min():g}, below zero. Give 0 or more.")
     if name != "patiences" and (largest := np.abs(values).max()) > LARGEST_MEAN:
         raise InvalidInputError(f"{name} holds {largest:g}. Give numbers up to {LARGEST_MEAN:g}.")
     return values
-
-
-def require_kind(name: str, value: object, kind: type[Queue | Schedule | Trace]) -> None:
-    if not isinstance(value, kind):
-        raise InvalidInputError(f"{name} is {checks.shown(value)}. Give a qcore.{kind.__name__}.")
-
-
-def require_at_most(
-    cause: str, size: float, what: str, limit: int, *remedies: str | Remedy
-) -> None:
-    """Refuse a size past its limit, in the words "{cause} {size} {what}"."""
-    if size > limit:
-        amount = f"{size:,.0f}" if size < 1e15 else f"{size:.3g}"
-        raise TooLargeError(f"{cause} {amount} {what}, and the limit is {limit:,}.", *remedies)
 
 
 def require_callable(progress: object) -> None:
@@ -247,7 +226,7 @@ def checked_shares(priorities: ArrayLike | None, arrival_rate: float) -> Floats:
     if priorities is None:
         return np.ones(1)
     given = _listed("priorities", priorities)
-    require_at_most("priorities has", given.size, "classes", MAX_CLASSES, "Merge some")
+    checks.at_most("priorities has", given.size, "classes", MAX_CLASSES, "Merge some")
     total = float(given.sum())
     if given.min() > 0 and abs(total - 1) <= 1e-9:
         return given

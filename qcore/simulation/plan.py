@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
 from qcore.simulation import inputs
-from qcore.simulation.inputs import Schedule, Trace, require_at_most, require_kind
+from qcore.simulation.inputs import Schedule, Trace
 from qcore.simulation.policies.multiclass import pooled, stable_classes
 from qcore.simulation.station.customers import Clock
 
@@ -49,7 +50,7 @@ def plan_run(
     """Check these arguments of ``simulate``, and refuse a run that would be too large."""
     queue, shares, policy = _station(model, priorities, trace)
     if schedule is not None:
-        require_kind("schedule", schedule, Schedule)
+        checks.instance("schedule", schedule, Schedule)
         if horizon is None and trace is None:
             horizon = schedule.duration
     count, horizon = inputs.checked_length(customers, horizon, trace)
@@ -68,7 +69,7 @@ def plan_run(
         _check_steady(must_settle, count)
     if policy:
         _check_policy(policy, schedule, trace)
-    require_at_most(cause, arrivals, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run")
+    checks.at_most(cause, arrivals, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run")
     return RunPlan(model, queue, shares, policy, schedule, trace, horizon, clock, arrivals, stable)
 
 
@@ -81,7 +82,7 @@ def _station(
         inputs.refuse_given(reason, priorities=priorities, trace=trace)
         rates = np.array([each.arrival_rate for each in model.classes.values()])
         return pooled(model), rates / model.arrival_rate, model.discipline
-    require_kind("queue", model, Queue)
+    checks.instance("queue", model, Queue)
     queue, shares = model, inputs.checked_shares(priorities, model.arrival_rate)
     if priorities is not None:
         if queue.discipline not in SCHEDULED_ORDERS:  # an unknown order is refused, not replaced
@@ -104,7 +105,7 @@ def expected_arrivals(
     services = servers * horizon / queue.service.mean
     if queue.population:
         limit = inputs.MAX_PRESENT
-        require_at_most(f"{arg('population')} has", queue.population, "members", limit, "Lower it")
+        checks.at_most(f"{arg('population')} has", queue.population, "members", limit, "Lower it")
         arrivals *= queue.population
         if queue.capacity is None and queue.patience is None:
             cycles = queue.population * horizon / (queue.interarrival.mean + queue.service.mean)
@@ -117,7 +118,7 @@ def expected_arrivals(
     present = min(present, queue.capacity or math.inf)
     remedy = "Shorten it, or add servers or a capacity"
     what = "customers in the system"
-    require_at_most("horizon would leave about", present, what, inputs.MAX_PRESENT, remedy)
+    checks.at_most("horizon would leave about", present, what, inputs.MAX_PRESENT, remedy)
     return arrivals
 
 
@@ -126,7 +127,7 @@ def _check_steady(queue: Queue, count: int) -> None:
     with inputs.offering_a_horizon():
         queue.require_stable()
     limit = inputs.MAX_PRESENT_STEADY
-    require_at_most(f"{arg('population')} has", queue.population or 0, "members", limit, "Lower it")
+    checks.at_most(f"{arg('population')} has", queue.population or 0, "members", limit, "Lower it")
     present = min(queue.offered_load, queue.servers)
     if queue.load > 1:
         surplus = 1 - 1 / queue.load
@@ -134,7 +135,7 @@ def _check_steady(queue: Queue, count: int) -> None:
         present += surplus * min(count, queue.arrival_rate * stay)
     present = min(present, count, queue.capacity or queue.population or math.inf)
     remedies = "Scale the queue down", Remedy("give a horizon")
-    require_at_most(
+    checks.at_most(
         f"{arg('queue')} would hold about", present, "customers at once", limit, *remedies
     )
 
@@ -153,7 +154,7 @@ def _check_policy(discipline: str, schedule: Schedule | None, trace: Trace | Non
 
 
 def _check_trace(trace: Trace, schedule: Schedule | None, horizon: float | None) -> None:
-    require_kind("trace", trace, Trace)
+    checks.instance("trace", trace, Trace)
     if schedule is not None and schedule.arrival_rates is not None:
         raise InvalidInputError(
             "schedule has arrival_rates, but trace already gives the arrivals. Leave one out."

@@ -15,7 +15,7 @@ from qcore._util.arrays import Floats, floats
 from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError, Remedy, arg
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate, certain, ratios, shaped
-from qcore.results.solution import require_listable
+from qcore.results.solution import states_up_to
 from qcore.results.tables import Tabular
 from qcore.simulation.statistics.sizes import WaitsBySize
 from qcore.simulation.statistics.tails import SimulatedTimes
@@ -352,9 +352,4 @@ class Simulation(SimulatedResult):
 
 
 def _ending_at(up_to: int | None, listed: Floats) -> Floats:
-    """Cut a list of state probabilities at ``up_to``, or pad it with zeros."""
-    if up_to is None:
-        return listed
-    last = checks.whole("up_to", up_to, minimum=0)
-    require_listable(last)
-    return np.pad(listed[: last + 1], (0, max(last + 1 - listed.size, 0)))
+    return states_up_to(up_to, lambda _: listed)

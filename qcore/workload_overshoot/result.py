@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcore._util import checks
-from qcore._util.arrays import Floats, plain
+from qcore._util.arrays import Floats, on_times, plain
 from qcore.errors import NotAvailableError
 from qcore.results.tables import Row, Tabular
 
@@ -137,14 +137,9 @@ class Overshoot(Tabular):
     def _evaluate(
         self, function: Callable[[Floats], Floats], y: ArrayLike, at_infinity: float
     ) -> Floats:
-        given = checks.numbers("y", y)
         with np.errstate(over="ignore"):
-            scaled = given.ravel() / self._unit
-        values = np.where(scaled < 0, 0.0, at_infinity)
-        inside = (scaled >= 0) & (scaled < 1e200)
-        if inside.any():
-            values[inside] = function(scaled[inside])
-        return values.reshape(given.shape)
+            scaled = checks.numbers("y", y) / self._unit
+        return on_times(function, scaled, 0.0, at_infinity, end=1e200)
 
     def _row(self, name: str, value: Any) -> Row:
         basis = "approximate" if self.kind == "approximate" else "exact"

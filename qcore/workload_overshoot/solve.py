@@ -70,7 +70,7 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
     >>> round(qcore.overshoot(queue, threshold=3, method="lee_ahn").mean, 3)
     0.667
     """
-    _require_mg1(queue)
+    require_mg1(queue)
     threshold = checks.non_negative("threshold", threshold)
     if not isinstance(method, str) or method not in METHODS:
         raise InvalidInputError(
@@ -99,9 +99,9 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
     return Overshoot(law.mean * unit, threshold, method, kind, accuracy, warnings, law, unit)
 
 
-def _require_mg1(queue: Queue) -> None:
-    if not isinstance(queue, Queue):
-        raise InvalidInputError(f"queue is {checks.shown(queue)}. Give a qcore.Queue.")
+def require_mg1(queue: Queue) -> None:
+    """Refuse anything but a stable M/G/1 queue."""
+    checks.instance("queue", queue, Queue)
     scope = "but the overshoot is known only for M/G/1"
     if queue.servers != 1:
         raise NotAvailableError(

@@ -13,7 +13,6 @@ from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, ar
 from qcore.exact.markov.family import is_markov
 from qcore.model.features import BLIND_ORDERS, LIMITS, Accepts
 from qcore.model.queue import Queue
-from qcore.simulation.inputs import require_kind
 
 ACCEPTS = Accepts("staffing", LIMITS | BLIND_ORDERS | {"batch"})
 MAX_LOAD, MAX_SIMULATED_LOAD = 1e7, 2000
@@ -91,7 +90,7 @@ class Model:
     )
 
     def __post_init__(self) -> None:
-        require_kind("queue", self.queue, Queue)
+        checks.instance("queue", self.queue, Queue)
         ACCEPTS.require(self.queue)
         self.seed = checks.whole("seed", self.seed, minimum=0)
         if self.load > MAX_LOAD:

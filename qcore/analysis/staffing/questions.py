@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from qcore._util.text import counted
 from qcore.analysis.staffing import measures, search
 from qcore.analysis.staffing.performance import Model, own_servers
 from qcore.analysis.staffing.result import LoadLimit, Performance, Staffing
@@ -299,7 +300,7 @@ def _heaviest(
 
 def _no_limit(servers: int, always_met: bool, overloads: bool) -> Exception:
     """Make the error for targets that are met at every load, or at none."""
-    team = f"With {servers:,} server{'s' * (servers > 1)} the targets"
+    team = f"With {counted(servers, 'server')} the targets"
     if not always_met:
         return NotAvailableError(
             f"{team} are missed at even the lightest load. Relax them, or add servers."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qcore._util import checks
+from qcore._util.text import listed
 from qcore.analysis.evaluate import Basis
 from qcore.analysis.staffing.result import Performance, least_certain
 from qcore.distributions.kinds import is_exponential
@@ -106,12 +107,9 @@ class Targets:
 
     def require_some(self, otherwise: str = "") -> None:
         if not self.given:
-            raise InvalidInputError(
-                f"No target is given. Give {arg('service_level')} with within, {arg('mean_wait')}, "
-                f"{arg('mean_time_in_system')}, {arg('wait_probability')}, "
-                f"{arg('blocking_probability')}, {arg('abandon_probability')} or "
-                f"{arg('max_occupancy')}{otherwise}."
-            )
+            first, *others = map(arg, MEASURES)
+            choices = listed([f"{first} with within", *others], "or")
+            raise InvalidInputError(f"No target is given. Give {choices}{otherwise}.")
 
     def require_relevant(self, queue: Queue) -> None:
         """Refuse a target that this queue could never miss: the wrong model was likely given."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore.model.queue import Queue
-from qcore.results.solution import Details, Solution, plain_solution, require_listable
+from qcore.results.solution import NobodyWaits, Solution, plain_solution, require_listable
 
 
 def solve_dds(queue: Queue) -> Solution:
@@ -17,7 +17,7 @@ def solve_dds(queue: Queue) -> Solution:
 
 
 @dataclass(frozen=True)
-class _DDsDetails(Details):
+class _DDsDetails(NobodyWaits):
     """Those present are the arrivals of the last service time: ⌊a⌋ or ⌈a⌉, with mean a."""
 
     offered_load: float
@@ -28,12 +28,6 @@ class _DDsDetails(Details):
         if math.isclose(self.offered_load, round(self.offered_load), rel_tol=1e-14):
             return round(self.offered_load), 0.0
         return math.floor(self.offered_load), self.offered_load % 1
-
-    def wait_probability(self) -> float:
-        return 0.0
-
-    def wait_sf(self, t: Floats) -> Floats:
-        return np.zeros_like(t)
 
     def state_probabilities(self, up_to: int | None) -> Floats:
         fewest, share = self._split

@@ -14,7 +14,7 @@ from qcore.errors import OverloadedError
 from qcore.exact.constant import mds_distribution
 from qcore.exact.constant.spitzer import log_sum, log_sum_gamma
 from qcore.model.queue import Queue
-from qcore.results.solution import Details, Solution, plain_solution
+from qcore.results.solution import Details, NobodyWaits, Solution, plain_solution
 
 
 def log_mds_wait(servers: ArrayLike, rho: ArrayLike) -> Floats:
@@ -40,7 +40,7 @@ def solve_gids(queue: Queue) -> Solution:
     arrival = queue.interarrival
     log_wait = log_gids_wait(arrival, int(queue.servers), queue.load)
     if log_wait == -math.inf:
-        details: Details = _NoWait(queue)
+        details: Details = NobodyWaits()
     elif arrival.phases == 1:
         details = _Poisson(queue)
     elif arrival.phases and isinstance(arrival, GammaFamily):
@@ -60,11 +60,6 @@ class _Renewal(Details):
 
     def wait_probability(self) -> float:
         return -math.expm1(-self.spitzer_sum(0))
-
-
-class _NoWait(_Renewal):
-    def wait_sf(self, t: Floats) -> Floats:
-        return np.zeros_like(t)
 
 
 class _Erlang(_Renewal):

@@ -18,14 +18,15 @@ from qcore.errors import NotAvailableError
 from qcore.exact.markov.erlang import log_poisson
 from qcore.exact.markov.family import can_wait, is_markov, solve_markov
 from qcore.model.queue import Queue
-from qcore.results.solution import Details, Solution, require_listable
+from qcore.results.solution import NobodyWaits, Solution, plain_solution, require_listable
 
 
 def solve_infinite_servers(queue: Queue) -> Solution:
     """Solve GI/G/∞. Only Poisson arrivals give the distribution of the number in system."""
     if is_exponential(queue.interarrival):
-        return _unhindered(queue, "M/G/∞: the Poisson law", _Poisson(queue.offered_load))
-    return _unhindered(queue, "GI/G/∞: Little's law", _NobodyWaits())
+        details = _Poisson(queue.offered_load)
+        return plain_solution(queue, "M/G/∞: the Poisson law", -math.inf, details)
+    return plain_solution(queue, "GI/G/∞: Little's law", -math.inf, _OnlyWaits())
 
 
 def solve_as_markov(queue: Queue) -> Solution:
@@ -53,40 +54,18 @@ def _name(queue: Queue) -> str:
     return "Engset's loss model" if queue.population > queue.servers else "independent members"
 
 
-def _unhindered(queue: Queue, method: str, details: Details) -> Solution:
-    return Solution(
-        queue=queue,
-        method=method,
-        mean_wait=0.0,
-        mean_time_in_system=queue.service.mean,
-        mean_queue_length=0.0,
-        mean_in_system=queue.offered_load,
-        utilization=0.0,
-        throughput=queue.arrival_rate,
-        idle_servers=math.inf,
-        blocking_probability=0.0,
-        abandon_probability=0.0,
-        log_mean_wait=-math.inf,
-        _details=details,
-    )
+class _OnlyWaits(NobodyWaits):
+    """Without Poisson arrivals, the law of the number in system is not known."""
 
-
-class _NobodyWaits(Details):
-    def wait_probability(self) -> float:
-        return 0.0
-
-    def wait_sf(self, t: Floats) -> Floats:
-        return np.zeros_like(t)
-
-    def state_probabilities(self, up_to: int | None) -> Floats:
-        raise _needs_poisson("state_probabilities")
-
-    def variance(self) -> float:
-        raise _needs_poisson("variance_in_system")
+    def _refusal(self, measure: str) -> NotAvailableError:
+        return NotAvailableError(
+            f"The means of this queue are exact, but no method here gives its {measure}. "
+            "With infinitely many servers, that needs exponential interarrival times."
+        )
 
 
 @dataclass(frozen=True)
-class _Poisson(_NobodyWaits):
+class _Poisson(NobodyWaits):
     mean: float
 
     def state_probabilities(self, up_to: int | None) -> Floats:
@@ -97,10 +76,3 @@ class _Poisson(_NobodyWaits):
 
     def variance(self) -> float:
         return self.mean
-
-
-def _needs_poisson(measure: str) -> NotAvailableError:
-    return NotAvailableError(
-        f"The means of this queue are exact, but no method here gives its {measure}. "
-        "With infinitely many servers, that needs exponential interarrival times."
-    )

@@ -19,9 +19,9 @@ from qcore.distributions.tails import gauss
 from qcore.errors import SIMULATE, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.limited import phph
 from qcore.exact.limited.quadrature import corners, log, log_choose, mixed, refined
-from qcore.exact.limited.states import Flows, Listed, attempt_rates, listed_solution
+from qcore.exact.limited.states import Flows, Listed, listed_solution
 from qcore.exact.markov.birth_death import log_total
-from qcore.exact.markov.family import last_state
+from qcore.exact.markov.family import attempt_rates, last_state
 from qcore.exact.phph.solver import MAX_LEVEL_STATES
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution

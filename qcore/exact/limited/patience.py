@@ -22,10 +22,10 @@ from qcore.distributions import Distribution
 from qcore.distributions.tails import gauss
 from qcore.errors import TooLargeError
 from qcore.exact.limited.quadrature import UNDERFLOW, corners, log, log_choose, mixed, refined
-from qcore.exact.limited.states import Flows, Listed, attempt_rates, limited_solution
+from qcore.exact.limited.states import Flows, Listed, limited_solution
 from qcore.exact.markov.birth_death import log_total
 from qcore.exact.markov.erlang import log_erlang_b, log_poisson
-from qcore.exact.markov.family import last_state
+from qcore.exact.markov.family import attempt_rates, last_state
 from qcore.model.queue import Queue
 from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, require_listable
 

@@ -252,13 +252,9 @@ def too_long_a_line(queue: Queue) -> TooLargeError:
 
 @dataclass(frozen=True, eq=False)
 class _FiniteDetails(Listed):
-    shares: Floats
+    states: Floats
     wait: LineWait
     busy_period: float
-
-    @property
-    def states(self) -> Floats:
-        return self.shares
 
     def distribution_seconds(self) -> float:
         return self.wait.estimated_seconds()

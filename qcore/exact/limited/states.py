@@ -15,9 +15,7 @@ from qcore.results.solution import Details, Solution
 class Listed(Details):
     """The details of a solver that lists its states. A subclass gives ``states``."""
 
-    @property
-    def states(self) -> Floats:
-        raise NotImplementedError
+    states: Floats
 
     def state_probabilities(self, up_to: int | None) -> Floats:
         return self.states
@@ -34,19 +32,6 @@ class Flows:
     admitted: float
     blocked: float
     abandoned: float = -math.inf
-
-
-def attempt_rates(queue: Queue, n: Floats) -> Floats:
-    """The rate of Poisson arrivals, admitted or not, while each of ``n`` are present."""
-    return queue.arrival_rate * (
-        np.ones(n.size) if queue.population is None else queue.population - n
-    )
-
-
-def log_waiting(queue: Queue, log_states: Floats) -> float:
-    """The logarithm of the mean number waiting."""
-    line = log_states[int(queue.servers) + 1 :]
-    return log_total(line + log(np.arange(1.0, line.size + 1)))
 
 
 def limited_solution(
@@ -81,4 +66,6 @@ def listed_solution(
     """``limited_solution`` from the logarithms of all the state probabilities."""
     servers = int(queue.servers)
     log_free = np.append(log_states[:servers], log_total(log_states[servers:]))
-    return limited_solution(queue, method, log_free, log_waiting(queue, log_states), flows, details)
+    line = log_states[servers + 1 :]
+    log_line = log_total(line + log(np.arange(1.0, line.size + 1)))
+    return limited_solution(queue, method, log_free, log_line, flows, details)

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from qcore._util import checks
-from qcore._util.arrays import Floats, floats
+from qcore._util.arrays import Floats
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, arg
 from qcore.exact.markov.wait import Line
 from qcore.results.solution import NEGLIGIBLE_TAIL, Details, OnDemand, require_listable
@@ -265,11 +265,7 @@ def _checked_rates(name: str, values: object) -> tuple[float, ...]:
         raise TooLargeError(
             f"{arg(name)} has more than {MAX_STATES:,} rates. Give at most that many."
         )
-    array = floats(checks.numbers(name, values))
-    if array.ndim != 1 or not array.size:
-        raise InvalidInputError(
-            f"{arg(name)} is {checks.shown(values)}. Give a list of rates, one for each step."
-        )
+    array = checks.listed(name, values, "rates, one for each step")
     for i in np.flatnonzero((array != 0) & ((array < 1e-100) | (array > 1e100))):
         checks.non_negative(f"{name}[{i}]", array[i])
         raise InvalidInputError(

@@ -73,7 +73,7 @@ def solve_markov(queue: Queue, method: str) -> Solution:
     serving = np.minimum(n, queue.servers)
     busy = min(chain.mean(serving), queue.servers)
     log_waiting, log_admitted = chain.log_mean(n - serving), chain.log_mean(births)
-    log_blocked = chain.log_mean(_attempts(queue, n) - births)
+    log_blocked = chain.log_mean(attempt_rates(queue, n) - births)
     log_arrivals = log_total(np.array([log_admitted, log_blocked]))
     impatience = _impatience(queue)
     log_abandoned = log_waiting + math.log(impatience) if impatience else -math.inf
@@ -106,13 +106,14 @@ def _impatience(queue: Queue) -> float:
     return 0.0 if queue.patience is None else 1 / queue.patience.mean
 
 
-def _attempts(queue: Queue, n: Floats) -> Floats:
+def attempt_rates(queue: Queue, n: Floats) -> Floats:
+    """The rate of Poisson arrivals, admitted or not, while each of ``n`` are present."""
     sources = np.ones_like(n) if queue.population is None else float(queue.population) - n
     return np.maximum(sources, 0) * queue.arrival_rate
 
 
 def _births(queue: Queue, n: Floats) -> Floats:
-    return np.where(n < float(last_state(queue) or math.inf), _attempts(queue, n), 0.0)
+    return np.where(n < float(last_state(queue) or math.inf), attempt_rates(queue, n), 0.0)
 
 
 def _deaths(queue: Queue, n: Floats) -> Floats:
@@ -137,7 +138,7 @@ def _likely_states(queue: Queue) -> tuple[int, int]:
 
     def slope(n: Floats) -> Floats:
         """log P(n + 1) − log P(n)."""
-        return np.log(_attempts(queue, n) / _deaths(queue, n + 1))
+        return np.log(attempt_rates(queue, n) / _deaths(queue, n + 1))
 
     def reach(start: int, room: int, direction: int) -> int:
         width = 64

@@ -13,6 +13,7 @@ from scipy import special
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
+from qcore.distributions.tails import gauss
 from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.markov.mms import ExponentialWait, geometric_length
 from qcore.model.queue import Queue
@@ -24,7 +25,6 @@ MAX_ATOMS = 100  # distinct interarrival times, each of which takes its own pane
 
 _STENCIL = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
 _THROUGH_STENCIL = np.linalg.inv(np.vander(_STENCIL))
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
 
 
 def log_gims_wait(arrival: Distribution, servers: int, rho: float) -> float:
@@ -185,13 +185,13 @@ def _time_before_next_arrival(
     """
     law = arrival.with_mean(1.0)
     edges = _panel_edges(law, s, a, decay)
-    t, weights = (x.ravel() for x in _gauss(edges[:-1], np.diff(edges)))
+    t, weights = (x.ravel() for x in gauss(edges, 20))
 
     far = np.exp(np.arange(math.log(edges[-1] + 80 / decay), math.log(edges[-1]), -0.3))
     grid = np.concatenate([t, far, edges])  # in heavy traffic U reaches far past the last edge
     order = np.argsort(grid)
     widths = np.diff(grid[order], append=math.inf)
-    u, u_weights = _gauss(np.zeros_like(widths), np.minimum(decay * widths, 36))
+    u, u_weights = gauss(np.outer(np.minimum(decay * widths, 36), [0, 1]), 20)
     pieces = (law.sf(a * (grid[order, None] + u / decay)) * np.exp(-u) * u_weights).sum(axis=1)
     cleared, later = np.empty_like(grid), 0.0
     for i in reversed(range(grid.size)):
@@ -229,9 +229,3 @@ def _panel_edges(law: Distribution, s: int, a: float, decay: float) -> Floats:
         ]
     )
     return floats(np.unique(edges[(edges == 0) | ((edges > 1e-200) & (edges <= end))]))
-
-
-def _gauss(starts: Floats, widths: Floats) -> tuple[Floats, Floats]:
-    """Gauss–Legendre nodes and weights, one row a panel."""
-    half = widths[:, None] / 2
-    return starts[:, None] + half * (_NODES + 1), half * _WEIGHTS

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from qcore._util.arrays import Floats, floats
+from qcore._util.text import counted
 from qcore.distributions import Distribution
 from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
@@ -68,17 +69,16 @@ def solve_phph(queue: Queue) -> Solution:
 
 def phph_details(queue: Queue) -> "_PhPhDetails":
     """The distributions of the wait and of the number in system."""
-    servers, unit = int(queue.servers), queue.service.mean
-    return _analyse(queue.interarrival, queue.service, servers, queue.load, unit)
-
-
-def _analyse(
-    arrival: Distribution, service: Distribution, servers: int, rho: float, unit: float
-) -> "_PhPhDetails":
+    arrival, service, servers, rho = (
+        queue.interarrival,
+        queue.service,
+        int(queue.servers),
+        queue.load,
+    )
     _require_small(arrival, service, servers)
     initial, generator = representation(arrival, rate=servers * rho)
     chain = stationary(initial, generator, server_tables(service, servers))
-    return _PhPhDetails(chain, initial, generator, servers * rho, unit)
+    return _PhPhDetails(chain, initial, generator, servers * rho, service.mean)
 
 
 @lru_cache(maxsize=16)
@@ -128,7 +128,7 @@ def _require_small(arrival: Distribution, service: Distribution, servers: int) -
         if states > MAX_LEVEL_STATES
         else f"{servers:,} levels of up to {count} states, which would take too long"
     )
-    fewer = f"at most {most:,} server{'s' * (most > 1)}, " if most else ""
+    fewer = f"at most {counted(most, 'server')}, " if most else ""
     raise TooLargeError(
         f"{arg('servers')} is {servers:,}: {arrival.symbol}/{service.symbol}/{servers} has "
         f"{cause}.",

@@ -110,11 +110,6 @@ def _stretch(rho: float | Floats, behind: Floats) -> Floats:
     return _ahead(behind) / _free(rho, behind)
 
 
-def _empty_share(law: Distribution) -> float:
-    """P(S = 0). Such jobs delay nobody."""
-    return float(law.cdf(0))
-
-
 @dataclass(frozen=True)
 class _ScheduledDetails(Details):
     queue: Queue
@@ -122,9 +117,6 @@ class _ScheduledDetails(Details):
     def mean_time_given(self, sizes: Floats) -> Floats:
         queue = self.queue
         return mean_times_by_size(queue.service, queue.discipline, queue.load, sizes)
-
-    def mean_busy_period(self) -> float:
-        return self.queue.service.mean / (1 - self.queue.load)
 
     def wait_probability(self) -> float:
         """A job waits if it finds work that goes first, or if such work arrives while it runs."""
@@ -137,7 +129,7 @@ class _ScheduledDetails(Details):
 
     def _rivals(self, grid: SizeGrid) -> tuple[Floats, Floats]:
         """Over ρ: the chance of finding such work, and the mean number of such arrivals."""
-        at, real = grid.nodes, 1 - _empty_share(self.queue.service)
+        at, real = grid.nodes, 1 - self.queue.service.cdf(0)  # jobs of size 0 delay nobody
         capped, everyone = _ahead(at.excess), at.size * real
         return {
             "PS": (np.ones_like(capped), everyone),

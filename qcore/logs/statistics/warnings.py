@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qcore._util.text import counted
 from qcore.errors import Message
 from qcore.logs.log import Log
 from qcore.logs.statistics.arrivals import Arrivals
@@ -25,7 +26,7 @@ def warnings_for(found: Mapping[str, Any], log: Log, arrivals: Arrivals | None) 
     if found["customers"] < FEW_CUSTOMERS:
         number = found["customers"]
         yield (
-            f"The log has only {number} customer{'s' * (number != 1)}. Its averages could be far "
+            f"The log has only {counted(number, 'customer')}. Its averages could be far "
             "from the long-run ones, and waits most of all."
         )
 

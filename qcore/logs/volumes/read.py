@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore._util.units import NAMES, SECONDS
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError
 from qcore.logs.formats.table import Table, read_table
 from qcore.logs.values.cells import Column
 from qcore.logs.values.durations import durations, unit_in
@@ -184,8 +185,5 @@ def _first(starts: Floats, interval: float) -> float:
 
 
 def _require_few(intervals: int) -> None:
-    if intervals > MAX_INTERVALS:
-        raise TooLargeError(
-            f"The data spans {intervals:,} intervals, and the limit is {MAX_INTERVALS:,}. Give "
-            "one row for each interval, not for each customer, and a shorter period."
-        )
+    remedy = "Give one row for each interval, not for each customer, and a shorter period"
+    checks.at_most("The data spans", intervals, "intervals", MAX_INTERVALS, remedy)

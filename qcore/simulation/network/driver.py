@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from qcore._util import checks
 from qcore._util.progress import Progress
 from qcore.errors import arg
 from qcore.model.network import (
@@ -17,7 +18,6 @@ from qcore.model.network import (
     servers as servers_of,
 )
 from qcore.simulation import inputs
-from qcore.simulation.inputs import require_at_most
 from qcore.simulation.network.result import NetworkSimulation
 from qcore.simulation.station.customers import Seed, Streams
 
@@ -34,7 +34,7 @@ def run_network(
     progress: Progress | None,
 ) -> NetworkSimulation:
     """Check the length of a network's run, simulate it, and summarise it."""
-    require_at_most("network has", len(network.stations), "stations", MOST_STATIONS, "Merge some")
+    checks.at_most("network has", len(network.stations), "stations", MOST_STATIONS, "Merge some")
     count, horizon = inputs.checked_length(customers, horizon)
     steady, size = horizon is None, count if horizon is None else horizon * _pace(network)
     if steady:
@@ -44,17 +44,15 @@ def run_network(
             require_stable_line(network)
             require_stable(network)
     cause = f"{arg('customers')} asks for" if steady else "horizon means about"
-    require_at_most(cause, size, "customers", inputs.MAX_CUSTOMERS, "Shorten the run")
+    checks.at_most(cause, size, "customers", inputs.MAX_CUSTOMERS, "Shorten the run")
     visits = flows(network) / (1 if network.is_closed else outside_rates(network).sum())
     services = size * visits
     if horizon is not None:
         services = np.minimum(services, horizon * servers_of(network) / mean_services(network))
     remedy = "Shorten the run, or send fewer customers back"
-    require_at_most("The run would take about", services.sum(), "services", MOST_SERVICES, remedy)
+    checks.at_most("The run would take about", services.sum(), "services", MOST_SERVICES, remedy)
     most = inputs.MAX_PRESENT_STEADY if steady else inputs.MAX_PRESENT
-    require_at_most(
-        f"{arg('population')} has", network.population or 0, "members", most, "Lower it"
-    )
+    checks.at_most(f"{arg('population')} has", network.population or 0, "members", most, "Lower it")
     warmup = inputs.checked_warmup(warmup, size)
     streams = Streams(seed)
 

@@ -10,7 +10,6 @@ from qcore.errors import NotAvailableError, arg
 from qcore.model.network import Network
 from qcore.results.estimates import Estimate
 from qcore.results.network import COLUMNS
-from qcore.results.tables import parts_frame
 from qcore.simulation.result import SimulatedResult, Simulation
 from qcore.simulation.statistics.tails import SimulatedTimes
 from qcore.simulation.statistics.waits import TimeSample
@@ -148,5 +147,4 @@ class NetworkSimulation(SimulatedResult):
     warnings: tuple[str, ...]
     _stay: SimulatedTimes = field(repr=False, compare=False)
 
-    def _own_frame(self) -> pd.DataFrame:
-        return parts_frame("station", self.stations, (*COLUMNS, "arrival_scv", "departure_scv"))
+    _parts = "stations", "station", (*COLUMNS, "arrival_scv", "departure_scv")

@@ -9,14 +9,11 @@ import numpy as np
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
-from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
-from qcore.model.features import BLIND_ORDERS, Accepts
+from qcore.errors import Remedy, TooLargeError, arg
 from qcore.model.queue import Queue
-from qcore.simulation.inputs import require_kind
 from qcore.simulation.overshoot.result import Sample, SimulatedOvershoot
 from qcore.simulation.overshoot.sampling import Plain, Tilted
-
-ACCEPTS = Accepts("the simulation of the overshoot", BLIND_ORDERS)
+from qcore.workload_overshoot.solve import require_mg1
 
 FEWEST_CROSSINGS, MOST_CROSSINGS = 1_000, 1_000_000
 # The budget: arrivals simulated, and weighted crossings kept.
@@ -71,7 +68,7 @@ def simulate_overshoot(
     >>> round(qcore.simulate_overshoot(queue, threshold=10, seed=1).mean.value, 1)
     2.0
     """
-    _require_mg1(queue)
+    require_mg1(queue)
     threshold = checks.non_negative("threshold", threshold)
     crossings = checks.whole("crossings", crossings, minimum=FEWEST_CROSSINGS)
     if crossings > MOST_CROSSINGS:
@@ -165,15 +162,3 @@ def _collect(
             progress(min(max(size / wanted, arrivals / MOST_ARRIVALS, kept / MOST_KEPT), 1.0))
     values, logs = (np.concatenate(parts) for parts in zip(*batches, strict=True))
     return values, logs, size, arrivals
-
-
-def _require_mg1(queue: Queue) -> None:
-    require_kind("queue", queue, Queue)
-    limits = (queue.capacity, queue.population, queue.patience)
-    if queue.servers != 1 or queue.interarrival.phases != 1 or limits != (None, None, None):
-        raise NotAvailableError(
-            f"queue is {queue.kendall}, but the overshoot is simulated only for M/G/1. Use "
-            "Exponential interarrival times, one server, and no capacity, population or patience."
-        )
-    ACCEPTS.require(queue)
-    queue.require_stable()

@@ -6,9 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcore._util import checks
 from qcore.errors import Remedy
 from qcore.model.queue import Queue
-from qcore.simulation.inputs import MAX_PRESENT, MAX_PRESENT_STEADY, POLICY_ACCEPTS, require_at_most
+from qcore.simulation.inputs import MAX_PRESENT, MAX_PRESENT_STEADY, POLICY_ACCEPTS
 from qcore.simulation.policies import loops
 from qcore.simulation.policies.tallies import EVERYBODY, ClassTallies
 from qcore.simulation.station.customers import CHUNK, NOBODY, Chunk
@@ -93,9 +94,8 @@ class PolicyEngine:
         if self.record:
             require_rows(self.seen)
             self.recorded.append(chunk)
-            if (needed := self.seen + chunk.times.size) > (old := len(self.rows)):
-                self.rows = grown(self.rows, 2 * needed)
-                self.rows[old:] = np.nan
+            if (needed := self.seen + chunk.times.size) > len(self.rows):
+                self.rows = grown(self.rows, 2 * needed, np.nan)
         return self._advance(chunk, last=False)
 
     def finish(self) -> None:
@@ -135,13 +135,10 @@ class PolicyEngine:
         limit = MAX_PRESENT if self.edges.size <= 2 else MAX_PRESENT_STEADY
         remedies = "Add servers", Remedy("give a shorter horizon")
         present = int(self.counts[loops.PRESENT])
-        require_at_most("The queue has grown to", present, "customers", limit, *remedies)
-        old = len(self.jobs)
-        room = min(4 * old, limit + 3)
+        checks.at_most("The queue has grown to", present, "customers", limit, *remedies)
+        room = min(4 * len(self.jobs), limit + 3)
         self.jobs, self.links = grown(self.jobs, room), grown(self.links, room)
-        heaps = np.zeros((len(self.heaps), room, 3))
-        heaps[:, :old] = self.heaps
-        self.heaps = heaps
+        self.heaps = grown(self.heaps, room, axis=1)
 
     def _reset_clock(self) -> None:
         """Count time from the present, so that the billionth wait is as precise as the first."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qcore._util.arrays import floats
 from qcore._util.frozen import Named
@@ -15,11 +15,7 @@ from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate, certain
 from qcore.results.multiclass import CLASS_COLUMNS
-from qcore.results.tables import parts_frame
 from qcore.simulation.result import Simulation
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 BACKLOG = 10_000  # waiting customers kept of an overloaded class: enough to keep servers busy
 _ENDLESS = certain(math.inf)
@@ -49,8 +45,7 @@ class MulticlassSimulation(Simulation):
     queue: MulticlassQueue = field(repr=False)  # type: ignore[assignment]
     classes: Mapping[str, Simulation] = field(repr=False)
 
-    def _own_frame(self) -> pd.DataFrame:
-        return parts_frame("class", self.classes, CLASS_COLUMNS)
+    _parts = "classes", "class", CLASS_COLUMNS
 
 
 def pooled(model: MulticlassQueue, count: int | None = None) -> Queue:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.errors import Remedy
 from qcore.model.queue import Queue
@@ -17,7 +18,6 @@ from qcore.simulation.inputs import (
     MAX_PRESENT_STEADY,
     MAX_RECORDED,
     Schedule,
-    require_at_most,
 )
 from qcore.simulation.station import event_loop
 from qcore.simulation.station.customers import NO_TIMES, NOBODY, Chunk, Streams
@@ -181,17 +181,13 @@ class Engine:
     def _make_room(self) -> None:
         limit = MAX_PRESENT if len(self.states) <= 2 else MAX_PRESENT_STEADY
         remedies = "Add servers or a capacity", Remedy("give a shorter horizon")
-        require_at_most("The queue has grown to", self.present, "customers", limit, *remedies)
-        old = self.finishes.size
-        room = min(4 * old, limit + 3)
-        self.finishes = grown(self.finishes, room)
-        self.finishes[old:] = math.inf
+        checks.at_most("The queue has grown to", self.present, "customers", limit, *remedies)
+        room = min(4 * self.finishes.size, limit + 3)
+        self.finishes = grown(self.finishes, room, math.inf)
         self.deadlines, self.slots = grown(self.deadlines, room), grown(self.slots, room)
         self.line = grown(self.line, room + self.classes)
         self.links = grown(self.links, room + self.classes)
-        states = np.zeros((len(self.states), room))
-        states[:, :old] = self.states
-        self.states = states
+        self.states = grown(self.states, room, axis=1)
 
     def _reset_clock(self) -> None:
         """Count time from the present, so that the billionth wait is as precise as the first."""
@@ -206,11 +202,12 @@ class Engine:
 
 def require_rows(count: int) -> None:
     remedies = "Shorten the run", Remedy("leave record out")
-    require_at_most("record has reached", count, "rows", 2 * MAX_RECORDED, *remedies)
+    checks.at_most("record has reached", count, "rows", 2 * MAX_RECORDED, *remedies)
 
 
-def grown(array: NDArray[Any], length: int) -> NDArray[Any]:
-    """Copy an array, and pad it with zeros to this many rows."""
-    longer = np.zeros((length, *array.shape[1:]), array.dtype)
-    longer[: len(array)] = array
+def grown(array: NDArray[Any], length: int, fill: float = 0, axis: int = 0) -> NDArray[Any]:
+    """Copy an array, and pad it with ``fill`` to this length along ``axis``."""
+    shape = [length if at == axis else size for at, size in enumerate(array.shape)]
+    longer = np.full(shape, fill, array.dtype) if fill else np.zeros(shape, array.dtype)
+    longer[tuple(map(slice, array.shape))] = array
     return longer

@@ -9,6 +9,7 @@ from qcore.analysis.evaluate import Evaluation
 from qcore.analysis.solve import solve
 from qcore.charts.blocks import Remark
 from qcore.distributions.kinds import is_exponential
+from qcore.exact import methods
 from qcore.exact.markov import family as markov
 from qcore.exact.markov.birth_death import log_total
 from qcore.model.queue import Queue, batch_sizes, has_constant_times
@@ -57,35 +58,39 @@ def _rates(queue: Queue, unit: str) -> Steps:
 
 
 def _body(queue: Queue, answer: Evaluation, unit: str) -> Steps:
-    poisson = is_exponential(queue.interarrival) and not queue.batch
-    if queue.servers == math.inf and not queue.population:
-        if poisson:
-            empty = rf"p_0 = e^{{-{tex(queue.offered_load)}}} = {tex_log(-queue.offered_load)}"
-            yield (
-                "The number in the system is Poisson, however the service times are distributed.",
-                r"p_n = \frac{a^n}{n!}e^{-a}, \quad " + empty,
-            )
-        yield "Nobody waits.", "L_q = 0"
-    elif limited_room.applies(queue):
-        yield from _limited_room(queue)
-    elif not queue.is_plain:
-        assert isinstance(answer.result, Solution)  # the approximations are for GI/G/s alone
-        if has_markov_means(queue):
-            yield from _birth_death(as_markov(queue), answer)
-        else:
-            yield from general.steps(answer.result, unit)
-    elif markov.is_markov(queue):
-        yield from _erlang_c(queue, answer)
-    elif poisson and queue.servers == 1:
-        rho, scv = tex(queue.load), tex(queue.service.scv)
+    """Work the exact method by hand where it has a textbook form, and otherwise outline it."""
+    key = methods.choose(queue).key if answer.basis == "exact" and not queue.batch else ""
+    by_hand = {"mms": _erlang_c, "mg1": _pollaczek_khinchine, "infinite_servers": _nobody_waits}
+    if key in by_hand:
+        return by_hand[key](queue, answer)
+    if queue.is_plain:
+        return _numerical(queue, answer)
+    if limited_room.applies(queue):
+        return _limited_room(queue)
+    if has_markov_means(queue):
+        return _birth_death(as_markov(queue), answer)
+    assert isinstance(answer.result, Solution)  # the approximations are for GI/G/s alone
+    return general.steps(answer.result, unit)
+
+
+def _nobody_waits(queue: Queue, answer: Evaluation) -> Steps:
+    if is_exponential(queue.interarrival):
+        empty = rf"p_0 = e^{{-{tex(queue.offered_load)}}} = {tex_log(-queue.offered_load)}"
         yield (
-            "The Pollaczek–Khinchine formula gives the mean number waiting from the "
-            "variability cₛ² of the service times.",
-            r"L_q = \frac{\rho^2(1+c_s^2)}{2(1-\rho)} = "
-            rf"\frac{{{rho}^2(1+{scv})}}{{2(1-{rho})}} = {tex(answer.get('mean_queue_length'))}",
+            "The number in the system is Poisson, however the service times are distributed.",
+            r"p_n = \frac{a^n}{n!}e^{-a}, \quad " + empty,
         )
-    else:
-        yield from _numerical(queue, answer)
+    yield "Nobody waits.", "L_q = 0"
+
+
+def _pollaczek_khinchine(queue: Queue, answer: Evaluation) -> Steps:
+    rho, scv = tex(queue.load), tex(queue.service.scv)
+    yield (
+        "The Pollaczek–Khinchine formula gives the mean number waiting from the "
+        "variability cₛ² of the service times.",
+        r"L_q = \frac{\rho^2(1+c_s^2)}{2(1-\rho)} = "
+        rf"\frac{{{rho}^2(1+{scv})}}{{2(1-{rho})}} = {tex(answer.get('mean_queue_length'))}",
+    )
 
 
 def _erlang_c(queue: Queue, answer: Evaluation) -> Steps:
