@@ -75,6 +75,17 @@ def test_links_between_pages_lead_somewhere(name):
         assert not anchor or anchor in anchors(target), (file, anchor)
 
 
+def test_the_source_files_that_the_manual_names_exist():
+    """A path may leave out its first folders. ADDRESS stands for any page."""
+    folders = ("qcore", "tests", "pages", "scripts", "benchmarks")
+    paths = [*ROOT.iterdir(), *(path for folder in folders for path in (ROOT / folder).rglob("*"))]
+    known = "".join(f"{path.as_posix()}{'/' * path.is_dir()}\n" for path in paths)
+    pattern = r"`([\w./]+\.(?:py|js|css)|(?:qcore|tests)/[\w./]*|\w+/)`"
+    named = {path for text in PAGES.values() for path in re.findall(pattern, text)}
+    assert len(named) > 30
+    assert [path for path in named if "ADDRESS" not in path and f"/{path}\n" not in known] == []
+
+
 def test_the_readme_lists_every_page_of_the_manual():
     assert [name for name in PAGES if f"]({name})" not in PAGES["README.md"]] == ["README.md"]
 

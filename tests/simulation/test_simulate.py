@@ -224,6 +224,9 @@ def test_an_empirical_law_is_that_of_its_sample():
     assert len({law, Empirical(values=[0, 0, 1, 3]), law.with_mean(2)}) == 2
     with pytest.raises(NotAvailableError, match="two_moment"):
         qcore.overshoot(Queue(Exponential(mean=2), law), 2)
-    with pytest.raises(NotAvailableError, match="two_moment"):
-        qcore.solve(Queue(law, Exponential(mean=0.5)))
+    sigma = 0.0  # in GI/M/1, the root of σ = E[exp(−μ(1 − σ)T)]
+    for _ in range(200):
+        sigma = np.exp(-2 * (1 - sigma) * law.values).mean()
+    found = qcore.solve(Queue(law, Exponential(mean=0.5)))
+    assert found.mean_wait == pytest.approx(0.5 * sigma / (1 - sigma), rel=1e-10)
     assert qcore.solve(Queue(Empirical(values=[2, 2]), Deterministic(mean=1))).mean_wait == 0

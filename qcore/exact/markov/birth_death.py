@@ -267,7 +267,9 @@ def _checked_rates(name: str, values: object) -> tuple[float, ...]:
         )
     array = checks.listed(name, values, "rates, one for each step")
     for i in np.flatnonzero((array != 0) & ((array < 1e-100) | (array > 1e100))):
-        checks.non_negative(f"{name}[{i}]", array[i])
+        if array[i] < 0:
+            cause = f"{arg(name)}[{i}] is {array[i]:g}, but cannot be negative."
+            raise InvalidInputError(cause, "Give 0 or more")
         raise InvalidInputError(
             f"{arg(name)}[{i}] is {array[i]:g}, outside 1e-100 to 1e+100. Give 0, or choose a unit "
             "of time that brings it nearer to 1."

@@ -69,12 +69,8 @@ def solve_phph(queue: Queue) -> Solution:
 
 def phph_details(queue: Queue) -> "_PhPhDetails":
     """The distributions of the wait and of the number in system."""
-    arrival, service, servers, rho = (
-        queue.interarrival,
-        queue.service,
-        int(queue.servers),
-        queue.load,
-    )
+    arrival, service = queue.interarrival, queue.service
+    servers, rho = int(queue.servers), queue.load
     _require_small(arrival, service, servers)
     initial, generator = representation(arrival, rate=servers * rho)
     chain = stationary(initial, generator, server_tables(service, servers))
