@@ -165,14 +165,20 @@ def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
 
 
 def _busy_period(queue: MulticlassQueue) -> float | Solution:
-    """No order of service changes it, with one server or with one exponential law."""
+    """Return the mean busy period, or the solution that will give it.
+
+    No order of service changes it, with one server or with one exponential law.
+    """
     return (
         queue.load / queue.arrival_rate / (1 - queue.load) if queue.servers == 1 else _pooled(queue)
     )
 
 
 def _in_order_of_arrival(queue: MulticlassQueue) -> tuple[str, list[_Wait]]:
-    """Every class waits as in the single queue whose service law is the mixture of theirs."""
+    """Return the name of the method and each class's wait under FIFO.
+
+    Every class waits as in the single queue whose service law is the mixture of theirs.
+    """
     count = len(queue.classes)
     if queue.servers == 1:
         mean, variance = _work_found(_ranks(queue))
@@ -193,7 +199,7 @@ def _total_rate(ranks: list[_Rank], order: int) -> float:
 
 
 def _pooled(queue: MulticlassQueue) -> Solution:
-    """All classes as one, in order of arrival."""
+    """Solve the queue in order of arrival, with all classes merged into one."""
     pooled = Queue(Exponential(mean=1 / queue.arrival_rate), _mixture(queue), queue.servers)
     try:
         return methods.solve(pooled)
@@ -231,7 +237,10 @@ def _only_simulated(queue: MulticlassQueue) -> NotAvailableError:
 
 
 def _cobham(ranks: list[_Rank]) -> list[_Wait]:
-    """An overloaded class keeps every server busy, and so delays those above it."""
+    """Return the wait of each stable class without preemption, by Cobham's formula.
+
+    An overloaded class keeps every server busy, and so delays those above it.
+    """
     last, s = ranks[-1], ranks[-1].servers
     if s == 1:
         busy = last.down_to if last.is_stable else 1.0
@@ -255,7 +264,7 @@ def _cobham(ranks: list[_Rank]) -> list[_Wait]:
 
 
 def _preemptive(ranks: list[_Rank]) -> list[_Wait]:
-    """One server, where a class does not notice those below it.
+    """Return the wait of each stable class at one server, with preemption.
 
     A customer stays for the work found and their own, and for higher classes that arrive meanwhile.
     """
@@ -284,7 +293,7 @@ def _preemptive_mms(ranks: list[_Rank]) -> list[_Wait]:
 
 
 def _time_out_of_service(rank: _Rank) -> _Wait:
-    """A customer is out of service while s or more are ahead.
+    """Return one class's wait in M/M/s with preemption: the time with s or more ahead.
 
     Those ahead are the ones of their own or a higher class whom they find, and later higher ones.
     From s up, each step down takes a busy period of the higher classes at one server s times as

@@ -4,7 +4,9 @@ from typing import Literal, NamedTuple
 
 
 class Measure(NamedTuple):
-    """``key`` is the attribute of a result. An underscore in ``symbol`` starts a subscript.
+    """A measure's key, name, symbol and kind.
+
+    ``key`` is the attribute of a result. An underscore in ``symbol`` starts a subscript.
 
     Utilisation has no symbol, because it equals ρ only when no customer is lost. A measure that
     ``needs_distribution`` may cost as much as the distribution of the wait, far more than a mean.

@@ -115,9 +115,13 @@ def test_a_long_tail_is_flagged():
         {"threshold": -1},
         {"threshold": 1e300},
         {"queue": "M/M/1"},
-        {"queue": qcore.Queue(LAWS[0], LAWS[1], servers=2)},
     ],
 )
 def test_refusals_name_the_argument(bad):
     with pytest.raises(QueueError, match=f"^{next(iter(bad))} is"):
         simulate_overshoot(**{"queue": mg1(LAWS[1], 0.5), "threshold": 1} | bad)
+
+
+def test_a_queue_other_than_mg1_is_refused_by_the_field_at_fault():
+    with pytest.raises(QueueError, match=r"^servers is 2"):
+        simulate_overshoot(qcore.Queue(LAWS[0], LAWS[1], servers=2), 1)

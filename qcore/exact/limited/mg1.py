@@ -181,7 +181,10 @@ class _SingleServer(Listed):
         return max(float(spread + 2 * rest @ (whole - mean) + square), 0.0) * law.mean**2
 
     def _by_found(self, first: Floats) -> Floats:
-        """For m = 1, 2, …: Σₙ startsₙ·Σ τ(n, k) over k > m − n. For the true τ, E[R; m found]."""
+        """Sum the remaining service time by the number m that an arrival finds.
+
+        For m = 1, 2, …: Σₙ startsₙ·Σ τ(n, k) over k > m − n. For the true τ, E[R; m found].
+        """
         count = self.starts.size
         if self.queue.population is None:
             return np.convolve(self.starts, np.cumsum(first[:0:-1])[::-1])[:count]
@@ -223,7 +226,10 @@ class _SingleServer(Listed):
         return phph.single_server_wait(self.queue, self.births[1:], self.found[1:])
 
     def _after_constant_services(self, services: float) -> float:
-        """One who finds m waits for m services, less the age of the one under way."""
+        """Return P(wait > this many service times), for constant service.
+
+        One who finds m waits for m services, less the age of the one under way.
+        """
         if services >= self.found.size - 1:
             return 0.0
         m = math.floor(services) + 1

@@ -121,7 +121,10 @@ class _Levels:
                 break
 
     def _descend(self, top: int, back: Floats) -> tuple[list[Visit], Floats, Floats]:
-        """One block of levels, the way back to the level below it, and the way to leave it."""
+        """Eliminate one block of levels, from ``top`` down.
+
+        One block of levels, the way back to the level below it, and the way to leave it.
+        """
         s, visits, self.settled = self.servers.count, [], False
         for level in range(top, max(top - self._block, -1), -1):
             initial, generator = self.arrivals(level)
@@ -162,7 +165,9 @@ class _Levels:
 
 @dataclass(frozen=True, eq=False)
 class LineWait:
-    """``found[j, c]`` of the admitted customers find j waiting, and the servers in configuration c.
+    """The distribution of the wait for phase-type servers with limited room.
+
+    ``found[j, c]`` of the admitted customers find j waiting, and the servers in configuration c.
 
     Such a customer waits for j + 1 departures. By uniformisation, the tail of the wait is a Poisson
     mixture of the shares who still wait after each step.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from qcore.results.solution import Details, Solution
 class Listed(Details):
     """The details of a solver that lists its states. A subclass gives ``states``."""
 
-    states: Floats
+    if TYPE_CHECKING:  # a field in some subclasses and a property in others
+
+        @property
+        def states(self) -> Floats: ...
 
     def state_probabilities(self, up_to: int | None) -> Floats:
         return self.states
@@ -37,7 +41,10 @@ class Flows:
 def limited_solution(
     queue: Queue, method: str, log_free: Floats, log_line: float, flows: Flows, details: Details
 ) -> Solution:
-    """``log_free`` is log P(0), …, log P(s − 1), then that of the rest; ``log_line`` is log L_q."""
+    """Build the ``Solution`` of a queue with a capacity, a population or patience.
+
+    ``log_free`` is log P(0), …, log P(s − 1), then that of the rest; ``log_line`` is log L_q.
+    """
     servers, serving = int(queue.servers), np.arange(log_free.size, dtype=float)
     log_busy = log_total(log_free + log(serving))
     busy, waiting = min(math.exp(log_busy), servers), math.exp(log_line)
@@ -63,7 +70,7 @@ def limited_solution(
 def listed_solution(
     queue: Queue, method: str, log_states: Floats, flows: Flows, details: Details
 ) -> Solution:
-    """``limited_solution`` from the logarithms of all the state probabilities."""
+    """Build such a ``Solution`` from the logarithms of all the state probabilities."""
     servers = int(queue.servers)
     log_free = np.append(log_states[:servers], log_total(log_states[servers:]))
     line = log_states[servers + 1 :]

@@ -37,7 +37,10 @@ def solve_batch_mms(queue: Queue) -> Solution:
 
 
 class _BatchDetails(Details):
-    """``below`` is p₀, …, p_s. ``line_mean`` and ``line_variance`` are given that anybody waits."""
+    """The distributions of M^X/M/s.
+
+    ``below`` is p₀, …, p_s. ``line_mean`` and ``line_variance`` are given that anybody waits.
+    """
 
     def __init__(self, queue: Queue) -> None:
         self.queue, self.servers, rho = queue, int(queue.servers), queue.load

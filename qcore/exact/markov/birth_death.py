@@ -97,7 +97,7 @@ class Chain:
 
 @dataclass(frozen=True, eq=False)
 class ChainDetails(Details):
-    """``last`` is the highest state that exists, if there is one."""
+    """The distributions of a birth–death chain, whose highest state, if any, is ``last``."""
 
     chain: Chain
     line: Line

@@ -90,7 +90,7 @@ def _binomial_below(count: float, size: float, decay: float) -> float:
 
 
 def _log_negative_binomial(k: Floats, size: float, decay: float) -> Floats:
-    """As a ratio of Poisson probabilities, which keep their digits for any size."""
+    """Return the log probability as a ratio of Poisson ones, which keep their digits."""
     total = size + k
     failures = log_poisson(k, -total * math.expm1(-decay))
     successes = log_poisson(size, total * math.exp(-decay))

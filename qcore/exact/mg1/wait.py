@@ -35,7 +35,10 @@ _FEW_VALUES, _MOST_SUMS = 20_000, 5_000_000
 
 
 class AnyService(Details):
-    """``root_mean_square`` is that of the time in system. It bounds both tails."""
+    """The distributions of M/G/1, with or without batches, for any service law.
+
+    ``root_mean_square`` is that of the time in system. It bounds both tails.
+    """
 
     def __init__(self, queue: Queue, delay: float, root_mean_square: float) -> None:
         self.queue, self.delay, self.root_mean_square = queue, delay, root_mean_square

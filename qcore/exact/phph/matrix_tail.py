@@ -20,7 +20,10 @@ _BLOCK = 64  # steps between two looks at whether the series has settled
 
 @dataclass(frozen=True, eq=False)
 class MatrixTail:
-    """``start`` is v, ``generator`` is A, ``weights`` is h, and ``areas`` is (−A)⁻¹h."""
+    """The function f(t) = v·exp(At)·h.
+
+    ``start`` is v, ``generator`` is A, ``weights`` is h, and ``areas`` is (−A)⁻¹h.
+    """
 
     start: Floats
     generator: Floats
@@ -71,7 +74,7 @@ class MatrixTail:
         return None
 
     def _by_squaring(self, times: Floats) -> Floats:
-        """A short series covers the fraction of a step, and repeated squaring the whole steps."""
+        """Evaluate f by a short series for the fraction of a step, and squaring for whole steps."""
         jump, terms = self._jump(), [self.start]
         for n in range(1, 20):
             terms.append(terms[-1] @ jump / n)

@@ -135,7 +135,10 @@ def _require_small(arrival: Distribution, service: Distribution, servers: int) -
 
 @dataclass(frozen=True, eq=False)
 class _PhPhDetails(Details):
-    """``chain`` and the arrival law are in mean service times, each ``unit`` long."""
+    """The distributions of Ph/Ph/s.
+
+    ``chain`` and the arrival law are in mean service times, each ``unit`` long.
+    """
 
     chain: Stationary
     initial: Floats
@@ -160,7 +163,7 @@ class _PhPhDetails(Details):
 
     @cached_property
     def _tail(self) -> MatrixTail:
-        """A customer's wait is the age just after their service starts: a matrix exponential."""
+        """The tail of the wait, a matrix exponential: a wait is the age at which service starts."""
         return MatrixTail(self.chain.entry, self.chain.age, self.chain.delayed, self.chain.waited)
 
     def _line(self) -> tuple[Floats, Floats, Floats]:

@@ -128,7 +128,7 @@ class _ScheduledDetails(Details):
         return float(np.where(grid.nodes.size > 0, waits, 0) @ grid.probabilities)
 
     def _rivals(self, grid: SizeGrid) -> tuple[Floats, Floats]:
-        """Over ρ: the chance of finding such work, and the mean number of such arrivals."""
+        """Return the chance of finding work that goes first, and its mean arrivals, each over ρ."""
         at, real = grid.nodes, 1 - self.queue.service.cdf(0)  # jobs of size 0 delay nobody
         capped, everyone = _ahead(at.excess), at.size * real
         return {
@@ -166,7 +166,10 @@ class _ScheduledDetails(Details):
         return self.queue.load / (1 - self.queue.load) ** 2
 
     def _require_geometric(self, measure: str) -> None:
-        """LAS does not know the sizes, so exponential jobs leave at the rate μ as in M/M/1."""
+        """Refuse ``measure`` unless the number in system is geometric.
+
+        LAS does not know the sizes, so exponential jobs leave at the rate μ as in M/M/1.
+        """
         policy = self.queue.discipline
         memoryless = policy == "LAS" and is_exponential(self.queue.service)
         if policy not in _INSENSITIVE and not memoryless:

@@ -353,7 +353,7 @@ class _March:
 
 
 def _trimmed(first: int, laws: Floats) -> list[tuple[int, Floats]]:
-    """Each law without its negligible tails, or the negative dust that rounding leaves."""
+    """Cut each law's negligible tails, and zero the negative values that rounding leaves."""
     laws = np.maximum(laws, 0)
     heads, tails = ((side.cumsum(axis=1) < _TAIL / 2).sum(axis=1) for side in (laws, laws[:, ::-1]))
     laws /= laws.sum(axis=1, keepdims=True)
