@@ -1,15 +1,19 @@
 """Why no exact method covers a queue, and what would make one do so."""
 
+from qcore._util.text import listed
 from qcore.distributions.kinds import is_exponential, is_phase_type
 from qcore.errors import SIMULATE, NotAvailableError, Remedy, arg
 from qcore.exact.limited.insensitive import general_laws
 from qcore.exact.markov.family import can_abandon
-from qcore.model.features import SCHEDULED_ORDERS
+from qcore.model.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, features
 from qcore.model.queue import Queue
 
 
 def no_method(queue: Queue) -> NotAvailableError:
     """The refusal of a stable queue that no entry of the table of methods covers."""
+    if others := set(features(queue)) - BLIND_ORDERS - SCHEDULED_ORDERS - LIMITS - {"batch"}:
+        cause = f"No exact method here solves {queue} with {listed(sorted(others))}."
+        return NotAvailableError(cause, "Leave that out")
     if queue.discipline in SCHEDULED_ORDERS:
         return _for_policy(queue)
     if queue.batch is not None:

@@ -9,7 +9,7 @@ import qcore
 from qcore import Deterministic, Exponential, Queue, Schedule, Trace, two_moment
 from qcore.approx.registry import REGISTRY
 from qcore.errors import NotAvailableError
-from qcore.exact import methods
+from qcore.exact import methods, refusals
 from qcore.exact.markov import family as markov
 from qcore.model import kendall
 from qcore.model.features import features
@@ -92,6 +92,11 @@ def test_a_new_field_is_neither_plain_nor_a_limit():
     assert not (queue.is_plain or queue.is_stable or markov.is_markov(queue))
     assert not fifo_engine.suits(queue, 10**6)
     assert Extended(M, M, discipline="LIFO").is_plain
+
+
+def test_a_field_that_only_other_methods_accept_is_named_in_the_refusal():
+    refusal = refusals.no_method(Extended(M, M, 2, vacation=1))
+    assert "solves M/M/2 with vacation" in str(refusal)
 
 
 def test_each_exact_method_is_chosen_for_its_own_case():
