@@ -9,13 +9,13 @@ import numpy as np
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.formats.workbooks import text
 from qcore.logs.values.cells import Flags, plain
 from qcore.logs.values.times import DAY
 
 
-def by_value(table: Table, where: object) -> Flags:
+def by_value(table: RawTable, where: object) -> Flags:
     """Rows in which each named column has its value, or one of its list of values."""
     if not isinstance(where, Mapping):
         raise InvalidInputError(f"where is {shown(where)}. Give a dict such as {{'desk': 'A'}}.")

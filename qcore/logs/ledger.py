@@ -10,7 +10,7 @@ from qcore._util import text
 from qcore._util.checks import shown
 from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.inference.names import MOMENTS, SPANS
 from qcore.logs.log import Log
 from qcore.logs.values.cells import Flags
@@ -22,7 +22,7 @@ MANY = 0.02  # the share of rows from which a fault is worth a warning
 class Ledger:
     """A row keeps the first fault found in it. One that is filtered out is not also rejected."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RawTable) -> None:
         self.table = table
         self._faults: list[tuple[Code | None, str]] = [(None, "")]
         self._fault = np.zeros(len(table), np.int16)  # for each row, an index into the faults

@@ -14,7 +14,7 @@ from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
 from qcore.logs import filters
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table, read_table
+from qcore.logs.formats.table import RawTable, read_table
 from qcore.logs.inference import customers, events, repeats, series, timeline
 from qcore.logs.inference.counts import refuse_counts
 from qcore.logs.inference.judge import FEWEST_REFUSED, Judge
@@ -136,7 +136,9 @@ def read_log(
     duration_unit = None if duration_unit is None else unit_named(duration_unit, "duration_unit")
     date_order = None if date_order is None else order_named(date_order)
     table = (
-        source if isinstance(source, Table) else read_table(source, sheet=sheet, encoding=encoding)
+        source
+        if isinstance(source, RawTable)
+        else read_table(source, sheet=sheet, encoding=encoding)
     )
     likely = decimal_mark(table.columns)
     how = timeline.Formats(unit, duration_unit, date_order, decimal, likely, days)
@@ -159,7 +161,7 @@ def read_log(
         raise
 
 
-def _of_columns(table: Table, given: Mapping[str, str | None]) -> dict[str, str | None]:
+def _of_columns(table: RawTable, given: Mapping[str, str | None]) -> dict[str, str | None]:
     """The options without those that name no column, and so may name an event."""
     names = {"none", *map(plain, table.header)}
     return {

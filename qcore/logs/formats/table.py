@@ -18,7 +18,7 @@ from qcore.logs.values.numbers import plain_digits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class RawTable:
     """The rows under the header. Lines count from 1; in a DataFrame, line 1 is the first row."""
 
     columns: tuple[Column, ...]
@@ -37,7 +37,7 @@ class Table:
         return self.lines.size
 
     def __repr__(self) -> str:
-        return f"Table({len(self)} rows, {len(self.columns)} columns)"
+        return f"RawTable({len(self)} rows, {len(self.columns)} columns)"
 
     def column(self, name: object, option: str = "column") -> Column:
         """The column of this name, whatever its letter case; ``option`` is blamed if none is."""
@@ -52,7 +52,7 @@ class Table:
             self.header,
         )
 
-    def take(self, rows: Whole) -> "Table":
+    def take(self, rows: Whole) -> "RawTable":
         """Some of the rows, without the account of those that were broken."""
         columns = tuple(column.take(rows) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[rows], broken=())
@@ -64,7 +64,7 @@ class Table:
 
 def read_table(
     source: object, *, sheet: str | int | None = None, encoding: str | None = None
-) -> Table:
+) -> RawTable:
     """Read a path, bytes, an open file or a DataFrame. The content tells the kind of file.
 
     Columns without a name are called "column 1", "column 2" and so on. Turn a column into
@@ -84,7 +84,7 @@ def read_table(
     return _from_grid(grid)
 
 
-def _from_frame(frame: pd.DataFrame) -> Table:
+def _from_frame(frame: pd.DataFrame) -> RawTable:
     size_limits.check_shape(*frame.shape)
     named = [(str(name), frame.iloc[:, j]) for j, name in enumerate(frame.columns)]
     if isinstance(frame.index, pd.DatetimeIndex) or frame.index.name not in (None, *frame.columns):
@@ -95,7 +95,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     names = _distinct([name for name, _ in named])
     cells = [plain_digits(_as_text(values)) for _, values in named]
     columns = tuple(Column(name, x, lines) for name, x in zip(names, cells, strict=True))
-    return Table(columns, lines, has_header=not isinstance(frame.columns, pd.RangeIndex))
+    return RawTable(columns, lines, has_header=not isinstance(frame.columns, pd.RangeIndex))
 
 
 def _as_text(values: "pd.Series[Any]") -> Any:
@@ -122,7 +122,7 @@ def _kept(cells: Any, keep: Flags) -> Any:
     return cells[first : first + count] if keep[first : first + count].all() else cells.filter(keep)
 
 
-def _from_grid(grid: Grid) -> Table:
+def _from_grid(grid: Grid) -> RawTable:
     full = [filled(cells) for cells in grid.columns]
     if not any(cells.any() for cells in full):
         raise InvalidInputError("The file is empty. Give one with a row for each customer.")
@@ -177,4 +177,4 @@ def _from_grid(grid: Grid) -> Table:
         some = ", ".join(f"{line} ({kind})" for line, kind in passed[:8])
         more = f" and {len(passed) - 8:,} more" if len(passed) > 8 else ""
         notes.append(f"Lines that hold no data were passed over: {some}{more}.")
-    return Table(columns, lines, broken, names is not None, notes=tuple(notes))
+    return RawTable(columns, lines, broken, names is not None, notes=tuple(notes))

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from qcore._util.checks import shown
 from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.inference.names import MOMENTS, SPANS, role_named, says
 from qcore.logs.inference.repeats import STAFF, identifies
 from qcore.logs.inference.roles import CLOCKS, Survey, rises
@@ -45,7 +45,7 @@ def kinds_of(column: Column) -> tuple[list[str], Whole]:
     return [texts[k] for k in kept], kinds[codes]
 
 
-def spelled_out(survey: Survey) -> tuple[Table, Whole] | None:
+def spelled_out(survey: Survey) -> tuple[RawTable, Whole] | None:
     """Events written with their customer, as in "d1 s2", with a row each; and their old rows."""
     table, token = survey.table, r"[A-Za-z]{1,12}[-_:]?\d+"
     texts = [c for c in table.columns[1:] if survey.kinds[c] == "text"]
@@ -65,7 +65,7 @@ def spelled_out(survey: Survey) -> tuple[Table, Whole] | None:
     return replace(table, columns=(table.columns[0].take(rows), *columns), lines=lines), rows
 
 
-def ticked(survey: Survey) -> Table | None:
+def ticked(survey: Survey) -> RawTable | None:
     """Events marked by a 1 under "in" or under "out", with a column of their names instead."""
     marks = [c for c in survey.named(*MOMENTS) if c.sample().matches("[01]").all()]
     if len(marks) < 2 or "event" in map(plain, survey.table.header):

@@ -15,7 +15,7 @@ from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.inference import timeline
 from qcore.logs.inference.event_columns import (
     MOST_KINDS,
@@ -40,7 +40,7 @@ from qcore.logs.values.durations import unit_in
 class Gathered:
     """The customers' table, the columns that it came from, and which of its rows are wanted."""
 
-    table: Table
+    table: RawTable
     roles: dict[str, Column]
     how: timeline.Formats
     wanted: Flags

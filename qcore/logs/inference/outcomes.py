@@ -9,7 +9,7 @@ import numpy as np
 from qcore._util.checks import shown
 from qcore.errors import arg
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.inference.names import says
 from qcore.logs.values.cells import MISSING, Column, Flags, Whole, plain
 
@@ -72,7 +72,7 @@ def is_outcome(column: Column) -> bool:
     return bool(served) and any(says(label, LEFT) for label in some)
 
 
-def read_outcomes(table: Table, column: Column | None, gave_up: object) -> Outcomes:
+def read_outcomes(table: RawTable, column: Column | None, gave_up: object) -> Outcomes:
     nobody = np.zeros(len(table), bool)
     still = nobody
     for status in table.columns:
@@ -133,7 +133,7 @@ def _which(column: Column, known: list[str], fault: str) -> AmbiguousLogError:
     )
 
 
-def labelled(table: Table, rows: Flags) -> bool:
+def labelled(table: RawTable, rows: Flags) -> bool:
     """Whether some column gives exactly these rows labels of their own, in whatever language."""
     if min(rows.sum(), (~rows).sum()) < 2:
         return False

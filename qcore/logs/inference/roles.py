@@ -12,7 +12,7 @@ from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.inference.names import (
     DURATION,
     LABELS,
@@ -56,7 +56,7 @@ class Reading:
 class Survey:
     """What each column of a table holds and is called, and what the user has said of it."""
 
-    def __init__(self, table: Table, given: Mapping[str, object]) -> None:
+    def __init__(self, table: RawTable, given: Mapping[str, object]) -> None:
         self.table = table
         said = {role: name for role, name in given.items() if name is not None}
         self.off = {role for role, name in said.items() if plain(str(name)) == "none"}

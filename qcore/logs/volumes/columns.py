@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.values.cells import Column
 from qcore.logs.values.numbers import numbers
 from qcore.logs.values.times import written
@@ -39,7 +39,7 @@ class Chosen(NamedTuple):
     notes: list[str]
 
 
-def choose_columns(table: Table, volume: str, handling: str) -> Chosen:
+def choose_columns(table: RawTable, volume: str, handling: str) -> Chosen:
     """``volume`` and ``handling`` name columns. Blank ones are guessed, and so are the times."""
     counted = table.column(volume, "volume") if volume else None
     timed = table.column(handling, "handling") if handling.strip() else None
@@ -94,7 +94,7 @@ def _handling(lengths: list[Column]) -> Column | None:
     return min(means, key=lambda x: (not _says(x, _HANDLING), not _says(x, _MEAN)), default=None)
 
 
-def _volume(table: Table, figures: list[Column]) -> Column:
+def _volume(table: RawTable, figures: list[Column]) -> Column:
     likely = [column for column in figures if not _says(column, _OUTCOME)] or figures
     for pattern in (_VOLUME, _OFFERED):
         named = [column for column in likely if _says(column, pattern)]

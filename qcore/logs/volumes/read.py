@@ -11,7 +11,7 @@ from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore._util.units import NAMES, SECONDS
 from qcore.errors import InvalidInputError
-from qcore.logs.formats.table import Table, read_table
+from qcore.logs.formats.table import RawTable, read_table
 from qcore.logs.values.cells import Column
 from qcore.logs.values.durations import durations, unit_in
 from qcore.logs.values.numbers import numbers
@@ -64,7 +64,7 @@ def example_day() -> Volumes:
     return Volumes(np.round(25 + peaks), 1800.0, 8 * 3600.0)
 
 
-def volume_table(source: object) -> Table:
+def volume_table(source: object) -> RawTable:
     """``read_table``, except that a single line of numbers is read as a column."""
     if isinstance(source, bytes) and re.fullmatch(rb"[\d.,; \t]{1,100000}", line := source.strip()):
         cells = re.split(rb",?[; \t]+" if re.search(rb"[; \t]", line) else b",", line)
@@ -81,7 +81,7 @@ def volume_table(source: object) -> Table:
 
 
 def read_volumes(
-    table: Table,
+    table: RawTable,
     interval: float,
     volume: str = "",
     handling: str = "",

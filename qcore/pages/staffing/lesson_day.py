@@ -16,14 +16,14 @@ from qcore.errors import InvalidInputError, QueueError, TooLargeError
 from qcore.lessons.controls import Choice, Number, Values
 from qcore.lessons.uploads import File, Pick, Upload
 from qcore.logs.errors import AmbiguousLogError
-from qcore.logs.formats.table import Table
+from qcore.logs.formats.table import RawTable
 from qcore.logs.volumes.read import NO_COLUMN, Volumes, example_day, read_volumes, volume_table
 from qcore.pages.staffing import figures_day as figures, form, labels as say
 
 MOST_SERVERS = 5_000_000  # summed over the different loads of a day; a few seconds of work
 
 
-def _table(file: File) -> Table:
+def _table(file: File) -> RawTable:
     return file.remember("table", lambda: volume_table(file.content))
 
 

@@ -12,7 +12,7 @@ from qcore._util import checks
 from qcore.errors import InvalidInputError, Message, QueueError, arg
 from qcore.logs.errors import CountsError
 from qcore.logs.examples import EXAMPLES
-from qcore.logs.formats.table import Table, read_table
+from qcore.logs.formats.table import RawTable, read_table
 from qcore.logs.inference.roles import Survey
 from qcore.logs.ledger import check_most_used
 from qcore.logs.read import read_log
@@ -26,7 +26,7 @@ _NO_PROBLEM = Message()
 class Attempt:
     """The result of reading a file: a ``case``, or a ``problem`` that ``option`` would settle."""
 
-    table: Table | None = None
+    table: RawTable | None = None
     case: Case | None = None
     sheets: tuple[str, ...] = ()
     problem: Message = _NO_PROBLEM
