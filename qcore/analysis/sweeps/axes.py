@@ -12,7 +12,7 @@ from qcore._util import checks
 from qcore._util.text import listed
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Weibull, two_moment
 from qcore.errors import InvalidInputError, arg
-from qcore.model.multiclass import CustomerClass, MulticlassQueue
+from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network, outside_rates
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.bounds import most_throughput
@@ -105,7 +105,7 @@ def _classes(queue: MulticlassQueue, values: Values) -> MulticlassQueue:
     rate = queue.arrival_rate
     factor = _arrival_rate(values, rate / queue.load) / rate
     classes = {
-        name: CustomerClass(**vars(each) | {"arrival_rate": each.arrival_rate * factor})
+        name: replace(each, arrival_rate=each.arrival_rate * factor)
         for name, each in queue.classes.items()
     }
     return replace(queue, classes=classes)

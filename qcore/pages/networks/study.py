@@ -19,12 +19,7 @@ from qcore.errors import DeadlockError, NotAvailableError, OverloadedError, Queu
 from qcore.model.network import Network, flows, limited_stations, outside_rates
 from qcore.networks.lines import line_order, saturated_throughput
 from qcore.networks.solve import MOST_CUSTOMERS, approximate_network
-from qcore.pages.networks.answers import (
-    response,
-    simulated,
-    think_time,
-    time_at,
-)
+from qcore.pages.networks.answers import response, simulated, think_time, time_at
 from qcore.pages.networks.changes import changed
 from qcore.pages.shared.marker_runs import WIDEST
 from qcore.results.bounds import knee, most_throughput

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.formatting import apart, count, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.exact.markov.family import is_markov
-from qcore.pages.shared.simulated_markers import SIMULATED, mark
+from qcore.pages.shared.simulated_markers import mark
 from qcore.pages.staffing import labels as say
 from qcore.pages.staffing.study import Columns, cost_basis, leading_target
 
@@ -47,17 +48,16 @@ def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: flo
 
 def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:
     """Draw the exact or simulated values near the answer, beside an approximate curve."""
-    for basis, name in (("exact", "Exact, near the answer"), ("simulated", SIMULATED)):
+    for basis in ("exact", "simulated"):
         if own := [one for one in near if one.bases[measure] == basis]:
             x, y = [one.servers for one in own], [scale * getattr(one, measure) for one in own]
             if basis == "exact":
-                panel.line(x, y, name, "exact", key="exact_near_answer", dots=True)
-            else:
-                low = [scale * one.intervals[measure].low for one in own]
-                high = [scale * one.intervals[measure].high for one in own]
-                panel.markers(
-                    x, y, name, key="simulated:near_answer", low=low, high=high, legend=True
+                panel.line(
+                    x, y, "Exact, near the answer", "exact", key="exact_near_answer", dots=True
                 )
+            else:
+                found = scale * np.transpose([astuple(one.intervals[measure]) for one in own])
+                mark(panel, x, found, key="simulated:near_answer", legend=True)
 
 
 def _target(panel: Panel, x: np.ndarray, targets: Targets, name: str, scale: float) -> None:

@@ -9,7 +9,6 @@ import pandas as pd
 from qcore._util.progress import Progress
 from qcore.model.queue import Queue
 from qcore.pages.overshoot.study.laws import Comparison
-from qcore.results.estimates import Estimate
 from qcore.simulation.overshoot.driver import simulate_overshoot
 from qcore.simulation.overshoot.result import SimulatedOvershoot
 
@@ -40,9 +39,5 @@ def moments(queue: Queue, highest: float, seed: int, progress: Progress) -> Chec
     for index, threshold in enumerate(thresholds):
         runs.append(simulate_overshoot(queue, threshold, seed=seed * len(thresholds) + index))
         progress(len(runs) / len(thresholds))
-    means, cvs = [run.mean for run in runs], [run.cv for run in runs]
-    return Check(runs, seed, [_table(means, thresholds), _table(cvs, thresholds)])
-
-
-def _table(estimates: Sequence[Estimate], index: list[float]) -> pd.DataFrame:
-    return pd.DataFrame([vars(each) for each in estimates], index)
+    means, cvs = [vars(run.mean) for run in runs], [vars(run.cv) for run in runs]
+    return Check(runs, seed, [pd.DataFrame(means, thresholds), pd.DataFrame(cvs, thresholds)])

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.analysis.sweeps.series import for_each
-from qcore.charts.chart import Axis, Chart, Panel
+from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import NEGLIGIBLE, listed, num, percent
 from qcore.charts.style import style_of
 from qcore.distributions import Distribution, two_moment
@@ -49,7 +47,8 @@ def by_load(
 
         def check(key: str, part: Progress) -> None:
             at = _CHECKED + 0.02 * list(NAMES).index(key)  # apart, so that none hides another
-            _mark(panel, at, simulated.mean_times(law, key, at, seed, part), key, top)
+            found = simulated.mean_times(law, key, at, seed, part)
+            mark(panel, at, found, NAMES[key], key, top, key=f"{key}:simulated")
 
         for_each(policies, check, progress)
         chart.notes.append(simulated.note(seed))
@@ -116,7 +115,8 @@ def by_size(
         marks = tuple(np.geomspace(1.5 * small, large, 7))
         for done, key in enumerate(compared):
             progress(done / len(compared))
-            _mark(panel, marks, simulated.slowdowns(law, key, rho, marks, seed), key, top)
+            found = simulated.slowdowns(law, key, rho, marks, seed)
+            mark(panel, marks, found, NAMES[key], key, top, key=f"{key}:simulated")
         near = f"Each marker takes the jobs within {percent(simulated.NEAR)} of its size."
         chart.notes += [simulated.note(seed), near]
     return chart
@@ -136,7 +136,3 @@ def _size_point(law: Distribution, rho: float, median: float) -> str:
         else:
             point += f"**{percent(share, 2)} of jobs**, all longer than about {num(least, 2)} min."
     return point
-
-
-def _mark(panel: Panel, x: ArrayLike, found: Floats, policy: str, top: float) -> None:
-    mark(panel, x, found, NAMES[policy], policy, top, key=f"{policy}:simulated")
