@@ -23,7 +23,7 @@ def test_it_is_the_first_page_and_opens_on_a_linear_axis():
 
 
 @pytest.mark.parametrize(
-    "desk",
+    "system",
     [System(1, 1, 3), System(1, 0.25, 0), System(10, 0.25, 0.5), System(10, 4, 4), System(3, 4, 0)],
 )
 def test_the_curve_follows_the_exact_wait_between_its_solved_loads(system):

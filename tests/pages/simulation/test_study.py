@@ -103,7 +103,7 @@ def test_500_waits_are_worth_at_most_ten_independent_ones():
 def test_no_interval_runs_off_its_frame(view, settings):
     chart, *_ = LESSON.run(view=view, customers=30_000, **settings)
     for panel in chart.panels:
-        bottom, top = axes.frame(panel, "y")
+        bottom, top = axes.axis_range(panel, "y")
         for series in (series for series in panel.series if series.low is not None):
             ends = np.r_[series.low, series.high]
             places = [axes.position(panel.y, end) for end in ends[~np.isnan(ends)]]
