@@ -24,11 +24,8 @@ export default function ({ data, setStateValue }) {
     const size = width <= 640 ? "phone" : width < 1240 ? "tablet" : roomy;
     const dark = getComputedStyle(app).colorScheme === "dark";
     const height = Math.floor(window.innerHeight / 25) * 25;
-    if (
-      size !== known.size ||
-      dark !== known.dark ||
-      (data.presenting && height !== known.height)
-    ) {
+    const newHeight = data.presenting && height !== known.height;
+    if (size !== known.size || dark !== known.dark || newHeight) {
       known = { size, dark, height };
       setStateValue("seen", known);
     }

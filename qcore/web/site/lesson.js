@@ -1,7 +1,7 @@
 // A lesson's tabs, presets and prompts. Each opens a scene, which the address names after "#".
 import { Player } from "../offline/player.js";
 import { unpack } from "../offline/unpack.js";
-import { find, findAll, make } from "../stage/dom.js";
+import { find, findAll, loadScript, make } from "../stage/dom.js";
 
 /** @typedef {{scene: string, view: string, file: string, example?: string}} Scene */
 
@@ -22,8 +22,7 @@ let [turn, opening] = [0, {}];
 /** Loads a scene's frames as a script, since a page opened from a file may not fetch data.
  * @param {string} file */
 async function load(file) {
-  const script = document.head.appendChild(make("script", { src: file }));
-  await new Promise((resolve) => (script.onload = script.onerror = resolve));
+  const script = await loadScript(file);
   script.remove();
   if ("packed" in script) return `${script.packed}`;
   throw new Error(`${file.split("?")[0]} is missing`);

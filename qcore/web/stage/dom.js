@@ -8,6 +8,13 @@ export function make(tag, attributes = {}, ...children) {
   return element;
 }
 
+/** Runs a script, and gives its element once it has loaded or failed. @param {string} src */
+export async function loadScript(src) {
+  const script = document.head.appendChild(make("script", { src }));
+  await new Promise((resolve) => (script.onload = script.onerror = resolve));
+  return script;
+}
+
 /** @type {(selector: string, within?: ParentNode) => HTMLElement[]} */
 export const findAll = (selector, within = document) =>
   Array.from(within.querySelectorAll(selector));

@@ -1,5 +1,5 @@
 // Puts the sliders and the open view into the places that Streamlit keeps for them.
-import { make } from "./dom.js";
+import { loadScript, make } from "./dom.js";
 import { Follower } from "./follower.js";
 import { choices, makeChooser, Slider } from "./slider.js";
 import { Content } from "./view.js";
@@ -193,10 +193,9 @@ export class Stage {
   /** Says whether it loaded. If not, takeState asks Streamlit for it. @param {string} address */
   async loadPlotly(address) {
     window.addEventListener("plotly-loaded", () => {
-      for (const content of this.contents) content.draw();
+      for (const { plots } of this.contents) for (const plot of plots) plot.draw();
     });
-    const script = document.head.appendChild(make("script", { src: address }));
-    await new Promise((resolve) => (script.onload = script.onerror = resolve));
+    await loadScript(address);
     return Boolean(window.Plotly) && window.dispatchEvent(new Event("plotly-loaded"));
   }
 }

@@ -55,10 +55,6 @@ export class Content {
     for (const [i, text] of this.texts.entries())
       update(text.element, texts[i].kind === "table", () => text.show(texts[i]));
   }
-
-  draw() {
-    for (const plot of this.plots) plot.draw();
-  }
 }
 
 // A sentence, tiles or a table.
