@@ -31,6 +31,7 @@ VIEWS = [
     for view in lesson.views
 ]
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.address)
+TRIED, STOPPED = [], []  # the calls of `draws`, and those of them that ran out of time
 
 
 _NUMBER = r"(?<![\d.,])(\d[\d,]*(?:\.\d+)?(?:%| min| s| h)?)"
@@ -98,11 +99,26 @@ def check(blocks, settings):
             assert not faults(text, ABSURD, settings), (settings, text)
 
 
+def too_many(stopped, tried):
+    """Whether more tries were stopped than 2 in 100. A few are allowed in a short run too."""
+    return stopped > max(3, 0.02 * tried)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def few_tries_are_stopped():
+    TRIED.clear()
+    STOPPED.clear()
+    yield
+    assert not too_many(len(STOPPED), len(TRIED)), f"of {len(TRIED)} tries, too slow: {STOPPED}"
+
+
 def draws(lesson, settings):
     """Whether the page draws a sound result. If not, it must refuse in its own words.
 
-    As on a page, work that runs long is stopped. That gives None, and counts neither way.
+    As on a page, work that runs long is stopped. That gives None, and is noted in ``STOPPED``.
+    The limit is in CPU time, which a busy machine does not use up.
     """
+    TRIED.append(settings)
     deadline = time.process_time() + 3
 
     def progress(share):
@@ -112,6 +128,7 @@ def draws(lesson, settings):
     try:
         check(show(lesson, lesson.settle(**settings), progress), settings)
     except TimeoutError:
+        STOPPED.append((lesson.address, settings))
         return None
     except QueueError as error:
         message = str(error)
