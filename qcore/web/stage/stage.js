@@ -113,9 +113,10 @@ export class Stage {
     }
   }
 
-  /** @param {number} part */
+  /** Streamlit mounts places in any order, so this makes the earlier parts too.
+   * @param {number} part */
   content(part) {
-    this.contents[part] ??= new Content(this);
+    while (this.contents.length <= part) this.contents.push(new Content(this));
     return this.contents[part];
   }
 
