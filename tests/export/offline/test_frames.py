@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from qcore.charts.blocks import Remark
-from qcore.errors import InvalidInputError, TooLargeError
+from qcore.errors import InvalidInputError, TooLargeError, arg
 from qcore.export.offline import document as document_module, frames as frames_module
 from qcore.export.offline.document import document
 from qcore.export.offline.frames import main_sliders, precompute
@@ -185,7 +185,7 @@ def test_a_refusal_is_a_frame_but_a_busy_server_is_not():
     def picky(values, progress):
         progress(0.5)
         if values["rho"] >= 1:
-            raise InvalidInputError("rho is too high.")
+            raise InvalidInputError(f"{arg('rho')} is too high.")
         return "fine"
 
     lesson = toy(picky)
