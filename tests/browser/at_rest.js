@@ -51,6 +51,7 @@
   window.busyWith = () => {
     if (run !== "done" || one(".stApp")?.dataset.testScriptState !== "notRunning")
       return `run: ${run}`;
+    if (one("[data-testid=stException]")) return ""; // the test fails on it at once
     if (one("[data-testid=stSkeleton]") || document.fonts.status !== "loaded") return "loading";
     if (!one(".st-key-stage")) return one("h1") ? "" : "the heading";
     const { follower, contents, dock } = window.queuescopeStage ?? {};

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
@@ -16,6 +17,7 @@ from playwright.sync_api import TimeoutError as WaitedTooLong, expect, sync_play
 
 ROOT = Path(__file__).parents[2]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+LAPTOP = {"width": 1366, "height": 768}
 DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
     plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""
 
@@ -109,14 +111,16 @@ class Visitor:
 
 
 @contextlib.contextmanager
-def serve(folder, base_path=""):
+def serve(folder, base_path="", **more_variables):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "qcore", "--host", "127.0.0.1", "--port", str(port)]
     variables = {**os.environ, "PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_HEADLESS": "true"}
     variables["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] = "false"
     variables["STREAMLIT_SERVER_BASE_URL_PATH"] = base_path
-    process = subprocess.Popen(command, cwd=folder, env=variables, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        command, cwd=folder, env=variables | more_variables, stdout=subprocess.DEVNULL
+    )
     address = f"http://127.0.0.1:{port}/{base_path}".rstrip("/")
     try:
         give_up = time.monotonic() + 300
@@ -145,7 +149,7 @@ def browser(tmp_path_factory):
             tmp_path_factory.mktemp("profile"),
             executable_path=program,
             args=QUIET,
-            viewport={"width": 1366, "height": 768},
+            viewport=LAPTOP,
             permissions=["clipboard-read", "clipboard-write"],
         )
         context.add_init_script(path=Path(__file__).with_name("at_rest.js"))
@@ -156,13 +160,13 @@ def browser(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("server")) as address:
+    with serve(tmp_path_factory.mktemp("server"), QUEUESCOPE_WORKERS="0") as address:
         yield address
 
 
 @pytest.fixture(scope="session")
 def other_server(browser, tmp_path_factory):
-    """A second process, under a base path."""
+    """A second process, under a base path. It alone starts workers for its many visitors."""
     with serve(tmp_path_factory.mktemp("other"), "course/queues") as address:
         yield address
 
@@ -173,19 +177,64 @@ def fresh_server(browser, tmp_path):
         yield address
 
 
+class Tab:
+    """One tab for test after test. In a new tab, Streamlit takes three times as long to load."""
+
+    def __init__(self, browser):
+        self.browser, self.page = browser, None
+
+    def take(self):
+        if self.page is None:
+            self.page, self.reusable = self.browser.new_page(), True
+            self.device = self.browser.new_cdp_session(self.page)
+        return self.page
+
+    def clear(self):
+        """Undo what a test may have done. If it did what cannot be undone, close the tab."""
+        page, self.page = self.page, None
+        if not self.reusable:
+            page.close()
+            return
+        page.goto("about:blank")
+        page.set_viewport_size(LAPTOP)
+        page.emulate_media(color_scheme="light", media="null")
+        page.mouse.up()
+        page.mouse.move(0, 0)
+        self.device.send("Emulation.setTouchEmulationEnabled", {"enabled": False})
+        self.device.send("Page.resetNavigationHistory")
+        self.page = page
+
+
+@pytest.fixture(scope="session")
+def tab(browser):
+    return Tab(browser)
+
+
 @pytest.fixture
-def visitor(browser):
-    page, errors = browser.new_page(), []
-    page.on("pageerror", lambda error: errors.append(error))
-    yield Visitor(page)
-    page.close()
-    browser.set_offline(False)
+def visitor(browser, tab):
+    page, errors = tab.take(), []
+
+    def listen(event, listener):
+        type(page).on(page, event, listener)
+        undo.callback(page.remove_listener, event, listener)
+
+    def lasting(name, *arguments, **options):
+        tab.reusable = False
+        return getattr(type(page), name)(page, *arguments, **options)
+
+    with contextlib.ExitStack() as undo:
+        undo.callback(browser.set_offline, False)
+        undo.callback(tab.clear)
+        page.on = listen
+        for name in ("route", "route_web_socket", "add_init_script"):
+            setattr(page, name, partial(lasting, name))
+        page.on("pageerror", lambda error: errors.append(error))
+        yield Visitor(page)
     assert errors == []
 
 
 @pytest.fixture
-def phone(visitor):
+def phone(visitor, tab):
     visitor.page.set_viewport_size({"width": 390, "height": 844})
-    device = visitor.page.context.new_cdp_session(visitor.page)
-    device.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    tab.device.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
     return visitor
