@@ -1,7 +1,7 @@
 """Start Queuescope from a checkout, installing what it needs into ``.venv`` first.
 
 python run.py [--host H] [--port P]    the dashboard
-python run.py test [pytest options]    the tests
+python run.py test [pytest options]    the tests; with --quick, about a minute's worth
 """
 
 import hashlib

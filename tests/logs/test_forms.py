@@ -375,6 +375,7 @@ def test_each_form_is_read(name):
     assert measures(data, options) == pytest.approx(truth)
 
 
+@pytest.mark.slow
 @example(
     name="placeholders_late_at_night", mark=",", order=None, seed=431, size=70
 )  # a real 0:00:00

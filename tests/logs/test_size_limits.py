@@ -133,5 +133,6 @@ def check_random_file(seed):
     return None
 
 
+@pytest.mark.slow
 def test_random_files_end_in_a_log_or_a_refusal():
     assert sum(check_random_file(seed) is not None for seed in range(300)) > 30

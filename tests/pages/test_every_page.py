@@ -188,6 +188,7 @@ def test_each_view_draws_over_its_pin(lesson, view):
         assert "Faint: pinned" in chart.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lesson", "view"), VIEWS)
 def test_a_fair_share_of_the_corners_is_drawn(lesson, view):
     controls = lesson.shown(lesson.settle(view=view.key))
