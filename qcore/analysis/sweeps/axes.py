@@ -9,10 +9,11 @@ from dataclasses import fields, replace
 from typing import Any
 
 from qcore._util import checks
+from qcore._util.frozen import Named
 from qcore._util.text import listed
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Weibull, two_moment
 from qcore.errors import InvalidInputError, arg
-from qcore.model.multiclass import MulticlassQueue
+from qcore.model.multiclass import CustomerClass, MulticlassQueue
 from qcore.model.network import Network, outside_rates
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.bounds import most_throughput
@@ -105,10 +106,9 @@ def _classes(queue: MulticlassQueue, values: Values) -> MulticlassQueue:
     rate = queue.arrival_rate
     factor = _arrival_rate(values, rate / queue.load) / rate
     classes = {
-        name: replace(each, arrival_rate=each.arrival_rate * factor)
-        for name, each in queue.classes.items()
+        n: CustomerClass(c.arrival_rate * factor, c.service) for n, c in queue.classes.items()
     }
-    return replace(queue, classes=classes)
+    return _unchecked(queue, classes=Named(classes))
 
 
 def _network(network: Network, values: Values) -> Network:
@@ -129,7 +129,14 @@ def with_load(network: Network, factor: float) -> Network:
     if network.arrivals is None or factor == 1:
         return network
     arrivals = {name: law.with_mean(law.mean / factor) for name, law in network.arrivals.items()}
-    return replace(network, arrivals=arrivals)
+    return _unchecked(network, arrivals=Named(arrivals))
+
+
+def _unchecked(model: Any, **changes: Any) -> Any:
+    """Copy a model without its checks, which cost as much as solving it and ignore its rates."""
+    new = object.__new__(type(model))
+    vars(new).update({name: vars(model)[name] for name in model.__match_args__}, **changes)
+    return new
 
 
 _QUEUE_AXES = (*_DEMAND, "mean_service", "interarrival_scv", "service_scv", "mean_patience")
