@@ -14,7 +14,7 @@ from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.approx.base_queues import Blocks
 from qcore.approx.ratio import Ratio
-from qcore.approx.registry import REGISTRY, Method
+from qcore.approx.registry import FEATURES, REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError
 from qcore.model.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.model.multiclass import MulticlassQueue
@@ -160,7 +160,7 @@ def log_waits(queue: Queue, method: object, servers: Floats, rho: Floats) -> Flo
     ``queue`` gives the laws. The result is NaN wherever ``approximate`` has no valid value.
     """
     entry = REGISTRY.get(method) if isinstance(method, str) else None
-    if entry in _fitting(queue) and entry and entry.features.issuperset(features(queue)):
+    if entry and entry in _fitting(queue) and FEATURES.issuperset(features(queue)):
         with suppress(NotAvailableError):
             wait = entry.wait(Blocks.of(queue.interarrival, queue.service, servers, rho))
             return np.where(wait.valid, wait.log, np.nan)
@@ -195,7 +195,7 @@ def _checked_method(queue: Queue, key: str) -> Method:
             f"For this queue use one of: {_keys(fitting)}."
         )
     entry = REGISTRY[key]
-    Accepts(f"the approximation {key!r}", entry.features).require(queue)
+    Accepts(f"the approximation {key!r}", FEATURES).require(queue)
     if entry not in fitting:
         arrival, service = queue.interarrival, queue.service
         raise NotAvailableError(

@@ -1,4 +1,4 @@
-"""M/G/s interpolations that are exact as ρ → 0: Remark 2.4 of Kimura (1992).
+"""The integral that makes M/G/s interpolations exact as ρ → 0: Remark 2.4 of Kimura (1992).
 
 With Poisson arrivals the single-server waits in (2.1) and (2.2) are known exactly, so only the
 weights remain. Both are 0/0 at s = 1, where every weight gives the Pollaczek–Khinchine wait.
@@ -9,27 +9,11 @@ import math
 import numpy as np
 
 from qcore._util.arrays import Floats, floats
-from qcore.approx.base_queues import Blocks
-from qcore.approx.ratio import Ratio, harmonic, linear
 from qcore.distributions import Distribution
 from qcore.distributions.tails import gauss
 
 # In standard deviations from the mean; a uniform law ends at √3.
 _BENDS = np.array([-8, -4, -math.sqrt(3), 0, math.sqrt(3), 4, 8])
-
-
-def light_traffic_linear(q: Blocks) -> Ratio:
-    """(2.1) with the weight ω of (2.13)."""
-    s = np.maximum(q.servers, 2)
-    omega = 2 * s / (s - 1) * (1 - (s + 1) * first_departure(q.service, s) / (1 + q.cs2))
-    return Ratio.of((1 + q.cs2) / 2) * linear((omega, q.mms), (2 * (1 - omega), q.mds))
-
-
-def light_traffic_harmonic(q: Blocks) -> Ratio:
-    """(2.2) with the weight ν of (2.14)."""
-    s = np.maximum(q.servers, 2)
-    nu = ((1 + q.cs2) / first_departure(q.service, s) - (s + 1)) / (s - 1)
-    return harmonic((1 + q.cs2) / 2, (nu, q.mms), ((1 - nu) / 2, q.mds))
 
 
 def first_departure(service: Distribution, servers: Floats) -> Floats:
