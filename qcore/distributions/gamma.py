@@ -101,13 +101,10 @@ class Exponential(GammaFamily):
     """
 
     mean: float
+    scv = 1.0
 
     def __post_init__(self) -> None:
         self._store(mean=checked_mean(self.mean))
-
-    @property
-    def scv(self) -> float:
-        return 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,15 +37,12 @@ class Deterministic(Distribution):
     """
 
     mean: float
+    scv = 0.0
     symbol = "D"
     _linear_between_corners = True
 
     def __post_init__(self) -> None:
         self._store(mean=checked_mean(self.mean))
-
-    @property
-    def scv(self) -> float:
-        return 0.0
 
     def moment(self, order: int) -> float:
         return self.mean**order
@@ -64,10 +61,6 @@ class Deterministic(Distribution):
 
     def _quantile(self, p: Floats) -> ArrayLike:
         return np.full_like(p, self.mean)
-
-    @property
-    def _least(self) -> float:
-        return self.mean
 
     @property
     def _atoms(self) -> tuple[Floats, Floats]:

@@ -95,12 +95,7 @@ METHODS = (
         lambda queue: solve_mg1(queue, partial(_mg1_distributions, queue)),
         distribution_seconds=lambda found: _phph_seconds(found.queue),
     ),
-    Method(
-        "gids",
-        BLIND_ORDERS,
-        lambda queue: queue.service.scv == 0,
-        _solve_constant_service,
-    ),
+    Method("gids", BLIND_ORDERS, lambda queue: queue.service.scv == 0, _solve_constant_service),
     Method(
         "phph",
         BLIND_ORDERS,

@@ -74,9 +74,11 @@ class _Rank:
 def solve_multiclass(queue: MulticlassQueue) -> MulticlassSolution:
     """Every class's means. A class that the servers cannot keep up with has infinite ones."""
     require_some_stable(queue)
-    ranks = _ranks(queue)
+    classes = list(queue.classes.values())
+    loads = [each.offered_load for each in classes]
+    ranks = [_Rank(each, math.fsum(loads[:k]), queue.servers) for k, each in enumerate(classes)]
     if queue.discipline == "FIFO" or len(ranks) == 1:
-        method, waits = _in_order_of_arrival(queue)
+        method, waits = _in_order_of_arrival(queue, ranks)
     else:
         if queue.servers > 1 and not _has_one_exponential_law(queue):
             raise _only_simulated(queue)
@@ -89,7 +91,7 @@ def solve_multiclass(queue: MulticlassQueue) -> MulticlassSolution:
             waits = _preemptive_mms(ranks)
     waits += [_ENDLESS] * (len(ranks) - len(waits))
     parts = [_class_solution(rank, wait) for rank, wait in zip(ranks, waits, strict=True)]
-    shares = [each.arrival_rate / queue.arrival_rate for each in queue.classes.values()]
+    shares = [each.arrival_rate / queue.arrival_rate for each in classes]
 
     def total(measure: str) -> float:
         return math.fsum(getattr(part, measure) for part in parts)
@@ -105,6 +107,10 @@ def solve_multiclass(queue: MulticlassQueue) -> MulticlassSolution:
         between = (p * (wait.mean - overall) ** 2 for p, wait in zip(shares, waits, strict=True))
         variance = mean("variance_wait") + math.fsum(between)
     busy = queue.offered_load if ranks[-1].is_stable else queue.servers
+    period: float | Solution = math.inf
+    if ranks[-1].is_stable:  # no order changes it, with one server or with one exponential law
+        rho = queue.load
+        period = rho / queue.arrival_rate / (1 - rho) if queue.servers == 1 else _pooled(queue)
     return MulticlassSolution(
         queue=queue,
         method=method,
@@ -118,7 +124,7 @@ def solve_multiclass(queue: MulticlassQueue) -> MulticlassSolution:
         throughput=total("throughput"),
         idle_servers=float(queue.servers - busy),
         _variance=variance,
-        _busy_period=_busy_period(queue) if ranks[-1].is_stable else math.inf,
+        _busy_period=period,
     )
 
 
@@ -143,12 +149,6 @@ def _fits(erlangs: float, servers: int) -> bool:
     return erlangs / servers < 1 - _ROUNDING
 
 
-def _ranks(queue: MulticlassQueue) -> list[_Rank]:
-    classes = list(queue.classes.values())
-    loads = [each.offered_load for each in classes]
-    return [_Rank(each, math.fsum(loads[:k]), queue.servers) for k, each in enumerate(classes)]
-
-
 def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
     wait, chance, variance = found
     rate, mean = rank.customers.arrival_rate, rank.customers.service.mean
@@ -164,24 +164,14 @@ def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
     )
 
 
-def _busy_period(queue: MulticlassQueue) -> float | Solution:
-    """Return the mean busy period, or the solution that will give it.
-
-    No order of service changes it, with one server or with one exponential law.
-    """
-    return (
-        queue.load / queue.arrival_rate / (1 - queue.load) if queue.servers == 1 else _pooled(queue)
-    )
-
-
-def _in_order_of_arrival(queue: MulticlassQueue) -> tuple[str, list[_Wait]]:
+def _in_order_of_arrival(queue: MulticlassQueue, ranks: list[_Rank]) -> tuple[str, list[_Wait]]:
     """Return the name of the method and each class's wait under FIFO.
 
     Every class waits as in the single queue whose service law is the mixture of theirs.
     """
-    count = len(queue.classes)
+    count = len(ranks)
     if queue.servers == 1:
-        mean, variance = _work_found(_ranks(queue))
+        mean, variance = _work_found(ranks)
         return "M/G/1: the Pollaczek–Khinchine formula", [_Wait(mean, queue.load, variance)] * count
     result = _pooled(queue)
     return result.method, [_Wait(result.mean_wait, result.wait_probability, result)] * count

@@ -26,17 +26,24 @@ DISCIPLINES = {
     "PR": "by priority, with preemption",
 }
 
-_DISCIPLINES = {name: name for name in DISCIPLINES} | {
-    **dict.fromkeys(["FCFS"], "FIFO"),
-    **dict.fromkeys(["LCFS", "FILO"], "LIFO"),
-    **dict.fromkeys(["RANDOM", "RAND", "ROS", "RSS", "RS"], "SIRO"),
-    **dict.fromkeys(["PRIORITY", "PRIO", "PQ", "NPRP", "PNPN", "HOL"], "PRI"),
-    **dict.fromkeys(["LCFSPR", "LIFOPR", "PLIFO"], "PLCFS"),
-    **dict.fromkeys(["SPT", "SJN"], "SJF"),
-    **dict.fromkeys(["SRTF", "SRT"], "SRPT"),
-    **dict.fromkeys(["FB", "SET"], "LAS"),
-    **dict.fromkeys(["PRP", "PREEMPTIVE", "PREEMPTIVERESUME"], "PR"),
-}
+
+def _spellings(*groups: str) -> dict[str, str]:
+    """Map each word of a group, in capitals, to the group's first word."""
+    return {word.upper(): group.split()[0] for group in groups for word in group.split()}
+
+
+_DISCIPLINES = _spellings(
+    *DISCIPLINES,
+    "FIFO FCFS",
+    "LIFO LCFS FILO",
+    "SIRO RANDOM RAND ROS RSS RS",
+    "PRI PRIORITY PRIO PQ NPRP PNPN HOL",
+    "PLCFS LCFSPR LIFOPR PLIFO",
+    "SJF SPT SJN",
+    "SRPT SRTF SRT",
+    "LAS FB SET",
+    "PR PRP PREEMPTIVE PREEMPTIVERESUME",
+)
 _ROUND_ROBIN = "RR"
 _ORDERS = "Use FIFO, LIFO, SIRO, PRI, PS, PLCFS, SJF, PSJF, SRPT or LAS."
 # M^X, M^[X], M[X] or Mˣ; and for batches of one size, M^3 or M[3]. But E[3] is an Erlang law.
@@ -44,23 +51,19 @@ _BATCH = re.compile(
     r"(?ix) ^([^/|^]*?) \s* (?: \^ [\[{(]* (X|[0-9]{1,9}) [\]})]* | [\[(] (X) [\])]"
     r"| (?<=[MDGI]) (?: \[ ([0-9]{1,9}) \] | (X) ) ) \s* (?=[/|\\:;⁄∕])"
 )
-_LAWS = {
-    spelling: names[0]
-    for names in (
-        ("M", "EXP", "EXPONENTIAL", "POISSON", "E1", "H1"),
-        ("D", "DET", "DETERMINISTIC", "CONSTANT"),
-        ("G", "GENERAL"),
-        ("GI",),
-        ("Ek", "E", "ERLANG"),
-        ("H2", "H", "HYPEREXPONENTIAL"),
-        ("Gamma", "Γ"),
-        ("LN", "LOGN", "LOGNORMAL"),
-        ("Weibull", "W", "WB"),
-        ("U", "UNIFORM"),
-        ("Ph",),
-    )
-    for spelling in map(str.upper, names)
-}
+_LAWS = _spellings(
+    "M EXP EXPONENTIAL POISSON E1 H1",
+    "D DET DETERMINISTIC CONSTANT",
+    "G GENERAL",
+    "GI",
+    "Ek E ERLANG",
+    "H2 H HYPEREXPONENTIAL",
+    "Gamma Γ",
+    "LN LOGN LOGNORMAL",
+    "Weibull W WB",
+    "U UNIFORM",
+    "Ph",
+)
 _NAMED = {"ERLANGA": "M/M/s+M", "ERLANGB": "M/M/s/s", "ERLANGC": "M/M/s"}
 _UNLIMITED = {"∞", "INF", "INFTY", "INFINITY", "INFINITE", "OO", "UNLIMITED"}
 # Brackets and LaTeX markup vanish; other separators, and Cyrillic and Greek M, become / and M.
@@ -85,14 +88,6 @@ class Notation:
     patience: str | None = None
     written: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
     batch: int | str | None = None
-
-    @property
-    def arrival_needs_scv(self) -> bool:
-        return needs_scv(self.arrival)
-
-    @property
-    def service_needs_scv(self) -> bool:
-        return needs_scv(self.service)
 
     @property
     def letters(self) -> tuple[str, ...]:

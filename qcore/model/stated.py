@@ -124,8 +124,8 @@ def open_inputs(model: str) -> tuple[str, ...]:
         "population": isinstance(notation.population, str)
         and notation.population not in (servers, capacity),
         "stages": bool(stage_letters(notation)),
-        "ca2": notation.arrival_needs_scv,
-        "cs2": notation.service_needs_scv,
+        "ca2": kendall.needs_scv(notation.arrival),
+        "cs2": kendall.needs_scv(notation.service),
         "cp2": notation.patience is not None and kendall.needs_scv(notation.patience),
         "batch": notation.batch == "X",
     }

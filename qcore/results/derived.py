@@ -87,13 +87,10 @@ class Derived:
 
     def tidy_quantiles(self, shares: Floats, times: Floats) -> Floats:
         """Correct quantiles of the time in system at 0 and 1, and within rounding of an atom."""
-        if (points := self.queue.service._atoms) is not None:
-            values = points[0]
-            nearest = values[
-                np.minimum(np.searchsorted(values, times * (1 - 1e-11)), values.size - 1)
-            ]
-            times = np.where(np.abs(nearest - times) <= 1e-11 * times, nearest, times)
         service = self.queue.service
+        if (points := service._atoms) is not None:
+            nearest = points[0].take(np.searchsorted(points[0], times * (1 - 1e-11)), mode="clip")
+            times = np.where(np.abs(nearest - times) <= 1e-11 * times, nearest, times)
         least = service.quantile(0.0) if self.queue.patience is None else 0.0
         most = self.longest_wait() + service.quantile(1.0)
         return np.where(shares == 1, most, np.maximum(times, least))

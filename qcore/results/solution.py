@@ -348,23 +348,20 @@ class Solution(OnDemand):
         sizes = checks.numbers("size", size)
         for bad in sizes[(sizes < 0) | ~np.isfinite(sizes)].flat:
             checks.non_negative("size", float(bad))
-        own = self._details.mean_time_given(sizes.ravel())
-        times = self._mean_time_given(sizes.ravel()) if own is None else own
-        return plain(np.reshape(times, sizes.shape))
-
-    @cached_property
-    def _derived(self) -> Derived:
-        return Derived(self.queue, self._wait_sf, self.log_mean_wait)
-
-    def _mean_time_given(self, sizes: Floats) -> Floats:
-        """The mean wait, which does not depend on one's size, plus the size if one is served."""
+        if (own := self._details.mean_time_given(sizes.ravel())) is not None:
+            return plain(np.reshape(own, sizes.shape))
         if self.queue.discipline in SCHEDULED_ORDERS and self.log_mean_wait > -math.inf:
             raise self._needs_fifo("time in system by size")
+        # The wait does not depend on one's size, which counts only if one is served.
         served = 1.0
         if self.abandon_probability:
             admissions = self.mean_in_system / self.mean_time_in_system
             served = min(self.throughput / admissions, 1.0)
-        return self.mean_wait + served * sizes
+        return plain(self.mean_wait + served * sizes)
+
+    @cached_property
+    def _derived(self) -> Derived:
+        return Derived(self.queue, self._wait_sf, self.log_mean_wait)
 
     def _longest_wait(self) -> float:
         return self._derived.longest_wait()
@@ -424,6 +421,11 @@ def require_listable(last: float) -> None:
     """Refuse to list the states 0 to ``last`` if they are too many."""
     remedy = f"Give {arg('up_to')}, at most that, to see the first states"
     checks.at_most("state_probabilities would run to", last, "customers", MAX_LISTED_STATES, remedy)
+
+
+def without_tail(states: Floats) -> Floats:
+    """Cut a list of probabilities at the state beyond which a negligible share is left."""
+    return states[: np.count_nonzero(np.cumsum(states[::-1]) > NEGLIGIBLE_TAIL)]
 
 
 def states_up_to(up_to: int | None, states: Callable[[int | None], Floats]) -> Floats:

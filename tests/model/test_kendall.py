@@ -56,7 +56,7 @@ def test_reading_and_reading_back(typed, arguments, printed):
 def test_a_notation_says_what_it_needs():
     notation = kendall.parse("gi/Ek/c/inf/20/lcfs+m")
     assert notation == kendall.Notation("GI", "Ek", "c", math.inf, 20, "LIFO", "M")
-    assert (notation.arrival_needs_scv, notation.service_needs_scv) == (True, False)
+    assert kendall.needs_scv(notation.arrival) and not kendall.needs_scv(notation.service)
     assert notation.letters == ("k", "c")
 
 

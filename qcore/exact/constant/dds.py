@@ -12,7 +12,9 @@ from qcore.results.solution import NobodyWaits, Solution, plain_solution, requir
 
 def solve_dds(queue: Queue) -> Solution:
     """Every measure of such a queue. A departure goes before an arrival at the same moment."""
-    details = _DDsDetails(queue.offered_load)
+    a = queue.offered_load
+    whole = math.isclose(a, round(a), rel_tol=1e-14)
+    details = _DDsDetails(round(a), 0.0) if whole else _DDsDetails(math.floor(a), a % 1)
     return plain_solution(queue, "D/D/s: nobody waits", -math.inf, details)
 
 
@@ -20,22 +22,14 @@ def solve_dds(queue: Queue) -> Solution:
 class _DDsDetails(NobodyWaits):
     """Those present are the arrivals of the last service time: ⌊a⌋ or ⌈a⌉, with mean a."""
 
-    offered_load: float
-
-    @property
-    def _split(self) -> tuple[int, float]:
-        """⌊a⌋, and the share of time with one more."""
-        if math.isclose(self.offered_load, round(self.offered_load), rel_tol=1e-14):
-            return round(self.offered_load), 0.0
-        return math.floor(self.offered_load), self.offered_load % 1
+    fewest: int
+    share: float  # of the time with one more
 
     def state_probabilities(self, up_to: int | None) -> Floats:
-        fewest, share = self._split
-        if up_to is not None and up_to < fewest:
+        if up_to is not None and up_to < self.fewest:
             return np.zeros(1)
-        require_listable(fewest)
-        return np.append(np.zeros(fewest), [1 - share, share] if share else 1.0)
+        require_listable(self.fewest)
+        return np.append(np.zeros(self.fewest), [1 - self.share, self.share] if self.share else 1.0)
 
     def variance(self) -> float:
-        share = self._split[1]
-        return share * (1 - share)
+        return self.share * (1 - self.share)

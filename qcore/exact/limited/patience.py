@@ -27,7 +27,7 @@ from qcore.exact.markov.birth_death import log_total
 from qcore.exact.markov.erlang import log_erlang_b, log_poisson
 from qcore.exact.markov.family import attempt_rates, last_state
 from qcore.model.queue import Queue
-from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, require_listable
+from qcore.results.solution import Solution, require_listable, without_tail
 
 METHOD = "M/M/s+G: Baccelli and Hebuterne's integrals"
 
@@ -246,7 +246,7 @@ class OfferedWait(Listed):
         if up_to is not None and up_to < self.queue.servers:
             return floats(np.exp(self.log_free[: up_to + 1]))
         if up_to is None and (self.room or math.inf) > 1_000_000:
-            return self.states[: np.count_nonzero(np.cumsum(self.states[::-1]) > NEGLIGIBLE_TAIL)]
+            return without_tail(self.states)
         return self.states
 
 

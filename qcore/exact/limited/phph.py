@@ -123,7 +123,7 @@ class _Levels:
     def _descend(self, top: int, back: Floats) -> tuple[list[Visit], Floats, Floats]:
         """Eliminate one block of levels, from ``top`` down.
 
-        One block of levels, the way back to the level below it, and the way to leave it.
+        Return its visits, the state on coming back to the level below, and how its lowest ends.
         """
         s, visits, self.settled = self.servers.count, [], False
         for level in range(top, max(top - self._block, -1), -1):

@@ -13,9 +13,9 @@ import numpy as np
 from qcore._util.arrays import Floats
 from qcore.errors import SIMULATE, TooLargeError, arg
 from qcore.exact.markov.wait import Line
-from qcore.exact.mg1.renewal_series import renewal_series, without_tail
+from qcore.exact.mg1.renewal_series import renewal_series
 from qcore.model.queue import Queue, batch_sizes
-from qcore.results.solution import Details, Solution, plain_solution
+from qcore.results.solution import Details, Solution, plain_solution, without_tail
 
 MAX_SERVERS = 100_000
 MAX_WORK = 10**9  # servers times the largest batch

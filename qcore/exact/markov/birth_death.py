@@ -13,7 +13,7 @@ from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, arg
 from qcore.exact.markov.wait import Line
-from qcore.results.solution import NEGLIGIBLE_TAIL, Details, OnDemand, require_listable
+from qcore.results.solution import Details, OnDemand, require_listable, without_tail
 
 MAX_STATES = 5_000_000
 _LISTED_IN_FULL = 1_000_000
@@ -112,7 +112,7 @@ class ChainDetails(Details):
     def state_probabilities(self, up_to: int | None) -> Floats:
         first, shares = self.chain.first, np.exp(self.chain.logs)
         if up_to is None:
-            needed = int(np.count_nonzero(np.cumsum(shares[::-1]) > NEGLIGIBLE_TAIL))
+            needed = without_tail(shares).size
             short = self.last is not None and self.last <= _LISTED_IN_FULL
             up_to = (self.last or 0) if short else first + needed - 1
             require_listable(up_to)
@@ -261,7 +261,8 @@ def _stuck() -> NotAvailableError:
 
 
 def _checked_rates(name: str, values: object) -> tuple[float, ...]:
-    if isinstance(values, Sequence | np.ndarray) and _length(values) > MAX_STATES:
+    size = values.size if isinstance(values, np.ndarray) else 0
+    if (len(values) if isinstance(values, Sequence) else size) > MAX_STATES:
         raise TooLargeError(
             f"{arg(name)} has more than {MAX_STATES:,} rates. Give at most that many."
         )
@@ -275,7 +276,3 @@ def _checked_rates(name: str, values: object) -> tuple[float, ...]:
             "of time that brings it nearer to 1."
         )
     return tuple(array.tolist())
-
-
-def _length(values: Sequence[object] | Floats) -> int:
-    return values.size if isinstance(values, np.ndarray) else len(values)

@@ -17,7 +17,7 @@ from qcore.distributions.tails import gauss
 from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
 from qcore.exact.markov.mms import ExponentialWait, geometric_length
 from qcore.model.queue import Queue
-from qcore.results.solution import NEGLIGIBLE_TAIL, Solution, plain_solution, require_listable
+from qcore.results.solution import Solution, plain_solution, require_listable, without_tail
 
 MAX_SERVERS = 100_000
 MAX_SERVERS_FOR_STATES = 10_000
@@ -136,7 +136,7 @@ class _GIMsDetails(ExponentialWait):
                 up_to = s + beyond
                 require_listable(up_to)
             else:
-                return head[: np.count_nonzero(np.cumsum(head[::-1]) > NEGLIGIBLE_TAIL)]
+                return without_tail(head)
         tail = np.exp(log_mass + self._log_sigma * np.arange(up_to - s)) * self._decay / s
         return np.concatenate([head, tail])
 

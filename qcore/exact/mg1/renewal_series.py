@@ -47,8 +47,3 @@ def _reach(g: Floats) -> int:
         within = special.logsumexp(logs + math.exp(middle) * steps) <= 0
         low, high = (middle, high) if within else (low, middle)
     return math.ceil(-math.log(NEGLIGIBLE_TAIL / 100) / math.exp(low))
-
-
-def without_tail(states: Floats) -> Floats:
-    """The list, up to the state beyond which a negligible share is left."""
-    return states[: np.count_nonzero(np.cumsum(states[::-1]) > NEGLIGIBLE_TAIL)]

@@ -12,9 +12,9 @@ from scipy import special
 from qcore._util.arrays import Floats
 from qcore.distributions.tails import against, smooth_pieces
 from qcore.errors import TooLargeError, arg
-from qcore.exact.mg1.renewal_series import TERM_BY_TERM, renewal_series, without_tail
+from qcore.exact.mg1.renewal_series import TERM_BY_TERM, renewal_series
 from qcore.model.queue import Queue, batch_sizes
-from qcore.results.solution import NEGLIGIBLE_TAIL
+from qcore.results.solution import NEGLIGIBLE_TAIL, without_tail
 
 MAX_ARRIVALS = 500_000  # in one service
 MAX_WORK = 2e9  # multiplications to turn batches into customers

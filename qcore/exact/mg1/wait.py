@@ -57,16 +57,12 @@ class AnyService(Details):
         return self._inverted(t, "stay") if few is None else self._shifted(t, *few)
 
     @cached_property
-    def _atoms(self) -> Atoms | None:
-        return self.queue.service._atoms
-
-    @cached_property
     def _wait_steps(self) -> Atoms | None:
-        return _few_sums(self._atoms, self.sizes.ahead)
+        return _few_sums(self.queue.service._atoms, self.sizes.ahead)
 
     @cached_property
     def _stay_steps(self) -> Atoms | None:
-        return _few_sums(self._atoms, np.append(0, self.sizes.ahead))
+        return _few_sums(self.queue.service._atoms, np.append(0, self.sizes.ahead))
 
     def _shifted(self, t: Floats, shifts: Floats, chances: Floats) -> Floats:
         """The batch's own wait, which alone is inverted, and then one of a few fixed times."""
@@ -132,7 +128,7 @@ class AnyService(Details):
         """The Fourier coefficients of the damped tail, without its rough first term."""
         law, rho, sizes = self.queue.service, self.queue.load, self.sizes
         z = _DAMPING + 2j * np.pi * np.arange(terms)  # in units of 1/period
-        lost = _one_minus_transform(law, self._atoms, period, terms)
+        lost = _one_minus_transform(law, period, terms)
         rest, ahead = lost / z * (period / law.mean), np.ones_like(z)
         if self.queue.batch is not None:
             logs = special.log1p(-lost * (1 - 1e-16))
@@ -151,14 +147,12 @@ class AnyService(Details):
         return coefficients
 
 
-def _one_minus_transform(
-    law: Distribution, points: Atoms | None, period: float, terms: int
-) -> Complexes:
+def _one_minus_transform(law: Distribution, period: float, terms: int) -> Complexes:
     """1 − E[e^(−zS)] at the frequencies of the series, by FFTs of a Taylor series in each cell.
 
     Services longer than half a period count as endless. That changes no tail before then.
     """
-    if points is None:
+    if (points := law._atoms) is None:
         edges = np.append(np.linspace(0, 0.5, terms // 4 + 1), 0.5 ** np.arange(1, 60)) * period
         edges = np.union1d(edges, np.minimum(smooth_pieces(law), period / 2))
         times, weights = (part.ravel() for part in against(law, edges))

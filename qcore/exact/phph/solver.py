@@ -101,20 +101,16 @@ def representation(law: Distribution, rate: float) -> tuple[Floats, Floats]:
     return initial, generator * law.mean * rate
 
 
-def _most_servers(arrival: Distribution, service: Distribution, wanted: int) -> int:
-    """The most servers, up to ``wanted``, that stay within every limit."""
+def _require_small(arrival: Distribution, service: Distribution, servers: int) -> None:
+    """Refuse a queue past any limit, and say how many servers stay within them all."""
     arrival_phases, phases = _phases(arrival), _phases(service)
-    work = 0
-    for servers in range(1, min(wanted, MAX_SERVERS) + 1):
-        states = arrival_phases * math.comb(servers + phases - 1, servers)
+    most = work = 0
+    while most < min(servers, MAX_SERVERS):
+        states = arrival_phases * math.comb(most + phases, most + 1)
         work += states**3
         if states > MAX_LEVEL_STATES or work > MAX_WORK:
-            return servers - 1
-    return min(wanted, MAX_SERVERS)
-
-
-def _require_small(arrival: Distribution, service: Distribution, servers: int) -> None:
-    most = _most_servers(arrival, service, servers)
+            break
+        most += 1
     if most == servers:
         return
     states = level_states(arrival, service, servers)

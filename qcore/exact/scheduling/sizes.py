@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -97,7 +97,8 @@ class _Atoms(SizeGrid):
         return Moments(size, longer, tied, self._work_from[after], square)
 
     def integral(self, values: Floats, up_to: Floats) -> Floats:
-        return floats(np.interp(up_to, *_from_zero(self.nodes.size, values * self.lengths)))
+        areas = np.append(0, np.cumsum(values * self.lengths))
+        return floats(np.interp(up_to, np.append(0, self.nodes.size), areas))
 
 
 class _Panels(SizeGrid):
@@ -111,12 +112,9 @@ class _Panels(SizeGrid):
         shares = np.where(totals > 0, shares / np.where(totals > 0, totals, 1), _WEIGHTS / 2)
         self.probabilities = (shares * _masses(law, self._edges)[:, None]).ravel()
         self.lengths = (self._halves * _WEIGHTS).ravel()
-        self._points = points.ravel()
-        self.nodes = self.at(self._points * law.mean)
-
-    @cached_property
-    def _square_slope(self) -> Floats:
-        return floats(2 * self._points * self._law.sf(self._points * self._law.mean))
+        points = points.ravel()
+        self._square_slope = floats(2 * points * law.sf(points * law.mean))
+        self.nodes = self.at(points * law.mean)
 
     def at(self, sizes: Floats) -> Moments:
         size, longer = sizes / self._law.mean, self._law.sf(sizes)
@@ -132,10 +130,6 @@ class _Panels(SizeGrid):
         place = (up_to - self._edges[panel]) / self._halves[panel, 0] - 1
         inside = legendre.legval(place, (by_panel @ _ANTIDERIVATIVE)[panel].T, tensor=False)
         return floats(np.where(up_to > 0, np.maximum(before[panel] + inside, 0), 0))
-
-
-def _from_zero(points: Floats, steps: Floats) -> tuple[Floats, Floats]:
-    return np.append(0, points), np.append(0, np.cumsum(steps))
 
 
 def _edges(law: Distribution) -> Floats:

@@ -5,12 +5,10 @@ import math
 import numpy as np
 
 from qcore._util.arrays import Floats, floats
+from qcore.distributions.tails import gauss
 
 # Gauss–Legendre panels that halve towards 0, where the integrand has a peak of width 1/√t.
-_EDGES = np.append(0, math.pi * 2.0 ** np.arange(-24, 1))[:, None]
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_HALF = np.diff(_EDGES, axis=0) / 2
-_Y, _DY = (_EDGES[:-1] + _HALF * (1 + _NODES)).ravel(), (_HALF * _WEIGHTS).ravel()
+_Y, _DY = (part.ravel() for part in gauss(np.append(0, math.pi * 2.0 ** np.arange(-24, 1)), 16))
 
 
 def mean_from_empty(rho: float, times: Floats) -> Floats:
