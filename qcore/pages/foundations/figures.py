@@ -13,12 +13,13 @@ _TICKS = {share / 100: f"{share}%" for share in range(0, 101, 20)}
 _MOST_FOUND = 8
 
 
-def wait(system: System, rho: float) -> Chart:
+def wait(rho: float, ca2: float, cs2: float, s: int) -> Chart:
+    system = System(s, ca2, cs2)
     exact, formula = study.exact_wait(system, rho), float(study.kingman_wait(system, rho))
     chart = Chart(
         "The wait shoots up as utilisation nears 100%",
-        f"{count(system.servers, 'server')}, mean service 1 min, "
-        f"variability of arrivals cₐ² = {num(system.ca2)} and of service cₛ² = {num(system.cs2)}",
+        f"{count(s, 'server')}, mean service 1 min, "
+        f"variability of arrivals cₐ² = {num(ca2)} and of service cₛ² = {num(cs2)}",
         _wait_point(system, rho, exact, formula),
         names_at_ends=False,
     )
@@ -69,11 +70,8 @@ def _wait_point(system: System, rho: float, exact: float, formula: float) -> str
 
 
 def sights(rho: float, smooth: float, bursty: float) -> Chart:
-    cases = {
-        "Smooth": Sight.of(rho, smooth),
-        "Poisson": Sight.of(rho, 1),
-        "Bursty": Sight.of(rho, bursty),
-    }
+    variabilities = {"Smooth": smooth, "Poisson": 1, "Bursty": bursty}
+    cases = {name: Sight.of(rho, ca2) for name, ca2 in variabilities.items()}
     calm, _, rough = cases.values()
     chart = Chart(
         "Poisson arrivals see the time average; others need not",

@@ -128,16 +128,17 @@ def busy_periods(rho: float, c2: float, seed: int) -> Chart:
         Axis("Customers served in the busy period", ticks=dict(enumerate(names))),
         Axis("Exact share", format=".0%", zero=True),
     )
-    below.bars(
-        range(len(names)), periods, "Share of busy periods", Style("grey"), key="period_shares"
-    )
-    below.bars(
-        range(len(names)), people, "Share of customers", Style("green"), key="customer_shares"
-    )
+    places = range(len(names))
+    below.bars(places, periods, "Share of busy periods", Style("grey"), key="period_shares")
+    below.bars(places, people, "Share of customers", Style("green"), key="customer_shares")
     return chart
 
 
-def bus(mean: float, scv: float, seed: int) -> Chart:
+def inspection(waiting_for: str, mean: int, c2: float, rho: float, seed: int) -> Chart:
+    return _bus(mean, c2, seed) if waiting_for == "bus" else _residual_service(mean, c2, rho, seed)
+
+
+def _bus(mean: float, scv: float, seed: int) -> Chart:
     law = study.interval_law(mean, scv)
     wait = study.mean_residual(law)
     why = (
@@ -161,7 +162,7 @@ def bus(mean: float, scv: float, seed: int) -> Chart:
     return chart
 
 
-def residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
+def _residual_service(mean: float, scv: float, rho: float, seed: int) -> Chart:
     law = study.interval_law(mean, scv)
     left = study.mean_residual(law)
     wait = mean * study.exact_wait(study.System(1, 1, scv if scv > 1e-6 else 0), rho)

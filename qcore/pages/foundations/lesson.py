@@ -2,25 +2,14 @@
 
 from dataclasses import replace
 
-from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
-from qcore.pages.foundations import figures, figures_runs, study, text
+from qcore.pages.foundations import figures, figures_runs, text
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED
 
 # Below 0.5 a service time has three or more stages, and ten such servers are slow to solve.
 _SERVICE_VARIABILITIES = (0, *(quarters / 4 for quarters in range(2, 17)))
-
-
-def wait(rho: float, ca2: float, cs2: float, s: int) -> Chart:
-    return figures.wait(study.System(s, ca2, cs2), rho)
-
-
-def inspection(waiting_for: str, mean: int, c2: float, rho: float, seed: int) -> Chart:
-    if waiting_for == "bus":
-        return figures_runs.bus(mean, c2, seed)
-    return figures_runs.residual_service(mean, c2, rho, seed)
 
 
 LESSON = Lesson(
@@ -57,11 +46,11 @@ LESSON = Lesson(
         replace(SEED, default=8, when=None),
     ),
     views=(
-        View("wait", "The wait", wait),
+        View("wait", "The wait", figures.wait),
         View("chance", "Even or random", figures_runs.even_and_random),
         View("little", "Little’s law", figures_runs.little),
         View("busy", "Busy periods", figures_runs.busy_periods),
-        View("bus", "Waiting for a bus", inspection),
+        View("bus", "Waiting for a bus", figures_runs.inspection),
         View("arrivals", "What arrivals see", figures.sights),
     ),
     presets=(

@@ -34,9 +34,9 @@ def response(found: Evaluation) -> Estimate:
 
 def think_time(network: Network) -> float:
     """The mean stay at a closed network's first station, if nobody waits there; otherwise 0."""
-    first, *others = network.stations.values()
+    first = next(iter(network.stations.values()))
     thinks = network.is_closed and first.servers == np.inf and flows(network)[1:].any()
-    return first.service.mean if thinks and others else 0.0
+    return first.service.mean if thinks else 0.0
 
 
 def answer(network: Network, seed: int, progress: Progress) -> Evaluation:

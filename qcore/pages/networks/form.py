@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -13,8 +14,8 @@ from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.grids import Column, TableInput
 from qcore.lessons.uploads import Pick
 from qcore.model.network import Network, Station, bottleneck, quoted
-from qcore.pages.networks.changes import Stated, changed
 from qcore.pages.networks.examples import EXAMPLES
+from qcore.pages.networks.study import changed
 
 LONGEST_NAME = 40
 
@@ -151,6 +152,19 @@ def example_settings(key: str) -> dict[str, Any]:
     """Return the settings with which a button opens an example, whatever was on the page."""
     controls = (STATIONS, ROUTING, LOAD, POPULATION, ARRIVAL_SCV, *CHANGES, UNIT)
     return {control.key: control.default for control in controls} | EXAMPLES[key].settings
+
+
+@dataclass(frozen=True)
+class Stated:
+    """The network on the page. ``usual`` is the same at the table's own arrival rates.
+
+    ``change`` says in plain text what the sliders have done to a station, if anything.
+    """
+
+    network: Network
+    usual: Network
+    unit: str
+    change: str = ""
 
 
 def stated(values: Values) -> Stated:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from qcore._util.progress import Progress
 from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Block, Button, Remark
-from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text
 from qcore.errors import OverloadedError
 from qcore.lessons.controls import Slider, Values
@@ -13,7 +12,6 @@ from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.network import limited_stations
 from qcore.pages.networks import form, study, study_lines, text, working
 from qcore.pages.networks.answers import answer, simulated
-from qcore.pages.networks.changes import Stated
 from qcore.pages.networks.examples import EXAMPLES
 from qcore.pages.networks.figures import closed, lines, stations
 from qcore.pages.networks.figures.diagram import diagram
@@ -24,6 +22,7 @@ from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 _TABLES = ("stations", "routing", "unit")
 _LOAD = ("load", "population", "arrival_scv")
 _CHANGES = ("station", "speed", "extra")
+_ALL = (*_TABLES, *_LOAD, *_CHANGES)
 
 
 def network(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
@@ -60,10 +59,12 @@ def time(values: Values, simulate: bool, seed: int, progress: Progress) -> list[
 
 def what_if(values: Values, faster: int, seed: int, progress: Progress) -> list[Block]:
     stated = form.stated(values)
-    gains = study.gains(stated.network, 1 + faster / 100, seed, progress)
-    if gains is None:
+    fixed_throughput = not (stated.network.is_closed or study.can_lose(stated.network))
+    measure = "mean_time_in_system" if fixed_throughput else "throughput"
+    if not (found := study.gains(stated.network, measure, 1 + faster / 100, seed, progress)):
         return _overloaded(stated)
-    return [stations.what_if(stated, gains, faster), *stations.caution(gains.before)]
+    before, gains = found
+    return [stations.what_if(stated, measure, before, gains, faster), *stations.caution(before)]
 
 
 def population(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
@@ -74,22 +75,12 @@ def population(values: Values, simulate: bool, seed: int, progress: Progress) ->
             "arrivals: a fixed population goes round.",
             "terminals",
         )
-    found = answer(stated.network, seed, progress)
-    last, runs = study.last_population(stated.network), None
-    exact, rough = study.by_population(stated.network, last)
-    if simulate or rough is None:
-        counts = tuple(study.populations(last, study.MARKERS))
-        alone = replace(stated.network, population=1)
-        runs = study.simulated_populations(alone, counts, seed, progress)
-    charts: list[Block] = [closed.population(stated, found, last, exact, rough, runs)]
-    if exact is not None and rough is not None:
-        charts.append(closed.schweitzer_error(stated, exact, rough))
-    return charts
+    return closed.population(stated, simulate, seed, progress)
 
 
 def buffers(
     values: Values, buffer: int, simulate: bool, seed: int, progress: Progress
-) -> Chart | list[Block]:
+) -> list[Block]:
     stated = form.stated(values)
     if not (line := study_lines.line_of(stated.network)):
         return _unsuited(
@@ -98,7 +89,7 @@ def buffers(
             "factory",
         )
     frame = study_lines.by_buffer(line, buffer, simulate, seed, progress)
-    return lines.buffers(stated, frame, buffer, study_lines.ceiling(line), len(line))
+    return [lines.buffers(stated, frame, buffer, study_lines.ceiling(line), len(line))]
 
 
 def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
@@ -108,11 +99,11 @@ def variability(values: Values, seed: int, progress: Progress) -> list[Block]:
     limited = bool(limited_stations(stated.network))
     stated = replace(stated, network=study_lines.unlimited(stated.network))
     try:
-        travel = study_lines.travel(stated.network, seed, progress)
+        scvs, waits, run = study_lines.travel(stated.network, seed, progress)
     except OverloadedError:
         return _overloaded(stated)
-    blocks: list[Block] = [lines.variability(stated, travel, limited)]
-    blocks += stations.doubts(travel.run)
+    blocks: list[Block] = [lines.variability(stated, scvs, waits, run, limited)]
+    blocks += stations.doubts(run)
     if values["stations"] != EXAMPLES["bursts"].settings["stations"]:
         blocks.append(_button("bursts"))
     return blocks
@@ -136,14 +127,14 @@ def _program(values: Values) -> str:
     return program({key: value for key, value in values.items() if key not in unused})
 
 
-def _unless_overloaded(stated: Stated, seed: int, progress: Progress) -> Evaluation | None:
+def _unless_overloaded(stated: form.Stated, seed: int, progress: Progress) -> Evaluation | None:
     try:
         return answer(stated.network, seed, progress)
     except OverloadedError:
         return None
 
 
-def _overloaded(stated: Stated) -> list[Block]:
+def _overloaded(stated: form.Stated) -> list[Block]:
     remedy = "Lower the load, or give the busiest station more speed or servers."
     return [Remark(f"{stations.overload(stated)} {remedy}", "warning")]
 
@@ -190,15 +181,15 @@ LESSON = Lesson(
         form.EXAMPLE,
     ),
     views=(
-        View("diagram", "Network", network, (*_TABLES, *_LOAD, *_CHANGES)),
-        View("time", "Time by station", time, (*_TABLES, *_LOAD, *_CHANGES)),
+        View("diagram", "Network", network, _ALL),
+        View("time", "Time by station", time, _ALL),
         View("whatif", "What if?", what_if, (*_TABLES, *_LOAD)),
         View("population", "Population", population, (*_TABLES, "population", *_CHANGES)),
         View("buffers", "Buffers", buffers, (*_TABLES, *_CHANGES)),
         View(
             "variability", "Variability", variability, (*_TABLES, "load", "arrival_scv", *_CHANGES)
         ),
-        View("working", "The working", steps, (*_TABLES, *_LOAD, *_CHANGES)),
+        View("working", "The working", steps, _ALL),
     ),
     upgrade=form.expand_example,
     python=_program,

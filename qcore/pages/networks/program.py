@@ -11,7 +11,7 @@ from qcore.pages.networks.form import stated
 
 
 def program(values: Values) -> str:
-    """It builds the network, and answers by the method that the page uses."""
+    """Write a program that builds the network, and answers by the method that the page uses."""
     network = stated(values).network
     lines = ["import qcore", "", "network = qcore.Network(", "    stations={"]
     lines += [f"        {name!r}: {_station(each)}," for name, each in network.stations.items()]
@@ -34,12 +34,9 @@ def _call(network: Network) -> str:
         return "qcore.solve(network)  # refuses, and says how much the network can take"
     if found is None:
         return "qcore.simulate(network, customers=200_000, seed=1)"
-    method = "schweitzer" if network.is_closed else "qna"
-    return (
-        "qcore.solve(network)"
-        if found.basis == "exact"
-        else f"qcore.approximate(network, {method!r})"
-    )
+    if found.basis == "exact":
+        return "qcore.solve(network)"
+    return f"qcore.approximate(network, {'schweitzer' if network.is_closed else 'qna'!r})"
 
 
 def _station(station: Station) -> str:

@@ -16,13 +16,13 @@ from qcore.analysis.solve import solve
 from qcore.analysis.sweeps.axes import with_load
 from qcore.analysis.sweeps.series import for_each
 from qcore.errors import DeadlockError, NotAvailableError, OverloadedError, QueueError
-from qcore.model.network import Network, flows, limited_stations, outside_rates
+from qcore.model.network import Network, Station, flows, limited_stations, outside_rates
 from qcore.networks.lines import line_order, saturated_throughput
 from qcore.networks.solve import MOST_CUSTOMERS, approximate_network
 from qcore.pages.networks.answers import response, simulated, think_time, time_at
-from qcore.pages.networks.changes import changed
 from qcore.pages.shared.marker_runs import WIDEST
 from qcore.results.bounds import knee, most_throughput
+from qcore.results.estimates import Estimate
 
 MARKERS = 8
 # Shares of the most that a network can take, closer together where the time climbs steeply.
@@ -41,20 +41,6 @@ class Sweep:
     stations: pd.DataFrame
     whole: pd.DataFrame
     limit: float | None
-
-
-@dataclass(frozen=True)
-class Gains:
-    """What each change gains, as a share: of the time saved, or of throughput if ``throughput``.
-
-    ``frame`` has a row for each station, and the columns ``faster`` and ``server``. ``noise`` is
-    about how far a simulated gain may be off.
-    """
-
-    before: Evaluation
-    throughput: bool
-    frame: pd.DataFrame
-    noise: float
 
 
 def visited(network: Network) -> list[str]:
@@ -148,8 +134,24 @@ def is_settled(found: Evaluation) -> bool:
     return bool(time.high - time.value <= WIDEST * time.value)
 
 
-def gains(network: Network, speed: float, seed: int, progress: Progress) -> Gains | None:
-    """Try each station faster, and with one more server. None if the network is overloaded."""
+def changed(network: Network, name: str, speed: float = 1, extra: int = 0) -> Network:
+    """Speed up one station or give it more servers, keeping its number of waiting places."""
+    old = network.stations[name]
+    new = Station(
+        old.service.with_mean(old.service.mean / speed),
+        old.servers + extra,
+        old.capacity and old.capacity + extra,
+    )
+    return replace(network, stations={**network.stations, name: new})
+
+
+def gains(
+    network: Network, measure: str, speed: float, seed: int, progress: Progress
+) -> tuple[Evaluation, pd.DataFrame] | None:
+    """Evaluate a network, and the share of ``measure`` that improving each station would gain.
+
+    The frame has the columns ``faster`` and ``server`` (one more). None stands for an overload.
+    """
     names = visited(network)[bool(think_time(network)) :]  # users are not ours to speed up
     finite = [name for name in names if network.stations[name].servers < math.inf]
     tried = [changed(network, name, speed=speed) for name in names]
@@ -160,17 +162,19 @@ def gains(network: Network, speed: float, seed: int, progress: Progress) -> Gain
     )
     if before is None:
         return None
-    throughput = network.is_closed or can_lose(network)
-    measure = "throughput" if throughput else "mean_time_in_system"
     old = before.estimate(measure)
     ratios = np.array([float(a.estimate(measure)) if a else math.nan for a in after]) / old.value
-    gained = np.round(ratios - 1 if throughput else 1 - ratios, 12)
+    gained = np.round(ratios - 1 if measure == "throughput" else 1 - ratios, 12)
     columns = {
         "faster": pd.Series(gained[: len(names)], names),
         "server": pd.Series(gained[len(names) :], finite, dtype=float),
     }
-    noise = math.sqrt(2) * (old.high - old.low) / 2 / old.value
-    return Gains(before, throughput, pd.DataFrame(columns, names), noise)
+    return before, pd.DataFrame(columns, names)
+
+
+def noise(found: Estimate) -> float:
+    """Return about how far off a gain may be, as the ratio of two runs like this one."""
+    return float(math.sqrt(2) * (found.high - found.low) / 2 / found.value)
 
 
 def by_population(network: Network, last: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
@@ -187,9 +191,10 @@ def by_population(network: Network, last: int) -> tuple[pd.DataFrame | None, pd.
 
 @cached(LRUCache(64), key=lambda *given: given[:-1], lock=threading.Lock())
 def simulated_populations(
-    network: Network, counts: tuple[int, ...], seed: int, progress: Progress
+    network: Network, last: int, seed: int, progress: Progress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the throughput and the response time, each as ``value``, ``low`` and ``high``."""
+    counts = populations(last, MARKERS)
     runs = _simulated([replace(network, population=n) for n in counts], seed, progress)
     kept = {n: found for n, found in zip(counts, runs, strict=True) if found}
     return (

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 from cachetools import LRUCache, cached
@@ -21,26 +21,6 @@ from qcore.pages.networks.study import visited
 
 BUFFERS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
 MOST_STATES = 3_000  # for each size of buffer
-
-
-@dataclass(frozen=True)
-class Travel:
-    """``arrivals`` (their c²) and ``waits`` have a row for each station, in the order of a line.
-
-    Their columns are ``approximate``, and the simulated ``value``, ``low`` and ``high``. A line's
-    ``arrivals`` end with one more row, for its departures.
-    """
-
-    arrivals: pd.DataFrame
-    waits: pd.DataFrame
-    run: Evaluation
-
-    @property
-    def is_jackson(self) -> bool:
-        """Whether every time is exponential, which makes the decomposition's waits exact."""
-        network = self.run.model
-        laws = [each.service for each in network.stations.values()]
-        return all(map(is_exponential, [*laws, *(network.arrivals or {}).values()]))
 
 
 def line_of(network: Network) -> tuple[Station, ...]:
@@ -97,8 +77,20 @@ def unlimited(network: Network) -> Network:
     return replace(network, stations=stations)
 
 
-def travel(network: Network, seed: int, progress: Progress) -> Travel:
-    """Compare the decomposition with a simulation, for an open network with unlimited room."""
+def is_jackson(network: Network) -> bool:
+    """Return whether every time is exponential, which makes the decomposition's waits exact."""
+    laws = [each.service for each in network.stations.values()]
+    return all(map(is_exponential, [*laws, *(network.arrivals or {}).values()]))
+
+
+def travel(
+    network: Network, seed: int, progress: Progress
+) -> tuple[pd.DataFrame, pd.DataFrame, Evaluation]:
+    """Return the c² of arrivals, the waits and the run, for an open network with unlimited room.
+
+    The frames have a row a station, and the columns ``approximate`` (the decomposition), ``value``,
+    ``low`` and ``high``. A line's rows are in its order, and its c² end with that of departures.
+    """
     rough, scv = approximate_network(network, "qna"), variability(network)
     # Bursts that are long enough to defeat the decomposition also need a long run.
     run = simulated(network, seed, progress, 6 if scv.arrivals.max() > 2 else 1)
@@ -116,4 +108,4 @@ def travel(network: Network, seed: int, progress: Progress) -> Travel:
         {"approximate": rough.stations[name].mean_wait} | vars(run.estimate("mean_wait", name))
         for name in names
     ]
-    return Travel(pd.DataFrame(arrivals), pd.DataFrame(waits, names), run)
+    return pd.DataFrame(arrivals), pd.DataFrame(waits, names), run

@@ -5,7 +5,7 @@ import math
 from qcore.charts.formatting import as_text, count, listed, literal, num, with_unit
 from qcore.model.network import Network, demands, outside_rates, servers
 from qcore.pages.networks.answers import think_time
-from qcore.pages.networks.changes import Stated
+from qcore.pages.networks.form import Stated
 from qcore.pages.shared.simulated_markers import has_width, interval
 from qcore.simulation import Estimate
 

@@ -21,7 +21,7 @@ from qcore.model.network import (
 )
 from qcore.networks.mean_values import mean_value_steps
 from qcore.pages.networks.answers import by_station, think_time
-from qcore.pages.networks.changes import Stated
+from qcore.pages.networks.form import Stated
 from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, plain_subtitle
 from qcore.results.bounds import knee, most_throughput
 

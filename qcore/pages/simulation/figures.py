@@ -1,27 +1,25 @@
 """Simulated estimates against exact values."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from qcore.analysis.evaluate import Evaluation
-from qcore.charts.blocks import Table
+from qcore._util.progress import Progress
+from qcore.analysis.evaluate import Evaluation, evaluate_if_possible
+from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import apart, num, size, span, with_unit
+from qcore.charts.formatting import apart, count, num, size, span, with_unit
 from qcore.charts.style import Style, series
+from qcore.lessons.controls import Values
 from qcore.model.kendall import DISCIPLINES
-from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
+from qcore.model.queue import Queue
+from qcore.pages.shared import answers
+from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN, measures
 from qcore.pages.shared.queue_labels import axis_title, label
-from qcore.pages.shared.simulated_markers import (
-    has_width,
-    interval,
-    mark,
-    wait_verdict,
-)
-from qcore.pages.simulation.study import steady_value
-from qcore.simulation import Estimate, Simulation
+from qcore.pages.shared.simulated_markers import cautions, has_width, interval, mark, wait_verdict
+from qcore.pages.simulation import study
+from qcore.simulation import Estimate, run
 
 WAIT = axis_title("mean_wait", "min")
 _IN_SERVICE = {
@@ -29,6 +27,19 @@ _IN_SERVICE = {
     "number_in_service": "Mean number in service L − L<sub>q</sub> (customers)",
 }
 _RAREST = 1e-5  # the least share that the logarithmic axis of a tail shows
+
+
+def stated(queue: Queue, run_details: str, rate: str = "") -> str:
+    """Write a subtitle. ``rate`` replaces the words for a constant arrival rate."""
+    parts = [
+        rate or f"λ = {num(60 * queue.arrival_rate)} per hour",
+        f"μ = {num(60 / queue.service.mean)} per hour",
+    ]
+    if queue.interarrival.scv != 1 or queue.service.scv != 1:
+        parts.append(f"cₐ² = {num(queue.interarrival.scv)}, cₛ² = {num(queue.service.scv)}")
+    if queue.patience:
+        parts.append(f"mean patience {num(queue.patience.mean)} min")
+    return f"{queue.kendall}: {', '.join(parts)}; {run_details}"
 
 
 def _interval(estimate: Estimate) -> str:
@@ -57,29 +68,32 @@ def _rule_style(answer: Evaluation) -> str:
     return "recommended" if answer.why_not_exact else "exact"
 
 
-def distributions(
-    simulated: tuple[pd.DataFrame, pd.DataFrame],
-    exact: tuple[pd.DataFrame | None, pd.DataFrame | None],
-    wait: Estimate,
-    answer: Evaluation | None,
-    subtitle: str,
-) -> Chart:
-    """Draw simulated against exact. Each pair holds the state probabilities and the wait's cdf."""
-    chart = Chart("Simulated against exact", subtitle, side_by_side=True)
-    states = chart.panel(COUNT, SHARE_OF_TIME, title="Number in system")
-    waits = chart.panel(Axis("Wait t (min)"), WITHIN, title="Wait")
-    if exact[0] is not None:
-        states.line(exact[0]["n"], exact[0]["probability"], "Exact")
-    if exact[1] is not None:
-        waits.line(exact[1]["t"], exact[1]["cdf"], "Exact")
-    mark(states, simulated[0]["n"], simulated[0])
-    mark(waits, simulated[1]["t"], simulated[1])
-    chart.point = f"{wait_verdict(wait, 'min')} {_against(wait, answer)}"
-    return chart
+def against_exact(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
+    queue = study.shop(**values)
+    simulation = run(queue, customers, seed=seed, progress=progress)
+    answer, wait = evaluate_if_possible(queue), simulation.mean_wait
+    subtitle = stated(queue, f"{count(customers, 'customer')}, seed {seed}")
+    point = f"{wait_verdict(wait, 'min')} {_against(wait, answer)}"
+    chart = Chart("Simulated against exact", subtitle, point, side_by_side=True)
+    left = chart.panel(COUNT, SHARE_OF_TIME, title="Number in system")
+    right = chart.panel(Axis("Wait t (min)"), WITHIN, title="Wait")
+    states, waits = answers.exact_states(answer), answers.exact_times(answer)
+    for panel, x, y, exact, simulated in (
+        (left, "n", "probability", states, answers.state_estimates(simulation, states)),
+        (right, "t", "cdf", waits, answers.time_estimates(simulation, "wait", waits)),
+    ):
+        if exact is not None:
+            panel.line(exact[x], exact[y], "Exact")
+        mark(panel, simulated[x], simulated)
+    unseen = answer is not None and answer.get("wait_probability") * study.LENGTHS[-1] < 1
+    warnings = cautions(simulation, can_lengthen=customers < study.LENGTHS[-1] and not unseen)
+    return [chart, *warnings, measures(queue, answer, simulation, "min")]
 
 
-def convergence(frame: pd.DataFrame, answer: Evaluation | None, subtitle: str) -> Chart:
-    chart = Chart("The estimate settles as the run grows", subtitle)
+def convergence(values: Values, customers: int, seed: int, progress: Progress) -> Chart:
+    queue = study.shop(**values)
+    frame, answer = study.convergence(queue, customers, seed, progress), evaluate_if_possible(queue)
+    chart = Chart("The estimate settles as the run grows", stated(queue, f"seed {seed}"))
     last, n = frame.iloc[-1], frame["customers"]
     panel = chart.panel(
         Axis("Customers simulated", log=True, switch=True), Axis(WAIT, zero=True, switch=True)
@@ -108,18 +122,20 @@ def convergence(frame: pd.DataFrame, answer: Evaluation | None, subtitle: str) -
     return chart
 
 
-def short_runs(
-    frame: pd.DataFrame, printed: pd.DataFrame | None, answer: Evaluation | None, subtitle: str
-) -> list[Chart | Table]:
+def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list[Block]:
+    queue = study.shop(**values)
+    frame, answer = study.short_runs(queue, runs, seed, progress), evaluate_if_possible(queue)
+    printed = study.printed_runs(queue)
+    subtitle = stated(queue, f"{runs:,} runs of each length, seed {seed}")
     chart = Chart("Short runs scatter widely", subtitle)
-    runs = dict(list(frame.groupby("customers")))
-    ticks = {float(row): str(length) for row, length in enumerate(runs)}
+    by_length = dict(list(frame.groupby("customers")))
+    ticks = {float(row): str(length) for row, length in enumerate(by_length)}
     panel = chart.panel(
         Axis(f"{WAIT} in one run", zero=True),
         Axis("Customers in a run", range=(2.6, -0.6), ticks=ticks),
     )
     ranges = []
-    for row, (length, rows) in enumerate(runs.items()):
+    for row, (length, rows) in enumerate(by_length.items()):
         spread = (np.arange(len(rows)) * 0.618034 % 1 - 0.5) * 0.6
         name, look = "One simulated run", Style("rose", opacity=0.55)
         key = f"runs:customers={length!s}"
@@ -146,44 +162,34 @@ def short_runs(
     )
     table = []
     for key in frame.columns[1:]:
-        for length, rows in runs.items():
+        for length, rows in by_length.items():
             low, high = rows[key].quantile([0.025, 0.975])
             cells = {"Measure": _IN_SERVICE.get(key) or axis_title(key, "min"), "Customers": length}
             if answer is not None:
-                cells[f"Steady state, {answer.basis}"] = steady_value(answer, key)
+                cells[f"Steady state, {answer.basis}"] = study.steady_value(answer, key)
             if printed is not None:
                 cells["Printed run"] = printed[key][length]
-            simulated = {
-                "Simulated mean": rows[key].mean(),
-                "95% of runs": span(low, high),
-            }
-            table.append(cells | simulated)
-    title = (
-        "The runs in numbers"
-        if printed is None
-        else "Table 1 of Šeda et al., beside many such runs"
-    )
+            cells |= {"Simulated mean": rows[key].mean(), "95% of runs": span(low, high)}
+            table.append(cells)
+    title = "The runs in numbers"
+    if printed is not None:
+        title = "Table 1 of Šeda et al., beside many such runs"
     return [chart, Table(title, subtitle, pd.DataFrame(table))]
 
 
-def disciplines(
-    results: Mapping[str, Simulation], exact: pd.DataFrame | None, subtitle: str
-) -> list[Chart | Table]:
+def disciplines(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
+    queue = study.shop(**values)
+    results = study.disciplines(queue, customers, seed, progress)
+    subtitle = stated(queue, f"the same {customers:,} customers, seed {seed}")
     chart = Chart("The order of service decides the longest waits", subtitle)
-    far = {order: run.wait_quantile(0.99).value for order, run in results.items()}
-    rows = [
-        (
-            DISCIPLINES[order].capitalize(),
-            _interval(run.mean_wait),
-            run.wait_quantile(0.5).value,
-            far[order],
-        )
-        for order, run in results.items()
-    ]
-    columns = ["Order", label("mean_wait"), "Median (min)", "1 in 100 waits over (min)"]
-    table = Table(
-        "Simulated waits by order of service", subtitle, pd.DataFrame(rows, columns=columns)
-    )
+    far = {order: each.wait_quantile(0.99).value for order, each in results.items()}
+    columns = {
+        "Order": [DISCIPLINES[order].capitalize() for order in results],
+        label("mean_wait"): [_interval(each.mean_wait) for each in results.values()],
+        "Median (min)": [each.wait_quantile(0.5).value for each in results.values()],
+        "1 in 100 waits over (min)": list(far.values()),
+    }
+    table = Table("Simulated waits by order of service", subtitle, pd.DataFrame(columns))
     if not min(far.values()):
         point = (
             "Fewer than 1 customer in 100 waits, so there is little to draw and the order of "
@@ -196,23 +202,16 @@ def disciplines(
         Axis("Wait t (min)"),
         Axis("Share who wait longer than t", log=True, format="~%", switch=True),
     )
-    if exact is not None:
+    if (exact := answers.exact_times(evaluate_if_possible(queue))) is not None:
         panel.line(exact["t"], 1 - exact["cdf"], "First come, first served, exact")
-    for index, (order, run) in enumerate(results.items()):
-        name, cdf = DISCIPLINES[order].capitalize(), run.wait_cdf(t)
+    for index, (order, each) in enumerate(results.items()):
+        name, cdf = DISCIPLINES[order].capitalize(), each.wait_cdf(t)
         tail = np.where(1 - cdf.value > 1e-3, 1 - cdf.value, np.nan)
         panel.line(t, tail, name, series(index, "dot", 1.2), key=f"{order.lower()}:line")
-        low, high = 1 - cdf.high, 1 - cdf.low
-        kept = np.isfinite(tail) & (low >= _RAREST)
-        mark(
-            panel,
-            t[kept],
-            np.array([tail, low, high])[:, kept],
-            name,
-            series(index),
-            key=order.lower(),
-        )
-    means = [run.mean_wait.value for run in results.values()]
+        found = np.array([tail, 1 - cdf.high, 1 - cdf.low])
+        kept = np.isfinite(tail) & (1 - cdf.high >= _RAREST)
+        mark(panel, t[kept], found[:, kept], name, series(index), key=order.lower())
+    means = [each.mean_wait.value for each in results.values()]
     urgent, ordinary = (num(wait.value) for wait in results["PRI"].mean_wait_by_class)
     chart.notes.append("Simulated, with 95% intervals. By priority, 30% of customers are urgent.")
     in_turn, reverse = apart(far["FIFO"], far["LIFO"])
@@ -230,8 +229,15 @@ def disciplines(
 
 
 def rush_hour(
-    frame: pd.DataFrame, capacity: float, average: Evaluation | None, subtitle: str
+    values: Values, base: float, peak: float, length: int, seed: int, progress: Progress
 ) -> Chart:
+    queue, rates, days = study.shop(base, **values), study.rush_rates(base, peak, length), 300
+    frame = study.rush_hour(queue, rates, days, seed, progress)
+    average = study.steady_claim(queue, rates.mean())
+    capacity = values["servers"] * values["services"]
+    spell, extreme = ("rush", "the peak") if peak >= base else ("lull", "its lowest")
+    rate = f"λ = {base:g} per hour, {peak:g} at {extreme}"
+    subtitle = stated(queue, f"a {spell} of {length} min, {days} days, seed {seed}", rate=rate)
     chart = Chart("A rush hour, against the steady-state formula", subtitle)
     hour = Axis("Hours since opening", range=(0, 10))
     top = chart.panel(

@@ -1,16 +1,21 @@
 """The animation of a queue, and its Gantt charts."""
 
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num
 from qcore.charts.style import Style
+from qcore.lessons.controls import Values
+from qcore.pages.simulation import study, study_animation
+from qcore.pages.simulation.figures import stated
 from qcore.pages.simulation.study_animation import ENTRY, EXIT, PLACES, SERVER_X, Film
 
 TIME = "Time (min)"
 _WAITING, _SERVED = Style("orange"), Style("blue")
+_COLUMNS = ["Customer", "Arrival", "Start", "Departure", "Wait", "Service", "Server", "Outcome"]
 _GROUPS = {
     "arriving": ("Arriving", Style("grey", symbol="circle-open")),
     "waiting": ("Waiting", _WAITING),
@@ -20,8 +25,17 @@ _GROUPS = {
 }
 
 
-def animation(film: Film, t: float, subtitle: str) -> Chart:
-    """Draw the line and the servers at time ``t``, beside the number in system over the run."""
+def filmed(values: Values, order: str, few: int, seed: int) -> tuple[Film, str]:
+    """Simulate a few customers, and return their run with its subtitle."""
+    queue = replace(study.shop(**values), discipline=order)
+    subtitle = stated(queue, f"{few} simulated customers, seed {seed}")
+    return study_animation.film(queue, few, seed), subtitle
+
+
+def watch(values: Values, time: float, order: str, few: int, seed: int) -> Chart:
+    """Draw the line and the servers at one time, beside the number in system over the run."""
+    film, subtitle = filmed(values, order, few, seed)
+    t = film.end * (time / 100)
     moment, servers = film.at(t), film.servers
     waiting, serving = moment.count("waiting"), moment.count("serving")
     lost = "" if film.served.all() else f", {moment.count('lost')} lost"
@@ -76,7 +90,8 @@ def summary(film: Film) -> str:
     )
 
 
-def gantt(film: Film, subtitle: str) -> Chart:
+def gantt(values: Values, order: str, few: int, seed: int) -> list[Chart | Table]:
+    film, subtitle = filmed(values, order, few, seed)
     rows, servers = film.rows, film.servers
     chart = Chart("Who waits, and who serves whom", subtitle, summary(film))
     time = Axis(TIME, range=(0, rows["left"].max()))
@@ -99,19 +114,6 @@ def gantt(film: Film, subtitle: str) -> Chart:
     names = served["customer"].astype(str).where(roomy & (servers <= 5), "").tolist()
     server = served["server"].astype(float)
     by_server.spans(server, *service, "In service", _SERVED, key="in_service", text=names)
-    return chart
-
-
-def customer_table(rows: pd.DataFrame, subtitle: str) -> Table:
-    names = {
-        "customer": "Customer",
-        "arrival": "Arrival",
-        "service_start": "Start",
-        "departure": "Departure",
-        "wait": "Wait",
-        "service": "Service",
-        "server": "Server",
-        "outcome": "Outcome",
-    }
-    frame = rows[list(names)].astype({"server": float}).rename(columns=names)
-    return Table("Every customer, times in minutes", subtitle, frame)
+    table = rows.rename(columns={"service_start": "start"}).astype({"server": float})
+    table = table.rename(columns=str.capitalize)[_COLUMNS]
+    return [chart, Table("Every customer, times in minutes", subtitle, table)]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats, floats
 from qcore._util.progress import Progress
 from qcore.analysis.evaluate import Evaluation, evaluate_if_possible
 from qcore.distributions import Exponential, two_moment
@@ -17,6 +17,7 @@ from qcore.pages.shared.answers import SWEEP_BUDGET
 from qcore.simulation import Schedule, Simulation, run
 from qcore.simulation.day import simulate_day
 
+LENGTHS = (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000, 3_000_000)
 SHORT_RUNS = (50, 200, 500)
 SHORT_MEASURES = ("mean_wait", "mean_time_in_system", "mean_in_system", "mean_queue_length")
 # The other two rows of Table 1 of Šeda et al., each the difference of two measures.
@@ -107,8 +108,7 @@ def rush_rates(base: float, peak: float, length: float) -> Floats:
     """Return arrivals a minute by interval: a hump ``length`` minutes wide at half height."""
     middle = np.arange(INTERVAL / 2, DAY, INTERVAL)
     hump = np.cos(np.pi / 2 * np.clip((middle - PEAK_AT) / length, -1, 1)) ** 2
-    rates: Floats = (base + (peak - base) * hump) / 60
-    return rates
+    return floats((base + (peak - base) * hump) / 60)
 
 
 def rush_hour(

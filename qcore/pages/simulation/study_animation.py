@@ -38,12 +38,16 @@ class Film:
 
     def __init__(self, rows: pd.DataFrame, servers: int) -> None:
         self.rows, self.servers = rows, servers
-        self.times, self.in_system = count_path(rows).to_numpy(float).T
         self.number = rows["customer"].to_numpy(int)
         self.arrival, start, self.left, self.server, self.wait = (
             rows[name].to_numpy(float, na_value=np.nan)
             for name in ("arrival", "service_start", "left", "server", "wait")
         )
+        admitted = rows["outcome"].to_numpy() != "blocked"
+        changes = np.sort(self.arrival[admitted]), np.sort(self.left[admitted])
+        self.times = np.unique(np.concatenate([[0], *changes]))
+        come, gone = (each.searchsorted(self.times, "right") for each in changes)
+        self.in_system = floats(come - gone)  # after the change at each of the times
         self.served = ~np.isnan(start)
         self.called = np.where(self.served, start, self.left)  # when each leaves the line
         self.end = float(self.left.max())
@@ -97,10 +101,6 @@ def _spot(place: int) -> float:
 
 @lru_cache(maxsize=128)
 def film(queue: Queue, count: int, seed: int) -> Film:
-    return Film(customers(queue, count, seed), int(queue.servers))
-
-
-def customers(queue: Queue, count: int, seed: int) -> pd.DataFrame:
     """Simulate ``count`` customers from empty until the last has left, even in overload."""
     arrivals, services, patiences = np.random.default_rng(seed).spawn(3)
     trace = Trace(
@@ -110,13 +110,5 @@ def customers(queue: Queue, count: int, seed: int) -> pd.DataFrame:
     )
     rows = run(queue, trace=trace, seed=seed, record=True, warmup=0).customers
     arrival, wait, left = (rows[name].to_numpy() for name in ("arrival", "wait", "departure"))
-    return rows.assign(left=np.where(np.isnan(left), arrival + np.nan_to_num(wait), left))
-
-
-def count_path(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the number in system after each change."""
-    stayed = rows["outcome"].to_numpy() != "blocked"
-    changes = [np.sort(rows[name].to_numpy()[stayed]) for name in ("arrival", "left")]
-    times = np.unique(np.concatenate([[0], *changes]))
-    come, gone = (np.searchsorted(each, times, "right") for each in changes)
-    return pd.DataFrame({"t": times, "n": come - gone})
+    left = np.where(np.isnan(left), arrival + np.nan_to_num(wait), left)
+    return Film(rows.assign(left=left), int(queue.servers))

@@ -3,15 +3,15 @@
 import math
 
 import numpy as np
-import pandas as pd
 
-from qcore._util.arrays import Floats
+from qcore._util.progress import Progress
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, num, percent, size
 from qcore.charts.style import DASHES, Style, series
+from qcore.lessons.controls import Values
 from qcore.model.queue import Queue
 from qcore.pages.shared.simulated_markers import mark
-from qcore.pages.transient.study import Evolution, Moment
+from qcore.pages.transient import study
 
 TIME = "Time t (mean service times)"
 MEAN = "Mean number in system L(t)"
@@ -19,9 +19,12 @@ _NOW = Style("blue")
 _STEADY = Style("orange", "dash")
 
 
-def distribution(run: Evolution, now: Moment, start: int) -> Chart:
+def distribution(values: Values, horizon: int, elapsed: float, progress: Progress) -> Chart:
     """Draw the state distribution at one time, on axes that fit the whole run and so hold still."""
-    queue, times, means, law = run.queue, run.times, run.means, now.law
+    queue, start = _queue_and_start(values)
+    run, now = study.evolution(queue, start, horizon, progress), horizon * elapsed / 100
+    law, present, distance = run.at(now)
+    times, means, steady_mean = run.times, run.means, study.steady_mean(queue)
     states = np.arange(run.groups) * run.width + (run.width - 1) / 2
     steady = None if run.steady is None else run.grouped(run.steady)
     later = run.grouped(run.laws[times.size // 3 :])
@@ -31,11 +34,11 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
     grouping = f"; n in groups of {run.width}" if run.width > 1 else ""
     across = Axis("Number in system n", range=edges, whole=True)
     up = Axis("Probability p<sub>n</sub>(t)", range=(0, ceiling), switch=(1e-5, 1))
-    level = run.steady_mean if run.steady_mean < 3 * means.max() else 0
+    level = steady_mean if steady_mean < 3 * means.max() else 0
     clock = Axis(TIME, range=(0, times[-1]))
     height = Axis(MEAN, range=(0, 1.12 * max(means.max(), level)))
     title = "The queue forgets its start" if queue.is_stable else "The queue never settles"
-    subtitle = f"{_describe(queue, start)}; exact, at t = {num(now.time)}{grouping}"
+    subtitle = f"{_describe(queue, start)}; exact, at t = {num(now)}{grouping}"
     chart = Chart(title, subtitle, side_by_side=True, names_at_ends=False)
     left = chart.panel(across, up, weight=1.7)
     left.bars(states, law, "At time t", _NOW, key="current")
@@ -49,18 +52,16 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
         text = f"Peak {num(law.max(), 2)}, off the scale"
         left.label(peak + shift * run.width, ceiling, text, f"below {side}", boxed=True)
     right = chart.panel(clock, height)
-    place = times.searchsorted(now.time)
+    place = times.searchsorted(now)
     name = "Mean L(t)"
-    right.line(
-        np.insert(times, place, now.time), np.insert(means, place, now.mean), name, key="mean"
-    )
-    right.markers(now.time, now.mean, "At time t", _NOW, key="current", size=12, legend=False)
+    right.line(np.insert(times, place, now), np.insert(means, place, present), name, key="mean")
+    right.markers(now, present, "At time t", _NOW, key="current", size=12, legend=False)
     if level:
         right.hline(level, style=_STEADY)
     if queue.is_stable:
-        gap = "less than 0.01%" if now.distance < 1e-4 else percent(now.distance, 2)
-        limit = size(run.steady_mean)
-        against = "as" if limit == size(now.mean) else f"against {limit}"
+        gap = "less than 0.01%" if distance < 1e-4 else percent(distance, 2)
+        limit = size(steady_mean)
+        against = "as" if limit == size(present) else f"against {limit}"
         fate = (
             f"{against} in the steady state. The parts of the bars above the dashed line add up "
             f"to {gap}; in the steady state they would add up to nothing."
@@ -68,13 +69,17 @@ def distribution(run: Evolution, now: Moment, start: int) -> Chart:
     else:
         fate = "and with ρ ≥ 1 there is no steady state to reach."
     chart.point = (
-        f"After {count(now.time, 'service time')} the mean number in the system is "
-        f"{size(now.mean) if now.mean else 0}, {fate}"
+        f"After {count(now, 'service time')} the mean number in the system is "
+        f"{size(present) if present else 0}, {fate}"
     )
     return chart
 
 
-def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, level: float) -> Chart:
+def mean(values: Values, horizon: int, progress: Progress) -> Chart:
+    queue, start = _queue_and_start(values)
+    parts = 2 if start else 1
+    path = study.mean_path(queue, start, horizon, lambda share: progress(share / parts))
+    empty = study.mean_path(queue, 0, horizon, lambda share: progress((1 + share) / 2))
     chart = Chart("The mean number in system against time", f"{_describe(queue, start)}; exact")
     last = path.iloc[-1]
     panel = chart.panel(
@@ -87,7 +92,7 @@ def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, leve
     now, fresh = size(last["mean"]), size(empty["mean"].iloc[-1])
     other = f" ({'the same' if fresh == now else fresh} from an empty start)" if start else ""
     fate = "There is no steady state: in the long run the mean grows without bound."
-    if math.isfinite(level):
+    if math.isfinite(level := study.steady_mean(queue)):
         panel.line([0, last["t"]], [level, level], "Steady state L", _STEADY, key="steady_state")
         fate = f"From any start it tends to L = {num(level)}."
     chart.point = (
@@ -97,8 +102,9 @@ def mean(path: pd.DataFrame, empty: pd.DataFrame, queue: Queue, start: int, leve
     return chart
 
 
-def poisson(counts: pd.DataFrame, rate: float) -> Chart:
-    times, largest = counts.index.to_numpy(), counts.shape[1] - 1
+def poisson(rate: float, largest: int, minutes: int) -> Chart:
+    counts = study.poisson_counts(rate, largest, minutes)
+    times = counts.index.to_numpy()
     chart = Chart(
         "The chance of exactly n arrivals by time t",
         f"Poisson process, λ = {rate:g} a minute, n = 0 to {largest}; exact",
@@ -117,10 +123,11 @@ def poisson(counts: pd.DataFrame, rate: float) -> Chart:
     return chart
 
 
-def slots(counts: pd.DataFrame, rate: float, number: int) -> Chart:
+def slotted(rate: float, slots: int) -> Chart:
+    counts = study.slotted_counts(rate, slots)
     chart = Chart(
         "As the slots shrink, the count becomes Poisson",
-        f"λ = {rate:g} a minute; one minute in {num(number)} slots of Δt = {num(60 / number)} s",
+        f"λ = {rate:g} a minute; one minute in {num(slots)} slots of Δt = {num(60 / slots)} s",
         names_at_ends=False,
     )
     n, error = counts.index, counts["slotted"] - counts["poisson"]
@@ -132,14 +139,16 @@ def slots(counts: pd.DataFrame, rate: float, number: int) -> Chart:
     errors.zero_line()
     errors.bars(n, error, "In slots, approximate", _NOW, key="slotted")
     chart.point = (
-        f"Each slot holds an arrival with probability λΔt = {fraction(rate / number)}. The "
+        f"Each slot holds an arrival with probability λΔt = {fraction(rate / slots)}. The "
         f"probabilities differ from Poisson’s by at most {num(error.abs().max(), 2)}. Once λΔt is "
         "small, halving Δt about halves that error."
     )
     return chart
 
 
-def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, seed: int) -> Chart:
+def gaps(rate: float, arrivals: int, seed: int) -> Chart:
+    times = study.poisson_arrivals(rate, arrivals, seed)
+    bins, lengths = study.gap_histogram(times, rate), np.linspace(0, 5 / rate, 101)
     chart = Chart(
         "Arrivals scattered at random leave exponential gaps",
         f"λ = {rate:g} a minute; {num(times.size)} simulated arrivals, seed {seed}",
@@ -154,11 +163,11 @@ def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, se
         first, np.zeros(first.size), "Arrival", tick, key="arrivals", size=18, legend=False
     )
     panel = chart.panel(
-        Axis("Gap between arrivals t (minutes)", range=(0, exact["t"].max())),
+        Axis("Gap between arrivals t (minutes)", range=(0, lengths[-1])),
         Axis("Density (per minute)", zero=True, switch=(rate / 5000, 1.5 * rate)),
         weight=6,
     )
-    panel.line(exact["t"], exact["density"], "Exact, λe<sup>−λt</sup>")
+    panel.line(lengths, study.gap_density(rate, lengths), "Exact, λe<sup>−λt</sup>")
     mark(panel, bins["t"], [bins[name] for name in ("density", "low", "high")])
     short = float(np.mean(np.diff(times, prepend=0) < 1 / rate))
     chart.point = (
@@ -168,10 +177,11 @@ def gaps(times: Floats, bins: pd.DataFrame, exact: pd.DataFrame, rate: float, se
     return chart
 
 
-def settling(frame: pd.DataFrame, within: float) -> Chart:
+def settling(within: int) -> Chart:
+    frame, share = study.settling(within / 100), percent(within / 100)
     chart = Chart(
         "Settling takes ever longer as ρ nears 1",
-        f"M/M/1 from empty; time until L(t) is within {percent(within)} of its steady value",
+        f"M/M/1 from empty; time until L(t) is within {share} of its steady value",
     )
     ticks = {1 / (1 - rho): f"{rho:g}" for rho in (0.1, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99)}
     panel = chart.panel(
@@ -189,7 +199,8 @@ def settling(frame: pd.DataFrame, within: float) -> Chart:
     return chart
 
 
-def overload(below: pd.DataFrame, at: pd.DataFrame, above: pd.DataFrame) -> Chart:
+def overload(margin: float, until: int) -> Chart:
+    below, at, above = (study.growth(1 + side * margin, until) for side in (-1, 0, 1))
     chart = Chart("Below, at and above full load", "M/M/1 from empty; exact, with long-run limits")
     top = 2 * max(above["mean"].max(), below["limit"].max())
     panel = chart.panel(
@@ -213,6 +224,14 @@ def overload(below: pd.DataFrame, at: pd.DataFrame, above: pd.DataFrame) -> Char
         "each service time."
     )
     return chart
+
+
+def _queue_and_start(values: Values) -> tuple[Queue, int]:
+    """Return the queue, and the number present at the start, cut to its capacity."""
+    places = values["places"] if values["line"] == "limited" else None
+    patience = values["patience"] if values["line"] == "impatient" else None
+    queue = study.system(values["rho"], values["servers"], places, patience)
+    return queue, min(values["start"], queue.capacity or values["start"])
 
 
 def _describe(queue: Queue, start: int) -> str:

@@ -2,11 +2,8 @@
 
 from collections.abc import Collection
 
-from qcore._util.progress import Progress
-from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
-from qcore.model.queue import Queue
 from qcore.pages.transient import figures, study, text
 
 # Closer together early on, when the distribution moves fastest.
@@ -17,51 +14,6 @@ ELAPSED = (
     *range(50, 101, 2),
 )
 SYSTEM = ("rho", "servers", "start", "line", "places", "patience")
-
-
-def distribution(values: Values, horizon: int, elapsed: float, progress: Progress) -> Chart:
-    queue, start = _queue_and_start(values)
-    run = study.evolution(queue, start, horizon, progress)
-    return figures.distribution(run, run.at(horizon * elapsed / 100), start)
-
-
-def mean(values: Values, horizon: int, progress: Progress) -> Chart:
-    queue, start = _queue_and_start(values)
-    path = study.mean_path(
-        queue, start, horizon, lambda share: progress(share / (2 if start else 1))
-    )
-    empty = study.mean_path(queue, 0, horizon, lambda share: progress((1 + share) / 2))
-    return figures.mean(path, empty, queue, start, study.steady_mean(queue))
-
-
-def settling(within: int) -> Chart:
-    return figures.settling(study.settling(within / 100), within / 100)
-
-
-def overload(margin: float, until: int) -> Chart:
-    return figures.overload(*(study.growth(1 + side * margin, until) for side in (-1, 0, 1)))
-
-
-def poisson(rate: float, largest: int, minutes: int) -> Chart:
-    return figures.poisson(study.poisson_counts(rate, largest, minutes), rate)
-
-
-def slotted(rate: float, slots: int) -> Chart:
-    return figures.slots(study.slotted_counts(rate, slots), rate, slots)
-
-
-def gaps(rate: float, arrivals: int, seed: int) -> Chart:
-    times = study.poisson_arrivals(rate, arrivals, seed)
-    bins = study.gap_histogram(times, rate)
-    return figures.gaps(times, bins, study.gap_density(rate), rate, seed)
-
-
-def _queue_and_start(values: Values) -> tuple[Queue, int]:
-    """Return the queue, and the number present at the start, cut to its capacity."""
-    places = values["places"] if values["line"] == "limited" else None
-    patience = values["patience"] if values["line"] == "impatient" else None
-    queue = study.system(values["rho"], values["servers"], places, patience)
-    return queue, min(values["start"], queue.capacity or values["start"])
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
@@ -135,13 +87,13 @@ LESSON = Lesson(
         Slider("seed", "Random seed", 1, 1, 100, help="Another seed gives another sample."),
     ),
     views=(
-        View("distribution", "Settling down", distribution, SYSTEM),
-        View("mean", "The mean", mean, SYSTEM),
-        View("settling", "Settling time", settling),
-        View("overload", "Overload", overload),
-        View("slots", "From Δt to Poisson", slotted),
-        View("poisson", "Poisson counts", poisson),
-        View("gaps", "Exponential gaps", gaps),
+        View("distribution", "Settling down", figures.distribution, SYSTEM),
+        View("mean", "The mean", figures.mean, SYSTEM),
+        View("settling", "Settling time", figures.settling),
+        View("overload", "Overload", figures.overload),
+        View("slots", "From Δt to Poisson", figures.slotted),
+        View("poisson", "Poisson counts", figures.poisson),
+        View("gaps", "Exponential gaps", figures.gaps),
     ),
     upgrade=_upgrade,
     presets=(

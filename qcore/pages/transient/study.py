@@ -24,16 +24,6 @@ _MOST_BARS = 70
 
 
 @dataclass(frozen=True)
-class Moment:
-    """The grouped law at one time, and its total variation distance from the steady state."""
-
-    time: float
-    law: Floats
-    mean: float
-    distance: float
-
-
-@dataclass(frozen=True)
 class Evolution:
     """``laws`` has a row for each of ``times``. A figure shows ``groups`` of ``width`` states."""
 
@@ -44,23 +34,22 @@ class Evolution:
     width: int
     groups: int
     steady: Floats | None
-    steady_mean: float
 
     def grouped(self, law: Floats) -> Floats:
         shown = _resized(law, self.groups * self.width)
         return floats(shown.reshape(*law.shape[:-1], -1, self.width).sum(-1))
 
-    def at(self, time: float) -> Moment:
-        """Solve for any time, onwards from the last of ``times`` before it."""
+    def at(self, time: float) -> tuple[Floats, float, float]:
+        """Return the grouped law, its mean, and its total variation distance from steady state."""
         row = int(self.times.searchsorted(time * (1 + 1e-11), side="right")) - 1
         law, mean, rest = self.laws[row], float(self.means[row]), time - self.times[row]
-        if rest > 1e-11 * time:
+        if rest > 1e-11 * time:  # solve onwards from the last of the times before it
             result = transient(self.queue, rest, law)
             law, mean = result.probabilities, result.mean_in_system
         distance = math.nan
         if self.steady is not None:
             distance = float(np.maximum(law - _resized(self.steady, law.size), 0).sum())
-        return Moment(time, self.grouped(law), mean, distance)
+        return self.grouped(law), mean, distance
 
 
 def system(
@@ -87,13 +76,7 @@ def round_times(horizon: float) -> Floats:
     return np.append(times, horizon)
 
 
-def _without_progress(
-    queue: Queue, start: int, horizon: float, progress: object = None
-) -> tuple[Queue, int, float]:
-    return queue, start, horizon
-
-
-@cached(LRUCache(2**25, lambda run: run.laws.nbytes + 2**16), _without_progress, Lock())
+@cached(LRUCache(2**25, lambda run: run.laws.nbytes + 2**16), lambda *given: given[:3], Lock())
 def evolution(
     queue: Queue, start: int, horizon: float, progress: Progress | None = None
 ) -> Evolution:
@@ -106,12 +89,10 @@ def evolution(
         steady = _resized(solve(queue).state_probabilities(), max(laws.shape[1], 2 * shown))
     width = math.ceil(shown / _MOST_BARS)
     groups = math.ceil(min(shown, (queue.capacity or shown) + 1) / width)
-    return Evolution(
-        queue, times, laws, result.mean_in_system, width, groups, steady, steady_mean(queue)
-    )
+    return Evolution(queue, times, laws, result.mean_in_system, width, groups, steady)
 
 
-@cached(LRUCache(128), _without_progress, Lock())
+@cached(LRUCache(128), lambda *given: given[:3], Lock())
 def mean_path(
     queue: Queue, start: int, horizon: float, progress: Progress | None = None
 ) -> pd.DataFrame:
@@ -158,10 +139,8 @@ def gap_histogram(times: Floats, rate: float) -> pd.DataFrame:
     return pd.DataFrame(shares).div(width).assign(t=edges[:-1] + width / 2)
 
 
-def gap_density(rate: float) -> pd.DataFrame:
-    """Return the exponential density."""
-    times = np.linspace(0, 5 / rate, 101)
-    return pd.DataFrame({"t": times, "density": rate * np.exp(-rate * times)})
+def gap_density(rate: float, times: Floats) -> Floats:
+    return rate * np.exp(-rate * times)
 
 
 def relaxation_time(rho: float) -> float:

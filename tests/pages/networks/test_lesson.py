@@ -61,7 +61,7 @@ def test_the_stations_times_are_those_of_mm1_and_add_up():
 def test_the_response_time_leaves_out_the_thinking():
     terminals = network(example="terminals", population=1)
     assert answers.response(evaluate(terminals)).value == pytest.approx(0.3 + 0.48 + 0.18)
-    assert "Terminals" not in study.gains(terminals, 2, 1, ignore).frame.index
+    assert "Terminals" not in study.gains(terminals, "throughput", 2, 1, ignore)[1].index
 
 
 def test_an_overloaded_network_is_drawn_with_the_most_that_it_can_take():
@@ -80,7 +80,7 @@ def test_a_line_that_blocking_overloads_gives_no_means(scv, rate, words):
 
 
 def test_gains_are_those_of_mm1_and_mm2():
-    gains = study.gains(network(**TANDEM), 2, 1, ignore).frame
+    _, gains = study.gains(network(**TANDEM), "mean_time_in_system", 2, 1, ignore)
     assert gains["faster"].tolist() == pytest.approx([(2 - 2 / 3) / 8, (6 - 1.2) / 8])
     assert gains["server"]["b"] == pytest.approx((6 - 1.5 / (1 - 0.375**2)) / 8)
 
@@ -105,7 +105,8 @@ def test_the_simulated_line_is_never_starved():
 
 
 def test_the_decomposition_fails_at_the_end_of_the_bursty_line():
-    last = study_lines.travel(network(example="bursts"), 1, ignore).waits.loc["Last"]
+    _, waits, _ = study_lines.travel(network(example="bursts"), 1, ignore)
+    last = waits.loc["Last"]
     assert last["approximate"] == pytest.approx(8.9, abs=0.05)
     assert last["low"] > 2 * last["approximate"]
 
@@ -155,5 +156,5 @@ def test_a_deadlock_is_named():
 
 def test_the_prompts_quote_the_pages_own_numbers():
     assert round(answers.response(evaluate(network())).value) == 49
-    gains = study.gains(network(example="terminals", population=40), 2, 1, ignore)
-    assert 0 < gains.frame["faster"]["CPU"] < 0.01
+    _, gains = study.gains(network(example="terminals", population=40), "throughput", 2, 1, ignore)
+    assert 0 < gains["faster"]["CPU"] < 0.01

@@ -24,7 +24,7 @@ def test_grouped_states_keep_the_probability():
     run = study.evolution(study.system(0.95), 100, 1000)
     assert run.width > 1
     assert (run.grouped(run.laws).sum(axis=1) > 0.99).all()
-    assert (np.diff([run.at(t).distance for t in run.times]) <= 1e-12).all()
+    assert (np.diff([distance for _, _, distance in map(run.at, run.times)]) <= 1e-12).all()
 
 
 def test_scattered_arrivals_have_exponential_gaps():
@@ -44,8 +44,9 @@ def test_the_integral_for_the_mean_agrees_with_the_forward_equations(rho):
 def test_any_time_is_as_if_solved_from_the_start(time):
     queue = study.system(0.9, 3, patience=20)
     run, direct = study.evolution(queue, 15, 200), transient(queue, time, 15)
-    assert run.at(time).law == pytest.approx(run.grouped(direct.probabilities), abs=1e-10)
-    assert run.at(time).mean == pytest.approx(direct.mean_in_system, rel=1e-9)
+    law, mean, _ = run.at(time)
+    assert law == pytest.approx(run.grouped(direct.probabilities), abs=1e-10)
+    assert mean == pytest.approx(direct.mean_in_system, rel=1e-9)
 
 
 def test_a_long_solution_reports_its_progress():

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qcore.analysis.evaluate import Evaluation
+from qcore._util.progress import Progress
+from qcore.charts.blocks import Block
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import NEGLIGIBLE, capital, count, num, percent
 from qcore.charts.style import Style
 from qcore.model.network import limited_stations
-from qcore.pages.networks.answers import response, think_time
-from qcore.pages.networks.changes import Stated
+from qcore.pages.networks import study
+from qcore.pages.networks.answers import answer, response, think_time
+from qcore.pages.networks.form import Stated
 from qcore.pages.networks.wording import PER, RATE, bottlenecks, named, subtitle, time_name, worded
 from qcore.pages.shared.simulated_markers import mark
 from qcore.results.bounds import knee, most_throughput, throughput_bounds
@@ -20,20 +22,11 @@ from qcore.results.bounds import knee, most_throughput, throughput_bounds
 SCHWEITZER = Style("orange", "dash")
 
 
-def population(
-    stated: Stated,
-    found: Evaluation,
-    last: int,
-    exact: pd.DataFrame | None,
-    rough: pd.DataFrame | None,
-    runs: tuple[pd.DataFrame, pd.DataFrame] | None,
-) -> Chart:
-    """Draw throughput and response time against the population.
-
-    ``exact`` and ``rough`` (Schweitzer's approximation) are curves, and ``runs`` holds simulated
-    throughputs and response times. Any of the three may be None.
-    """
+def population(stated: Stated, simulate: bool, seed: int, progress: Progress) -> list[Block]:
+    """Draw throughput and response time against the population, and then Schweitzer's error."""
     network, unit, now = stated.network, stated.unit, stated.network.population or 1
+    found, last = answer(network, seed, progress), study.last_population(network)
+    exact, rough = study.by_population(network, last)
     think, bend, time = think_time(network), knee(network), time_name(network)
     basis = "exact" if exact is not None else "simulated" if rough is None else "approximate"
     chart = Chart(
@@ -63,8 +56,10 @@ def population(
             rows = frame.iloc[shown]
             rates.line(rows.index, rows["throughput"], name, style, key=key)
             times.line(rows.index, rows["mean_time_in_system"] - think, name, style, key=key)
-    for panel, values in zip((rates, times), runs or (), strict=False):
-        mark(panel, values.index, values)
+    if simulate or rough is None:
+        runs = study.simulated_populations(replace(network, population=1), last, seed, progress)
+        for panel, values in zip((rates, times), runs, strict=True):
+            mark(panel, values.index, values)
     rates.vline(now)
     times.vline(now, f"N = {num(now)}")
     if bend <= last:
@@ -84,10 +79,10 @@ def population(
         )
     if basis == "approximate":
         chart.notes.append("Not all services are exponential; Schweitzer’s method ignores that.")
-    return chart
+    return [chart] if exact is None or rough is None else [chart, _error(stated, exact, rough)]
 
 
-def schweitzer_error(stated: Stated, exact: pd.DataFrame, rough: pd.DataFrame) -> Chart:
+def _error(stated: Stated, exact: pd.DataFrame, rough: pd.DataFrame) -> Chart:
     chart = Chart(
         "The error of Schweitzer’s approximation", subtitle(stated, "against exact", load=False)
     )

@@ -44,9 +44,10 @@ def diagram(
     else:
         loads = [_measured(each, result.stations[name]) for name, each in network.stations.items()]
     # Taken from the model, so that neither rounding nor a run's noise can break a tie.
-    worst = bottlenecks(network)
-    stations = zip(network.stations.items(), loads, strict=True)
-    boxes = [_box(name, each, load, name in worst, offered) for (name, each), load in stations]
+    worst, pairs = bottlenecks(network), list(zip(network.stations.items(), loads, strict=True))
+    over = [name for (name, each), load in pairs if offered and _cannot_keep_up(each, load)]
+    tags = dict.fromkeys(worst, "BOTTLENECK") | dict.fromkeys(over, "OVERLOADED")
+    boxes = [_box(name, each, load, tags.get(name, ""), offered) for (name, each), load in pairs]
     chart = Chart("Stations and flows", subtitle)
     chart.notes.append(
         f"Arrows: customers {per}, if every station kept up. Colour: the load offered to a station."
@@ -54,7 +55,7 @@ def diagram(
         else f"Arrows: customers {per}. Colour: how busy the servers are."
     )
     chart.flow(boxes, _arrows(network, loads))
-    chart.point = _offered_point(boxes) if offered else _point(network, boxes, loads, basis)
+    chart.point = _offered_point(over) if offered else _point(network, boxes, loads, basis)
     return chart
 
 
@@ -79,20 +80,17 @@ def _measured(station: Station, result: Any) -> _Load:
     return _Load(value("throughput"), working, lost, tuple(hover))
 
 
-def _box(name: str, station: Station, load: _Load, worst: bool, offered: bool) -> Box:
+def _cannot_keep_up(station: Station, load: _Load) -> bool:
+    return station.capacity is None and load.working / station.servers >= 1 - 1e-12
+
+
+def _box(name: str, station: Station, load: _Load, tag: str, offered: bool) -> Box:
     share = load.working / station.servers
     if station.servers == math.inf:
         return Box(name, share, f"{num(load.working)} in service", "no waiting", hover=load.hover)
     room = f", holds {station.capacity:,}" if station.capacity else ""
-    overloaded = offered and share >= 1 - 1e-12 and station.capacity is None
-    return Box(
-        name,
-        share,
-        f"{percent(share)} {'load' if offered else 'busy'}",
-        count(station.servers, "server") + room,
-        "OVERLOADED" if overloaded else "BOTTLENECK" if worst else "",
-        load.hover,
-    )
+    headline = f"{percent(share)} {'load' if offered else 'busy'}"
+    return Box(name, share, headline, count(station.servers, "server") + room, tag, load.hover)
 
 
 def _arrows(network: Network, loads: list[_Load]) -> list[Arrow]:
@@ -109,13 +107,13 @@ def _arrows(network: Network, loads: list[_Load]) -> list[Arrow]:
     return arrows
 
 
-def _named(boxes: list[Box]) -> str:
-    names = [called(box.name) for box in boxes]
+def _named(stations: list[str]) -> str:
+    names = [called(name) for name in stations]
     return listed(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
 
 
-def _offered_point(boxes: list[Box]) -> str:
-    if over := [box for box in boxes if box.tag == "OVERLOADED"]:
+def _offered_point(over: list[str]) -> str:
+    if over:
         return (
             f"{_named(over)} cannot keep up: at a load of 100% or more, a line grows without end. "
             "The numbers are what each station would get if all of them kept up."
@@ -124,16 +122,16 @@ def _offered_point(boxes: list[Box]) -> str:
 
 
 def _point(network: Network, boxes: list[Box], loads: list[_Load], basis: str) -> str:
-    worst = [box for box in boxes if box.tag]
+    worst = [box.name for box in boxes if box.tag]
     if not worst:
         return "Every customer finds a free server at once, so there is no bottleneck."
-    shares = sorted(box.share for box in worst)  # they differ by a run's noise, or by losses
+    shares = sorted(box.share for box in boxes if box.tag)  # unequal by noise, or by losses
     ends = dict.fromkeys(map(percent, (shares[0], shares[-1])))
     busy = f"busy {' to '.join(ends)} of the time ({basis})"
     if len(worst) > 1:
         point = f"{_named(worst)} tie as the bottleneck: their servers are {busy}."
     else:
-        whose = "server is" if network.stations[worst[0].name].servers == 1 else "servers are"
+        whose = "server is" if network.stations[worst[0]].servers == 1 else "servers are"
         point = f"The bottleneck is {_named(worst)}, whose {whose} {busy}."
         if second := max((box.share for box in boxes if not box.tag), default=0):
             point += f" No other station is more than {percent(second)} busy."

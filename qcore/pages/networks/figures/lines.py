@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from qcore.analysis.evaluate import Evaluation
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, listed, literal, num, percent, size
 from qcore.charts.style import Style
 from qcore.pages.networks.answers import response
-from qcore.pages.networks.changes import Stated
-from qcore.pages.networks.study_lines import Travel
+from qcore.pages.networks.form import Stated
+from qcore.pages.networks.study_lines import is_jackson
 from qcore.pages.networks.wording import PER, RATE, called, subtitle, worded
 from qcore.pages.shared.simulated_markers import mark
 from qcore.simulation import Estimate
@@ -54,8 +55,9 @@ def buffers(stated: Stated, frame: pd.DataFrame, chosen: int, ceiling: float, le
     return chart
 
 
-def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
-    unit, waits = stated.unit, travel.waits
+def variability(
+    stated: Stated, scvs: pd.DataFrame, waits: pd.DataFrame, run: Evaluation, had_capacities: bool
+) -> Chart:
     chart = Chart(
         "How variability travels, and what it does to the waits",
         subtitle(stated, "decomposition (approximate) and simulation"),
@@ -65,24 +67,24 @@ def variability(stated: Stated, travel: Travel, had_capacities: bool) -> Chart:
         chart.notes.append("The capacities are left out: the decomposition needs unlimited room.")
     if any(row.get(name) for name, row in stated.network.routing.items()):
         chart.notes.append("The decomposition’s c² leaves out those who rejoin a station at once.")
-    is_line = len(travel.arrivals) > len(waits)
+    is_line = len(scvs) > len(waits)
     names = [*(literal(name) for name in waits.index), *["(exit)"] * is_line]
     across = Axis("Station", ticks=dict(enumerate(names)), range=(-0.4, len(names) - 0.6))
-    titles = ("c² of arrivals", f"Mean wait ({unit})")
-    for frame, title in zip((travel.arrivals, waits), titles, strict=True):
+    titles = ("c² of arrivals", f"Mean wait ({stated.unit})")
+    for frame, title in zip((scvs, waits), titles, strict=True):
         top = max(frame["high"].max(), frame["approximate"].max()) or 1
         panel = chart.panel(across, Axis(title, range=(-0.04 * top, 1.15 * top)))
         places = np.arange(len(frame))
         draw = partial(panel.line, dots=True) if is_line else partial(panel.markers, size=12)
         draw(places, frame["approximate"], "Decomposition", DECOMPOSITION, key="decomposition")
         mark(panel, places, frame)
-    if travel.is_jackson:
+    if is_jackson(stated.network):
         chart.point = (
             "Arrivals are Poisson and services exponential, so here the decomposition’s waits are "
             "exact, and the simulated ones differ by chance alone. Change cₐ² to test it."
         )
     else:
-        chart.point = _verdict(waits, unit, response(travel.run).value)
+        chart.point = _verdict(waits, stated.unit, response(run).value)
     return chart
 
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from qcore.analysis.evaluate import Evaluation
 from qcore.charts.blocks import Remark, Table, Tiles
@@ -11,17 +12,9 @@ from qcore.charts.formatting import as_text, count, literal, num, percent, size,
 from qcore.charts.style import Style, series
 from qcore.errors import Message
 from qcore.model.network import limited_stations, outside_rates
+from qcore.pages.networks import study
 from qcore.pages.networks.answers import by_station, response, think_time, time_at
-from qcore.pages.networks.changes import Stated
-from qcore.pages.networks.study import (
-    MARKERS,
-    Gains,
-    Sweep,
-    can_lose,
-    most_arrivals,
-    overload_rate,
-    visited,
-)
+from qcore.pages.networks.form import Stated
 from qcore.pages.networks.wording import (
     PER,
     RATE,
@@ -53,7 +46,7 @@ def tiles(stated: Stated, found: Evaluation) -> Tiles:
     }
     if not network.is_closed:
         figures["Mean number in the network"] = num(found.estimate("mean_in_system").value)
-    if can_lose(network):
+    if study.can_lose(network):
         figures["Arrivals lost"] = percent(found.estimate("blocking_probability").value)
     return Tiles(figures)
 
@@ -107,7 +100,7 @@ def overload(stated: Stated) -> str:
     """Say that the network is overloaded, and what arrival rate it could take."""
     network, per = stated.network, PER[stated.unit]
     if limited_stations(network):
-        most = overload_rate(network)
+        most = study.overload_rate(network)
         return (
             "The network is overloaded: with this little room, a queue in it grows without end."
             + (f" It can keep up only below {count(most, 'arrival')} {per}." if most else "")
@@ -115,12 +108,12 @@ def overload(stated: Stated) -> str:
     names = bottlenecks(network)
     return (
         f"The network is overloaded. It gets {count(outside_rates(network).sum(), 'arrival')} "
-        f"{per}, but {named(names)} can keep up only below {num(most_arrivals(network))}."
+        f"{per}, but {named(names)} can keep up only below {num(study.most_arrivals(network))}."
     )
 
 
 def time_by_station(
-    stated: Stated, sweep: Sweep, now: Evaluation | None, check: Sweep | None, last: int
+    stated: Stated, sweep: study.Sweep, now: Evaluation | None, check: study.Sweep | None, last: int
 ) -> Chart:
     network, unit = stated.network, stated.unit
     closed, time = network.is_closed, time_name(network)
@@ -156,9 +149,8 @@ def time_by_station(
         panel.line(whole.index, whole["value"], f"Total, {sweep.basis}", style, key="total")
         if check:
             mark(panel, check.whole.index, check.whole)
-    if (drawn := check or sweep).basis == "simulated" and len(drawn.whole) < min(
-        MARKERS, last or MARKERS
-    ):
+    drawn, wanted = check or sweep, min(study.MARKERS, last or study.MARKERS)
+    if drawn.basis == "simulated" and len(drawn.whole) < wanted:
         chart.notes.append("No marker where a simulated run does not settle.")
     panel.vline(here, "now")
     if sweep.limit:
@@ -179,20 +171,27 @@ def time_by_station(
     if len(spent) > 1:
         where = "each of " * (len(most) > 1) + named(most)
         chart.point += f" The largest part, {share}, is spent at {where}."
-    if can_lose(network) and all(network.stations[name].capacity for name in visited(network)):
+    limited = all(network.stations[name].capacity for name in study.visited(network))
+    if limited and study.can_lose(network):
         chart.point += " The curves level off, since arrivals who find no room are lost."
     return chart
 
 
-def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
-    unit, before = stated.unit, gains.before
+def what_if(
+    stated: Stated, measure: str, before: Evaluation, frame: pd.DataFrame, faster: int
+) -> Chart:
+    unit, noise = stated.unit, study.noise(before.estimate(measure))
     chart = Chart(
         "Which station is worth improving?", subtitle(stated, before.basis), side_by_side=True
     )
-    frame, names = gains.frame, list(gains.frame.index)
-    places = np.arange(len(names))
+    names, places = list(frame.index), np.arange(len(frame))
     ticks = {float(place): literal(name) for place, name in zip(places, names, strict=True)}
-    title = "Gain in throughput" if gains.throughput else "Time saved in the network"
+    if measure == "throughput":
+        title, verb = "Gain in throughput", "raises"
+        chart.point = f"The throughput is {worded(before.estimate(measure), PER[unit])}."
+    else:
+        title, verb = "Time saved in the network", "cuts"
+        chart.point = f"The mean time in the network is {worded(response(before), unit)}."
     widest, least = max(frame.max().max(), 1e-4), min(frame.min().min(), 0)
     across = Axis(title, format=".3~%", range=(least - 0.3 * widest * (least < 0), 1.3 * widest))
     down = Axis(ticks=ticks, range=(len(names) - 0.4, -0.6))
@@ -206,19 +205,11 @@ def what_if(stated: Stated, gains: Gains, faster: int) -> Chart:
                 places[known], 0 * gained, gained, label, look, key=column, text=text, legend=False
             )
     if before.basis == "simulated":
-        chart.notes.append(f"Each bar may be off by about {percent(gains.noise, 1)} either way.")
-    if gains.throughput:
-        start = f"The throughput is {worded(before.estimate('throughput'), PER[unit])}."
-    else:
-        start = f"The mean time in the network is {worded(response(before), unit)}."
-    verb = "raises" if gains.throughput else "cuts"
-    chart.point = start
-    for column, change in (
-        ("faster", f"An extra {faster}% of speed"),
-        ("server", "One more server"),
-    ):
+        chart.notes.append(f"Each bar may be off by about {percent(noise, 1)} either way.")
+    changes = {"faster": f"An extra {faster}% of speed", "server": "One more server"}
+    for column, change in changes.items():
         most = frame[column].max()
-        if most > max(gains.noise, 5e-4):
+        if most > max(noise, 5e-4):
             best = named(list(frame.index[frame[column] >= most - 1e-9]), "or")
             chart.point += f" {change} {verb} it most at {best}, by {_gain(most)}."
         elif not math.isnan(most):

@@ -42,7 +42,7 @@ def mean_times(
 def slowdowns(
     law: Distribution, policy: str, rho: float, sizes: Sequence[float], seed: int
 ) -> Floats:
-    """The first batch of jobs is the warm-up. The last is dropped too: some have not finished."""
+    """Estimate slowdowns, without the first batch (warm-up) or the last (some are unfinished)."""
     queue = _queue(law, policy, rho)
     with warnings.catch_warnings(action="ignore", category=SimulationWarning):
         run = simulate(queue, CUSTOMERS, seed=own_seed(queue, seed), record=True)
