@@ -40,14 +40,9 @@ def solve_closed(network: Network, population: int) -> NetworkSolution:
         if not means:
             throughput = z * found.sum() / present.sum()
         again = network.routing[name].get(name, 0.0)
-        details = _ClosedStation(
-            present / present.sum(),
-            found / found.sum(),
-            station.servers,
-            station.service.mean,
-            again,
-        )
-        waiting = np.maximum(np.arange(population + 1) - station.servers, 0) @ details.states
+        states, found = present / present.sum(), found / found.sum()
+        details = _ClosedStation(states, found, station.servers, station.service.mean, again)
+        waiting = np.maximum(np.arange(population + 1) - station.servers, 0) @ states
         means.append(StationMeans(throughput * visits, waiting, details))
     curve = partial(_throughputs, work[used], count[used], population)
     return network_solution(network, "Closed network: convolution", means, curve)

@@ -48,9 +48,8 @@ def qna(network: Network) -> NetworkSolution:
             "a load below 1. Lower the arrivals, or simulate the network."
         )
     scv, means = variability(network), []
-    for rate, each, rho, ca2, cs2 in zip(
-        rates, count, loads, scv.arrivals, scv.services, strict=True
-    ):
+    stations = zip(rates, count, loads, scv.arrivals, scv.services, strict=True)
+    for rate, each, rho, ca2, cs2 in stations:
         waiting = 0.0
         if rho > 0 and ca2 + cs2 > 0:
             waiting = each * rho * np.exp(log_mms_wait(each, rho)) * (ca2 + cs2) / 2

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,13 +29,10 @@ def solve_line(network: Network) -> NetworkSolution:
     if obstacle := _obstacle(network):
         require_stable(network)
         raise NotAvailableError(obstacle)
-    names = line_order(network) or []
-    stages, rate = _stages(network, names), _arrival_rate(network)
-    loads = _stable_loads(names, stages, rate)
-    start = _first_in_chain(stages)
-    found = dict(
-        zip(names[start:], _station_means(stages[start:], rate, loads[start:]), strict=True)
-    )
+    names, stages, rate = _followed(network), _stages(network), _arrival_rate(network)
+    loads, start = _stable_loads(names, stages, rate), _first_in_chain(stages)
+    in_chain = _station_means(stages[start:], rate, loads[start:])
+    found = dict(zip(names[start:], in_chain, strict=True))
     means = [
         found.get(name) or alone_at(network, name, rate * (name in names))
         for name in network.stations
@@ -54,7 +51,7 @@ def saturated_throughput(network: Network) -> float:
     """The throughput of an exponential line whose first station never lacks a customer."""
     if obstacle := _obstacle(network):
         raise NotAvailableError(obstacle)
-    stages = _stages(network, line_order(network) or [])
+    stages = _stages(network)
     return min(_saturated(stages[part]) for part in _sections(stages))
 
 
@@ -71,16 +68,15 @@ def estimated_seconds(network: Network) -> float:
 
 def line_states(network: Network) -> int:
     """The size of a line's chain, with an unlimited station counted until someone waits there."""
-    stages = _stages(network, line_order(network) or [])
+    stages = _stages(network)
     return count_states(stages[_first_in_chain(stages) :])
 
 
 def require_stable_line(network: Network) -> None:
     """Refuse an exponential line that is overloaded, if it is small enough to tell."""
     if limited_stations(network) and not _obstacle(network):
-        names = line_order(network) or []
         with contextlib.suppress(NotAvailableError):
-            _stable_loads(names, _stages(network, names), _arrival_rate(network))
+            _stable_loads(_followed(network), _stages(network), _arrival_rate(network))
 
 
 def _followed(network: Network) -> list[str]:
@@ -125,9 +121,9 @@ def _arrival_rate(network: Network) -> float:
     return sum(1 / law.mean for law in (network.arrivals or {}).values())
 
 
-def _stages(network: Network, names: Sequence[str]) -> list[Stage]:
+def _stages(network: Network) -> list[Stage]:
     stages = []
-    for station in (network.stations[name] for name in names):
+    for station in (network.stations[name] for name in line_order(network) or ()):
         room = station.capacity or (int(station.servers) + 1 if station.servers < math.inf else 1)
         stages.append(Stage(1 / station.service.mean, station.servers, room, not station.capacity))
     return stages
@@ -258,24 +254,22 @@ def _cut_off(
             return chain, shares
 
 
+@dataclass(eq=False)
 class _LineStation(OnlyMeans):
     """A station's detailed measures, from the ``chances`` of 0, 1, 2, … present.
 
     The last of them includes the ``tail``. Busy periods end at the rate ``emptied``.
     """
 
-    def __init__(
-        self,
-        chances: Floats,
-        tail: GeometricTail | None,
-        blocked: float,
-        delayed: float,
-        emptied: float,
-    ) -> None:
+    chances: Floats
+    tail: GeometricTail | None
+    blocked: float
+    delayed: float
+    emptied: float
+
+    def __post_init__(self) -> None:
         super().__init__(LINE)
-        self.chances, self.tail, self.blocked = chances, tail, blocked
-        self.delayed, self.emptied = delayed, emptied
-        self.beyond = tail.moments() if tail else (0.0, 0.0)
+        self.beyond = self.tail.moments() if self.tail else (0.0, 0.0)
 
     def wait_probability(self) -> float:
         return self.delayed

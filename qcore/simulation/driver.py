@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.progress import Progress
-from qcore.errors import Remedy
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
 from qcore.model.queue import Queue
@@ -21,7 +20,7 @@ from qcore.simulation import inputs
 from qcore.simulation.inputs import Schedule, Trace
 from qcore.simulation.network.driver import run_network
 from qcore.simulation.network.result import NetworkSimulation
-from qcore.simulation.plan import RunPlan, plan_run
+from qcore.simulation.plan import RunPlan
 from qcore.simulation.policies import multiclass
 from qcore.simulation.policies.multiclass import MulticlassSimulation
 from qcore.simulation.result import Simulation
@@ -160,12 +159,10 @@ def simulate(
         inputs.refuse_given(reason, **given, record=record or None)
         result = run_network(queue, customers, seed, horizon, warmup, progress)
     else:
-        plan = plan_run(queue, customers, horizon, priorities, schedule, trace)
+        plan = RunPlan(queue, customers, horizon, priorities, schedule, trace)
         if record:
-            remedies = "Shorten the run", Remedy("leave record out")
-            checks.at_most(
-                "record would keep", plan.arrivals, "rows", inputs.MAX_RECORDED, *remedies
-            )
+            limit, remedies = inputs.MAX_RECORDED, inputs.RECORD_REMEDIES
+            checks.at_most("record would keep", plan.arrivals, "rows", limit, *remedies)
         warmup = inputs.checked_warmup(warmup, plan.arrivals)
         streams = Streams(seed)
         engine = _engine(plan, streams, warmup, bool(record))
@@ -253,9 +250,9 @@ def _result(engine: Engine | PolicyEngine, plan: RunPlan, warmup: int | None) ->
     method = f"simulated, {engine.seen:,} customers" + (" of a trace" if plan.trace else "")
     method += ", batch means" if steady else f", to time {horizon:g}" if horizon else ""
     if engine.record:
-        from qcore.simulation.statistics.record import customer_table, policy_table
+        from qcore.simulation.statistics.record import customer_table
 
-        table = customer_table(engine) if isinstance(engine, Engine) else policy_table(engine)
+        table = customer_table(engine)
     everybody = engine if isinstance(engine, Engine) else engine.tallies[0]
     overall = summarise(plan.queue, everybody, method, steady, warmup, table)
     if isinstance(engine, Engine) or not isinstance(model, MulticlassQueue):

@@ -31,6 +31,7 @@ MAX_PRESENT = 4_000_000  # in the system at once
 MAX_PRESENT_STEADY = 250_000  # the same, where every batch keeps its own state probabilities
 MAX_INTERVALS = 100_000
 MAX_CLASSES = 100
+RECORD_REMEDIES = "Shorten the run", Remedy("leave record out")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,9 +188,8 @@ def checked_length(
 ) -> tuple[int, float | None]:
     """Return the number of customers (0 if something else ends the run) and the horizon."""
     if horizon is None and trace is None:
-        return checks.whole(
-            "customers", DEFAULT_CUSTOMERS if customers is None else customers
-        ), None
+        count = DEFAULT_CUSTOMERS if customers is None else customers
+        return checks.whole("customers", count), None
     if customers is not None:
         raise InvalidInputError(
             f"customers is {checks.shown(customers)}, but a horizon, a schedule or a trace "

@@ -1,7 +1,7 @@
 """Check the arguments for a run of one station, and settle its engine and its length."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,65 +18,49 @@ from qcore.simulation.policies.multiclass import pooled, stable_classes
 from qcore.simulation.station.customers import Clock
 
 
-@dataclass(frozen=True)
 class RunPlan:
-    """A checked request to simulate one station."""
+    """These arguments of ``simulate``, checked. A run that would be too large is refused."""
 
-    model: Queue | MulticlassQueue
-    queue: Queue  # the model, with any classes pooled
-    shares: Floats  # each class's share of the arrivals
-    policy: str | None  # the discipline, if it needs the engine for policies and classes
-    schedule: Schedule | None
-    trace: Trace | None
-    horizon: float | None
-    clock: Clock | None
-    arrivals: float  # with a horizon, the number expected
-    stable: int  # how many classes, from the highest, are not overloaded
-
-    @property
-    def steady(self) -> bool:
-        """Whether the run estimates a steady state."""
-        return self.horizon is None and self.trace is None
-
-
-def plan_run(
-    model: Queue | MulticlassQueue,
-    customers: int | None,
-    horizon: float | None,
-    priorities: ArrayLike | None,
-    schedule: Schedule | None,
-    trace: Trace | None,
-) -> RunPlan:
-    """Check these arguments of ``simulate``, and refuse a run that would be too large."""
-    queue, shares, policy = _station(model, priorities, trace)
-    if schedule is not None:
-        checks.instance("schedule", schedule, Schedule)
-        if horizon is None and trace is None:
-            horizon = schedule.duration
-    count, horizon = inputs.checked_length(customers, horizon, trace)
-    clock, stable = None, shares.size
-    if trace is not None:
-        _check_trace(trace, schedule, horizon)
-        cause, arrivals = "trace has", float(trace.arrivals.size)
-    elif horizon is not None:
-        clock = Clock(queue, schedule)
-        cause, arrivals = "horizon means about", expected_arrivals(queue, clock, schedule, horizon)
-    else:
-        cause, arrivals, must_settle = f"{arg('customers')} asks for", count, queue
-        if isinstance(model, MulticlassQueue) and policy != "FIFO":
-            stable = stable_classes(model)
-            must_settle = pooled(model, max(stable, 1))
-        _check_steady(must_settle, count)
-    if policy:
-        _check_policy(policy, schedule, trace)
-    checks.at_most(cause, arrivals, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run")
-    return RunPlan(model, queue, shares, policy, schedule, trace, horizon, clock, arrivals, stable)
+    def __init__(
+        self,
+        model: Queue | MulticlassQueue,
+        customers: int | None,
+        horizon: float | None,
+        priorities: ArrayLike | None,
+        schedule: Schedule | None,
+        trace: Trace | None,
+    ) -> None:
+        self.queue, self.shares, self.policy = _station(model, priorities, trace)
+        if schedule is not None:
+            checks.instance("schedule", schedule, Schedule)
+            if horizon is None and trace is None:
+                horizon = schedule.duration
+        count, horizon = inputs.checked_length(customers, horizon, trace)
+        self.model, self.schedule, self.trace, self.horizon = model, schedule, trace, horizon
+        self.steady = horizon is None and trace is None  # whether it estimates a steady state
+        self.stable = self.shares.size  # how many classes, from the highest, are not overloaded
+        self.clock: Clock | None = None
+        if trace is not None:
+            _check_trace(trace, schedule, horizon)
+            cause, self.arrivals = "trace has", float(trace.arrivals.size)
+        elif horizon is not None:
+            cause, self.clock = "horizon means about", Clock(self.queue, schedule)
+            self.arrivals = expected_arrivals(self.queue, self.clock, schedule, horizon)
+        else:
+            cause, self.arrivals, must_settle = f"{arg('customers')} asks for", count, self.queue
+            if isinstance(model, MulticlassQueue) and self.policy != "FIFO":
+                self.stable = stable_classes(model)
+                must_settle = pooled(model, max(self.stable, 1))
+            _check_steady(must_settle, count)
+        if self.policy:
+            _check_policy(self.policy, schedule, trace)
+        checks.at_most(cause, self.arrivals, "arrivals", inputs.MAX_CUSTOMERS, "Shorten the run")
 
 
 def _station(
     model: Queue | MulticlassQueue, priorities: ArrayLike | None, trace: Trace | None
 ) -> tuple[Queue, Floats, str | None]:
-    """Return the ``queue``, ``shares`` and ``policy`` of a plan, if an engine covers the model."""
+    """Return the pooled queue, its classes' shares, and any policy for ``PolicyEngine``."""
     if isinstance(model, MulticlassQueue):
         reason = "a MulticlassQueue draws its own customers and their classes"
         inputs.refuse_given(reason, priorities=priorities, trace=trace)

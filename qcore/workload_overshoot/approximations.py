@@ -62,22 +62,29 @@ class Constants:
             shapes, rates, limit = np.ones(1), np.array([1 / self.c]), np.ones(1)
         else:
             shapes, rates, limit = np.arange(1.0, n + 1), np.full(n, float(n)), self.linear
-        weights = np.append((1 - weight) * limit, weight)
-        return erlang_mixture(weights, np.append(shapes, n), np.append(rates, n))
+        weights = np.append((1 - weight) * limit, weight)  # of Erlang laws; some may be negative
+        shapes, rates = np.append(shapes, n), np.append(rates, n)
 
+        def cdf(y: Floats) -> Floats:
+            return floats(special.gammainc(shapes, np.outer(y, rates)) @ weights)
 
-def mean_near_zero(density: float, density_slope: float) -> tuple[float, float]:
-    """The slope and the curvature of the mean overshoot against K, at K = 0.
+        def pdf(y: Floats) -> Floats:
+            x = np.outer(y, rates)
+            logs = special.xlogy(shapes - 1, x) - x - special.gammaln(shapes)
+            return floats(np.exp(logs) @ (weights * rates))
 
-    These are Theorems 3.2 and 3.3 of Lee and Bae (2015). They need only the service density at 0
-    and its slope there, and not the load.
-    """
-    return density - 1, 2 * density**2 + density_slope - density
+        means = shapes / rates
+        squares = means * (shapes + 1) / rates
+        return Law(float(weights @ means), float(weights @ squares), cdf, pdf)
 
 
 def erlang_mean_near_zero(stages: int) -> tuple[float, float]:
-    """``mean_near_zero`` for Erlang service, whose density starts flat from three stages on."""
-    return mean_near_zero(*{1: (1.0, -1.0), 2: (0.0, 4.0)}.get(stages, (0.0, 0.0)))
+    """The slope and the curvature of the mean overshoot against K, at K = 0, for Erlang service.
+
+    By Theorems 3.2 and 3.3 of Lee and Bae (2015) they are g − 1 and 2g² + g′ − g at any load, where
+    g is the service density at 0. From three stages on, g and g′ are both 0.
+    """
+    return {1: (0.0, 0.0), 2: (-1.0, 4.0)}.get(stages, (-1.0, 0.0))
 
 
 def constants(stages: int, load: float) -> Constants:
@@ -111,18 +118,3 @@ def constants(stages: int, load: float) -> Constants:
         p=4 / n - 6 * c / (n + 1),
         d=6 / (n * (n - 1)) * (2 * c * n / (n + 1) - 1),
     )
-
-
-def erlang_mixture(weights: Floats, shapes: Floats, rates: Floats) -> Law:
-    """A mixture of Erlang laws. Weights may be negative, as the published formula's can be."""
-
-    def cdf(y: Floats) -> Floats:
-        return floats(special.gammainc(shapes, np.outer(y, rates)) @ weights)
-
-    def pdf(y: Floats) -> Floats:
-        x = np.outer(y, rates)
-        logs = special.xlogy(shapes - 1, x) - x - special.gammaln(shapes)
-        return floats(np.exp(logs) @ (weights * rates))
-
-    means = shapes / rates
-    return Law(float(weights @ means), float(weights @ (means * (shapes + 1) / rates)), cdf, pdf)

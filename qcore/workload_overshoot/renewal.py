@@ -1,6 +1,8 @@
 """The overshoot for any service law with mean 1, from the renewal equation."""
 
+import math
 from collections.abc import Callable
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -8,7 +10,6 @@ from numpy.polynomial import legendre
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.errors import Remedy, TooLargeError, arg
-from qcore.workload_overshoot import tails
 from qcore.workload_overshoot.result import Law
 
 MAX_THRESHOLD = 1e6
@@ -31,7 +32,7 @@ class Renewal:
         self, service: Distribution, load: float, top: float, order: int = 14, tol: float = 1e-7
     ) -> None:
         self.service, self.load, self.order, self.drift = service, load, order, 0.0
-        self._knots = tails.tail_knots(service)
+        self._knots = _tail_knots(service)
         self._nodes = legendre.leggauss(order)[0]
         self._gauss = legendre.leggauss(order - 2)
         self._basis = legendre.legvander(self._nodes, order - 1)
@@ -83,7 +84,7 @@ class Renewal:
         light = self.service._light_tail
         if top > MAX_THRESHOLD and not light:
             raise self._too_far(top, MAX_THRESHOLD)
-        stops = np.append(tails.corners(self.service), top)
+        stops = np.append(_sharp_turns(self.service), top)
         project = np.linalg.inv(self._basis)
         near = min(top, 1.0)
         start, width, total, checkpoint = 0.0, 1e-4 * near, 1.0, 8.0
@@ -181,3 +182,32 @@ def renewal_law(service: Distribution, load: float, threshold: float) -> tuple[L
         solution.drift,
     )
     return fine, max(LEAST_ERROR, 3 * max(errors))
+
+
+def _tail_knots(law: Distribution) -> Floats:
+    """Points between which the survival function is smooth and falls by a bounded factor.
+
+    They close in geometrically on 0, where a shape below 1 puts a singularity. Past the last,
+    the function is 0 in doubles or out of the method's range.
+    """
+    if law._linear_between_corners:
+        return np.append(0, law._corners)
+    near_mean = 1 + math.sqrt(law.scv) * np.linspace(-20, 40, 300)
+    grid = np.union1d(np.geomspace(1e-9, 1e14, 1000), near_mean[near_mean > 0])
+    hazard = -np.log(np.maximum(law.sf(grid), 1e-305))
+    levels = np.r_[1e-10, 1e-7, 1e-5, 1e-3, 0.03, 0.3, 1, 2.5, np.arange(5, 701, 5)]
+    falls = floats(np.interp(levels, hazard, grid))
+    geometric = 5.0 ** np.arange(-11, 20)
+    wanted = (geometric < falls[-1]) & (law.cdf(geometric) * geometric > 1e-13)
+    return np.unique(np.minimum(np.r_[0, falls, geometric[wanted], law._corners], law.quantile(1)))
+
+
+def _sharp_turns(law: Distribution) -> Floats:
+    """Sums of service times at which the renewal density turns too sharply to be stepped over."""
+    if law._corners.size:
+        terms = combinations_with_replacement([0, *law._corners], 4 if law.scv else 12)
+        return np.unique([math.fsum(each) for each in terms])
+    if law.scv > 0.01:
+        return np.empty(0)
+    spread = math.sqrt(law.scv) * np.array([-12, -4, 0, 4])
+    return np.unique([k + math.sqrt(k) * spread for k in range(1, 5)])

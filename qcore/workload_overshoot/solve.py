@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from qcore._util import checks
+from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.phase_type import MAX_PHASES
@@ -12,7 +13,6 @@ from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeE
 from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
 from qcore.workload_overshoot.approximations import constants, equilibrium_law
-from qcore.workload_overshoot.closed_forms import closed_form
 from qcore.workload_overshoot.phases import phase_law
 from qcore.workload_overshoot.renewal import renewal_law
 from qcore.workload_overshoot.result import Law, Overshoot
@@ -25,6 +25,7 @@ METHODS = {
     "repaired": "Our repair",
 }
 LARGEST_LOG_WEIGHT = 300
+NEGLIGIBLE = 1e-200  # below this many mean service times, a threshold counts as 0
 # The order of service does not change the workload.
 _ACCEPTS = Accepts("the overshoot of M/G/1", BLIND_ORDERS)
 
@@ -86,8 +87,10 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         law, warnings = _erlang_formula(service, queue.load, level, method)
     elif service.phases is not None and service.phases <= MAX_PHASES:
         kind, (law, accuracy) = "exact", phase_law(service, queue.load, level)
-    elif closed := closed_form(service, level):
-        kind, (law, accuracy) = "exact", closed
+    elif service.scv == 0 and level < 1:
+        kind, law, accuracy = "exact", _constant_law(1 - level), max(1e-13, 2e-16 / (1 - level))
+    elif level < NEGLIGIBLE:  # the overshoot is the whole of the first service time
+        kind, law, accuracy = "exact", Law(1.0, service.moment(2), service.cdf, service.pdf), 1e-13
     elif service._atoms is not None and service.scv > 0:
         raise NotAvailableError(
             f"{arg('service')} is {queue.service!r}, which has no density and so no exact "
@@ -114,6 +117,19 @@ def require_mg1(queue: Queue) -> None:
         )
     _ACCEPTS.require(queue)
     queue.require_stable()
+
+
+def _constant_law(excess: float) -> Law:
+    """Constant service above the threshold: the first customer crosses it, always by ``excess``."""
+
+    def pdf(y: Floats) -> Floats:
+        raise NotAvailableError(
+            "With constant service and a threshold below it, the overshoot has an atom "
+            "and so no density. Use cdf instead."
+        )
+
+    # An atom at y counts whichever way the subtraction that gave ``excess`` was rounded.
+    return Law(excess, excess**2, lambda y: floats((y > 0) & (y >= excess - 2e-16)), pdf)
 
 
 def _erlang_formula(

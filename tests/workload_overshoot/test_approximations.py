@@ -7,11 +7,7 @@ import pytest
 from scipy import integrate, optimize
 
 import qcore
-from qcore.workload_overshoot.approximations import (
-    constants,
-    erlang_mean_near_zero,
-    mean_near_zero,
-)
+from qcore.workload_overshoot.approximations import constants, erlang_mean_near_zero
 
 MIXED = qcore.Hyperexponential(probabilities=[0.75, 0.25], means=[0.5, 2.5])
 
@@ -48,7 +44,7 @@ def test_theorems_3_2_and_3_3_hold_and_the_weight_matches_them(stages, load):
     ],
 )
 def test_the_theorems_hold_where_very_short_jobs_are_common(service, density, slope, load):
-    proved = pytest.approx(mean_near_zero(density, slope), abs=1e-4)
+    proved = pytest.approx((density - 1, 2 * density**2 + slope - density), abs=1e-4)
     assert slope_and_curvature(mg1(service, load)) == proved
 
 

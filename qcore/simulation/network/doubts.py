@@ -45,17 +45,14 @@ def doubts(
     ``cells`` and ``states`` leave out the warm-up, and ``run`` counts all the customers.
     """
     if not steady:
-        nothing = (
-            "Nobody finished while the run was measured, so times are given as 0. Lengthen it."
-        )
-        return [] if cells["left"][:, -1].any() else [nothing]
+        if cells["left"][:, -1].any():
+            return []
+        return ["Nobody finished while the run was measured, so times are given as 0. Lengthen it."]
     stations = list(network.stations.values())
     count = int(cells["left"][:, 0].sum() if network.is_closed else cells["offered"].sum())
-    filled = [
-        each.shape[1] > (s.capacity or math.inf) for each, s in zip(states, stations, strict=True)
-    ]
+    most_seen = np.array([each.shape[1] - 1 for each in states])
     notes = []
-    if trap := smallest_trap(network, np.array(filled)):
+    if trap := smallest_trap(network, most_seen >= [s.capacity or math.inf for s in stations]):
         notes.append(
             f"{named(trap)} can fill up and block one another for ever. This run met no "
             "deadlock, so it describes the time before one. Give one of them unlimited room."
@@ -63,15 +60,12 @@ def doubts(
     if not network.is_closed and count >= FEWEST_CUSTOMERS:
         for (name, station), times in zip(network.stations.items(), states, strict=True):
             if _grows(station, times):
-                return [
-                    *notes,
-                    Message(
-                        f"The station {quoted(name)} seems to be overloaded: its line kept "
-                        "growing, so the measures describe this run and no steady state.",
-                        "Lower the arrivals, or add servers there or room after it",
-                        kind="overloaded",
-                    ),
-                ]
+                cause = (
+                    f"The station {quoted(name)} seems to be overloaded: its line kept growing, so "
+                    "the measures describe this run and no steady state."
+                )
+                remedy = "Lower the arrivals, or add servers there or room after it"
+                return [*notes, Message(cause, remedy, kind="overloaded")]
     wanted = max(FEWEST_CUSTOMERS, FEWEST_CYCLES * (network.population or 0))
     if not network.is_closed:
         for at, (station, times) in enumerate(zip(stations, states, strict=True)):
@@ -86,10 +80,8 @@ def _rare_events(network: Network, cells: Records) -> list[str]:
     """Warn of the stations at which too few cells saw a service, a wait or a loss."""
     rare: dict[str, list[str]] = {"were served at": [], "waited at": [], "were lost at": []}
     for at in np.flatnonzero(flows(network)).tolist():
-        name = list(network.stations)[at]
-        left, delayed, lost = (
-            np.count_nonzero(cells[k][:, at]) for k in ("left", "delayed", "lost")
-        )
+        name, own = list(network.stations)[at], cells[:, at]
+        left, delayed, lost = (np.count_nonzero(own[key]) for key in ("left", "delayed", "lost"))
         if left < BATCHES:
             rare["were served at"].append(name)
         elif delayed < BATCHES and (delayed or may_wait(network, name)):

@@ -86,8 +86,9 @@ def summarise(
             _customers=None,
         )
 
-    time = batched(states[0][kept].sum(axis=1))
-    measures = _overall(network, [*sums, whole], done, time, present, waiting, steady)
+    whole |= {key: np.sum([each[key] for each in sums], axis=0) for key in ("offered", "lost")}
+    whole |= {"done": done, "present": present, "waiting": waiting}
+    measures = _overall(network, whole, batched(states[0][kept].sum(axis=1)), steady)
     stays, mean = engine.stays[len(states)], measures["mean_time_in_system"]
     return NetworkSimulation(
         network=network,
@@ -106,18 +107,9 @@ def summarise(
     )
 
 
-def _overall(
-    network: Network,
-    tallies: list[Sums],
-    done: Floats,
-    time: Floats,
-    present: Floats,
-    waiting: Floats,
-    steady: bool,
-) -> dict[str, Estimate]:
-    """Estimate the whole network's measures. ``present`` and ``waiting`` are time integrals."""
-    *sums, whole = tallies
-    offered, lost = (np.sum([each[key] for each in sums], axis=0) for key in ("offered", "lost"))
+def _overall(network: Network, whole: Sums, time: Floats, steady: bool) -> dict[str, Estimate]:
+    """Estimate the whole network's measures. "present" and "waiting" are time integrals."""
+    done, present, waiting = whole["done"], whole["present"], whole["waiting"]
     by_little = steady and network.is_closed  # a cycle may outlast a batch
     measures = estimates(
         {
@@ -126,13 +118,13 @@ def _overall(
             "mean_wait": (waiting, done) if by_little else (whole["wait"], whole["left"]),
             "mean_in_system": (present, time),
             "mean_queue_length": (waiting, time),
-            "blocking_probability": (lost, offered),
+            "blocking_probability": (whole["lost"], whole["offered"]),
         }
     )
     if network.population:
         measures["mean_in_system"] = certain(float(network.population))
     if steady and any(may_lose(network, name) for name in network.stations):
-        allow_unseen(measures, "blocking_probability", offered)
+        allow_unseen(measures, "blocking_probability", whole["offered"])
     return measures
 
 

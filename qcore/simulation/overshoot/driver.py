@@ -23,6 +23,7 @@ HIGHEST_LEVEL = 1e6
 BATCH = 50_000
 # Plain simulation is kept if a trial batch needs at most this many arrivals for a crossing.
 COMMON = 50
+Source = Plain | Tilted
 
 
 def simulate_overshoot(
@@ -85,7 +86,7 @@ def simulate_overshoot(
             f"{HIGHEST_LEVEL:,.0f}.",
             *remedies,
         )
-    source: Plain | Tilted = Plain(service, queue.load)
+    source: Source = Plain(service, queue.load)
     if _batch(source, level, rng, np.zeros(2))[0].size * COMMON < BATCH:
         source = Tilted(service, queue.load, level)
     values, log_weights, size, arrivals = _collect(source, level, crossings, rng, progress)
@@ -102,27 +103,18 @@ def simulate_overshoot(
                 *remedies,
             )
         warnings.append(f"The run {stopped}, not {crossings:,}, so the intervals are wider.")
-    sample = Sample(values, log_weights)
+    sample = Sample(values, log_weights, unit)
     if sample.is_long_tailed():
         warnings.append(
             "A few very large overshoots carry the variance, so the interval of the cv, and less "
             "so that of the mean, may be too narrow. Those of the cdf are not affected."
         )
-    return SimulatedOvershoot(
-        sample.mean(unit),
-        sample.cv(),
-        threshold,
-        source.method,
-        size,
-        arrivals,
-        tuple(warnings),
-        sample,
-        unit,
-    )
+    mean, cv, notes = sample.mean(), sample.cv(), tuple(warnings)
+    return SimulatedOvershoot(mean, cv, threshold, source.method, size, arrivals, notes, sample)
 
 
 def _batch(
-    source: Plain | Tilted, level: float, rng: np.random.Generator, state: Floats
+    source: Source, level: float, rng: np.random.Generator, state: Floats
 ) -> tuple[Floats, Floats]:
     """Simulate ``BATCH`` arrivals, and return the overshoots and their log weights."""
     from qcore.simulation.overshoot.loop import cross
@@ -133,11 +125,7 @@ def _batch(
 
 
 def _collect(
-    source: Plain | Tilted,
-    level: float,
-    wanted: int,
-    rng: np.random.Generator,
-    progress: Progress | None,
+    source: Source, level: float, wanted: int, rng: np.random.Generator, progress: Progress | None
 ) -> tuple[Floats, Floats, int, int]:
     """Simulate batches until the effective sample size is ``wanted``, or the budget is spent.
 

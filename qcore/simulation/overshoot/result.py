@@ -17,21 +17,21 @@ Z = 1.959963984540054
 
 
 class Sample:
-    """Overshoots in rising order, with weights that sum to 1.
+    """Overshoots in rising order, in mean service times of ``unit``, with weights that sum to 1.
 
     Each estimate is a smooth function of weighted means, so its variance is Σ(wᵢ hᵢ)², where h is
     its influence function (the delta method).
     """
 
-    def __init__(self, values: Floats, log_weights: Floats) -> None:
-        order = np.argsort(values)
+    def __init__(self, values: Floats, log_weights: Floats, unit: float) -> None:
+        self.unit, order = unit, np.argsort(values)
         weights = np.exp(log_weights[order] - log_weights.max())
         self.values, self.weights = values[order], weights / weights.sum()
         self.effective_size = float(1 / (self.weights @ self.weights))
         self.centre = float(self.weights @ self.values)
 
-    def mean(self, unit: float) -> Estimate:
-        return self._estimate(self.centre, self.values - self.centre, unit)
+    def mean(self) -> Estimate:
+        return self._estimate(self.centre, self.values - self.centre, self.unit)
 
     def cv(self) -> Estimate:
         deviations = self.values / self.centre - 1
@@ -48,7 +48,7 @@ class Sample:
 
     def share(self, y: float) -> tuple[float, float, float]:
         """Estimate P(overshoot ≤ y), with Wilson's interval, which has width even at 0 and 1."""
-        count = int(np.searchsorted(self.values, y, side="right"))
+        count = int(np.searchsorted(self.values, y / self.unit, side="right"))
         below, above = self.weights[:count], self.weights[count:]
         p = float(below.sum() / (below.sum() + above.sum()))
         variance = float((1 - p) ** 2 * (below @ below) + p**2 * (above @ above))
@@ -98,7 +98,6 @@ class SimulatedOvershoot(Tabular):
     arrivals: int
     warnings: tuple[str, ...]
     _sample: Sample = field(repr=False, compare=False)
-    _unit: float = field(repr=False)
 
     _own_measures, _basis = ("mean", "cv"), "simulated"
 
@@ -123,5 +122,5 @@ class SimulatedOvershoot(Tabular):
         0.6
         """
         given = checks.numbers("y", y)
-        shares = [self._sample.share(each / self._unit) for each in given.ravel().tolist()]
+        shares = [self._sample.share(each) for each in given.ravel().tolist()]
         return shaped(np.reshape(shares, (-1, 3)).T, given.shape)

@@ -2,18 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
-from qcore._util import checks
-from qcore.errors import Remedy
 from qcore.model.queue import Queue
-from qcore.simulation.inputs import MAX_PRESENT, MAX_PRESENT_STEADY, POLICY_ACCEPTS
 from qcore.simulation.policies import loops
 from qcore.simulation.policies.tallies import EVERYBODY, ClassTallies
 from qcore.simulation.station.customers import CHUNK, NOBODY, Chunk
-from qcore.simulation.station.engine import UNLIMITED, grown, require_rows
+from qcore.simulation.station.engine import UNLIMITED, BaseEngine, grown, more_room
 
 # Each discipline's rule, and whether a job can lose its server.
 RULES = {
@@ -29,8 +25,8 @@ RULES = {
 }
 
 
-class PolicyEngine:
-    """The state of one run under ``discipline``, empty at ``start``. It is fed like ``Engine``.
+class PolicyEngine(BaseEngine):
+    """The state of one run under ``discipline``, empty at ``start``.
 
     ``places`` gives the most customers of each class who may be present, and is empty without
     classes. ``tallies`` has one for everybody, then one for each class.
@@ -50,10 +46,11 @@ class PolicyEngine:
         until: float = math.inf,
         record: bool = False,
     ) -> None:
-        POLICY_ACCEPTS.require(queue)
+        super().__init__(record, blank=np.nan)
         servers = int(min(queue.servers, UNLIMITED))
         self.rule, self.preempts = RULES["FIFO" if servers == UNLIMITED else discipline]
-        self.edges, self.record = np.array([*edges, UNLIMITED], np.int64), record
+        self.shares = self.rule >= loops.EQUALLY  # jobs share the servers, as under PS and LAS
+        self.edges = np.array([*edges, UNLIMITED], np.int64)
         self.tallies = [
             ClassTallies(whose, self.edges, servers, scale, most_exact)
             for whose in range(EVERYBODY, len(places))
@@ -70,33 +67,6 @@ class PolicyEngine:
         self.jobs, self.links = np.zeros((room, loops.JOB_COLUMNS)), np.zeros((room, 3), np.int64)
         self.heaps = np.zeros((1 if self.shares else 2, room, 3))  # if it shares, the groups
         self._events, self._ended = np.empty((CHUNK, 3)), np.empty((CHUNK, 4))
-        self.rows = np.zeros((0, 4))
-        self.recorded: list[Chunk] = []
-        self._origin = Fraction(0)
-
-    @property
-    def shares(self) -> bool:
-        """Whether jobs share the servers, as under PS and LAS."""
-        return self.rule >= loops.EQUALLY
-
-    @property
-    def seen(self) -> int:
-        return int(self.counts[loops.SEEN])
-
-    @property
-    def now(self) -> float:
-        return float(self.reals[loops.ORIGIN] + self.reals[loops.NOW])
-
-    def feed(self, chunk: Chunk) -> bool:
-        """Let these customers arrive. False if the run reached its horizon first."""
-        if chunk.relative and self.seen:
-            self._reset_clock()
-        if self.record:
-            require_rows(self.seen)
-            self.recorded.append(chunk)
-            if (needed := self.seen + chunk.times.size) > len(self.rows):
-                self.rows = grown(self.rows, 2 * needed, np.nan)
-        return self._advance(chunk, last=False)
 
     def finish(self) -> None:
         """Run on without arrivals, to the horizon or, with none, until the system is empty."""
@@ -132,24 +102,17 @@ class PolicyEngine:
         self.counts[loops.LOGGED] = self.counts[loops.ENDED] = 0
 
     def _make_room(self) -> None:
-        limit = MAX_PRESENT if self.edges.size <= 2 else MAX_PRESENT_STEADY
-        remedies = "Add servers", Remedy("give a shorter horizon")
         present = int(self.counts[loops.PRESENT])
-        checks.at_most("The queue has grown to", present, "customers", limit, *remedies)
-        room = min(4 * len(self.jobs), limit + 3)
+        room = more_room(len(self.jobs), present, self.edges.size, "Add servers")
         self.jobs, self.links = grown(self.jobs, room), grown(self.links, room)
         self.heaps = grown(self.heaps, room, axis=1)
 
-    def _reset_clock(self) -> None:
-        """Count time from the present, so that the billionth wait is as precise as the first."""
-        now, busy = float(self.reals[loops.NOW]), self.counts[loops.BUSY]
+    def _shift_times(self, now: float) -> None:
         jobs = self.jobs[: self.counts[loops.USED]]
         jobs[:, loops.SINCE] -= now
         if self.rule == loops.EQUALLY:
             jobs[:, loops.RANK] -= self.heaps[0, 0, loops.LEVEL]
             self.heaps[0, 0, loops.LEVEL] = 0
         elif not self.shares:
-            self.heaps[loops.ENDING, :busy, loops.KEY] -= now
-        self._origin += Fraction(now)
-        self.reals[[loops.NOW, loops.LAST_LOGGED]] -= now
-        self.reals[loops.ORIGIN] = float(self._origin)
+            self.heaps[loops.ENDING, : self.counts[loops.BUSY], loops.KEY] -= now
+        self.reals[loops.LAST_LOGGED] -= now

@@ -56,9 +56,8 @@ class Streams(dict[str, np.random.Generator]):
         self._entropy = seed.bit_generator.random_raw(2).view(np.uint32)
 
     def __missing__(self, kind: str) -> np.random.Generator:
-        self[kind] = np.random.default_rng(
-            np.append(self._entropy, np.uint32(self.KINDS.index(kind)))
-        )
+        entropy = np.append(self._entropy, np.uint32(self.KINDS.index(kind)))
+        self[kind] = np.random.default_rng(entropy)
         return self[kind]
 
 
@@ -122,7 +121,7 @@ def drawn(
     from qcore.simulation.station.running_total import accumulate
 
     law, count, reached = queue.interarrival, 0, 0.0
-    batch = batch_sizes(queue)
+    batch, clock = batch_sizes(queue), clock if clock and clock.varies else None
     for customers in chain((first, 2048, 8192), repeat(CHUNK)):
         size = math.ceil(customers / batch.mean)
         if queue.population:
@@ -133,8 +132,7 @@ def drawn(
             times = np.empty(size)
             accumulate(floats(law.sample(streams["arrival"], size)), times)
         count += size
-        bent = clock is not None and clock.varies
-        if clock is not None and bent:
+        if clock is not None:
             expected = reached + times / law.mean
             if isinstance(law, Deterministic):
                 expected = np.arange(count - size + 1.0, count + 1) - head_start
@@ -150,7 +148,7 @@ def drawn(
                 services[members] = each.sample(streams["service"], members.size)
         else:
             services = (laws[0] if laws else queue.service).sample(streams["service"], size)
-        yield Chunk(times, services, _patiences(queue, streams, size), classes, not bent)
+        yield Chunk(times, services, _patiences(queue, streams, size), classes, clock is None)
 
 
 def replayed(queue: Queue, streams: Streams, shares: Floats, trace: Trace) -> Iterator[Chunk]:

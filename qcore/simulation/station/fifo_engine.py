@@ -70,13 +70,10 @@ class FifoEngine(Engine):
             self.waits.add(waits, homes)
             self.stays.add(waits + chunk.services, homes)
         if self.record:
-            rows, arrivals = (
-                self.rows[seen : seen + size],
-                self.reals[event_loop.ORIGIN] + chunk.times,
-            )
+            rows, origin = self.rows[seen : seen + size], self.reals[event_loop.ORIGIN]
             starts = np.where(waits > 0, departures[held : held + size], chunk.times)
-            rows[:, event_loop.CAME], rows[:, event_loop.WAITED] = arrivals, waits
-            rows[:, event_loop.LEFT_LINE] = self.reals[event_loop.ORIGIN] + starts
+            rows[:, event_loop.CAME], rows[:, event_loop.WAITED] = origin + chunk.times, waits
+            rows[:, event_loop.LEFT_LINE] = origin + starts
             rows[:, event_loop.FATE] = event_loop.STARTED
         if last:
             self._empty(departures[at:-1])
@@ -100,23 +97,19 @@ class FifoEngine(Engine):
 
     def _empty(self, departures: Floats) -> None:
         """Let the last customers go, and work out every cell's areas from its states."""
-        times = np.maximum(
-            np.append(self.reals[event_loop.NOW], departures), self.reals[event_loop.NOW]
-        )
+        now = self.reals[event_loop.NOW]
+        times = np.maximum(np.append(now, departures), now)
         self.states[-1, departures.size : 0 : -1] += np.diff(times)
         self.tally[-1, event_loop.COMPLETED] += departures.size
         self.reals[event_loop.NOW], self.counts[event_loop.BUSY] = times[-1], 0
         n, servers = np.arange(self.states.shape[1]), self.staff[0]
-        heights = {
-            event_loop.TIME: 1,
-            event_loop.AREA: n,
-            event_loop.BUSY_AREA: np.minimum(n, servers),
-            event_loop.STAFF_AREA: servers,
-        }
-        for column, height in heights.items():
-            self.tally[:, column] = (self.states * height).sum(axis=1)
+        states, column = self.states, self.tally.T
+        column[event_loop.TIME] = states.sum(axis=1)
+        column[event_loop.AREA] = (states * n).sum(axis=1)
+        column[event_loop.BUSY_AREA] = (states * np.minimum(n, servers)).sum(axis=1)
+        column[event_loop.STAFF_AREA] = (states * servers).sum(axis=1)
 
-    def _reset_clock(self) -> None:
-        self._free[:] -= self.reals[event_loop.NOW]
-        self._due = self._due - self.reals[event_loop.NOW]
-        super()._reset_clock()
+    def _shift_times(self, now: float) -> None:
+        self._free[:] -= now
+        self._due = self._due - now
+        super()._shift_times(now)

@@ -39,9 +39,7 @@ def summarise(
     """Turn the tallies of a finished run into a ``Simulation``.
 
     It drops the warm-up and, in a steady-state run, the emptying at the end, unless ``warmup`` is
-    0.
-
-    ``share`` is the part of the run's arrivals that these tallies follow.
+    0. ``share`` is the part of the run's arrivals that these tallies follow.
     """
     assert engine.waits is not None and engine.stays is not None
     sizes = engine.sizes if isinstance(engine, ClassTallies) else None
