@@ -56,9 +56,7 @@ def _run(options: argparse.Namespace) -> None:
     folder, progress = Path(options.folder), _Progress()
     try:
         try:
-            from qcore.export.site.build import (
-                write_site,  # slow to load, and --help can do without
-            )
+            from qcore.export.site.build import write_site  # slow, and --help can do without
 
             lessons, size, removed = write_site(folder, options.pages, progress)
         finally:

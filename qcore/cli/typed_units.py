@@ -29,12 +29,8 @@ class Units(NamedTuple):
         if value is None:
             return "not available"
         digits = f"{value:,}" if isinstance(value, int) else f"{value:,.6g}".replace("inf", "∞")
-        unit = {
-            "time": f" {self.time}",
-            "rate": f" per {self.rate}",
-            "time²": f" {self.time}²",
-        }.get(kind, "")
-        return digits + (unit if self.time else "")
+        units = {"time": f" {self.time}", "rate": f" per {self.rate}", "time²": f" {self.time}²"}
+        return digits + (units.get(kind, "") if self.time else "")
 
 
 def time(text: str) -> Quantity:

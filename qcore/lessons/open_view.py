@@ -111,7 +111,5 @@ def _stated(control: Control, value: object) -> str:
     if isinstance(control, TableInput):
         return f"the earlier “{control.label}”"
     text = control.spell(value)
-    return (
-        f"{control.label} ="
-        f" {literal(control.options.get(text, text) if isinstance(control, Choice) else text)}"
-    )
+    shown = control.options.get(text, text) if isinstance(control, Choice) else text
+    return f"{control.label} = {literal(shown)}"

@@ -9,6 +9,7 @@ from typing import Literal
 import streamlit as st
 
 from qcore.charts.blocks import Action, Block, Button, Download, Field, Link, Remark
+from qcore.charts.canvas import canvas_named
 from qcore.charts.chart import Chart
 from qcore.charts.exports import picture
 from qcore.charts.formatting import as_text
@@ -16,17 +17,16 @@ from qcore.lessons.content import encode, parts, runs
 from qcore.lessons.open_view import file_name, link
 from qcore.ui.loading import load
 from qcore.ui.navigation import base_address
-from qcore.ui.screen import Screen
 from qcore.ui.scripts import run_script
 from qcore.ui.stage import stamp
 from qcore.ui.state import PageState
 from qcore.ui.widgets import show_control
 
 
-def show_blocks(blocks: Sequence[Block], screen: Screen, state: PageState, points: bool) -> None:
+def show_blocks(blocks: Sequence[Block], screen: str, state: PageState, points: bool) -> None:
     """Draw a view's blocks. ``points`` adds the sentence under each figure and table."""
-    name = f"{state.lesson.address} {state.values['view']}"
-    view = stamp(state, screen) | {"name": name, "parts": parts(blocks, screen.canvas, points)}
+    name, canvas = f"{state.lesson.address} {state.values['view']}", canvas_named(screen)
+    view = stamp(state, screen) | {"name": name, "parts": parts(blocks, canvas, points)}
     if state.wants_pictures:
         charts = enumerate(block for block in blocks if isinstance(block, Chart))
         pictures = [picture(chart, file_name(state.lesson, state.values, i)) for i, chart in charts]

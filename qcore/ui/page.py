@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from qcore.charts.blocks import Block
+from qcore.charts.canvas import canvas_named
 from qcore.charts.formatting import as_text
 from qcore.charts.pinning import can_pin
 from qcore.errors import QueueError
@@ -16,7 +17,7 @@ from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import base_address
 from qcore.ui.pacing import paced
 from qcore.ui.prompts import show_prompts, show_question
-from qcore.ui.screen import Screen, visitors_screen
+from qcore.ui.screen import visitors_screen
 from qcore.ui.scripts import add_style
 from qcore.ui.sharing import show_sharing
 from qcore.ui.stage import show_stage_state
@@ -49,7 +50,7 @@ def _show_stage(state: PageState, presenting: bool) -> None:
         (_present if presenting else _explore)(state, visitors_screen(state))
 
 
-def _explore(state: PageState, screen: Screen) -> None:
+def _explore(state: PageState, screen: str) -> None:
     """Draw the usual layout: controls beside the tabs, under the title and its tools."""
     header = st.container(horizontal=True, gap="xsmall", key="header")
     with header.container(gap=None, key="heading"):
@@ -62,10 +63,10 @@ def _explore(state: PageState, screen: Screen) -> None:
     with figure:
         blocks = _show_view(state, screen, _open_tab(state))
     with header.container(horizontal=True, gap="xsmall", width="content", key="tools"):
-        _show_tools(state, blocks, screen.canvas.dark)
+        _show_tools(state, blocks, canvas_named(screen).dark)
 
 
-def _present(state: PageState, screen: Screen) -> None:
+def _present(state: PageState, screen: str) -> None:
     """Draw the layout for a projector: one large figure and its sliders."""
     add_style("presenting.css")
     controls, figure = _columns(state)
@@ -78,7 +79,7 @@ def _present(state: PageState, screen: Screen) -> None:
         st.button("Leave", icon=":material/close:", on_click=state.set, args=("present", False))
 
 
-def _embed(state: PageState, screen: Screen) -> None:
+def _embed(state: PageState, screen: str) -> None:
     """Draw one figure with its sentence and controls, for an iframe on another site."""
     add_style("embedded.css")
     controls, figure = _columns(state)
@@ -99,7 +100,7 @@ def _columns(state: PageState) -> tuple[DeltaGenerator, DeltaGenerator]:
     return left.container(key="controls"), right.container(key="figure")
 
 
-def _show_view(state: PageState, screen: Screen, place: DeltaGenerator) -> list[Block]:
+def _show_view(state: PageState, screen: str, place: DeltaGenerator) -> list[Block]:
     """Compute and draw the open view. Its sliders are sent first, so they work meanwhile."""
     progress, presenting = st.container(key="progress"), state.values["present"]
     show_stage_state(state, screen)

@@ -1,25 +1,14 @@
 """The visitor's screen size and theme, which the server cannot see by itself."""
 
-from dataclasses import dataclass
-
 import streamlit as st
 
-from qcore.charts.canvas import SCREENS, Canvas, canvas_named
+from qcore.charts.canvas import SCREENS
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
 
 
-@dataclass(frozen=True)
-class Screen:
-    name: str
-
-    @property
-    def canvas(self) -> Canvas:
-        return canvas_named(self.name)
-
-
-def visitors_screen(state: PageState) -> Screen:
-    """Guess the visitor's screen, and mount the script that corrects a wrong guess.
+def visitors_screen(state: PageState) -> str:
+    """Guess the name of the visitor's canvas, and mount the script that corrects a wrong guess.
 
     The same script scrolls to the top whenever ``state.jumps`` grows, and completes a bare address.
     """
@@ -39,4 +28,4 @@ def visitors_screen(state: PageState) -> Screen:
     data |= {"page": state.lesson.address, "query": state.unwritten}
     run_script("screen", key="screen", data=data, on_seen_change=lambda: None)
     name = f"{seen['size']}-{'dark' if seen['dark'] else 'light'}"
-    return Screen(f"{name}-{seen['height']}" if presenting else name)
+    return f"{name}-{seen['height']}" if presenting else name

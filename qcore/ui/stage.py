@@ -11,19 +11,18 @@ from qcore.lessons.lesson import LOOK
 from qcore.ui.live.turns import new_ticket
 from qcore.ui.live.workers import pool
 from qcore.ui.navigation import base_address
-from qcore.ui.screen import Screen
 from qcore.ui.scripts import VIEW_ROUTE, run_script, send_plotly
 from qcore.ui.state import PageState
 
 
-def stamp(state: PageState, screen: Screen) -> dict[str, Any]:
+def stamp(state: PageState, screen: str) -> dict[str, Any]:
     """Split the address into the ``values`` that the browser may change, and a fixed ``base``."""
-    values = {key: state.values[key] for key in _movable(state)}
+    values = {key: state.values[key] for key in (*(s.key for s in _sliders(state)), *LOOK)}
     rest = {k: text for k, text in state.lesson.spell(state.values).items() if k not in values}
-    return {"base": urlencode(rest | {"screen": screen.name}), "values": values}
+    return {"base": urlencode(rest | {"screen": screen}), "values": values}
 
 
-def show_stage_state(state: PageState, screen: Screen) -> None:
+def show_stage_state(state: PageState, screen: str) -> None:
     """Describe the sliders, and listen for their moves. On a phone, one of them stands here."""
     key = f"moves-{state.lesson.address}"
     if "_ticket" not in st.session_state:
@@ -52,10 +51,6 @@ def show_stage_state(state: PageState, screen: Screen) -> None:
 
 def _sliders(state: PageState) -> list[Sliding]:
     return [c for c in state.lesson.shown(state.values) if isinstance(c, Sliding)]
-
-
-def _movable(state: PageState) -> list[str]:
-    return [*(slider.key for slider in _sliders(state)), *LOOK]
 
 
 def _how_to_follow(state: PageState) -> str:

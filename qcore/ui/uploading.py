@@ -25,21 +25,15 @@ def show_upload(control: Upload, state: PageState) -> None:
         content = text.encode(errors="replace")
         state.set(control.key, File("pasted.csv", content, pasted=True) if text.strip() else None)
 
+    def button(label: str, file: File | None, icon: str | None = None) -> None:
+        st.button(label, icon=icon, on_click=state.set, args=(control.key, file), wrap=True)
+
     if aside := state.aside.get(control.key):
-        st.button(
-            f"Back to {_name(aside)}", on_click=state.set, args=(control.key, aside), wrap=True
-        )
+        button(f"Back to {_name(aside)}", aside)
     if held is None:
         st.file_uploader(control.label, key=f"{key}.file", help=control.help, on_change=uploaded)
     else:
-        remove = (control.key, None)
-        st.button(
-            f"Remove {_name(held)}",
-            icon=":material/close:",
-            on_click=state.set,
-            args=remove,
-            wrap=True,
-        )
+        button(f"Remove {_name(held)}", None, ":material/close:")
     if held is None or held.pasted:
         st.session_state[f"{key}.text"] = held.content.decode() if held else ""
         st.expander("Or paste it", expanded=held is not None).text_area(

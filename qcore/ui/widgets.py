@@ -40,33 +40,27 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
                 show_control(control, state)
 
 
-def _as_held(control: Control, value: Any) -> Any:
-    """Convert a value to the type that its Streamlit widget requires."""
-    match control:
-        case Number():
-            return None if value is None else float(value)
-        case Several():
-            return list(value)
-    return value
-
-
 def show_control(control: Control, state: PageState) -> None:
     """Draw one widget, which mirrors the state and reports changes back to it."""
-    key, value = state.widget_key(control.key), state.values[control.key]
     if isinstance(control, Upload):
         show_upload(control, state)
-        return
-    if isinstance(control, TableInput):
+    elif isinstance(control, TableInput):
         show_grid(control, state)
-        return
-    if isinstance(control, Sliding):
+    elif isinstance(control, Sliding):
         run_script("place", key=f"slider-{control.key}", data={"slider": control.key})
-        return
+    else:
+        _show_field(control, state)
+
+
+def _show_field(control: Control, state: PageState) -> None:
+    key, value = state.widget_key(control.key), state.values[control.key]
     if control.key in state.rejected:
         value = state.rejected[control.key][0]
+    if isinstance(control, Number | Several) and value is not None:  # as their widgets hold them
+        value = float(value) if isinstance(control, Number) else list(value)
     # Echoing a value back to its widget could undo the visitor's next change, in the widget alone.
-    if st.session_state.get(key, ...) != (held := _as_held(control, value)):
-        st.session_state[key] = held
+    if st.session_state.get(key, ...) != value:
+        st.session_state[key] = value
 
     def changed() -> None:
         state.set(control.key, st.session_state[key])
@@ -85,13 +79,8 @@ def show_control(control: Control, state: PageState) -> None:
             )
         case Text():
             known = {value: value, **(control.suggestions or {})}
-            st.selectbox(
-                label,
-                known,
-                format_func=lambda t: known.get(t, t),
-                accept_new_options=True,
-                **common,
-            )
+            common["accept_new_options"] = True
+            st.selectbox(label, known, format_func=lambda text: known.get(text, text), **common)
         case Choice() if len(control.options) <= 3 and not control.beside:
             names = control.options
             st.radio(label, names, format_func=names.__getitem__, horizontal=True, **common)

@@ -12,7 +12,7 @@ from qcore.cli.console import flag
 from qcore.cli.solve import queue as solve_queue
 from qcore.cli.solve.queue import ARGUMENTS, LETTERS, RATES, TIMES
 from qcore.cli.solve.refusals import with_flags
-from qcore.cli.solve.report import Questions, report_on
+from qcore.cli.solve.report import report_on
 from qcore.cli.solve.table import table
 from qcore.cli.typed_units import flag_type
 from qcore.errors import QueueError
@@ -21,6 +21,8 @@ from qcore.model.batches import read_batch
 
 _NUMBER, _COUNT = flag_type(typed.number), flag_type(partial(typed.number, whole=True))
 _TIME, _RATE = flag_type(typed_units.time), flag_type(typed_units.rate)
+_KINDS = dict.fromkeys(RATES, (_RATE, "RATE")) | dict.fromkeys(TIMES, (_TIME, "TIME"))
+_KINDS |= dict.fromkeys(kendall.SIZES, (_COUNT, "X"))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,13 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _add_queue(parser: argparse.ArgumentParser) -> None:
     queue = parser.add_argument_group("the queue (a number may be a fraction, such as 20/60)")
     for name, meaning in ARGUMENTS.items():
-        if name in RATES:
-            queue.add_argument(flag(name), type=_RATE, metavar="RATE", help=meaning)
-        elif name in TIMES:
-            queue.add_argument(flag(name), type=_TIME, metavar="TIME", help=meaning)
-        else:
-            kind = _COUNT if name in kendall.SIZES else _NUMBER
-            queue.add_argument(flag(name), type=kind, metavar="X", help=meaning)
+        read, metavar = _KINDS.get(name, (_NUMBER, "X"))
+        queue.add_argument(flag(name), type=read, metavar=metavar, help=meaning)
     queue.add_argument(
         "--discipline",
         metavar="ORDER",
@@ -94,19 +91,13 @@ def _add_queue(parser: argparse.ArgumentParser) -> None:
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("the output")
+    add_times = partial(output.add_argument, type=_TIME, action="append", metavar="TIME")
     for name, meaning in {
         "--within": "P(wait <= TIME)",
         "--leave-within": "P(time in system <= TIME), and the share who stay longer",
         "--size": "the mean time in system of a job whose own service takes TIME",
     }.items():
-        output.add_argument(
-            name,
-            type=_TIME,
-            action="append",
-            default=[],
-            metavar="TIME",
-            help=f"add {meaning}; may repeat",
-        )
+        add_times(name, default=[], help=f"add {meaning}; may repeat")
     output.add_argument(
         "--quantile",
         type=_NUMBER,
@@ -125,7 +116,7 @@ def _run(options: argparse.Namespace) -> None:
     units = solve_queue.units_of(options, classes)
     try:
         queue = solve_queue.described(text, options, classes, units)
-        report = report_on(queue, Questions.of(options, units), units)
+        report = report_on(queue, options, units)
     except QueueError as error:
         raise error.saying(with_flags(error.message, vars(options), units)) from None
     if options.json:

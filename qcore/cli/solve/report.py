@@ -3,9 +3,8 @@
 import argparse
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -36,38 +35,30 @@ _UNAVAILABLE = NotAvailableError, OverloadedError  # the second, of one class am
 Report = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Questions:
-    """The flags for the output, checked, with times in the queue's unit."""
+def _points(options: argparse.Namespace, units: Units) -> dict[str, list[float]]:
+    """Return each method of a result with the points asked for, in the queue's unit of time."""
+    levels = [checks.number("--quantile", p) for p in options.quantile or _QUANTILES]
+    for p in levels:
+        if not 0 <= p < 1:
+            raise InvalidInputError(f"--quantile is {p:g}. Give 0 or more and below 1, as in 0.95.")
+    return {
+        "wait_cdf": [t.in_unit(units.time or "") for t in options.within],
+        "wait_quantile": levels,
+        "time_in_system_cdf": [t.in_unit(units.time or "") for t in options.leave_within],
+        "time_in_system_quantile": levels,
+        "mean_time_in_system_given": [t.in_unit(units.time or "") for t in options.size],
+    }
 
-    points: dict[str, list[float]]  # each method of a result, and where to take it
-    usual_quantiles: bool
-    last_state: int | None
-    all_states: bool
-    run: tuple[int, int] | None  # the customers and seed of a simulation
 
-    @classmethod
-    def of(cls, options: argparse.Namespace, units: Units) -> Self:
-        levels = [checks.number("--quantile", p) for p in options.quantile or _QUANTILES]
-        for p in levels:
-            if not 0 <= p < 1:
-                raise InvalidInputError(
-                    f"--quantile is {p:g}. Give 0 or more and below 1, as in 0.95."
-                )
-        last = None if options.states is None else checks.whole("--states", options.states, 0)
-        if last is not None and last > MAX_STATES:
-            raise TooLargeError(f"--states is {last:.7g}. Give at most {MAX_STATES:,}.")
-        points = {
-            "wait_cdf": [t.in_unit(units.time or "") for t in options.within],
-            "wait_quantile": levels,
-            "time_in_system_cdf": [t.in_unit(units.time or "") for t in options.leave_within],
-            "time_in_system_quantile": levels,
-            "mean_time_in_system_given": [t.in_unit(units.time or "") for t in options.size],
-        }
-        return cls(points, not options.quantile, last, options.json, _run(options))
+def _last_state(options: argparse.Namespace) -> int | None:
+    last = None if options.states is None else checks.whole("--states", options.states, 0)
+    if last is not None and last > MAX_STATES:
+        raise TooLargeError(f"--states is {last:.7g}. Give at most {MAX_STATES:,}.")
+    return last
 
 
 def _run(options: argparse.Namespace) -> tuple[int, int] | None:
+    """Return the customers and seed of a simulation, if one is asked for."""
     customers, seed = options.customers, options.seed
     if options.simulate:
         return (
@@ -80,17 +71,43 @@ def _run(options: argparse.Namespace) -> tuple[int, int] | None:
     return None
 
 
-def report_on(queue: Queue | MulticlassQueue, asked: Questions, units: Units) -> Report:
+def report_on(queue: Queue | MulticlassQueue, options: argparse.Namespace, units: Units) -> Report:
     """Solve or simulate the queue, and collect its measures. One that is unavailable is None."""
-    result = _solved(queue) if asked.run is None else _simulated(queue, *asked.run)
+    asked, last, run = _points(options, units), _last_state(options), _run(options)
+    result = _solved(queue) if run is None else _simulated(queue, *run)
     report: Report = {"queue": _notation(queue), "method": result.method, "basis": "exact"}
-    if asked.run is not None:
-        report |= {"basis": "simulated", "customers": asked.run[0], "seed": asked.run[1]}
+    if run is not None:
+        report |= {"basis": "simulated", "customers": run[0], "seed": run[1]}
         report["warnings"] = [with_flags(sentence) for sentence in result.warnings]
     if units.time:
         report["units"] = {"time": units.time, "rate": f"1/{units.rate}"}
     reasons: dict[str, str] = {}
-    measures = partial(_measures, asked=asked, units=units, reasons=reasons)
+
+    def measures(result: Any, complete: bool) -> Report:
+        """Collect a result's measures: unless ``complete``, only the means and those asked for."""
+        known = {*dir(result)}
+        wanted: dict[str, Callable[[], Any]] = {
+            name: partial(getattr, result, name) for name in _NUMBERS if name in known
+        }
+        for name, points in asked.items():
+            if complete or (points and (options.quantile or not name.endswith("quantile"))):
+                wanted[name] = partial(_at_points, result, name, points, reasons)
+        if last is not None or (complete and options.json):
+            wanted["state_probabilities"] = partial(_states, result, last)
+        found: Report = {}
+        for name, measure in wanted.items():
+            try:
+                found[name] = measure()
+            except _UNAVAILABLE as error:
+                found[name], reasons[name] = None, with_flags(error.message)
+        values = {name: _part(x, "value") for name, x in found.items()}
+        values["throughput"] = units.typed_rate(values["throughput"])
+        if run is None:
+            return values
+        intervals = {name: _interval(x) for name, x in found.items() if x is not None}
+        intervals["throughput"] = [units.typed_rate(end) for end in intervals["throughput"]]
+        return values | {"intervals": intervals}
+
     report |= measures(result, complete=isinstance(queue, Queue))
     if isinstance(queue, MulticlassQueue):
         classes = result.classes.items()
@@ -124,34 +141,6 @@ def _notation(queue: Queue | MulticlassQueue) -> str:
     symbols = {each.service.symbol for each in queue.classes.values()}
     service = symbols.pop() if len(symbols) == 1 else "G"
     return str(kendall.Notation("M", service, queue.servers, discipline=queue.discipline))
-
-
-def _measures(
-    result: Any, *, asked: Questions, units: Units, reasons: dict[str, str], complete: bool
-) -> Report:
-    """Collect a result's measures: unless ``complete``, only the means and those asked for."""
-    known = {*dir(result)}
-    wanted: dict[str, Callable[[], Any]] = {
-        name: partial(getattr, result, name) for name in _NUMBERS if name in known
-    }
-    for name, points in asked.points.items():
-        if complete or (points and not (asked.usual_quantiles and name.endswith("quantile"))):
-            wanted[name] = partial(_at_points, result, name, points, reasons)
-    if asked.last_state is not None or (complete and asked.all_states):
-        wanted["state_probabilities"] = partial(_states, result, asked.last_state)
-    found: Report = {}
-    for name, measure in wanted.items():
-        try:
-            found[name] = measure()
-        except _UNAVAILABLE as error:
-            found[name], reasons[name] = None, with_flags(error.message)
-    values = {name: _part(x, "value") for name, x in found.items()}
-    values["throughput"] = units.typed_rate(values["throughput"])
-    if asked.run is None:
-        return values
-    intervals = {name: _interval(x) for name, x in found.items() if x is not None}
-    intervals["throughput"] = [units.typed_rate(end) for end in intervals["throughput"]]
-    return values | {"intervals": intervals}
 
 
 def _at_points(

@@ -22,9 +22,6 @@ _GLOSSES = {
     "abandon_probability": " (of all arrivals)",
     "throughput": " (completed services)",
 }
-_NUMBERS = {
-    key: (m.words + _GLOSSES.get(key, ""), m.symbol, str(m.kind)) for key, m in MEASURES.items()
-}
 
 _Row = tuple[str, str, str]  # words, symbol and value; a heading has only the words
 
@@ -44,9 +41,8 @@ def table(
     ]
     method = f"{report['customers']:,} customers" if "customers" in report else report["method"]
     title = f"{report['queue']}: {report['basis']} ({method})"
-    return spell(
-        "\n\n".join(filter(None, [title, *blocks, "\n".join(_notes(queue, typed, report, units))]))
-    )
+    notes = "\n".join(_notes(queue, typed, report, units))
+    return spell("\n\n".join(filter(None, [title, *blocks, notes])))
 
 
 def _inputs(queue: Queue, units: Units) -> list[_Row]:
@@ -112,35 +108,22 @@ def _results(found: Report, units: Units) -> list[list[_Row]]:
         text = units.shown(value, kind)
         return f"{text}  [{units.shown(ends[0])} to {units.shown(ends[1])}]" if ends else text
 
-    def rows(key: str, words: str, kind: str) -> list[_Row]:
-        if found.get(key) is None:
-            return []
-        quantiles = key.endswith("quantile")
-        return [
-            (
-                words.format(f"{100 * float(x):.12g}%" if quantiles else x + unit),
-                "",
-                shown(kind, key, x),
-            )
-            for x in found[key]
-        ]
+    def rows(key: str, words: str, kind: str, rest: bool = False) -> list[_Row]:
+        def point(x: str) -> str:
+            return f"{100 * float(x):.12g}%" if key.endswith("quantile") else x + unit
+
+        points = found.get(key) or {}
+        return [(words.format(point(x)), "", shown(kind, key, x, rest=rest)) for x in points]
 
     means = [
-        (words, sign, shown(kind, key))
-        for key, (words, sign, kind) in _NUMBERS.items()
+        (measure.words + _GLOSSES.get(key, ""), measure.symbol, shown(measure.kind, key))
+        for key, measure in MEASURES.items()
         if key in found
     ]
     waits = rows("wait_cdf", "Share who wait at most {}", "share")
     waits += rows("wait_quantile", "{} wait at most", "time")
     stays = rows("time_in_system_cdf", "Share in the system for at most {}", "share")
-    stays += [
-        (
-            f"Share in the system for more than {t}{unit}",
-            "",
-            shown("share", "time_in_system_cdf", t, rest=True),
-        )
-        for t in found.get("time_in_system_cdf") or {}
-    ]
+    stays += rows("time_in_system_cdf", "Share in the system for more than {}", "share", rest=True)
     stays += rows("time_in_system_quantile", "{} are in the system for at most", "time")
     sizes = rows("mean_time_in_system_given", "Mean time in system for a job of {}", "time")
     states = [

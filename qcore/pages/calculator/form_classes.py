@@ -1,6 +1,7 @@
 """Priority classes on the calculator. The stated queue is the highest, and the rest are listed."""
 
 from dataclasses import replace
+from functools import partial
 
 from qcore._util import typed
 from qcore.errors import InvalidInputError, QueueError
@@ -20,31 +21,22 @@ def _has_priorities(values: Values) -> bool:
         return False
 
 
-ARRIVALS = Text(
+_listing = partial(Text, default="", longest=200, hint="as class 1", when=_has_priorities)
+ARRIVALS = _listing(
     "lower_arrivals",
     "Arrivals of classes 2, 3, …",
-    "",
-    longest=200,
     hint="such as 5, 3",
-    when=_has_priorities,
     help="“Arrivals” and “Service” above describe class 1, which goes first. List the lower "
     "classes here, in order and in the same unit.",
 )
-SERVICES = Text(
+SERVICES = _listing(
     "lower_services",
     "Service of classes 2, 3, …",
-    "",
-    longest=200,
-    hint="as class 1",
-    when=_has_priorities,
     help="One number for each lower class, in the unit of “Service”.",
 )
-VARIABILITIES = Text(
+VARIABILITIES = _listing(
     "lower_cs2",
     "Variability cₛ² of classes 2, 3, …",
-    "",
-    longest=200,
-    hint="as class 1",
     when=lambda values: _has_priorities(values) and "cs2" in open_inputs(values["model"]),
 )
 CONTROLS = (ARRIVALS, SERVICES, VARIABILITIES)

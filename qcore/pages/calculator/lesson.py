@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from qcore._util import typed
 from qcore._util.progress import Progress
@@ -18,7 +19,6 @@ from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.kendall import parse
-from qcore.model.multiclass import MulticlassQueue
 from qcore.model.stated import StatedQueue
 from qcore.pages.calculator import form_classes as classes, text
 from qcore.pages.calculator.figures import (
@@ -28,8 +28,7 @@ from qcore.pages.calculator.figures import (
     times as figures_times,
 )
 from qcore.pages.calculator.study import answers as study, chain, sweep as sweeping
-from qcore.pages.calculator.study.chain import has_markov_means
-from qcore.pages.calculator.working import classes as figures_worked_classes
+from qcore.pages.calculator.working import classes as worked_classes
 from qcore.pages.calculator.working.numbers import numbered
 from qcore.pages.calculator.working.steps import working
 from qcore.pages.shared import answers
@@ -57,6 +56,8 @@ SWEPT = {
     "ca2": "Arrival variability cₐ²",
     "cs2": "Service variability cₛ²",
 }
+_SMALL_ROOM = {"model": "M/M/c/K", "arrival": 15, "service": 6, "servers": 1, "capacity": 3}
+_SIX_MACHINES = {"arrival": 30, "arrival_unit": "min", "servers": 2, "population": 6}
 _NO_CLASS_FORMULA = (
     "With several servers, the formulas here need the same exponential service for every class."
 )
@@ -95,7 +96,7 @@ def _notes(problem: StatedQueue) -> list[str]:
     if general and queue.servers < math.inf:
         mg1 = loses_nobody(queue) and queue.servers == 1 and notation.arrival == "M"
         by_size = queue.discipline in SCHEDULED_ORDERS - {"PS", "PLCFS"}
-        same = (mg1 and not by_size) or (has_markov_means(queue) and notation.arrival == "M")
+        same = (mg1 and not by_size) or (chain.has_markov_means(queue) and notation.arrival == "M")
         notes.append(
             f"G is modelled as in {queue.kendall}. Other times with the same mean and variability "
             + ("give the same mean wait." if same else "can give different answers.")
@@ -113,14 +114,9 @@ def _one_class(values: Values) -> StatedQueue:
     return read_problem(values)
 
 
-def _stated_classes(values: Values) -> tuple[list[StatedQueue], MulticlassQueue, str]:
-    """Read each priority class and the queue that they share, with a subtitle."""
-    stated, queue = classes.classes(values)
-    return stated, queue, figures_classes.subtitle(queue, stated)
-
-
 def _class_results(values: Values, progress: Progress) -> list[Block]:
-    stated, queue, subtitle = _stated_classes(values)
+    stated, queue = classes.classes(values)
+    subtitle = figures_classes.subtitle(queue, stated)
     exact, simulation = study.solve_classes(queue), None
     if values["simulate"]:
         simulation = run(queue, study.CHECK_CUSTOMERS, seed=values["seed"], progress=progress)
@@ -193,17 +189,17 @@ def diagram(values: Values) -> Chart:
     if values["unit"] == "auto" and (arrival := problem.value("arrival")).is_rate:
         problem = replace(problem, unit=arrival.time_unit)  # so that λ reads as it was typed
     queue, unit = problem.queue, problem.unit
-    symbols = diagrams.rate_symbols(queue)
+    symbols = partial(diagrams.rate_symbols, queue)
     return diagrams.diagram(chain.diagram(queue), symbols, as_typed(problem), f"per {NAMES[unit]}")
 
 
 def steps(values: Values) -> Remark:
     if classes.are_stated(values):
-        stated, queue, subtitle = _stated_classes(values)
+        stated, queue = classes.classes(values)
         if (found := study.solve_classes(queue)) is None:
             raise NotAvailableError(f"{_NO_CLASS_FORMULA} “Results” can simulate them.")
-        head = f"{subtitle}. **Exact** ({found.method})."
-        return numbered(head, figures_worked_classes.steps(found, stated[0].unit))
+        head = f"{figures_classes.subtitle(queue, stated)}. **Exact** ({found.method})."
+        return numbered(head, worked_classes.steps(found, stated[0].unit))
     problem = read_problem(values)
     return working(problem, evaluate(problem.queue))
 
@@ -303,27 +299,13 @@ LESSON = Lesson(
             "results",
             {"arrival": 45, "service": 18, "service_unit": "per_h", "servers": 3, "unit": "min"},
         ),
-        Preset(
-            "Overloaded, with limited room",
-            "results",
-            {"model": "M/M/c/K", "arrival": 15, "service": 6, "servers": 1, "capacity": 3},
-        ),
+        Preset("Overloaded, with limited room", "results", _SMALL_ROOM),
         Preset(
             "Callers who hang up",
             "results",
             {"model": "M/M/c+M", "arrival": 200, "service": 3, "servers": 10, "patience": 2},
         ),
-        Preset(
-            "Machine repair",
-            "diagram",
-            {
-                "model": "M/M/c/∞/N",
-                "arrival": 30,
-                "arrival_unit": "min",
-                "servers": 2,
-                "population": 6,
-            },
-        ),
+        Preset("Machine repair", "diagram", {"model": "M/M/c/∞/N"} | _SIX_MACHINES),
         Preset("How long is the whole visit?", "wait", {"of": "time_in_system", "t": 15}),
         Preset("Customers who come in groups", "results", {"model": "M^X/M/c"}),
         Preset(
@@ -354,7 +336,7 @@ LESSON = Lesson(
             "One server is offered 50% more work than it can do, and only three customers fit in "
             "the system. Is it busy all the time?",
             "results",
-            {"model": "M/M/c/K", "arrival": 15, "service": 6, "servers": 1, "capacity": 3},
+            _SMALL_ROOM,
             "The load counts all the work offered, but utilisation only the work done. Customers"
             " who are turned away never come back, so the small room sometimes empties.",
         ),

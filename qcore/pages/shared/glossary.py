@@ -52,28 +52,22 @@ GLOSSARY = (
     (
         "ρ",
         "Utilisation, or load per server",
-        (
-            "a/s. If nobody is lost, it is the share of time that a server is busy, and must be"
-            " below 1. If customers can be lost it may pass 1, and is called the load per server."
-        ),
+        "a/s. If nobody is lost, it is the share of time that a server is busy, and must be"
+        " below 1. If customers can be lost it may pass 1, and is called the load per server.",
     ),
     ("β", "Slack factor", "Spare servers in units of √a: square-root staffing is s = a + β√a."),
     ("k", "Erlang stages", "An Erlang time is the sum of k exponential stages with equal means."),
     (
         "cₐ², cₛ²",
         "Variability",
-        (
-            "The squared coefficient of variation, variance ÷ mean², of the times between arrivals"
-            " and of service: 0 if constant, 1 if exponential."
-        ),
+        "The squared coefficient of variation, variance ÷ mean², of the times between arrivals"
+        " and of service: 0 if constant, 1 if exponential.",
     ),
     (
         "pₙ",
         "State probability",
-        (
-            "The share of time with n in the system. So p₀, or P₀ in many books, is the share of"
-            " time that it is empty. pₙ(t) is the chance at time t."
-        ),
+        "The share of time with n in the system. So p₀, or P₀ in many books, is the share of"
+        " time that it is empty. pₙ(t) is the chance at time t.",
     ),
     *((subscripted(m.symbol), m.words, _MEANINGS[key]) for key, m in QUICK_MEASURES.items()),
     ("–", "Busy period", "From an arrival to an empty system until the system is empty again."),
@@ -81,11 +75,9 @@ GLOSSARY = (
     (
         "A/B/s/K/N",
         "Kendall notation",
-        (
-            "Times between arrivals, service times, servers, capacity, population. M is"
-            " exponential, D constant,"
-            " Eₖ Erlang, H₂ hyperexponential, G or GI general; +M adds exponential patience, and"
-            " M^X means batches. A last field such as PS or PRI is the order of service."
-        ),
+        "Times between arrivals, service times, servers, capacity, population. M is"
+        " exponential, D constant, Eₖ Erlang, H₂ hyperexponential, G or GI general; +M adds"
+        " exponential patience, and M^X means batches. A last field such as PS or PRI is the"
+        " order of service.",
     ),
 )

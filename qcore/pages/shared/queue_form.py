@@ -1,7 +1,7 @@
 """The controls that state a queue, shared by the pages that take any queue."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from qcore._util.units import NAMES, OFFERED, Quantity
@@ -37,9 +37,16 @@ MODELS = {
 }
 
 PATIENCE_HELP = "The mean time that a customer will wait before giving up."
+_SERVERS_HELP = "How many customers can be served at once. Many books write c, as in M/M/c."
+_CAPACITY_HELP = "The most customers that fit, counting those in service. Others are turned away."
+_POPULATION_HELP = (
+    "How many possible customers there are, such as machines that may fail. "
+    "“Arrivals” is then for one member who is not already in the system."
+)
 
 TIME_UNITS = {unit: f"{NAMES[unit]}s" for unit in OFFERED}
 _ARGUMENTS = INPUTS | {"model": ("notation",)}
+_ALWAYS_SHOWN = ("model", "arrival", "arrival_unit", "service", "service_unit")
 
 
 def unit_choice(key: str, label: str, default: str, time_words: str, **options: Any) -> Choice:
@@ -55,16 +62,12 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
     On a page with two forms, ``prefix`` goes before the keys and ``name`` before the labels.
     """
 
-    def needs(key: str) -> Callable[[Values], bool]:
-        def is_open(values: Values) -> bool:
-            try:
-                return key in open_inputs(values[prefix + "model"])
-            except QueueError:
-                return False
+    def is_open(key: str, values: Values) -> bool:
+        try:
+            return key.removesuffix("_unit") in open_inputs(values[prefix + "model"])
+        except QueueError:
+            return False
 
-        return is_open
-
-    impatient = needs("patience")
     controls = (
         Text(
             "model",
@@ -83,46 +86,19 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
         unit_choice("arrival_unit", "Unit of arrivals", "per_h", "apart"),
         Number("service", "Service", 8.0, 1e-9, 1e12),
         unit_choice("service_unit", "Unit of service", "min", "each"),
-        Number("patience", "Patience", 10.0, 1e-9, 1e12, when=impatient, help=PATIENCE_HELP),
-        unit_choice("patience_unit", "Unit of patience", "min", "", when=impatient),
-        Number(
-            "servers",
-            "Servers s",
-            4,
-            1,
-            100_000,
-            when=needs("servers"),
-            help="How many customers can be served at once. Many books write c, as in M/M/c.",
-        ),
-        Number(
-            "capacity",
-            "Capacity K",
-            10,
-            1,
-            100_000,
-            when=needs("capacity"),
-            beside=True,
-            help="The most customers that fit, counting those in service. Others are turned away.",
-        ),
-        Number(
-            "population",
-            "Population N",
-            12,
-            1,
-            100_000,
-            when=needs("population"),
-            help="How many possible customers there are, such as machines that may fail. "
-            "“Arrivals” is then for one member who is not already in the system.",
-        ),
-        Number("stages", "Erlang stages k", 2, 1, 100, when=needs("stages")),
-        Number("ca2", "Arrival variability cₐ²", 1.5, 0, 1000, when=needs("ca2"), help=SCV_HELP),
-        Number("cs2", "Service variability cₛ²", 2.0, 0, 1000, when=needs("cs2"), help=SCV_HELP),
-        Number("cp2", "Patience variability", 0.5, 0, 1000, when=needs("cp2"), help=SCV_HELP),
+        Number("patience", "Patience", 10.0, 1e-9, 1e12, help=PATIENCE_HELP),
+        unit_choice("patience_unit", "Unit of patience", "min", ""),
+        Number("servers", "Servers s", 4, 1, 100_000, help=_SERVERS_HELP),
+        Number("capacity", "Capacity K", 10, 1, 100_000, beside=True, help=_CAPACITY_HELP),
+        Number("population", "Population N", 12, 1, 100_000, help=_POPULATION_HELP),
+        Number("stages", "Erlang stages k", 2, 1, 100),
+        Number("ca2", "Arrival variability cₐ²", 1.5, 0, 1000, help=SCV_HELP),
+        Number("cs2", "Service variability cₛ²", 2.0, 0, 1000, help=SCV_HELP),
+        Number("cp2", "Patience variability", 0.5, 0, 1000, help=SCV_HELP),
         Text(
             "batch",
             "Batch sizes and their chances",
             "1: 0.85, 2: 0.1, 3: 0.05",
-            when=needs("batch"),
             help="Each size with its chance, or one size for every batch. “Arrivals” then counts "
             "batches, and the results are for single customers.",
         ),
@@ -133,6 +109,7 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             key=prefix + control.key,
             label=control.label if control.beside else f"{name}{control.label}",
             default=defaults.get(control.key, control.default),
+            when=None if control.key in _ALWAYS_SHOWN else partial(is_open, control.key),
             arguments=(control.key, *_ARGUMENTS.get(control.key, ())),
         )
         for control in controls

@@ -11,9 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import IO
 
@@ -90,8 +88,7 @@ class Workers:
             ) as process:
                 assert process.stdin and process.stdout
                 pickle.load(process.stdout)
-                with self._counted_ready():
-                    self._relay(process.stdin, process.stdout)
+                self._serve(process.stdin, process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             _LOG.warning("A worker stopped (%r). The server computes its figures.", error)
             time.sleep(AGAIN_AFTER)
@@ -99,13 +96,12 @@ class Workers:
             with self._lock:
                 self.running -= 1
 
-    @contextmanager
-    def _counted_ready(self) -> Iterator[None]:
-        """Count a worker as ready. The last one to stop answers all waiting questions None."""
+    def _serve(self, questions: IO[bytes], answers: IO[bytes]) -> None:
+        """Serve as a ready worker. The last one to stop answers all waiting questions None."""
         with self._lock:
             self.ready += 1
         try:
-            yield
+            self._relay(questions, answers)
         finally:
             with self._lock:
                 self.ready -= 1

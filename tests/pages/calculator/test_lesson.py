@@ -7,7 +7,7 @@ import pytest
 import qcore
 from qcore.pages.calculator.lesson import LESSON, SWEPT
 from qcore.pages.calculator.study.chain import SLOTS, landmarks
-from qcore.pages.calculator.working.limited_room import closed_form
+from qcore.pages.calculator.working.markov import limited_room_logs
 from qcore.pages.shared.queue_form import MODELS
 
 TYPED = ["E2/H2/3", "M/Ek/c", "LN/LN/c", "D/D/c", "D/M/c", "G/G/∞", "M/G/c/c", "M/M/c/K/N+M"]
@@ -156,12 +156,13 @@ def test_the_sweep_is_linear_and_marks_full_utilisation():
 def test_the_closed_forms_for_limited_room_agree_with_the_solver(load, servers, places):
     notation = f"M/M/{servers}/{servers + places}"
     queue = qcore.Queue.from_kendall(notation, arrival_rate=load * servers, mean_service=1)
-    form, solved = closed_form(queue), qcore.solve(queue)
-    found = np.exp([form.log_empty, form.log_full, form.log_queue_length])
+    (terms, all_busy, waiting), solved = limited_room_logs(queue, places), qcore.solve(queue)
+    found = np.exp([-np.logaddexp.reduce(terms), all_busy + places * np.log(load), waiting])
     empty = solved.state_probabilities(0)[0]
     wanted = [empty, solved.blocking_probability, solved.mean_queue_length]
     np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-290)
-    assert form.full_load == (load == 1)
+    typed = {"arrival": load * servers, "arrival_unit": "per_min", "service": 1}
+    assert ("0/0" in LESSON.run(view="steps", model=notation, **typed)[0].text) == (load == 1)
 
 
 def test_the_working_has_its_own_case_for_full_load():

@@ -8,8 +8,10 @@ import pytest
 from scipy import integrate
 
 import qcore
+from qcore.exact.methods import METHODS
 from qcore.model.batches import read_batch
 from qcore.pages.calculator.lesson import LESSON
+from qcore.pages.calculator.working.steps import BY_METHOD
 
 PER_MINUTE = {"arrival_unit": "per_min", "service_unit": "min"}
 
@@ -102,6 +104,15 @@ def test_general_service_with_limited_room_is_not_worked_as_a_markov_chain():
     text = steps(model="M/D/1/2", arrival=1, service=1, **PER_MINUTE)
     assert r"\lambda_n" not in text and worked(text, "a_0 &") == pytest.approx(1 / math.e, 1e-4)
     assert r"\frac{1}{0.36788 + 1} = 0.26894" in text
+
+
+def test_every_exact_method_with_a_textbook_form_has_its_working():
+    assert {method.key for method in METHODS} ^ set(BY_METHOD) == {"phph_limited"}
+
+
+def test_a_policy_that_decides_nothing_is_worked_as_the_loss_model():
+    text = steps(model="M/M/1/1/PS", arrival=3, service=1, **PER_MINUTE)
+    assert "no formula" not in text and worked(text, "P_b = ") == 0.75
 
 
 def test_the_worked_formula_of_takacs_gives_the_solvers_answer():

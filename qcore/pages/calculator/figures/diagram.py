@@ -14,20 +14,15 @@ from qcore.model.queue import Queue
 _UP, _DOWN = Style("blue", symbol="triangle-right"), Style("orange", symbol="triangle-left")
 
 
-def rate_symbols(queue: Queue) -> Callable[[int], tuple[str, str]]:
-    """Return a function that writes a state's birth and death rates in symbols, such as 2μ."""
+def rate_symbols(queue: Queue, n: int) -> tuple[str, str]:
+    """Write the birth and death rates of state n in symbols, such as 2μ."""
 
     def times(factor: int, symbol: str) -> str:
         return {0: "", 1: symbol}.get(factor, f"{factor}{symbol}")
 
-    def symbols(n: int) -> tuple[str, str]:
-        busy = int(min(n, queue.servers))
-        leaving = times(busy, "μ"), times(n - busy if queue.patience else 0, "θ")
-        return times(queue.population - n if queue.population else 1, "λ"), "+".join(
-            filter(None, leaving)
-        )
-
-    return symbols
+    busy, sources = int(min(n, queue.servers)), queue.population - n if queue.population else 1
+    leaving = times(busy, "μ"), times(n - busy if queue.patience else 0, "θ")
+    return times(sources, "λ"), "+".join(filter(None, leaving))
 
 
 def indexed(n: int) -> tuple[str, str]:

@@ -22,6 +22,7 @@ from qcore.charts.formatting import (
 )
 from qcore.charts.style import Style, series, style_of
 from qcore.distributions.kinds import is_exponential
+from qcore.exact.markov.family import can_wait
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.kendall import SIZES
 from qcore.model.queue import Queue
@@ -77,12 +78,6 @@ def tiles(
     return Tiles({name: tile(m, x, known) for name, m, x, known in rows if not math.isnan(x)})
 
 
-def never_waits(queue: Queue, answer: Evaluation) -> bool:
-    """Return whether the wait is truly 0, and not just too small for a double."""
-    no_line = min(queue.capacity or math.inf, queue.population or math.inf) <= queue.servers
-    return no_line or (answer.basis == "exact" and answer.result.log_mean_wait == -math.inf)
-
-
 def hardly_waits(queue: Queue, answer: Evaluation) -> bool:
     """Return whether waits are too rare to speak of, or for a simulation to see."""
     if math.isnan(delayed := answer.get("wait_probability")):
@@ -117,7 +112,8 @@ def _against_the_bars(queue: Queue, answer: Evaluation) -> str:
 def verdict(queue: Queue, answer: Evaluation, unit: str, with_states: bool = False) -> str:
     """Put the mean wait and the chance of waiting in words, and name the method."""
     wait, delayed = answer.get("mean_wait"), answer.get("wait_probability")
-    if never_waits(queue, answer):
+    # The logarithm tells a wait of 0 from one too small for a double.
+    if not can_wait(queue) or (answer.basis == "exact" and answer.result.log_mean_wait == -np.inf):
         words = "Nobody waits."
     elif hardly_waits(queue, answer):
         words = "Practically nobody waits."

@@ -9,8 +9,8 @@ import pandas as pd
 
 from qcore.analysis.solve import solve
 from qcore.distributions import Exponential
-from qcore.distributions.kinds import is_exponential
 from qcore.errors import NotAvailableError
+from qcore.exact.limited.insensitive import general_laws
 from qcore.exact.markov import family as markov
 from qcore.exact.markov.birth_death import BirthDeath
 from qcore.model.features import SCHEDULED_ORDERS
@@ -83,11 +83,7 @@ def as_markov(queue: Queue) -> Queue:
 
 def has_markov_means(queue: Queue) -> bool:
     """Return whether the queue is insensitive: its pₙ are those of ``as_markov(queue)``."""
-    if not markov.ACCEPTS.covers(queue):
-        return False
-    laws = [] if queue.population else [queue.interarrival]
-    laws += [queue.service, queue.patience or queue.service] if markov.can_wait(queue) else []
-    return all(map(is_exponential, laws))
+    return markov.ACCEPTS.covers(queue) and not general_laws(queue)
 
 
 def log_weights(queue: Queue, last: int) -> np.ndarray:

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from qcore.distributions.kinds import is_exponential
 from qcore.exact.markov.erlang import log_erlang_b
-from qcore.model.features import BLIND_ORDERS, SCHEDULED_ORDERS, features
 from qcore.model.queue import batch_sizes
 from qcore.pages.calculator.working.numbers import Steps, aligned, tex, tex_log, tex_time
 from qcore.results.solution import Solution
@@ -42,36 +40,27 @@ _BY_SIZE = {
 }
 
 
-def steps(found: Solution, unit: str) -> Steps:
-    """Yield the textbook working where there is one, and otherwise the solver's numbers."""
-    queue = found.queue
-    poisson, alone = is_exponential(queue.interarrival), queue.servers == 1
-    special = sorted(set(features(queue)) - BLIND_ORDERS) if poisson else []
-    if len(special) == 1 and queue.discipline in SCHEDULED_ORDERS and alone:
-        yield from _policy(found, unit)
-    elif special == ["batch"] and alone:
-        yield from _batches_one_server(found)
-    elif special == ["batch"] and is_exponential(queue.service):
-        yield from _batches_many_servers(found)
-    elif special == ["capacity"] and alone:
-        yield from _limited_room(found)
-    elif special == ["population"] and alone:
-        yield from _machine_repair(found)
-    elif special == ["patience"] and is_exponential(queue.service):
-        yield from _any_patience(found, unit)
-    else:
-        lines = [f"L_q &= {tex(found.mean_queue_length)}"]
-        lines += [f"P_b &= {tex(found.blocking_probability)}"] * bool(queue.capacity)
-        lines += [f"P_a &= {tex(found.abandon_probability)}"] * bool(queue.patience)
-        yield (
-            "This model has no formula to work by hand. The computer finds the mean number waiting"
-            + ", and the share of arrivals who are lost" * bool(lines[1:])
-            + ".",
-            aligned(*lines),
-        )
+def computed(found: Solution, unit: str) -> Steps:
+    """Give the solver's numbers, for a queue that has no textbook working."""
+    lines = [f"L_q &= {tex(found.mean_queue_length)}"]
+    lines += [f"P_b &= {tex(found.blocking_probability)}"] * bool(found.queue.capacity)
+    lines += [f"P_a &= {tex(found.abandon_probability)}"] * bool(found.queue.patience)
+    yield (
+        "This model has no formula to work by hand. The computer finds the mean number waiting"
+        + ", and the share of arrivals who are lost" * bool(lines[1:])
+        + ".",
+        aligned(*lines),
+    )
 
 
-def _policy(found: Solution, unit: str) -> Steps:
+def one_limited_server(found: Solution, unit: str) -> Steps:
+    """Work M/G/1 with a capacity or a population. With both there is no textbook form."""
+    if found.queue.capacity and found.queue.population:
+        return computed(found, unit)
+    return _limited_room(found) if found.queue.capacity else _machine_repair(found)
+
+
+def policy(found: Solution, unit: str) -> Steps:
     queue, stay = found.queue, tex_time(found.mean_time_in_system, unit)
     if queue.discipline == "LAS" and queue.service.scv == 0:
         yield (
@@ -102,6 +91,10 @@ def _policy(found: Solution, unit: str) -> Steps:
         "mean number.",
         rf"L_q = \lambda\,(W - 1/\mu) = {tex(found.mean_queue_length)}",
     )
+
+
+def batches(found: Solution, unit: str) -> Steps:
+    return _batches_one_server(found) if found.queue.servers == 1 else _batches_many_servers(found)
 
 
 def _batches_one_server(found: Solution) -> Steps:
@@ -209,8 +202,11 @@ def _machine_repair(found: Solution) -> Steps:
     )
 
 
-def _any_patience(found: Solution, unit: str) -> Steps:
+def any_patience(found: Solution, unit: str) -> Steps:
     queue, s = found.queue, int(found.queue.servers)
+    if queue.capacity or queue.population:
+        yield from computed(found, unit)
+        return
     log_free = -float(log_erlang_b(s - 1, queue.offered_load)) if s > 1 else 0.0
     yield (
         "Baccelli and Hebuterne weigh each wait x that an endlessly patient arrival would have. "
