@@ -67,14 +67,14 @@ def _smooth(arrival: Distribution) -> bool:
     return 0 < arrival.scv <= 1 + 1e-12
 
 
-_ANY = Scope("GI/G/s", lambda a, s: True)
-_RANDOM = Scope("GI/G/s with cₐ² > 0", lambda a, s: a.scv > 0)
-_SMOOTH = Scope("GI/G/s with 0 < cₐ² ≤ 1", lambda a, s: _smooth(a))
-_MGS = Scope("M/G/s", lambda a, s: a.symbol == "M")
-_MDS = Scope("M/D/s", lambda a, s: a.symbol == "M" and s.scv == 0)
-_DMS = Scope("D/M/s", lambda a, s: a.scv == 0 and s.symbol == "M")
-_GIMS = Scope("GI/M/s", lambda a, s: s.symbol == "M")
-_GIDS = Scope("GI/D/s with 0 < cₐ² ≤ 1", lambda a, s: _smooth(a) and s.scv == 0)
+ANY = Scope("GI/G/s", lambda a, s: True)
+RANDOM = Scope("GI/G/s with cₐ² > 0", lambda a, s: a.scv > 0)
+SMOOTH = Scope("GI/G/s with 0 < cₐ² ≤ 1", lambda a, s: _smooth(a))
+MGS = Scope("M/G/s", lambda a, s: a.symbol == "M")
+MDS = Scope("M/D/s", lambda a, s: a.symbol == "M" and s.scv == 0)
+DMS = Scope("D/M/s", lambda a, s: a.scv == 0 and s.symbol == "M")
+GIMS = Scope("GI/M/s", lambda a, s: s.symbol == "M")
+GIDS = Scope("GI/D/s with 0 < cₐ² ≤ 1", lambda a, s: _smooth(a) and s.scv == 0)
 
 _MM, _MD, _DM = r"W_q^{M/M/s}", r"W_q^{M/D/s}", r"W_q^{D/M/s}"
 _GM, _GD = r"W_q^{GI/M/s}", r"W_q^{GI/D/s}"
@@ -102,7 +102,7 @@ def _kimura_sum(last: str) -> str:
     r"W_q \approx \begin{cases} \text{New-II} & 1 \le c_a^2 < 2 \\"
     r" \text{New-I} & \text{otherwise} \end{cases}",
     "Kimura (1992), (1.1)",
-    _ANY,
+    ANY,
 )
 def recommended(q: Blocks) -> Ratio:
     """(1.1). A law fitted to cₐ² = 2 may report 2 less a rounding error, and counts as 2."""
@@ -113,7 +113,7 @@ def recommended(q: Blocks) -> Ratio:
     "New-I",
     rf"W_q \approx c_s^2\,{_GM} + (1-c_s^2)\,{_GD}",
     "Kimura (1992), (2.11); also Tijms (1986)",
-    _ANY,
+    ANY,
 )
 def new_i(q: Blocks) -> Ratio:
     """(2.11): the straight line in cₛ² through GI/D/s and GI/M/s."""
@@ -125,7 +125,7 @@ def new_i(q: Blocks) -> Ratio:
     rf"W_q \approx (c_a^2+c_s^2)\left({_over('(c_a^2+1)c_s^2', _GM)}"
     rf" + {_over('c_a^2(1-c_s^2)', _GD)}\right)^{{-1}}",
     "Kimura (1992), (2.12)",
-    _RANDOM,
+    RANDOM,
 )
 def new_ii(q: Blocks) -> Ratio:
     """(2.12): a weighted harmonic mean of the same two queues."""
@@ -137,7 +137,7 @@ def new_ii(q: Blocks) -> Ratio:
     "Sim-I",
     r"W_q \approx c_s^2\,W_q^{\text{Sim-Page}} + (1-c_s^2)\,W_q^{\text{Kimura GI/D/s}}",
     "Kimura (1992), section 3.3",
-    _SMOOTH,
+    SMOOTH,
     closed_form=True,
 )
 def sim_i(q: Blocks) -> Ratio:
@@ -149,7 +149,7 @@ def sim_i(q: Blocks) -> Ratio:
     "Page",
     rf"W_q \approx c_a^2 c_s^2\,{_MM} + c_a^2(1-c_s^2)\,{_MD} + (1-c_a^2)c_s^2\,{_DM}",
     "Page (1972), as (2.17) of Kimura (1992)",
-    _ANY,
+    ANY,
 )
 def page(q: Blocks) -> Ratio:
     """(2.17): bilinear between M/M/s, M/D/s, D/M/s and D/D/s, in which nobody waits."""
@@ -161,7 +161,7 @@ def page(q: Blocks) -> Ratio:
     "Kimura86",
     rf"W_q \approx (c_a^2+c_s^2){_kimura_sum('1-c_a^2')}",
     "Kimura (1986), as (2.18) of Kimura (1992)",
-    _ANY,
+    ANY,
 )
 def kimura86(q: Blocks) -> Ratio:
     a, s = q.ca2, q.cs2
@@ -178,7 +178,7 @@ def kimura86(q: Blocks) -> Ratio:
         rf"k = {_K},\quad {_K01}",
     ),
     "Kimura (1991), as (2.19) of Kimura (1992)",
-    _ANY,
+    ANY,
 )
 def kimura91(q: Blocks) -> Ratio:
     """(2.19): harmonic up to cₐ² = 1 and linear above."""
@@ -196,7 +196,7 @@ def kimura91(q: Blocks) -> Ratio:
     "Allen–Cunneen",
     rf"W_q \approx \frac{{c_a^2+c_s^2}}{{2}}\,{_MM}",
     "Allen and Cunneen; for one server, (2.10) of Kimura (1992)",
-    _ANY,
+    ANY,
     closed_form=True,
 )
 def allen_cunneen(q: Blocks) -> Ratio:
@@ -210,7 +210,7 @@ def allen_cunneen(q: Blocks) -> Ratio:
     r" \\[4pt] \exp\left(-\frac{(1-\rho)(c_a^2-1)}{c_a^2+4c_s^2}\right) & c_a^2 > 1"
     r" \end{cases}",
     "Krämer and Langenbach-Belz (1976) for one server; the same factor is used for more",
-    _ANY,
+    ANY,
     closed_form=True,
 )
 def kraemer_langenbach_belz(q: Blocks) -> Ratio:
@@ -227,7 +227,7 @@ def kraemer_langenbach_belz(q: Blocks) -> Ratio:
         r"\omega = \frac{2s}{s-1}\left(1-\frac{(s+1)\mu I}{1+c_s^2}\right),\quad " + _RESIDUAL,
     ),
     "Kimura (1992), (2.1) with (2.13)",
-    _MGS,
+    MGS,
 )
 def light_traffic_linear(q: Blocks) -> Ratio:
     s = np.maximum(q.servers, 2)
@@ -244,7 +244,7 @@ def light_traffic_linear(q: Blocks) -> Ratio:
         r"\nu = \frac{s+1}{s-1}\left(\frac{1+c_s^2}{(s+1)\mu I}-1\right),\quad " + _RESIDUAL,
     ),
     "Kimura (1992), (2.2) with (2.14)",
-    _MGS,
+    MGS,
 )
 def light_traffic_harmonic(q: Blocks) -> Ratio:
     s = np.maximum(q.servers, 2)
@@ -256,7 +256,7 @@ def light_traffic_harmonic(q: Blocks) -> Ratio:
     "Sim-Page",
     rf"W_q \approx c_a^2\,{_MM} + (1-c_a^2)\,W_q^{{\text{{Kimura D/M/s}}}}",
     "Kimura (1992), (3.6)",
-    _GIMS,
+    GIMS,
     closed_form=True,
 )
 def sim_page(q: Blocks) -> Ratio:
@@ -271,7 +271,7 @@ def sim_page(q: Blocks) -> Ratio:
         rf"{_F_AND_G},\quad {_K01}",
     ),
     "Kimura (1992), (3.2)",
-    _DMS,
+    DMS,
     closed_form=True,
 )
 def kimura_dms(q: Blocks) -> Ratio:
@@ -288,7 +288,7 @@ def kimura_dms(q: Blocks) -> Ratio:
         r"m = \lfloor 1/c_a^2 \rfloor,\quad q = m\left((m+1)c_a^2-1\right)",
     ),
     "Kimura (1992), (3.19)",
-    _GIDS,
+    GIDS,
     closed_form=True,
 )
 def kimura_gids(q: Blocks) -> Ratio:
@@ -310,7 +310,7 @@ def kimura_gids(q: Blocks) -> Ratio:
     "Cosmetatos",
     rf"W_q \approx \tfrac12(1+fg)\,{_MM},\quad {_F_AND_G}",
     "Cosmetatos (1975), as in section 3.2 of Kimura (1992)",
-    _MDS,
+    MDS,
     closed_form=True,
 )
 def cosmetatos(q: Blocks) -> Ratio:
@@ -327,7 +327,7 @@ def cosmetatos(q: Blocks) -> Ratio:
         r"\xi(x) = \sqrt{1-e^{-2x/(s-1)}},\quad \eta(y) = 1-e^{-y/g}",
     ),
     "Kimura (1991), as (3.11) to (3.18) of Kimura (1992)",
-    _MDS,
+    MDS,
     closed_form=True,
 )
 def kimura_mds(q: Blocks) -> Ratio:
@@ -338,7 +338,7 @@ def kimura_mds(q: Blocks) -> Ratio:
     "Half of M/M/s",
     rf"W_q \approx \tfrac12\,{_MM}",
     "The Pollaczek–Khinchine ratio for one server, used for any number",
-    _MDS,
+    MDS,
     closed_form=True,
 )
 def half_mms(q: Blocks) -> Ratio:
@@ -349,7 +349,7 @@ def half_mms(q: Blocks) -> Ratio:
     "Kingman",
     r"W_q \approx \frac{c_a^2+c_s^2}{2}\cdot\frac{\rho}{1-\rho}\cdot\frac{1}{s\mu}",
     "Kingman (1961) for one server; Köllerström (1974) proved the heavy-traffic limit for more",
-    _ANY,
+    ANY,
     closed_form=True,
 )
 def kingman(q: Blocks) -> Ratio:

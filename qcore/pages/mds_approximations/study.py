@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.approx.base_queues import Blocks
-from qcore.approx.registry import Method, applicable
+from qcore.approx.registry import MDS, REGISTRY
 from qcore.distributions import Deterministic, Exponential
 from qcore.exact.constant import crommelin
 from qcore.pages.shared.grids import whole_numbers
@@ -27,7 +27,7 @@ MARKERS = 6
 MOST_TERMS = 1000
 LOADS = np.arange(5, 100) / 100
 _LAWS = Exponential(mean=1), Deterministic(mean=1)
-METHODS: dict[str, Method] = {m.key: m for m in applicable(*_LAWS) if m.scope.text == "M/D/s"}
+METHODS = {key: method for key, method in REGISTRY.items() if method.scope is MDS}
 
 
 def compare(
