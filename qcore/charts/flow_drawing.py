@@ -61,9 +61,7 @@ class _Pen:
     def draw(self, boxes: Sequence[Box], arrows: Sequence[Arrow], laid: FlowLayout) -> list[Trace]:
         routed = list(zip(arrows, laid.routes, strict=True))
         data = self._arrows(routed)
-        data.append(
-            self._area("label_backgrounds", self._labels(routed), self.canvas.colour("paper"))
-        )
+        data.append(_area("label_backgrounds", self._labels(routed), self.canvas.colour("paper")))
         for box, centre in zip(boxes, laid.centres, strict=True):
             data += self._box(box, *centre)
         x, y, text, size, colour = map(list, zip(*self.words, strict=True))
@@ -77,10 +75,8 @@ class _Pen:
         spots = [*laid.centres, *(route.label or route.corners[-1] for route in laid.routes)]
         sizes = [2 * HALF_HEIGHT * self.unit] * len(boxes) + [self.unit] * len(arrows)
         marker = {"size": sizes, "opacity": 0, "color": self.canvas.colour("grid")}
-        return [
-            *data,
-            _trace("hover", spots, mode="markers", marker=marker, text=tips, hoverinfo="text"),
-        ]
+        hover = _trace("hover", spots, mode="markers", marker=marker, text=tips, hoverinfo="text")
+        return [*data, hover]
 
     def _arrows(self, routed: Sequence[tuple[Arrow, Route]]) -> list[Trace]:
         """Draw the arrows, thicker for more flow. Those of one width share a trace, for speed."""
@@ -106,10 +102,8 @@ class _Pen:
             for (kind, colour, level), points in sorted(lines.items())
         ]
         marker = {"symbol": symbols, "color": colours, "size": 0.8 * self.font, "opacity": 1}
-        return [
-            *data,
-            _trace("arrowheads", tips, mode="markers", marker=marker | {"line": {"width": 0}}),
-        ]
+        heads = _trace("arrowheads", tips, mode="markers", marker=marker | {"line": {"width": 0}})
+        return [*data, heads]
 
     def _labels(self, routed: Sequence[tuple[Arrow, Route]]) -> list[_Spot | None]:
         """Write the rates, and return the patches that clear the lines behind them."""
@@ -145,7 +139,7 @@ class _Pen:
         if box.tag:
             left, right, rim = x - half, x + half, bottom - 1.2
             band = _rounded([(left, rim), (left, bottom), (right, bottom), (right, rim)], 0.7)
-            data.append(self._area(f"{station_key(box.name)}:tag", band, colour("ink")))
+            data.append(_area(f"{station_key(box.name)}:tag", band, colour("ink")))
             self._write(x, bottom - 0.6, box.tag, 0.78, room, "paper", bold=True)
             bottom -= 1.2
         total = sum(size for _, size, _ in lines)
@@ -171,9 +165,9 @@ class _Pen:
         shown = f"<b>{literal(text)}</b>" if bold else literal(text)
         self.words.append((x, y, shown, max(pixels, 1), self.canvas.colour(colour)))
 
-    @staticmethod
-    def _area(key: str, points: Sequence[_Spot | None], colour: str) -> Trace:
-        return _trace(key, points, fill="toself", fillcolor=colour, line={"width": 0})
+
+def _area(key: str, points: Sequence[_Spot | None], colour: str) -> Trace:
+    return _trace(key, points, fill="toself", fillcolor=colour, line={"width": 0})
 
 
 def _trace(key: str, points: Sequence[_Spot | None], **look: Any) -> Trace:

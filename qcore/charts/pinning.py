@@ -16,11 +16,10 @@ def with_pinned(chart: Chart, pinned: Chart, words: str) -> Chart:
     """Add faint copies of the curves of ``pinned``. ``words`` name the settings that differ."""
     earlier = {_titles(panel): panel for panel in pinned.panels}
     panels = [_overlaid(panel, earlier.get(_titles(panel))) for panel in chart.panels]
+    note = f"Faint: pinned at {words}."
     if not any(_titles(panel) in earlier for panel in chart.panels):
-        return replace(
-            chart, notes=[*chart.notes, "The pinned curves have other axes, and are not drawn."]
-        )
-    return replace(chart, panels=panels, notes=[*chart.notes, f"Faint: pinned at {words}."])
+        note = "The pinned curves have other axes, and are not drawn."
+    return replace(chart, panels=panels, notes=[*chart.notes, note])
 
 
 def _can_overlay(panel: Panel) -> bool:

@@ -35,10 +35,8 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     heading, top = _heading(chart.heading, canvas)
     if flow := chart.as_flow:
         data, own_layout = flow_figure(*flow, canvas, top)
-        return {
-            "data": data,
-            "layout": _base_layout(heading, own_layout["height"], canvas) | own_layout,
-        }
+        layout = _base_layout(heading, own_layout["height"], canvas) | own_layout
+        return {"data": data, "layout": layout}
     data = _data(chart, canvas)
     top += round(1.6 * font) if chart.panels[0].title else 0
     least = (canvas.width - 6 * font, max(canvas.height - top - 7 * font, 6 * font))

@@ -16,16 +16,16 @@ def switches(chart: Chart) -> dict[str, bool]:
 
 def with_scale(chart: Chart, which: str, log: bool) -> Chart:
     """Put every switchable x or y axis on a logarithmic or a linear scale."""
-    switched = {}
-    for axis in (getattr(panel, which) for panel in chart.panels):
-        if axis.switch and axis.log != log:  # equal axes stay equal, so that panels share them
-            twins = [panel for panel in chart.panels if getattr(panel, which) == axis]
-            switched[id(axis)] = _other(axis, twins, which)
-    panels = [
-        _with_axis(panel, which, switched[id(axis)]) if id(axis) in switched else panel
-        for panel, axis in ((panel, getattr(panel, which)) for panel in chart.panels)
-    ]
-    return replace(chart, panels=panels)
+
+    def rescaled(panel: Panel) -> Panel:
+        axis = getattr(panel, which)
+        if not axis.switch or axis.log == log:
+            return panel
+        # Equal axes stay equal, so that their panels still share them.
+        twins = [other for other in chart.panels if getattr(other, which) == axis]
+        return _with_axis(panel, which, _other(axis, twins, which))
+
+    return replace(chart, panels=list(map(rescaled, chart.panels)))
 
 
 def _with_axis(panel: Panel, which: str, axis: Axis) -> Panel:

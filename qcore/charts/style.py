@@ -63,7 +63,6 @@ _STYLES = {
     "exact": Style("ink", width=3.2),
     "simulated": Style("rose"),
     "reference": Style("grey", "dash", 1.6),
-    "printed": Style("gold", symbol="diamond-open"),
     "assumed": Style("orange", "dash"),
     "limit": Style("blue", "dot"),
     "cosmetatos": Style("orange", "dash"),

@@ -156,17 +156,15 @@ def _heatmap(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     if ticks := series.extra["ticks"]:
         bar |= {"tickvals": list(ticks), "ticktext": list(ticks.values())}
     hover = series.z if series.extra["hover"] is None else series.extra["hover"]
-    return [
-        _cells(series)
-        | {
-            "zmin": low,
-            "zmax": high,
-            "colorscale": [[i / (len(shades) - 1), shade] for i, shade in enumerate(shades)],
-            "colorbar": bar,
-            "customdata": _to_list(hover),
-            "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}: %{customdata:,.3~g}<extra></extra>",
-        }
-    ]
+    look = {
+        "zmin": low,
+        "zmax": high,
+        "colorscale": [[i / (len(shades) - 1), shade] for i, shade in enumerate(shades)],
+        "colorbar": bar,
+        "customdata": _to_list(hover),
+        "hovertemplate": "%{x:,.4~g}, %{y:,.4~g}: %{customdata:,.3~g}<extra></extra>",
+    }
+    return [_cells(series) | look]
 
 
 def _regions(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:

@@ -11,14 +11,12 @@ from qcore.lessons.uploads import Pick, Upload
 
 def fixed_values(lesson: Lesson, values: Values, moving: Collection[str]) -> list[tuple[str, str]]:
     """Return the label and the value of each control of the open view that is not ``moving``."""
-    controls = [control for control in lesson.shown(values) if control.key not in moving]
-    stated = [(_label(c), _words(c, values[c.key], values)) for c in controls]
-    return [(label, words) for label, words in stated if words]
-
-
-def _label(control: Control) -> str:
-    """Return a control's label, or "Data" for an upload, whose label asks for a file."""
-    return "Data" if isinstance(control, Upload) else control.label
+    stated = []
+    for control in lesson.shown(values):
+        if control.key not in moving and (words := _words(control, values[control.key], values)):
+            # An upload's own label asks for a file.
+            stated.append(("Data" if isinstance(control, Upload) else control.label, words))
+    return stated
 
 
 def _words(control: Control, value: Any, values: Values) -> str:

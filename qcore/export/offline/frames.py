@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -29,11 +29,10 @@ Point = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Frames:
-    """A computed grid, ``packed`` in base64. A slider that got only one value is ``fixed``."""
+    """A computed grid, ``packed`` in base64. ``stops`` omits a slider that got only one value."""
 
     packed: str
     stops: dict[str, list[float]]
-    fixed: list[tuple[str, str]]
     has_formulas: bool
 
 
@@ -84,25 +83,23 @@ class _AbandonedError(Exception):
     """Wraps an error from ``progress``, so that it is not stored as the view's own refusal."""
 
 
+@dataclass
 class _FrameGrid:
     """A full grid of frames: each new value of a slider is computed with all of the others'."""
 
-    def __init__(
-        self,
-        lesson: Lesson,
-        values: Values,
-        sliders: Sequence[Sliding],
-        seconds: float,
-        size: int,
-        progress: Progress,
-    ) -> None:
-        self.lesson, self.values, self.sliders = lesson, values, sliders
-        self.seconds, self.size, self.progress = seconds, size, progress
-        self.stops: dict[str, list[float]] = {s.key: [values[s.key]] for s in sliders}
+    lesson: Lesson
+    values: Values
+    sliders: Sequence[Sliding]
+    seconds: float
+    size: int
+    progress: Progress
+
+    def __post_init__(self) -> None:
+        self.stops: dict[str, list[float]] = {s.key: [self.values[s.key]] for s in self.sliders}
         self.pack, self.start, self.done = Pack(), time.thread_time(), 0.0
         self.index: dict[Point, Any] = {}
         self.has_formulas = False
-        self.heading = 2 * len(encode(self._heading(sliders, fixed_values(lesson, values, ()))))
+        self.heading = 2 * len(encode(self._heading(self.sliders, ())))
 
     def refine(self) -> None:
         here = tuple(self.values[key] for key in self.stops)
@@ -125,19 +122,16 @@ class _FrameGrid:
 
     def frames(self) -> Frames:
         stops = {key: sorted(own) for key, own in self.stops.items() if len(own) > 1}
-        fixed = fixed_values(self.lesson, self.values, stops)
-        heading = self._heading([slider for slider in self.sliders if slider.key in stops], fixed)
+        heading = self._heading([slider for slider in self.sliders if slider.key in stops], stops)
         # The last slider runs fastest.
         frames = [self.index[point] for point in product(*map(sorted, self.stops.values()))]
-        return Frames(
-            self.pack.finish(heading | {"frames": frames}), stops, fixed, self.has_formulas
-        )
+        return Frames(self.pack.finish(heading | {"frames": frames}), stops, self.has_formulas)
 
-    def _heading(self, kept: Sequence[Sliding], fixed: list[tuple[str, str]]) -> dict[str, Any]:
+    def _heading(self, kept: Sequence[Sliding], moving: Collection[str]) -> dict[str, Any]:
         return {
             "sliders": [described(s) | {"marks": sorted(self.stops[s.key])} for s in kept],
             "values": {key: self.values[key] for key in (*(s.key for s in kept), "hide")},
-            "fixed": fixed,
+            "fixed": fixed_values(self.lesson, self.values, moving),
             "widths": {name: canvas.width for name, canvas in CANVASES.items()},
             "dark": dark_twins(),
         }

@@ -141,20 +141,21 @@ def loads(frames: Mapping[float, pd.DataFrame], alpha: float | None) -> Chart:
 
 
 def pooling(
-    frame: pd.DataFrame, teams: int, team_size: int, rho: float, log_waits: tuple[float, float]
+    frame: pd.DataFrame, teams: int, team_size: int, rho: float, mean_waits: tuple[float, float]
 ) -> Chart:
-    separate, pooled = log_waits
     chart = Chart(
         "One shared line against separate lines",
         f"{teams} teams of {count(team_size, 'server')}, the same total demand; M/M/s, exact",
     )
     panel = chart.panel(Axis("Utilisation ρ"), Axis(WAIT, log=True, switch=True))
-    name = f"{teams} separate lines"
-    look = series(1, "dash")
-    panel.line(frame["rho"], _above_floor(frame["separate"], chart), name, look, key="separate")
-    panel.line(frame["rho"], _above_floor(frame["pooled"], chart), "One shared line", key="pooled")
+    name, look = f"{teams} separate lines", series(1, "dash")
+    drawn = frame.where(frame >= FLOOR)
+    if (frame < FLOOR).any(axis=None):
+        chart.notes = [f"Values below {num(FLOOR)} are not drawn."]
+    panel.line(frame["rho"], drawn["separate"], name, look, key="separate")
+    panel.line(frame["rho"], drawn["pooled"], "One shared line", key="pooled")
     panel.vline(rho, f"ρ = {rho:g}")
-    alone, shared = math.exp(separate), math.exp(pooled)
+    alone, shared = mean_waits
     if alone < NEGLIGIBLE:
         waits = "practically nobody waits, in separate lines or in one shared line"
     else:
@@ -196,9 +197,3 @@ def _subtitle(frame: pd.DataFrame) -> str:
 
 def _log_range(values: pd.Series) -> tuple[float, float]:
     return max(values.min() / 2, FLOOR), 2 * values.max()
-
-
-def _above_floor(values: pd.Series, chart: Chart) -> pd.Series:
-    if (values < FLOOR).any():
-        chart.notes = [f"Values below {num(FLOOR)} are not drawn."]
-    return values.where(values >= FLOOR)

@@ -31,7 +31,7 @@ def waiting(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
 
 def several_loads(loads: tuple[str, ...], n: int, assumed: bool, alpha: float) -> Chart:
     used = alpha if assumed else None
-    return figures.loads(study.by_load(n, [float(rho) for rho in loads], used), used)
+    return figures.loads({rho: study.growth(n, rho, used) for rho in map(float, loads)}, used)
 
 
 def pooling(rho: float, teams: int, team_size: int) -> Chart:

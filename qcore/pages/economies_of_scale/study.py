@@ -1,7 +1,5 @@
 """M/M/s as the number of servers s grows (Lee, 2024). The mean service time is 1."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -17,11 +15,6 @@ def growth(largest: int, rho: float, assumed_alpha: float | None = None) -> pd.D
     return mms(whole_numbers(1, largest), rho, assumed_alpha)
 
 
-def by_load(largest: int, loads: Sequence[float], alpha: float | None) -> dict[float, pd.DataFrame]:
-    """Solve the growing M/M/s at each utilisation, with an assumed ``alpha`` or the true one."""
-    return {rho: growth(largest, rho, alpha) for rho in loads}
-
-
 def pooling(teams: int, team_size: int) -> pd.DataFrame:
     """Return the wait against ρ when the teams have a line each, and when they share one."""
     rho = np.arange(30, 100) / 100
@@ -30,8 +23,8 @@ def pooling(teams: int, team_size: int) -> pd.DataFrame:
 
 
 def pooling_gain(teams: int, team_size: int, rho: float) -> tuple[float, float]:
-    """Return the logarithms of the separate and the pooled wait at one ρ."""
-    separate, pooled = mms([team_size, teams * team_size], rho)["log_wait"]
+    """Return the separate and the pooled wait at one ρ."""
+    separate, pooled = mms([team_size, teams * team_size], rho)["wait"]
     return separate, pooled
 
 

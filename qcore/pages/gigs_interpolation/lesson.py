@@ -3,8 +3,6 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-import pandas as pd
-
 from qcore._util.progress import Progress
 from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Block, Table
@@ -15,7 +13,6 @@ from qcore.pages.gigs_interpolation import text
 from qcore.pages.gigs_interpolation.figures import accuracy, comparisons, errors, paper, shapes
 from qcore.pages.gigs_interpolation.study import claims, interpolations, simulated, tables
 from qcore.pages.gigs_interpolation.study.exact import Point
-from qcore.pages.shared import simulated_markers
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 
@@ -34,33 +31,20 @@ def sweep(
     point = Point(s, rho, ca2, cs2)
     along = "servers" if against == "s" else against
     keys = interpolations.MAIN_METHODS if formulas == "main" else METHODS
-    rows, here = (
-        interpolations.sweep_rows(point, along, keys),
-        interpolations.compare_rows(point, keys),
-    )
-    if not simulate:
-        return comparisons.sweep(rows, here, point, along)
-    frame = pd.DataFrame(rows)
-    runs = simulated.simulate(frame, seed, progress)
-    chart = comparisons.sweep(
-        simulated.checked(frame, runs).to_dict("records"),
-        simulated.compare(pd.DataFrame(here), runs).to_dict("records"),
-        point,
-        along,
-    )
-    simulated_markers.note(chart, runs)
-    return chart
+    rows = interpolations.sweep_rows(point, along, keys)
+    runs = simulated.simulate(rows, seed, progress) if simulate else None
+    here = interpolations.ranked(simulated.checked(interpolations.compare(point, keys), runs))
+    return comparisons.sweep(simulated.checked(rows, runs), here, point, along, runs)
 
 
 def ranking(
     s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
 ) -> list[Block]:
     point = Point(s, rho, ca2, cs2)
-    here, run_text = interpolations.compare(point), ""
-    if simulate:
-        runs = simulated.simulate(here, seed, progress)
-        here, run_text = simulated.compare(here, runs), simulated_markers.run_text(runs)
-    table = comparisons.ranking(here, point, run_text)
+    rows = interpolations.compare(point)
+    runs = simulated.simulate(rows, seed, progress) if simulate else None
+    here = interpolations.ranked(simulated.checked(rows, runs))
+    table = comparisons.ranking(here, point, runs)
     if not interpolations.in_reach(point):
         return [table]
     return [errors.error_bars(here, point), replace(table, point="")]
@@ -70,13 +54,9 @@ def combination(
     s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
     point = Point(s, rho, ca2, cs2)
-    frame = interpolations.combination(point)
-    if not simulate:
-        return comparisons.combination(frame, point)
-    runs = simulated.simulate(frame, seed, progress)
-    chart = comparisons.combination(simulated.checked(frame, runs), point)
-    simulated_markers.note(chart, runs)
-    return chart
+    rows = interpolations.combination(point)
+    runs = simulated.simulate(rows, seed, progress) if simulate else None
+    return comparisons.combination(simulated.checked(rows, runs), point, runs)
 
 
 def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
@@ -133,12 +113,7 @@ LESSON = Lesson(
             False,
             help="New-I, New-II, Page, Kimura86 and Kimura91, among which his Table 5 chooses.",
         ),
-        Choice(
-            "table",
-            "Table of Kimura (1992)",
-            "2",
-            {str(number): str(number) for number in tables.TABLES},
-        ),
+        Choice("table", "Table of Kimura (1992)", "2", {str(n): str(n) for n in tables.TABLES}),
         Choice("judged", "Formula to check", "recommended", claims.FORMULAS),
         SIMULATE,
         SEED,

@@ -5,16 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import (
-    chance,
-    count,
-    fraction,
-    listed,
-    num,
-    percent,
-    who,
-    with_unit,
-)
+from qcore.charts.formatting import chance, count, fraction, listed, num, percent, who, with_unit
 from qcore.charts.style import Style, series, style_of
 from qcore.pages.shared.many_servers_figures import (
     CHANCE,
@@ -92,7 +83,8 @@ def several_bands(
         f"{'' if alpha is None else f', if α is fixed at {alpha:g}'}. Any β above 0 keeps the "
         "queue stable; a larger β makes waiting rarer."
     )
-    return _note_impossible(chart, frames, wanted)
+    chart.notes = _left_out(frames, wanted)
+    return chart
 
 
 def convergence(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -> Chart:
@@ -114,7 +106,8 @@ def convergence(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -
     ends = [frame.iloc[-1] for frame in frames.values()]
     pairs = [_against_limit(end["alpha"], end["limit"], end["beta"]) for end in ends]
     chart.point = f"With {count(ends[0]['s'], 'server')} the chance of waiting is {listed(pairs)}."
-    return _note_impossible(chart, frames, wanted)
+    chart.notes = _left_out(frames, wanted)
+    return chart
 
 
 def _against_limit(exact: float, limit: float, beta: float) -> str:
@@ -212,11 +205,6 @@ def staffing(frame: pd.DataFrame, target: float) -> Chart:
     return chart
 
 
-def _note_impossible(
-    chart: Chart, frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]
-) -> Chart:
-    if missing := [f"{beta:g}" for beta in wanted if beta not in frames]:
-        chart.notes.append(
-            f"Not drawn: β = {', '.join(missing)}, which needs more than β² servers."
-        )
-    return chart
+def _left_out(frames: Mapping[float, pd.DataFrame], wanted: Sequence[float]) -> list[str]:
+    missing = ", ".join(f"{beta:g}" for beta in wanted if beta not in frames)
+    return [f"Not drawn: β = {missing}, which needs more than β² servers."] if missing else []

@@ -9,15 +9,7 @@ import pandas as pd
 
 from qcore._util.arrays import Floats, floats
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import (
-    NEGLIGIBLE,
-    chance,
-    count,
-    listed,
-    num,
-    percent,
-    size,
-)
+from qcore.charts.formatting import NEGLIGIBLE, chance, count, listed, num, percent, size
 from qcore.charts.style import Style, series
 from qcore.pages.mds_approximations.study import METHODS
 from qcore.pages.shared import simulated_markers
@@ -43,19 +35,13 @@ FLOOR, HIGHEST_RATIO, HIGHEST_ERROR = 1e-15, 1.5, 0.5
 
 def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
     subtitle = f"M/D/s, utilisation ρ = {frame['rho'].iloc[0]:g}"
-    chart = _curves(
-        frame, "servers", SERVERS if measure == "count" else LOG_SERVERS, measure, subtitle
-    )
-    if servers < frame["servers"].max():
-        _mark(chart, "s", servers)
-    return _at_slider(chart, frame[frame["servers"] == servers], "servers", measure)
+    x = SERVERS if measure == "count" else LOG_SERVERS
+    return _curves(frame, "servers", servers, x, measure, subtitle)
 
 
 def against_load(frame: pd.DataFrame, measure: str, rho: float) -> Chart:
     subtitle = f"M/D/s, s = {count(frame['servers'].iloc[0], 'server')}"
-    chart = _curves(frame, "rho", replace(LOAD, range=(0, 1)), measure, subtitle)
-    _mark(chart, "ρ", rho)
-    return _at_slider(chart, frame[frame["rho"] == rho], "rho", measure)
+    return _curves(frame, "rho", rho, replace(LOAD, range=(0, 1)), measure, subtitle)
 
 
 def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
@@ -74,8 +60,8 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
     x = replace(LOAD, range=(loads[0] - 0.01, 1))
     y = replace(LOG_SERVERS, range=(0.8, 1.1 * counts[-1]), switch=False)
     worst = []
-    for key, rows in _by_method(frame, exact=False).items():
-        errors = rows["wait_error"].to_numpy().reshape(counts.size, loads.size)
+    maps = frame["wait_error"].to_numpy().reshape(-1, counts.size, loads.size)
+    for key, errors in zip(here["method"][1:], maps[1:], strict=True):
         panel = chart.panel(x, y, title=_name(key))
         shades = _shade(np.clip(errors, -1, 1))
         scale, hover = (-top, top), 100 * errors
@@ -136,13 +122,11 @@ def assumed(frame: pd.DataFrame, servers: int, alpha: float) -> Chart:
     )
     top = chart.panel(SERVERS, MEASURES["count"][1])
     bottom = chart.panel(SERVERS, Axis("Number waiting L<sub>q</sub>", zero=True, switch=True))
-    for key, rows in _by_method(frame).items():
-        name = _name(key)
+    for key in frame["method"].unique():
+        name, rows = _name(key), frame[frame["method"] == key]
         top.line(rows["servers"], rows["count"], name, key)
         bottom.line(rows["servers"], rows["waiting"], name, key)
-    if servers < frame["servers"].max():
-        _mark(chart, "s", servers)
-    here = frame[frame["servers"] == servers]
+    here = _mark_slider(chart, frame, "servers", servers)
     exact, others = here.iloc[0], here.iloc[1:]
     values = [f"{num(row['waiting'])} by {_name(row['method'])}" for _, row in others.iterrows()]
     waiting = size(math.exp(exact["log_wait"]) * servers * exact["rho"])
@@ -189,13 +173,19 @@ def add_simulation(
     )
 
 
-def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: str) -> Chart:
+def _curves(
+    frame: pd.DataFrame, column: str, slider: float, x: Axis, measure: str, subtitle: str
+) -> Chart:
+    """Draw a measure and its errors along ``column``, and describe them at the ``slider``."""
     title, y = MEASURES[measure]
     chart = Chart(title, subtitle)
     error = "count_error" if measure == "count" else "wait_error"
+    methods, at, value, off = (
+        frame[name].to_numpy() for name in ("method", column, measure, error)
+    )
     error_axis, notes = Axis("Error (%)"), []
     if measure == "wait" and frame["wait"].min() < FLOOR:
-        frame = frame.assign(wait=frame["wait"].where(frame["wait"] >= FLOOR))
+        value = np.where(value >= FLOOR, value, np.nan)
         notes.append(f"Waits below {num(FLOOR)} are not drawn; their errors are.")
     if measure == "ratio":
         y = replace(y, range=(0.4, min(max(1.05 * frame["ratio"].max(), 1.05), HIGHEST_RATIO)))
@@ -208,34 +198,29 @@ def _curves(frame: pd.DataFrame, column: str, x: Axis, measure: str, subtitle: s
     chart.notes = [" ".join(notes)] if notes else []
     values, errors = chart.panel(x, y, weight=1.5), chart.panel(x, error_axis)
     errors.zero_line()
-    methods, at, value, off = (
-        frame[name].to_numpy() for name in ("method", column, measure, error)
-    )
     for key in dict.fromkeys(methods):
         own = methods == key
         values.line(at[own], value[own], _name(key), key)
         if key != "exact":
             errors.line(at[own], 100 * off[own], _name(key), key)
-    return chart
-
-
-def _mark(chart: Chart, symbol: str, at: float) -> None:
-    """Draw a vertical line at the slider's value, named in the subtitle, clear of the curves."""
-    chart.subtitle += f"; the upright line marks {symbol} = {at:g}"
-    for panel in chart.panels:
-        panel.vline(at)
-
-
-def _at_slider(chart: Chart, here: pd.DataFrame, column: str, measure: str) -> Chart:
-    """Mark the slider's point on the exact curve, and describe it in the sentence."""
-    exact = here.iloc[0]
+    here = _mark_slider(chart, frame, column, slider)
+    exact, name = here.iloc[0], "Exact, at the slider"
     if measure != "wait" or exact["wait"] >= FLOOR:
-        name = "Exact, at the slider"
-        chart.panels[0].markers(
-            [exact[column]], [exact[measure]], name, "exact", key="exact:current"
-        )
+        values.markers([exact[column]], [exact[measure]], name, "exact", key="exact:current")
     chart.point = _verdict(here, measure)
     return chart
+
+
+def _mark_slider(chart: Chart, frame: pd.DataFrame, column: str, at: float) -> pd.DataFrame:
+    """Draw a vertical line at the slider's value, and return the rows there.
+
+    The subtitle names the line, where no curve can cross the words.
+    """
+    if column == "rho" or at < frame[column].max():
+        chart.subtitle += f"; the upright line marks {'ρ' if column == 'rho' else 's'} = {at:g}"
+        for panel in chart.panels:
+            panel.vline(at)
+    return frame[frame[column] == at]
 
 
 def _verdict(here: pd.DataFrame, measure: str) -> str:
@@ -279,11 +264,6 @@ def _judged(error: float, servers: float) -> str:
 def _shade(error: Floats) -> Floats:
     """Map errors to a colour scale that is linear within 1% of zero, and logarithmic beyond."""
     return np.arcsinh(error / 0.01)
-
-
-def _by_method(frame: pd.DataFrame, exact: bool = True) -> dict[str, pd.DataFrame]:
-    groups = frame.groupby("method", sort=False)
-    return {str(key): rows for key, rows in groups if exact or key != "exact"}
 
 
 def _name(key: str) -> str:

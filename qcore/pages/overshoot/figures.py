@@ -1,15 +1,13 @@
 """Figures of the overshoot: its law, a path that crosses, its moments and its stages."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from qcore._util.text import listed
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import fraction, from_log, num, percent, with_unit
+from qcore.charts.formatting import fraction, from_log, listed, num, percent, with_unit
 from qcore.charts.style import Style, style_of
 from qcore.pages.overshoot.study.laws import LARGEST_THRESHOLD, Comparison
 from qcore.pages.overshoot.study.path import Path
@@ -40,12 +38,6 @@ def _work(amount: float, digits: int = 3) -> str:
 
 def gap_text(gap: float) -> str:
     return num(gap, 2) if gap > 1e-10 else "0"
-
-
-def ranking(gaps: Mapping[str, float]) -> str:
-    """List the methods with their largest errors, the most accurate first."""
-    ordered = sorted(gaps, key=gaps.__getitem__)
-    return listed([f"{gap_text(gaps[k])} for {_IN_SENTENCE[k]}" for k in ordered])
 
 
 def add_simulation(chart: Chart, check: Check, against: str = "") -> None:
@@ -100,11 +92,11 @@ def law(study: Comparison, fitted: Constants, load: float, density: bool) -> Cha
         chart.notes.append(f"Lee and Bae (2015) {fate}: its weight is {weight}, above 1.")
     if fitted.linear.min() < -1e-12:
         chart.notes.append("Lee and Bae (2015) gives a stage a negative probability here.")
-    chart.point = f"The exact mean overshoot is {_work(exact.mean)}. " + (
-        MEMORYLESS
-        if fitted.stages == 1
-        else f"The largest error in P(overshoot ≤ y) is {ranking(study.gaps)}."
-    )
+    ordered = sorted(study.gaps, key=study.gaps.__getitem__)
+    ranking = listed([f"{gap_text(study.gaps[key])} for {_IN_SENTENCE[key]}" for key in ordered])
+    verdict = f"The largest error in P(overshoot ≤ y) is {ranking}."
+    chart.point = f"The exact mean overshoot is {_work(exact.mean)}. "
+    chart.point += MEMORYLESS if fitted.stages == 1 else verdict
     return chart
 
 

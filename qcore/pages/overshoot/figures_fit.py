@@ -29,15 +29,11 @@ def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
         side_by_side=True,
     )
     broken = fitted.b < 0
-    span = (0, 6 if broken else 3)
-    top = chart.panel(
-        Axis(THRESHOLD.title, range=span), Axis("Weight w", range=(-0.2, 1.5 if broken else 1.05))
-    )
+    across = replace(THRESHOLD, range=(0, 6 if broken else 3))
+    top = chart.panel(across, Axis("Weight w", range=(-0.2, 1.5 if broken else 1.05)))
     worst = fit.gaps.max()
     ceiling = 1.3 * (worst.drop("lee_bae") if broken else worst).max()
-    errors = chart.panel(
-        Axis(THRESHOLD.title, range=span), Axis(GAP, range=(0, ceiling), switch=(1e-4, 1))
-    )
+    errors = chart.panel(across, Axis(GAP, range=(0, ceiling), switch=(1e-4, 1)))
     top.zero_line()
     index = fit.weights.index
     top.line(index, fit.weights["exact"], "Best weight at each K")

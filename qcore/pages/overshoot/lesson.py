@@ -41,7 +41,7 @@ def path(n: int, rho: float, k: float, seed: int) -> Chart:
 def moments(
     n: int, rho: float, theorems: bool, simulate: bool, seed: int, progress: Progress
 ) -> Chart:
-    chart = _moments(n, rho)
+    chart = figures.moments(*laws.moments(n, rho), constants(n, rho), rho)
     if theorems:
         figures.add_theorems(chart, laws.mean_from_theorems(n), constants(n, rho))
     if simulate:
@@ -50,19 +50,16 @@ def moments(
     return chart
 
 
-def _moments(n: int, rho: float) -> Chart:
-    return figures.moments(*laws.moments(n, rho), constants(n, rho), rho)
-
-
 def stages(n: int, rho: float, k: float) -> Chart:
     return figures.stage_bars(laws.stage_probabilities(n, rho, k), rho, k)
 
 
 def fit(n: int, rho: float) -> list[Block]:
+    fitted = constants(n, rho)
     if n == 1:
         advice = "There is no weight to fit: choose two stages or more."
-        return [_moments(n, rho), Remark(advice, "note")]
-    best, fitted = laws.best_fit(n, rho), constants(n, rho)
+        return [figures.moments(*laws.moments(n, rho), fitted, rho), Remark(advice, "note")]
+    best = laws.best_fit(n, rho)
     return [figures_fit.weights(best, fitted, rho), figures_fit.constants_table(fitted, best, rho)]
 
 

@@ -63,6 +63,10 @@ def unpacked(packed):
     return heading, dict(zip(points, read(heading["frames"]), strict=True))
 
 
+def fixed(frames):
+    return list(map(tuple, unpacked(frames.packed)[0]["fixed"]))
+
+
 def noise(values, progress):
     return np.random.default_rng([int(100 * values["rho"]), values["s"]]).bytes(3000).hex()
 
@@ -106,7 +110,7 @@ def test_with_time_and_space_the_grid_is_every_track_and_the_current_values():
     frames = precompute(lesson, lesson.settle())
     tenths = [tenth / 10 for tenth in range(1, 13)]
     assert frames.stops == {"rho": sorted([*tenths, 0.37]), "s": [1, 2, 5, 10]}
-    assert frames.fixed == [("Rare", "1"), ("Law", "Exponential"), ("Name", "desk")]
+    assert fixed(frames) == [("Rare", "1"), ("Law", "Exponential"), ("Name", "desk")]
     for (rho, s), frame in unpacked(frames.packed)[1].items():
         assert f"<p>{rho} {s}</p>" in frame["items"][0]["html"]
 
@@ -114,7 +118,7 @@ def test_with_time_and_space_the_grid_is_every_track_and_the_current_values():
 def test_the_exporter_chooses_the_sliders():
     lesson = toy()
     frames = precompute(lesson, lesson.settle(), ["rare"])
-    assert frames.stops == {"rare": [0, 1, 2, 3]} and ("Utilisation", "0.37") in frames.fixed
+    assert frames.stops == {"rare": [0, 1, 2, 3]} and ("Utilisation", "0.37") in fixed(frames)
     assert list(unpacked(precompute(lesson, lesson.settle(), []).packed)[1]) == [()]
     with pytest.raises(InvalidInputError, match=r"no slider 'law'\. Choose from rho, s and rare"):
         precompute(lesson, lesson.settle(), ["law"])
@@ -178,7 +182,7 @@ def test_a_slow_view_stops_in_time_and_says_which_sliders_it_fixed(clock):
     lesson = toy(slow)
     frames = precompute(lesson, lesson.settle(), seconds=4)
     assert clock.late == 10 and frames.stops == {"rho": [0.1, 0.37]}
-    assert ("Servers", "2") in frames.fixed
+    assert ("Servers", "2") in fixed(frames)
 
 
 def test_a_refusal_is_a_frame_but_a_busy_server_is_not():
@@ -206,7 +210,7 @@ def test_an_upload_reaches_no_shared_cache():
     lesson = toy()
     before = set(lesson_module._results)
     frames = precompute(lesson, lesson.settle(log=File("secret.csv", b"1,2")))
-    assert set(lesson_module._results) == before and ("Data", "uploaded") in frames.fixed
+    assert set(lesson_module._results) == before and ("Data", "uploaded") in fixed(frames)
 
 
 def test_a_file_is_whole_and_holds_no_text_of_its_user_outside_the_packed_data():

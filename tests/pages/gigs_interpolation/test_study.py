@@ -27,8 +27,8 @@ def test_the_tables_match_the_reference(reference):
     np.testing.assert_allclose(got["computed"], want["recomputed"], rtol=1e-5, atol=1e-9)
     assert got["printed"].tolist() == want["printed"].tolist()
     assert got["agrees"].tolist() == want["agrees"].tolist()
-    with pytest.raises(InvalidInputError, match="2, 3, 4, 6 or 7"):
-        tables.paper_table(5)
+    with pytest.raises(InvalidInputError):
+        LESSON.run(view="tables", table="5")
 
 
 def test_a_shown_table_puts_each_cell_in_its_place():
@@ -41,7 +41,7 @@ def test_a_shown_table_puts_each_cell_in_its_place():
 
 @pytest.mark.parametrize("point", [Point(3, 0.8, 0.65, 1.7), Point(6, 0.55, 1, 0)])
 def test_the_ranking_is_the_librarys_own_answer(point):
-    exact, *methods = gigs.compare(point).itertuples()
+    exact, *methods = pd.DataFrame(gigs.ranked(gigs.compare(point))).itertuples()
     assert exact.queue_length == pytest.approx(solve(queue(point)).mean_queue_length)
     for row in methods:
         value = approximate(queue(point), row.key).mean_queue_length
@@ -53,8 +53,8 @@ def test_the_ranking_is_the_librarys_own_answer(point):
 def test_a_sweep_passes_through_the_sliders_point(against):
     point = Point(4, 0.63, 1.35, 2.2)
     frame = pd.DataFrame(gigs.sweep_rows(point, against))
-    here = frame[frame[against] == getattr(point, against)].set_index("key")["queue_length"]
-    want = gigs.compare(point).set_index("key")["queue_length"].drop("recommended")
+    here = frame[frame["point"] == point].set_index("key")["queue_length"]
+    want = pd.DataFrame(gigs.compare(point)).set_index("key")["queue_length"].drop("recommended")
     pd.testing.assert_series_equal(here.sort_index(), want.sort_index())
 
 
@@ -89,7 +89,7 @@ def test_no_line_is_drawn_through_a_pole():
 def test_the_map_names_the_least_error():
     shares = []
     frame = gigs.best_map(3, 0.8, paper_only=True, progress=shares.append)
-    assert shares[-1] == 1
+    assert shares == [done / len(frame) for done in range(len(frame))]
     for cell in frame.iloc[::5].itertuples():
         q = queue(Point(3, 0.8, cell.ca2, cell.cs2))
         waits = [approximate(q, key).mean_wait for key in gigs.PAPER_METHODS]

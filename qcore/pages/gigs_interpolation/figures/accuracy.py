@@ -6,27 +6,19 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, listed, percent
 from qcore.charts.style import Style
-from qcore.pages.gigs_interpolation.study.claims import (
-    CA2,
-    CLAIMS,
-    CS2,
-    FORMULAS,
-    LOADS,
-    LONG_WAIT,
-)
+from qcore.pages.gigs_interpolation.study import claims
+from qcore.pages.gigs_interpolation.study.claims import CLAIMS, FORMULAS, LOADS, LONG_WAIT
 
 _STYLES = Style("blue", opacity=0.7), Style("wine", symbol="diamond-open")
 _QUEUES = (
     listed([f"s = {s} with ρ from {loads[0]} to {loads[-1]}" for s, loads in LOADS.items()])
-    + f"; cₐ² from {CA2[0]} to {CA2[-1]}, cₛ² from {CS2[0]} to {CS2[-1]}"
+    + f"; cₐ² from {claims.CA2[0]} to {claims.CA2[-1]}"
+    + f", cₛ² from {claims.CS2[0]} to {claims.CS2[-1]}"
 )
 
 
 def errors(frame: pd.DataFrame, summary: pd.DataFrame, key: str) -> Chart:
-    chart = Chart(
-        "Kimura’s (1992) claim, against exact",
-        f"{len(frame)} queues: {_QUEUES}",
-    )
+    chart = Chart("Kimura’s (1992) claim, against exact", f"{len(frame)} queues: {_QUEUES}")
     panel = chart.panel(
         Axis("Mean wait W<sub>q</sub> by formula (1.1) (mean service times)", log=True),
         Axis(f"Error of {FORMULAS[key]} against exact", format=".2~p"),

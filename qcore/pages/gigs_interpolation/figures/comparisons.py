@@ -1,9 +1,8 @@
 """Figures that set the GI/G/s approximations against the exact queue length."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,10 +13,10 @@ from qcore.charts.chart import Axis, Chart, Panel
 from qcore.charts.formatting import NEGLIGIBLE, num, percent, power, size, span
 from qcore.charts.style import Style, style_of
 from qcore.pages.gigs_interpolation.study.exact import Point
-from qcore.pages.gigs_interpolation.study.interpolations import EXACT
-from qcore.pages.gigs_interpolation.study.simulated import SIMULATED
+from qcore.pages.gigs_interpolation.study.interpolations import EXACT, Row
+from qcore.pages.gigs_interpolation.study.simulated import NOT_RUN
 from qcore.pages.shared import simulated_markers
-from qcore.pages.shared.simulated_waits import FEWEST_WAITS, run_length
+from qcore.pages.shared.simulated_waits import FEWEST_WAITS, SimulatedWaits, run_length
 
 LENGTH = "Mean number waiting L<sub>q</sub>"
 SYMBOLS = {"servers": "s", "rho": "ρ", "ca2": "cₐ²", "cs2": "cₛ²"}
@@ -31,9 +30,6 @@ TITLES = {
 ROUNDING = 1e-7
 # A figure divides its simulated customers among at most about this many runs.
 _MOST_RUNS = 12
-
-# Rows as plain mappings, since building a DataFrame would take longer than the figure.
-Rows = Sequence[Mapping[Any, Any]]
 
 
 def factor_text(log_ratio: float) -> str:
@@ -49,13 +45,11 @@ def error_text(log_ratio: float) -> str:
     return "0%" if abs(log_ratio) < ROUNDING else percent(math.expm1(log_ratio), 2, signed=True)
 
 
-def sweep(rows: Rows, here: Rows, point: Point, against: str) -> Chart:
-    chart = Chart(
-        "GI/G/s formulas against exact",
-        _subtitle(point, against),
-        verdict(here, point),
-        side_by_side=True,
-    )
+def sweep(
+    rows: list[Row], here: list[Row], point: Point, against: str, runs: SimulatedWaits | None
+) -> Chart:
+    chart = Chart("GI/G/s formulas against exact", _subtitle(point, against), side_by_side=True)
+    chart.point = verdict(here, point)
     x = Axis(TITLES[against])
     if against == "servers":
         ticks = {float(s): str(s) for s in (1, 2, 5, 10, 20, 50, 100)}
@@ -64,10 +58,12 @@ def sweep(rows: Rows, here: Rows, point: Point, against: str) -> Chart:
         panel.vline(getattr(point, against))
     if point.ca2 == 1 and against != "ca2" and any(row["key"] == "page" for row in rows):
         chart.notes = [" ".join([*chart.notes, "With Poisson arrivals several curves coincide."])]
+    if runs:
+        simulated_markers.note(chart, runs)
     return chart
 
 
-def verdict(here: Rows, point: Point) -> str:
+def verdict(here: list[Row], point: Point) -> str:
     """Say which formulas are closest and furthest at the sliders' values."""
     exact, *methods = here
     advised = next(row for row in methods if row["key"] == "recommended")
@@ -99,7 +95,7 @@ def verdict(here: Rows, point: Point) -> str:
     if ties < len(valid) and worst is not best:
         closest += f" and {worst['method']} is furthest ({error_text(worst['log_ratio'])})"
     if not solved:
-        low, high = exact["simulated_low"], exact["simulated_high"]
+        _, low, high = exact["simulated"]
         if (inside := sum(low <= row["queue_length"] <= high for row in valid)) > 1:
             closest += f", but {inside} formulas lie inside the interval"
     if not advised["valid"]:
@@ -112,54 +108,39 @@ def verdict(here: Rows, point: Point) -> str:
     return f"At {_values(point)} {truth}{closest}. {advice}"
 
 
-def ranking(here: pd.DataFrame, point: Point, run_text: str = "") -> Table:
-    def built_on(key: str) -> str:
-        if key == EXACT:
-            return "the full distributions"
-        return "Erlang C alone" if METHODS[key].closed_form else "exact simpler queues"
+def ranking(here: list[Row], point: Point, runs: SimulatedWaits | None) -> Table:
+    exact, *methods = here
+    solved, offered = not math.isnan(exact["error"]), point.servers * point.rho
 
-    gaps = here["valid"].map({True: "out of reach", False: "invalid"})
-    table = pd.DataFrame(
-        {
-            "Method": here["method"],
-            "Kind": np.where(here["key"] == EXACT, "exact", "approximate"),
-            "Number waiting": [
-                gap if np.isnan(value) else num(value, 4)
-                for value, gap in zip(here["queue_length"], gaps, strict=True)
-            ],
-            "Wait (service times)": here["queue_length"] / (point.servers * point.rho),
-            "Error": ["", *map(error_text, here["log_ratio"][1:])],
-            "Needs": here["key"].map(built_on),
-        }
-    )
-    subtitle = f"{point.kendall}, {_values(point, 'servers')}."
-    exact = here.iloc[0].to_dict()
+    def line(row: Row, kind: str, error: str, needs: str) -> list[object]:
+        length, gap = row["queue_length"], "out of reach" if row["valid"] else "invalid"
+        shown = gap if math.isnan(length) else num(length, 4)
+        return [row["method"], kind, shown, length / offered, error, needs]
+
+    whole, versus = "the full distributions", "Error"
+    lines = [line(exact, "exact", "", whole)]
     if simulated := _simulated(exact):
-        length, wait = exact["simulated"], exact["simulated"] / (point.servers * point.rho)
-        solved = not math.isnan(exact["error"])
+        length, versus = exact["simulated"][0], "Error" if solved else "Against simulation"
         error = error_text(math.log(length / exact["queue_length"])) if solved else ""
-        row = ["Simulation", "simulated", simulated, wait, error, "the full distributions"]
-        table = pd.concat(
-            [table[:1], pd.DataFrame([row], columns=table.columns), table[1:]], ignore_index=True
-        )
-        if not solved:
-            table = table.rename(columns={"Error": "Against simulation"})
-    subtitle = f"{subtitle} {run_text}".strip()
-    if not here["valid"].all():
+        lines.append(["Simulation", "simulated", simulated, length / offered, error, whole])
+    for row in methods:
+        needs = "Erlang C alone" if METHODS[row["key"]].closed_form else "exact simpler queues"
+        lines.append(line(row, "approximate", error_text(row["log_ratio"]), needs))
+    columns = ["Method", "Kind", "Number waiting", "Wait (service times)", versus, "Needs"]
+    subtitle = f"{point.kendall}, {_values(point, 'servers')}."
+    if runs:
+        subtitle += f" {simulated_markers.run_text(runs)}"
+    if not all(row["valid"] for row in methods):
         subtitle += " “Invalid” means that the formula gives a negative or infinite wait."
-    return Table(
-        "Every formula that applies", subtitle, table, verdict(here.to_dict("records"), point)
-    )
+    table = pd.DataFrame(lines, columns=columns)
+    return Table("Every formula that applies", subtitle, table, verdict(here, point))
 
 
-def combination(frame: pd.DataFrame, point: Point) -> Chart:
-    chart = Chart(
-        "Two ways to combine two easier queues",
-        _subtitle(point, "cs2"),
-        side_by_side=True,
-    )
-    values, errors = _curves(chart, frame.to_dict("records"), "cs2", Axis(TITLES["cs2"]), log=False)
-    at = frame.set_index(["key", "cs2"])["queue_length"]
+def combination(rows: list[Row], point: Point, runs: SimulatedWaits | None) -> Chart:
+    title = "Two ways to combine two easier queues"
+    chart = Chart(title, _subtitle(point, "cs2"), side_by_side=True)
+    values, errors = _curves(chart, rows, "cs2", Axis(TITLES["cs2"]), log=False)
+    at = {(row["key"], row["point"].cs2): row["queue_length"] for row in rows}
     constant, exponential = at[EXACT, 0], at[EXACT, 1]
     for cs2, name, symbol in ((0, "GI/D/s", "square-open"), (1, "GI/M/s", "diamond-open")):
         style = Style("ink", symbol=symbol)
@@ -177,31 +158,30 @@ def combination(frame: pd.DataFrame, point: Point) -> Chart:
 
     def gives(length: float) -> str:
         error = f" ({error_text(math.log(length / exact))})" if length > 0 and exact > 0 else ""
-        return f"gives {size(length)}{error}"
+        return "turns negative" if np.isnan(length) else f"gives {size(length)}{error}"
 
     chart.point = (
         f"{inputs} New-I weights the two by {num(1 - point.cs2)} and {num(point.cs2)}, and "
-        + ("turns negative" if np.isnan(linear) else gives(linear))
-        + "; New-II weights their reciprocals, and "
-        + ("turns negative" if np.isnan(harmonic) else gives(harmonic))
-        + f". The exact value is {'out of reach' if np.isnan(exact) else size(exact)}."
+        f"{gives(linear)}; New-II weights their reciprocals, and {gives(harmonic)}. "
+        f"The exact value is {'out of reach' if np.isnan(exact) else size(exact)}."
     )
-    row = frame[(frame["key"] == EXACT) & (frame["cs2"] == point.cs2)].iloc[0].to_dict()
+    row = next(row for row in rows if row["key"] == EXACT and row["point"] == point)
     if simulated := _simulated(row):
         chart.point += f" Simulation gives {simulated}."
     elif np.isnan(exact):
         chart.point += f" {_offer(row, [constant, exponential], point)}"
+    if runs:
+        simulated_markers.note(chart, runs)
     return chart
 
 
-def _simulated(row: Mapping[Any, Any]) -> str:
+def _simulated(row: Row) -> str:
     """Return the simulated number waiting with its interval, or nothing if the row has none."""
-    if math.isnan(row.get("simulated", math.nan)):
-        return ""
-    return simulated_markers.interval(*(row[column] for column in SIMULATED))
+    value, low, high = row.get("simulated", NOT_RUN)
+    return "" if math.isnan(value) else simulated_markers.interval(value, low, high)
 
 
-def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> str:
+def _offer(row: Row, lengths: Sequence[float], point: Point) -> str:
     """Advise on simulation, for a queue with neither an exact value nor a simulated one.
 
     ``lengths`` are estimates of the number waiting, from which follows roughly how many wait.
@@ -214,18 +194,17 @@ def _offer(row: Mapping[Any, Any], lengths: Sequence[float], point: Point) -> st
 
 
 def _curves(
-    chart: Chart, rows: Rows, against: str, x: Axis, log: bool | None = None
+    chart: Chart, rows: list[Row], against: str, x: Axis, log: bool | None = None
 ) -> tuple[Panel, Panel]:
     """Add a panel of values and a panel of errors, with notes on whatever is not drawn."""
-    keys, names, valid, at, length, error = (
+    keys, names, valid, length, error = (
         np.array([row[name] for row in rows])
-        for name in ("key", "method", "valid", against, "queue_length", "error")
+        for name in ("key", "method", "valid", "queue_length", "error")
     )
+    at = np.array([getattr(row["point"], against) for row in rows])
     exact = keys == EXACT
     solved = np.isfinite(error[exact])
-    runs = np.array(
-        [[row.get(name, math.nan) for name in SIMULATED] for row in rows if row["key"] == EXACT]
-    )
+    runs = np.array([row.get("simulated", NOT_RUN) for row in rows if row["key"] == EXACT])
     ran = ~np.isnan(runs[:, 0])
     standing_in = ran & ~solved
     judged = solved | standing_in
@@ -260,9 +239,8 @@ def _curves(
         )
     errors.zero_line()
     values.markers(at[exact], length[exact], "Exact", "exact", key="exact:points", size=7)
-    if ran.any():
-        simulated_markers.mark(values, at[exact][ran], pd.DataFrame(runs))
-        simulated_markers.mark(errors, at[exact][ran], pd.DataFrame(misses))
+    simulated_markers.mark(values, at[exact][ran], runs.T)
+    simulated_markers.mark(errors, at[exact][ran], misses.T)
     if broken := list(dict.fromkeys(names[~valid])):
         remarks.append(f"Not drawn where negative or infinite: {', '.join(broken)}.")
     if y.range or np.nanmax(error) > 1:

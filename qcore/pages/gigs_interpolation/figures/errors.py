@@ -3,22 +3,20 @@
 import textwrap
 
 import numpy as np
-import pandas as pd
 
 from qcore.approx.registry import METHODS
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import size
 from qcore.pages.gigs_interpolation.figures.comparisons import error_text, verdict
 from qcore.pages.gigs_interpolation.study.exact import Point
-from qcore.pages.gigs_interpolation.study.interpolations import EXACT
+from qcore.pages.gigs_interpolation.study.interpolations import EXACT, Row
 
 _WIDEST = 0.5
 _BREAKABLE = {"kraemer_langenbach_belz": "Krämer– Langenbach-Belz"}  # a tick wraps at spaces
 
 
-def error_bars(here: pd.DataFrame, point: Point) -> Chart:
+def error_bars(ranked: list[Row], point: Point) -> Chart:
     """Draw each formula's error as a bar, in a fixed order, so that a drag moves only the bars."""
-    ranked = here.to_dict("records")
     rows = {row["key"]: row for row in ranked}
     methods = [rows[key] for key in METHODS if key in rows and key != "recommended"]
     chart = Chart(

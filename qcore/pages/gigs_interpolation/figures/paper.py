@@ -46,7 +46,8 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     )
     x, y = _grid_axis("cs2", MAP_CS2), _grid_axis("ca2", MAP_CA2)
     columns, rows = np.arange(len(MAP_CS2)), np.arange(len(MAP_CA2))
-    names = {key: _legend_name(key) for key in METHODS}
+    names = {key: method.label for key, method in METHODS.items()}
+    names |= {key: f"{names[key]} ({short})" for key, short in _SHORT.items()}
     for column, title in (
         ("best", "Least error"),
         ("table5", "His Table 5 (the better, if it names two)"),
@@ -121,10 +122,6 @@ def _brief(log_ratio: float) -> str:
         return ("×" if log_ratio > 0 else "÷") + factor_text(log_ratio)
     error = math.expm1(log_ratio)
     return percent(round(error, 3), 2, signed=True) if abs(error) >= 5e-4 else "0.0%"
-
-
-def _legend_name(key: str) -> str:
-    return METHODS[key].label + (f" ({_SHORT[key]})" if key in _SHORT else "")
 
 
 def _grid_axis(name: str, values: tuple[float, ...]) -> Axis:

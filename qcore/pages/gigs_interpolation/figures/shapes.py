@@ -11,11 +11,10 @@ from qcore.pages.shared.simulated_waits import SimulatedWaits
 
 # No orange or green, which are those of simulation and of Page's formula.
 STYLES = (series(0), series(3, "dash"), series(4, "dashdot"), series(5, "longdash"), series(7))
-_KEYS = {"Gamma": "gamma", "Weibull": "weibull", "Lognormal": "lognormal", "Uniform": "uniform"}
 
 
 def shapes(
-    frame: pd.DataFrame, servers: int, rho: float, ca2: float, runs: SimulatedWaits | None = None
+    frame: pd.DataFrame, servers: int, rho: float, ca2: float, runs: SimulatedWaits | None
 ) -> Chart:
     """Draw each arrival law's queue length at ``rho``, and its ratio to Page's at every load."""
     chart = Chart(
@@ -24,12 +23,12 @@ def shapes(
         side_by_side=True,
     )
     here = frame[frame["rho"] == rho].reset_index(drop=True)
-    ticks = {
-        float(place): f"{name.replace('Hyperexponential', 'Hyperexp.')}<br>{num(length)}"
-        for place, (name, length) in enumerate(
-            zip(here["shape"], here["queue_length"], strict=True)
-        )
-    }
+    names = {key: key.capitalize() for key in here["key"]}
+    smooth = "Mixed Erlang" if "gamma" in names else "Erlang"
+    names["two_moment"] = "Hyperexponential" if ca2 > 1 else smooth if ca2 < 1 else "Exponential"
+    short = names | ({"two_moment": "Hyperexp."} if ca2 > 1 else {})
+    lengths = here["queue_length"].tolist()
+    ticks = {float(i): f"{name}<br>{num(lengths[i])}" for i, name in enumerate(short.values())}
     ends, page = (-0.6, len(here) - 0.4), here["page"].iloc[0]
     bars = chart.panel(
         Axis("Distribution of the times between arrivals", ticks=ticks, range=ends),
@@ -42,11 +41,10 @@ def shapes(
         Axis("Exact ÷ Page’s value", log=wide, zero=not wide, switch=True),
         title="Against Page’s formula, at every ρ",
     )
-    for place, (name, rows) in enumerate(frame.groupby("shape", sort=False)):
-        style, label, key = STYLES[place], str(name), _KEYS.get(str(name), "two_moment")
-        length = here["queue_length"].iloc[place]
+    for place, (key, label) in enumerate(names.items()):
+        style, rows = STYLES[place], frame[frame["key"] == key]
         look = Style(style.colour, opacity=0.7)
-        bars.bars([place], [length], label, look, key=key, width=0.6, legend=False)
+        bars.bars([place], [lengths[place]], label, look, key=key, width=0.6, legend=False)
         ratios.line(
             rows["rho"], 1 / rows["page_ratio"].clip(lower=1e-300), label, style, key=key, dots=True
         )
@@ -64,7 +62,7 @@ def shapes(
     spread = (
         f"is {most} for every shape"
         if least == most
-        else f"runs from {least} ({low['shape']}) to {most} ({high['shape']})"
+        else f"runs from {least} ({names[low['key']]}) to {most} ({names[high['key']]})"
     )
     chart.point = (
         f"At ρ = {rho:g} the exact number waiting {spread}. Page’s formula knows only the mean "

@@ -6,6 +6,7 @@ import math
 import pandas as pd
 
 from qcore._util.progress import Progress
+from qcore.analysis.sweeps.series import for_each
 from qcore.pages.gigs_interpolation.study.exact import Point, log_exact_wait
 from qcore.pages.gigs_interpolation.study.interpolations import approximate_wait
 
@@ -60,15 +61,15 @@ def measured(progress: Progress) -> pd.DataFrame:
         for servers, loads in LOADS.items()
         for rest in itertools.product(loads, CA2, CS2)
     ]
-    rows = []
-    for done, point in enumerate(points, 1):
+
+    def row_at(point: Point, _: Progress) -> dict[str, float]:
         keys = "recommended", "new_i", "new_ii"
         waits = {key: math.exp(approximate_wait(point, key)[0]) for key in keys}
         waits["linear"], waits["harmonic"] = unsimplified(point, single_server_waits(point))
         errors = {key: wait / _exact(point) - 1 for key, wait in waits.items()}
-        rows.append(point._asdict() | errors | {"wait": waits["recommended"]})
-        progress(done / len(points))
-    frame = pd.DataFrame(rows)
+        return point._asdict() | errors | {"wait": waits["recommended"]}
+
+    frame = pd.DataFrame(for_each(points, row_at, progress))
     return frame.assign(long=frame["wait"] > LONG_WAIT)
 
 

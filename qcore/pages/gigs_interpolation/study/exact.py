@@ -1,6 +1,5 @@
 """Exact GI/G/s waits for the interpolation study, within a budget of work."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -28,10 +27,6 @@ class Point(NamedTuple):
     def kendall(self) -> str:
         arrival, service = self.laws
         return f"{arrival.symbol}/{service.symbol}/{self.servers}"
-
-    @property
-    def log_arrival_rate(self) -> float:
-        return math.log(self.servers * self.rho)
 
 
 @lru_cache(maxsize=256)

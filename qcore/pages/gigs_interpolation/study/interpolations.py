@@ -1,8 +1,8 @@
 """Kimura (1992): interpolations for GI/G/s against the exact mean queue length.
 
-Tables are tidy, with one row for each point and method. ``queue_length`` is NaN where a formula
-is invalid. ``error`` (a fraction) and ``log_ratio`` (of the value to exact) are NaN there and
-where exact is out of reach.
+Results have one row for each point and method. ``queue_length`` is NaN where a formula is invalid.
+``error`` (a fraction) and ``log_ratio`` (of the value to exact) are NaN there and where exact is
+out of reach.
 """
 
 import math
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from qcore._util.progress import Progress
+from qcore.analysis.sweeps.series import for_each
 from qcore.approx.base_queues import Blocks
 from qcore.approx.registry import METHODS, Method
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Uniform, Weibull
@@ -35,7 +36,7 @@ MAP_CS2 = (0.35, 0.5, 0.75, 1.5, 2.5, 4)
 # Seconds of estimated work.
 POINT_BUDGET, SWEEP_BUDGET, MAP_BUDGET = 1.0, 0.5, 3.0
 
-Row = dict[str, Any]
+Row = dict[str, Any]  # building a DataFrame would take longer than the figure
 
 
 @lru_cache(maxsize=512)
@@ -48,7 +49,7 @@ def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
     laws = point.laws
     keys = [EXACT, *(method.key for method in methods if method.scope.holds(*laws))]
     log_exact = log_exact_wait(point) if exact else math.nan
-    place, log_rate, rows = point._asdict(), point.log_arrival_rate, []
+    log_rate, rows = math.log(point.servers * point.rho), []
     for key in keys:
         log_wait, valid = (log_exact, True) if key == EXACT else approximate_wait(point, key)
         row = {
@@ -59,7 +60,7 @@ def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
             "error": math.expm1(min(log_wait - log_exact, 700)),
             "log_ratio": log_wait - log_exact,
         }
-        rows.append(place | row)
+        rows.append(row | {"point": point})
     return rows
 
 
@@ -75,18 +76,13 @@ def in_reach(point: Point) -> bool:
     return bool(affordable([point], POINT_BUDGET))
 
 
-def compare(point: Point) -> pd.DataFrame:
-    """Tabulate every method that applies at one point: exact first, then by size of error."""
-    return pd.DataFrame(compare_rows(point))
-
-
-def compare_rows(point: Point, keys: Collection[str] = METHODS) -> list[Row]:
-    """List the rows for exact, formula (1.1) and those of ``keys`` that apply, by error."""
+def compare(point: Point, keys: Collection[str] = METHODS) -> list[Row]:
+    """List the rows for exact, formula (1.1) and those of ``keys`` that apply."""
     methods = [m for m in METHODS.values() if m.key in keys or m.key == "recommended"]
-    return ranked(rows_at(point, methods, in_reach(point)))
+    return rows_at(point, methods, in_reach(point))
 
 
-def ranked(rows: Sequence[Any]) -> list[Row]:
+def ranked(rows: list[Row]) -> list[Row]:
     """Sort rows by size of error, keeping the exact row first."""
     exact, *methods = rows
     return [exact, *sorted(methods, key=_miss)]
@@ -120,19 +116,18 @@ def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> l
     return [row for p in points for row in rows_at(p, methods, p in solved)]
 
 
-def combination(point: Point) -> pd.DataFrame:
+def combination(point: Point) -> list[Row]:
     """Evaluate New-I and New-II on a fine grid of cₛ², and the exact values on a coarse one."""
     coarse = [point._replace(cs2=cs2) for cs2 in {*GRIDS["cs2"], point.cs2}]
     solved = _solved(coarse, point)
     fine = {point._replace(cs2=step / 20) for step in range(81)}
     methods = METHODS["new_i"], METHODS["new_ii"]
-    rows = [
+    return [
         row
         for p in sorted(fine.union(coarse))
         for row in rows_at(p, methods, p in solved)
         if row["key"] != EXACT or p in coarse
     ]
-    return pd.DataFrame(rows)
 
 
 def _solved(points: Sequence[Point], current: Point) -> set[Point]:
@@ -151,12 +146,7 @@ def table5(ca2: float, cs2: float) -> tuple[str, ...]:
     return ("new_i",)
 
 
-def best_map(
-    servers: int,
-    rho: float,
-    paper_only: bool = False,
-    progress: Progress | None = None,
-) -> pd.DataFrame:
+def best_map(servers: int, rho: float, paper_only: bool, progress: Progress) -> pd.DataFrame:
     """Find, for each cₐ² and cₛ², the method of least error and Table 5's better choice.
 
     A tie goes to Table 5. ``best`` is empty where exact is out of reach.
@@ -164,8 +154,8 @@ def best_map(
     keys = PAPER_METHODS if paper_only else [key for key in METHODS if key != "recommended"]
     points = [Point(servers, rho, ca2, cs2) for ca2 in MAP_CA2 for cs2 in MAP_CS2]
     solved = affordable(points, MAP_BUDGET)
-    cells = []
-    for done, point in enumerate(points, 1):
+
+    def cell_at(point: Point, _: Progress) -> Row:
         rows = rows_at(point, [METHODS[key] for key in keys], True) if point in solved else []
         choices = table5(point.ca2, point.cs2)
         ordered = sorted(rows[1:], key=lambda row: (_miss(row), row["key"] not in choices))
@@ -175,26 +165,22 @@ def best_map(
             row = found[0] if found else {"key": absent, "error": math.nan, "log_ratio": math.nan}
             cell[name] = row["key"]
             cell |= {f"{name}_{measure}": row[measure] for measure in ("error", "log_ratio")}
-        cells.append(cell)
-        if progress:
-            progress(done / len(points))
-    return pd.DataFrame(cells)
+        return cell
+
+    return pd.DataFrame(for_each(points, cell_at, progress))
 
 
 def arrival_shapes(ca2: float) -> dict[str, Distribution]:
-    """Return distributions that share one mean and one cₐ², by name."""
-    customary = Point(1, 0.5, ca2, 1).laws[0]
-    if ca2 == 1:  # the gamma and Weibull laws are then exponential too
-        return {"Exponential": customary, "Lognormal": Lognormal(mean=1, scv=1)}
-    gamma = Gamma(mean=1, scv=ca2)
-    name = "Hyperexponential" if ca2 > 1 else "Erlang" if gamma.phases else "Mixed Erlang"
-    shapes = {name: customary}
-    if not gamma.phases:
-        shapes["Gamma"] = gamma
-    shapes |= {"Weibull": Weibull(mean=1, scv=ca2), "Lognormal": Lognormal(mean=1, scv=ca2)}
+    """Return distributions that share one mean and one cₐ², by key. None is there twice."""
+    shapes = {"two_moment": Point(1, 0.5, ca2, 1).laws[0]}
+    if ca2 != 1:  # at 1 the gamma and Weibull laws are exponential too
+        if not (gamma := Gamma(mean=1, scv=ca2)).phases:
+            shapes["gamma"] = gamma
+        shapes["weibull"] = Weibull(mean=1, scv=ca2)
+    shapes["lognormal"] = Lognormal(mean=1, scv=ca2)
     if ca2 <= 1 / 3:
         half_width = math.sqrt(3 * ca2)
-        shapes["Uniform"] = Uniform(low=1 - half_width, high=1 + half_width)
+        shapes["uniform"] = Uniform(low=1 - half_width, high=1 + half_width)
     return shapes
 
 
@@ -205,21 +191,12 @@ def shapes(servers: int, rho: float, ca2: float) -> pd.DataFrame:
     """
     loads = np.array(sorted({*GRIDS["rho"], rho}))
     laws = arrival_shapes(ca2)
-    blocks = Blocks.of(next(iter(laws.values())), Exponential(mean=1), servers, loads)
+    blocks = Blocks.of(laws["two_moment"], Exponential(mean=1), servers, loads)
     log_page = METHODS["page"].wait(blocks).log
-    logs = {
-        name: np.array([gims.log_gims_wait(law, servers, load) for load in loads.tolist()])
-        for name, law in laws.items()
-    }
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "shape": name,
-                "rho": loads,
-                "queue_length": servers * loads * np.exp(log_wait),
-                "page": servers * loads * np.exp(log_page),
-                "page_ratio": np.exp(log_page - log_wait),
-            }
-        )
-        for name, log_wait in logs.items()
-    ).reset_index(drop=True)
+    frames = []
+    for key, law in laws.items():
+        log_wait = np.array([gims.log_gims_wait(law, servers, load) for load in loads.tolist()])
+        length, page = servers * loads * np.exp([log_wait, log_page])
+        frame = pd.DataFrame({"key": key, "rho": loads, "queue_length": length, "page": page})
+        frames.append(frame.assign(page_ratio=np.exp(log_page - log_wait)))
+    return pd.concat(frames, ignore_index=True)

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from qcore._util import checks
 from qcore.approx.registry import METHODS
-from qcore.errors import InvalidInputError
 from qcore.pages.gigs_interpolation.study.exact import Point
-from qcore.pages.gigs_interpolation.study.interpolations import rows_at
+from qcore.pages.gigs_interpolation.study.interpolations import EXACT, rows_at
 
 TABLES = {
     2: "Ph/Ph/10 with cₐ² below 1",
@@ -18,22 +16,15 @@ TABLES = {
     6: "Ph/M/s",
     7: "Ph/D/s",
 }
-_KEYS = {method.label: key for key, method in METHODS.items()} | {"New": "kimura_gids"}
 
 
+@lru_cache(maxsize=len(TABLES))
 def paper_table(number: int) -> pd.DataFrame:
     """Recompute a table, a row for each cell: ``printed``, ``computed`` and whether they agree.
 
     They agree if they are within 0.6 of a unit in the last printed place, which allows for a
-    value that was rounded twice.
+    value that was rounded twice. The frame is cached: do not change it.
     """
-    if number not in TABLES:
-        raise InvalidInputError(f"number is {checks.shown(number)}. Give 2, 3, 4, 6 or 7.")
-    return _recomputed(number).copy()
-
-
-@lru_cache(maxsize=len(TABLES))
-def _recomputed(number: int) -> pd.DataFrame:
     with (Path(__file__).parent / "kimura1992.csv").open(encoding="utf-8") as file:
         cells = pd.read_csv(file, dtype={"printed": str})
     cells = cells[cells["table"] == number].reset_index(drop=True)
@@ -44,6 +35,8 @@ def _recomputed(number: int) -> pd.DataFrame:
     return cells
 
 
-def _cell(point: Point, label: str) -> float:
-    methods = [] if label == "Exact" else [METHODS[_KEYS[label]]]
+def _cell(point: Point, printed_name: str) -> float:
+    """Compute one cell. The paper's names spell our keys, except for its formula for GI/D/s."""
+    key = "kimura_gids" if printed_name == "New" else printed_name.lower().replace("-", "_")
+    methods = [] if key == EXACT else [METHODS[key]]
     return float(rows_at(point, methods, exact=not methods)[-1]["queue_length"])

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import (
     Deterministic,
@@ -43,10 +42,8 @@ SERVICE_LAWS: dict[str, Callable[[float], Distribution]] = {
 
 
 def mg1(service: Distribution, load: float) -> Queue:
-    """Return a stable M/G/1 queue with this service law of mean 1."""
-    queue = Queue(Exponential(mean=1 / checks.positive("load", load)), service)
-    queue.require_stable()
-    return queue
+    """Return the M/G/1 queue with this service law of mean 1."""
+    return Queue(Exponential(mean=1 / load), service)
 
 
 def erlang_queue(stages: int, load: float) -> Queue:
@@ -108,8 +105,7 @@ def stages_left(stages: int, load: float, thresholds: Floats) -> Floats:
 
 def stage_probabilities(stages: int, load: float, threshold: float) -> pd.DataFrame:
     """Tabulate which stage crosses: exactly at this threshold, in the limit, and as assumed."""
-    level = checks.non_negative("threshold", threshold)
-    exact, limit = stages_left(stages, load, np.array([level, 1e300]))[:, ::-1]
+    exact, limit = stages_left(stages, load, np.array([threshold, 1e300]))[:, ::-1]
     columns = {"exact": exact, "limit": limit, "lee_bae": constants(stages, load).linear[::-1]}
     return pd.DataFrame(columns, pd.RangeIndex(1, stages + 1, name="stage"))
 
@@ -117,11 +113,11 @@ def stage_probabilities(stages: int, load: float, threshold: float) -> pd.DataFr
 def moments(stages: int, load: float) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the mean and the CV against K. Where a weight is above 1 there is a gap."""
     left, i = stages_left(stages, load, THRESHOLDS), np.arange(1, stages + 1)
-    fitted, queue = constants(stages, load), erlang_queue(stages, load)
+    fitted, service = constants(stages, load), erlang_queue(stages, load).service
     first = {"exact": left @ i / stages}
     second = {"exact": left @ (i * (i + 1)) / stages**2}
-    first["lee_ahn"] = np.full(THRESHOLDS.size, queue.service.moment(2) / 2)
-    second["lee_ahn"] = np.full(THRESHOLDS.size, queue.service.moment(3) / 3)
+    first["lee_ahn"] = np.full(THRESHOLDS.size, service.moment(2) / 2)
+    second["lee_ahn"] = np.full(THRESHOLDS.size, service.moment(3) / 3)
     for name in methods(stages)[1:]:
         logs = fitted.log_weight(name, THRESHOLDS)
         weight = np.where(logs <= 0, np.exp(logs), np.nan)
@@ -189,7 +185,7 @@ def _stages_left_by_load(stages: int) -> Floats:
 
 def gaps_by_load(stages: int, threshold: float) -> pd.DataFrame:
     """Return each method's largest gap in the cdf against ρ."""
-    level = np.array([checks.non_negative("threshold", threshold)])
+    level = np.array([threshold], dtype=float)
     step = np.flatnonzero(level == _SLIDER_THRESHOLDS)
     mixtures = [
         Mixtures(stages, load, level, _stages_left_by_load(stages)[i, step] if step.size else None)
@@ -218,9 +214,9 @@ def best_fit(stages: int, load: float) -> Fit:
 
     The cdf is linear in the weight, so this is a fit of exp(−aK − bK²) to the ideal weight. A
     grid that closes in on its best point needs no derivative and respects the bounds, which keep
-    the weight from 0 to 1.
+    the weight from 0 to 1. It needs two stages or more.
     """
-    mixtures = Mixtures(checks.whole("stages", stages, minimum=2), load, THRESHOLDS)
+    mixtures = Mixtures(stages, load, THRESHOLDS)
     ideal, spacing = mixtures.ideal_weight(), np.gradient(THRESHOLDS)
     powers = np.array([THRESHOLDS, THRESHOLDS**2])
     offsets = np.mgrid[-4:5, -4:5].reshape(2, -1).T / 4

@@ -6,8 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qcore._util import checks
-from qcore.errors import InvalidInputError
 from qcore.pages.overshoot.study.laws import Mixtures, erlang_queue
 from qcore.workload_overshoot import overshoot
 from qcore.workload_overshoot.approximations import constants
@@ -18,10 +16,6 @@ TABLES = ("3.1", "4.1", "4.2", "4.3", "4.4")
 @lru_cache(maxsize=len(TABLES))
 def table(number: str) -> pd.DataFrame:
     """Recompute a table, a row for each cell. Table 4.3 also has the column ``zero_weight``."""
-    if number not in TABLES:
-        raise InvalidInputError(
-            f"table is {checks.shown(number)}. Choose one of {', '.join(TABLES)}."
-        )
     cells = _printed()
     cells = cells[cells["table"] == number].sort_values(["n", "rho"], kind="stable")
     computed: list[float] = []

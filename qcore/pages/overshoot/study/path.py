@@ -6,14 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from qcore._util import checks
 from qcore._util.arrays import Floats
-from qcore.errors import TooLargeError, arg
-from qcore.pages.overshoot.study.laws import LARGEST_THRESHOLD, erlang_queue
 from qcore.workload_overshoot.approximations import constants
 
-LEAST_LOAD, MOST_STAGES = 0.01, 50
-LEAD_IN = 1.0
+LEAD_IN = 1.0  # idle time drawn before the busy period
 
 
 @dataclass(frozen=True)
@@ -28,15 +24,10 @@ class Path:
 
 
 def crossing_path(stages: int, load: float, threshold: float, rng: np.random.Generator) -> Path:
-    """Sample a busy period that passes the threshold, and a little of what follows."""
-    erlang_queue(stages, load)
-    threshold = checks.non_negative("threshold", threshold)
-    if threshold > LARGEST_THRESHOLD or load < LEAST_LOAD or stages > MOST_STAGES:
-        raise TooLargeError(
-            f"{arg('threshold')} is {threshold:g}, load {load:g} and stages {stages}. A path needs "
-            f"a threshold up to {LARGEST_THRESHOLD:g}, a load from {LEAST_LOAD:g} and at most "
-            f"{MOST_STAGES} stages."
-        )
+    """Sample a busy period that passes the threshold, and a little of what follows.
+
+    The ends of the page's sliders bound the work.
+    """
     climb, levels = _climb(stages, load, threshold, rng)
     corners = [(0.0, 0.0), *climb]
     crossing, work = corners[-1]
