@@ -89,6 +89,7 @@ class Button:
     label: str
     settings: Mapping[str, Any]
     primary: bool = False
+    key: str = ""  # by which code finds it, whatever its label
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,7 @@ class Lesson:
     views: Sequence[View]
     summary: str = ""
     idea: Mapping[str, str] = field(default_factory=dict)
+    dashboard_only: Collection[str] = ()  # headings of ``idea`` that the static site leaves out
     readings: Mapping[str, str] = field(default_factory=dict)
     default_view: str | None = None
     presets: Sequence[Preset] = ()

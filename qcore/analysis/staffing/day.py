@@ -11,6 +11,7 @@ from qcore._util.progress import Progress
 from qcore.analysis.staffing.performance import Model
 from qcore.analysis.staffing.questions import decide
 from qcore.analysis.staffing.targets import MEASURES, Targets
+from qcore.analysis.sweeps.series import for_each
 from qcore.errors import TooLargeError
 from qcore.model.queue import Queue
 from qcore.results.estimates import ratios, shares
@@ -28,33 +29,34 @@ def plan_day(
     shrinkage: float,
     rates: Floats,
     services: Floats,
-    progress: Progress = lambda share: None,
+    progress: Progress,
 ) -> pd.DataFrame:
     """Staff each interval as if its arrival rate and mean service time lasted for ever.
 
     ``model`` gives the shapes of the laws. An interval without arrivals gets no servers.
     """
-    queue, rows = model.queue, []
-    different = len(set(zip(rates[rates > 0], services[rates > 0], strict=True)))
-    known: dict[tuple[float, float], dict[str, object]] = {}
+    queue, intervals = model.queue, list(zip(rates.tolist(), services.tolist(), strict=True))
+    different = [(rate, service) for rate, service in dict.fromkeys(intervals) if rate]
     columns = ["offered_load", "servers", "scheduled", *MEASURES.values()]
     columns += ["basis", "method", "warnings"]
-    model = replace(model, longest=min(model.longest, MOST_SETTLING // max(different, 1)))
-    for done, (rate, service) in enumerate(zip(rates.tolist(), services.tolist(), strict=True)):
-        if rate and (rate, service) not in known:
-            gaps, work = queue.interarrival.with_mean(1 / rate), queue.service.with_mean(service)
-            steady = replace(model, queue=replace(queue, interarrival=gaps, service=work))
-            plan = decide(steady, targets, shrinkage)
-            only_simulated = steady.at(plan.servers).basis == "simulated"
-            if only_simulated and different * steady.run_length > MOST_SIMULATED:
-                raise TooLargeError(
-                    f"This queue has no formula, and {different:,} intervals at this load are too "
-                    "many to staff by simulation. Plan fewer, or make its times exponential "
-                    "(an SCV of 1)."
-                )
-            known[rate, service] = {name: getattr(plan, name) for name in columns}
-        rows.append(known[rate, service] if rate else dict.fromkeys(columns[:3], 0))
-        progress((done + 1) / rates.size)
+    model = replace(model, longest=min(model.longest, MOST_SETTLING // max(len(different), 1)))
+
+    def staffed(interval: tuple[float, float], _: Progress) -> dict[str, object]:
+        rate, service = interval
+        gaps, work = queue.interarrival.with_mean(1 / rate), queue.service.with_mean(service)
+        steady = replace(model, queue=replace(queue, interarrival=gaps, service=work))
+        plan = decide(steady, targets, shrinkage)
+        only_simulated = steady.at(plan.servers).basis == "simulated"
+        if only_simulated and len(different) * steady.run_length > MOST_SIMULATED:
+            raise TooLargeError(
+                f"This queue has no formula, and {len(different):,} intervals at this load are too "
+                "many to staff by simulation. Plan fewer, or make its times exponential "
+                "(an SCV of 1)."
+            )
+        return {name: getattr(plan, name) for name in columns}
+
+    known = dict(zip(different, for_each(different, staffed, progress), strict=True))
+    rows = [known.get(interval) or dict.fromkeys(columns[:3], 0) for interval in intervals]
     return pd.DataFrame(rows, columns=columns).astype({"service_level": float})
 
 

@@ -11,6 +11,7 @@ from scipy import special
 from qcore._util.arrays import Floats, floats
 from qcore.analysis.evaluate import Basis, Evaluation
 from qcore.analysis.staffing.result import Performance, least_certain
+from qcore.analysis.staffing.targets import MEASURES
 from qcore.distributions import Distribution
 from qcore.distributions.kinds import is_exponential
 from qcore.distributions.tails import up_to
@@ -33,15 +34,8 @@ TOO_SHORT = (
     "The simulation was short for this queue, or saw few waits or losses, so its intervals may be "
     "too narrow."
 )
-_SOLVED = (
-    "mean_wait",
-    "mean_time_in_system",
-    "wait_probability",
-    "blocking_probability",
-    "abandon_probability",
-    "utilization",
-    "mean_queue_length",
-)
+SOLVED = (*(name for name in MEASURES.values() if name != "service_level"), "mean_queue_length")
+Known = Mapping[str, float]  # the measures that are known exactly, by name
 
 
 def serves_everybody(queue: Queue) -> bool:
@@ -50,11 +44,7 @@ def serves_everybody(queue: Queue) -> bool:
 
 
 def exact(
-    queue: Queue,
-    best: Evaluation | None,
-    within: float | None,
-    budget: float,
-    to_finish: bool = False,
+    queue: Queue, best: Evaluation | None, within: float | None, budget: float, to_finish: bool
 ) -> dict[str, float]:
     """The measures that are known exactly. Some follow from the queue's form alone."""
     known = {}
@@ -68,23 +58,15 @@ def exact(
     if serves_everybody(queue):
         known["utilization"] = min(queue.load, 1.0)
     if best is not None and isinstance(best.result, Solution):
-        known |= {name: x for name in _SOLVED if not math.isnan(x := best.get(name))}
+        known |= {name: x for name in SOLVED if not math.isnan(x := best.get(name))}
         if within is not None and (within == 0 or best.with_distributions(budget)):
             with suppress(NotAvailableError):
                 known["service_level"] = (_finished if to_finish else _started)(best.result, within)
     return known
 
 
-def is_complete(known: Mapping[str, float], within: float | None) -> bool:
-    return len(known) == len(_SOLVED) + (within is not None)
-
-
 def approximated(
-    queue: Queue,
-    best: Evaluation,
-    known: Mapping[str, float],
-    within: float | None,
-    to_finish: bool = False,
+    queue: Queue, best: Evaluation, known: Known, within: float | None, to_finish: bool
 ) -> Performance:
     """Complete the ``known`` measures of a GI/G/s queue by formulas.
 
@@ -110,12 +92,7 @@ def approximated(
 
 
 def simulated(
-    queue: Queue,
-    known: Mapping[str, float],
-    within: float | None,
-    customers: int,
-    seed: int,
-    to_finish: bool = False,
+    queue: Queue, known: Known, within: float | None, customers: int, seed: int, to_finish: bool
 ) -> Performance:
     """Complete the ``known`` measures by simulation.
 
@@ -123,7 +100,7 @@ def simulated(
     """
     record = keeps_records(queue, within)
     found = run(queue, customers, seed=seed, record=record)
-    intervals: dict[str, Estimate] = {n: getattr(found, n) for n in _SOLVED if n not in known}
+    intervals: dict[str, Estimate] = {n: getattr(found, n) for n in SOLVED if n not in known}
     if "mean_time_in_system" in intervals and (
         queue.patience is None or is_exponential(queue.patience)
     ):
@@ -175,7 +152,7 @@ def keeps_records(queue: Queue, within: float | None) -> bool:
 def performance(
     queue: Queue,
     method: str,
-    known: Mapping[str, float],
+    known: Known,
     guessed: Mapping[str, float] | None = None,
     intervals: Mapping[str, Estimate] | None = None,
     short: bool = False,

@@ -85,7 +85,7 @@ class Model:
     longest: int = 16_000_000  # customers in the longest simulation that settles a close call
     tick: Callable[[], object] = lambda: None  # called before each new solution
     to_finish: bool = False  # whether the service level counts to the end of service
-    _known: dict[tuple[int, float, int], Performance] = field(
+    _known: dict[tuple[int, bool, int], Performance] = field(
         default_factory=dict, init=False, repr=False
     )
 
@@ -122,9 +122,14 @@ class Model:
         room = None if queue.capacity is None else queue.capacity - int(queue.servers) + servers
         return replace(queue, servers=servers, capacity=room)
 
-    def at(self, servers: int) -> Performance:
-        """The quick answer."""
-        return self._remembered(servers, self.budget)
+    def at(self, servers: int, closer: bool = False, customers: int = 0) -> Performance:
+        """The quick answer, or a ``closer`` one from a larger budget. Each is found only once."""
+        key = servers, closer, customers
+        if key not in self._known:
+            self.tick()
+            budget = CLOSER * self.budget if closer else self.budget
+            self._known[key] = self._evaluate(self.resized(servers), budget, customers)
+        return self._known[key]
 
     def settled(self, servers: int, targets: Targets) -> Performance:
         """The quick answer if it is exact, or else a better one by which to judge the targets.
@@ -135,14 +140,14 @@ class Model:
         """
         found = self.at(servers)
         if found.basis == "approximate":
-            found = self._remembered(servers, CLOSER * self.budget)
+            found = self.at(servers, closer=True)
         if targets.basis(found) == "exact" or targets.missed_exactly(found):
             return found
         if found.basis == "simulated" and not targets.in_doubt(found):
             return found
         longer = found
         for customers in self._run_lengths(found):
-            longer = self._remembered(servers, CLOSER * self.budget, customers)
+            longer = self.at(servers, closer=True, customers=customers)
             if not longer.warnings and not targets.in_doubt(longer):
                 return longer
         if found.basis == "simulated" or _improves(longer, found, targets):
@@ -166,13 +171,6 @@ class Model:
             least = max(least, min(longest // 4, FIRST_CHECK))
         return [n for n in (longest // 16, longest // 4, longest) if n >= max(least, 20_000)]
 
-    def _remembered(self, servers: int, budget: float, customers: int = 0) -> Performance:
-        key = servers, budget, customers
-        if key not in self._known:
-            self.tick()
-            self._known[key] = self._evaluate(self.resized(servers), budget, customers)
-        return self._known[key]
-
     def _evaluate(self, queue: Queue, budget: float, customers: int) -> Performance:
         """With ``customers``, simulation takes the place of the approximation."""
         try:
@@ -184,7 +182,7 @@ class Model:
         except NotAvailableError:
             best = None
         known = measures.exact(queue, best, self.within, budget, self.to_finish)
-        if best is not None and measures.is_complete(known, self.within):
+        if best is not None and len(known) == len(measures.SOLVED) + (self.within is not None):
             return measures.performance(queue, best.method, known)
         order_matters = bool(self.within) and queue.discipline != "FIFO"
         if best is not None and queue.is_plain and not customers and not order_matters:

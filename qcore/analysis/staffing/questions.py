@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from qcore._util.text import counted
 from qcore.analysis.staffing import measures, search
@@ -95,8 +96,7 @@ def staff(
     """
     targets = Targets.from_arguments(locals())
     model = Model(queue, targets.within, seed, to_finish=targets.to_finish)
-    costs = checked_costs(server_cost, waiting_cost, lost_cost)
-    return decide(model, targets, shrinkage, costs)
+    return decide(model, targets, shrinkage, checked_costs(server_cost, waiting_cost, lost_cost))
 
 
 def decide(
@@ -108,10 +108,7 @@ def decide(
         targets.require_some(", or server_cost with waiting_cost or lost_cost")
     targets.require_relevant(model.queue)
     servers = fewest = model.fewest
-
-    def judged(servers: int) -> Performance:
-        return model.settled(servers, targets)
-
+    judged = partial(model.settled, targets=targets)
     if targets.given:
         guess = search.for_occupancy(model.load, targets.max_occupancy)
         guess = search.first_enough(
@@ -156,27 +153,21 @@ def _doubt(found: Performance, targets: Targets) -> str:
     """Return a warning if the verdict on this number of servers may be wrong, and else ""."""
     if targets.missed_exactly(found):
         return ""
-    if any(
-        found.bases[MEASURES[name]] == "approximate" and not _far_inside(found, name, targets)
-        for name in targets.given
-    ):
-        return (
-            "This answer rests on an approximation that simulation could not check in the time "
-            "allowed, so it may be off in either direction."
-        )
+    for name, goal in targets.given.items():
+        measure, ideal = MEASURES[name], targets.ideal(name, found.queue)
+        # A target is safe if it would be met with waits ten times as long or as common.
+        safe = 10 * abs(getattr(found, measure) - ideal) < abs(goal - ideal)
+        if found.bases[measure] == "approximate" and not safe:
+            return (
+                "This answer rests on an approximation that simulation could not check in the time "
+                "allowed, so it may be off in either direction."
+            )
     if targets.in_doubt(found):
         return (
             f"Whether {found.servers:,} would be enough is too close to call: a target lies "
             "inside its simulated 95% interval."
         )
     return ""
-
-
-def _far_inside(found: Performance, name: str, targets: Targets) -> bool:
-    """Whether the target would still be met if waits were ten times as long or as common."""
-    value: float = getattr(found, MEASURES[name])
-    ideal = targets.ideal(name, found.queue)
-    return 10 * abs(value - ideal) < abs(targets.given[name] - ideal)
 
 
 def max_load(
@@ -233,8 +224,7 @@ def max_load(
     (108.7, ('service_level',))
     """
     targets = Targets.from_arguments(locals())
-    model = Model(queue, targets.within, seed, to_finish=targets.to_finish)
-    return limit(model, targets)
+    return limit(Model(queue, targets.within, seed, to_finish=targets.to_finish), targets)
 
 
 def loaded(model: Model, load: float) -> Model:
@@ -264,7 +254,7 @@ def limit(model: Model, targets: Targets) -> LoadLimit:
     x, found = _heaviest(lambda x: at(x).at(servers), targets, overloads, 0.0, step)
     if found.basis == "approximate":
         x, found = _heaviest(lambda x: at(x).settled(servers, targets), targets, overloads, x, 0.1)
-    slack = targets.margins(vars(found).__getitem__)
+    slack = targets.margins(vars(found))
     return LoadLimit(**vars(found), binding=(min(slack, key=slack.__getitem__),))
 
 
@@ -283,7 +273,7 @@ def _heaviest(
     def margin(x: float) -> float:
         if x not in tried:
             tried[x] = evaluate(x)
-        return max(min(targets.margins(vars(tried[x]).__getitem__).values()), -10.0)
+        return max(min(targets.margins(vars(tried[x])).values()), -10.0)
 
     ends = math.log(_LIGHTEST), -math.log(_LIGHTEST) if overloads else math.log(_HEAVIEST)
     fits = margin(near) >= 0

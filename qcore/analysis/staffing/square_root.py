@@ -60,8 +60,8 @@ def servers_needed(model: Model, targets: Targets) -> int:
     """The fewest servers that meet the targets according to the limit."""
 
     def enough(servers: int) -> bool:
-        found = measures(model, servers)
-        return min(targets.margins(lambda name: float(found[name][0])).values()) >= 0
+        found = {name: float(values[0]) for name, values in measures(model, servers).items()}
+        return min(targets.margins(found).values()) >= 0
 
     return search.first_enough(enough, fewest(model), model.load)
 

@@ -1,9 +1,9 @@
 """What a staffing plan must achieve, and what it costs."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from qcore._util import checks
 from qcore._util.text import listed
@@ -43,9 +43,7 @@ class Targets:
     def __post_init__(self) -> None:
         for name, value in self.given.items():
             object.__setattr__(self, name, _checked_target(name, value))
-        if self.within is not None:
-            object.__setattr__(self, "within", checks.non_negative("within", self.within))
-        elif self.service_level is not None:
+        if self.within is None and self.service_level is not None:
             raise InvalidInputError(
                 f"{arg('service_level')} is {self.service_level:g}, but {arg('within')} is "
                 "missing. Give the time in which service must start, in the queue's unit, such as "
@@ -74,17 +72,17 @@ class Targets:
             return float(queue.service.cdf(self.within or 0)) if self.to_finish else 1.0
         return queue.service.mean if name == "mean_time_in_system" else 0.0
 
-    def margins(self, measure: Callable[[str], float]) -> dict[str, float]:
+    def margins(self, measures: Mapping[str, float]) -> dict[str, float]:
         """Return the relative margin by which each target is met, which is negative if missed."""
         return {
             name: ROUNDING
-            + (1 if name == "service_level" else -1) * (measure(MEASURES[name]) - goal) / goal
+            + (1 if name == "service_level" else -1) * (measures[MEASURES[name]] - goal) / goal
             for name, goal in self.given.items()
         }
 
     def missed(self, found: Performance) -> tuple[str, ...]:
         """The targets that are not met, the worst first."""
-        margins = self.margins(vars(found).__getitem__)
+        margins = self.margins(vars(found))
         return tuple(sorted((n for n in margins if margins[n] < 0), key=margins.__getitem__))
 
     def basis(self, found: Performance) -> Basis:
@@ -158,18 +156,12 @@ class Targets:
             )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Costs:
+class Costs(NamedTuple):
     """The cost of a server and of a waiting customer for a unit of time, and of a lost customer."""
 
     server_cost: float
-    waiting_cost: float = 0.0
-    lost_cost: float = 0.0
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "server_cost", checks.positive("server_cost", self.server_cost))
-        for name in ("waiting_cost", "lost_cost"):
-            object.__setattr__(self, name, checks.non_negative(name, getattr(self, name)))
+    waiting_cost: float
+    lost_cost: float
 
     def of_waiting(self, found: Performance) -> float:
         return self.waiting_cost * found.mean_queue_length
@@ -189,9 +181,9 @@ class Costs:
 def checked_costs(server: float | None, waiting: float | None, lost: float | None) -> Costs | None:
     if server is not None:
         return Costs(
-            server_cost=server,
-            waiting_cost=0.0 if waiting is None else waiting,
-            lost_cost=0.0 if lost is None else lost,
+            checks.positive("server_cost", server),
+            0.0 if waiting is None else checks.non_negative("waiting_cost", waiting),
+            0.0 if lost is None else checks.non_negative("lost_cost", lost),
         )
     for name, value in (("waiting_cost", waiting), ("lost_cost", lost)):
         if value is not None:

@@ -15,7 +15,6 @@ _SUMMARY = (
     "Work a problem out, then compare with its solution. Unless a problem says otherwise, queues "
     "are in their steady state."
 )
-_ABOUT_THE_MARKER = "When you are stuck."  # the paragraph of the idea that does not hold here
 _ONLY_THERE = (
     "have your answer marked, and learn which common slip it matches;",
     "draw new numbers as often as you like, and open a problem’s queue in a figure;",
@@ -41,7 +40,7 @@ def exercises_body(lesson: Lesson) -> str:
         [
             heading_html(lesson.question, _SUMMARY, "Have your answers marked"),
             f'<nav id="topics" aria-label="Topics">{links}</nav>',
-            idea_html({k: text for k, text in lesson.idea.items() if k != _ABOUT_THE_MARKER}),
+            idea_html(lesson),
             sections,
             limits_html(here, _ONLY_THERE),
         ]
@@ -59,5 +58,5 @@ def _variants(lesson: Lesson, settings: Values) -> Iterator[str]:
             f'<summary class="button">Show solution</summary>{rich_html(solution)}'
             "</details></article>"
         )
-        another = next(b for b in blocks if isinstance(b, Button) and b.label == "New numbers")
+        another = next(b for b in blocks if isinstance(b, Button) and b.key == "new_numbers")
         settings = {**settings, **another.settings}

@@ -60,7 +60,7 @@ def lesson_body(
         '<p id="status" role="status">Loading the figure…<noscript> It needs JavaScript.</noscript>'
         "</p></div>",
         *(f"<template {opens(scene)}></template>" for scene in others),
-        idea_html(lesson.idea),
+        idea_html(lesson),
         cards and f'<h2>Try this: predict first, then look</h2><div id="prompts">{cards}</div>',
         *_background(lesson),
         limits_html(_HERE, list(_only_in_the_dashboard(lesson))),
@@ -76,7 +76,8 @@ def heading_html(question: str, summary: str, missed: str) -> str:
     )
 
 
-def idea_html(idea: Mapping[str, str]) -> str:
+def idea_html(lesson: Lesson) -> str:
+    idea = {head: text for head, text in lesson.idea.items() if head not in lesson.dashboard_only}
     points = "".join(f"<div>{rich_html(f'**{head}** {text}')}</div>" for head, text in idea.items())
     return f'<h2 id="idea">The idea</h2><div class="columns">{points}</div>'
 

@@ -32,10 +32,14 @@ def bands(problem: Problem, named: list[tuple[str, float]]) -> list[Band]:
     """
     answer = problem.answer
     targets = sorted({answer, *(wrong for _, wrong in named if wrong)})
-    stretches = list(_stretches(problem, targets, named))
+    if problem.unit == "whole":
+        singles, stretches = targets, []
+    else:  # a rounded target may get a verdict of its own
+        singles = sorted({v for target in targets for n in (2, 3) for v in roundings(target, n)})
+        stretches = list(_stretches(problem, targets, named))
     points = [
         Band(value, 0, verdict)
-        for value in _points(problem, targets)
+        for value in singles
         if (verdict := judge(problem, [value], named)).outcome != "wrong"
         and not any(s.verdict == verdict and s.gap(value) < -1e-6 * abs(value) for s in stretches)
     ]
@@ -49,19 +53,10 @@ def bands(problem: Problem, named: list[tuple[str, float]]) -> list[Band]:
     return [first, *sorted(rest, key=lambda band: not agrees(problem, band.centre, answer))]
 
 
-def _points(problem: Problem, targets: list[float]) -> list[float]:
-    """Return the single values that may get their own verdict: the targets, rounded."""
-    if problem.unit == "whole":
-        return targets
-    return sorted({v for target in targets for n in (2, 3) for v in roundings(target, n)})
-
-
 def _stretches(
     problem: Problem, targets: list[float], named: list[tuple[str, float]]
 ) -> Iterator[Band]:
     """Yield the longest intervals that have one verdict, apart from single values."""
-    if problem.unit == "whole":
-        return
     reach = {target: allowance(problem, target) for target in targets}
     edges = {target + side * reach[target] for target in targets for side in (-1, 1)}
     for low, high in combinations(targets, 2):

@@ -72,7 +72,7 @@ def practice(
         Field("answer"),
         Button("Check", {}, primary=True),
         Button("Hide solution" if solution else "Show solution", {"solution": not solution}),
-        Button("New numbers", _open(kind, next(others, seed + 1))),
+        Button("New numbers", _open(kind, next(others, seed + 1)), key="new_numbers"),
         Button("Next problem", _open(keys[following], seed + (following == 0))),
         *([_feedback(problem, answer)] if answer.strip() else []),
         *(_solution(problem) if solution else []),
@@ -202,5 +202,6 @@ LESSON = Lesson(
         View("sheets", "Sheets and Moodle", sheets),
     ),
     opening={"edition": NEWEST},
+    dashboard_only=[text.STUCK],
     **text_of(text),
 )

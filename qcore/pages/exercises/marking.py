@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from qcore._util.units import NAMES, SECONDS, Quantity
+from qcore._util import typed
+from qcore._util.units import NAMES, SECONDS, SPELLINGS, Quantity
 from qcore.pages.exercises.problem import Problem
-from qcore.pages.exercises.typed_numbers import read
 
 TOLERANCE = 0.02
 SHARE_TOLERANCE = 0.01
@@ -16,6 +16,8 @@ _LAST_BITS = 1e-9  # a value on a boundary falls the same way, whatever the roun
 CHECK_THE_MODEL = "Check which model and which measure this is, and that your units agree."
 _NOUNS = {"arrival", "call", "customer", "job", "people", "person", "repair", "request", "server"}
 _NOUNS |= {"service", "staff", "visit"}
+_LONGEST = 80  # characters in an answer
+_KEPT = {*SPELLINGS, "per", "cent", "percent", "a", "an", "each", "every", "and"}
 
 
 class Verdict(NamedTuple):
@@ -54,7 +56,7 @@ def _is_rounded(value: float, target: float, digits: int) -> bool:
 
 def mark(problem: Problem, text: str) -> Verdict:
     """Mark what a student typed."""
-    readings, nouns = read(text, problem.unit)
+    readings, nouns = _read(text, problem.unit)
     if not readings or not _nouns_fit(problem, nouns):
         return Verdict(
             "unreadable",
@@ -119,6 +121,24 @@ def slips(problem: Problem, bare: bool = True) -> Iterator[tuple[str, float]]:
         yield "That is one over the answer: a rate and a mean time have changed places.", 1 / answer
 
 
+def _read(text: str, unit: str) -> tuple[list[Quantity], list[str]]:
+    """Return what an answer can mean, and the nouns after its number, as in "18 repairs an hour".
+
+    ``unit`` is that of the right answer. Text that is not one number has no meaning.
+    """
+    if len(text) > _LONGEST:
+        return [], []
+    text = typed.plain(re.split("[=≈~]", text)[-1]).removeprefix("about ").rstrip(". ")
+    text = re.sub(r" of (the |all )?time$", "", text)
+    if not (parts := re.fullmatch(r"(.*\d)(\D*)", text)):
+        return [], []
+    words = re.findall(r"[%/]|[^\s%/]+", parts[2])
+    nouns = [word for word in words if word not in {*_KEPT, "%", "/"}]
+    rest = " ".join(word for word in words if word not in nouns)
+    readings = typed.readings(f"{parts[1]} {rest}", unit)
+    return [each for each in readings if math.isfinite(each.value)], nouns
+
+
 def _nouns_fit(problem: Problem, nouns: Sequence[str]) -> bool:
     """Return whether the nouns name what is counted. Any other might be an unknown unit."""
     words = re.findall(r"[a-z]{4,}", f"{problem.story} {problem.question}".lower())
@@ -127,11 +147,11 @@ def _nouns_fit(problem: Problem, nouns: Sequence[str]) -> bool:
     return all(counts and noun.removesuffix("s") in known for noun in nouns)
 
 
-def _converted(typed: Quantity, problem: Problem) -> float | None:
+def _converted(reading: Quantity, problem: Problem) -> float | None:
     """Convert to the problem's unit, or to the rate that its question names, as for a cost."""
-    if problem.unit == "number" and typed.is_rate:
-        return typed.to(f"per_{problem.per}") if problem.per else None
-    return typed.to("" if problem.unit == "share" else problem.unit)
+    if problem.unit == "number" and reading.is_rate:
+        return reading.to(f"per_{problem.per}") if problem.per else None
+    return reading.to("" if problem.unit == "share" else problem.unit)
 
 
 def _advice(problem: Problem, value: float) -> str:

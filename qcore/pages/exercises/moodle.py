@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from qcore._util.units import NAMES, SECONDS
-from qcore.pages.exercises.bands import Band, bands
+from qcore.pages.exercises.bands import bands
 from qcore.pages.exercises.marking import CHECK_THE_MODEL, slips
 from qcore.pages.exercises.problem import LAST_SEED, Kind, Problem, digest
 from qcore.pages.exercises.sheets import ADVICE, Item, as_html
@@ -25,7 +25,9 @@ def question_bank(heading: str, kinds: Sequence[Kind], count: int, seed: int) ->
     """Return Moodle XML with up to ``count`` variants of each kind, under heading/topic/kind."""
     parts = ['<?xml version="1.0" encoding="UTF-8"?>', "<quiz>"]
     for kind in kinds:
-        parts.append(_category(heading, TOPICS[kind.topic], kind.title))
+        names = "/".join(map(_category_name, (heading, TOPICS[kind.topic], kind.title)))
+        path = f"<text>$course$/top/{escape(names)}</text>"
+        parts.append(f'<question type="category"><category>{path}</category></question>')
         parts += [_question(n, item) for n, item in enumerate(variants(kind, count, seed), 1)]
     return "\n".join([*parts, "</quiz>\n"])
 
@@ -44,11 +46,6 @@ def variants(kind: Kind, count: int, seed: int) -> list[Item]:
             break
     repeats = [item for item in distinct.values() if fresh[item.problem.key] is not item]
     return [*fresh.values(), *repeats][:count]
-
-
-def _category(*names: str) -> str:
-    path = "/".join(["$course$", "top", *map(_category_name, names)])
-    return f'<question type="category"><category><text>{escape(path)}</text></category></question>'
 
 
 def _category_name(text: str) -> str:
@@ -104,12 +101,9 @@ def _answers(problem: Problem) -> Iterator[str]:
     for band in bands(problem, list(slips(problem, bare=problem.unit == "share"))):
         right = band.verdict.outcome == "right"
         message = key if right else band.verdict.message
-        yield _answer(f"{band.centre:.10g}", _tolerance(problem, band), right, message)
+        tolerance = 0 if problem.unit == "whole" else band.radius + _MARGIN * abs(band.centre)
+        yield _answer(f"{band.centre:.10g}", tolerance, right, message)
     yield _answer("*", 0, False, CHECK_THE_MODEL)
-
-
-def _tolerance(problem: Problem, band: Band) -> float:
-    return 0 if problem.unit == "whole" else band.radius + _MARGIN * abs(band.centre)
 
 
 def _answer(value: str, tolerance: float, right: bool, message: str) -> str:

@@ -98,9 +98,10 @@ class Sheets:
         sections = []
         for variant, sheet in enumerate(self.items, 1):
             articles = "".join(
-                f'<article style="min-height: {height}mm">{_statement(n, item.problem)}'
-                f'<p class="answer">Answer, {item.problem.wanted}: {blank}</p></article>'
-                for n, item in enumerate(sheet, 1)
+                f'<article style="min-height: {height}mm"><p><b>{n}.</b> {as_html(problem.story)} '
+                f"<b>{as_html(problem.question)}</b></p>"
+                f'<p class="answer">Answer, {problem.wanted}: {blank}</p></article>'
+                for n, (_, _, problem) in enumerate(sheet, 1)
             )
             sections.append(
                 f"<header><h1>{escape(title)}: variant {variant}</h1><span>Name&nbsp;{blank}</span>"
@@ -134,10 +135,6 @@ def as_html(text: str) -> str:
     """Convert a problem's plain text to HTML, with W_q as a subscript and ^2 as a power."""
     lowered = re.sub(r"_(\w)", r"<sub>\1</sub>", escape(text))
     return re.sub(r"\^(\d+)", r"<sup>\1</sup>", lowered)
-
-
-def _statement(number: int, problem: Problem) -> str:
-    return f"<p><b>{number}.</b> {as_html(problem.story)} <b>{as_html(problem.question)}</b></p>"
 
 
 def _solution(number: int, item: Item, address: str) -> str:

@@ -4,6 +4,7 @@ from qcore.pages.exercises.sheets import ADVICE
 
 SUMMARY = "Short problems, marked at once, with worked solutions and new numbers to try."
 
+STUCK = "When you are stuck."
 IDEA = {
     "How to start.": (
         "Name the model first: how do customers arrive, how many servers are there, and may "
@@ -18,7 +19,7 @@ IDEA = {
         "waiting. In a network, V is the mean number of visits to a station, S its mean service "
         "time and D = VS its demand. N customers go round a closed one, with throughput X."
     ),
-    "When you are stuck.": (
+    STUCK: (
         "Check your answer anyway: if it matches a common slip, the page says which. “Show "
         "solution” gives each step, and a link that opens the case on another page. Then press "
         "“New numbers” and try it unaided."

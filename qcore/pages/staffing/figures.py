@@ -1,23 +1,25 @@
 """The trade-off between servers and service, the most load, and the cheapest number."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from qcore._util.units import NAMES, SECONDS
+from qcore.analysis.staffing import square_root
+from qcore.analysis.staffing.performance import Model
 from qcore.analysis.staffing.result import LoadLimit, Performance, Staffing
-from qcore.analysis.staffing.targets import MEASURES, Targets
-from qcore.charts.blocks import Table, Tiles
+from qcore.analysis.staffing.targets import MEASURES, Costs, Targets
+from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart, Panel
-from qcore.charts.formatting import apart, count, num, percent, size, with_unit
+from qcore.charts.formatting import apart, count, listed, num, percent, size, with_unit
 from qcore.charts.style import Style, series
 from qcore.exact.markov.family import is_markov
 from qcore.pages.shared.simulated_markers import mark
-from qcore.pages.staffing import labels as say
-from qcore.pages.staffing.study import Columns, cost_basis, leading_target
+from qcore.pages.staffing import labels as say, study
 
 ANSWER, TARGET = Style("green", symbol="diamond"), Style("grey", "dash", 1.6)
 SERVERS = Axis("Number of servers s", whole=True)
@@ -29,42 +31,50 @@ def measure_axis(measure: str, unit: str) -> Axis:
     return Axis(f"{say.NAMES[measure]} ({unit})", switch=falls)
 
 
-def _curve(panel: Panel, x: np.ndarray, frame: Columns, measure: str, scale: float) -> None:
+def _column(found: Sequence[Performance], name: str) -> np.ndarray:
+    return np.array([getattr(one, name) for one in found])
+
+
+def _intervals(found: Iterable[Performance], measure: str) -> np.ndarray:
+    return np.transpose([astuple(one.intervals[measure]) for one in found])
+
+
+def _line(panel: Panel, x: np.ndarray, y: np.ndarray, basis: str, name: str) -> None:
+    style = "exact" if basis == "exact" else "recommended"
+    panel.line(x, y, name, style, key=basis, dots=panel.x.whole and basis == "exact")
+
+
+def _curve(
+    panel: Panel, x: np.ndarray, found: Sequence[Performance], measure: str, scale: float
+) -> None:
     """Draw a measure: exact and approximate values as lines, and simulated ones as markers."""
-    bases = frame[f"{measure}_basis"]
+    y, bases = scale * _column(found, measure), np.array([one.bases[measure] for one in found])
     for basis in dict.fromkeys(bases.tolist()):
-        own, name = bases == basis, basis.capitalize()
-        y = scale * frame[measure][own]
-        if basis == "simulated" and measure == "total":
-            panel.markers(x[own], y, "Total, simulated")
-        elif basis == "simulated":
-            ends = [scale * frame[f"{measure}_{end}"][own] for end in ("low", "high")]
-            mark(panel, x[own], [y, *ends])
+        own = bases == basis
+        if basis == "simulated":
+            mark(panel, x[own], scale * _intervals(compress(found, own), measure))
         else:
-            style = "exact" if basis == "exact" else "recommended"
-            name = f"Total, {basis}" if measure == "total" else name
-            panel.line(x[own], y, name, style, key=basis, dots=panel.x.whole and basis == "exact")
+            _line(panel, x[own], y[own], basis, basis.capitalize())
 
 
 def _settled(panel: Panel, near: Sequence[Performance], measure: str, scale: float) -> None:
     """Draw the exact or simulated values near the answer, beside an approximate curve."""
-    for basis in ("exact", "simulated"):
-        if own := [one for one in near if one.bases[measure] == basis]:
-            x, y = [one.servers for one in own], [scale * getattr(one, measure) for one in own]
-            if basis == "exact":
-                panel.line(
-                    x, y, "Exact, near the answer", "exact", key="exact_near_answer", dots=True
-                )
-            else:
-                found = scale * np.transpose([astuple(one.intervals[measure]) for one in own])
-                mark(panel, x, found, key="simulated:near_answer", legend=True)
+    if own := [one for one in near if one.bases[measure] == "exact"]:
+        x, y = _column(own, "servers"), scale * _column(own, measure)
+        panel.line(x, y, "Exact, near the answer", "exact", key="exact_near_answer", dots=True)
+    if own := [one for one in near if one.bases[measure] == "simulated"]:
+        x, y = _column(own, "servers"), scale * _intervals(own, measure)
+        mark(panel, x, y, key="simulated:near_answer", legend=True)
 
 
 def _target(panel: Panel, x: np.ndarray, targets: Targets, name: str, scale: float) -> None:
-    level = scale * targets.given[name]
-    panel.line(
-        [x.min(), x.max()], [level] * 2, f"Target: {say.goal(targets, name)}", TARGET, key="target"
-    )
+    level, caption = scale * targets.given[name], f"Target: {say.goal(targets, name)}"
+    panel.line([x.min(), x.max()], [level] * 2, caption, TARGET, key="target")
+
+
+def _leading_target(targets: Targets, binding: tuple[str, ...]) -> str:
+    """Choose the target to draw: the binding one, or else the first."""
+    return next(name for name in (*binding, *targets.given) if name in MEASURES)
 
 
 def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
@@ -75,13 +85,6 @@ def measure_tiles(found: Performance, targets: Targets) -> dict[str, str]:
         if len(names) > 4 and spare in names and (spare == "mean_wait" or spare not in aimed_at):
             names.remove(spare)
     return {say.label(n, targets): say.cell(found, n, targets) for n in names}
-
-
-def answer_tiles(plan: Staffing, targets: Targets) -> Tiles:
-    head = {f"Servers, {targets.basis(plan)}": f"{plan.servers:,}"}
-    return Tiles(
-        head | {"To schedule, with breaks": f"{plan.scheduled:,}"} | measure_tiles(plan, targets)
-    )
 
 
 def scheduling(plan: Staffing, shrinkage: float) -> str:
@@ -106,22 +109,13 @@ def _rule_of_thumb(plan: Staffing, servers: int) -> str:
 
 
 def trade_off(
-    frame: Columns,
-    plan: Staffing,
-    quick: Performance,
-    near: Sequence[Performance],
-    targets: Targets,
-    by_root: int | None,
-    stated: str,
+    model: Model, plan: Staffing, near: Sequence[Performance], targets: Targets, stated: str
 ) -> Chart:
-    """Draw the leading target's measure against the number of servers.
-
-    ``quick`` is the curve's point at the answer, which may be approximate where ``plan`` is not.
-    ``near`` holds the answer's neighbours, and ``by_root`` is the square-root rule's number.
-    """
-    name = leading_target(targets, plan.binding)
-    measure, x = MEASURES[name], frame["servers"]
-    scale, unit = say.scale(measure, np.nanmax(frame[measure]))
+    """Draw the leading target's measure by servers. ``near`` holds the answer's neighbours."""
+    name, curve = _leading_target(targets, plan.binding), study.servers_curve(model, plan)
+    measure, x = MEASURES[name], _column(curve, "servers")
+    y, quick = _column(curve, measure), model.at(plan.servers)
+    scale, unit = say.scale(measure, np.nanmax(y))
     reached = f"**{count(plan.servers, 'server')}** {say.give(plan, measure, targets)}"
     if plan.binding == ("stability",):
         reached += f"; fewer could not keep up with {say.erlangs(plan.offered_load)}."
@@ -133,41 +127,39 @@ def trade_off(
     chart = Chart(
         f"{say.NAMES[measure]} by number of servers",
         stated,
-        reached if by_root is None else f"{reached} {_rule_of_thumb(plan, by_root)}",
+        reached,
         notes=say.caveats(quick, plan, measure, targets),
     )
     top = chart.panel(SERVERS, measure_axis(measure, unit))
-    _curve(top, x, frame, measure, scale)
+    _curve(top, x, curve, measure, scale)
     if quick.bases[measure] == "approximate":
         _settled(top, near, measure, scale)
-    if by_root is not None:
-        top.line(
-            x, scale * frame[f"root_{measure}"], "Square-root staffing", "limit", key="square_root"
-        )
+    if not targets.to_finish:  # the rule of thumb says nothing of when service ends
+        chart.point += f" {_rule_of_thumb(plan, square_root.servers_needed(model, targets))}"
+        rule, caption = study.by_square_root(model, x, measure), "Square-root staffing"
+        top.line(x, scale * rule, caption, "limit", key="square_root")
+        word = "Error" if all(one.bases[measure] == "exact" for one in curve) else "Gap"
+        gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
+        errors = scale * (rule - y)
+        gap.line(x, np.where(abs(errors) <= 1e-9, 0, errors), caption, "limit", key="square_root")
+        gap.zero_line()
     _target(top, x, targets, name, scale)
-    caption = f"Fewest: {plan.servers:,}"
-    top.markers(
-        plan.servers, scale * getattr(plan, measure), caption, ANSWER, key="answer", size=15
-    )
-    if by_root is None:
-        return chart
-    word = "Error" if (frame[f"{measure}_basis"] == "exact").all() else "Gap"
-    gap = chart.panel(SERVERS, Axis(f"{word} ({'pts' if unit == '%' else unit})"), weight=0.36)
-    errors = scale * (frame[f"root_{measure}"] - frame[measure])
-    caption = "Square-root staffing"
-    gap.line(x, np.where(np.abs(errors) <= 1e-9, 0, errors), caption, "limit", key="square_root")
-    gap.zero_line()
+    height = scale * getattr(plan, measure)
+    top.markers(plan.servers, height, f"Fewest: {plan.servers:,}", ANSWER, key="answer", size=15)
     return chart
 
 
 def neighbours(found: Sequence[Performance], targets: Targets, stated: str) -> Table:
-    rows = [
-        {"Servers": f"{one.servers:,}"}
-        | {say.label(n, targets): say.cell(one, n, targets, 5) for n in measures}
-        | {"Targets missed": say.names(targets.missed(one)) or "none", "Basis": say.basis(one)}
-        for one in found
-        for measures in [say.relevant(one.queue, targets)]
-    ]
+    rows = []
+    for one in found:
+        shown = say.relevant(one.queue, targets)
+        missed = listed([say.NAMES[MEASURES[name]].lower() for name in targets.missed(one)])
+        basis = "exact" if one.basis == "exact" else f"≈\N{NO-BREAK SPACE}{one.basis}"
+        rows.append(
+            {"Servers": f"{one.servers:,}"}
+            | {say.label(name, targets): say.cell(one, name, targets, 5) for name in shown}
+            | {"Targets missed": missed or "none", "Basis": basis}
+        )
     methods = "; ".join(dict.fromkeys(one.method for one in found))
     return Table(
         "What one server more or fewer does", stated, pd.DataFrame(rows), f"Method: {methods}."
@@ -188,22 +180,13 @@ def _against(volume: float, now: float, exact: bool) -> str:
 
 
 def most_load(
-    frame: Columns,
-    most: LoadLimit,
-    quick: Performance,
-    targets: Targets,
-    rate: float,
-    per: str,
-    stated: str,
+    model: Model, most: LoadLimit, quick: Performance, targets: Targets, per: str, stated: str
 ) -> Chart:
-    """Draw the leading target's measure against the arrival rate, and mark the most allowed.
-
-    ``quick`` is the curve's point at that limit, and ``rate`` the present arrival rate.
-    """
-    name = leading_target(targets, most.binding)
-    measure, x = MEASURES[name], frame["arrival_rate"] * SECONDS[per]
-    scale, unit = say.scale(measure, np.nanmax(frame[measure]))
-    volume, now = most.arrival_rate * SECONDS[per], rate * SECONDS[per]
+    """Draw the leading target's measure by arrival rate. ``quick`` is its point at the limit."""
+    name, curve = _leading_target(targets, most.binding), study.load_curve(model, most)
+    measure, x = MEASURES[name], _column(curve, "arrival_rate") * SECONDS[per]
+    scale, unit = say.scale(measure, np.nanmax(_column(curve, measure)))
+    volume, now = most.arrival_rate * SECONDS[per], model.queue.arrival_rate * SECONDS[per]
     about = "" if targets.basis(most) == "exact" else "about "
     arrivals = with_unit(volume, "arrivals", 3 if about else 4)
     point = (
@@ -213,34 +196,26 @@ def most_load(
     )
     if most.binding == ("stability",):
         point += " With constant times nobody waits, until the servers are overloaded."
-    chart = Chart(
-        f"How much load {count(most.servers, 'server')} can take",
-        stated,
-        point,
-        notes=say.caveats(quick, most, measure, targets),
-    )
+    title = f"How much load {count(most.servers, 'server')} can take"
+    chart = Chart(title, stated, point, notes=say.caveats(quick, most, measure, targets))
     panel = chart.panel(Axis(f"Arrival rate λ (per {NAMES[per]})"), measure_axis(measure, unit))
-    _curve(panel, x, frame, measure, scale)
+    _curve(panel, x, curve, measure, scale)
     _target(panel, x, targets, name, scale)
-    height = scale * getattr(most, measure)
-    panel.markers(
-        volume, height, f"Most: {num(volume, 3 if about else 4)}", ANSWER, key="answer", size=15
-    )
+    height, caption = scale * getattr(most, measure), f"Most: {num(volume, 3 if about else 4)}"
+    panel.markers(volume, height, caption, ANSWER, key="answer", size=15)
     if x.min() <= now <= x.max():
         panel.vline(now, "Now", Style("blue", "dot", 1.6))
     return chart
 
 
-def costs(
-    frame: Columns, free: Staffing, bound: Staffing, quick: Performance, stated: str
-) -> Chart:
-    """Draw the hourly costs against the number of servers.
-
-    ``free`` is the cheapest plan, and ``bound`` the cheapest that meets the targets. ``quick`` is
-    the curve's point at ``free``.
-    """
-    x, (least, paid) = frame["servers"], (3600 * (plan.cost or 0) for plan in (free, bound))
-    about = "" if cost_basis(free) == "exact" else "about "
+def costs(model: Model, prices: Costs, free: Staffing, bound: Staffing, stated: str) -> Chart:
+    """Draw hourly costs by servers. ``free`` is the cheapest plan; ``bound`` meets the targets."""
+    curve, quick = study.servers_curve(model, free, bound.servers), model.at(free.servers)
+    x, (least, paid) = _column(curve, "servers"), (3600 * prices.total(p) for p in (free, bound))
+    staff = 3600 * prices.server_cost * x
+    customers = 3600 * np.array([prices.of_customers(one) for one in curve])
+    total, bases = staff + customers, np.array([study.cost_basis(one) for one in curve])
+    about = "" if study.cost_basis(free) == "exact" else "about "
     point = (
         f"The total cost is lowest with **{count(free.servers, 'server')}**: "
         f"{about}{num(least, 4)} an hour."
@@ -252,19 +227,24 @@ def costs(
             f" To meet every target as well, the cheapest number is {bound.servers:,}, {price}."
         )
     chart = Chart("What each number of servers costs", stated, point)
-    if cost_basis(quick) != "exact":
+    if study.cost_basis(quick) != "exact":
         chart.notes += say.methods(quick, free)
-    top = max(1.6 * least, 1.15 * paid, 1.1 * float(frame["staff"].max()))
+    top = max(1.6 * least, 1.15 * paid, 1.1 * float(staff.max()))
     panel = chart.panel(SERVERS, Axis("Cost per hour", range=(0, top), switch=True))
-    _curve(panel, x, frame, "total", 1)
-    panel.line(x, frame["staff"], "Servers", series(0, "dash"), key="server_cost")
+    for basis in dict.fromkeys(bases.tolist()):
+        own = bases == basis
+        if basis == "simulated":
+            panel.markers(x[own], total[own], "Total, simulated")
+        else:
+            _line(panel, x[own], total[own], basis, f"Total, {basis}")
+    panel.line(x, staff, "Servers", series(0, "dash"), key="server_cost")
     name = "Waiting" if free.queue.is_plain else "Waiting and losses"
-    panel.line(x, frame["customers"], name, series(1, "dashdot"), key="waiting_cost")
+    panel.line(x, customers, name, series(1, "dashdot"), key="waiting_cost")
     panel.markers(free.servers, least, f"Cheapest: {free.servers:,}", ANSWER, key="answer", size=15)
     if bound.servers != free.servers:
         on_target = Style("purple", symbol="square")
         caption = f"On target: {bound.servers:,}"
         panel.markers(bound.servers, paid, caption, on_target, key="on_target", size=13)
-    if np.any(frame["total"] > top):
+    if np.any(total > top):
         chart.notes.append("On the linear scale, the highest totals are above the frame.")
     return chart

@@ -49,16 +49,10 @@ def _held(volumes: Volumes, values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 
 def day(
-    volumes: Volumes,
-    plan: pd.DataFrame,
-    check: pd.DataFrame | None,
-    targets: Targets,
-    stated: str,
+    volumes: Volumes, plan: pd.DataFrame, check: pd.DataFrame | None, targets: Targets, stated: str
 ) -> Chart:
     """Draw the servers through the day, under the volumes or, with a ``check``, the service."""
     width, axis = volumes.interval / 3600, _time_axis(volumes)
-    middles, known = volumes.starts / 3600 + width / 2, np.isfinite(volumes.counts)
-
     peak, open_ = int(plan["offered_load"].argmax()), plan["servers"][plan["servers"] > 0]
     least, most = open_.min(), open_.max()
     span = f"{least:,} to {most:,} servers" if least < most else count(most, "server")
@@ -72,15 +66,15 @@ def day(
         if (own := plan["basis"] == basis).any():
             where = count(own.sum(), "interval")
             chart.notes.append(f"{basis.capitalize()} in {where}: {plan['method'][own].iloc[0]}.")
-    if not known.all():
+    if not np.isfinite(volumes.counts).all():
         chart.notes.append("Gaps are intervals without a usable row.")
     if check is None:
         top = chart.panel(axis, Axis("Arrivals", zero=True), weight=0.6)
         name = f"Arrivals per {say.time(volumes.interval)}"
-        look = Style("teal", opacity=0.6)
+        middles, look = volumes.starts / 3600 + width / 2, Style("teal", opacity=0.6)
         top.bars(middles, volumes.counts, name, look, key="arrivals", width=0.9 * width)
     else:
-        _draw_check(chart, axis, middles, volumes, plan, check, targets)
+        _draw_check(chart, volumes, plan, check, targets)
     weight = 1 if check is None else 0.6
     panel = chart.panel(axis, Axis("Servers", zero=True, whole=True), weight=weight)
     if (plan["scheduled"] != plan["servers"]).any():
@@ -95,23 +89,18 @@ def day(
 
 
 def _draw_check(
-    chart: Chart,
-    axis: Axis,
-    middles: np.ndarray,
-    volumes: Volumes,
-    plan: pd.DataFrame,
-    check: pd.DataFrame,
-    targets: Targets,
+    chart: Chart, volumes: Volumes, plan: pd.DataFrame, check: pd.DataFrame, targets: Targets
 ) -> None:
     name = next((name for name in targets.given if MEASURES[name] in check), None)
     measure = MEASURES[name or "mean_wait"]
     value, low, high = (check[measure + end] for end in ("", "_low", "_high"))
     scale, unit = say.scale(measure, float(plan[measure].max()))
-    panel = chart.panel(axis, measure_axis(measure, unit))
+    panel = chart.panel(_time_axis(volumes), measure_axis(measure, unit))
     x, steady = _held(volumes, plan[measure])
     exact = (plan["basis"].dropna() == "exact").all()
     label, style = ("Steady state, exact", "exact") if exact else ("Steady state", "recommended")
     panel.line(x, scale * steady, label, style, key="steady_state")
+    middles = volumes.starts / 3600 + volumes.interval / 7200
     mark(panel, middles, [scale * value, scale * low, scale * high])
     if not (seen := value.notna()).any():
         chart.point = "Nobody arrived in the simulated days, so there is nothing to check."
@@ -158,10 +147,9 @@ def plan_table(
         "Servers": plan["servers"].astype("Int64").where(known),
         "To schedule": plan["scheduled"].astype("Int64").where(known),
     }
-    for measure in (
-        name for name in measures if name != "wait_probability" or targets.wait_probability
-    ):
-        columns |= column(measure, plan[measure])
+    for measure in measures:
+        if measure != "wait_probability" or targets.wait_probability:
+            columns |= column(measure, plan[measure])
     columns["Basis"] = plan["basis"].fillna("")
     if check is not None:
         shown = next((MEASURES[n] for n in targets.given if MEASURES[n] in check), "mean_wait")

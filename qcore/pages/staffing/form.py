@@ -26,7 +26,7 @@ def _impatient(values: Values) -> bool:
 
 
 def _limited(values: Values) -> bool:
-    return values["places"] is not None
+    return values.get("places") is not None  # the day plan has no such field
 
 
 def _timed(values: Values) -> bool:
@@ -146,7 +146,7 @@ def read_targets(values: Values, required: bool = True) -> Targets:
         mean_wait=values["mean_wait"],
         mean_time_in_system=values["mean_time_in_system"],
         wait_probability=share("wait_probability"),
-        blocking_probability=share("blocking_probability", values.get("places") is not None),
+        blocking_probability=share("blocking_probability", _limited(values)),
         abandon_probability=share("abandon_probability", _impatient(values)),
         max_occupancy=share("max_occupancy"),
     )

@@ -1,11 +1,10 @@
 """Staffing measures and targets in words. Times come in seconds."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from qcore.analysis.staffing.result import Performance
 from qcore.analysis.staffing.targets import MEASURES, Targets
-from qcore.charts.formatting import NEGLIGIBLE, listed, num, percent, size, with_unit
+from qcore.charts.formatting import NEGLIGIBLE, num, percent, size, with_unit
 from qcore.lessons.controls import Values
 from qcore.model.queue import Queue, has_constant_times
 from qcore.pages.shared.queue_form import typed_quantity
@@ -66,11 +65,6 @@ def cell(found: Performance, measure: str, targets: Targets, digits: int = 3) ->
     )
 
 
-def basis(found: Performance) -> str:
-    """Label a row of a table as exact, approximate or simulated."""
-    return "exact" if found.basis == "exact" else f"≈\N{NO-BREAK SPACE}{found.basis}"
-
-
 def time(seconds: float) -> str:
     return value("mean_wait", seconds, 4)
 
@@ -105,10 +99,6 @@ def _typed_goal(targets: Targets, name: str, values: Values) -> str:
         ceiling = f"{NAMES[name].lower()} ≤ {num(targets.given[name], 6)} s"
         return ceiling.replace(" ", "\N{NO-BREAK SPACE}")
     return goal(targets, name)
-
-
-def names(targets: Iterable[str]) -> str:
-    return listed([NAMES[MEASURES[name]].lower() for name in targets])
 
 
 def the_targets(targets: Targets) -> str:

@@ -3,7 +3,6 @@
 from qcore._util.progress import Progress
 from qcore._util.units import NAMES, SECONDS
 from qcore.analysis.evaluate import Basis
-from qcore.analysis.staffing import square_root
 from qcore.analysis.staffing.measures import MEASURED_ERROR
 from qcore.analysis.staffing.questions import decide, limit, loaded
 from qcore.analysis.staffing.result import Performance
@@ -30,13 +29,13 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
     model = form.read_model(values, targets, progress)
     plan = decide(model, targets, shrinkage / 100)
     stated = say.stated(model.queue, values, targets)
-    # The rule of thumb says nothing of when service ends.
-    by_root = None if targets.to_finish else square_root.servers_needed(model, targets)
-    frame, near = study.trade_off(model, plan), study.neighbours(model, plan.servers, targets)
-    chart = figures.trade_off(frame, plan, model.at(plan.servers), near, targets, by_root, stated)
+    near = study.neighbours(model, plan.servers, targets)
+    chart = figures.trade_off(model, plan, near, targets, stated)
     chart.point += figures.scheduling(plan, shrinkage / 100)
+    head = {f"Servers, {targets.basis(plan)}": f"{plan.servers:,}"}
+    head["To schedule, with breaks"] = f"{plan.scheduled:,}"
     return [
-        figures.answer_tiles(plan, targets),
+        Tiles(head | figures.measure_tiles(plan, targets)),
         chart,
         *_warnings(plan, targets.basis(model.at(plan.servers))),
         figures.neighbours(near, targets, stated),
@@ -48,8 +47,8 @@ def reverse(values: Values, servers: int, progress: Progress) -> list[Block]:
     model = form.read_model(values, targets, progress, servers)
     most = limit(model, targets)
     stated = say.stated(model.queue, values, targets, f"s = {servers:,}")
-    frame, quick = study.load_curve(model, most), loaded(model, most.offered_load).at(servers)
-    chart = figures.most_load(frame, most, quick, targets, model.queue.arrival_rate, per, stated)
+    quick = loaded(model, most.offered_load).at(servers)
+    chart = figures.most_load(model, most, quick, targets, per, stated)
     if servers < model.fewest:
         overload = (
             f"The queue is overloaded: a load of {say.erlangs(model.load)} needs at least "
@@ -86,10 +85,9 @@ def cheapest(
         mark = "" if study.cost_basis(plan) == "exact" else "≈ "
         tiles[f"{name}: servers"] = f"{plan.servers:,}"
         tiles[f"{name}: cost per hour"] = mark + num(3600 * costs.total(plan), 4)
-    frame = study.cost_curve(model, costs, free, bound)
     return [
         Tiles(tiles),
-        figures.costs(frame, free, bound, model.at(free.servers), stated),
+        figures.costs(model, costs, free, bound, stated),
         *_warnings(bound, study.cost_basis(model.at(free.servers))),
         figures.neighbours(study.neighbours(model, bound.servers, targets), targets, stated),
     ]

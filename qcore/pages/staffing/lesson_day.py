@@ -52,12 +52,13 @@ UPLOAD = Upload(
     help="CSV, text or a workbook: a list of counts, or columns of times, counts and perhaps "
     "handling (service) times. It stays in your own session.",
 )
-_MARK_CHOICES = {
-    "ask": "Ask me",
-    "point_day": "Decimal point, day first",
-    "point_month": "Decimal point, month first",
-    "comma_day": "Decimal comma, day first",
+_MARKS = {  # the label, the decimal mark and the order of a date
+    "ask": ("Ask me", None, None),
+    "point_day": ("Decimal point, day first", ".", "dmy"),
+    "point_month": ("Decimal point, month first", ".", "mdy"),
+    "comma_day": ("Decimal comma, day first", ",", "dmy"),
 }
+_MARK_CHOICES = {key: label for key, (label, _, _) in _MARKS.items()}
 _UNITS = {"s": "seconds", "min": "minutes"}
 READING = tuple(
     replace(control, folded=True, when=_uploaded)
@@ -70,12 +71,6 @@ READING = tuple(
     )
 )
 KEYS = (*form.EACH_INTERVAL, *(control.key for control in READING))
-_MARKS = {
-    "ask": (None, None),
-    "point_day": (".", "dmy"),
-    "point_month": (".", "mdy"),
-    "comma_day": (",", "dmy"),
-}
 
 
 def _read(file: File, values: Values) -> Volumes:
@@ -86,7 +81,7 @@ def _read(file: File, values: Values) -> Volumes:
     )
     interval, unit = 60.0 * values["interval"], values["handling_unit"]
     try:
-        return read_volumes(table, interval, volume, handling, unit, *_MARKS[values["marks"]])
+        return read_volumes(table, interval, volume, handling, unit, *_MARKS[values["marks"]][1:])
     except AmbiguousLogError as doubt:
         raise InvalidInputError(
             doubt.message.cause, "Say which under More, at “If the file leaves it in doubt”"
@@ -132,13 +127,11 @@ def day_plan(
     more.append("a made-up example day" if volumes is None else "")
     warnings: list[Block] = []
     if doubtful := sum(bool(sentences) for sentences in plan["warnings"].dropna()):
-        warnings.append(
-            Remark(
-                f"In {count(doubtful, 'interval')} the answer rests on an approximation or on a "
-                "close call in a simulation, so it may be a little too high or too low.",
-                "note",
-            )
+        doubt = (
+            f"In {count(doubtful, 'interval')} the answer rests on an approximation or on a "
+            "close call in a simulation, so it may be a little too high or too low."
         )
+        warnings.append(Remark(doubt, "note"))
     check = None
     if simulate:
         try:
@@ -160,7 +153,7 @@ def day_plan(
     stated = say.stated(model.queue, values, targets, *more, service=own)
     chart = figures.day(day, plan, check, targets, stated)
     if targets.service_level and model.queue.patience:
-        chart = replace(chart, notes=[*chart.notes, say.DEFINITION])
+        chart.notes.append(say.DEFINITION)
     table = figures.plan_table(day, services, plan, check, model.queue, targets, stated)
     listed: list[Block] = []
     if day.unusable:

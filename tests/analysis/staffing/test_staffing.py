@@ -250,7 +250,7 @@ def test_erlang_a_service_level_against_a_tagged_customer(servers, places, patie
 def test_erlang_a_service_level_against_simulation():
     q = queue("M/M/9+M", mean_patience=0.5)
     exact = achieved(q, within=0.2).service_level
-    simulated = measures.simulated(q, {}, 0.2, 200_000, seed=1).intervals["service_level"]
+    simulated = measures.simulated(q, {}, 0.2, 200_000, 1, False).intervals["service_level"]
     assert simulated.low < exact < simulated.high < simulated.low + 0.02
     assert qcore.solve(q).wait_cdf(0.2) > exact + 0.1
 

@@ -109,8 +109,8 @@ def poisson_gap(draw: Draw) -> Problem:
         ],
         {
             common.RATE_FOR_MEAN: math.exp(-minutes * gap),
-            "The process has no memory: leave out the time that has already passed.": math.exp(
-                -(minutes + past) / gap
+            "The process has no memory: leave out the time that has already passed.": (
+                math.exp(-(minutes + past) / gap)
             ),
         },
         Case("transient", {"view": "poisson", "rate": 1 / gap, "largest": 1, "minutes": minutes}),
@@ -140,8 +140,7 @@ def log_state(draw: Draw) -> Problem:
     levels, n = draw("levels", paths), draw("n", (1, 2))
     spells = [draw(f"spell{i}", range(2, 10)) for i in range(len(levels))]
     *times, end = accumulate(spells)
-    rises = [after > before for before, after in pairwise(levels)]
-    ins = [t for t, rise in zip(times, rises, strict=True) if rise]
+    ins = [t for t, (before, after) in zip(times, pairwise(levels), strict=True) if after > before]
     outs = [*(t for t in times if t not in ins), end]
     held = [spell for level, spell in zip(levels, spells, strict=True) if level == n]
     at_least = sum(spell for level, spell in zip(levels, spells, strict=True) if level >= n)

@@ -10,6 +10,8 @@ from qcore.networks import mean_values
 from qcore.pages.exercises.problem import Case, Draw, Problem, Step, joined, kind, num4
 
 _USERS = "Users"
+_NO_THINKING = "That leaves the think time out of a user’s cycle."
+_NO_WORK = "A user’s cycle includes the work as well as the thinking."
 _SLOWEST = "That takes the slowest visit for the bottleneck. Compare the demands D = VS."
 
 
@@ -105,16 +107,14 @@ def throughput_bound(draw: Draw) -> Problem:
     users = round(computer.knee * draw("crowd", (0.5, 0.7, 1.5, 2)))
     work, largest = sum(computer.demands), max(computer.demands)
     unhindered, ceiling = users / computer.cycle, 1 / largest
-    bound = min(unhindered, ceiling)
+    bound, looser = sorted((unhindered, ceiling))
     slips = {
-        "That is the larger of the two bounds. Both hold, so take the smaller.": max(
-            unhindered, ceiling
-        ),
-        "That leaves the think time out of a user’s cycle.": users / work,
+        "That is the larger of the two bounds. Both hold, so take the smaller.": looser,
+        _NO_THINKING: users / work,
         _SLOWEST: 1 / computer.demands[2],
     }
     if unhindered < ceiling:
-        slips["A user’s cycle includes the work as well as the thinking."] = users / computer.think
+        slips[_NO_WORK] = users / computer.think
     else:
         slips["The devices work at the same time. Use the largest demand, not the sum."] = 1 / work
     return Problem(
@@ -142,7 +142,7 @@ def throughput_bound(draw: Draw) -> Problem:
 @kind("knee", "closed_networks", "Room for more users?", edition=2)
 def knee(draw: Draw) -> Problem:
     computer = Computer.drawn(draw)
-    largest = max(computer.demands)
+    work, largest = sum(computer.demands), max(computer.demands)
     return Problem(
         computer.story,
         "At what number of users do the two asymptotic upper bounds on throughput meet? Do not "
@@ -158,11 +158,9 @@ def knee(draw: Draw) -> Problem:
             ),
         ],
         {
-            "That leaves the think time out of a user’s cycle.": sum(computer.demands) / largest,
-            "A user’s cycle includes the work as well as the thinking.": computer.think / largest,
-            "That divides by all the work. Divide by the largest demand.": (
-                computer.cycle / sum(computer.demands)
-            ),
+            _NO_THINKING: work / largest,
+            _NO_WORK: computer.think / largest,
+            "That divides by all the work. Divide by the largest demand.": computer.cycle / work,
             _SLOWEST: computer.cycle / computer.demands[2],
         },
         computer.circuit.case("population", round(computer.knee)),

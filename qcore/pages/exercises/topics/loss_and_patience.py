@@ -6,7 +6,7 @@ from qcore.analysis.solve import solve
 from qcore.model.queue import Queue
 from qcore.pages.exercises.problem import Draw, Problem, Step, joined, kind, num4
 from qcore.pages.exercises.topics import common
-from qcore.pages.exercises.topics.common import MMs
+from qcore.pages.exercises.topics.common import MMs, delay_formula, loss_formula, poisson_terms
 
 
 def _small_room(draw: Draw) -> tuple[MMs, int, list[float], str, list[Step]]:
@@ -87,7 +87,7 @@ def erlang_loss(draw: Draw) -> Problem:
     s, mean = draw("servers", (3, 4, 5)), draw("mean", (30, 40, 45))
     rate = draw("rate", [r for r in range(2, 12) if 30 * s <= r * mean < 57 * s])
     a = rate * mean / 60
-    terms, lost = common.poisson_terms(a, s), common.loss_formula(s, a)
+    terms, lost = poisson_terms(a, s), loss_formula(s, a)
     return Problem(
         f"{place} has {s} {things}. {who} arrive as a Poisson process, {rate} an hour on average, "
         f"and occupy one for a mean of {mean} minutes. Those who find them all taken go elsewhere.",
@@ -104,11 +104,9 @@ def erlang_loss(draw: Draw) -> Problem:
             ),
         ],
         {
-            "That is Erlang C, for customers who wait. Here they leave.": common.delay_formula(
-                s, a
-            ),
-            common.RATE_FOR_MEAN: common.loss_formula(s, rate * 60 / mean),
-            common.MIXED_UNITS: common.loss_formula(s, rate * mean),
+            "That is Erlang C, for customers who wait. Here they leave.": delay_formula(s, a),
+            common.RATE_FOR_MEAN: loss_formula(s, rate * 60 / mean),
+            common.MIXED_UNITS: loss_formula(s, rate * mean),
         },
         common.calculator("M/M/s/s", rate, mean, servers=s),
     )
@@ -119,7 +117,7 @@ def self_service(draw: Draw) -> Problem:
     place = draw("scene", ("a hilltop viewpoint", "a sculpture garden", "a reading room"))
     rate, mean = draw("rate", (6, 8, 9, 10, 12)), draw("mean", (10, 12, 15, 20))
     n, a = draw("n", (1, 2)), rate * mean / 60
-    terms = common.poisson_terms(a, n)
+    terms = poisson_terms(a, n)
     chance = sum(terms) * math.exp(-a)
     return Problem(
         f"Visitors reach {place} singly, as a Poisson process, {rate} an hour on average. Each "
@@ -250,7 +248,7 @@ def abandon_share(draw: Draw) -> Problem:
 def abandon_delay(draw: Draw) -> Problem:
     s, mean = draw("servers", (2, 3, 4)), draw("mean", (3, 5, 6))
     a = s + draw("excess", (-0.5, 0, 0.5, 1))
-    rate, terms = round(a * 60 / mean), common.poisson_terms(a, s - 1)
+    rate, terms = round(a * 60 / mean), poisson_terms(a, s - 1)
     delay = 1 - sum(terms) * math.exp(-a)
     return Problem(
         f"Calls reach {draw('scene', _LINES)} with {s} agents as a Poisson process, {rate} an hour "
@@ -272,9 +270,9 @@ def abandon_delay(draw: Draw) -> Problem:
         ],
         {
             f"A caller who finds exactly {s} present must wait too.": (
-                1 - sum(common.poisson_terms(a, s)) * math.exp(-a)
+                1 - sum(poisson_terms(a, s)) * math.exp(-a)
             ),
-            "That is Erlang B, for callers who never wait.": common.loss_formula(s, a),
+            "That is Erlang B, for callers who never wait.": loss_formula(s, a),
         },
         common.calculator("M/M/s+M", rate, mean, servers=s, patience=mean, patience_unit="min"),
     )

@@ -117,22 +117,15 @@ def square_root(draw: Draw) -> Problem:
 def fewest_servers(draw: Draw) -> Problem:
     q, target = MMs.drawn(draw, 3, (45, 90)), draw("target", (10, 20, 30))
     s = least = math.floor(q.load) + 1
-    steps = [
-        (
-            "Find the offered load, which s must exceed.",
-            f"a = {q.rate} × {q.mean}/60 = {num4(q.load)}",
-        )
-    ]
+    load = f"a = {q.rate} × {q.mean}/60 = {num4(q.load)}"
+    steps = [("Find the offered load, which s must exceed.", load)]
     while True:
         blocked, delay = common.loss_formula(s, q.load), common.delay_formula(s, q.load)
         how = ", with B = (aˢ/s!)/(1 + a + … + aˢ/s!) and α = B/(1 − ρ(1 − B))" * (s == least)
         met = round(100 * delay, 9) <= target
+        verdict = "low enough" if met else "too high"
         steps.append(
-            (
-                f"Try s = {s}{how}.",
-                f"B = {num4(blocked)}, α = "
-                f"{num4(delay)}, which is {'low enough' if met else 'too high'}",
-            )
+            (f"Try s = {s}{how}.", f"B = {num4(blocked)}, α = {num4(delay)}, which is {verdict}")
         )
         if met:
             break
