@@ -6,7 +6,7 @@ Every field of a model is an axis, so a new kind of model needs no entry here.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from qcore._util import checks
 from qcore._util.frozen import Named
@@ -19,6 +19,7 @@ from qcore.model.queue import Queue, batch_sizes
 from qcore.results.bounds import most_throughput
 
 Values = Mapping[str, Any]
+Model = TypeVar("Model", MulticlassQueue, Network)
 _DEMAND = ("load", "arrival_rate")
 
 
@@ -132,7 +133,7 @@ def with_load(network: Network, factor: float) -> Network:
     return _unchecked(network, arrivals=Named(arrivals))
 
 
-def _unchecked(model: Any, **changes: Any) -> Any:
+def _unchecked(model: Model, **changes: Any) -> Model:
     """Copy a model without its checks, which cost as much as solving it and ignore its rates."""
     new = object.__new__(type(model))
     vars(new).update({name: vars(model)[name] for name in model.__match_args__}, **changes)

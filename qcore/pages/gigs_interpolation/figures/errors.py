@@ -28,8 +28,8 @@ def error_bars(ranked: list[Row], point: Point) -> Chart:
     if any(abs(method["error"]) > _WIDEST for method in methods):
         chart.notes.append("Bars stop at ±50%.")
     names = {
-        float(i): "<br>".join(textwrap.wrap(_BREAKABLE.get(method["key"], method["method"]), 15))
-        for i, method in enumerate(methods)
+        float(i): "<br>".join(textwrap.wrap(_BREAKABLE.get(row["key"]) or row["method"], 15))
+        for i, row in enumerate(methods)
     }
     panel = chart.panel(
         Axis(

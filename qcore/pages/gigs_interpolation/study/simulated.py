@@ -6,6 +6,7 @@ import pandas as pd
 
 from qcore._util.progress import Progress
 from qcore.distributions import Exponential
+from qcore.pages.gigs_interpolation.study.exact import Point
 from qcore.pages.gigs_interpolation.study.interpolations import EXACT, Row, arrival_shapes
 from qcore.pages.shared.simulated_waits import SimulatedWaits, queue_of, simulate_waits
 
@@ -14,7 +15,7 @@ NOT_RUN = (math.nan,) * 3
 
 def simulate(rows: list[Row], seed: int, progress: Progress) -> SimulatedWaits:
     """Simulate each point that has an exact row, solved or not."""
-    points = [row["point"] for row in rows if row["key"] == EXACT]
+    points: list[Point] = [row["point"] for row in rows if row["key"] == EXACT]
     queues = [queue_of(*point.laws, point.servers, point.rho) for point in points]
     return simulate_waits(pd.DataFrame({"point": points}), queues, seed, progress)
 
