@@ -17,13 +17,13 @@ from qcore.pages.your_data.figures.observed import FILLED, OBSERVED, stated, tim
 from qcore.pages.your_data.study import Case
 
 _STYLES = {
-    "Exponential": Style("orange", "dash", symbol="x"),
-    "Gamma": Style("green", "dashdot", symbol="square"),
-    "Lognormal": Style("purple", "longdash", symbol="diamond"),
-    "Weibull": Style("gold", "dot", symbol="triangle-up"),
-    "H₂": Style("wine", "longdashdot", symbol="triangle-down"),
+    "exponential": Style("orange", "dash", symbol="x"),
+    "gamma": Style("green", "dashdot", symbol="square"),
+    "lognormal": Style("purple", "longdash", symbol="diamond"),
+    "weibull": Style("gold", "dot", symbol="triangle-up"),
+    "three_moment": Style("wine", "longdashdot", symbol="triangle-down"),
+    "two_moment": Style("indigo", "solid", symbol="circle"),
 }
-_TWO_MOMENTS = Style("indigo", "solid", symbol="circle")
 
 
 def fits(case: Case, which: str) -> list[Block]:
@@ -33,7 +33,7 @@ def fits(case: Case, which: str) -> list[Block]:
     if best.distribution.scv == 0:
         return [Remark(f"The {which} times are constant, at **{timed(case, mean)}**.", "note")]
     unit, size = case.unit_for(mean)
-    drawn = [fit for rank, fit in enumerate(ranked) if rank < 2 or fit.name == "Exponential"]
+    drawn = [fit for rank, fit in enumerate(ranked) if rank < 2 or _key(fit) == "exponential"]
     scv = float(sample.var(ddof=1)) / mean**2
     chart = Chart(
         f"Which distribution fits the {which} times?",
@@ -65,8 +65,8 @@ def fits(case: Case, which: str) -> list[Block]:
     ends = seen[[0, -1]] / size
     right.line(ends, ends, "Perfect fit", Style("grey", width=1.4), key="perfect_fit")
     for fit in drawn:
-        law, style = fit.distribution, _STYLES.get(fit.name, _TWO_MOMENTS)
-        key = type(law).__name__.lower() if fit.method == "likelihood" else "two_moment"
+        law, key = fit.distribution, _key(fit)
+        style = _STYLES[key]
         left.line(middles / size, np.diff(law.cdf(edges)) / widths * size, fit.name, style, key=key)
         fitted = np.maximum(law.quantile(levels), seen[0] / 100 if wide else 0)
         right.line(seen / size, fitted / size, fit.name, style, key=key)
@@ -85,6 +85,13 @@ def fits(case: Case, which: str) -> list[Block]:
     return [chart, Table("The distributions, best first", subtitle, pd.DataFrame(rows), digits=3)]
 
 
+def _key(fit: Fit) -> str:
+    """Return the key of a fit's curve: its family, or the number of moments that it matches."""
+    if fit.method == "likelihood":
+        return type(fit.distribution).__name__.lower()
+    return "three_moment" if fit.method == "three moments" else "two_moment"
+
+
 def _point(ranked: tuple[Fit, ...], sample: Floats) -> str:
     best, size = ranked[0], sample.size
     if (distinct := np.unique(sample[:10_000]).size) < 5:
@@ -92,7 +99,7 @@ def _point(ranked: tuple[Fit, ...], sample: Floats) -> str:
             f"**{best.name}** ranks first, but the times take only {count(distinct, 'value')}: "
             "too few to tell one distribution from another."
         )
-    exponential = next(fit for fit in ranked if fit.name == "Exponential")
+    exponential = next(fit for fit in ranked if _key(fit) == "exponential")
     text = (
         f"**{best.name}** fits best: its share of times below any given length is within "
         f"{percent(max(best.distance, 1e-4), 2)} of the log’s."
