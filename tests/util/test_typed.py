@@ -96,7 +96,7 @@ def test_units_convert_exactly():
 
 def test_a_control_reads_in_its_own_unit():
     assert Number("a", "Load", 0.5, 0, 50).parse("30%") == 0.3
-    assert Number("a", "Shrinkage (%)", 5.0, 0, 50).parse("30%") == 30
+    assert Number("a", "Shrinkage (%)", 5.0, 0, 50, unit="%").parse("30%") == 30
     assert Number("a", "Servers", 1, 1, 5000).parse("1,500") == 1500
     with pytest.raises(InvalidInputError, match=r"“Service”, '1,500' could be 1500 or 1\.5"):
         Number("a", "Service", 1.0, 0, 5000).parse("1,500")

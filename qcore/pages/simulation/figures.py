@@ -1,6 +1,8 @@
 """Simulated estimates against exact values."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,6 @@ from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import apart, count, num, size, span, with_unit
 from qcore.charts.style import Style, series
-from qcore.lessons.controls import Values
 from qcore.model.kendall import DISCIPLINES
 from qcore.model.queue import Queue
 from qcore.pages.shared import answers
@@ -68,7 +69,9 @@ def _rule_style(answer: Evaluation) -> str:
     return "recommended" if answer.why_not_exact else "exact"
 
 
-def against_exact(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
+def against_exact(
+    values: Mapping[str, Any], customers: int, seed: int, progress: Progress
+) -> list[Block]:
     queue = study.shop(**values)
     simulation = run(queue, customers, seed=seed, progress=progress)
     answer, wait = evaluate_if_possible(queue), simulation.mean_wait
@@ -90,7 +93,7 @@ def against_exact(values: Values, customers: int, seed: int, progress: Progress)
     return [chart, *warnings, measures(queue, answer, simulation, "min")]
 
 
-def convergence(values: Values, customers: int, seed: int, progress: Progress) -> Chart:
+def convergence(values: Mapping[str, Any], customers: int, seed: int, progress: Progress) -> Chart:
     queue = study.shop(**values)
     frame, answer = study.convergence(queue, customers, seed, progress), evaluate_if_possible(queue)
     chart = Chart("The estimate settles as the run grows", stated(queue, f"seed {seed}"))
@@ -122,7 +125,7 @@ def convergence(values: Values, customers: int, seed: int, progress: Progress) -
     return chart
 
 
-def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list[Block]:
+def short_runs(values: Mapping[str, Any], runs: int, seed: int, progress: Progress) -> list[Block]:
     queue = study.shop(**values)
     frame, answer = study.short_runs(queue, runs, seed, progress), evaluate_if_possible(queue)
     printed = study.printed_runs(queue)
@@ -177,7 +180,9 @@ def short_runs(values: Values, runs: int, seed: int, progress: Progress) -> list
     return [chart, Table(title, subtitle, pd.DataFrame(table))]
 
 
-def disciplines(values: Values, customers: int, seed: int, progress: Progress) -> list[Block]:
+def disciplines(
+    values: Mapping[str, Any], customers: int, seed: int, progress: Progress
+) -> list[Block]:
     queue = study.shop(**values)
     results = study.disciplines(queue, customers, seed, progress)
     subtitle = stated(queue, f"the same {customers:,} customers, seed {seed}")
@@ -229,7 +234,7 @@ def disciplines(values: Values, customers: int, seed: int, progress: Progress) -
 
 
 def rush_hour(
-    values: Values, base: float, peak: float, length: int, seed: int, progress: Progress
+    values: Mapping[str, Any], base: float, peak: float, length: int, seed: int, progress: Progress
 ) -> Chart:
     queue, rates, days = study.shop(base, **values), study.rush_rates(base, peak, length), 300
     frame = study.rush_hour(queue, rates, days, seed, progress)

@@ -1,6 +1,8 @@
 """The animation of a queue, and its Gantt charts."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +10,6 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num
 from qcore.charts.style import Style
-from qcore.lessons.controls import Values
 from qcore.pages.simulation import study, study_animation
 from qcore.pages.simulation.figures import stated
 from qcore.pages.simulation.study_animation import ENTRY, EXIT, PLACES, SERVER_X, Film
@@ -25,14 +26,14 @@ _GROUPS = {
 }
 
 
-def filmed(values: Values, order: str, few: int, seed: int) -> tuple[Film, str]:
+def filmed(values: Mapping[str, Any], order: str, few: int, seed: int) -> tuple[Film, str]:
     """Simulate a few customers, and return their run with its subtitle."""
     queue = replace(study.shop(**values), discipline=order)
     subtitle = stated(queue, f"{few} simulated customers, seed {seed}")
     return study_animation.film(queue, few, seed), subtitle
 
 
-def watch(values: Values, time: float, order: str, few: int, seed: int) -> Chart:
+def watch(values: Mapping[str, Any], time: float, order: str, few: int, seed: int) -> Chart:
     """Draw the line and the servers at one time, beside the number in system over the run."""
     film, subtitle = filmed(values, order, few, seed)
     t = film.end * (time / 100)
@@ -90,7 +91,7 @@ def summary(film: Film) -> str:
     )
 
 
-def gantt(values: Values, order: str, few: int, seed: int) -> list[Chart | Table]:
+def gantt(values: Mapping[str, Any], order: str, few: int, seed: int) -> list[Chart | Table]:
     film, subtitle = filmed(values, order, few, seed)
     rows, servers = film.rows, film.servers
     chart = Chart("Who waits, and who serves whom", subtitle, summary(film))

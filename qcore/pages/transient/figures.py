@@ -1,6 +1,8 @@
 """Figures of queues in time."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +10,6 @@ from qcore._util.progress import Progress
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, num, percent, size
 from qcore.charts.style import DASHES, Style, series
-from qcore.lessons.controls import Values
 from qcore.model.queue import Queue
 from qcore.pages.shared.simulated_markers import mark
 from qcore.pages.transient import study
@@ -19,7 +20,9 @@ _NOW = Style("blue")
 _STEADY = Style("orange", "dash")
 
 
-def distribution(values: Values, horizon: int, elapsed: float, progress: Progress) -> Chart:
+def distribution(
+    values: Mapping[str, Any], horizon: int, elapsed: float, progress: Progress
+) -> Chart:
     """Draw the state distribution at one time, on axes that fit the whole run and so hold still."""
     queue, start = _queue_and_start(values)
     run, now = study.evolution(queue, start, horizon, progress), horizon * elapsed / 100
@@ -75,7 +78,7 @@ def distribution(values: Values, horizon: int, elapsed: float, progress: Progres
     return chart
 
 
-def mean(values: Values, horizon: int, progress: Progress) -> Chart:
+def mean(values: Mapping[str, Any], horizon: int, progress: Progress) -> Chart:
     queue, start = _queue_and_start(values)
     parts = 2 if start else 1
     path = study.mean_path(queue, start, horizon, lambda share: progress(share / parts))
@@ -226,7 +229,7 @@ def overload(margin: float, until: int) -> Chart:
     return chart
 
 
-def _queue_and_start(values: Values) -> tuple[Queue, int]:
+def _queue_and_start(values: Mapping[str, Any]) -> tuple[Queue, int]:
     """Return the queue, and the number present at the start, cut to its capacity."""
     places = values["places"] if values["line"] == "limited" else None
     patience = values["patience"] if values["line"] == "impatient" else None
