@@ -16,7 +16,7 @@ FOLDER = Path(__file__).parents[1] / "qcore" / "web" / "gallery"
 WIDTH, HEIGHT = 300, 96
 # The view and the panel to draw, where the first of each is not the most telling.
 CHOICES = {
-    "transient": ("poisson", 0),
+    "transient": ("overload", 0),
     "simulation": ("gantt", 0),
     "networks": ("time", 0),
     "scheduling": ("slowdown", 0),

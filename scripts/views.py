@@ -26,12 +26,12 @@ Facts = dict[str, Any]
 
 
 def _cases(lesson: Lesson) -> Iterator[dict[str, Any]]:
-    cases = [{"view": view.key} for view in lesson.views]
+    cases = [{"view": view.key} for view in lesson.every_view]
     cases += [{"view": preset.view, **preset.settings} for preset in lesson.presets]
     cases += [{"view": prompt.view, **prompt.settings} for prompt in lesson.prompts]
     for place, case in enumerate(cases):
         yield case
-        for control in lesson.shown(lesson.settle(**case)) if place < len(lesson.views) else ():
+        for control in lesson.shown(lesson.settle(**case)) if place < len(lesson.every_view) else ():
             if isinstance(control, Toggle):
                 yield case | {control.key: not control.default}
 

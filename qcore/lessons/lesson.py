@@ -115,9 +115,12 @@ class Lesson:
     A link that leaves a parameter out gets its default, so defaults never change. ``opening``
     holds the settings of the bare address, which may.
 
-    Released links may name a ``retired`` view or a ``frame``, or lack a newer control. ``upgrade``
-    gets their values and the keys that they gave, and returns the values to change so that the page
-    shows what they showed.
+    An ``unlisted`` view is no longer a tab, or has moved to another page. Links and ``draw`` still
+    open it as it was, and it has a tab only while it is open.
+
+    Released links may also name a ``retired`` view or a ``frame``, or lack a newer control.
+    ``upgrade`` gets their values and the keys that they gave, and returns the values to change so
+    that the page shows what they showed.
     """
 
     address: str
@@ -135,6 +138,7 @@ class Lesson:
     corrections: Sequence[str] = ()
     source: str = ""
     opening: Values = field(default_factory=dict)
+    unlisted: Sequence[View] = ()
     retired: Sequence[str] = ()
     upgrade: Callable[[Values, Collection[str]], Values] = lambda values, given: {}
     # What "Copy link" gives while the page shows uploaded data, such as the fitted queue.
@@ -142,16 +146,21 @@ class Lesson:
     # A program for Share that builds the page's model with the library.
     python: Callable[[Values], str] | None = None
 
+    @property
+    def every_view(self) -> tuple[View, ...]:
+        """The views that a link can open: the tabs, then the unlisted ones."""
+        return (*self.views, *self.unlisted)
+
     @cached_property
     def parameters(self) -> dict[str, Control]:
         """Everything that the address holds: the open tab, the controls, and how it is shown."""
-        labels = {view.key: view.label for view in self.views} | {key: key for key in self.retired}
+        labels = {v.key: v.label for v in self.every_view} | {key: key for key in self.retired}
         tabs = Choice("view", "Tab", self.default_view or self.views[0].key, labels)
         return {control.key: control for control in (tabs, *self.controls, *_FRAME)}
 
     def view(self, values: Values) -> View:
         """Return the open view."""
-        return next(view for view in self.views if view.key == values["view"])
+        return next(view for view in self.every_view if view.key == values["view"])
 
     def shown(self, values: Values) -> list[Control]:
         """Return the controls that bear on the open view."""

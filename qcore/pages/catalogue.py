@@ -48,7 +48,7 @@ CATALOGUE = (
         "Before the steady state",
         "Course",
         "timeline",
-        "What random arrivals look like, and how long a queue takes to settle down.",
+        "How long a queue takes to settle down, and what a rush does to it.",
     ),
     Entry(
         "simulation",

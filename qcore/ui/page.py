@@ -118,8 +118,8 @@ def _show_view(state: PageState, screen: str, place: DeltaGenerator) -> list[Blo
 
 
 def _open_tab(state: PageState) -> DeltaGenerator:
-    views = {view.label: view for view in state.lesson.views}
     key, current = state.widget_key("view"), state.lesson.view(state.values)
+    views = {view.label: view for view in (*state.lesson.views, current)}  # it may be unlisted
     st.session_state[key] = current.label
     tabs = st.tabs(
         list(views), key=key, on_change=lambda: state.set("view", views[st.session_state[key]].key)

@@ -28,7 +28,7 @@ LESSONS = [entry.lesson() for entry in CATALOGUE]
 VIEWS = [
     pytest.param(lesson, view, id=f"{lesson.address}-{view.key}")
     for lesson in LESSONS
-    for view in lesson.views
+    for view in lesson.every_view
 ]
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.address)
 TRIED, STOPPED = [], []  # the calls of `draws`, and those of them that ran out of time

@@ -31,6 +31,7 @@ CASES = [
     ("heavy_traffic?view=regimes&start=1", "s = 1", "1 servers"),
     ("economies_of_scale?n=100000", "practically nobody waits", "10⁻"),
     ("economies_of_scale?view=law", "All 50 servers are busy 36.4% of the time", "share of"),
+    ("transient?view=poisson&rate=0.2", "for n = 1 that is after 5 minutes", "25 minutes"),
     ("transient?view=mean&line=impatient", "the same from an empty start", "(1.37"),
     ("mds_approximations?s=5000&measure=wait", "wait is practically zero", "×10⁻"),
     ("gigs_interpolation?view=ranking&s=100&rho=0.3&ca2=0.1&cs2=4", "this rare", "Turn on"),

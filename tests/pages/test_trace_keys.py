@@ -18,7 +18,7 @@ from qcore.pages.catalogue import CATALOGUE
 
 PINNED = json.loads(Path(__file__).with_name("trace_keys.json").read_text(encoding="utf-8"))
 LESSONS = {entry.address: entry.lesson() for entry in CATALOGUE}
-VIEWS = [(address, view.key) for address, lesson in LESSONS.items() for view in lesson.views]
+VIEWS = [(address, view.key) for address, lesson in LESSONS.items() for view in lesson.every_view]
 
 
 def keys_of(address, view):

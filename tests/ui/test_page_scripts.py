@@ -29,7 +29,7 @@ def opened(entry, **address):
 
 @each_page
 def test_every_tab_draws(entry):
-    for view in entry.lesson().views:
+    for view in entry.lesson().every_view:
         app = opened(entry, view=view.key)
         assert not app.exception and app.title, view.key
         assert not [warning for warning in app.warning if "In this link" in warning.value]

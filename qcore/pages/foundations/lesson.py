@@ -1,15 +1,36 @@
 """A first lecture: why queues form."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from qcore.lessons.controls import Choice, Slider, Steps
+from qcore.charts.blocks import Block, Remark
+from qcore.lessons.controls import Choice, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.foundations import figures, figures_runs, text
+from qcore.pages.shared import poisson_figures
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED
 
 # Below 0.5 a service time has three or more stages, and ten such servers are slow to solve.
 _SERVICE_VARIABILITIES = (0, *(quarters / 4 for quarters in range(2, 17)))
+# What "Random arrivals" can show: its label, its figure, and the controls that the figure takes.
+_POISSON = {
+    "gaps": ("Gaps between arrivals", View("", "", poisson_figures.gaps)),
+    "poisson": ("Counts over time", View("", "", poisson_figures.poisson)),
+    "slots": ("From Δt to Poisson", View("", "", poisson_figures.slotted)),
+}
+_POISSON_KEYS = ("show", *(control.key for control in poisson_figures.CONTROLS), "seed")
+
+
+def _random_arrivals(values: Values) -> list[Block]:
+    reading = Remark(f"**How to read it.** {poisson_figures.READINGS[values['show']]}", "reading")
+    return [*_POISSON[values["show"]][1].run(values), reading]
+
+
+def _in_use(key: str) -> Callable[[Values], bool]:
+    return lambda values: (
+        values["view"] != "poisson" or key in _POISSON[values["show"]][1].parameters
+    )
 
 
 LESSON = Lesson(
@@ -43,11 +64,14 @@ LESSON = Lesson(
         Slider("mean", "Mean gap or service (min)", 10, 2, 30, 2),
         Slider("smooth", "Smooth arrivals’ cₐ²", 0.0, 0.0, 0.95, 0.05, help=SCV_HELP),
         Slider("bursty", "Bursty arrivals’ cₐ²", 4.0, 1.25, 10.0, 0.25, help=SCV_HELP),
-        replace(SEED, default=8, when=None),
+        Choice("show", "Show", "gaps", {key: label for key, (label, _) in _POISSON.items()}),
+        *(replace(control, when=_in_use(control.key)) for control in poisson_figures.CONTROLS),
+        replace(SEED, default=8, when=_in_use("seed")),
     ),
     views=(
         View("wait", "The wait", figures.wait),
         View("chance", "Even or random", figures_runs.even_and_random),
+        View("poisson", "Random arrivals", _random_arrivals, _POISSON_KEYS),
         View("little", "Little’s law", figures_runs.little),
         View("busy", "Busy periods", figures_runs.busy_periods),
         View("bus", "Waiting for a bus", figures_runs.inspection),
@@ -62,6 +86,8 @@ LESSON = Lesson(
         Preset("Buses on time", "bus", {"c2": 0}),
         Preset("Buses in bunches", "bus", {"c2": 3}),
         Preset("Behind Pollaczek–Khinchine", "bus", {"waiting_for": "service"}),
+        Preset("Šeda et al., Fig. 1: Poisson counts", "poisson", {"show": "poisson"}),
+        Preset("From Δt to Poisson", "poisson", {"show": "slots"}),
     ),
     prompts=(
         Prompt(

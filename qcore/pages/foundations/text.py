@@ -20,6 +20,14 @@ IDEA = {
     "Idle time cannot be stored, and only the spare share 1 − ρ of the servers’ time works the "
     "backlog off. So the wait grows with variability, and in proportion to 1/(1 − ρ) near full "
     "load. Kingman’s formula multiplies these two effects by the service time.",
+    "What random arrivals are.": (
+        "Three postulates define a *Poisson process*. It is *stationary*: intervals of equal "
+        "length have the same chances. It is *regular*: a very short interval Δt holds one "
+        "arrival with probability λΔt, and practically never two. And it has *independent "
+        "increments*: one interval tells nothing about a separate one. Poisson counts and "
+        "exponential gaps both follow. Rush hours break the first postulate, groups the second, "
+        "and appointments the third."
+    ),
     "When not to trust it.": "These are long-run means, for steady demand, independent times and "
     "customers who never give up. Near 100% a queue takes very long to reach them. Kingman’s "
     "formula is made for heavy traffic: with several servers or smooth arrivals at modest load it "
@@ -56,6 +64,18 @@ FORMULAS = {
     "servers. The variability c² of a time X is its variance over its mean squared:": (
         r"\rho = \frac{\lambda}{s\mu},\qquad c^2 = \frac{\operatorname{Var} X}{E[X]^2}"
     ),
+    "**Poisson arrivals,** at rate λ. By the three postulates, n have come by t + Δt if n − 1 had "
+    "come by t and one more came, or if n had and none came. Terms far smaller than Δt are left "
+    "out, and p₋₁ = 0:": (
+        r"p_n(t + \Delta t) \approx p_{n-1}(t)\,\lambda\Delta t + p_n(t)\,(1 - \lambda\Delta t)"
+    ),
+    "Subtract pₙ(t), divide by Δt and let Δt shrink to 0. From p₀(0) = 1, the solution is the "
+    "Poisson distribution:": (
+        r"p_n'(t) = \lambda p_{n-1}(t) - \lambda p_n(t) \quad\Longrightarrow\quad "
+        r"p_n(t) = e^{-\lambda t}\frac{(\lambda t)^n}{n!}"
+    ),
+    "A gap T between arrivals is longer than t if nobody comes in that time, so it is "
+    "exponential:": r"P(T > t) = p_0(t) = e^{-\lambda t}",
     "**Kingman’s formula** for the mean wait before service, where cₐ² and cₛ² are the "
     "variabilities of the gaps between arrivals and of service. It treats s servers as one "
     "that is s times as fast, and its relative error vanishes as ρ nears 1:": KINGMAN.formula,
@@ -92,7 +112,9 @@ SOURCE = (
     "Sources: J. F. C. Kingman (1961), “The single server queue in heavy traffic”, and for several "
     "servers J. Köllerström (1974), “Heavy traffic theory for queues with several servers. I”; J. "
     "D. C. Little (1961), “A proof for the queuing formula: L = λW”; R. W. Wolff (1982), “Poisson "
-    "arrivals see time averages”. Exact waits take times to be constant (D), exponential (M), "
+    "arrivals see time averages”; for the postulates, Šeda, Šedová and Hladký, “Theoretical "
+    "Approaches to Queuing Systems and Their Simulation in Multichannel Environment”. "
+    "Exact waits take times to be constant (D), exponential (M), "
     "Erlang or mixed Erlang (E) below a variability of 1, and hyperexponential (H2) above it. The "
     "exact curve is solved at twelve utilisations and at yours, and drawn smoothly between them."
 )

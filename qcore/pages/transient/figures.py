@@ -9,9 +9,8 @@ import numpy as np
 from qcore._util.progress import Progress
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, fraction, num, percent, size
-from qcore.charts.style import DASHES, Style, series
+from qcore.charts.style import Style, series
 from qcore.model.queue import Queue
-from qcore.pages.shared.simulated_markers import mark
 from qcore.pages.transient import study
 
 TIME = "Time t (mean service times)"
@@ -101,81 +100,6 @@ def mean(values: Mapping[str, Any], horizon: int, progress: Progress) -> Chart:
     chart.point = (
         f"After {count(last['t'], 'service time')} the mean number in the system is "
         f"{now}{other}. {fate}"
-    )
-    return chart
-
-
-def poisson(rate: float, largest: int, minutes: int) -> Chart:
-    counts = study.poisson_counts(rate, largest, minutes)
-    times = counts.index.to_numpy()
-    chart = Chart(
-        "The chance of exactly n arrivals by time t",
-        f"Poisson process, λ = {rate:g} a minute, n = 0 to {largest}; exact",
-    )
-    panel = chart.panel(
-        Axis("Time t (minutes)", range=(0, times[-1])),
-        Axis("Probability p<sub>n</sub>(t)", range=(0, 1.02), switch=(1e-4, 1.2)),
-    )
-    for n, curve in enumerate(counts.to_numpy().T):
-        panel.line(times, curve, f"n = {n}", series(n, list(DASHES)[n % len(DASHES)]), key=f"n={n}")
-    chart.point = (
-        f"Each curve peaks at t = n/λ, when n arrivals are expected: for n = {largest} that is "
-        f"after {count(largest / rate, 'minute')}. The curve for n = 0 is also the chance that a "
-        "gap between arrivals lasts longer than t."
-    )
-    return chart
-
-
-def slotted(rate: float, slots: int) -> Chart:
-    counts = study.slotted_counts(rate, slots)
-    chart = Chart(
-        "As the slots shrink, the count becomes Poisson",
-        f"λ = {rate:g} a minute; one minute in {num(slots)} slots of Δt = {num(60 / slots)} s",
-        names_at_ends=False,
-    )
-    n, error = counts.index, counts["slotted"] - counts["poisson"]
-    across = Axis("Number of arrivals n in one minute", range=(-0.5, n[-1] + 0.5), whole=True)
-    top = chart.panel(across, Axis("Probability", zero=True, switch=(1e-5, 1)), weight=2)
-    top.bars(n, counts["slotted"], "In slots, approximate", _NOW, key="slotted")
-    top.line(n, counts["poisson"], "Poisson, exact", dots=True)
-    errors = chart.panel(across, Axis("Slots − Poisson"))
-    errors.zero_line()
-    errors.bars(n, error, "In slots, approximate", _NOW, key="slotted")
-    chart.point = (
-        f"Each slot holds an arrival with probability λΔt = {fraction(rate / slots)}. The "
-        f"probabilities differ from Poisson’s by at most {num(error.abs().max(), 2)}. Once λΔt is "
-        "small, halving Δt about halves that error."
-    )
-    return chart
-
-
-def gaps(rate: float, arrivals: int, seed: int) -> Chart:
-    times = study.poisson_arrivals(rate, arrivals, seed)
-    bins, lengths = study.gap_histogram(times, rate), np.linspace(0, 5 / rate, 101)
-    chart = Chart(
-        "Arrivals scattered at random leave exponential gaps",
-        f"λ = {rate:g} a minute; {num(times.size)} simulated arrivals, seed {seed}",
-    )
-    first = times[:40]
-    strip = chart.panel(
-        Axis(f"Times of the first {first.size} arrivals (minutes)", zero=True),
-        Axis(range=(-1, 1), hidden=True),
-    )
-    tick = Style("orange", symbol="line-ns-open")
-    strip.markers(
-        first, np.zeros(first.size), "Arrival", tick, key="arrivals", size=18, legend=False
-    )
-    panel = chart.panel(
-        Axis("Gap between arrivals t (minutes)", range=(0, lengths[-1])),
-        Axis("Density (per minute)", zero=True, switch=(rate / 5000, 1.5 * rate)),
-        weight=6,
-    )
-    panel.line(lengths, study.gap_density(rate, lengths), "Exact, λe<sup>−λt</sup>")
-    mark(panel, bins["t"], [bins[name] for name in ("density", "low", "high")])
-    short = float(np.mean(np.diff(times, prepend=0) < 1 / rate))
-    chart.point = (
-        f"The mean gap is 1/λ = {count(1 / rate, 'minute')}, yet {percent(1 - 1 / math.e)} of gaps "
-        f"are shorter than that ({percent(short)} in this sample). So random arrivals look bunched."
     )
     return chart
 

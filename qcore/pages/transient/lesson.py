@@ -1,9 +1,10 @@
-"""Transient behaviour: the Poisson process, and the way to a steady state."""
+"""Transient behaviour: the way to a steady state."""
 
 from collections.abc import Collection
 
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
+from qcore.pages.shared import poisson_figures
 from qcore.pages.transient import figures, study, text
 
 # Closer together early on, when the distribution moves fastest.
@@ -79,11 +80,7 @@ LESSON = Lesson(
         ),
         Slider("margin", "Distance of ρ from 1", 0.1, 0.01, 0.5, 0.01),
         Steps.over("until", "Period (service times)", 2000, round_numbers(10, 20_000)),
-        Slider("rate", "Arrival rate λ (a minute)", 2.0, 0.2, 6, 0.1),
-        Slider("largest", "Largest count n", 5, 1, 8),
-        Slider("minutes", "Period (minutes)", 5, 1, 20),
-        Steps.over("slots", "Slots in a minute", 6, round_numbers(6, 1000)),
-        Steps.over("arrivals", "Arrivals simulated", 1000, round_numbers(50, 100_000)),
+        *poisson_figures.CONTROLS,
         Slider("seed", "Random seed", 1, 1, 100, help="Another seed gives another sample."),
     ),
     views=(
@@ -91,9 +88,11 @@ LESSON = Lesson(
         View("mean", "The mean", figures.mean, SYSTEM),
         View("settling", "Settling time", figures.settling),
         View("overload", "Overload", figures.overload),
-        View("slots", "From Δt to Poisson", figures.slotted),
-        View("poisson", "Poisson counts", figures.poisson),
-        View("gaps", "Exponential gaps", figures.gaps),
+    ),
+    unlisted=(  # now one tab of the foundations page
+        View("slots", "From Δt to Poisson", poisson_figures.slotted),
+        View("poisson", "Poisson counts", poisson_figures.poisson),
+        View("gaps", "Exponential gaps", poisson_figures.gaps),
     ),
     upgrade=_upgrade,
     presets=(
@@ -108,7 +107,6 @@ LESSON = Lesson(
             "distribution",
             {"rho": 1.2, "start": 0, "line": "limited", "horizon": 300, "elapsed": 10.5},
         ),
-        Preset("Šeda et al., Fig. 1: Poisson counts", "poisson", {"rate": 2, "largest": 5}),
     ),
     prompts=(
         Prompt(

@@ -1,5 +1,7 @@
 """What the transient page explains in words and formulas."""
 
+from qcore.pages.shared import poisson_figures
+
 SUMMARY = "A queue with random arrivals and service, followed in time from a known start."
 
 IDEA = {
@@ -15,13 +17,6 @@ IDEA = {
         "has 19 customers on average in the long run, yet only 8.4 after its first 100 service "
         "times if it opens empty."
     ),
-    "What random arrivals are.": (
-        "Three postulates define a *Poisson process*. It is *stationary*: intervals of equal "
-        "length have the same chances. It is *regular*: a very short interval Δt holds one "
-        "arrival with probability λΔt, and practically never two. And it has *independent "
-        "increments*: one interval tells nothing about a separate one. Poisson counts and "
-        "exponential gaps both follow."
-    ),
     "Why it holds.": (
         "In a short Δt, one customer comes, one leaves, or nothing happens. So the system "
         "reaches n customers by an arrival at n − 1 or a departure at n + 1, and either event at "
@@ -31,8 +26,8 @@ IDEA = {
         "of the steady state. The steps are under “Formulas”."
     ),
     "When not to trust it.": (
-        "Rush hours break the first postulate, groups the second, and appointments the third. "
-        "Service times must be exponential too. With a load per server ρ = λ/(sμ) of 1 or more "
+        "Arrivals must be Poisson, which groups and appointments are not, and service times "
+        "exponential. With a load per server ρ = λ/(sμ) of 1 or more "
         "there is no steady state, unless places are limited or customers give up."
     ),
 }
@@ -58,43 +53,18 @@ READINGS = {
         "line beside it is what it approaches. Only below ρ = 1 does it level off. On log axes, "
         "growth like √t is half as steep as growth like t."
     ),
-    "slots": (
-        "Cut a minute into slots of length Δt. Give every slot the same chance of an arrival "
-        "(stationary), allow at most one (regular), and let no slot affect another (independent). "
-        "The bars count the arrivals; add slots, and they close in on the Poisson dots."
-    ),
-    "poisson": (
-        "Start a clock, with arrivals at random at rate λ. Each curve is pₙ(t), the chance that "
-        "exactly n have come by time t. It is low at first because too few have come, and low "
-        "later because too many have."
-    ),
-    "gaps": (
-        "Each tick in the strip is an arrival, dropped at random on the time line. Below, the "
-        "markers show how common each length of gap was, and the line is the exponential density. "
-        "The shortest gaps are the most common."
-    ),
+    **poisson_figures.READINGS,
 }
 
 FORMULAS = {
-    "Arrivals alone, at rate λ. By the three postulates, n have come by t + Δt if n − 1 had come "
-    "by t and one more came, or if n had and none came. Terms far smaller than Δt are left out, "
-    "and p₋₁ = 0:": (
-        r"p_n(t + \Delta t) \approx p_{n-1}(t)\,\lambda\Delta t + p_n(t)\,(1 - \lambda\Delta t)"
-    ),
-    "Subtract pₙ(t), divide by Δt and let Δt shrink to 0. From p₀(0) = 1, the solution is the "
-    "Poisson distribution:": (
-        r"p_n'(t) = \lambda p_{n-1}(t) - \lambda p_n(t) \quad\Longrightarrow\quad "
-        r"p_n(t) = e^{-\lambda t}\frac{(\lambda t)^n}{n!}"
-    ),
-    "A gap T between arrivals is longer than t if nobody comes in that time, so it is "
-    "exponential:": r"P(T > t) = p_0(t) = e^{-\lambda t}",
     "In a queue, n is the number in the system. It rises at rate λₙ and falls at rate μₙ; in "
-    "M/M/s, λₙ = λ and μₙ = min(n, s)μ. Now there are three ways to be at n after Δt:": (
+    "M/M/s, λₙ = λ and μₙ = min(n, s)μ. There are three ways to be at n after a short Δt:": (
         r"\begin{aligned} p_n(t + \Delta t) \approx{} & p_{n-1}(t)\,\lambda_{n-1}\Delta t "
         r"+ p_{n+1}(t)\,\mu_{n+1}\Delta t \\ & + p_n(t)\,(1 - \lambda_n\Delta t - \mu_n\Delta t) "
         r"\end{aligned}"
     ),
-    "The same step gives the forward equations, which this page solves:": (
+    "Subtract pₙ(t), divide by Δt and let Δt shrink to 0. That gives the forward equations, which "
+    "this page solves:": (
         r"p_n'(t) = \lambda_{n-1}p_{n-1}(t) + \mu_{n+1}p_{n+1}(t) - (\lambda_n + \mu_n)\,p_n(t)"
     ),
     "In the steady state the derivatives are 0, so the flow out of each state equals the flow in. "

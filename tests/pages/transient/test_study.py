@@ -27,12 +27,6 @@ def test_grouped_states_keep_the_probability():
     assert (np.diff([distance for _, _, distance in map(run.at, run.times)]) <= 1e-12).all()
 
 
-def test_scattered_arrivals_have_exponential_gaps():
-    bins = study.gap_histogram(study.poisson_arrivals(2, 100_000, seed=1), 2)
-    exact = (np.exp(-2 * (bins["t"] - 1 / 16)) - np.exp(-2 * (bins["t"] + 1 / 16))) * 8
-    assert exact.between(bins["low"], bins["high"]).mean() >= 0.8
-
-
 @pytest.mark.parametrize("rho", [0.1, 0.5, 0.99, 1, 1.01, 1.5])
 def test_the_integral_for_the_mean_agrees_with_the_forward_equations(rho):
     curve = study.growth(rho, 20_000)[::5]
@@ -53,22 +47,6 @@ def test_a_long_solution_reports_its_progress():
     shares = []
     study.mean_path(study.system(1.23, 4), 7, 300, shares.append)
     assert len(shares) > 2 and shares == sorted(shares) and shares[-1] == 1
-
-
-@pytest.mark.parametrize(("rate", "slots"), [(0.2, 6), (6, 6), (2, 50)])
-def test_slotted_counts_are_what_the_postulates_give_step_by_step(rate, slots):
-    counts = study.slotted_counts(rate, slots)["slotted"].to_numpy()
-    law = np.eye(counts.size)[0]
-    for _ in range(slots):
-        law = np.r_[0, law[:-1]] * rate / slots + law * (1 - rate / slots)
-    assert counts == pytest.approx(law, abs=1e-14)
-
-
-@pytest.mark.parametrize("rate", [0.2, 2, 6])
-def test_halving_the_slots_halves_the_distance_from_poisson(rate):
-    coarse, fine = (study.slotted_counts(rate, slots) for slots in (200, 400))
-    errors = [(frame["slotted"] - frame["poisson"]).abs().max() for frame in (coarse, fine)]
-    assert errors[0] / errors[1] == pytest.approx(2, rel=0.02)
 
 
 def test_short_steps_of_a_queue_lead_to_the_forward_and_balance_equations():

@@ -85,7 +85,16 @@ def poisson_count(draw: Draw) -> Problem:
             f"That is the probability of at most {n}, not of exactly {n}.": sum(chances),
             "The division by n! is missing.": chances[n] * math.factorial(n),
         },
-        Case("transient", {"view": "poisson", "rate": rate / 60, "largest": n, "minutes": minutes}),
+        Case(
+            "foundations",
+            {
+                "view": "poisson",
+                "show": "poisson",
+                "rate": rate / 60,
+                "largest": n,
+                "minutes": minutes,
+            },
+        ),
     )
 
 
@@ -113,7 +122,16 @@ def poisson_gap(draw: Draw) -> Problem:
                 math.exp(-(minutes + past) / gap)
             ),
         },
-        Case("transient", {"view": "poisson", "rate": 1 / gap, "largest": 1, "minutes": minutes}),
+        Case(
+            "foundations",
+            {
+                "view": "poisson",
+                "show": "poisson",
+                "rate": 1 / gap,
+                "largest": 1,
+                "minutes": minutes,
+            },
+        ),
     )
 
 
