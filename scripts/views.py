@@ -31,7 +31,9 @@ def _cases(lesson: Lesson) -> Iterator[dict[str, Any]]:
     cases += [{"view": prompt.view, **prompt.settings} for prompt in lesson.prompts]
     for place, case in enumerate(cases):
         yield case
-        for control in lesson.shown(lesson.settle(**case)) if place < len(lesson.every_view) else ():
+        for control in (
+            lesson.shown(lesson.settle(**case)) if place < len(lesson.every_view) else ()
+        ):
             if isinstance(control, Toggle):
                 yield case | {control.key: not control.default}
 

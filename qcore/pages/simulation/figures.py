@@ -242,7 +242,8 @@ def rush_hour(
     capacity = values["servers"] * values["services"]
     spell, extreme = ("rush", "the peak") if peak >= base else ("lull", "its lowest")
     rate = f"λ = {base:g} per hour, {peak:g} at {extreme}"
-    subtitle = stated(queue, f"a {spell} of {length} min, {days} days, seed {seed}", rate=rate)
+    shape = f"a {spell} of {2 * length} min in all; " * (peak != base)
+    subtitle = stated(queue, f"{shape}{days} days, seed {seed}", rate=rate)
     chart = Chart("A rush hour, against the steady-state formula", subtitle)
     hour = Axis("Hours since opening", range=(0, 10))
     top = chart.panel(

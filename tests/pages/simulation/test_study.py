@@ -123,3 +123,10 @@ def test_the_wait_peaks_after_the_rush():
     frame = study.rush_hour(study.shop(30, 18, 3), rates, 200, 1, lambda share: None)
     assert frame["mean_wait"].idxmax() > rates.argmax() + 1
     assert frame["formula"].isna().tolist() == (rates >= 54 / 60).tolist()
+
+
+@pytest.mark.parametrize("length", [30, 90, 210])
+def test_a_rush_is_drawn_as_long_as_its_subtitle_says(length):
+    (chart,) = LESSON.run(view="rush", length=length)
+    raised = (chart.panels[0].series[0].y > 30 + 1e-9).sum()
+    assert f"a rush of {raised * study.INTERVAL} min" in chart.subtitle
