@@ -1,7 +1,7 @@
 """The compiled workload path. Importing this module loads Numba."""
 
 from qcore._util.arrays import Floats
-from qcore.simulation.compiling import compiled
+from qcore._util.compiling import compiled
 
 
 @compiled

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats
-from qcore.simulation.compiling import compiled, helper
+from qcore._util.compiling import compiled, helper
 
 Ints = NDArray[np.int64]
 

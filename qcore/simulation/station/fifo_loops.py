@@ -3,7 +3,7 @@
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.simulation.compiling import compiled
+from qcore._util.compiling import compiled
 
 
 @compiled

@@ -1,7 +1,7 @@
 """Arrival times from the gaps between them."""
 
 from qcore._util.arrays import Floats
-from qcore.simulation.compiling import compiled
+from qcore._util.compiling import compiled
 
 
 @compiled

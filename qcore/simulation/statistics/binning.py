@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats
-from qcore.simulation.compiling import compiled
+from qcore._util.compiling import compiled
 
 
 @compiled
