@@ -1,8 +1,9 @@
 """Discrete-event simulation of any queue or network. The compiled loops load on first use."""
 
+from qcore.model.schedule import Schedule
 from qcore.results.estimates import Estimate
 from qcore.simulation.driver import SimulationWarning, run, simulate
-from qcore.simulation.inputs import Schedule, Trace
+from qcore.simulation.inputs import Trace
 from qcore.simulation.network.result import NetworkSimulation, StationSimulation
 from qcore.simulation.policies.multiclass import MulticlassSimulation
 from qcore.simulation.result import Simulation

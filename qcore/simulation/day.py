@@ -10,9 +10,9 @@ from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.errors import arg
 from qcore.model.queue import Queue
+from qcore.model.schedule import Schedule
 from qcore.results.estimates import ratios, shares
 from qcore.simulation import inputs
-from qcore.simulation.inputs import Schedule
 from qcore.simulation.plan import expected_arrivals
 from qcore.simulation.station.customers import CHUNK, Clock, Seed, Streams, drawn
 

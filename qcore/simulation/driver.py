@@ -16,8 +16,9 @@ from qcore._util.progress import Progress
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
 from qcore.model.queue import Queue
+from qcore.model.schedule import Schedule
 from qcore.simulation import inputs
-from qcore.simulation.inputs import Schedule, Trace
+from qcore.simulation.inputs import Trace
 from qcore.simulation.network.driver import run_network
 from qcore.simulation.network.result import NetworkSimulation
 from qcore.simulation.plan import RunPlan

@@ -1,4 +1,4 @@
-"""The inputs of a run besides its model (schedules and traces), their checks and limits."""
+"""The inputs of a run besides its model (such as traces), their checks and limits."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from qcore._util import checks
 from qcore._util.arrays import Floats
-from qcore.distributions.base import LARGEST_MEAN, checked_mean
+from qcore.distributions.base import checked_mean
 from qcore.errors import InvalidInputError, OverloadedError, Remedy
 from qcore.model.features import BLIND_ORDERS, INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts
+from qcore.model.schedule import checked_list
 
 # Declared apart from the engine, so that a refusal need not wait for the compiled loops to load.
 EVENT_LOOP_ACCEPTS = Accepts("the simulator", BLIND_ORDERS | LIMITS | {"batch"})
@@ -29,74 +30,8 @@ MAX_CUSTOMERS = 10**9
 MAX_RECORDED = 5_000_000
 MAX_PRESENT = 4_000_000  # in the system at once
 MAX_PRESENT_STEADY = 250_000  # the same, where every batch keeps its own state probabilities
-MAX_INTERVALS = 100_000
 MAX_CLASSES = 100
 RECORD_REMEDIES = "Shorten the run", Remedy("leave record out")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Schedule:
-    """Arrival rates and numbers of servers that change over time, for ``simulate``.
-
-    The interarrival law keeps its shape and runs on a clock that follows the rate, so exponential
-    times give a non-homogeneous Poisson process. When servers are cut, nobody is interrupted: the
-    first to finish go off duty.
-
-    Parameters
-    ----------
-    interval
-        The length of time for which each value holds.
-    arrival_rates
-        Customers a unit of time, in each interval, whether or not they come in batches. If left
-        out, the queue's own rate holds.
-    servers
-        The servers on duty in each interval. If left out, the queue's own number holds.
-
-    Examples
-    --------
-    >>> import qcore
-    >>> queue = qcore.Queue.from_kendall("M/M/3", arrival_rate=2, mean_service=1)
-    >>> day = qcore.Schedule(interval=60, arrival_rates=[1, 4, 2], servers=[2, 5, 3])
-    >>> day.duration
-    180.0
-    >>> qcore.simulate(queue, schedule=day, seed=1).steady_state
-    False
-    """
-
-    interval: float
-    arrival_rates: ArrayLike | None = None
-    servers: ArrayLike | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "interval", checked_mean(self.interval, "interval"))
-        sizes = []
-        for name in ("arrival_rates", "servers"):
-            if (given := getattr(self, name)) is None:
-                continue
-            values = _listed(name, given)
-            checks.at_most(f"{name} has", values.size, "intervals", MAX_INTERVALS, "Merge some")
-            items = values.tolist()
-            if name == "servers":
-                items = [checks.whole(name, count, minimum=0) for count in items]
-            object.__setattr__(self, name, tuple(items))
-            sizes.append(values.size)
-        if not sizes:
-            raise InvalidInputError("arrival_rates and servers are both None. Give one or both.")
-        if sizes[0] != sizes[-1]:
-            raise InvalidInputError(
-                f"arrival_rates has {sizes[0]} values and servers has {sizes[1]}. "
-                "Give one of each for every interval."
-            )
-
-    def __len__(self) -> int:
-        given = self.servers if self.arrival_rates is None else self.arrival_rates
-        assert isinstance(given, tuple)
-        return len(given)
-
-    @property
-    def duration(self) -> float:
-        """The end of the last interval."""
-        return self.interval * len(self)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -138,7 +73,7 @@ class Trace:
         for name in ("arrivals", "services", "patiences"):
             if name == "patiences" and self.patiences is None:
                 continue
-            values = _listed(name, getattr(self, name)).copy()
+            values = checked_list(name, getattr(self, name)).copy()
             values.flags.writeable = False
             object.__setattr__(self, name, values)
             if values.size != self.arrivals.size:
@@ -146,16 +81,6 @@ class Trace:
                     f"{name} has {values.size:,} values and arrivals has {self.arrivals.size:,}. "
                     "Give one of each for every customer."
                 )
-
-
-def _listed(name: str, given: object) -> Floats:
-    """Check that an argument is a list of numbers in the range that its name calls for."""
-    values = checks.listed(name, given, "numbers")
-    if name != "arrivals" and values.min() < 0:
-        raise InvalidInputError(f"{name} holds {values.min():g}, below zero. Give 0 or more.")
-    if name != "patiences" and (largest := np.abs(values).max()) > LARGEST_MEAN:
-        raise InvalidInputError(f"{name} holds {largest:g}. Give numbers up to {LARGEST_MEAN:g}.")
-    return values
 
 
 def require_callable(progress: object) -> None:
@@ -225,7 +150,7 @@ def checked_shares(priorities: ArrayLike | None, arrival_rate: float) -> Floats:
     """Each class's share of the arrivals, from shares or rates; one class if none are given."""
     if priorities is None:
         return np.ones(1)
-    given = _listed("priorities", priorities)
+    given = checked_list("priorities", priorities)
     checks.at_most("priorities has", given.size, "classes", MAX_CLASSES, "Merge some")
     total = float(given.sum())
     if given.min() > 0 and abs(total - 1) <= 1e-9:

@@ -12,8 +12,9 @@ from qcore.errors import InvalidInputError, NotAvailableError, Remedy, arg
 from qcore.model.features import SCHEDULED_ORDERS
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
+from qcore.model.schedule import Schedule
 from qcore.simulation import inputs
-from qcore.simulation.inputs import Schedule, Trace
+from qcore.simulation.inputs import Trace
 from qcore.simulation.policies.multiclass import pooled, stable_classes
 from qcore.simulation.station.customers import Clock
 

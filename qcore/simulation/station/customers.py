@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Deterministic, Distribution
-from qcore.errors import InvalidInputError, NotAvailableError, arg
+from qcore.errors import InvalidInputError, arg
 from qcore.model.queue import Queue, batch_sizes
-from qcore.simulation.inputs import Schedule, Trace
+from qcore.model.schedule import Schedule, require_outside_arrivals
+from qcore.simulation.inputs import Trace
 
 CHUNK = 2**15
 NO_TIMES, NO_CLASSES = np.empty(0), np.empty(0, np.int64)
@@ -68,11 +69,7 @@ class Clock:
         self.varies = schedule is not None and schedule.arrival_rates is not None
         self.rates, self.interval = np.array([queue.arrival_rate]), 1.0
         if schedule is not None and schedule.arrival_rates is not None:
-            if queue.population:
-                raise NotAvailableError(
-                    f"{arg('population')} is {queue.population:,}, so arrivals depend on who is "
-                    "idle and cannot follow arrival_rates. Leave one of the two out."
-                )
+            require_outside_arrivals(queue)
             self.rates, self.interval = floats(schedule.arrival_rates), schedule.interval
         self.totals = np.append(0, np.cumsum(self.rates * self.interval))
 

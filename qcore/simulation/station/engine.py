@@ -13,6 +13,7 @@ from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore.errors import Remedy
 from qcore.model.queue import Queue
+from qcore.model.schedule import Schedule
 from qcore.simulation import inputs
 from qcore.simulation.station import event_loop
 from qcore.simulation.station.customers import NO_TIMES, NOBODY, Chunk, Streams
@@ -86,7 +87,7 @@ class Engine(BaseEngine):
         *,
         edges: Sequence[int] | None,
         tie: float,
-        schedule: inputs.Schedule | None = None,
+        schedule: Schedule | None = None,
         classes: int = 1,
         impatient: bool = False,
         start: float = 0.0,
