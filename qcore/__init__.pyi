@@ -9,6 +9,7 @@ from .analysis.staffing.result import (
 )
 from .analysis.sweeps.sweep import sweep as sweep
 from .approx import Approximation as Approximation, approximate as approximate
+from .approx.formulas.formula import Formula as Formula
 from .distributions import (
     Deterministic as Deterministic,
     Distribution as Distribution,

@@ -51,7 +51,8 @@ class Evaluation:
     def method(self) -> str:
         """The name of the method."""
         found = self.result
-        return REGISTRY[found.key].label if isinstance(found, Approximation) else str(found.method)
+        published = isinstance(found, Approximation) and found.key in REGISTRY
+        return REGISTRY[found.key].label if published else str(found.method)
 
     def get(self, measure: str) -> float:
         """The value of a measure, or NaN where this method does not give it."""

@@ -49,6 +49,10 @@ class Blocks:
         """The same servers and loads under other laws, sharing every block solved so far."""
         return Blocks(arrival, service, self.servers, self.rho, self._solved)
 
+    def assuming(self, log_mms: Floats) -> "Blocks":
+        """The same queues, with the M/M/s wait taken to be this. The other blocks stay true."""
+        return Blocks(self.arrival, self.service, self.servers, self.rho, {"M/M/s": log_mms})
+
     @property
     def ca2(self) -> float:
         return self.arrival.scv

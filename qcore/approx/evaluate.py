@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import overload
 
 import numpy as np
@@ -13,9 +14,10 @@ import numpy as np
 from qcore._util import checks
 from qcore._util.arrays import Floats
 from qcore.approx.base_queues import Blocks
+from qcore.approx.formulas.formula import KEY, Formula, as_method
 from qcore.approx.ratio import Ratio
-from qcore.approx.registry import FEATURES, REGISTRY, Method
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.approx.registry import ANY, FEATURES, REGISTRY, Method
+from qcore.errors import InvalidInputError, NotAvailableError, arg
 from qcore.model.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.network import Network
@@ -35,7 +37,7 @@ class Approximation(Tabular):
     mean_wait, mean_time_in_system, mean_queue_length, mean_in_system, utilization
         W_q, W, L_q, L and ρ, as in ``Solution``.
     valid, note
-        Where the formula is negative or has passed through a pole, ``valid`` is False, ``note``
+        Where the formula is negative, undefined or past a pole, ``valid`` is False, ``note``
         says which, and the measures keep the formula's raw values.
     log_mean_wait
         The natural logarithm of ``mean_wait``, which keeps its digits where that underflows. It is
@@ -69,13 +71,15 @@ class Approximation(Tabular):
 
 
 @overload
-def approximate(queue: Queue, method: str = ...) -> Approximation: ...
+def approximate(
+    queue: Queue, method: str | Formula | Callable[[Queue], float] = ...
+) -> Approximation: ...
 @overload
 def approximate(queue: Network, method: str = ...) -> NetworkSolution: ...
 def approximate(
-    queue: Queue | Network, method: str = "recommended"
+    queue: Queue | Network, method: str | Formula | Callable[[Queue], float] = "recommended"
 ) -> Approximation | NetworkSolution:
-    """The mean measures of a GI/G/s queue, or of a network, by a published formula.
+    """The mean measures of a GI/G/s queue, or of a network, by a published formula or your own.
 
     The formula gives the mean wait, and Little's law the rest. That of Allen and Cunneen is
     W_q ≈ (cₐ² + cₛ²)/2 × the wait in M/M/s, where cₐ² and cₛ² are the squared coefficients of
@@ -88,9 +92,11 @@ def approximate(
         Or a ``Network`` with unlimited room.
     method
         The key of the formula. These suit any such queue: "recommended" (Kimura's formula 1.1),
-        "new_i", "page", "kimura86", "kimura91", "allen_cunneen", "kraemer_langenbach_belz" and
-        "kingman". An unknown key is refused with a list of all that suit this queue. An open
-        network takes "qna" (Whitt 1983), and a closed one "schweitzer" (Schweitzer 1979).
+        "new_i", "page", "kimura86", "kimura91", "allen_cunneen", "kraemer_langenbach_belz",
+        "sakasegawa" and "kingman". An unknown key is refused with a list of all that suit this
+        queue. Or a ``Formula``, or a function from the queue to its mean wait in its own unit of
+        time.
+        An open network takes "qna" (Whitt 1983), and a closed one "schweitzer" (Schweitzer 1979).
 
     Returns
     -------
@@ -110,6 +116,11 @@ def approximate(
     if isinstance(queue, Network):
         from qcore.networks.solve import approximate_network  # slow to load
 
+        if isinstance(method, Formula) or callable(method):
+            raise NotAvailableError(
+                f"{arg('method')} is your own formula, which is for one queue, not a network.",
+                "Leave it out for the published method",
+            )
         return approximate_network(queue, method)
     entry = _checked_method(queue, method)
     blocks = Blocks.of(queue.interarrival, queue.service, queue.servers, queue.load)
@@ -119,15 +130,18 @@ def approximate(
     except NotAvailableError as refusal:
         closed = (m for m in _fitting(queue) if m.closed_form)
         raise type(refusal)(
-            f"method is {method!r}, which is built on exact solutions of simpler queues, and one "
-            f"is out of reach here. These need none: {_keys(closed)}. The cause: {refusal}"
+            f"method is {method_label(method)!r}, which is built on exact solutions of simpler "
+            f"queues, and one is out of reach here. These need none: {_keys(closed)}. "
+            f"The cause: {refusal}"
         ) from None
     log_wait = float(result.log) + math.log(queue.service.mean)
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         wait = float(result.sign * np.exp(log_wait))
         waiting = float(result.sign * np.exp(log_wait + math.log(queue.arrival_rate)))
     valid = bool(result.valid)
     fault = "has passed through a pole" if result.pole else "is negative"
+    if entry.key == KEY and not math.isfinite(wait):
+        valid, fault = False, "is undefined" if math.isnan(wait) else "is infinite"
     return Approximation(
         queue=queue,
         key=entry.key,
@@ -147,6 +161,8 @@ def method_label(method: object, others: tuple[str, ...] = ()) -> str:
     """Name a ``method`` of ``approximate``, or one of the caller's ``others``, for a table."""
     keys = (*others, *REGISTRY, "qna", "schweitzer")
     label = getattr(method, "name", None) or getattr(method, "__name__", None)
+    if label is None and callable(method):
+        return "function"
     if label is None and method not in keys:
         raise InvalidInputError(
             f"The method {checks.shown(method)} is not known. Use one of: {', '.join(keys)}."
@@ -160,14 +176,16 @@ def log_waits(queue: Queue, method: object, servers: Floats, rho: Floats) -> Flo
     ``queue`` gives the laws. The result is NaN wherever ``approximate`` has no valid value.
     """
     entry = REGISTRY.get(method) if isinstance(method, str) else None
-    if entry and entry in _fitting(queue) and FEATURES.issuperset(features(queue)):
+    entry = as_method(method) if isinstance(method, Formula) else entry
+    laws = queue.interarrival, queue.service
+    if entry and entry.scope.holds(*laws) and FEATURES.issuperset(features(queue)):
         with suppress(NotAvailableError):
-            wait = entry.wait(Blocks.of(queue.interarrival, queue.service, servers, rho))
-            return np.where(wait.valid, wait.log, np.nan)
+            wait = entry.wait(Blocks.of(*laws, servers, rho))
+            return np.where(wait.valid & (wait.log < 600), wait.log, np.nan)
     return np.full_like(rho, np.nan)
 
 
-def _checked_method(queue: Queue, key: str) -> Method:
+def _checked_method(queue: Queue, key: object) -> Method:
     if isinstance(queue, MulticlassQueue):
         raise NotAvailableError(
             "queue has classes of customer, but the approximations are for one class. Use "
@@ -188,11 +206,14 @@ def _checked_method(queue: Queue, key: str) -> Method:
             f"{cause}, which the approximations do not cover. Use qcore.solve(queue), which is "
             "exact for one server with Poisson arrivals, or qcore.simulate(queue)."
         )
+    if isinstance(key, Formula) or callable(key):
+        Accepts("your own formula", FEATURES).require(queue)
+        return as_method(key) if isinstance(key, Formula) else _called(key, queue)
     fitting = _fitting(queue)
     if not isinstance(key, str) or key not in REGISTRY:
         raise InvalidInputError(
             f"method is {checks.shown(key)}, which is not a known approximation. "
-            f"For this queue use one of: {_keys(fitting)}."
+            f"For this queue use one of: {_keys(fitting)}. For your own, give a qcore.Formula."
         )
     entry = REGISTRY[key]
     Accepts(f"the approximation {key!r}", FEATURES).require(queue)
@@ -204,6 +225,27 @@ def _checked_method(queue: Queue, key: str) -> Method:
             f"Use one of: {_keys(fitting)}."
         )
     return entry
+
+
+def _called(function: Callable[..., object], queue: Queue) -> Method:
+    """A user's function as a method for this queue alone. A division by zero makes it undefined."""
+    try:
+        wait = function(queue)
+    except ArithmeticError:
+        wait = math.nan
+    wait = wait.item() if isinstance(wait, np.ndarray) and not wait.ndim else wait
+    if isinstance(wait, complex):  # as Python gives for the root of a negative number
+        wait = math.nan
+    if isinstance(wait, bool) or not isinstance(wait, Real):
+        raise InvalidInputError(
+            f"{arg('method')} is a function that returned {checks.shown(wait)}, which is not a "
+            "number.",
+            "Make it return the mean wait",
+        )
+    value = Ratio.of(float(wait) / queue.service.mean)
+    return Method(
+        KEY, method_label(function), "", "", ANY, lambda q: value * Ratio.from_log(-q.log_mms), True
+    )
 
 
 def _fitting(queue: Queue) -> list[Method]:

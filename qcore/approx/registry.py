@@ -19,7 +19,7 @@ from qcore.exact.markov.erlang import log_mms_wait
 from qcore.model.features import BLIND_ORDERS
 
 FEATURES = BLIND_ORDERS  # those of a queue that every formula accepts
-Formula = Callable[[Blocks], Ratio]
+ToMMs = Callable[[Blocks], Ratio]  # a formula, as its ratio to the M/M/s wait
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Method:
     formula: str
     source: str
     scope: Scope
-    ratio: Formula
+    ratio: ToMMs
     closed_form: bool
 
     def wait(self, blocks: Blocks) -> Ratio:
@@ -52,10 +52,10 @@ REGISTRY: dict[str, Method] = {}  # every method that ``approximate`` takes, in 
 
 def _method(
     label: str, formula: str, source: str, scope: Scope, closed_form: bool = False
-) -> Callable[[Formula], Formula]:
+) -> Callable[[ToMMs], ToMMs]:
     """Register a formula. The function's name is the key that users give to ``approximate``."""
 
-    def register(ratio: Formula) -> Formula:
+    def register(ratio: ToMMs) -> ToMMs:
         key = ratio.__name__
         REGISTRY[key] = Method(key, label, formula, source, scope, ratio, closed_form)
         return ratio
@@ -284,7 +284,7 @@ def kimura_dms(q: Blocks) -> Ratio:
     "Kimura GI/D/s",
     _lines(
         r"W_q \approx q\,W_q^{M/D/ms} + (1-q)\,W_q^{M/D/(m+1)s}"
-        r"\quad\text{(each by Kimura M/D/s)}",
+        r"\quad\text{(each by modified Cosmetatos)}",
         r"m = \lfloor 1/c_a^2 \rfloor,\quad q = m\left((m+1)c_a^2-1\right)",
     ),
     "Kimura (1992), (3.19)",
@@ -319,14 +319,14 @@ def cosmetatos(q: Blocks) -> Ratio:
 
 
 @_method(
-    "Kimura M/D/s",
+    "Modified Cosmetatos",
     _lines(
         rf"W_q \approx \tfrac12(1+fgh)\,{_MM},\quad {_F_AND_G}",
         r"h = \xi\!\left(\frac{25.6}{(g\,\eta(\beta))^2}\right)"
         r"\eta\!\left(\frac{s-1}{(s+1)f\,\xi(2.2)}\right),\quad \beta = \sqrt{25.6/2.2}",
         r"\xi(x) = \sqrt{1-e^{-2x/(s-1)}},\quad \eta(y) = 1-e^{-y/g}",
     ),
-    "Kimura (1991), as (3.11) to (3.18) of Kimura (1992)",
+    "Kimura (1991), as (3.11) to (3.18) of Kimura (1992); the name is that of Lee (2024)",
     MDS,
     closed_form=True,
 )
@@ -343,6 +343,20 @@ def kimura_mds(q: Blocks) -> Ratio:
 )
 def half_mms(q: Blocks) -> Ratio:
     return Ratio.of(0.5)
+
+
+@_method(
+    "Sakasegawa",
+    r"W_q \approx \frac{c_a^2+c_s^2}{2}\cdot\frac{\rho^{\sqrt{2(s+1)}-1}}{s\mu(1-\rho)}",
+    "Sakasegawa (1977), the formula of most operations management textbooks",
+    ANY,
+    closed_form=True,
+)
+def sakasegawa(q: Blocks) -> Ratio:
+    """Allen–Cunneen, with a power of ρ in place of Erlang's C formula."""
+    log_delay = (np.sqrt(2 * (q.servers + 1)) - 1) * np.log(q.rho)
+    log_wait = log_delay - np.log(q.servers * (1 - q.rho))
+    return allen_cunneen(q) * Ratio.from_log(log_wait - q.log_mms)
 
 
 @_method(

@@ -21,7 +21,8 @@ class Table:
 
     Numbers show ``digits`` significant digits, and a NaN shows as a dash. Text is plain,
     except for ``<sub>``. The columns named in ``quoted`` hold a visitor's text, which is shown
-    and saved exactly as it is, and so are their headers.
+    and saved exactly as it is, and so are their headers. Rows past the first ``folded_after`` show
+    only on request, but are always saved.
     """
 
     title: str
@@ -30,6 +31,7 @@ class Table:
     point: str = ""
     digits: int = 4
     quoted: Collection[str] = ()
+    folded_after: int | None = None
 
     @property
     def headers(self) -> list[str]:

@@ -78,6 +78,8 @@ _STYLES = {
     "sim_page": Style("olive", "longdash"),
     "kimura_gids": Style("indigo", "dash"),
     "allen_cunneen": Style("indigo", "dot"),
+    "sakasegawa": Style("teal", "dash"),
+    "formula": Style("rose", "longdash", 3.2, "star"),
     "kingman": Style("orange", "dot", 2.8),
     "kraemer_langenbach_belz": Style("grey", "longdashdot"),
     "light_traffic_linear": Style("olive", "dash"),

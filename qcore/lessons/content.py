@@ -115,9 +115,9 @@ def _cached_html(remark_html: Callable[[str], str], text: str) -> str:
 
 
 def _table(table: Table) -> str:
+    rows = table_html(table.headers, table.cells, table.numeric, table.verbatim, table.folded_after)
     return (
         f'<div class="qs-heading">{text_html(table.title)}</div>'
         f'<div class="qs-subheading">{text_html(table.subtitle)}</div>'
-        '<div class="qs-scroll" tabindex="0">'
-        f"{table_html(table.headers, table.cells, table.numeric, table.verbatim)}</div>"
+        f'<div class="qs-scroll" tabindex="0">{rows}</div>'
     )

@@ -19,8 +19,9 @@ class Control(ABC):
     """One input of a page.
 
     ``folded`` puts a rare control under "More", and ``beside`` in the previous one's row.
-    An ``inline`` one stands where the view puts its ``Field``. ``when`` shows it only for some
-    values. A ``private`` value stays with its visitor: out of links and shared caches.
+    A ``wide`` one stands above the figure, and an ``inline`` one where the view puts its ``Field``.
+    ``when`` shows it only for some values.
+    A ``private`` value stays with its visitor: out of links and shared caches.
     ``arguments`` are the library's names for it, if not its key: a refusal gives the label instead.
     """
 
@@ -31,6 +32,7 @@ class Control(ABC):
     help: str | None = None
     folded: bool = False
     beside: bool = False
+    wide: bool = False
     inline: bool = False
     private: bool = False
     when: Callable[[Values], bool] | None = None
@@ -186,12 +188,16 @@ class Toggle(Control):
 
 @dataclass(frozen=True)
 class Text(Control):
-    """Typed text, which the view checks. ``suggestions`` maps texts to pick to their labels."""
+    """Typed text, which the view checks. ``suggestions`` maps texts to pick to their labels.
+
+    ``starters`` maps labels to texts that a menu beside the field puts into it, to be edited.
+    """
 
     suggestions: Mapping[str, str] | None = None
     longest: int = 2000
     multiline: bool = False
     hint: str | None = None  # shown while the field is empty
+    starters: Mapping[str, str] | None = None
 
     def parse(self, text: str) -> str:
         if len(text) > self.longest:

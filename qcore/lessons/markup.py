@@ -30,6 +30,7 @@ def table_html(
     rows: Iterable[Sequence[str]],
     numeric: Sequence[bool],
     verbatim: Sequence[bool] = (),
+    folded_after: int | None = None,
 ) -> str:
     aligns = [' class="number"' if right else "" for right in numeric]
 
@@ -39,7 +40,10 @@ def table_html(
         columns = zip(cells, aligns, writers, strict=True)
         return f"<tr>{''.join(f'<{tag}{a}>{write(c)}</{tag}>' for c, a, write in columns)}</tr>"
 
-    body = "".join(row("td", cells) for cells in rows)
-    return (
-        f'<table class="qs-table"><thead>{row("th", headers)}</thead><tbody>{body}</tbody></table>'
-    )
+    lines = [row("td", cells) for cells in rows]
+    first = lines[:folded_after]
+    body, switch = f"<tbody>{''.join(first)}</tbody>", ""
+    if rest := lines[len(first) :]:
+        body += f'<tbody class="qs-folded">{"".join(rest)}</tbody>'
+        switch = f'<label class="qs-unfold"><input type="checkbox"> Show all {len(lines)}</label>'
+    return f'<table class="qs-table"><thead>{row("th", headers)}</thead>{body}</table>{switch}'

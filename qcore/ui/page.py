@@ -22,7 +22,7 @@ from qcore.ui.scripts import add_style
 from qcore.ui.sharing import show_sharing
 from qcore.ui.stage import show_stage_state
 from qcore.ui.state import PageState
-from qcore.ui.widgets import show_controls
+from qcore.ui.widgets import show_controls, show_wide_controls
 
 
 def show_lesson(lesson: Lesson) -> None:
@@ -61,7 +61,9 @@ def _explore(state: PageState, screen: str) -> None:
         show_controls(state)
         _show_presets(state)
     with figure:
-        blocks = _show_view(state, screen, _open_tab(state))
+        with (tab := _open_tab(state)):
+            show_wide_controls(state)
+        blocks = _show_view(state, screen, tab)
     with header.container(horizontal=True, gap="xsmall", width="content", key="tools"):
         _show_tools(state, blocks, canvas_named(screen).dark)
 

@@ -15,11 +15,18 @@ from qcore.ui.uploading import show_upload
 
 def show_controls(state: PageState, rare: bool = True) -> None:
     """Draw the open view's controls. Folded ones go under "More", or nowhere unless ``rare``."""
-    controls = [control for control in state.lesson.shown(state.values) if not control.inline]
+    controls = [c for c in state.lesson.shown(state.values) if not c.inline and not c.wide]
     _show_rows([control for control in controls if not control.folded], state)
     if rare and (folded := [control for control in controls if control.folded]):
         with st.expander("More"):
             _show_rows(folded, state)
+
+
+def show_wide_controls(state: PageState) -> None:
+    """Draw the controls that stand above the figure, each in a row with its label."""
+    for control in (c for c in state.lesson.shown(state.values) if c.wide):
+        with st.container(horizontal=True, gap="xsmall", key=f"wide-{control.key}"):
+            show_control(control, state)
 
 
 def _show_rows(controls: list[Control], state: PageState) -> None:
@@ -77,6 +84,14 @@ def _show_field(control: Control, state: PageState) -> None:
             (st.text_area if control.multiline else st.text_input)(
                 label, placeholder=control.hint, **common
             )
+            if starters := control.starters:
+                menu = state.widget_key(f"_start.{control.key}")
+                st.menu_button(
+                    "Start from",
+                    list(starters),
+                    key=menu,
+                    on_click=lambda: state.set(control.key, starters[st.session_state[menu]]),
+                )
         case Text():
             known = {value: value, **(control.suggestions or {})}
             common["accept_new_options"] = True

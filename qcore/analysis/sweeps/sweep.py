@@ -59,8 +59,9 @@ def sweep(
         "wait_quantile(0.9)" or "wait_cdf(2)"; either of these for one class or station, such as
         "urgent.mean_wait"; or a function from a result to a number.
     methods
-        One or a list of "exact", "simulated", "best", and whatever ``approximate`` takes. "best"
-        is exact if that takes no more than about 5 seconds, else approximate, else simulated.
+        One or a list of "exact", "simulated", "best", and whatever ``approximate`` takes: a key, a
+        ``Formula`` or a function from a queue to its mean wait. "best" is exact if that takes no
+        more than about 5 seconds, else approximate, else simulated.
     customers
         The length of each simulated run, as for ``simulate``.
     seed

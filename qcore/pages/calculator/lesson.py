@@ -148,7 +148,8 @@ def results(values: Values, progress: Progress) -> list[Block]:
     chart.notes += _notes(problem)
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
     blocks.append(measures(queue, answer, simulation, unit, as_typed(problem)))
-    if answer and queue.is_plain and not is_markov(queue):
+    general = parse(problem.model).service in ("G", "GI")  # even if its variability is 1
+    if answer and queue.is_plain and (general or not is_markov(queue)):
         blocks.append(figures.approximations(study.approximations(queue, answer), problem))
     return blocks
 

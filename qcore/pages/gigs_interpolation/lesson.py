@@ -1,9 +1,12 @@
 """Interpolation approximations for GI/G/s."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from qcore._util.progress import Progress
+from qcore.approx.formulas.published import GENERAL
 from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Block, Table
 from qcore.charts.chart import Chart
@@ -14,6 +17,7 @@ from qcore.pages.gigs_interpolation.figures import accuracy, comparisons, errors
 from qcore.pages.gigs_interpolation.study import claims, interpolations, simulated, tables
 from qcore.pages.gigs_interpolation.study.exact import Point
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
+from qcore.pages.shared.own_formula import SYMBOLS, formula_field, own_methods, report, with_formula
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 
 
@@ -24,30 +28,39 @@ def sweep(
     cs2: float,
     against: str,
     formulas: str,
+    formula: str,
     simulate: bool,
     seed: int,
     progress: Progress,
-) -> Chart:
-    point = Point(s, rho, ca2, cs2)
+) -> list[Block]:
+    point, own = Point(s, rho, ca2, cs2), own_methods(formula)
     along = "servers" if against == "s" else against
     keys = interpolations.MAIN_METHODS if formulas == "main" else METHODS
-    rows = interpolations.sweep_rows(point, along, keys)
+    rows = interpolations.sweep_rows(point, along, keys, own)
     runs = simulated.simulate(rows, seed, progress) if simulate else None
-    here = interpolations.ranked(simulated.checked(interpolations.compare(point, keys), runs))
-    return comparisons.sweep(simulated.checked(rows, runs), here, point, along, runs)
+    here = interpolations.ranked(simulated.checked(interpolations.compare(point, keys, own), runs))
+    chart = comparisons.sweep(simulated.checked(rows, runs), here, point, along, runs)
+    return with_formula(formula, chart, *_report(formula, progress))
 
 
 def ranking(
-    s: int, rho: float, ca2: float, cs2: float, simulate: bool, seed: int, progress: Progress
+    s: int,
+    rho: float,
+    ca2: float,
+    cs2: float,
+    formula: str,
+    simulate: bool,
+    seed: int,
+    progress: Progress,
 ) -> list[Block]:
     point = Point(s, rho, ca2, cs2)
-    rows = interpolations.compare(point)
+    rows = interpolations.compare(point, own=own_methods(formula))
     runs = simulated.simulate(rows, seed, progress) if simulate else None
     here = interpolations.ranked(simulated.checked(rows, runs))
     table = comparisons.ranking(here, point, runs)
     if not interpolations.in_reach(point):
-        return [table]
-    return [errors.error_bars(here, point), replace(table, point="")]
+        return with_formula(formula, None, table)
+    return with_formula(formula, errors.error_bars(here, point), replace(table, point=""))
 
 
 def combination(
@@ -59,8 +72,11 @@ def combination(
     return comparisons.combination(simulated.checked(rows, runs), point, runs)
 
 
-def best_map(s: int, rho: float, paper_only: bool, progress: Progress) -> Chart:
-    return paper.best_map(interpolations.best_map(s, rho, paper_only, progress), paper_only)
+def best_map(s: int, rho: float, paper_only: bool, formula: str, progress: Progress) -> list[Block]:
+    own = own_methods(formula)
+    frame = interpolations.best_map(s, rho, paper_only, progress, own)
+    best = paper.best_map(frame, paper_only)
+    return with_formula(formula, paper.own_map(frame), best) if own else [best]
 
 
 def arrival_shapes(
@@ -78,6 +94,13 @@ def claimed_accuracy(judged: str, progress: Progress) -> list[Block]:
 
 def paper_table(table: str) -> Table:
     return paper.paper_table(tables.paper_table(int(table)), int(table))
+
+
+def _report(formula: str, progress: Progress) -> Sequence[Block]:
+    if not (own := own_methods(formula)):
+        return ()
+    queues = pd.DataFrame(interpolations.TRIALS, columns=list(SYMBOLS))
+    return report(formula, queues, *interpolations.trials(own[0], progress), "GI/G/s")
 
 
 def upgrade(values: Values, given: Collection[str]) -> Values:
@@ -115,6 +138,7 @@ LESSON = Lesson(
         ),
         Choice("table", "Table of Kimura (1992)", "2", {str(n): str(n) for n in tables.TABLES}),
         Choice("judged", "Formula to check", "recommended", claims.FORMULAS),
+        formula_field(GENERAL),
         SIMULATE,
         SEED,
     ),

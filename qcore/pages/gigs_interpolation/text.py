@@ -56,7 +56,8 @@ READINGS = {
     "map": (
         "Each cell is one queue, with more variable service to the right and burstier arrivals "
         "higher up. The first map names the formula that comes closest to exact, with its error. "
-        "The second names the one that Kimura (1992) advises in his Table 5."
+        "The second names the one that Kimura (1992) advises in his Table 5. If you type a "
+        "formula, a map of its own errors comes before them."
     ),
     "shapes": (
         "The bars are queues whose times between arrivals have the same mean and variance but "

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qcore._util.arrays import Floats, floats
+from qcore._util.arrays import Floats
+from qcore.approx.formulas.formula import KEY
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import NEGLIGIBLE, chance, count, listed, num, percent, size
 from qcore.charts.style import Style, series
@@ -15,6 +16,7 @@ from qcore.pages.mds_approximations.study import METHODS
 from qcore.pages.shared import simulated_markers
 from qcore.pages.shared.grids import whole_numbers
 from qcore.pages.shared.many_servers_figures import LOG_SERVERS, PERCENTS, SERVERS
+from qcore.pages.shared.own_formula import error_colours
 from qcore.pages.shared.simulated_waits import SimulatedWaits
 
 LOAD = Axis("Utilisation ρ")
@@ -31,6 +33,7 @@ MEASURES = {
 }
 # Past these limits one curve would flatten all the others.
 FLOOR, HIGHEST_RATIO, HIGHEST_ERROR = 1e-15, 1.5, 0.5
+_INVALID = "your formula is negative, infinite or undefined"
 
 
 def against_servers(frame: pd.DataFrame, measure: str, servers: int) -> Chart:
@@ -53,27 +56,22 @@ def error_map(frame: pd.DataFrame, here: pd.DataFrame) -> Chart:
         side_by_side=True,
     )
     loads, counts = frame["rho"].unique(), frame["servers"].unique()
-    marks = (-1, -0.1, -0.01, 0, 0.01, 0.1, 1)
-    ticks = {float(_shade(floats(mark))): percent(mark, signed=True)[:-1] for mark in marks}
-    top = max(ticks)
-    ticks[top] = "≥ " + ticks[top]
     x = replace(LOAD, range=(loads[0] - 0.01, 1))
     y = replace(LOG_SERVERS, range=(0.8, 1.1 * counts[-1]), switch=False)
     worst = []
     maps = frame["wait_error"].to_numpy().reshape(-1, counts.size, loads.size)
     for key, errors in zip(here["method"][1:], maps[1:], strict=True):
         panel = chart.panel(x, y, title=_name(key))
-        shades = _shade(np.clip(errors, -1, 1))
-        scale, hover = (-top, top), 100 * errors
-        panel.heatmap(
-            loads, counts, shades, "Error (%)", key=key, range=scale, ticks=ticks, hover=hover
-        )
+        error_colours(panel, loads, counts, errors, key)
         name = f"s = {num(s)}, ρ = {rho:g}"
         panel.markers(
             [rho], [s], name, Style("paper", symbol="diamond"), key="current:halo", size=16
         )
         panel.markers([rho], [s], name, Style("ink", symbol="diamond"), key="current", size=11)
-        worst.append(f"{_name(key)} {_judged(errors.flat[np.nanargmax(abs(errors))], 0)}")
+        misses = np.nan_to_num(abs(errors), nan=-1)
+        worst.append(f"{_name(key)} {_judged(errors.flat[misses.argmax()], 0)}")
+    if np.isnan(maps).any():
+        chart.notes.append(f"Blank: {_INVALID}.")
     chart.point = f"{_verdict(here, 'wait')} At worst the map shows {listed(worst)}."
     return chart
 
@@ -188,9 +186,14 @@ def _curves(
         value = np.where(value >= FLOOR, value, np.nan)
         notes.append(f"Waits below {num(FLOOR)} are not drawn; their errors are.")
     if measure == "ratio":
-        y = replace(y, range=(0.4, min(max(1.05 * frame["ratio"].max(), 1.05), HIGHEST_RATIO)))
+        low, high = frame["ratio"].min(), max(1.05 * frame["ratio"].max(), 1.05)
+        y = replace(y, range=(0.4 if low > 0.4 else 0, min(high, HIGHEST_RATIO)))
+    if frame[error].isna().any():
+        notes.append(f"A gap: {_INVALID}.")
     if (highest := frame[error].max()) > HIGHEST_ERROR:
-        error_axis = replace(error_axis, range=(-58, 100 * HIGHEST_ERROR))
+        error_axis = replace(
+            error_axis, range=(min(-58, 105 * frame[error].min()), 100 * HIGHEST_ERROR)
+        )
         name = _name(frame["method"].iloc[int(frame[error].argmax())])
         notes.append(f"{name} runs off the scale: at worst it is {_judged(highest, 0)}.")
     elif frame[error].abs().max() < 1e-9:  # rounding is not an error of the formula
@@ -261,10 +264,5 @@ def _judged(error: float, servers: float) -> str:
     return f"{percent(abs(error), 2)} too {'high' if error > 0 else 'low'}"
 
 
-def _shade(error: Floats) -> Floats:
-    """Map errors to a colour scale that is linear within 1% of zero, and logarithmic beyond."""
-    return np.arcsinh(error / 0.01)
-
-
 def _name(key: str) -> str:
-    return "Exact" if key == "exact" else METHODS[key].label
+    return {"exact": "Exact", KEY: "Your formula"}.get(key) or METHODS[key].label

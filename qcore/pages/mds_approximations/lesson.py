@@ -1,14 +1,19 @@
 """Approximations for the mean wait in M/D/s."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from qcore._util.progress import Progress
+from qcore.approx.formulas.published import CONSTANT_SERVICE
+from qcore.charts.blocks import Block
 from qcore.charts.chart import Chart
+from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.mds_approximations import figures, study, text
 from qcore.pages.shared.glossary import UTILISATION_HELP
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA
+from qcore.pages.shared.own_formula import formula_field, own_methods, report, with_formula
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 
 Keys = tuple[str, ...]
@@ -21,13 +26,14 @@ def against_servers(
     rho: float,
     measure: str,
     methods: Keys,
+    formula: str,
     assumed: bool,
     alpha: float,
     simulate: bool,
     seed: int,
     progress: Progress,
-) -> Chart:
-    frame = study.by_servers(s, rho, methods, alpha if assumed else None)
+) -> list[Block]:
+    frame = study.by_servers(s, rho, _chosen(methods, formula), alpha if assumed else None)
     if assumed:
         chart, measure = figures.assumed(frame, s, alpha), "assumed"
     else:
@@ -35,27 +41,55 @@ def against_servers(
     if simulate:
         runs = study.simulate(frame, "servers", s, chart.panels[0].x.log, seed, progress)
         figures.add_simulation(chart, runs, "servers", s, measure)
-    return chart
+    return with_formula(formula, chart, *_report(formula))
 
 
 def against_load(
-    s: int, rho: float, measure: str, methods: Keys, simulate: bool, seed: int, progress: Progress
-) -> Chart:
-    frame = study.by_load(s, rho, methods)
+    s: int,
+    rho: float,
+    measure: str,
+    methods: Keys,
+    formula: str,
+    simulate: bool,
+    seed: int,
+    progress: Progress,
+) -> list[Block]:
+    frame = study.by_load(s, rho, _chosen(methods, formula))
     chart = figures.against_load(frame, measure, rho)
     if simulate:
         runs = study.simulate(frame, "rho", rho, False, seed, progress)
         figures.add_simulation(chart, runs, "rho", rho, measure)
-    return chart
+    return with_formula(formula, chart, *_report(formula))
 
 
-def error_map(s: int, rho: float, methods: Keys) -> Chart:
-    return figures.error_map(study.error_map(methods), study.compare(s, rho, methods))
+def error_map(s: int, rho: float, methods: Keys, formula: str) -> list[Block]:
+    chosen = tuple(_chosen(methods, formula))
+    chart = figures.error_map(study.error_map(chosen), study.compare(s, rho, chosen))
+    return with_formula(formula, chart, *_report(formula))
 
 
 def crommelin(s: int, rho: float) -> Chart:
     shares = {load: study.series_shares(s, load) for load in (*SERIES_LOADS, rho)}
     return figures.crommelin(shares, s, rho)
+
+
+def _chosen(methods: Keys, formula: str) -> study.Methods:
+    if chosen := (*methods, *own_methods(formula)):
+        return chosen
+    raise InvalidInputError(
+        "No approximation is chosen.", "Pick at least one under “Approximations”", "type a formula"
+    )
+
+
+@lru_cache(maxsize=32)
+def _report(formula: str) -> Sequence[Block]:
+    """Judge the visitor's formula on the queues of the error map."""
+    if not (own := own_methods(formula)):
+        return ()
+    frame = study.error_map(own)
+    queues = frame[frame["method"] == "exact"][["servers", "rho"]].rename(columns={"servers": "s"})
+    log_exact, log_own = frame["log_wait"].to_numpy().reshape(2, -1)
+    return report(formula, queues, log_exact, log_own, "M/D/s")
 
 
 def _paper(label: str, s: int, rho: float, *methods: str) -> Preset:
@@ -68,13 +102,15 @@ def _upgrade(values: Values, given: Collection[str]) -> Values:
 
     "assumed" fixed the chance of waiting. "scrub" drew the ratio, with a frame for each load.
     """
+    renamed = {"hide": values["hide"].replace("kimura-m-d-s", "kimura_mds")}  # by its old label
     if values["view"] == "assumed":
-        return {"view": "servers", "assumed": True}
+        return renamed | {"view": "servers", "assumed": True}
     if values["view"] != "scrub":
-        return {}
+        return renamed
     loads = [*(n / 20 for n in range(1, 20)), 0.97, 0.99]
     rho = dict(enumerate(loads)).get(values["frame"], 0.55)
-    return {"view": "servers", "s": 5000, "rho": rho, "measure": "ratio", "simulate": False}
+    drawn = {"view": "servers", "s": 5000, "rho": rho, "measure": "ratio", "simulate": False}
+    return renamed | drawn
 
 
 LESSON = Lesson(
@@ -90,6 +126,7 @@ LESSON = Lesson(
             {"wait": "Mean wait", "ratio": "Wait ÷ M/M/s wait", "count": "Number in system"},
             when=lambda values: not (values["assumed"] and values["view"] == "servers"),
         ),
+        formula_field(CONSTANT_SERVICE),
         SIMULATE,
         SEED,
         Several(
@@ -97,18 +134,18 @@ LESSON = Lesson(
             "Approximations",
             tuple(study.METHODS),
             {key: method.label for key, method in study.METHODS.items()},
-            "approximation",
             folded=True,
         ),
         *ASSUMED_ALPHA,
     ),
     views=(
-        View("servers", "More servers", against_servers),
         View("load", "Busier servers", against_load),
+        View("servers", "More servers", against_servers),
         View("map", "Error map", error_map),
         View("series", "Crommelin’s series", crommelin),
     ),
-    opening={"s": 100, "rho": 0.5},
+    default_view="servers",
+    opening={"view": "load", "s": 10, "rho": 0.7},
     retired=("scrub", "assumed"),
     upgrade=_upgrade,
     presets=(
@@ -131,8 +168,8 @@ LESSON = Lesson(
             "Is it high or low with 500 servers at 90% utilisation?",
             "load",
             {"s": 500, "rho": 0.9, "measure": "ratio"},
-            "It is too high only in lighter traffic. Here it is too low, and Kimura’s correction "
-            "does almost nothing.",
+            "It is too high only in lighter traffic. Here it is too low, and modified Cosmetatos "
+            "is almost the same.",
         ),
         Prompt(
             "With 20 servers at 30% utilisation, Cosmetatos’ wait is 23% too high. How far off "

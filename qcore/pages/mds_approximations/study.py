@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.approx.base_queues import Blocks
-from qcore.approx.registry import MDS, REGISTRY
+from qcore.approx.registry import MDS, REGISTRY, Method
 from qcore.distributions import Deterministic, Exponential
 from qcore.exact.constant import crommelin
 from qcore.pages.shared.grids import whole_numbers
@@ -28,10 +28,11 @@ MOST_TERMS = 1000
 LOADS = np.arange(5, 100) / 100
 _LAWS = Exponential(mean=1), Deterministic(mean=1)
 METHODS = {key: method for key, method in REGISTRY.items() if method.scope is MDS}
+Methods = Sequence[str | Method]  # published formulas by their keys, and a visitor's own
 
 
 def compare(
-    servers: ArrayLike, rho: ArrayLike, methods: Sequence[str], assumed_alpha: float | None = None
+    servers: ArrayLike, rho: ArrayLike, methods: Methods, assumed_alpha: float | None = None
 ) -> pd.DataFrame:
     """Evaluate "exact" and then each method, a row for each pair of ``servers`` and ``rho``.
 
@@ -44,10 +45,13 @@ def compare(
     offered, log_exact = s * load, blocks.mds().log.ravel()
     log_alpha = log_mms + np.log(s - offered)
     shift = 0 if assumed_alpha is None else np.log(assumed_alpha) - log_alpha
+    blocks = blocks.assuming(log_mms + shift) if assumed_alpha else blocks
+    entries = [METHODS[method] if isinstance(method, str) else method for method in methods]
     log_ratio = np.array([log_exact] * (1 + len(methods)))
-    for row, key in enumerate(methods, start=1):
-        ratio = METHODS[key].ratio(blocks)
-        logs = np.broadcast_to(np.where(ratio.valid, ratio.log, np.nan), blocks.rho.shape)
+    for row, method in enumerate(entries, start=1):
+        ratio = method.ratio(blocks)
+        valid = ratio.valid & (ratio.log + blocks.log_mms < 600)
+        logs = np.broadcast_to(np.where(valid, ratio.log, np.nan), blocks.rho.shape)
         log_ratio[row] = logs.ravel() + shift
     log_wait = log_ratio + log_mms
     wait = np.exp(log_wait)
@@ -65,24 +69,25 @@ def compare(
             "count_error": (wait - wait[0]) / (1 + wait[0]),
         }
     flat = {name: np.broadcast_to(values, wait.shape).ravel() for name, values in columns.items()}
-    return pd.DataFrame({"method": np.repeat(["exact", *methods], s.size), **flat})
+    keys = ["exact", *(method.key for method in entries)]
+    return pd.DataFrame({"method": np.repeat(keys, s.size), **flat})
 
 
 def by_servers(
-    servers: int, rho: float, methods: Sequence[str], assumed_alpha: float | None = None
+    servers: int, rho: float, methods: Methods, assumed_alpha: float | None = None
 ) -> pd.DataFrame:
     """Compare the methods from 1 server to ``servers``, or to 10 so that there is a curve."""
     counts = np.union1d(whole_numbers(1, max(servers, 10)), [servers])
     return compare(counts, rho, methods, assumed_alpha)
 
 
-def by_load(servers: int, rho: float, methods: Sequence[str]) -> pd.DataFrame:
+def by_load(servers: int, rho: float, methods: Methods) -> pd.DataFrame:
     """Compare the methods from light to heavy traffic, including ``rho``."""
     return compare(servers, np.union1d(LOADS, [rho]), methods)
 
 
 @lru_cache(maxsize=8)
-def error_map(methods: tuple[str, ...]) -> pd.DataFrame:
+def error_map(methods: tuple[str | Method, ...]) -> pd.DataFrame:
     """Compare the methods on a grid, ρ varying fastest. The frame is cached: do not change it."""
     counts = np.unique(np.round(np.geomspace(1, MOST_SERVERS, 40)))
     return compare(counts[:, None], LOADS[::2], methods)

@@ -13,7 +13,8 @@ IDEA = {
     "Where it matters.": "Automatic car washes, machines with a fixed cycle and links that send "
     "packets of one size all have nearly constant service times. The exact M/D/s wait has no "
     "simple formula for several servers, so planners often take the M/M/s wait and halve it. "
-    "Cosmetatos (1975) and Kimura (1991) each correct that half.",
+    "Cosmetatos (1975) corrects that half. Kimura (1991) corrects it again, in the formula that "
+    "Lee (2024) calls modified Cosmetatos.",
     "Why half, and why not always.": "An arrival who finds one server busy waits out the rest of a "
     "service. That is half a service on average if times are constant, but a whole one if they are "
     "exponential, which has no memory. The line ahead shrinks in the same proportion. So with one "
@@ -23,8 +24,8 @@ IDEA = {
     "little.",
     "When not to trust it.": "Halving gives too short a wait as soon as there are two servers. "
     "Cosmetatos’ formula is close in heavy traffic, but far too high in light traffic, above all "
-    "with many servers. Kimura’s mends most of that; the error map shows what is left. All three "
-    "assume Poisson arrivals, not appointments or batches.",
+    "with many servers. Modified Cosmetatos mends most of that; the error map shows what is left. "
+    "All three assume Poisson arrivals, not appointments or batches.",
 }
 
 READINGS = {
@@ -67,10 +68,10 @@ FORMULAS = {
 
 CORRECTIONS = (
     "Lee (2024) never computes the true M/D/s wait. Against it, Cosmetatos is 23% high at s = 20, "
-    "ρ = 0.3, where Kimura’s correction leaves it 1.6% low. But at s = 500, ρ = 0.9 both are 5.8% "
+    "ρ = 0.3, where modified Cosmetatos is 1.6% low. But at s = 500, ρ = 0.9 both are 5.8% "
     "*low*.",
-    "That paper picks the chance of waiting α freely, though it follows from s and ρ. In the first "
-    "tab, a switch under “More” does the same. Its text gives no values for Figs. 4-1 to 4-4, so "
+    "That paper picks the chance of waiting α freely, though it follows from s and ρ. In “More "
+    "servers”, a switch under “More” does the same. Its text gives no values for Figs. 4-1 to 4-4, so "
     "the presets use α = 0.1 and our own choice of s and ρ.",
     "Its formula (1), Crommelin’s series, starts the inner sum at j and divides by (ρn)!. The sum "
     "must start at js + 1, and the divisor is ρ·n!.",

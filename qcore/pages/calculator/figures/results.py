@@ -188,8 +188,12 @@ def approximations(frame: pd.DataFrame, problem: StatedQueue) -> Table:
         columns["Error against exact"] = frame["error"].map(
             lambda e: percent(round(float(e), 8), 2, signed=True)
         )
-    subtitle = f"{as_typed(problem)}. A dash marks a formula that breaks down here."
-    return Table("What the approximate formulas say", subtitle, pd.DataFrame(columns))
+    first = "The closest three" if "Error against exact" in columns else "Kimura’s choice"
+    subtitle = f"{as_typed(problem)}. {first}, and the textbooks’ Allen–Cunneen and Sakasegawa."
+    if frame["mean_wait"].isna().any():
+        subtitle += " A dash marks a formula that breaks down here."
+    title, main = "What the approximate formulas say", int(frame["main"].sum())
+    return Table(title, subtitle, pd.DataFrame(columns), folded_after=main)
 
 
 def time_axis(frame: pd.DataFrame, unit: str, name: str = "Wait") -> Axis:

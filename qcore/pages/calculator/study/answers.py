@@ -37,15 +37,26 @@ def share_empty(
 
 
 def approximations(queue: Queue, best: Evaluation) -> pd.DataFrame:
-    """Tabulate every formula that applies, with its error if the exact wait is known."""
+    """Tabulate every formula that applies, with its error if the exact wait is known.
+
+    The closest three come first, or without an exact wait Kimura's choice. The textbooks' formulas
+    follow, and all these are marked as ``main``.
+    """
     rows, log_exact = [], math.nan if best.why_not_exact else best.get("log_mean_wait")
     for method in applicable(queue.interarrival, queue.service) if queue.is_plain else ():
         log_wait = math.nan
         with suppress(NotAvailableError):
             log_wait = approximately(queue, method.key).get("log_mean_wait")
         error = math.expm1(min(log_wait - log_exact, 700)) if log_exact > -math.inf else math.nan
-        rows.append({"method": method.label, "mean_wait": math.exp(log_wait), "error": error})
-    return pd.DataFrame(rows)
+        found = {"method": method.label, "mean_wait": math.exp(log_wait), "error": error}
+        rows.append((round(abs(log_wait - log_exact), 8), method.key, found))
+    # Formula (1.1) is always New-I or New-II, and would take two of the three places.
+    ranked = sorted((row for row in rows if row[0] < math.inf), key=lambda row: row[0])
+    closest = [key for _, key, _ in ranked if key != "recommended"][:3]
+    main = [*(closest or ["recommended"]), "allen_cunneen", "sakasegawa"]
+    order = [*main, *(key for _, key, _ in (*ranked, *rows))]
+    rows.sort(key=lambda row: order.index(row[1]))
+    return pd.DataFrame([found | {"main": key in main} for _, key, found in rows])
 
 
 def solve_classes(queue: MulticlassQueue) -> MulticlassSolution | None:

@@ -7,15 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qcore.approx.registry import METHODS
+from qcore.approx.formulas.formula import KEY
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart, Panel
-from qcore.charts.formatting import NEGLIGIBLE, num, percent, power, size, span
+from qcore.charts.formatting import NEGLIGIBLE, num, size, span
 from qcore.charts.style import Style, style_of
 from qcore.pages.gigs_interpolation.study.exact import Point
 from qcore.pages.gigs_interpolation.study.interpolations import EXACT, Row
 from qcore.pages.gigs_interpolation.study.simulated import NOT_RUN
 from qcore.pages.shared import simulated_markers
+from qcore.pages.shared.own_formula import ROUNDING, error_text
 from qcore.pages.shared.simulated_waits import FEWEST_WAITS, SimulatedWaits, run_length
 
 LENGTH = "Mean number waiting L<sub>q</sub>"
@@ -26,23 +27,8 @@ TITLES = {
     "rho": "Utilisation ρ",
     "servers": "Servers s",
 }
-# An error below this is the solvers' rounding: the formula is exact there.
-ROUNDING = 1e-7
 # A figure divides its simulated customers among at most about this many runs.
 _MOST_RUNS = 12
-
-
-def factor_text(log_ratio: float) -> str:
-    """Write the factor by which a value is too high or low, from 1,000 on as a power of ten."""
-    decades = abs(log_ratio) / math.log(10)
-    return num(10**decades, 2) if decades < 3 else power(round(decades))
-
-
-def error_text(log_ratio: float) -> str:
-    """Write an error as a signed percentage, or as a factor if that is over ten."""
-    if abs(log_ratio) > math.log(10):
-        return f"{factor_text(log_ratio)} times too {'high' if log_ratio > 0 else 'low'}"
-    return "0%" if abs(log_ratio) < ROUNDING else percent(math.expm1(log_ratio), 2, signed=True)
 
 
 def sweep(
@@ -67,7 +53,7 @@ def verdict(here: list[Row], point: Point) -> str:
     """Say which formulas are closest and furthest at the sliders' values."""
     exact, *methods = here
     advised = next(row for row in methods if row["key"] == "recommended")
-    valid = [row for row in methods if row["valid"] and row is not advised]
+    valid = [row for row in methods if row["valid"] and row is not advised and row["key"] != KEY]
     simulated, solved = _simulated(exact), not math.isnan(exact["error"])
     if not solved and not simulated:
         lengths = [row["queue_length"] for row in valid]
@@ -75,7 +61,7 @@ def verdict(here: list[Row], point: Point) -> str:
         return (
             f"At {_values(point)} the exact answer is out of reach: it takes too long to compute. "
             f"By the approximations the number waiting is {between}. "
-            f"{_offer(exact, lengths, point)}"
+            f"{_own_verdict(methods)}{_offer(exact, lengths, point)}"
         )
     if solved:
         truth = f"the exact mean number waiting is {size(exact['queue_length'])}"
@@ -105,7 +91,21 @@ def verdict(here: list[Row], point: Point) -> str:
     else:
         own = f"gives {size(advised['queue_length'])} ({error_text(advised['log_ratio'])})"
     advice = f"Kimura (1992) recommends New-I or New-II, depending on cₐ²; his choice here {own}."
-    return f"At {_values(point)} {truth}{closest}. {advice}"
+    if yours := _own_verdict(methods):
+        closest = f"{closest} among the published formulas" if ties <= 1 else closest
+    return f"At {_values(point)} {truth}{closest}. {yours or advice}".strip()
+
+
+def _own_verdict(methods: list[Row]) -> str:
+    """Say what the visitor's formula gives, if there is one."""
+    if (own := next((row for row in methods if row["key"] == KEY), None)) is None:
+        return ""
+    if not own["valid"]:
+        return "**Your formula** is negative, infinite or undefined here. "
+    if abs(own["error"]) < ROUNDING:
+        return "**Your formula** is exact here. "
+    error = "" if math.isnan(own["error"]) else f" ({error_text(own['log_ratio'])})"
+    return f"**Your formula** gives {size(own['queue_length'])}{error}. "
 
 
 def ranking(here: list[Row], point: Point, runs: SimulatedWaits | None) -> Table:
@@ -124,14 +124,14 @@ def ranking(here: list[Row], point: Point, runs: SimulatedWaits | None) -> Table
         error = error_text(math.log(length / exact["queue_length"])) if solved else ""
         lines.append(["Simulation", "simulated", simulated, length / offered, error, whole])
     for row in methods:
-        needs = "Erlang C alone" if METHODS[row["key"]].closed_form else "exact simpler queues"
+        needs = "Erlang C at most" if row["closed_form"] else "exact simpler queues"
         lines.append(line(row, "approximate", error_text(row["log_ratio"]), needs))
     columns = ["Method", "Kind", "Number waiting", "Wait (service times)", versus, "Needs"]
     subtitle = f"{point.kendall}, {_values(point, 'servers')}."
     if runs:
         subtitle += f" {simulated_markers.run_text(runs)}"
     if not all(row["valid"] for row in methods):
-        subtitle += " “Invalid” means that the formula gives a negative or infinite wait."
+        subtitle += " “Invalid” means that the formula is negative, infinite or undefined."
     table = pd.DataFrame(lines, columns=columns)
     return Table("Every formula that applies", subtitle, table, verdict(here, point))
 
@@ -242,7 +242,7 @@ def _curves(
     simulated_markers.mark(values, at[exact][ran], runs.T)
     simulated_markers.mark(errors, at[exact][ran], misses.T)
     if broken := list(dict.fromkeys(names[~valid])):
-        remarks.append(f"Not drawn where negative or infinite: {', '.join(broken)}.")
+        remarks.append(f"Not drawn where negative or undefined: {', '.join(broken)}.")
     if y.range or np.nanmax(error) > 1:
         remarks.append("Some curves run off the scale.")
     chart.notes = [" ".join(remarks)] if remarks else []

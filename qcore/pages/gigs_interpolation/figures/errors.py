@@ -4,12 +4,14 @@ import textwrap
 
 import numpy as np
 
+from qcore.approx.formulas.formula import KEY
 from qcore.approx.registry import METHODS
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import size
-from qcore.pages.gigs_interpolation.figures.comparisons import error_text, verdict
+from qcore.pages.gigs_interpolation.figures.comparisons import verdict
 from qcore.pages.gigs_interpolation.study.exact import Point
 from qcore.pages.gigs_interpolation.study.interpolations import EXACT, Row
+from qcore.pages.shared.own_formula import error_text
 
 _WIDEST = 0.5
 _BREAKABLE = {"kraemer_langenbach_belz": "Krämer– Langenbach-Belz"}  # a tick wraps at spaces
@@ -18,7 +20,7 @@ _BREAKABLE = {"kraemer_langenbach_belz": "Krämer– Langenbach-Belz"}  # a tick
 def error_bars(ranked: list[Row], point: Point) -> Chart:
     """Draw each formula's error as a bar, in a fixed order, so that a drag moves only the bars."""
     rows = {row["key"]: row for row in ranked}
-    methods = [rows[key] for key in METHODS if key in rows and key != "recommended"]
+    methods = [rows[key] for key in (*METHODS, KEY) if key in rows and key != "recommended"]
     chart = Chart(
         "Each formula’s error",
         f"{point.kendall}, cₐ² = {point.ca2:g}, cₛ² = {point.cs2:g}, ρ = {point.rho:g}; the exact "

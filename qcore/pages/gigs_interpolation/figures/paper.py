@@ -5,13 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
+from qcore.approx.formulas.formula import KEY
 from qcore.approx.registry import METHODS
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, percent
-from qcore.pages.gigs_interpolation.figures.comparisons import SYMBOLS, TITLES, factor_text
+from qcore.pages.gigs_interpolation.figures.comparisons import SYMBOLS, TITLES
 from qcore.pages.gigs_interpolation.study.interpolations import MAP_CA2, MAP_CS2
 from qcore.pages.gigs_interpolation.study.tables import TABLES
+from qcore.pages.shared.own_formula import error_colours, error_text, factor_text
 
 # Names that fit a cell.
 _SHORT = {
@@ -23,6 +25,7 @@ _SHORT = {
     "kraemer_langenbach_belz": "KLB",
     "light_traffic_linear": "LTL",
     "light_traffic_harmonic": "LTH",
+    KEY: "Yours",
 }
 # Past this logarithm of a ratio, a cell shows a factor and not a percentage.
 _FACTOR = math.log(2)
@@ -37,7 +40,8 @@ _CAUSES = {
 
 def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     servers, rho = frame["servers"].iloc[0], frame["rho"].iloc[0]
-    among = "the five formulas that he compares" if paper_only else "all formulas that apply"
+    among = "the five formulas that he compares" if paper_only else "all but Sakasegawa’s"
+    among += ", and yours" * ("own" in frame)
     chart = Chart(
         "The best formula, and the one that Kimura (1992) advises",
         f"{count(servers, 'server')}, ρ = {rho:g}, among {among}. "
@@ -46,20 +50,20 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
     )
     x, y = _grid_axis("cs2", MAP_CS2), _grid_axis("ca2", MAP_CA2)
     columns, rows = np.arange(len(MAP_CS2)), np.arange(len(MAP_CA2))
-    names = {key: method.label for key, method in METHODS.items()}
-    names |= {key: f"{names[key]} ({short})" for key, short in _SHORT.items()}
+    names = {key: method.label for key, method in METHODS.items()} | {KEY: "Your formula"}
+    names |= {key: f"{names[key]} ({short})" for key, short in _SHORT.items() if key != KEY}
     for column, title in (
         ("best", "Least error"),
         ("table5", "His Table 5 (the better, if it names two)"),
     ):
         panel = chart.panel(x, y, title=title)
-        codes = frame[column].map({key: code for code, key in enumerate(METHODS)})
+        codes = frame[column].map({key: code for code, key in enumerate(names)})
         panel.regions(
             columns, rows, codes.to_numpy(float).reshape(rows.size, -1), names, key=column
         )
         cells = frame[[column, f"{column}_log_ratio", "best"]].to_numpy()
         for cell, (key, log_ratio, best) in enumerate(cells):
-            text = _SHORT.get(key, METHODS[key].label) if key else "–"
+            text = _SHORT.get(key, names[key]) if key else "–"
             text += " " + _brief(log_ratio) if best else ""
             panel.label(cell % columns.size, cell // columns.size, text, "centre", small=True)
     solved = frame[frame["best"] != ""]
@@ -79,6 +83,37 @@ def best_map(frame: pd.DataFrame, paper_only: bool) -> Chart:
         f"{(solved['table5_error'].abs() <= 0.05).sum()} of them, and the best formula in "
         f"{(solved['best_error'].abs() <= 0.05).sum()}."
     )
+    return chart
+
+
+def own_map(frame: pd.DataFrame) -> Chart:
+    """Draw the error of the visitor's formula in each cell of the map of the best formulas."""
+    servers, rho = frame["servers"].iloc[0], frame["rho"].iloc[0]
+    chart = Chart(
+        "Where your formula holds",
+        f"{count(servers, 'server')}, ρ = {rho:g}. Cells give the error against exact.",
+    )
+    panel = chart.panel(_grid_axis("cs2", MAP_CS2), _grid_axis("ca2", MAP_CA2))
+    columns, rows = np.arange(len(MAP_CS2)), np.arange(len(MAP_CA2))
+    error_colours(panel, columns, rows, frame["own_error"].to_numpy().reshape(rows.size, -1), KEY)
+    for cell, (best, log_ratio) in enumerate(frame[["best", "own_log_ratio"]].to_numpy()):
+        text = "–" if not best else "invalid" if math.isnan(log_ratio) else _brief(log_ratio)
+        row, column = divmod(cell, columns.size)
+        panel.label(column, row, text, "centre", small=True, boxed=True)
+    solved, misses = frame["best"] != "", frame["own_log_ratio"].abs()
+    if not solved.all():
+        chart.notes.append("A dash: exact is out of reach.")
+    chart.point = (
+        f"Your formula is within 5% of exact in {(frame['own_error'].abs() <= 0.05).sum()} of "
+        f"{count(solved.sum(), 'cell')}, and beats the published formulas of the next map in "
+        f"{(frame['best'] == KEY).sum()}."
+    )
+    if misses.notna().any():
+        worst = frame.iloc[int(misses.argmax())]
+        chart.point += (
+            f" Here it is worst at cₐ² = {worst['ca2']:g}, cₛ² = {worst['cs2']:g} "
+            f"({error_text(worst['own_log_ratio'])})."
+        )
     return chart
 
 

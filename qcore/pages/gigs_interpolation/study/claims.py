@@ -7,6 +7,7 @@ import pandas as pd
 
 from qcore._util.progress import Progress
 from qcore.analysis.sweeps.series import for_each
+from qcore.approx.registry import METHODS
 from qcore.pages.gigs_interpolation.study.exact import Point, log_exact_wait
 from qcore.pages.gigs_interpolation.study.interpolations import approximate_wait
 
@@ -64,7 +65,7 @@ def measured(progress: Progress) -> pd.DataFrame:
 
     def row_at(point: Point, _: Progress) -> dict[str, float]:
         keys = "recommended", "new_i", "new_ii"
-        waits = {key: math.exp(approximate_wait(point, key)[0]) for key in keys}
+        waits = {key: math.exp(approximate_wait(point, METHODS[key])[0]) for key in keys}
         waits["linear"], waits["harmonic"] = unsimplified(point, single_server_waits(point))
         errors = {key: wait / _exact(point) - 1 for key, wait in waits.items()}
         return point._asdict() | errors | {"wait": waits["recommended"]}

@@ -5,14 +5,16 @@ Results have one row for each point and method. ``queue_length`` is NaN where a 
 out of reach.
 """
 
+import itertools
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
 from qcore.analysis.sweeps.series import for_each
 from qcore.approx.base_queues import Blocks
@@ -33,6 +35,15 @@ GRIDS: dict[str, tuple[float, ...]] = {
 # At cₛ² = 0 and 1 the interpolations are exact by construction, so the map leaves those out.
 MAP_CA2 = (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
 MAP_CS2 = (0.35, 0.5, 0.75, 1.5, 2.5, 4)
+# Sakasegawa's formula only imitates Allen–Cunneen, so where it wins a cell it does so by luck.
+MAP_METHODS = tuple(key for key in METHODS if key not in ("recommended", "sakasegawa"))
+# The queues on which a visitor's formula is tried. All are quick to solve exactly.
+TRIALS = [
+    Point(*values)
+    for values in itertools.product(
+        (1, 3, 10), (0.3, 0.5, 0.7, 0.9, 0.99), (0.25, 0.5, 1, 2, 4), (0, 0.5, 1, 4)
+    )
+]
 # Seconds of estimated work.
 POINT_BUDGET, SWEEP_BUDGET, MAP_BUDGET = 1.0, 0.5, 3.0
 
@@ -47,14 +58,14 @@ def _blocks(servers: int, rho: float, ca2: float) -> Blocks:
 def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
     """Build the exact row (NaN unless ``exact``), then one for each method that applies."""
     laws = point.laws
-    keys = [EXACT, *(method.key for method in methods if method.scope.holds(*laws))]
     log_exact = log_exact_wait(point) if exact else math.nan
     log_rate, rows = math.log(point.servers * point.rho), []
-    for key in keys:
-        log_wait, valid = (log_exact, True) if key == EXACT else approximate_wait(point, key)
+    for method in (None, *(method for method in methods if method.scope.holds(*laws))):
+        log_wait, valid = approximate_wait(point, method) if method else (log_exact, True)
         row = {
-            "key": key,
-            "method": "Exact" if key == EXACT else METHODS[key].label,
+            "key": method.key if method else EXACT,
+            "method": method.label if method else "Exact",
+            "closed_form": bool(method and method.closed_form),
             "valid": valid,
             "queue_length": math.exp(log_wait + log_rate),
             "error": math.expm1(min(log_wait - log_exact, 700)),
@@ -65,10 +76,10 @@ def rows_at(point: Point, methods: Iterable[Method], exact: bool) -> list[Row]:
 
 
 @lru_cache(maxsize=4096)
-def approximate_wait(point: Point, key: str) -> tuple[float, bool]:
+def approximate_wait(point: Point, method: Method) -> tuple[float, bool]:
     """Return a method's log wait, and whether it is valid. Cached, as a drag repeats most."""
-    wait = METHODS[key].wait(_blocks(*point[:3]).with_laws(*point.laws))
-    return (float(wait.log), True) if wait.valid else (math.nan, False)
+    wait = method.wait(_blocks(*point[:3]).with_laws(*point.laws))
+    return (float(wait.log), True) if wait.valid and wait.log < 600 else (math.nan, False)
 
 
 def in_reach(point: Point) -> bool:
@@ -76,10 +87,20 @@ def in_reach(point: Point) -> bool:
     return bool(affordable([point], POINT_BUDGET))
 
 
-def compare(point: Point, keys: Collection[str] = METHODS) -> list[Row]:
-    """List the rows for exact, formula (1.1) and those of ``keys`` that apply."""
+def compare(point: Point, keys: Iterable[str] = METHODS, own: Sequence[Method] = ()) -> list[Row]:
+    """List the rows for exact, formula (1.1), those of ``keys`` that apply, and a visitor's own."""
     methods = [m for m in METHODS.values() if m.key in keys or m.key == "recommended"]
-    return rows_at(point, methods, in_reach(point))
+    return rows_at(point, [*methods, *own], in_reach(point))
+
+
+def trials(method: Method, progress: Progress) -> tuple[Floats, Floats]:
+    """Return the logarithms of the exact wait and of the method's, for each of ``TRIALS``."""
+
+    def both(point: Point, _: Progress) -> tuple[float, float]:
+        return log_exact_wait(point), approximate_wait(point, method)[0]
+
+    exact, own = np.array(for_each(TRIALS, both, progress)).T
+    return exact, own
 
 
 def ranked(rows: list[Row]) -> list[Row]:
@@ -99,8 +120,10 @@ def _miss(row: Row) -> tuple[bool, float]:
     return False, round(size if size <= 0.5 else 0.5 + abs(row["log_ratio"]), 8)
 
 
-def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> list[Row]:
-    """Evaluate the methods of ``keys`` along one of the four parameters, through ``point``.
+def sweep_rows(
+    point: Point, against: str, keys: Iterable[str] = METHODS, own: Sequence[Method] = ()
+) -> list[Row]:
+    """Evaluate ``keys`` and ``own`` along one of the four parameters, through ``point``.
 
     Formula (1.1) is left out, since it is always New-I or New-II, and so is a method that
     applies only at a single point of the sweep.
@@ -109,7 +132,7 @@ def sweep_rows(point: Point, against: str, keys: Collection[str] = METHODS) -> l
     points = [Point(**point._asdict() | {against: value}) for value in values]
     methods = [
         method
-        for method in map(METHODS.__getitem__, keys)
+        for method in (*map(METHODS.__getitem__, keys), *own)
         if method.key != "recommended" and sum(method.scope.holds(*p.laws) for p in points) > 1
     ]
     solved = _solved(points, point)
@@ -146,22 +169,26 @@ def table5(ca2: float, cs2: float) -> tuple[str, ...]:
     return ("new_i",)
 
 
-def best_map(servers: int, rho: float, paper_only: bool, progress: Progress) -> pd.DataFrame:
+def best_map(
+    servers: int, rho: float, paper_only: bool, progress: Progress, own: Sequence[Method] = ()
+) -> pd.DataFrame:
     """Find, for each cₐ² and cₛ², the method of least error and Table 5's better choice.
 
-    A tie goes to Table 5. ``best`` is empty where exact is out of reach.
+    A tie goes to Table 5. ``best`` is empty where exact is out of reach. ``own`` competes too,
+    and has columns of its own.
     """
-    keys = PAPER_METHODS if paper_only else [key for key in METHODS if key != "recommended"]
+    methods = [*(METHODS[key] for key in (PAPER_METHODS if paper_only else MAP_METHODS)), *own]
     points = [Point(servers, rho, ca2, cs2) for ca2 in MAP_CA2 for cs2 in MAP_CS2]
     solved = affordable(points, MAP_BUDGET)
 
     def cell_at(point: Point, _: Progress) -> Row:
-        rows = rows_at(point, [METHODS[key] for key in keys], True) if point in solved else []
+        rows = rows_at(point, methods, True) if point in solved else []
         choices = table5(point.ca2, point.cs2)
         ordered = sorted(rows[1:], key=lambda row: (_miss(row), row["key"] not in choices))
         advised = [row for row in ordered if row["key"] in choices]
         cell: Row = point._asdict()
-        for name, found, absent in (("best", ordered, ""), ("table5", advised, choices[0])):
+        columns = [("best", ordered, ""), ("table5", advised, choices[0])]
+        for name, found, absent in columns + [("own", rows[-1:], "")] * len(own):
             row = found[0] if found else {"key": absent, "error": math.nan, "log_ratio": math.nan}
             cell[name] = row["key"]
             cell |= {f"{name}_{measure}": row[measure] for measure in ("error", "log_ratio")}

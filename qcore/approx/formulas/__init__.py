@@ -1,0 +1,1 @@
+"""Formulas that people type: their parser, their values, their typesetting and their checks."""
