@@ -43,7 +43,7 @@ from .logs.statistics.fitting import Fit as Fit, fit as fit
 from .model.multiclass import CustomerClass as CustomerClass, MulticlassQueue as MulticlassQueue
 from .model.network import Network as Network, Station as Station
 from .model.queue import Queue as Queue
-from .pages.draw import draw as draw
+from .pages.draw import draw as draw, table as table
 from .results.multiclass import (
     ClassSolution as ClassSolution,
     MulticlassSolution as MulticlassSolution,

@@ -20,8 +20,8 @@ CHOICES = {
     "simulation": ("gantt", 0),
     "networks": ("time", 0),
     "scheduling": ("slowdown", 0),
-    "economies_of_scale": ("loads", 1),
-    "heavy_traffic": ("band", 1),
+    "economies_of_scale": ("band", 1),
+    "heavy_traffic": ("regimes", 0),
     "staffing": ("day", 1),
 }
 

@@ -22,7 +22,8 @@ class Table:
     Numbers show ``digits`` significant digits, and a NaN shows as a dash. Text is plain,
     except for ``<sub>``. The columns named in ``quoted`` hold a visitor's text, which is shown
     and saved exactly as it is, and so are their headers. Rows past the first ``folded_after`` show
-    only on request, but are always saved.
+    only on request, but are always saved. Where cells hold several numbers, ``data`` has them one
+    to a cell, for programs.
     """
 
     title: str
@@ -32,6 +33,7 @@ class Table:
     digits: int = 4
     quoted: Collection[str] = ()
     folded_after: int | None = None
+    data: pd.DataFrame | None = None
 
     @property
     def headers(self) -> list[str]:

@@ -20,6 +20,7 @@ class Canvas:
     dark: bool = False
     typeface: str = FONT
     tallest: int | None = None
+    paper: bool = False  # for print: no heading, and all text in 8 pt
     buttons: int = 0  # pixels beside the title that the page's own buttons may cover
 
     @property
@@ -29,7 +30,7 @@ class Canvas:
     @property
     def scale(self) -> float:
         """Lines and markers grow with the type."""
-        return self.font / 14
+        return 0.6 if self.paper else self.font / 14
 
     def colour(self, name: str, alpha: float = 1.0) -> str:
         return colour(name, self.dark, alpha)
@@ -50,6 +51,13 @@ PRESENTING = {
 # Saved at twice this size: 1920 × 1080, with type 32 pixels high. A saved picture cannot load
 # the page's own typeface, so it is laid out in one that every computer has.
 SLIDE = Canvas(960, 540, 16, typeface="Arial, 'Liberation Sans', Helvetica, sans-serif")
+# A journal's columns are 3.5 and 7.2 inches wide, at 96 pixels to the inch.
+PAPER_TEXT = 8 * 96 / 72
+FIGURE_SIZES = {
+    "slide": SLIDE,
+    "one_column": Canvas(336, 310, 12, typeface=SLIDE.typeface, paper=True),
+    "two_columns": Canvas(691, 340, 12, typeface=SLIDE.typeface, paper=True),
+}
 
 
 def canvas_named(name: str) -> Canvas:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from qcore.charts.blocks import Table
-from qcore.charts.canvas import SLIDE
+from qcore.charts.canvas import FIGURE_SIZES
 from qcore.charts.chart import Arrow, Box, Chart, Panel, Series
 from qcore.charts.formatting import plain_text
 from qcore.charts.hiding import without_hidden
@@ -33,16 +33,53 @@ _FORMATTED_NUMBER = re.compile(rf"[+−]?\d{{1,3}}(,\d{{3}})*(\.\d+)?(×10)?[{_R
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*(?:e[+-]?\d+)?%?$))|[\t\r]")
 
 
-def picture(chart: Chart, name: str, dark: bool = False) -> dict[str, Any]:
-    """Return the figure and the file name with which the browser copies or saves a slide."""
-    return {"figure": specification(without_hidden(chart), replace(SLIDE, dark=dark)), "name": name}
+def picture(chart: Chart, name: str, dark: bool = False, size: str = "slide") -> dict[str, Any]:
+    """Return the figure and the file name with which the browser copies or saves a picture."""
+    canvas = replace(FIGURE_SIZES[size], dark=dark)
+    figure = specification(without_hidden(chart), canvas)
+    return {"figure": figure, "name": name, "paper": canvas.paper}
 
 
-def chart_data(chart: Chart) -> pd.DataFrame:
-    """Return the data that a chart draws, with a row for each point."""
+def caption(chart: Chart) -> str:
+    """Return the title, subtitle and notes as plain sentences, to stand under a printed figure."""
+    lines = [unescape(plain_text(line)).strip() for line in chart.heading]
+    return " ".join(
+        line if line.endswith((".", "?", "…")) else f"{line}." for line in lines if line
+    )
+
+
+def table_data(table: Table) -> pd.DataFrame:
+    """Return a table without markup, and with numbers where a column holds only those."""
+    if table.data is not None:
+        return table.data.copy()
+    columns: list[pd.Series] = []
+    for position, (header, verbatim) in enumerate(zip(table.headers, table.verbatim, strict=True)):
+        column = table.frame.iloc[:, position].rename(header if verbatim else plain_text(header))
+        columns += [column] if verbatim or column.dtype.kind != "O" else _as_numbers(column)
+    return pd.concat(columns, axis="columns").reset_index(drop=True)
+
+
+def _as_numbers(column: pd.Series) -> list[pd.Series]:
+    """Split cells such as "2.3 min" into numbers and a column of units, if all are of that form."""
+    texts = column.fillna("").map(lambda cell: plain_text(str(cell)))
+    parts = texts.str.extract(r"^(\S*?[^%\s]) ?(%|(?<= )[^\d]+)?$")
+    numbers = pd.to_numeric(parts[0].fillna("").map(_unformatted), errors="coerce")
+    blank = texts.isin(["", "–", "not available", "invalid"])
+    if blank.all() or not (numbers.notna() | blank).all():
+        return [texts]
+    units = parts[1].where(numbers.notna()).fillna("").rename(f"{column.name}: unit")
+    return [numbers.rename(str(column.name)), *[units] * bool((units != "").any())]
+
+
+def chart_data(chart: Chart, keys: bool = False) -> pd.DataFrame:
+    """Return a row for each point that a chart draws. ``keys`` adds the key of its series."""
     if flow := chart.as_flow:
         return _flow_data(*flow)
-    frames = [_series_data(panel, series) for panel in chart.panels for series in panel.series]
+    frames = [
+        _series_data(panel, series).assign(key=series.key if keys else "")
+        for panel in chart.panels
+        for series in panel.series
+    ]
     if not (frames := [frame for frame in frames if len(frame)]):
         return pd.DataFrame(columns=["series", "x", "y"])
     data = pd.concat(frames, ignore_index=True)
@@ -104,11 +141,17 @@ def csv(source: Table | pd.DataFrame) -> bytes:
 def _csv_cell(value: Any, verbatim: bool) -> Any:
     if not isinstance(value, str):
         return value
-    text = value if verbatim else plain_text(value)
-    if not verbatim and _FORMATTED_NUMBER.fullmatch(text):
+    text = value if verbatim else _unformatted(value)
+    return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
+
+
+def _unformatted(cell: str) -> str:
+    """Drop a cell's markup, and write a number such as 1,200 or 2×10⁻³ as programs read it."""
+    text = plain_text(cell)
+    if _FORMATTED_NUMBER.fullmatch(text):
         text = re.sub(rf"^10(?=[{_RAISED}])", "1e", text).replace("×10", "e").replace(",", "")
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
-    return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
+    return text
 
 
 def latex_table(table: Table) -> str:

@@ -14,7 +14,7 @@ from qcore.charts.axes import (
     text_width,
     wrap,
 )
-from qcore.charts.canvas import Canvas
+from qcore.charts.canvas import PAPER_TEXT, Canvas
 from qcore.charts.chart import Chart, Panel
 from qcore.charts.flow_drawing import flow_figure
 from qcore.charts.traces import Trace, traces
@@ -31,8 +31,26 @@ class _Domain:
 
 def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     """Lay out a chart for one canvas, and return it as Plotly's JSON structure."""
+    figure = _laid_out(chart, canvas)
+    if canvas.paper:
+        del figure["layout"]["title"]
+        figure["layout"]["width"] = canvas.width
+        _set_text_size(figure)
+    return figure
+
+
+def _set_text_size(part: Any) -> None:
+    """Give all text the size for print. The layout has left room for a little more."""
+    for key, value in part.items() if isinstance(part, dict) else enumerate(part):
+        if key in ("font", "tickfont") and "size" in value:
+            part[key] = value | {"size": PAPER_TEXT}
+        elif isinstance(value, dict) or key in ("data", "annotations"):
+            _set_text_size(value)
+
+
+def _laid_out(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     font = canvas.font
-    heading, top = _heading(chart.heading, canvas)
+    heading, top = ({}, font) if canvas.paper else _heading(chart.heading, canvas)
     if flow := chart.as_flow:
         data, own_layout = flow_figure(*flow, canvas, top)
         layout = _base_layout(heading, own_layout["height"], canvas) | own_layout
@@ -50,8 +68,10 @@ def specification(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     bottom = round(4.3 * font + legend_height + 6)
     right = naming.margin(ends, canvas) or round(2.1 * font)
     height = canvas.height
-    if canvas.narrow:
-        wanted = round(height * (0.25 + 0.4 * len(chart.panels)))
+    if canvas.paper and not canvas.narrow:
+        height += round(legend_height) + 60 * (len(chart.panels) > 1 and not chart.side_by_side)
+    elif canvas.narrow:
+        wanted = round(height * ((0.15 if canvas.paper else 0.25) + 0.4 * len(chart.panels)))
         room = canvas.tallest - top - bottom if canvas.tallest else wanted
         height = top + bottom + min(wanted, max(room, 8 * font * len(chart.panels) + 5 * font))
     area = (canvas.width - 3.9 * font - right, max(height - top - bottom, 6 * font))
@@ -148,7 +168,7 @@ def _heading(words: tuple[str, ...], canvas: Canvas) -> tuple[Layout, int]:
 def _legend_rows(names: list[str], canvas: Canvas) -> int:
     """Estimate the legend's rows. Past one row, Plotly uses columns as wide as the widest entry."""
     widths = [0.92 * text_width(name, canvas.font - 1) + 3.4 * canvas.font for name in names]
-    room = canvas.width - 6 * canvas.font
+    room = canvas.width - (0.5 if canvas.paper else 6) * canvas.font
     if sum(widths) <= room:
         return min(len(names), 1)
     return -(-len(names) // max(int(room // max(widths)), 1))

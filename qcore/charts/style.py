@@ -89,6 +89,7 @@ _STYLES = {
     "bae": Style("blue", "dash"),
     "lee_bae": Style("orange", "dashdot"),
     "repaired": Style("purple", "longdash"),
+    "yours": Style("rose", width=3.2),
     "best_fit": Style("indigo", "longdashdot"),
     # Orders of service, and ways to choose a line.
     "fifo": Style("orange", width=3),

@@ -149,7 +149,8 @@ def _heatmap(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     low, high = series.extra["range"]
     shades = _TWO_SIDED if low < 0 < high else _ONE_SIDED
     bar: Trace = {
-        "title": {"text": series.name, "side": "right"},
+        "title": {"text": series.name, "side": "right", "font": {"size": canvas.font}},
+        "tickfont": {"size": canvas.font - 1},
         "thickness": canvas.font,
         "outlinewidth": 0,
     }

@@ -81,11 +81,15 @@ class View:
 
 @dataclass(frozen=True)
 class Preset:
-    """A named example: ``view`` with ``settings``, and the other controls at their defaults."""
+    """A named example: ``view`` with ``settings``, and the other controls at their defaults.
+
+    ``terms`` are its other names and its authors, for the search.
+    """
 
     label: str
     view: str
     settings: Values = field(default_factory=dict)
+    terms: str = ""
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,7 @@ class Prompt:
 
 def text_of(module: ModuleType) -> dict[str, Any]:
     """Return the text fields of a ``Lesson`` from a page's text.py, which has them in capitals."""
-    names = ("SUMMARY", "IDEA", "READINGS", "FORMULAS", "CORRECTIONS", "SOURCE")
+    names = ("SUMMARY", "IDEA", "READINGS", "TERMS", "FORMULAS", "CORRECTIONS", "SOURCE")
     return {name.lower(): getattr(module, name) for name in names if hasattr(module, name)}
 
 
@@ -110,6 +114,8 @@ class Lesson:
 
     ``summary`` is one plain line on what is modelled, and ``idea`` maps headings to paragraphs.
     ``readings`` says, by the key of a view, how to read its figure in a sentence or two.
+    ``terms`` gives, by the same keys, the other names and the authors that a search may use.
+    ``examples`` are like presets, but only the search lists them.
     A link that names no view opens ``default_view``, or else the first.
 
     A link that leaves a parameter out gets its default, so defaults never change. ``opening``
@@ -131,8 +137,10 @@ class Lesson:
     idea: Mapping[str, str] = field(default_factory=dict)
     dashboard_only: Collection[str] = ()  # headings of ``idea`` that the static site leaves out
     readings: Mapping[str, str] = field(default_factory=dict)
+    terms: Mapping[str, str] = field(default_factory=dict)
     default_view: str | None = None
     presets: Sequence[Preset] = ()
+    examples: Sequence[Preset] = ()
     prompts: Sequence[Prompt] = ()
     formulas: Mapping[str, str] = field(default_factory=dict)
     corrections: Sequence[str] = ()
@@ -189,12 +197,26 @@ class Lesson:
         return self._complete(values), notices
 
     def spell(self, values: Values) -> dict[str, str]:
-        """Write every parameter as text for a link, so that new defaults cannot change it."""
+        """Write every parameter as text."""
         return {
             key: control.spell(values[key])
             for key, control in self.parameters.items()
             if not control.private and key != "frame" and (key != "only" or values[key])
         }
+
+    def brief(self, values: Values) -> dict[str, str]:
+        """Write the parameters that the open view shows, and any others that are off their default.
+
+        No default ever changes, so this reads back as the same values.
+        """
+        spelled, shown = self.spell(values), {"view", *(c.key for c in self.shown(values))}
+        kept = {
+            key: text
+            for key, text in spelled.items()
+            if key in shown or values[key] != self.parameters[key].default
+        }
+        upgraded = self.spell(self.read(kept)[0])  # ``upgrade`` may act on a key that is left out
+        return {k: text for k, text in spelled.items() if k in kept or upgraded.get(k) != text}
 
     def pin_text(self, values: Values) -> str:
         """Encode the values of the open view as the text of the ``pin`` parameter."""

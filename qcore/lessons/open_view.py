@@ -48,8 +48,8 @@ def first_chart(blocks: Sequence[Block]) -> Chart | None:
 
 
 def link(base: str, lesson: Lesson, values: Values) -> str:
-    """The address of this view on the server at ``base``, with every parameter spelled out."""
-    return f"{base.rstrip('/')}/{lesson.address}?{urlencode(lesson.spell(values), safe=',/')}"
+    """Write the address of this view on the server at ``base``."""
+    return f"{base.rstrip('/')}/{lesson.address}?{urlencode(lesson.brief(values), safe=',/')}"
 
 
 def file_name(lesson: Lesson, values: Values, index: int = 0, table: bool = False) -> str:
@@ -79,7 +79,7 @@ def embed_code(base: str, lesson: Lesson, values: Values, chart: Chart, index: i
     )
 
 
-def snippet(lesson: Lesson, values: Values, index: int) -> str:
+def snippet(lesson: Lesson, values: Values, index: int, size: str = "slide") -> str:
     """Write the Python that redraws chart ``index`` of the open view."""
     used = ["view", *(control.key for control in lesson.shown(values))]
     used += [key for key in ("pin", *LOOK) if values[key] != lesson.parameters[key].default]
@@ -89,6 +89,7 @@ def snippet(lesson: Lesson, values: Values, index: int) -> str:
         for key in used
         if not (lesson.parameters[key].private and values[key] == lesson.parameters[key].default)
     ]
+    arguments += [f"figure_size={size!r}"] * (size != "slide")
     lines = "".join(f"    {argument},\n" for argument in arguments)
     return f"import qcore\n\nfigure = qcore.draw(\n{lines})\nfigure.show()\n"
 

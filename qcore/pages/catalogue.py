@@ -1,4 +1,4 @@
-"""The pages in course order. Listing them imports none of their mathematics."""
+"""The pages, by their groups in the menu. Listing them imports none of their mathematics."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qcore.lessons.lesson import Lesson
+
+STUDIES = "Studies"
+START = "foundations"  # where a newcomer begins
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,11 @@ class Entry:
     icon: str
     blurb: str
 
+    @property
+    def lead(self) -> str:
+        """Markdown that opens a page's summary. A study's headline is a question, not its name."""
+        return f"**{self.title}.** " if self.section == STUDIES else ""
+
     def lesson(self) -> "Lesson":
         return lesson_at(self.address)
 
@@ -29,6 +37,41 @@ def lesson_at(address: str) -> "Lesson":
 
 
 CATALOGUE = (
+    Entry(
+        "economies_of_scale",
+        "Economies of scale",
+        STUDIES,
+        "groups",
+        "At the same utilisation, the more servers share a line, the shorter the wait.",
+    ),
+    Entry(
+        "heavy_traffic",
+        "Halfin–Whitt heavy traffic",
+        STUDIES,
+        "speed",
+        "Square-root staffing: how few servers must be spare to keep waiting in check?",
+    ),
+    Entry(
+        "mds_approximations",
+        "M/D/s approximations",
+        STUDIES,
+        "timer",
+        "Quick formulas for the wait when all services are equal, and where they fail.",
+    ),
+    Entry(
+        "gigs_interpolation",
+        "GI/G/s interpolation",
+        STUDIES,
+        "tune",
+        "How well do means and variabilities predict the wait? Try your own formula.",
+    ),
+    Entry(
+        "overshoot",
+        "Overshoot fitting",
+        STUDIES,
+        "vertical_align_top",
+        "When the unfinished work first passes a limit, how far past it does it jump?",
+    ),
     Entry(
         "foundations",
         "Why do queues form?",
@@ -72,41 +115,6 @@ CATALOGUE = (
         "Customers move from station to station. Find the bottleneck, and what mending it gains.",
     ),
     Entry(
-        "economies_of_scale",
-        "Economies of scale",
-        "Studies",
-        "groups",
-        "At the same utilisation, the more servers share a line, the shorter the wait.",
-    ),
-    Entry(
-        "heavy_traffic",
-        "Many busy servers",
-        "Studies",
-        "speed",
-        "Halfin–Whitt: how few servers must be spare to keep the chance of waiting steady?",
-    ),
-    Entry(
-        "mds_approximations",
-        "Constant service times",
-        "Studies",
-        "timer",
-        "Quick formulas for the wait when all services are equal (M/D/s), and where they fail.",
-    ),
-    Entry(
-        "gigs_interpolation",
-        "General queues",
-        "Studies",
-        "tune",
-        "How well means and variabilities alone predict the wait in a GI/G/s queue.",
-    ),
-    Entry(
-        "overshoot",
-        "Overshooting a limit",
-        "Studies",
-        "vertical_align_top",
-        "When the unfinished work first passes a limit, how far past it does it jump?",
-    ),
-    Entry(
         "staffing",
         "Staffing",
         "Practice",
@@ -128,3 +136,4 @@ CATALOGUE = (
         "Problems with checked answers and worked solutions, and sheets to print for a class.",
     ),
 )
+ENTRIES = {entry.address: entry for entry in CATALOGUE}

@@ -7,6 +7,7 @@ from qcore.pages.catalogue import CATALOGUE
 from qcore.ui.home import show_home
 from qcore.ui.location import page_script
 from qcore.ui.scripts import PLOTLY_ROUTE, add_style, run_script
+from qcore.ui.searching import show_search
 from qcore.web import bundle
 
 ARRIVING = "_arriving"  # in the session state, from a change of page until the page takes note
@@ -40,5 +41,6 @@ def _menu() -> StreamlitPage:
     # The sooner in a run the code for sliders and figures starts, the sooner Plotly loads.
     plotly = f"{base_address()}/{PLOTLY_ROUTE}"
     run_script("stage/stage", key="stage_script", data={"plotly": plotly})
-    add_style("page.css", "stage.css")
+    add_style("stage.css", "search/search.css", "page.css")
+    show_search()
     return page

@@ -13,6 +13,7 @@ from qcore.errors import QueueError
 from qcore.lessons.content import on_stage
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import first_chart, link, show
+from qcore.pages.catalogue import ENTRIES
 from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import base_address
 from qcore.ui.pacing import paced
@@ -55,7 +56,7 @@ def _explore(state: PageState, screen: str) -> None:
     header = st.container(horizontal=True, gap="xsmall", key="header")
     with header.container(gap=None, key="heading"):
         st.title(state.lesson.question, anchor=False)
-        st.markdown(state.lesson.summary)
+        st.markdown(ENTRIES[state.lesson.address].lead + state.lesson.summary)
     controls, figure = _columns(state)
     with controls:
         show_controls(state)

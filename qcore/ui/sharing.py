@@ -1,8 +1,10 @@
 """The Share panel: every figure and table as files, and the view as a link."""
 
+import base64
 import ipaddress
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -13,6 +15,7 @@ from qcore.charts.chart import Chart
 from qcore.charts.formatting import as_text, plain_text
 from qcore.charts.hiding import without_hidden
 from qcore.errors import QueueError
+from qcore.export.pdf import pdf_of
 from qcore.lessons.content import encode
 from qcore.lessons.open_view import embed_code, file_name, link, snippet
 from qcore.lessons.uploads import File
@@ -22,16 +25,27 @@ from qcore.ui.navigation import base_address
 from qcore.ui.scripts import run_script
 from qcore.ui.state import PageState
 
+_SIZES = {"slide": "Slide", "one_column": "One column", "two_columns": "Two columns"}
+
 
 def show_sharing(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
     """Draw the Share panel: one narrow column, which the style sheet keeps off the figure."""
     _link(state)
     charts = [without_hidden(block) for block in blocks if isinstance(block, Chart)]
-    if dark and charts:
-        dark = not st.toggle("White background", value=True, key="white")
+    size = "slide"
+    if charts:
+        size = st.radio(
+            "Figure size",
+            _SIZES,
+            format_func=_SIZES.__getitem__,
+            horizontal=True,
+            key="figure_size",
+            persist_state="session",
+        )
+        dark = dark and size == "slide" and not st.toggle("White background", True, key="white")
     for index, chart in enumerate(charts):
         with st.container(key=f"shared-figure{index}"):
-            _chart_files(state, chart, index, dark)
+            _chart_files(state, chart, index, dark, size)
     if blocks:
         with st.container(key="shared-view"):
             show_export(state, blocks)
@@ -51,12 +65,15 @@ def _file(label: str, name: str, make: Callable[[], str | bytes], owner: str) ->
     st.download_button(label, make, name, mime, key=f"{owner}.{label}", on_click="ignore")
 
 
-def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None:
+def _chart_files(state: PageState, chart: Chart, index: int, dark: bool, size: str) -> None:
     _heading(chart)
     name, owner = file_name(state.lesson, state.values, index), f"figure{index}"
-    code = snippet(state.lesson, state.values, index)
-    picture = encode(exports.picture(chart, name, dark)).decode()
-    run_script("pictures", key=owner, data={"picture": picture, "first": not index})
+    code = snippet(state.lesson, state.values, index, size)
+    _pictures(exports.picture(chart, name, dark, size), owner, first=not index)
+    if size != "slide":
+        caption = exports.caption(chart)
+        st.caption(as_text(caption))
+        run_script("copy", key=f"caption{index}", data={"label": "Copy caption", "text": caption})
     with st.container(horizontal=True, gap="xsmall"):
         _file("CSV", f"{name}.csv", lambda: exports.csv(exports.chart_data(chart)), owner)
         _file("Python", f"{name}.py", lambda: code, owner)
@@ -68,6 +85,23 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool) -> None
             run_script("copy", key=f"embed{index}", data={"label": "Copy the HTML", "text": frame})
             st.code(frame, language=None)
             st.caption("The figure and its sliders work there for as long as this server runs.")
+
+
+def _pictures(picture: dict[str, Any], key: str, first: bool) -> None:
+    """Draw the buttons for a picture. For a PDF the browser sends its SVG, and saves the answer."""
+
+    def convert() -> None:
+        asked = st.session_state[key].get("svg")
+        if isinstance(asked, dict):
+            try:
+                made = {"content": base64.b64encode(pdf_of(str(asked.get("text")))).decode()}
+            except QueueError as refusal:
+                made = {"refusal": str(refusal)}
+            st.session_state[f"_pdf.{key}"] = made | {"serial": asked.get("serial")}
+
+    data = {"picture": encode(picture).decode(), "first": first}
+    data["pdf"] = st.session_state.pop(f"_pdf.{key}", None)
+    run_script("pictures", key=key, data=data, on_svg_change=convert)
 
 
 def _table_files(table: Table, name: str, owner: str) -> None:

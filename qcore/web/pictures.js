@@ -1,20 +1,35 @@
 // Share's buttons for one figure as a picture.
 import { make } from "./stage/dom.js";
-import { copyImageButton, savePicture } from "./stage/picture.js";
+import { copyImageButton, downloadFile, fileOf, pictureFile } from "./stage/picture.js";
 
-/** The newest picture of each row of buttons. @type {WeakMap<Element, string>} */
-const pictures = new WeakMap();
+/** @typedef {{serial: number, content?: string, refusal?: string}} Pdf */
+/** @typedef {Component<{picture: string, first: boolean, pdf?: Pdf}>} Pictures */
+/** What each row of buttons does with new data. @type {WeakMap<Element, (now: Pictures) => void>} */
+const rows = new WeakMap();
 
-/** @param {Component<{picture: string, first: boolean}>} component */
-export default function ({ data, parentElement }) {
-  pictures.set(parentElement, data.picture);
-  if (parentElement.querySelector(".qs-buttons")) return;
-  const picture = () => JSON.parse(pictures.get(parentElement) ?? "");
+/** @param {Pictures} component */
+export default function (component) {
+  const { parentElement, data } = component;
+  if (parentElement.querySelector(".qs-buttons")) return rows.get(parentElement)?.(component);
+  let [newest, serial, name] = [component, 0, ""];
+  const picture = () => JSON.parse(newest.data.picture);
   const [copy, said] = copyImageButton(picture);
-  const savers = ["png", "svg"].map((format) => {
+  const savers = ["png", "svg", "pdf"].map((format) => {
     const button = make("button", { type: "button" }, format.toUpperCase());
-    button.onclick = () => savePicture(picture(), format);
+    button.onclick = async () => {
+      const file = await pictureFile(picture(), format);
+      if (format !== "pdf") return downloadFile(file);
+      [serial, name, said.textContent] = [Date.now(), file.name, "Making the PDF…"];
+      newest.setTriggerValue("svg", { serial, text: await file.text() });
+    };
     return button;
+  });
+  rows.set(parentElement, (now) => {
+    const { pdf } = now.data;
+    newest = now;
+    if (pdf?.serial !== serial) return;
+    [serial, said.textContent] = [0, pdf.refusal ?? ""];
+    if (pdf.content) downloadFile(fileOf(pdf.content, name, "application/pdf"));
   });
   parentElement.append(make("div", { class: "qs-buttons" }, copy, ...savers, said));
   // On a phone the panel takes the foot of the screen, so the figure moves to the top.

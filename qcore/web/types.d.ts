@@ -6,7 +6,7 @@ type Shape = Dict<any>;
 type Layout = Shape & { annotations: Shape[]; shapes: Shape[] };
 type Figure = { data: Shape[]; layout: Layout };
 type Graph = HTMLElement & Figure & { on(event: string, act: (event: Shape) => unknown): void };
-type Picture = { figure: Figure; name: string }; // laid out for a slide, with a file name
+type Picture = { figure: Figure; name: string; paper?: boolean }; // `name` is for its file
 
 // From lessons/content.py. A slider has either `marks` or a `step`.
 type SliderSpec = Record<"key" | "label" | "help", string> &
@@ -42,6 +42,7 @@ type Component<Data> = {
   data: Data;
   parentElement: HTMLElement;
   setStateValue(name: string, value: unknown): void;
+  setTriggerValue(name: string, value: unknown): void;
 };
 type Place = Component<{ state?: State; slider?: string; part?: number; view?: string }>;
 
@@ -55,7 +56,12 @@ type Heading = {
   frames: Shape[];
 };
 
+// From pages/search.py.
+type SearchEntry = Record<"title" | "kind" | "page" | "terms" | "text" | "href", string>;
+type SearchIndex = { entries: SearchEntry[]; synonyms: string[][] };
+
 interface Window {
+  queuescopeSearch?: { ask(): void; take(index: SearchIndex): void };
   Plotly: Record<"react" | "purge" | "toImage", (...given: unknown[]) => Promise<string>>;
   queuescopeStage?: { push(place: Place): void; forgetRemoved?(): void };
 }

@@ -54,6 +54,9 @@ class Overshoot(Tabular):
         exact law.
     warnings
         Sentences that say where a published formula has left its range.
+    weight
+        The (a, b) of the weight exp(−aK − bK²), with K in mean service times. None for a method
+        that has no such weight.
 
     Examples
     --------
@@ -72,6 +75,7 @@ class Overshoot(Tabular):
     warnings: tuple[str, ...]
     _law: Law = field(repr=False, compare=False)
     _unit: float = field(repr=False)
+    weight: tuple[float, float] | None = None
 
     _own_measures = ("mean", "cv")
 

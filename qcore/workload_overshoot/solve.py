@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import Any
 
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats
@@ -12,7 +14,8 @@ from qcore.distributions.phase_type import MAX_PHASES
 from qcore.errors import InvalidInputError, NotAvailableError, Remedy, TooLargeError, arg
 from qcore.model.features import BLIND_ORDERS, Accepts
 from qcore.model.queue import Queue
-from qcore.workload_overshoot.approximations import constants, equilibrium_law
+from qcore.workload_overshoot.approximations import Constants, constants, equilibrium_law
+from qcore.workload_overshoot.fitting import least_squares
 from qcore.workload_overshoot.phases import phase_law
 from qcore.workload_overshoot.renewal import renewal_law
 from qcore.workload_overshoot.result import Law, Overshoot
@@ -30,7 +33,12 @@ NEGLIGIBLE = 1e-200  # below this many mean service times, a threshold counts as
 _ACCEPTS = Accepts("the overshoot of M/G/1", BLIND_ORDERS)
 
 
-def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoot:
+def overshoot(
+    queue: Queue,
+    threshold: float,
+    method: str = "exact",
+    weight: tuple[float, float] | str | None = None,
+) -> Overshoot:
     """How far the workload of an M/G/1 queue jumps past a threshold when it first exceeds it.
 
     The workload starts at 0, jumps by a service time at each arrival, and drains at rate 1.
@@ -47,6 +55,10 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         (Lee and Ahn, 1998) approximates for any service. "bae" (Bae et al., 2011), "lee_bae"
         (Lee and Bae, 2015) and "repaired" (ours, which differs from "lee_bae" only at two
         stages) approximate for Erlang service.
+    weight
+        For "lee_bae", the (a, b) of its weight exp(−aK − bK²), with K in mean service times. "fit"
+        chooses a, b ≥ 0 by least squares against the exact cdf, over K from 0 to 10. By default
+        they are the published values.
 
     Returns
     -------
@@ -70,6 +82,9 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
     (0.523, 'exact')
     >>> round(qcore.overshoot(queue, threshold=3, method="lee_ahn").mean, 3)
     0.667
+    >>> fitted = qcore.overshoot(queue, threshold=3, method="lee_bae", weight="fit")
+    >>> [round(each, 2) for each in fitted.weight]
+    [2.2, 0.5]
     """
     require_mg1(queue)
     threshold = checks.non_negative("threshold", threshold)
@@ -77,14 +92,23 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         raise InvalidInputError(
             f"method is {checks.shown(method)}. Choose one of {', '.join(METHODS)}."
         )
-    unit = queue.service.mean
+    if weight is not None and method != "lee_bae":
+        raise InvalidInputError(
+            f"{arg('weight')} is {checks.shown(weight)}, but method {method!r} takes none.",
+            Remedy("Use method='lee_bae'"),
+            "leave the weight out",
+        )
+    unit, pair = queue.service.mean, None
     service, level = queue.service.with_mean(1.0), min(threshold / unit, 1e300)
     kind, accuracy = "approximate", None
     warnings: tuple[str, ...] = ()
     if method == "lee_ahn":
         law = equilibrium_law(service)
     elif method != "exact":
-        law, warnings = _erlang_formula(service, queue.load, level, method)
+        fitted = _constants(service, queue.load, method, weight)
+        law, warnings = _erlang_formula(fitted, level, method)
+        if method != "repaired" or fitted.b >= 0:
+            pair = fitted.a, 0.0 if method == "bae" else fitted.b
     elif service.phases is not None and service.phases <= MAX_PHASES:
         kind, (law, accuracy) = "exact", phase_law(service, queue.load, level)
     elif service.scv == 0 and level < 1:
@@ -99,7 +123,7 @@ def overshoot(queue: Queue, threshold: float, method: str = "exact") -> Overshoo
         )
     else:
         kind, (law, accuracy) = "numerical", renewal_law(service, queue.load, level)
-    return Overshoot(law.mean * unit, threshold, method, kind, accuracy, warnings, law, unit)
+    return Overshoot(law.mean * unit, threshold, method, kind, accuracy, warnings, law, unit, pair)
 
 
 def require_mg1(queue: Queue) -> None:
@@ -132,9 +156,8 @@ def _constant_law(excess: float) -> Law:
     return Law(excess, excess**2, lambda y: floats((y > 0) & (y >= excess - 2e-16)), pdf)
 
 
-def _erlang_formula(
-    service: Distribution, load: float, level: float, method: str
-) -> tuple[Law, tuple[str, ...]]:
+def _constants(service: Distribution, load: float, method: str, weight: Any) -> Constants:
+    """The constants for Erlang service, with the a and b that ``weight`` asks for."""
     stages = service.phases
     if stages is None or not (stages == 1 or isinstance(service, GammaFamily)):
         raise NotAvailableError(
@@ -149,7 +172,26 @@ def _erlang_formula(
             "Use fewer",
             Remedy("method='exact'"),
         )
-    fitted = constants(stages, load)
+    published = constants(stages, load)
+    if weight is None:
+        return published
+    if isinstance(weight, str) and weight == "fit":  # with one stage, every weight is exact
+        a, b = least_squares(stages, load).best if stages > 1 else (0.0, 0.0)
+        return replace(published, a=a, b=b)
+    try:
+        a, b = checks.numbers("weight", weight).tolist()
+        sound = abs(a) < 1e100 and abs(b) < 1e100
+    except (TypeError, ValueError):
+        sound = False
+    if not sound:
+        raise InvalidInputError(
+            f"{arg('weight')} is {checks.shown(weight)}.",
+            "Give two finite numbers (a, b), or 'fit'",
+        )
+    return replace(published, a=a, b=b)
+
+
+def _erlang_formula(fitted: Constants, level: float, method: str) -> tuple[Law, tuple[str, ...]]:
     log_weight = float(fitted.log_weight(method, level))
     if log_weight > LARGEST_LOG_WEIGHT:
         raise NotAvailableError(
@@ -161,7 +203,7 @@ def _erlang_formula(
     if log_weight > 0:
         warnings.append(
             f"The weight exp(−aK − bK²) is {weight:.4g}, above 1, so this is not a mixture. "
-            "method='repaired' keeps it from 0 to 1."
+            "method='repaired' and weight='fit' keep it from 0 to 1."
         )
     if method != "bae" and (lowest := fitted.linear.min()) < -1e-12:
         warnings.append(

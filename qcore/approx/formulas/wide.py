@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats, floats
 
 _LOG_2 = math.log(2)
 _HUGE = 1e15  # past this exponent a number is infinite, or zero
@@ -32,7 +32,7 @@ class Wide(NamedTuple):
     @property
     def log(self) -> Floats:
         """The logarithm of the absolute value."""
-        return np.log(2 * np.abs(self.mantissa)) + (self.exponent - 1) * _LOG_2
+        return floats(np.log(2 * np.abs(self.mantissa)) + (self.exponent - 1) * _LOG_2)
 
 
 def of(value: ArrayLike, exponent: Floats | float = 0.0) -> Wide:
@@ -85,7 +85,7 @@ def exp(x: Wide) -> Wide:
 
 
 def log(x: Wide, base: float = math.e) -> Wide:
-    plain = {2: np.log2, 10: np.log10}.get(base, np.log)(x.double)
+    plain = {2.0: np.log2, 10.0: np.log10}.get(base, np.log)(x.double)
     far = np.where(x.mantissa < 0, np.nan, x.log / math.log(base))
     return of(np.where(np.abs(x.exponent) < _DOUBLE, plain, far))
 

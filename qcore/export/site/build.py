@@ -17,6 +17,7 @@ from qcore.export.site.lesson import lesson_body
 from qcore.export.site.scenes import scenes_of
 from qcore.export.site.workers import SECONDS, Report, compute_all
 from qcore.pages.catalogue import CATALOGUE, Entry
+from qcore.pages.search import index
 from qcore.web import bundle
 
 
@@ -33,7 +34,7 @@ def write_site(
     entries = _entries(names)
     scenes = {e: list(scenes_of(e.lesson())) for e in entries if e.address != "exercises"}
     every = [scene for own in scenes.values() for scene in own]
-    files = _shared_files()
+    files = _shared_files() | {"assets/search.js": _search_index(entries)}
     pages = ["index.html", *(f"{entry.address}.html" for entry in entries)]
     folder.check(place, [*pages, *files, *(scene.file for scene in every)])
     report(0, entries[0].address)
@@ -53,7 +54,7 @@ def write_site(
 
 
 def _entries(names: Sequence[str] | None) -> list[Entry]:
-    """Return the named pages, or all of them, in course order."""
+    """Return the named pages, or all of them, in the menu's order."""
     known = [entry.address for entry in CATALOGUE]
     for name in names or ():
         if name not in known:
@@ -66,8 +67,14 @@ def _entries(names: Sequence[str] | None) -> list[Entry]:
     return [entry for entry in CATALOGUE if not names or entry.address in names]
 
 
+def _search_index(entries: Sequence[Entry]) -> bytes:
+    lessons = [(entry, entry.lesson()) for entry in entries]
+    found = index(lessons, lambda _, place: f"{place.page}.html#{place.anchor}".removesuffix("#"))
+    return f"document.currentScript.index = {json.dumps(found)};\n".encode()
+
+
 def _shared_files() -> dict[str, bytes]:
-    own_style = bundle.text("stage.css", "offline.css", "site/site.css")
+    own_style = bundle.text("stage.css", "offline.css", "search/search.css", "site/site.css")
     texts = {
         "site.css": f"{typeset.typeface_style()}\n{own_style}",
         "site.js": bundle.script("site/site.js"),

@@ -29,8 +29,8 @@ def exercises_body(lesson: Lesson) -> str:
     for topic, title in topics.options.items():
         kinds = [b for b in lesson.run(view="choose", topics=[topic]) if isinstance(b, Button)]
         cards = "".join(
-            f'<div class="card">{"".join(_variants(lesson, {**kind.settings, "topics": [topic]}))}'
-            "</div>"
+            f'<div class="card" id="problem-{kind.settings["kind"]}">'
+            f"{''.join(_variants(lesson, {**kind.settings, 'topics': [topic]}))}</div>"
             for kind in kinds
         )
         links += f'<a class="button" href="#{topic}">{escape(title)}</a>'

@@ -64,7 +64,8 @@ class Frame:
             for section, own in groupby(self.entries, lambda entry: entry.section)
         )
         home = '<a href="index.html">Queuescope</a>'
-        return f'<nav id="menu" aria-label="Lessons">{home}{sections}</nav>'
+        search = self.address("assets/search.js")
+        return f'<nav id="menu" aria-label="Lessons" data-index="{search}">{home}{sections}</nav>'
 
     def _neighbours(self, entry: Entry) -> str:
         place = self.entries.index(entry)

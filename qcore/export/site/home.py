@@ -1,13 +1,10 @@
-"""The site's home page: the gallery in course order, and the glossary."""
+"""The site's home page: the gallery and the glossary."""
 
 from collections.abc import Sequence
-from html import escape
 
 from qcore.export.site.frame import limits_html
-from qcore.lessons.markup import table_html
 from qcore.pages.catalogue import Entry
-from qcore.pages.shared.glossary import GLOSSARY
-from qcore.web.bundle import picture
+from qcore.pages.home import gallery_html, glossary_html
 
 # Where the catalogue promises what needs a server.
 _BLURBS = {
@@ -24,21 +21,8 @@ _ONLY_THERE = (
 
 
 def home_body(entries: Sequence[Entry]) -> str:
-    cards = "".join(
-        f'<a class="card" href="{entry.address}.html">'
-        f'<img alt="" src="{picture(f"gallery/{entry.address}.svg")}">'
-        f"<strong>{number}. {escape(entry.title)}</strong>"
-        f"<span>{escape(_BLURBS.get(entry.address, entry.blurb))}</span></a>"
-        for number, entry in enumerate(entries, 1)
-    )
-    first = entries[0]
     here = "This site needs no server: its figures were computed in advance, for a grid of values."
     return (
-        "<h1>Queuescope</h1><p>Queueing theory with every approximation beside the exact answer."
-        "<br>Move a slider and see where a formula holds and where it breaks.</p>"
-        f'<p><a class="button primary" href="{first.address}.html">'
-        f"Start here: {escape(first.title)}</a></p>"
-        f'<div id="gallery">{cards}</div>{limits_html(here, _ONLY_THERE)}'
-        '<h2 id="glossary">Glossary</h2><div class="wide">'
-        f"{table_html(['Symbol', 'Name', 'Meaning'], GLOSSARY, [False] * 3)}</div>"
+        f"{gallery_html(entries, '{}.html', _BLURBS)}{limits_html(here, _ONLY_THERE)}"
+        f'<h2 id="glossary">Glossary</h2><div class="wide">{glossary_html()}</div>'
     )

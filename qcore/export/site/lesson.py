@@ -11,6 +11,7 @@ from qcore.lessons.controls import Choice, Number, Several, Text, Toggle
 from qcore.lessons.grids import TableInput
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.uploads import Upload
+from qcore.pages.catalogue import ENTRIES
 
 _HERE = (
     "The figures here were computed in advance, so the sliders stop only at some values. Where the "
@@ -27,9 +28,9 @@ def lesson_body(
         example = f' data-example="{scene.example}"' if scene.example else ""
         return f'data-scene="{scene.key}" data-view="{view}" data-file="{file}"{example}'
 
-    tabs, presets, prompts, others = (
+    tabs, presets, prompts, others, examples = (
         [scene for scene in scenes if scene.kind == kind]
-        for kind in ("tab", "preset", "prompt", "preset's tab")
+        for kind in ("tab", "preset", "prompt", "preset's tab", "example")
     )
     buttons = "".join(
         f'<button type="button" role="tab" {opens(scene)}>{escape(view.label)}</button>'
@@ -52,14 +53,16 @@ def lesson_body(
             f"{rich_html(f'{computed[scene.file].point} {prompt.why}')}</details>"
         )
     parts = [
-        heading_html(lesson.question, lesson.summary, _most_missed(lesson)),
+        heading_html(
+            lesson.question, ENTRIES[lesson.address].lead + lesson.summary, _most_missed(lesson)
+        ),
         f'<div id="bar"><select aria-label="Presets"{"" if options else " hidden"}>'
         f'<option value="" hidden>Presets…</option>{options}</select>'
         f'<div role="tablist">{buttons}</div></div>{questions}',
         f'<div id="stage" role="tabpanel" data-opening="{lesson.read({})[0]["view"]}">'
         '<p id="status" role="status">Loading the figure…<noscript> It needs JavaScript.</noscript>'
         "</p></div>",
-        *(f"<template {opens(scene)}></template>" for scene in others),
+        *(f"<template {opens(scene)}></template>" for scene in (*others, *examples)),
         idea_html(lesson),
         cards and f'<h2>Try this: predict first, then look</h2><div id="prompts">{cards}</div>',
         *_background(lesson),

@@ -20,11 +20,11 @@ _FEWEST = 48  # frames for three sliders. With fewer, two finer sliders teach mo
 
 @dataclass(frozen=True)
 class Scene:
-    """A tab, preset or prompt. ``key`` names it in the URL; ``weight`` is its share of time."""
+    """What a page opens. ``key`` names it in the URL; ``weight`` is its share of time."""
 
     page: str
     key: str
-    kind: Literal["tab", "preset", "prompt", "preset's tab"]
+    kind: Literal["tab", "preset", "prompt", "preset's tab", "example"]
     settings: Values
     weight: float
     example: str = ""  # the key of a preset that stays as the visitor goes from tab to tab
@@ -56,6 +56,8 @@ def scenes_of(lesson: Lesson) -> Iterator[Scene]:
         for other in others:
             settings = {**preset.settings, "view": other}
             yield Scene(page, f"{key}-{other}", "preset's tab", settings, 0.3, example)
+    for number, case in enumerate(lesson.examples, 1):
+        yield Scene(page, f"example-{number}", "example", {**case.settings, "view": case.view}, 0.2)
     for number, prompt in enumerate(lesson.prompts, 1):
         yield Scene(page, f"try-{number}", "prompt", {**prompt.settings, "view": prompt.view}, 1)
 

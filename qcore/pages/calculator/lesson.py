@@ -33,7 +33,7 @@ from qcore.pages.calculator.working.numbers import numbered
 from qcore.pages.calculator.working.steps import working
 from qcore.pages.shared import answers
 from qcore.pages.shared.queue_figures import measures
-from qcore.pages.shared.queue_form import RESULT_UNIT, queue_form, read_problem
+from qcore.pages.shared.queue_form import MODELS, RESULT_UNIT, queue_form, read_problem
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.pages.shared.simulated_markers import cautions, interval, wait_verdict
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
@@ -306,7 +306,12 @@ LESSON = Lesson(
             "results",
             {"model": "M/M/c+M", "arrival": 200, "service": 3, "servers": 10, "patience": 2},
         ),
-        Preset("Machine repair", "diagram", {"model": "M/M/c/∞/N"} | _SIX_MACHINES),
+        Preset(
+            "Machine repair",
+            "diagram",
+            {"model": "M/M/c/∞/N"} | _SIX_MACHINES,
+            "machine repairman, interference, finite source",
+        ),
         Preset("How long is the whole visit?", "wait", {"of": "time_in_system", "t": 15}),
         Preset("Customers who come in groups", "results", {"model": "M^X/M/c"}),
         Preset(
@@ -316,6 +321,11 @@ LESSON = Lesson(
         ),
         Preset("One fast server or four slow", "compare"),
     ),
+    examples=[
+        Preset(label, view, {"model": model} | ({"arrival": 6} if "/1" in model else {}), terms)
+        for model, label in MODELS.items()
+        for view, terms in [text.MODEL_TERMS.get(model, ("results", ""))]
+    ],
     prompts=(
         Prompt(
             "Four tellers serve 20 customers an hour, who wait 2.3 minutes. Demand rises by 40%. "

@@ -121,3 +121,24 @@ SOURCE = (
     "and Hladký, “Theoretical approaches to queuing systems and their simulation in multichannel "
     "environment”."
 )
+
+TERMS = {
+    "results": "Kendall notation, steady state, solve a queue",
+    "wait": "percentile, quantile, tail, waiting time distribution, sojourn time",
+    "diagram": "state transition diagram, rate diagram",
+    "steps": "derivation, worked solution",
+    "compare": "one fast server or many slow",
+    "chain": "birth–death process",
+}
+
+# For the search: the tab on which a model opens, and its other names.
+MODEL_TERMS = {
+    "M/M/c": ("results", "Erlang C, delay formula"),
+    "M/M/c/K": ("results", "finite buffer, finite capacity"),
+    "M/M/c/c": ("results", "Erlang B, loss system, blocking, trunks"),
+    "M/M/∞": ("results", "infinite servers"),
+    "M/M/c+M": ("results", "Erlang A, Palm, abandonment"),
+    "M/G/1": ("steps", "Pollaczek–Khinchine formula, P-K, Khintchine"),
+    "M^X/M/c": ("results", "bulk arrivals, groups"),
+    "M/G/1/PS": ("results", "processor sharing"),
+}

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from qcore.charts.blocks import Table
 from qcore.charts.chart import Chart
-from qcore.lessons.controls import Choice, Several, Slider, Steps, Values, round_numbers
+from qcore.lessons.controls import Choice, Several, Slider, Steps, Toggle, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.economies_of_scale import figures, study, text
 from qcore.pages.shared.glossary import UTILISATION_HELP
@@ -13,7 +13,14 @@ from qcore.pages.shared.lee2024 import ASSUMED_ALPHA
 SIZES = (*range(1, 30), *range(30, 100, 5), *range(100, 500, 20), *range(500, 2001, 100))
 
 
-def band(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
+def band(
+    rho: float, loads: tuple[str, ...], n: int, several: bool, assumed: bool, alpha: float
+) -> Chart:
+    if several:
+        used = alpha if assumed else None
+        return figures.loads(
+            {each: study.growth(n, each, used) for each in map(float, loads)}, used
+        )
     return figures.band(study.growth(n, rho), study.growth(n, rho, alpha) if assumed else None)
 
 
@@ -29,11 +36,6 @@ def waiting(rho: float, n: int, assumed: bool, alpha: float) -> Chart:
     return figures.waiting(study.growth(n, rho), study.growth(n, rho, alpha) if assumed else None)
 
 
-def several_loads(loads: tuple[str, ...], n: int, assumed: bool, alpha: float) -> Chart:
-    used = alpha if assumed else None
-    return figures.loads({rho: study.growth(n, rho, used) for rho in map(float, loads)}, used)
-
-
 def pooling(rho: float, teams: int, team_size: int) -> Chart:
     waits = study.pooling_gain(teams, team_size, rho)
     return figures.pooling(study.pooling(teams, team_size), teams, team_size, rho, waits)
@@ -44,7 +46,9 @@ def tables(table: str) -> Table:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """Translate an older link, which has waiting on log axes, and the servers as a ``frame``."""
+    """Translate an older link: the tab "loads", waiting on log axes, the servers as a ``frame``."""
+    if values["view"] == "loads":
+        return {"view": "band", "several": True}
     if values["view"] == "waiting" and "yscale" not in given:
         return {"yscale": "log"}
     sizes = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000)
@@ -56,16 +60,27 @@ LESSON = Lesson(
     address="economies_of_scale",
     question="Why does a bigger system wait less, when its servers are just as busy?",
     controls=(
-        Slider("rho", "Utilisation ρ", 0.9, 0.3, 0.99, 0.01, help=UTILISATION_HELP),
+        Slider(
+            "rho",
+            "Utilisation ρ",
+            0.9,
+            0.3,
+            0.99,
+            0.01,
+            help=UTILISATION_HELP,
+            when=lambda values: not (values["view"] == "band" and values["several"]),
+        ),
         Several(
             "loads",
             "Utilisations ρ",
             ("0.8", "0.9", "0.95"),
             {rho: rho for rho in ("0.5", "0.75", "0.8", "0.85", "0.9", "0.95", "0.99")},
             "utilisation",
+            when=lambda values: values["several"],
         ),
         Steps.over("n", "Largest pool (servers)", 2000, round_numbers(5, 100_000)),
         Steps.over("size", "Servers s", 50, SIZES),
+        Toggle("several", "Compare several utilisations", False),
         *ASSUMED_ALPHA,
         Slider("teams", "Teams", 5, 2, 50),
         Slider("team_size", "Servers in a team", 2, 1, 50),
@@ -76,12 +91,12 @@ LESSON = Lesson(
         View("pooling", "Shared or separate lines", pooling),
         View("law", "Distribution", count_law),
         View("band", "Number in system", band),
-        View("slack", "Slack", slack),
-        View("loads", "Several utilisations", several_loads),
         View("tables", "Tables of Lee (2024)", tables),
     ),
     default_view="band",
     opening={"view": "waiting", "n": 500, "yscale": "auto"},
+    unlisted=(View("slack", "Slack", slack),),
+    retired=("loads",),
     upgrade=_upgrade,
     presets=(
         Preset("Lee (2024), Fig. 3-1: ρ = 0.9", "band", {"n": 5000, "assumed": True}),
@@ -91,8 +106,8 @@ LESSON = Lesson(
         Preset("Lee (2024), Fig. 3-2: α = 0.4", "band", {"n": 5000, "assumed": True, "alpha": 0.4}),
         Preset(
             "Lee (2024), Fig. 3-3: ρ = 0.9, 0.95",
-            "loads",
-            {"n": 5000, "assumed": True, "loads": ("0.9", "0.95")},
+            "band",
+            {"several": True, "n": 5000, "assumed": True, "loads": ("0.9", "0.95")},
         ),
         Preset("Lee (2024), Table 3-2", "tables", {"table": "3-2"}),
         Preset("Lee (2024), Table 3-3", "tables", {"table": "3-3"}),

@@ -38,9 +38,6 @@ READINGS = {
     "slack": "The slack is the number of servers s less the mean number in system L. It is "
     "negative where customers outnumber servers on average. As the line empties it meets the mean "
     "number of idle servers, s(1 − ρ).",
-    "loads": "Each colour is one utilisation ρ. The first panel is the mean number in system L "
-    "less the servers s, with three standard deviations σ on either side. Once a band is wholly "
-    "below zero, waiting is rare, as the second panel shows.",
     "tables": "Each row is one size of pool. The “Lee” columns take the chance of waiting α as "
     "given, as that paper does. The “Exact” columns use the true α, which follows from the servers "
     "s and utilisation ρ.",
@@ -70,3 +67,9 @@ CORRECTIONS = (
 )
 
 SOURCE = f"{LEE_2024} It writes Q for the number in system."
+
+TERMS = {
+    "waiting": "Lee, large pool",
+    "pooling": "pooling, single line, merging teams",
+    "band": "three sigma, slack, idle servers",
+}

@@ -10,7 +10,7 @@ from typing import Any
 from qcore.charts.blocks import Block, Button, Download, Field, Link, Remark
 from qcore.charts.formatting import as_text, count
 from qcore.lessons.controls import Choice, Number, Several, Slider, Text, Toggle
-from qcore.lessons.lesson import Lesson, View, text_of
+from qcore.lessons.lesson import Lesson, Preset, View, text_of
 from qcore.lessons.open_view import link
 from qcore.pages.exercises import text
 from qcore.pages.exercises.marking import mark
@@ -201,6 +201,7 @@ LESSON = Lesson(
         View("choose", "All problems", choose),
         View("sheets", "Sheets and Moodle", sheets),
     ),
+    examples=[Preset(kind.title, "practice", {"kind": key}, TOPICS[kind.topic]) for key, kind in KINDS.items()],
     opening={"edition": NEWEST},
     dashboard_only=[text.STUCK],
     **text_of(text),

@@ -32,3 +32,8 @@ SOURCE = (
     "Answers on screen are for practice: anyone with the link can reveal them. "
     f"{ADVICE} An answer within about 2% counts."
 )
+
+TERMS = {
+    "practice": "homework, problems, quiz",
+    "sheets": "exam, worksheet, answer key, question bank",
+}

@@ -118,3 +118,13 @@ SOURCE = (
     "Erlang or mixed Erlang (E) below a variability of 1, and hyperexponential (H2) above it. The "
     "exact curve is solved at twelve utilisations and at yours, and drawn smoothly between them."
 )
+
+TERMS = {
+    "wait": "Kingman’s formula, VUT equation, hockey stick, heavy traffic limit, Köllerström",
+    "chance": "randomness, variability, deterministic arrivals",
+    "poisson": "Poisson process, exponential gaps, memoryless, binomial limit",
+    "little": "Little’s theorem, L = λW",
+    "busy": "idle periods",
+    "bus": "inspection paradox, residual life, waiting time paradox, length bias",
+    "arrivals": "PASTA, Poisson arrivals see time averages, Wolff, arrival theorem",
+}

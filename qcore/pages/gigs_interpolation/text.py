@@ -117,3 +117,10 @@ SOURCE = (
     "Source: T. Kimura (1992), “Interpolation approximations for the mean waiting time in a "
     "multi-server queue”."
 )
+
+TERMS = {
+    "methods": "your own formula, custom approximation, Kimura, general queues, G/G/s",
+    "ranking": "Sakasegawa, Allen–Cunneen, Page, Krämer–Langenbach-Belz, two-moment approximation",
+    "blocks": "New-I, New-II, harmonic, linear interpolation",
+    "shapes": "third moment, higher moments",
+}

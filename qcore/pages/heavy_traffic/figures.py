@@ -1,12 +1,15 @@
 """Figures of the Halfin–Whitt study."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import chance, count, fraction, listed, num, percent, who, with_unit
 from qcore.charts.style import Style, series, style_of
+from qcore.pages.heavy_traffic.study_patience import BETAS
 from qcore.pages.shared.many_servers_figures import (
     CHANCE,
     LOG_SERVERS,
@@ -20,6 +23,7 @@ from qcore.pages.shared.many_servers_figures import (
 )
 
 REGIME = "M/M/s with ρ = 1 − β/√s"
+PATIENCES = ("0.1", "1", "10", "0.25", "0.5", "2", "4")  # in the order of their colours
 
 
 def utilisation(frame: pd.DataFrame) -> Chart:
@@ -125,9 +129,9 @@ def regimes(frame: pd.DataFrame, beta: float) -> Chart:
     delay = chart.panel(LOG_SERVERS, Axis(CHANCE, range=(0, 1.02), ticks=PERCENTS, switch=True))
     wait = chart.panel(LOG_SERVERS, Axis(WAIT, zero=True, switch=True))
     looks = {
-        "fixed_rho": (f"Fixed ρ = {fraction(start['rho'])}", series(2, "dash")),
-        "square_root": (f"β√s spare, β = {beta:g}", style_of("exact")),
-        "fixed_slack": (f"Always {num(start['idle'])} spare", series(1, "dashdot")),
+        "fixed_rho": (f"QD: fixed ρ = {fraction(start['rho'])}", series(2, "dash")),
+        "square_root": (f"QED: β√s spare, β = {beta:g}", style_of("exact")),
+        "fixed_slack": (f"ED: always {num(start['idle'])} spare", series(1, "dashdot")),
     }
     ends = []
     for regime, (name, style) in looks.items():
@@ -137,9 +141,10 @@ def regimes(frame: pd.DataFrame, beta: float) -> Chart:
         ends.append(chance(rows["alpha"].iloc[-1]))
     chart.point = (
         f"With {count(frame['s'].max(), 'server')} the chance of waiting is {ends[0]} at a fixed "
-        f"utilisation, {ends[1]} with β√s spare servers and {ends[2]} with a fixed number spare. "
-        "As the system grows, the first tends to 0 and the last to 100%. Only the square-root "
-        "rule settles in between."
+        f"utilisation (quality-driven, QD), {ends[1]} with β√s spare servers (quality and "
+        f"efficiency driven, QED) and {ends[2]} with a fixed number spare (efficiency-driven, ED). "
+        "As the system grows, the first tends to 0 and the last to 100%. Only square-root "
+        "staffing settles in between."
     )
     return chart
 
@@ -201,6 +206,42 @@ def staffing(frame: pd.DataFrame, target: float) -> Chart:
         f"{count(last['rule'], 'server')}, and then "
         f"{who(last['alpha'], 'arrivals', 'wait', 'waits')}; the exact calculation {needed}. "
         f"At the loads drawn the rule is {record}."
+    )
+    return chart
+
+
+def patience(frames: Mapping[float, pd.DataFrame], servers: int) -> Chart:
+    """Draw Erlang A and its limit against β for each mean patience, which may be infinite."""
+    chart = Chart(
+        "When customers give up: Erlang A beside its limit",
+        f"M/M/s+M with s = a + β√a = {num(servers)}, for an offered load a. Solid curves are "
+        "exact; dotted ones are approximate, from the limit of Garnett, Mandelbaum and Reiman "
+        "(2002).",
+        side_by_side=True,
+        names_at_ends=False,
+    )
+    slack = Axis("Slack factor β", range=(BETAS[0], BETAS[-1]))
+    panels = {
+        "waits": chart.panel(slack, Axis(CHANCE, range=(0, 1.02), ticks=PERCENTS)),
+        "leaves": chart.panel(slack, Axis("Chance of abandoning", zero=True, format=".3~p")),
+    }
+    for mean, frame in frames.items():
+        endless = mean == math.inf
+        name = "Endless (Erlang C)" if endless else f"Patience {mean:g} × service"
+        look = style_of("exact") if endless else series(PATIENCES.index(f"{mean:g}"))
+        for column, panel in list(panels.items())[: 1 if endless else 2]:
+            key, dotted = f"patience={mean:g}", replace(look, dash="dot", width=2)
+            panel.line(frame.index, frame[column], name, look, key=key)
+            panel.line(frame.index, frame[f"{column}_limit"], "Limit", dotted, key=f"{key}:limit")
+    shortest = min(frames)
+    level = frames[shortest].loc[[0.0]].iloc[0]
+    gap = max((frame["waits"] - frame["waits_limit"]).abs().max() for frame in frames.values())
+    chart.point = (
+        "At β = 0 no server is spare, and Erlang C has no steady state. With "
+        f"{count(servers, 'server')} and a mean patience of "
+        f"{with_unit(shortest, 'service times')}, {percent(level['waits'])} of arrivals then wait "
+        f"and {percent(level['leaves'])} give up. The limits miss the chance of waiting by at most "
+        f"{count(round(100 * gap, 2), 'percentage point')}."
     )
     return chart
 

@@ -1,25 +1,35 @@
 """The Halfin–Whitt regime. In links, n is the number of servers and k the slack factor β."""
 
+import math
 from collections.abc import Collection
 
 from qcore.charts.chart import Chart
-from qcore.lessons.controls import Several, Slider, Steps, Values, round_numbers
+from qcore.lessons.controls import Several, Slider, Steps, Toggle, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.heavy_traffic import figures, study, text
+from qcore.pages.heavy_traffic.study_patience import against_slack
 from qcore.pages.shared.lee2024 import ASSUMED_ALPHA
+
+# Older links hide a curve by the words of the label that it had.
+_OLD_LABELS = {"fixed-ρ": "fixed_rho", "β-s-spare-β": "square_root", "always-spare": "fixed_slack"}
 
 
 def utilisation(k: float, n: int) -> Chart:
     return figures.utilisation(study.growth(n, k))
 
 
-def band(k: float, n: int, assumed: bool, alpha: float) -> Chart:
+def band(
+    k: float, ks: tuple[str, ...], n: int, several: bool, assumed: bool, alpha: float
+) -> Chart:
+    if several:
+        wanted, used = [float(k) for k in ks], alpha if assumed else None
+        return figures.several_bands(study.by_slack(n, wanted, used), wanted, used)
     return figures.band(study.growth(n, k), study.growth(n, k, alpha) if assumed else None)
 
 
-def several_bands(ks: tuple[str, ...], n: int, assumed: bool, alpha: float) -> Chart:
-    wanted, used = [float(k) for k in ks], alpha if assumed else None
-    return figures.several_bands(study.by_slack(n, wanted, used), wanted, used)
+def patience(size: int, patiences: tuple[str, ...]) -> Chart:
+    means = (*map(float, patiences), math.inf)
+    return figures.patience({mean: against_slack(size, mean) for mean in means}, size)
 
 
 def convergence(ks: tuple[str, ...], n: int) -> Chart:
@@ -40,7 +50,11 @@ def staffing(target: float, load: int) -> Chart:
 
 
 def _upgrade(values: Values, given: Collection[str]) -> Values:
-    """Translate an older link that gives the number of servers as a ``frame``."""
+    """Translate an older link to the tab "bands", or that gives the servers as a ``frame``."""
+    if values["view"] == "bands":
+        return {"view": "band", "several": True}
+    if values["view"] == "regimes":
+        return {"hide": ",".join(_OLD_LABELS.get(key, key) for key in values["hide"].split(","))}
     fewest = study.fewest_servers(values["k"])
     if values["view"] != "law" or values["frame"] is None or values["n"] < fewest:
         return {}
@@ -54,7 +68,14 @@ LESSON = Lesson(
     question="How close to 100% busy can a large system run?",
     controls=(
         Slider(
-            "k", "Slack factor β", 1.0, 0.1, 5, 0.1, help="Of s servers, β√s are idle on average."
+            "k",
+            "Slack factor β",
+            1.0,
+            0.1,
+            5,
+            0.1,
+            help="Of s servers, β√s are idle on average.",
+            when=lambda values: not (values["view"] == "band" and values["several"]),
         ),
         Several(
             "ks",
@@ -62,31 +83,42 @@ LESSON = Lesson(
             ("0.5", "1", "2"),
             {k: k for k in ("0.25", "0.5", "1", "1.5", "2", "3", "4", "5")},
             "β",
+            when=lambda values: values["view"] != "band" or values["several"],
+        ),
+        Steps.over("size", "Servers s", 5, round_numbers(1, 10_000)),
+        Several(
+            "patiences",
+            "Mean patience (service times)",
+            ("0.1", "1", "10"),
+            {mean: mean for mean in sorted(figures.PATIENCES, key=float)},
+            "patience",
         ),
         Steps.over("n", "Servers s", 1000, round_numbers(2, 100_000)),
         Steps.over("start", "Servers at the start", 30, round_numbers(1, 500)),
+        Toggle("several", "Compare several β", False),
         *ASSUMED_ALPHA,
         Slider("target", "Target chance of waiting α", 0.2, 0.01, 0.9, 0.01),
         Steps.over("load", "Largest offered load a", 1000, round_numbers(10, 100_000)),
     ),
     views=(
         View("utilisation", "How busy", utilisation),
-        View("regimes", "Three ways to grow", regimes),
+        View("regimes", "QD, QED and ED", regimes),
         View("delay", "Chance of waiting", convergence),
         View("staffing", "Square-root staffing", staffing),
+        View("patience", "Customers who give up", patience),
         View("law", "Distribution", scaled_law),
         View("band", "Number in system", band),
-        View("bands", "Several β", several_bands),
     ),
     default_view="band",
     opening={"view": "utilisation", "n": 10_000},
+    retired=("bands",),
     upgrade=_upgrade,
     presets=(
         Preset("Lee (2024), Fig. 3-4: β = 1", "band", {"n": 5000, "assumed": True}),
         Preset(
             "Lee (2024), Fig. 3-5: β = 1 to 5",
-            "bands",
-            {"n": 5000, "assumed": True, "ks": "1,2,3,4,5"},
+            "band",
+            {"several": True, "n": 5000, "assumed": True, "ks": "1,2,3,4,5"},
         ),
     ),
     prompts=(

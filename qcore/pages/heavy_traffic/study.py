@@ -44,7 +44,7 @@ def by_slack(
 
 def regimes(largest: int, beta: float, start: int) -> pd.DataFrame:
     """Solve M/M/s as it grows from ``start`` servers, under three rules for spare servers."""
-    if largest <= _possible(start, beta):
+    if largest <= _possible(start, beta, "Servers at the start"):
         raise InvalidInputError(
             f"The number of servers starts at {start:,} and ends at {largest:,}, so it "
             "does not grow. Raise “Servers s” or lower “Servers at the start”."
@@ -119,10 +119,11 @@ def staffing(largest_load: int, target: float) -> pd.DataFrame:
     )
 
 
-def _possible(s: int, beta: float) -> int:
+def _possible(s: int, beta: float, slider: str = "Servers s") -> int:
     if s < fewest_servers(beta):
         raise InvalidInputError(
             f"With s = {s:,} and β = {beta:g}, keeping β√s servers spare leaves none to do the "
-            f"work. Use at least {fewest_servers(beta)} servers, or a β below {math.sqrt(s):.3g}."
+            f"work. Set “{slider}” to at least {fewest_servers(beta)} servers, or use a β below "
+            f"{math.sqrt(s):.3g}."
         )
     return s

@@ -21,11 +21,12 @@ IDEA = {
     "with a standard deviation of about √s. So β√s spare servers are a margin of β standard "
     "deviations, whatever the size of the system, and a surge uses them up about equally often. "
     "Halfin and Whitt (1981) proved that the chance of waiting has a limit: 50% for β = 0.5, 22% "
-    "for β = 1 and 2.7% for β = 2.",
+    "for β = 1 and 2.7% for β = 2. Such square-root staffing is called quality and efficiency "
+    "driven (QED).",
     "When not to trust it.": "The margin covers chance, not a wrong forecast. At 99% utilisation, "
-    "just over 1% more demand makes the line grow without end. The model also assumes that nobody "
-    "gives up waiting. And the limit is rough for a small system with a large β; the solid curves "
-    "here are exact at every size.",
+    "just over 1% more demand makes the line grow without end. That changes if customers "
+    "give up, which one tab shows. And the limit is rough for a small system with a large β; the "
+    "solid curves here are exact at every size.",
 }
 
 READINGS = {
@@ -44,10 +45,10 @@ READINGS = {
     "law": "n is the number in system and s the number of servers, so left of 0 some servers are "
     "idle and right of 0 there is a queue. Area under the curve is probability. The lower panel is "
     "the limit’s cdf, its probability of n or fewer, less the exact one.",
+    "patience": "Moving right adds spare servers; left of 0 more work is offered than they can do, "
+    "and only those who give up keep the line short. Each colour is one mean patience. Raise the "
+    "servers, and each dotted limit meets its exact curve.",
     "band": BAND_READING,
-    "bands": "Each panel is one slack factor β, and shows the number in system n less the servers "
-    "s: above zero there is a queue. The solid curve is the mean, and the band spans three "
-    "standard deviations σ on either side.",
 }
 
 FORMULAS = {
@@ -65,6 +66,15 @@ FORMULAS = {
         r"f(x) = \begin{cases} (1-\alpha)\,\varphi(x+\beta)/\Phi(\beta) & x \le 0 \\"
         r"\alpha\beta\,e^{-\beta x} & x > 0 \end{cases}"
     ),
+    "If customers give up at rate θ, β may be negative. With s = a + β√a, the chances of waiting "
+    "and of abandoning have the limits of Garnett, Mandelbaum and Reiman (2002). h = φ/(1 − Φ) is "
+    "the normal hazard rate:": (
+        r"\begin{gathered} \alpha = \left(1 + \sqrt{\frac{\theta}{\mu}}\,"
+        r"\frac{h(\hat\beta)}{h(-\beta)}\right)^{-1}, \qquad "
+        r"\hat\beta = \beta\sqrt{\frac{\mu}{\theta}} \\ P(\text{abandon}) \approx "
+        r"\frac{\alpha}{\sqrt{a}}\sqrt{\frac{\theta}{\mu}}\,\bigl(h(\hat\beta) - \hat\beta\bigr)"
+        r"\end{gathered}"
+    ),
     "Square-root staffing: the offered load a is the arrival rate times the mean service "
     "time. Choose the β that gives your target α, and round up:": (
         r"s = \lceil a + \beta\sqrt{a} \rceil"
@@ -76,10 +86,19 @@ CORRECTIONS = (
     "above 0. With a large β the usual range of the number present lies below the number of "
     "servers, which means only that waiting is rare.",
     "That paper fixes the chance of waiting α at 0.1 for every β. The figures use the true α; in "
-    "the last two tabs, a switch under “More” shows the fixed one.",
+    "“Number in system”, a switch under “More” shows the fixed one.",
 )
 
 SOURCE = (
     f"{LEE_2024} It writes k for β and Q for the number in system. The limit theorem is "
     "that of Halfin and Whitt (1981)."
 )
+
+TERMS = {
+    "utilisation": "Halfin–Whitt regime, many-server heavy traffic",
+    "regimes": "QED regime, quality and efficiency driven, quality-driven, efficiency-driven",
+    "delay": "Halfin–Whitt function, delay probability",
+    "staffing": "safety staffing, square-root rule, Borst",
+    "patience": "Garnett, Mandelbaum, Reiman, abandonment, Erlang A limit",
+    "law": "diffusion limit",
+}

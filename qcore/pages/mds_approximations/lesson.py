@@ -74,7 +74,8 @@ def crommelin(s: int, rho: float) -> Chart:
 
 
 def _chosen(methods: Keys, formula: str) -> study.Methods:
-    if chosen := (*methods, *own_methods(formula)):
+    chosen: study.Methods = (*methods, *own_methods(formula))
+    if chosen:
         return chosen
     raise InvalidInputError(
         "No approximation is chosen.", "Pick at least one under “Approximations”", "type a formula"

@@ -71,8 +71,8 @@ CORRECTIONS = (
     "ρ = 0.3, where modified Cosmetatos is 1.6% low. But at s = 500, ρ = 0.9 both are 5.8% "
     "*low*.",
     "That paper picks the chance of waiting α freely, though it follows from s and ρ. In “More "
-    "servers”, a switch under “More” does the same. Its text gives no values for Figs. 4-1 to 4-4, so "
-    "the presets use α = 0.1 and our own choice of s and ρ.",
+    "servers”, a switch under “More” does the same. Its text gives no values for Figs. 4-1 to 4-4, "
+    "so the presets use α = 0.1 and our own choice of s and ρ.",
     "Its formula (1), Crommelin’s series, starts the inner sum at j and divides by (ρn)!. The sum "
     "must start at js + 1, and the divisor is ρ·n!.",
     "The first formula of its section 4.3 omits Kimura’s correction h. We follow (3.11) to (3.18) "
@@ -80,3 +80,8 @@ CORRECTIONS = (
 )
 
 SOURCE = f"{LEE_2024} Section 4, with the formulas as in section 3 of Kimura (1992)."
+
+TERMS = {
+    "load": "Cosmetatos, modified Cosmetatos, deterministic service, constant service times",
+    "series": "Crommelin, Pollaczek’s series for M/D/s",
+}

@@ -83,3 +83,12 @@ SOURCE = (
     "Schweitzer (1979). The decomposition is the Queueing Network Analyzer of Whitt (1983). The "
     "line on which it fails is that of Suresh and Whitt (1990). The other examples are made up."
 )
+
+TERMS = {
+    "diagram": "Jackson network, traffic equations, routing, product form",
+    "time": "bottleneck",
+    "population": "closed network, mean value analysis, MVA, Gordon–Newell, Buzen, Schweitzer, "
+    "think time, CONWIP",
+    "buffers": "blocking, tandem, production line",
+    "variability": "QNA, Whitt, decomposition, Burke",
+}

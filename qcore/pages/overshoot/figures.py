@@ -9,14 +9,15 @@ import pandas as pd
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import fraction, from_log, listed, num, percent, with_unit
 from qcore.charts.style import Style, style_of
-from qcore.pages.overshoot.study.laws import LARGEST_THRESHOLD, Comparison
+from qcore.pages.overshoot.study.laws import Comparison
 from qcore.pages.overshoot.study.path import Path
 from qcore.pages.overshoot.study.simulated import Check
 from qcore.pages.shared import simulated_markers
 from qcore.workload_overshoot import METHODS
 from qcore.workload_overshoot.approximations import Constants, erlang_mean_near_zero
+from qcore.workload_overshoot.fitting import LARGEST_THRESHOLD
 
-NAMES = METHODS | {"best_fit": "Best fit of a and b"}
+NAMES = METHODS | {"best_fit": "Best fit of a and b", "yours": "Your a and b"}
 _IN_SENTENCE = NAMES | {"repaired": "our repair"}
 OVERSHOOT = Axis("Overshoot y (mean service times)")
 THRESHOLD = Axis("Threshold K (mean service times)")

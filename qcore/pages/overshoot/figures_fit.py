@@ -1,7 +1,9 @@
 """Figures and tables on how well the approximations to the overshoot fit."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from qcore.charts.blocks import Table
@@ -9,10 +11,19 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import num, percent
 from qcore.charts.style import style_of
 from qcore.pages.overshoot.figures import MEMORYLESS, NAMES, THRESHOLD, gap_text, subtitle
-from qcore.pages.overshoot.study.laws import Fit
+from qcore.pages.overshoot.study.fit import A_RANGE, B_RANGE, Fit
 from qcore.workload_overshoot.approximations import Constants
+from qcore.workload_overshoot.fitting import LARGEST_THRESHOLD
 
 GAP = "Largest error in P(overshoot ≤ y)"
+_MARKS = (1, 2, 5, 10, 30)
+_WORST_SHOWN = _MARKS[-1]
+# On the map: the name, the symbol, and the side of the name.
+_POINTS = {
+    "lee_bae": ("Published", "square", "below right"),
+    "best_fit": ("Best fit", "diamond", "above left"),
+    "yours": ("Yours", "star", "above right"),
+}
 TABLE_TITLES = {
     "3.1": "coefficient of variation",
     "4.1": "δ, a and b",
@@ -22,51 +33,119 @@ TABLE_TITLES = {
 }
 
 
-def weights(fit: Fit, fitted: Constants, load: float) -> Chart:
-    chart = Chart(
-        "The weight given to a whole job, published and refitted",
-        subtitle(fitted.stages, load),
-        side_by_side=True,
+def by_hand(fit: Fit, errors: pd.DataFrame, stages: int, load: float, beside: str) -> list[Chart]:
+    """Draw the gap from the exact law with the map or the weight ``beside`` it, then the other."""
+    a, b = fit.pairs["yours"]
+    values = f"{subtitle(stages, load)}. Your weight has a = {num(a)} and b = {num(b)}."
+    first = Chart(
+        "Fitting the weight w = exp(−aK − bK²) to the exact law", values, side_by_side=True
     )
-    broken = fitted.b < 0
-    across = replace(THRESHOLD, range=(0, 6 if broken else 3))
-    top = chart.panel(across, Axis("Weight w", range=(-0.2, 1.5 if broken else 1.05)))
-    worst = fit.gaps.max()
-    ceiling = 1.3 * (worst.drop("lee_bae") if broken else worst).max()
-    errors = chart.panel(across, Axis(GAP, range=(0, ceiling), switch=(1e-4, 1)))
-    top.zero_line()
-    index = fit.weights.index
-    top.line(index, fit.weights["exact"], "Best weight at each K")
+    if beside == "map":
+        _gaps(first, fit)
+        _error_map(first, fit, errors)
+        other = Chart("The weight given to a whole job, published and refitted", values)
+        _weights(other, fit)
+    else:
+        _weights(first, fit)
+        _gaps(first, fit)
+        other = Chart("The error for every a and b", values)
+        _error_map(other, fit, errors)
+    if fit.pairs["lee_bae"][1] < 0:
+        first.notes.append("Lee and Bae (2015) runs off the scale and never returns.")
+    first.point, other.point = _your_verdict(fit), _published_verdict(fit)
+    return [first, other]
+
+
+def _threshold_axis(fit: Fit) -> Axis:
+    return replace(THRESHOLD, range=(0, 6 if fit.pairs["lee_bae"][1] < 0 else 3))
+
+
+def _weights(chart: Chart, fit: Fit) -> None:
+    broken = fit.pairs["lee_bae"][1] < 0
+    panel = chart.panel(
+        _threshold_axis(fit), Axis("Weight w", range=(-0.2, 1.5 if broken else 1.05))
+    )
+    panel.zero_line()
+    panel.line(fit.weights.index, fit.weights["exact"], "Best weight at each K")
     for key in map(str, fit.gaps.columns):
-        shown = fit.weights[key] < 10
-        top.line(index, fit.weights[key].where(shown), NAMES[key], key)
-        errors.line(index, fit.gaps[key].where(shown), NAMES[key], key)
-    refit = f"a = {num(fit.a)} and b = {num(round(fit.b, 3))}"
+        panel.line(
+            fit.weights.index, fit.weights[key].where(fit.weights[key] < 10), NAMES[key], key
+        )
     if broken:
-        top.hline(1, "Most that a weight can be")
-        chart.notes.append("Lee and Bae (2015) leaves both panels and never returns.")
-        chart.point = (
+        panel.hline(1, "Most that a weight can be")
+
+
+def _gaps(chart: Chart, fit: Fit) -> None:
+    sound = fit.gaps.loc[:, fit.weights[fit.gaps.columns].max() <= 1]
+    axis = Axis(GAP, range=(0, 1.3 * sound.max().max()), switch=(1e-4, 1))
+    panel = chart.panel(_threshold_axis(fit), axis)
+    for key in map(str, fit.gaps.columns):
+        panel.line(fit.gaps.index, fit.gaps[key].where(fit.weights[key] < 10), NAMES[key], key)
+
+
+def _error_map(chart: Chart, fit: Fit, errors: pd.DataFrame) -> None:
+    across, up = Axis("a, the coefficient of K", range=A_RANGE), Axis("b, of K²", range=B_RANGE)
+    panel, excess = chart.panel(across, up), errors.to_numpy()
+    shades = np.log10(np.clip(excess, 1, _WORST_SHOWN))
+    panel.heatmap(
+        errors.columns,
+        errors.index,
+        shades.round(3),
+        "Typical error ÷ the best fit’s",
+        key="error",
+        range=(0, math.log10(_WORST_SHOWN)),
+        ticks={math.log10(mark): f"{mark}" + "+" * (mark == _WORST_SHOWN) for mark in _MARKS},
+        hover=np.minimum(excess, 1e9).round(2),
+    )
+    for key, (name, symbol, side) in _POINTS.items():
+        a, b = fit.pairs[key]
+        look = replace(style_of(key), symbol=symbol)
+        panel.markers(a, b, NAMES[key], look, key=f"{key}:point", size=12)
+        if key != "yours" or all(math.dist((a, b), fit.pairs[k]) > 0.5 for k in list(_POINTS)[:2]):
+            panel.label(a, b, name, side, key, boxed=True)
+
+
+def _your_verdict(fit: Fit) -> str:
+    (a, b), worst, excess = fit.pairs["yours"], fit.gaps.max(), fit.excess["yours"]
+    others = f"{gap_text(worst['best_fit'])} with the best fit"
+    if fit.pairs["lee_bae"][1] >= 0:
+        others = f"{gap_text(worst['lee_bae'])} with Lee and Bae’s values and {others}"
+    if b < 0 and a < -b * LARGEST_THRESHOLD:
+        return (
+            f"With b negative, your weight passes 1 at K = {num(-a / b)}, and beyond that the "
+            f"formula is no distribution. Up to K = 10 the largest error is {others}."
+        )
+    typical = "the same as" if num(excess) == "1" else f"{num(excess)} times"
+    return (
+        f"Up to K = 10, **your** largest error in P(overshoot ≤ y) is {gap_text(worst['yours'])}. "
+        f"It is {others}. Your typical (root-mean-square) error is {typical} the best fit’s."
+    )
+
+
+def _published_verdict(fit: Fit) -> str:
+    (a, b), (best_a, best_b), worst = fit.pairs["lee_bae"], fit.pairs["best_fit"], fit.gaps.max()
+    refit = f"a = {num(best_a)} and b = {num(round(best_b, 3))}"
+    if b < 0:
+        return (
             f"With two stages b is negative, so Lee and Bae’s weight passes 1 at "
-            f"K = {num(-fitted.a / fitted.b)} and their formula breaks down. Up to K = 10, the "
+            f"K = {num(-a / b)} and their formula breaks down. Up to K = 10, the "
             f"error is at most {gap_text(worst['repaired'])} with our repair, and "
             f"{gap_text(worst['best_fit'])} with the best fit in which b is not negative ({refit})."
         )
-    else:
-        chart.point = (
-            f"Lee and Bae’s formulas give a = {num(fitted.a)} and b = {num(fitted.b)}. Fitting "
-            f"them to the exact answer, up to K = 10, gives {refit} and cuts the typical "
-            f"(root-mean-square) error by {percent(fit.gain, 2)}. The largest error is "
-            f"{gap_text(worst['lee_bae'])} before and {gap_text(worst['best_fit'])} after."
-        )
-    return chart
+    return (
+        f"Lee and Bae’s formulas give a = {num(a)} and b = {num(b)}. Fitting them to the exact "
+        f"answer, up to K = 10, gives {refit} and cuts the typical (root-mean-square) error by "
+        f"{percent(1 - 1 / fit.excess['lee_bae'], 2)}."
+    )
 
 
 def constants_table(fitted: Constants, fit: Fit, load: float) -> Table:
+    a, b = fit.pairs["best_fit"]
     rows = [
         ("δ", "Decay rate of the workload’s tail, exact", fitted.delta, None),
         ("c", "Mean overshoot as K → ∞, exact", fitted.c, None),
-        ("a", "Coefficient of K in the weight", fitted.a, round(fit.a, 4)),
-        ("b", "Coefficient of K² in the weight", fitted.b, round(fit.b, 4)),
+        ("a", "Coefficient of K in the weight", fitted.a, round(a, 4)),
+        ("b", "Coefficient of K² in the weight", fitted.b, round(b, 4)),
         ("p", "Assumed probability that the last stage crosses", fitted.p, None),
         ("d", "Its change for each earlier stage", fitted.d, None),
     ]

@@ -6,19 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from qcore._util.progress import Progress
-from qcore.charts.blocks import Block, Remark, Table
+from qcore.charts.blocks import Block, Button, Remark, Table
 from qcore.charts.chart import Chart
 from qcore.lessons.controls import Choice, Slider, Steps, Toggle, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.overshoot import figures, figures_fit, text
-from qcore.pages.overshoot.study import laws, paper, simulated
+from qcore.pages.overshoot.study import fit as fitting, laws, paper, simulated
 from qcore.pages.overshoot.study.path import crossing_path
 from qcore.pages.shared.glossary import UTILISATION_HELP
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.workload_overshoot import overshoot
 from qcore.workload_overshoot.approximations import constants
+from qcore.workload_overshoot.fitting import LARGEST_THRESHOLD
 
 SERVICES = {key: key for key in laws.SERVICE_LAWS} | {"weibull": "Weibull"}
+_TWO_STAGES = constants(2, 0.1)
 SCVS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10)
 
 
@@ -54,13 +56,21 @@ def stages(n: int, rho: float, k: float) -> Chart:
     return figures.stage_bars(laws.stage_probabilities(n, rho, k), rho, k)
 
 
-def fit(n: int, rho: float) -> list[Block]:
+def fit(n: int, rho: float, a: float, b: float, beside: str) -> list[Block]:
     fitted = constants(n, rho)
     if n == 1:
         advice = "There is no weight to fit: choose two stages or more."
         return [figures.moments(*laws.moments(n, rho), fitted, rho), Remark(advice, "note")]
-    best = laws.best_fit(n, rho)
-    return [figures_fit.weights(best, fitted, rho), figures_fit.constants_table(fitted, best, rho)]
+    found = fitting.compare(n, rho, a, b)
+    first, other = figures_fit.by_hand(found, fitting.error_map(n, rho), n, rho, beside)
+    buttons = [
+        Button(label, dict(zip("ab", np.round(found.pairs[key], 4).tolist(), strict=True)), key=key)
+        for key, label in (
+            ("lee_bae", "Use the published values"),
+            ("best_fit", "Use the best fit"),
+        )
+    ]
+    return [*buttons, first, other, figures_fit.constants_table(fitted, found, rho)]
 
 
 def accuracy(errors: str, n: int, k: float, table: str, table_n: str) -> Chart | Table:
@@ -115,6 +125,8 @@ LESSON = Lesson(
     address="overshoot",
     question="How far past a threshold does the workload jump?",
     controls=(
+        Slider("a", "a, the coefficient of K", 1.0, *fitting.A_RANGE, 0.02),
+        Slider("b", "b, the coefficient of K²", 0.5, *fitting.B_RANGE, 0.02),
         Choice(
             "errors",
             "Show",
@@ -126,7 +138,7 @@ LESSON = Lesson(
             "Threshold K",
             1.0,
             0,
-            laws.LARGEST_THRESHOLD,
+            LARGEST_THRESHOLD,
             0.05,
             help="The limit on the workload, in mean service times.",
             when=_shows_figure,
@@ -156,6 +168,7 @@ LESSON = Lesson(
             when=lambda values: values["service"] not in ("uniform", "constant"),
         ),
         Slider("rho", "Utilisation ρ", 0.5, 0.05, 0.95, 0.01, help=UTILISATION_HELP),
+        Choice("beside", "Beside the error", "weight", {"map": "Map", "weight": "The weight"}),
         Choice("curve", "Curve", "cdf", {"cdf": "Cumulative", "density": "Density"}),
         Toggle(
             "theorems",
@@ -178,15 +191,15 @@ LESSON = Lesson(
     ),
     views=(
         View("path", "What it is", path),
+        View("fit", "Fit by hand", fit),
         View("law", "Distribution", law),
         View("moments", "Mean and spread", moments),
         View("stages", "Stages", stages),
-        View("fit", "The weight", fit),
         View("accuracy", "Accuracy", accuracy),
         View("service", "Other service", other_service),
     ),
     default_view="law",
-    opening={"view": "path", "rho": 0.8, "k": 3, "seed": 6},
+    opening={"view": "path", "rho": 0.8, "k": 3, "seed": 6, "beside": "map"},
     retired=("scrub", "tables"),
     upgrade=_upgrade,
     presets=(
@@ -232,7 +245,7 @@ LESSON = Lesson(
             "Lee and Bae treat the overshoot as a whole job with some probability, "
             "which should fade from 1 to 0 as K grows. Does it, when jobs have two stages?",
             "fit",
-            {"n": 2, "rho": 0.1},
+            {"n": 2, "rho": 0.1, "a": round(_TWO_STAGES.a, 4), "b": round(_TWO_STAGES.b, 4)},
             "They choose a and b to be right near K = 0, which says nothing about large K.",
         ),
         Prompt(

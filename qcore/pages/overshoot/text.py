@@ -60,8 +60,8 @@ READINGS = {
     ),
     "fit": (
         "Two of the approximations blend a whole job, with weight w, and a distribution for large "
-        "K, with weight 1 − w. Lee and Bae take w = exp(−aK − bK²), for constants a and b. The "
-        "first panel shows each weight, and the second the error that it leaves."
+        "K, with weight 1 − w. Lee and Bae take w = exp(−aK − bK²), for constants a and b. Move "
+        "a and b to press your error curve down. On the map, lighter is better."
     ),
     "accuracy": (
         "An error here is the widest gap between an approximate and the exact P(overshoot ≤ y), "
@@ -137,3 +137,9 @@ SOURCE = (
     "the property of Erlang distribution in the M/Eₙ/1 queue”, in Korean. They write n for our k "
     "stages. The earlier results are as they state them."
 )
+
+TERMS = {
+    "path": "workload, virtual waiting time, first passage, level crossing, dam",
+    "fit": "weight, least squares, curve fitting, Lee and Bae",
+    "law": "Lee and Ahn, Kim, excess",
+}

@@ -104,3 +104,12 @@ SOURCE = (
     "Mitzenmacher (2001) for two choices. Job sizes are constant (D), Erlang or mixed Erlang (E) "
     "below a variability of 1, exponential (M) at 1, and hyperexponential (H2) above it."
 )
+
+TERMS = {
+    "load": "SRPT, shortest job first, SJF, processor sharing, LAS, Schrage",
+    "slowdown": "fairness, slowdown",
+    "priorities": "Cobham, preemptive, non-preemptive, conservation law, Kleinrock",
+    "cost": "c-mu rule, holding cost",
+    "lines": "join the shortest queue, JSQ, power of two choices, round robin, load balancing, "
+    "supermarket",
+}

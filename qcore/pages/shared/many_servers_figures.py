@@ -13,8 +13,8 @@ CHANCE = "Chance of waiting α"
 WAIT = "Mean wait W<sub>q</sub> (service times)"
 BAND_READING = (
     "The number in system n has mean L and standard deviation σ, and is nearly always "
-    "inside the band. Customers queue when n is above the dashed line, the number of servers s. "
-    "The lower panel subtracts s, so that the gap is easier to see."
+    "inside the band. Customers queue when n is above the number of servers s. "
+    "The axis n − s makes that easier to see: above zero there is a queue."
 )
 # Ticks, and not a format, because a log scale would then round its small values to 0%.
 PERCENTS = {share / 100: f"{share}%" for share in range(0, 101, 25)}

@@ -100,3 +100,13 @@ SOURCE = (
     "Source: Šeda, Šedová and Hladký, “Theoretical approaches to queuing systems and their "
     "simulation in multichannel environment”, section 4."
 )
+
+TERMS = {
+    "watch": "animation, discrete-event simulation",
+    "gantt": "hand simulation, timeline",
+    "exact": "validation",
+    "convergence": "confidence interval, batch means, run length",
+    "short": "initial bias, replications, Šeda",
+    "orders": "queue discipline, FIFO, LIFO, SIRO, random order",
+    "rush": "time-varying arrivals, peak",
+}

@@ -90,3 +90,10 @@ SOURCE = (
     "(1974) and Garnett, Mandelbaum and Reiman (2002) for square-root staffing; Green, Kolesar "
     "and Whitt (2007) for staffing through a day."
 )
+
+TERMS = {
+    "fewest": "call centre, agents, service level, 80/20, SLA, capacity planning",
+    "reverse": "maximum load, how much traffic",
+    "cheapest": "cost, optimal number of servers",
+    "day": "forecast, shifts, schedule, workforce management, SIPP, intervals",
+}

@@ -92,3 +92,10 @@ SOURCE = (
     "Simulation in Multichannel Environment”, sections 1 to 3. They write k for our count n, and n "
     "for our s servers. The relaxation time is that of Morse (1955)."
 )
+
+TERMS = {
+    "distribution": "transient, time-dependent, Kolmogorov forward equations, Chapman",
+    "mean": "warm-up",
+    "settling": "relaxation time",
+    "overload": "unstable, backlog",
+}

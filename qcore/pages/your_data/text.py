@@ -89,3 +89,9 @@ SOURCE = (
     "simulation in multichannel environment”, section 4; Gail and Gastwirth (1978); Kim and "
     "Whitt (2014); Kaplan and Meier (1958)."
 )
+
+TERMS = {
+    "arrivals": "upload a log, CSV, Excel, Poisson test",
+    "laws": "distribution fitting, goodness of fit, Kolmogorov–Smirnov",
+    "waits": "trace-driven simulation",
+}

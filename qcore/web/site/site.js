@@ -1,5 +1,19 @@
-// The menu, and the exercises' "New numbers".
-import { find, findAll } from "../stage/dom.js";
+// The menu, the search, and the exercises' "New numbers".
+import { SearchBox } from "../search/box.js";
+import { find, findAll, loadScript } from "../stage/dom.js";
+
+const search = new SearchBox(
+  async () => {
+    const script = await loadScript(`${find("#menu").dataset.index}`);
+    search.take(Reflect.get(script, "index") ?? { entries: [], synonyms: [] });
+  },
+  (href) => location.assign(href),
+);
+find("#menu").append(search.element);
+const showFormulas = () =>
+  location.hash === "#formulas" && find("#formulas")?.setAttribute("open", "");
+addEventListener("hashchange", showFormulas);
+showFormulas();
 
 const menus = findAll("#menu details");
 document.addEventListener("click", (event) => {

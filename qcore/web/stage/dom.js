@@ -43,3 +43,11 @@ export function patch(element, fresh) {
     else old.replaceWith(node);
   }
 }
+
+/** Opens another page of the dashboard as Back and Forward do, so that the visitor's values stay.
+ * @param {string} address */
+export function openPage(address) {
+  history.pushState({}, "", address);
+  dispatchEvent(new PopStateEvent("popstate"));
+  document.querySelector("[data-testid=stMain]")?.scrollTo({ top: 0 });
+}

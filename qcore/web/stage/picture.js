@@ -1,29 +1,41 @@
-// A figure as a picture for a slide, drawn by the page's own Plotly, so nothing more is installed.
+// A figure as a picture, drawn by the page's own Plotly, so nothing more is installed.
 import { make } from "./dom.js";
 
 const SLIDE_SHAPE = 16 / 9;
+const PRINT_SCALE = 600 / 96; // dots to a pixel
 const SAID_FOR = 5000; // milliseconds
 
-/** @param {Picture} picture @param {string} format */
-async function pictureFile({ figure, name }, format) {
-  const { height } = figure.layout;
-  const size = { width: height * SLIDE_SHAPE, height, scale: format === "png" ? 2 : 1 };
-  const data = await window.Plotly.toImage(figure, { format, imageDataOnly: true, ...size });
-  const bytes = format === "png" ? Uint8Array.from(atob(data), (c) => c.charCodeAt(0)) : data;
-  const type = format === "png" ? "image/png" : "image/svg+xml";
-  return new File([bytes], `${name}.${format}`, { type });
+/** For "pdf" this is the SVG from which the server makes it.
+ * @param {Picture} picture @param {string} format */
+export async function pictureFile({ figure, name, paper }, format) {
+  const { height, width = height * SLIDE_SHAPE } = figure.layout;
+  const png = format === "png";
+  const options = { format: png ? "png" : "svg", scale: png ? (paper ? PRINT_SCALE : 2) : 1 };
+  const data = await window.Plotly.toImage(figure, {
+    ...options,
+    width,
+    height,
+    imageDataOnly: true,
+  });
+  if (png) return fileOf(data, `${name}.png`, "image/png");
+  // A printed figure has a size in points. The converter to PDF takes bare numbers for points.
+  const points = (/** @type {number} */ pixels) =>
+    `${0.75 * pixels}${format === "pdf" ? "" : "pt"}`;
+  const size = `width="${points(width)}" height="${points(height)}"`;
+  const text = paper ? data.replace(/width="[\d.]+" height="[\d.]+"/, size) : data;
+  return new File([text], `${name}.${format}`, { type: "image/svg+xml" });
+}
+
+/** @param {string} base64 @param {string} name @param {string} type */
+export function fileOf(base64, name, type) {
+  return new File([Uint8Array.from(atob(base64), (c) => c.charCodeAt(0))], name, { type });
 }
 
 /** @param {File} file */
-function downloadFile(file) {
+export function downloadFile(file) {
   const href = URL.createObjectURL(file);
   make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-/** @param {Picture} picture @param {string} format */
-export async function savePicture(picture, format) {
-  downloadFile(await pictureFile(picture, format));
 }
 
 /** Copies a picture, and says what happened. Safari allows a write only during the click itself,

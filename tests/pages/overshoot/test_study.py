@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from qcore import InvalidInputError
+from qcore.charts.blocks import Button
 from qcore.pages.overshoot.lesson import LESSON
 from qcore.pages.overshoot.study import laws as study, paper
+from qcore.pages.overshoot.study.fit import compare, error_map
 from qcore.pages.overshoot.study.path import crossing_path
-from qcore.workload_overshoot import overshoot
+from qcore.workload_overshoot import fitting, overshoot
 
 
 def test_simulated_tables_stand_beside_the_reference_values(reference):
@@ -53,15 +56,44 @@ def test_sweeps_agree_with_the_public_function(stages):
 def test_best_fit_matches_a_general_optimiser(stages, load):
     from scipy.optimize import least_squares
 
-    fit, k = study.best_fit(stages, load), study.THRESHOLDS
+    fit, k = compare(stages, load, 1, 1), study.THRESHOLDS
     ideal = fit.weights["exact"].to_numpy()
 
     def residuals(x):
         return (np.exp(-x[0] * k - x[1] * k**2) - ideal) * np.sqrt(np.gradient(k))
 
     best = least_squares(residuals, [1, 1], bounds=(0, np.inf), ftol=1e-14, gtol=1e-14).x
-    assert (fit.a, fit.b) == pytest.approx(best, abs=1e-3)
-    assert 0 < fit.gain <= 1
+    assert fit.pairs["best_fit"] == pytest.approx(best, abs=1e-3)
+    assert fit.excess["lee_bae"] > 1 == fit.excess["best_fit"]
+    assert error_map(stages, load).to_numpy()[20:].min() >= 1 - 1e-9  # wherever b ≥ 0
+    fitted = overshoot(study.erlang_queue(stages, load), 1, "lee_bae", weight="fit")
+    assert fitted.weight == fit.pairs["best_fit"]
+
+
+def test_the_error_of_a_weight_is_that_of_the_library_with_the_same_weight():
+    queue, y = study.erlang_queue(4, 0.6), study.GAP_GRID
+    fit, squares = compare(4, 0.6, 1.2, 0.7), []
+    for k in study.THRESHOLDS:
+        mine = overshoot(queue, k, "lee_bae", weight=(1.2, 0.7))
+        miss = mine.cdf(y) - overshoot(queue, k).cdf(y)
+        assert np.abs(miss).max() == pytest.approx(fit.gaps.loc[k, "yours"], abs=1e-9)
+        squares.append(miss**2 @ np.gradient(y))
+    error = fitting.least_squares(4, 0.6).error(np.array([1.2, 0.7]))
+    assert np.sqrt(squares @ np.gradient(study.THRESHOLDS)) == pytest.approx(error)
+    assert mine.weight == (1.2, 0.7) and overshoot(queue, 1).weight is None
+
+
+@pytest.mark.parametrize("weight", ["best", (1,), (1, 2, 3), (1, np.nan), (np.inf, 0), 2, "ab"])
+def test_a_bad_weight_is_refused(weight):
+    with pytest.raises(InvalidInputError, match="weight"):
+        overshoot(study.erlang_queue(3, 0.5), 1, "lee_bae", weight=weight)
+
+
+def test_the_buttons_move_the_sliders_to_their_points():
+    buttons = {b.key: b.settings for b in LESSON.run(view="fit") if isinstance(b, Button)}
+    assert "the same as the best fit" in LESSON.run(view="fit", **buttons["best_fit"])[2].point
+    published = overshoot(study.erlang_queue(5, 0.5), 1, "lee_bae").weight
+    assert tuple(buttons["lee_bae"].values()) == pytest.approx(published, abs=1e-4)
 
 
 def test_paths_of_a_rare_crossing_follow_the_exact_stage_law():

@@ -146,6 +146,7 @@ def paper_table(frame: pd.DataFrame, number: int) -> Table:
         "Computed here, with the printed value in brackets. Every row but “Exact” is approximate.",
         table,
         point,
+        data=frame.astype({"printed": float}).reset_index(drop=True),
     )
 
 

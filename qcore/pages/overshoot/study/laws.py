@@ -6,9 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from qcore._util.arrays import Floats, floats
+from qcore._util.arrays import Floats
 from qcore.distributions import (
     Deterministic,
     Distribution,
@@ -23,12 +22,14 @@ from qcore.distributions import (
 from qcore.model.queue import Queue
 from qcore.workload_overshoot import Overshoot, overshoot
 from qcore.workload_overshoot.approximations import constants, erlang_mean_near_zero
-from qcore.workload_overshoot.phases import crossing_phases
+from qcore.workload_overshoot.fitting import (
+    GAP_GRID,
+    LARGEST_THRESHOLD,
+    THRESHOLDS,
+    Mixtures,
+    stages_left,
+)
 
-LARGEST_THRESHOLD = 10.0
-THRESHOLDS = np.r_[np.linspace(0, 2, 80, endpoint=False), np.linspace(2, LARGEST_THRESHOLD, 81)]
-# Gaps are the largest over these overshoots, which are dense where a stage is short.
-GAP_GRID = 8 * np.linspace(0, 1, 401) ** 2
 _LOADS = np.r_[0.05, 0.075, np.arange(2, 20) / 20]
 _SLIDER_THRESHOLDS = np.arange(20 * LARGEST_THRESHOLD + 1) / 20
 SERVICE_LAWS: dict[str, Callable[[float], Distribution]] = {
@@ -98,11 +99,6 @@ def compare_service(service: Distribution, load: float, threshold: float) -> Com
     return Comparison(exact, pd.DataFrame(cdfs, pd.Index(y, name="y")), pd.DataFrame(), gaps)
 
 
-def stages_left(stages: int, load: float, thresholds: Floats) -> Floats:
-    """Return, by threshold, the exact chances that 1, …, k stages are left at the crossing."""
-    return crossing_phases(erlang_queue(stages, load).service, load, thresholds)[:, ::-1]
-
-
 def stage_probabilities(stages: int, load: float, threshold: float) -> pd.DataFrame:
     """Tabulate which stage crosses: exactly at this threshold, in the limit, and as assumed."""
     exact, limit = stages_left(stages, load, np.array([threshold, 1e300]))[:, ::-1]
@@ -137,47 +133,6 @@ def mean_from_theorems(stages: int) -> pd.Series:
 
 
 @lru_cache(maxsize=32)
-def _erlang_cdfs(stages: int) -> Floats:
-    """Return the cdfs of 1, …, k stages on the grid of overshoots."""
-    return floats(special.gammainc(np.arange(1, stages + 1)[:, None], stages * GAP_GRID))
-
-
-class Mixtures:
-    """The exact cdf at several thresholds, and the gap that any choice of weights leaves."""
-
-    def __init__(
-        self, stages: int, load: float, thresholds: Floats, left: Floats | None = None
-    ) -> None:
-        """``left`` is ``stages_left`` at these thresholds, if that is already known."""
-        left = stages_left(stages, load, thresholds) if left is None else left
-        basis = _erlang_cdfs(stages)
-        self.constants, self.thresholds = constants(stages, load), thresholds
-        self.exact, self.service = left @ basis, basis[-1]
-        self.linear, self.equilibrium = self.constants.linear @ basis, basis.mean(axis=0)
-
-    def weight(self, method: str) -> Floats:
-        return np.exp(self.constants.log_weight(method, self.thresholds))
-
-    def errors(self, method: str, weight: Floats | None = None) -> Floats:
-        """Return approximate less exact cdf by threshold, with the method's weight or another."""
-        if method == "lee_ahn":
-            return floats(self.equilibrium - self.exact)
-        weight = self.weight(method) if weight is None else weight
-        limit = -np.expm1(-GAP_GRID / self.constants.c) if method == "bae" else self.linear
-        return floats(limit + weight[:, None] * (self.service - limit) - self.exact)
-
-    def gap(self, method: str, weight: Floats | None = None) -> Floats:
-        """Return the largest error at each threshold."""
-        return floats(np.abs(self.errors(method, weight)).max(axis=1))
-
-    def ideal_weight(self) -> Floats:
-        """Find, by threshold, the weight that brings the mixture nearest the exact cdf in L²."""
-        direction = self.service - self.linear
-        weighted = direction * np.gradient(GAP_GRID)
-        return floats((self.exact - self.linear) @ weighted / (direction @ weighted))
-
-
-@lru_cache(maxsize=32)
 def _stages_left_by_load(stages: int) -> Floats:
     """Precompute every load and step of the slider: many thresholds cost little more than one."""
     return np.array([stages_left(stages, load, _SLIDER_THRESHOLDS) for load in _LOADS])
@@ -193,45 +148,3 @@ def gaps_by_load(stages: int, threshold: float) -> pd.DataFrame:
     ]
     columns = {name: [each.gap(name)[0] for each in mixtures] for name in methods(stages)}
     return pd.DataFrame(columns, pd.Index(_LOADS, name="rho"))
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The best a and b, and each method's weight and largest gap in the cdf against K.
-
-    ``gain`` is the share of the published formula's root-mean-square error that the fit removes.
-    """
-
-    a: float
-    b: float
-    gain: float
-    weights: pd.DataFrame
-    gaps: pd.DataFrame
-
-
-def best_fit(stages: int, load: float) -> Fit:
-    """Fit a and b ≥ 0 to the exact law, by least squares in the cdf over y and over K up to 10.
-
-    The cdf is linear in the weight, so this is a fit of exp(−aK − bK²) to the ideal weight. A
-    grid that closes in on its best point needs no derivative and respects the bounds, which keep
-    the weight from 0 to 1. It needs two stages or more.
-    """
-    mixtures = Mixtures(stages, load, THRESHOLDS)
-    ideal, spacing = mixtures.ideal_weight(), np.gradient(THRESHOLDS)
-    powers = np.array([THRESHOLDS, THRESHOLDS**2])
-    offsets = np.mgrid[-4:5, -4:5].reshape(2, -1).T / 4
-    best, reach = np.array([2.0, 2.0]), 4.0
-    for _ in range(40):
-        trials = np.maximum(best + reach * offsets, 0)
-        best = trials[np.argmin((np.exp(-trials @ powers) - ideal) ** 2 @ spacing)]
-        reach *= 0.7
-    weights = {name: mixtures.weight(name) for name in methods(stages)[1:]}
-    weights["best_fit"] = np.exp(-best @ powers)
-    gaps = {name: mixtures.gap(name, weight) for name, weight in weights.items()}
-    index = pd.Index(THRESHOLDS, name="K")
-    frames = pd.DataFrame({"exact": ideal, **weights}, index), pd.DataFrame(gaps, index)
-    fitted, published = (
-        np.sqrt(spacing @ mixtures.errors(name, weights[name]) ** 2 @ np.gradient(GAP_GRID))
-        for name in ("best_fit", "lee_bae")
-    )
-    return Fit(float(best[0]), float(best[1]), float(1 - fitted / published), *frames)

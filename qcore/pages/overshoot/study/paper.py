@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qcore.pages.overshoot.study.laws import Mixtures, erlang_queue
+from qcore.pages.overshoot.study.laws import erlang_queue
 from qcore.workload_overshoot import overshoot
 from qcore.workload_overshoot.approximations import constants
+from qcore.workload_overshoot.fitting import Mixtures
 
 TABLES = ("3.1", "4.1", "4.2", "4.3", "4.4")
 
