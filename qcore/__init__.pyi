@@ -7,11 +7,16 @@ from .analysis.staffing.result import (
     Performance as Performance,
     Staffing as Staffing,
 )
+from .analysis.staffing.schedule import (
+    ScheduleStaffing as ScheduleStaffing,
+    staff_schedule as staff_schedule,
+)
 from .analysis.sweeps.sweep import sweep as sweep
 from .approx import Approximation as Approximation, approximate as approximate
 from .approx.formulas.formula import Formula as Formula
 from .distributions import (
     Deterministic as Deterministic,
+    Discrete as Discrete,
     Distribution as Distribution,
     Empirical as Empirical,
     Erlang as Erlang,
@@ -19,6 +24,7 @@ from .distributions import (
     Gamma as Gamma,
     Hyperexponential as Hyperexponential,
     Lognormal as Lognormal,
+    Pareto as Pareto,
     PhaseType as PhaseType,
     Uniform as Uniform,
     Weibull as Weibull,
@@ -32,6 +38,11 @@ from .errors import (
     QueueError as QueueError,
     TooLargeError as TooLargeError,
 )
+from .exact.chains.chain import MarkovChain as MarkovChain
+from .exact.chains.results import (
+    MarkovSolution as MarkovSolution,
+    MarkovTransient as MarkovTransient,
+)
 from .exact.markov.birth_death import BirthDeath as BirthDeath, ChainSolution as ChainSolution
 from .exact.markov.erlang import erlang_b as erlang_b, erlang_c as erlang_c
 from .exact.time_dependent.transient import Transient as Transient, transient as transient
@@ -41,12 +52,17 @@ from .logs.read import read_log as read_log
 from .logs.statistics.describe import Description as Description, describe as describe
 from .logs.statistics.fitting import Fit as Fit, fit as fit
 from .model.multiclass import CustomerClass as CustomerClass, MulticlassQueue as MulticlassQueue
+from .model.multiclass_network import MulticlassNetwork as MulticlassNetwork
 from .model.network import Network as Network, Station as Station
 from .model.queue import Queue as Queue
 from .pages.draw import draw as draw, table as table
 from .results.multiclass import (
     ClassSolution as ClassSolution,
     MulticlassSolution as MulticlassSolution,
+)
+from .results.multiclass_network import (
+    MulticlassNetworkSolution as MulticlassNetworkSolution,
+    NetworkPart as NetworkPart,
 )
 from .results.network import NetworkSolution as NetworkSolution, StationSolution as StationSolution
 from .results.solution import Solution as Solution

@@ -14,6 +14,8 @@ RESULTS = {
     *("Overshoot", "Performance", "SimulatedOvershoot", "Simulation", "Solution", "Staffing"),
     *("ClassSolution", "MulticlassSolution", "NetworkSolution", "StationSolution", "Transient"),
     *("MulticlassSimulation", "NetworkSimulation", "StationSimulation"),
+    *("MarkovSolution", "MarkovTransient", "MulticlassNetworkSolution", "NetworkPart"),
+    "ScheduleStaffing",
 }
 
 

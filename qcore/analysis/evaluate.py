@@ -26,6 +26,7 @@ from qcore.errors import (
     TooLargeError,
 )
 from qcore.exact import methods
+from qcore.model.multiclass_network import MulticlassNetwork, Workload
 from qcore.model.network import Network, flows, limited_stations
 from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate
@@ -146,6 +147,10 @@ def own_seed(model: object, seed: int) -> int:
 
 def exact_seconds(model: object) -> float:
     """About how long ``solve`` takes: 0 where it is quick up to its own limit of size."""
+    if isinstance(model, MulticlassNetwork):
+        from qcore.networks.classes.exact import estimated_seconds  # slow to load
+
+        return estimated_seconds(Workload.of(model))
     if isinstance(model, Network):
         if not limited_stations(model) and np.count_nonzero(flows(model)) > 1:
             return 0.0

@@ -8,12 +8,16 @@ from typing import Any, overload
 from qcore._util import checks
 from qcore.errors import InvalidInputError
 from qcore.exact import methods
+from qcore.exact.chains.chain import MarkovChain, solve_chain
+from qcore.exact.chains.results import MarkovSolution
 from qcore.exact.markov.birth_death import BirthDeath, ChainSolution, solve_birth_death
 from qcore.exact.multiclass import solve_multiclass
 from qcore.model.multiclass import MulticlassQueue
+from qcore.model.multiclass_network import MulticlassNetwork
 from qcore.model.network import Network
 from qcore.model.queue import Queue
 from qcore.results.multiclass import MulticlassSolution
+from qcore.results.multiclass_network import MulticlassNetworkSolution
 from qcore.results.network import NetworkSolution
 from qcore.results.solution import Solution
 
@@ -24,11 +28,19 @@ def _solve_network(network: Network) -> NetworkSolution:
     return solve_network(network, methods.solve)
 
 
+def _solve_classes(network: MulticlassNetwork) -> MulticlassNetworkSolution:
+    from qcore.networks.classes.solve import solve_classes  # slow to load
+
+    return solve_classes(network)
+
+
 SOLVERS: dict[type, Callable[[Any], Any]] = {
     Queue: methods.solve,
     BirthDeath: solve_birth_death,
     MulticlassQueue: solve_multiclass,
     Network: _solve_network,
+    MulticlassNetwork: _solve_classes,
+    MarkovChain: solve_chain,
 }
 
 
@@ -40,6 +52,10 @@ def solve(queue: BirthDeath) -> ChainSolution: ...
 def solve(queue: MulticlassQueue) -> MulticlassSolution: ...
 @overload
 def solve(queue: Network) -> NetworkSolution: ...
+@overload
+def solve(queue: MulticlassNetwork) -> MulticlassNetworkSolution: ...
+@overload
+def solve(queue: MarkovChain) -> MarkovSolution: ...
 def solve(queue: object) -> Any:
     """The exact steady state of a queue: its long-run waits, numbers and probabilities.
 
@@ -49,21 +65,25 @@ def solve(queue: object) -> Any:
     - M/M/s with any of a capacity, a population and patience; M/G/1 with a capacity or a
       population; Ph/Ph/s with a capacity;
     - loss systems and infinitely many servers, with any service law;
-    - batch arrivals to M/M/s and M/G/1;
-    - M/G/1 under PS, PLCFS, SJF, PSJF, SRPT and LAS;
+    - batch arrivals to M/G/1, and to M/M/s with any of a capacity and patience;
+    - M/G/1 under PS, PLCFS, SJF, PSJF, SRPT and LAS; PS with several servers, a capacity or a
+      population too;
     - classes of customer at one server, or at several with one exponential law;
-    - open and closed networks with exponential service wherever customers may wait.
+    - open and closed networks with exponential service wherever customers may wait;
+    - networks with open and closed classes, and any Markov chain.
 
     Parameters
     ----------
     queue
-        A ``Queue``, a ``MulticlassQueue``, a ``Network`` or a ``BirthDeath`` chain.
+        A ``Queue``, a ``MulticlassQueue``, a ``Network``, a ``MulticlassNetwork``, a
+        ``BirthDeath`` chain or a ``MarkovChain``.
 
     Returns
     -------
     Solution
-        The measures, and in ``method`` the method used. Classes give a ``MulticlassSolution``,
-        a network a ``NetworkSolution``, and a chain a ``ChainSolution``.
+        The measures, and in ``method`` the method used. The other models give, in that order, a
+        ``MulticlassSolution``, a ``NetworkSolution``, a ``MulticlassNetworkSolution``, a
+        ``ChainSolution`` and a ``MarkovSolution``.
 
     Raises
     ------

@@ -20,8 +20,10 @@ from qcore.approx.registry import ANY, FEATURES, REGISTRY, Method
 from qcore.errors import InvalidInputError, NotAvailableError, arg
 from qcore.model.features import INFINITE_SERVERS, LIMITS, SCHEDULED_ORDERS, Accepts, features
 from qcore.model.multiclass import MulticlassQueue
+from qcore.model.multiclass_network import MulticlassNetwork
 from qcore.model.network import Network
 from qcore.model.queue import Queue
+from qcore.results.multiclass_network import MulticlassNetworkSolution
 from qcore.results.network import NetworkSolution
 from qcore.results.tables import Row, Tabular
 
@@ -76,9 +78,12 @@ def approximate(
 ) -> Approximation: ...
 @overload
 def approximate(queue: Network, method: str = ...) -> NetworkSolution: ...
+@overload
+def approximate(queue: MulticlassNetwork, method: str = ...) -> MulticlassNetworkSolution: ...
 def approximate(
-    queue: Queue | Network, method: str | Formula | Callable[[Queue], float] = "recommended"
-) -> Approximation | NetworkSolution:
+    queue: Queue | Network | MulticlassNetwork,
+    method: str | Formula | Callable[[Queue], float] = "recommended",
+) -> Approximation | NetworkSolution | MulticlassNetworkSolution:
     """The mean measures of a GI/G/s queue, or of a network, by a published formula or your own.
 
     The formula gives the mean wait, and Little's law the rest. That of Allen and Cunneen is
@@ -89,20 +94,20 @@ def approximate(
     ----------
     queue
         A stable ``Queue`` with finitely many servers, and no capacity, population or patience.
-        Or a ``Network`` with unlimited room.
+        Or a ``Network`` with unlimited room, or a ``MulticlassNetwork``.
     method
         The key of the formula. These suit any such queue: "recommended" (Kimura's formula 1.1),
         "new_i", "page", "kimura86", "kimura91", "allen_cunneen", "kraemer_langenbach_belz",
         "sakasegawa" and "kingman". An unknown key is refused with a list of all that suit this
         queue. Or a ``Formula``, or a function from the queue to its mean wait in its own unit of
-        time.
-        An open network takes "qna" (Whitt 1983), and a closed one "schweitzer" (Schweitzer 1979).
+        time. An open network takes "qna" (Whitt 1983), and one that is closed or has classes
+        "schweitzer" (Schweitzer 1979).
 
     Returns
     -------
     Approximation
         The means. Check ``valid``, since some formulas break down for some queues. A network gives
-        a ``NetworkSolution``.
+        the same kind of result as from ``solve``.
 
     Examples
     --------
@@ -113,6 +118,10 @@ def approximate(
     >>> round(qcore.solve(queue).mean_wait, 4)
     0.2343
     """
+    if isinstance(queue, MulticlassNetwork):
+        from qcore.networks.classes.solve import approximate_classes  # slow to load
+
+        return approximate_classes(queue, method)
     if isinstance(queue, Network):
         from qcore.networks.solve import approximate_network  # slow to load
 
@@ -206,6 +215,12 @@ def _checked_method(queue: Queue, key: object) -> Method:
             f"{cause}, which the approximations do not cover. Use qcore.solve(queue), which is "
             "exact for one server with Poisson arrivals, or qcore.simulate(queue)."
         )
+    for name, law in (("interarrival", queue.interarrival), ("service", queue.service)):
+        if law.scv == math.inf:
+            raise NotAvailableError(
+                f"The {name} times have an infinite variance, and the approximations need a "
+                "finite one. Give them a lighter tail, or a longest time."
+            )
     if isinstance(key, Formula) or callable(key):
         Accepts("your own formula", FEATURES).require(queue)
         return as_method(key) if isinstance(key, Formula) else _called(key, queue)
@@ -249,6 +264,8 @@ def _called(function: Callable[..., object], queue: Queue) -> Method:
 
 
 def _fitting(queue: Queue) -> list[Method]:
+    if queue.interarrival.scv + queue.service.scv == math.inf:
+        return []
     return [m for m in REGISTRY.values() if m.scope.holds(queue.interarrival, queue.service)]
 
 

@@ -387,4 +387,8 @@ METHODS = {key: method for key, method in REGISTRY.items() if method is not KING
 
 def applicable(arrival: Distribution, service: Distribution) -> list[Method]:
     """The compared methods whose range holds these laws, the most general first."""
-    return [method for method in METHODS.values() if method.scope.holds(arrival, service)]
+    return [
+        method
+        for method in METHODS.values()
+        if method.scope.holds(arrival, service) and arrival.scv + service.scv < math.inf
+    ]

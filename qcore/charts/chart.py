@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from qcore.charts.style import Style, style_of
 
-Kind = Literal["line", "markers", "band", "bars", "spans", "heatmap", "regions", "flow"]
+Kind = Literal["line", "arrows", "markers", "band", "bars", "spans", "heatmap", "regions", "flow"]
 
 
 def station_key(name: str) -> str:
@@ -153,6 +153,13 @@ class Panel:
         """A curve. ``steps`` holds each value until the next x; ``dots`` marks the points."""
         extra = {"steps": steps, "dots": dots}
         self._add("line", key, name, style, legend, extra, x=x, y=y)
+
+    def arrows(self, paths: ArrayLike, head: int, name: str, style: Style, *, key: str) -> None:
+        """Curves, as ``paths[curve, point, (x, y)]``, with arrowheads at the point ``head``."""
+        points = np.asarray(paths, dtype=float)
+        x, y = np.pad(points, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
+        extra = {"heads": np.arange(x.size) % (points.shape[1] + 1) == head}
+        self._add("arrows", key, name, style, False, extra, x=x, y=y)
 
     def markers(
         self,

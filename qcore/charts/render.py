@@ -65,7 +65,7 @@ def _laid_out(chart: Chart, canvas: Canvas) -> dict[str, Any]:
     names = [trace["name"] for trace in data if trace["showlegend"]]
     legend_height = _legend_rows(names, canvas) * font * 1.55
     # Plotly widens a margin that is too small, at the price of drawing everything again.
-    bottom = round(4.3 * font + legend_height + 6)
+    bottom = round((1 if chart.panels[-1].x.hidden else 4.3) * font + legend_height + 6)
     right = naming.margin(ends, canvas) or round(2.1 * font)
     height = canvas.height
     if canvas.paper and not canvas.narrow:

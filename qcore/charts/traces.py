@@ -69,6 +69,14 @@ def _line(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     return [trace | _points(series, panel)]
 
 
+def _arrows(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
+    marker = _marker(series.style, canvas, 0) | {"symbol": "arrow", "angleref": "previous"}
+    marker |= {"size": _to_list(series.extra["heads"] * round(12 * canvas.scale)), "opacity": 1}
+    look = {"mode": "lines+markers", "line": stroke(series.style, canvas), "marker": marker}
+    silent = {"hoverinfo": "skip", "hovertemplate": None}
+    return [{"type": "scatter"} | look | silent | _points(series, panel)]
+
+
 def _markers(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
     marker = _marker(series.style, canvas, series.extra["size"])
     trace: Trace = {"type": "scatter", "mode": "markers", "marker": marker}
@@ -195,6 +203,7 @@ def _regions(series: Series, panel: Panel, canvas: Canvas) -> list[Trace]:
 
 _BUILDERS: dict[str, Callable[[Series, Panel, Canvas], list[Trace]]] = {
     "line": _line,
+    "arrows": _arrows,
     "markers": _markers,
     "band": _band,
     "bars": _bars,

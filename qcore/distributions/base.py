@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -27,8 +28,8 @@ class Distribution(ABC):
 
     This is the type that all laws share. Make one with ``Exponential``, ``Deterministic``,
     ``Erlang``, ``Gamma``, ``Lognormal``, ``Weibull``, ``Uniform``, ``Hyperexponential``,
-    ``PhaseType``, ``Empirical`` or ``two_moment``. Laws are frozen, and are given by times in any
-    one unit, never by rates.
+    ``PhaseType``, ``Pareto``, ``Discrete``, ``Empirical``, ``two_moment`` or ``from_scipy``. Laws
+    are frozen, and are given by times in any one unit, never by rates.
 
     Attributes
     ----------
@@ -36,7 +37,7 @@ class Distribution(ABC):
         The mean time.
     scv
         The squared coefficient of variation, variance / mean²: 0 for constant times, 1 for
-        exponential ones, and more for burstier ones.
+        exponential ones, and more for burstier ones. A heavy tail can make it infinite.
 
     Examples
     --------
@@ -55,6 +56,33 @@ class Distribution(ABC):
 
         @property
         def scv(self) -> float: ...
+
+    @staticmethod
+    def from_scipy(distribution: Any) -> Distribution:
+        """Make a law from any distribution of ``scipy.stats`` that takes no negative value.
+
+        Parameters
+        ----------
+        distribution
+            A frozen distribution, that is, one with its parameters. Its mean must be finite.
+
+        Returns
+        -------
+        Distribution
+            A law for every solver and simulator that takes a general one. Its moments are found by
+            quadrature. A discrete distribution gives a ``Discrete``.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> import scipy.stats
+        >>> service = qcore.Distribution.from_scipy(scipy.stats.triang(0.5, 1, 2))
+        >>> round(service.mean, 6), round(service.variance, 6)
+        (2.0, 0.166667)
+        """
+        # By name, because that module builds on this one.
+        law: Distribution = import_module("qcore.distributions.borrowed").from_scipy(distribution)
+        return law
 
     @property
     @abstractmethod
@@ -176,7 +204,7 @@ class Distribution(ABC):
         Raises
         ------
         NotAvailableError
-            For ``Deterministic`` and ``Empirical``, which have no density.
+            For ``Deterministic``, ``Discrete`` and ``Empirical``, which have no density.
 
         Examples
         --------
@@ -333,6 +361,11 @@ class Distribution(ABC):
         return self.phases == 1
 
     @property
+    def _tail_index(self) -> float:
+        """The order from which the moments are infinite."""
+        return math.inf
+
+    @property
     def _light_tail(self) -> bool:
         """Whether the tail is known to fall at least exponentially."""
         return self.phases is not None or self.quantile(1) < math.inf
@@ -392,9 +425,53 @@ class GivenByMoments(Distribution):
 
     mean: float
     scv: float
+    _largest_scv = 1e9
 
     def __post_init__(self) -> None:
         self._store(mean=checked_mean(self.mean), scv=checked_scv(self.scv))
+
+    @classmethod
+    def from_quantiles(cls, quantiles: Mapping[float, float]) -> Self:
+        """Make the law of this family that has two given percentiles.
+
+        Parameters
+        ----------
+        quantiles
+            Two probabilities, between 0 and 1, each with the time that so large a share of all
+            times do not exceed.
+
+        Returns
+        -------
+        Distribution
+            The one law of this family that has both.
+
+        Examples
+        --------
+        >>> import qcore
+        >>> requests = qcore.Lognormal.from_quantiles({0.5: 20, 0.99: 400})
+        >>> round(requests.mean, 2), round(requests.quantile(0.99), 6)
+        (45.83, 400.0)
+        """
+        from scipy.optimize import brentq
+
+        (p, short), (q, long) = checked_quantiles(quantiles)
+
+        def shaped(log_scv: float) -> GivenByMoments:
+            return cls(mean=1.0, scv=min(max(math.exp(log_scv), 1e-9), cls._largest_scv))
+
+        def surplus(log_scv: float) -> float:
+            first, second = shaped(log_scv).quantile([p, q])
+            return math.log(second / first * short / long) if first > 1e-290 else 700.0
+
+        ends = math.log(1e-9), math.log(cls._largest_scv)
+        if not surplus(ends[0]) <= 0 <= surplus(ends[1]):
+            raise InvalidInputError(
+                f"The {arg('quantiles')} are {short:g} and {long:g}, too "
+                f"{'close together' if surplus(ends[0]) > 0 else 'far apart'} for this family. "
+                "Change them, or choose another law."
+            )
+        law = shaped(brentq(surplus, *ends, xtol=1e-14, maxiter=300))
+        return cls(mean=long / law.quantile(q), scv=law.scv)
 
 
 class MomentsFromParameters(Distribution):
@@ -430,6 +507,30 @@ def checked_scv(value: object) -> float:
             Remedy("use Deterministic for constant times"),
         )
     return scv
+
+
+def checked_quantiles(quantiles: object) -> list[tuple[float, float]]:
+    """Two probabilities with their times, both rising."""
+    if not isinstance(quantiles, Mapping) or len(quantiles) != 2:
+        raise InvalidInputError(
+            f"{arg('quantiles')} is {checks.shown(quantiles)}. Give two probabilities with their "
+            "times, such as {0.5: 20, 0.99: 400}."
+        )
+    (p, short), (q, long) = pairs = sorted(
+        (checks.positive("a probability in quantiles", p), checked_mean(t, "a time in quantiles"))
+        for p, t in quantiles.items()
+    )
+    if q >= 1:
+        raise InvalidInputError(
+            f"{arg('quantiles')} has the probability {q:g}. Give one below 1, such as 0.99 for the "
+            "99th percentile."
+        )
+    if long <= short:
+        raise InvalidInputError(
+            f"The {arg('quantiles')} are {short:g} at {100 * p:g}% and {long:g} at {100 * q:g}%. "
+            "Give the higher one the longer time."
+        )
+    return pairs
 
 
 def _extended(

@@ -76,7 +76,7 @@ def smooth_pieces(law: Distribution) -> Floats:
     quantiles = quantiles[np.isfinite(quantiles)]
     doubling = law.mean * 2.0 ** np.arange(-40, 80)
     doubling = doubling[(law.cdf(2 * doubling) > 1e-9) & (law.sf(doubling / 2) > 1e-30)]
-    return np.unique(np.concatenate([[0], quantiles, doubling]))
+    return np.unique(np.concatenate([[0], quantiles, doubling, law._corners]))
 
 
 def against(law: Distribution, edges: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,14 @@ from qcore.distributions import Exponential
 from qcore.distributions.kinds import is_exponential, is_phase_type
 from qcore.exact import refusals
 from qcore.exact.constant import dds, gids, mds_distribution
-from qcore.exact.limited import insensitive, mg1, patience, phph
+from qcore.exact.limited import (
+    batches as limited_batches,
+    insensitive,
+    mg1,
+    patience,
+    phph,
+    sharing,
+)
 from qcore.exact.markov import batches, family, gims, mms
 from qcore.exact.mg1.means import solve_mg1
 from qcore.exact.phph.solver import estimated_seconds, phph_details, solve_phph
@@ -86,7 +93,13 @@ METHODS = (
     Method("mms", BLIND_ORDERS, _is_mms, mms.solve_mms),
     # Nobody waits, so nobody finds the room full or runs out of patience.
     Method("dds", BLIND_ORDERS | {"capacity", "patience"}, _never_overlaps, dds.solve_dds),
-    Method("gims", BLIND_ORDERS, lambda queue: is_exponential(queue.service), gims.solve_gims),
+    Method(
+        "gims",
+        BLIND_ORDERS,
+        lambda queue: is_exponential(queue.service),
+        gims.solve_gims,
+        gims.estimated_seconds,
+    ),
     Method("batch_mms", BLIND_ORDERS | {"batch"}, _is_mms, batches.solve_batch_mms),
     Method(
         "mg1",
@@ -95,7 +108,13 @@ METHODS = (
         lambda queue: solve_mg1(queue, partial(_mg1_distributions, queue)),
         distribution_seconds=lambda found: _phph_seconds(found.queue),
     ),
-    Method("gids", BLIND_ORDERS, lambda queue: queue.service.scv == 0, _solve_constant_service),
+    Method(
+        "gids",
+        BLIND_ORDERS,
+        lambda queue: queue.service.scv == 0,
+        _solve_constant_service,
+        gids.estimated_seconds,
+    ),
     Method(
         "phph",
         BLIND_ORDERS,
@@ -137,6 +156,19 @@ METHODS = (
         lambda queue: _is_phph(queue) and not family.can_abandon(queue),
         phph.solve_finite,
         phph.estimated_seconds,
+    ),
+    Method(
+        "batch_limited",
+        BLIND_ORDERS | LIMITS | {"batch"},
+        limited_batches.applies,
+        limited_batches.solve_limited_batches,
+        limited_batches.estimated_seconds,
+    ),
+    Method(
+        "sharing",
+        frozenset({"PS", "PLCFS", "capacity", "population"}),
+        sharing.applies,
+        sharing.solve_sharing,
     ),
 )
 _ACCEPTS = Accepts("the exact solver", frozenset().union(*(method.accepts for method in METHODS)))

@@ -100,7 +100,7 @@ def solve_multiclass(queue: MulticlassQueue) -> MulticlassSolution:
         return math.fsum(p * getattr(part, measure) for p, part in zip(shares, parts, strict=True))
 
     variance = waits[0].variance
-    if not ranks[-1].is_stable:
+    if mean("mean_wait") == math.inf:
         variance = math.inf
     elif not isinstance(variance, Solution):
         overall = mean("mean_wait")
@@ -151,6 +151,7 @@ def _fits(erlangs: float, servers: int) -> bool:
 
 def _class_solution(rank: _Rank, found: _Wait) -> ClassSolution:
     wait, chance, variance = found
+    variance = math.inf if wait == math.inf else variance
     rate, mean = rank.customers.arrival_rate, rank.customers.service.mean
     return ClassSolution(
         mean_wait=wait,

@@ -19,8 +19,8 @@ def no_method(queue: Queue) -> NotAvailableError:
     if queue.batch is not None:
         return NotAvailableError(
             f"No exact method here solves {queue}. With batches, that takes exponential times "
-            "between them (M), either one server or a whole number of exponential servers, and no "
-            "capacity or patience.",
+            "between them (M), and either one server with no capacity or patience, or exponential "
+            "service and patience.",
             "Make it so",
             SIMULATE,
         )
@@ -28,16 +28,20 @@ def no_method(queue: Queue) -> NotAvailableError:
 
 
 def _for_policy(queue: Queue) -> NotAvailableError:
-    for name in ("population", "patience"):
+    if queue.discipline == "PS" and queue.population and queue.patience is None:
+        return _no_one_steady_state(queue)
+    for name in ("patience", "population"):
         if getattr(queue, name) is not None:
             return NotAvailableError(
                 f"{arg('discipline')} is {queue.discipline}, which is neither solved nor simulated "
                 f"with a {name}. Use FIFO, or leave the {name} out.",
                 kind="not_simulated",
             )
+    scopes = {"PS": "any servers and room with", "PLCFS": "one server with"}
+    scope = scopes.get(queue.discipline, "one server with unlimited room and")
     return NotAvailableError(
-        f"No exact method here solves {queue.kendall}: {queue.discipline} is solved for one server "
-        "with unlimited room and Poisson arrivals, one at a time.",
+        f"No exact method here solves {queue.kendall}: {queue.discipline} is solved for {scope} "
+        "Poisson arrivals, one at a time.",
         Remedy("Use qcore.simulate", "simulate"),
     )
 
@@ -59,12 +63,16 @@ def _for_laws(queue: Queue) -> NotAvailableError:
     )
 
 
+def _no_one_steady_state(queue: Queue) -> NotAvailableError:
+    return NotAvailableError(
+        f"{queue} has no one steady state: with a population and only constant times, the "
+        "pattern that it starts in repeats for ever. Let one of the two times vary."
+    )
+
+
 def _for_limits(queue: Queue) -> NotAvailableError:
     if not (general := general_laws(queue)):
-        return NotAvailableError(
-            f"{queue} has no one steady state: with a population and only constant times, the "
-            "pattern that it starts in repeats for ever. Let one of the two times vary."
-        )
+        return _no_one_steady_state(queue)
     if general == ["patience"] and is_exponential(queue.interarrival):
         return NotAvailableError(
             f"{arg('discipline')} is {queue.discipline}, and unless patience is exponential the "

@@ -47,6 +47,12 @@ def qna(network: Network) -> NetworkSolution:
             f"The station {quoted(bottleneck(network))} is never idle, and the decomposition needs "
             "a load below 1. Lower the arrivals, or simulate the network."
         )
+    laws = [s.service for s in network.stations.values()] + [*(network.arrivals or {}).values()]
+    if any(law.scv == np.inf for law in laws):
+        raise NotAvailableError(
+            "A time in the network has an infinite variance, and the decomposition needs finite "
+            "ones. Give that law a lighter tail, or a longest time."
+        )
     scv, means = variability(network), []
     stations = zip(rates, count, loads, scv.arrivals, scv.services, strict=True)
     for rate, each, rho, ca2, cs2 in stations:

@@ -1,20 +1,15 @@
 """Solve the balance equations of a line's Markov chain."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import linalg
 
 from qcore._util.arrays import Floats, floats
-from qcore.errors import NotAvailableError
+from qcore.exact.chains.balance import by_flows
 from qcore.networks.line_chain import LineChain
 
 _NARROW = 200  # states for each count of the longest station, up to which elimination is quicker
-_SHIFT = 1e-12  # keeps the matrix of inverse iteration from being singular
-_UNBALANCED = 1e-13  # the share of all flow that an iterative answer may leave out of balance
 
 
 def steady_state(chain: LineChain) -> Floats:
@@ -27,7 +22,7 @@ def steady_state(chain: LineChain) -> Floats:
     if size == 1:
         return np.ones(1)
     length = np.ptp(chain.present, axis=1).max() + 1
-    return _stationary(chain.rates, eliminate=bool(size / length <= max(_NARROW, 3 * length)))
+    return by_flows(chain.rates, eliminate=bool(size / length <= max(_NARROW, 3 * length)))
 
 
 @dataclass(frozen=True)
@@ -78,7 +73,7 @@ def steady_state_with_tail(chain: LineChain, station: int) -> tuple[Floats, Geom
     kept = (level[moves.row] < level.max()) | (level[moves.col] < level.max())
     rates = np.append(moves.data[kept], at_top[origins, targets])
     places = np.append(moves.row[kept], top[origins]), np.append(moves.col[kept], top[targets])
-    shares = _stationary(sparse.csr_array((rates, places), shape=moves.shape), eliminate=True)
+    shares = by_flows(sparse.csr_array((rates, places), shape=moves.shape), eliminate=True)
     first = shares[top]
     shares[top] = np.maximum(np.linalg.solve(np.eye(top.size) - ratio.T, first), first)
     return shares / shares.sum(), GeometricTail(first / shares.sum(), ratio)
@@ -103,65 +98,3 @@ def _first_passage(up: Floats, stay: Floats, down: Floats) -> Floats:
         if np.abs(step).max() < 1e-17:
             break
     return floats(np.maximum(passage, 0))
-
-
-def _stationary(rates: sparse.csr_array, eliminate: bool) -> Floats:
-    """Return the stationary distribution of a chain with these rates.
-
-    The unknowns are the flows through the states, which stay well scaled however the rates differ.
-    """
-    out = rates.sum(axis=1)
-    steps = sparse.csc_array((sparse.diags_array(1 / out) @ rates).T)
-    shares = (_eliminated(steps) if eliminate else _iterated(steps)) * (out.min() / out)
-    return floats(shares / shares.sum())
-
-
-def _eliminated(steps: sparse.csc_array) -> Floats:
-    """Find the stationary flows by inverse iteration on a sparse LU factorisation.
-
-    The usual way, to fix one state's probability, overflows if that state is rare.
-    """
-    size = steps.shape[0]
-    factors = _factors((1 + _SHIFT) * sparse.eye_array(size) - steps, "MMD_AT_PLUS_A")
-    return _repeated(factors.solve, np.full(size, 1 / size), 100)
-
-
-def _repeated(step: Callable[[Floats], Floats], flow: Floats, most: int) -> Floats:
-    """Apply ``step`` until even the rarest state's flow has converged, at ``most`` times."""
-    for _ in range(most):
-        previous, flow = flow, step(flow)
-        flow /= flow.sum()
-        if np.all(np.abs(flow - previous) <= 1e-11 * flow + 1e-300):
-            break
-    return flow
-
-
-def _iterated(steps: sparse.csc_array) -> Floats:
-    """Find the stationary flows by Gauss–Seidel sweeps down the line, sped up by GMRES."""
-    size = steps.shape[0]
-    onward = _factors(sparse.eye_array(size) - sparse.triu(steps), "NATURAL")
-    entries = sparse.csr_array(sparse.tril(steps))
-
-    def sweep(flow: Floats) -> Floats:
-        return floats(0.1 * flow + 0.9 * onward.solve(entries @ flow))  # damped, or it could cycle
-
-    flow = np.full(size, 1 / size)
-    change = linalg.LinearOperator(steps.shape, lambda x: x - sweep(x), dtype=float)
-    for _ in range(60):
-        flow = _repeated(sweep, flow, 10)
-        if np.abs(steps @ flow - flow).sum() <= _UNBALANCED:
-            # Sweeps subtract nothing, so they restore the relative accuracy of rare states.
-            return _repeated(sweep, flow, 100)
-        enough = 1e-15 * float(np.linalg.norm(flow))
-        flow += linalg.lgmres(change, sweep(flow) - flow, rtol=0, atol=enough, maxiter=5)[0]
-        flow = np.maximum(flow / flow.sum(), 0)
-    raise NotAvailableError(
-        "The balance equations of this line did not settle. Shorten its longest buffer, or "
-        "simulate the network."
-    )
-
-
-def _factors(matrix: sparse.sparray, order: Literal["NATURAL", "MMD_AT_PLUS_A"]) -> linalg.SuperLU:
-    """Factorise with pivots on the diagonal, so that no probability comes out negative."""
-    options = {"SymmetricMode": True}
-    return linalg.splu(sparse.csc_array(matrix), order, diag_pivot_thresh=0, options=options)

@@ -115,6 +115,13 @@ CATALOGUE = (
         "Customers move from station to station. Find the bottleneck, and what mending it gains.",
     ),
     Entry(
+        "markov_chains",
+        "Markov chains",
+        "Your own",
+        "hub",
+        "Type the states and rates of any small model, or start from a gallery of rules.",
+    ),
+    Entry(
         "staffing",
         "Staffing",
         "Practice",

@@ -480,7 +480,11 @@ def _time_with_tail(sf: Callable[[Floats], Floats], tail: float, typical: float)
         # Never 0, so that where the tail is flat the search goes on to the least such time.
         return math.log(max(sf(np.array([t]))[0], 1e-300) / tail) or -1e-300
 
-    low, high = 0.0, typical
+    low, high = 0.0, typical if typical < math.inf else 1.0  # a heavy tail has no mean to go by
+    while typical == math.inf and surplus(high) < 0 and high > 1e-100:
+        high /= 1024
     while surplus(high) > 0:
         low, high = high, 2 * high
+        if high > 1e290:
+            return math.inf
     return float(brentq(surplus, low, high, xtol=1e-15 * high, rtol=1e-13, maxiter=500))

@@ -342,7 +342,7 @@ class Simulation(SimulatedResult):
 
     def _require_settled(self) -> None:
         """Refuse a distribution over customers whose line grows without end."""
-        if self.mean_wait.value == math.inf:
+        if self._busy_period is not None and self._busy_period.value == math.inf:
             raise OverloadedError(
                 "These customers include an overloaded class, whose line grows without end.",
                 Remedy(

@@ -98,6 +98,11 @@ def overshoot(
             Remedy("Use method='lee_bae'"),
             "leave the weight out",
         )
+    if queue.service._tail_index <= 3:
+        raise NotAvailableError(
+            f"{arg('service')} is {queue.service!r}, whose tail is too heavy: the methods for the "
+            "overshoot need a finite third moment. Give a lighter tail, or a longest time."
+        )
     unit, pair = queue.service.mean, None
     service, level = queue.service.with_mean(1.0), min(threshold / unit, 1e300)
     kind, accuracy = "approximate", None

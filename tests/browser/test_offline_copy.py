@@ -1,6 +1,7 @@
 """The HTML export, opened from a file with the network cut."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -61,7 +62,7 @@ def test_the_file_follows_the_screen_the_theme_and_the_figures_buttons(
     (path := tmp_path / "copy.html").write_bytes(made.content)
     open_offline(page, path)
     page.get_by_role("button", name="Log x").click()
-    page.locator(".annotation", has_text="Cosmetatos").first.click()
+    page.locator(".annotation", has_text=re.compile("^Cosmetatos")).first.click()
     page.emulate_media(color_scheme="dark")
     page.set_viewport_size({"width": 390, "height": 844})
     page.get_by_role("combobox").select_option(index=1)

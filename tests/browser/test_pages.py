@@ -62,7 +62,7 @@ def test_values_survive_tabs_and_the_back_button(visitor, server):
     visitor.open(f"{server}/economies_of_scale?rho=0.875&n=123")
     page, first = visitor.page, visitor.figure()
     expect(page.get_by_role("spinbutton").first).to_have_value("0.875")
-    visitor.until_figure_changes(page.get_by_role("tab", name="Several utilisations").click)
+    visitor.until_figure_changes(page.get_by_role("tab", name="Distribution").click)
     visitor.until_figure_changes(page.get_by_role("tab", name="Number in system").click)
     assert visitor.figure() == first
     visitor.nudge()

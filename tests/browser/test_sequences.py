@@ -90,7 +90,7 @@ def test_an_embedded_page_keeps_its_address_after_a_visit_home(visitor, server):
     page = visitor.page
     visitor.open(f"{server}/economies_of_scale?rho=0.7&embed=true")
     page.get_by_role("link", name="Queuescope").click()
-    page.locator(".st-key-gallery").get_by_role("link", name="Economies of scale").click()
+    page.locator("#gallery").get_by_role("link", name="Economies of scale").click()
     expect(page).to_have_url(re.compile(r"rho=0\.7&.*embed=true"))
     expect(page.get_by_role("slider").first).to_have_value("0.7")
 

@@ -59,5 +59,5 @@ def test_a_lesson_works_from_a_file_with_no_network(visitor, tmp_path):
     assert requests and all(url.startswith((place.as_uri(), "data:")) for url in requests)
 
     (place / "assets" / f"{LESSON.address}.law.js").unlink()
-    tabs.nth(4).click()
+    tabs.nth(5).click()
     expect(page.get_by_role("tabpanel")).to_contain_text("could not be loaded")

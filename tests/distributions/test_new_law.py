@@ -91,5 +91,6 @@ def test_arrivals_that_take_a_few_values_agree_with_simulation():
     assert [states.sum(), states @ np.arange(states.size)] == pytest.approx(
         [1, exact.mean_in_system], rel=1e-9
     )
-    with pytest.raises(qcore.NotAvailableError, match="needs a law with a density"):
-        qcore.solve(Queue(queue.interarrival, D, 3))
+    constant = Queue(queue.interarrival, D, 3)
+    run = qcore.simulate(constant, 400_000, seed=1)
+    assert qcore.solve(constant).mean_wait == pytest.approx(run.mean_wait.value, rel=0.04)

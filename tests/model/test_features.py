@@ -53,6 +53,8 @@ EXACT = {
     "mms_patience": case(qcore.solve, patience=D),
     "mg1_limited": case(qcore.solve, M, D, capacity=3),
     "phph_limited": case(qcore.solve, H, H, capacity=3),
+    "batch_limited": case(qcore.solve, capacity=3, batch=2),
+    "sharing": case(qcore.solve, M, H, capacity=3, discipline="PS"),
 }
 CASES = (
     EXACT

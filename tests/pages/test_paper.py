@@ -66,7 +66,9 @@ def svg(inside):
 
 def test_a_pdf_has_the_size_and_embeds_its_font():
     pdf = pdf_of(svg('<text y="20" style="font-family:Arial,\'Liberation Sans\'">ρ = 0.9</text>'))
-    assert b"/MediaBox [0 0 252 99]" in pdf and b"/FontFile" in pdf and b"/Image" not in pdf
+    assert (
+        b"/MediaBox [0 0 252 99]" in pdf and b"/FontFile" in pdf and b"/Subtype /Image" not in pdf
+    )
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,8 @@ CLASSES = qcore.MulticlassQueue(
 NETWORK = qcore.Network(
     {NAME: qcore.Station(LAW)}, {NAME: {NAME: 0.5}}, {NAME: Exponential(mean=4)}
 )
+CHAIN = qcore.MarkovChain({NAME: {"b": 1}, "b": {NAME: 2}}, {NAME: 0, "b": 1})
+WITH_CLASSES = qcore.MulticlassNetwork({NAME: {"cpu": 0.5}}, {NAME: 1})
 LOG = b"arrival,start,departure\n0,0,3\n2,3,4\n6,6,8"
 MAKERS = {
     "Solution": lambda: qcore.solve(MM3),
@@ -48,11 +50,18 @@ MAKERS |= {
     "NetworkSimulation": lambda: run(NETWORK, 2000, seed=1),
     "Estimate": lambda: result("Simulation").wait_cdf([0, 1]),
     "Transient": lambda: qcore.transient(MM3, [2, 1]),
+    "MarkovSolution": lambda: qcore.solve(CHAIN),
+    "MarkovTransient": lambda: qcore.transient(CHAIN, [0, 1]),
+    "MulticlassNetworkSolution": lambda: qcore.solve(WITH_CLASSES),
+    "NetworkPart": lambda: qcore.solve(WITH_CLASSES).classes[NAME],
+    "ScheduleStaffing": lambda: qcore.staff_schedule(
+        MM3, qcore.Schedule(interval=1, arrival_rates=[2, 3]), wait_probability=0.3
+    ),
     "Log": lambda: qcore.read_log(LOG),
     "Fit": lambda: qcore.fit([3.1, 4.7, 2.2, 5.9, 3.8, 12.4, 2.9, 4.1])[0],
 }
 INPUTS = {"BirthDeath", "CustomerClass", "MulticlassQueue", "Network", "Queue", "Schedule"}
-INPUTS |= {"Station", "Trace"}
+INPUTS |= {"Station", "Trace", "Formula", "MarkovChain", "MulticlassNetwork"}
 BASES = dict.fromkeys(["Approximation", "StationSolution"], "approximate")
 BASES |= {"Description": "observed"} | {name: "simulated" for name in MAKERS if "Simul" in name}
 

@@ -12,7 +12,7 @@ from qcore.analysis.staffing.targets import MEASURES, Targets, checked_deadline
 from qcore.errors import InvalidInputError, NotAvailableError, TooLargeError, arg
 from qcore.exact.markov.family import is_markov
 from qcore.model.features import BLIND_ORDERS, LIMITS, Accepts
-from qcore.model.queue import Queue
+from qcore.model.queue import Queue, batch_sizes
 
 ACCEPTS = Accepts("staffing", LIMITS | BLIND_ORDERS | {"batch"})
 MAX_LOAD, MAX_SIMULATED_LOAD = 1e7, 2000
@@ -116,6 +116,13 @@ class Model:
     @property
     def run_length(self) -> int:
         return int(self.customers * max(self.load / 200, 1))
+
+    def with_means(self, arrival_rate: float, service: float) -> "Model":
+        """The same model with another arrival rate and mean service time."""
+        queue = self.queue
+        gaps = queue.interarrival.with_mean(batch_sizes(queue).mean / arrival_rate)
+        work = queue.service.with_mean(service)
+        return replace(self, queue=replace(queue, interarrival=gaps, service=work))
 
     def resized(self, servers: int) -> Queue:
         queue = self.queue

@@ -14,6 +14,7 @@ from qcore._util.text import listed
 from qcore.distributions import Distribution, Exponential, Gamma, Lognormal, Weibull, two_moment
 from qcore.errors import InvalidInputError, arg
 from qcore.model.multiclass import CustomerClass, MulticlassQueue
+from qcore.model.multiclass_network import MulticlassNetwork, Workload
 from qcore.model.network import Network, outside_rates
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.bounds import most_throughput
@@ -125,6 +126,19 @@ def _network(network: Network, values: Values) -> Network:
     return with_load(network, _arrival_rate(values, saturating) / rate)
 
 
+def _network_with_classes(network: MulticlassNetwork, values: Values) -> MulticlassNetwork:
+    """The open classes keep their shares of the arrivals. The load is theirs at its highest."""
+    network = replace(network, **{name: x for name, x in values.items() if name not in _DEMAND})
+    if values.keys().isdisjoint(_DEMAND):
+        return network
+    work, rates = Workload.of(network), network.arrival_rates or {}
+    if not (rate := float(work.rates.sum())):
+        raise InvalidInputError("The network has no arrivals.", f"Vary {arg('population')}")
+    load = float((work.offered / work.servers).max())
+    factor = _arrival_rate(values, rate / load if load else math.inf) / rate
+    return replace(network, arrival_rates={name: x * factor for name, x in rates.items()})
+
+
 def with_load(network: Network, factor: float) -> Network:
     """The network with every arrival rate multiplied by ``factor``."""
     if network.arrivals is None or factor == 1:
@@ -145,4 +159,5 @@ _KINDS: dict[type, tuple[tuple[str, ...], Callable[[Any, Values], Any]]] = {
     Queue: (_QUEUE_AXES, _queue),
     MulticlassQueue: (_DEMAND, _classes),
     Network: (_DEMAND, _network),
+    MulticlassNetwork: (_DEMAND, _network_with_classes),
 }

@@ -11,7 +11,7 @@ from qcore._util.arrays import Floats
 from qcore.distributions import Distribution
 from qcore.distributions.gamma import GammaFamily
 from qcore.errors import OverloadedError
-from qcore.exact.constant import mds_distribution
+from qcore.exact.constant import lattice, mds_distribution
 from qcore.exact.constant.spitzer import log_sum, log_sum_gamma
 from qcore.model.queue import Queue
 from qcore.results.solution import Details, NobodyWaits, Solution, plain_solution
@@ -35,6 +35,14 @@ def log_gids_wait(arrival: Distribution, servers: int, rho: float) -> float:
     return _log_sum(arrival, checks.whole("servers", servers), _checked_load(rho), order=1)
 
 
+def estimated_seconds(queue: Queue) -> float:
+    """The cost of the means, which is next to nothing unless the arrivals need a lattice."""
+    arrival = queue.interarrival
+    if arrival._atoms is None or not arrival.scv:
+        return 0.0
+    return min(lattice.SECONDS / max(1 - queue.load, 1e-9), 0.4) + 1e-6 * arrival._atoms[0].size
+
+
 def solve_gids(queue: Queue) -> Solution:
     """The steady state of a queue with constant service and unlimited room."""
     arrival = queue.interarrival
@@ -48,6 +56,8 @@ def solve_gids(queue: Queue) -> Solution:
     else:
         details = _Renewal(queue)
     method = "Pollaczek's contour integral"
+    if arrival.scv and arrival._atoms is not None:
+        method = "Spitzer's identity on a lattice"
     return plain_solution(queue, method, log_wait + math.log(queue.service.mean), details)
 
 

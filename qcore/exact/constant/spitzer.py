@@ -20,7 +20,7 @@ from scipy import special
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.transforms import Numbers, log1p
-from qcore.errors import NotAvailableError, Remedy, arg
+from qcore.exact.constant import lattice
 
 _STEP = 0.125  # of the midpoint rule, whose error falls like exp(−π²/2·step)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -83,7 +83,7 @@ def log_sum(arrival: Distribution, servers: int, rho: float, order: int) -> floa
     if arrival.scv == 0:
         return -math.inf
     drift, variance = (1 - rho) / rho, arrival.scv / (servers * rho**2)
-    if drift < 1e-8 * math.sqrt(variance):  # the limit is now closer than rounding lets us come
+    if drift < 1e-8 * math.sqrt(variance) < math.inf:  # rounding lets us come no closer
         if order == 0:
             return math.log(math.log(math.sqrt(variance / 2) / drift))
         return order * math.log(variance / (2 * drift))
@@ -92,18 +92,15 @@ def log_sum(arrival: Distribution, servers: int, rho: float, order: int) -> floa
     longest_step = 1 - arrival._least / (rho * arrival.mean)
     if longest_step < 1e-15:
         return -math.inf
-    if arrival._atoms is not None:  # its transform does not die away up the line
-        raise NotAvailableError(
-            f"{arg('interarrival')} is {arrival!r}, and with constant service the exact method "
-            "needs a law with a density.",
-            Remedy("Use two_moment(mean, scv) in its place"),
-        )
 
     def log_phi(z: Numbers) -> Numbers:
         gaps = arrival._log_laplace(z * time_scale, above_least=True)
         return np.asarray(longest_step * z + servers * gaps)
 
-    c, least, width = _saddle(log_phi, guess=(1 - rho) * servers / arrival.scv)
+    c, least, width = _saddle(log_phi, guess=(1 - rho) * servers / min(arrival.scv, 1e9))
+    if (atoms := arrival._atoms) is not None:  # its transform does not die away up the line
+        gaps = (atoms[0] - atoms[0][0]) * time_scale
+        return lattice.log_sum(gaps, atoms[1], servers, longest_step, log_phi, (c, least), order)
     noise = 1e-14 * (longest_step * c - least) / min(1, -least)
     size = math.factorial(order) / (math.pi * c ** (order + 1))
     if least < -1e10:  # the saddle-point formula is exact to the last digits of the logarithm

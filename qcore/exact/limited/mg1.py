@@ -173,6 +173,8 @@ class _SingleServer(Listed):
     def variance_wait(self) -> float:
         """One who finds m waits for the rest R of the service under way, and m − 1 whole ones."""
         law, last = self.queue.service, self.found.size
+        if law.scv == math.inf and last > 1:
+            return math.inf
         rest = self._by_found(_first_times(self.queue, last, law.sf))
         square = (1 + law.scv) * self._by_found(_first_times(self.queue, last, law.excess)).sum()
         whole, found = np.arange(last - 1.0), self.found[1:]

@@ -45,7 +45,7 @@ class _BatchDetails(Details):
     def __init__(self, queue: Queue) -> None:
         self.queue, self.servers, rho = queue, int(queue.servers), queue.load
         ahead = batch_sizes(queue).ahead
-        logs = _log_weights(ahead, self.servers, queue.offered_load)
+        logs = log_weights(ahead, queue.offered_load / np.arange(1, self.servers + 1))
         # The number of idle servers is s − a on average, which fixes the scale.
         logs -= logs.max()
         idle = np.exp(logs) @ np.arange(self.servers, -1, -1)
@@ -100,15 +100,18 @@ class _BatchDetails(Details):
         return float(self.below @ (np.arange(self.servers + 1) - mean) ** 2 + beyond * above)
 
 
-def _log_weights(ahead: Floats, servers: int, load: float) -> Floats:
-    """log(pₙ/p₀) up to s. The states that still count are rescaled before they leave a double."""
-    weights, logs, shift = np.ones(servers + 1), np.zeros(servers + 1), 0.0
+def log_weights(ahead: Floats, loads: Floats) -> Floats:
+    """log(pₙ/p₀), where ``loads`` are the arrival rate over the departure rates in n = 1, 2, ….
+
+    The states that still count are rescaled before they leave a double.
+    """
+    weights, logs, shift = np.ones(loads.size + 1), np.zeros(loads.size + 1), 0.0
     back = ahead[::-1].copy()
-    for n in range(1, servers + 1):
+    for n, load in enumerate(loads.tolist(), 1):
         first = max(n - back.size, 0)
         inflow = float(weights[first:n] @ back[first - n :])
-        weights[n] = inflow * load / n
-        logs[n] = shift + math.log(inflow) + math.log(load / n)
+        weights[n] = inflow * load
+        logs[n] = shift + math.log(inflow) + math.log(load)
         if not 1e-20 < inflow < 1e20:
             weights[first : n + 1] /= inflow
             shift += math.log(inflow)

@@ -14,14 +14,15 @@ from scipy import special
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.tails import gauss
-from qcore.errors import NotAvailableError, Remedy, TooLargeError, arg
+from qcore.errors import TooLargeError, arg
 from qcore.exact.markov.mms import ExponentialWait, geometric_length
 from qcore.model.queue import Queue
 from qcore.results.solution import Solution, plain_solution, require_listable, without_tail
 
 MAX_SERVERS = 100_000
 MAX_SERVERS_FOR_STATES = 10_000
-MAX_ATOMS = 100  # distinct interarrival times, each of which takes its own panels
+# Servers times distinct interarrival times. For the states, each such time takes its own panel.
+MAX_WORK, MAX_WORK_FOR_STATES = 200_000_000, 3_000_000
 
 _STENCIL = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
 _THROUGH_STENCIL = np.linalg.inv(np.vander(_STENCIL))
@@ -39,6 +40,16 @@ def solve_gims(queue: Queue) -> Solution:
     details = _GIMsDetails(queue, log_delay, decay / queue.service.mean)
     log_wait = log_delay - math.log(details.rate)
     return plain_solution(queue, "GI/M/s: Takács' formula", log_wait, details)
+
+
+def estimated_seconds(queue: Queue) -> float:
+    """The cost of the means, which counts only for a large sample of interarrival times."""
+    return 2e-8 * (queue.servers + 50) * _values(queue.interarrival)
+
+
+def _values(arrival: Distribution) -> int:
+    """How many distinct times the law takes, or 0 if it has a density."""
+    return 0 if arrival._atoms is None else arrival._atoms[0].size
 
 
 def _transform(arrival: Distribution, offered_load: float) -> Callable[[Floats], Floats]:
@@ -62,11 +73,10 @@ def _takacs(arrival: Distribution, s: int, rho: float) -> tuple[float, float]:
             f"{arg('servers')} is {s:,}, and the exact GI/M/s solver stops at {MAX_SERVERS:,}. Use "
             "fewer servers, or exponential interarrival times, which have no limit."
         )
-    if arrival._atoms is not None and arrival._atoms[0].size > MAX_ATOMS:
-        raise NotAvailableError(
-            f"{arg('interarrival')} is {arrival!r}, and the exact GI/M/s solver takes at most "
-            f"{MAX_ATOMS} distinct times.",
-            Remedy("Use two_moment(mean, scv) in its place"),
+    if s * _values(arrival) > MAX_WORK:
+        raise TooLargeError(
+            f"{arg('interarrival')} takes {_values(arrival):,} distinct times, too many for the "
+            f"exact GI/M/s solver with {s:,} servers. Round them, or use fewer servers."
         )
     transform = _transform(arrival, s * rho)
     decay = _decay_rate(arrival, s, rho)
@@ -98,7 +108,15 @@ def _decay_rate(arrival: Distribution, s: int, rho: float) -> float:
         return z / (s * complement(z / (s * rho) / arrival.mean)) - 1
 
     low = 2 * s * rho * (1 - rho) / (1 + scv)  # from e^(−x) ≤ 1 − x + x²/2; tight as ρ → 1
-    if surplus(low) >= 0:
+    if scv == math.inf:
+        low = s / 2
+        while surplus(low) >= 0:
+            if (low := low / 16) < 1e-25 * s:
+                raise TooLargeError(
+                    f"The tail of {arg('interarrival')} is so heavy that the mean wait is beyond "
+                    "1e24 services. Give a lighter tail, or lower the load."
+                )
+    elif surplus(low) >= 0:
         return low
     if surplus(s) <= 0:
         return float(s)
@@ -124,6 +142,11 @@ class _GIMsDetails(ExponentialWait):
                 f"{arg('servers')} is {s:,}, and GI/M/s gives state probabilities and the variance "
                 f"up to {MAX_SERVERS_FOR_STATES:,}. The means and the law of the wait are "
                 "available."
+            )
+        if (s + 30) * _values(self.queue.interarrival) > MAX_WORK_FOR_STATES:
+            raise TooLargeError(
+                f"{arg('interarrival')} takes too many distinct times for the state probabilities "
+                "of GI/M/s. Round them. The means and the law of the wait are available."
             )
         found, empty = _found_by_arrivals(self.queue.interarrival, s, a, self._decay)
         return np.concatenate([[a * empty], a * found / np.arange(1, s + 1)])
@@ -188,11 +211,16 @@ def _time_before_next_arrival(
     t, weights = (x.ravel() for x in gauss(edges, 20))
 
     far = np.exp(np.arange(math.log(edges[-1] + 80 / decay), math.log(edges[-1]), -0.3))
+    far = np.append(far, law._corners[law._corners > a * edges[-1]] / a)
     grid = np.concatenate([t, far, edges])  # in heavy traffic U reaches far past the last edge
     order = np.argsort(grid)
     widths = np.diff(grid[order], append=math.inf)
-    u, u_weights = gauss(np.outer(np.minimum(decay * widths, 36), [0, 1]), 20)
-    pieces = (law.sf(a * (grid[order, None] + u / decay)) * np.exp(-u) * u_weights).sum(axis=1)
+    spans = np.minimum(decay * widths, 36)
+    if _values(law) > 100:  # the tail is level between the points of the grid
+        pieces = law.sf(a * (grid[order] + spans / decay / 2)) * -np.expm1(-spans)
+    else:
+        u, u_weights = gauss(np.outer(spans, [0, 1]), 20)
+        pieces = (law.sf(a * (grid[order, None] + u / decay)) * np.exp(-u) * u_weights).sum(axis=1)
     cleared, later = np.empty_like(grid), 0.0
     for i in reversed(range(grid.size)):
         cleared[order[i]] = later = pieces[i] + math.exp(-decay * widths[i]) * later
@@ -217,7 +245,8 @@ def _panel_edges(law: Distribution, s: int, a: float, decay: float) -> Floats:
     end = math.log(s) + 40
     angles = np.linspace(0, math.pi / 2, math.isqrt(s) + 2)[1:-1]
     corners = law.quantile(special.ndtr([-math.inf, -7, -5, -3, -1, 1, 3, 5, 7, math.inf])) / a
-    jumps = np.append(corners[[0, -1]], law._corners / a)
+    jumps = np.unique(np.append(corners[[0, -1]], law._corners / a))
+    lone = jumps[np.diff(jumps, prepend=-math.inf) > 4 / decay]
     edges = np.concatenate(
         [
             [0, end],
@@ -225,7 +254,8 @@ def _panel_edges(law: Distribution, s: int, a: float, decay: float) -> Floats:
             np.arange(1, end, 2),
             np.exp(np.arange(-30 - math.log(s), 0, 0.7)),
             corners,
-            (jumps[:, None] - np.array([0, 4, 12, 36]) / decay).ravel(),
+            jumps,
+            (lone[:, None] - np.array([4, 12, 36]) / decay).ravel(),
         ]
     )
     return floats(np.unique(edges[(edges == 0) | ((edges > 1e-200) & (edges <= end))]))

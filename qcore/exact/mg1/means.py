@@ -60,6 +60,8 @@ class _MG1Details(Details):
     @property
     def _scaled_variance(self) -> float:
         rho, (one, two), (second, third) = self.queue.load, self._ahead, self._moments
+        if third == math.inf:
+            return math.inf
         own_square = one * second + two  # of the work ahead in the customer's own batch
         batch = rho * (second / 2 + one) / (1 - rho)
         batch_variance = batch**2 + rho * (third / 3 + one * second + own_square) / (1 - rho)
@@ -95,6 +97,8 @@ class _MG1Details(Details):
     def variance(self) -> float:
         """From the factorial moments of the number who arrive during one service."""
         rho, (one, two), (second, third) = self.queue.load, self._ahead, self._moments
+        if third == math.inf:
+            return math.inf
         pairs = rho**2 * second + 2 * rho * one
         triples = rho**3 * third + 6 * rho**2 * second * one + 3 * rho * two
         line = pairs / (2 * (1 - rho))

@@ -29,8 +29,8 @@ def state_probabilities(queue: Queue, up_to: int | None) -> Floats:
         most, last = min(most, up_to), min(last, up_to)
     if last > MAX_ARRIVALS or (largest > 1 and most * last * len(batch_sizes(queue)) > MAX_WORK):
         raise TooLargeError(
-            f"One service of {queue} can see {last:,} arrivals, too many to list every state. Give "
-            f"state_probabilities a smaller {arg('up_to')}, such as 1,000."
+            f"One service of {queue} can see {last:,} arrivals or more, too many to list every "
+            f"state. Give state_probabilities a smaller {arg('up_to')}, such as 1,000."
         )
     chances = _arrivals(queue, most)
     if largest > 1:
@@ -46,7 +46,8 @@ def _longest_service(queue: Queue) -> float:
     """A time beyond which services make a negligible difference to any state."""
     law, longest = queue.service, queue.service.mean
     while law.excess(longest) > NEGLIGIBLE_TAIL * (1 - queue.load) * law.mean:
-        longest *= 1.2
+        if (longest := longest * 1.2) > 1e12 * queue.interarrival.mean:  # far too many to list
+            break
     return longest
 
 

@@ -37,7 +37,8 @@ _FEW_VALUES, _MOST_SUMS = 20_000, 5_000_000
 class AnyService(Details):
     """The distributions of M/G/1, with or without batches, for any service law.
 
-    ``root_mean_square`` is that of the time in system. It bounds both tails.
+    ``root_mean_square`` is that of the time in system. It bounds both tails, unless it is
+    infinite.
     """
 
     def __init__(self, queue: Queue, delay: float, root_mean_square: float) -> None:
@@ -79,9 +80,9 @@ class AnyService(Details):
         from_zero = self.queue.load if part == "batch" else self.delay
         if part == "stay":
             from_zero += (1 - from_zero) * self.queue.service.sf(0)
-        tail = np.where(t < self.root_mean_square, from_zero, 0.0)
+        tail = np.where(t < self.queue.service.mean, from_zero, 0.0)
         live = np.flatnonzero(
-            (t > 1e-100 * self.queue.service.mean) & (t < 1e8 * self.root_mean_square)
+            (t > 1e-100 * self.queue.service.mean) & (t < min(1e8 * self.root_mean_square, 1e300))
         )
         times = t[live]
         powers = np.frexp(times)[1]

@@ -45,10 +45,8 @@ def solve_scheduled(queue: Queue) -> Solution:
 def mean_times_in_system(service: Distribution, loads: ArrayLike) -> dict[str, Floats]:
     """The mean time in system of M/G/1 under each of ``POLICIES``, at loads from 0 to below 1."""
     rho = np.atleast_1d(floats(loads))
-    return {
-        policy: service.mean * (1 + rho * waits_per_load(service, policy, rho))
-        for policy in POLICIES
-    }
+    waits = {each: np.where(rho > 0, waits_per_load(service, each, rho), 0) for each in POLICIES}
+    return {policy: service.mean * (1 + rho * wait) for policy, wait in waits.items()}
 
 
 def mean_times_by_size(service: Distribution, policy: str, load: float, sizes: Floats) -> Floats:
@@ -69,7 +67,7 @@ def waits_per_load(service: Distribution, policy: str, loads: Floats) -> Floats:
     """W_q / (ρ E[S]), which keeps its digits in the lightest traffic."""
     if policy in _INSENSITIVE:
         return 1 / (1 - loads)
-    if policy == "FIFO":
+    if policy == "FIFO" or (policy == "SJF" and service.scv == math.inf):
         return (1 + service.scv) / (2 * (1 - loads))
     grid, rho = size_grid(service), loads[:, None]
     nodes = grid.nodes

@@ -15,6 +15,7 @@ from numpy.polynomial import legendre
 
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
+from qcore.errors import NotAvailableError, arg
 
 _NODES, _WEIGHTS = legendre.leggauss(12)
 # From a function's values at the nodes to the Legendre series of its integral from −1.
@@ -134,12 +135,18 @@ class _Panels(SizeGrid):
 
 def _edges(law: Distribution) -> Floats:
     """Panels that double in length, halved wherever the law changes quickly across one."""
-    edges = floats(2.0 ** np.arange(-36, 130))
-    alive = np.flatnonzero(edges**2 * law.sf(edges * law.mean) > _NEGLIGIBLE)
+    power = 2 if law.scv < np.inf else 1  # that of the highest moment that there is
+    edges = floats(2.0 ** np.arange(-36, 130 if power == 2 else 480))
+    alive = np.flatnonzero(edges**power * law.sf(edges * law.mean) > _NEGLIGIBLE)
+    if law.excess(edges[-1] * law.mean) > 1e-7 * law.mean:
+        raise NotAvailableError(
+            f"The tail of the {arg('service')} times is too heavy to add up over the sizes of job. "
+            "Give a shape of 1.05 or more, or a longest time."
+        )
     edges = np.union1d(np.append(0, edges[: alive[-1] + 2]), law._corners / law.mean)
     for _ in range(50):
         times = edges * law.mean
-        floor = _NEGLIGIBLE / np.maximum(edges, 1) ** 2
+        floor = _NEGLIGIBLE / np.maximum(edges, 1) ** power
         odds = np.log(law.cdf(times) + 1e-12) - np.log(law.sf(times) + floor)
         widths = np.diff(edges) / edges[1:]
         coarse = (np.diff(odds) > 3) & (widths > _SAME_SIZE)

@@ -7,9 +7,8 @@ from functools import partial
 from qcore._util import typed
 from qcore._util.progress import Progress
 from qcore._util.units import NAMES
-from qcore.analysis.evaluate import Evaluation, evaluate, evaluate_if_possible
-from qcore.analysis.solve import solve
-from qcore.charts.blocks import Block, Remark
+from qcore.analysis.evaluate import Evaluation, evaluate, evaluate_if_possible, exactly
+from qcore.charts.blocks import Block, Link, Remark
 from qcore.charts.chart import Chart
 from qcore.charts.formatting import num
 from qcore.errors import NotAvailableError, QueueError
@@ -32,7 +31,7 @@ from qcore.pages.calculator.working import classes as worked_classes
 from qcore.pages.calculator.working.numbers import numbered
 from qcore.pages.calculator.working.steps import working
 from qcore.pages.shared import answers
-from qcore.pages.shared.queue_figures import measures
+from qcore.pages.shared.queue_figures import measure_tiles, measures
 from qcore.pages.shared.queue_form import MODELS, RESULT_UNIT, queue_form, read_problem
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
 from qcore.pages.shared.simulated_markers import cautions, interval, wait_verdict
@@ -239,14 +238,18 @@ def compare(values: Values) -> list[Block]:
     return [*figures.comparison(problems, found, cdfs)]
 
 
-def own_rates(births: str, deaths: str) -> Chart:
+def own_rates(births: str, deaths: str, chain_servers: int) -> list[Block]:
     rates = typed.numbers("Birth rates", births), typed.numbers("Death rates", deaths)
-    own = BirthDeath(birth_rates=rates[0], death_rates=rates[1])
+    own = BirthDeath(birth_rates=rates[0], death_rates=rates[1], servers=chain_servers)
+    solved = exactly(own)
     subtitle = (
         f"A birth–death chain on the states 0 to {len(rates[0])}; exact mean number in system "
-        f"L = {num(solve(own).mean_in_system, 5)}"
+        f"L = {num(solved.get('mean_in_system'), 5)}"
     )
-    return diagrams.diagram(chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time")
+    chart = diagrams.diagram(chain.own_diagram(own), diagrams.indexed, subtitle, "per unit of time")
+    keys = "mean_wait", "mean_time_in_system", "mean_queue_length", "mean_in_system", "throughput"
+    tiles = measure_tiles({key: solved.get(key) for key in keys})
+    return [tiles, chart, Link("Type any Markov chain", "markov_chains", {})]
 
 
 LESSON = Lesson(
@@ -283,6 +286,9 @@ LESSON = Lesson(
         Number("high", "To", None, 1e-9, 1e12, blank="automatic", folded=True, beside=True),
         Text("births", "Birth rates λ₀, λ₁, …", "3, 3, 2, 1", arguments=("birth_rates",)),
         Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4", arguments=("death_rates",)),
+        Number(
+            "chain_servers", "Servers s", 1, 1, 100_000, help="Whoever is beyond them is waiting."
+        ),
     ),
     views=(
         View("results", "Results", results, CHECKED),

@@ -201,7 +201,10 @@ LESSON = Lesson(
         View("choose", "All problems", choose),
         View("sheets", "Sheets and Moodle", sheets),
     ),
-    examples=[Preset(kind.title, "practice", {"kind": key}, TOPICS[kind.topic]) for key, kind in KINDS.items()],
+    examples=[
+        Preset(kind.title, "practice", {"kind": key}, TOPICS[kind.topic])
+        for key, kind in KINDS.items()
+    ],
     opening={"edition": NEWEST},
     dashboard_only=[text.STUCK],
     **text_of(text),

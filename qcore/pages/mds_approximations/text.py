@@ -83,5 +83,5 @@ SOURCE = f"{LEE_2024} Section 4, with the formulas as in section 3 of Kimura (19
 
 TERMS = {
     "load": "Cosmetatos, modified Cosmetatos, deterministic service, constant service times",
-    "series": "Crommelin, Pollaczek’s series for M/D/s",
+    "series": "Crommelin",
 }

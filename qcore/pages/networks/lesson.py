@@ -3,17 +3,25 @@
 from dataclasses import replace
 
 from qcore._util.progress import Progress
-from qcore.analysis.evaluate import Evaluation
+from qcore.analysis.evaluate import BUDGET, Evaluation, approximately, evaluate
 from qcore.charts.blocks import Block, Button, Remark
 from qcore.charts.formatting import as_text
 from qcore.errors import OverloadedError
-from qcore.lessons.controls import Slider, Values
+from qcore.lessons.controls import Slider, Toggle, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.network import limited_stations
-from qcore.pages.networks import form, study, study_lines, text, working
+from qcore.pages.networks import (
+    form,
+    form_classes,
+    study,
+    study_classes,
+    study_lines,
+    text,
+    working,
+)
 from qcore.pages.networks.answers import answer, simulated
 from qcore.pages.networks.examples import EXAMPLES
-from qcore.pages.networks.figures import closed, lines, stations
+from qcore.pages.networks.figures import classes, closed, lines, stations
 from qcore.pages.networks.figures.diagram import diagram
 from qcore.pages.networks.program import program
 from qcore.pages.networks.wording import PER, subtitle
@@ -25,7 +33,9 @@ _CHANGES = ("station", "speed", "extra")
 _ALL = (*_TABLES, *_LOAD, *_CHANGES)
 
 
-def network(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
+def network(
+    values: Values, simulate: bool, show_working: bool, seed: int, progress: Progress
+) -> list[Block]:
     stated = form.stated(values)
     found, per = _unless_overloaded(stated, seed, progress), PER[stated.unit]
     if found is None:
@@ -41,7 +51,7 @@ def network(values: Values, simulate: bool, seed: int, progress: Progress) -> li
             run = simulated(stated.network, seed, progress)
             blocks += [stations.stations_table(stated, run), *stations.doubts(run)]
         blocks.append(stations.time_distribution(stated, run))
-    return blocks
+    return blocks + (steps(values, seed, progress) if show_working else [])
 
 
 def time(values: Values, simulate: bool, seed: int, progress: Progress) -> list[Block]:
@@ -121,8 +131,29 @@ def steps(values: Values, seed: int, progress: Progress) -> list[Block]:
     return [*blocks, working.little(stated, found), *stations.caution(found)]
 
 
+def _mixed(values: Values) -> tuple[study_classes.Mix, float, Evaluation]:
+    """Return the mix of classes, the first class's amount at the slider, and the answer there."""
+    mix = study_classes.Mix.of(form_classes.stated(values["classes"], values["demands"]))
+    amount, budget = mix.shifted(values["shift"] / 100), study_classes.budget(mix)
+    return (
+        mix,
+        amount,
+        evaluate(mix.at(amount), BUDGET) if budget else approximately(mix.at(amount)),
+    )
+
+
+def with_classes(values: Values, unit: str) -> list[Block]:
+    mix, amount, here = _mixed(values)
+    chart = classes.bottlenecks(mix, study_classes.along(mix), amount, here, unit)
+    rough = approximately(here.model)
+    return [chart, classes.class_table(here, rough, unit), classes.station_table(here)]
+
+
 def _program(values: Values) -> str:
     """Return the page's Python. The tab "What if?" ignores the sliders that change a station."""
+    if values["view"] == "classes":
+        here = _mixed(values)[2]
+        return form_classes.program(here.model, here.basis == "exact")
     unused = _CHANGES if values["view"] == "whatif" else ()
     return program({key: value for key, value in values.items() if key not in unused})
 
@@ -175,6 +206,10 @@ LESSON = Lesson(
         form.ARRIVAL_SCV,
         form.STATIONS,
         form.ROUTING,
+        Toggle("show_working", "Show the working", False, help="It appears under the table."),
+        form_classes.SHIFT,
+        form_classes.CLASSES,
+        form_classes.DEMANDS,
         replace(SIMULATE, folded=True, help="Adds simulated values with 95% intervals."),
         replace(SEED, folded=True, when=None),
         form.UNIT,
@@ -189,11 +224,16 @@ LESSON = Lesson(
         View(
             "variability", "Variability", variability, (*_TABLES, "load", "arrival_scv", *_CHANGES)
         ),
-        View("working", "The working", steps, _ALL),
+        View("classes", "Classes", with_classes, ("classes", "demands", "shift")),
     ),
+    unlisted=(View("working", "The working", steps, _ALL),),
     upgrade=form.expand_example,
     python=_program,
-    presets=[Preset(each.label, each.view, each.settings) for each in EXAMPLES.values()],
+    presets=[
+        *(Preset(each.label, each.view, each.settings) for each in EXAMPLES.values()),
+        Preset("Two classes: Lazowska et al. (1984)", "classes", form_classes.LAZOWSKA),
+        Preset("An open class and a closed one", "classes", form_classes.MIXED),
+    ],
     prompts=(
         Prompt(
             "A patient spends 49 minutes in the clinic on average, and its doctors are 80% busy. "

@@ -18,9 +18,9 @@ IDEA = {
     "unlimited room, each station then has the same number of customers as an M/M/s queue of "
     "its own would, even if customers come back to it (Jackson’s theorem).",
     "When not to trust it.": "With other variabilities the page approximates, and with limited "
-    "room it may have to simulate; each figure says which. All customers are alike here, and "
-    "choose their next station without looking at its line or remembering where they have been. "
-    "Nobody is served in two places at once, and the results hold for the long run.",
+    "room it may have to simulate; each figure says which. Outside “Classes”, customers are alike "
+    "and choose their next station without looking at its line or remembering where they have "
+    "been. Nobody is served in two places at once, and the results hold for the long run.",
 }
 
 READINGS = {
@@ -45,6 +45,9 @@ READINGS = {
     "as for Poisson arrivals. The decomposition passes it on from station to station, and takes "
     "each as a queue of its own. It forgets that short gaps may come in long runs, so the wait, "
     "below, can be far off. Try other values of cₐ².",
+    "classes": "This tab has its own tables, of classes and of their demands at each station. "
+    "Moving right gives the first class more of the jobs. The highest curve on the left is the "
+    "bottleneck: where two cross, it moves, and the stations share the work best.",
 }
 
 FORMULAS = {
@@ -81,7 +84,9 @@ SOURCE = (
     "Open networks: Jackson (1957). Closed networks: Gordon and Newell (1967), solved by the "
     "convolution of Buzen (1973). Mean value analysis: Reiser and Lavenberg (1980), and "
     "Schweitzer (1979). The decomposition is the Queueing Network Analyzer of Whitt (1983). The "
-    "line on which it fails is that of Suresh and Whitt (1990). The other examples are made up."
+    "line on which it fails is that of Suresh and Whitt (1990). Classes: Baskett, Chandy, Muntz "
+    "and Palacios (1975), with an example of Lazowska, Zahorjan, Graham and Sevcik (1984). The "
+    "other examples are made up."
 )
 
 TERMS = {
@@ -90,5 +95,6 @@ TERMS = {
     "population": "closed network, mean value analysis, MVA, Gordon–Newell, Buzen, Schweitzer, "
     "think time, CONWIP",
     "buffers": "blocking, tandem, production line",
+    "classes": "multiclass network, BCMP, mixed network, Lazowska, service demands",
     "variability": "QNA, Whitt, decomposition, Burke",
 }

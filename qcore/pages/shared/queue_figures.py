@@ -1,13 +1,14 @@
 """The axes and the table of measures that any page about one queue uses."""
 
 import math
+from collections.abc import Mapping
 
 import pandas as pd
 
 from qcore.analysis.evaluate import Evaluation
-from qcore.charts.blocks import Table
+from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis
-from qcore.charts.formatting import fraction, subscripted, with_unit
+from qcore.charts.formatting import fraction, num, subscripted, with_unit
 from qcore.errors import NotAvailableError
 from qcore.model.queue import Queue
 from qcore.pages.shared.queue_labels import amount, describe, loses_nobody, relevant
@@ -70,3 +71,9 @@ def _estimate(simulation: Simulation, measure: str) -> Estimate:
     except NotAvailableError:  # as when the system hardly ever empties
         return Estimate(math.nan, math.nan, math.nan)
     return estimate
+
+
+def measure_tiles(values: Mapping[str, float]) -> Tiles:
+    """Show measures, given by their keys, for a model that has no unit of time."""
+    known = ((MEASURES[key], values[key]) for key in MEASURES if key in values)
+    return Tiles({f"{m.words} {subscripted(m.symbol)}": num(x, 4) for m, x in known})

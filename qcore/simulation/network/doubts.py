@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from qcore._util.arrays import Floats
+from qcore.distributions import Distribution
 from qcore.errors import Message
 from qcore.model.network import Network, Station, flows, quoted
 from qcore.results.estimates import BATCHES
 from qcore.simulation.network.deadlock import named, smallest_trap
 from qcore.simulation.network.loop import Records
+from qcore.simulation.statistics import heavy_tails
 from qcore.simulation.statistics.summary import (
-    BOUNDED,
     FEWEST_CUSTOMERS,
     MOST_CORRELATION,
     RELAXATIONS,
@@ -23,18 +24,22 @@ from qcore.simulation.statistics.summary import (
 FEWEST_CYCLES = 20  # for each customer of a closed network
 
 
+def _bounded(law: Distribution) -> bool:
+    return bool(law.quantile(1) < math.inf)
+
+
 def may_wait(network: Network, name: str) -> bool:
     """Whether customers at this station certainly have a positive chance of waiting."""
     station = network.stations[name]
     most = min(station.capacity or math.inf, network.population or math.inf)
-    return most > station.servers and not isinstance(station.service, BOUNDED)
+    return most > station.servers and not _bounded(station.service)
 
 
 def may_lose(network: Network, name: str) -> bool:
     """Whether arrivals from outside at this station certainly have a positive chance of loss."""
     station, gaps = network.stations[name], (network.arrivals or {}).get(name)
-    bounded = isinstance(gaps, BOUNDED) and isinstance(station.service, BOUNDED)
-    return gaps is not None and station.capacity is not None and not bounded
+    bounded = gaps is None or (_bounded(gaps) and _bounded(station.service))
+    return station.capacity is not None and not bounded
 
 
 def doubts(
@@ -51,7 +56,7 @@ def doubts(
     stations = list(network.stations.values())
     count = int(cells["left"][:, 0].sum() if network.is_closed else cells["offered"].sum())
     most_seen = np.array([each.shape[1] - 1 for each in states])
-    notes = []
+    notes = heavy_tails.doubts([s.service for s in stations], (network.arrivals or {}).values())
     if trap := smallest_trap(network, most_seen >= [s.capacity or math.inf for s in stations]):
         notes.append(
             f"{named(trap)} can fill up and block one another for ever. This run met no "
@@ -116,4 +121,6 @@ def _needed_over_seen(station: Station, cells: Records, states: Floats) -> float
     taken = np.minimum(np.arange(states.shape[1]) / station.servers, 1)
     load = min(float(states.sum(axis=0) @ taken / states.sum()), 0.999)
     variability = cells["squared_gaps_in"].sum() / gaps / gaps * visits - 1 + station.service.scv
+    if variability == math.inf:  # which has its own warning
+        return 0.0
     return float(RELAXATIONS * variability * (load / (1 - load)) ** 2 / visits)

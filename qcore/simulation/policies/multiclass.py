@@ -16,9 +16,9 @@ from qcore.model.queue import Queue
 from qcore.results.estimates import Estimate, certain
 from qcore.results.multiclass import CLASS_COLUMNS
 from qcore.simulation.result import Simulation
+from qcore.simulation.statistics.heavy_tails import ENDLESS, doubts, with_infinities
 
 BACKLOG = 10_000  # waiting customers kept of an overloaded class: enough to keep servers busy
-_ENDLESS = certain(math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,12 +86,16 @@ def combined(
 ) -> MulticlassSimulation:
     """Join the results for everybody and for each class, and mark the overloaded classes."""
     classes, notes = {}, list(overall.warnings if stable == len(parts) else ())
+    laws = [each.service for each in model.classes.values()]
     for rank, ((name, each), part) in enumerate(zip(model.classes.items(), parts, strict=True)):
         alone = Queue(Exponential(mean=1 / each.arrival_rate), each.service, model.servers)
         part = replace(part, queue=alone, idle_servers=overall.idle_servers)
+        part = with_infinities(part, _wait_index(model, rank))
         classes[name] = part if rank < stable else _overloaded(part)
         if not (overall.warnings and stable == len(parts)):
             notes += [Message(note).after(f"Class {name!r}: ") for note in classes[name].warnings]
+    notes = doubts(laws) + notes
+    overall = with_infinities(overall, _wait_index(model, len(parts)))
     if stable < len(parts):
         delayed = sum(
             each.arrival_rate / model.arrival_rate * floats(astuple(classes[name].wait_probability))
@@ -109,6 +113,12 @@ def combined(
     return MulticlassSimulation(**fields)
 
 
+def _wait_index(model: MulticlassQueue, rank: int) -> float:
+    """The order from which the moments of a class's wait are known to be infinite."""
+    ahead = list(model.classes.values())[: rank + 1 if model.discipline == "PR" else None]
+    return min(each.service._tail_index for each in ahead) - 1 if model.servers == 1 else math.inf
+
+
 def _overloaded(result: Simulation) -> Simulation:
     """Make the waits and numbers of a result infinite, as they are with an overloaded class.
 
@@ -116,17 +126,17 @@ def _overloaded(result: Simulation) -> Simulation:
     """
     return replace(
         result,
-        mean_wait=_ENDLESS,
-        mean_time_in_system=_ENDLESS,
-        mean_queue_length=_ENDLESS,
-        mean_in_system=_ENDLESS,
-        variance_in_system=_ENDLESS,
-        variance_wait=_ENDLESS,
-        mean_wait_by_class=(_ENDLESS,),
+        mean_wait=ENDLESS,
+        mean_time_in_system=ENDLESS,
+        mean_queue_length=ENDLESS,
+        mean_in_system=ENDLESS,
+        variance_in_system=ENDLESS,
+        variance_wait=ENDLESS,
+        mean_wait_by_class=(ENDLESS,),
         wait_probability=certain(1.0),
         blocking_probability=certain(0.0),
         blocked=0,
         remaining=result.remaining + result.blocked,
         warnings=(),
-        _busy_period=_ENDLESS,
+        _busy_period=ENDLESS,
     )

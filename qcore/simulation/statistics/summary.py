@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.distributions import Deterministic, Empirical, Uniform
 from qcore.errors import Message, Remedy
 from qcore.model.features import LIMITS, features
 from qcore.model.queue import Queue, batch_sizes, has_constant_times
@@ -16,6 +15,7 @@ from qcore.simulation.policies.tallies import ClassTallies
 from qcore.simulation.result import Simulation
 from qcore.simulation.station import event_loop
 from qcore.simulation.station.engine import UNLIMITED, Engine
+from qcore.simulation.statistics import heavy_tails
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,6 @@ FEWEST_CUSTOMERS = 1000
 RELAXATIONS = 100  # a run should last this many of the queue's relaxation times
 MOST_CORRELATION = 0.5  # between neighbouring cells, of which about four make a batch
 _SHARES = ("utilization", "wait_probability", "blocking_probability", "abandon_probability")
-BOUNDED = (Deterministic, Empirical, Uniform)
 
 
 def summarise(
@@ -62,10 +61,11 @@ def summarise(
     periods = np.count_nonzero(sums[:, event_loop.BUSY_PERIODS])
     if steady:
         still_filling = warmup is None and first >= (len(tally) - 1) // 2
-        notes = _doubts(queue, tally[kept], still_filling, share)
+        notes = heavy_tails.doubts([queue.service], [queue.interarrival])
+        notes += _doubts(queue, tally[kept], still_filling, share)
     elif sums[0, event_loop.ARRIVED] == sums[0, event_loop.BLOCKED] + sums[0, event_loop.COLUMNS]:
         notes = ["No wait was measured in this run, so the waits are given as 0. Lengthen it."]
-    return Simulation(
+    result = Simulation(
         queue=queue,
         method=method,
         steady_state=steady,
@@ -86,6 +86,7 @@ def summarise(
         _kept=kept,
         _customers=customers,
     )
+    return heavy_tails.with_infinities(result, heavy_tails.wait_index(queue)) if steady else result
 
 
 def _measures(
@@ -178,8 +179,8 @@ def _possible_events(queue: Queue) -> list[tuple[str, int, str]]:
     if has_constant_times(queue):
         return []
     gaps, needs = queue.interarrival, queue.service
-    bounded = isinstance(gaps, BOUNDED) and isinstance(needs, BOUNDED) and not queue.population
-    if bounded and queue.batch is None and needs.quantile(1) / queue.servers <= gaps.quantile(0):
+    singly = queue.batch is None and not queue.population and gaps._least > 0
+    if singly and needs.quantile(1) / min(queue.servers, 1e300) <= gaps._least:
         return []
     members = queue.population or math.inf
     events = []
@@ -200,6 +201,7 @@ def _doubts(queue: Queue, cells: Floats, still_filling: bool, share: float) -> l
     if queue.load < 1 and LIMITS.isdisjoint(features(queue)):
         # The relaxation time of the heavy-traffic limit, in customers.
         variability = batch.mean * queue.interarrival.scv + spread + queue.service.scv
+        variability = variability if variability < math.inf else 0  # which has its own warning
         wanted = max(wanted, RELAXATIONS * variability * (queue.load / (1 - queue.load)) ** 2)
     run = count / share
     linked = correlation(cells[:, event_loop.AREA], cells[:, event_loop.TIME])

@@ -31,7 +31,7 @@ class SimulatedTimes:
     def cdf(self, t: ArrayLike) -> Estimate:
         times = checks.numbers("t", t)
         bounds = self._shares_within(times.ravel())
-        if self.steady and self.mean.value > 0:
+        if self.steady and 0 < self.mean.value < math.inf:
             bounds[1] = np.minimum(bounds[1], 1 - self._longest_tail(times.ravel(), 1 - bounds[0]))
         bounds[:, times.ravel() < 0] = 0
         bounds[:, times.ravel() == np.inf] = 1
@@ -52,7 +52,8 @@ class SimulatedTimes:
             # A run may also have missed such spells, so allow for an exponential tail beyond it.
             scale = self.mean.high / self.positive.value
             excess = np.maximum((1 - low) / np.maximum(1 - flat, 1 / self.arrived), 1)
-            bounds[2] = np.maximum(bounds[2], bounds[0] + scale * np.log(excess))
+            if scale < math.inf:  # otherwise the run has warned of its heavy tail
+                bounds[2] = np.maximum(bounds[2], bounds[0] + scale * np.log(excess))
         return shaped(bounds, levels.shape)
 
     @cached_property

@@ -47,7 +47,10 @@ export function patch(element, fresh) {
 /** Opens another page of the dashboard as Back and Forward do, so that the visitor's values stay.
  * @param {string} address */
 export function openPage(address) {
-  history.pushState({}, "", address);
+  const url = new URL(address, location.href);
+  for (const [name, value] of new URLSearchParams(location.search))
+    if (name.startsWith("embed")) url.searchParams.append(name, value); // Streamlit's own
+  history.pushState({}, "", url);
   dispatchEvent(new PopStateEvent("popstate"));
   document.querySelector("[data-testid=stMain]")?.scrollTo({ top: 0 });
 }

@@ -57,7 +57,7 @@ def test_a_page_holds_its_whole_lesson(site, entry):
 
 def test_every_kind_of_problem_comes_with_its_answer(site):
     page = (site / "exercises.html").read_text("utf-8")
-    cards = page.split('<div class="card">')[1:]
+    cards = page.split('<div class="card" id="problem-')[1:]
     for kind, card in zip(KINDS.values(), cards, strict=True):
         answers = re.findall(r"Answer: (.*?)</strong>", card)
         seeds = map(int, re.findall(r"· seed (\d+)", card))

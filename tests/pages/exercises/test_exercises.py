@@ -19,6 +19,8 @@ from qcore.pages.exercises.sheets import Sheets
 from qcore.pages.exercises.topics import common
 from qcore.pages.exercises.topics.registry import KINDS, TOPICS
 from qcore.pages.heavy_traffic.study import limiting_delay
+from qcore.pages.markov_chains import form as chain_form
+from qcore.pages.networks import form_classes
 from qcore.pages.networks.form import stated
 from qcore.pages.scheduling.study.jobs import plan, read_jobs
 from qcore.pages.shared.queue_form import read_problem
@@ -51,6 +53,15 @@ def chain(problem):
         for name in ("births", "deaths")
     )
     return qcore.solve(qcore.BirthDeath(birth_rates=births, death_rates=deaths))
+
+
+def own_chain(problem):
+    return chain_form.stated(settled(problem)).chain
+
+
+def searches(problem):
+    tables = (problem.case.settings[name] for name in ("classes", "demands"))
+    return qcore.solve(form_classes.stated(*tables)).classes["Searches"]
 
 
 def by_lindley(p, g):
@@ -205,6 +216,11 @@ ORACLES = {
     "knee": lambda p, g: knee(network(p)),
     "response_time_law": lambda p, g: qcore.solve(network(p)).mean_time_in_system - g["think"],
     "mva_step": lambda p, g: at(p, "Mill").mean_in_system,
+    "chain_unequal": lambda p, g: qcore.solve(own_chain(p)).probabilities["both"],
+    "chain_restock": lambda p, g: qcore.solve(own_chain(p)).probabilities["0"],
+    "chain_failure": lambda p, g: own_chain(p).mean_time_to("none", "two"),
+    "classes_open": lambda p, g: searches(p).mean_time_in_system,
+    "classes_closed": lambda p, g: searches(p).throughput,
     "transient_busy": taken,
     "relaxation": lambda p, g: relaxation_time(settled(p)["rho"]) * g["mean"] / 60,
     "pooling": lambda p, g: solved(p).mean_wait - solved(p, "b_").mean_wait,

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate
 
 import qcore
-from qcore.pages.catalogue import CATALOGUE
+from qcore.pages.catalogue import START, lesson_at
 from qcore.pages.foundations import study, study_runs
 from qcore.pages.foundations.lesson import LESSON
 from qcore.pages.foundations.study import Sight, System
@@ -16,7 +16,7 @@ def queue(system, rho):
 
 
 def test_it_is_the_first_page_and_opens_on_a_linear_axis():
-    assert CATALOGUE[0].lesson() is LESSON
+    assert lesson_at(START) is LESSON
     (chart,) = LESSON.run()
     assert not chart.panels[0].y.log and chart.panels[0].y.switch
     assert "**4 min**" in chart.point and "raise the mean wait to 9 min" in chart.point

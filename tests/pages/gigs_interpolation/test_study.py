@@ -154,5 +154,5 @@ def test_only_the_bare_address_draws_fewer_formulas():
 )
 def test_released_scrub_links_show_the_bars_that_they_showed(frame, bars):
     chart, _ = LESSON.run(view="scrub", rho=0.4, ca2=1.5, simulate=True, frame=frame)
-    first, *_, last = chart.panels[0].series
+    first, *_, last = (s for s in chart.panels[0].series if s.key != "sakasegawa")
     assert [first.high[0], last.high[0]] == pytest.approx(bars, abs=1e-9)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from qcore.pages.exercises.problem import Kind
 from qcore.pages.exercises.topics import (
     basics,
+    chains,
     closed_networks,
     foundations,
     general_times,
@@ -30,13 +31,15 @@ TOPICS = {
     "scheduling": "Priorities and scheduling",
     "open_networks": "Open networks",
     "closed_networks": "Closed networks",
+    "classes": "Networks with classes",
+    "chains": "Markov chains",
     "transient": "Transient behaviour",
     "scale": "Scale and heavy traffic",
     "staffing": "Staffing",
     "overshoot": "Overshoot",
 }
 _MODULES = [basics, foundations, mms, loss_and_patience, general_times, scheduling]
-_MODULES += [open_networks, closed_networks, planning]
+_MODULES += [open_networks, closed_networks, chains, planning]
 _ALL = [value for module in _MODULES for value in vars(module).values() if isinstance(value, Kind)]
 KINDS = {kind.key: kind for topic in TOPICS for kind in _ALL if kind.topic == topic}
 NEWEST = max(kind.edition for kind in KINDS.values())

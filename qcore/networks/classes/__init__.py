@@ -1,0 +1,1 @@
+"""Networks with open and closed classes of customer, which have a product form."""

@@ -1,0 +1,1 @@
+"""Any Markov chain: a table of your own, and a gallery of rules."""
