@@ -23,6 +23,7 @@ CHOICES = {
     "economies_of_scale": ("band", 1),
     "heavy_traffic": ("regimes", 0),
     "staffing": ("day", 1),
+    "markov_chains": ("time", 0),
 }
 
 

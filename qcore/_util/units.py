@@ -24,7 +24,7 @@ SPELLINGS = {
     for spelling in (unit, name, f"{name}s", *others.split())
     if unit.isalpha()
 }
-OFFERED = ("s", "min", "h", "day")  # in the menus of the forms
+OFFERED = ("ms", "s", "min", "h", "day")  # in the menus of the forms
 
 
 class Quantity(NamedTuple):

@@ -63,7 +63,9 @@ def _as_numbers(column: pd.Series) -> list[pd.Series]:
     """Split cells such as "2.3 min" into numbers and a column of units, if all are of that form."""
     texts = column.fillna("").map(lambda cell: plain_text(str(cell)))
     parts = texts.str.extract(r"^(\S*?[^%\s]) ?(%|(?<= )[^\d]+)?$")
-    numbers = pd.to_numeric(parts[0].fillna("").map(_unformatted), errors="coerce")
+    numbers = pd.to_numeric(
+        parts[0].fillna("").replace("∞", "inf").map(_unformatted), errors="coerce"
+    )
     blank = texts.isin(["", "–", "not available", "invalid"])
     if blank.all() or not (numbers.notna() | blank).all():
         return [texts]

@@ -130,7 +130,7 @@ class Number(Numeric):
 
 @dataclass(frozen=True)
 class Steps(Sliding):
-    """A slider over uneven ``marks``. A link may give any value between its ends."""
+    """A slider over uneven ``marks``. A link, or its box, may give any value from low to high."""
 
     marks: Sequence[float] = ()
 
@@ -191,6 +191,7 @@ class Text(Control):
     """Typed text, which the view checks. ``suggestions`` maps texts to pick to their labels.
 
     ``starters`` maps labels to texts that a menu beside the field puts into it, to be edited.
+    ``preview`` makes HTML to stand under the field from a text that is not empty.
     """
 
     suggestions: Mapping[str, str] | None = None
@@ -198,6 +199,7 @@ class Text(Control):
     multiline: bool = False
     hint: str | None = None  # shown while the field is empty
     starters: Mapping[str, str] | None = None
+    preview: Callable[[str], str] | None = None
 
     def parse(self, text: str) -> str:
         if len(text) > self.longest:

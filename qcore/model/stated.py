@@ -7,12 +7,14 @@ from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from qcore._util.units import Quantity
+from qcore.distributions import Distribution
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError
+from qcore.errors import InvalidInputError, NotAvailableError, arg
 from qcore.model import kendall
 from qcore.model.kendall_arguments import queue_fields
 from qcore.model.multiclass import CustomerClass
 from qcore.model.queue import Queue
+from qcore.model.stated_laws import StatedLaw
 
 # Each input of a queue, with the arguments of ``Queue.from_kendall`` that can give it.
 INPUTS = {
@@ -24,6 +26,11 @@ INPUTS = {
     "cp2": ("patience_scv",),
     **{name: (name,) for name in (*kendall.SIZES, "discipline", "batch")},
 }
+LAWS = {
+    "interarrival": "arrival",
+    "service": "service",
+    "patience": "patience",
+}  # with their inputs
 RATES = ("arrival_rate", "service_rate", "abandon_rate")
 
 
@@ -33,12 +40,14 @@ class StatedQueue:
 
     A time or a rate is given as a ``Quantity``, and the argument for a mean time takes either.
     ``unit`` is the unit of time of the queue and of its results, or "" if the numbers have none.
+    ``shapes`` holds, by a field of ``Queue``, a law that replaces the notation's, at the same mean.
     """
 
     model: str
     given: Mapping[str, Any]
     unit: str = ""
     letters: Mapping[str, Any] = field(default_factory=dict)
+    shapes: Mapping[str, Distribution] = field(default_factory=dict)
 
     @cached_property
     def fields(self) -> dict[str, Any]:
@@ -47,7 +56,10 @@ class StatedQueue:
         for name, value in given.items():
             if isinstance(value, Quantity):
                 given[name] = (value.in_unit if name in RATES else value.mean_time)(self.unit)
-        return queue_fields(self.model, given, self.letters)
+        found = queue_fields(
+            self.model, given | {f"{role}_scv": 1 for role in self.shapes}, self.letters
+        )
+        return found | {role: law.with_mean(found[role].mean) for role, law in self.shapes.items()}
 
     @cached_property
     def queue(self) -> Queue:
@@ -62,7 +74,19 @@ class StatedQueue:
         if isinstance(old := self.value(name), Quantity) and not isinstance(value, Quantity):
             value = Quantity(value, old.unit)
         given = {**self.given, **dict.fromkeys(INPUTS[name]), INPUTS[name][0]: value}
-        return replace(self, given=given)
+        shapes = {role: x for role, x in self.shapes.items() if INPUTS[name][0] != f"{role}_scv"}
+        return replace(self, given=given, shapes=shapes)
+
+    def with_law(self, role: str, stated: StatedLaw, unit: str = "") -> Self:
+        """Return a copy with a typed law for one of ``LAWS``. Its bare times are in ``unit``."""
+        if getattr(kendall.parse(self.model), LAWS[role]) not in ("G", "GI"):
+            raise InvalidInputError(
+                f"{arg(f'{role}_law')} is given, but {self.model} has no G for the {role} times.",
+                "Write G there",
+            )
+        return replace(
+            self.changed(LAWS[role], stated.mean(unit)), shapes={**self.shapes, role: stated.law}
+        )
 
     def opened(self, name: str) -> Self:
         """Return the same queue with the input ``name`` free to vary, if the notation fixed it."""

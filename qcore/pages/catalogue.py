@@ -115,6 +115,13 @@ CATALOGUE = (
         "Customers move from station to station. Find the bottleneck, and what mending it gains.",
     ),
     Entry(
+        "explore",
+        "Explore",
+        "Your own",
+        "query_stats",
+        "Make your own figure: any measure against any parameter, as curves or as a map.",
+    ),
+    Entry(
         "markov_chains",
         "Markov chains",
         "Your own",

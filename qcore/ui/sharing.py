@@ -126,7 +126,7 @@ def _model(state: PageState) -> None:
 def _link(state: PageState) -> None:
     lesson, values = state.lesson, state.values
     has_data = any(isinstance(values[control.key], File) for control in lesson.shown(values))
-    if has_data and (other := lesson.link_for_data(values)):
+    if other := lesson.link_for_data(values) if has_data else None:
         lesson = load(other.page)
         values = lesson.settle(**other.settings)
     address = link(base_address(), lesson, values)
@@ -140,7 +140,12 @@ def _link(state: PageState) -> None:
     if not picture:
         st.caption("This link is too long for a QR code.")
     if has_data:
-        st.caption("The link carries settings and fitted parameters, never your data.")
+        st.caption(
+            "The link carries settings and fitted parameters, never your data."
+            if other
+            else "The link carries your settings, but not your file or what came of it. It opens "
+            "on the example."
+        )
     if _is_local(urlsplit(address).hostname or "localhost"):
         st.caption(
             "Others cannot reach this link, since it points at this computer alone. Start with "

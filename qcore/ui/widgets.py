@@ -84,12 +84,15 @@ def _show_field(control: Control, state: PageState) -> None:
             (st.text_area if control.multiline else st.text_input)(
                 label, placeholder=control.hint, **common
             )
+            if control.preview and value.strip():
+                st.html(control.preview(value))
             if starters := control.starters:
                 menu = state.widget_key(f"_start.{control.key}")
                 st.menu_button(
                     "Start from",
                     list(starters),
                     key=menu,
+                    type="secondary" if control.wide else "tertiary",
                     on_click=lambda: state.set(control.key, starters[st.session_state[menu]]),
                 )
         case Text():

@@ -86,7 +86,7 @@ def test_a_file_without_rows(data, cause):
 
 def test_the_notes_say_where_the_times_are_from():
     assert "Times are from 'Fecha' and 'Hora'." in read("Hora;n;Fecha", "start calls date").notes
-    assert "its steps are unequal" in " ".join(read("n;Espera", "calls speed").notes)
+    assert "its steps are unequal" in " ".join(read("n;Espera", "calls speed").doubts)
 
 
 def test_two_columns_that_could_be_the_volumes_are_named():

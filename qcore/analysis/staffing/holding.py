@@ -54,9 +54,9 @@ class Follower:
         )
         self.known: dict[int, tuple[Law, dict[int, _Outcome]]] = {}
 
-    def measures(self, servers: list[int]) -> pd.DataFrame:
-        """Return every measure of each interval, and the number waiting as it starts."""
-        wanted = set(MEASURES.values()) - ({"service_level"} if self._untimed else set())
+    def measures(self, servers: list[int], wanted: Collection[str] = ()) -> pd.DataFrame:
+        """Return each interval's measures, by default all, and the number waiting as it starts."""
+        wanted = wanted or set(MEASURES.values()) - ({"service_level"} if self._untimed else set())
         law, rows, done = Law(0, 0, np.ones((1, 1))), [], self.share
         for at in range(len(servers)):
             self.share = done + (1 - done) * at / len(servers)

@@ -211,7 +211,7 @@ def plan_schedule(
         return report
 
     exact, found, warnings = can_follow(day, work), None, list[str]()
-    servers = [] if exact and method == "holding" else _usual(day, method, part(0, 0.3))
+    servers = [] if exact and method == "holding" else usual_servers(day, method, part(0, 0.3))
     basis: Basis = "exact"
     if exact:
         with suppress(TooLargeError):
@@ -219,7 +219,7 @@ def plan_schedule(
             servers = servers or follower.plan()
             found, how = follower.measures(servers), f"{METHODS[method]}; solved exactly"
     if found is None:
-        servers = servers or _usual(day, method, part(reached, 1))
+        servers = servers or usual_servers(day, method, part(reached, 1))
         how = METHODS["offered_load" if method == "holding" else method]
         try:
             servers, found, days = _simulated(day, servers, method == "holding", part(reached, 1))
@@ -249,7 +249,7 @@ def plan_schedule(
     )
 
 
-def _usual(day: Day, method: Method, progress: Progress) -> list[int]:
+def usual_servers(day: Day, method: Method, progress: Progress) -> list[int]:
     """Staff for steady states. Through an interval without arrivals, the last servers stay."""
     rates = day.rates if method == "each_interval" else day.loads / day.services * (day.rates > 0)
     steady = plan_day(day.model, day.targets, 0.0, rates, day.services, progress)

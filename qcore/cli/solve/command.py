@@ -18,6 +18,8 @@ from qcore.cli.typed_units import flag_type
 from qcore.errors import QueueError
 from qcore.model import kendall
 from qcore.model.batches import read_batch
+from qcore.model.stated import LAWS
+from qcore.model.stated_laws import read_law
 
 _NUMBER, _COUNT = flag_type(typed.number), flag_type(partial(typed.number, whole=True))
 _TIME, _RATE = flag_type(typed_units.time), flag_type(typed_units.rate)
@@ -53,6 +55,15 @@ def _add_queue(parser: argparse.ArgumentParser) -> None:
     for name, meaning in ARGUMENTS.items():
         read, metavar = _KINDS.get(name, (_NUMBER, "X"))
         queue.add_argument(flag(name), type=read, metavar=metavar, help=meaning)
+    for role in LAWS:
+        queue.add_argument(
+            flag(f"{role}_law"),
+            type=flag_type(read_law),
+            metavar="LAW",
+            help=f"for a G, the {role} times in place of their mean and scv"
+            + ", as 'mean 8min, sd 3min', 'lognormal, median 20ms, p99 400ms', 'uniform from 2 to "
+            "6min', 'pareto, shape 1.5, from 1s' or '1s: 0.9, 20s: 0.1'" * (role == "service"),
+        )
     queue.add_argument(
         "--discipline",
         metavar="ORDER",

@@ -13,7 +13,8 @@ from qcore.errors import InvalidInputError, QueueError, arg
 from qcore.model import kendall
 from qcore.model.multiclass import MulticlassQueue
 from qcore.model.queue import Queue
-from qcore.model.stated import INPUTS, RATES as RATES, StatedQueue, customer_class
+from qcore.model.stated import INPUTS, LAWS, RATES as RATES, StatedQueue, customer_class
+from qcore.model.stated_laws import StatedLaw
 
 _SCV = "squared coefficient of variation of the {} times, for laws such as G and H2"
 ARGUMENTS = {
@@ -70,9 +71,15 @@ def typed_classes(given: list[list[str]]) -> list[TypedClass]:
     return list(classes.values())
 
 
+def _laws(options: argparse.Namespace) -> dict[str, StatedLaw]:
+    return {role: law for role in LAWS if (law := getattr(options, f"{role}_law"))}
+
+
 def units_of(options: argparse.Namespace, classes: list[TypedClass]) -> Units:
     """Check the typed units. Results take times in that of the service, rates of the arrivals."""
     given = [(flag(name), x) for name in (*RATES, *TIMES) if (x := getattr(options, name))]
+    means = {role: law.mean() for role, law in _laws(options).items()}
+    given += [(flag(f"{role}_law"), mean) for role, mean in means.items()]
     own = [
         (f"--class {checks.shown(each.name)}", x)
         for each in classes
@@ -91,6 +98,7 @@ def units_of(options: argparse.Namespace, classes: list[TypedClass]) -> Units:
         checks.non_negative(name, x.value)
     services = [options.mean_service, options.service_rate, *(each.service for each in classes)]
     arrivals = [options.arrival_rate, options.mean_interarrival, *(each.rate for each in classes)]
+    services, arrivals = [*services, means.get("service")], [*arrivals, means.get("interarrival")]
     units = (next((x.time_unit for x in xs if x), "") or None for xs in (services, arrivals))
     return Units(*units)
 
@@ -117,6 +125,13 @@ def described(
             raise InvalidInputError(f"The letter {name} has two values. Give only one.")
         letters[name] = value
     stated = StatedQueue(text, vars(options), units.time or "", letters)
+    for role, law in _laws(options).items():
+        for name in (*INPUTS[LAWS[role]], f"{role}_scv"):
+            if getattr(options, name) is not None:
+                raise InvalidInputError(
+                    f"{arg(name)} is given, but {arg(f'{role}_law')} says that too. Leave one out."
+                )
+        stated = stated.with_law(role, law)
     return _with_classes(stated, classes) if classes else stated.queue
 
 

@@ -20,7 +20,11 @@ _OFFERED = r"offered|arriv|incoming|received|inbound"
 _OUTCOME = r"handled|answered|abandon|lost|missed|%"
 _HANDLING = r"\baht\b|handl(?!ed)"
 _PART_OF_HANDLING = r"talk|duration|service(?! ?level)"
-_NOT_HANDLING = r"\b(asa|acw)\b|wait|queue|speed|answer|hold|wrap|delay|abandon|interval|\bring"
+_NOT_HANDLING = (
+    r"\b(asa|acw)\b|wait|queue|speed|answer|hold|wrap|delay|abandon|after.?call|interval|\bring"
+)
+_REST_OF_HANDLING = r"\bacw\b|wrap|hold|after.?call"
+ALL_COLUMNS = "\t"  # as the column of volumes; no column has a blank name
 _MEAN = r"\b(avg|average|mean)\b"
 _TOTAL = r"\b(total|sum|max|maximum|longest|min(?= \w)|minimum)\b"
 _TIME = r"(interval |period |start |date ?)?(time|interval|period|slot|start|from|hour)"
@@ -29,6 +33,7 @@ _NUMBER = r"[-+]?[\d,.'’ \xa0\x{202f}]+(?:[eE][-+]?\d+)?"
 _END = r"\b(end|ends|ending|to|until|bis)\b"
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
 _SPAN = rf"^({_CLOCK}) ?(?:-|–|to) ?{_CLOCK}$"
+_DOTTED_SPAN = r"^([01]?\d|2[0-3])[.h]?([0-5]\d) ?(?:-|–|to) ?(?:[01]?\d|2[0-4])[.h]?[0-5]\d$"
 
 
 class Chosen(NamedTuple):
@@ -37,13 +42,26 @@ class Chosen(NamedTuple):
     when: list[Column]
     """The column of times, after that of dates if they are apart; empty for a bare list."""
     notes: list[str]
+    more_volumes: list[Column]
+    """Columns to add to ``volume``."""
+    more_handling: list[Column]
+    """Columns to add to ``handling``: the wrap-up and hold times that go with a talk time."""
 
 
 def choose_columns(table: RawTable, volume: str, handling: str) -> Chosen:
     """``volume`` and ``handling`` name columns. Blank ones are guessed, and so are the times."""
-    counted = table.column(volume, "volume") if volume else None
+    counted = table.column(volume, "volume") if volume.strip() else None
     timed = table.column(handling, "handling") if handling.strip() else None
     rest = [column for column in table.columns if column not in (counted, timed)]
+    rest = [
+        c
+        for c in rest
+        if not (
+            c.name in ("Day", "Sheet")
+            and len(set(c.texts())) * 2 <= len(c)
+            and not c.matches(r"\d{4}.*|\d\d?[./-]\d\d?[./-]\d+").all()
+        )
+    ]
     when, notes = _when(rest, alone=counted is None and len(rest) == 1)
     rest = [column for column in rest if column.name not in [used.name for used in when]]
     lengths = [column for column in rest if _is_named_duration(column)]
@@ -56,12 +74,19 @@ def choose_columns(table: RawTable, volume: str, handling: str) -> Chosen:
     figures = [column for column in figures if not _is_date(column)]
     if len(figures) + (counted is not None) > 1 and _is_index(figures[0]):
         figures.pop(0)
-    counted = counted or _volume(table, figures)
+    added = [c for c in figures if not _says(c, _OUTCOME, _TOTAL)] * (volume == ALL_COLUMNS)
+    counted = counted or (added[0] if added else _volume(table, figures))
     if not handling and not table.has_header and len(rest) == 2 and rest[0] is counted:
         timed = rest[1]
     if when:
         notes = [f"Times are from {' and '.join(shown(column.name) for column in when)}."]
-    return Chosen(counted, timed, when, notes)
+    parts = [
+        c
+        for c in lengths
+        if _says(c, _REST_OF_HANDLING) and not _says(c, _TOTAL) and c is not timed
+    ]
+    is_part = not handling and timed is not None and not _says(timed, _HANDLING)
+    return Chosen(counted, timed, when, notes, added[1:], parts * is_part)
 
 
 def _words(column: Column) -> str:
@@ -175,7 +200,8 @@ def _steadiness(seconds: np.ndarray) -> float:
 
 def _as_clock(column: Column) -> Column:
     """08:00–08:30 as 08:00; and under a name for times, 830, 8.30 and the hour 8 as clock times."""
-    cells = pc.replace_substring_regex(column.cells, _SPAN, r"\1")
+    cells = pc.replace_substring_regex(column.cells, _DOTTED_SPAN, r"\1:\2")
+    cells = pc.replace_substring_regex(cells, _SPAN, r"\1")
     if re.fullmatch(r"hours?( of day)?", _words(column)) and _is_index(column):
         cells = pc.replace_substring_regex(cells, r"^(\d+)$", r"\1:00")
     elif re.fullmatch(_TIME, _words(column)) and not _is_index(column):

@@ -2,13 +2,15 @@
 
 import math
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from qcore._util import checks
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats, floats
 from qcore._util.checks import shown
+from qcore._util.text import listed
 from qcore._util.units import NAMES, SECONDS
 from qcore.errors import InvalidInputError
 from qcore.logs.formats.table import RawTable, read_table
@@ -16,9 +18,12 @@ from qcore.logs.values.cells import Column
 from qcore.logs.values.durations import durations, unit_in
 from qcore.logs.values.numbers import numbers
 from qcore.logs.values.times import clock_times, written
-from qcore.logs.volumes.columns import choose_columns
+from qcore.logs.volumes import weeks
+from qcore.logs.volumes.columns import ALL_COLUMNS, Chosen, choose_columns
 
-MAX_INTERVALS, MAX_VOLUME = 2000, 1e9
+MAX_INTERVALS, MAX_VOLUME, MAX_ROWS = 2100, 1e9, 50_000  # a week of five minutes is 2,016
+AS_DAYS = "\t"  # in place of a queue's name
+_SHORTEST_SECONDS = 30  # a typical handling time below this, with no unit, is taken for minutes
 DAY, NO_COLUMN = SECONDS["day"], " "  # no column has a blank name
 
 
@@ -37,6 +42,8 @@ class Volumes:
     handling: Floats | None = None
     unusable: tuple[tuple[int, str], ...] = ()
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    days: tuple[str, ...] = ()  # their names, if they have no dates
 
     @property
     def starts(self) -> Floats:
@@ -54,6 +61,9 @@ class Volumes:
             ]
         moments = (seconds + int(DAY) * (self.date or 0)).astype("datetime64[s]")
         stamps = moments.astype(f"datetime64[{unit}]").astype(str)
+        if self.days:
+            days = (self.days[min(s // int(DAY), len(self.days) - 1)][:12] for s in seconds)
+            return [f"{day} {stamp[11:]}" for day, stamp in zip(days, stamps, strict=True)]
         return [stamp[11:] if self.date is None else stamp.replace("T", " ") for stamp in stamps]
 
 
@@ -65,7 +75,7 @@ def example_day() -> Volumes:
 
 
 def volume_table(source: object) -> RawTable:
-    """``read_table``, except that a single line of numbers is read as a column."""
+    """Read a table with a row for each interval, from a list, rows, columns or sheets."""
     if isinstance(source, bytes) and re.fullmatch(rb"[\d.,; \t]{1,100000}", line := source.strip()):
         cells = re.split(rb",?[; \t]+" if re.search(rb"[; \t]", line) else b",", line)
         source = b"\n".join(cells)
@@ -76,8 +86,40 @@ def volume_table(source: object) -> RawTable:
         raise InvalidInputError(
             "The file has no rows under its header. Give a number of arrivals for each interval."
         )
-    _require_few(len(table))
-    return table
+    remedy = "Give one row for each interval, not for each customer, and a shorter period"
+    checks.at_most("The file has", len(table), "rows", MAX_ROWS, remedy)
+    return weeks.as_rows(table, source)
+
+
+def queue_names(table: RawTable) -> list[str]:
+    """List the queues whose rows share the same times, if the table has such."""
+    with suppress(InvalidInputError):
+        chosen = choose_columns(table, ALL_COLUMNS, "")
+        if chosen.when:
+            starts = _starts(chosen.when, "dmy")[0]
+            return list(dict.fromkeys(_labels(table, chosen, starts, days=False)))
+    return []
+
+
+def _labels(table: RawTable, chosen: Chosen, starts: Floats, days: bool) -> list[str]:
+    """Return each row's day, or else its queue. The list is empty if the rows have none."""
+    used = [column.name for column in (chosen.volume, *chosen.when)]
+    columns = [c for c in weeks.splitting(table, used, starts) if weeks.holds_days(c) == days]
+    return [" ".join(parts) for parts in zip(*(c.texts() for c in columns), strict=True)]
+
+
+@dataclass
+class _Account:
+    """What is said of a reading. A doubt belongs above the answer, and a note under it."""
+
+    notes: list[str]
+    doubts: list[str] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)  # by row
+
+    def refuse(self, bad: np.ndarray, column: Column, fault: str) -> None:
+        texts = column.texts()
+        for row in np.flatnonzero(bad).tolist():
+            self.faults.setdefault(row, f"{shown(texts[row]) if texts[row] else 'a blank'} {fault}")
 
 
 def read_volumes(
@@ -85,52 +127,67 @@ def read_volumes(
     interval: float,
     volume: str = "",
     handling: str = "",
-    unit: str = "s",
+    unit: str = "",
     decimal: str | None = None,
     date_order: str | None = None,
+    queue: str = "",
 ) -> Volumes:
-    """``volume`` and ``handling`` name columns, which are guessed if blank.
+    """Read the volumes. ``volume`` and ``handling`` name columns, which are guessed if blank.
 
     ``interval`` counts only if the table has no times, and ``unit`` only for handling times that
-    state none. A row that cannot be used is listed, and leaves a gap in its place.
+    state none. ``queue`` chooses among rows with the same time, which are otherwise added up. A row
+    that cannot be used is listed, and leaves a gap in its place.
     """
-    counted, timed, when, remarks = choose_columns(table, volume, handling)
-    faults: dict[int, str] = {}
-
-    def refuse(bad: np.ndarray, column: Column, fault: str) -> None:
-        texts = column.texts()
-        for row in np.flatnonzero(bad).tolist():
-            faults.setdefault(row, f"{shown(texts[row]) if texts[row] else 'a blank'} {fault}")
-
-    counts = numbers(counted, decimal)
-    refuse(~((counts >= 0) & (counts <= MAX_VOLUME)), counted, "is not a number of arrivals")
-    notes, services = [*table.notes, f"Volumes are from {shown(counted.name)}.", *remarks], None
-    if timed is not None:
-        read = durations(timed, unit_in(timed.name) or unit, decimal)
-        services, form = read.values, read.form or NAMES[unit]
-        form += "s" * (form in NAMES.values())
-        sound = (services >= 1e-6) & (services <= 1e9)
-        refuse(~sound & (counts > 0), timed, "is not a handling time")
-        notes.append(f"Handling times are from {shown(timed.name)}, read as {form}.")
-    first = date = None
-    if when:
-        starts, date = _starts(when, date_order)
-        refuse(np.isnan(starts), when[-1], "is not a time")
+    chosen = choose_columns(table, volume, handling)
+    summed = [chosen.volume, *chosen.more_volumes]
+    sources = listed([shown(column.name) for column in summed])
+    account = _Account([*table.notes, f"Volumes are from {sources}."])
+    (account.notes if chosen.when else account.doubts).extend(chosen.notes)
+    counts = floats(sum(numbers(column, decimal) for column in summed))
+    account.refuse(
+        ~((counts >= 0) & (counts <= MAX_VOLUME)), chosen.volume, "is not a number of arrivals"
+    )
+    services = _handling(chosen, counts, unit, decimal, account)
+    first, date, days, wanted = None, None, list[str](), np.ones(len(table), bool)
+    if chosen.when:
+        starts, date = _starts(chosen.when, date_order)
+        account.refuse(np.isnan(starts), chosen.when[-1], "is not a time")
+        days, queues = (_labels(table, chosen, starts, days=kind) for kind in (True, False))
+        if queue == AS_DAYS:
+            days, queues = (
+                [" ".join(x) for x in zip(*filter(None, (days, queues)), strict=True)],
+                [],
+            )
+        if days:
+            order = {day: place for place, day in enumerate(dict.fromkeys(days))}
+            starts, date, days = (
+                starts % DAY + DAY * floats([order[day] for day in days]),
+                None,
+                list(order),
+            )
+        if queue in queues:
+            wanted = np.array(queues) == queue
+            account.notes.append(f"Only {shown(queue)} is planned.")
+        elif names := [shown(name) for name in dict.fromkeys(queues)]:
+            account.doubts.append(
+                f"The rows of {listed(names[:6])}{' and others' * (len(names) > 6)} are added up, "
+                "as if the same servers took them all. To plan one alone, choose it under “Queue "
+                "to plan”."
+            )
         interval = _interval(starts, interval)
         first = _first(starts, interval)
-        steps = (starts - first) / interval
-        slots = np.nan_to_num(steps.round(), nan=-1).astype(np.int64)
-        refuse(np.abs(steps - slots) > 1e-3, when[-1], "is out of step with the other times")
-        taken, repeated = set(), np.zeros(slots.size, bool)
-        for row in (row for row in range(slots.size) if row not in faults):
-            repeated[row] = slots[row] in taken
-            taken.add(slots[row])
-        refuse(repeated, when[-1], "repeats an earlier time")
+        slots = _slots((starts - first) / interval, queues, chosen.when[-1], account)
     else:
         lines = np.sort([*table.lines, *(line for line, _ in table.broken)])
         slots = np.searchsorted(lines, table.lines)
+        if len(table.columns) > 1 + len(chosen.more_volumes) + (services is not None):
+            account.doubts.append(
+                f"No column was read as times, so each row is taken as {interval / 60:g} min. If "
+                "that is wrong, set the minutes per row under More."
+            )
+    faults = {row: why for row, why in account.faults.items() if wanted[row]}
     unusable = sorted([*table.broken, *((int(table.lines[r]), why) for r, why in faults.items())])
-    good = np.array([row for row in range(len(table)) if row not in faults], np.intp)
+    good = np.array([row for row in np.flatnonzero(wanted) if row not in faults], np.intp)
     if not counts[good].any():
         example = f" On line {unusable[0][0]}, {unusable[0][1]}." if unusable else ""
         raise InvalidInputError(
@@ -138,16 +195,74 @@ def read_volumes(
             "for each interval."
         )
     _require_few(size := int(slots[good].max()) + 1)
+    has_row = np.bincount(slots[good], minlength=size) > 0
+    totals = np.where(has_row, np.bincount(slots[good], counts[good], size), np.nan)
+    handled = None
+    if services is not None:  # weighted by volume, where queues are added up
+        weights = np.where(np.isfinite(services[good]), counts[good] + 1e-100, 0)
+        work, weight = (
+            np.bincount(slots[good], x, size)
+            for x in (weights * np.nan_to_num(services[good]), weights)
+        )
+        handled = floats(work / np.where(weight > 0, weight, np.nan))
+    if gaps := size - int(has_row.sum()):
+        account.notes.append(f"Intervals without a usable row get no plan: {gaps:,} of {size:,}.")
+    said = tuple(account.notes), tuple(account.doubts)
+    return Volumes(totals, interval, first, date, handled, tuple(unusable), *said, tuple(days))
 
-    def placed(values: Floats) -> Floats:
-        result = np.full(size, np.nan)
-        result[slots[good]] = values[good]
-        return result
 
-    if gaps := size - good.size:
-        notes.append(f"Intervals without a usable row get no plan: {gaps:,} of {size:,}.")
-    handled = None if services is None else placed(services)
-    return Volumes(placed(counts), interval, first, date, handled, tuple(unusable), tuple(notes))
+def _handling(
+    chosen: Chosen, counts: Floats, unit: str, decimal: str | None, account: _Account
+) -> Floats | None:
+    """Return each row's handling time in seconds, with its parts added up."""
+    if (main := chosen.handling) is None:
+        return None
+    bare = durations(main, None, decimal)
+    typical = (
+        float(np.median(bare.values[bare.values > 0])) if (bare.values > 0).any() else math.nan
+    )
+    if not (unit or unit_in(main.name) or bare.in_seconds) and typical < _SHORTEST_SECONDS:
+        unit = "min"
+        account.doubts.append(
+            f"{shown(main.name)} has no unit, and is typically {typical:.3g}, so it was read as "
+            "minutes. If it is in seconds, say so under More."
+        )
+    read = durations(main, unit_in(main.name) or unit or "s", decimal)
+    form = read.form or NAMES[unit or "s"]
+    account.notes.append(
+        f"Handling times are from {shown(main.name)}, read as "
+        f"{form}{'s' * (form in NAMES.values())}."
+    )
+    services = read.values
+    for part in chosen.more_handling:
+        own = unit_in(part.name) or unit_in(main.name) or unit or "s"
+        services = services + np.nan_to_num(durations(part, own, decimal).values)
+    if parts := [shown(part.name) for part in chosen.more_handling]:
+        account.doubts.append(
+            f"The handling time is taken as {shown(main.name)} plus {listed(parts)}. To use one "
+            "column alone, choose it under More."
+        )
+    sound = (services >= 1e-6) & (services <= 1e9)
+    account.refuse(~sound & (counts > 0), main, "is not a handling time")
+    if sound.any() and (hours := float(np.median(services[sound])) / 3600) > 2:
+        account.doubts.append(
+            f"A typical handling time was read as {hours:.3g} hours. If that is wrong, put the "
+            "unit in the column’s name, as in “AHT (ms)”."
+        )
+    return floats(services)
+
+
+def _slots(steps: Floats, queues: list[str], times: Column, account: _Account) -> np.ndarray:
+    """Number each row's interval, and refuse a row that is out of step or repeats another."""
+    slots = np.nan_to_num(steps.round(), nan=-1).astype(np.int64)
+    account.refuse(np.abs(steps - slots) > 1e-3, times, "is out of step with the other times")
+    taken, repeated = set(), np.zeros(slots.size, bool)
+    for row in (row for row in range(slots.size) if row not in account.faults):
+        key = slots[row], queues[row] if queues else ""
+        repeated[row] = key in taken
+        taken.add(key)
+    account.refuse(repeated, times, "repeats an earlier time")
+    return slots
 
 
 def _starts(when: list[Column], date_order: str | None) -> tuple[Floats, int | None]:

@@ -43,10 +43,8 @@ CONTROLS = (ARRIVALS, SERVICES, VARIABILITIES)
 
 
 def are_stated(values: Values) -> bool:
-    """Whether the form asks for classes. PR always does, and PRI once lower classes are listed."""
-    if not _has_priorities(values):
-        return False
-    return bool(values[ARRIVALS.key].strip()) or parse(values["model"]).discipline == "PR"
+    """Whether the form asks for classes, as it does once lower ones are listed."""
+    return _has_priorities(values) and bool(values[ARRIVALS.key].strip())
 
 
 def classes(values: Values) -> tuple[list[StatedQueue], MulticlassQueue]:

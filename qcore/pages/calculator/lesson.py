@@ -10,15 +10,17 @@ from qcore._util.units import NAMES
 from qcore.analysis.evaluate import Evaluation, evaluate, evaluate_if_possible, exactly
 from qcore.charts.blocks import Block, Link, Remark
 from qcore.charts.chart import Chart
-from qcore.charts.formatting import num
+from qcore.charts.formatting import listed, num, with_unit
+from qcore.charts.style import Style, style_of
 from qcore.errors import NotAvailableError, QueueError
 from qcore.exact.markov.birth_death import BirthDeath
 from qcore.exact.markov.family import is_markov
 from qcore.lessons.controls import Choice, Number, Slider, Text, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.features import SCHEDULED_ORDERS
-from qcore.model.kendall import parse
-from qcore.model.stated import StatedQueue
+from qcore.model.kendall import SIZES, parse
+from qcore.model.stated import LAWS, StatedQueue
+from qcore.model.stated_laws import read_law
 from qcore.pages.calculator import form_classes as classes, text
 from qcore.pages.calculator.figures import (
     classes as figures_classes,
@@ -30,7 +32,8 @@ from qcore.pages.calculator.study import answers as study, chain, sweep as sweep
 from qcore.pages.calculator.working import classes as worked_classes
 from qcore.pages.calculator.working.numbers import numbered
 from qcore.pages.calculator.working.steps import working
-from qcore.pages.shared import answers
+from qcore.pages.shared import answers, curves
+from qcore.pages.shared.law_input import family, with_other_tails
 from qcore.pages.shared.queue_figures import measure_tiles, measures
 from qcore.pages.shared.queue_form import MODELS, RESULT_UNIT, queue_form, read_problem
 from qcore.pages.shared.queue_labels import TIMES, as_typed, loses_nobody
@@ -84,23 +87,56 @@ def _warnings(simulation: Simulation | None) -> list[Block]:
     return [*cautions(simulation, can_lengthen=False)] if simulation else []
 
 
-def _notes(problem: StatedQueue) -> list[str]:
+def _notes(problem: StatedQueue, values: Values) -> list[str]:
     """Write notes on what the notation leaves open: the law behind a G, what counts as waiting."""
     notation, queue, notes = parse(problem.model), problem.queue, []
     if queue.discipline in SCHEDULED_ORDERS - {"SJF"}:
         notes.append("The wait is the time in system less the customer’s own service.")
     if notation.discipline == "PRI":
-        notes.append("This is everybody together. For each class, list the lower classes.")
-    general = {notation.arrival, notation.service, notation.patience} & {"G", "GI"}
+        notes.append(
+            "This is one class alone. For priorities, list the arrivals of the lower classes."
+        )
+    general = _assumed(problem, values)
     if general and queue.servers < math.inf:
+        families = [f"{family(getattr(queue, role))} {role} times" for role in general]
         mg1 = loses_nobody(queue) and queue.servers == 1 and notation.arrival == "M"
         by_size = queue.discipline in SCHEDULED_ORDERS - {"PS", "PLCFS"}
         same = (mg1 and not by_size) or (chain.has_markov_means(queue) and notation.arrival == "M")
         notes.append(
-            f"G is modelled as in {queue.kendall}. Other times with the same mean and variability "
+            f"G is modelled as in {queue.kendall}: we assumed {listed(families)}. Other times with "
+            "the same mean and variability "
             + ("give the same mean wait." if same else "can give different answers.")
         )
     return notes
+
+
+def _assumed(problem: StatedQueue, values: Values) -> list[str]:
+    """List the laws that are written G and whose family we chose."""
+    notation = parse(problem.model)
+    return [
+        role
+        for role, key in LAWS.items()
+        if getattr(notation, key) in ("G", "GI")
+        and (role not in problem.shapes or read_law(values[f"{role}_law"]).assumed)
+    ]
+
+
+def _second_opinion(problem: StatedQueue, values: Values, answer: Evaluation | None) -> list[Block]:
+    """Warn if another law with the same two moments changes the exact mean wait by over a tenth."""
+    other = with_other_tails(problem.queue, _assumed(problem, values))
+    if other is None or answer is None or answer.basis != "exact":
+        return []
+    found, wait = evaluate_if_possible(other, 0.1), answer.get("mean_wait")
+    if found is None or found.basis != "exact" or abs(found.get("mean_wait") - wait) <= 0.1 * wait:
+        return []
+    if max(wait, found.get("mean_wait")) < 0.01 * other.service.mean:
+        return []
+    times = (with_unit(x, TIMES[problem.unit]) for x in (found.get("mean_wait"), wait))
+    text = (
+        "The law that we assumed matters here. Times with the same mean and variability, but as "
+        "skewed as lognormal ones, give a mean wait of {}, not {}. Describe them if you can."
+    )
+    return [Remark(text.format(*times), "warning")]
 
 
 def _one_class(values: Values) -> StatedQueue:
@@ -144,11 +180,18 @@ def results(values: Values, progress: Progress) -> list[Block]:
     else:
         simulated = answers.state_estimates(simulation, exact) if simulation else None
         chart = figures.states(queue, exact, simulated, mean, subtitle, " ".join(points))
-    chart.notes += _notes(problem)
+    chart.notes += _notes(problem, values)
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
+    blocks += _second_opinion(problem, values, answer)
     blocks.append(measures(queue, answer, simulation, unit, as_typed(problem)))
+    blocks += sweeping.link_to_explore(problem, values)
     general = parse(problem.model).service in ("G", "GI")  # even if its variability is 1
-    if answer and queue.is_plain and (general or not is_markov(queue)):
+    if (
+        answer
+        and queue.is_plain
+        and queue.service.scv + queue.interarrival.scv < math.inf
+        and (general or not is_markov(queue))
+    ):
         blocks.append(figures.approximations(study.approximations(queue, answer), problem))
     return blocks
 
@@ -179,7 +222,7 @@ def times(
             mean = interval(stay.value, stay.low, stay.high, TIMES[unit])
             said = f"The **simulated** mean time in system is {mean}."
         chart.point = f"{chart.point} {said}".strip()
-    chart.notes += _notes(problem)
+    chart.notes += _notes(problem, values)
     table = figures_times.lookup(of, solution, simulation, t, percentile, unit, subtitle)
     return [chart, *_warnings(simulation), table]
 
@@ -220,7 +263,22 @@ def sweep(
         kind = "Rate of" if stated.is_rate else "Mean time between" if vary == "arrival" else "Mean"
         title = f"{kind} {title.lower()}"
     frame = sweeping.sweep(problem, vary, measure, low, high, progress)
-    return figures.sweep(frame, vary, title, unit, measure, problem)
+    name = "number of " * (vary == "servers") + title[0].lower() + title[1:]
+    across, asked = (
+        curves.Parameter(name, title, unit, whole=vary in SIZES),
+        curves.Asked(measure, problem.unit),
+    )
+    chart = Chart(f"{asked.label} against {name}", f"Now {as_typed(problem)}", names_at_ends=False)
+    panel = chart.panel(across.axis(), asked.axis([frame]))
+    curves.draw(chart, [curves.Curve("exact", "Exact", style_of("exact"), frame)], across, asked)
+    if (full := sweeping.full_load(problem, vary)) <= 1.06 * frame[
+        "x"
+    ].max() and full >= 0.94 * frame["x"].min():
+        panel.vline(full, style=Style("orange", "dash", 1.6))
+        chart.notes.append(f"The line at {num(full, 4)} {unit} is 100% utilisation.")
+    if frame["x"].min() <= (now := sweeping.current(problem, vary)) <= frame["x"].max():
+        panel.vline(now, f"Now: {num(now, 4)}")
+    return chart
 
 
 def compare(values: Values) -> list[Block]:
@@ -295,10 +353,10 @@ LESSON = Lesson(
         View("wait", "Distributions", times, CHECKED),
         View("diagram", "Diagram", diagram, STATED),
         View("steps", "Step by step", steps, STATED, typeset=True),
-        View("sweep", "Sweep", sweep, STATED),
         View("compare", "Compare two", compare, BOTH),
         View("chain", "Your own rates", own_rates),
     ),
+    unlisted=(View("sweep", "Sweep", sweep, STATED),),  # the page "explore" has taken its place
     presets=(
         Preset("A bank with four tellers", "results"),
         Preset(

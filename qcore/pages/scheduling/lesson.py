@@ -1,6 +1,7 @@
 """A lecture on the order of service."""
 
 from dataclasses import replace
+from functools import partial
 
 from qcore.lessons.controls import Choice, Several, Slider, Steps, Text
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
@@ -8,6 +9,7 @@ from qcore.pages.scheduling import text
 from qcore.pages.scheduling.figures import classes, jobs, lines, policies
 from qcore.pages.scheduling.policies import IN_FULL, NAMES
 from qcore.pages.shared.glossary import SCV_HELP, UTILISATION_HELP
+from qcore.pages.shared.law_input import is_blank, law_field
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 
 _VARIABILITIES = (0, 0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25)
@@ -26,10 +28,23 @@ LESSON = Lesson(
         Choice("second", "Second policy", "srpt", IN_FULL),
         Text("arrivals", "Arrival times (min)", "0, 1, 2, 4, 7, 10", longest=200, folded=True),
         Text("sizes", "Job sizes (min)", "8, 3, 1, 2, 4, 1", longest=200, folded=True),
-        Steps.over("cs2", "Variability of job sizes cₛ²", 8.0, _VARIABILITIES, help=SCV_HELP),
         Steps.over(
-            "spread", "Variability of job sizes cₛ²", 8.0, _VARIABILITIES[1:], help=SCV_HELP
+            "cs2",
+            "Variability of job sizes cₛ²",
+            8.0,
+            _VARIABILITIES,
+            help=SCV_HELP,
+            when=partial(is_blank, "service"),
         ),
+        Steps.over(
+            "spread",
+            "Variability of job sizes cₛ²",
+            8.0,
+            _VARIABILITIES[1:],
+            help=SCV_HELP,
+            when=partial(is_blank, "service"),
+        ),
+        law_field("service", shape_only=True, folded=True, label="Or describe the job sizes"),
         Steps.over(
             "cost",
             "Cost c of urgent waiting",

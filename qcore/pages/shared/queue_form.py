@@ -1,7 +1,7 @@
 """The controls that state a queue, shared by the pages that take any queue."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from qcore._util.units import NAMES, OFFERED, Quantity
@@ -9,8 +9,9 @@ from qcore.errors import QueueError
 from qcore.lessons.controls import Choice, Control, Number, Text, Values
 from qcore.model import kendall
 from qcore.model.batches import read_batch
-from qcore.model.stated import INPUTS, StatedQueue, open_inputs, stage_letters
+from qcore.model.stated import INPUTS, LAWS, StatedQueue, open_inputs, stage_letters
 from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.law_input import is_blank, law_field, typed_law
 
 # The keys are what links hold. Any letter may stand for the servers, and the pages write s.
 MODELS = {
@@ -32,6 +33,9 @@ MODELS = {
     "M^X/M/c": "Mˣ/M/s: arrivals in batches",
     "M^X/G/1": "Mˣ/G/1: batches, any service",
     "M/M/c/PRI": "M/M/s/PRI: priority classes",
+    "M/M/c/PR": "M/M/s/PR: priorities that interrupt",
+    "M/G/1/PRI": "M/G/1/PRI: priorities, any service",
+    "M/G/1/PR": "M/G/1/PR: interruptions, any service",
     "M/G/1/PS": "M/G/1/PS: a shared processor",
     "M/G/1/SRPT": "M/G/1/SRPT: least work left goes first",
 }
@@ -46,7 +50,9 @@ _POPULATION_HELP = (
 
 TIME_UNITS = {unit: f"{NAMES[unit]}s" for unit in OFFERED}
 _ARGUMENTS = INPUTS | {"model": ("notation",)}
-_ALWAYS_SHOWN = ("model", "arrival", "arrival_unit", "service", "service_unit")
+# The law that replaces each field.
+_ROLES = {key: role for role, key in LAWS.items()}
+_ROLES |= dict(zip(("ca2", "cs2", "cp2"), LAWS, strict=True))
 
 
 def unit_choice(key: str, label: str, default: str, time_words: str, **options: Any) -> Choice:
@@ -56,6 +62,17 @@ def unit_choice(key: str, label: str, default: str, time_words: str, **options: 
     return Choice(key, label, default, rates | times, beside=True, **options)
 
 
+@lru_cache(maxsize=256)
+def _general_laws(model: str) -> tuple[str, ...]:
+    """List the laws that a notation leaves open with a G. Priority classes have lists."""
+    try:
+        notation = kendall.parse(model)
+    except QueueError:
+        return ()
+    general = (role for role, key in LAWS.items() if getattr(notation, key) in ("G", "GI"))
+    return () if notation.discipline in ("PRI", "PR") else tuple(general)
+
+
 def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Control, ...]:
     """Make the controls for one queue. Each is shown only if the model leaves it open.
 
@@ -63,8 +80,13 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
     """
 
     def is_open(key: str, values: Values) -> bool:
+        key, laws = key.removesuffix("_unit"), _general_laws(values[prefix + "model"])
+        if key.endswith("_law"):
+            return key.removesuffix("_law") in laws
+        if _ROLES.get(key) in laws and not is_blank(_ROLES[key], values, prefix):
+            return False
         try:
-            return key.removesuffix("_unit") in open_inputs(values[prefix + "model"])
+            return key in ("arrival", "service") or key in open_inputs(values[prefix + "model"])
         except QueueError:
             return False
 
@@ -95,6 +117,7 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
         Number("ca2", "Arrival variability cₐ²", 1.5, 0, 1000, help=SCV_HELP),
         Number("cs2", "Service variability cₛ²", 2.0, 0, 1000, help=SCV_HELP),
         Number("cp2", "Patience variability", 0.5, 0, 1000, help=SCV_HELP),
+        *map(law_field, LAWS),
         Text(
             "batch",
             "Batch sizes and their chances",
@@ -109,7 +132,7 @@ def queue_form(prefix: str = "", name: str = "", **defaults: object) -> tuple[Co
             key=prefix + control.key,
             label=control.label if control.beside else f"{name}{control.label}",
             default=defaults.get(control.key, control.default),
-            when=None if control.key in _ALWAYS_SHOWN else partial(is_open, control.key),
+            when=None if control.key == "model" else partial(is_open, control.key),
             arguments=(control.key, *_ARGUMENTS.get(control.key, ())),
         )
         for control in controls
@@ -134,11 +157,18 @@ def typed_quantity(values: Values, key: str) -> Quantity | None:
 def read_problem(values: Values, prefix: str = "") -> StatedQueue:
     """Read the queue that a form states, with any change in demand applied to its arrivals."""
     model, given = values[prefix + "model"], {}
+    if (notation := kendall.parse(model)).discipline == "PR":  # one class has nobody to interrupt
+        model = str(replace(notation, discipline="PRI"))
     for key in INPUTS.keys() & open_inputs(model):
         value = read_batch(values[prefix + key]) if key == "batch" else values[prefix + key]
         given[INPUTS[key][0]] = typed_quantity(values, prefix + key) or value
     unit = values["service_unit" if values["unit"] == "auto" else "unit"].removeprefix("per_")
     letters = dict.fromkeys(stage_letters(kendall.parse(model)), values[prefix + "stages"])
     stated, demand = StatedQueue(model, given, unit, letters), 1 + values.get("demand", 0) / 100
+    for role in _general_laws(model):
+        if law := typed_law(values, role, prefix):
+            stated = stated.with_law(role, law)
+            if role == "service" and values["unit"] == "auto" and not prefix:
+                stated = replace(stated, unit=law.unit)
     arrival = stated.value("arrival")
     return stated.changed("arrival", arrival.value * demand ** (1 if arrival.is_rate else -1))

@@ -16,6 +16,7 @@ from qcore.charts.style import Style, series
 from qcore.model.kendall import DISCIPLINES
 from qcore.model.queue import Queue
 from qcore.pages.shared import answers
+from qcore.pages.shared.law_input import family
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN, measures
 from qcore.pages.shared.queue_labels import axis_title, label
 from qcore.pages.shared.simulated_markers import cautions, has_width, interval, mark, wait_verdict
@@ -37,7 +38,8 @@ def stated(queue: Queue, run_details: str, rate: str = "") -> str:
         f"μ = {num(60 / queue.service.mean)} per hour",
     ]
     if queue.interarrival.scv != 1 or queue.service.scv != 1:
-        parts.append(f"cₐ² = {num(queue.interarrival.scv)}, cₛ² = {num(queue.service.scv)}")
+        laws = {"gaps with cₐ²": queue.interarrival, "service with cₛ²": queue.service}
+        parts += [f"{family(law)} {words} = {num(law.scv)}" for words, law in laws.items()]
     if queue.patience:
         parts.append(f"mean patience {num(queue.patience.mean)} min")
     return f"{queue.kendall}: {', '.join(parts)}; {run_details}"

@@ -1,6 +1,7 @@
 """Watching a simulated queue, and how far to trust it."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.model.kendall import DISCIPLINES
 from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.law_input import is_blank, law_field
 from qcore.pages.shared.simulation_controls import SEED
 from qcore.pages.simulation import figures, figures_animation, study, text
 
-SHOP = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
+SHOP: tuple[str, ...] = ("arrivals", "services", "servers", "ca2", "cs2", "places", "patience")
+SHOP += ("interarrival_law", "service_law")
 _SCVS = (0, 0.25, 0.5, 1, 2, 4)
 
 
@@ -50,7 +53,15 @@ LESSON = Lesson(
             15,
             help="The rush takes as long again to die away.",
         ),
-        Slider("services", "Services per hour μ, each server", 18.0, 1, 120, 1),
+        Slider(
+            "services",
+            "Services per hour μ, each server",
+            18.0,
+            1,
+            120,
+            1,
+            when=partial(is_blank, "service"),
+        ),
         Slider("servers", "Servers s", 3, 1, 12),
         Slider("few", "Customers", 30, 5, 100, 5),
         Steps.over("customers", "Customers", 100_000, study.LENGTHS),
@@ -63,8 +74,26 @@ LESSON = Lesson(
             {key: DISCIPLINES[key].capitalize() for key in ("FIFO", "LIFO", "SIRO")},
             folded=True,
         ),
-        Steps.over("ca2", "Arrival variability cₐ²", 1.0, _SCVS, folded=True, help=SCV_HELP),
-        Steps.over("cs2", "Service variability cₛ²", 1.0, _SCVS, folded=True, help=SCV_HELP),
+        Steps.over(
+            "ca2",
+            "Arrival variability cₐ²",
+            1.0,
+            _SCVS,
+            folded=True,
+            help=SCV_HELP,
+            when=partial(is_blank, "interarrival"),
+        ),
+        law_field("interarrival", shape_only=True, folded=True),
+        Steps.over(
+            "cs2",
+            "Service variability cₛ²",
+            1.0,
+            _SCVS,
+            folded=True,
+            help=SCV_HELP,
+            when=partial(is_blank, "service"),
+        ),
+        law_field("service", folded=True),
         Number("places", "Waiting places", None, 0, 1000, "unlimited", counts=True, folded=True),
         Number("patience", "Mean patience (min)", None, 0.01, 1000, "unlimited", folded=True),
     ),

@@ -10,10 +10,11 @@ import pandas as pd
 from qcore._util.arrays import Floats, floats
 from qcore._util.progress import Progress
 from qcore.analysis.evaluate import Evaluation, evaluate_if_possible
-from qcore.distributions import Exponential, two_moment
+from qcore.distributions import Exponential
 from qcore.errors import Message
 from qcore.model.queue import Queue
 from qcore.pages.shared.answers import SWEEP_BUDGET
+from qcore.pages.shared.law_input import shaped, typed_law
 from qcore.simulation import Schedule, Simulation, run
 from qcore.simulation.day import simulate_day
 
@@ -38,11 +39,14 @@ def shop(
     cs2: float = 1,
     places: int | None = None,
     patience: float | None = None,
+    **laws: str,
 ) -> Queue:
-    """Build a queue from rates per hour and a mean patience in minutes."""
+    """Build a queue from rates per hour, a mean patience in minutes, and any typed ``laws``."""
+    typed = typed_law(laws, "service")
+    mean = typed.mean().in_unit("min") if typed else 60 / services
     return Queue(
-        interarrival=two_moment(60 / arrivals, ca2),
-        service=two_moment(60 / services, cs2),
+        interarrival=shaped(laws, "interarrival", 60 / arrivals, ca2),
+        service=shaped(laws, "service", mean, cs2),
         servers=servers,
         capacity=None if places is None else servers + places,
         patience=None if patience is None else Exponential(mean=patience),

@@ -8,7 +8,7 @@ import pandas as pd
 from qcore.analysis.staffing.targets import MEASURES, Targets
 from qcore.charts.blocks import Table, Tiles
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, num
+from qcore.charts.formatting import as_text, count, literal, num
 from qcore.charts.style import Style, series
 from qcore.logs.volumes.read import Volumes
 from qcore.model.queue import Queue
@@ -30,7 +30,7 @@ def tiles(volumes: Volumes, plan: pd.DataFrame) -> Tiles:
     )
 
 
-def _time_axis(volumes: Volumes) -> Axis:
+def time_axis(volumes: Volumes) -> Axis:
     hours, labels = volumes.starts / 3600, volumes.labels
     end = float(hours[-1]) + volumes.interval / 3600
     if volumes.date is not None:
@@ -38,11 +38,17 @@ def _time_axis(volumes: Volumes) -> Axis:
     every = math.ceil(hours.size / (6 if len(labels[-1]) > 6 else 8))
     every += every % 2 * (every > 1)
     ticks = dict(zip(hours[::every].tolist(), labels[::every], strict=True))
+    if hours[-1] - hours[0] >= 24 and volumes.first is not None:  # mark each day's first interval
+        known = np.flatnonzero(np.isfinite(volumes.counts))
+        firsts = known[np.unique(hours[known] // 24, return_index=True)[1]]
+        ticks = {
+            float(hours[at]): literal(labels[at]) for at in firsts[:: math.ceil(firsts.size / 7)]
+        }
     title = "Time from the start (h:mm)" if volumes.first is None else "Time of day"
     return Axis(title, range=(float(hours[0]), end), ticks=ticks)
 
 
-def _held(volumes: Volumes, values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+def held(volumes: Volumes, values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """Return x and y of a step curve with a step for each interval, and gaps for missing rows."""
     edges = np.append(volumes.starts, volumes.starts[-1] + volumes.interval) / 3600
     return edges.repeat(2)[1:-1], np.where(np.isnan(volumes.counts), np.nan, values).repeat(2)
@@ -52,15 +58,16 @@ def day(
     volumes: Volumes, plan: pd.DataFrame, check: pd.DataFrame | None, targets: Targets, stated: str
 ) -> Chart:
     """Draw the servers through the day, under the volumes or, with a ``check``, the service."""
-    width, axis = volumes.interval / 3600, _time_axis(volumes)
+    width, axis = volumes.interval / 3600, time_axis(volumes)
     peak, open_ = int(plan["offered_load"].argmax()), plan["servers"][plan["servers"] > 0]
     least, most = open_.min(), open_.max()
     span = f"{least:,} to {most:,} servers" if least < most else count(most, "server")
     chart = Chart(
         "Servers through the day" if check is None else "The day’s plan, checked by simulation",
         stated,
-        f"The plan has {span} at work, with the heaviest load at {volumes.labels[peak]}. Each "
-        "interval is staffed as if its arrival rate lasted for ever.",
+        f"The plan has {span} at work, with the heaviest load at "
+        f"{as_text(volumes.labels[peak]) if volumes.days else volumes.labels[peak]}. Each interval "
+        "is staffed as if its arrival rate lasted for ever.",
     )
     for basis in ("approximate", "simulated"):
         if (own := plan["basis"] == basis).any():
@@ -79,12 +86,12 @@ def day(
     panel = chart.panel(axis, Axis("Servers", zero=True, whole=True), weight=weight)
     if (plan["scheduled"] != plan["servers"]).any():
         panel.line(
-            *_held(volumes, plan["scheduled"]), "To schedule", series(1, "dash", 2), key="scheduled"
+            *held(volumes, plan["scheduled"]), "To schedule", series(1, "dash", 2), key="scheduled"
         )
-    panel.line(*_held(volumes, plan["servers"]), "At work", series(0, width=3), key="servers")
+    panel.line(*held(volumes, plan["servers"]), "At work", series(0, width=3), key="servers")
     if check is None:
         caption, look = "Offered load a", Style("grey", "dot", 2)
-        panel.line(*_held(volumes, plan["offered_load"]), caption, look, key="offered_load")
+        panel.line(*held(volumes, plan["offered_load"]), caption, look, key="offered_load")
     return chart
 
 
@@ -95,8 +102,8 @@ def _draw_check(
     measure = MEASURES[name or "mean_wait"]
     value, low, high = (check[measure + end] for end in ("", "_low", "_high"))
     scale, unit = say.scale(measure, float(plan[measure].max()))
-    panel = chart.panel(_time_axis(volumes), measure_axis(measure, unit))
-    x, steady = _held(volumes, plan[measure])
+    panel = chart.panel(time_axis(volumes), measure_axis(measure, unit))
+    x, steady = held(volumes, plan[measure])
     exact = (plan["basis"].dropna() == "exact").all()
     label, style = ("Steady state, exact", "exact") if exact else ("Steady state", "recommended")
     panel.line(x, scale * steady, label, style, key="steady_state")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from qcore._util.progress import Progress
@@ -9,15 +10,17 @@ from qcore._util.units import SECONDS, Quantity
 from qcore.analysis.staffing.performance import Model
 from qcore.analysis.staffing.targets import Targets
 from qcore.charts.formatting import percent
-from qcore.distributions import Exponential, two_moment
+from qcore.distributions import Exponential, Lognormal
 from qcore.errors import InvalidInputError
-from qcore.lessons.controls import Choice, Number, Slider, Values
+from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.model.queue import Queue
 from qcore.pages.shared.glossary import SCV_HELP
+from qcore.pages.shared.law_input import assumption, family, is_blank, law_field, shaped, typed_law
 from qcore.pages.shared.queue_form import PATIENCE_HELP, TIME_UNITS, typed_quantity, unit_choice
 from qcore.pages.staffing.study import BUDGET, CUSTOMERS, LONGEST
 
 _ARRIVAL_UNIT = unit_choice("arrival_unit", "Unit of arrivals", "per_30min", "apart")
+_BY_MOMENTS = partial(is_blank, "service")
 _PERIODS = {"per_15min": "per 15 min", "per_30min": "per 30 min"}
 
 
@@ -47,17 +50,16 @@ ARRIVALS = (
     replace(_ARRIVAL_UNIT, options={**_PERIODS, **_ARRIVAL_UNIT.options}),
 )
 SERVICE = (
-    Number("service", "Service", 3.0, 1e-9, 1e12),
-    unit_choice("service_unit", "Unit of service", "min", "each"),
+    Number("service", "Service", 3.0, 1e-9, 1e12, when=_BY_MOMENTS),
+    unit_choice("service_unit", "Unit of service", "min", "each", when=_BY_MOMENTS),
+    law_field("service"),
 )
 LEVEL = (
-    Slider(
+    Steps.over(
         "service_level",
         "Service level target (%)",
         80.0,
-        0,
-        99,
-        1,
+        (*range(100), 99.5, 99.8, 99.9, 99.95, 99.99),
         unit="%",
         help="The share of all arrivals who must be served within the time below. Those who "
         "give up or are turned away count as late. 0 turns this target off; others are under More.",
@@ -120,8 +122,20 @@ ROOM = (
     _ceiling("blocking_probability", "Blocking at most (%)", when=_limited),
 )
 SHAPES = (
-    Number("ca2", "Arrival variability cₐ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
-    Number("cs2", "Service variability cₛ²", 1.0, 0, 1000, folded=True, help=SCV_HELP),
+    Number(
+        "ca2",
+        "Arrival variability cₐ²",
+        1.0,
+        0,
+        1000,
+        folded=True,
+        help=SCV_HELP,
+        when=partial(is_blank, "interarrival"),
+    ),
+    law_field("interarrival", shape_only=True, folded=True),
+    Number(
+        "cs2", "Service variability cₛ²", 1.0, 0, 1000, folded=True, help=SCV_HELP, when=_BY_MOMENTS
+    ),
 )
 EACH_INTERVAL = tuple(c.key for c in (*SERVICE, *LEVEL, *PATIENCE, *CEILINGS, *SHAPES))
 STEADY = (*EACH_INTERVAL, *(control.key for control in (*ARRIVALS, *ROOM)))
@@ -162,17 +176,52 @@ def read_targets(values: Values, required: bool = True) -> Targets:
     return targets
 
 
+def quantity(values: Values, key: str) -> Quantity | None:
+    """Return a time or rate as it was typed. A law of the service gives its own mean."""
+    law = typed_law(values, "service") if key == "service" else None
+    return law.mean() if law else typed_quantity(values, key)
+
+
+def assumptions(queue: Queue, values: Values) -> list[str]:
+    """List a sentence for each law whose family we chose."""
+    roles = "interarrival", "service"
+    return [
+        x for role in roles for x in assumption(role, getattr(queue, role), typed_law(values, role))
+    ]
+
+
+def _out_of_reach(queue: Queue, values: Values, targets: Targets, most: float) -> InvalidInputError:
+    """Refuse a deadline that too many services miss by themselves, and name the law behind that."""
+    law, stated = queue.service, typed_law(values, "service")
+    ours = ", which we assumed," * (stated is None or stated.assumed)
+    cause = (
+        f"With {family(law)} service times{ours or ','} only {percent(most)} end within that time "
+        "even with no wait, so no number of servers can reach "
+        f"{percent(targets.service_level or 0, 4)}."
+    )
+    if ours and law.scv > 0 and not isinstance(law, Lognormal):
+        other = Lognormal(mean=law.mean, scv=law.scv).cdf(targets.within or 0)
+        if other > (targets.service_level or 0):
+            cause += (
+                f" The law matters: {percent(other, 4)} of lognormal times with the same mean and "
+                "variability would."
+            )
+    return InvalidInputError(
+        cause, "Describe the service as you know it, raise “Within” or lower the target"
+    )
+
+
 def read_model(values: Values, targets: Targets, progress: Progress, servers: int = 1) -> Model:
     """Read the queue, with times in seconds. If the view has no arrivals, one comes each second."""
 
     def seconds(key: str) -> float:
-        typed = typed_quantity(values, key)
+        typed = quantity(values, key)
         return typed.mean_time("s") if typed else 1.0
 
     places = values.get("places")
     queue = Queue(
-        interarrival=two_moment(seconds("arrival"), values["ca2"]),
-        service=two_moment(seconds("service"), values["cs2"]),
+        interarrival=shaped(values, "interarrival", seconds("arrival"), values["ca2"]),
+        service=shaped(values, "service", seconds("service"), values["cs2"]),
         servers=servers,
         capacity=None if places is None else servers + places,
         patience=Exponential(mean=seconds("patience")) if _impatient(values) else None,
@@ -180,11 +229,7 @@ def read_model(values: Values, targets: Targets, progress: Progress, servers: in
     if (level := targets.service_level) and level >= (
         most := targets.ideal("service_level", queue)
     ):
-        raise InvalidInputError(
-            f"Even with no wait, only {percent(most)} of services end within that time, so no "
-            f"number of servers can reach {percent(level)}. Raise “Within”, lower the target or "
-            "shorten the service."
-        )
+        raise _out_of_reach(queue, values, targets, most)
     solved = count()  # a search does not know its length, so the bar slows as it fills
     return Model(
         queue,

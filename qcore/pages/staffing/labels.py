@@ -7,8 +7,8 @@ from qcore.analysis.staffing.targets import MEASURES, Targets
 from qcore.charts.formatting import NEGLIGIBLE, num, percent, size, with_unit
 from qcore.lessons.controls import Values
 from qcore.model.queue import Queue, has_constant_times
-from qcore.pages.shared.queue_form import typed_quantity
 from qcore.pages.shared.queue_labels import TIMES, in_words
+from qcore.pages.staffing import form
 
 NAMES = {
     "service_level": "Service level",
@@ -147,13 +147,14 @@ def model(queue: Queue) -> str:
 
 def stated(queue: Queue, values: Values, targets: Targets, *more: str, service: str = "") -> str:
     """Write a subtitle in the units that were typed. ``service`` replaces the typed service."""
-    shown = {**values, "service": None} if service else values
-    parts = [service] * bool(service) + in_words(queue, partial(typed_quantity, shown))
+    shown = {**values, "service": None, "service_law": ""} if service else values
+    parts = [service] * bool(service) + in_words(queue, partial(form.quantity, shown))
     if "arrival" in values:
         parts.append(f"load a = {erlangs(queue.offered_load)}")
     goals = ", ".join(_typed_goal(targets, name, values) for name in targets.given)
     rest = filter(None, (goals and f"target {goals}", *more))
-    return "; ".join([f"{model(queue)}: {', '.join(parts)}", *rest])
+    words = "; ".join([f"{model(queue)}: {', '.join(parts)}", *rest])
+    return ". ".join([words, *(x.removesuffix(".") for x in form.assumptions(queue, values))])
 
 
 def methods(quick: Performance, found: Performance) -> list[str]:

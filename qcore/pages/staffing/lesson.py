@@ -1,16 +1,22 @@
 """How many servers a queue needs, how much load they take, and what they cost."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 from qcore._util.progress import Progress
 from qcore._util.units import NAMES, SECONDS
 from qcore.analysis.evaluate import Basis
 from qcore.analysis.staffing.measures import MEASURED_ERROR
+from qcore.analysis.staffing.performance import Model
 from qcore.analysis.staffing.questions import decide, limit, loaded
 from qcore.analysis.staffing.result import Performance
 from qcore.analysis.staffing.targets import Costs, Targets
 from qcore.charts.blocks import Block, Remark, Tiles
 from qcore.charts.formatting import as_text, count, num
+from qcore.errors import QueueError
 from qcore.lessons.controls import Number, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
+from qcore.pages.shared.law_input import typed_law, with_other_tails
 from qcore.pages.shared.simulation_controls import SEED, SIMULATE
 from qcore.pages.staffing import figures, form, labels as say, lesson_day as day, study, text
 
@@ -22,6 +28,25 @@ def _warnings(found: Performance, curve: Basis) -> list[Block]:
     if curve == "approximate" or MEASURED_ERROR in found.warnings:
         remarks.append(Remark(as_text(MEASURED_ERROR), "note"))
     return remarks
+
+
+def _second_opinion(model: Model, targets: Targets, servers: int, values: Values) -> list[Block]:
+    """Warn if another law with the same two moments needs another number of servers."""
+    laws = {role: typed_law(values, role) for role in ("interarrival", "service")}
+    other = with_other_tails(model.queue, [r for r, x in laws.items() if x is None or x.assumed])
+    with suppress(QueueError):
+        if (
+            other
+            and abs((needed := decide(replace(model, queue=other), targets).servers) - servers)
+            > 0.02 * servers
+        ):
+            text = (
+                "The law that we assumed matters here. Times with the same mean and variability, "
+                f"but as skewed as lognormal ones, need {count(needed, 'server')}. Describe them "
+                "if you can."
+            )
+            return [Remark(text, "warning")]
+    return []
 
 
 def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
@@ -38,6 +63,7 @@ def fewest(values: Values, shrinkage: float, progress: Progress) -> list[Block]:
         Tiles(head | figures.measure_tiles(plan, targets)),
         chart,
         *_warnings(plan, targets.basis(model.at(plan.servers))),
+        *_second_opinion(model, targets, plan.servers, values),
         figures.neighbours(near, targets, stated),
     ]
 
@@ -98,6 +124,8 @@ LESSON = Lesson(
     question="How many servers do you need?",
     controls=(
         day.UPLOAD,
+        day.QUEUE,
+        day.PLAN,
         Number("servers", "Number of servers s", 14, 1, 100_000),
         *form.ARRIVALS,
         *form.SERVICE,
@@ -135,6 +163,7 @@ LESSON = Lesson(
         View("cheapest", "Cheapest", cheapest, form.STEADY),
         View("day", "Day plan", day.day_plan, day.KEYS),
     ),
+    opening={"plan": "holding"},
     presets=(
         Preset("Call centre: Erlang C", "fewest"),
         Preset("Callers hang up: Erlang A", "fewest", {"patience": 2, "abandon_probability": 3}),
@@ -154,9 +183,22 @@ LESSON = Lesson(
             "fewest",
             {"service_level": 90, "within": 8, "within_unit": "min", "until": "ends"},
         ),
+        Preset(
+            "Web requests: 99% within 450 ms",
+            "fewest",
+            {"arrival": 500, "arrival_unit": "per_s", "service_law": "median 20 ms, 99% 400 ms"}
+            | {
+                "service_level": 99,
+                "within": 450,
+                "within_unit": "ms",
+                "until": "ends",
+                "shrinkage": 0,
+            },
+            "latency, tail, p99",
+        ),
         Preset("Bursty arrivals, uneven service", "fewest", {"ca2": 2, "cs2": 2}),
         Preset("A huge centre: 15,000 erlangs", "fewest", {"arrival": 150_000}),
-        Preset("A day, checked by simulation", "day", {"simulate": True}),
+        Preset("A day, checked by simulation", "day", {"simulate": True, "plan": "holding"}),
     ),
     prompts=(
         Prompt(

@@ -52,10 +52,10 @@ READINGS = {
         "meets your targets, if that is different."
     ),
     "day": (
-        "The bars are the arrivals in each interval. Below them, the offered load a is how many "
-        "servers the work would keep busy, “At work” is how many the target needs, and “To "
-        "schedule” adds cover for breaks and absence. With simulation on, the upper panel compares "
-        "what the plan promises (steady state) with what simulated days deliver."
+        "The offered load is how many servers the work would keep busy, and a plan adds what the "
+        "target needs. The textbook staffs each interval as if it lasted for ever. The plan that "
+        "holds starts the day empty, and counts those still waiting or in service from before. "
+        "Simulation checks what the chosen plan really gives."
     ),
 }
 

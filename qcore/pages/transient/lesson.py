@@ -1,11 +1,12 @@
 """Transient behaviour: the way to a steady state."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.shared import poisson_figures
-from qcore.pages.transient import figures, study, text
+from qcore.pages.transient import figures, figures_demand, study, text
 
 # Closer together early on, when the distribution moves fastest.
 ELAPSED = (
@@ -14,6 +15,7 @@ ELAPSED = (
     *range(20, 50),
     *range(50, 101, 2),
 )
+BUILD_UP = ("source", "rush", "length", "usual", "capacity", "rates", "backlog", "size")
 SYSTEM = ("rho", "servers", "start", "line", "places", "patience")
 
 
@@ -80,6 +82,33 @@ LESSON = Lesson(
         ),
         Slider("margin", "Distance of ρ from 1", 0.1, 0.01, 0.5, 0.01),
         Steps.over("until", "Period (service times)", 2000, round_numbers(10, 20_000)),
+        Choice("source", "Rates from", "sliders", {"sliders": "Sliders", "table": "A table"}),
+        *(
+            replace(slider, when=lambda values: values["source"] == "sliders")
+            for slider in (
+                Slider("rush", "Arrivals per hour in the rush", 90, 0, 200, 2),
+                Slider("length", "Length of the rush (hours)", 2.0, 0.25, 6, 0.25),
+                Slider("usual", "Arrivals per hour otherwise", 36, 0, 200, 2),
+                Slider("capacity", "Capacity per hour", 60, 2, 200, 2),
+            )
+        ),
+        figures_demand.RATES,
+        Steps("backlog", "Backlog at the start", 0, 0, 10**9, [0, *round_numbers(1, 10_000)]),
+        Steps.over(
+            "size",
+            "Size of the system (×)",
+            1,
+            round_numbers(1, 100),
+            help="Multiplies every rate, and the backlog at the start.",
+        ),
+        Steps.over(
+            "service",
+            "Mean service (min)",
+            60.0,
+            (2, 3, 4, 6, 8, 10, 15, 20, 30, 40, 50, 60, 75, 90, 120),
+        ),
+        Slider("swing", "Swing of the arrivals (%)", 20, 5, 80, 5, unit="%"),
+        Slider("target", "Target chance of waiting (%)", 50, 5, 80, 5, unit="%"),
         *poisson_figures.CONTROLS,
         Slider("seed", "Random seed", 1, 1, 100, help="Another seed gives another sample."),
     ),
@@ -88,6 +117,8 @@ LESSON = Lesson(
         View("mean", "The mean", figures.mean, SYSTEM),
         View("settling", "Settling time", figures.settling),
         View("overload", "Overload", figures.overload),
+        View("build_up", "Build-up diagram", figures_demand.build_up, BUILD_UP),
+        View("lag", "The lag", figures_demand.lag),
     ),
     unlisted=(  # now one tab of the foundations page
         View("slots", "From Δt to Poisson", poisson_figures.slotted),
@@ -107,6 +138,8 @@ LESSON = Lesson(
             "distribution",
             {"rho": 1.2, "start": 0, "line": "limited", "horizon": 300, "elapsed": 10.5},
         ),
+        Preset("A rush in a large system", "build_up", {"size": 30}),
+        Preset("Working off a backlog of 5,000", "build_up", {"backlog": 5000, "rush": 36}),
     ),
     prompts=(
         Prompt(

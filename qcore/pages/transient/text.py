@@ -53,6 +53,12 @@ READINGS = {
         "line beside it is what it approaches. Only below ρ = 1 does it level off. On log axes, "
         "growth like √t is half as steep as growth like t."
     ),
+    "build_up": "The upper curves count all who have come and all who have left. The height "
+    "between them is the backlog, and the width is a customer’s wait. The fluid model ignores "
+    "chance. Make the system larger, and the exact mean closes in on it.",
+    "lag": "The offered load is the mean number in service if everybody had a server. Those in "
+    "service now came earlier, so it lags the arrivals. Each plan treats one dotted curve as a "
+    "steady load. The lower panel shows what each really gives.",
     **poisson_figures.READINGS,
 }
 
@@ -76,6 +82,10 @@ FORMULAS = {
     "exp(−t/τ), where τ is the relaxation time. The second form is for ρ near 1:": (
         r"\tau = \frac{1}{\mu\,(1 - \sqrt{\rho})^2} \approx \frac{4}{\mu\,(1-\rho)^2}"
     ),
+    "The fluid model. While there is a backlog B, it changes at the arrival rate less the "
+    "capacity c:": r"B'(t) = \lambda(t) - c(t)",
+    "The offered load counts the arrivals who are still in service, where S is a service time "
+    "(Eick, Massey and Whitt, 1993):": r"m(t) = \int_0^\infty \lambda(t-u)\,P(S > u)\,du",
     "In M/M/1 with ρ ≥ 1, the mean number in the system L(t) grows for ever. For large t:": (
         r"L(t) \sim \begin{cases} \sqrt{4\mu t/\pi} & \rho = 1 \\"
         r"(\lambda - \mu)\,t & \rho > 1 \end{cases}"
@@ -97,5 +107,7 @@ TERMS = {
     "distribution": "transient, time-dependent, Kolmogorov forward equations, Chapman",
     "mean": "warm-up",
     "settling": "relaxation time",
-    "overload": "unstable, backlog",
+    "overload": "unstable",
+    "build_up": "fluid model, inventory build-up, cumulative arrivals, backlog, rush",
+    "lag": "offered load, time-varying demand, Jennings, Massey, pointwise stationary",
 }

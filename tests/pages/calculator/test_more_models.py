@@ -107,7 +107,11 @@ def test_general_service_with_limited_room_is_not_worked_as_a_markov_chain():
 
 
 def test_every_exact_method_with_a_textbook_form_has_its_working():
-    assert {method.key for method in METHODS} ^ set(BY_METHOD) == {"phph_limited"}
+    assert {method.key for method in METHODS} ^ set(BY_METHOD) == {
+        "phph_limited",
+        "batch_limited",
+        "sharing",
+    }
 
 
 def test_a_policy_that_decides_nothing_is_worked_as_the_loss_model():

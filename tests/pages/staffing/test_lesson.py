@@ -104,7 +104,7 @@ def test_unusable_rows_are_listed_and_keep_their_place():
         ("a,b\n4,9\n7,2", "could be in 'a' or 'b'"),
         ("0\n0\n0", "No row"),
         ("name\nfirst\nsecond", "holds numbers"),
-        ("5\n" * 2001, "limit is 2,000"),
+        ("5\n" * 2101, "limit is 2,100"),
     ],
 )
 def test_unusable_files_are_refused(data, words):
@@ -161,7 +161,7 @@ def test_a_service_level_on_the_whole_time_in_system():
     assert tiles.figures["Servers, exact"] == str(fewest)
     assert "90% finished in 8 min" in chart.subtitle and "Square-root" not in chart.point
     assert len(chart.panels) == 1
-    with pytest.raises(QueueError, match=r"only 10\.5% of services end"):
+    with pytest.raises(QueueError, match=r"only 10\.5% end"):
         LESSON.run(until="ends")
 
 

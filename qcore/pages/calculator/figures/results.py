@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,6 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import (
     NEGLIGIBLE,
     NOTHING,
-    apart,
     fraction,
     how_often,
     num,
@@ -24,11 +22,9 @@ from qcore.charts.style import Style, series, style_of
 from qcore.distributions.kinds import is_exponential
 from qcore.exact.markov.family import can_wait
 from qcore.model.features import SCHEDULED_ORDERS
-from qcore.model.kendall import SIZES
 from qcore.model.queue import Queue
 from qcore.model.stated import StatedQueue
 from qcore.pages.calculator.study import answers as study
-from qcore.pages.calculator.study.sweep import current, full_load
 from qcore.pages.shared.queue_figures import COUNT, SHARE_OF_TIME, WITHIN
 from qcore.pages.shared.queue_labels import (
     TIMES,
@@ -36,7 +32,6 @@ from qcore.pages.shared.queue_labels import (
     as_typed,
     axis_title,
     label,
-    loses_nobody,
     relevant,
     said,
 )
@@ -198,65 +193,6 @@ def approximations(frame: pd.DataFrame, problem: StatedQueue) -> Table:
 
 def time_axis(frame: pd.DataFrame, unit: str, name: str = "Wait") -> Axis:
     return Axis(f"{name} t ({TIMES[unit]})", range=(0, frame["t"].max()))
-
-
-def sweep(
-    frame: pd.DataFrame, vary: str, title: str, x_unit: str, measure: str, problem: StatedQueue
-) -> Chart:
-    """Draw one measure against the input ``vary``, which has this title and unit on the axis."""
-    now, full = current(problem, vary), full_load(problem, vary)
-    x = Axis(f"{title} ({x_unit})" if x_unit else title, whole=vary in SIZES)
-    queue, unit = problem.queue, problem.unit
-    known = frame[np.isfinite(frame["value"])]
-    low, high = known["value"].min(), known["value"].max()
-    share = MEASURES[measure].kind == "share"
-    y = Axis(
-        axis_title(measure, unit), zero=True, format="~%" if share else None, switch=bool(high > 0)
-    )
-    parameter = title[0].lower() + title[1:]
-    chart = Chart(f"{label(measure)} against {parameter}", f"Now {as_typed(problem)}")
-    left, right = frame["x"].min(), frame["x"].max()
-    margin = 0.06 * (right - left)
-    if near_full := left - margin <= full <= right + margin:
-        x = replace(x, range=(max(min(left, full) - margin / 3, 0), max(right, full) + margin / 3))
-    panel = chart.panel(x, y)
-    chart.names_at_ends = False
-    if near_full:
-        panel.vline(full, style=Style("orange", "dash", 1.6))
-        chart.notes.append(f"The line at {num(full, 4)} {x_unit} is 100% utilisation.")
-    for basis, rows in known.groupby("basis"):
-        name = "Exact" if basis == "exact" else f"Approximate: {', '.join(rows['method'].unique())}"
-        values = frame["value"].where(frame["basis"] == basis)
-        dots = x.whole or len(rows) < len(known)
-        style = "exact" if basis == "exact" else "recommended"
-        panel.line(frame["x"], values, name, style, key=str(basis), dots=dots)
-    if left <= now <= right:
-        panel.vline(now, f"Now: {num(now, 4)}")
-    if gaps := list(frame.drop(known.index)["basis"].unique()):
-        chart.notes.append(f"The curve has a gap where the queue is {' or '.join(gaps)}.")
-    start, end = apart(known["x"].iloc[0], known["x"].iloc[-1])
-    first, last, least, most = (
-        said(measure, value, queue, unit) if value or not high else NOTHING  # 0 by underflow
-        for value in (*known["value"].iloc[[0, -1]], low, high)
-    )
-    if least == most:
-        course = f"stays at {first}"
-    elif first == last:
-        course = f"starts and ends at {first}, and ranges from {least} to {most}"
-    else:
-        rises = known["value"].iloc[-1] > known["value"].iloc[0]
-        course = f"{'rises' if rises else 'falls'} from {first} to {last}"
-    name = "the " + "number of " * (measure == "idle_servers") + MEASURES[measure].words.lower()
-    varied, end = "number of " * (vary == "servers") + parameter, f"{end} {x_unit}".strip()
-    chart.point = (
-        f"As the {varied} goes from {start} to {end}, {name} {course}."
-        if len(known) > 1
-        else f"There is a value only where the {varied} is {end}: {name} is {first}."
-    )
-    before, after = (percent(load) for load in known["load"].iloc[[0, -1]])
-    if loses_nobody(queue) and before != after and measure != "utilization":
-        chart.point += f" Over that range, utilisation goes from {before} to {after}."
-    return chart
 
 
 def comparison(

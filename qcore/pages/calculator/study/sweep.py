@@ -1,4 +1,4 @@
-"""One measure of a stated queue against one of its parameters."""
+"""A stated queue against one of its inputs: the way to "explore", and the sweep of older links."""
 
 import math
 
@@ -7,19 +7,16 @@ import pandas as pd
 
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
-from qcore._util.units import Quantity
-from qcore.analysis.sweeps.grid import tabulate
+from qcore._util.units import OFFERED, Quantity
+from qcore.charts.blocks import Link
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import InvalidInputError, NotAvailableError, OverloadedError
-from qcore.model.kendall import SIZES
-from qcore.model.queue import Queue, fewest_stable_servers
-from qcore.model.stated import StatedQueue
-from qcore.pages.shared.answers import SWEEP_BUDGET
+from qcore.errors import InvalidInputError
+from qcore.lessons.controls import Values
+from qcore.model.kendall import SIZES, parse
+from qcore.model.queue import fewest_stable_servers
+from qcore.model.stated import INPUTS, StatedQueue
+from qcore.pages.shared.curves import along
 from qcore.pages.shared.queue_labels import loses_nobody
-from qcore.results.measures import MEASURES
-
-_GAPS: dict[type, str] = {OverloadedError: "overloaded", InvalidInputError: "not possible"}
-_BEYOND = "beyond the formulas here"
 
 
 def sweep(
@@ -30,29 +27,31 @@ def sweep(
     high: float | None,
     progress: Progress,
 ) -> pd.DataFrame:
-    """Evaluate one measure over a range of one input, in that input's own unit.
+    """Evaluate one measure over a range of one input, in that input's own unit."""
+    points = _sweep_points(problem, parameter, low, high).tolist()
+    return along(lambda x: problem.changed(parameter, x).queue, "x", points, measure, progress)
 
-    ``basis`` is "exact" or "approximate", or says why there is no value.
-    """
-    points, loads = _sweep_points(problem, parameter, low, high).tolist(), {}
 
-    def queue_at(x: float) -> Queue:
-        queue = problem.changed(parameter, x).queue
-        loads[x] = queue.load
-        return queue
-
-    cells = tabulate(queue_at, {"x": points}, [measure], budget=SWEEP_BUDGET, progress=progress)
-    value, gaps = cells.value.ravel(), [_GAPS.get(type(why), _BEYOND) for why in cells.refusal.flat]
-    basis = np.where(np.isfinite(value), cells.basis.ravel(), gaps)
-    columns = {"x": points, "value": value, "load": [loads.get(x, math.nan) for x in points]}
-    frame = pd.DataFrame(columns | {"basis": basis, "method": cells.formula.ravel()})
-    if not np.isfinite(frame["value"]).any():
-        raise NotAvailableError(
-            f"{MEASURES[measure].words} has no value in this range: the queue is "
-            f"{' or '.join(frame['basis'].unique())}. "
-            "Change the range, the measure or the model."
-        )
-    return frame
+def link_to_explore(problem: StatedQueue, values: Values) -> list[Link]:
+    """Return the button that opens this queue on the page "explore", against its arrival rate."""
+    queue, notation = problem.queue, parse(problem.model)
+    unit = problem.unit if problem.unit in OFFERED else "min"
+    scale = Quantity(1, problem.unit).in_unit(unit)
+    settings = {
+        "model": problem.model,
+        "x": "arrival_rate",
+        "by": "none",
+        "unit": unit,
+        "arrival_rate": queue.arrival_rate / scale,
+        "mean_service": queue.service.mean * scale,
+        **{key: values[key] for key in ("servers", "capacity", "population", "stages", "batch")},
+        **{INPUTS[key][0]: values[key] for key in ("ca2", "cs2", "cp2")},
+        **{f"{role}_law": values[f"{role}_law"] for role in problem.shapes},
+    }
+    if queue.patience and notation.patience:
+        settings["mean_patience"] = queue.patience.mean * scale
+    means = [settings.get(key, 1) for key in ("arrival_rate", "mean_service", "mean_patience")]
+    return [Link("Explore this queue", "explore", settings)] * all(1e-9 <= x <= 1e12 for x in means)
 
 
 def current(problem: StatedQueue, parameter: str) -> float:

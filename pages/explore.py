@@ -1,0 +1,3 @@
+from qcore.ui.entry import show_page
+
+show_page("explore")

@@ -1,0 +1,1 @@
+"""A figure of your own: any measure of any queue against its parameters."""
