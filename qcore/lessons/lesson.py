@@ -179,6 +179,12 @@ class Lesson:
         """Check ``settings``, and fill in the default of every other parameter."""
         return self._complete({key: self._control(key).accept(v) for key, v in settings.items()})
 
+    def example(self, view: str, settings: Values) -> dict[str, Any]:
+        """Return the values of a preset or prompt. Other views' controls are as the page opens."""
+        used = self.view({"view": view}).parameters
+        others = {key: value for key, value in self.opening.items() if key not in used}
+        return self.settle(**{**others, "view": view, **settings})
+
     def read(self, address: Mapping[str, str]) -> tuple[dict[str, Any], list[Message]]:
         """Parse the values in an address, with a notice for each that could not be used."""
         if not address:

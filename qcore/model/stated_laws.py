@@ -48,7 +48,7 @@ _WORDS = {
     "cv": r"cv",
     "shape": r"shape|alpha|α",
     "stages": r"stages|k",
-    "low": r"from|between|low|minimum|min(?= ?[=:]? ?[\d.]+ ?[a-zµ]*(?:[,;]| max|$))",
+    "low": r"from|between|low|minimum|min(?=[ =:]+[\d.]+ ?[a-zµ]*(?:[,;]| max|$))",
     "high": r"up to|to|and|high|maximum|max",
     "median": r"median",
     "percentile": r"p[\d.]+|[\d.]+ ?(?:%|(?:st|nd|rd|th) percentile)(?: within| under| below)?",
@@ -81,6 +81,7 @@ class StatedLaw(NamedTuple):
 def read_law(text: str) -> StatedLaw:
     """Read a typed law."""
     words = typed.plain(text[: LONGEST + 1].replace("\n", ";"))
+    words = re.sub(r",? and (?=median|mean|sd|standard|var|p\d|[\d.]+ ?(%|\w\w perc))", ", ", words)
     if len(words) > LONGEST:
         raise InvalidInputError(f"The law has more than {LONGEST:,} characters.", "Shorten it")
     if named := _FAMILY.match(words):
@@ -91,7 +92,8 @@ def read_law(text: str) -> StatedLaw:
 
 
 def _table(words: str) -> StatedLaw:
-    rows = [row.rpartition(":") for row in re.split(r";|,(?=\s|[^,:]*:)", words) if row.strip()]
+    between = ";" if ";" in words else r",(?=\s|[^,:]*:)"
+    rows = [row.rpartition(":") for row in re.split(between, words) if row.strip()]
     if len(rows) > MOST_VALUES or not all(time for time, _, _ in rows):
         raise InvalidInputError(
             f"A table takes up to {MOST_VALUES} times, each with its chance.", _FORMS

@@ -63,10 +63,12 @@ class PageState:
     @property
     def preset(self) -> Preset | None:
         """The preset that the values match, if any."""
+        used = ("view", *self.lesson.view(self.values).parameters)
         for preset in self.lesson.presets:
-            stated = {"view": preset.view, **preset.settings}
-            if preset.view == self.values["view"] and self.values == self.lesson.settle(**stated):
-                return preset
+            if preset.view == self.values["view"]:
+                stated = self.lesson.example(preset.view, preset.settings)
+                if all(self.values[key] == stated[key] for key in used if key in stated):
+                    return preset
         return None
 
     def set(self, key: str, value: Any) -> None:
@@ -96,7 +98,7 @@ class PageState:
         """Go to a preset. It speaks of the page's own example, so an upload is set aside."""
         for key in [key for key, value in self.values.items() if isinstance(value, File)]:
             self.aside[key], self.values[key] = self.values[key], None
-        self._adopt(self.lesson.settle(view=view, **settings))
+        self._adopt(self.lesson.example(view, settings))
         self.notices, self._changed, self._passing = [], True, False
 
     def ask(self, prompt: Prompt) -> None:

@@ -19,7 +19,8 @@ ROOT = Path(__file__).parents[2]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 LAPTOP = {"width": 1366, "height": 768}
 DATA = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
-    plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])))"""
+    plot => plot.data?.map(trace => [trace.name, trace.x, trace.y, trace.z])
+        .concat([plot.layout.annotations?.map(note => note.text)])))"""
 
 expect.set_options(timeout=30_000)  # a busy machine is slow, not wrong
 

@@ -127,5 +127,5 @@ def test_bursts_of_moves_presets_and_prompts_end_in_agreement(visitor, server):
         assert thumbs == [address[key] for key in sliders], burst
         expected = qcore.draw("economies_of_scale", **values).data
         assert [list(trace.y) for trace in expected] == [
-            t[2] for t in json.loads(visitor.figure())[0]
+            t[2] for t in json.loads(visitor.figure())[0][:-1]
         ]

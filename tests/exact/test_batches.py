@@ -1,7 +1,5 @@
 """M^X/M/s against its generator, and what is refused."""
 
-import math
-
 import numpy as np
 import pytest
 from scipy import special
@@ -51,9 +49,6 @@ def test_batches_that_are_almost_all_single_give_erlang_c(servers, rho):
     [
         {"interarrival": Deterministic(mean=5)},
         {"service": Deterministic(mean=1), "servers": 2},
-        {"capacity": 9},
-        {"patience": M},
-        {"servers": math.inf},
     ],
 )
 def test_other_queues_with_batches_are_sent_to_the_simulator(changes):

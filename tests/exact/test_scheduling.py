@@ -166,7 +166,7 @@ def test_where_nobody_waits_the_policy_does_not_matter(fifo):
     "change", [{"servers": 2}, {"capacity": 4}, {"batch": 2}, {"interarrival": D.with_mean(4)}]
 )
 def test_a_refusal_offers_simulation_where_that_works(change):
-    queue = replace(Queue(M.with_mean(4), M, discipline="PS"), **change)
+    queue = replace(Queue(M.with_mean(4), M, discipline="SRPT"), **change)
     with pytest.raises(NotAvailableError, match=r"Use qcore\.simulate"):
         solve(queue)
     assert qcore.simulate(queue, 30_000, seed=1).mean_wait.value > 0
@@ -175,7 +175,7 @@ def test_a_refusal_offers_simulation_where_that_works(change):
 def test_other_refusals():
     for change in ({"patience": M}, {"population": 3}):
         with pytest.raises(NotAvailableError, match="neither solved nor simulated"):
-            solve(Queue(M, M, discipline="PS", **change))
+            solve(Queue(M, M, discipline="SRPT", **change))
     with pytest.raises(OverloadedError, match="at least 4 servers"):
         solve(Queue(M, M.with_mean(3), 2, discipline="PS"))
     result = mg1(M, 0.5, "SRPT")

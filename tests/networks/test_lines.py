@@ -10,7 +10,8 @@ from pytest import approx
 
 import qcore
 from qcore import Exponential, Network, Queue, Station, solve
-from qcore.networks import line_balance, lines
+from qcore.exact.chains.balance import by_flows
+from qcore.networks import lines
 from qcore.networks.line_chain import Stage, count_states, line_chain
 
 
@@ -90,7 +91,7 @@ def test_iteration_agrees_with_elimination(rate):
     stages = [Stage(1, 2, 3), Stage(2.2, 1, 2), Stage(0.7, 3, 4), Stage(1.9, 1, 1), Stage(3, 1, 2)]
     chain = line_chain(stages, rate)
     assert chain.rates.shape[0] == count_states(stages, saturated=rate == math.inf)
-    iterated, eliminated = (line_balance._stationary(chain.rates, way) for way in (False, True))
+    iterated, eliminated = (by_flows(chain.rates, way) for way in (False, True))
     assert iterated == approx(eliminated, abs=1e-12)
     assert chain.blocked @ iterated == approx(chain.blocked @ eliminated, rel=1e-7, abs=0)
 

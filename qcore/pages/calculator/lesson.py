@@ -22,6 +22,7 @@ from qcore.model.kendall import SIZES, parse
 from qcore.model.stated import LAWS, StatedQueue
 from qcore.model.stated_laws import read_law
 from qcore.pages.calculator import form_classes as classes, text
+from qcore.pages.calculator.explore_link import link_to_explore
 from qcore.pages.calculator.figures import (
     classes as figures_classes,
     diagram as diagrams,
@@ -184,7 +185,7 @@ def results(values: Values, progress: Progress) -> list[Block]:
     blocks = [figures.tiles(queue, answer, simulation, unit), chart, *_warnings(simulation)]
     blocks += _second_opinion(problem, values, answer)
     blocks.append(measures(queue, answer, simulation, unit, as_typed(problem)))
-    blocks += sweeping.link_to_explore(problem, values)
+    blocks += link_to_explore(problem, values)
     general = parse(problem.model).service in ("G", "GI")  # even if its variability is 1
     if (
         answer

@@ -1,9 +1,9 @@
 """The visitor's figure: a family of curves with what is laid over them, or a map."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, listed, literal, num, percent
 from qcore.charts.style import Style, style_of
 from qcore.errors import NotAvailableError
-from qcore.lessons.controls import Values
 from qcore.pages.explore import study
 from qcore.pages.explore.question import Question
 from qcore.pages.shared import curves
@@ -30,7 +29,7 @@ class Overlay(NamedTuple):
     frames: Sequence[pd.DataFrame]
 
 
-def _titled(chart: Chart, values: Values) -> Chart:
+def _titled(chart: Chart, values: Mapping[str, Any]) -> Chart:
     """Put in the title and the axis labels that the visitor has typed."""
     own = {key: literal(values[key].strip()) for key in ("title", "x_title", "y_title")}
     chart.title, first = own["title"] or chart.title, chart.panels[0]
@@ -46,7 +45,7 @@ def family(
     overlays: Sequence[Overlay],
     across: Parameter,
     ends: tuple[float, float],
-    values: Values,
+    values: Mapping[str, Any],
 ) -> Chart:
     """Draw the curves. Overlays take a curve's colour and their method's dash or markers."""
     asked, single = question.asked, len(drawn) == 1
@@ -170,7 +169,7 @@ def contour_map(
     question: Question,
     axes: dict[Parameter, list[float]],
     found: tuple[Floats, list[str], set[str]],
-    values: Values,
+    values: Mapping[str, Any],
 ) -> Chart:
     """Draw a measure in colour over two parameters, with contours. The chosen one is bold."""
     (across, xs), (up, ys) = axes.items()

@@ -75,7 +75,7 @@ def grid(key: str, ends: tuple[float, float], count: int) -> list[float]:
     low, high = ends
     if not low < high or (key in SIZES and math.ceil(max(low, 1)) > high):
         raise InvalidInputError(
-            f"An axis runs from {low:.6g} to {high:.6g}.",
+            f"An axis would start at {low:.6g} and end at {high:.6g}.",
             "Make its “to” larger than its “from”, or clear both",
         )
     if high > (most := 1e5 if key in SIZES else 1000 if key.endswith("_scv") else 1e12):

@@ -40,8 +40,8 @@ RULES = {
         Rule(
             "Unequal servers",
             rules.unequal,
-            "Two servers, one {ratio:g} times as fast as the other. The slow one starts when the "
-            "line reaches {threshold}",
+            "Two servers with speeds in the ratio {ratio:g} to 1. The second starts when the line "
+            "reaches {threshold}",
             "the number waiting or at the fast server, and the number at the slow one",
             "heterogeneous servers, slow server problem",
         ),

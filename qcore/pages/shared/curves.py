@@ -209,7 +209,7 @@ def _course(frame: pd.DataFrame, across: Parameter, asked: Asked) -> str:
         where = f"the {across.name} is {across.said(x[0])}"
         return f"There is a value only where {where}: the {asked.name} is {first}."
     if least == most:
-        course = f"stays at {first}"
+        course = "stays at " + ("0%" if asked.kind == "share" and not value.any() else first)
     elif {first, last} == {least, most}:
         course = f"{'rises' if value[-1] > value[0] else 'falls'} from {first} to {last}"
     else:

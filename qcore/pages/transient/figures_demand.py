@@ -7,60 +7,18 @@ import pandas as pd
 
 from qcore._util.progress import Progress
 from qcore.charts.chart import Axis, Chart
-from qcore.charts.formatting import count, num, percent, with_unit
+from qcore.charts.formatting import num, percent, with_unit
 from qcore.charts.style import Style, series
-from qcore.errors import InvalidInputError
-from qcore.lessons.controls import Values
-from qcore.lessons.grids import Column, TableInput
 from qcore.pages.transient import study_demand as study
 from qcore.pages.transient.study_demand import Stretch
 
-RATES = TableInput(
-    "rates",
-    "Table of rates",
-    "1,40,60;2,90,60;1,70,90;2,30,60",
-    (
-        Column("hours", "Hours", "number", low=0.001, high=10_000),
-        Column("arrivals", "Arrivals per hour", "number", high=1e9),
-        Column("capacity", "Capacity per hour", "number", high=1e9),
-    ),
-    most=48,
-    help="One row for each stretch of time, in order. The last goes on until its backlog is gone.",
-    when=lambda values: values["source"] == "table",
-)
 
-
-def _hours(time: float) -> str:
+def duration(time: float) -> str:
     return with_unit(60 * time, "min") if time < 1.5 else with_unit(time, "h")
 
 
-def _stretches(values: Values) -> tuple[list[Stretch], str]:
-    """Return the stretches at the chosen size, and their words for a subtitle."""
-    size = values["size"]
-    if values["source"] == "table":
-        rows = [Stretch(**row) for row in RATES.rows(values["rates"])]
-        if not rows:
-            raise InvalidInputError("“Table of rates” is empty.", "Add a row, or use the sliders")
-        words = f"Rates from a table of {count(len(rows), 'row')}" + f", times {size}" * (size > 1)
-    else:
-        usual, rush, length, capacity = (
-            values[key] for key in ("usual", "rush", "length", "capacity")
-        )
-        rows = [
-            Stretch(1, usual, capacity),
-            Stretch(length, rush, capacity),
-            Stretch(1, usual, capacity),
-        ]
-        words = (
-            f"{num(size * usual, 6)} arrivals an hour, and {num(size * rush, 6)} in a rush of "
-            f"{_hours(length)}; capacity {num(size * capacity, 6)} an hour"
-        )
-    return [Stretch(hours, size * a, size * c) for hours, a, c in rows], words
-
-
-def build_up(values: Values, progress: Progress) -> Chart:
-    stretches, words = _stretches(values)
-    start = values["backlog"] * values["size"]
+def build_up(stretches: list[Stretch], start: int, words: str, progress: Progress) -> Chart:
+    """Draw arrivals and departures so far, and the backlog. ``words`` describe the stretches."""
     fluid = study.fluid(stretches, start)
     until, backlog = float(fluid.times[-1]), fluid.backlog
     exact = study.exact_backlog(stretches, start, until, progress)
@@ -105,7 +63,7 @@ def _fluid_verdict(chart: Chart, fluid: study.Fluid) -> str:
     if fluid.cleared == math.inf:
         return (
             f"In the fluid model the backlog never clears: it is {num(fluid.backlog[-1])} after "
-            f"{_hours(fluid.times[-1])}, and there is no spare capacity to work it off."
+            f"{duration(fluid.times[-1])}, and there is no spare capacity to work it off."
         )
     came, level, wait = fluid.longest_wait()
     totals.line(
@@ -120,14 +78,14 @@ def _fluid_verdict(chart: Chart, fluid: study.Fluid) -> str:
     totals.label(
         came,
         level,
-        f"Wait {_hours(wait)}",
+        f"Wait {duration(wait)}",
         "above left" if came > 0.15 * fluid.times[-1] else "above right",
         look,
     )
     chart.panels[1].vline(fluid.cleared, "Cleared")
     return (
         f"In the fluid model the backlog peaks at **{num(most)}**, the longest wait is "
-        f"**{_hours(wait)}**, and it has cleared after **{_hours(fluid.cleared)}**."
+        f"**{duration(wait)}**, and it has cleared after **{duration(fluid.cleared)}**."
     )
 
 
@@ -164,7 +122,7 @@ def lag(service: float, swing: int, target: int, progress: Progress) -> Chart:
         for key in plans
     ]
     chart.point = (
-        f"The offered load peaks {_hours(late)} after the arrivals, with {percent(height, 2)} of "
+        f"The offered load peaks {duration(late)} after the arrivals, with {percent(height, 2)} of "
         "their swing. Staffed for the arrival rate, the chance of waiting in an interval is "
         f"{ranges[0]}. Staffed for the offered load, it is {ranges[1]}."
     )

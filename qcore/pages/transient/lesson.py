@@ -6,7 +6,7 @@ from dataclasses import replace
 from qcore.lessons.controls import Choice, Slider, Steps, Values, round_numbers
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
 from qcore.pages.shared import poisson_figures
-from qcore.pages.transient import figures, figures_demand, study, text
+from qcore.pages.transient import figures, figures_demand, lesson_demand, study, text
 
 # Closer together early on, when the distribution moves fastest.
 ELAPSED = (
@@ -92,7 +92,7 @@ LESSON = Lesson(
                 Slider("capacity", "Capacity per hour", 60, 2, 200, 2),
             )
         ),
-        figures_demand.RATES,
+        lesson_demand.RATES,
         Steps("backlog", "Backlog at the start", 0, 0, 10**9, [0, *round_numbers(1, 10_000)]),
         Steps.over(
             "size",
@@ -117,7 +117,7 @@ LESSON = Lesson(
         View("mean", "The mean", figures.mean, SYSTEM),
         View("settling", "Settling time", figures.settling),
         View("overload", "Overload", figures.overload),
-        View("build_up", "Build-up diagram", figures_demand.build_up, BUILD_UP),
+        View("build_up", "Build-up diagram", lesson_demand.build_up, BUILD_UP),
         View("lag", "The lag", figures_demand.lag),
     ),
     unlisted=(  # now one tab of the foundations page

@@ -160,7 +160,7 @@ def test_each_class_has_its_own_service():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"model": "M/M/c/PR", "lower_arrivals": ""}, "needs from 1 to 7 numbers"),
+        ({"model": "M/M/c/PR", "lower_arrivals": "1 " * 8}, "from 1 to 7 numbers"),
         ({"lower_arrivals": "5, nan"}, "out of range"),
         ({"lower_services": "1, 2"}, "one number for each class"),
         ({"lower_services": "2"}, "Check by simulation"),

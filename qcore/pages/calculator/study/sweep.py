@@ -1,4 +1,4 @@
-"""A stated queue against one of its inputs: the way to "explore", and the sweep of older links."""
+"""A stated queue against one of its inputs, for the sweep that released links open."""
 
 import math
 
@@ -7,14 +7,12 @@ import pandas as pd
 
 from qcore._util.arrays import Floats
 from qcore._util.progress import Progress
-from qcore._util.units import OFFERED, Quantity
-from qcore.charts.blocks import Link
+from qcore._util.units import Quantity
 from qcore.distributions.kinds import is_exponential
 from qcore.errors import InvalidInputError
-from qcore.lessons.controls import Values
-from qcore.model.kendall import SIZES, parse
+from qcore.model.kendall import SIZES
 from qcore.model.queue import fewest_stable_servers
-from qcore.model.stated import INPUTS, StatedQueue
+from qcore.model.stated import StatedQueue
 from qcore.pages.shared.curves import along
 from qcore.pages.shared.queue_labels import loses_nobody
 
@@ -30,28 +28,6 @@ def sweep(
     """Evaluate one measure over a range of one input, in that input's own unit."""
     points = _sweep_points(problem, parameter, low, high).tolist()
     return along(lambda x: problem.changed(parameter, x).queue, "x", points, measure, progress)
-
-
-def link_to_explore(problem: StatedQueue, values: Values) -> list[Link]:
-    """Return the button that opens this queue on the page "explore", against its arrival rate."""
-    queue, notation = problem.queue, parse(problem.model)
-    unit = problem.unit if problem.unit in OFFERED else "min"
-    scale = Quantity(1, problem.unit).in_unit(unit)
-    settings = {
-        "model": problem.model,
-        "x": "arrival_rate",
-        "by": "none",
-        "unit": unit,
-        "arrival_rate": queue.arrival_rate / scale,
-        "mean_service": queue.service.mean * scale,
-        **{key: values[key] for key in ("servers", "capacity", "population", "stages", "batch")},
-        **{INPUTS[key][0]: values[key] for key in ("ca2", "cs2", "cp2")},
-        **{f"{role}_law": values[f"{role}_law"] for role in problem.shapes},
-    }
-    if queue.patience and notation.patience:
-        settings["mean_patience"] = queue.patience.mean * scale
-    means = [settings.get(key, 1) for key in ("arrival_rate", "mean_service", "mean_patience")]
-    return [Link("Explore this queue", "explore", settings)] * all(1e-9 <= x <= 1e12 for x in means)
 
 
 def current(problem: StatedQueue, parameter: str) -> float:

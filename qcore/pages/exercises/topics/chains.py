@@ -12,7 +12,6 @@ def chain_unequal(draw: Draw) -> Problem:
     at_slow = fast / (rate + slow)
     at_fast = (fast + slow) / rate - at_slow
     weights = [(fast * at_fast + slow * at_slow) / rate, at_fast, at_slow, 1]
-    load = rate / ((fast + slow) / 2)
     moves = (
         f"empty,fast,{rate};fast,empty,{fast};fast,both,{rate};slow,empty,{slow};slow,both,{rate};"
         f"both,slow,{fast};both,fast,{slow}"
@@ -44,11 +43,7 @@ def chain_unequal(draw: Draw) -> Problem:
                 f"1/{num4(sum(weights))} = {num4(1 / sum(weights))}",
             ),
         ],
-        {
-            "That treats the clerks as equally fast, as in Erlang’s loss formula.": load**2
-            / 2
-            / (1 + load + load**2 / 2)
-        },
+        {"That is the share for the fast clerk alone.": rate / (rate + fast)},
         Case("markov_chains", {"moves": moves, "states": "empty,0,0;fast,1,1;slow,1,1;both,2,2"}),
     )
 
