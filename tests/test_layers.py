@@ -12,7 +12,7 @@ from qcore.pages.catalogue import CATALOGUE
 ROOT = Path(__file__).parents[1]
 VOCABULARY = {"__version__", "errors", "_util", "distributions", "model", "results"}
 UPPER = ["analysis", "charts", "lessons", "web", "export.offline", "pages.shared", "pages"]
-UPPER += ["export", "ui", "cli", "__main__"]
+UPPER += ["lectures", "export", "ui", "cli", "__main__"]
 MODULES = sorted(set((ROOT / "qcore").rglob("*.py")) - {ROOT / "qcore" / "__init__.py"})
 PAGES = {entry.address for entry in CATALOGUE}
 

@@ -48,6 +48,8 @@ PRESENTING = {
     "laptop": Canvas(930, 700, 19),
     "desktop": Canvas(1310, 1000, 27),
 }
+# A lecture's figure, which the browser enlarges to fill its place on any projector.
+PROJECTOR = Canvas(680, 450, 15)
 # Saved at twice this size: 1920 × 1080, with type 32 pixels high. A saved picture cannot load
 # the page's own typeface, so it is laid out in one that every computer has.
 SLIDE = Canvas(960, 540, 16, typeface="Arial, 'Liberation Sans', Helvetica, sans-serif")
@@ -61,7 +63,9 @@ FIGURE_SIZES = {
 
 
 def canvas_named(name: str) -> Canvas:
-    """Parse a name such as "laptop-dark", or "laptop-dark-750" to present 750 pixels high."""
+    """Parse "projector", a name such as "laptop-dark", or "laptop-dark-750" to present."""
+    if name == "projector":
+        return PROJECTOR
     found = re.fullmatch(rf"({'|'.join(SCREENS)})-(light|dark)(?:-([0-9]{{3,4}}))?", name)
     if not found or not 400 <= int(found[3] or 400) <= 2400:
         raise ValueError(

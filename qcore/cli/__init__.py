@@ -15,6 +15,7 @@ from qcore.errors import QueueError
 _COMMANDS = {
     "solve": "the exact measures of a queue",
     "describe": "what a log of a real queue shows",
+    "lecture": "write a lecture as one HTML file, whose sliders need no server",
     "site": "write the lessons as a static site, which needs no server",
 }
 

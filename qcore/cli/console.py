@@ -1,7 +1,10 @@
 """Print to a console that may have no Greek, such as a Windows code page or a pipe."""
 
 import re
+import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
 _SPELLED = (
@@ -39,3 +42,31 @@ def _spelled(character: str, encoding: str) -> str:
     if parts != [character]:  # an accent or a subscript
         return "".join(c if c.isascii() else _spelled(c, encoding) for c in parts)
     return character.encode("ascii", "backslashreplace").decode()
+
+
+class ProgressLine:
+    """One line that changes on a terminal, and a line for each twentieth in a log."""
+
+    def __init__(self) -> None:
+        self.live, self.shown = sys.stderr.isatty(), -1
+
+    def __call__(self, share: float, page: str = "") -> None:
+        line = f"Computing the figures: {int(100 * share):3}%  {page}".rstrip()
+        if self.live:
+            print(f"\r{line:60}", end="", file=sys.stderr, flush=True)
+        elif int(20 * share) > self.shown:
+            print(line, file=sys.stderr, flush=True)
+        self.shown = int(20 * share)
+
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """Clear the line afterwards, and end quietly on Ctrl-C."""
+        try:
+            try:
+                yield
+            finally:
+                if self.live and self.shown >= 0:
+                    print(f"\r{'':64}\r", end="", file=sys.stderr, flush=True)
+        except KeyboardInterrupt:
+            print("queuescope: Stopped. Nothing was written.", file=sys.stderr)
+            raise SystemExit(130) from None

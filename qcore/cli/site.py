@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from qcore._util.text import counted
-from qcore.cli.console import legible
+from qcore.cli.console import ProgressLine, legible
 from qcore.errors import InvalidInputError
-from qcore.pages.catalogue import CATALOGUE
+from qcore.pages.catalogue import MENU
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NAME",
-        help=f"only these lessons, of {', '.join(entry.address for entry in CATALOGUE)}",
+        help=f"only these lessons, of {', '.join(entry.address for entry in MENU)}",
     )
     parser.epilog = (
         "It replaces an earlier site in FOLDER, but never a file that it did not write, or that "
@@ -31,39 +31,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_run)
 
 
-class _Progress:
-    """One line that changes on a terminal, and a line for each twentieth in a log."""
-
-    def __init__(self) -> None:
-        self.live, self.shown = sys.stderr.isatty(), -1
-
-    def __call__(self, share: float, page: str) -> None:
-        line = f"Computing the figures: {int(100 * share):3}%  {page}"
-        if self.live:
-            print(f"\r{line:60}", end="", file=sys.stderr, flush=True)
-        elif int(20 * share) > self.shown:
-            print(line, file=sys.stderr, flush=True)
-        self.shown = int(20 * share)
-
-    def clear(self) -> None:
-        if self.live and self.shown >= 0:
-            print(f"\r{'':64}\r", end="", file=sys.stderr, flush=True)
-
-
 def _run(options: argparse.Namespace) -> None:
     if not options.folder:
         raise InvalidInputError("FOLDER is empty. Name a folder, as in: queuescope site course")
-    folder, progress = Path(options.folder), _Progress()
-    try:
-        try:
-            from qcore.export.site.build import write_site  # slow, and --help can do without
+    folder, line = Path(options.folder), ProgressLine()
+    with line.stoppable():
+        from qcore.export.site.build import write_site  # slow, and --help can do without
 
-            lessons, size, removed = write_site(folder, options.pages, progress)
-        finally:
-            progress.clear()
-    except KeyboardInterrupt:
-        print("queuescope: Stopped. Nothing was written.", file=sys.stderr)
-        raise SystemExit(130) from None
+        lessons, size, removed = write_site(folder, options.pages, line)
     lines = [f"Removed from the earlier site: {', '.join(removed)}."] if removed else []
     lines.append(
         f"Wrote {counted(lessons, 'lesson')} ({size / 1e6:.0f} MB). Open "

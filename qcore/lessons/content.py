@@ -63,7 +63,8 @@ def runs(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:
 def parts(blocks: Sequence[Block], canvas: Canvas, points: bool) -> list[list[Item]]:
     """Render the first half of each of ``runs``. ``points`` adds the sentences under figures."""
     return [
-        [item for block in own for item in _items(block, canvas, points)] for own, _ in runs(blocks)
+        [item for block in own for item in block_items(block, canvas, points)]
+        for own, _ in runs(blocks)
     ]
 
 
@@ -78,7 +79,10 @@ def encode(value: object) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
+def block_items(
+    block: Block, canvas: Canvas, points: bool, remark_html: Callable[[str], str] = markdown_html
+) -> Iterator[Item]:
+    """Yield a block's figure, if it has one, and then its ``text_items``."""
     if isinstance(block, Chart):
         figure = encode(specification(block, canvas))
         yield {
@@ -88,7 +92,7 @@ def _items(block: Block, canvas: Canvas, points: bool) -> Iterator[Item]:
             "log": switches(block),
             "description": description(block),
         }
-    yield from text_items(block, points)
+    yield from text_items(block, points, remark_html)
 
 
 def text_items(

@@ -22,6 +22,7 @@ class Control(ABC):
     A ``wide`` one stands above the figure, and an ``inline`` one where the view puts its ``Field``.
     ``when`` shows it only for some values.
     A ``private`` value stays with its visitor: out of links and shared caches.
+    A ``secret`` one is a teacher's: it is in the links of the views that show it, and in no others.
     ``arguments`` are the library's names for it, if not its key: a refusal gives the label instead.
     """
 
@@ -35,6 +36,7 @@ class Control(ABC):
     wide: bool = False
     inline: bool = False
     private: bool = False
+    secret: bool = False
     when: Callable[[Values], bool] | None = None
     arguments: Sequence[str] = ()
 

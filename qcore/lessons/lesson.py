@@ -203,11 +203,13 @@ class Lesson:
         return self._complete(values), notices
 
     def spell(self, values: Values) -> dict[str, str]:
-        """Write every parameter as text."""
+        """Write every parameter that belongs in the address as text."""
+        used = self.view(values).parameters
         return {
             key: control.spell(values[key])
             for key, control in self.parameters.items()
             if not control.private and key != "frame" and (key != "only" or values[key])
+            if not control.secret or key in used
         }
 
     def brief(self, values: Values) -> dict[str, str]:

@@ -151,3 +151,13 @@ CATALOGUE = (
     ),
 )
 ENTRIES = {entry.address: entry for entry in CATALOGUE}
+# The one page that is no lesson: it strings the others' views together.
+LECTURES = Entry(
+    "lectures",
+    "Lectures",
+    "Your own",
+    "slideshow",
+    "Put views in order, present them with live sliders, and hand them out. A course is included.",
+)
+_LAST = max(i for i, entry in enumerate(CATALOGUE) if entry.section == LECTURES.section)
+MENU = (*CATALOGUE[: _LAST + 1], LECTURES, *CATALOGUE[_LAST + 1 :])

@@ -1,9 +1,10 @@
 """The one module that Streamlit's scripts import."""
 
+from qcore.pages.catalogue import START
 from qcore.ui.loading import load
 from qcore.ui.navigation import run_app
 
-__all__ = ["run_app", "show_page"]
+__all__ = ["run_app", "show_lectures", "show_page"]
 
 
 def show_page(address: str) -> None:
@@ -12,3 +13,11 @@ def show_page(address: str) -> None:
     from qcore.ui.page import show_lesson
 
     show_lesson(lesson)
+
+
+def show_lectures() -> None:
+    """Draw the page of lectures."""
+    load(START)  # and with it the frame, under the lock
+    from qcore.ui import lectures
+
+    lectures.show_lectures()

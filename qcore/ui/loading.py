@@ -39,7 +39,7 @@ def load(address: str) -> "Lesson":
 def _load_frame() -> None:
     from threadpoolctl import threadpool_limits
 
-    for module in ("qcore.ui.page", "scipy.linalg"):
+    for module in ("qcore.ui.page", "qcore.ui.lectures", "scipy.linalg"):
         import_module(module)
     # The matrices are small and visitors run side by side, so more threads only fight.
     threadpool_limits(1, user_api="blas")

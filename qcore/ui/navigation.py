@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from qcore.pages.catalogue import CATALOGUE
+from qcore.pages.catalogue import MENU
 from qcore.ui.home import show_home
 from qcore.ui.location import page_script
 from qcore.ui.scripts import PLOTLY_ROUTE, add_style, run_script
@@ -25,14 +25,14 @@ def base_address() -> str:
     """Return the server's address as this visitor's browser knows it, without the page."""
     address = (st.context.url or "http://localhost:8501").rstrip("/")
     head, _, last = address.rpartition("/")
-    return head if any(last == entry.address for entry in CATALOGUE) else address
+    return head if any(last == entry.address for entry in MENU) else address
 
 
 def _menu() -> StreamlitPage:
     # For a Material icon here, every visitor's browser would call on Google.
     st.set_page_config(page_icon=bundle.text("icon.svg"), layout="wide")
     sections = {"": [st.Page(show_home, title="Queuescope", icon=":material/home:", default=True)]}
-    for entry in CATALOGUE:
+    for entry in MENU:
         page = st.Page(
             page_script(entry.address), title=entry.title, icon=f":material/{entry.icon}:"
         )

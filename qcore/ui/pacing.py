@@ -19,7 +19,7 @@ _lane = threading.Lock()
 
 
 @contextmanager
-def paced(report: Callable[[float, str], None]) -> Iterator[Progress]:
+def paced(report: Callable[[float, str], object]) -> Iterator[Progress]:
     """Return a progress callback that lets only one long computation run at a time.
 
     ``report`` gets the share done and a caption. It may raise, to abandon the work.

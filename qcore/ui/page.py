@@ -14,6 +14,7 @@ from qcore.lessons.content import on_stage
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import first_chart, link, show
 from qcore.pages.catalogue import ENTRIES
+from qcore.ui.adding import show_adding
 from qcore.ui.blocks import show_blocks
 from qcore.ui.navigation import base_address
 from qcore.ui.pacing import paced
@@ -153,6 +154,7 @@ def _compute(state: PageState, place: DeltaGenerator) -> tuple[list[Block], str]
 def _show_tools(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
     _show_pin(state, blocks)
     st.button("Present", icon=":material/co_present:", on_click=state.set, args=("present", True))
+    show_adding(state)
     panel = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
     if panel.open:
         with panel, st.container(key="sharing"):

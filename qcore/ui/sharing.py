@@ -1,11 +1,9 @@
 """The Share panel: every figure and table as files, and the view as a link."""
 
 import base64
-import ipaddress
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
-from urllib.parse import urlsplit
 
 import streamlit as st
 
@@ -16,6 +14,7 @@ from qcore.charts.formatting import as_text, plain_text
 from qcore.charts.hiding import without_hidden
 from qcore.errors import QueueError
 from qcore.export.pdf import pdf_of
+from qcore.export.qr import qr_code, reach_note
 from qcore.lessons.content import encode
 from qcore.lessons.open_view import embed_code, file_name, link, snippet
 from qcore.lessons.uploads import File
@@ -130,7 +129,7 @@ def _link(state: PageState) -> None:
         lesson = load(other.page)
         values = lesson.settle(**other.settings)
     address = link(base_address(), lesson, values)
-    picture = _qr_code(address)
+    picture = qr_code(address)
     with st.container(horizontal=True, gap="xsmall", key="link"):
         with st.container():
             run_script("copy", key="copy", data={"label": "Copy link", "text": address})
@@ -146,26 +145,5 @@ def _link(state: PageState) -> None:
             else "The link carries your settings, but not your file or what came of it. It opens "
             "on the example."
         )
-    if _is_local(urlsplit(address).hostname or "localhost"):
-        st.caption(
-            "Others cannot reach this link, since it points at this computer alone. Start with "
-            "`--host 0.0.0.0` and open the page by this computer’s network address."
-        )
-
-
-def _is_local(host: str) -> bool:
-    try:
-        number = ipaddress.ip_address(host)
-    except ValueError:
-        return host == "localhost" or host.endswith(".localhost")
-    return number.is_loopback or number.is_unspecified
-
-
-def _qr_code(address: str) -> str | None:
-    import segno
-
-    try:
-        code = segno.make_qr(address, error="L", mask=2)  # trying all masks is most of the cost
-    except segno.DataOverflowError:
-        return None
-    return code.png_data_uri(scale=max(1000 // int(code.symbol_size()[0]), 1))
+    if note := reach_note(address):
+        st.caption(note)

@@ -25,9 +25,6 @@ def stamp(state: PageState, screen: str) -> dict[str, Any]:
 def show_stage_state(state: PageState, screen: str) -> None:
     """Describe the sliders, and listen for their moves. On a phone, one of them stands here."""
     key = f"moves-{state.lesson.address}"
-    if "_ticket" not in st.session_state:
-        st.session_state["_ticket"] = new_ticket()
-        pool.notice(st.session_state["_ticket"])
     lacks_plotly = bool((st.session_state.get(key) or {}).get("plotly"))
     told = stamp(state, screen) | {
         "page": state.lesson.address,
@@ -35,7 +32,7 @@ def show_stage_state(state: PageState, screen: str) -> None:
         "heard": state.heard,
         "follow": _how_to_follow(state),
         "route": f"{base_address()}/{VIEW_ROUTE}/{state.lesson.address}",
-        "ticket": st.session_state["_ticket"],
+        "ticket": ticket(),
         "plotlySent": lacks_plotly,
     }
     run_script(
@@ -47,6 +44,14 @@ def show_stage_state(state: PageState, screen: str) -> None:
     )
     if lacks_plotly:
         send_plotly()
+
+
+def ticket() -> str:
+    """Return this visitor's name on the route for figures."""
+    if "_ticket" not in st.session_state:
+        st.session_state["_ticket"] = new_ticket()
+        pool.notice(st.session_state["_ticket"])
+    return str(st.session_state["_ticket"])
 
 
 def _sliders(state: PageState) -> list[Sliding]:

@@ -1,4 +1,5 @@
-// A button that copies text, also over plain HTTP, where browsers withhold the clipboard API.
+// A button that copies text.
+import { copyText } from "./stage/clipboard.js";
 import { make } from "./stage/dom.js";
 
 /** @param {Component<{label: string, text: string}>} component */
@@ -6,16 +7,7 @@ export default function ({ data, parentElement }) {
   const row = parentElement.querySelector(".qs-buttons") ?? make("div", { class: "qs-buttons" });
   const button = make("button", {}, data.label);
   button.onclick = async () => {
-    let copied = true;
-    try {
-      await navigator.clipboard.writeText(data.text);
-    } catch {
-      const field = row.appendChild(make("textarea", {}, data.text));
-      field.select();
-      copied = document.execCommand("copy");
-      field.remove();
-      button.focus();
-    }
+    const copied = await copyText(data.text);
     button.textContent = copied ? "Copied" : "Select the text below and copy it";
     setTimeout(() => (button.textContent = data.label), 2500);
   };

@@ -8,10 +8,15 @@ type Figure = { data: Shape[]; layout: Layout };
 type Graph = HTMLElement & Figure & { on(event: string, act: (event: Shape) => unknown): void };
 type Picture = { figure: Figure; name: string; paper?: boolean }; // `name` is for its file
 
-// From lessons/content.py. A slider has either `marks` or a `step`.
+// From lessons/content.py. A slider has either `marks` or a `step`. `copy` keeps apart the ids of
+// like sliders on several slides.
 type SliderSpec = Record<"key" | "label" | "help", string> &
   Record<"low" | "high" | "seconds" | "step", number> &
-  Record<"folded" | "whole" | "speeds", boolean> & { marks?: number[]; strict?: boolean };
+  Record<"folded" | "whole" | "speeds", boolean> & {
+    marks?: number[];
+    strict?: boolean;
+    copy?: string;
+  };
 type TextItem = { kind: string; html: string };
 type FigureItem = {
   figure: Figure;
@@ -52,9 +57,21 @@ type Heading = {
   values: Dict<number> & { hide: string };
   fixed: string[][];
   widths: Dict<number>;
-  dark: Dict<string>;
+  dark: Dict<string> | null; // a slide is always light
   frames: Shape[];
 };
+
+// From lectures/slides.py: a lecture's text as HTML. `view` names a slide's figure, if it has one.
+type ShownSlide = Record<"title" | "caption" | "view", string> &
+  Record<"early" | "sentence", boolean> & { question: string | null; faults: string[] };
+type Shown = { title: string; introduction: string; slides: ShownSlide[] };
+// From ui/lectures.py: the same as Markdown, and what the sliders of each figure need.
+type Written = Record<"title" | "caption" | "link", string> &
+  Record<"early" | "sentence", boolean> & { question: string | null; source?: string };
+type Draft = { title: string; introduction: string; source?: string; slides: Written[] };
+type Live = Stamp & { page: string; sliders: SliderSpec[] };
+type Reading = { written: Draft; shown: Shown; live: (Live | null)[] };
+type Limits = { slides: number; characters: number };
 
 // From pages/search.py.
 type SearchEntry = Record<"title" | "kind" | "page" | "terms" | "text" | "href", string>;
@@ -63,5 +80,5 @@ type SearchIndex = { entries: SearchEntry[]; synonyms: string[][] };
 interface Window {
   queuescopeSearch?: { ask(): void; take(index: SearchIndex): void };
   Plotly: Record<"react" | "purge" | "toImage", (...given: unknown[]) => Promise<string>>;
-  queuescopeStage?: { push(place: Place): void; forgetRemoved?(): void };
+  queuescopeStage?: { push(place: Place): void; forgetRemoved?(): void; plotly?: Promise<boolean> };
 }

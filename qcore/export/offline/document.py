@@ -19,13 +19,14 @@ LARGEST = 9_900_000  # bytes: mail and learning platforms often stop at 10 MB
 SECONDS = 10.0
 
 # The policy forbids every request, so the file is the same with the network and without it.
+POLICY = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; \
+script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:; font-src data:">"""
 _PAGE = """<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; \
-script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:; font-src data:">
+{policy}
 <title>{title}</title>
 <style>{style}</style>
 {formulas}
@@ -67,9 +68,10 @@ def document(
         "summary": typeset.rich_html(lesson.summary),
         "source": typeset.rich_html(lesson.source),
         "tab": tab,
+        "policy": POLICY,
         "style": typeset.typeface_style() + bundle.text("stage.css", "offline.css"),
         "script": bundle.script("offline/document.js"),
-        "plotly": _plotly(),
+        "plotly": packed_plotly(),
     }
     formulas = f"<style>{typeset.style()}</style><script>{typeset.script()}</script>"
     room = LARGEST - len(_PAGE.format(**parts, formulas=formulas, frames="").encode())
@@ -86,5 +88,6 @@ def document(
 
 
 @cache
-def _plotly() -> str:
+def packed_plotly() -> str:
+    """Return Plotly's browser library, gzipped and in base64."""
     return base64.b64encode(gzip.compress(bundle.plotly(), 6, mtime=0)).decode()

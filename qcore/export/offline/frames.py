@@ -54,11 +54,12 @@ def precompute(
     seconds: float = 8.0,
     size: int = 7_000_000,
     progress: Progress = lambda share: None,
+    slide: bool = False,
 ) -> Frames:
     """Compute the open view at ``values``, and at as many stops of the sliders ``keys`` as fit.
 
     ``seconds`` is this thread's CPU time, and ``size`` the length of ``packed``. The view at
-    ``values`` is kept whatever it costs.
+    ``values`` is kept whatever it costs. ``slide`` is as for ``snapshot``.
     """
     offered = sliders_of(lesson, values)
     keys = main_sliders(lesson, values) if keys is None else keys
@@ -66,7 +67,7 @@ def precompute(
         has = f"Choose from {listed(list(offered))}" if offered else "It has none"
         raise InvalidInputError(f"This view has no slider {unknown[0]!r}. {has}.")
     sliders = [slider for key, slider in offered.items() if key in keys]
-    grid = _FrameGrid(lesson, values, sliders, seconds, size, progress)
+    grid = _FrameGrid(lesson, values, sliders, seconds, size, progress, slide)
     try:
         grid.refine()
     except _AbandonedError as stop:
@@ -93,6 +94,7 @@ class _FrameGrid:
     seconds: float
     size: int
     progress: Progress
+    slide: bool
 
     def __post_init__(self) -> None:
         self.stops: dict[str, list[float]] = {s.key: [self.values[s.key]] for s in self.sliders}
@@ -132,8 +134,8 @@ class _FrameGrid:
             "sliders": [described(s) | {"marks": sorted(self.stops[s.key])} for s in kept],
             "values": {key: self.values[key] for key in (*(s.key for s in kept), "hide")},
             "fixed": fixed_values(self.lesson, self.values, moving),
-            "widths": {name: canvas.width for name, canvas in CANVASES.items()},
-            "dark": dark_twins(),
+            "widths": {"projector": 0} if self.slide else {n: c.width for n, c in CANVASES.items()},
+            "dark": None if self.slide else dark_twins(),
         }
 
     def _has_room(self, growth: float) -> bool:
@@ -175,6 +177,6 @@ class _FrameGrid:
 
         watch(0)
         values = {**self.values, **dict(zip(self.stops, point, strict=True))}
-        frame = snapshot(self.lesson, values, watch)
+        frame = snapshot(self.lesson, values, watch, self.slide)
         self.has_formulas |= any(TAG in item.get("html", "") for item in frame.get("items", ()))
         return self.pack.add(frame)

@@ -7,7 +7,7 @@ from typing import Any
 from qcore._util.progress import Progress
 from qcore.charts.axes import extents
 from qcore.charts.blocks import Block
-from qcore.charts.canvas import SCREENS, SLIDE
+from qcore.charts.canvas import PROJECTOR, SCREENS, SLIDE, Canvas
 from qcore.charts.chart import Chart
 from qcore.charts.exports import description
 from qcore.charts.render import specification
@@ -23,11 +23,17 @@ from qcore.lessons.open_view import file_name, show
 CANVASES = {name: SCREENS[name] for name in ("laptop", "tablet", "phone")}  # the widest first
 
 
-def snapshot(lesson: Lesson, values: Values, progress: Progress) -> dict[str, Any]:
-    """Render the view's ``items``, without its widgets, or else return its ``refusal``."""
+def snapshot(
+    lesson: Lesson, values: Values, progress: Progress, slide: bool = False
+) -> dict[str, Any]:
+    """Render the view's ``items``, without its widgets, or else return its ``refusal``.
+
+    A ``slide`` has the main figure alone, laid out for a projector.
+    """
+    canvases = {"projector": PROJECTOR} if slide else CANVASES | {"slide": SLIDE}
 
     def blocks(changes: Values) -> Sequence[Block]:
-        page = {**values, **changes, "present": False}
+        page = {**values, **changes, "present": slide}
         return on_stage(show(lesson, page, progress), lesson, page)
 
     items: list[Item] = []
@@ -37,7 +43,7 @@ def snapshot(lesson: Lesson, values: Values, progress: Progress) -> dict[str, An
                 others = [blocks(scales)[place] for scales in _other_scales(block)]
                 name = file_name(lesson, values, sum("scales" in item for item in items))
                 rescaled = [other for other in others if isinstance(other, Chart)]
-                items.append(_figure(block, rescaled) | {"name": name})
+                items.append(_figure(block, rescaled, canvases) | {"name": name})
             items += text_items(block, points=True, remark_html=rich_html)
     except QueueError as refusal:
         return {"refusal": str(refusal)}
@@ -50,9 +56,8 @@ def _other_scales(chart: Chart) -> Iterator[Values]:
         yield {f"{which}scale": "linear" if log else "log" for which, log in flipped}
 
 
-def _figure(chart: Chart, rescaled: Sequence[Chart]) -> Item:
+def _figure(chart: Chart, rescaled: Sequence[Chart], canvases: dict[str, Canvas]) -> Item:
     """Lay a chart out for each scale and screen. ``shades`` maps its heat colours to dark."""
-    canvases = CANVASES | {"slide": SLIDE}
     boxes = chart.as_flow[0] if chart.as_flow else ()
     return {
         "scales": [

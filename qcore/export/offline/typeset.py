@@ -17,7 +17,8 @@ from markdown_it.rules_inline import StateInline
 from qcore.errors import NotAvailableError
 
 TAG = "<qs-math"  # HTML without this needs neither the script nor the style
-_FORMULA = re.compile(r"(\$\$?)((?:\\.|[^\\$])+)\1", re.DOTALL)
+# As in Pandoc, "$5 or $10" holds no formula.
+_FORMULA = re.compile(r"(\$\$?)((?:\\.|[^\\$])++)(?:(?<=\S)|(?=\$\$))\1(?!\d)", re.DOTALL)
 _PLUGIN = "js/rehype-katex.*.js"
 _KATEX = re.compile(
     r"(?:import[^;]*;)*(?P<body>.*?[ ,](?P<name>[\w$]+)=)"
@@ -41,9 +42,9 @@ def formula_html(latex: str, display: bool = True) -> str:
     return f"{TAG}{' display' if display else ''}>{escape(latex.strip())}</qs-math>"
 
 
-def rich_html(text: str) -> str:
+def rich_html(text: str, inline: bool = False) -> str:
     """Render Markdown with ``$…$`` and ``$$…$$``. HTML and an escaped dollar stay text."""
-    html: str = _MARKDOWN.render(text)
+    html: str = _MARKDOWN.renderInline(text) if inline else _MARKDOWN.render(text)
     return html
 
 
@@ -108,5 +109,5 @@ def _formula(state: StateInline, silent: bool) -> bool:
     return True
 
 
-_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image").enable("table")
 _MARKDOWN.inline.ruler.before("escape", "formula", _formula)

@@ -33,6 +33,13 @@ class Frame:
         """A file's URL with its checksum, so that no browser mixes two versions of the site."""
         return f"{name}?v={zlib.crc32(self.files[name]):x}"
 
+    def assets(self, styles: Sequence[str], scripts: Sequence[str]) -> list[str]:
+        """Write the tags that load these style sheets and scripts."""
+        return [
+            *(f'<link rel="stylesheet" href="{self.address(f"assets/{n}.css")}">' for n in styles),
+            *(f'<script defer src="{self.address(f"assets/{n}.js")}"></script>' for n in scripts),
+        ]
+
     def page(self, entry: Entry | None, body: str, figures: bool) -> bytes:
         """Wrap ``body`` as a lesson's HTML page, or with no ``entry`` as the home page."""
         styles = ["site", *(["formulas"] if entry else [])]
@@ -41,8 +48,7 @@ class Frame:
             f"<title>{f'{escape(entry.title)} · ' if entry else ''}Queuescope</title>",
             f'<meta name="generator" content="Queuescope {__version__}">',
             f'<link rel="icon" href="{picture("icon.svg")}">',
-            *(f'<link rel="stylesheet" href="{self.address(f"assets/{n}.css")}">' for n in styles),
-            *(f'<script defer src="{self.address(f"assets/{n}.js")}"></script>' for n in scripts),
+            *self.assets(styles, scripts),
         ]
         lines = [
             '<!doctype html>\n<html lang="en-GB"><head><meta charset="utf-8">',

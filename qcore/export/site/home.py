@@ -10,6 +10,7 @@ from qcore.pages.home import gallery_html, glossary_html
 _BLURBS = {
     "calculator": "The waits and lengths of some typical queues, with a diagram and the working.",
     "your_data": "Follow an example log of a queue to a fitted model, and try out changes.",
+    "lectures": "Twelve lectures for a term, with working sliders.",
     "exercises": "Problems on every topic, with worked solutions and new numbers to try.",
 }
 _ONLY_THERE = (

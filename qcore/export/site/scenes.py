@@ -15,6 +15,7 @@ from qcore.lessons.lesson import Lesson
 from qcore.pages.catalogue import lesson_at
 
 LARGEST = 1_500_000  # characters in one grid, which a phone must fetch when its tab opens
+_SLIDE = 200_000  # and in that of a slide, since a lecture's page holds all of its own
 _FEWEST = 48  # frames for three sliders. With fewer, two finer sliders teach more.
 
 
@@ -24,7 +25,7 @@ class Scene:
 
     page: str
     key: str
-    kind: Literal["tab", "preset", "prompt", "preset's tab", "example"]
+    kind: Literal["tab", "preset", "prompt", "preset's tab", "example", "slide"]
     settings: Values
     weight: float
     example: str = ""  # the key of a preset that stays as the visitor goes from tab to tab
@@ -65,6 +66,10 @@ def scenes_of(lesson: Lesson) -> Iterator[Scene]:
 def compute(scene: Scene, seconds: float) -> Computed:
     """Compute a scene's grid. A preset or prompt keeps one slider, and an animation two."""
     lesson = lesson_at(scene.page)
+    if scene.kind == "slide":
+        values = dict(scene.settings)
+        keys = main_sliders(lesson, values)[:2]
+        return Computed(precompute(lesson, values, keys, seconds, _SLIDE, slide=True).packed, "")
     values, blocks = _opening(lesson, scene)
     animated = any(slider.speeds for slider in sliders_of(lesson, values).values())
     keys = main_sliders(lesson, values)[: 1 if scene.kind != "tab" else 2 if animated else None]

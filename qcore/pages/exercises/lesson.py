@@ -183,6 +183,7 @@ LESSON = Lesson(
             0,
             10**9,
             help="Another seed gives other problems. For a test, choose one that nobody can guess.",
+            secret=True,
         ),
         Number(
             "edition",

@@ -2,8 +2,9 @@
 
 import time
 
-from qcore.charts.canvas import canvas_named
+from qcore.charts.canvas import PROJECTOR, canvas_named
 from qcore.errors import QueueError
+from qcore.lectures.slides import slide_items
 from qcore.lessons.content import encode, on_stage, parts
 from qcore.lessons.lesson import Lesson
 from qcore.lessons.open_view import show
@@ -36,6 +37,8 @@ def answer(lesson: Lesson, address: dict[str, str]) -> Reply:
 
     try:
         with paced(report) as progress:
+            if canvas is PROJECTOR:
+                return 200, encode({"parts": [slide_items(lesson, values, progress)]})
             blocks = on_stage(show(lesson, values, progress), lesson, values)
     except QueueError as error:
         return message(422, str(error))

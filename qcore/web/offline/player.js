@@ -19,14 +19,15 @@ export class Player {
     this.values = opening;
     this.onChange = onChange;
     this.hidden = new Set(hide.split(",").filter(Boolean));
-    this.sliders = heading.sliders.map((about) => new Slider({ ...about, strict: true }, this));
+    const own = { strict: true, copy: heading.dark ? "" : `-${Math.random()}` };
+    this.sliders = heading.sliders.map((about) => new Slider({ ...about, ...own }, this));
     this.content = new Content({
       toggle: (key) => this.toggle(key),
       set: (key, scale) => {
         this.scales[key[0]] = scale === "log";
         this.draw();
       },
-      picture: async (plot) => this.picture({ ...plot.item }),
+      picture: heading.dark ? async (plot) => this.picture({ ...plot.item }) : undefined,
     });
     this.status = make("p", { class: "qs-status", role: "status" });
     this.view = make("div", { class: "qs-view" }, this.status, this.content.element);
@@ -130,7 +131,7 @@ export class Player {
     const { log, extents, slide, [screen]: laidOut } = layouts.find(wanted) ?? layouts[0];
     const figure = read(laidOut);
     hideCurves(figure, this.hidden);
-    if (this.dark.matches) darken(figure, { ...item.shades, ...heading.dark });
+    if (this.dark.matches && heading.dark) darken(figure, { ...item.shades, ...heading.dark });
     const revision = JSON.stringify([place, log, [...this.hidden], screen, this.dark.matches]);
     return { ...item, figure, revision, log, extents: read(extents), slide };
   }

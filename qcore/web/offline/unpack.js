@@ -2,11 +2,11 @@
 import { gunzip } from "../stage/gunzip.js";
 
 /** Gives the text that was gzipped and put in base64. @param {string} base64 */
-export function decode(base64) {
+export function decode(base64, most = Infinity) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return gunzip(bytes);
+  return gunzip(bytes, most);
 }
 
 /** Gives the heading, `open`, which follows one reference, and `read`, which follows them all and

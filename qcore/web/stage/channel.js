@@ -8,6 +8,8 @@ const REOPEN_AFTER = 5000;
 
 export class Channel {
   opened = 0;
+  /** @type {Promise<unknown>} */
+  last = Promise.resolve();
 
   /** @param {string} route @param {string} ticket */
   constructor(route, ticket) {
@@ -36,6 +38,13 @@ export class Channel {
     const closed = socket && socket.readyState > WebSocket.OPEN;
     if (closed && performance.now() > opened + REOPEN_AFTER) this.open();
     return this.overHttp(query);
+  }
+
+  /** The same, for a channel that several views share. @param {string} query */
+  inTurn(query) {
+    const asked = this.last.then(() => this.ask(query));
+    this.last = asked.catch(() => {});
+    return asked;
   }
 
   /** @param {WebSocket} socket @param {string} query */

@@ -8,6 +8,15 @@ export function make(tag, attributes = {}, ...children) {
   return element;
 }
 
+/** Makes a button. A `hint` is its tooltip, and the name of one that shows a single sign.
+ * @param {string} label @param {() => unknown} act */
+export function button(label, act, hint = "") {
+  const element = make("button", { type: "button", ...(hint && { title: hint }) }, label);
+  if (hint && label.length === 1) element.setAttribute("aria-label", hint);
+  element.onclick = () => act();
+  return element;
+}
+
 /** Runs a script, and gives its element once it has loaded or failed. @param {string} src */
 export async function loadScript(src) {
   const script = document.head.appendChild(make("script", { src }));

@@ -1,6 +1,6 @@
 /** Decompresses text. A Response would be shorter, but lets the browser draw a frame meanwhile.
- * @param {Uint8Array} bytes */
-export async function gunzip(bytes) {
+ * It stops once it has more than `most` characters. @param {Uint8Array} bytes */
+export async function gunzip(bytes, most = Infinity) {
   const packed = new ReadableStream({
     start(controller) {
       controller.enqueue(bytes);
@@ -11,7 +11,7 @@ export async function gunzip(bytes) {
   const decoder = new TextDecoder();
   for (let text = ""; ; ) {
     const { done, value } = await reader.read();
-    if (done) return text;
+    if (done || text.length > most) return text;
     text += decoder.decode(value, { stream: true });
   }
 }

@@ -11,7 +11,7 @@ const HEADROOM = [0.3, 0.6, 1];
 /** @typedef {object} Look What a figure's own controls do.
  * @property {(key: string) => void} toggle Hides or shows a curve.
  * @property {(key: string, scale: string) => void} set Switches an axis's scale.
- * @property {(plot: Plot) => Promise<Picture>} picture Gives what Copy image takes. */
+ * @property {(plot: Plot) => Promise<Picture>} [picture] Gives what Copy image takes, if offered. */
 
 export class Plot {
   graph = /** @type {Graph} */ (/** @type {HTMLElement} */ (make("div")));
@@ -32,7 +32,8 @@ export class Plot {
       return { which, button };
     });
     const buttons = [this.unzoom, ...this.switches.map(({ button }) => button)];
-    const copy = copyImageButton(() => look.picture(this));
+    const { picture } = look;
+    const copy = picture ? copyImageButton(() => picture.call(look, this)) : [];
     this.picture = make("div", { role: "img" }, this.graph);
     const tools = make("div", { class: "qs-plot-tools" }, ...buttons, ...copy);
     // After each change, Streamlit's tab searches its content for the first thing that takes focus.

@@ -17,7 +17,7 @@ export class Slider {
     this.about = about;
     this.listener = listener;
     const { key, label, help, low, high, marks, step } = about;
-    const id = `qs-slider-${key}`;
+    const id = `qs-slider-${key}${about.copy ?? ""}`;
     const track = marks ? { min: 0, max: marks.length - 1 } : { min: low, max: high, step };
     this.range = make("input", { type: "range", id, ...track });
     this.field = make("input", { type: "number", step: "any", "aria-label": `Type ${label}` });

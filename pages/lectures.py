@@ -1,0 +1,3 @@
+from qcore.ui.entry import show_lectures
+
+show_lectures()

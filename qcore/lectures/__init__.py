@@ -1,0 +1,1 @@
+"""Lectures: views and text in order, kept as one Markdown file."""
