@@ -10,6 +10,7 @@ import pytest
 
 import qcore
 from qcore.cli import main
+from qcore.lectures.course import course
 from qcore.pages.catalogue import CATALOGUE, lesson_at
 
 ROOT = Path(__file__).parents[1]
@@ -60,6 +61,9 @@ def test_links_to_the_dashboard_draw_and_say_what_is_quoted_after_them(name):
         if quote:
             assert quote in said
             continue
+        if page == "lectures":
+            assert not query or query.removeprefix("course=") in course()
+            continue
         lesson = lesson_at(page)
         values, notices = lesson.read(dict(parse_qsl(query)))
         blocks = lesson.blocks(values)
@@ -69,7 +73,8 @@ def test_links_to_the_dashboard_draw_and_say_what_is_quoted_after_them(name):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_between_pages_lead_somewhere(name):
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[name]):
+    prose = re.sub(r"```.*?```", "", PAGES[name], flags=re.DOTALL)
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         target = (ROOT / name).parent / file if file else ROOT / name
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), (file, anchor)
@@ -101,3 +106,11 @@ def test_the_manual_names_all_that_is_public_and_imports_nothing_else():
     assert [name for name in qcore.__all__ if not re.search(rf"[`.]{name}\b", manual)] == []
     assert all(getattr(qcore, name) for name in qcore.__all__)
     assert re.findall(r">>> from qcore\.\S+", manual) == []
+
+
+def test_the_plan_for_a_term_lists_the_course():
+    for name, text in course().items():
+        title = text.partition("\n")[0].removeprefix("# ")
+        assert (
+            f"[{title}](http://localhost:8501/lectures?course={name})" in PAGES["docs/teaching.md"]
+        )

@@ -49,7 +49,7 @@ PRESENTING = {
     "desktop": Canvas(1310, 1000, 27),
 }
 # A lecture's figure, which the browser enlarges to fill its place on any projector.
-PROJECTOR = Canvas(680, 450, 15)
+PROJECTOR = Canvas(700, 470, 15)
 # Saved at twice this size: 1920 × 1080, with type 32 pixels high. A saved picture cannot load
 # the page's own typeface, so it is laid out in one that every computer has.
 SLIDE = Canvas(960, 540, 16, typeface="Arial, 'Liberation Sans', Helvetica, sans-serif")

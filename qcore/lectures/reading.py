@@ -60,12 +60,15 @@ class Lecture:
 
 
 def read_file(path: Path) -> Lecture:
-    """Read the lecture in a UTF-8 file."""
+    """Read the lecture in a file as editors save it: UTF-8, UTF-16 or else Windows-1252."""
     try:
-        with path.open(encoding="utf-8-sig") as file:
-            return read_lecture(file.read(LARGEST + 1))
-    except UnicodeDecodeError:
-        raise InvalidInputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+        with path.open("rb") as file:
+            content = file.read(4 * LARGEST + 8)
+        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        try:
+            return read_lecture(content.decode("utf-16" if wide else "utf-8"))
+        except UnicodeDecodeError:
+            return read_lecture(content.decode("cp1252", errors="replace"))
     except OSError as error:
         raise InvalidInputError(f"{path} cannot be read: {error.strerror}.") from None
 
@@ -75,7 +78,7 @@ def read_lecture(text: str, load: Loader = lesson_at) -> Lecture:
     if len(text) > LARGEST:
         raise TooLargeError(f"A lecture holds at most {LARGEST:,} characters. Split it in two.")
     if "\0" in text:
-        raise InvalidInputError("This is not UTF-8 text. Save the lecture as Markdown, in UTF-8.")
+        raise InvalidInputError("This is not a text file. Save the lecture as Markdown, in UTF-8.")
     groups: list[list[Line]] = [[]]
     for line in _lines(text):
         if _heading(line)[0] == 2:

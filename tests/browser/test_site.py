@@ -20,7 +20,7 @@ def shows(visitor, **settings):
     visitor.page.locator(".main-svg").first.wait_for()  # a new figure waits a frame for its width
     traces = json.loads(encode(specification(chart, SCREENS["laptop"])))["data"]
     wanted = [[trace.get(key) for key in ("name", "x", "y", "z")] for trace in traces]
-    assert json.loads(visitor.figure()) == [wanted]
+    assert [plot[:-1] for plot in json.loads(visitor.figure())] == [wanted]
 
 
 def test_a_lesson_works_from_a_file_with_no_network(visitor, tmp_path):

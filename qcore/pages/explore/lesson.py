@@ -168,6 +168,7 @@ LESSON = Lesson(
                 "x": "servers",
                 "by": "arrival_rate",
                 "each": "2, 5, 10",
+                "x_from": 1,
                 "x_to": 25,
             },
         ),

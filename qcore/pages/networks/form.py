@@ -126,8 +126,8 @@ CHANGES = (
         _names,
         help="“The bottleneck” is that of the tables, before any change.",
     ),
-    Slider("speed", "Its speed (×)", 1.0, 0.5, 3, 0.05, help="2 halves its service times."),
-    Slider("extra", "Its extra servers", 0, 0, 10),
+    Slider("speed", "Station’s speed (×)", 1.0, 0.5, 3, 0.05, help="2 halves its service times."),
+    Slider("extra", "Station’s extra servers", 0, 0, 10),
 )
 UNIT = Choice(
     "unit", "Unit of time", "min", {"s": "Seconds", "min": "Minutes", "h": "Hours"}, folded=True

@@ -2,7 +2,7 @@
 import { find, findAll, make } from "../stage/dom.js";
 
 // Pixels: the width for which the server lays a figure out, and the most to which it is stretched.
-const [NARROWEST, WIDEST] = [680, 1000];
+const [NARROWEST, WIDEST] = [700, 1040];
 const SMALLEST = 0.42; // of the size that would fill the width. What is longer still scrolls.
 
 /** @typedef {{ready?: Promise<unknown>, link?(): string, remove(): void}} SlideView

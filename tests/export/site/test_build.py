@@ -9,7 +9,8 @@ from qcore.cli import main
 from qcore.export.offline.typeset import formula_html, rich_html
 from qcore.export.site import build
 from qcore.export.site.scenes import Computed, compute, scenes_of
-from qcore.pages.catalogue import CATALOGUE, lesson_at
+from qcore.lectures.course import course
+from qcore.pages.catalogue import CATALOGUE, MENU, lesson_at
 from qcore.pages.exercises.topics.registry import KINDS
 
 
@@ -29,9 +30,10 @@ def site(tmp_path_factory):
 
 def test_every_address_leads_into_the_folder(site):
     pages = {path.stem: path.read_text("utf-8") for path in site.glob("*.html")}
-    assert set(pages) == {"index", *(entry.address for entry in CATALOGUE)}
-    for text in pages.values():
-        assert "What only the full dashboard can do" in text
+    lectures = {f"lecture-{name}" for name in course()}
+    assert set(pages) == {"index", *(entry.address for entry in MENU), *lectures}
+    for name, text in pages.items():
+        assert name in lectures or "What only the full dashboard can do" in text
         for address in re.findall(r'(?:href|src|data-file)="(?!data:)([^"]*)"', text):
             if address.startswith("#"):
                 assert f'id="{address[1:]}"' in text

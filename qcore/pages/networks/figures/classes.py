@@ -74,8 +74,7 @@ def _verdict(mix: Mix, frame: pd.DataFrame, here: Evaluation) -> str:
     )
     if ends[0] == ends[1]:
         return f"{now} At both ends of the curves it is {ends[0]}."
-    least = f"With the least of {as_text(mix.first)} it is {ends[0]}"
-    return f"{now} {least}, and with the most it is {ends[1]}."
+    return f"{now} At the left end of the curves it is {ends[0]}, and at the right end {ends[1]}."
 
 
 def class_table(here: Evaluation, rough: Evaluation, unit: str) -> Table:
