@@ -6,6 +6,7 @@ python run.py test [pytest options]    the tests; with --quick, about a minute's
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -19,12 +20,17 @@ OLDEST_PYTHON = (3, 11)
 
 def install(*lists: str) -> None:
     """Make the environment if needed, and install each list that is new or has changed."""
-    if not PYTHON.exists() or not list(PYTHON.parent.glob("pip*")):
+    made_by, this = ENVIRONMENT / "python.used", f"{sys.version_info[:2]} {platform.machine()}"
+    another = made_by.exists() and made_by.read_text() != this
+    if os.name != "nt" and not made_by.exists():
+        another = not (ENVIRONMENT / "lib" / "python{}.{}".format(*sys.version_info)).exists()
+    if another or not PYTHON.exists() or not list(PYTHON.parent.glob("pip*")):
         print("Making a virtual environment in .venv ...", flush=True)
         try:
-            venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+            venv.create(ENVIRONMENT, clear=another, with_pip=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Could not make .venv: {error}\nOn Debian or Ubuntu, install python3-venv.")
+    made_by.write_text(this)
     for name in lists:
         stamp = ENVIRONMENT / f"{name}.installed"
         digest = hashlib.sha256((ROOT / name).read_bytes()).hexdigest()
@@ -32,8 +38,23 @@ def install(*lists: str) -> None:
             print(f"Installing {name}; the first time takes a minute or two ...", flush=True)
             # An older wheel is better than a newer release that needs a compiler.
             if call("pip", "install", "--quiet", "--prefer-binary", "-r", str(ROOT / name)):
-                sys.exit(f"Could not install {name}. Check the network and run this again.")
+                sys.exit(f"Could not install {name}. {likely_cause()}")
             stamp.write_text(digest)
+
+
+def likely_cause() -> str:
+    """Say why pip may have failed: some computers have no wheels of Numba or PyArrow."""
+    machine, mac = platform.machine().lower(), platform.mac_ver()[0]
+    if mac and int(mac.split(".")[0]) < 12:
+        return "Its libraries need macOS 12 or later. Update macOS, or use another computer."
+    if mac and machine == "x86_64" and sys.version_info >= (3, 14):
+        return "On an Intel Mac, Numba needs Python 3.11 to 3.13. Run this with one of those."
+    if sys.platform == "win32" and "arm64" in sys.version.lower():
+        return "Its libraries have no wheels for ARM Python. Run this with Python for x64."
+    return (
+        "If pip found no matching version or tried to compile, run this with a 64-bit Python 3.12 "
+        "or 3.13. Otherwise check the network and run it again."
+    )
 
 
 def call(module: str, *arguments: str, folder: "Path | None" = None) -> int:

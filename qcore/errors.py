@@ -221,3 +221,12 @@ class TooLargeError(NotAvailableError):
     Traceback (most recent call last):
     qcore.errors.TooLargeError: The service law 'H500' has more than 100 phases. Give fewer.
     """
+
+
+def lost_to_rounding() -> TooLargeError:
+    """Return the refusal of a method whose arithmetic has broken down."""
+    return TooLargeError(
+        "The times in this model differ so much in scale that rounding would spoil the exact "
+        "answer.",
+        "Bring them closer together",
+    )

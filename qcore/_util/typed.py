@@ -70,6 +70,16 @@ def numbers(name: str, text: str, unit: str = "") -> list[float]:
         raise InvalidInputError(f"In “{name}”, {error}") from None
 
 
+def require_clear_list(name: str, text: str) -> None:
+    """Refuse a list such as "1,5", which may be one number or two."""
+    if found := re.fullmatch(r"\s*(\d+),(\d+)\s*", text):
+        first, second = found.groups()
+        raise UnclearError(
+            f"In “{name}”, is {shown(text.strip())} one number or two?",
+            f"Type {first}.{second} for one, or “{first}, {second}” with a space for two",
+        )
+
+
 def plain(text: str) -> str:
     """Return the text in lower case, with single spaces, and with ½, ×10³ and − spelled out."""
     text = re.sub(r"(?<=\d)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text).translate(_PLAIN)

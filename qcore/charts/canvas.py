@@ -44,7 +44,7 @@ SCREENS = {
 }
 # When presenting, ``canvas_named`` replaces these heights with that of the window.
 PRESENTING = {
-    "tablet": Canvas(480, 700, 14),
+    "tablet": Canvas(640, 700, 16),
     "laptop": Canvas(930, 700, 19),
     "desktop": Canvas(1310, 1000, 27),
 }
@@ -74,5 +74,5 @@ def canvas_named(name: str) -> Canvas:
         )
     size, dark = found[1], found[2] == "dark"
     if found[3] and size in PRESENTING:
-        return replace(PRESENTING[size], dark=dark, height=int(found[3]) - 40)
+        return replace(PRESENTING[size], dark=dark, height=int(found[3]) - 50)
     return replace(SCREENS[size], dark=dark)

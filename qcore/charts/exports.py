@@ -114,8 +114,15 @@ def _series_data(panel: Panel, series: Series) -> pd.DataFrame:
     }
     for which, axis in (("x", panel.x), ("y", panel.y)):
         if axis.ticks and not axis.log:  # positions that stand for something else
-            columns[f"{which}_label"] = [axis.ticks.get(at, "") for at in np.ravel(columns[which])]
-    return pd.DataFrame({key: unescape(plain_text(text)) for key, text in names.items()} | columns)
+            labels = {at: _words(label) for at, label in axis.ticks.items()}
+            columns[f"{which}_label"] = [labels.get(at, "") for at in np.ravel(columns[which])]
+        elif np.asarray(columns[which]).dtype.kind in "UO":
+            columns[which] = [_words(at) if isinstance(at, str) else at for at in columns[which]]
+    return pd.DataFrame({key: _words(text) for key, text in names.items()} | columns)
+
+
+def _words(text: str) -> str:
+    return unescape(plain_text(text).replace("<br>", " "))
 
 
 def description(block: Chart | Table) -> str:

@@ -1,6 +1,9 @@
 """Draw the curves of pinned settings faintly under the current ones."""
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from qcore.charts.chart import Axis, Chart, Panel, Series
 
@@ -34,11 +37,35 @@ def _titles(panel: Panel) -> tuple[str, str, str]:
 def _overlaid(panel: Panel, earlier: Panel | None) -> Panel:
     if earlier is None or not _can_overlay(panel):
         return panel
-    ghosts = [_ghost(series) for series in earlier.series if series.kind != "band"]
+    ghosts = [
+        _ghost(_moved(series, earlier, panel)) for series in earlier.series if series.kind != "band"
+    ]
     x, y = _widened(panel.x, earlier.x), _widened(panel.y, earlier.y)
     bars = [series for series in panel.series if series.kind == "bars"]
     others = [series for series in panel.series if series.kind != "bars"]
     return replace(panel, x=x, y=y, series=[*bars, *ghosts, *others])
+
+
+def _moved(series: Series, earlier: Panel, panel: Panel) -> Series:
+    """Put pinned bars and markers under their own labels, where the categories have changed."""
+    for which in "xy":
+        before, now = (_categories(getattr(each, which)) for each in (earlier, panel))
+        if before and now and before != now and series.kind in ("bars", "markers"):
+            places = {name: place for place, name in now.items()}
+            moved = [
+                places.get(before.get(np.round(at), ""), np.nan) + at - np.round(at)
+                for at in getattr(series, which)
+            ]
+            changes: dict[str, Any] = {which: np.array(moved)}
+            series = replace(series, **changes)
+    return series
+
+
+def _categories(axis: Axis) -> dict[float, str]:
+    """Return the first line of each label of an axis whose ticks stand at 0, 1, 2 and so on."""
+    ticks = axis.ticks or {}
+    counted = sorted(ticks) == list(range(len(ticks)))
+    return {at: label.partition("<br>")[0] for at, label in ticks.items()} if counted else {}
 
 
 def _ghost(series: Series) -> Series:

@@ -23,8 +23,11 @@ def _serve(options: argparse.Namespace) -> None:
 
     wanted()  # refuses a bad number in one line, before Streamlit starts
     settings = server_settings(options.host, options.port)
-    if not settings["server.address"].startswith("unix://"):
-        _check_address(settings["server.address"], settings.get("server.port"))
+    if settings["server.address"].startswith("unix://"):
+        raise InvalidInputError(
+            "The dashboard cannot listen on a Unix socket.", "Use --host 127.0.0.1 and a --port"
+        )
+    _check_address(settings["server.address"], settings.get("server.port"))
     launch(settings)
 
 

@@ -70,7 +70,7 @@ def parts(blocks: Sequence[Block], canvas: Canvas, points: bool) -> list[list[It
 
 def described(slider: Sliding) -> dict[str, Any]:
     """Return the properties from which the browser draws a slider."""
-    names = ("key", "label", "help", "folded", "low", "high", "whole", "seconds", "speeds")
+    names = ("key", "label", "help", "unit", "folded", "low", "high", "whole", "seconds", "speeds")
     track = "marks" if isinstance(slider, Steps) else "step"
     return {name: getattr(slider, name) for name in (*names, track)}
 

@@ -124,7 +124,7 @@ class Number(Numeric):
         return self.counts or super().whole
 
     def parse(self, text: str) -> Any:
-        return None if self.blank and not text else super().parse(text)
+        return None if self.blank and not text.strip() else super().parse(text)
 
     def spell(self, value: Any) -> str:
         return "" if value is None else super().spell(value)
@@ -199,6 +199,7 @@ class Text(Control):
     suggestions: Mapping[str, str] | None = None
     longest: int = 2000
     multiline: bool = False
+    numbers: bool = False  # whether it is a list of them
     hint: str | None = None  # shown while the field is empty
     starters: Mapping[str, str] | None = None
     preview: Callable[[str], str] | None = None

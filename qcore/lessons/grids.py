@@ -87,6 +87,7 @@ class TableInput(Control):
     def rows(self, text: str) -> list[dict[str, Any]]:
         """Check the cells, and return each row that is not empty as a dict by column key."""
         table = [(place, row) for place, row in enumerate(self.cells(text), 1) if any(row)]
+        table = [(place, row) for place, row in table if not self._is_heading(row)]
         if len(table) > self.most:
             raise InvalidInputError(
                 f"“{self.label}” has {len(table):,} rows, but takes at most {self.most:,}. Delete "
@@ -120,6 +121,10 @@ class TableInput(Control):
         for line in filter(str.strip, lines.replace("\0", "").splitlines()):
             unquoted = re.sub(r'"[^"]*"', "", line)
             mark = next((mark for mark in "\t;" if mark in unquoted), ",")
+            if (
+                mark == "," and ", " in unquoted
+            ):  # then a bare comma between digits is a decimal one
+                line = re.sub(r'("[^"]*")|(?<![^ ,])(\d+,\d+)(?![^ ,])', _quoted, line)
             try:
                 rows.append(next(csv.reader([line], delimiter=mark, skipinitialspace=True)))
             except csv.Error:  # a cell of enormous length, which ``parse`` refuses
@@ -129,9 +134,12 @@ class TableInput(Control):
         return self.text(rows)
 
     def _is_heading(self, row: Sequence[str]) -> bool:
-        pairs = zip(_trimmed([cell.strip().casefold() for cell in row]), self.columns, strict=False)
-        named = [cell in (column.key, column.title.casefold()) for cell, column in pairs]
-        return len(named) > 1 and all(named)
+        """Return whether a row names its columns: all of them, or one that holds numbers."""
+        cells = _trimmed([cell.strip().casefold() for cell in row])
+        pairs = zip(cells, self.columns, strict=False)
+        named = [column for cell, column in pairs if cell in (column.key, column.title.casefold())]
+        numeric = any(column.kind != "text" for column in named)
+        return len(named) == len(cells) > 1 or (numeric and not any(map(typed.readings, cells)))
 
     def _row(self, place: int, cells: Sequence[str]) -> dict[str, Any]:
         if len(cells) > len(self.columns):
@@ -151,6 +159,10 @@ class TableInput(Control):
                     f"In row {place} of “{self.label}”, “{column.title}” is {found}. {remedy}"
                 ) from None
         return row
+
+
+def _quoted(found: re.Match[str]) -> str:
+    return found[1] or f'"{found[2]}"'
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import inspect
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -166,6 +166,14 @@ class Lesson:
         tabs = Choice("view", "Tab", self.default_view or self.views[0].key, labels)
         return {control.key: control for control in (tabs, *self.controls, *_FRAME)}
 
+    def reader(self, key: str, values: Values) -> Control:
+        """Return the control that reads ``key``. A number has the unit chosen in "KEY_unit"."""
+        control, menu = self.parameters[key], self.parameters.get(f"{key}_unit")
+        if isinstance(control, Number) and isinstance(menu, Choice):
+            unit = values.get(menu.key)
+            return replace(control, unit=str(unit) if unit in menu.options else menu.default)
+        return control
+
     def view(self, values: Values) -> View:
         """Return the open view."""
         return next(view for view in self.every_view if view.key == values["view"])
@@ -191,7 +199,7 @@ class Lesson:
             return self.settle(**self.opening), []
         values, notices = {}, []
         for key in filter(self.parameters.__contains__, address):
-            control = self.parameters[key]
+            control = self.reader(key, address)
             try:
                 values[key] = control.parse(address[key])
             except InvalidInputError as error:

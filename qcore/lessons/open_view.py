@@ -58,7 +58,11 @@ def file_name(lesson: Lesson, values: Values, index: int = 0, table: bool = Fals
     if table or index:
         words.append(f"{'table' if table else 'figure'}{index + 1 if index else ''}")
     for control in lesson.shown(values):
-        if isinstance(control, Numeric) and not control.private and values[control.key] is not None:
+        if (
+            isinstance(control, Numeric)
+            and not (control.private or control.secret)
+            and values[control.key] is not None
+        ):
             value = control.spell(values[control.key]).replace("+", "").replace("-", "m")
             if len("-".join([*words, control.key, value])) > LONGEST_NAME:
                 break

@@ -48,6 +48,7 @@ class StatedQueue:
     unit: str = ""
     letters: Mapping[str, Any] = field(default_factory=dict)
     shapes: Mapping[str, Distribution] = field(default_factory=dict)
+    demand: float = 1.0  # the factor by which the arrivals differ from those that were typed
 
     @cached_property
     def fields(self) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def steady_state(chain: LineChain) -> Floats:
     if size == 1:
         return np.ones(1)
     length = np.ptp(chain.present, axis=1).max() + 1
-    return by_flows(chain.rates, eliminate=bool(size / length <= max(_NARROW, 3 * length)))
+    return by_flows(chain.rates, eliminate=bool(size / length <= max(_NARROW, 12 * length)))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from qcore._util import checks
 from qcore._util.arrays import Floats, floats, on_times, plain
 from qcore.distributions.kinds import is_exponential
-from qcore.errors import SIMULATE, NotAvailableError, Remedy, arg
+from qcore.errors import SIMULATE, NotAvailableError, Remedy, arg, lost_to_rounding
 from qcore.model.features import BLIND_ORDERS, LIMITS, SCHEDULED_ORDERS, features
 from qcore.model.queue import Queue, batch_sizes
 from qcore.results.derived import Derived
@@ -244,6 +244,10 @@ class Solution(OnDemand):
     abandon_probability: float
     log_mean_wait: float = field(repr=False)
     _details: Details = field(repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if any(isinstance(value, float) and math.isnan(value) for value in vars(self).values()):
+            raise lost_to_rounding()
 
     @cached_property
     def variance_wait(self) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 from starlette.formparsers import MultiPartParser
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.typing import UploadedFile
+from streamlit.web.server.starlette.starlette_websocket import is_host_allowed
 
 
 def keep_uploads_in_memory() -> None:
@@ -20,3 +21,8 @@ def release(upload: UploadedFile) -> None:
     if context := get_script_run_ctx():
         store: Any = context.uploaded_file_mgr
         store.remove_file(context.session_id, upload.file_id)
+
+
+def serves_host(host: str | None) -> bool:
+    """Return whether ``server.allowedHosts`` admits this Host header, as for Streamlit's socket."""
+    return is_host_allowed(host)

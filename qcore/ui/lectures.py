@@ -35,6 +35,7 @@ from qcore.ui.scripts import VIEW_ROUTE, add_style, run_script, send_plotly
 from qcore.ui.stage import ticket
 
 LONGEST_EXPORT = 180.0  # seconds of CPU time
+_BY_COMMAND = "Save it, and run “queuescope lecture FILE OUT.html”, which has no such limit"
 
 
 def show_lectures() -> None:
@@ -63,12 +64,12 @@ def _serve(changed: dict[str, Any] | None) -> None:
         "limits": {"slides": MOST_SLIDES, "characters": LARGEST},
         "dashboard": base_address(),
         "reach": reach_note(base_address()).replace("`", ""),
-        "route": f"{base_address()}/{VIEW_ROUTE}",
+        "route": VIEW_ROUTE,
         "ticket": ticket(),
     }
     run_script("lecture/page", key="lectures", data=data, on_call_change=lambda: None)
-    if isinstance(call, dict) and call.get("name") == "plotly":
-        st.session_state["_lacks_plotly"] = True
+    if isinstance(call, dict):
+        st.session_state["_lacks_plotly"] = call.get("name") == "plotly"
     if st.session_state.get("_lacks_plotly"):
         send_plotly()
 
@@ -136,8 +137,7 @@ def _export(text: str, slot: DeltaGenerator) -> str:
         """Take a turn for each slide, so that other visitors wait for one slide at most."""
         if time.thread_time() > give_up:
             raise TooLargeError(
-                f"This lecture takes more than {LONGEST_EXPORT:g} seconds to export. Save it, and "
-                "run “queuescope lecture FILE OUT.html”, which has no such limit."
+                f"This lecture takes more than {LONGEST_EXPORT:g} seconds to export.", _BY_COMMAND
             )
         report(0)
         return paced(lambda share, caption: report(share))
@@ -146,9 +146,12 @@ def _export(text: str, slot: DeltaGenerator) -> str:
         slot.progress(share, text=f"Computing the sliders’ figures: {share:.0%}")
 
     try:
-        return lecture_file(read_lecture(text, load), progress, base_address(), pace=pace)
+        page = lecture_file(read_lecture(text, load), progress, base_address(), pace=pace)
     finally:
         slot.empty()
+    if len(page) > 0.9e6 * st.get_option("server.maxMessageSize"):
+        raise TooLargeError("This lecture is too large to export here.", _BY_COMMAND)
+    return page
 
 
 def _change(number: str, link: str) -> None:

@@ -1,5 +1,7 @@
 """The menu, and the set-up that every page needs before it draws."""
 
+import re
+
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
@@ -23,7 +25,10 @@ def run_app() -> None:
 
 def base_address() -> str:
     """Return the server's address as this visitor's browser knows it, without the page."""
-    address = (st.context.url or "http://localhost:8501").rstrip("/")
+    # In a frame on a page of the same origin, Streamlit takes that page's address for its own.
+    told = (st.session_state.get("stage_script") or {}).get("address")
+    own = told if isinstance(told, str) and re.fullmatch(r"https?://\S{1,2000}", told) else ""
+    address = (own or st.context.url or "http://localhost:8501").rstrip("/")
     head, _, last = address.rpartition("/")
     return head if any(last == entry.address for entry in MENU) else address
 
@@ -39,8 +44,8 @@ def _menu() -> StreamlitPage:
         sections.setdefault(entry.section, []).append(page)
     page = st.navigation(sections, position="top")
     # The sooner in a run the code for sliders and figures starts, the sooner Plotly loads.
-    plotly = f"{base_address()}/{PLOTLY_ROUTE}"
-    run_script("stage/stage", key="stage_script", data={"plotly": plotly})
+    data = {"plotly": PLOTLY_ROUTE}
+    run_script("stage/stage", key="stage_script", data=data, on_address_change=lambda: None)
     add_style("stage.css", "search/search.css", "page.css")
     show_search()
     return page

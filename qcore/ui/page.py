@@ -80,7 +80,9 @@ def _present(state: PageState, screen: str) -> None:
         blocks = _show_view(state, screen, st.container())
     with controls, st.container(horizontal=True, gap="xsmall"):
         _show_pin(state, blocks)
-        st.button("Leave", icon=":material/close:", on_click=state.set, args=("present", False))
+        st.button(
+            "Leave", "leave", icon=":material/close:", on_click=state.set, args=("present", False)
+        )
 
 
 def _embed(state: PageState, screen: str) -> None:
@@ -112,7 +114,7 @@ def _show_view(state: PageState, screen: str, place: DeltaGenerator) -> list[Blo
     state.refused = not blocks
     with place:
         with st.container(key="asked"):
-            if state.prompt is not None and not presenting:
+            if state.prompt is not None:
                 show_question(state, blocks)
         points = state.prompt is None and not presenting
         show_blocks(on_stage(blocks, state.lesson, state.values), screen, state, points)
@@ -153,7 +155,13 @@ def _compute(state: PageState, place: DeltaGenerator) -> tuple[list[Block], str]
 
 def _show_tools(state: PageState, blocks: Sequence[Block], dark: bool) -> None:
     _show_pin(state, blocks)
-    st.button("Present", icon=":material/co_present:", on_click=state.set, args=("present", True))
+    st.button(
+        "Present",
+        "present",
+        icon=":material/co_present:",
+        on_click=state.set,
+        args=("present", True),
+    )
     show_adding(state)
     panel = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
     if panel.open:

@@ -18,6 +18,7 @@ from starlette.routing import BaseRoute, Route, WebSocketRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from qcore._util import machine
+from qcore.ui import watchdog
 from qcore.ui.live import workers
 from qcore.ui.live.view_requests import over_http, over_websocket
 from qcore.ui.loading import load
@@ -64,7 +65,8 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     ahead.start()
     if not st.get_option("server.headless"):
         threading.Thread(target=_open_browser, daemon=True).start()
-    yield
+    with watchdog.serving():
+        yield
 
 
 def _open_browser() -> None:

@@ -68,7 +68,7 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool, size: s
     _heading(chart)
     name, owner = file_name(state.lesson, state.values, index), f"figure{index}"
     code = snippet(state.lesson, state.values, index, size)
-    _pictures(exports.picture(chart, name, dark, size), owner, first=not index)
+    _pictures(exports.picture(chart, name, dark, size), owner, index)
     if size != "slide":
         caption = exports.caption(chart)
         st.caption(as_text(caption))
@@ -86,7 +86,7 @@ def _chart_files(state: PageState, chart: Chart, index: int, dark: bool, size: s
             st.caption("The figure and its sliders work there for as long as this server runs.")
 
 
-def _pictures(picture: dict[str, Any], key: str, first: bool) -> None:
+def _pictures(picture: dict[str, Any], key: str, index: int) -> None:
     """Draw the buttons for a picture. For a PDF the browser sends its SVG, and saves the answer."""
 
     def convert() -> None:
@@ -98,7 +98,7 @@ def _pictures(picture: dict[str, Any], key: str, first: bool) -> None:
                 made = {"refusal": str(refusal)}
             st.session_state[f"_pdf.{key}"] = made | {"serial": asked.get("serial")}
 
-    data = {"picture": encode(picture).decode(), "first": first}
+    data = {"picture": encode(picture).decode(), "index": index}
     data["pdf"] = st.session_state.pop(f"_pdf.{key}", None)
     run_script("pictures", key=key, data=data, on_svg_change=convert)
 

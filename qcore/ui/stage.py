@@ -10,7 +10,6 @@ from qcore.lessons.controls import Sliding
 from qcore.lessons.lesson import LOOK
 from qcore.ui.live.turns import new_ticket
 from qcore.ui.live.workers import pool
-from qcore.ui.navigation import base_address
 from qcore.ui.scripts import VIEW_ROUTE, run_script, send_plotly
 from qcore.ui.state import PageState
 
@@ -31,7 +30,7 @@ def show_stage_state(state: PageState, screen: str) -> None:
         "sliders": [described(slider) for slider in _sliders(state)],
         "heard": state.heard,
         "follow": _how_to_follow(state),
-        "route": f"{base_address()}/{VIEW_ROUTE}/{state.lesson.address}",
+        "route": f"{VIEW_ROUTE}/{state.lesson.address}",
         "ticket": ticket(),
         "plotlySent": lacks_plotly,
     }

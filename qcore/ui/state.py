@@ -6,8 +6,9 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from qcore._util import typed
 from qcore.errors import InvalidInputError, Message
-from qcore.lessons.controls import Values
+from qcore.lessons.controls import Sliding, Text, Values
 from qcore.lessons.lesson import LOOK, Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
 from qcore.ui.navigation import ARRIVING
@@ -73,15 +74,18 @@ class PageState:
 
     def set(self, key: str, value: Any) -> None:
         """Take a value from a widget. A bad one stays in its field, with the reason."""
-        control = self.lesson.parameters[key]
+        control = self.lesson.reader(key, self.values)
         try:
+            if isinstance(control, Text) and control.numbers:
+                typed.require_clear_list(control.label, value)
             self.values[key] = control.accept(value)
             self.rejected.pop(key, None)
         except InvalidInputError as error:
             self.rejected[key] = value, error.message.worded(lambda key: "your entry", {})
         self.notices, self._changed, self._passing = [], True, False
         self.wants_pictures = False
-        if key not in ("present", "pin", *LOOK):
+        looks = isinstance(control, Sliding) and not self.revealed  # before answering
+        if key not in ("present", "pin", *LOOK) and not looks:
             self.prompt = None
         # Choices made for other data do not carry over.
         if isinstance(control, Upload) and self.aside.pop(key, None) is not value:
@@ -107,7 +111,11 @@ class PageState:
         self.prompt, self.revealed, self.jumps = prompt, False, self.jumps + 1
 
     def reveal(self) -> None:
-        self.revealed = True
+        """Show the answer, with the sliders back where the question put them."""
+        if prompt := self.prompt:
+            shown = {key: self.values[key] for key in ("present", "pin", *LOOK)}
+            self.reset(prompt.view, shown | dict(prompt.settings))
+            self.prompt, self.revealed = prompt, True
 
     def require_valid(self) -> None:
         """Refuse to compute while a field on show holds a bad value."""

@@ -1,9 +1,11 @@
 """Controls as Streamlit widgets."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
+from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Choice, Control, Number, Several, Sliding, Text, Toggle
 from qcore.lessons.grids import TableInput
 from qcore.lessons.uploads import Pick, Upload
@@ -59,12 +61,23 @@ def show_control(control: Control, state: PageState) -> None:
         _show_field(control, state)
 
 
+def _as_typed(control: Number, state: PageState, text: str | None) -> str:
+    """Return what stands in the field, such as 1/3, for as long as that is the value."""
+    value = state.values[control.key]
+    with suppress(InvalidInputError):
+        if text is not None and state.lesson.reader(control.key, state.values).parse(text) == value:
+            return text
+    return control.spell(value)
+
+
 def _show_field(control: Control, state: PageState) -> None:
     key, value = state.widget_key(control.key), state.values[control.key]
     if control.key in state.rejected:
         value = state.rejected[control.key][0]
-    if isinstance(control, Number | Several) and value is not None:  # as their widgets hold them
-        value = float(value) if isinstance(control, Number) else list(value)
+    elif isinstance(control, Number):
+        value = _as_typed(control, state, st.session_state.get(key))
+    if isinstance(control, Several):
+        value = list(value)
     # Echoing a value back to its widget could undo the visitor's next change, in the widget alone.
     if st.session_state.get(key, ...) != value:
         st.session_state[key] = value
@@ -76,10 +89,7 @@ def _show_field(control: Control, state: PageState) -> None:
     label = control.label
     match control:
         case Number():
-            empty: dict[str, Any] = {"value": None, "placeholder": control.blank}
-            st.number_input(
-                label, step=1.0, format="%g", **(empty if control.blank else {}), **common
-            )
+            st.text_input(label, placeholder=control.blank, autocomplete="off", **common)
         case Text(suggestions=None):
             (st.text_area if control.multiline else st.text_input)(
                 label, placeholder=control.hint, **common

@@ -3,7 +3,7 @@ import { make } from "./stage/dom.js";
 import { copyImageButton, downloadFile, fileOf, pictureFile } from "./stage/picture.js";
 
 /** @typedef {{serial: number, content?: string, refusal?: string}} Pdf */
-/** @typedef {Component<{picture: string, first: boolean, pdf?: Pdf}>} Pictures */
+/** @typedef {Component<{picture: string, index: number, pdf?: Pdf}>} Pictures */
 /** What each row of buttons does with new data. @type {WeakMap<Element, (now: Pictures) => void>} */
 const rows = new WeakMap();
 
@@ -12,7 +12,10 @@ export default function (component) {
   const { parentElement, data } = component;
   if (parentElement.querySelector(".qs-buttons")) return rows.get(parentElement)?.(component);
   let [newest, serial, name] = [component, 0, ""];
-  const picture = () => JSON.parse(newest.data.picture);
+  const picture = () => {
+    const whole = JSON.parse(newest.data.picture);
+    return window.queuescopeStage?.plot?.(newest.data.index)?.zoomed(whole) ?? whole;
+  };
   const [copy, said] = copyImageButton(picture);
   const savers = ["png", "svg", "pdf"].map((format) => {
     const button = make("button", { type: "button" }, format.toUpperCase());
@@ -33,7 +36,7 @@ export default function (component) {
   });
   parentElement.append(make("div", { class: "qs-buttons" }, copy, ...savers, said));
   // On a phone the panel takes the foot of the screen, so the figure moves to the top.
-  if (data.first && matchMedia("(max-width: 640px)").matches) {
+  if (!data.index && matchMedia("(max-width: 640px)").matches) {
     document.querySelector(".qs-plot")?.scrollIntoView({ block: "start" });
   }
 }

@@ -10,7 +10,7 @@ type Picture = { figure: Figure; name: string; paper?: boolean }; // `name` is f
 
 // From lessons/content.py. A slider has either `marks` or a `step`. `copy` keeps apart the ids of
 // like sliders on several slides.
-type SliderSpec = Record<"key" | "label" | "help", string> &
+type SliderSpec = Record<"key" | "label" | "help" | "unit", string> &
   Record<"low" | "high" | "seconds" | "step", number> &
   Record<"folded" | "whole" | "speeds", boolean> & {
     marks?: number[];
@@ -59,6 +59,7 @@ type Heading = {
   widths: Dict<number>;
   dark: Dict<string> | null; // a slide is always light
   frames: Shape[];
+  note: string;
 };
 
 // From lectures/slides.py: a lecture's text as HTML. `view` names a slide's figure, if it has one.
@@ -80,5 +81,10 @@ type SearchIndex = { entries: SearchEntry[]; synonyms: string[][] };
 interface Window {
   queuescopeSearch?: { ask(): void; take(index: SearchIndex): void };
   Plotly: Record<"react" | "purge" | "toImage", (...given: unknown[]) => Promise<string>>;
-  queuescopeStage?: { push(place: Place): void; forgetRemoved?(): void; plotly?: Promise<boolean> };
+  queuescopeStage?: {
+    push(place: Place): void;
+    forgetRemoved?(): void;
+    plotly?: Promise<boolean>;
+    plot?(index: number): { zoomed(picture: Picture): Picture } | undefined;
+  };
 }

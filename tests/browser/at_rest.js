@@ -59,8 +59,7 @@
     if (follower.pending.size || follower.awaited) return "moves";
     if (follower.shown?.base !== follower.state.base || one(".qs-content[aria-busy]"))
       return "the view";
-    // A change of size or theme reruns the page, and a click meanwhile can meet Streamlit's
-    // "Bad delta path index".
+    // A change of size or theme brings another figure.
     const screen = new URLSearchParams(follower.state.base).get("screen");
     const dark = getComputedStyle(one(".stApp")).colorScheme === "dark";
     if (screen.startsWith("phone") !== innerWidth <= 640 || screen.includes("dark") !== dark)

@@ -138,25 +138,30 @@ def serve(folder, base_path="", **more_variables):
 
 
 @pytest.fixture(scope="session")
-def browser(tmp_path_factory):
+def playwright():
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def browser(playwright, tmp_path_factory):
     """One profile for all tests, so that the large scripts are fetched and compiled once."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:
         reason = "Chromium is not on PATH. Install it, or set CHROMIUM to its program."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    with sync_playwright() as playwright:
-        context = playwright.chromium.launch_persistent_context(
-            tmp_path_factory.mktemp("profile"),
-            executable_path=program,
-            args=QUIET,
-            viewport=LAPTOP,
-            permissions=["clipboard-read", "clipboard-write"],
-        )
-        context.add_init_script(path=Path(__file__).with_name("at_rest.js"))
-        context.set_default_timeout(60_000)
-        yield context
-        context.close()
+    context = playwright.chromium.launch_persistent_context(
+        tmp_path_factory.mktemp("profile"),
+        executable_path=program,
+        args=QUIET,
+        viewport=LAPTOP,
+        permissions=["clipboard-read", "clipboard-write"],
+    )
+    context.add_init_script(path=Path(__file__).with_name("at_rest.js"))
+    context.set_default_timeout(60_000)
+    yield context
+    context.close()
 
 
 @pytest.fixture(scope="session")

@@ -129,3 +129,84 @@ def test_bursts_of_moves_presets_and_prompts_end_in_agreement(visitor, server):
         assert [list(trace.y) for trace in expected] == [
             t[2] for t in json.loads(visitor.figure())[0][:-1]
         ]
+
+
+def test_a_download_waits_for_the_seed_that_was_just_typed(visitor, server):
+    visitor.open(f"{server}/exercises?view=sheets")
+    page = visitor.page
+    for seed in (71, 72):
+        page.get_by_label("Sheet seed", exact=True).fill(str(seed))
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download sheets").click()
+        wanted = lesson_at("exercises").run(view="sheets", sheet_seed=seed)[1]
+        assert download.value.path().read_text(encoding="utf-8") == wanted.make("")
+        assert download.value.suggested_filename == wanted.name
+
+
+def test_fields_and_sliders_take_numbers_as_people_type_them(visitor, server):
+    visitor.open(f"{server}/calculator")
+    page = visitor.page
+    service = page.get_by_label("Service", exact=True)
+    for text, value in (("2,5", "2.5"), ("1/4", "0.25"), ("1:30", "1.5")):
+        service.fill(text)
+        visitor.until_figure_changes(lambda: service.press("Enter"))
+        assert (visitor.value("service"), service.input_value()) == (value, text)
+    box = page.get_by_label("Type Change in demand")
+    box.fill("40/2 %")
+    visitor.until_figure_changes(lambda: box.press("Enter"))
+    assert visitor.value("demand") == "20"
+
+
+def test_the_keyboard_hides_curves_stays_in_share_and_leaves_the_presentation(visitor, server):
+    visitor.open(f"{server}/mds_approximations?view=load")
+    page = visitor.page
+    page.get_by_role("button", name="Hide Cosmetatos").press("Enter")
+    expect(page.get_by_role("button", name="Show Cosmetatos")).to_be_focused()
+    visitor.share()
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        assert page.evaluate("!!document.activeElement.closest('[data-testid=stPopoverBody]')")
+    page.keyboard.press("Escape")
+    page.set_viewport_size({"width": 1024, "height": 768})
+    page.get_by_role("button", name="Set the sliders").first.click()
+    page.get_by_role("button", name="Present").press("Enter")
+    expect(page.get_by_role("button", name="Leave")).to_be_focused()
+    expect(page.get_by_role("button", name="Reveal")).to_be_visible()
+    page.wait_for_function(
+        "document.querySelector('.qs-plot').getBoundingClientRect().bottom < 768"
+    )
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("button", name="Present")).to_be_focused()
+
+
+def test_names_and_pictures_follow_a_zoom(visitor, server):
+    visitor.open(f"{server}/economies_of_scale?view=pooling&yscale=linear")
+    found = visitor.page.evaluate(
+        """async () => {
+            const plot = queuescopeStage.plot(0), { graph } = plot;
+            await Plotly.relayout(graph, {"xaxis.range[0]": 0.4, "xaxis.range[1]": 0.8});
+            await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+            const { layout } = plot.zoomed(await queuescopeStage.picture(plot)).figure;
+            const ends = ({annotations}) => annotations.filter(a => a.name).map(a => a.y);
+            return [ends(graph.layout), ends(layout), layout.xaxis.range];
+        }"""
+    )
+    waits = [
+        qcore.Queue.from_kendall(f"M/M/{s}", arrival_rate=0.8 * s, mean_service=1) for s in (10, 2)
+    ]
+    ends = pytest.approx([qcore.solve(queue).mean_wait for queue in waits], rel=0.01)
+    assert found == [ends, ends, [0.4, 0.8]]
+
+
+def test_a_frame_on_a_page_of_the_same_origin(visitor, server):
+    page = visitor.page
+    _, queries = visitor.watch()
+    page.goto(f"{server}/_stcore/health")
+    source = f"{server}/mds_approximations?view=load&only=1&embed=true"
+    page.set_content(f'<iframe src="{source}" width="1100" height="700"></iframe>')
+    frame = page.frame_locator("iframe")
+    whole = frame.get_by_role("link", name="Open in Queuescope")
+    expect(whole).to_have_attribute("href", re.compile(rf"^{server}/mds_approximations\?"))
+    frame.get_by_role("slider").first.press("ArrowLeft")
+    expect(frame.locator(".qs-point-item")).to_contain_text("With 90 servers")
+    assert queries

@@ -122,7 +122,12 @@ class OfferedWait(Listed):
             return logs + y
         if self.idle is None:  # a Poisson cdf, which Erlang's loss formula keeps from underflow
             last, y = self.room - 1, np.maximum(y, 1e-300)
-            return logs + y + log_poisson(last, y) - log_erlang_b(last, y) if last else logs
+            if not last:
+                return logs
+            # Far above the room, y + log P(last) would lose its digits to y.
+            top = last * np.log(y) - math.lgamma(last + 1)
+            top = np.where(y > 2 * last, top, y + log_poisson(last, y))
+            return floats(logs + top - log_erlang_b(last, y))
         members = self.idle - admitted
         if self.room > members:
             return floats(logs + members * np.log1p(y))

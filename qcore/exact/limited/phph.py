@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from qcore._util.arrays import Floats, floats
-from qcore.errors import SIMULATE, TooLargeError
+from qcore.errors import SIMULATE, TooLargeError, lost_to_rounding
 from qcore.exact.limited.quadrature import log
 from qcore.exact.limited.states import Flows, Listed, listed_solution
 from qcore.exact.markov.birth_death import log_total
@@ -29,6 +29,7 @@ from qcore.results.solution import Solution
 MAX_CAPACITY = 100_000
 MAX_WAIT_SECONDS = 60  # of estimated work, for the distribution of the wait
 _KEPT_NUMBERS = 2e7
+_HEAVIEST = 1e15  # erlangs, past which a service rate is lost beside the arrival rate
 
 Visit = tuple[Floats, Floats]  # by the configuration on entry to a level: time there, and arrivals
 
@@ -58,6 +59,8 @@ def solve_finite(queue: Queue) -> Solution:
             "Use fewer servers, a smaller capacity or laws with fewer phases (an scv nearer to 1)",
             SIMULATE,
         )
+    if queue.offered_load > _HEAVIEST:
+        raise lost_to_rounding()
     servers = solver.server_tables(queue.service, s)
     arrivals = solver.representation(queue.interarrival, rate=unit / queue.interarrival.mean)
     line = _Levels(servers, (queue.capacity or s) - s + 1, lambda _: arrivals, alike=True)

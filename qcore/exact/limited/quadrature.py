@@ -9,10 +9,12 @@ from scipy import special
 from qcore._util.arrays import Floats, floats
 from qcore.distributions import Distribution
 from qcore.distributions.tails import smooth_pieces
+from qcore.errors import lost_to_rounding
 
 UNDERFLOW = 745  # e to minus this power is 0 as a double
 _LOG_STEP = 5  # Gauss's ten points follow an exponential over this range to rounding
 _BLOCK = 160
+_MOST_ADDED = 50_000  # edges. A smooth function needs a few hundred.
 
 
 def corners(law: Distribution) -> Floats:
@@ -26,7 +28,7 @@ def refined(edges: Floats, logs: Callable[[Floats], Floats]) -> tuple[Floats, Fl
 
     ``logs`` gives its logarithm. The new edges come back with ``logs`` at each.
     """
-    values = logs(edges)
+    values, most = logs(edges), edges.size + _MOST_ADDED
     for _ in range(60):
         floor = values.max() - UNDERFLOW
         heights = np.maximum(values, floor)
@@ -41,6 +43,8 @@ def refined(edges: Floats, logs: Callable[[Floats], Floats]) -> tuple[Floats, Fl
         at = np.flatnonzero(coarse & (widths > 1e-13 * edges[1:]))
         if not at.size:
             break
+        if edges.size + at.size > most:
+            raise lost_to_rounding()
         middles = (edges[at] + edges[at + 1]) / 2
         edges, values = np.insert(edges, at + 1, middles), np.insert(values, at + 1, logs(middles))
     return edges, values

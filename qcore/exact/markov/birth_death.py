@@ -109,6 +109,9 @@ class ChainDetails(Details):
     def wait_sf(self, t: Floats) -> Floats:
         return self.line.wait_sf(t)
 
+    def variance_wait(self) -> float | None:
+        return self.line.variance() if self.line.impatience else None
+
     def state_probabilities(self, up_to: int | None) -> Floats:
         first, shares = self.chain.first, np.exp(self.chain.logs)
         if up_to is None:

@@ -51,6 +51,29 @@ class Line:
         """P(wait > t), for a flat array of finite times t ≥ 0."""
         return np.array([self._sf(time) for time in t.tolist()])
 
+    def variance(self) -> float | None:
+        """The variance of the wait, or None where rounding would spoil this way to it.
+
+        Behind j others, with q = r + (j + 1)θ, the mean wait is m(j) = (j + 1)/q, and the mean
+        square is 2·(m(0) + … + m(j))/q.
+        """
+        rate, impatience, ahead = self.service_rate, self.impatience, self.ahead
+        size = rate / impatience if impatience else math.inf
+        if ahead <= 1_000_000:
+            moves = np.arange(1.0, ahead + 1)
+            before = float(np.sum(moves / (rate + moves * impatience)))
+        elif ahead > size / 100:
+            harmonic = special.digamma(size + ahead + 1) - special.digamma(size + 1)
+            before = float(ahead - size * harmonic) / impatience
+        else:
+            return None
+        moves = ahead + np.arange(1.0, self.found.size + 1)
+        rates = rate + moves * impatience
+        means = moves / rates
+        mean, within = self.found @ means, 2 * (before + np.cumsum(means)) / rates - means**2
+        prompt = max(1 - self.found.sum(), 0) if not ahead else 0
+        return float(self.found @ (within + (means - mean) ** 2) + prompt * mean**2)
+
     def _sf(self, t: float) -> float:
         decay, end = self.impatience * t, self._fewest + self._at_least.size
         if not self._at_least.size or decay > 200 or self.service_rate * t > 1e30:

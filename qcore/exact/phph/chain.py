@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from qcore._util.arrays import Floats, floats
-from qcore.errors import NotAvailableError, Remedy
+from qcore.errors import NotAvailableError, Remedy, lost_to_rounding
 from qcore.exact.phph.servers import Servers
 
 _MAX_DOUBLINGS = 150
@@ -80,13 +80,21 @@ def _all_busy(initial: Floats, generator: Floats, servers: Servers) -> tuple[Flo
     return descent, age, duration, delayed, waited
 
 
+def _factorised(matrix: Floats) -> tuple[Floats, Floats]:
+    """Return the LU factors of the transpose, and refuse a matrix that is singular to rounding."""
+    factors, pivots, singular = lapack.dgetrf(matrix.T, overwrite_a=True)
+    if singular:
+        raise lost_to_rounding()
+    return factors, pivots
+
+
 def solve_rows(matrix: Floats, right: Floats, *, from_left: bool = False) -> Floats:
     """matrix⁻¹·right, or right·matrix⁻¹. ``matrix`` is overwritten.
 
     The transpose is factorised. If the rows are diagonally dominant, elimination then swaps none,
     and subtracts only on the diagonal.
     """
-    factors, pivots, _ = lapack.dgetrf(matrix.T, overwrite_a=True)
+    factors, pivots = _factorised(matrix)
     if from_left:
         return np.asarray(lapack.dgetrs(factors, pivots, right.T)[0].T)
     return np.asarray(lapack.dgetrs(factors, pivots, right, trans=1)[0])
@@ -259,7 +267,7 @@ def _inverse(matrix: Floats) -> Floats:
     A large one is inverted by halves, since products run several times faster than elimination.
     """
     if (half := len(matrix) // 2) < 20:
-        factors, pivots, _ = lapack.dgetrf(matrix.T, overwrite_a=True)
+        factors, pivots = _factorised(matrix)
         matrix[:] = lapack.dgetri(factors, pivots, overwrite_lu=True)[0].T
         return matrix
     a, b = matrix[:half, :half], matrix[:half, half:]

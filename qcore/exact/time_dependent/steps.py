@@ -13,6 +13,7 @@ from scipy import special
 from scipy.linalg import lapack
 
 from qcore._util.arrays import Floats
+from qcore.errors import lost_to_rounding
 
 
 def uniformise(
@@ -57,7 +58,10 @@ def pade(p: Floats, up: Floats, down: Floats, span: float) -> Floats:
     p = p.copy()
     for pole, weight in _factors():
         flow = up * p[:-1] - down * p[1:] + 0j
-        crossed = (weight * lapack.zgtsv(below, total + pole / span, above, flow)[3]).real
+        *_, solved, singular = lapack.zgtsv(below, total + pole / span, above, flow)
+        if singular:
+            raise lost_to_rounding()
+        crossed = (weight * solved).real
         p[:-1] -= crossed
         p[1:] += crossed
     return p

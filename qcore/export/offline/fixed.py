@@ -13,6 +13,8 @@ def fixed_values(lesson: Lesson, values: Values, moving: Collection[str]) -> lis
     """Return the label and the value of each control of the open view that is not ``moving``."""
     stated = []
     for control in lesson.shown(values):
+        if control.secret:
+            continue
         if control.key not in moving and (words := _words(control, values[control.key], values)):
             # An upload's own label asks for a file.
             stated.append(("Data" if isinstance(control, Upload) else control.label, words))

@@ -55,11 +55,13 @@ def precompute(
     size: int = 7_000_000,
     progress: Progress = lambda share: None,
     slide: bool = False,
+    note: str = "",
 ) -> Frames:
     """Compute the open view at ``values``, and at as many stops of the sliders ``keys`` as fit.
 
     ``seconds`` is this thread's CPU time, and ``size`` the length of ``packed``. The view at
-    ``values`` is kept whatever it costs. ``slide`` is as for ``snapshot``.
+    ``values`` is kept whatever it costs. ``slide`` is as for ``snapshot``. A ``note`` stands
+    above the view.
     """
     offered = sliders_of(lesson, values)
     keys = main_sliders(lesson, values) if keys is None else keys
@@ -73,7 +75,7 @@ def precompute(
     except _AbandonedError as stop:
         raise stop.args[0] from None
     progress(1.0)
-    return grid.frames()
+    return grid.frames(note)
 
 
 class _NoRoomError(Exception):
@@ -122,12 +124,13 @@ class _FrameGrid:
             except _NoRoomError:
                 continue  # such as the far end of a slider, where the model is at its largest
 
-    def frames(self) -> Frames:
+    def frames(self, note: str) -> Frames:
         stops = {key: sorted(own) for key, own in self.stops.items() if len(own) > 1}
         heading = self._heading([slider for slider in self.sliders if slider.key in stops], stops)
         # The last slider runs fastest.
         frames = [self.index[point] for point in product(*map(sorted, self.stops.values()))]
-        return Frames(self.pack.finish(heading | {"frames": frames}), stops, self.has_formulas)
+        heading |= {"frames": frames, "note": note}
+        return Frames(self.pack.finish(heading), stops, self.has_formulas)
 
     def _heading(self, kept: Sequence[Sliding], moving: Collection[str]) -> dict[str, Any]:
         return {

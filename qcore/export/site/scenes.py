@@ -70,12 +70,12 @@ def compute(scene: Scene, seconds: float) -> Computed:
         values = dict(scene.settings)
         keys = main_sliders(lesson, values)[:2]
         return Computed(precompute(lesson, values, keys, seconds, _SLIDE, slide=True).packed, "")
-    values, blocks = _opening(lesson, scene)
+    values, blocks, note = _opening(lesson, scene)
     animated = any(slider.speeds for slider in sliders_of(lesson, values).values())
     keys = main_sliders(lesson, values)[: 1 if scene.kind != "tab" else 2 if animated else None]
-    frames = precompute(lesson, values, keys, seconds=seconds, size=LARGEST)
+    frames = precompute(lesson, values, keys, seconds=seconds, size=LARGEST, note=note)
     if len(frames.stops) > 2 and math.prod(map(len, frames.stops.values())) < _FEWEST:
-        frames = precompute(lesson, values, keys[:2], seconds=seconds, size=LARGEST)
+        frames = precompute(lesson, values, keys[:2], seconds=seconds, size=LARGEST, note=note)
     points = (block.point for block in blocks if isinstance(block, Chart | Table) and block.point)
     return Computed(frames.packed, next(points, ""))
 
@@ -92,9 +92,12 @@ def _keys_of_the_example(lesson: Lesson, settings: Values) -> set[str]:
     }
 
 
-def _opening(lesson: Lesson, scene: Scene) -> tuple[dict[str, Any], Sequence[Block]]:
-    """Compute a scene's first values and blocks. A tab with no figure opens its example."""
-    values = lesson.settle(**scene.settings)
+def _opening(lesson: Lesson, scene: Scene) -> tuple[dict[str, Any], Sequence[Block], str]:
+    """Compute a scene's first values and blocks. A tab with no figure opens its example.
+
+    The last result is a note that says so.
+    """
+    values, note = lesson.settle(**scene.settings), ""
     try:
         blocks = lesson.blocks(values)
         offers = [block for block in blocks if isinstance(block, Button)]
@@ -105,6 +108,9 @@ def _opening(lesson: Lesson, scene: Scene) -> tuple[dict[str, Any], Sequence[Blo
         ):
             values = lesson.settle(**{**scene.settings, **offers[0].settings})
             blocks = lesson.blocks(values)
+            other = next((p.label for p in lesson.presets if p.label in offers[0].label), "")
+            note = "This tab does not suit the opening example, so it shows another"
+            note += f": “{other}”." if other else "."
     except QueueError:  # the grid shows the refusal
-        return values, ()
-    return values, blocks
+        return values, (), ""
+    return values, blocks, note

@@ -251,7 +251,11 @@ def _most_likely(family: Any, sample: Floats, cells: _Cells | None) -> tuple[flo
     start = np.log([shape, scale])
     simplex = start + np.array([[0, 0], [0.1, 0], [0, 0.1]])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-9, "maxfev": 300}
-    shape, scale = np.exp(minimize(cost, start, method="Nelder-Mead", options=options).x)
+    found = minimize(cost, start, method="Nelder-Mead", options=options)
+    if not found.success:  # a fresh simplex gets out of a long valley
+        options["initial_simplex"] = simplex - start + found.x
+        found = minimize(cost, found.x, method="Nelder-Mead", options=options | {"maxfev": 1000})
+    shape, scale = np.exp(found.x if found.success and np.isfinite(found.fun) else start)
     return float(shape), float(scale)
 
 

@@ -21,7 +21,9 @@ def _has_priorities(values: Values) -> bool:
         return False
 
 
-_listing = partial(Text, default="", longest=200, hint="as class 1", when=_has_priorities)
+_listing = partial(
+    Text, default="", longest=200, hint="as class 1", numbers=True, when=_has_priorities
+)
 ARRIVALS = _listing(
     "lower_arrivals",
     "Arrivals of classes 2, 3, …",

@@ -343,8 +343,20 @@ LESSON = Lesson(
         RESULT_UNIT,
         Number("low", "From", None, 1e-9, 1e12, blank="automatic", folded=True),
         Number("high", "To", None, 1e-9, 1e12, blank="automatic", folded=True, beside=True),
-        Text("births", "Birth rates λ₀, λ₁, …", "3, 3, 2, 1", arguments=("birth_rates",)),
-        Text("deaths", "Death rates μ₁, μ₂, …", "2, 4, 4, 4", arguments=("death_rates",)),
+        Text(
+            "births",
+            "Birth rates λ₀, λ₁, …",
+            "3, 3, 2, 1",
+            numbers=True,
+            arguments=("birth_rates",),
+        ),
+        Text(
+            "deaths",
+            "Death rates μ₁, μ₂, …",
+            "2, 4, 4, 4",
+            numbers=True,
+            arguments=("death_rates",),
+        ),
         Number(
             "chain_servers", "Servers s", 1, 1, 100_000, help="Whoever is beyond them is waiting."
         ),

@@ -109,14 +109,14 @@ def sheets(
         f"{number}. {_markdown(item.problem.story)} **{_markdown(item.problem.question)}**\n"
         for number, item in enumerate(made.items[0], 1)
     )
-    name = f"{count(variants, 'variant').replace(' ', '-')}-seed-{sheet_seed}.html"
+    name = f"{count(variants, 'variant').replace(' ', '-')}-set-{made.mark}.html"
     kinds = kinds_of_edition(topics, edition)
     return [
         Remark(
             f"**On paper:** {count(variants, 'variant')} of {count(problems, 'problem')}, the same "
             "kinds in each, with numbers drawn afresh. Open a file in a browser to print it. The "
             "sheets hold no answers, but this page’s link gives the key, so keep it and the seed "
-            "to yourself."
+            f"to yourself. The sheets and their key are both marked “Set {made.mark}”."
         ),
         Download(
             "Download sheets",
@@ -133,7 +133,7 @@ def sheets(
         ),
         Download(
             "Download Moodle XML",
-            f"exercises-moodle-seed-{sheet_seed}.xml",
+            f"exercises-moodle-set-{made.mark}.xml",
             "application/xml",
             lambda _: question_bank(heading, kinds, moodle_variants, sheet_seed),
         ),

@@ -90,6 +90,12 @@ class Sheets:
             sheets.append(sheet)
         return sheets
 
+    @cached_property
+    def mark(self) -> str:
+        """A mark for both the sheets and their key. It comes from the problems, not the seed."""
+        stories = [item.problem.story for item in self.items[0]]
+        return f"{digest(*stories) % 16**4:04X}"
+
     def questions(self, title: str) -> str:
         """Return the students' sheets, a variant to a page, with no answer, link or seed."""
         pages = -(-self.problems // PER_PAGE)
@@ -106,7 +112,7 @@ class Sheets:
             sections.append(
                 f"<header><h1>{escape(title)}: variant {variant}</h1><span>Name&nbsp;{blank}</span>"
                 f'</header><p class="note">{ADVICE} Show your working, and give three significant '
-                f"digits.</p>{articles}"
+                f"digits. Set {self.mark}.</p>{articles}"
             )
         return _document(title, sections)
 
@@ -119,7 +125,8 @@ class Sheets:
             for variant, sheet in enumerate(self.items, 1)
         )
         grid = (
-            f'<h1>Key to {escape(title)}</h1><p class="note">Sheet seed {self.seed}; '
+            f'<h1>Key to {escape(title)}</h1><p class="note">Set {self.mark}. '
+            f"Sheet seed {self.seed}; "
             f"edition {self.edition}; topics: "
             f"{topics}. Allow 2% for rounding.</p><table><thead><tr><th>Variant</th>{head}</tr>"
             f"</thead><tbody>{rows}</tbody></table>"

@@ -123,7 +123,14 @@ CONTROLS: tuple[Control, ...] = (
         "servers",
         {"none": "One, or several methods", "models": "Several models"} | _TITLES,
     ),
-    Text("each", "Its values", "1, 2, 5, 10", longest=200, when=lambda v: _by(v) in PARAMETERS),
+    Text(
+        "each",
+        "Its values",
+        "1, 2, 5, 10",
+        longest=200,
+        numbers=True,
+        when=lambda v: _by(v) in PARAMETERS,
+    ),
     Text(
         "models",
         "Models",

@@ -53,4 +53,11 @@ def simulated(network: Network, seed: int, progress: Progress, share: float = 1)
             "here. Lower the chances of going round again."
         )
     customers = max(int(float(f"{SERVICES * share / visits:.1g}")), FEWEST_CUSTOMERS)
-    return evaluate.simulated(network, customers, seed, progress)
+    run = evaluate.simulated(network, customers, seed, progress)
+    if not run.get("throughput") > 0:
+        raise TooLargeError(
+            f"No customer got through in a simulation of {customers:,}, so the network is far "
+            "from its steady state.",
+            "Shorten the longest service time, or lower the arrival rate",
+        )
+    return run

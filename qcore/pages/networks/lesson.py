@@ -150,12 +150,12 @@ def with_classes(values: Values, unit: str) -> list[Block]:
 
 
 def _program(values: Values) -> str:
-    """Return the page's Python. The tab "What if?" ignores the sliders that change a station."""
+    """Return the page's Python, from those controls alone that the open tab shows."""
     if values["view"] == "classes":
         here = _mixed(values)[2]
         return form_classes.program(here.model, here.basis == "exact")
-    unused = _CHANGES if values["view"] == "whatif" else ()
-    return program({key: value for key, value in values.items() if key not in unused})
+    used = {"view", *LESSON.view(values).parameters}
+    return program({key: value for key, value in values.items() if key in used})
 
 
 def _unless_overloaded(stated: form.Stated, seed: int, progress: Progress) -> Evaluation | None:

@@ -7,12 +7,32 @@ from qcore.distributions import Distribution
 from qcore.errors import OverloadedError
 from qcore.lessons.controls import Values
 from qcore.model.network import Network, Station
+from qcore.pages.networks import study_lines
+from qcore.pages.networks.answers import think_time
 from qcore.pages.networks.form import stated
 
 
 def program(values: Values) -> str:
-    """Write a program that builds the network, and answers by the method that the page uses."""
+    """Write a program that builds the open tab's network, and prints the numbers that it shows."""
     network = stated(values).network
+    if "buffer" in values and (line := study_lines.line_of(network)):
+        full = study_lines.never_starved(line, values["buffer"])
+        note = "# The first station never lacks work. The stations are numbered along the line."
+        return _written(full, [note, f"result = {_call(full)}", "print(result.throughput)"])
+    if values["view"] == "variability" and not network.is_closed:
+        network = study_lines.unlimited(network)
+        call = "qcore.approximate(network, 'qna')"
+    else:
+        call = _call(network)
+    time = "result.mean_time_in_system"
+    if think := think_time(network):
+        time = f"float({time}) - {think:.12g}"
+    remark = "  # the response time is the cycle less the think time" * bool(think)
+    ending = [f"result = {call}", f"print(result.throughput, {time}){remark}"]
+    return _written(network, [*ending, "print(result.to_frame())"])
+
+
+def _written(network: Network, ending: list[str]) -> str:
     lines = ["import qcore", "", "network = qcore.Network(", "    stations={"]
     lines += [f"        {name!r}: {_station(each)}," for name, each in network.stations.items()]
     lines += ["    },", "    routing={"]
@@ -22,8 +42,7 @@ def program(values: Values) -> str:
     else:
         laws = (f"{name!r}: {_law(law)}" for name, law in network.arrivals.items())
         customers = f"arrivals={{{', '.join(laws)}}}"
-    lines += ["    },", f"    {customers},", ")", f"result = {_call(network)}"]
-    lines += ["print(result.throughput, result.mean_time_in_system)", "print(result.to_frame())"]
+    lines += ["    },", f"    {customers},", ")", *ending]
     return "\n".join(lines) + "\n"
 
 

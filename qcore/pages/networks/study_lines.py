@@ -36,6 +36,25 @@ def ceiling(line: tuple[Station, ...]) -> float:
     return min(station.servers / station.service.mean for station in line)
 
 
+def never_starved(line: tuple[Station, ...], places: int, closed: bool = False) -> Network:
+    """Build a line with ``places`` between stations, whose first station always has work.
+
+    If it can be solved quickly, it is flooded with arrivals. Otherwise it is ``closed``, with more
+    customers than the other stations can hold.
+    """
+    stations = {str(i): replace(s, capacity=int(s.servers) + places) for i, s in enumerate(line)}
+    routing = {str(i): {str(i + 1): 1.0} for i in range(len(line) - 1)}
+    if not closed and all(is_exponential(station.service) for station in line):
+        first = replace(line[0], capacity=int(line[0].servers))
+        flood = Exponential(mean=1e-9 * first.service.mean)
+        network = Network(stations | {"0": first}, routing, {"0": flood})
+        if line_states(network) <= MOST_STATES:
+            return network
+    crowd = sum(int(station.servers) + places for station in line)
+    back = {str(len(line) - 1): {"0": 1.0}}
+    return Network(stations | {"0": line[0]}, routing | back, population=crowd)
+
+
 @cached(LRUCache(512), key=lambda *given: given[:-1], lock=threading.Lock())
 def buffered(
     line: tuple[Station, ...], places: int, simulate: bool, seed: int, progress: Progress
@@ -45,19 +64,11 @@ def buffered(
     It is ``exact`` if that is quick. If not, or if asked, it is simulated as ``value``, ``low`` and
     ``high``.
     """
-    stations = {str(i): replace(s, capacity=int(s.servers) + places) for i, s in enumerate(line)}
-    routing = {str(i): {str(i + 1): 1.0} for i in range(len(line) - 1)}
-    first = replace(line[0], capacity=int(line[0].servers))
     row = dict.fromkeys(("exact", "value", "low", "high"), math.nan)
-    if all(is_exponential(station.service) for station in line):
-        network = Network(stations | {"0": first}, routing, {"0": Exponential(mean=1)})
-        if line_states(network) <= MOST_STATES:
-            row["exact"] = saturated_throughput(network)
-    if simulate or math.isnan(row["exact"]):
-        # Close the loop with more customers than the rest can hold: the first always has work.
-        crowd = sum(int(station.servers) + places for station in line)
-        back = {str(len(line) - 1): {"0": 1.0}}
-        loop = Network(stations | {"0": line[0]}, routing | back, population=crowd)
+    if not (network := never_starved(line, places)).is_closed:
+        row["exact"] = saturated_throughput(network)
+    if simulate or network.is_closed:
+        loop = never_starved(line, places, closed=True)
         row |= vars(simulated(loop, seed, progress, 1 / len(BUFFERS)).estimate("throughput"))
     return row
 

@@ -26,8 +26,17 @@ LESSON = Lesson(
         ),
         Choice("first", "First policy", "fifo", IN_FULL),
         Choice("second", "Second policy", "srpt", IN_FULL),
-        Text("arrivals", "Arrival times (min)", "0, 1, 2, 4, 7, 10", longest=200, folded=True),
-        Text("sizes", "Job sizes (min)", "8, 3, 1, 2, 4, 1", longest=200, folded=True),
+        Text(
+            "arrivals",
+            "Arrival times (min)",
+            "0, 1, 2, 4, 7, 10",
+            longest=200,
+            numbers=True,
+            folded=True,
+        ),
+        Text(
+            "sizes", "Job sizes (min)", "8, 3, 1, 2, 4, 1", longest=200, numbers=True, folded=True
+        ),
         Steps.over(
             "cs2",
             "Variability of job sizes cₛ²",

@@ -171,4 +171,5 @@ def read_problem(values: Values, prefix: str = "") -> StatedQueue:
             if role == "service" and values["unit"] == "auto" and not prefix:
                 stated = replace(stated, unit=law.unit)
     arrival = stated.value("arrival")
-    return stated.changed("arrival", arrival.value * demand ** (1 if arrival.is_rate else -1))
+    stated = stated.changed("arrival", arrival.value * demand ** (1 if arrival.is_rate else -1))
+    return replace(stated, demand=demand)

@@ -41,7 +41,10 @@ def describe(queue: Queue, unit: str) -> str:
 
 def as_typed(problem: StatedQueue) -> str:
     """Describe a stated queue, with each time and rate in the unit in which it was typed."""
-    return f"{problem.queue.kendall}: {', '.join(in_words(problem.queue, problem.value))}"
+    first, *rest = in_words(problem.queue, problem.value)
+    if change := round(100 * (problem.demand - 1)):
+        first += f" ({abs(change)}% {'more' if change > 0 else 'less'} demand than typed)"
+    return f"{problem.queue.kendall}: {', '.join([first, *rest])}"
 
 
 def in_words(queue: Queue, typed: Callable[[str], Quantity | None]) -> list[str]:

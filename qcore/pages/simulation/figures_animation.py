@@ -116,5 +116,6 @@ def gantt(values: Mapping[str, Any], order: str, few: int, seed: int) -> list[Ch
     server = served["server"].astype(float)
     by_server.spans(server, *service, "In service", _SERVED, key="in_service", text=names)
     table = rows.rename(columns={"service_start": "start"}).astype({"server": float})
+    table["service"] = table["service"].where(table["outcome"] == "served")
     table = table.rename(columns=str.capitalize)[_COLUMNS]
     return [chart, Table("Every customer, times in minutes", subtitle, table)]

@@ -75,21 +75,23 @@ def _cautions(case: Case) -> list[Block]:
     return blocks
 
 
-def _calculator(model: Fitted) -> Link:
+def _calculator(model: Fitted, demand: float = 1, extra: int = 0) -> Link:
     markov = model.ca2 == model.cs2 == 1
     notation = "M/M/c+M" if model.patience else "M/M/c" if markov else "G/G/c"
-    settings = model.settings() | {"model": notation, "servers": model.servers}
+    settings = model.settings(demand / model.gap)
+    settings |= {"model": notation, "servers": max(model.servers + extra, 1)}
     return Link("Open in the calculator", "calculator", settings)
 
 
-def _onwards(model: Fitted) -> list[Block]:
+def _onwards(model: Fitted, demand: float = 1, extra: int = 0) -> list[Block]:
+    """Offer the queue on other pages, with ``demand`` times its arrivals and ``extra`` servers."""
     case, patient = model.case, {"patience": None}
     blocks: list[Block] = [
-        _calculator(model),
-        Link("Staff this queue", "staffing", patient | model.settings()),
+        _calculator(model, demand, extra),
+        Link("Staff this queue", "staffing", patient | model.settings(demand / model.gap)),
     ]
     if case.arrivals is not None and case.seen.steady.passed is False:
-        peak = model.settings(study.peak_rate(case.arrivals))
+        peak = model.settings(demand * study.peak_rate(case.arrivals))
         blocks.append(Link("Staff its busiest period", "staffing", patient | peak))
     if case.log.unit is None:
         blocks.append(Remark("The log states no unit, so these links call its unit a minute."))
@@ -173,7 +175,7 @@ def what_if(values: Values, extra: int, demand: int, progress: Progress) -> list
     return [
         comparing.what_if(model, frame, max(model.servers + extra, 1), factor),
         Download("Download the answer", "what-if.csv", "text/csv", lambda _: exports.csv(table)),
-        *_onwards(model),
+        *_onwards(model, factor, extra),
         table,
         *_cautions(model.case),
     ]

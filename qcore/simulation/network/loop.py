@@ -173,7 +173,7 @@ def advance(
         now, at, to = run.now, customer.at, customer.to
         here, there = stations[np.uint64(at)], stations[np.uint64(to)]
         tally, next_tally = tallies[np.uint64(at)], tallies[np.uint64(to)]
-        moves = (there.present < there.capacity) | (to == at)
+        moves, unblocked = (there.present < there.capacity) | (to == at), not spent
 
         if at != outside:
             _pass_time(here, tally, states, at, now)
@@ -244,12 +244,14 @@ def advance(
             customer.at = outside
             customer.behind, run.unused = run.unused, who
         elif moves:
+            # One who was blocked enters as the last leaves, so the busy period goes on.
+            refills = to == at or (at != outside and unblocked)
             _pass_time(there, next_tally, states, to, now)
             gap = now - there.entered
             next_tally.entered += 1
             next_tally.gaps_in += gap
             next_tally.squared_gaps_in += gap * gap
-            next_tally.busy_periods += (there.present == 0) & (to != at)
+            next_tally.busy_periods += there.present == 0 and not refills
             there.entered = now
             customer.at = to
             if there.present < there.servers:

@@ -13,6 +13,7 @@ from starlette.responses import Response
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from qcore.pages.catalogue import CATALOGUE
+from qcore.ui.internals import serves_host
 from qcore.ui.live import workers
 from qcore.ui.live.replies import Reply, compressed, message
 from qcore.ui.live.turns import TooManyError, Turns, visitor_of
@@ -20,6 +21,7 @@ from qcore.ui.loading import load
 
 MOST_KEPT, LARGEST_KEPT = 20_000_000, 32_000  # bytes of all recent answers, and of one
 LONGEST_QUERY = 65_536  # bytes
+_OTHER_HOST = "This host is not in server.allowedHosts."
 _ADDRESSES = [entry.address for entry in CATALOGUE]
 _turns = Turns()
 # More threads would only share one core, but a slow view must not hold up everyone.
@@ -29,6 +31,8 @@ _recent = LRUCache[bytes, bytes](MOST_KEPT, len)
 
 async def over_http(request: Request) -> Response:
     """The open view for the parameters of a page's address, as the browser code draws it."""
+    if not serves_host(request.headers.get("Host")):
+        return Response(message(403, _OTHER_HOST)[1], 403, media_type="application/json")
     visitor = visitor_of(request, request.headers.get("X-Visitor", ""))
     status, body = await _served(
         visitor, request.path_params["page"], request.scope["query_string"]
@@ -45,7 +49,7 @@ async def over_websocket(socket: WebSocket) -> None:
     """Answer each message, a query, with a three-digit status and then the gzipped body."""
     # Browsers keep other sites from reading an HTTP answer, but leave websockets to the server.
     host = socket.headers.get("Host", "")
-    if socket.headers.get("Origin", host).rpartition("://")[2] != host:
+    if socket.headers.get("Origin", host).rpartition("://")[2] != host or not serves_host(host):
         await socket.close()
         return
     visitor = visitor_of(socket, socket.query_params.get("visitor", ""))
@@ -53,6 +57,9 @@ async def over_websocket(socket: WebSocket) -> None:
         await socket.accept()
         while (received := await socket.receive())["type"] == "websocket.receive":
             query = received.get("bytes") or (received.get("text") or "").encode()
+            if len(query) > 2 * LONGEST_QUERY:  # no browser of ours sends that
+                await socket.close(1009)
+                return
             status, body = await _served(visitor, socket.path_params["page"], query)
             await socket.send_bytes(b"%d%b" % (status, body))
             await asyncio.sleep(0)  # or a run of messages with ready answers would hold the loop

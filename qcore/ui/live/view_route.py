@@ -36,12 +36,12 @@ def answer(lesson: Lesson, address: dict[str, str]) -> Reply:
             raise _TooSlowError
 
     try:
-        with paced(report) as progress:
+        with paced(report, LONGEST) as progress:
             if canvas is PROJECTOR:
                 return 200, encode({"parts": [slide_items(lesson, values, progress)]})
             blocks = on_stage(show(lesson, values, progress), lesson, values)
-    except QueueError as error:
-        return message(422, str(error))
-    except _TooSlowError:
+    except (QueueError, _TooSlowError) as error:
+        if isinstance(error, QueueError) and error.message.kind != "overrun":
+            return message(422, str(error))
         return message(202, "This view is too slow to follow a drag. Open it on its page.")
     return 200, encode({"parts": parts(blocks, canvas, points=not values["present"])})

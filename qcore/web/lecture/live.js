@@ -90,7 +90,7 @@ export class LiveView {
    * @param {string} query @returns {Promise<Item[] | undefined>} */
   async fetch(query) {
     const { route, ticket } = this.server.data;
-    const address = `${route}/${this.live.page}`;
+    const address = new URL(`${route}/${this.live.page}`, location.href).href;
     if (!channels.has(address)) channels.set(address, new Channel(address, ticket));
     if (!this.slow) {
       const asked = channels.get(address)?.inTurn(`${query}&screen=projector`);

@@ -31,6 +31,7 @@ export class Player {
     });
     this.status = make("p", { class: "qs-status", role: "status" });
     this.view = make("div", { class: "qs-view" }, this.status, this.content.element);
+    if (heading.note) this.view.prepend(make("p", { class: "qs-note-item" }, heading.note));
     this.dock = make("div", { class: "qs-dock" }, ...this.sliders.map(({ element }) => element));
     this.element = make("div", { class: "qs-player" }, this.view, this.dock, terms(heading));
     this.element.classList.toggle("qs-still", !this.sliders.length);

@@ -39,3 +39,41 @@ export function turnLabels({ annotations, width, margin, ...axes }, held) {
     Object.assign(label, { xanchor: left ? "left" : "right", xshift: -(label.xshift ?? 0) });
   }
 }
+
+/** Puts each name beside the point where its curve leaves a zoomed panel, or drops it if the curve
+ * ends out of sight. @param {Figure} figure */
+export function followCurves({ data, layout }) {
+  const names = layout.annotations.filter(({ name }) => name);
+  for (const name of names) {
+    const own = (/** @type {Shape} */ { legendgroup, yaxis = "y", mode = "" }) =>
+      legendgroup === name.name && yaxis === name.yref && mode.includes("lines");
+    const trace = data.find(own);
+    if (!trace) continue;
+    const [across, up] = [trace.xaxis ?? "x", name.yref].map(
+      (id) => layout[id.replace(/^./, "$&axis")],
+    );
+    const placed = (/** @type {Shape} */ axis, /** @type {number} */ value) =>
+      axis.type === "log" ? Math.log10(value) : (value ?? NaN);
+    /** @type {number[][]} */
+    const points = trace.x
+      .map((/** @type {number} */ x, /** @type {number} */ i) => [
+        placed(across, x),
+        placed(up, trace.y[i]),
+      ])
+      .filter((/** @type {number[]} */ point) => point.every(Number.isFinite));
+    const edge = across.range[1];
+    const beyond = points.findIndex(([x]) => x >= edge);
+    const [[x0, y0], [x1, y1]] = (beyond > 0 ? [beyond - 1, beyond] : [-1, -1]).map(
+      (i) => points.at(i) ?? [],
+    );
+    const y = x1 > x0 ? y0 + ((y1 - y0) * (edge - x0)) / (x1 - x0) : y1;
+    const seen = beyond !== 0 && x1 >= across.range[0];
+    const [low, high] = [Math.min(...up.range), Math.max(...up.range)];
+    name.visible = seen && y >= low && y <= high;
+    name.y = y;
+    const leader = layout.shapes.find((shape) => shape.name === name.name);
+    if (leader) Object.assign(leader, { yanchor: y, visible: name.visible });
+  }
+  const shown = names.filter(({ visible }) => visible !== false).sort((a, b) => a.y - b.y);
+  layout.annotations = [...layout.annotations.filter(({ name }) => !name), ...shown];
+}

@@ -1,12 +1,13 @@
 // One Plotly figure that keeps its zoom, and its axes while a slider moves.
-import { assign, make } from "./dom.js";
-import { spreadNames, turnLabels } from "./labels.js";
+import { assign, button, make } from "./dom.js";
+import { followCurves, spreadNames, turnLabels } from "./labels.js";
 import { copyImageButton } from "./picture.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 // Shares of an axis's length, added where a curve has pushed it. A curve that keeps pushing gets
 // more, or the ticks would move with every figure.
 const HEADROOM = [0.3, 0.6, 1];
+const FULL_ENOUGH = 0.15; // of a held axis. A figure that needs less gets its own range again.
 
 /** @typedef {object} Look What a figure's own controls do.
  * @property {(key: string) => void} toggle Hides or shows a curve.
@@ -19,6 +20,7 @@ export class Plot {
   zoom = new Map();
   /** How often a curve has pushed each axis in this drag. @type {Dict<number>} */
   pushes = {};
+  curves = make("div", { class: "qs-curves", role: "group", "aria-label": "Curves" });
 
   /** @param {Look} look */
   constructor(look) {
@@ -33,11 +35,13 @@ export class Plot {
     });
     const buttons = [this.unzoom, ...this.switches.map(({ button }) => button)];
     const { picture } = look;
-    const copy = picture ? copyImageButton(() => picture.call(look, this)) : [];
+    const copy = picture
+      ? copyImageButton(async () => this.zoomed(await picture.call(look, this)))
+      : [];
     this.picture = make("div", { role: "img" }, this.graph);
     const tools = make("div", { class: "qs-plot-tools" }, ...buttons, ...copy);
     // After each change, Streamlit's tab searches its content for the first thing that takes focus.
-    this.element = make("div", { class: "qs-plot" }, tools, this.picture);
+    this.element = make("div", { class: "qs-plot" }, tools, this.picture, this.curves);
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.width = Math.floor(contentRect.width);
       this.draw();
@@ -52,6 +56,7 @@ export class Plot {
     this.item = item;
     this.holding = holding;
     if (!holding) this.pushes = {};
+    if (!holding) this.offerCurves();
     this.stale = true;
     this.picture.setAttribute("aria-label", item.description);
     this.picture.style.height = `${item.figure.layout.height}px`;
@@ -72,6 +77,7 @@ export class Plot {
       if (!layout[name] || meaning(layout[name]) !== zoomed.meaning) this.zoom.delete(name);
       else layout[name].range = [...zoomed.range];
     }
+    if (this.zoom.size) followCurves({ data: item.figure.data, layout });
     if (this.holding || this.zoom.size) {
       spreadNames(layout);
       turnLabels(layout, item.extents);
@@ -83,7 +89,7 @@ export class Plot {
     if (first) this.listen();
   }
 
-  /** Gives each axis the range that is on screen, unless that would cut off what is drawn.
+  /** Gives each axis the range that is on screen, unless that would cut off or dwarf the figure.
    * @param {Layout} layout @param {Layout} before @param {Dict<number[]>} extents */
   hold(layout, before, extents) {
     for (const side of layout.height === before.height ? "trb" : "r") {
@@ -93,6 +99,8 @@ export class Plot {
       const [axis, held] = [layout[name], before[name]];
       if (!held?.range || meaning(axis) !== meaning(held)) continue;
       const [low, high] = [Math.min(...held.range), Math.max(...held.range)];
+      const own = axis.range ?? [least, most];
+      if (Math.abs(own[1] - own[0]) < FULL_ENOUGH * (high - low)) continue;
       const slack = 1e-9 * (high - low);
       const [under, over] = [least < low - slack, most > high + slack];
       if (!under && !over) {
@@ -120,7 +128,8 @@ export class Plot {
         const axis = graph.layout[name];
         if (axis) this.zoom.set(name, { range: [...axis.range], meaning: meaning(axis) });
       }
-      this.unzoom.hidden = !this.zoom.size;
+      this.stale ||= this.zoom.size > 0; // the names must follow their curves
+      requestAnimationFrame(() => this.draw());
     });
     graph.on("plotly_doubleclick", () => this.resetZoom());
     graph.on("plotly_legendclick", ({ curveNumber }) => {
@@ -130,6 +139,36 @@ export class Plot {
     });
     graph.on("plotly_clickannotation", ({ annotation }) => this.look.toggle(annotation.name));
     graph.on("plotly_legenddoubleclick", () => false);
+  }
+
+  /** Gives a picture of this figure the zoom that is on screen. @param {Picture} picture */
+  zoomed(picture) {
+    if (!this.zoom.size) return picture;
+    const figure = structuredClone(picture.figure);
+    for (const [name, { range }] of this.zoom)
+      if (figure.layout[name]) figure.layout[name].range = [...range];
+    followCurves(figure);
+    spreadNames(figure.layout);
+    return { ...picture, figure };
+  }
+
+  // The same as a click on a curve's name, for the keyboard. It shows only while it has the focus.
+  offerCurves() {
+    const named = (this.item?.figure.data ?? []).filter(
+      ({ legendgroup, name }) => legendgroup && name,
+    );
+    const traces = new Map(named.reverse().map((trace) => [trace.legendgroup, trace]));
+    const keys = [...traces.keys()].filter((key) => !key.endsWith(":pinned")).reverse();
+    if (`${keys}` !== this.curves.dataset.keys) {
+      this.curves.dataset.keys = `${keys}`;
+      this.curves.replaceChildren(...keys.map((key) => button("", () => this.look.toggle(key))));
+    }
+    for (const [i, key] of keys.entries()) {
+      const { name, visible } = traces.get(key) ?? {};
+      const words = new DOMParser().parseFromString(name, "text/html").body.textContent;
+      this.curves.children[i].textContent =
+        `${visible === "legendonly" ? "Show" : "Hide"} ${words}`;
+    }
   }
 
   resetZoom() {

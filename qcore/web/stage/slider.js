@@ -1,6 +1,7 @@
 // One slider: a native range input, a field to type its value into, and a Play button.
 import { assign, make } from "./dom.js";
 import { dragByMouse } from "./mouse.js";
+import { readings } from "./typed.js";
 
 const KEY_PAUSE = 350; // milliseconds without an arrow key, after which the slider is at rest
 const SPEEDS = [0.25, 0.5, 1, 2, 4];
@@ -20,7 +21,12 @@ export class Slider {
     const id = `qs-slider-${key}${about.copy ?? ""}`;
     const track = marks ? { min: 0, max: marks.length - 1 } : { min: low, max: high, step };
     this.range = make("input", { type: "range", id, ...track });
-    this.field = make("input", { type: "number", step: "any", "aria-label": `Type ${label}` });
+    this.field = make("input", {
+      type: "text",
+      role: "spinbutton",
+      autocomplete: "off",
+      "aria-label": `Type ${label}`,
+    });
     this.button = make("button", { type: "button", class: "qs-play" });
     this.fault = make("p", { class: "qs-fault", role: "alert" });
     this.speed = make(
@@ -89,6 +95,7 @@ export class Slider {
     const place = marks ? marks.indexOf(this.nearestMark(value)) : value;
     this.range.value = `${place}`;
     assign(this.range, "aria-valuetext", value);
+    assign(this.field, "aria-valuenow", value);
     const share = marks ? place / (marks.length - 1) : (value - low) / (high - low);
     this.range.style.setProperty("--filled", `${share}`);
     this.field.value = `${Number(value.toPrecision(7))}`;
@@ -132,7 +139,10 @@ export class Slider {
 
   takeTyped() {
     const { low, high, whole, strict } = this.about;
-    const value = this.field.valueAsNumber;
+    const [value, other] = readings(this.field.value, this.about.unit);
+    const still = `The figure still shows ${this.value}.`;
+    if (other !== undefined && !whole)
+      return this.complain(`Is that ${value} or ${other}? Type the one you mean. ${still}`);
     if (value >= low && value <= high && (!whole || Number.isInteger(value))) {
       this.markPlaying(false);
       this.moveTo(strict ? this.nearestMark(value) : value);
@@ -146,7 +156,7 @@ export class Slider {
       end.toLocaleString("en", { maximumFractionDigits: 9 }),
     );
     const kind = whole ? "a whole number" : "a number";
-    this.complain(`Type ${kind} from ${from} to ${to}. The figure still shows ${this.value}.`);
+    this.complain(`Type ${kind} from ${from} to ${to}. ${still}`);
   }
 
   /** @param {string} text */

@@ -1,6 +1,7 @@
 // Puts the sliders and the open view into the places that Streamlit keeps for them.
 import { loadScript, make } from "./dom.js";
 import { Follower } from "./follower.js";
+import { holdDownloads, keepFocusInPanels } from "./guards.js";
 import { choices, makeChooser, Slider } from "./slider.js";
 import { Content } from "./view.js";
 
@@ -40,6 +41,8 @@ export class Stage {
       for (const slider of this.sliders.values()) slider.rest();
     };
     document.addEventListener("pointerdown", restAll, true);
+    holdDownloads(this);
+    keepFocusInPanels();
   }
 
   /** Streamlit calls this for each place, whenever the place or its data is new.
@@ -88,7 +91,8 @@ export class Stage {
     const chosen = fresh.length === 1 ? fresh[0].key : fresh.length ? "" : this.chooser.value;
     this.chooser.replaceChildren(...choices(docked));
     if (docked.some(({ key }) => key === chosen)) this.chooser.value = chosen;
-    this.follower.hear(state, (moves) =>
+    const route = new URL(state.route, location.href).href;
+    this.follower.hear({ ...state, route }, (moves) =>
       setStateValue("moves", { ...moves, pictures: this.asked.size > 0 }),
     );
     const { values } = this.follower.wanted();
@@ -163,6 +167,11 @@ export class Stage {
     this.follower.set(key, value);
   }
 
+  /** @param {number} index */
+  plot(index) {
+    return this.contents.flatMap(({ plots }) => plots)[index];
+  }
+
   isOpen() {
     return this.dock.isConnected;
   }
@@ -208,9 +217,12 @@ function put(element, parent) {
 
 /** Starts the stage, with the places that were mounted before this script ran.
  * @param {Component<{plotly: string}>} component */
-export default function ({ data }) {
+export default function ({ data, setStateValue }) {
   const early = window.queuescopeStage ?? [];
   if (!Array.isArray(early)) return; // Streamlit may load this script again
   window.queuescopeStage = new Stage(data.plotly);
+  // Streamlit Community Cloud frames an app at this path, but links should lead to its outer page.
+  if (frameElement)
+    setStateValue("address", location.origin + location.pathname.replace("/~/+", ""));
   for (const place of early) window.queuescopeStage.push(place);
 }
