@@ -26,6 +26,7 @@ def methods(owner):
         name: member
         for name, member in members
         if name[0] != "_" and (getattr(member, "__module__", None) or "").startswith("qcore")
+        if callable(member)  # from Python 3.14, a cached property passes for a routine
     }
 
 

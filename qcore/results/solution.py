@@ -246,7 +246,7 @@ class Solution(OnDemand):
     _details: Details = field(repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if any(isinstance(value, float) and math.isnan(value) for value in vars(self).values()):
+        if any(math.isnan(x) for x in vars(self).values() if issubclass(type(x), float)):
             raise lost_to_rounding()
 
     @cached_property

@@ -89,7 +89,7 @@ def test_formulas_unfold_on_a_first_visit(visitor, fresh_server):
 def test_the_calculator_takes_a_typed_model_and_keeps_bad_input(visitor, server):
     visitor.open(f"{server}/calculator")
     page = visitor.page
-    servers = page.get_by_role("spinbutton", name="Servers s")
+    servers = page.get_by_role("textbox", name="Servers s")
     servers.fill("2.5")
     servers.press("Enter")
     expect(page.locator("[data-testid=stAlert]")).to_contain_text("whole number")

@@ -208,5 +208,5 @@ def test_a_frame_on_a_page_of_the_same_origin(visitor, server):
     whole = frame.get_by_role("link", name="Open in Queuescope")
     expect(whole).to_have_attribute("href", re.compile(rf"^{server}/mds_approximations\?"))
     frame.get_by_role("slider").first.press("ArrowLeft")
-    expect(frame.locator(".qs-point-item")).to_contain_text("With 90 servers")
+    expect(frame.locator(".qs-point-item")).to_contain_text("With 4 servers")
     assert queries

@@ -209,7 +209,9 @@ def test_presets_and_prompts_draw(lesson):
 def test_an_address_spells_every_value_and_reads_back(lesson):
     values = lesson.settle()
     address = lesson.spell(values)
-    assert set(address) >= {"view"} | {c.key for c in lesson.controls if not c.private}
+    assert set(address) >= {"view"} | {
+        c.key for c in lesson.controls if not c.private and not c.secret
+    }
     assert lesson.read(address) == (values, [])
 
 

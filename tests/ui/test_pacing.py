@@ -42,8 +42,8 @@ def test_long_work_takes_turns(everything_is_long):
 
 
 def test_work_past_the_budget_is_stopped_and_frees_the_lane(everything_is_long, monkeypatch):
+    monkeypatch.setattr(pacing, "BUDGET", 0.02)
     with pytest.raises(qcore.QueueError, match="smaller case"), pacing.paced(ignore) as progress:
-        progress(0.1)
-        monkeypatch.setattr(pacing, "BUDGET", 0)
-        progress(0.2)
+        for _ in range(10**8):
+            progress(0.1)
     assert not pacing._lane.locked()

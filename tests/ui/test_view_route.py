@@ -166,9 +166,9 @@ def test_the_server_computes_only_what_no_worker_answers(monkeypatch, finish):
     assert bodies == [b"worker", b"server"]
 
 
-def test_only_the_allowed_hosts_are_served(monkeypatch):
+def test_only_the_allowed_hosts_are_served(monkeypatch, finish):
     for hosts, served in ((["here"], True), (["*.example.org"], False)):
         monkeypatch.setattr("streamlit.config.get_option", lambda name, hosts=hosts: hosts)
-        assert (asyncio.run(converse("foundations", ["view=wait"])) is not None) == served
+        assert (finish(converse("foundations", [{"text": "view=wait"}])) is not None) == served
     scope = {"type": "http", "headers": [(b"host", b"here:1")]}
-    assert asyncio.run(view_requests.over_http(Request(scope))).status_code == 403
+    assert finish(view_requests.over_http(Request(scope))).status_code == 403

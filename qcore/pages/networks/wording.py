@@ -15,11 +15,15 @@ RATE = {"s": "per second", "min": "per minute", "h": "per hour"}  # for axes and
 
 def subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
     """Write a chart's subtitle. ``load`` is False if the arrival rate or population is an axis."""
-    return literal(plain_subtitle(stated, basis, load=load))
+    return literal(_subtitle(stated, basis, load))
 
 
-def plain_subtitle(stated: Stated, basis: str, *, load: bool = True) -> str:
-    """Write a table's subtitle, which is not escaped."""
+def plain_subtitle(stated: Stated, basis: str) -> str:
+    """Write a table's subtitle. A word joiner keeps <sub> in a station's name from being markup."""
+    return _subtitle(stated, basis, True).replace("<", "<\N{WORD JOINER}")
+
+
+def _subtitle(stated: Stated, basis: str, load: bool) -> str:
     network = stated.network
     kind = "Closed" if network.is_closed else "Open"
     parts = [f"{kind} network of {count(len(network.stations), 'station')}"]

@@ -41,10 +41,10 @@ def describe(queue: Queue, unit: str) -> str:
 
 def as_typed(problem: StatedQueue) -> str:
     """Describe a stated queue, with each time and rate in the unit in which it was typed."""
-    first, *rest = in_words(problem.queue, problem.value)
+    words = f"{problem.queue.kendall}: {', '.join(in_words(problem.queue, problem.value))}"
     if change := round(100 * (problem.demand - 1)):
-        first += f" ({abs(change)}% {'more' if change > 0 else 'less'} demand than typed)"
-    return f"{problem.queue.kendall}: {', '.join([first, *rest])}"
+        words += f"; {abs(change)}% {'more' if change > 0 else 'less'} demand than typed"
+    return words
 
 
 def in_words(queue: Queue, typed: Callable[[str], Quantity | None]) -> list[str]:
