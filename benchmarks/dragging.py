@@ -24,6 +24,10 @@ MOUSE_RATE = 60  # moves a second
 ENOUGH, MOST = 50, 110  # places on a track
 THUMB = 16  # pixels
 LAUNCHES, LAUNCHED = 15, ["calculator", "transient"]  # pages that the release has too
+WITH_FORMULA = [  # the first views of the two pages that take one
+    "mds_approximations?view=load&s=10&rho=0.7&formula=mms/2",
+    "gigs_interpolation?view=methods&formulas=main&formula=mms*(ca2%2Bcs2)/2",
+]
 DRAWN = "document.querySelector('.js-plotly-plot .main-svg')"
 IDLE = """window.queuescopeStage?.follower?.shown && window.Plotly
     && document.querySelector('.stApp').dataset.testScriptState === 'notRunning'"""
@@ -170,9 +174,9 @@ async def main() -> None:
     os.environ["QUEUESCOPE_WORKERS"] = "0"  # as for one visitor; a tab for each page is a class
     async with chromium() as browser:
         if options.only in (None, "rate"):
-            await rates(browser, options.pages or PAGES)
+            await rates(browser, options.pages or [*PAGES, *WITH_FORMULA])
         if options.only in (None, "wait"):
-            await waits(browser, options.pages or PAGES)
+            await waits(browser, options.pages or [*PAGES, *WITH_FORMULA])
         if options.only in (None, "launch"):
             await launches(browser, options.pages or LAUNCHED, options.release)
 

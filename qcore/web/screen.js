@@ -10,7 +10,7 @@ const one = (selector) => document.querySelector(selector);
 
 /** @param {KeyboardEvent} event */
 function leaveOnEscape({ key }) {
-  const covered = one("[role=listbox], [data-testid=stPopoverBody]"); // Esc closes that first
+  const covered = one("[role=listbox]:not(#qs-hits), [data-testid=stPopoverBody]"); // Esc closes that first
   if (key === "Escape" && !covered) one(".st-key-leave button")?.click();
 }
 
