@@ -30,10 +30,12 @@ window.stopwatch = {
   // Changes some other number a little, so that no value of the slider `key` has been seen.
   async changeAnother(key) {
     const { follower } = window.queuescopeStage;
-    const inputs = ".qs-slider input[type=range], .stNumberInput input";
+    const inputs = ".qs-slider input[type=range], .st-key-controls .stTextInput input";
     const other = [...document.querySelectorAll(inputs)]
       .filter((input) => input.checkVisibility() && input.id !== `qs-slider-${key}`)
+      .filter((input) => /\d$/.test(input.value))
       .sort((a, b) => (b.type === "range") - (a.type === "range"))[0];
+    if (!other) return false;
     const rest = () => JSON.stringify([follower.state.base, { ...follower.state.values, [key]: 0 }]);
     const before = rest();
     if (other.type === "range") {
@@ -48,9 +50,10 @@ window.stopwatch = {
       this.seen.add(other.value);
       other.dispatchEvent(new Event("input"));
     } else {
+      const next = (last) => (other.value.includes(",") ? +last + 1 : +(last * 1.002).toFixed(6));
       other.focus();
       other.select();
-      document.execCommand("insertText", false, (0.99 * other.value).toPrecision(6));
+      document.execCommand("insertText", false, other.value.replace(/[\d.]+$/, next));
       await frame();
       other.blur();
     }

@@ -101,7 +101,9 @@ async def rates(browser: Browser, pages: list[str]) -> None:
             continue
         sweeps = []
         for sweep in range(SWEEPS):
-            await track.page.evaluate(f"stopwatch.changeAnother('{track.key}')")
+            changed = await track.page.evaluate(f"stopwatch.changeAnother('{track.key}')")
+            if changed is False and sweep:  # it has no other number, so the server has seen these
+                break
             await track.page.until(IDLE)
             places = track.places[:: -1 if sweep % 2 else 1]
             sweeps.append(await track.glide(places, "record()", "rates()"))

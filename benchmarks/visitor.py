@@ -8,7 +8,7 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -81,8 +81,7 @@ class Visitor:
 
     def line(self) -> connect:
         """A websocket for figures."""
-        path = urlsplit(self.state["route"]).path
-        return _socket(self.address, f"{path}?visitor={self.state['ticket']}")
+        return _socket(self.address, f"/{self.state['route']}?visitor={self.state['ticket']}")
 
     async def fetch(self, key: str, value: float, line: ClientConnection | None = None) -> int:
         """The route's status, over the page's own line unless another is given."""

@@ -1,7 +1,6 @@
 """The one module that Streamlit's scripts import."""
 
-from qcore.pages.catalogue import START
-from qcore.ui.loading import load
+from qcore.ui.loading import load, load_lectures
 from qcore.ui.navigation import run_app
 
 __all__ = ["run_app", "show_lectures", "show_page"]
@@ -17,7 +16,7 @@ def show_page(address: str) -> None:
 
 def show_lectures() -> None:
     """Draw the page of lectures."""
-    load(START)  # and with it the frame, under the lock
+    load_lectures()
     from qcore.ui import lectures
 
     lectures.show_lectures()

@@ -54,7 +54,7 @@ def _serve(changed: dict[str, Any] | None) -> None:
     answer = st.session_state.pop("_answer", None)
     if not isinstance(call, dict):
         answer = None
-    elif not answer or answer["id"] != call.get("id"):  # a call is repeated until it is answered
+    elif not answer or answer["id"] != call.get("id"):  # any rerun brings the call again
         answer = {"id": call.get("id"), **_answered(call, progress)}
     st.session_state["_answer"] = answer
     data = {

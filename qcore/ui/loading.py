@@ -35,11 +35,18 @@ def load(address: str) -> "Lesson":
             gc.enable()
 
 
+def load_lectures() -> None:
+    """Import the page of lectures, in turn with the other pages."""
+    with _lock:
+        _load_frame()
+        import_module("qcore.ui.lectures")
+
+
 @cache
 def _load_frame() -> None:
     from threadpoolctl import threadpool_limits
 
-    for module in ("qcore.ui.page", "qcore.ui.lectures", "scipy.linalg"):
+    for module in ("qcore.ui.page", "scipy.linalg"):
         import_module(module)
     # The matrices are small and visitors run side by side, so more threads only fight.
     threadpool_limits(1, user_api="blas")

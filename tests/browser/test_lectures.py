@@ -162,3 +162,14 @@ def test_the_page_exports_a_file_and_prints_a_slide_to_a_page(page):
         press(page, "HTML file")
     assert download.value.suggested_filename == "many-servers.html"
     assert "A question" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_presenting_on_a_host_that_forwards_no_route(visitor, server):
+    page = visitor.page
+    page.route("**/live/**", lambda route: route.fulfill(status=404))
+    page.route_web_socket("**/live/view/**", lambda socket: socket.close())
+    page.goto(f"{server}/lectures?course=08-scale#slide=3")
+    slide = page.locator(SHOWN)
+    expect(slide.locator(".main-svg").first).to_be_visible()
+    slide.get_by_role("slider").nth(1).press("ArrowLeft")
+    expect(slide.locator(".qs-point-item")).to_contain_text("With 900 servers")

@@ -44,6 +44,6 @@ def lectures_body(pages: Mapping[str, Lecture]) -> str:
         ["change these lectures, and build your own from any view."],
     )
     return (
-        "<header><h1>A course in lectures</h1><p>Open one, and step through it with the arrow keys."
-        f"</p></header>{items}{limits}"
+        "<h1>A course in lectures</h1><p>Open one, and step through it with the arrow keys.</p>"
+        f"{items}{limits}"
     )

@@ -6,7 +6,8 @@ import { Editor } from "./editor.js";
  *   {changed: Changed | null, course: Dict<string>, limits: Limits}} Data
  * @typedef {{id: string, name: string, given: unknown[], settle(answer: Shape): void}} Call */
 
-// Streamlit keeps a component's state through a lost connection, so a call is sent only once.
+// Streamlit keeps a component's state through a lost connection, so a call is sent again only to a
+// server that has restarted.
 export class Server {
   /** @type {Call[]} */
   calls = [];
@@ -19,7 +20,9 @@ export class Server {
 
   /** @param {Component<Data>} component */
   hear({ data, setStateValue }) {
+    const restarted = data.ticket !== this.data.ticket;
     [this.data, this.tell] = [data, setStateValue];
+    if (restarted && this.calls.length) this.send();
     const answer = JSON.parse(data.answer);
     if (!answer || answer.id !== this.calls[0]?.id) return;
     const answered = this.calls.shift();
@@ -38,7 +41,10 @@ export class Server {
 
   send() {
     const [call] = this.calls;
-    this.tell("call", call ? { id: call.id, name: call.name, given: call.given } : null);
+    this.tell(
+      "call",
+      call ? { id: call.id, name: call.name, given: call.given, to: this.data.ticket } : null,
+    );
   }
 }
 
