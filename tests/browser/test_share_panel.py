@@ -120,7 +120,6 @@ def test_the_panel_has_the_link_and_leaves_the_figure_in_sight(visitor, server):
     expect(panel).to_have_count(0)
     page.set_viewport_size({"width": 390, "height": 844})
     expect(page.locator(".qs-dock .qs-slider")).to_be_visible()
-    visitor.settle()
     visitor.share()
     box = page.locator(".js-plotly-plot").bounding_box()
     assert 0 < box["y"] < box["y"] + box["height"] <= panel.bounding_box()["y"]
