@@ -49,7 +49,7 @@ def test_sheets_print_one_variant_to_a_page(visitor, server, tmp_path):
     for name in ("sheets", "key"):
         with page.expect_download() as download:
             page.get_by_role("button", name=f"Download {name}").click()
-        assert download.value.suggested_filename.startswith(f"exercise-{name}-3-variants-set-")
+        assert download.value.suggested_filename == f"exercise-{name}-3-variants-set-F9F4.html"
         download.value.save_as(tmp_path / f"{name}.html")
     page.goto((tmp_path / "sheets.html").as_uri())
     for paper in ("A4", "Letter"):

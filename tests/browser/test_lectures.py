@@ -173,3 +173,15 @@ def test_presenting_on_a_host_that_forwards_no_route(visitor, server):
     expect(slide.locator(".main-svg").first).to_be_visible()
     slide.get_by_role("slider").nth(1).press("ArrowLeft")
     expect(slide.locator(".qs-point-item")).to_contain_text("With 900 servers")
+
+
+def test_nothing_can_be_added_before_the_kept_lecture_is_read(page):
+    page.add_init_script(
+        """new MutationObserver(() => {
+            const adders = document.querySelector('.qs-list + .qs-tools');
+            if (adders && !adders.hidden && !document.querySelector('.qs-list li')) window.early = 1;
+        }).observe(document, {childList: true, subtree: true})"""
+    )
+    page.reload()
+    expect(page.get_by_role("button", name="Add text")).to_be_visible()
+    assert page.evaluate("window.early") is None

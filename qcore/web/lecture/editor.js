@@ -76,7 +76,7 @@ export class Editor {
     );
     this.adders = make(
       "div",
-      { class: "qs-tools" },
+      { class: "qs-tools", hidden: "" }, // until the kept lecture is read, which an edit would replace
       button("Add text", () => this.add("A new slide", null)),
       button("Add a question", () => this.add("A question", "")),
     );

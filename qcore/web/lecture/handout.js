@@ -8,13 +8,10 @@ import { printLecture } from "./print.js";
 
 /** @typedef {import("./editor.js").Editor} Editor */
 
-/** @type {Promise<unknown> | undefined} */
-let tools;
-
 /** Loads KaTeX, and Plotly too on a host that forwards no route.
  * @param {import("./page.js").Server} server */
 export function loadTools(server) {
-  tools ??= (async () => {
+  server.tools ??= (async () => {
     const typeset = async () =>
       document.head.append(make("script", {}, await server.call("formulas")));
     if (!customElements.get("qs-math")) await typeset();
@@ -23,7 +20,7 @@ export function loadTools(server) {
     await server.call("plotly");
     await loaded;
   })();
-  return tools;
+  return server.tools;
 }
 
 /** @param {Editor} editor @param {Reading} reading @returns {import("./slide.js").Source} */

@@ -61,7 +61,10 @@ export class LiveView {
 
   rest() {
     this.holding = this.playing = this.slow = false;
-    if (this.items && this.shown === this.query()) this.content.show(this.items, false);
+    if (this.items && this.shown === this.query()) {
+      this.say("");
+      this.content.show(this.items, false);
+    }
     this.follow();
   }
 

@@ -11,6 +11,8 @@ import { Editor } from "./editor.js";
 export class Server {
   /** @type {Call[]} */
   calls = [];
+  /** Kept here, since a call is lost when the visitor leaves the page. @type {Promise<unknown> | undefined} */
+  tools;
 
   /** @param {Component<Data>} component */
   constructor({ data, setStateValue }) {
