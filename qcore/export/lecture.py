@@ -69,7 +69,7 @@ def lecture_page(
     """Write the page that ``web/lecture/file.js`` plays. ``packs`` has the frames by slide."""
     data = encode({**shown(lecture), **facts}).decode().replace("<", "\\u003c")
     lines = [
-        '<!doctype html>\n<html lang="en" class="qs-alone"><head><meta charset="utf-8">',
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(lecture.title or 'Lecture')}</title>",
         *head,

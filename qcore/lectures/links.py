@@ -9,11 +9,10 @@ from qcore._util import checks
 from qcore.errors import InvalidInputError
 from qcore.lessons.controls import Values
 from qcore.lessons.lesson import LOOK, Lesson
-from qcore.pages.catalogue import CATALOGUE, lesson_at
+from qcore.pages.catalogue import ENTRIES, lesson_at
 
 Loader = Callable[[str], Lesson]
 
-_TITLES = {entry.address: entry.title for entry in CATALOGUE}
 _OF_THE_FRAME = ("embed", "embed_options", "present")
 
 
@@ -32,7 +31,7 @@ class Figure:
 
     @property
     def name(self) -> str:
-        return f"{_TITLES[self.lesson.address]} · {self.lesson.view(self.values).label}"
+        return f"{ENTRIES[self.lesson.address].title} · {self.lesson.view(self.values).label}"
 
     def link(self) -> str:
         """Write a link short enough to edit by hand: what bears on the view and is no default."""
@@ -56,15 +55,15 @@ class Figure:
 def names_a_view(address: str) -> bool:
     """Return whether an address is meant for a view, rather than for a page elsewhere."""
     page, query = _split(address)
-    return page in _TITLES or (page.isidentifier() and query.startswith("view="))
+    return page in ENTRIES or (page.isidentifier() and query.startswith("view="))
 
 
 def figure_at(address: str, load: Loader = lesson_at) -> Figure:
     """Read a link. Only its page and parameters count, whichever host it names."""
     page, query = _split(address)
-    if page not in _TITLES:
-        near = difflib.get_close_matches(page.lower()[:50], _TITLES, 1)
-        remedy = f"Did you mean {near[0]}?" if near else f"The pages are {', '.join(_TITLES)}."
+    if page not in ENTRIES:
+        near = difflib.get_close_matches(page.lower()[:50], ENTRIES, 1)
+        remedy = f"Did you mean {near[0]}?" if near else f"The pages are {', '.join(ENTRIES)}."
         raise InvalidInputError(f"There is no page {checks.shown(page)}. {remedy}")
     lesson, given = load(page), parse_qsl(query, keep_blank_values=True)
     if private := [c.key for c in lesson.controls if c.private and c.key in dict(given)]:

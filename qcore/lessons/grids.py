@@ -121,9 +121,8 @@ class TableInput(Control):
         for line in filter(str.strip, lines.replace("\0", "").splitlines()):
             unquoted = re.sub(r'"[^"]*"', "", line)
             mark = next((mark for mark in "\t;" if mark in unquoted), ",")
-            if (
-                mark == "," and ", " in unquoted
-            ):  # then a bare comma between digits is a decimal one
+            # Where commas and spaces part the cells, a bare comma between digits is a decimal one.
+            if mark == "," and ", " in unquoted:
                 line = re.sub(r'("[^"]*")|(?<![^ ,])(\d+,\d+)(?![^ ,])', _quoted, line)
             try:
                 rows.append(next(csv.reader([line], delimiter=mark, skipinitialspace=True)))

@@ -16,6 +16,7 @@ from qcore.ui.state import PageState
 
 # In the session state: the slide whose view is being changed, and then its old and new link.
 CHANGING, CHANGED = "_changing", "_changed"
+LIMITS = {"slides": MOST_SLIDES, "characters": LARGEST}
 
 
 def show_adding(state: PageState) -> None:
@@ -46,7 +47,7 @@ def show_adding(state: PageState) -> None:
         prompt = state.prompt
         slide |= {"question": prompt and prompt.question, "caption": prompt.why if prompt else ""}
         data |= {"slide": slide, "address": f"{base_address()}/{LECTURES.address}"}
-        data["limits"] = {"slides": MOST_SLIDES, "characters": LARGEST}
+        data["limits"] = LIMITS
     except InvalidInputError as refusal:
         data["refusal"] = str(refusal)
     run_script("lecture/add", key="adding", data=data)

@@ -20,13 +20,13 @@ from qcore.export.offline import typeset
 from qcore.export.qr import qr_code, reach_note
 from qcore.lectures.course import course
 from qcore.lectures.links import Figure, figure_at
-from qcore.lectures.reading import LARGEST, MOST_SLIDES, read_lecture
+from qcore.lectures.reading import read_lecture
 from qcore.lectures.slides import shown, slide_items
 from qcore.lessons.content import Item, described, encode
 from qcore.lessons.controls import Sliding
 from qcore.lessons.lesson import LOOK
 from qcore.pages.catalogue import LECTURES
-from qcore.ui.adding import CHANGED, CHANGING
+from qcore.ui.adding import CHANGED, CHANGING, LIMITS
 from qcore.ui.loading import load
 from qcore.ui.location import page_script
 from qcore.ui.navigation import base_address
@@ -61,7 +61,7 @@ def _serve(changed: dict[str, Any] | None) -> None:
         "answer": encode(answer).decode(),
         "changed": changed,
         "course": {name: text.partition("\n")[0].lstrip("# ") for name, text in course().items()},
-        "limits": {"slides": MOST_SLIDES, "characters": LARGEST},
+        "limits": LIMITS,
         "dashboard": base_address(),
         "reach": reach_note(base_address()).replace("`", ""),
         "route": VIEW_ROUTE,

@@ -1,17 +1,16 @@
 // Tells the server the class of screen and the theme, whenever they differ from its guess.
+import { find } from "./stage/dom.js";
+
 let jumps = 0;
 let timer = 0;
 /** @type {boolean | undefined} */
 let presented;
 let focusOn = "";
 
-/** @type {(selector: string) => HTMLElement | null} */
-const one = (selector) => document.querySelector(selector);
-
 /** @param {KeyboardEvent} event */
 function leaveOnEscape({ key }) {
-  const covered = one("[role=listbox]:not(#qs-hits), [data-testid=stPopoverBody]"); // Esc closes that first
-  if (key === "Escape" && !covered) one(".st-key-leave button")?.click();
+  const covered = find("[role=listbox]:not(#qs-hits), [data-testid=stPopoverBody]"); // Esc closes that first
+  if (key === "Escape" && !covered) find(".st-key-leave button")?.click();
 }
 
 /** @typedef {{size: string, dark: boolean, height: number}} Seen */
@@ -35,7 +34,7 @@ export default function ({ data, setStateValue }) {
     }
     const app = document.querySelector(".stApp");
     if (!app) return;
-    const next = focusOn && one(`.st-key-${focusOn} button`);
+    const next = focusOn && find(`.st-key-${focusOn} button`);
     if (next) {
       if (document.activeElement === document.body) next.focus({ preventScroll: true });
       focusOn = "";
@@ -45,7 +44,7 @@ export default function ({ data, setStateValue }) {
     const size = width <= 640 ? "phone" : width < 1240 ? "tablet" : roomy;
     const dark = getComputedStyle(app).colorScheme === "dark";
     const height =
-      Math.floor((window.innerHeight - (one(".st-key-asked")?.offsetHeight ?? 0)) / 25) * 25;
+      Math.floor((window.innerHeight - (find(".st-key-asked")?.offsetHeight ?? 0)) / 25) * 25;
     const newHeight = data.presenting && height !== known.height;
     if (size !== known.size || dark !== known.dark || newHeight) {
       known = { size, dark, height };

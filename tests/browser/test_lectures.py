@@ -179,7 +179,8 @@ def test_nothing_can_be_added_before_the_kept_lecture_is_read(page):
     page.add_init_script(
         """new MutationObserver(() => {
             const adders = document.querySelector('.qs-list + .qs-tools');
-            if (adders && !adders.hidden && !document.querySelector('.qs-list li')) window.early = 1;
+            const read = document.querySelector('.qs-list li');
+            if (adders && !adders.hidden && !read) window.early = 1;
         }).observe(document, {childList: true, subtree: true})"""
     )
     page.reload()

@@ -121,14 +121,11 @@ export class Editor {
   /** Reports a refusal above the slides. @param {() => unknown} work */
   async attempt(work) {
     this.say("");
-    this.pending = (this.pending ?? 0) + 1;
-    this.element?.setAttribute("aria-busy", "true");
     try {
       await work();
     } catch (error) {
       this.say(/** @type {Error} */ (error).message, "warning");
     }
-    if (!--this.pending) this.element.removeAttribute("aria-busy");
   }
 
   /** @param {string} text @param {string} kind @param {Node[]} more */

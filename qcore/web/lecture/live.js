@@ -1,6 +1,7 @@
 // A slide's view, computed by the server as its sliders move.
 import { Channel } from "../stage/channel.js";
 import { make } from "../stage/dom.js";
+import { queryOf, toggled, WAITS } from "../stage/follower.js";
 import { Slider } from "../stage/slider.js";
 import { Content } from "../stage/view.js";
 
@@ -21,11 +22,7 @@ export class LiveView {
     this.sliders = live.sliders.map((about) => new Slider({ ...about, copy }, this));
     for (const slider of this.sliders) slider.show(Number(this.values[slider.about.key]));
     this.content = new Content({
-      toggle: (key) => {
-        const hidden = new Set(`${this.values.hide}`.split(",").filter(Boolean));
-        if (!hidden.delete(key)) hidden.add(key);
-        this.set("hide", [...hidden].join(","));
-      },
+      toggle: (key) => this.set("hide", toggled(this.values, key)),
       set: (key, scale) => this.set(key, scale),
     });
     const view = make("div", { class: "qs-view" }, this.status, this.content.element);
@@ -37,8 +34,7 @@ export class LiveView {
   }
 
   query() {
-    const pairs = Object.entries(this.values).map(([key, value]) => [key, `${value}`]);
-    return `${this.live.base}&${new URLSearchParams(pairs)}`;
+    return queryOf({ base: this.live.base, values: this.values });
   }
 
   link() {
@@ -102,7 +98,7 @@ export class LiveView {
       if (status === 422) throw new Error(body.message);
       this.slow = true;
     }
-    if (this.holding && !this.playing) return void this.say("This figure follows when you let go.");
+    if (this.holding && !this.playing) return void this.say(WAITS);
     this.say("Computing…");
     return this.server.call("view", `${this.live.page}?${query}`);
   }

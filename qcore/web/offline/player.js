@@ -19,7 +19,8 @@ export class Player {
     this.values = opening;
     this.onChange = onChange;
     this.hidden = new Set(hide.split(",").filter(Boolean));
-    const own = { strict: true, copy: heading.dark ? "" : `-${Math.random()}` };
+    const onSlide = !heading.dark; // a slide alone has no dark theme
+    const own = { strict: true, copy: onSlide ? `-${Math.random()}` : "" };
     this.sliders = heading.sliders.map((about) => new Slider({ ...about, ...own }, this));
     this.content = new Content({
       toggle: (key) => this.toggle(key),
@@ -27,7 +28,7 @@ export class Player {
         this.scales[key[0]] = scale === "log";
         this.draw();
       },
-      picture: heading.dark ? async (plot) => this.picture({ ...plot.item }) : undefined,
+      picture: onSlide ? undefined : async (plot) => this.picture({ ...plot.item }),
     });
     this.status = make("p", { class: "qs-status", role: "status" });
     this.view = make("div", { class: "qs-view" }, this.status, this.content.element);

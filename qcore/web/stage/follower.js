@@ -4,6 +4,7 @@ import { Channel } from "./channel.js";
 
 const PATIENCE = 3000; // milliseconds of silence, after which moves are sent again
 const RETRY = 1000;
+export const WAITS = "This figure follows when you let go.";
 
 /** @typedef {{value: number | string, serial?: number}} Move
  * @typedef {{serial: number, passing: boolean, moves: Dict<Move>}} Message */
@@ -149,8 +150,7 @@ export class Follower {
   /** @param {Stamp} wanted @returns {Promise<View | undefined>} */
   async ask(wanted) {
     try {
-      const pairs = Object.entries(wanted.values).map(([key, value]) => [key, `${value}`]);
-      const reply = await this.channel?.ask(`${wanted.base}&${new URLSearchParams(pairs)}`);
+      const reply = await this.channel?.ask(queryOf(wanted));
       const { status = 503, body } = reply ?? {};
       if (status > 500 || status === 429) throw new Error("Try again.");
       this.lost = false;
@@ -173,4 +173,18 @@ function alike(view, wanted) {
   return (
     view?.base === base && Object.keys(values).every((key) => view.values[key] === values[key])
   );
+}
+
+/** Writes the parameters of a view's address. @param {Stamp} stamp */
+export function queryOf({ base, values }) {
+  const pairs = Object.entries(values).map(([key, value]) => [key, `${value}`]);
+  return `${base}&${new URLSearchParams(pairs)}`;
+}
+
+/** Gives the parameter `hide` with one curve hidden, or shown again.
+ * @param {Values} values @param {string} key */
+export function toggled({ hide }, key) {
+  const hidden = new Set(`${hide}`.split(",").filter(Boolean));
+  if (!hidden.delete(key)) hidden.add(key);
+  return [...hidden].join(",");
 }

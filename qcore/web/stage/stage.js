@@ -1,6 +1,6 @@
 // Puts the sliders and the open view into the places that Streamlit keeps for them.
 import { loadScript, make } from "./dom.js";
-import { Follower } from "./follower.js";
+import { Follower, toggled, WAITS } from "./follower.js";
 import { holdDownloads, keepFocusInPanels } from "./guards.js";
 import { choices, makeChooser, Slider } from "./slider.js";
 import { Content } from "./view.js";
@@ -8,7 +8,6 @@ import { Content } from "./view.js";
 const DIM_AFTER = 450; // milliseconds, so that a figure that keeps up never flickers
 const PICTURE_WITHIN = 60_000; // milliseconds
 const LOST = "The connection to the server is lost. Trying again; your values are kept.";
-const WAITS = "This figure follows when you let go.";
 
 export class Stage {
   /** @type {Follower} */
@@ -157,9 +156,7 @@ export class Stage {
 
   /** @param {string} key */
   toggle(key) {
-    const hidden = new Set(`${this.follower.wanted().values.hide}`.split(",").filter(Boolean));
-    if (!hidden.delete(key)) hidden.add(key);
-    this.set("hide", [...hidden].join(","));
+    this.set("hide", toggled(this.follower.wanted().values, key));
   }
 
   /** @param {string} key @param {string} value */
