@@ -1,7 +1,7 @@
 """What a view can show besides a chart."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -87,6 +87,26 @@ class Field:
 
 
 @dataclass(frozen=True)
+class Menu:
+    """A choice that depends on a visitor's data. ``settings`` gives the page's values for it."""
+
+    label: str
+    options: Mapping[str, str]
+    value: str
+    settings: Callable[[str], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Form:
+    """A table to correct, whose cells are plain text or controls. ``folded`` hides it at first."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str | Field | Menu]]
+    folded: bool = False
+
+
+@dataclass(frozen=True)
 class Button:
     """A button that changes some of the page's values."""
 
@@ -117,4 +137,4 @@ class Download:
 
 # Neighbours of these kinds share a row.
 Action: TypeAlias = Button | Link | Download
-Block: TypeAlias = Chart | Table | Remark | Tiles | Field | Action
+Block: TypeAlias = Chart | Table | Remark | Tiles | Field | Form | Action

@@ -11,6 +11,7 @@ from typing import Any
 from qcore._util import checks
 from qcore.cli.console import flag, legible
 from qcore.errors import InvalidInputError, QueueError
+from qcore.logs.errors import flattened
 from qcore.logs.log import Log
 
 _COLUMNS = {
@@ -19,6 +20,7 @@ _COLUMNS = {
     "departure": "times of departure",
     "service": "service times",
     "wait": "waits",
+    "stay": "whole times in the system",
     "gap": "times between arrivals",
     "date": "dates, if apart from the times",
     "outcome": "outcomes that mark who gave up",
@@ -26,15 +28,23 @@ _COLUMNS = {
     "value": "in long form, the values; with --event, the times",
     "event": "with a row for each event, what happened; --arrival and the like then name events",
     "customer": "who each row is about, where a customer has several",
+    "run": "the run of each row, where runs have a clock each",
 }
 _READING = {
     "unit": ("UNIT", "of numbers whose column states none: ms, s, min, h, day, mm:ss or hh:mm"),
     "duration_unit": ("UNIT", "of services, waits and gaps, whatever their columns state"),
     "date_order": ("ORDER", "dmy, mdy or ymd"),
-    "days": ("DAYS", "one or several, for clock times without dates"),
+    "days": ("DAYS", "one or several, for times without dates that go back to the beginning"),
     "decimal": ("MARK", "the decimal mark: . or ,"),
     "encoding": ("NAME", "such as cp1250 or utf-16"),
     "sheet": ("SHEET", "the name of a sheet of a workbook, or its number from 1"),
+}
+_PAIRS = {
+    "labels": (
+        "LABEL=MEANING",
+        "served, gave_up, cut_short, open or ignore; of an event, also arrival, start or departure",
+    ),
+    "units": ("COLUMN=UNIT", "the unit of one column"),
 }
 _MEASURES = {
     "customers": "Customers",
@@ -56,13 +66,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     columns = parser.add_argument_group("columns (a name, or none to switch a guess off)")
     for name, meaning in _COLUMNS.items():
-        columns.add_argument(flag(name), metavar="COLUMN", help=meaning)
+        columns.add_argument(flag(name), dest=f"{name}_column", metavar="COLUMN", help=meaning)
     reading = parser.add_argument_group("how cells are read")
     reading.add_argument(
         "--gave-up", action="append", metavar="VALUE", help="an outcome of giving up; may repeat"
     )
     for name, (metavar, meaning) in _READING.items():
         reading.add_argument(flag(name), metavar=metavar, help=meaning)
+    for name, (metavar, meaning) in _PAIRS.items():
+        reading.add_argument(
+            flag(name), type=_pair, action="append", metavar=metavar, help=f"{meaning}; may repeat"
+        )
+    reading.add_argument(
+        "--accept", action="append", metavar="DOUBT", help="answer in spite of a doubt; may repeat"
+    )
     rows = parser.add_argument_group("rows to keep")
     rows.add_argument(
         "--dates", nargs=2, metavar=("FIRST", "LAST"), help="as 2024-03-01 2024-03-31"
@@ -81,7 +98,9 @@ def _run(options: argparse.Namespace) -> None:
 
     if options.log == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise InvalidInputError("LOG is -, but nothing is piped in. Give the path of a file.")
-    given = {name: getattr(options, name) for name in (*_COLUMNS, *_READING)}
+    given = {name: getattr(options, f"{name}_column") for name in _COLUMNS}
+    given |= {name: getattr(options, name) for name in _READING}
+    given |= {name: dict(getattr(options, name) or ()) for name in _PAIRS}
     where: dict[str, list[str]] = {}
     for column, value in options.where or []:
         where.setdefault(column, []).append(value)
@@ -90,6 +109,7 @@ def _run(options: argparse.Namespace) -> None:
             sys.stdin.buffer if options.log == "-" else options.log,
             **given,
             gave_up=options.gave_up,
+            accept=options.accept,
             dates=options.dates,
             hours=options.hours,
             where=where,
@@ -111,6 +131,8 @@ def _report(log: Log, described: Any) -> dict[str, Any]:
         "state_probabilities": None if states is None else [float(p) for p in states],
         "unit": log.unit,
         "columns": dict(log.roles),
+        "unused": list(log.unused),
+        "options": [word for parts in flattened(log.options) for word in _arguments(*parts)],
         "notes": list(log.notes),
         "warnings": [str(warning) for warning in described.warnings],
         "rows": log.rows,
@@ -136,6 +158,7 @@ def _table(report: dict[str, Any], first: int) -> str:
     ]
     rejected = [f"  line {row['line']}: {row['reason']}" for row in report["rejected"]]
     used = ", ".join(f"{role} is {name!r}" for role, name in report["columns"].items())
+    unused = [f"Not used: {', '.join(map(repr, report['unused']))}."] if report["unused"] else []
     account = (
         f"Rows: {report['rows']:,} read, {report['filtered_out']:,} filtered out, "
         f"{len(rejected):,} rejected."
@@ -145,7 +168,8 @@ def _table(report: dict[str, Any], first: int) -> str:
         ["Observed in the log", *rows],
         _first(states),
         warnings[first:],
-        [f"Columns: {used}.", *report["notes"], account, *_first(rejected)],
+        [f"Columns: {used}.", *unused, *report["notes"], account, *_first(rejected)],
+        ["To read another file in the same way:", f"  {shlex.join(report['options'])}"],
     ]
     text = "\n\n".join("\n".join(map(_printable, block)) for block in blocks if block)
     return legible(text, sys.stdout)
@@ -161,11 +185,29 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
+def _arguments(name: str, *values: str) -> list[str]:
+    """An option of ``read_log`` as arguments. A value such as -1 must not stand alone."""
+    value = "=".join(values)
+    return [f"{flag(name)}={value}"] if value.startswith("-") else [flag(name), value]
+
+
 def _as_flag(name: str, *values: str) -> str:
     """Spell an argument of ``read_log`` as its flag, with any value ready for a shell."""
-    if (value := "=".join(values)) in ("", "…"):
+    if values in ((), ("…",)):
         return flag(name)
-    return f"{flag(name)} {repr(value) if value in ('.', ',') else shlex.quote(value)}"
+    return (
+        f"{flag(name)} {values[0]!r}"
+        if values in ((".",), (",",))
+        else shlex.join(_arguments(name, *values))
+    )
+
+
+def _pair(text: str) -> tuple[str, str]:
+    """A label or a name, which may hold an equals sign itself, and what is said of it."""
+    name, mark, value = text.rpartition("=")
+    if not mark:
+        raise argparse.ArgumentTypeError(f"{checks.shown(text)} is not of the form NAME=VALUE")
+    return name, value
 
 
 def _condition(text: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from qcore.charts.axes import extents
-from qcore.charts.blocks import Action, Block, Field, Remark, Table, Tiles
+from qcore.charts.blocks import Action, Block, Field, Form, Remark, Table, Tiles
 from qcore.charts.canvas import Canvas
 from qcore.charts.chart import Chart
 from qcore.charts.exports import description
@@ -47,7 +47,7 @@ def is_native(block: Block) -> bool:
     """Return whether Streamlit must draw a block: a widget, or text with LaTeX in it."""
     if isinstance(block, Remark):
         return bool(re.search(r"(?<!\\)\$", block.text))
-    return isinstance(block, Field | Action)
+    return isinstance(block, Field | Form | Action)
 
 
 def runs(blocks: Sequence[Block]) -> list[tuple[list[Block], list[Block]]]:

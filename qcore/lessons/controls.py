@@ -23,6 +23,7 @@ class Control(ABC):
     ``when`` shows it only for some values.
     A ``private`` value stays with its visitor: out of links and shared caches.
     A ``secret`` one is a teacher's: it is in the links of the views that show it, and in no others.
+    ``resets`` are the keys of controls whose values mean nothing once this one has changed.
     ``arguments`` are the library's names for it, if not its key: a refusal gives the label instead.
     """
 
@@ -38,6 +39,7 @@ class Control(ABC):
     private: bool = False
     secret: bool = False
     when: Callable[[Values], bool] | None = None
+    resets: Sequence[str] = ()
     arguments: Sequence[str] = ()
 
     @abstractmethod

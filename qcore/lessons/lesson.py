@@ -151,6 +151,8 @@ class Lesson:
     upgrade: Callable[[Values, Collection[str]], Values] = lambda values, given: {}
     # What "Copy link" gives while the page shows uploaded data, such as the fitted queue.
     link_for_data: Callable[[Values], Link | None] = lambda values: None
+    # What the page shows in place of a refusal, if anything: the means to settle it, say.
+    instead: Callable[[Values], list[Block]] = lambda values: []
     # A program for Share that builds the page's model with the library.
     python: Callable[[Values], str] | None = None
 

@@ -17,15 +17,13 @@ from qcore.logs.values.times import DAY
 
 def by_value(table: RawTable, where: object) -> Flags:
     """Rows in which each named column has its value, or one of its list of values."""
-    if not isinstance(where, Mapping):
+    if not isinstance(where := where or {}, Mapping):
         raise InvalidInputError(f"where is {shown(where)}. Give a dict such as {{'desk': 'A'}}.")
     keep = np.ones(len(table), bool)
     for name, wanted in where.items():
         column = table.column(name, "where")
-        values = (
-            wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
-        )
-        marks = {plain(text(value)) for value in values}
+        several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+        marks = {plain(text(value)) for value in (wanted if several else [wanted])}
         labels, codes = column.labels()
         found = np.array([plain(label) in marks for label in labels])
         if not found.any():

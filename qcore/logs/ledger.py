@@ -1,6 +1,7 @@
 """Account for every row: used, filtered out, or rejected for a reason."""
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -9,26 +10,26 @@ import pandas as pd
 from qcore._util import text
 from qcore._util.checks import shown
 from qcore.errors import arg
-from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.errors import AmbiguousLogError, ask
 from qcore.logs.formats.table import RawTable
-from qcore.logs.inference.names import MOMENTS, SPANS
 from qcore.logs.log import Log
+from qcore.logs.names import MOMENTS, TIMES
 from qcore.logs.values.cells import Flags
 
 Code = Literal["missing", "unreadable", "placeholder", "negative", "order", "outlier"]
 MANY = 0.02  # the share of rows from which a fault is worth a warning
+FEWEST_REFUSED = 10  # a shorter log is returned with its rejected rows, and describe refuses it
+NAME_THEM = f"The columns can be named with {text.listed((arg(x, '…') for x in TIMES[:5]), 'or')}"
 
 
 class Ledger:
     """A row keeps the first fault found in it. One that is filtered out is not also rejected."""
 
-    def __init__(self, table: RawTable) -> None:
-        self.table = table
+    def __init__(self, table: RawTable, wanted: Flags) -> None:
+        self.table, self.wanted = table, wanted
         self._faults: list[tuple[Code | None, str]] = [(None, "")]
         self._fault = np.zeros(len(table), np.int16)  # for each row, an index into the faults
         self._remarks: list[tuple[Flags, str]] = []
-        self.notes: list[str] = []
-        self.wanted: Flags = np.ones(len(table), bool)
 
     def reject(self, rows: Flags, code: Code, reason: str) -> None:
         if (new := rows & (self._fault == 0)).any():
@@ -47,9 +48,8 @@ class Ledger:
     def used(self) -> Flags:
         return self.sound & self.wanted
 
-    def rejected_as(self, code: Code) -> Flags:
-        """The rows rejected with this code."""
-        return np.asarray(np.array([own == code for own, _ in self._faults])[self._fault])
+    def rejected_as(self, *codes: Code) -> Flags:
+        return np.asarray(np.array([own in codes for own, _ in self._faults])[self._fault])
 
     def rejected(self) -> pd.DataFrame:
         rows, broken = ~self.sound & self.wanted, self.table.broken
@@ -62,8 +62,7 @@ class Ledger:
         )
 
     def warnings(self) -> list[str]:
-        used = self.used if self._remarks else self.wanted
-        counts = [(int((rows & used).sum()), remark) for rows, remark in self._remarks]
+        counts = [(int((rows & self.used).sum()), remark) for rows, remark in self._remarks]
         return [f"{text.counted(n, 'customer')} {remark}" for n, remark in counts if n]
 
 
@@ -72,26 +71,23 @@ def many_rejected(log: Log) -> bool:
     return len(log.rejected) >= MANY * (log.rows - log.filtered_out) > 0
 
 
-def check_most_used(log: Log) -> None:
+def require_most_used(log: Log) -> Log:
     if len(log.rejected) > (size := log.rows - log.filtered_out) / 2 > 0:
-        raise unfit(losses(log.rejected, size), log.roles)
+        raise unfit(losses(log.rejected, size), log.roles).offering(())
+    return log
 
 
 def listed(roles: Mapping[str, str]) -> str:
-    timed = (*MOMENTS, *SPANS, "stay")
-    parts = [f"{shown(name)} as {role}" for role, name in roles.items() if role in timed]
-    return text.listed(parts)
+    return text.listed(f"{shown(name)} as {role}" for role, name in roles.items() if role in TIMES)
 
 
 def unfit(lost: str, roles: Mapping[str, str]) -> AmbiguousLogError:
     """The refusal of a reading that loses too many rows."""
+    pairs = combinations([role for role in MOMENTS if role in roles], 2)
+    ways = [{a: roles[b], b: roles[a]} for a, b in pairs]
+    ways += [{role: "none"} for role in TIMES[1:] if role in roles]
     read = f"With {listed(roles)}, " if listed(roles) else ""
-    return AmbiguousLogError(
-        f"{read}{lost}. An answer from the rest would mislead. Check the file, or name the right "
-        f"columns with {arg('arrival', '…')}, {arg('start', '…')}, {arg('departure', '…')}, "
-        f"{arg('wait', '…')} or {arg('service', '…')}.",
-        "arrival",
-    )
+    return ask(f"{read}{lost}. An answer from the rest would mislead.", *ways, otherwise=NAME_THEM)
 
 
 def losses(rejected: pd.DataFrame, rows: int) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,8 @@ class Log(Tabular):
         True for each customer who left unserved.
     still_present
         True for each customer who had not left when the log ends.
+    runs, lines
+        Each customer's run, counted from 0, and line in the file. Runs are laid end to end.
     services, paired
         The service times. If ``paired``, they line up with ``arrivals``.
     unit
@@ -48,8 +50,10 @@ class Log(Tabular):
         Each arrival in seconds after local midnight.
     resolution
         The step that the times are rounded to, or 0 if they show none.
-    columns, sheets
-        The names in the file.
+    columns, unused, sheets
+        The names in the file, and those of the columns that have no role.
+    options
+        The whole reading, as options of ``read_log``, to use again on a file of the same form.
     roles
         The column in use for each role, such as "arrival".
     notes
@@ -77,6 +81,8 @@ class Log(Tabular):
     departures: Floats | None = None
     gave_up: NDArray[np.bool_] | None = None
     still_present: NDArray[np.bool_] | None = None
+    runs: NDArray[np.int64] | None = None
+    lines: NDArray[np.int64] | None = None
     services: Floats | None = None
     paired: bool = False
     unit: str | None = None
@@ -84,6 +90,8 @@ class Log(Tabular):
     time_of_day: Floats | None = None
     resolution: float = 0.0
     columns: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
     roles: Mapping[str, str] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

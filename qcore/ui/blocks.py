@@ -1,5 +1,6 @@
 """The open view on the page: places for the browser code, between the native blocks."""
 
+import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Literal
 
 import streamlit as st
 
-from qcore.charts.blocks import Action, Block, Button, Download, Field, Link, Remark
+from qcore.charts.blocks import Action, Block, Button, Download, Field, Form, Link, Menu, Remark
 from qcore.charts.canvas import canvas_named
 from qcore.charts.chart import Chart
 from qcore.charts.exports import picture
@@ -51,6 +52,8 @@ def _show_native(block: Block, state: PageState) -> None:
             show_control(state.lesson.parameters[block.key], state)
             if block.key in state.rejected:
                 st.warning(as_text(state.rejected[block.key][1]))
+        case Form():
+            _show_form(block, state)
         case Button():
             act = partial(state.update, block.settings)
             kind: Literal["primary", "secondary"] = "primary" if block.primary else "secondary"
@@ -65,3 +68,39 @@ def _show_native(block: Block, state: PageState) -> None:
             st.download_button(
                 block.label, make, block.name, block.mime, key=key, on_click="ignore"
             )
+
+
+def _show_form(form: Form, state: PageState) -> None:
+    """Draw a row of widgets for each row. Their labels are hidden, since the headers say them."""
+    key = "form-" + re.sub(r"\W", "", form.title)
+    with (
+        st.expander(form.title) if form.folded else nullcontext(),
+        st.container(gap="xsmall", key=key),
+    ):
+        if not form.folded:
+            st.markdown(f"**{form.title}**")
+        for at, row in enumerate([form.headers, *form.rows]):
+            places = st.columns(
+                [3, 5, 4][: len(row)], gap="xsmall", vertical_alignment="center", wrap=False
+            )
+            for place, cell in zip(places, row, strict=True):
+                with place:
+                    if isinstance(cell, Field):
+                        show_control(state.lesson.parameters[cell.key], state, labelled=False)
+                    elif isinstance(cell, Menu):
+                        _show_menu(cell, state)
+                    else:
+                        (st.markdown if at else st.caption)(as_text(cell))
+
+
+def _show_menu(menu: Menu, state: PageState) -> None:
+    key = state.widget_key(f"_menu.{menu.label}")
+    st.session_state[key] = menu.value
+    st.selectbox(
+        as_text(menu.label),
+        menu.options,
+        format_func=menu.options.__getitem__,
+        key=key,
+        on_change=lambda: state.update(menu.settings(st.session_state[key])),
+        label_visibility="collapsed",
+    )

@@ -13,6 +13,12 @@ from qcore.lessons.lesson import LOOK, Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
 from qcore.ui.navigation import ARRIVING
 
+IN_USE = "uploaded"
+LOST = (
+    "This shows an example, not the file that was uploaded. An upload is never saved, so it does "
+    "not outlast a reload or a restart of the server, nor travel in a link. Upload it again."
+)
+
 
 class PageState:
     """The values of one page for one visitor.
@@ -27,6 +33,7 @@ class PageState:
         self.notices: list[Message] = []
         self.rejected: dict[str, tuple[Any, str]] = {}
         self.aside: dict[str, File] = {}
+        self._set_aside: dict[str, Any] = {}  # the values that went with those files
         self.prompt: Prompt | None = None
         self.revealed = False
         self.jumps = 0
@@ -88,7 +95,10 @@ class PageState:
         if key not in ("present", "pin", *LOOK) and not looks:
             self.prompt = None
         # Choices made for other data do not carry over.
-        if isinstance(control, Upload) and self.aside.pop(key, None) is not value:
+        self.values |= {other: self.lesson.parameters[other].default for other in control.resets}
+        if isinstance(control, Upload) and self.aside.pop(key, ...) is value:
+            self.values |= self._set_aside
+        elif isinstance(control, Upload):
             others = (c for c in self.lesson.controls if c.private and not isinstance(c, Upload))
             self.values |= {other.key: other.default for other in others}
         if key == "view":
@@ -100,7 +110,8 @@ class PageState:
 
     def reset(self, view: str, settings: Values) -> None:
         """Go to a preset. It speaks of the page's own example, so an upload is set aside."""
-        for key in [key for key, value in self.values.items() if isinstance(value, File)]:
+        for key in self._uploads():
+            self._set_aside = {x: self.values[x] for x in self.lesson.parameters[key].resets}
             self.aside[key], self.values[key] = self.values[key], None
         self._adopt(self.lesson.example(view, settings))
         self.notices, self._changed, self._passing = [], True, False
@@ -126,6 +137,9 @@ class PageState:
     def widget_key(self, key: str) -> str:
         return f"{self.lesson.address}.{key}"
 
+    def _uploads(self) -> list[str]:
+        return [key for key, value in self.values.items() if isinstance(value, File)]
+
     def _adopt(self, values: dict[str, Any]) -> None:
         """Take a whole new set of values, keeping what the visitor uploaded."""
         kept = {c.key: self.values[c.key] for c in self.lesson.controls if c.private}
@@ -140,13 +154,21 @@ class PageState:
             self._address = {}
         address = st.query_params.to_dict()
         if not self._changed and address != self._address:
-            values, self.notices = self.lesson.read(address)
+            uploads = [c for c in self.lesson.controls if isinstance(c, Upload)]
+            marked = [c for c in uploads if address.get(c.key) == IN_USE]
+            lost = [c for c in marked if self.values[c.key] is None and c.key not in self.aside]
+            dropped = {*(c.key for c in marked), *(key for c in lost for key in c.resets)}
+            values, self.notices = self.lesson.read(
+                {k: x for k, x in address.items() if k not in dropped}
+            )
             self._adopt(values)
-            self._address = address
+            self._address, self._changed = address, bool(lost)
+            self.notices += [Message(LOST)] if lost else []
 
     def write_address(self) -> None:
+        """Write the values, and that an upload is in use, so that its loss can be noticed."""
         if self._changed and not self._passing:
-            spelled = self.lesson.spell(self.values)
+            spelled = self.lesson.spell(self.values) | dict.fromkeys(self._uploads(), IN_USE)
             if st.query_params.to_dict() != spelled or self._address != spelled:
                 st.query_params.from_dict(spelled)
             self._address, self._changed = spelled, False

@@ -49,7 +49,7 @@ def _show_rows(controls: list[Control], state: PageState) -> None:
                 show_control(control, state)
 
 
-def show_control(control: Control, state: PageState) -> None:
+def show_control(control: Control, state: PageState, labelled: bool = True) -> None:
     """Draw one widget, which mirrors the state and reports changes back to it."""
     if isinstance(control, Upload):
         show_upload(control, state)
@@ -58,7 +58,7 @@ def show_control(control: Control, state: PageState) -> None:
     elif isinstance(control, Sliding):
         run_script("place", key=f"slider-{control.key}", data={"slider": control.key})
     else:
-        _show_field(control, state)
+        _show_field(control, state, labelled)
 
 
 def _as_typed(control: Number, state: PageState, text: str | None) -> str:
@@ -70,7 +70,7 @@ def _as_typed(control: Number, state: PageState, text: str | None) -> str:
     return control.spell(value)
 
 
-def _show_field(control: Control, state: PageState) -> None:
+def _show_field(control: Control, state: PageState, labelled: bool) -> None:
     key, value = state.widget_key(control.key), state.values[control.key]
     if control.key in state.rejected:
         value = state.rejected[control.key][0]
@@ -86,7 +86,7 @@ def _show_field(control: Control, state: PageState) -> None:
         state.set(control.key, st.session_state[key])
 
     common: dict[str, Any] = {"key": key, "help": control.help, "on_change": changed}
-    label = control.label
+    common["label_visibility"], label = "visible" if labelled else "collapsed", control.label
     match control:
         case Number():
             st.text_input(label, placeholder=control.blank, autocomplete="off", **common)

@@ -7,8 +7,8 @@ import codecs
 import pytest
 
 from qcore import read_log
-from qcore.logs.formats.charsets import ENCODINGS
 from qcore.logs.formats.table import read_table
+from qcore.pages.your_data.text import ENCODINGS
 
 HEADERS = {
     "cp1252": [

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -9,23 +10,51 @@ from hypothesis import example, given, settings, strategies as st
 
 from qcore.cli import main
 from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.volumes.read import read_volumes, volume_table
 from tests.logs.forms import FORMS, measures, written
 
 CASES = Path(__file__).parent / "cases"
 
 
+MISREAD = json.loads((CASES / "cases.json").read_text("utf-8"))
+# The files that are asked about, and the answer that gives their right values.
+ANSWERS = {
+    "runs_pooled_a.csv": ["--run", "run"],
+    "left_unseen_a.csv": ["--labels", "DID NOT WAIT=gave_up"],
+    "zero_service_a.csv": ["--service", "Execution_Time (ms)"],
+    "service_ignored_a.csv": ["--service", "Latency", "--unit", "ms"],
+    "seconds_as_dates_a.csv": ["--unit", "s"],
+}
+
+
 @pytest.mark.parametrize(
-    "case", json.loads((CASES / "cases.json").read_text("utf-8")), ids=lambda case: case["file"]
+    "case", [case for case in MISREAD if "day_plan" not in case], ids=lambda case: case["file"]
 )
 def test_logs_that_were_once_misread(case, capsys):
-    status = main(["describe", str(CASES / case["file"]), "--json", *case["args"]])
-    out, error = capsys.readouterr()
-    if "expect" in case:
-        assert status == 0, error
-        report = json.loads(out)
+    command = ["describe", str(CASES / case["file"]), "--json", *case["args"]]
+    answer, refused = (
+        ANSWERS.get(case["file"], []),
+        "expect" not in case or "sentences" in case["file"],
+    )
+    if answer or refused:
+        assert main(command) == 2
+        error = capsys.readouterr().err
+        assert re.search(case["or_message"], error) and shlex.join(answer[:2]) in error
+    if not refused:
+        assert main([*command, *answer]) == 0
+        report = json.loads(capsys.readouterr().out)
         assert {key: report[key] for key in case["expect"]} == pytest.approx(case["expect"], 1e-5)
-    else:
-        assert status == 2 and re.search(case["or_message"], error)
+        assert main([*command[:3], *report["options"]]) == 0
+        again = json.loads(capsys.readouterr().out)
+        assert again["state_probabilities"] == report["state_probabilities"]
+        assert [again[key] for key in case["expect"]] == [report[key] for key in case["expect"]]
+
+
+def test_slots_with_dots_give_the_day_plan_its_interval():
+    [case] = (case for case in MISREAD if "day_plan" in case)
+    plan = read_volumes(volume_table(CASES / case["file"]), 1800)
+    found = {"intervals": plan.counts.size, "total": plan.counts.sum(), "interval": plan.interval}
+    assert found == case["expect"]
 
 
 @pytest.mark.parametrize("name", FORMS)

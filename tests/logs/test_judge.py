@@ -245,9 +245,13 @@ def test_values_decide_what_a_name_leaves_open(columns):
     assert log.services.tolist() == SERVICE.tolist()
 
 
-def test_a_spare_column_of_durations_is_mentioned():
-    log = qcore.read_log(saved({"Arrival": at(ARRIVAL), "Kesto": at(SERVICE)}))
-    assert any("'Kesto' was not used" in note for note in log.notes)
+def test_a_spare_column_of_durations_is_asked_about():
+    data = saved({"Arrival": at(ARRIVAL), "Kesto": at(SERVICE)})
+    with pytest.raises(
+        AmbiguousLogError, match="service='Kesto' or wait='Kesto' or service='none'"
+    ):
+        qcore.read_log(data)
+    assert qcore.read_log(data, service="none").unused == ("Kesto",)
 
 
 def test_a_vague_time_that_is_the_end_prompts_a_question():
@@ -306,7 +310,7 @@ def test_a_row_of_dashes_for_units_is_no_row():
 @pytest.mark.parametrize("form", ["%H:%M:%S", "%H:%M"])
 def test_minutes_and_seconds_under_an_unknown_name_are_no_arrivals(form):
     lengths = [f"{x // 60}:{x % 60:02}" for x in 4 * WAIT]
-    log = qcore.read_log(saved({"Aika": at(ARRIVAL, form), "Kesto": lengths}))
+    log = qcore.read_log(saved({"Aika": at(ARRIVAL, form), "Kesto": lengths}), service="none")
     assert log.roles == {"arrival": "Aika"}
 
 

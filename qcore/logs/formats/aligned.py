@@ -325,6 +325,12 @@ def _cuts(header: str | None, named: Flags, ink: Flags) -> list[int]:
     edges = np.flatnonzero(np.diff(used | named, prepend=False, append=False)).tolist()
     blocks = [slice(low, high) for low, high in zip(edges[::2], edges[1::2], strict=True)]
     if header is None:
+        while (
+            blocks[1:]
+            and blocks[-1].start - blocks[-2].stop < 2
+            and ink[:, blocks[-1].start].mean() < 0.5
+        ):
+            blocks.pop()  # the last column has more words on a few rows
         return [block.start - 1 for block in blocks[1:]]
 
     def flush(block: slice, at: int) -> bool:

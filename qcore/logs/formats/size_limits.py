@@ -3,12 +3,13 @@
 from qcore._util import checks
 from qcore.errors import TooLargeError
 
-MAX_BYTES = 200 * 2**20
+MB = 10**6  # as the browser counts an upload
+MAX_BYTES = 200 * MB
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 500
 MAX_CELLS = 30_000_000
 MAX_WORKBOOK_CELLS = 6_000_000
-MAX_UNPACKED_BYTES = 300 * 2**20
+MAX_UNPACKED_BYTES = 300 * MB
 
 
 def check_shape(rows: int, columns: int, cells: int | None = None) -> None:

@@ -47,7 +47,7 @@ def load(source: object) -> tuple[bytes, bool]:
 def _check_size(size: int) -> None:
     if size > size_limits.MAX_BYTES:
         raise TooLargeError(
-            f"The file is over the limit of {size_limits.MAX_BYTES / 2**20:.0f} MB. "
+            f"The file is over the limit of {size_limits.MAX_BYTES / size_limits.MB:.0f} MB. "
             "Give a shorter period, or only the columns that are needed."
         )
 

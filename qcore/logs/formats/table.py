@@ -13,7 +13,17 @@ from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats import delimited, size_limits, sources, workbooks
 from qcore.logs.formats.layout import find_header, find_totals, matching, rows_of
-from qcore.logs.values.cells import Column, Flags, Grid, Whole, filled, flags, plain, trimmed
+from qcore.logs.values.cells import (
+    Column,
+    Flags,
+    Grid,
+    Whole,
+    filled,
+    flags,
+    plain,
+    spread,
+    trimmed,
+)
 from qcore.logs.values.numbers import plain_digits
 
 
@@ -28,6 +38,8 @@ class RawTable:
     has_header: bool = True
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    left_out: int = 0
+    """The number of rows that were taken out as no customers of this queue."""
 
     @property
     def header(self) -> tuple[str, ...]:
@@ -56,6 +68,16 @@ class RawTable:
         """Some of the rows, without the account of those that were broken."""
         columns = tuple(column.take(rows) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[rows], broken=())
+
+    def keeping(self, rows: Flags) -> "RawTable":
+        left_out = self.left_out + int((~rows).sum())
+        return replace(self.take(np.flatnonzero(rows)), broken=self.broken, left_out=left_out)
+
+    def excerpt(self, mark: str) -> list[str]:
+        """The header, the first rows and some from all along, as lines of text."""
+        rows = np.union1d(spread(min(len(self), 60), 60), spread(len(self), 140))
+        cells = zip(*(column.take(rows).texts() for column in self.columns[:120]), strict=True)
+        return [mark.join(row)[:2000] for row in (self.header, *cells)]
 
     def listed(self) -> str:
         more = ", …" if len(self.columns) > 20 else ""

@@ -27,7 +27,9 @@ from qcore.logs.values.numbers import plain_digits
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TAG = rb"<(?:\w+:)?"
-_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
+_EMPTY = rb"""["'](?: \w+="\w*")* ?(?:/>|></(?:\w+:)?c>)"""
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)(%s)?""" % _EMPTY)
+_LOOSE = re.compile(_TAG + rb"c(?:\s(?![^>]*\br\s*=)[^>]*)?>|<(?:\w+:)?(row)[\s/>]")
 _OPEN_CELL = re.compile(_TAG + rb"(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)")
 _OPEN_DURATION = r"^(-?)PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S$"
 _DATE = r"^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d+)?)?$"
@@ -158,10 +160,9 @@ def text(cell: object, epoch: datetime | None = None) -> str:
 
 
 def _unpacks() -> TooLargeError:
-    return TooLargeError(
-        "The workbook unpacks to more than the limit of "
-        f"{size_limits.MAX_UNPACKED_BYTES / 2**20:.0f} MB. Save the sheet that is needed as CSV."
-    )
+    limit = size_limits.MAX_UNPACKED_BYTES // size_limits.MB
+    fault = f"The workbook unpacks to more than the limit of {limit} MB."
+    return TooLargeError(fault, "Save the sheet that is needed as CSV")
 
 
 def _measure_zip(data: bytes) -> None:
@@ -209,29 +210,33 @@ def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
 
 
 def _measure_office(blocks: Iterator[bytes], strings: Whole) -> None:
-    rows = columns = cells = tags = size = 0
+    """Empty cells and rows take no room, unless cells without addresses follow on from them."""
+    rows = columns = last_row = last_column = tags = loose = cells = size = 0
     for block in blocks:
         if strings.max() > 100:
             used = re.findall(rb"""t=["']s["'][^>]*>\s*<[\w:]+>(\d{1,9})""", block)
             size += int(strings.take(np.array(list(map(int, used)), int), mode="clip").sum())
-        cells += len(re.findall(_TAG + rb"c[\s>]", block))
-        tags += len(re.findall(_TAG + rb"row[\s>]", block))
-        if places := _PLACE.findall(block):
-            letters, digits = zip(*places, strict=True)
-            rows = max(rows, *(int(number[:12]) for number in set(digits)))
-            columns = max(columns, *(_column_number(name[:8]) for name in set(letters)))
-        loose = re.findall(_TAG + rb"c(?:\s(?![^>]*\br\s*=)[^>]*)?>|</(?:\w+:)?(row)>", block)
-        if b"" in loose:  # cells without addresses follow one another
-            run = b"".join(b"\n" if tag else b"c" for tag in loose)
-            columns = max(columns, *map(len, run.split(b"\n")))
+        runs = b"".join(b"\n" if row else b"c" for row in _LOOSE.findall(block)).split(b"\n")
+        loose, tags = max(loose, *map(len, runs)), tags + len(runs) - 1
+        places = _PLACE.findall(block)
+        last_row, last_column = _farthest(places, last_row, last_column)
+        full = [place for place in places if place[0] and not place[2]]
+        (rows, columns), cells = (
+            _farthest(full, rows, columns),
+            cells + len(full) + len(b"".join(runs)),
+        )
+        if loose:
+            rows, columns = max(last_row, tags), max(last_column, loose)
         if columns:
-            size_limits.check_shape(max(rows, tags) - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
+            size_limits.check_shape(rows - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
         if cells > size_limits.MAX_WORKBOOK_CELLS or size > size_limits.MAX_UNPACKED_BYTES:
             raise _unpacks()
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters.upper())))
+def _farthest(places: list[tuple[bytes, ...]], row: int, column: int) -> tuple[int, int]:
+    for letters in {place[0][:8].upper() for place in places}:
+        column = max(column, sum((x - 64) * 26**k for k, x in enumerate(reversed(letters))))
+    return max([row, *(int(digits[:12]) for digits in {place[1] for place in places})]), column
 
 
 def _measure_open(blocks: Iterator[bytes]) -> None:

@@ -1,1 +1,1 @@
-"""From a table to customers: what its rows and columns mean."""
+"""The guessers, which propose a reading of a table."""

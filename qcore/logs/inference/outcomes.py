@@ -1,17 +1,15 @@
-"""Tell from a column of outcomes which customers gave up, and which are not yet done."""
+"""Tell what the labels in a column of outcomes mean: who gave up, and who is not yet done."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import replace
 
 from qcore._util.checks import shown
 from qcore.errors import arg
-from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.errors import ask
 from qcore.logs.formats.table import RawTable
-from qcore.logs.inference.names import says
-from qcore.logs.values.cells import MISSING, Column, Flags, Whole, plain
+from qcore.logs.names import OPEN, STATUS, says
+from qcore.logs.reading import Reading, key_of
+from qcore.logs.values.cells import MISSING, Column
 
 _UNSERVED = (
     r"aband?\w*|abband\w*|abn|reneg\w*|g[ai]ve ?up|lwbs|left without\w*|h[au]ng(?: ?up)?|missed"
@@ -23,123 +21,83 @@ _CUT_SHORT = r"left|lost|quit|dropped|time[d ]*out|exitwith\w*|cancel\w*|abgebro
 LEFT = f"{_UNSERVED}|{_CUT_SHORT}"
 _SERVED = (
     r"served|answer\w*|complet\w*|done|ok|success\w*|handled|finished|seen|agent|bedient"
-    r"|angenommen|atendid\w|servie?|servit\w|repondu|traite|beantwoord|besvaret"
+    r"|angenommen|atendid\w|servie?|servit\w|repondu|traite|beantwoord|besvaret|phantom"
 )
-OPEN = (
-    r"open|ongoing|running|pending|in progress|waiting|queued|active|unresolved|on hold|still\w*"
-    r"|in service|offen|in bearbeitung|abiert\w|pendiente|en curso|en cours|ouvert|abert\w"
-)
-_NAME = r"outcome|status|result\w*|disposition|state|ergebnis|estado|statut|stato|esito|etat"
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "nein", "non", "falsch", "faux"}
+_UNCLEAR = "It is not clear which outcome marks those who gave up"
+MOST_LABELS, QUITTING = 12, ("gave_up", "cut_short")
 
 
-@dataclass(frozen=True)
-class Outcomes:
-    """What the labels say of each row."""
-
-    left: Flags
-    """Marked as having given up, or been cut short."""
-    unserved: Flags
-    """Those of them whose label rules out any service."""
-    blank: Flags
-    open: Flags
-    """Marked as still waiting or in service."""
-    note: str = ""
-
-    def take(self, rows: Whole) -> "Outcomes":
-        return Outcomes(self.left[rows], self.unserved[rows], self.blank[rows], self.open[rows])
+def distinct(column: Column) -> set[str]:
+    return set(map(key_of, column.sample().texts()))
 
 
-def _distinct(column: Column) -> set[str]:
-    """The labels in a sample, without the user in "CANCELLED by 1042"."""
-    return {re.sub(r" by \w+$", "", plain(text)) for text in column.sample().texts()}
+def leaving(label: str) -> str:
+    """The meaning of a label for leaving early: it may or may not rule out any service."""
+    return "gave_up" if says(label, _UNSERVED) else "cut_short"
 
 
 def is_outcome(column: Column) -> bool:
     """Whether a column says who gave up."""
-    some, name = _distinct(column), column.name
+    some, name = distinct(column), column.name
     if some <= _YES | _NO:
         agentless = re.sub("(?i)agent", "", name)
         return not says(name, "time|at|after") and (says(name, LEFT) or says(agentless, _SERVED))
-    if len(some) > 12:
+    if len(some) > MOST_LABELS:
         return False
     served = [label for label in some if says(label, _SERVED) and not says(label, LEFT)]
     if served and says(name, "outcome"):  # its other values are worth asking about
         return True
-    if says(name, _NAME):
+    if says(name, STATUS):
         return len(served) == len(some) or any(says(x, LEFT) for x in column.labels()[0][:100])
     return bool(served) and any(says(label, LEFT) for label in some)
 
 
-def read_outcomes(table: RawTable, column: Column | None, gave_up: object) -> Outcomes:
-    nobody = np.zeros(len(table), bool)
-    still = nobody
-    for status in table.columns:
-        if (status is column or says(status.name, _NAME)) and len(_distinct(status)) <= 12:
-            labels, codes = status.labels()
-            still = still | _each(labels, OPEN)[codes]
+def with_outcomes(table: RawTable, column: Column | None, how: Reading) -> Reading:
+    """The reading with the meaning of each outcome, and any other column that says who is open."""
+    for status in (c for c in table.columns if c is column or says(c.name, STATUS)):
+        texts = status.labels()[0][:200] if len(distinct(status)) <= MOST_LABELS else []
+        if still := {key_of(text): "open" for text in texts if says(text, OPEN)}:
+            how = replace(how, labels=still | dict(how.labels))
+            how = how.adding({} if status is column else {"status": status})
     if column is None:
-        if gave_up is not None:
-            raise AmbiguousLogError(
-                f"{arg('gave_up')} is given, so name the {arg('outcome', '…')} column too.",
-                "outcome",
-            )
-        return Outcomes(nobody, nobody, nobody, still)
-    labels, codes = column.labels()
-    labels = [plain(label) for label in labels]
-    marks, blank_is_known = _marks(column, labels, gave_up)
-    left = np.array([label in marks for label in labels])
-    flag = set(labels) - MISSING <= _YES | _NO and not says(column.name, _CUT_SHORT)
-    unserved = left & (flag | _each(labels, _UNSERVED))
-    blank = np.array([x in MISSING and not blank_is_known for x in labels]) & ~left
-    used = " or ".join(map(shown, sorted(marks & set(labels))[:6]))
-    note = f"Customers gave up where {shown(column.name)} is {used}."
-    note = note if used else f"By {shown(column.name)}, nobody gave up."
-    return Outcomes(left[codes], unserved[codes], blank[codes], still & ~left[codes], note)
+        if how.gave_up:
+            raise ask(f"{arg('gave_up')} needs a column of outcomes.", outcome=table.header)
+        return how
+    own = list(dict.fromkeys(map(key_of, column.labels()[0][:5000])))
+    labels = {**_meanings(column, own, how), **how.labels}
+    left = " or ".join(map(shown, [x for x in own if labels.get(x) in QUITTING][:6]))
+    note = f"Customers gave up where {shown(column.name)} is {left}."
+    note = note if left else f"By {shown(column.name)}, nobody gave up."
+    return replace(how, labels=labels).adding({"outcome": column}, note)
 
 
-def _each(labels: list[str], pattern: str) -> Flags:
-    return np.array([k < 5000 and says(label, pattern) for k, label in enumerate(labels)])
+def _meanings(column: Column, labels: list[str], how: Reading) -> dict[str, str]:
+    """The meaning of each label that is understood. Beside marks alone, a blank is served."""
+    known = set(labels) - MISSING
+    flag, (left, clear) = known <= _YES | _NO, _left(column.name, known, how)
+    if not (
+        clear or (left | how.labels.keys() - {x for x in labels if says(x, OPEN)}) & set(labels)
+    ):
+        fault = (
+            f"No row has {arg('gave_up')} {shown(list(how.gave_up))}" if how.gave_up else _UNCLEAR
+        )
+        cause = f"{fault}. Column {shown(column.name)} holds {shown(sorted(known))}."
+        raise ask(cause, gave_up=sorted(known), outcome=["none"])
+    served = {x for x in known if flag or how.gave_up or says(x, _SERVED)}
+    served |= MISSING if known <= left | (_YES if flag else left) else set()
+    sure = flag and not says(column.name, _CUT_SHORT)
+    found = {x: "served" for x in labels if x in served}
+    return found | {x: "gave_up" if sure else leaving(x) for x in labels if x in left}
 
 
-def _marks(column: Column, labels: list[str], gave_up: object) -> tuple[set[str], bool]:
-    """The labels of those who gave up, and whether an empty cell means served."""
-    known = sorted(set(labels) - MISSING)
-    unclear = "It is not clear which outcome marks those who gave up"
-    if gave_up is not None:
-        values = gave_up if isinstance(gave_up, Iterable) and not isinstance(gave_up, str) else None
-        marks = {plain(str(x)) for x in values or [gave_up]}
-        if not marks & set(labels):
-            raise _which(column, known, f"gave_up is {shown(gave_up)}, which no row has")
-    elif set(known) <= _YES | _NO:
-        if not says(column.name, f"{LEFT}|{_SERVED}"):
-            raise _which(column, known, unclear)
-        ticked = not set(known) & _NO
-        return _YES if says(column.name, LEFT) else _NO | ({""} if ticked else set()), ticked
-    else:
-        marks = {label for label in known if says(label, LEFT)}
-        if not marks and not all(says(label, f"{_SERVED}|{OPEN}") for label in known):
-            raise _which(column, known, unclear)
-    return marks, set(known) <= marks
-
-
-def _which(column: Column, known: list[str], fault: str) -> AmbiguousLogError:
-    return AmbiguousLogError(
-        f"{fault}. Column {shown(column.name)} holds {shown(known)}, from line {column.lines[0]}. "
-        f"Give one of those with {arg('gave_up', '…')}, or give {arg('outcome', 'none')}.",
-        "gave_up",
-        choices=known[:50],
-    )
-
-
-def labelled(table: RawTable, rows: Flags) -> bool:
-    """Whether some column gives exactly these rows labels of their own, in whatever language."""
-    if min(rows.sum(), (~rows).sum()) < 2:
-        return False
-    for column in table.columns:
-        own, others = _distinct(column.take(rows)), _distinct(column.take(~rows))
-        worded = own and all(label[0].isalpha() for label in own)
-        if worded and len(own) <= rows.sum() / 2 and 0 < len(others) <= 6 and not own & others:
-            return True
-    return False
+def _left(name: str, known: set[str], how: Reading) -> tuple[set[str], bool]:
+    """The labels of those who gave up, and whether it is clear that there are no others."""
+    if how.gave_up:
+        return set(map(key_of, how.gave_up)), False
+    if not known <= _YES | _NO:
+        return {x for x in known if says(x, LEFT)}, all(says(x, f"{_SERVED}|{OPEN}") for x in known)
+    if says(name, LEFT):
+        return _YES, True
+    return (_NO if known & _NO else {""}, True) if says(name, _SERVED) else (set(), False)

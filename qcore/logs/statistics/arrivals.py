@@ -28,6 +28,7 @@ class Arrivals:
     in_seconds: bool = False
     clock: bool = False
     resolution: float = 0.0
+    between_runs: NDArray[np.bool_] | bool = False
 
     @cached_property
     def all_gaps(self) -> Floats:
@@ -35,8 +36,9 @@ class Arrivals:
 
     @cached_property
     def closed(self) -> NDArray[np.bool_]:
-        """Which of ``all_gaps`` are nights or closures."""
-        return find_closures(self.times, self.all_gaps, self.in_seconds, self.resolution)
+        """Which of ``all_gaps`` are nights or closures, or lie between runs."""
+        gaps = self.all_gaps * np.logical_not(self.between_runs)
+        return find_closures(self.times, gaps, self.in_seconds, self.resolution) | self.between_runs
 
     @cached_property
     def gaps(self) -> Floats:

@@ -9,14 +9,14 @@ import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore.errors import InvalidInputError
-from qcore.logs.inference.customers import grain
-from qcore.logs.ledger import check_most_used
+from qcore.logs.ledger import require_most_used
 from qcore.logs.log import Log
 from qcore.logs.statistics.arrival_checks import TOO_FEW, Check, check_arrivals
 from qcore.logs.statistics.arrivals import Arrivals, mean_and_scv
 from qcore.logs.statistics.patience import fit_patience
 from qcore.logs.statistics.states import in_order, most_at_once, time_in_states
 from qcore.logs.statistics.warnings import warnings_for
+from qcore.logs.values.durations import grain
 from qcore.results.tables import Tabular
 
 
@@ -128,7 +128,7 @@ def describe(source: Any, **options: Any) -> Description:
         raise InvalidInputError(
             f"{next(iter(options))} is given, but this log is already read. Give it to read_log."
         )
-    check_most_used(source)
+    require_most_used(source)
     return description_of(source, arrivals_of(source))
 
 
@@ -142,7 +142,8 @@ def arrivals_of(log: Log) -> Arrivals | None:
         tick = max(tick, grain(times[:5000] - times[0], in_seconds=in_seconds))
     if log.time_of_day is not None:
         times = times + (log.time_of_day[0] - times[0])
-    return Arrivals(times, in_seconds, log.time_of_day is not None, tick)
+    between_runs = log.runs is not None and np.diff(log.runs) != 0
+    return Arrivals(times, in_seconds, log.time_of_day is not None, tick, between_runs)
 
 
 def quitters(log: Log) -> np.ndarray:
@@ -178,8 +179,8 @@ def description_of(log: Log, arrivals: Arrivals | None) -> Description:
     else:
         found["customers"] = arrivals.times.size
         found["mean_interarrival"], found["interarrival_scv"] = mean_and_scv(arrivals.gaps)
-        found["closures"] = int(arrivals.closed.sum())
-        found["closed_time"] = float(arrivals.all_gaps[arrivals.closed].sum())
+        nights = arrivals.all_gaps[arrivals.closed ^ arrivals.between_runs]
+        found["closures"], found["closed_time"] = nights.size, float(nights.sum())
         found["steady"], found["poisson"], found["independent"] = check_arrivals(arrivals)
         found |= _waiting(log) | _occupancy(log, arrivals)
     if "event" in log.roles and "customer" not in log.roles and (found.get("servers") or 0) > 1:

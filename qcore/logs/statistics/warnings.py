@@ -94,7 +94,8 @@ def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
 
 def _about_the_clock(found: Mapping[str, Any], arrivals: Arrivals) -> Iterator[str]:
     if number := found["closures"]:
-        longest = _duration(float(arrivals.all_gaps[arrivals.closed].max()), arrivals.in_seconds)
+        nights = arrivals.all_gaps[arrivals.closed ^ arrivals.between_runs]
+        longest = _duration(float(nights.max()), arrivals.in_seconds)
         which = (
             f"One gap, of {longest}, is taken as a night or a closure"
             if number == 1

@@ -1,8 +1,9 @@
 """Columns of text, held as Arrow arrays so that a million cells need no Python objects."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,12 +13,12 @@ from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
-from qcore.errors import Message, arg
-from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.errors import AmbiguousLogError, ask
 
 Cells: TypeAlias = Any  # a pyarrow array of strings, without nulls
 Flags: TypeAlias = NDArray[np.bool_]
 Whole: TypeAlias = NDArray[np.int64]
+Digits: TypeAlias = Callable[[str], Floats]  # from a group of a pattern to its number in each cell
 
 MISSING = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null"}
@@ -67,11 +68,17 @@ class Column:
         cells = self.cells.filter(rows) if rows.dtype == bool else self.cells.take(rows)
         return replace(self, cells=cells, lines=self.lines[rows])
 
-    def sample(self, size: int = 300) -> "Column":
+    def sample(self) -> "Column":
         """Cells from all along the column, without the missing ones."""
-        rows = np.linspace(0, len(self) - 1, min(size, len(self))).astype(np.int64)
-        some = self.take(rows)
+        return self._sample
+
+    @cached_property
+    def _sample(self) -> "Column":
+        some = self.take(spread(len(self), 300))
         return some.take(~some.missing())
+
+    def top(self, size: int) -> "Column":
+        return replace(self, cells=self.cells[:size], lines=self.lines[:size])
 
     def missing(self) -> Flags:
         result, rows = ~filled(self.cells), worded(self.cells)
@@ -82,17 +89,32 @@ class Column:
     def matches(self, pattern: str) -> Flags:
         return flags(pc.match_substring_regex(self.cells, f"^(?:{pattern})$"))
 
+    def among(self, texts: Iterable[str]) -> Flags:
+        return flags(pc.is_in(self.cells, pa.array(list(texts), pa.string())))
+
+    def share(self, pattern: str) -> float:
+        """The share of a sample of the cells that match."""
+        return float(some.matches(pattern).mean()) if len(some := self.sample()) else 0.0
+
     def labels(self) -> tuple[list[str], Whole]:
         """The different texts, and which of them each cell holds."""
         coded = self.cells.dictionary_encode()
         return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
+    def codes(self) -> Whole:
+        """A number for each cell, the same for the same text."""
+        return np.asarray(self.cells.dictionary_encode().indices.to_numpy(), np.int64)
+
     def ask(self, row: int, doubt: str, option: str, *choices: str) -> AmbiguousLogError:
         """The refusal of a cell that can be read in several ways."""
         cell = shown(self.cells[row].as_py())
         cause = f"Column {shown(self.name)}, line {self.lines[row]}: {cell} {doubt}."
-        remedy = " or ".join(arg(option, choice) for choice in choices)
-        return AmbiguousLogError(Message(cause, f"Give {remedy}"), option, choices=choices)
+        return ask(cause, *({option: choice} for choice in choices))
+
+
+def spread(size: int, most: int) -> Whole:
+    """At most ``most`` rows, evenly from all along ``size`` of them."""
+    return np.linspace(0, size - 1, min(size, most)).astype(np.int64)
 
 
 def flags(array: Any) -> Flags:
@@ -154,9 +176,7 @@ def plain(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def shapes(
-    cells: Cells, pattern: re.Pattern[str]
-) -> Iterator[tuple[re.Match[str], Whole, Callable[[str], Floats]]]:
+def shapes(cells: Cells, pattern: re.Pattern[str]) -> Iterator[tuple[re.Match[str], Whole, Digits]]:
     """Match each shape of cell once, and read the digits of all cells of that shape together.
 
     A cell's shape is its text with every digit turned into 0, so a million dates have a handful.
@@ -180,7 +200,12 @@ def shapes(
             yield match, rows, _reader(match, data, starts[rows].astype(np.intp))
 
 
-def _reader(match: re.Match[str], data: NDArray[np.uint8], at: Whole) -> Callable[[str], Floats]:
+def fraction(match: re.Match[str], read: Digits, group: str) -> Floats:
+    """The digits of a group, taken as those after a decimal point."""
+    return read(group) / 10.0 ** len(match[group] or "")
+
+
+def _reader(match: re.Match[str], data: NDArray[np.uint8], at: Whole) -> Digits:
     def read(group: str) -> Floats:
         digits = len(match[group] or "")
         value: NDArray[Any] = np.zeros(at.size, np.int16 if digits <= 4 else np.float64)

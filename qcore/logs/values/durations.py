@@ -9,13 +9,15 @@ import pyarrow.compute as pc
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
-from qcore.logs.values.cells import Column, shapes
+from qcore.logs.values.cells import Column, Digits, fraction, shapes
 from qcore.logs.values.numbers import numbers
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "day": 86400.0}
 SECONDS |= {"mm:ss": 60.0, "hh:mm": 3600.0}
 NAMES = {"ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds", "s": "seconds"}
 NAMES |= {"min": "minutes", "h": "hours", "day": "days", "mm:ss": "minutes", "hh:mm": "hours"}
+YEAR = 365 * 86400.0
+UNITS = ("ms", "s", "min", "h", "day")  # those that a question offers
 _SPELLINGS = {
     "hh:mm": r"h?h:mm(?::ss)?|hhmm(?:ss)?",
     "mm:ss": r"m?m:ss|min:sec",
@@ -89,24 +91,11 @@ def durations(
     written = np.full(values.size, np.nan)
     form = ""
     cells = column.cells.take(rest)
-    if rest.size and column.sample().matches(_DOTTED).any():
+    if rest.size and column.share(_DOTTED):
         cells = pc.replace_substring_regex(cells, _DOTTED, r"\1:\2:\3")
     for match, rows, read in shapes(cells, _WRITTEN):
-        if match["a"]:
-            a, b, c = read("a"), read("b"), read("c")
-            fraction = read("f") / 10 ** len(match["f"] or "")
-            if match["c"]:
-                total, form = 3600 * a + 60 * b + c + fraction, form or "hours:minutes:seconds"
-            elif unit in ("h", "hh:mm"):
-                total, form = 3600 * a + 60 * (b + fraction), "hours:minutes"
-            else:
-                total, form = 60 * a + b + fraction, "minutes:seconds"
-            total = np.where((b < 60) & (c < 60), total + 86400 * read("days"), np.nan)
-        else:
-            total, form = np.zeros(rows.size), form or "durations with their units"
-            for part in (part for part in _PARTS if match[part]):
-                fraction = read(f"{part}_f") / 10 ** len(match[f"{part}_f"] or "")
-                total += (read(part) + fraction) * SECONDS[part]
+        total, own = _seconds(match, read, unit)
+        form = own if own in ("hours:minutes", "minutes:seconds") else form or own
         written[rest[rows]] = -total if match["minus"] else total
     if unit is not None:
         values = np.where(bare, values * SECONDS[unit], written)
@@ -116,5 +105,34 @@ def durations(
     written[values == 0] = 0
     if (doubtful := bare & (values != 0)).any():
         doubt = "has no unit, though other lines have one"
-        raise column.ask(int(np.argmax(doubtful)), doubt, "unit", "s", "min", "h")
+        raise column.ask(int(np.argmax(doubtful)), doubt, "unit", *UNITS)
     return Durations(written, True, form)
+
+
+def _seconds(match: re.Match[str], read: Digits, unit: str | None) -> tuple[Floats, str]:
+    """The seconds in the cells of one shape, and the name of their form."""
+    if not match["a"]:
+        parts = [
+            (read(x) + fraction(match, read, f"{x}_f")) * SECONDS[x] for x in _PARTS if match[x]
+        ]
+        return np.sum(parts, axis=0), "durations with their units"
+    a, b, c, rest = read("a"), read("b"), read("c"), fraction(match, read, "f")
+    if match["c"]:
+        total, form = 3600 * a + 60 * b + c + rest, "hours:minutes:seconds"
+    elif unit in ("h", "hh:mm"):
+        total, form = 3600 * a + 60 * (b + rest), "hours:minutes"
+    else:
+        total, form = 60 * a + b + rest, "minutes:seconds"
+    return np.where((b < 60) & (c < 60), total + 86400 * read("days"), np.nan), form
+
+
+def grain(*series: Floats | None, in_seconds: bool) -> float:
+    """The coarsest usual step of which all times are multiples, or 0 if there is none."""
+    known = np.hstack([[], *(x[:: 1 + x.size // 20_000] for x in series if x is not None)])
+    known = known[np.abs(known) < 9e9]
+    common = int(np.gcd.reduce(np.round(known * 1e6).astype(np.int64))) if known.size else 0
+    steps = [1, 0.1, 0.01, 0.001, 1e-4, 1e-5]
+    if in_seconds:
+        coarse = [86400, 3600, 900, 600, 300] if np.unique(known).size >= 12 else []
+        steps = [*coarse, 60, *([36, 6] if coarse else []), *sorted([*steps, 0.6], reverse=True)]
+    return float(next((x for x in steps if common and common % round(x * 1e6) == 0), 0))

@@ -4,13 +4,13 @@ import numpy as np
 from scipy import special
 
 from qcore._util.arrays import Floats
-from qcore.logs.values.cells import Column, Flags
+from qcore.logs.values.cells import Column, Flags, Whole
 from qcore.logs.values.times import DAY, Times
 
 HOUR = 3600.0
 
 
-def false_arrivals(seconds: Floats, later: Floats | None) -> Flags:
+def false_arrivals(seconds: Floats, later: Floats | None = None) -> Flags:
     """Arrivals at 0:00:00 that stand for no time. ``later`` is the next clock time on each row."""
     zero = np.asarray(seconds == 0)
     found = np.zeros(seconds.size, bool)
@@ -46,20 +46,22 @@ def too_many_midnights(seconds: Floats) -> bool:
     return bool(special.pdtrc(count - 1, near * tick / reach) < 0.002)
 
 
-def afternoons(times: Times) -> bool:
-    """Whether a 12-hour clock without AM or PM runs on from 12:59 to 1:00."""
-    known = times.seconds[times.seconds > 0]
+def move_to_afternoon(times: Times) -> bool:
+    """Add 12 hours where a clock without AM or PM runs on from 12:59 to 1:00, if it does."""
+    seconds = times.seconds
+    known = seconds[seconds > 0]
     if times.twelve_hour or known.size < 3 or known.min() < HOUR or known.max() >= 13 * HOUR:
         return False
     steps = np.diff(known)
     back = steps[steps < -HOUR]
-    return bool(
-        back.size == 1 and back[0] < -10 * HOUR and (steps < 0).sum() <= 1 + 0.2 * steps.size
-    )
+    if back.size != 1 or back[0] >= -10 * HOUR or (steps < 0).sum() > 1 + 0.2 * steps.size:
+        return False
+    seconds[np.fmax.accumulate(seconds) - seconds > HOUR] += DAY / 2
+    return True
 
 
-def day_numbers(column: Column, seconds: Floats, days: str | None) -> tuple[Floats, str | None]:
-    """The day of each arrival, counted from 0, and a note if there is more than one.
+def day_numbers(column: Column, seconds: Floats, days: str | None, notes: list[str]) -> Floats:
+    """The day of each arrival, counted from 0, with a note if there is more than one.
 
     Rows in order begin a new day where the clock falls back by over 12 hours. Rows in no order
     are one stretch, which begins after the longest lull if midnight falls in a much shorter one.
@@ -67,42 +69,58 @@ def day_numbers(column: Column, seconds: Floats, days: str | None) -> tuple[Floa
     rows = np.flatnonzero(~np.isnan(seconds))
     clock, result = seconds[rows], np.zeros(seconds.size)
     if rows.size < 2 or clock.max() > DAY:
-        return result, None
+        return result
     steps = np.diff(clock)
-    newest_first = (steps < 0).sum() > 2 * (steps > 0).sum() + 1
-    sign = -1 if newest_first else 1
-    steps = sign * steps
-    in_order = (steps >= 0).sum() >= 0.9 * steps.size - 1
-    back = steps < -HOUR
-    count = None
-    if days == "several":
-        count = np.cumsum(back)
-    elif days is None and in_order:
-        turns = np.cumsum((steps < -DAY / 2).astype(int) - (steps > 21 * HOUR))
-        runs = np.split(sign * clock, np.flatnonzero(back) + 1)
-        if len(runs) > 1 and rows.size >= 8 * len(runs) and (steps[back] >= -DAY / 2).any():
-            k = int(np.argmax(steps[back] >= -DAY / 2))
-            before, after = runs[k], runs[k + 1]
-            if min((after > before[0]).sum(), (before < after[-1]).sum()) >= 4:
-                doubt = "goes back in time: the rows may be one day's, unsorted, or several days'"
-                raise column.ask(rows[np.flatnonzero(back)[k] + 1], doubt, "days", "one", "several")
-        lull = sign * (clock[0] - clock[-1])
-        if turns[-1] > 1 or (turns[-1] == 1 and (lull <= 0 or steps.min() + DAY < lull)):
-            count = turns
+    sign = -1 if (steps < 0).sum() > 2 * (steps > 0).sum() + 1 else 1  # the newest may be first
+    count = np.cumsum(sign * steps < -HOUR, dtype=np.int64) if days == "several" else None
+    if days is None and (sign * steps >= 0).sum() >= 0.9 * steps.size - 1:
+        count = _midnights(column, rows, sign * clock)
     if count is not None:
         result[rows[1:]] = sign * count
         result[rows] -= result[rows].min()
-        return result, f"The log has no dates; its order shows {result.max() + 1:,.0f} days."
+        notes.append(f"The log has no dates; its order shows {result.max() + 1:,.0f} days.")
+        return result
     ordered = np.sort(clock)
     lulls = np.diff(ordered)
-    around_midnight = ordered[0] + DAY - ordered[-1]
-    if lulls.max() > max(4 * HOUR, 3 * around_midnight):
+    if lulls.max() > max(4 * HOUR, 3 * (ordered[0] + DAY - ordered[-1])):
         result[seconds <= ordered[lulls.argmax()]] = 1
-        return result, "The log has no dates, and was taken to run past midnight."
-    return result, None
+        notes.append("The log has no dates, and was taken to run past midnight.")
+    return result
 
 
-def after(earlier: Floats, clock: Floats, period: float = DAY) -> Floats:
+def _midnights(column: Column, rows: Whole, clock: Floats) -> Whole | None:
+    """The number of midnights up to each later row, if times in order show any."""
+    steps = np.diff(clock)
+    back = np.flatnonzero(steps < -HOUR)
+    slight = np.flatnonzero(steps[back] >= -DAY / 2)
+    if slight.size and rows.size >= 8 * (back.size + 1):
+        before, after = np.split(clock, back + 1)[slight[0] : slight[0] + 2]
+        if min((after > before[0]).sum(), (before < after[-1]).sum()) >= 4:
+            doubt = "goes back in time: the rows may be one day's, unsorted, or several days'"
+            raise column.ask(rows[back[slight[0]] + 1], doubt, "days", "one", "several")
+    turns, lull = (
+        np.cumsum((steps < -DAY / 2).astype(int) - (steps > 21 * HOUR)),
+        clock[0] - clock[-1],
+    )
+    return (
+        turns if turns[-1] > 1 or (turns[-1] == 1 and not 0 < lull <= steps.min() + DAY) else None
+    )
+
+
+def span(first: Times, days: Floats, clock: Floats, dated: bool, period: float) -> Floats:
+    """The time from ``first`` to a later clock time, by its date where it has one."""
+    result = days - first.days
+    result *= DAY
+    result += clock
+    result -= first.seconds
+    if (known := ~np.isnan(days) & dated).all() or (known | np.isnan(clock)).all():
+        return result
+    if period < DAY:
+        clock = np.where(clock + HOUR < first.seconds, clock + period, clock)
+    return np.where(known, result, _after(first.seconds, clock))
+
+
+def _after(earlier: Floats, clock: Floats) -> Floats:
     """The time from ``earlier`` to a clock time, which may be on the next day.
 
     It is negative where the next day would make a stay far longer than any other.
@@ -110,11 +128,11 @@ def after(earlier: Floats, clock: Floats, period: float = DAY) -> Floats:
     span = clock - earlier
     false = too_many_midnights(np.where(earlier > 0, clock, np.nan))
     wrapped, ordinary = (span < 0) & (clock > 0), span[(span >= 0) & (clock > 0)]
-    longest = max(HOUR, 3 * ordinary.max()) if ordinary.size else period / 2
+    longest = max(HOUR, 3 * ordinary.max()) if ordinary.size else DAY / 2
     usual = 1.5 * ordinary.max() if ordinary.size > 4 else longest
     if wrapped.sum() >= max(3, 0.25 * ordinary.size):
-        longest = period
+        longest = DAY
     limit = np.where(
-        clock > 0, np.minimum(longest, period * 5 / 6), 0 if false else min(usual, period / 2)
+        clock > 0, np.minimum(longest, DAY * 5 / 6), 0 if false else min(usual, DAY / 2)
     )
-    return np.where((span < 0) & (span + period <= limit), span + period, span)
+    return np.where((span < 0) & (span + DAY <= limit), span + DAY, span)

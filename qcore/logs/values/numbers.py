@@ -44,7 +44,7 @@ def decimal_mark(columns: Iterable[Column]) -> str | None:
     """The decimal mark that the top of these columns shows beyond doubt, if they agree."""
     seen = set()
     for column in columns:
-        top = column.take(np.arange(min(len(column), 2000)))
+        top = column.top(2000)
         point, comma = top.matches(_pattern(".")), top.matches(_pattern(","))
         if (point | comma).sum() > len(top) / 2:
             seen |= {mark for mark, x in ((".", point & ~comma), (",", comma & ~point)) if x.any()}

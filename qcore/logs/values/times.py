@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
-from qcore.logs.values.cells import Column, Flags, filled, shapes
+from qcore.logs.values.cells import Column, Digits, Flags, Whole, filled, fraction, shapes
 
 DAY = 86400.0
 _MONTHS = (
@@ -30,7 +30,7 @@ _STAMP = re.compile(
     rf"|(?P<d2>00?)(?:st|nd|rd|th|\.)?[-/\s]?(?P<n2>{_WORD})\.?[-/,\s]*(?P<y2>0000|00)(?!0)"
     rf"|(?P<n3>{_WORD})\.?[-/\s]+(?P<d3>00?)(?:st|nd|rd|th)?[-/,\s]+(?P<y3>0000)"
     rf"|(?P<y4>0000)[-/\s](?P<n4>{_WORD})[-/\s](?P<d4>00?)"
-    r"|(?P<y5>0000)(?P<m5>00)(?P<d5>00)"
+    r"|(?P<y5>0000)(?P<m5>00)(?P<d5>00)(?!0{1,3}\.)"  # 1936429318.20 is a number
     r")?(?:(?:[-T_,:\s]|at)*"
     r"(?:(?P<h>0{1,3})(?:[:h.時时](?P<mi>00?)(?:[:.分](?P<s>00?)(?:[.,:](?P<f>0+))?)?|(?=\s*[ap]\.?\s?m))"
     r"|(?P<h5>00)(?P<mi5>00)(?:(?P<s5>00)(?:[.,](?P<f5>0+))?)?)"
@@ -54,7 +54,7 @@ class Times:
     offsets: Floats
     """Seconds ahead of UTC."""
     form: str = ""
-    loose: Floats | None = field(default=None)
+    loose: Floats | None = None
     """Three rows of date fields, for dates whose order is not yet settled."""
     dotted: bool = False
     twelve_hour: bool = False
@@ -63,7 +63,7 @@ class Times:
 def clock_times(column: Column, date_order: str | None = None) -> Times:
     """Read written dates and times. ``seconds`` is the time of day, with or without a date."""
     times = written(column)
-    settle_dates([(column, times)], date_order)
+    settle_dates([(column, times)], date_order, [])
     return times
 
 
@@ -108,58 +108,68 @@ def written(column: Column) -> Times:
         return standard
     times = Times(np.full(size, np.nan), np.full(size, np.nan), np.full(size, np.nan))
     for match, rows, read in shapes(column.cells, _STAMP):
-        kind = next((k for k in "12345" if match[f"y{k}"]), None)
-        dated = kind is not None or match["a"] is not None
-        tail = "5" if match["h5"] else ""
-        if not dated and not match["half"] and not re.search("0[:hH時时]0", match.string):
-            continue  # a plain number, unless the whole column shows otherwise
-        sound = np.ones(rows.size, bool)
-        if match["h"] or tail:
-            hour, minute, second = read(f"h{tail}"), read(f"mi{tail}"), read(f"s{tail}")
-            sound = (minute < 60) & (second <= 60) & (hour <= (24 if dated else 999))
-            if match["half"]:
-                afternoon = match["half"].lower() == "p"
-                sound &= hour <= (23 if afternoon else 12)
-                hour = hour % 12 + 12 * afternoon
-                times.twelve_hour = True
-            second += read(f"f{tail}") / 10 ** len(match[f"f{tail}"] or "")
-            times.seconds[rows] = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
-            if match["sign"]:
-                offset = 3600 * read("oh") + 60 * read("om")
-                times.offsets[rows] = offset if match["sign"] == "+" else -offset
-            elif (zone := (match["zone"] or "").upper()) in _ZONES:
-                times.offsets[rows] = 3600 * _ZONES[zone]
-        if kind is not None:
-            if kind in "15":
-                month = read(f"m{kind}")
-            else:
-                name = match[f"n{kind}"].lower()
-                number = next((k for k, x in enumerate(_MONTHS, 1) if re.match(x, name)), 0)
-                month = np.full(rows.size, float(number))
-            year = read(f"y{kind}")
-            year = _full_year(year) if len(match[f"y{kind}"]) == 2 else year
-            days = np.where(sound, day_number(year, month, read(f"d{kind}")), np.nan)
-            times.days[rows] = days
-            times.seconds[rows[np.isnan(days)]] = np.nan
-        if dated and (kind is None or (kind == "5" and np.isnan(times.days[rows]).all())):
-            if kind is None:
-                fields = [read("a"), read("b"), read("c")]
-            else:  # 31012024
-                head = read("y5")
-                fields = [head // 100, head % 100, 100 * read("m5") + read("d5")]
-                if match["h"] or tail:
-                    times.seconds[rows] = 3600 * hour + 60 * minute + second
-            if times.loose is None:
-                times.loose = np.full((3, size), np.nan)
-            times.loose[:, rows] = np.where(sound, fields, np.nan)
-            times.dotted = match["mark"] == "."
+        kind = next((k for k in "12345" if match[f"y{k}"]), "")
+        dated = bool(kind or match["a"])
+        if dated or match["half"] or re.search("0[:hH時时]0", match.string):  # else a plain number
+            faulty = rows[~_read_clock(times, match, rows, read, dated)]
+            if dated:
+                _read_date(times, match, rows, read, kind)
+                times.days[faulty] = np.nan
+                if times.loose is not None:
+                    times.loose[:, faulty] = np.nan
     if times.dotted and times.loose is not None and _dotted_clock(column, times.loose):
-        rows = ~np.isnan(times.loose[0])
-        hour, minute, second = times.loose[:, rows]
-        sound = (hour <= 24) & (minute < 60) & (second < 60)
-        times.seconds[rows] = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
+        known = ~np.isnan(times.loose[0])
+        times.seconds[known] = time_of_day(*times.loose[:, known])
         times.loose, times.form = None, "clock times with dots"
     return times
+
+
+def time_of_day(hour: Floats, minute: Floats, second: Floats) -> Floats:
+    """Seconds after midnight, and NaN for a time that does not exist."""
+    sound = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
+    return np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
+
+
+def _read_clock(
+    times: Times, match: re.Match[str], rows: Whole, read: Digits, dated: bool
+) -> Flags:
+    """Enter the clock times and zones of the cells of one shape, and say which are sound."""
+    if not (tail := "5" if match["h5"] else "") and not match["h"]:
+        return np.ones(rows.size, bool)
+    hour, minute, second = read(f"h{tail}"), read(f"mi{tail}"), read(f"s{tail}")
+    sound: Flags = (minute < 60) & (second <= 60) & (hour <= (24 if dated else 999))
+    if match["half"]:
+        afternoon = match["half"].lower() == "p"
+        sound &= hour <= (23 if afternoon else 12)
+        hour, times.twelve_hour = hour % 12 + 12 * afternoon, True
+    second += fraction(match, read, f"f{tail}")
+    times.seconds[rows] = np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
+    if match["sign"]:
+        offset = 3600 * read("oh") + 60 * read("om")
+        times.offsets[rows] = offset if match["sign"] == "+" else -offset
+    elif (zone := (match["zone"] or "").upper()) in _ZONES:
+        times.offsets[rows] = 3600 * _ZONES[zone]
+    return sound
+
+
+def _read_date(times: Times, match: re.Match[str], rows: Whole, read: Digits, kind: str) -> None:
+    """Enter the dates of the cells of one shape, or their fields if the order is in doubt."""
+    if kind:
+        name = (match.groupdict().get(f"n{kind}") or "").lower()
+        number = next((k for k, x in enumerate(_MONTHS, 1) if re.match(x, name)), 0)
+        year, month = read(f"y{kind}"), np.full(rows.size, number) if name else read(f"m{kind}")
+        year = _full_year(year) if len(match[f"y{kind}"]) == 2 else year
+        times.days[rows] = days = day_number(year, month, read(f"d{kind}"))
+        if kind != "5" or not np.isnan(days).all():
+            times.seconds[rows[np.isnan(days)]] = np.nan
+            return
+    if times.loose is None:
+        times.loose = np.full((3, times.days.size), np.nan)
+    if kind:  # 31012024
+        times.loose[:, rows] = [year // 100, year % 100, 100 * month + read("d5")]
+    else:
+        times.loose[:, rows] = [read("a"), read("b"), read("c")]
+    times.dotted = match["mark"] == "."
 
 
 def _dotted_clock(column: Column, loose: Floats) -> bool:
@@ -175,12 +185,12 @@ def _dotted_clock(column: Column, loose: Floats) -> bool:
     return bool((fields[0] <= 24).mean() > 0.9)
 
 
-def order_named(text: object) -> str:
+def order_named(text: object, option: str = "date_order") -> str:
     key = re.sub("[^a-z]", "", str(text).lower())
     for order, words in ORDERS.items():
         if key in (order, words.replace(" ", ""), words.split()[0]):
             return order
-    raise InvalidInputError(f"{arg('date_order')} is {shown(text)}. Give 'dmy', 'mdy' or 'ymd'.")
+    raise InvalidInputError(f"{arg(option)} is {shown(text)}. Give 'dmy', 'mdy' or 'ymd'.")
 
 
 def _read_as(fields: Floats, order: str) -> Floats:
@@ -188,24 +198,25 @@ def _read_as(fields: Floats, order: str) -> Floats:
     return day_number(_full_year(year), month, day)
 
 
-def settle_dates(columns: Sequence[tuple[Column, Times]], order: str | None) -> str | None:
-    """Fill in dates such as 01/02/2024, in one order for all columns, and say which."""
-    order = None if order is None else order_named(order)
+def settle_dates(
+    columns: Sequence[tuple[Column, Times]], order: str | None, notes: list[str]
+) -> str | None:
+    """Fill in dates such as 01/02/2024, in one order for all columns. Return it, if it is sure."""
     loose = [(column, times, times.loose) for column, times in columns if times.loose is not None]
     if not loose:
         return None
-    note = None
-    if order is None:
-        order, note = _order(loose)
+    order = _order(loose) if order is None else order_named(order)
     for _, times, fields in loose:
         rows = ~np.isnan(fields[0])
-        times.days[rows] = _read_as(fields[:, rows], order)
+        times.days[rows] = _read_as(fields[:, rows], order or "dmy")
         times.seconds[rows & np.isnan(times.days)] = np.nan
         times.loose = None
-    return note or f"Dates were read {ORDERS[order]}."
+    either = "Dates were read day first; month first gives the same times."
+    notes.append(f"Dates were read {ORDERS[order]}." if order else either)
+    return order
 
 
-def _order(loose: list[tuple[Column, Times, Floats]]) -> tuple[str, str | None]:
+def _order(loose: list[tuple[Column, Times, Floats]]) -> str | None:
     keys = np.concatenate([(f[0] * 100 + f[1]) * 10_000 + f[2] for _, _, f in loose])
     tally = pc.value_counts(keys[~np.isnan(keys)])
     keys, counts = tally.field("values").to_numpy(), tally.field("counts").to_numpy()
@@ -218,17 +229,15 @@ def _order(loose: list[tuple[Column, Times, Floats]]) -> tuple[str, str | None]:
     order = "mdy" if second > first else "dmy"
     if keys.size and fits["ymd"].all():  # two-digit years, which may come first
         if not fits[order].any():
-            return "ymd", None
+            return "ymd"
         if np.ptp(days["ymd"]) * 10 < np.ptp(days[order][fits[order]]):
             row = int(np.argmax(~np.isnan(own[0])))
             raise column.ask(row, "may begin with the day or the year", "date_order", *ORDERS)
     if max(first, second) > 10 * min(first, second) or (times.dotted and not second):
-        return order, None
+        return order
     both = fits["dmy"] & fits["mdy"]
-    if first == second == 0 and (days["dmy"][both] == days["mdy"][both]).all():
-        return order, None
-    if first == second == 0 and both.sum() == 1:
-        return order, "The log's one date was read day first; month first gives the same times."
+    if first == second == 0 and (both.sum() == 1 or (days["dmy"] == days["mdy"])[both].all()):
+        return None
     row = int(np.argmax(~np.isnan(own[0]) & (own[0] != own[1])))
     doubt = "may have the day or the month first"
     raise column.ask(row, doubt, "date_order", "dmy", "mdy")

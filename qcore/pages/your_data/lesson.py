@@ -6,16 +6,15 @@ from functools import wraps
 
 from qcore._util.progress import Progress
 from qcore.charts import exports
-from qcore.charts.blocks import Block, Download, Link, Remark, Table
+from qcore.charts.blocks import Block, Download, Link, Remark
 from qcore.charts.formatting import as_text
 from qcore.errors import NotAvailableError, QueueError
 from qcore.lessons.controls import Choice, Number, Slider, Steps, Values
 from qcore.lessons.lesson import Lesson, Preset, Prompt, View, text_of
-from qcore.logs.examples import EXAMPLES
 from qcore.logs.ledger import many_rejected
-from qcore.pages.your_data import study, study_models as modelling, text
+from qcore.pages.your_data import reading, study, study_models as modelling, text
 from qcore.pages.your_data.figures import fits as fitting, models as comparing, observed as figures
-from qcore.pages.your_data.form import LOG, READING, ROLES, SOURCE, attempt, case_of, problem
+from qcore.pages.your_data.form import LOG, READING, SOURCE, attempt, case_of
 from qcore.pages.your_data.study import Case
 from qcore.pages.your_data.study_models import Fitted
 
@@ -43,8 +42,7 @@ def _with_losses(view: Callable[..., list[Block]]) -> Callable[..., list[Block]]
     def build(values: Values, **settings: object) -> list[Block]:
         found = attempt(values)
         if found.counts:
-            onwards = Link("Open the day plan", "staffing", {"view": "day"})
-            return [Remark(as_text(problem(found)), "warning"), onwards]
+            return reading.question(values)
         first = [Remark(f"{x} “Columns” lists them.", "warning") for x in _losses(found.case)]
         return [*first, *view(values, **settings)]
 
@@ -56,7 +54,7 @@ def _losses(case: Case | None) -> tuple[str, ...]:
 
 
 def _cautions(case: Case) -> list[Block]:
-    """List the log's warnings. They quote only numbers from the file, so need no escaping."""
+    """List the log's warnings."""
     blocks: list[Block] = []
     log = case.log
     if len(log.rejected) and not _losses(case):
@@ -68,7 +66,7 @@ def _cautions(case: Case) -> list[Block]:
         ("How the log was read", log.warnings[len(_losses(case)) :]),
         ("Before you trust a steady-state model", case.seen.warnings[len(log.warnings) :]),
     ):
-        if points := "\n".join(f"- {warning}" for warning in warnings):
+        if points := "\n".join(f"- {as_text(warning)}" for warning in warnings):
             blocks.append(Remark(f"**{title}**\n\n{points}", "warning"))
     if not case.seen.warnings and case.arrivals is not None:
         blocks.append(Remark("These checks find nothing against a steady-state model.", "success"))
@@ -181,29 +179,6 @@ def what_if(values: Values, extra: int, demand: int, progress: Progress) -> list
     ]
 
 
-def columns(values: Values) -> list[Block]:
-    found, blocks = attempt(values), list[Block]()
-    if (case := found.case) is None:
-        blocks.append(Remark(as_text(problem(found)), "warning"))
-    else:
-        blocks.append(figures.roles_table(case, ROLES))
-        notes = [] if values["log"] else [EXAMPLES[values["example"]].about]
-        if notes := [*notes, *case.log.notes]:
-            blocks.append(Remark("\n".join(f"- {as_text(note)}" for note in notes)))
-        if len(rejected := case.log.rejected):
-            every = Download(
-                "Download the list",
-                "unusable-rows.csv",
-                "text/csv",
-                lambda _: exports.csv(rejected),
-            )
-            blocks += [figures.rejected_table(case), every]
-    if not (top := found.first_rows()).empty:
-        size = f"{top.shape[1]} of {len(found.columns)} columns, as they are written"
-        blocks.append(Table("The first rows", size, top, quoted=tuple(top.columns)))
-    return blocks
-
-
 _MEAN = Number("mean_gap", "Mean time between arrivals", None, 1e-6, 1e9, "type it", private=True)
 
 LESSON = Lesson(
@@ -247,7 +222,7 @@ LESSON = Lesson(
         View("laws", "Fitted distributions", laws, LOG),
         View("waits", "Model and replay", waits, MODEL),
         View("what_if", "What if", what_if, MODEL),
-        View("columns", "Columns", columns, LOG),
+        View("columns", "Columns", reading.columns, LOG),
     ),
     presets=(
         Preset("Two servers (Šeda et al., section 4)", "states", {"example": "two_channel"}),
@@ -278,6 +253,7 @@ LESSON = Lesson(
             "what matters is how much spare capacity is left.",
         ),
     ),
+    instead=reading.question,
     link_for_data=_link_for_data,
     **text_of(text),
 )

@@ -1,21 +1,20 @@
 """A visitor's file, read as far as it can be, so that a failure still leaves columns to choose."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
 import pandas as pd
 
 from qcore._util import checks
 from qcore.errors import InvalidInputError, Message, QueueError, arg
-from qcore.logs.errors import CountsError
+from qcore.logs.errors import CountsError, Options
 from qcore.logs.examples import EXAMPLES
 from qcore.logs.formats.table import RawTable, read_table
-from qcore.logs.inference.roles import Survey
-from qcore.logs.ledger import check_most_used
+from qcore.logs.inference.survey import Survey
+from qcore.logs.ledger import require_most_used
 from qcore.logs.read import read_log
+from qcore.logs.reading import Reading
 from qcore.pages.your_data.study import Case
 
 MOST_VALUES = 200
@@ -31,6 +30,8 @@ class Attempt:
     sheets: tuple[str, ...] = ()
     problem: Message = _NO_PROBLEM
     option: str = ""
+    ways: tuple[Options, ...] = ()
+    """The options that were found to settle the problem."""
     names: tuple[str, ...] = ()
     """What a role may be given: the columns, and in a log of events the kinds of event too."""
     counts: bool = False
@@ -45,7 +46,7 @@ class Attempt:
         """The column that is guessed to hold outcomes, or ""."""
         if self.case is not None or self.table is None:
             return self.case.log.roles.get("outcome", "") if self.case else ""
-        outcome = Survey(self.table, {}).outcome
+        outcome = Survey(self.table, Reading()).outcome
         return outcome.name if outcome else ""
 
     def values_in(self, column: str) -> list[str]:
@@ -72,19 +73,20 @@ def open_file(source: object, sheet: str | None, encoding: str | None) -> Attemp
     return Attempt(table, sheets=table.sheets)
 
 
-def read_file(opened: Attempt, name: str, options: Mapping[str, Any]) -> Attempt:
+def read_file(opened: Attempt, name: str, options: Options) -> Attempt:
     """Read the log in an opened file. The options ``dates`` and ``hours`` are ranges as typed."""
     if opened.table is None:
         return opened
     try:
         ranges = {key: _range(key, options.get(key, "")) for key in ("dates", "hours")}
         log = read_log(opened.table, **{**options, **ranges})
-        check_most_used(log)
+        require_most_used(log)
     except QueueError as error:
         return replace(
             opened,
             problem=error.message,
             option=getattr(error, "option", ""),
+            ways=getattr(error, "ways", ()),
             names=getattr(error, "columns", ()) or opened.columns,
             counts=isinstance(error, CountsError),
         )

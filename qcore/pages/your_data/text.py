@@ -56,8 +56,8 @@ READINGS = {
         "prefer the replay if it matched the log under “Model and replay”."
     ),
     "columns": (
-        "The tables show which column of the file was taken for what, any rows that could not be "
-        "used, and the first rows as they are written. Check them before you trust the other tabs."
+        "Check these customers against their lines in the file before you trust the other tabs. "
+        "For your own log, the menus correct a column’s role or unit, or the meaning of a label."
     ),
 }
 
@@ -94,4 +94,38 @@ TERMS = {
     "arrivals": "upload a log, CSV, Excel, Poisson test",
     "laws": "distribution fitting, goodness of fit, Kolmogorov–Smirnov",
     "waits": "trace-driven simulation",
+}
+
+# Python's name of each encoding, and its label in the menu.
+ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "utf-16": "Unicode (UTF-16)",
+    "cp1252": "Western European (Windows-1252, Latin-1)",
+    "iso8859_15": "Western European (ISO 8859-15)",
+    "cp850": "Western European (DOS 850)",
+    "mac_roman": "Western European (Mac)",
+    "cp1250": "Central European (Windows-1250)",
+    "iso8859_2": "Central European (ISO 8859-2)",
+    "cp852": "Central European (DOS 852)",
+    "cp1257": "Baltic (Windows-1257)",
+    "cp1254": "Turkish (Windows-1254, ISO 8859-9)",
+    "cp857": "Turkish (DOS 857)",
+    "cp1253": "Greek (Windows-1253)",
+    "iso8859_7": "Greek (ISO 8859-7)",
+    "cp737": "Greek (DOS 737)",
+    "cp1251": "Cyrillic (Windows-1251)",
+    "koi8_r": "Cyrillic (KOI8-R)",
+    "koi8_u": "Cyrillic (KOI8-U)",
+    "iso8859_5": "Cyrillic (ISO 8859-5)",
+    "cp866": "Cyrillic (DOS 866)",
+    "cp1255": "Hebrew (Windows-1255)",
+    "cp1256": "Arabic and Persian (Windows-1256)",
+    "cp874": "Thai (Windows-874)",
+    "cp1258": "Vietnamese (Windows-1258)",
+    "cp932": "Japanese (Windows-932)",
+    "shift_jis": "Japanese (Shift JIS)",
+    "euc_jp": "Japanese (EUC-JP)",
+    "gb18030": "Simplified Chinese (GB 18030, GBK)",
+    "cp950": "Traditional Chinese (Big5)",
+    "cp949": "Korean (Windows-949, EUC-KR)",
 }

@@ -149,14 +149,8 @@ def roles_table(case: Case, labels: Mapping[str, str]) -> Table:
     log = case.log
     rows = [(labels.get(role, role.capitalize()), name) for role, name in log.roles.items()]
     unit = "times in seconds" if log.unit else "times in the file’s own unit"
-    used = log.rows - len(log.rejected) - log.filtered_out
-    return Table(
-        "Columns in use",
-        f"{log.rows:,} rows: {used:,} used, {len(log.rejected):,} unusable, "
-        f"{log.filtered_out:,} filtered out; {unit}",
-        pd.DataFrame(rows, columns=["Role", "Column"]),
-        quoted=["Column"],
-    )
+    frame = pd.DataFrame(rows, columns=["Role", "Column"])
+    return Table("Columns in use", unit.capitalize(), frame, quoted=["Column"])
 
 
 def rejected_table(case: Case) -> Table:

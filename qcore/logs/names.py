@@ -1,15 +1,25 @@
-"""What the name of a column or an event suggests. The data have the last word: see ``judge``."""
+"""What the name of a column or an event suggests. The data have the last word."""
 
 import re
 import unicodedata
 
 MOMENTS = ("arrival", "start", "departure")
 SPANS = ("service", "wait", "gap")
+TIMES = (*MOMENTS, *SPANS, "stay")
 
 PLACES = "desk|point|station|counter|channel"
 LABELS = (
     r"id|no|nr|num|number|count|rate|type|name|code|size|tokens|idle|queue length|weekday|week"
     rf"|month|year|percent|position|cost|fee|price|score|{PLACES}|level|class|random|номер|nummer|numero"
+)
+STAFF = f"{PLACES}|agent|server|teller|doctor|operator|resource|user|queue"
+RUN = r"(?:runs?|reps?|replic\w*|repetition|trial|seed|iteration|scenario|experiment|sim\w*)"
+RUN += r"(?: (?:id|no|nr|num|number|index|run))?"
+ACTIVITY = "activity|concept name|step|stage"
+STATUS = r"outcome|status|result\w*|disposition|state|ergebnis|estado|statut|stato|esito|etat"
+OPEN = (
+    r"open|ongoing|running|pending|in progress|waiting|queued|active|unresolved|on hold|still\w*"
+    r"|in service|offen|in bearbeitung|abiert\w|pendiente|en curso|en cours|ouvert|abert\w"
 )
 DURATION = r"durations?|length|elapsed|dauer|duree|duracion|duracao|durata|durasi|duur|varighed"
 _QUEUE = "(?:wait(?:ing)?|queue(?:ing)?|q)"
@@ -52,6 +62,10 @@ _NAMES = {  # the first match counts
     "time": r"time ?stamps?|times?|date ?time|date|ts|t|clock|epoch|when|\w*zeit|zeit\w*|heure"
     r"|hora|cas|czas|tijd|tid|ora|jam|waktu|saat|время",
 }
+_ONCE = {"ticket", "case", "call", "job", "incident", "visit", "order", "request", "issue"}
+_ONCE |= {"encounter", "task", "trace", "jobid", "callid", "caseid", "vorgang", "fall"}
+_ANYONE = {"customer", "patient", "client", "id", "number", "no", "nr", "key", "ref", "kunde"}
+_FILLERS = _ANYONE | {"raw", "reference", "unique", "num", "nummer", "numero", "de", "del", "du"}
 
 
 def words(name: str) -> str:
@@ -61,6 +75,11 @@ def words(name: str) -> str:
         x for x in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(x)
     )
     return " ".join(re.findall(r"[^\W\d_]+", letters.lower()))
+
+
+def essence(name: str) -> str:
+    """The words of a name without those that any column of times may have."""
+    return re.sub(r" (times?|at|s|secs?|seconds|mins?|minutes)\b", "", words(name))
 
 
 def says(name: str, pattern: str) -> bool:
@@ -75,3 +94,12 @@ def role_named(name: str) -> str:
             if re.search(rf"\b(?:{pattern})\b", text):
                 return role.strip()
     return ""
+
+
+def identifies(name: str) -> int:
+    """2 if the name is of something that comes once, like a ticket; 1 if of a person; else 0."""
+    name = words(name).removesuffix(" concept name")
+    own = set(re.sub(r"(?<=\w{4})s?(nummer|number|nr|id)\b", r" \1", name).split())
+    if not own or not own <= _ONCE | _FILLERS:
+        return 0
+    return 2 if own & _ONCE else int(bool(own & _ANYONE))

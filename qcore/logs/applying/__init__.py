@@ -1,0 +1,1 @@
+"""What a reading makes of a table: customers, and an account of every row."""

@@ -1,0 +1,100 @@
+"""Recognise a table of counts per interval, which is a day plan and not a log of customers."""
+
+import numpy as np
+
+from qcore._util.arrays import Floats, floats
+from qcore._util.checks import shown
+from qcore.errors import Message
+from qcore.logs.errors import CountsError
+from qcore.logs.inference.survey import CLOCKS, Survey, figures, rises
+from qcore.logs.names import DURATION, PLACES, SPANS, role_named, says
+from qcore.logs.values.cells import Column
+from qcore.logs.values.times import DAY, written
+
+_COUNT = (
+    r"calls|offered|volume|count|arrivals|customers|patients|visitors|visits|tickets|contacts"
+    r"|requests|jobs|orders|people|transactions|anrufe|anzahl|kunden|llamadas|clientes|appels"
+    r"|nombre|chiamate|chamadas|aantal|antal|jumlah|pocet|liczba|forecast"
+)
+_INTERVAL = r"interval\w*|period\w*|hour|minute|slot|bucket|stunde|franja|tranche|day|week|month"
+_MEAN = r"avg|average|mean|aht|asa|promedio|medi[ao]|moyenne?|mittlere|durchschnitt\w*"
+_NO_COUNT = rf"{_MEAN}|{DURATION}|{PLACES}|id|time|age|room|priority|price|cost|amount|score|size"
+_RANGE = r"(?i)\d[\d:.]* ?(?:[ap]m)? ?(?:-|–|to) ?\d[\d:.]* ?(?:[ap]m)?"
+_TOP = 300
+
+
+def not_customers(sign: str, sure: bool = False) -> CountsError:
+    plan = "A table of counts per interval is for the day plan on the staffing page"
+    doubt = Message(f"{sign}, and a log needs a row for each customer.", plan, kind="equal_gaps")
+    return CountsError(doubt).offering([] if sure else [{"accept": "equal_gaps"}])
+
+
+def refuse_counts(survey: Survey) -> None:
+    """Such a table has its times on a regular grid, and whole numbers that vary beside them."""
+    columns = [column for column in survey.table.columns if survey.kinds[column]]
+    varying = [c for c in columns if len(c) >= 4 and _varies(c.top(_TOP))]
+    counts = [c for c in varying if says(c.name, _COUNT)]
+    grids = {_on_grid(survey, column, bool(counts)) for column in columns if varying}
+    named = [c for c in columns if role_named(c.name) == "arrival" and c not in counts]
+    counts += [c for c in named if True in grids and c in varying and not rises(c)]  # "In", "Out"
+    customers, means = not set(named) <= set(counts), says(" ".join(survey.table.header), _MEAN)
+    if False in grids or not (True in grids or (means and not customers)):
+        return
+    sure = bool(counts) and (means or not customers)
+    if True in grids and not customers and len(survey.table) >= 6:  # a count in any language
+        counts = counts or [c for c in varying if np.unique(figures(c)).size > 4]
+    if (
+        counts
+        and (sure or "arrival" not in survey.chosen)
+        and "equal_gaps" not in survey.given.accept
+    ):
+        sign = f"Each row looks like an interval, with a count in {shown(counts[0].name)}"
+        raise not_customers(sign, sure)
+
+
+def _varies(top: Column) -> bool:
+    """Whether whole numbers go up and down. A forecast of counts may have decimals."""
+    whole = top.matches(r"\d{1,13}" + (r"(?:[.,]\d+)?" if says(top.name, _COUNT) else r"(?:\.0)?"))
+    if whole.mean() < 0.8 or role_named(top.name) in (*SPANS, "stay") or says(top.name, _NO_COUNT):
+        return False
+    steps = np.diff(figures(top))
+    return bool(min((steps < 0).sum(), (steps > 0).sum()) > steps.size / 10)
+
+
+def _on_grid(survey: Survey, column: Column, counted: bool) -> bool | None:
+    """True if a column names intervals, False if it gives each row a time of its own, else None."""
+    top, kind, periodic = column.top(_TOP), survey.kinds[column], says(column.name, _INTERVAL)
+    if top.share(_RANGE) == 1 or (counted and kind == "text" and periodic):
+        return len(top.labels()[0]) > min(len(top) / 2, 8) or None
+    if kind in (*CLOCKS, "date") and not survey.short(column):
+        return _regular(_seconds(top), 0.5 if counted else 0.75) or (
+            None if kind == "date" else False
+        )
+    values, timely = figures(top), role_named(column.name) == "time"
+    if top.share(r"\d{1,13}(?:\.0)?") < 0.8 or not (
+        periodic or (timely and (counted or values[0] > 6e8))
+    ):
+        return None
+    regular = any(_regular(60 * x, 0.75) for x in (values, values // 100 * 60 + values % 100))
+    return regular or (False if timely and rises(column) else None)
+
+
+def _seconds(column: Column) -> Floats:
+    """The times of day; or, where only the dates change, the days in seconds."""
+    times = written(column)
+    if np.ptp(np.nan_to_num(times.seconds)):
+        return times.seconds
+    if times.loose is None:
+        return DAY * times.days
+    return floats(DAY * np.cumsum(np.append(0, np.diff(times.loose, axis=1).any(axis=0))))
+
+
+def _regular(seconds: Floats, share: float) -> bool:
+    """Whether this share of the steps are alike and a minute or more, with as many rows at each."""
+    steps = np.abs(np.diff(seconds[~np.isnan(seconds)]))
+    moves = np.flatnonzero(steps)
+    if moves.size < 3:
+        return False
+    step, runs = np.quantile(steps[moves], 0.3, method="lower"), np.diff(moves)
+    alike = min(np.mean(steps[moves] == step), np.mean(runs == runs[0]))
+    return bool(step >= 60 and alike >= (share if step > 60 else 0.9))
