@@ -7,7 +7,7 @@ import numpy as np
 
 from qcore.errors import QueueError
 from qcore.logs import filters
-from qcore.logs.errors import AmbiguousLogError, Options, each_of, flattened
+from qcore.logs.errors import Options, Ways, each_of, flattened
 from qcore.logs.formats.table import RawTable
 
 SAMPLE, MOST_WAYS, MOST_TRIALS = 3000, 8, 12  # the trials are for each way, with what it leads to
@@ -26,11 +26,9 @@ def _gives_in(way: Options) -> bool:
     return "accept" in way or set(map(str, way.values())) == {"none"}
 
 
-def working(
-    doubt: AmbiguousLogError, table: RawTable, given: Options, answer: Answer
-) -> list[Options]:
+def working(offered: Ways, table: RawTable, given: Options, answer: Answer) -> Ways:
     """The ways that lead to an answer, at once or through further questions."""
-    if len(table) > SAMPLE and doubt.ways:
+    if len(table) > SAMPLE and offered:
         first = int(filters.by_value(table, given.get("where")).argmax())
         table = table.take(np.arange(SAMPLE) + min(first, len(table) - SAMPLE))
 
@@ -43,14 +41,11 @@ def working(
                 taken = {parts[:-1] for parts in flattened(path) if parts[0] != "accept"}
                 for more in getattr(again, "ways", ()):
                     new = taken.isdisjoint(parts[:-1] for parts in flattened(more))
-                    paths += (
-                        [merged(path, more)]
-                        if new and (may_give_in or not (again.kind or _gives_in(more)))
-                        else []
-                    )
+                    if new and (may_give_in or not (again.kind or _gives_in(more))):
+                        paths.append(merged(path, more))
         return False
 
-    ways = [way for way in doubt.ways if not _gives_in(way)][:MOST_WAYS]
+    ways = [way for way in offered if not _gives_in(way)][:MOST_WAYS]
     found = [way for way in ways if works(way, False)]
-    found += [way for way in doubt.ways if _gives_in(way) and works(way, True)]
+    found += [way for way in offered if _gives_in(way) and works(way, True)]
     return found or [way for way in ways if works(way, True)]

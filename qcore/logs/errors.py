@@ -1,11 +1,13 @@
 """The questions about a log: each has a cause, and options that may settle it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from qcore.errors import InvalidInputError, Message, arg
 
 Options = Mapping[str, Any]  # of read_log
+Ways = Sequence[Options]
+Names = Iterable[str]
 # When an option is the right one: by its name and value, or by either alone.
 _WHEN = {
     ("event", "none"): "if each row is a customer",
@@ -47,16 +49,10 @@ class AmbiguousLogError(InvalidInputError):
     """
 
     def __init__(
-        self,
-        message: str,
-        option: str = "",
-        columns: Iterable[str] = (),
-        choices: Iterable[str] = (),
+        self, message: str, option: str = "", columns: Names = (), choices: Names = ()
     ) -> None:
         super().__init__(message)
-        self.option = option
-        self.columns = tuple(columns)
-        self.choices = tuple(choices)
+        self.option, self.columns, self.choices = option, tuple(columns), tuple(choices)
         self.sheets: tuple[str, ...] = ()
         self.ways: tuple[Options, ...] = ()
         self._doubt = Message(message)
@@ -65,9 +61,7 @@ class AmbiguousLogError(InvalidInputError):
         """This refusal with ``ways`` as its first advice, in place of any that it had."""
         ways, doubt = tuple(ways), self._doubt
         texts = [" with ".join(arg(*parts) for parts in flattened(way)) for way in ways]
-        texts = [
-            f"{x} {when(way)}," if when(way) else x for x, way in zip(texts, ways, strict=True)
-        ]
+        texts = [f"{x} {y}," if y else x for x, y in zip(texts, map(when, ways), strict=True)]
         advice = [f"Give {' or '.join(texts)}".removesuffix(",")] if ways else []
         other = self.saying(Message(doubt.template, *advice, *doubt.remedies))
         other.ways, given = ways, [parts for way in ways for parts in flattened(way)]
@@ -81,7 +75,7 @@ class CountsError(AmbiguousLogError):
 
 
 def ask(
-    cause: str, *ways: Options, otherwise: str = "", kind: str = "", **choices: Iterable[str]
+    cause: str, *ways: Options, otherwise: str = "", kind: str = "", **choices: Names
 ) -> AmbiguousLogError:
     """A question with ways to settle it: ``ways``, each of ``choices``, and accepting its ``kind``.
 

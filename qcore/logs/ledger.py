@@ -57,9 +57,7 @@ class Ledger:
         reasons = np.array([reason for _, reason in self._faults], object)[self._fault[rows]]
         reasons = np.append(reasons, np.array([reason for _, reason in broken], object))
         order = np.argsort(lines, kind="stable")
-        return pd.DataFrame(
-            {"line": lines[order], "reason": pd.Series(reasons[order], dtype="str")}
-        )
+        return pd.DataFrame({"line": lines[order], "reason": pd.array(reasons[order], "str")})
 
     def warnings(self) -> list[str]:
         counts = [(int((rows & self.used).sum()), remark) for rows, remark in self._remarks]

@@ -137,7 +137,7 @@ def read_log(
     except AmbiguousLogError as doubt:
         doubt.columns, doubt.sheets = (*doubt.columns, *source.header), source.sheets
         given = {name: x for name, x in options.items() if name not in ("dates", "hours")}
-        ways = working(doubt, source, given, lambda *trial: require_most_used(_answer(*trial)))
+        ways = working(doubt.ways, source, given, lambda *trial: require_most_used(_answer(*trial)))
         raise (doubt.offering(ways) if doubt.ways else doubt) from None
 
 

@@ -11,7 +11,7 @@ from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import Options, each_of
 from qcore.logs.formats.table import RawTable
 from qcore.logs.names import MOMENTS, TIMES
-from qcore.logs.values.cells import Column, plain
+from qcore.logs.values.cells import Roles, plain
 from qcore.logs.values.durations import unit_in, unit_named
 from qcore.logs.values.times import order_named
 
@@ -41,7 +41,6 @@ class Reading:
     date_order: str | None = None
     decimal: str | None = None
     days: str | None = None
-    likely_decimal: str | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -72,15 +71,13 @@ class Reading:
         found: dict[str, Any] = {r: "none" if r in self.off else self.columns.get(r) for r in ROLES}
         usual = self.unit or self.duration_unit
         found["units"] = {x: u for x, u in self.units.items() if usual or u != unit_in(x)}
-        found |= {
-            x: getattr(self, x) for x in (*_FORMATS, *_CHOICES, "labels", "gave_up", "accept")
-        }
+        found |= {x: vars(self)[x] for x in (*_FORMATS, *_CHOICES, "labels", "gave_up", "accept")}
         return {name: value for name, value in found.items() if value}
 
-    def roles(self, table: RawTable) -> dict[str, Column]:
+    def roles(self, table: RawTable) -> Roles:
         return {role: table.column(name, role) for role, name in self.columns.items()}
 
-    def adding(self, roles: Mapping[str, Column], *notes: str) -> Self:
+    def adding(self, roles: Roles, *notes: str) -> Self:
         """This reading with more roles and notes."""
         names = {role: column.name for role, column in roles.items()}
         return replace(self, columns={**self.columns, **names}, notes=(*self.notes, *notes))
@@ -100,6 +97,5 @@ def _pairs(given: Options, name: str) -> list[tuple[str, object]]:
 def _one_of(name: str, value: object, known: Collection[str]) -> str:
     if isinstance(value, str) and value in known:
         return value
-    raise InvalidInputError(
-        f"{arg(name)} is {shown(value)}. Give {listed(map(repr, known), 'or')}."
-    )
+    choices = listed(map(repr, known), "or")
+    raise InvalidInputError(f"{arg(name)} is {shown(value)}. Give {choices}.")

@@ -81,7 +81,7 @@ def _show_form(form: Form, state: PageState) -> None:
             st.markdown(f"**{form.title}**")
         for at, row in enumerate([form.headers, *form.rows]):
             places = st.columns(
-                [3, 5, 4][: len(row)], gap="xsmall", vertical_alignment="center", wrap=False
+                [3, 5, 4][: len(row)], gap="small", vertical_alignment="center", wrap=False
             )
             for place, cell in zip(places, row, strict=True):
                 with place:

@@ -18,6 +18,7 @@ from qcore.logs.values.cells import Column, Flags, Whole
 from qcore.logs.values.durations import grain
 
 _HINTS = (*repeats.IDS, "status", "activity", "case")  # roles that a log does not state
+_OF_THE_FILE = ("sheet", "encoding", "where")  # options that a reading does not hold
 
 
 class Applied:
@@ -32,7 +33,7 @@ class Applied:
         self.fates: Fates | None = None
         columns, self.apart = series.split(self.roles, how)
         if how.shape == "event":
-            columns, self.line, self.ledger = events.gather(table, self.roles, how, wanted)
+            columns, self.line, self.ledger = events.gather(table, how, wanted)
             self.roles |= columns
         else:
             self.line = timeline.build(columns, how)
@@ -52,12 +53,7 @@ def apply(table: RawTable, how: Reading, wanted: Flags, options: Options) -> App
     """The log that a reading gives, of the rows that are ``wanted`` and pass the other filters."""
     found = Applied(table, how, wanted)
     line, ledger = found.line, found.ledger
-    if (
-        found.fates
-        and how.shape != "event"
-        and "arrival" in found.times
-        and "customer" not in how.off
-    ):
+    if found.fates and how.shape != "event" and "customer" not in how.off:
         repeats.merge(found.roles, found.times, found.fates, line, ledger)
     if "dates" in options:
         ledger.wanted &= filters.by_date(line.local, line.first_day, options["dates"])
@@ -65,9 +61,7 @@ def apply(table: RawTable, how: Reading, wanted: Flags, options: Options) -> App
         ledger.wanted &= filters.by_hour(line.local, options["hours"])
     if "service" in found.apart and options.keys() & {"dates", "hours"}:
         line.notes.append("The service times have no dates or times of day, so all were kept.")
-    found.log = _accounted(
-        found, {x: options[x] for x in ("sheet", "encoding", "where") if options.get(x)}
-    )
+    found.log = _accounted(found, {x: options[x] for x in _OF_THE_FILE if options.get(x)})
     return found
 
 
@@ -106,6 +100,7 @@ def _accounted(found: Applied, options: Options) -> Log:
 def _arrays(found: Applied) -> dict[str, Any]:
     line, times, fates, used = found.line, found.times, found.fates, found.ledger.used
     rows = np.flatnonzero(used & found.apart.get("arrival", found.apart.get("gap", True)))
+    lines = found.ledger.table.lines
     paired = not found.apart and times.keys() >= {"arrival", "service"}
     fields: dict[str, Any] = {"paired": paired}
     if "service" in times and not paired:
@@ -126,10 +121,7 @@ def _arrays(found: Applied) -> dict[str, Any]:
         fields["still_present"] = present
     if fates and ("outcome" in found.roles or fates.gave_up.any()):
         fields["gave_up"] = fates.gave_up[rows]
-    return fields | {
-        "lines": found.ledger.table.lines[rows],
-        "runs": None if own is None else runs[rows],
-    }
+    return fields | {"lines": lines[rows], "runs": None if own is None else runs[rows]}
 
 
 def _runs(found: Applied, rows: Whole) -> Whole | None:

@@ -1,6 +1,5 @@
 """The arrays of a ``Log``: customers in order of arrival, with any runs laid end to end."""
 
-from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,21 +8,20 @@ import numpy as np
 from qcore._util.arrays import Floats
 from qcore.logs.applying.timeline import Timeline
 from qcore.logs.names import MOMENTS
-from qcore.logs.values.cells import Whole
+from qcore.logs.values.cells import ByRole, Whole
 from qcore.logs.values.durations import grain
 from qcore.logs.values.times import DAY
 
 
-def moments(times: Mapping[str, Floats], line: Timeline, rows: Whole) -> dict[str, Any]:
+def moments(times: ByRole, line: Timeline, rows: Whole) -> dict[str, Any]:
     """The times of these rows, from the first arrival if the log has a clock."""
     fields: dict[str, Any] = {f"{role}s": x[rows] for role, x in times.items()}
     zero, digits = (0.0, 9) if line.local is None else (times["arrival"][rows[0]], 7)
     for name, values in fields.items() if line.in_seconds else ():
         values -= zero * (name != "services")
         np.round(values, digits, out=values)  # enough to undo the rounding of sums
-    fields["resolution"] = grain(
-        *(fields.get(f"{x}s") for x in MOMENTS), in_seconds=line.in_seconds
-    )
+    stated = (fields.get(f"{role}s") for role in MOMENTS)
+    fields["resolution"] = grain(*stated, in_seconds=line.in_seconds)
     if line.local is not None:
         local = line.local[rows]
         if line.first_day is not None:
@@ -43,9 +41,7 @@ def restarts(arrivals: Floats) -> Whole:
     return np.asarray(falls[after.max(axis=1) < before.min(axis=1)])
 
 
-def end_to_end(
-    times: Mapping[str, Floats], line: Timeline, rows: Whole, runs: Whole
-) -> dict[str, Floats]:
+def end_to_end(times: ByRole, line: Timeline, rows: Whole, runs: Whole) -> ByRole:
     """The times with the run of each of ``rows`` moved to begin after the one before."""
     step = DAY if line.local is not None else 60 if line.in_seconds else 1
     (firsts, lasts), shift = np.full((2, runs.max() + 1), np.nan), np.zeros(times["arrival"].size)
@@ -57,7 +53,7 @@ def end_to_end(
     return {role: x + shift * (role in MOMENTS) for role, x in times.items()}
 
 
-def in_order(times: Mapping[str, Floats], rows: Whole) -> Whole:
+def in_order(times: ByRole, rows: Whole) -> Whole:
     """By arrival, and ties by their other times, so that the order in the file does not matter."""
     rows = rows[np.argsort(times["arrival"][rows], kind="stable")]
     same = np.diff(times["arrival"][rows]) == 0

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore.logs.applying.fates import ENDS, Fates
-from qcore.logs.applying.timeline import Roles, Timeline
+from qcore.logs.applying.timeline import Timeline
 from qcore.logs.ledger import Ledger
 from qcore.logs.names import MOMENTS
 from qcore.logs.reading import Reading
-from qcore.logs.values.cells import Flags
+from qcore.logs.values.cells import ByRole, Flags, Roles
 from qcore.logs.values.durations import YEAR, grain
 
-Times = dict[str, Floats]
+_WHOLE_STAY = "The log has no starts of service, so each whole stay was taken as the service time."
 
 
 def require(role: str, rows: Flags | bool, line: Timeline, roles: Roles, ledger: Ledger) -> None:
@@ -31,7 +30,7 @@ def require(role: str, rows: Flags | bool, line: Timeline, roles: Roles, ledger:
         ledger.reject(rows & (values < 0), "negative", f"{word} is negative")
 
 
-def complete(line: Timeline, roles: Roles, how: Reading, ledger: Ledger) -> tuple[Times, Fates]:
+def complete(line: Timeline, roles: Roles, how: Reading, ledger: Ledger) -> tuple[ByRole, Fates]:
     """Each row's arrival, start, departure and service, as far as the columns determine them."""
     times = _stated(line, roles, ledger)
     fates = Fates(line, roles, how, ledger, times)
@@ -45,33 +44,28 @@ def complete(line: Timeline, roles: Roles, how: Reading, ledger: Ledger) -> tupl
     if leaving is not None and "departure" in times:
         times["departure"] = np.where(left, leaving, times["departure"])
     if leaving is not None and "start" in times:
-        ledger.warn(
-            left & np.isnan(leaving), "gave up at no stated time: the waits leave them out."
-        )
+        ledger.warn(left & np.isnan(leaving), "gave up at no stated time, so have no wait.")
     _clear(times, left, "start")
     for late, early in (("departure", "arrival"), ("start", "arrival"), ("departure", "start")):
         if late in times and early in times:
             ledger.reject(times[late] < times[early], "order", f"{late} is before {early}")
     if "service" not in times and "departure" in times and roles.keys() & ENDS:
         times["service"] = times["departure"] - times["start" if "start" in times else "arrival"]
-        line.notes += [
-            "The log has no starts of service, so the whole stay was taken as the service "
-            "time. That is too long if customers wait."
-        ] * ("start" not in times)
+        line.notes += [] if "start" in times else [_WHOLE_STAY]
     _clear(times, left, "service")
     if line.in_seconds:
         _reject_ages(times, ledger)
     return times, fates
 
 
-def given(line: Timeline) -> Times:
+def given(line: Timeline) -> ByRole:
     """The times that the columns give as they are, with arrivals from any gaps."""
-    times: Times = {role: x for role, x in line.values.items() if role in (*MOMENTS, "service")}
+    times: ByRole = {role: x for role, x in line.values.items() if role in (*MOMENTS, "service")}
     gaps = line.values.get("gap")
     return times if gaps is None else {"arrival": np.cumsum(np.where(gaps > 0, gaps, 0))} | times
 
 
-def _stated(line: Timeline, roles: Roles, ledger: Ledger) -> Times:
+def _stated(line: Timeline, roles: Roles, ledger: Ledger) -> ByRole:
     """The given times, with those that waits and stays add to them."""
     values, times = line.values, given(line)
     if "gap" in roles and roles["gap"].missing()[0]:  # nobody came before the first
@@ -91,7 +85,7 @@ def _stated(line: Timeline, roles: Roles, ledger: Ledger) -> Times:
     return times
 
 
-def _fill_in(times: Times, roles: Roles, left: Flags, in_seconds: bool, ledger: Ledger) -> None:
+def _fill_in(times: ByRole, roles: Roles, left: Flags, in_seconds: bool, ledger: Ledger) -> None:
     """Work out the start or the departure. Rounding may put it a little out of order."""
     arrival, start, departure = map(times.get, ("arrival", "start", "departure"))
     if departure is None:
@@ -107,17 +101,15 @@ def _fill_in(times: Times, roles: Roles, left: Flags, in_seconds: bool, ledger: 
             ledger.reject(~left & (start < arrival - slack), "order", fault)
             start = np.maximum(start, arrival)
     if start is not None and "start" not in roles:
-        times["start"] = np.where(
-            (start > departure) & (start - departure < slack), departure, start
-        )
+        times["start"] = np.where(start - departure < slack, np.fmin(start, departure), start)
 
 
-def _clear(times: Times, rows: Flags, *roles: str) -> None:
+def _clear(times: ByRole, rows: Flags, *roles: str) -> None:
     if rows.any():
         times |= {role: np.where(rows, np.nan, times[role]) for role in roles if role in times}
 
 
-def _reject_ages(times: Times, ledger: Ledger) -> None:
+def _reject_ages(times: ByRole, ledger: Ledger) -> None:
     """A wrong year or a dummy date would swamp the mean of all the other rows."""
     last, stays = times.get("departure", times.get("start")), times.get("service", np.zeros(1))
     if last is not None and "arrival" in times:

@@ -9,14 +9,14 @@ import pyarrow.compute as pc
 from qcore._util.checks import shown
 from qcore.logs.applying import timeline
 from qcore.logs.applying.fates import meaning
-from qcore.logs.applying.timeline import Roles, Timeline
+from qcore.logs.applying.timeline import Timeline
 from qcore.logs.errors import ask
 from qcore.logs.formats.table import RawTable
 from qcore.logs.ledger import Ledger
 from qcore.logs.reading import Reading
-from qcore.logs.values.cells import Column, Flags, Whole
+from qcore.logs.values.cells import Column, Flags, Roles, Whole
 
-Steps = dict[str, Flags]
+Rows = dict[str, Flags]
 # The steps of a visit in their order, each with the meanings of its events.
 _STEPS = {
     "arrival": ("arrival",),
@@ -32,10 +32,9 @@ def clock(roles: Roles, how: Reading) -> Timeline:
     return timeline.build({"arrival": roles["value"]} | dated, how)
 
 
-def gather(
-    table: RawTable, roles: Roles, how: Reading, wanted: Flags
-) -> tuple[Roles, Timeline, Ledger]:
+def gather(table: RawTable, how: Reading, wanted: Flags) -> tuple[Roles, Timeline, Ledger]:
     """A column for each step of a visit. A customer is wanted if any of their events is."""
+    roles = how.roles(table)
     line, event, means = clock(roles, how), roles["event"], meaning(roles["event"], how.labels)
     steps = {role: own for role, meanings in _STEPS.items() if (own := means(*meanings)).any()}
     rows, who, faults = _visits(roles, line, steps, wanted)
@@ -59,9 +58,7 @@ def gather(
     return columns, line, Ledger(table, np.bincount(who, wanted[rows]) > 0)
 
 
-def _visits(
-    roles: Roles, line: Timeline, steps: Steps, wanted: Flags
-) -> tuple[Whole, Whole, Steps]:
+def _visits(roles: Roles, line: Timeline, steps: Rows, wanted: Flags) -> tuple[Whole, Whole, Rows]:
     """The rows in use, in order; the customer of each; and the rows with each fault."""
     at, case, keys = line.values["arrival"], roles.get("customer"), np.zeros(wanted.size, np.int64)
     rank = np.select(list(steps.values()), list(range(len(steps))), -1)

@@ -7,14 +7,15 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from qcore._util.arrays import Floats
-from qcore.logs.applying.timeline import Roles, Timeline
+from qcore.logs.applying.timeline import Timeline
 from qcore.logs.ledger import MANY, Ledger
 from qcore.logs.names import MOMENTS, OPEN, role_named
 from qcore.logs.reading import Reading, key_of
-from qcore.logs.values.cells import Column, Flags
+from qcore.logs.values.cells import ByRole, Column, Flags, Roles
 from qcore.logs.values.durations import grain
 
 ENDS = ("departure", "stay", "service")
+_DUMMY = f"(?i){OPEN}|.*9999.*|000[01]-0[01]-0[01].*"
 
 
 def meaning(column: Column, labels: Mapping[str, str]) -> Callable[..., Flags]:
@@ -30,18 +31,10 @@ class Fates:
     A stray empty cell is none of these, but a fault.
     """
 
-    def __init__(
-        self,
-        line: Timeline,
-        roles: Roles,
-        how: Reading,
-        ledger: Ledger,
-        times: Mapping[str, Floats],
-    ) -> None:
+    def __init__(self, line: Timeline, roles: Roles, how: Reading, ledger: Ledger, times: ByRole):
         self._line, self._roles, self._ledger = line, roles, ledger
-        self._nobody, self._unknown = (
-            np.broadcast_to(x, len(ledger.table)) for x in (False, np.nan)
-        )
+        self._nobody = np.broadcast_to(False, len(ledger.table))
+        self._unknown = np.broadcast_to(np.nan, len(ledger.table))
         self._of_events = how.shape == "event"
         self.gave_up, self.unfinished, self.present = np.zeros((3, len(ledger.table)), bool)
         self._blank = _blanks(line, roles)
@@ -75,21 +68,20 @@ class Fates:
         for role in self._line.values.keys() & self._roles.keys() if labels else ():
             if (absent := ~(self._get(role) >= 0)).any():
                 means = meaning(self._roles[role], labels)
-                marked = absent & means("gave_up", "open", "ignore")
+                marked = absent & means("gave_up", "open", "ignore") & ~said["ignore"]
                 said = {name: np.where(marked, means(name), rows) for name, rows in said.items()}
                 self._blank.get(role, marked)[marked] = True
         return said | {"open": said["open"] & ~said["gave_up"] & ~said["cut_short"]}
 
-    def _settle(self, times: Mapping[str, Floats], said: Mapping[str, Flags], guess: bool) -> None:
+    def _settle(self, times: ByRole, said: Mapping[str, Flags], guess: bool) -> None:
         roles, arrival, still = self._roles, times["arrival"], said["open"]
         begun, service = times.get("start", arrival), self._get("service")
         starts = "arrival" in roles and role_named(roles["arrival"].name) == "start"
         if "departure" in times and ("start" in times or (starts and "service" not in roles)):
             service = times["departure"] - begun
         ran = self.gave_up & ~said["gave_up"] & (service > 0) & (guess or "start" in times)
-        self._line.notes += ["Those cut short after their service began count as served."] * bool(
-            ran.any()
-        )
+        if ran.any():
+            self._line.notes.append("Those cut short after their service began count as served.")
         self.gave_up &= ~ran
         ends = [self._blank[role] for role in ENDS if role in roles]
         endless = np.logical_and.reduce(ends or [self._blank.get("start", self._nobody)])
@@ -159,7 +151,7 @@ class Fates:
                 return True
         return False
 
-    def leaving(self, times: Mapping[str, Floats]) -> Floats:
+    def leaving(self, times: ByRole) -> Floats:
         """When each row's customer left if they gave up, from the best column that tells."""
         arrival, departure = times["arrival"], times.get("departure", self._unknown)
         waited = arrival + self._get("wait")
@@ -180,9 +172,7 @@ def _blanks(line: Timeline, roles: Roles) -> dict[str, Flags]:
     counts = [Counter(cells[role].sample().texts()) for role in cells if role in MOMENTS]
     marks = {x for own in counts for x, n in own.items() if n > 1 and not re.search(r"\d", x)}
     for role, column in cells.items():
-        dummy = column.matches(
-            f"(?i){OPEN}|.*9999.*|000[01]-0[01]-0[01].*" + "|0" * (role in MOMENTS)
-        )
+        dummy = column.matches(_DUMMY + "|0" * (role in MOMENTS))
         dummy |= line.placeholders[role][absent[role]] if role in line.placeholders else False
         absent[role][absent[role]] = column.missing() | dummy | column.among(marks)
     return absent

@@ -1,6 +1,5 @@
 """Several rows for one customer, such as the updates of a ticket."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -12,20 +11,16 @@ from qcore.logs.applying.fates import Fates
 from qcore.logs.applying.timeline import Timeline
 from qcore.logs.ledger import Ledger
 from qcore.logs.names import MOMENTS, identifies
-from qcore.logs.values.cells import Column, Flags, Whole
+from qcore.logs.values.cells import ByRole, Column, Flags, Roles, Whole
 
 IDS = ("id", "other id")  # the roles of columns that are guessed to name customers
 
 
-def merge(
-    roles: dict[str, Column],
-    times: Mapping[str, Floats],
-    fates: Fates,
-    line: Timeline,
-    ledger: Ledger,
-) -> None:
+def merge(roles: Roles, times: ByRole, fates: Fates, line: Timeline, ledger: Ledger) -> None:
     """Make one customer of the rows that are one, and warn of those that may be."""
     chosen, ids = roles.get("customer"), [roles[role] for role in IDS if role in roles]
+    if "arrival" not in times:
+        return
     for column in (c for c in ([chosen] if chosen else ids) if not _counts_up(c)):
         rows, again = _repeats(column, roles.get("run"), times["arrival"], ledger.used)
         if not rows.size or (not chosen and len(column) - again.sum() < min(len(column) / 30, 50)):
@@ -46,7 +41,7 @@ def merge(
         line.warnings += _copies(times, ledger.used[:2000])
 
 
-def _copies(times: Mapping[str, Floats], used: Flags) -> list[str]:
+def _copies(times: ByRole, used: Flags) -> list[str]:
     top = np.nan_to_num([x[: used.size][used] for x in (times["arrival"], *times.values())]).T
     copies = len(top) - len(np.unique(top, axis=0))
     fine = len(times) > 1 and len(np.unique(top[:, 0] % 60)) > 5
@@ -68,13 +63,11 @@ def _repeats(ids: Column, runs: Column | None, arrival: Floats, used: Flags) -> 
     return rows, np.diff(codes[rows], prepend=-1) == 0
 
 
-def _ends(times: Mapping[str, Floats], rows: Whole) -> Floats:
+def _ends(times: ByRole, rows: Whole) -> Floats:
     return np.asarray(np.fmax.reduce([times[role][rows] for role in MOMENTS if role in times]))
 
 
-def _same(
-    column: Column, times: Mapping[str, Floats], rows: Whole, again: Flags
-) -> tuple[Flags, int]:
+def _same(column: Column, times: ByRole, rows: Whole, again: Flags) -> tuple[Flags, int]:
     """Which rows are the customer of the row before, and how many more might be.
 
     One ticket cannot overlap itself, nor one person arrive twice at once. An id that may be a
@@ -99,7 +92,7 @@ def _same(
     return same, int((doubtful & ~same).sum())
 
 
-def _join(times: Mapping[str, Floats], fates: Fates, rows: Whole, same: Flags) -> None:
+def _join(times: ByRole, fates: Fates, rows: Whole, same: Flags) -> None:
     """The first row of each customer gets the earliest start of them all, and the latest end."""
     heads = np.flatnonzero(~same)
     tails = np.append(heads[1:], rows.size)

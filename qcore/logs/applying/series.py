@@ -7,10 +7,10 @@ import pyarrow.compute as pc
 
 from qcore.logs.applying import customers
 from qcore.logs.applying.fates import meaning
-from qcore.logs.applying.timeline import Roles, Timeline
+from qcore.logs.applying.timeline import Timeline
 from qcore.logs.ledger import Ledger
 from qcore.logs.reading import ROLES, Reading
-from qcore.logs.values.cells import Flags
+from qcore.logs.values.cells import ByRole, Flags, Roles
 from qcore.logs.values.durations import unit_in
 
 
@@ -37,7 +37,7 @@ def _side_by_side(roles: Roles) -> dict[str, Flags]:
     return {role: np.arange(size) < end for role, end in ends.items() if uneven}
 
 
-def times(apart: dict[str, Flags], line: Timeline, roles: Roles, ledger: Ledger) -> customers.Times:
+def times(apart: dict[str, Flags], line: Timeline, roles: Roles, ledger: Ledger) -> ByRole:
     line.notes += ["The arrivals and the service times were not paired."] * (len(apart) > 1)
     ledger.wanted &= np.logical_or.reduce(list(apart.values()))
     for role, rows in apart.items():

@@ -11,18 +11,17 @@ from qcore.logs.errors import ask
 from qcore.logs.names import MOMENTS
 from qcore.logs.reading import Reading
 from qcore.logs.values import midnight, moments as cells
-from qcore.logs.values.cells import Column, Flags
+from qcore.logs.values.cells import ByRole, Column, Flags, Roles
 from qcore.logs.values.durations import NAMES, SECONDS, UNITS, Durations, durations, unit_in
 from qcore.logs.values.times import DAY, Times, settle_dates
 
-Roles = Mapping[str, Column]
 _WHEN = (*MOMENTS, "gave_up_at", "queue_exit")
 _HOW_LONG = ("service", "wait", "gap", "stay", "gave_up_after")
 
 
 @dataclass(repr=False)
 class Timeline:
-    values: dict[str, Floats] = field(default_factory=dict)
+    values: ByRole = field(default_factory=dict)
     placeholders: dict[str, Flags] = field(default_factory=dict)
     in_seconds: bool = False
     local: Floats | None = None
@@ -42,7 +41,7 @@ def build(roles: Roles, how: Reading) -> Timeline:
     cut = {role: moments.pop(role) for role in cells.cut_short(moments)}
     own = {role: how.units[c.name] for role, c in roles.items() if c.name in how.units}
     units = _units(moments | spans, how.unit) | own
-    clocks = cells.clocks(moments, units, (how.decimal, how.likely_decimal), "date" in roles)
+    clocks = cells.clocks(moments, units, how.decimal, "date" in roles)
     if clocks and "gap" in spans:
         cause = f"The gaps in {shown(spans['gap'].name)} cannot be lined up with clock times."
         raise ask(cause, {"gap": "none"}, {role: "none" for role in MOMENTS if role in clocks})
@@ -89,9 +88,8 @@ def _place(line: Timeline, clocks: dict[str, Times], roles: Roles, how: Reading)
     """Seconds since the first midnight. With time zones, differences are taken in UTC."""
     _date(line, clocks, roles, how.date_order)
     (lead, first), *later = clocks.items()
-    line.placeholders[lead] |= midnight.false_arrivals(
-        first.seconds, *(x.seconds for _, x in later[:1])
-    )
+    following = later[0][1].seconds if later else None
+    line.placeholders[lead] |= midnight.false_arrivals(first.seconds, following)
     first.seconds[line.placeholders[lead]] = np.nan
     line.local, period = _local(line, first, roles[lead], how.days)
     zones = np.concatenate([x.offsets[~np.isnan(x.offsets)][:1] for x in clocks.values()])
@@ -105,13 +103,9 @@ def _place(line: Timeline, clocks: dict[str, Times], roles: Roles, how: Reading)
             line.placeholders[role] |= both & (first.seconds > 0)
     for role, times in later:
         times.seconds[line.placeholders[role]] = np.nan
-        clock = (
-            times.seconds
-            if offset is None
-            else times.seconds - np.nan_to_num(times.offsets - offset)
-        )
+        clock = times.seconds - (0 if offset is None else np.nan_to_num(times.offsets - offset))
         span = midnight.span(first, times.days, clock, line.first_day is not None, period)
-        line.placeholders[role] |= (times.seconds == 0) & (span < 0)
+        line.placeholders[role] |= (times.seconds == 0) & (span < 0) & (first.seconds > 0)
         span[line.placeholders[role]] = np.nan
         span += line.values[lead]
         line.values[role] = span
@@ -148,7 +142,7 @@ def _measure(line: Timeline, columns: Roles, units: Mapping[str, str | None], ho
     read: dict[str, Durations] = {}
     option = "duration_unit" if how.unit and line.local is not None else "unit"
     for role, column in columns.items():
-        read[role] = durations(column, units[role], how.decimal, likely=how.likely_decimal)
+        read[role] = durations(column, units[role], how.decimal)
         if role == "service" and not units[role] and _may_be_hours(read[role], line.local):
             doubt = "may be minutes and seconds, or hours and minutes"
             raise column.ask(int(np.argmax(read[role].values > 0)), doubt, option, "mm:ss", "hh:mm")

@@ -12,6 +12,7 @@ from qcore.logs.applying.arrays import restarts
 from qcore.logs.checks.counts import not_customers
 from qcore.logs.checks.leftovers import Doubts, spare_durations
 from qcore.logs.errors import ask
+from qcore.logs.inference.survey import in_order
 from qcore.logs.log import Log
 from qcore.logs.names import MOMENTS, RUN, STAFF, role_named, says, words
 from qcore.logs.reading import Reading
@@ -38,9 +39,7 @@ def doubts(found: Applied, given: Reading) -> Doubts:
 def _few_values(found: Applied, arrivals: Floats, name: str) -> Doubts:
     values, size = 1 + int(np.count_nonzero(np.diff(arrivals))), arrivals.size
     counts = values <= min(size / 4, 60) and found.line.local is None and not (arrivals % 1).any()
-    if values <= min(size / 3, 8) or (
-        counts and np.mean(np.diff(found.times["arrival"]) < 0) > 0.25
-    ):
+    if values <= min(size / 3, 8) or (counts and not in_order(found.times["arrival"])):
         cause = f"The {size:,} arrivals in {shown(name)} take only {counted(values, 'value')}."
         others = [c.name for c in found.spare if role_named(c.name) in (*MOMENTS, "time")]
         yield ask(cause, arrival=[*others, "none"], kind="few_arrivals")

@@ -43,11 +43,7 @@ def refuse_counts(survey: Survey) -> None:
     sure = bool(counts) and (means or not customers)
     if True in grids and not customers and len(survey.table) >= 6:  # a count in any language
         counts = counts or [c for c in varying if np.unique(figures(c)).size > 4]
-    if (
-        counts
-        and (sure or "arrival" not in survey.chosen)
-        and "equal_gaps" not in survey.given.accept
-    ):
+    if counts and (sure or "arrival" not in survey.chosen):
         sign = f"Each row looks like an interval, with a count in {shown(counts[0].name)}"
         raise not_customers(sign, sure)
 
@@ -67,13 +63,11 @@ def _on_grid(survey: Survey, column: Column, counted: bool) -> bool | None:
     if top.share(_RANGE) == 1 or (counted and kind == "text" and periodic):
         return len(top.labels()[0]) > min(len(top) / 2, 8) or None
     if kind in (*CLOCKS, "date") and not survey.short(column):
-        return _regular(_seconds(top), 0.5 if counted else 0.75) or (
-            None if kind == "date" else False
-        )
+        regular = _regular(_seconds(top), 0.5 if counted else 0.75)
+        return regular or (None if kind == "date" else False)
     values, timely = figures(top), role_named(column.name) == "time"
-    if top.share(r"\d{1,13}(?:\.0)?") < 0.8 or not (
-        periodic or (timely and (counted or values[0] > 6e8))
-    ):
+    whole = top.share(r"\d{1,13}(?:\.0)?") >= 0.8
+    if not (whole and (periodic or (timely and (counted or values[0] > 6e8)))):
         return None
     regular = any(_regular(60 * x, 0.75) for x in (values, values // 100 * 60 + values % 100))
     return regular or (False if timely and rises(column) else None)

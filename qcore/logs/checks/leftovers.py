@@ -22,6 +22,8 @@ from qcore.logs.values.durations import unit_in
 Doubts = Iterator[AmbiguousLogError]
 _LEVEL = r"\b(?:TRACE|DEBUG|INFO|NOTICE|WARN|WARNING)\b"
 _SENTENCE = r"[^\W\d_]{2}(?:\W{0,2} \S+)??(?:\W{0,2} [a-z]{2,}\b(?: [\d.#]+)?){2}"
+_SIGNS = re.compile(_SENTENCE), re.compile(_LEVEL)
+_SPANS = ("service", "stay", "duration", "time")
 _WRITTEN = r"0?[0-2]:\d\d:\d\d(?:\.\d+)?|\d\d?:\d\d|.*\d ?(?:m?s|min|h)"
 _MEASURES = rf"{LABELS}|age|amount|total|\w*bytes|weight|\w*code|status|items|quantity|distance"
 
@@ -32,9 +34,7 @@ def sentences(table: RawTable, given: Reading, log: Log) -> Doubts:
     if tabular or given.columns.keys() & {*TIMES, "event"}:
         return
     lines = table.excerpt(" ")[1:] or [""]
-    worded, levels = (
-        np.mean([bool(re.search(x, y)) for y in lines]) > 0.5 for x in (_SENTENCE, _LEVEL)
-    )
+    worded, levels = (2 * sum(map(bool, map(x.search, lines))) > len(lines) for x in _SIGNS)
     said = any(says(name, "message|msg") for name in table.header) or len(table.columns) == 1
     if (levels and said) or (worded and (levels or said or not table.has_header)):
         cause = f"The file is a log of sentences, such as {lines[-1][:80]!r}, and not a table."
@@ -49,12 +49,8 @@ def leftovers(found: Applied) -> Doubts:
         yield from _outcomes(found, ~found.fates.gave_up & ~found.fates.unfinished)
         unknown = found.log.services is None and "service" not in found.how.off
         if unknown and (spare := spare_durations(found)):
-            cause = (
-                f"No service times were found, but {shown(spare[0])} is unused and may hold them."
-            )
-            yield ask(
-                cause, service=[*spare, "none"], wait=spare if found.log.starts is None else []
-            )
+            cause = f"The service is not known, but {shown(spare[0])} is unused and may hold it."
+            yield ask(cause, service=[*spare, "none"], wait=spare * (found.log.starts is None))
     broken, size = found.ledger.table.broken, len(found.table) + len(found.table.broken)
     spoils = found.how.shape == "event" and found.table.broken and not found.ledger.sound.all()
     if spoils or len(broken) >= max(3, size / 10):
@@ -69,10 +65,8 @@ def _queues(found: Applied) -> Doubts:
     roles = how.roles(found.table)
     named = [c for c in found.spare if says(c.name, ACTIVITY) and how.shape == "event"]
     keys = [roles[x].take(rows).texts() for x in ("case", "customer", "event", "run") if x in roles]
-    if (column := roles.get("activity", next(iter(named), None))) and roles.keys() & {
-        "case",
-        "customer",
-    }:
+    column = roles.get("activity", next(iter(named), None))
+    if column and roles.keys() & {"case", "customer"}:
         visits = set(zip(*keys, column.take(rows).texts(), strict=True))
         if len(visits) > 1.1 * len({visit[:-1] for visit in visits}) and "customer" not in how.off:
             labels = column.take(rows).labels()[0]
@@ -86,18 +80,13 @@ def spare_durations(found: Applied) -> list[str]:
     for column in (c for c in found.spare if kind_of(c) in ("number", "clock")):
         name, values, role = column.name, figures(column), role_named(column.name)
         varies = not in_order(values) and values.std() > values.mean() / 10
-        named = role in ("service", "stay", "duration", "time") or says(
-            name, r"latency|\w+time|took"
-        )
-        if role != "other" and (
-            column.share(_WRITTEN) > 0.7 or (varies and (named or unit_in(name)))
-        ):
+        named = role in _SPANS or says(name, r"latency|\w+time|took") or unit_in(name)
+        if role != "other" and (column.share(_WRITTEN) > 0.7 or (varies and named)):
             sure.append(name)
         elif varies and np.unique(values).size > min(values.size / 2, 30) and not identifies(name):
             measures.append(name)
-    return [
-        x for x in sure or measures * (len(measures) == 1) if not says(x, _MEASURES) or unit_in(x)
-    ]
+    names = sure or measures * (len(measures) == 1)
+    return [name for name in names if unit_in(name) or not says(name, _MEASURES)]
 
 
 def _marks(found: Applied) -> Doubts:
@@ -121,28 +110,23 @@ def _outcomes(found: Applied, done: Flags) -> Doubts:
     rows = done & ledger.wanted & (ledger.sound | ledger.rejected_as("missing", "placeholder"))
     empty = rows & ~(found.times["service"] > 0)
     for column in ([own] if own else found.spare) if empty.any() else ():
-        for label, its in _without_service(column, bool(own), rows, empty):
+        for label, its in _without_service(column, bool(own), rows, empty).items():
             served = ["served"] if ledger.sound[its].any() else []  # else all are listed as faults
-            if key_of(label) not in found.how.labels and (
-                served or its.sum() >= max(2, MANY * its.size)
-            ):
+            many = its.sum() >= max(2, MANY * its.size)
+            if (served or many) and key_of(label) not in found.how.labels:
                 cause = f"Customers whose {shown(column.name)} is {shown(label)} have no service."
                 ways = ({label: meaning} for meaning in ("gave_up", *served, "ignore"))
-                yield ask(
-                    cause,
-                    *(({} if own else {"outcome": column.name}) | {"labels": x} for x in ways),
-                )
+                named = {} if own else {"outcome": column.name}
+                yield ask(cause, *(named | {"labels": labels} for labels in ways))
 
 
-def _without_service(
-    column: Column, named: bool, rows: Flags, empty: Flags
-) -> list[tuple[str, Flags]]:
+def _without_service(column: Column, named: bool, rows: Flags, empty: Flags) -> dict[str, Flags]:
     """The labels whose rows are nearly all empty, beyond chance; and those rows."""
     named = named or says(column.name, STATUS)
     if len(distinct(column)) > MOST_LABELS or not (named or kind_of(column) == "text"):
-        return []
+        return {}
     labels, codes = column.labels()
     counts, none = (np.bincount(codes[x], minlength=len(labels)) for x in (rows, empty))
     chance = ((none.sum() - none + 0.5) / (counts.sum() - counts + 1)) ** none
     odd = np.flatnonzero((none > 0.9 * counts) & (chance < (0.05 if named else 0.002)))
-    return [(labels[k], codes == k) for k in odd[:50] if labels[k]]
+    return {labels[k]: codes == k for k in odd[:50] if labels[k]}

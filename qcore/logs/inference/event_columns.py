@@ -9,16 +9,16 @@ from qcore.logs.errors import AmbiguousLogError, ask
 from qcore.logs.inference.event_labels import MOST_KINDS, SHORT, kinds_of, named_steps, roles_of
 from qcore.logs.inference.survey import CLOCKS, Survey, rises
 from qcore.logs.names import MOMENTS, SPANS, STAFF, identifies, role_named, says
-from qcore.logs.values.cells import Column, Whole, plain
+from qcore.logs.values.cells import Column, Roles, Whole, plain
 
 _EVENT = r"events?|action|activity|transition|lifecycle|direction|ereignis|aktion|richtung|evento?"
 _EVENT += r"|accion|evenement"
 _BOTH_WAYS = (slice(None), slice(None, None, -1))  # a file may begin with its newest row
 _TOP = 3000
-Found = tuple[tuple[float, ...], dict[str, Column]]  # a rank, and the roles
+Found = tuple[tuple[float, ...], Roles]  # a rank, and the roles
 
 
-def event_columns(survey: Survey) -> dict[str, Column] | None:
+def event_columns(survey: Survey) -> Roles | None:
     """The columns of the event, its time and its customer, if the table has such."""
     chosen = survey.chosen
     for time in _times(survey) if "event" not in survey.off and "series" not in chosen else ():
@@ -36,14 +36,8 @@ def _times(survey: Survey) -> list[Column]:
     if "event" not in chosen and (len(times) > 1 or chosen.keys() & {*SPANS, *MOMENTS[1:]}):
         return []
     times += [c for c in clocks if says(c.name, "updated|modified")]
-    times = (
-        times
-        or [
-            c
-            for c in survey.named("")
-            if len(survey.vague) < 2 and not identifies(c.name) and rises(c)
-        ][:1]
-    )
+    if not times and len(survey.vague) < 2:
+        times = [c for c in survey.named("") if not identifies(c.name) and rises(c)][:1]
     if "value" not in chosen and "event" in chosen and len(times) != 1:
         names = [column.name for column in times or survey.names]
         raise ask("It is not clear which column has the times of the events.", value=names)
@@ -82,9 +76,12 @@ class _Search:
         sure = [c for c in few if self.survey.kinds[c] == "text" or says(c.name, _EVENT)]
         sure += [c for c in few if c not in sure and self._lettered(c)]
         yield from ((column, False) for column in sure)
-        if not (self.found or self.doubted or "arrival" in self.survey.chosen or self.size < 12):
+        if self._open() and not self.doubted and self.size >= 12:
             rest = [c for c in few if c not in sure and len(self.tops[c][0]) <= 4]
             yield from ((column, True) for column in rest if not says(column.name, STAFF))
+
+    def _open(self) -> bool:
+        return not self.found and "arrival" not in self.survey.chosen
 
     def _may_be(self, event: Column) -> bool:
         named = set(roles_of(self.tops[event][0]))
@@ -101,22 +98,13 @@ class _Search:
     def _with_ids(self, event: Column, cases: list[Column], numbered: bool) -> Iterator[Found]:
         spoken, (labels, codes) = self._spoken(event), self.tops[event]
         for case in (case for case in cases if case is not event):
-            fit, named = (
-                _fit(self.tops[case][1], codes, self.tops[self.time][1]),
-                identifies(case.name) > 0,
-            )
+            (ids, who), named = self.tops[case], identifies(case.name) > 0
+            fit = _fit(who, codes, self.tops[self.time][1])
             likely = (spoken and not self._lettered(event)) or (named and says(event.name, _EVENT))
             if fit >= (0.5 if likely else 0.8) or (self.told and "customer" in self.survey.chosen):
                 if numbered:
                     raise _ask(event, labels, f"follow one another for each {shown(case.name)}")
-                rank = (
-                    1,
-                    spoken,
-                    says(event.name, "lifecycle"),
-                    named,
-                    len(self.tops[case][0]),
-                    fit,
-                )
+                rank = (1, spoken, says(event.name, "lifecycle"), named, len(ids), fit)
                 yield rank, {"event": event, "customer": case}
 
     def _without_ids(self, event: Column) -> bool:
@@ -131,11 +119,7 @@ class _Search:
         if (steps is not None and (named or even)) or (named and nested):
             return True
         pairs = nested and len(labels) == 2 and np.ptp(counts) <= 2 and self.size >= 12
-        if (
-            pairs
-            and len(self.survey.kinds) <= 3
-            and not (self.found or "arrival" in self.survey.chosen)
-        ):
+        if pairs and len(self.survey.kinds) <= 3 and self._open():
             raise _ask(event, labels, "come and go like entries and exits")
         return False
 

@@ -15,7 +15,7 @@ from qcore.logs.inference.roles import beside
 from qcore.logs.inference.survey import Survey
 from qcore.logs.names import ACTIVITY, MOMENTS, essence, role_named, says
 from qcore.logs.reading import Reading, key_of
-from qcore.logs.values.cells import Column, Whole, plain
+from qcore.logs.values.cells import Column, Roles, Whole, plain
 
 MOST_KINDS = 40
 SHORT = {"a": "arrival", "s": "start", "b": "start", "d": "departure"}
@@ -48,7 +48,7 @@ def named_steps(labels: list[str], kinds: Whole) -> Whole | None:
     return steps if (steps < 0).mean() < 0.15 else None
 
 
-def with_events(survey: Survey, roles: dict[str, Column], user: Reading) -> Reading:
+def with_events(survey: Survey, roles: Roles, user: Reading) -> Reading:
     """The reading with a meaning for each kind of event. Those that the user gave stay."""
     how, (labels, kinds) = survey.given, kinds_of(roles["event"])
     dated = {r: c for r, c in beside(survey, {"arrival": roles["value"]}).items() if r == "date"}
@@ -99,7 +99,7 @@ def _gives_up(label: str) -> bool:
     return says(label, LEFT) and not re.fullmatch(r"(\w+ )?left|hang.?up", plain(label))
 
 
-def _guessed(roles: dict[str, Column], how: Reading, taken: frozenset[str]) -> dict[str, str]:
+def _guessed(roles: Roles, how: Reading, taken: frozenset[str]) -> dict[str, str]:
     """The meanings that names or places tell, of the events that are not of giving up."""
     (labels, kinds), case = kinds_of(roles["event"]), roles.get("customer")
     names, at = roles_of(labels), clock(roles, how).values["arrival"]
@@ -109,9 +109,8 @@ def _guessed(roles: dict[str, Column], how: Reading, taken: frozenset[str]) -> d
         who = case.take(rows).codes() if case else None
         groups = _groups(names, kinds[rows], at[rows], who)
         groups = [own for x in groups if (own := [k for k in x if not _gives_up(labels[k])])]
-        rare = who is not None and any(
-            2 * np.isin(kinds, x).sum() <= who.max() for x in groups[:-1]
-        )
+        visits = 0 if who is None else who.max() + 1
+        rare = any(np.isin(kinds, group).sum() < visits / 2 for group in groups[:-1])
         found = ({} if rare else _by_order(names, groups)) or _by_name(labels, groups, taken)
     return {key_of(labels[k]): meaning for k, meaning in found.items()}
 

@@ -22,12 +22,13 @@ from qcore.logs.inference.survey import Survey
 from qcore.logs.ledger import FEWEST_REFUSED, Ledger, listed, losses, unfit
 from qcore.logs.names import MOMENTS, TIMES
 from qcore.logs.reading import Reading
-from qcore.logs.values.cells import Column, Flags, spread
+from qcore.logs.values.cells import ByRole, Column, Flags, spread
 from qcore.logs.values.durations import SECONDS, UNITS, durations, grain
 
 SAMPLE = 1000
 CLOSE = 0.25  # readings whose scores differ by less are equally good
 _DIFFERENCES = {"wait": ("arrival", "start"), "service": ("start", "departure")}
+Ends = tuple[str, str]
 Miss = tuple[bool, float, Column, str | None]
 
 
@@ -38,7 +39,7 @@ class Trial:
     how: Reading
     score: float
     objection: AmbiguousLogError | None = None
-    times: dict[str, Floats] = field(default_factory=dict)
+    times: ByRole = field(default_factory=dict)
     proven: set[str] = field(default_factory=set)
     """The roles that a stated duration bears out."""
 
@@ -80,11 +81,8 @@ class Judge:
             if depth < 3 and doubt.choices and getattr(how, doubt.option, "") is None:
                 tried = [self._try(candidate, replace(how, **x), depth + 1) for x in doubt.ways]
                 trial, second, *_ = sorted(tried, key=lambda t: (bool(t.objection), -t.score))
-                alone = second.objection or trial.score > second.score + 1
-                if (
-                    not (doubt.option.endswith("unit") and trial.proven and alone)
-                    or trial.objection
-                ):
+                alone = trial.proven and (second.objection or trial.score > second.score + 1)
+                if trial.objection or not (doubt.option.endswith("unit") and alone):
                     trial.how = replace(trial.how, **{doubt.option: None})  # type: ignore[arg-type]
                     trial.objection = trial.objection and doubt
         if candidate.unproven - trial.proven:
@@ -103,9 +101,7 @@ class Judge:
                 self._compare(trial, found, role, ends)
         if "wait" in trial.how.columns.keys() - found.roles:  # it tells who left, and when
             last = Applied(self.table, trial.how, self.all)
-        if {"arrival", "start"} <= set(trial.times) and not {"arrival", "start"} <= set(
-            found.roles
-        ):
+        if set(trial.times) >= {"arrival", "start"} > found.roles.keys() & {"arrival", "start"}:
             self._weigh_derived(trial, candidate)
         trial.score -= 2 * (last.fates or found.fates).unfinished.mean()
         self._weigh_losses(trial, candidate, last.ledger)
@@ -137,7 +133,7 @@ class Judge:
             trial.how = replace(trial.how, columns={r: names[r] for r in names if r != "service"})
             del trial.times["start"]  # it shows no waits, not waits of 0
 
-    def _compare(self, trial: Trial, found: Applied, role: str, ends: tuple[str, str]) -> None:
+    def _compare(self, trial: Trial, found: Applied, role: str, ends: Ends) -> None:
         """Hold the durations that the reading leaves over against its waits, services or stays."""
         own = self._spare(trial, role)
         quitters = found.fates and found.fates.gave_up.any()
@@ -148,8 +144,8 @@ class Judge:
             return
         disagree, error, column, unit = min(misses, key=lambda miss: miss[:2])
         if disagree:
-            if own and role != "stay":
-                self._disagree(trial, found, role, own[0], [x[1] for x in misses if x[2] in own])
+            if role != "stay" and (misses := [miss for miss in misses if miss[2] in own]):
+                self._disagree(trial, found, role, misses)
             return
         if error < 0.35 and (own or role != "wait"):
             trial.score += 1 + (column in own and role != "stay")
@@ -162,32 +158,26 @@ class Judge:
         spare = [c for c in self.survey.named(*names) if c.name not in trial.how.columns.values()]
         return [c for c in spare if self.survey.kinds[c] in ("number", "clock")]
 
-    def _misses(
-        self, trial: Trial, found: Applied, ends: tuple[str, str], columns: list[Column]
-    ) -> list[Miss]:
+    def _misses(self, trial: Trial, found: Applied, ends: Ends, spare: list[Column]) -> list[Miss]:
         """For each column and unit: whether it is off beyond rounding, and by what share."""
         clocked, seen = found.line.in_seconds, trial.times[ends[1]] - trial.times[ends[0]]
         tick, misses = grain(*map(trial.times.get, MOMENTS), in_seconds=clocked), []
-        for column in columns:
+        for column in spare:
             for unit, stated in self._durations(column, trial.how, clocked).items():
                 rows = ~np.isnan(seen) & (stated >= 0)
                 if rows.any() and np.ptp(stated[stated >= 0]):
                     errors, mean = np.abs(seen - stated)[rows], float(seen[rows].mean())
                     step = min(grain(stated, in_seconds=True), max(2 * seen[rows].max(), 60))
-                    off = np.mean(errors <= tick + step + 1e-6 + 1e-3 * seen[rows]) < 0.8
-                    misses.append(
-                        (bool(off), errors.mean() / mean if mean > 0 else np.inf, column, unit)
-                    )
+                    off = bool(np.mean(errors <= tick + step + 1e-6 + 1e-3 * seen[rows]) < 0.8)
+                    misses.append((off, errors.mean() / mean if mean > 0 else np.inf, column, unit))
         return misses
 
-    def _disagree(
-        self, trial: Trial, found: Applied, role: str, column: Column, errors: list[float]
-    ) -> None:
-        first, last = _DIFFERENCES[role]
+    def _disagree(self, trial: Trial, found: Applied, role: str, misses: list[Miss]) -> None:
+        (first, last), column = _DIFFERENCES[role], misses[0][2]
         pairs = combinations(MOMENTS, 2) if found.roles.keys() >= set(MOMENTS) else ()
         others = [miss for ends in pairs for miss in self._misses(trial, found, ends, [column])]
         misnamed = any(not miss[0] and miss[1] < 0.35 for miss in others)  # the whole stay, say
-        if misnamed or min(errors, default=0) < 0.25 or last in self.survey.chosen:
+        if misnamed or min(miss[1] for miss in misses) < 0.25 or last in self.survey.chosen:
             trial.warn(
                 f"The stated {role} times differ from the time between {first} and {last}, which "
                 f"was used. To use them instead, choose their column as the {role} column."
@@ -202,8 +192,7 @@ class Judge:
         if (column, clocked) not in self._stated:
             found = self._stated[column, clocked] = {}
             with suppress(AmbiguousLogError):
-                cells = self.table.column(column.name)
-                read = durations(cells, None, how.decimal, likely=how.likely_decimal)
+                read = durations(self.table.column(column.name), None, how.decimal)
                 for unit in (None,) if read.in_seconds or not clocked else UNITS:
                     found[unit] = read.values * SECONDS[unit or "s"]
                 found |= {"hh:mm": 60 * read.values} if read.form == "minutes:seconds" else {}

@@ -12,7 +12,7 @@ from qcore.logs.errors import Options
 from qcore.logs.formats.table import RawTable
 from qcore.logs.names import TIMES
 from qcore.logs.reading import Reading, key_of
-from qcore.logs.values.cells import Column, flags
+from qcore.logs.values.cells import Column, Roles, flags
 
 _FORMATS = tomllib.loads(Path(__file__).with_name("known.toml").read_text("utf-8"))
 
@@ -25,11 +25,10 @@ def recognised(table: RawTable, given: Reading) -> tuple[RawTable, Reading]:
             continue
         if "refusal" in known and not given.columns:
             raise InvalidInputError(f"The columns are those of {name}. {known['refusal']}")
-        roles: dict[str, Column] = {}
+        roles: Roles = {}
         for role, (names, cells) in known.get("columns", {}).items():
-            free = (
-                c for c in table.columns if c not in roles.values() and re.fullmatch(names, c.name)
-            )
+            free = (c for c in table.columns if re.fullmatch(names, c.name))
+            free = (c for c in free if c not in roles.values())
             if column := next((c for c in free if c.top(50_000).matches(cells).any()), None):
                 roles[role] = column
         if (steps := roles.pop("steps", None)) and "customer" not in given.off:
@@ -38,14 +37,13 @@ def recognised(table: RawTable, given: Reading) -> tuple[RawTable, Reading]:
     return table, given
 
 
-def _preset(known: Options, roles: dict[str, Column], given: Reading) -> Reading:
+def _preset(known: Options, roles: Roles, given: Reading) -> Reading:
     """A user who names a column of times, or takes the rows for no events, overrules the format."""
     preset, spoken = Reading.of(known.get("options", {})), given.columns.keys() | given.off
     spoken |= set(TIMES if "arrival" not in roles or given.columns.keys() & TIMES else ())
     spoken |= {"value", "customer"} if "event" in given.off else set()
-    free = {
-        r: c for r, c in roles.items() if r not in spoken and c.name not in given.columns.values()
-    }
+    taken = given.columns.values()
+    free = {role: c for role, c in roles.items() if role not in spoken and c.name not in taken}
     units = {roles[role].name: x for role, x in known.get("units", {}).items() if role in roles}
     units = ({} if given.unit or given.duration_unit else units) | dict(given.units)
     labels, column = dict(preset.labels), roles.get("event", roles.get("outcome"))

@@ -77,12 +77,9 @@ def _meanings(column: Column, labels: list[str], how: Reading) -> dict[str, str]
     """The meaning of each label that is understood. Beside marks alone, a blank is served."""
     known = set(labels) - MISSING
     flag, (left, clear) = known <= _YES | _NO, _left(column.name, known, how)
-    if not (
-        clear or (left | how.labels.keys() - {x for x in labels if says(x, OPEN)}) & set(labels)
-    ):
-        fault = (
-            f"No row has {arg('gave_up')} {shown(list(how.gave_up))}" if how.gave_up else _UNCLEAR
-        )
+    told = {x for x in how.labels if not says(x, OPEN)}
+    if not (clear or (left | told) & set(labels)):
+        fault = f"No row has the label of {arg('gave_up')}" if how.gave_up else _UNCLEAR
         cause = f"{fault}. Column {shown(column.name)} holds {shown(sorted(known))}."
         raise ask(cause, gave_up=sorted(known), outcome=["none"])
     served = {x for x in known if flag or how.gave_up or says(x, _SERVED)}

@@ -1,13 +1,14 @@
 """Propose a reading of a table: complete what the user has said with guesses."""
 
 from dataclasses import replace
+from typing import Any
 
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
 from qcore.logs import filters
 from qcore.logs.applying.repeats import IDS
 from qcore.logs.checks.counts import refuse_counts
-from qcore.logs.errors import AmbiguousLogError, Options
+from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats.table import RawTable
 from qcore.logs.inference.event_columns import event_columns
 from qcore.logs.inference.event_labels import MOST_KINDS, with_events
@@ -22,11 +23,10 @@ from qcore.logs.values.cells import Flags, plain
 from qcore.logs.values.numbers import decimal_mark
 
 
-def propose(
-    table: RawTable, given: Reading, where: Options | None
-) -> tuple[RawTable, Reading, Flags]:
+def propose(table: RawTable, given: Reading, where: Any) -> tuple[RawTable, Reading, Flags]:
     """The table with a row for each customer, event or value; its reading; and the rows wanted."""
-    wanted = filters.by_value(table, where)
+    wanted, mark = filters.by_value(table, where), decimal_mark(table.columns)
+    table = replace(table, columns=tuple(replace(c, likely_decimal=mark) for c in table.columns))
     if any(says(str(name), ACTIVITY) for name in where or ()):  # the others are other queues
         table = table.keeping(wanted)
     table, how = (table, given) if "event" in given.off else unfolded(table, given)
@@ -43,7 +43,8 @@ def propose(
         table.column(given.columns[role], role)  # which refuses the name of no column
     if series := long_form(survey):
         return table, series, wanted
-    refuse_counts(survey)
+    if "equal_gaps" not in how.accept:
+        refuse_counts(survey)
     how = Judge(survey, wanted).choose(with_outcomes(table, survey.outcome, how))
     return table, _with_ids(survey, how), wanted
 
@@ -58,24 +59,18 @@ def _exact(table: RawTable, how: Reading) -> Reading:
             raise InvalidInputError(fault, "Give each its own")
         columns[role] = name
     units = {table.column(name, "units").name: unit for name, unit in how.units.items()}
-    return replace(how, columns=columns, units=units, likely_decimal=decimal_mark(table.columns))
+    return replace(how, columns=columns, units=units)
 
 
 def _with_ids(survey: Survey, how: Reading) -> Reading:
     """The reading with up to two columns that may name the customers, by name or by form."""
     used = [name for role, name in how.columns.items() if role != "case"]
-    free = [
-        c
-        for c in survey.of_kind("number", "text")
-        if c.name not in used and not says(c.name, STAFF)
-    ]
-    ids = [
-        c for c in free if identifies(c.name) or says(c.name, "id") or c is survey.table.columns[0]
-    ]
+    free = [c for c in survey.of_kind("number", "text") if not says(c.name, STAFF)]
+    free, first = [c for c in free if c.name not in used], survey.table.columns[0]
+    ids = [c for c in free if identifies(c.name) or says(c.name, "id") or c is first]
     for column in (c for c in free if c.share(r"[\pL#]{1,8}[-_ ]?\d[\w-]*|\d{5,}") > 0.9):
         top = column.top(2000)
-        ids += (
-            [column] if column not in ids and len(top) / 5 < len(top.labels()[0]) < len(top) else []
-        )
+        if column not in ids and len(top) / 5 < len(top.labels()[0]) < len(top):
+            ids.append(column)
     ids.sort(key=lambda column: -identifies(column.name))
     return how.adding(dict(zip(IDS, ids, strict=False)))

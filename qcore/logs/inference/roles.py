@@ -1,6 +1,6 @@
 """The ways to give roles to a table's columns that their names allow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from qcore.logs.errors import AmbiguousLogError, ask
 from qcore.logs.inference.survey import CLOCKS, Survey
 from qcore.logs.ledger import NAME_THEM
 from qcore.logs.names import MOMENTS, SPANS, essence, role_named, says, words
-from qcore.logs.values.cells import Column
+from qcore.logs.values.cells import Column, Roles
 
 MOST_CANDIDATES = 48
 # How strongly a name speaks for a role: its own, a neighbouring one, or any.
@@ -17,7 +17,6 @@ _OWN, _NEIGHBOUR = 3.0, 1.5
 _ANY = {"arrival": 1.0, "start": 0.4, "departure": 0.8}
 _CAME, _BEGAN, _ENDED = {"arrival", "gap"}, {"start", "wait"}, {"departure", "stay"}
 _SLOTS = (("arrival", "gap"), ("start",), ("departure", "stay"), ("wait",), ("service",))
-Roles = Mapping[str, Column]
 Offer = tuple[str, Column, float]
 
 
@@ -28,7 +27,7 @@ class Candidate(NamedTuple):
     ``unproven`` those of them that count only if a stated duration bears them out.
     """
 
-    roles: dict[str, Column]
+    roles: Roles
     merit: float
     vague: set[str]
     unproven: set[str]
@@ -40,11 +39,7 @@ def candidates(survey: Survey) -> list[Candidate]:
     found = []
     for picks in product(*_slots(survey)) if not anonymous or len(survey.vague) <= 3 else ():
         roles = {role: column for role, column, _ in filter(None, picks)}
-        whole = (
-            _suffice(survey, set(roles))
-            and _none_spare(survey, roles)
-            and _uses_names(survey, roles)
-        )
+        whole = all(test(survey, roles) for test in (_suffice, _none_spare, _uses_names))
         if whole and (not anonymous or _uses_all(survey, roles)):
             vague = {role for role, column in roles.items() if column in survey.vague}
             unproven = set() if anonymous else _unproven(survey, roles, vague)
@@ -53,11 +48,8 @@ def candidates(survey: Survey) -> list[Candidate]:
 
 
 def _slots(survey: Survey) -> Iterator[list[Offer | None]]:
-    offers = [
-        (role, column, merit + 0.3 * (survey.names[column] == "time"))
-        for column in survey.vague[:4]
-        for role, merit in _ANY.items()
-    ]
+    vague = [(column, 0.3 * (survey.names[column] == "time")) for column in survey.vague[:4]]
+    offers = [(role, c, merit + more) for c, more in vague for role, merit in _ANY.items()]
     offers += [(role, c, merit) for c in survey.names for role, merit in _merits(survey, c).items()]
     offers.sort(key=lambda offer: -offer[2])
     for slot in _SLOTS:
@@ -69,9 +61,8 @@ def _slots(survey: Survey) -> Iterator[list[Offer | None]]:
 def _merits(survey: Survey, column: Column) -> dict[str, float]:
     """The roles that a named column may play."""
     name, kind, short = survey.names[column], survey.kinds[column], survey.short(column)
-    exact = 0.6 * (essence(column.name) in (name, f"service {name}")) + 0.3 * says(
-        column.name, "time"
-    )
+    exact = 0.6 * (essence(column.name) in (name, f"service {name}"))
+    exact += 0.3 * says(column.name, "time")
     found = {"start": _NEIGHBOUR} if name == "queue end" else {}
     if name in MOMENTS:
         found[name] = _OWN + exact + (kind in CLOCKS)
@@ -84,17 +75,13 @@ def _merits(survey: Survey, column: Column) -> dict[str, float]:
         found["arrival"] = 2.3 + exact + (kind in CLOCKS) + bonus
     if short:  # "Answered in", "Closed in"
         found |= {"start": {"wait": 1.0}, "departure": {"stay": 1.0, "service": 0.5}}.get(name, {})
-    elif name in ("service", "wait") and (
-        kind in CLOCKS or (name == "wait" and column.share(r"1\d{9}") == 1)
-    ):
-        found["start" if name == "service" else "arrival"] = _NEIGHBOUR
+    elif kind in CLOCKS or (name == "wait" and column.share(r"1\d{9}") == 1):  # "Service" at 9:05
+        found |= {"service": {"start": _NEIGHBOUR}, "wait": {"arrival": _NEIGHBOUR}}.get(name, {})
     return found
 
 
 def _start_as_arrival(survey: Survey, column: Column) -> float | None:
-    if survey.named("arrival") or (
-        survey.short(column) and not all(map(survey.short, survey.vague))
-    ):
+    if survey.named("arrival") or survey.short(column) > all(map(survey.short, survey.vague)):
         return None
     if says(column.name, r"serv\w*|ser|answer\w*|talk|seen|called|connect\w*"):
         return -0.5
@@ -103,15 +90,14 @@ def _start_as_arrival(survey: Survey, column: Column) -> float | None:
     return 0.4 + 0.25 * bool(survey.named("departure")) if survey.named("wait") else 0
 
 
-def _suffice(survey: Survey, has: set[str]) -> bool:
+def _suffice(survey: Survey, roles: Roles) -> bool:
     """Whether these roles give arrivals or service times."""
-    if has & _CAME:
+    if (has := set(roles)) & _CAME:
         return "stay" not in has or bool(has & _BEGAN)
     if has & _BEGAN == {"start"} and "start" not in survey.chosen and "arrival" not in survey.off:
         return False  # the starts would stand in for the arrivals
-    return has >= _BEGAN or (
-        "stay" not in has and ("service" in has or {"start", "departure"} <= has)
-    )
+    served = "stay" not in has and ("service" in has or {"start", "departure"} <= has)
+    return served or has >= _BEGAN
 
 
 def _none_spare(survey: Survey, roles: Roles) -> bool:
@@ -159,7 +145,7 @@ def _unproven(survey: Survey, roles: Roles, vague: set[str]) -> set[str]:
     return vague - {"arrival", "departure" if ends and len(survey.vague) == len(vague) else ""}
 
 
-def beside(survey: Survey, roles: Roles) -> dict[str, Column]:
+def beside(survey: Survey, roles: Roles) -> Roles:
     """The roles that go with these: the columns of dates, and of the time of giving up."""
     found, kinds = {}, survey.kinds
     for column in survey.named("quit")[:1] if "arrival" in roles else []:
@@ -176,7 +162,7 @@ def beside(survey: Survey, roles: Roles) -> dict[str, Column]:
     return found | _dates(survey, moments)
 
 
-def _dates(survey: Survey, moments: Roles) -> dict[str, Column]:
+def _dates(survey: Survey, moments: Roles) -> Roles:
     found, general = {}, []
     for column in (c for c in survey.of_kind("date") if c not in moments.values()):
         name = role_named(column.name)

@@ -1,24 +1,22 @@
 """Signs that a column holds another kind of time than its role says."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from qcore._util.arrays import Floats
 from qcore.logs.applying.apply import Applied
-from qcore.logs.errors import Options
+from qcore.logs.errors import Ways
 from qcore.logs.inference.survey import Survey
 from qcore.logs.names import MOMENTS
-from qcore.logs.values.cells import Flags
+from qcore.logs.values.cells import ByRole, Flags
 from qcore.logs.values.durations import YEAR
 
 FEWEST = 8  # rows from which a pattern counts as evidence
 _AFTER_ARRIVAL = ("start", "wait", "departure", "stay", "service")
 
 
-def faults(
-    survey: Survey, times: Mapping[str, Floats], found: Applied
-) -> Iterator[tuple[str, str, list[Options]]]:
+def faults(survey: Survey, times: ByRole, found: Applied) -> Iterator[tuple[str, str, Ways]]:
     """A role, what is implausible in its column, and the roles that it may have instead."""
     if "arrival" not in times:
         return
@@ -59,14 +57,15 @@ def _beside_arrivals(survey: Survey, found: Applied, role: str, span: Floats, ro
         level &= role != "wait" or clocked  # an overloaded queue's waits may be
         if level or survey.names.get(columns[role]) in MOMENTS:
             return "rises with the arrivals, so it holds moments, not durations"
-    adrift = (
-        role in MOMENTS and clocked and (usual > 6 * 3600 or (slope < -0.8 and span.size >= FEWEST))
-    )
-    if adrift and survey.short(columns[role]) > survey.short(columns["arrival"]):
+    adrift = clocked and (usual > 6 * 3600 or (slope < -0.8 and span.size >= FEWEST))
+    if (
+        adrift
+        and role in MOMENTS
+        and survey.short(columns[role]) > survey.short(columns["arrival"])
+    ):
         return "does not follow the arrivals, so it holds durations, not moments"
-    return "is on another scale than the arrivals" * bool(
-        usual > 100 * max(np.ptp(arrival), span.std())
-    )
+    apart = usual > 100 * max(np.ptp(arrival), span.std())
+    return "is on another scale than the arrivals" if apart else ""
 
 
 def overtaken(arrival: Floats, start: Floats) -> int:

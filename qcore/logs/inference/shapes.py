@@ -36,19 +36,14 @@ def _spelled_out(table: RawTable) -> RawTable | None:
     lists = pc.split_pattern_regex(text.cells, "[ ,;]+")
     parts = pc.extract_regex(lists.flatten(), r"^(?P<event>[A-Za-z]+)[-_:]?(?P<customer>\d+)$")
     rows = pc.list_parent_indices(lists).to_numpy()[flags(parts.is_valid())]
-    columns = [
-        Column(x.name, parts.drop_null().field(x.name), time.lines[rows]) for x in parts.type
-    ]
-    if (
-        len({SHORT.get(plain(x), role_named(x)) for x in columns[0].labels()[0][:9]} & {*MOMENTS})
-        < 2
-    ):
+    table, parts = replace(table.take(rows), broken=table.broken), parts.drop_null()
+    columns = [Column(x.name, parts.field(x.name), table.lines) for x in parts.type]
+    meant = {SHORT.get(plain(label), role_named(label)) for label in columns[0].labels()[0][:9]}
+    if len(meant & set(MOMENTS)) < 2:
         return None
-    lost = np.setdiff1d(time.lines[text.matches(r" *|.*\d.*")], time.lines[rows])  # but not "end"
+    lost = np.setdiff1d(time.lines[text.matches(r" *|.*\d.*")], table.lines)  # but not "end"
     broken = (*table.broken, *((int(line), "no event can be read") for line in lost))
-    return replace(
-        table, columns=(time.take(rows), *columns), lines=time.lines[rows], broken=broken
-    )
+    return replace(table, columns=(table.columns[0], *columns), broken=broken)
 
 
 def _ticked(table: RawTable) -> RawTable | None:
@@ -96,9 +91,8 @@ def _with_series(how: Reading, series: Column, value: Column) -> Reading:
         found |= {label: "service" for label in found if found[label] in ("stay", "duration")}
     roles = ("arrival" if "arrival" in found.values() else "gap", "service")
     labels = {label: role for label, role in found.items() if role in roles} | dict(how.labels)
-    if not (
-        notes := [f"{shown(x)} holds {labels[x]} times." for x in found if labels.get(x) in _SERIES]
-    ):
+    notes = [f"{shown(x)} holds {labels[x]} times." for x in found if labels.get(x) in _SERIES]
+    if not notes:
         cause = f"It is not clear what the series in {shown(series.name)} are: {shown([*found])}."
         raise ask(cause, *({"labels": {next(iter(found)): role}} for role in _SERIES))
     return replace(how, labels=labels).adding({"series": series, "value": value}, *notes)

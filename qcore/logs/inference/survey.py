@@ -30,9 +30,8 @@ class Survey:
         outcomes = [c for c in self.free if kinds[c] in ("text", "number") and is_outcome(c)]
         guess = outcomes[0] if outcomes and "outcome" not in self.off else None
         self.outcome = self.chosen.get("outcome", guess)
-        self.names = {
-            c: self._name(c) for c in self.of_kind("number", *CLOCKS) if c not in outcomes
-        }
+        timed = [c for c in self.of_kind("number", *CLOCKS) if c not in outcomes]
+        self.names = {column: self._name(column) for column in timed}
         for column in self.named("") if self.named("departure") else []:
             if kinds[column] in CLOCKS and says(column.name, "served|attended"):
                 self.names[column] = "start"
@@ -70,9 +69,7 @@ class Survey:
             return False
         values = figures(column)
         others = [c for c in self.named(*MOMENTS, "time") if c is not column]
-        later = any(
-            self.kinds[c] in CLOCKS or np.median([0, *figures(c)]) > values.max() for c in others
-        )
+        later = any(c in self._clocks or np.median([0, *figures(c)]) > values.max() for c in others)
         return later and (not in_order(values) or values.max() - len(column) in (-1, 0))
 
     def _name_dates(self) -> None:
@@ -162,6 +159,5 @@ def figures(column: Column) -> Floats:
 def rises(column: Column) -> bool:
     """Whether numbers run like moments rather than durations: in order, or far from zero."""
     values = figures(column)
-    return bool(
-        (values.size and np.median(values) > 25_000) or (values.size > 1 and in_order(values))
-    )
+    far = values.size > 0 and np.median(values) > 25_000
+    return bool(far or (values.size > 1 and in_order(values)))

@@ -54,6 +54,7 @@ class Column:
     cells: Cells
     lines: Whole
     separator: str | None = None
+    likely_decimal: str | None = None  # by the evidence of the other columns
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -110,6 +111,10 @@ class Column:
         cell = shown(self.cells[row].as_py())
         cause = f"Column {shown(self.name)}, line {self.lines[row]}: {cell} {doubt}."
         return ask(cause, *({option: choice} for choice in choices))
+
+
+Roles: TypeAlias = dict[str, Column]
+ByRole: TypeAlias = dict[str, Floats]
 
 
 def spread(size: int, most: int) -> Whole:

@@ -72,19 +72,13 @@ def unit_in(name: str) -> str | None:
     return None
 
 
-def durations(
-    column: Column,
-    unit: str | None = None,
-    decimal: str | None = None,
-    *,
-    likely: str | None = None,
-) -> Durations:
+def durations(column: Column, unit: str | None = None, decimal: str | None = None) -> Durations:
     """Read a column of durations. Without ``unit``, the one in the column's name is used.
 
     A cell such as 5:30 is minutes and seconds, unless the unit is "h" or "hh:mm".
     """
     unit = unit_in(column.name) if unit is None else unit_named(unit)
-    values = numbers(column, decimal, likely=likely)
+    values = numbers(column, decimal)
     values[np.abs(values) * SECONDS[unit or "ms"] > 1e12] = np.nan  # 30,000 years is a slip
     bare = ~np.isnan(values)
     rest = np.flatnonzero(~bare)
@@ -112,10 +106,8 @@ def durations(
 def _seconds(match: re.Match[str], read: Digits, unit: str | None) -> tuple[Floats, str]:
     """The seconds in the cells of one shape, and the name of their form."""
     if not match["a"]:
-        parts = [
-            (read(x) + fraction(match, read, f"{x}_f")) * SECONDS[x] for x in _PARTS if match[x]
-        ]
-        return np.sum(parts, axis=0), "durations with their units"
+        parts = {x: read(x) + fraction(match, read, f"{x}_f") for x in _PARTS if match[x]}
+        return np.sum([SECONDS[x] * parts[x] for x in parts], axis=0), "durations with their units"
     a, b, c, rest = read("a"), read("b"), read("c"), fraction(match, read, "f")
     if match["c"]:
         total, form = 3600 * a + 60 * b + c + rest, "hours:minutes:seconds"

@@ -26,9 +26,8 @@ def counted(column: Column, values: Floats, unit: str | None, timed: bool) -> Ti
     low, high = np.quantile(known, [0.02, 0.98], method="nearest")
     for name, scale in _TICKS.items():
         if low > 6e8 * scale and high < 4.2e9 * scale:
-            days, rest = np.divmod(
-                np.where(values < 7e9 * scale, values.clip(0), np.nan), DAY * scale
-            )
+            ticks = np.where(values < 7e9 * scale, values.clip(0), np.nan)
+            days, rest = np.divmod(ticks, DAY * scale)
             form = f"{name} since 1970, in UTC"
             return Times(days, np.round(rest / scale, 6), np.zeros(values.size), form)
     some = known[:: 1 + known.size // 2000]
@@ -67,10 +66,8 @@ def packed(column: Column, values: Floats, unit: str | None, timed: bool) -> Tim
     Plain numbers would often end in 60 to 99. Where that evidence is strong it outweighs
     ``unit``, which may have been given for the durations.
     """
-    told = unit == "hh:mm"
-    scales = [
-        x for a, b, x in _PACKED if column.share(a) >= 0.5 and (told or column.share(b) >= 0.9)
-    ]
+    told, share = unit == "hh:mm", column.share
+    scales = [x for a, b, x in _PACKED if share(a) >= 0.5 and (told or share(b) >= 0.9)]
     if not scales or unit_in(column.name) not in (None, "hh:mm"):
         return None
     digits = np.round(values * scales[0])

@@ -98,13 +98,9 @@ def _midnights(column: Column, rows: Whole, clock: Floats) -> Whole | None:
         if min((after > before[0]).sum(), (before < after[-1]).sum()) >= 4:
             doubt = "goes back in time: the rows may be one day's, unsorted, or several days'"
             raise column.ask(rows[back[slight[0]] + 1], doubt, "days", "one", "several")
-    turns, lull = (
-        np.cumsum((steps < -DAY / 2).astype(int) - (steps > 21 * HOUR)),
-        clock[0] - clock[-1],
-    )
-    return (
-        turns if turns[-1] > 1 or (turns[-1] == 1 and not 0 < lull <= steps.min() + DAY) else None
-    )
+    turns = np.cumsum((steps < -DAY / 2).astype(int) - (steps > 21 * HOUR))
+    one_stretch = turns[-1] == 1 and 0 < clock[0] - clock[-1] <= steps.min() + DAY
+    return None if one_stretch or turns[-1] < 1 else turns
 
 
 def span(first: Times, days: Floats, clock: Floats, dated: bool, period: float) -> Floats:
@@ -132,7 +128,5 @@ def _after(earlier: Floats, clock: Floats) -> Floats:
     usual = 1.5 * ordinary.max() if ordinary.size > 4 else longest
     if wrapped.sum() >= max(3, 0.25 * ordinary.size):
         longest = DAY
-    limit = np.where(
-        clock > 0, np.minimum(longest, DAY * 5 / 6), 0 if false else min(usual, DAY / 2)
-    )
+    limit = np.where(clock > 0, min(longest, DAY * 5 / 6), 0 if false else min(usual, DAY / 2))
     return np.where((span < 0) & (span + DAY <= limit), span + DAY, span)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qcore._util.checks import shown
 from qcore.logs.errors import AmbiguousLogError, ask
-from qcore.logs.values.cells import Column, Flags, joined
+from qcore.logs.values.cells import Column, Flags, Roles, joined
 from qcore.logs.values.durations import durations, unit_in
 from qcore.logs.values.epochs import counted, packed
 from qcore.logs.values.numbers import numbers
@@ -17,7 +17,7 @@ from qcore.logs.values.times import DAY, Times, written
 # The first days of Unix and of spreadsheets, and the end of the century.
 _EMPTY_DATES = (0, -25567, -25568, -25569, 47481, 47482)
 _CUT = r"[0-5]\d:[0-5]\d[.,]\d"  # what a spreadsheet shows of a time with parts of a second
-Marks = tuple[str | None, str | None]  # the decimal mark that is given, and the likely one
+Units = Mapping[str, str | None]
 
 
 def bare(column: Column) -> bool:
@@ -25,53 +25,46 @@ def bare(column: Column) -> bool:
     return column.share(r"[-+]?[\d ']*(?:[.,]\d{3})*[.,]?\d*(?:[eE].*)?") > 0.5
 
 
-def clocks(
-    moments: Mapping[str, Column], units: Mapping[str, str | None], marks: Marks, timed: bool
-) -> dict[str, Times]:
+def clocks(moments: Roles, units: Units, decimal: str | None, timed: bool) -> dict[str, Times]:
     """The moments as clock times, which are all of them or none. ``timed``: dates stand beside."""
     found: dict[str, Times] = {}
     doubts, all_bare = [], all(map(bare, moments.values()))
-    timed = timed or (len(moments) > 1 and all_bare and _packed_together(moments, marks))
+    timed = timed or (len(moments) > 1 and all_bare and _packed_together(moments, decimal))
     for role, column in moments.items():
         try:
-            found |= {role: x} if (x := _times(column, units[role], marks, timed)) else {}
+            found |= {role: x} if (x := _times(column, units[role], decimal, timed)) else {}
         except AmbiguousLogError as doubt:
             doubts.append(doubt)
     if doubts and not (found and all_bare):
         raise doubts[0]
     for role in [role for role in moments if found and role not in found]:
-        if times := _as_clock(column := moments[role], marks[0]):
+        column = moments[role]
+        if not bare(column):
+            found[role] = written(column)
+        elif times := counted(column, numbers(column, decimal), "day", True):
             found[role] = times
         elif all("colon" in x.form for x in found.values()) and not (timed or doubts):
             return {}  # the others passed for clock times by chance
         else:
-            cause = (
-                f"Column {shown(column.name)} holds plain numbers, from line {column.lines[0]}, "
-                f"but {shown(moments[next(iter(found))].name)} holds clock times."
-            )
+            clock = shown(moments[next(iter(found))].name)
+            cause = f"Column {shown(column.name)} holds plain numbers, but {clock} has clock times."
             raise ask(cause, {"service": column.name}, {"wait": column.name}, {role: "none"})
     return {role: found[role] for role in moments if found}
 
 
-def _as_clock(column: Column, decimal: str | None) -> Times | None:
-    return (
-        counted(column, numbers(column, decimal), "day", True) if bare(column) else written(column)
-    )
-
-
-def _packed_together(moments: Mapping[str, Column], marks: Marks) -> bool:
+def _packed_together(moments: Roles, decimal: str | None) -> bool:
     samples = [column.sample() for column in moments.values()]
     cells, lines = joined([x.cells for x in samples]), np.hstack([x.lines for x in samples])
     pooled = replace(samples[0], cells=cells, lines=lines)
     with suppress(AmbiguousLogError):
-        return packed(pooled, numbers(pooled, marks[0], likely=marks[1]), None, False) is not None
+        return packed(pooled, numbers(pooled, decimal), None, False) is not None
     return False
 
 
-def _times(column: Column, unit: str | None, marks: Marks, timed: bool) -> Times | None:
+def _times(column: Column, unit: str | None, decimal: str | None, timed: bool) -> Times | None:
     """The column as dates and clock times, or None if it holds plain numbers or durations."""
     if bare(column) and column.share(r"(?:19|20)\d\d[01]\d[0-3]\d(?:\d{4}|\d{6}(?:\.\d+)?)?") < 0.9:
-        return counted(column, numbers(column, marks[0], likely=marks[1]), unit, timed)
+        return counted(column, numbers(column, decimal), unit, timed)
     if column.share(r"\d+:\d\d[.,]\d") > 0.8:
         return None
     times = written(column)
@@ -92,7 +85,7 @@ def _times(column: Column, unit: str | None, marks: Marks, timed: bool) -> Times
     return times
 
 
-def cut_short(moments: Mapping[str, Column]) -> list[str]:
+def cut_short(moments: Roles) -> list[str]:
     """The moments that a spreadsheet cut to minutes and seconds, as in 46:29.0."""
     cut = [role for role, column in moments.items() if _is_cut(column)]
     whole = bool(cut) and any(c.share(r".*\d[-/. ]\d.*\d|.*:.*:.*") == 1 for c in moments.values())

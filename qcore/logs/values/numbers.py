@@ -51,11 +51,11 @@ def decimal_mark(columns: Iterable[Column]) -> str | None:
     return seen.pop() if len(seen) == 1 else None
 
 
-def numbers(column: Column, decimal: str | None = None, *, likely: str | None = None) -> Floats:
+def numbers(column: Column, decimal: str | None = None) -> Floats:
     """The number in each cell, and NaN where there is none.
 
     The column decides its own decimal mark where it can. If every mark could as well set off
-    thousands, as in 1,234, then ``likely`` decides, and failing that the file is refused.
+    thousands, as in 1,234, then the other columns decide, and failing that the file is refused.
     """
     if decimal == "." or (decimal is None and column.separator in (None, ",")):
         try:
@@ -63,7 +63,7 @@ def numbers(column: Column, decimal: str | None = None, *, likely: str | None = 
             return _finite(column.cells.cast(pa.float64()))
         except pa.ArrowInvalid:
             pass
-    decimal = decimal or _decide(column, likely)
+    decimal = decimal or _decide(column)
     cells = pc.if_else(column.matches(_pattern(decimal)), column.cells, "nan")
     if decimal == ",":
         cells = pc.replace_substring(pc.replace_substring(cells, ".", ""), ",", ".")
@@ -81,7 +81,7 @@ def _finite(cells: pa.Array) -> Floats:
     return np.where(np.abs(values) < 1e30, values, np.nan)
 
 
-def _decide(column: Column, likely: str | None) -> str:
+def _decide(column: Column) -> str:
     point, comma = column.matches(_pattern(".")), column.matches(_pattern(","))
     points, commas = int((point & ~comma).sum()), int((comma & ~point).sum())
     if min(points, commas) > max(1, 0.1 * (points + commas)) or points == commas > 0:
@@ -93,8 +93,8 @@ def _decide(column: Column, likely: str | None) -> str:
     either = column.matches(_EITHER)
     if not either.any():
         return "."
-    if likely:
-        return likely
+    if column.likely_decimal:
+        return column.likely_decimal
     if not column.matches(r".*,.*")[either].any() and column.separator != ";":
         hundreds = column.matches(r"\d{3}").any() and not column.matches(r"\d{3}\.\d+").any()
         if column.separator in (None, ",") or not hundreds:

@@ -60,6 +60,9 @@ class Times:
     twelve_hour: bool = False
 
 
+Dated = Sequence[tuple[Column, Times]]
+
+
 def clock_times(column: Column, date_order: str | None = None) -> Times:
     """Read written dates and times. ``seconds`` is the time of day, with or without a date."""
     times = written(column)
@@ -111,7 +114,7 @@ def written(column: Column) -> Times:
         kind = next((k for k in "12345" if match[f"y{k}"]), "")
         dated = bool(kind or match["a"])
         if dated or match["half"] or re.search("0[:hH時时]0", match.string):  # else a plain number
-            faulty = rows[~_read_clock(times, match, rows, read, dated)]
+            faulty = rows[~_read_clock(times, match, rows, read, 24 if dated else 999)]
             if dated:
                 _read_date(times, match, rows, read, kind)
                 times.days[faulty] = np.nan
@@ -130,14 +133,12 @@ def time_of_day(hour: Floats, minute: Floats, second: Floats) -> Floats:
     return np.where(sound, 3600 * hour + 60 * minute + second, np.nan)
 
 
-def _read_clock(
-    times: Times, match: re.Match[str], rows: Whole, read: Digits, dated: bool
-) -> Flags:
+def _read_clock(times: Times, match: re.Match[str], rows: Whole, read: Digits, most: int) -> Flags:
     """Enter the clock times and zones of the cells of one shape, and say which are sound."""
     if not (tail := "5" if match["h5"] else "") and not match["h"]:
         return np.ones(rows.size, bool)
     hour, minute, second = read(f"h{tail}"), read(f"mi{tail}"), read(f"s{tail}")
-    sound: Flags = (minute < 60) & (second <= 60) & (hour <= (24 if dated else 999))
+    sound: Flags = (minute < 60) & (second <= 60) & (hour <= most)
     if match["half"]:
         afternoon = match["half"].lower() == "p"
         sound &= hour <= (23 if afternoon else 12)
@@ -198,9 +199,7 @@ def _read_as(fields: Floats, order: str) -> Floats:
     return day_number(_full_year(year), month, day)
 
 
-def settle_dates(
-    columns: Sequence[tuple[Column, Times]], order: str | None, notes: list[str]
-) -> str | None:
+def settle_dates(columns: Dated, order: str | None, notes: list[str]) -> str | None:
     """Fill in dates such as 01/02/2024, in one order for all columns. Return it, if it is sure."""
     loose = [(column, times, times.loose) for column, times in columns if times.loose is not None]
     if not loose:

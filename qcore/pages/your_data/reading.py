@@ -52,7 +52,7 @@ def columns(values: Values) -> list[Block]:
         (*roles, others), notes = _roles(values, found), list(case.log.notes)
         more = [*_labels(values, found), others, *_undo(values)]
     unused = listed(f"“{as_text(name)}”" for name in case.log.unused[:40])
-    blocks = [*roles, _customers(case), Remark(f"**Columns not used:** {unused or 'none'}."), *more]
+    blocks = [*roles, Remark(f"**Columns not used:** {unused or 'none'}."), _customers(case), *more]
     if notes:
         blocks.append(Remark("\n".join(f"- {as_text(note)}" for note in notes)))
     if len(rejected := case.log.rejected):
@@ -69,6 +69,7 @@ def question(values: Values) -> list[Block]:
     if found.case is not None:
         return []
     blocks: list[Block] = [Remark(as_text(form.problem(found, advice=False)), "warning")]
+    blocks += [Remark("Choose an answer. Each was tried on the file.")] if found.ways else []
     blocks += [Button(_wording(way), form.settings(values, way)) for way in found.ways]
     if found.counts:
         return [*blocks, Link("Open the day plan", "staffing", {"view": "day"})]
