@@ -1,7 +1,7 @@
 """Keep the rows of certain dates, times of day, or values of a column."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 
 import numpy as np
@@ -35,62 +35,46 @@ def by_value(table: RawTable, where: object) -> Flags:
     return keep
 
 
-def _pair(name: str, value: object, example: str) -> tuple[object, object]:
+def _ends(name: str, value: object, read: Callable[[str], float], example: str) -> list[float]:
+    """The two ends of a range, and NaN for one that is left open."""
+    advice = f"{arg(name)} is {shown(value)}.", f"Give a pair such as {example}"
     if not isinstance(value, tuple | list) or len(value) != 2:
-        raise InvalidInputError(f"{arg(name)} is {shown(value)}. Give a pair such as {example}.")
-    return value[0], value[1]
+        raise InvalidInputError(*advice)
+    try:
+        return [np.nan if end in (None, "") else read(str(end).strip()) for end in value]
+    except ValueError:
+        raise InvalidInputError(*advice) from None
 
 
 def by_date(local: Floats | None, first_day: float | None, dates: object) -> Flags:
     """Rows from the first date to the last, both included. Either may be None."""
-    ends = _pair("dates", dates, "('2024-03-01', '2024-03-31')")
+    first, last = _ends("dates", dates, _day, "2024-03-01 and 2024-03-31")
     if local is None or first_day is None:
-        raise InvalidInputError(
-            f"The log has no dates to filter by. Leave out {arg('dates', '…')}."
-        )
-    first, last = (_day(end, limit) for end, limit in zip(ends, (-np.inf, np.inf), strict=True))
+        raise InvalidInputError(f"The log has no dates. Leave out {arg('dates', '…')}.")
     if first > last:
         raise InvalidInputError(f"{arg('dates')} is {shown(dates)}. Give the earlier date first.")
     days = np.floor(local / DAY) + first_day
     return ~((days < first) | (days > last))
 
 
-def _day(value: object, otherwise: float) -> float:
-    if value is None or value == "":
-        return otherwise
-    try:
-        return (date.fromisoformat(str(value).strip()[:10]) - date(1970, 1, 1)).days
-    except ValueError:
-        raise InvalidInputError(
-            f"{arg('dates')} holds {shown(value)}. Give a date as year, month and day: 2024-03-31."
-        ) from None
+def _day(text: str) -> float:
+    return (date.fromisoformat(text[:10]) - date(1970, 1, 1)).days
 
 
 def by_hour(local: Floats | None, hours: object) -> Flags:
     """Rows from the first time of day up to, but not at, the second; 22:00 to 06:00 is a night."""
-    ends = _pair("hours", hours, "('09:00', '17:00')")
+    first, last = np.nan_to_num(ends := _ends("hours", hours, _second, "09:00 and 17:00"))
     if local is None:
-        raise InvalidInputError(
-            f"The log has no clock times to filter by. Leave out {arg('hours', '…')}."
-        )
-    first, last = _second(ends[0], 0), _second(ends[1], DAY)
-    if first == last:
-        raise InvalidInputError(
-            f"{arg('hours')} is {shown(hours)}. Give two different times of day."
-        )
+        raise InvalidInputError(f"The log has no clock times. Leave out {arg('hours', '…')}.")
+    if first == (last := DAY if np.isnan(ends[1]) else last):
+        raise InvalidInputError(f"{arg('hours')} is {shown(hours)}. Give two different times.")
     early, late = local % DAY < first, local % DAY >= last
-    return ~(early | late) if first < last else ~(early & late)
+    return np.asarray(~(early | late) if first < last else ~(early & late))
 
 
-def _second(value: object, otherwise: float) -> float:
-    if value is None or value == "":
-        return otherwise
-    match = re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)?\s*([ap]m)?", plain(str(value)))
-    if match:
+def _second(text: str) -> float:
+    if match := re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)?\s*([ap]m)?", plain(text)):
         hour = int(match[1]) if not match[4] else int(match[1]) % 12 + 12 * (match[4] == "pm")
-        seconds = 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)
-        if seconds <= DAY:
+        if (seconds := 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)) <= DAY:
             return seconds
-    raise InvalidInputError(
-        f"{arg('hours')} holds {shown(value)}. Give a time of day such as 09:00."
-    )
+    raise ValueError(text)

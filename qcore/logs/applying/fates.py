@@ -61,7 +61,7 @@ class Fates:
         if "outcome" in self._roles:
             means = meaning(self._roles["outcome"], labels)
             said = {name: means(name) for name in said}
-            own = set(map(key_of, self._roles["outcome"].sample().texts()))
+            own = set(map(key_of, self._roles["outcome"].sample.texts()))
             labels = {label: x for label, x in labels.items() if label and label not in own}
         if "status" in self._roles:
             said["open"] = said["open"] | meaning(self._roles["status"], labels)("open")
@@ -145,7 +145,7 @@ class Fates:
     def _labelled(self, rows: Flags) -> bool:
         """Whether some column gives exactly these rows labels of their own, in any language."""
         for column in self._ledger.table.columns if 2 <= rows.sum() <= rows.size - 2 else ():
-            own, others = (set(map(key_of, column.take(x).sample().texts())) for x in (rows, ~rows))
+            own, others = (set(map(key_of, column.take(x).sample.texts())) for x in (rows, ~rows))
             worded = own and all(label[0].isalpha() for label in own)
             if worded and len(own) <= rows.sum() / 2 and 0 < len(others) <= 6 and not own & others:
                 return True
@@ -169,10 +169,10 @@ def _blanks(line: Timeline, roles: Roles) -> dict[str, Flags]:
     """The cells that say that there is no such time: empty, a dummy, or a mark that recurs."""
     absent = {role: np.isnan(line.values[role]) for role in ("start", *ENDS) if role in roles}
     cells = {role: roles[role].take(rows) for role, rows in absent.items() if rows.any()}
-    counts = [Counter(cells[role].sample().texts()) for role in cells if role in MOMENTS]
+    counts = [Counter(cells[role].sample.texts()) for role in cells if role in MOMENTS]
     marks = {x for own in counts for x, n in own.items() if n > 1 and not re.search(r"\d", x)}
     for role, column in cells.items():
-        dummy = column.matches(_DUMMY + "|0" * (role in MOMENTS))
+        dummy = column.matches("|".join([_DUMMY, *map(re.escape, marks), *"0" * (role in MOMENTS)]))
         dummy |= line.placeholders[role][absent[role]] if role in line.placeholders else False
-        absent[role][absent[role]] = column.missing() | dummy | column.among(marks)
+        absent[role][absent[role]] = column.missing() | dummy
     return absent

@@ -7,7 +7,8 @@ too many or too few fields is left whole, to be rejected: it cannot be known whi
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from statistics import median_low
 
@@ -84,16 +85,14 @@ def find_layout(sample: list[str], separator: str) -> Layout | None:
         return None
     if not rows or ("  " not in (header or "").strip() and _one_column(rows)):
         return None
-    phrases = tuple(x for x in _PHRASES if _found(x, rows))
-    tied = _tied(pa.array(rows), phrases).to_pylist()
-    choices = [(phrases, tied)]
+    text = "\n".join(rows)  # a phrase may need an earlier one to be tied first
+    phrases = tuple(x for x in _PHRASES if re.search(_pattern(x).replace(_TIE, " "), text))
+    choices = [phrases]
     if header and (_DATE_AND_TIME not in phrases or re.search(_DATE_WORD, header)):
-        for fewer in (tuple(x for x in phrases if x != _DATE_AND_TIME), ()):
-            choices.append((fewer, _tied(pa.array(rows), fewer).to_pylist()))
-    for choice, texts in choices:
-        if layout := _any_way(header, texts, choice):
-            return layout
-    layout = _any_way(None, tied, phrases) if header else None  # that line may be a title
+        choices += [tuple(x for x in phrases if x != _DATE_AND_TIME), ()]
+    if layout := next(filter(None, (_any_way(header, rows, x) for x in choices)), None):
+        return layout
+    layout = _any_way(None, rows, phrases) if header else None  # that line may be a title
     if header and layout and len(header.split()) > layout.width:
         raise InvalidInputError(
             f"The rows have {layout.width} columns set apart by spaces, but the line "
@@ -119,10 +118,8 @@ def cut(lines: Cells, layout: Layout, comment: Flags) -> Cells:
         some, fits = tied.filter(rest), np.ones(np.count_nonzero(rest), bool)
         for at in layout.cuts:
             fits &= flags(pc.is_in(pc.utf8_slice_codeunits(some, at, at + 1), pa.array([" ", ""])))
-        spans = pairwise([0, *layout.cuts, 2**30])
-        cells = pc.binary_join_element_wise(
-            *(pc.utf8_slice_codeunits(some, *x) for x in spans), MARK
-        )
+        parts = [pc.utf8_slice_codeunits(some, *x) for x in pairwise([0, *layout.cuts, 2**30])]
+        cells = pc.binary_join_element_wise(*parts, MARK)
         result = pc.replace_with_mask(result, rest, pc.if_else(fits, cells, bare.filter(rest)))
         done[rest] = fits
     if (rest := ~done & ~comment).any():  # a long cell may have pushed the others along
@@ -130,18 +127,24 @@ def cut(lines: Cells, layout: Layout, comment: Flags) -> Cells:
         fits = pc.equal(pc.list_value_length(wide), layout.width)
         cells = pc.if_else(fits, pc.binary_join(wide, MARK), pc.binary_join(wide, " "))
         result = pc.replace_with_mask(result, rest, cells)
+    result = _with_names(result, lines, bare, layout, comment & (np.cumsum(done) == 0))
+    return pc.replace_substring(pc.replace_substring(result, _TIE, " "), '"', "")
+
+
+def _with_names(result: Cells, lines: Cells, bare: Cells, layout: Layout, above: Flags) -> Cells:
+    """The cut lines with their header, which may be a comment, as in "# arrival service"."""
     if layout.header is not None:
         named = pc.equal(lines, layout.header)
         title = np.arange(len(lines)) < np.argmax(flags(named))
-        result = pc.if_else(named, MARK.join(layout.names), pc.if_else(title, bare, result))
-    elif last := int(np.argmax(done)):  # as in "# arrival service"
-        above = lines[last - 1].as_py()
-        if comment[last - 1] and not re.search("[:,]", above):
-            names = _names(above.lstrip("#/ "), layout.width)
-            if names is not None:
-                at = np.arange(len(lines)) == last - 1
-                result = pc.if_else(at, "# " + MARK.join(names), result)
-    return pc.replace_substring(pc.replace_substring(result, _TIE, " "), '"', "")
+        return pc.if_else(named, MARK.join(layout.names), pc.if_else(title, bare, result))
+    text = lines[last := int(np.flatnonzero(above).max(initial=0))].as_py()
+    if (
+        above.any()
+        and not re.search("[:,]", text)
+        and (names := _names(text.lstrip("#/ "), layout.width))
+    ):
+        return pc.if_else(np.arange(len(lines)) == last, "# " + MARK.join(names), result)
+    return result
 
 
 def _commas_are_inside_cells(header: str | None, rows: list[str]) -> bool:
@@ -200,19 +203,12 @@ def _pattern(phrase: tuple[str, ...]) -> str:
     return "(?i)" + " ".join(f"({part})" for part in phrase)
 
 
-def _found(phrase: tuple[str, ...], rows: list[str]) -> bool:
-    """Whether the phrase occurs, perhaps once earlier ones have been tied."""
-    return bool(re.search(_pattern(phrase).replace(_TIE, " "), "\n".join(rows)))
-
-
 def _tied(lines: Cells, phrases: Phrases) -> Cells:
     """The lines, as long as before, with the spaces inside values and quotes replaced."""
     quoted = flags(pc.match_substring(lines, '"'))
     if quoted.any():
-        texts = [
-            re.sub('"[^"]*"', lambda found: found[0].replace(" ", _TIE), text)
-            for text in lines.filter(quoted).to_pylist()
-        ]
+        tie = partial(re.sub, '"[^"]*"', lambda found: found[0].replace(" ", _TIE))
+        texts = list(map(tie, lines.filter(quoted).to_pylist()))
         lines = pc.replace_with_mask(lines, quoted, pa.array(texts, pa.string()))
     for phrase in phrases:
         parts = _TIE.join(f"\\{k + 1}" for k in range(len(phrase)))
@@ -239,10 +235,10 @@ def _names(header: str, width: int) -> list[str] | None:
 
 
 def _any_way(header: str | None, rows: list[str], phrases: Phrases) -> Layout | None:
+    rows = _tied(pa.array(rows), phrases).to_pylist()
     padded = any("  " in row or row[0] == " " for row in rows)
-    if padded or len({len(row) for row in [header or "", *rows]}) == 1:
-        return _by_position(header, rows, phrases) or _by_gaps(header, rows, phrases)
-    return _by_gaps(header, rows, phrases)
+    lined_up = padded or len({len(row) for row in [header or "", *rows]}) == 1
+    return (lined_up and _by_position(header, rows, phrases)) or _by_gaps(header, rows, phrases)
 
 
 def _by_rule(sample: list[str]) -> Layout | None:
@@ -295,24 +291,20 @@ def _by_position(header: str | None, rows: list[str], phrases: Phrases) -> Layou
     if header and (not all(names[1:]) or any("  " in name for name in names)):
         return None
     wide = {len(re.split(" {2,}", line.strip())) for line in [header or "", *rows]}
-    if (
-        len(wide) == 1
-        and 1 < min(wide) < len(bounds)
-        and not all(x[cuts[-1] :].strip() for x in rows)
-    ):
+    ragged = not all(row[cuts[-1] :].strip() for row in rows)
+    if ragged and len(wide) == 1 and 1 < min(wide) < len(bounds):
         return None  # wide gaps part the cells, and the names only happen to lie over them
+    grouped = header is not None and len(_fields(header)) != len(_fields(fitting[0]))
+    crowded = [[_several(row[a:b].strip(), grouped) for row in fitting] for a, b in bounds]
+    layout = Layout(len(bounds), phrases, header, names, cuts)
     one_each = all(len(_fields(row)) == len(bounds) for row in fitting)
-    by_words = header is None or len(_fields(header)) == len(_fields(fitting[0]))
-    for low, high in bounds:
-        cells = [row[low:high].strip() for row in fitting]
-        several = [
-            "  " in cell or (sum(map(_is_value, _fields(cell))) > 1 and looks_like_data(cell))
-            for cell in cells
-            if by_words or not _GROUPED.fullmatch(cell)
-        ]
-        if sum(several) > len(cells) / 10:
-            return None
-    return Layout(len(bounds), phrases, header, names, cuts, gaps=one_each)
+    return replace(layout, gaps=one_each) if np.mean(crowded, axis=1).max() <= 0.1 else None
+
+
+def _several(cell: str, grouped: bool) -> bool:
+    """Whether a cell holds several values. With ``grouped``, 1 234 is one number."""
+    values = sum(map(_is_value, _fields(cell))) > 1 and looks_like_data(cell)
+    return ("  " in cell or values) and not (grouped and _GROUPED.fullmatch(cell))
 
 
 def _cuts(header: str | None, named: Flags, ink: Flags) -> list[int]:
@@ -325,11 +317,7 @@ def _cuts(header: str | None, named: Flags, ink: Flags) -> list[int]:
     edges = np.flatnonzero(np.diff(used | named, prepend=False, append=False)).tolist()
     blocks = [slice(low, high) for low, high in zip(edges[::2], edges[1::2], strict=True)]
     if header is None:
-        while (
-            blocks[1:]
-            and blocks[-1].start - blocks[-2].stop < 2
-            and ink[:, blocks[-1].start].mean() < 0.5
-        ):
+        while blocks[1:] and used[(at := blocks[-1].start) - 2] and ink[:, at].mean() < 0.5:
             blocks.pop()  # the last column has more words on a few rows
         return [block.start - 1 for block in blocks[1:]]
 

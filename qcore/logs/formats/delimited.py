@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +12,9 @@ import pyarrow.csv as arrow_csv
 
 from qcore.errors import InvalidInputError
 from qcore.logs.formats import aligned, size_limits
-from qcore.logs.values.cells import Cells, Grid, flags, joined, looks_like_data, trimmed
+from qcore.logs.formats.aligned import Layout
+from qcore.logs.values import cells as values
+from qcore.logs.values.cells import Cells, Flags, Grid, Whole, flags, looks_like_data, trimmed
 from qcore.logs.values.numbers import plain_digits
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
@@ -23,9 +26,7 @@ _END_LINES = 300
 def split(data: bytes) -> Grid:
     """The cells of UTF-8 text."""
     grid = _split(data)
-    if not data.isascii():
-        grid.columns = [plain_digits(cells) for cells in grid.columns]
-    return grid
+    return grid if data.isascii() else replace(grid, columns=list(map(plain_digits, grid.columns)))
 
 
 def _split(data: bytes) -> Grid:
@@ -79,7 +80,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
         inner = parts.pop(0)
         if any(re.match(r' +"', x) for x in inner[0][:20].to_pylist()):
             return None
-        columns.append(trimmed(joined([cells[:k], *inner, cells[k:]])))
+        columns.append(trimmed(values.joined([cells[:k], *inner, cells[k:]])))
     between = np.arange(_END_LINES + 1, _END_LINES + 1 + size)
     lines = np.concatenate([ends.lines[:k], between, ends.lines[k:] + size])
     return Grid(columns, lines, ends.separator, ends.notes, ends.counts[:k])
@@ -88,56 +89,45 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
 def _split_lines(data: bytes) -> Grid:
     """Any text. Only lines with awkward quotes are looked at one by one."""
     lines = pc.split_pattern(pa.array([data], pa.binary()).cast(pa.string()), "\n").flatten()
-    lines = _with_usual_comments(lines)
-    bare = trimmed(lines)
-    comment = flags(pc.starts_with(bare, "#")) | flags(pc.starts_with(bare, "//"))
-    comment |= flags(pc.starts_with(bare, "```"))
-    filled = np.flatnonzero(flags(pc.not_equal(bare, "")))
+    bare = trimmed(lines := _with_usual_comments(lines))
+    comment, rows = values.matching(bare, "^(#|//|```)"), np.flatnonzero(values.filled(bare))
     del bare
-    head = [line[:20_000] for line in lines.take(filled[~comment[filled]][:200]).to_pylist()]
-    if not head:
-        head = [line[:20_000] for line in lines.take(filled[:200]).to_pylist()]
-    if head and re.match(r'\s*(<[?!a-zA-Z]|\{\s*("|$)|\[\s*(\{|$))', head[0]):
-        raise InvalidInputError(
-            "The file is JSON, XML or a web page. Save the log as CSV, TSV or a workbook."
-        )
-    declared = re.fullmatch(r'"?sep=([,;|\t])"?\s*', head[0], re.IGNORECASE) if head else None
-    separator = declared[1] if declared else _separator(head)
-    if declared:
-        filled = filled[1:]
-    layout = None
-    if not declared:
-        rows = filled[~comment[filled]]
-        spread = rows[200 :: len(rows) // 200 + 1]  # columns may widen further down
-        sample = [line[:20_000] for line in lines.take(np.append(rows[:200], spread)).to_pylist()]
-        layout = aligned.find_layout(sample, separator)
+    separator, layout, rows = _how_divided(lines, rows, comment)
     if layout or separator == "|":
-        filled = filled[~flags(pc.match_substring_regex(lines, aligned.RULE))[filled]]
-    mark = aligned.MARK if layout or not separator else separator
-    held = False
-    if layout:
-        separator = " "
-        cut = aligned.cut(lines.take(filled), layout, comment[filled])
-        lines = pc.replace_with_mask(lines, np.isin(np.arange(len(lines)), filled), cut)
-    elif b'"' in data:
+        rows = rows[~values.matching(lines, aligned.RULE)[rows]]
+    mark, held = aligned.MARK if layout or not separator else separator, False
+    if b'"' in data and not layout:
         lines, continued, held = _unquote(lines, mark, comment)
-        filled = filled[~continued[filled]]
-    if filled.size < len(lines):
-        lines = lines.take(filled)
-    if not filled.size:
-        return Grid([], filled)
+        rows = rows[~continued[rows]]
+    if not rows.size:
+        return Grid([], rows)
+    lines = lines.take(rows) if rows.size < len(lines) else lines
+    lines = aligned.cut(lines, layout, comment[rows]) if layout else lines
     width = int(pc.max(pc.count_substring(lines, mark)).as_py()) + 1
-    size_limits.check_shape(filled.size - 100, width)
-    parts = pc.split_pattern(lines, mark)
-    del lines
-    offsets = parts.offsets.to_numpy()
-    counts = np.diff(offsets)
-    columns = []
+    size_limits.check_shape(rows.size - 100, width)
+    lines = pc.split_pattern(lines, mark)
+    counts, columns = np.diff(offsets := lines.offsets.to_numpy()), []
     for j in range(width):
-        cells = pc.fill_null(parts.values.take(pa.array(offsets[:-1] + j, mask=counts <= j)), "")
+        cells = pc.fill_null(lines.values.take(pa.array(offsets[:-1] + j, mask=counts <= j)), "")
         columns.append(trimmed(pc.replace_substring(cells, _HELD, mark) if held else cells))
     notes = [f"Columns are separated by {_NAMES[separator]}."] if separator else []
-    return Grid(columns, filled + 1, separator, notes, counts)
+    return Grid(columns, rows + 1, separator, notes, counts)
+
+
+def _how_divided(lines: Cells, rows: Whole, comment: Flags) -> tuple[str, Layout | None, Whole]:
+    """The separator, the layout if that is spaces, and the rows without one that declares it."""
+    own = rows[~comment[rows]]
+    head = [line[:20_000] for line in lines.take((own if own.size else rows)[:200]).to_pylist()]
+    if head and re.match(r'\s*(<[?!a-zA-Z]|\{\s*("|$)|\[\s*(\{|$))', head[0]):
+        raise InvalidInputError(
+            "The file is JSON, XML or a web page.", "Save the log as CSV or a workbook"
+        )
+    if head and (declared := re.fullmatch(r'"?sep=([,;|\t])"?\s*', head[0], re.IGNORECASE)):
+        return declared[1], None, rows[1:]
+    own = np.append(own[:200], own[200 :: len(own) // 200 + 1])  # columns may widen further down
+    separator = _separator(head)
+    layout = aligned.find_layout([x[:20_000] for x in lines.take(own).to_pylist()], separator)
+    return " " if layout else separator, layout, rows
 
 
 def _with_usual_comments(lines: Cells) -> Cells:
@@ -168,27 +158,24 @@ def _separator(head: list[str]) -> str:
     for mark in "\t;|,":
         rows = [_fields(line, mark) for line in head]
         wide = [row for row in rows if len(row) > 1]
-        if not wide:
+        named = any(not any(map(looks_like_data, row)) for row in wide)
+        if not wide or (mark == "," and len(wide) < len(rows) and _decimal_commas(head, named)):
             continue
         count = max(Counter(map(len, wide)).values())
-        named = any(not any(map(looks_like_data, row)) for row in wide)
-        lone = [line for line, row in zip(head, rows, strict=True) if len(row) == 1]
-        if mark == "," and lone:
-            dated = [line for line in head if "," in line and re.search(r"\d", line)]
-            titled = (
-                not named or len(_fields(head[head.index(dated[0]) - 1], mark)) == 1
-                if dated
-                else True
-            )
-            if titled and all(map(looks_like_data, dated)):
-                continue
         score = (count + len(wide)) / 2 / len(rows) + 0.3 * named
         if len(wide) >= min(0.3 * len(rows), 20) and score > best_score + 0.15:
             best, best_score = mark, score
     return best
 
 
-def _unquote(lines: Cells, mark: str, comment: np.ndarray) -> tuple[Cells, np.ndarray, bool]:
+def _decimal_commas(head: list[str], named: bool) -> bool:
+    """Whether the lines with commas are single values, with no row of names just above them."""
+    own = [line for line in head if "," in line and re.search(r"\d", line)]
+    header = named and own and len(_fields(head[head.index(own[0]) - 1], ",")) > 1
+    return not header and all(map(looks_like_data, own))
+
+
+def _unquote(lines: Cells, mark: str, comment: Flags) -> tuple[Cells, Flags, bool]:
     """Lines without their quotes, which of them only continue a row, and whether any was hard."""
     code = f"\\x{ord(mark):02x}"
     cell = f'(?: *"[^"{code}]*" *|[^"{code}]*)'

@@ -2,22 +2,10 @@
 
 import re
 from statistics import median_low
-from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
-from qcore.logs.values.cells import (
-    MISSING,
-    Column,
-    Flags,
-    Grid,
-    Whole,
-    flags,
-    looks_like_data,
-    plain,
-    worded,
-)
+from qcore.logs.values.cells import MISSING, Column, Grid, Whole, looks_like_data, matching, plain
 from qcore.logs.values.numbers import numbers
 
 _TOTAL = r"(?:grand |sub-? ?)?totals?|totaal|totale|summe|gesamt|celkem|razem|итого|合計|合计"
@@ -26,68 +14,76 @@ _SUMMARY = re.compile(
     r"|\(?\d+ (?:rows?|records?)\b.*|end of \w+|(?:generated|exported|printed|source)\b.*"
 )
 _UNIT = re.compile(r"[(\[]?(m?s|secs?|seconds|mins?|minutes|h|hrs?|hours|days|[hms:]{4,8})[)\]]?")
+_FAULT = r"^(?:about|approx|ca|[<>~≈#])\W*\d|^#.*!"
 
 
 def rows_of(grid: Grid, rows: Whole) -> list[list[str]]:
     return [list(x) for x in zip(*(c.take(rows).to_pylist() for c in grid.columns), strict=True)]
 
 
-def matching(cells: Any, pattern: str) -> Flags:
-    """Which cells match a pattern that cannot begin with a digit."""
-    result, rows = np.zeros(len(cells), bool), worded(cells)
-    result[rows] = flags(pc.match_substring_regex(cells.take(rows), pattern))
-    return result
+class _Top:
+    """The first rows of a file: which cells are data, and how full each row is."""
+
+    def __init__(self, rows: list[list[str]]) -> None:
+        self.rows, self.data = rows, [list(map(looks_like_data, row)) for row in rows]
+        self.sizes = sizes = [sum(map(bool, row)) for row in rows]
+        self.usual = median_low([sizes[i] for i, x in enumerate(self.data) if any(x)] or sizes)
+
+    def blank(self, i: int) -> bool:
+        return all(cell.lower() in MISSING for cell in self.rows[i])
+
+    def has_units(self, i: int) -> bool:
+        """Whether a row gives the units of the names above it, with "-" for none."""
+        units = all(_UNIT.fullmatch(x.lower()) for x in self.rows[i] if x not in ("", "-"))
+        under_names = self.sizes[i - 1] >= self.usual and (self.usual > 1 or i == 1)
+        return (
+            units
+            and under_names
+            and (not self.blank(i) or (self.usual > 2 and not self.rows[i][0]))
+        )
+
+    def has_names(self, i: int, seen: int) -> bool:
+        """Whether a row of words may be the header, below ``seen`` rows of data."""
+        size, first = self.sizes[i], self.rows[i][0]
+        if self.blank(i) or (_SUMMARY.fullmatch(plain(first)) and (size < 2 or seen)):
+            return False
+        below = next(filter(any, self.data[i:]), None)
+        inside = seen and (below is None or self.data[:i].count(below) > min(2, i - 1))
+        return 2 * size >= self.usual and (size > 1 or self.usual == 1 or not first) and not inside
+
+    def is_faulty_row(self, i: int) -> bool:
+        """Whether a line of words is data with a fault in it, and not a header under a title."""
+        row, below = (
+            self.rows[i],
+            [x for k, x in enumerate(self.rows) if k > i and any(self.data[k])],
+        )
+        if not below or any(re.search(_FAULT, cell.lower()) for cell in row):
+            return True
+        return any(
+            x and (x == y or x.lower() in MISSING) for x, y in zip(row, below[0], strict=True)
+        )
 
 
 def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
     """The names, and the first row of data: the header is the fullest row of words above data."""
-    if not rows:
-        return None, 0
-    data = [[looks_like_data(cell) for cell in row] for row in rows]
-    sizes = [sum(map(bool, row)) for row in rows]
-    usual = median_low([n for n, row in zip(sizes, data, strict=True) if any(row)] or sizes)
-    best: tuple[int, int] | None = None
-    seen = 0
-    for i, row in enumerate(rows):
-        if any(data[i]):
-            seen += sizes[i] >= usual
-            if seen > 8 or (best and seen and best[0] >= usual):
+    top, best, most, seen = _Top(rows), None, 0, 0
+    for i, size in enumerate(top.sizes):
+        if any(top.data[i]):
+            seen += size >= top.usual
+            if seen > 8 or (seen and most >= top.usual):
                 break
-            continue
-        blank = all(cell.lower() in MISSING for cell in row)
-        units = all(_UNIT.fullmatch(cell.lower()) for cell in row if cell not in ("", "-"))
-        under_header = best and best[1] == i - 1 and best[0] >= usual and (usual > 1 or i == 1)
-        if under_header and units and (not blank or (usual > 2 and not row[0])):  # "-": no unit
-            pairs = zip(rows[i - 1], row, strict=True)
+        elif best == i - 1 and top.has_units(i):
+            pairs = zip(rows[i - 1], rows[i], strict=True)
             return [f"{a} ({b.strip('()[]')})" if b.strip("-") else a for a, b in pairs], i + 1
-        if blank or (_SUMMARY.fullmatch(plain(row[0])) and (sizes[i] < 2 or seen)):
-            continue
-        wide = 2 * sizes[i] >= usual and (sizes[i] > 1 or usual == 1 or not row[0])
-        below = next((kinds for kinds in data[i:] if any(kinds)), None)
-        inside = i > 0 and seen > 0 and (below is None or data[:i].count(below) > min(2, i - 1))
-        if wide and not inside and (best is None or sizes[i] >= best[0]):
-            if best and sizes[i] == best[0] and (below is None or _is_row(rows, data, i)):
-                continue
-            best = sizes[i], i
-    if best:
-        return rows[best[1]], best[1] + 1
-    i = next(i for i, size in enumerate(sizes) if 2 * size > usual)
-    if (
-        len(rows) > i + 1
-        and not data[i][0]
-        and data[i + 1][0]
-        and rows[i][0].lower() not in MISSING
-    ):
-        return rows[i], i + 1
-    return None, i
-
-
-def _is_row(rows: list[list[str]], data: list[list[bool]], i: int) -> bool:
-    """Whether a line of words is data with a fault in it, rather than a header under a title."""
-    if any(re.search(r"^(?:about|approx|ca|[<>~≈#])\W*\d|^#.*!", x.lower()) for x in rows[i]):
-        return True
-    below = next(row for row, kinds in zip(rows[i:], data[i:], strict=True) if any(kinds))
-    return any(x and (x == y or x.lower() in MISSING) for x, y in zip(rows[i], below, strict=True))
+        elif top.has_names(i, seen) and (
+            size > most or (size == most and not top.is_faulty_row(i))
+        ):
+            best, most = i, size
+    if best is not None:
+        return rows[best], best + 1
+    i = next(i for i, size in enumerate(top.sizes) if 2 * size > top.usual)
+    named = [kinds[0] for kinds in top.data[i : i + 2]] == [False, True]
+    return (rows[i], i + 1) if named and rows[i][0].lower() not in MISSING else (None, i)
 
 
 def find_totals(grid: Grid, rows: Whole) -> list[int]:

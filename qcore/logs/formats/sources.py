@@ -5,67 +5,47 @@ import os
 import re
 
 from qcore._util.checks import shown
-from qcore.errors import InvalidInputError, Remedy, TooLargeError, arg
-from qcore.logs.errors import AmbiguousLogError
+from qcore.errors import InvalidInputError, Remedy, TooLargeError
+from qcore.logs.errors import ask
 from qcore.logs.formats import charsets, size_limits
 
 _OTHER_FILES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"PAR1", b"SQLite f")
-_SAVE = "Save the log as CSV, TSV or a workbook."
+_NO_TEXT = "The file is neither text nor a workbook. Save the log as CSV, TSV or a workbook."
 
 
 def load(source: object) -> tuple[bytes, bool]:
     """The bytes of ``source``, and whether they were text already, now in UTF-8."""
-    most = size_limits.MAX_BYTES
-    data: object
+    most, data = size_limits.MAX_BYTES, source
     try:
         if isinstance(source, str | os.PathLike):
-            _check_size(os.stat(source).st_size)
             with open(source, "rb") as file:
                 data = file.read(most + 1)
-        else:
-            data = source.read(most + 1) if hasattr(source, "read") else source
-    except TooLargeError:
-        raise
+        elif hasattr(source, "read"):
+            data = source.read(most + 1)
     except (OSError, ValueError) as error:
-        raise InvalidInputError(
-            f"Cannot read {str(source)[-120:]!r}: {getattr(error, 'strerror', None) or error}.",
-            Remedy(
-                "Give the path of a file, its bytes, or io.StringIO(text) for the text itself",
-                "source",
-            ),
-        ) from None
+        cause = f"Cannot read {str(source)[-120:]!r}: {getattr(error, 'strerror', None) or error}."
+        remedy = "Give the path of a file, its bytes, or io.StringIO(text) for the text itself"
+        raise InvalidInputError(cause, Remedy(remedy, "source")) from None
     if not isinstance(data, str | bytes | bytearray | memoryview):
-        raise InvalidInputError(
-            f"source is {shown(source)}. Give a path, bytes, an open file or a DataFrame."
-        )
-    _check_size(len(data))
-    return (
-        (data.encode("utf-8", "replace"), True) if isinstance(data, str) else (bytes(data), False)
-    )
-
-
-def _check_size(size: int) -> None:
-    if size > size_limits.MAX_BYTES:
-        raise TooLargeError(
-            f"The file is over the limit of {size_limits.MAX_BYTES / size_limits.MB:.0f} MB. "
-            "Give a shorter period, or only the columns that are needed."
-        )
+        remedy = "Give a path, bytes, an open file or a DataFrame"
+        raise InvalidInputError(f"source is {shown(source)}.", remedy)
+    if len(data) > most:
+        cause = f"The file is over the limit of {most / size_limits.MB:.0f} MB."
+        raise TooLargeError(cause, "Give a shorter period, or only the columns that are needed")
+    return (data.encode(errors="replace"), True) if isinstance(data, str) else (bytes(data), False)
 
 
 def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """Text in UTF-8 with plain line ends, and a note if its encoding had to be guessed."""
     if data.startswith(_OTHER_FILES):
-        raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
+        raise InvalidInputError(_NO_TEXT)
     notes = []
     if encoding is not None:
         try:
             data = data.decode(encoding).encode("utf-8", "replace")
         except (LookupError, TypeError, ValueError):
-            raise AmbiguousLogError(
-                f"The file cannot be read in the encoding {shown(encoding)}. Give another, such as "
-                f"{arg('encoding', 'cp1252')} or {arg('encoding', 'utf-16')}.",
-                "encoding",
-            ) from None
+            cause = f"The file cannot be read in the encoding {shown(encoding)}."
+            raise ask(cause, encoding=[charsets.guess(data)]) from None
     elif (guess := charsets.guess(data)) != "utf-8":
         data = data.decode(guess, "replace").encode()
         notes.append(f"The text was read in the encoding {guess}.")
@@ -76,7 +56,7 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
         data = data.replace(codecs.BOM_UTF8, b"")
     data = data.rstrip(b"\x00\x1a")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + min(len(data), 4096) / 50:
-        raise InvalidInputError(f"The file is neither text nor a workbook. {_SAVE}")
+        raise InvalidInputError(_NO_TEXT)
     if b"\r" in data:
         mixed = data[:100_000].replace(b"\r\n", b"").strip(b"\r").replace(b"\r\r", b"")
         if b"\n" in data and (b"\r" not in mixed or b"\r\r\n" in data[:100_000]):

@@ -12,19 +12,12 @@ from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
 from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats import delimited, size_limits, sources, workbooks
-from qcore.logs.formats.layout import find_header, find_totals, matching, rows_of
-from qcore.logs.values.cells import (
-    Column,
-    Flags,
-    Grid,
-    Whole,
-    filled,
-    flags,
-    plain,
-    spread,
-    trimmed,
-)
+from qcore.logs.formats.layout import find_header, find_totals, rows_of
+from qcore.logs.values import cells as text
+from qcore.logs.values.cells import Cells, Column, Flags, Grid, Whole, matching, plain, spread
 from qcore.logs.values.numbers import plain_digits
+
+Skipped = dict[int, str]  # the kind of each row that holds no data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,20 +41,14 @@ class RawTable:
     def __len__(self) -> int:
         return self.lines.size
 
-    def __repr__(self) -> str:
-        return f"RawTable({len(self)} rows, {len(self.columns)} columns)"
-
     def column(self, name: object, option: str = "column") -> Column:
         """The column of this name, whatever its letter case; ``option`` is blamed if none is."""
         for column in sorted(self.columns, key=lambda column: column.name != name):
             if plain(column.name) == plain(str(name)):
                 return column
+        cause = f"{arg(option)} is {shown(name)}, but no column has that name."
         raise AmbiguousLogError(
-            f"{arg(option)} is {shown(name)}, but no column has that name. Give one of "
-            f"{self.listed()}.",
-            option,
-            self.header,
-            self.header,
+            f"{cause} The columns are {self.listed()}.", option, (), self.header
         )
 
     def take(self, rows: Whole) -> "RawTable":
@@ -85,25 +72,18 @@ class RawTable:
 
 
 def read_table(
-    source: object, *, sheet: str | int | None = None, encoding: str | None = None
+    source: object, sheet: str | int | None = None, encoding: str | None = None
 ) -> RawTable:
-    """Read a path, bytes, an open file or a DataFrame. The content tells the kind of file.
-
-    Columns without a name are called "column 1", "column 2" and so on. Turn a column into
-    values with ``numbers``, ``durations`` or ``clock_times`` from ``qcore.logs.values``.
-    """
-    if isinstance(source, pd.Series):
-        source = source.to_frame()
-    if isinstance(source, pd.DataFrame):
-        return _from_frame(source)
+    """Read a path, bytes, an open file or a DataFrame. Unnamed columns are "column 1" and so on."""
+    if isinstance(source, pd.Series | pd.DataFrame):
+        return _from_frame(pd.DataFrame(source) if isinstance(source, pd.Series) else source)
     data, was_text = sources.load(source)
     if workbooks.is_workbook(data) and not was_text:
         grid, sheets = workbooks.read_sheet(data, sheet)
         return replace(_from_grid(grid), sheets=sheets)
     data, notes = sources.as_utf8(data, "utf-8" if was_text else encoding)
-    grid = delimited.split(data)
-    grid.notes[:0] = notes
-    return _from_grid(grid)
+    table = _from_grid(delimited.split(data))
+    return replace(table, notes=(*notes, *table.notes))
 
 
 def _from_frame(frame: pd.DataFrame) -> RawTable:
@@ -123,10 +103,10 @@ def _from_frame(frame: pd.DataFrame) -> RawTable:
 def _as_text(values: "pd.Series[Any]") -> Any:
     if values.dtype.kind in "iufbM" or isinstance(values.dtype, pd.StringDtype):
         cells = pa.chunked_array(pa.array(values, from_pandas=True)).combine_chunks()
-        return trimmed(pc.fill_null(cells.cast(pa.string()), ""))
+        return text.trimmed(pc.fill_null(cells.cast(pa.string()), ""))
     gaps = values.isna().tolist()
     texts = ["" if gap else workbooks.text(x) for x, gap in zip(values, gaps, strict=True)]
-    return trimmed(pa.array([x.encode("utf-8", "replace") for x in texts], pa.string()))
+    return text.trimmed(pa.array([x.encode("utf-8", "replace") for x in texts], pa.string()))
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -139,64 +119,56 @@ def _distinct(names: list[str]) -> list[str]:
     return list(result)
 
 
-def _kept(cells: Any, keep: Flags) -> Any:
+def _kept(cells: Cells, keep: Flags) -> Cells:
     first, count = int(keep.argmax()), int(np.count_nonzero(keep))
     return cells[first : first + count] if keep[first : first + count].all() else cells.filter(keep)
 
 
 def _from_grid(grid: Grid) -> RawTable:
-    full = [filled(cells) for cells in grid.columns]
+    full = [text.filled(cells) for cells in grid.columns]
     if not any(cells.any() for cells in full):
         raise InvalidInputError("The file is empty. Give one with a row for each customer.")
     keep = np.logical_or.reduce(full)
-    first = grid.columns[0]
-    ticket = matching(first, r"^#(\w*\d+|N/A|[A-Z/0]+!)$")  # #1041, or a missing value
-    comment = matching(first, "^(#|//|```)") & ~ticket
-    top = np.flatnonzero(keep & ~comment)[:100]
-    names, begin = find_header(rows_of(grid, top))
+    names, width, skipped = _header(grid, full, keep)
+    if names is not None:
+        again = keep.copy()
+        for name, cells in sorted(zip(names, grid.columns, strict=True), key=lambda x: not x[0]):
+            again &= again.any() and text.flags(pc.equal(cells, name))
+        skipped |= dict.fromkeys(np.flatnonzero(again).tolist(), "repeated header")
+    keep[list(skipped)] = False
+    skipped |= dict.fromkeys(find_totals(grid, np.flatnonzero(keep)), "total or footer")
+    keep[list(skipped)] = False
+    over = keep & np.logical_or.reduce([np.zeros_like(keep), *full[width:]])
+    broken = [(n, f"more cells than the {width} in the header") for n in grid.lines[over].tolist()]
+    lines = grid.lines[keep := keep & ~over]
+    size_limits.check_shape(lines.size, width)
+    used = [j for j in range(width) if (names and names[j]) or full[j][keep].any()]
+    titles = zip(used, _distinct([names[j] if names else "" for j in used]), strict=True)
+    columns = [Column(x, _kept(grid.columns[j], keep), lines, grid.separator) for j, x in titles]
+    notes = [*grid.notes, *["The file has no header."] * (names is None), *_passed(grid, skipped)]
+    return RawTable(tuple(columns), lines, tuple(broken), names is not None, notes=tuple(notes))
+
+
+def _header(grid: Grid, full: list[Flags], keep: Flags) -> tuple[list[str] | None, int, Skipped]:
+    """The names, their number, and the titles and comments. ``keep`` loses the rows above data."""
+    ticket = matching(grid.columns[0], r"^#(\w*\d+|N/A|[A-Z/0]+!)$")  # #1041, or a missing value
+    comment = matching(grid.columns[0], "^(#|//|```)") & ~ticket
+    top, width = np.flatnonzero(keep & ~comment)[:100], len(grid.columns)
+    names, begin = find_header(rows_of(grid, top)) if top.size else (None, 0)
     start = top[begin] if begin < top.size else keep.size
+    titles = top[: begin - bool(names)].tolist()
+    if names and grid.counts is not None and start < grid.counts.size:
+        width = max(int(grid.counts[top[begin - 1]]), *(j + 1 for j, x in enumerate(names) if x))
     if names is None and (above := np.flatnonzero(comment[:start])).size:
         last = rows_of(grid, above[-1:])[0]  # as in "#,arrival" or "# arrival,departure"
         if all(bool(x) == cells[start:].any() for x, cells in zip(last, full, strict=True)):
-            names = [last[0].lstrip("#/ ") or "#", *last[1:]]
-            comment[above[-1]] = False
-    skipped = dict.fromkeys(np.flatnonzero(comment).tolist(), "comment")
-    skipped |= dict.fromkeys(top[: max(0, begin - 1) if names else begin].tolist(), "title")
+            names, comment[above[-1]] = [last[0].lstrip("#/ ") or "#", *last[1:]], False
     keep[:start] = False
-    keep &= ~comment
-    if names is not None:
-        j = next(j for j, name in enumerate(names) if name)
-        again = keep & flags(pc.equal(grid.columns[j], names[j]))
-        for cells, name in zip(grid.columns, names, strict=True):
-            if again.any():
-                again &= flags(pc.equal(cells, name))
-        skipped |= dict.fromkeys(np.flatnonzero(again).tolist(), "repeated header")
-        keep &= ~again
-    totals = find_totals(grid, np.flatnonzero(keep))
-    skipped |= dict.fromkeys(totals, "total or footer")
-    keep[totals] = False
-    width = len(grid.columns)
-    if names is not None and grid.counts is not None and begin and start < grid.counts.size:
-        width = int(grid.counts[top[begin - 1]])
-        width = max(width, *(j + 1 for j, name in enumerate(names) if name))
-    over = keep & np.logical_or.reduce([np.zeros_like(keep), *full[width:]])
-    fault = f"more cells than the {width} in the header"
-    broken = tuple((line, fault) for line in grid.lines[over].tolist())
-    keep &= ~over
-    lines = grid.lines[keep]
-    size_limits.check_shape(lines.size, width)
-    used = [j for j in range(width) if (names and names[j]) or full[j][keep].any()]
-    titles = _distinct([names[j] if names else "" for j in used])
-    columns = tuple(
-        Column(title, _kept(grid.columns[j], keep), lines, grid.separator)
-        for j, title in zip(used, titles, strict=True)
-    )
-    passed = tuple((int(grid.lines[row]), kind) for row, kind in sorted(skipped.items()))
-    notes = list(grid.notes)
-    if names is None:
-        notes.append("The file has no header.")
-    if passed:
-        some = ", ".join(f"{line} ({kind})" for line, kind in passed[:8])
-        more = f" and {len(passed) - 8:,} more" if len(passed) > 8 else ""
-        notes.append(f"Lines that hold no data were passed over: {some}{more}.")
-    return RawTable(columns, lines, broken, names is not None, notes=tuple(notes))
+    comments = dict.fromkeys(np.flatnonzero(comment).tolist(), "comment")
+    return names, width, comments | dict.fromkeys(titles, "title")
+
+
+def _passed(grid: Grid, skipped: Skipped) -> list[str]:
+    some = ", ".join(f"{grid.lines[row]} ({skipped[row]})" for row in sorted(skipped)[:8])
+    more = f" and {len(skipped) - 8:,} more" if len(skipped) > 8 else ""
+    return [f"Lines that hold no data were passed over: {some}{more}."] if skipped else []

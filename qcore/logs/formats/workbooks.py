@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, QueueError, TooLargeError, arg
-from qcore.logs.errors import AmbiguousLogError
+from qcore.logs.errors import ask
 from qcore.logs.formats import size_limits
 from qcore.logs.formats.workbook_times import with_elapsed_times
 from qcore.logs.values.cells import Cells, Grid, Whole, flags, looks_like_data, plain, trimmed
@@ -52,11 +52,9 @@ def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, .
         names = tuple(s.name for s in about)
         if sheet is None:
             visible = [s.name for s in about if s.visible == SheetVisibleEnum.Visible] or names
-            name = visible[0]
-            if len(visible) > 1:
-                name = max(visible[:20], key=lambda n: _promise(book.get_sheet_by_name(n)))
-        else:
-            name = _named(sheet, names)
+            promise = {x: _promise(book.get_sheet_by_name(x)) for x in visible[:20] if visible[1:]}
+            sheet = max(promise, key=promise.__getitem__, default=visible[0])
+        name = _named(sheet, names)
         grid = _grid(book.get_sheet_by_name(name), is_open, epoch)
     except (QueueError, KeyboardInterrupt, SystemExit):
         raise
@@ -76,13 +74,9 @@ def _named(sheet: str | int, names: tuple[str, ...]) -> str:
             return name
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
-    error = AmbiguousLogError(
-        f"{arg('sheet')} is {shown(sheet)}, but the sheets are {shown(list(names))}. Give one of "
-        "those.",
-        "sheet",
-        choices=names,
-    )
-    error.sheets = names
+    error = ask(f"{arg('sheet')} is {shown(sheet)}, but the sheets are {shown([*names])}.")
+    error = error.offering({"sheet": name} for name in names[:3])
+    error.sheets = error.choices = names
     raise error
 
 
@@ -127,15 +121,10 @@ def _long_durations(cells: Cells, is_open: bool) -> Cells:
         moments = [datetime.fromisoformat(x) for x in cells.filter(dated).to_pylist()]
     except ValueError:
         return cells
-    from_1904 = min(moments).year >= 1904
-
-    def zero(moment: datetime) -> datetime:
-        if from_1904:
-            return datetime(1904, 1, 1)
-        before_leap_day = datetime(1900, 1, 1) <= moment < datetime(1900, 3, 1)
-        return datetime(1899, 12, 30 + (before_leap_day and not is_open))  # Excel has 29 Feb 1900
-
-    texts = [text(moment - zero(moment)) for moment in moments]
+    zero = datetime(1904, 1, 1) if min(moments).year >= 1904 else datetime(1899, 12, 30)
+    # Excel counts a 29 February 1900.
+    short = [not is_open and x.year == 1900 and x.month < 3 for x in moments]
+    texts = [text(x - zero - timedelta(day)) for x, day in zip(moments, short, strict=True)]
     return pc.replace_with_mask(cells, dated, pa.array(texts, pa.string()))
 
 
@@ -153,9 +142,8 @@ def text(cell: object, epoch: datetime | None = None) -> str:
             return text(epoch + cell)
         minutes, micro = divmod(abs(cell) // timedelta(microseconds=1), 60_000_000)
         sign = "-" if cell < timedelta(0) else ""
-        return f"{sign}{minutes // 60}:{minutes % 60:02}:{micro / 1e6:09.6f}".removesuffix(
-            ".000000"
-        )
+        seconds = f"{micro / 1e6:09.6f}".removesuffix(".000000")
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds}"
     return str(cell)
 
 
@@ -221,10 +209,8 @@ def _measure_office(blocks: Iterator[bytes], strings: Whole) -> None:
         places = _PLACE.findall(block)
         last_row, last_column = _farthest(places, last_row, last_column)
         full = [place for place in places if place[0] and not place[2]]
-        (rows, columns), cells = (
-            _farthest(full, rows, columns),
-            cells + len(full) + len(b"".join(runs)),
-        )
+        rows, columns = _farthest(full, rows, columns)
+        cells += len(full) + sum(map(len, runs))
         if loose:
             rows, columns = max(last_row, tags), max(last_column, loose)
         if columns:

@@ -30,7 +30,7 @@ MOST_LABELS, QUITTING = 12, ("gave_up", "cut_short")
 
 
 def distinct(column: Column) -> set[str]:
-    return set(map(key_of, column.sample().texts()))
+    return set(map(key_of, column.sample.texts()))
 
 
 def leaving(label: str) -> str:

@@ -118,7 +118,7 @@ class Survey:
 
 def _some(column: Column) -> Column:
     """A sample that is empty only if the column is."""
-    return column.sample() or column.take(~column.missing()).sample()
+    return column.sample or column.take(~column.missing()).sample
 
 
 def kind_of(column: Column) -> str:
@@ -152,7 +152,7 @@ def in_order(values: Floats) -> bool:
 
 def figures(column: Column) -> Floats:
     """The plain numbers in a sample of a column."""
-    texts = [x.replace(",", ".") for x in column.sample().texts()]
+    texts = [x.replace(",", ".") for x in column.sample.texts()]
     return np.array([float(x) for x in texts if re.fullmatch(r"[0-9]{1,20}(\.[0-9]+)?", x)])
 
 

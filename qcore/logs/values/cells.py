@@ -1,7 +1,7 @@
 """Columns of text, held as Arrow arrays so that a million cells need no Python objects."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -24,6 +24,7 @@ MISSING = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null"}
     | {"none", "nil", "missing", "unknown", "\\n", "#value!", "#ref!", "#div/0!", "inf", "-inf"}
 )
+_NOTHING = f"(?i)^(?:{'|'.join(map(re.escape, sorted(MISSING)))})$"
 _MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 _DATA = re.compile(
@@ -46,7 +47,7 @@ class Grid:
     """The number of cells on the first lines of text."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class Column:
     """A named column of trimmed text, and the line of each cell."""
 
@@ -59,9 +60,6 @@ class Column:
     def __len__(self) -> int:
         return len(self.cells)
 
-    def __repr__(self) -> str:
-        return f"Column({self.name!r}, {len(self)} cells)"
-
     def texts(self) -> list[str]:
         return list(self.cells.to_pylist())
 
@@ -69,12 +67,9 @@ class Column:
         cells = self.cells.filter(rows) if rows.dtype == bool else self.cells.take(rows)
         return replace(self, cells=cells, lines=self.lines[rows])
 
+    @cached_property
     def sample(self) -> "Column":
         """Cells from all along the column, without the missing ones."""
-        return self._sample
-
-    @cached_property
-    def _sample(self) -> "Column":
         some = self.take(spread(len(self), 300))
         return some.take(~some.missing())
 
@@ -82,20 +77,14 @@ class Column:
         return replace(self, cells=self.cells[:size], lines=self.lines[:size])
 
     def missing(self) -> Flags:
-        result, rows = ~filled(self.cells), worded(self.cells)
-        lower = pc.ascii_lower(self.cells.take(rows))
-        result[rows] = flags(pc.is_in(lower, pa.array(sorted(MISSING))))
-        return result
+        return ~filled(self.cells) | matching(self.cells, _NOTHING)
 
     def matches(self, pattern: str) -> Flags:
         return flags(pc.match_substring_regex(self.cells, f"^(?:{pattern})$"))
 
-    def among(self, texts: Iterable[str]) -> Flags:
-        return flags(pc.is_in(self.cells, pa.array(list(texts), pa.string())))
-
     def share(self, pattern: str) -> float:
         """The share of a sample of the cells that match."""
-        return float(some.matches(pattern).mean()) if len(some := self.sample()) else 0.0
+        return float(some.matches(pattern).mean()) if len(some := self.sample) else 0.0
 
     def labels(self) -> tuple[list[str], Whole]:
         """The different texts, and which of them each cell holds."""
@@ -158,9 +147,11 @@ def _end_bytes(cells: Cells, last: bool = False) -> NDArray[np.uint8]:
     return ends
 
 
-def worded(cells: Cells) -> Whole:
-    """The rows whose cells begin with anything but a digit."""
-    return np.flatnonzero((_end_bytes(cells) - 48 > 9) & filled(cells))
+def matching(cells: Cells, pattern: str) -> Flags:
+    """Which cells match a pattern that cannot begin with a digit. That rules most out at once."""
+    result = (_end_bytes(cells) - 48 > 9) & filled(cells)
+    result[result] = flags(pc.match_substring_regex(cells.take(np.flatnonzero(result)), pattern))
+    return result
 
 
 def trimmed(cells: Cells) -> Cells:
@@ -189,16 +180,14 @@ def shapes(cells: Cells, pattern: re.Pattern[str]) -> Iterator[tuple[re.Match[st
     """
     if not len(cells):
         return
-    _, bounds, text = cells.buffers()
-    starts = np.frombuffer(bounds, np.int32)[cells.offset : cells.offset + len(cells)]
-    raw = text.to_pybytes() if text else b""
-    zeroed = pa.py_buffer(raw.translate(bytes.maketrans(b"123456789", b"0" * 9)))
-    forms = pa.Array.from_buffers(pa.string(), len(cells), [None, bounds, zeroed], 0, cells.offset)
-    coded = forms.dictionary_encode()
+    starts, data = _buffers(cells)
+    zeroed = pa.py_buffer(data.tobytes().translate(bytes.maketrans(b"123456789", b"0" * 9)))
+    coded = pa.StringArray.from_buffers(
+        len(cells), pa.py_buffer(starts), zeroed
+    ).dictionary_encode()
     codes = coded.indices.to_numpy()
     order = np.argsort(codes.astype(np.min_scalar_type(len(coded.dictionary))), kind="stable")
     edges = np.concatenate([[0], np.cumsum(np.bincount(codes))])
-    data = np.frombuffer(raw, np.uint8)
     for k, form in enumerate(coded.dictionary.to_pylist()):
         if len(form) < 80 and (match := pattern.fullmatch(form)):
             rows = order[edges[k] : edges[k + 1]]

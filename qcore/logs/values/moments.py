@@ -53,7 +53,7 @@ def clocks(moments: Roles, units: Units, decimal: str | None, timed: bool) -> di
 
 
 def _packed_together(moments: Roles, decimal: str | None) -> bool:
-    samples = [column.sample() for column in moments.values()]
+    samples = [column.sample for column in moments.values()]
     cells, lines = joined([x.cells for x in samples]), np.hstack([x.lines for x in samples])
     pooled = replace(samples[0], cells=cells, lines=lines)
     with suppress(AmbiguousLogError):
@@ -106,7 +106,7 @@ def _is_cut(column: Column) -> bool:
 
 def hours_lost(role: str, column: Column) -> AmbiguousLogError:
     return ask(
-        f"Column {shown(column.name)} has times such as {shown(column.sample().texts()[0])}: a "
+        f"Column {shown(column.name)} has times such as {shown(column.sample.texts()[0])}: a "
         "spreadsheet has cut them to minutes and seconds, and the hours cannot be worked out.",
         {role: "none"},
         otherwise="To keep it, give its cells a format with the hours and save the file again",

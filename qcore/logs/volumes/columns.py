@@ -20,9 +20,8 @@ _OFFERED = r"offered|arriv|incoming|received|inbound"
 _OUTCOME = r"handled|answered|abandon|lost|missed|%"
 _HANDLING = r"\baht\b|handl(?!ed)"
 _PART_OF_HANDLING = r"talk|duration|service(?! ?level)"
-_NOT_HANDLING = (
-    r"\b(asa|acw)\b|wait|queue|speed|answer|hold|wrap|delay|abandon|after.?call|interval|\bring"
-)
+_NOT_HANDLING = r"\b(asa|acw)\b|wait|queue|speed|answer|hold|wrap|delay|abandon|after.?call"
+_NOT_HANDLING += r"|interval|\bring"
 _REST_OF_HANDLING = r"\bacw\b|wrap|hold|after.?call"
 ALL_COLUMNS = "\t"  # as the column of volumes; no column has a blank name
 _MEAN = r"\b(avg|average|mean)\b"
@@ -52,41 +51,33 @@ def choose_columns(table: RawTable, volume: str, handling: str) -> Chosen:
     """``volume`` and ``handling`` name columns. Blank ones are guessed, and so are the times."""
     counted = table.column(volume, "volume") if volume.strip() else None
     timed = table.column(handling, "handling") if handling.strip() else None
-    rest = [column for column in table.columns if column not in (counted, timed)]
-    rest = [
-        c
-        for c in rest
-        if not (
-            c.name in ("Day", "Sheet")
-            and len(set(c.texts())) * 2 <= len(c)
-            and not c.matches(r"\d{4}.*|\d\d?[./-]\d\d?[./-]\d+").all()
-        )
-    ]
+    rest = [c for c in table.columns if c not in (counted, timed) and not _names_parts(c)]
     when, notes = _when(rest, alone=counted is None and len(rest) == 1)
     rest = [column for column in rest if column.name not in [used.name for used in when]]
-    lengths = [column for column in rest if _is_named_duration(column)]
+    lengths, parts = list(filter(_is_named_duration, rest)), list[Column]()
     if not handling and len(table.columns) > 1:
-        timed = _handling(lengths)
-    rest = [column for column in rest if column not in lengths] or [
-        column for column in rest if column is not timed
-    ]
-    figures = [column for column in rest if column.matches(_NUMBER).mean() >= 0.3]
-    figures = [column for column in figures if not _is_date(column)]
-    if len(figures) + (counted is not None) > 1 and _is_index(figures[0]):
-        figures.pop(0)
-    added = [c for c in figures if not _says(c, _OUTCOME, _TOTAL)] * (volume == ALL_COLUMNS)
-    counted = counted or (added[0] if added else _volume(table, figures))
-    if not handling and not table.has_header and len(rest) == 2 and rest[0] is counted:
+        timed, parts = _handling(lengths)
+    rest = [c for c in rest if c not in lengths] or [c for c in rest if c is not timed]
+    counted, *added = _volumes(table, rest, counted, volume == ALL_COLUMNS)
+    if not (handling or table.has_header) and len(rest) == 2 and rest[0] is counted:
         timed = rest[1]
-    if when:
-        notes = [f"Times are from {' and '.join(shown(column.name) for column in when)}."]
-    parts = [
-        c
-        for c in lengths
-        if _says(c, _REST_OF_HANDLING) and not _says(c, _TOTAL) and c is not timed
-    ]
-    is_part = not handling and timed is not None and not _says(timed, _HANDLING)
-    return Chosen(counted, timed, when, notes, added[1:], parts * is_part)
+    notes = [f"Times are from {' and '.join(shown(c.name) for c in when)}."] if when else notes
+    return Chosen(counted, timed, when, notes, added, parts)
+
+
+def _names_parts(column: Column) -> bool:
+    """Whether a column names the days or sheets that were stacked, without being dates."""
+    stacked = column.name in ("Day", "Sheet") and 2 * len(set(column.texts())) <= len(column)
+    return stacked and not column.matches(r"\d{4}.*|\d\d?[./-]\d\d?[./-]\d+").all()
+
+
+def _volumes(
+    table: RawTable, rest: list[Column], given: Column | None, every: bool
+) -> list[Column]:
+    figures = [c for c in rest if c.matches(_NUMBER).mean() >= 0.3 and not _is_date(c)]
+    figures = figures[len(figures) > 1 and _is_index(figures[0]) :]
+    added = [column for column in figures if every and not _says(column, _OUTCOME, _TOTAL)]
+    return [given] if given else added or [_volume(table, figures)]
 
 
 def _words(column: Column) -> str:
@@ -106,17 +97,14 @@ def _is_named_duration(column: Column) -> bool:
     return _says(column, _HANDLING, _PART_OF_HANDLING, _NOT_HANDLING)
 
 
-def _handling(lengths: list[Column]) -> Column | None:
-    """The mean handling time, or failing that the talk time. A total or a wait is neither."""
-    means = [
-        column
-        for column in lengths
-        if _says(column, _HANDLING, _PART_OF_HANDLING)
-        and not _says(column, _TOTAL)
-        and (_says(column, _HANDLING) or not _says(column, _NOT_HANDLING))
-        and column.matches(r".*\d.*").any()
-    ]
-    return min(means, key=lambda x: (not _says(x, _HANDLING), not _says(x, _MEAN)), default=None)
+def _handling(lengths: list[Column]) -> tuple[Column | None, list[Column]]:
+    """The mean handling time, or else the talk time with its other parts. A wait is neither."""
+    means = [c for c in lengths if not _says(c, _TOTAL)]
+    whole = [c for c in means if _says(c, _HANDLING) and c.matches(r".*\d.*").any()]
+    talk = [c for c in means if _says(c, _PART_OF_HANDLING) > _says(c, _NOT_HANDLING)]
+    talk = [c for c in talk if c.matches(r".*\d.*").any()]
+    main = min(whole or talk, key=lambda column: not _says(column, _MEAN), default=None)
+    return main, [c for c in means if main in talk and not whole and _says(c, _REST_OF_HANDLING)]
 
 
 def _volume(table: RawTable, figures: list[Column]) -> Column:
@@ -126,17 +114,13 @@ def _volume(table: RawTable, figures: list[Column]) -> Column:
         if named and not (pattern == _OFFERED and any(_says(x, "forecast") for x in likely)):
             likely = named
     if not likely:
-        raise InvalidInputError(
-            f"None of the columns {table.listed()} holds numbers. Give a number of arrivals "
-            "for each interval."
-        )
+        remedy = "Give a number of arrivals for each interval"
+        raise InvalidInputError(f"None of the columns {table.listed()} holds numbers.", remedy)
     if len(likely) == 1 and not _says(likely[0], _VOLUME):
         likely = figures  # "agents" is no likelier than "answered"
     if len(likely) > 1 and table.has_header:
-        raise InvalidInputError(
-            f"The volumes could be in {' or '.join(shown(c.name) for c in likely[:5])}. "
-            "Choose the column of volumes under More."
-        )
+        cause = f"The volumes could be in {' or '.join(shown(c.name) for c in likely[:5])}."
+        raise InvalidInputError(cause, "Choose the column of volumes under More")
     return likely[0]
 
 
@@ -185,10 +169,8 @@ def _steadiness(seconds: np.ndarray) -> float:
     if seen.size == 1:
         return float(seen[0] % 300 == 0)
     best = 0.0
-    for steps, grain in (
-        (np.diff(seen), 60 if seen.size < 5 else 1),
-        (np.diff(np.unique(seen)), 300),
-    ):
+    in_file, in_order = np.diff(seen), np.diff(np.unique(seen))
+    for steps, grain in (in_file, 60 if seen.size < 5 else 1), (in_order, 300):
         sizes, counts = np.unique(steps[steps != 0] % 86400, return_counts=True)
         if sizes.size and sizes[counts.argmax()] % grain == 0:
             usual = sizes[counts.argmax()]
@@ -207,11 +189,9 @@ def _as_clock(column: Column) -> Column:
     elif re.fullmatch(_TIME, _words(column)) and not _is_index(column):
         packed = r"([01]?\d|2[0-3])\.?([0-5][05])"
         if column.matches(packed).all():
-            clock = replace(
-                column, cells=pc.replace_substring_regex(cells, f"^{packed}$", r"\1:\2")
-            )
-            if _steadiness(written(clock).seconds) >= 0.8:
-                return clock
+            clock = pc.replace_substring_regex(cells, f"^{packed}$", r"\1:\2")
+            steady = _steadiness(written(replace(column, cells=clock)).seconds) >= 0.8
+            cells = clock if steady else cells
     return replace(column, cells=cells)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from qcore._util import checks
 from qcore._util.arrays import Floats, floats
 from qcore._util.checks import shown
 from qcore._util.text import listed
-from qcore._util.units import NAMES, SECONDS
+from qcore._util.units import SECONDS
 from qcore.errors import InvalidInputError
 from qcore.logs.formats.table import RawTable, read_table
-from qcore.logs.values.cells import Column
+from qcore.logs.values.cells import Column, Flags, Whole
 from qcore.logs.values.durations import durations, unit_in
 from qcore.logs.values.numbers import numbers
 from qcore.logs.values.times import clock_times, written
@@ -25,6 +25,8 @@ MAX_INTERVALS, MAX_VOLUME, MAX_ROWS = 2100, 1e9, 50_000  # a week of five minute
 AS_DAYS = "\t"  # in place of a queue's name
 _SHORTEST_SECONDS = 30  # a typical handling time below this, with no unit, is taken for minutes
 DAY, NO_COLUMN = SECONDS["day"], " "  # no column has a blank name
+_GIVE = "Give a number of arrivals for each interval"
+_FEWER = "Give one row for each interval, not for each customer, and a shorter period"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +57,8 @@ class Volumes:
         seconds = self.starts.round().astype(np.int64)
         unit = "s" if (seconds % 60).any() else "m"
         if self.first is None:
-            tails = [f":{s % 60:02}" * (unit == "s") for s in seconds]
-            return [
-                f"{s // 3600}:{s // 60 % 60:02}{t}" for s, t in zip(seconds, tails, strict=True)
-            ]
+            texts = [f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in seconds]
+            return texts if unit == "s" else [text[:-3] for text in texts]
         moments = (seconds + int(DAY) * (self.date or 0)).astype("datetime64[s]")
         stamps = moments.astype(f"datetime64[{unit}]").astype(str)
         if self.days:
@@ -80,14 +80,10 @@ def volume_table(source: object) -> RawTable:
         cells = re.split(rb",?[; \t]+" if re.search(rb"[; \t]", line) else b",", line)
         source = b"\n".join(cells)
     if isinstance(source, bytes) and not source.strip():
-        raise InvalidInputError("The file is empty. Give a number of arrivals for each interval.")
-    table = read_table(source)
-    if not len(table):
-        raise InvalidInputError(
-            "The file has no rows under its header. Give a number of arrivals for each interval."
-        )
-    remedy = "Give one row for each interval, not for each customer, and a shorter period"
-    checks.at_most("The file has", len(table), "rows", MAX_ROWS, remedy)
+        raise InvalidInputError("The file is empty.", _GIVE)
+    if not len(table := read_table(source)):
+        raise InvalidInputError("The file has no rows under its header.", _GIVE)
+    checks.at_most("The file has", len(table), "rows", MAX_ROWS, _FEWER)
     return weeks.as_rows(table, source)
 
 
@@ -144,71 +140,72 @@ def read_volumes(
     account = _Account([*table.notes, f"Volumes are from {sources}."])
     (account.notes if chosen.when else account.doubts).extend(chosen.notes)
     counts = floats(sum(numbers(column, decimal) for column in summed))
-    account.refuse(
-        ~((counts >= 0) & (counts <= MAX_VOLUME)), chosen.volume, "is not a number of arrivals"
-    )
+    sound = (counts >= 0) & (counts <= MAX_VOLUME)
+    account.refuse(~sound, chosen.volume, "is not a number of arrivals")
     services = _handling(chosen, counts, unit, decimal, account)
-    first, date, days, wanted = None, None, list[str](), np.ones(len(table), bool)
+    plan, wanted = Volumes(counts, interval), np.ones(len(table), bool)
     if chosen.when:
-        starts, date = _starts(chosen.when, date_order)
-        account.refuse(np.isnan(starts), chosen.when[-1], "is not a time")
-        days, queues = (_labels(table, chosen, starts, days=kind) for kind in (True, False))
-        if queue == AS_DAYS:
-            days, queues = (
-                [" ".join(x) for x in zip(*filter(None, (days, queues)), strict=True)],
-                [],
-            )
-        if days:
-            order = {day: place for place, day in enumerate(dict.fromkeys(days))}
-            starts, date, days = (
-                starts % DAY + DAY * floats([order[day] for day in days]),
-                None,
-                list(order),
-            )
-        if queue in queues:
-            wanted = np.array(queues) == queue
-            account.notes.append(f"Only {shown(queue)} is planned.")
-        elif names := [shown(name) for name in dict.fromkeys(queues)]:
-            account.doubts.append(
-                f"The rows of {listed(names[:6])}{' and others' * (len(names) > 6)} are added up, "
-                "as if the same servers took them all. To plan one alone, choose it under “Queue "
-                "to plan”."
-            )
-        interval = _interval(starts, interval)
-        first = _first(starts, interval)
-        slots = _slots((starts - first) / interval, queues, chosen.when[-1], account)
+        plan, slots, wanted = _timed(plan, table, chosen, date_order, queue, account)
     else:
-        lines = np.sort([*table.lines, *(line for line, _ in table.broken)])
-        slots = np.searchsorted(lines, table.lines)
-        if len(table.columns) > 1 + len(chosen.more_volumes) + (services is not None):
-            account.doubts.append(
-                f"No column was read as times, so each row is taken as {interval / 60:g} min. If "
-                "that is wrong, set the minutes per row under More."
-            )
+        slots = np.searchsorted(np.sort([*table.lines, *(n for n, _ in table.broken)]), table.lines)
+        if len(table.columns) > len(summed) + (services is not None):
+            taken = f"No column was read as times, so each row is taken as {interval / 60:g} min."
+            account.doubts.append(f"{taken} If that is wrong, set the minutes per row under More.")
     faults = {row: why for row, why in account.faults.items() if wanted[row]}
     unusable = sorted([*table.broken, *((int(table.lines[r]), why) for r, why in faults.items())])
-    good = np.array([row for row in np.flatnonzero(wanted) if row not in faults], np.intp)
-    if not counts[good].any():
+    wanted[list(faults)] = False
+    if not counts[wanted].any():
         example = f" On line {unusable[0][0]}, {unusable[0][1]}." if unusable else ""
-        raise InvalidInputError(
-            f"No row has a volume above 0 that can be used.{example} Give a number of arrivals "
-            "for each interval."
-        )
-    _require_few(size := int(slots[good].max()) + 1)
-    has_row = np.bincount(slots[good], minlength=size) > 0
-    totals = np.where(has_row, np.bincount(slots[good], counts[good], size), np.nan)
-    handled = None
-    if services is not None:  # weighted by volume, where queues are added up
-        weights = np.where(np.isfinite(services[good]), counts[good] + 1e-100, 0)
-        work, weight = (
-            np.bincount(slots[good], x, size)
-            for x in (weights * np.nan_to_num(services[good]), weights)
-        )
-        handled = floats(work / np.where(weight > 0, weight, np.nan))
-    if gaps := size - int(has_row.sum()):
-        account.notes.append(f"Intervals without a usable row get no plan: {gaps:,} of {size:,}.")
+        raise InvalidInputError(f"No row has a volume above 0 that can be used.{example}", _GIVE)
+    plan = _added_up(plan, services, slots, wanted, account)
     said = tuple(account.notes), tuple(account.doubts)
-    return Volumes(totals, interval, first, date, handled, tuple(unusable), *said, tuple(days))
+    return replace(plan, unusable=tuple(unusable), notes=said[0], doubts=said[1])
+
+
+def _timed(
+    plan: Volumes, table: RawTable, chosen: Chosen, order: str | None, queue: str, account: _Account
+) -> tuple[Volumes, Whole, Flags]:
+    """Return the plan with its times, each row's interval, and the rows of the chosen queue."""
+    starts, date = _starts(chosen.when, order)
+    account.refuse(np.isnan(starts), chosen.when[-1], "is not a time")
+    days, queues = (_labels(table, chosen, starts, days=kind) for kind in (True, False))
+    if queue == AS_DAYS:
+        days, queues = [" ".join(x) for x in zip(*filter(None, (days, queues)), strict=True)], []
+    if places := {day: place for place, day in enumerate(dict.fromkeys(days))}:
+        starts, date = starts % DAY + DAY * floats([places[day] for day in days]), None
+    if queue in queues:
+        account.notes.append(f"Only {shown(queue)} is planned.")
+    elif names := [shown(name) for name in dict.fromkeys(queues)]:
+        account.doubts.append(
+            f"The rows of {listed(names[:6])}{' and others' * (len(names) > 6)} are added up, as "
+            "if the same servers took them all. To plan one alone, choose it under “Queue to plan”."
+        )
+    interval = _commonest(np.diff(np.unique(starts.round())), plan.interval)
+    first = _first(starts, interval)
+    slots = _slots((starts - first) / interval, queues, chosen.when[-1], account)
+    wanted = np.array(queues) == queue if queue in queues else np.ones(len(table), bool)
+    return replace(plan, interval=interval, first=first, date=date, days=(*places,)), slots, wanted
+
+
+def _added_up(
+    plan: Volumes, services: Floats | None, slots: Whole, rows: Flags, account: _Account
+) -> Volumes:
+    """Add up the rows of each interval. Handling times are weighted by volume."""
+    slots, counts = slots[rows], plan.counts[rows]
+    checks.at_most("The data spans", int(slots.max()) + 1, "intervals", MAX_INTERVALS, _FEWER)
+    if (gaps := np.bincount(slots) == 0).any():
+        share = f"{gaps.sum():,} of {gaps.size:,}"
+        account.notes.append(f"Intervals without a usable row get no plan: {share}.")
+    if services is not None:
+        weights = np.where(np.isfinite(services[rows]), counts + 1e-100, 0)
+        work, weight = (
+            np.bincount(slots, weights * np.nan_to_num(services[rows])),
+            np.bincount(slots, weights),
+        )
+        services = floats(work / np.where(weight > 0, weight, np.nan))
+    return replace(
+        plan, counts=np.where(gaps, np.nan, np.bincount(slots, counts)), handling=services
+    )
 
 
 def _handling(
@@ -218,9 +215,7 @@ def _handling(
     if (main := chosen.handling) is None:
         return None
     bare = durations(main, None, decimal)
-    typical = (
-        float(np.median(bare.values[bare.values > 0])) if (bare.values > 0).any() else math.nan
-    )
+    typical = np.median(known) if (known := bare.values[bare.values > 0]).size else math.nan
     if not (unit or unit_in(main.name) or bare.in_seconds) and typical < _SHORTEST_SECONDS:
         unit = "min"
         account.doubts.append(
@@ -228,11 +223,7 @@ def _handling(
             "minutes. If it is in seconds, say so under More."
         )
     read = durations(main, unit_in(main.name) or unit or "s", decimal)
-    form = read.form or NAMES[unit or "s"]
-    account.notes.append(
-        f"Handling times are from {shown(main.name)}, read as "
-        f"{form}{'s' * (form in NAMES.values())}."
-    )
+    account.notes.append(f"Handling times are from {shown(main.name)}, read as {read.form}.")
     services = read.values
     for part in chosen.more_handling:
         own = unit_in(part.name) or unit_in(main.name) or unit or "s"
@@ -288,17 +279,8 @@ def _commonest(values: Floats, otherwise: float) -> float:
     return float(kinds[counts.argmax()]) if kinds.size else otherwise
 
 
-def _interval(starts: Floats, otherwise: float) -> float:
-    return _commonest(np.diff(np.unique(starts.round())), otherwise)
-
-
 def _first(starts: Floats, interval: float) -> float:
     """The earliest time that is in step with most of the others."""
     phases = starts.round() % interval
     in_step = starts[phases == _commonest(phases, math.nan)]
     return float(in_step.min()) if in_step.size else 0.0
-
-
-def _require_few(intervals: int) -> None:
-    remedy = "Give one row for each interval, not for each customer, and a shorter period"
-    checks.at_most("The data spans", intervals, "intervals", MAX_INTERVALS, remedy)

@@ -12,7 +12,7 @@ from qcore._util.checks import shown
 from qcore._util.text import listed
 from qcore.errors import QueueError
 from qcore.logs.formats.table import RawTable, read_table
-from qcore.logs.values.cells import Column
+from qcore.logs.values.cells import Column, joined
 
 MOST_SHEETS = 62
 _WEEKDAY = (
@@ -37,37 +37,24 @@ def is_day(label: str) -> bool:
 def as_rows(table: RawTable, source: object) -> RawTable:
     """Stack the sheets that match this one, and then any columns that are days or times of day."""
     table = _stacked_sheets(table, source)
-    first = [column.texts()[0] for column in table.columns]
+    first = [column.cells[0].as_py() or "Day" for column in table.columns]
     if not table.has_header and sum(bool(_CLOCK.fullmatch(cell)) for cell in first) > 2:
         rest = table.take(np.arange(1, len(table)))  # times of day are this table's header
-        names = [name or "Day" for name in first]
-        table = replace(
-            rest,
-            columns=tuple(replace(c, name=n) for c, n in zip(rest.columns, names, strict=True)),
-            has_header=True,
-        )
+        named = [replace(c, name=name) for c, name in zip(rest.columns, first, strict=True)]
+        table = replace(rest, columns=tuple(named), has_header=True)
     for test, name in (is_day, "Day"), (_CLOCK.fullmatch, "Time"):
-        wide = [column for column in table.columns if test(column.name)]
-        if len(wide) > 1 and table.has_header:
-            others = [column for column in table.columns if column not in wide]
-            others = [
-                column
-                for column in others
-                if not re.search("total|sum|week|average", column.name.lower())
-                or column is table.columns[0]
-            ]
-            parts = [
-                replace(table, columns=(*others, replace(each, name="Volume"))) for each in wide
-            ]
-            name = (
-                name
-                if name.lower() not in (column.name.lower() for column in others)
-                else f"{name} of column"
-            )
-            return _stacked(
-                parts, name, [each.name for each in wide], f"Each column is one {name.lower()}."
-            )
+        if table.has_header and len(wide := [c for c in table.columns if test(c.name)]) > 1:
+            return _stacked_columns(table, wide, name)
     return table
+
+
+def _stacked_columns(table: RawTable, wide: list[Column], name: str) -> RawTable:
+    sums = [c for c in table.columns[1:] if re.search("total|sum|week|average", c.name.lower())]
+    others = [column for column in table.columns if column not in wide + sums]
+    parts = [replace(table, columns=(*others, replace(each, name="Volume"))) for each in wide]
+    note = f"Each column is one {name.lower()}."
+    name += " of column" * any(column.name.lower() == name.lower() for column in others)
+    return _stacked(parts, name, [each.name for each in wide], note)
 
 
 def _stacked_sheets(table: RawTable, source: object) -> RawTable:
@@ -75,38 +62,24 @@ def _stacked_sheets(table: RawTable, source: object) -> RawTable:
     for name in table.sheets[:MOST_SHEETS] if len(table.sheets) > 1 else ():
         with suppress(QueueError):
             own = read_table(source, sheet=name)
-            if (
-                own.header == table.header
-                and len(own)
-                and not re.search("total|summary", name.lower())
-            ):
-                parts[name] = own
+            if own.header == table.header and len(own) and not re.search("(?i)total|summary", name):
+                parts[name] = replace(own, notes=())
     if len(parts) < 2:
         return table
     note = f"The sheets {listed([shown(name) for name in parts])} were read."
     if left := [shown(name) for name in table.sheets if name not in parts]:
         note += f" Left out: {listed(left[:5])}."
-    return _stacked(
-        [replace(part, notes=()) for part in parts.values()], "Sheet", list(parts), note
-    )
+    return _stacked(list(parts.values()), "Sheet", list(parts), note)
 
 
 def _stacked(parts: Sequence[RawTable], name: str, labels: Sequence[str], note: str) -> RawTable:
     """Put tables with the same columns under one another, with a column of their ``labels``."""
     lines = np.concatenate([part.lines for part in parts])
-    texts = [
-        [text for part in parts for text in part.columns[at].texts()]
-        for at in range(len(parts[0].columns))
-    ]
-    texts.append(
-        [label for label, part in zip(labels, parts, strict=True) for _ in range(len(part))]
-    )
-    names = [*parts[0].header, name]
-    columns = tuple(
-        Column(n, pa.array(own, pa.string()), lines) for n, own in zip(names, texts, strict=True)
-    )
+    cells = [joined([x.columns[j].cells for x in parts]) for j in range(len(parts[0].columns))]
+    cells.append(pa.array(np.repeat(labels, list(map(len, parts))).tolist(), pa.string()))
+    columns = [Column(*x, lines) for x in zip([*parts[0].header, name], cells, strict=True)]
     broken = tuple(dict.fromkeys(fault for part in parts for fault in part.broken))
-    return RawTable(columns, lines, broken, True, (), (*parts[0].notes, note))
+    return RawTable(tuple(columns), lines, broken, True, (), (*parts[0].notes, note))
 
 
 def splitting(table: RawTable, used: Sequence[str], starts: np.ndarray) -> list[Column]:
@@ -117,18 +90,8 @@ def splitting(table: RawTable, used: Sequence[str], starts: np.ndarray) -> list[
     def distinct(more: list[list[str]]) -> int:
         return len(set(zip(*keys, *more, strict=True)))
 
-    rest = [
-        c
-        for c in table.columns
-        if c.name not in used and 1 < len(set(c.texts())) <= min(MOST_SHEETS, len(c) / 2)
-    ]
-    labels = [
-        c
-        for c in rest
-        if c.matches(r"[-+]?[\d.,:% ]+").mean() < 0.5
-        or holds_days(c)
-        or re.search(r"queue|skill|team|split|sheet", c.name.lower())
-    ]
+    few = [c for c in table.columns if 1 < len(set(c.texts())) <= min(MOST_SHEETS, len(c) / 2)]
+    labels = [c for c in few if c.name not in used and (holds_days(c) or _holds_queues(c))]
     for column in sorted(labels, key=lambda column: not holds_days(column)):
         texts = np.array(column.texts())[known].tolist()
         if distinct([]) < 0.9 * known.sum() and distinct([texts]) >= 1.2 * distinct([]):
@@ -137,8 +100,11 @@ def splitting(table: RawTable, used: Sequence[str], starts: np.ndarray) -> list[
     return found
 
 
+def _holds_queues(column: Column) -> bool:
+    named = re.search("queue|skill|team|split|sheet", column.name.lower())
+    return bool(named or column.matches(r"[-+]?[\d.,:% ]+").mean() < 0.5)
+
+
 def holds_days(column: Column) -> bool:
-    named = re.fullmatch(
-        r"(week ?)?day( of week)?|dow|tag|wochentag|jour|d[ií]a", column.name.lower()
-    )
+    named = re.fullmatch(r"(?i)(week ?)?day( of week)?|dow|(wochen)?tag|jour|d[ií]a", column.name)
     return bool(named) or all(is_day(label) for label in set(column.texts()) - {""})
