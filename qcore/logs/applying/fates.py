@@ -95,7 +95,7 @@ class Fates:
         if done.any() and ("start" in times or "departure" in roles):
             since = departure[done].max() - 1.5 * (departure - arrival)[done].max()
             recent = arrival >= min(since, arrival[done].max())
-        if guess and "outcome" not in roles:
+        if guess and ("gave_up_at" if self._of_events else "outcome") not in roles:
             self._find_unserved(endless, recent, service > 0, still)
         self._find_unfinished(endless & ~self.gave_up, recent, still)
 
@@ -170,7 +170,7 @@ def _blanks(line: Timeline, roles: Roles) -> dict[str, Flags]:
     absent = {role: np.isnan(line.values[role]) for role in ("start", *ENDS) if role in roles}
     cells = {role: roles[role].take(rows) for role, rows in absent.items() if rows.any()}
     counts = [Counter(cells[role].sample.texts()) for role in cells if role in MOMENTS]
-    marks = {x for own in counts for x, n in own.items() if n > 1 and not re.search(r"\d", x)}
+    marks = {x for own in counts for x, n in own.items() if n > 1 and re.fullmatch(r"\D{1,40}", x)}
     for role, column in cells.items():
         dummy = column.matches("|".join([_DUMMY, *map(re.escape, marks), *"0" * (role in MOMENTS)]))
         dummy |= line.placeholders[role][absent[role]] if role in line.placeholders else False

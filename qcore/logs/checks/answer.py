@@ -62,7 +62,8 @@ def _runs(found: Applied) -> Doubts:
     times = np.where(found.ledger.sound, found.times["arrival"], np.nan) if times is None else times
     times = times[rows := np.flatnonzero(found.wanted & ~np.isnan(times))]
     for column in (c for c in found.spare if re.fullmatch(RUN, words(c.name))):
-        if restarts(times[np.lexsort((times, column.take(rows).codes()))]).size:
+        order = np.argsort(times)  # so that the runs are numbered as they begin
+        if restarts(times[order[np.argsort(column.take(rows[order]).codes(), kind="stable")]]).size:
             cause = f"The clock starts again with each {shown(column.name)}, {several}."
             yield ask(cause, run=[column.name, "none"])
     if found.line.local is None and not found.how.days and (falls := restarts(times)).size:

@@ -109,9 +109,10 @@ def _guessed(roles: Roles, how: Reading, taken: frozenset[str]) -> dict[str, str
         who = case.take(rows).codes() if case else None
         groups = _groups(names, kinds[rows], at[rows], who)
         groups = [own for x in groups if (own := [k for k in x if not _gives_up(labels[k])])]
-        visits = 0 if who is None else who.max() + 1
-        rare = any(np.isin(kinds, group).sum() < visits / 2 for group in groups[:-1])
-        found = ({} if rare else _by_order(names, groups)) or _by_name(labels, groups, taken)
+        shares = [np.isin(kinds, x).sum() / (1 if who is None else who.max() + 1) for x in groups]
+        usual = [x for x, share in zip(groups, shares, strict=True) if share > 0.1 or names[x[0]]]
+        rare = any(share < 0.5 and x in usual[:-1] for x, share in zip(groups, shares, strict=True))
+        found = ({} if rare else _by_order(names, usual)) or _by_name(labels, usual, taken)
     return {key_of(labels[k]): meaning for k, meaning in found.items()}
 
 
@@ -143,7 +144,7 @@ def _by_order(names: list[str], groups: list[list[int]]) -> dict[int, str]:
 
 
 def _by_name(labels: list[str], groups: list[list[int]], taken: frozenset[str]) -> dict[int, str]:
-    """Each role goes to the one event that is named for it, or named exactly so."""
+    """Each role goes to the one event that is named for it. An event before a start arrives."""
     found, names = dict[int, str](), roles_of(labels)
     for role in (role for role in MOMENTS if role not in taken):
         own = [x for x in groups if names[x[0]] == role]
@@ -153,4 +154,5 @@ def _by_name(labels: list[str], groups: list[list[int]], taken: frozenset[str]) 
             cause = f"Both {shown(rivals[0])} and {shown(rivals[1])} could be the {role}."
             raise ask(cause, *({role: name} for name in (*rivals, "none")))
         found |= {k: role for group in own for k in group}
-    return found
+    first = {groups[0][0]: "arrival"} if {*found.values()} - {"departure"} == {"start"} else {}
+    return first | found

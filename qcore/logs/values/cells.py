@@ -47,7 +47,7 @@ class Grid:
     """The number of cells on the first lines of text."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Column:
     """A named column of trimmed text, and the line of each cell."""
 
@@ -182,10 +182,8 @@ def shapes(cells: Cells, pattern: re.Pattern[str]) -> Iterator[tuple[re.Match[st
         return
     starts, data = _buffers(cells)
     zeroed = pa.py_buffer(data.tobytes().translate(bytes.maketrans(b"123456789", b"0" * 9)))
-    coded = pa.StringArray.from_buffers(
-        len(cells), pa.py_buffer(starts), zeroed
-    ).dictionary_encode()
-    codes = coded.indices.to_numpy()
+    forms = pa.StringArray.from_buffers(len(cells), pa.py_buffer(starts), zeroed)
+    codes = (coded := forms.dictionary_encode()).indices.to_numpy()
     order = np.argsort(codes.astype(np.min_scalar_type(len(coded.dictionary))), kind="stable")
     edges = np.concatenate([[0], np.cumsum(np.bincount(codes))])
     for k, form in enumerate(coded.dictionary.to_pylist()):
