@@ -24,7 +24,7 @@ def by_value(table: RawTable, where: object) -> Flags:
         column = table.column(name, "where")
         several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
         marks = {plain(text(value)) for value in (wanted if several else [wanted])}
-        labels, codes = column.labels()
+        labels, codes = column.labels
         found = np.array([plain(label) in marks for label in labels])
         if not found.any():
             raise InvalidInputError(

@@ -48,8 +48,10 @@ class Ledger:
     def used(self) -> Flags:
         return self.sound & self.wanted
 
-    def rejected_as(self, *codes: Code) -> Flags:
-        return np.asarray(np.array([own in codes for own, _ in self._faults])[self._fault])
+    def rejected_as(self, *codes: Code | None) -> Flags:
+        """The rows with one of these faults, or with none for None."""
+        own = [k for k, (code, _) in enumerate(self._faults) if code in codes]
+        return np.isin(self._fault, own, kind="sort")
 
     def rejected(self) -> pd.DataFrame:
         rows, broken = ~self.sound & self.wanted, self.table.broken

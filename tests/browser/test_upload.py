@@ -88,3 +88,46 @@ def test_an_upload_follows_on_release_and_leaves_streamlits_store(visitor, serve
         visitor.until_figure_changes(page.get_by_role("button", name="Remove mine.csv").click)
         assert stored() < len(text) / 2
     assert not queries and not any("/live/view/" in url and "screen=" in url for url in requests)
+
+
+def test_a_question_is_answered_by_a_button_and_the_reading_corrected(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data")
+    rows = [f"9:{5 * k + k % 3:02},0:0{1 + k % 4}:30" for k in range(10)]
+    upload(visitor, "mine.csv", "\n".join([f"Arrival,{MARKUP}", *rows]))
+    expect(page.get_by_role("alert").last).to_contain_text("is unused")
+    assert page.locator("img[src=x], a[href=x]").count() == 0
+    page.get_by_role("button", name=f"Service time: “{MARKUP}”").click()
+    expect(page.locator(".qs-plot").first).to_contain_text("10 customers")
+    open_tab(visitor, "Columns")
+    page.get_by_role("combobox", name="Service time", exact=True).click()
+    page.get_by_role("option", name="No such column").click()
+    expect(page.get_by_text("Columns not used:").locator("..")).to_contain_text(MARKUP)
+    assert page.locator("img[src=x], a[href=x]").count() == 0
+
+
+def test_hours_and_servers_go_with_their_log(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data?view=waits&hours=09:30+to+11:30&servers=7")
+    upload(visitor, "mine.csv", "arrival,departure\n9:00,9:03\n9:04,9:09\n9:05,9:12\n9:45,9:47")
+    hours = page.get_by_role("textbox", name="Only these hours")
+    expect(hours).to_have_value("")
+    expect(page.get_by_role("textbox", name="Servers s")).to_have_value("")
+    hours.fill("09:00 to 09:30")
+    visitor.until_figure_changes(lambda: hours.press("Enter"))
+    page.get_by_role("combobox", name="Presets").click()
+    page.get_by_role("option", name="The rush alone").click()
+    expect(hours).to_have_value("09:30 to 11:30")
+    page.get_by_role("button", name="Back to mine.csv").click()
+    expect(hours).to_have_value("09:00 to 09:30")
+
+
+def test_a_lost_upload_is_noticed(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data")
+    upload(visitor, "mine.csv", "arrival\n9:00\n9:04\n9:05\n9:15")
+    page.wait_for_url("**log=uploaded**")
+    page.reload()  # a new session, as after a restart
+    expect(page.get_by_text("not the file that was uploaded")).to_be_visible()
+    expect(page.locator(".qs-plot").first).to_contain_text("Call centre")
+    assert "uploaded" not in page.url

@@ -1,5 +1,6 @@
 import io
 import json
+import shlex
 
 import pytest
 
@@ -49,3 +50,17 @@ def test_a_refusal_is_one_line_that_names_the_flag(run):
 def test_a_missing_file(tmp_path, capsys):
     assert main(["describe", str(tmp_path / "absent.csv")]) == 2
     assert "absent.csv" in capsys.readouterr().err
+
+
+def test_the_reading_is_printed_as_options_that_a_shell_takes(tmp_path, capsys):
+    (path := tmp_path / "log.csv").write_text(
+        "in,out,way out,desk\n9:00,9:05,-1,A\n9:02,9:03,a=b,A\n"
+    )
+    given = ["--outcome", "way out", "--labels", "a=b=gave_up", "--labels=-1=served"]
+    assert main(["describe", str(path), *given]) == 0
+    first = capsys.readouterr().out
+    assert "Not used: 'desk'." in first
+    options = shlex.split(first.splitlines()[-1])
+    assert options[:4] == ["--arrival", "in", "--departure", "out"]
+    assert main(["describe", str(path), *options]) == 0
+    assert capsys.readouterr().out.split("Columns:")[0] == first.split("Columns:")[0]

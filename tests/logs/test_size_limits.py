@@ -2,9 +2,11 @@
 
 import io
 import random
+import tomllib
 import zipfile
 from contextlib import suppress
 from datetime import datetime, time, timedelta
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -136,3 +138,30 @@ def check_random_file(seed):
 @pytest.mark.slow
 def test_random_files_end_in_a_log_or_a_refusal():
     assert sum(check_random_file(seed) is not None for seed in range(300)) > 30
+
+
+@pytest.mark.parametrize("far", ["A1048576", "XFD1048576"])
+def test_an_empty_formatted_cell_does_not_enlarge_a_workbook(far):
+    book = openpyxl.Workbook()
+    for row in [["arrival", "service"], *([k * k, 2] for k in range(50))]:
+        book.active.append(row)
+    book.active[far].number_format = "0.00"
+    book.active.row_dimensions[1_048_575].height = 30
+    book.save(file := io.BytesIO())
+    assert read_log(file.getvalue()).arrivals.size == 50
+
+
+def test_a_cell_without_an_address_follows_on_from_an_empty_one():
+    cells = '<row r="900000"><c r="ZZ900000" s="1"/><c><v>1</v></c></row>'
+    with pytest.raises(TooLargeError, match="limit"):
+        read_log(zipped({"xl/worksheets/sheet1.xml": cells}))
+
+
+def test_the_library_counts_megabytes_as_the_upload_field_does(tmp_path):
+    config = Path(__file__).parents[2] / ".streamlit" / "config.toml"
+    megabytes = tomllib.loads(config.read_text("utf-8"))["server"]["maxUploadSize"]
+    with (path := tmp_path / "log.csv").open("wb") as file:
+        file.truncate(megabytes * 1000**2 + 1)
+    with pytest.raises(TooLargeError, match=f"limit of {megabytes} MB"):
+        read_log(path)
+    assert megabytes * 1000**2 == size_limits.MAX_BYTES

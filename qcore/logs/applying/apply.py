@@ -81,7 +81,7 @@ def _accounted(found: Applied, options: Options) -> Log:
         unit="s" if line.in_seconds else None,
         columns=(
             *table.header,
-            *(found.roles["event"].labels()[0][:40] if "event" in names else ()),
+            *(found.roles["event"].labels[0][:40] if "event" in names else ()),
         ),
         unused=tuple(column.name for column in found.spare),
         options=replace(how, units=units, date_order=line.date_order).options | dict(options),

@@ -45,12 +45,12 @@ def gather(table: RawTable, how: Reading, wanted: Flags) -> tuple[Roles, Timelin
         step = 1 if role == "departure" else -1  # the last one written stays
         places[who[own[rows]][::step]] = rows[own[rows]][::step]
         cells = pc.fill_null(roles["value"].cells.take(pa.array(places, mask=places < 0)), "")
-        columns[role] = Column(" or ".join(event.take(own).labels()[0]), cells, table.lines[heads])
+        columns[role] = Column(" or ".join(event.take(own).labels[0]), cells, table.lines[heads])
         line.values[role] = np.where(places < 0, np.nan, at[places])
     line.firsts = np.where(next(iter(steps.values())), at, np.nan)
     line.local = None if line.local is None else line.local[heads]
     line.notes.append(f"{rows.size:,} events were gathered into {heads.size:,} customers.")
-    if others := event.take(means("ignore", "") & ~event.missing()).labels()[0]:
+    if others := event.take(means("ignore", "") & ~event.missing()).labels[0]:
         line.notes.append(f"Other events were left out: {shown(others)}.")
     broken = [(n, fault) for fault, bad in faults.items() for n in table.lines[bad].tolist()]
     table = replace(table.take(heads), broken=tuple(sorted([*table.broken, *broken])))

@@ -20,7 +20,7 @@ _DUMMY = f"(?i){OPEN}|.*9999.*|000[01]-0[01]-0[01].*"
 
 def meaning(column: Column, labels: Mapping[str, str]) -> Callable[..., Flags]:
     """A test of which cells have one of some meanings. "" is that of an unknown label."""
-    texts, codes = column.labels()
+    texts, codes = column.labels
     meant = [labels.get(key_of(text), "") for text in texts]
     return lambda *meanings: np.asarray(np.isin(meant, meanings)[codes])
 
@@ -48,7 +48,7 @@ class Fates:
         if "arrival" in times and any(map(np.any, marked)):
             self._settle(times, said, guess)
         ledger.wanted = ledger.wanted & ~said["ignore"]
-        if "outcome" in roles:
+        if said[""].any():
             blank = roles["outcome"].missing() & said[""] & ~self.unfinished & ~self.gave_up
             ledger.reject(blank, "missing", "outcome is missing")
 

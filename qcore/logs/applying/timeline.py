@@ -93,17 +93,18 @@ def _place(line: Timeline, clocks: dict[str, Times], roles: Roles, how: Reading)
     first.seconds[line.placeholders[lead]] = np.nan
     line.local, period = _local(line, first, roles[lead], how.days)
     zones = np.concatenate([x.offsets[~np.isnan(x.offsets)][:1] for x in clocks.values()])
-    offset = np.where(np.isnan(first.offsets), zones[0], first.offsets) if zones.size else None
+    offset = np.where(np.isnan(first.offsets), zones[0], first.offsets) if zones.size else 0.0
     if zones.size and not first.form:
         line.notes.append("Time zones were allowed for; times of day are as written.")
-    line.values[lead] = line.local - (0.0 if offset is None else offset - zones[0])
+    line.values[lead] = line.local - (offset - zones[:1].sum())
     if set(MOMENTS) <= set(clocks) and (both := clocks["start"].seconds == 0).any():
         both &= (clocks["departure"].seconds == 0) & np.isnan(clocks["departure"].days)
         for role in ("start", "departure"):  # nobody is served from 0:00:00 to 0:00:00
             line.placeholders[role] |= both & (first.seconds > 0)
     for role, times in later:
         times.seconds[line.placeholders[role]] = np.nan
-        clock = times.seconds - (0 if offset is None else np.nan_to_num(times.offsets - offset))
+        clock = times.seconds
+        clock = clock - np.nan_to_num(times.offsets - offset) if zones.size else clock
         span = midnight.span(first, times.days, clock, line.first_day is not None, period)
         line.placeholders[role] |= (times.seconds == 0) & (span < 0) & (first.seconds > 0)
         span[line.placeholders[role]] = np.nan
@@ -172,12 +173,13 @@ def _may_be_hours(read: Durations, local: Floats | None) -> bool:
 
 def _dummies(role: str, column: Column, read: Mapping[str, Durations]) -> Flags:
     """The numbers that stand for no time, such as the −1 in the logs of clusters."""
-    dummy = column.matches(r"-1(?:\.0+)?")
+    dummy, zero = read[role].values < 0, read[role].values == 0
+    dummy[dummy] = column.take(dummy).matches(r"-1(?:\.0+)?")
     dummy &= dummy.sum() > 1
     if role == "service":
-        dummy |= column.matches("0?0:00:00")
+        dummy[zero] = column.take(zero).matches("0?0:00:00")
     elif role in MOMENTS and "arrival" in read:
-        dummy |= (read[role].values == 0) & (read["arrival"].values > 0)
+        dummy |= zero & (read["arrival"].values > 0)
     return dummy
 
 

@@ -30,7 +30,7 @@ def doubts(found: Applied, given: Reading) -> Doubts:
         name = next(found.roles[x].name for x in ("value", *MOMENTS) if x in found.roles)
         yield from _few_values(found, log.arrivals, name)
         yield from _equal_gaps(found, log.arrivals, name, "arrival" in given.columns)
-        yield from _runs(found) if log.runs is None and "run" not in found.how.off else ()
+        yield from _runs(found) if log.runs is None else ()
     if log.services is not None and (services := log.services[log.services >= 0]).size:
         yield from _zeros(found, services)
         yield from _scale(found, services)
@@ -57,11 +57,14 @@ def _equal_gaps(found: Applied, arrivals: Floats, name: str, named: bool) -> Dou
 
 def _runs(found: Applied) -> Doubts:
     """Times that start again are of several runs, unless the rows are sorted by server or kind."""
+    named = [c for c in found.spare if re.fullmatch(RUN, words(c.name))]
+    if "run" in found.how.off or (found.line.local is not None and not named):
+        return
     times, several = found.line.firsts, "so the log may hold several runs"
     by_order = ["several"] if times is None else []
     times = np.where(found.ledger.sound, found.times["arrival"], np.nan) if times is None else times
     times = times[rows := np.flatnonzero(found.wanted & ~np.isnan(times))]
-    for column in (c for c in found.spare if re.fullmatch(RUN, words(c.name))):
+    for column in named:
         order = np.argsort(times)  # so that the runs are numbered as they begin
         if restarts(times[order[np.argsort(column.take(rows[order]).codes(), kind="stable")]]).size:
             cause = f"The clock starts again with each {shown(column.name)}, {several}."

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from qcore._util.arrays import Floats, floats
+from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import Message
 from qcore.logs.errors import CountsError
 from qcore.logs.inference.survey import CLOCKS, Survey, figures, rises
 from qcore.logs.names import DURATION, PLACES, SPANS, role_named, says
 from qcore.logs.values.cells import Column
-from qcore.logs.values.times import DAY, written
+from qcore.logs.values.times import DAY, ORDERS, clock_times
 
 _COUNT = (
     r"calls|offered|volume|count|arrivals|customers|patients|visitors|visits|tickets|contacts"
@@ -61,11 +61,13 @@ def _on_grid(survey: Survey, column: Column, counted: bool) -> bool | None:
     """True if a column names intervals, False if it gives each row a time of its own, else None."""
     top, kind, periodic = column.top(_TOP), survey.kinds[column], says(column.name, _INTERVAL)
     if top.share(_RANGE) == 1 or (counted and kind == "text" and periodic):
-        return len(top.labels()[0]) > min(len(top) / 2, 8) or None
+        return len(top.labels[0]) > min(len(top) / 2, 8) or None
     if kind in (*CLOCKS, "date") and not survey.short(column):
-        regular = _regular(_seconds(top), 0.5 if counted else 0.75)
+        regular = any(_regular(_seconds(top, x), 0.5 if counted else 0.75) for x in ORDERS)
         return regular or (None if kind == "date" else False)
     values, timely = figures(top), role_named(column.name) == "time"
+    nameless = not (survey.vague or survey.chosen or any(survey.names.values()))
+    periodic |= nameless and set(values) == set(range(24))  # hours, in any language
     whole = top.share(r"\d{1,13}(?:\.0)?") >= 0.8
     if not (whole and (periodic or (timely and (counted or values[0] > 6e8)))):
         return None
@@ -73,14 +75,10 @@ def _on_grid(survey: Survey, column: Column, counted: bool) -> bool | None:
     return regular or (False if timely and rises(column) else None)
 
 
-def _seconds(column: Column) -> Floats:
+def _seconds(column: Column, order: str) -> Floats:
     """The times of day; or, where only the dates change, the days in seconds."""
-    times = written(column)
-    if np.ptp(np.nan_to_num(times.seconds)):
-        return times.seconds
-    if times.loose is None:
-        return DAY * times.days
-    return floats(DAY * np.cumsum(np.append(0, np.diff(times.loose, axis=1).any(axis=0))))
+    times = clock_times(column, order)
+    return times.seconds if np.ptp(np.nan_to_num(times.seconds)) else DAY * times.days
 
 
 def _regular(seconds: Floats, share: float) -> bool:
@@ -90,5 +88,6 @@ def _regular(seconds: Floats, share: float) -> bool:
     if moves.size < 3:
         return False
     step, runs = np.quantile(steps[moves], 0.3, method="lower"), np.diff(moves)
-    alike = min(np.mean(steps[moves] == step), np.mean(runs == runs[0]))
+    slack = 3 * DAY if step > 27 * DAY else 0  # months differ
+    alike = min(np.mean(abs(steps[moves] - step) <= slack), np.mean(runs == runs[0]))
     return bool(step >= 60 and alike >= (share if step > 60 else 0.9))

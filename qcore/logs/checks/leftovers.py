@@ -45,7 +45,7 @@ def sentences(table: RawTable, given: Reading, log: Log) -> Doubts:
 def leftovers(found: Applied) -> Doubts:
     yield from _queues(found)
     if found.how.shape == "customer" and found.fates:
-        yield from _marks(found)
+        yield from () if found.ledger.sound.all() else _marks(found)
         yield from _outcomes(found, ~found.fates.gave_up & ~found.fates.unfinished)
         unknown = found.log.services is None and "service" not in found.how.off
         if unknown and (spare := spare_durations(found)):
@@ -61,7 +61,7 @@ def leftovers(found: Applied) -> Doubts:
 
 def _queues(found: Applied) -> Doubts:
     """Where each case goes through several activities, each is a queue, and one must be chosen."""
-    how, rows = found.how, np.flatnonzero(found.wanted)[:20_000]
+    how, rows = found.how, np.flatnonzero(found.wanted[:50_000])
     roles = how.roles(found.table)
     named = [c for c in found.spare if says(c.name, ACTIVITY) and how.shape == "event"]
     keys = [roles[x].take(rows).texts() for x in ("case", "customer", "event", "run") if x in roles]
@@ -69,7 +69,7 @@ def _queues(found: Applied) -> Doubts:
     if column and roles.keys() & {"case", "customer"}:
         visits = set(zip(*keys, column.take(rows).texts(), strict=True))
         if len(visits) > 1.1 * len({visit[:-1] for visit in visits}) and "customer" not in how.off:
-            labels = column.take(rows).labels()[0]
+            labels = column.take(rows).labels[0]
             cause = f"The rows are of several activities, each a queue of its own: {shown(labels)}."
             yield ask(cause, *({"where": {column.name: label}} for label in labels))
 
@@ -83,7 +83,11 @@ def spare_durations(found: Applied) -> list[str]:
         named = role in _SPANS or says(name, r"latency|\w+time|took") or unit_in(name)
         if role != "other" and (column.share(_WRITTEN) > 0.7 or (varies and named)):
             sure.append(name)
-        elif varies and np.unique(values).size > min(values.size / 2, 30) and not identifies(name):
+        elif (
+            varies
+            and np.unique(values).size > np.clip(values.size / 2, 6, 30)
+            and not identifies(name)
+        ):
             measures.append(name)
     names = sure or measures * (len(measures) == 1)
     return [name for name in names if unit_in(name) or not says(name, _MEASURES)]
@@ -107,7 +111,7 @@ def _outcomes(found: Applied, done: Flags) -> Doubts:
     ledger, own = found.ledger, found.roles.get("outcome")
     if "service" not in found.times or "outcome" in found.how.off:
         return
-    rows = done & ledger.wanted & (ledger.sound | ledger.rejected_as("missing", "placeholder"))
+    rows = done & ledger.wanted & ledger.rejected_as(None, "missing", "placeholder")
     empty = rows & ~(found.times["service"] > 0)
     for column in ([own] if own else found.spare) if empty.any() else ():
         for label, its in _without_service(column, bool(own), rows, empty).items():
@@ -125,7 +129,7 @@ def _without_service(column: Column, named: bool, rows: Flags, empty: Flags) -> 
     named = named or says(column.name, STATUS)
     if len(distinct(column)) > MOST_LABELS or not (named or kind_of(column) == "text"):
         return {}
-    labels, codes = column.labels()
+    labels, codes = column.labels
     counts, none = (np.bincount(codes[x], minlength=len(labels)) for x in (rows, empty))
     chance = ((none.sum() - none + 0.5) / (counts.sum() - counts + 1)) ** none
     odd = np.flatnonzero((none > 0.9 * counts) & (chance < (0.05 if named else 0.002)))

@@ -52,9 +52,7 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     elif not data.isascii() and (mended := data.decode(errors="replace").encode()) != data:
         data = mended
         notes.append("The text was read as UTF-8. Bytes that do not fit it are shown as \ufffd.")
-    if b"\xef" in data:
-        data = data.replace(codecs.BOM_UTF8, b"")
-    data = data.rstrip(b"\x00\x1a")
+    data = (data.replace(codecs.BOM_UTF8, b"") if b"\xef" in data else data).rstrip(b"\x00\x1a")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + min(len(data), 4096) / 50:
         raise InvalidInputError(_NO_TEXT)
     if b"\r" in data:

@@ -7,7 +7,7 @@ import numpy as np
 from qcore._util.checks import shown
 from qcore.logs.errors import AmbiguousLogError, ask
 from qcore.logs.inference.event_labels import MOST_KINDS, SHORT, kinds_of, named_steps, roles_of
-from qcore.logs.inference.survey import CLOCKS, Survey, rises
+from qcore.logs.inference.survey import CLOCKS, Survey, figures, rises
 from qcore.logs.names import MOMENTS, SPANS, STAFF, identifies, role_named, says
 from qcore.logs.values.cells import Column, Roles, Whole, plain
 
@@ -36,8 +36,9 @@ def _times(survey: Survey) -> list[Column]:
     if "event" not in chosen and (len(times) > 1 or chosen.keys() & {*SPANS, *MOMENTS[1:]}):
         return []
     times += [c for c in clocks if says(c.name, "updated|modified")]
-    if not times and len(survey.vague) < 2:
-        times = [c for c in survey.named("") if not identifies(c.name) and rises(c)][:1]
+    if not (times or survey.vague[1:] or survey.named(*MOMENTS)):
+        times = [c for c in survey.named("") if not identifies(c.name) and rises(c)]
+        times = [c for c in times if np.diff(figures(c.top(300)), 2).any()][:1]  # no row numbers
     if "value" not in chosen and "event" in chosen and len(times) != 1:
         names = [column.name for column in times or survey.names]
         raise ask("It is not clear which column has the times of the events.", value=names)

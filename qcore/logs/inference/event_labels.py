@@ -32,7 +32,7 @@ def roles_of(labels: list[str]) -> list[str]:
 
 def kinds_of(column: Column) -> tuple[list[str], Whole]:
     """The kinds of event, whatever their letter case, and the kind on each row."""
-    texts, codes = column.labels()
+    texts, codes = column.labels
     first: dict[str, int] = {}
     same = np.array([first.setdefault(plain(text), k) for k, text in enumerate(texts)])
     kept, kinds = np.unique(same, return_inverse=True)

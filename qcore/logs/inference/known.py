@@ -47,7 +47,7 @@ def _preset(known: Options, roles: Roles, given: Reading) -> Reading:
     units = {roles[role].name: x for role, x in known.get("units", {}).items() if role in roles}
     units = ({} if given.unit or given.duration_unit else units) | dict(given.units)
     labels, column = dict(preset.labels), roles.get("event", roles.get("outcome"))
-    texts = column.labels()[0][:200] if column and not given.gave_up else []
+    texts = column.labels[0][:200] if column and not given.gave_up else []
     for pattern, meaning in reversed(known.get("labels", {}).items()):
         labels |= {key_of(text): meaning for text in texts if re.fullmatch(pattern, text, re.I)}
     off = given.off | preset.off - spoken

@@ -50,14 +50,14 @@ def is_outcome(column: Column) -> bool:
     if served and says(name, "outcome"):  # its other values are worth asking about
         return True
     if says(name, STATUS):
-        return len(served) == len(some) or any(says(x, LEFT) for x in column.labels()[0][:100])
+        return len(served) == len(some) or any(says(x, LEFT) for x in column.labels[0][:100])
     return bool(served) and any(says(label, LEFT) for label in some)
 
 
 def with_outcomes(table: RawTable, column: Column | None, how: Reading) -> Reading:
     """The reading with the meaning of each outcome, and any other column that says who is open."""
     for status in (c for c in table.columns if c is column or says(c.name, STATUS)):
-        texts = status.labels()[0][:200] if len(distinct(status)) <= MOST_LABELS else []
+        texts = status.labels[0][:200] if len(distinct(status)) <= MOST_LABELS else []
         if still := {key_of(text): "open" for text in texts if says(text, OPEN)}:
             how = replace(how, labels=still | dict(how.labels))
             how = how.adding({} if status is column else {"status": status})
@@ -65,7 +65,7 @@ def with_outcomes(table: RawTable, column: Column | None, how: Reading) -> Readi
         if how.gave_up:
             raise ask(f"{arg('gave_up')} needs a column of outcomes.", outcome=table.header)
         return how
-    own = list(dict.fromkeys(map(key_of, column.labels()[0][:5000])))
+    own = list(dict.fromkeys(map(key_of, column.labels[0][:5000])))
     labels = {**_meanings(column, own, how), **how.labels}
     left = " or ".join(map(shown, [x for x in own if labels.get(x) in QUITTING][:6]))
     note = f"Customers gave up where {shown(column.name)} is {left}."

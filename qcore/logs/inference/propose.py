@@ -37,7 +37,7 @@ def propose(table: RawTable, given: Reading, where: Any) -> tuple[RawTable, Read
         try:
             return table, with_events(survey, roles, given), wanted
         except AmbiguousLogError as doubt:
-            doubt.columns = tuple(roles["event"].labels()[0][:MOST_KINDS])
+            doubt.columns = tuple(roles["event"].labels[0][:MOST_KINDS])
             raise
     for role in given.columns:
         table.column(given.columns[role], role)  # which refuses the name of no column
@@ -70,7 +70,7 @@ def _with_ids(survey: Survey, how: Reading) -> Reading:
     ids = [c for c in free if identifies(c.name) or says(c.name, "id") or c is first]
     for column in (c for c in free if c.share(r"[\pL#]{1,8}[-_ ]?\d[\w-]*|\d{5,}") > 0.9):
         top = column.top(2000)
-        if column not in ids and len(top) / 5 < len(top.labels()[0]) < len(top):
+        if column not in ids and len(top) / 5 < len(top.labels[0]) < len(top):
             ids.append(column)
     ids.sort(key=lambda column: -identifies(column.name))
     return how.adding(dict(zip(IDS, ids, strict=False)))

@@ -38,7 +38,7 @@ def _spelled_out(table: RawTable) -> RawTable | None:
     rows = pc.list_parent_indices(lists).to_numpy()[flags(parts.is_valid())]
     table, parts = replace(table.take(rows), broken=table.broken), parts.drop_null()
     columns = [Column(x.name, parts.field(x.name), table.lines) for x in parts.type]
-    meant = {SHORT.get(plain(label), role_named(label)) for label in columns[0].labels()[0][:9]}
+    meant = {SHORT.get(plain(label), role_named(label)) for label in columns[0].labels[0][:9]}
     if len(meant & set(MOMENTS)) < 2:
         return None
     lost = np.setdiff1d(time.lines[text.matches(r" *|.*\d.*")], table.lines)  # but not "end"
@@ -72,7 +72,7 @@ def long_form(survey: Survey) -> Reading | None:
 
 
 def _names_series(column: Column) -> bool:
-    named = [role_named(x) for x in column.labels()[0][:13]]
+    named = [role_named(x) for x in column.labels[0][:13]]
     return "departure" not in named and len(named) <= min(12, 3 * sum(x in _SERIES for x in named))
 
 
@@ -86,7 +86,7 @@ def _values(survey: Survey, series: Column) -> Column:
 
 
 def _with_series(how: Reading, series: Column, value: Column) -> Reading:
-    found = {key_of(label): role_named(label) for label in series.labels()[0][:200]}
+    found = {key_of(label): role_named(label) for label in series.labels[0][:200]}
     if "service" not in found.values():
         found |= {label: "service" for label in found if found[label] in ("stay", "duration")}
     roles = ("arrival" if "arrival" in found.values() else "gap", "service")

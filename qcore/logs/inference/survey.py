@@ -70,7 +70,8 @@ class Survey:
         values = figures(column)
         others = [c for c in self.named(*MOMENTS, "time") if c is not column]
         later = any(c in self._clocks or np.median([0, *figures(c)]) > values.max() for c in others)
-        return later and (not in_order(values) or values.max() - len(column) in (-1, 0))
+        repeats = np.unique(values).size <= values.size / 3
+        return later and (repeats or not in_order(values) or values.max() - len(column) in (-1, 0))
 
     def _name_dates(self) -> None:
         """Whole dates are the moments if nothing else is. Without names it takes two or three."""

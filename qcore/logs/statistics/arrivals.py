@@ -37,7 +37,7 @@ class Arrivals:
     @cached_property
     def closed(self) -> NDArray[np.bool_]:
         """Which of ``all_gaps`` are nights or closures, or lie between runs."""
-        gaps = self.all_gaps * np.logical_not(self.between_runs)
+        gaps = self.all_gaps if self.between_runs is False else self.all_gaps * ~self.between_runs
         return find_closures(self.times, gaps, self.in_seconds, self.resolution) | self.between_runs
 
     @cached_property

@@ -86,6 +86,7 @@ class Column:
         """The share of a sample of the cells that match."""
         return float(some.matches(pattern).mean()) if len(some := self.sample) else 0.0
 
+    @cached_property
     def labels(self) -> tuple[list[str], Whole]:
         """The different texts, and which of them each cell holds."""
         coded = self.cells.dictionary_encode()
@@ -156,8 +157,9 @@ def matching(cells: Cells, pattern: str) -> Flags:
 
 def trimmed(cells: Cells) -> Cells:
     if len(cells) > 1000:  # seldom needed, and cheaper to rule out than to do
+        text = _buffers(cells)[1].view(np.int8)
         ends = (_end_bytes(cells, last).view(np.int8) for last in (False, True))
-        if all((end > 32).all() for end in ends):
+        if text.min() > 32 or all((end > 32).all() for end in ends):
             return cells
     return pc.utf8_trim(cells, " \t\xa0\u2009\u200b\u200e\u200f\u202f\u3000\x00\x0c\n\r")
 

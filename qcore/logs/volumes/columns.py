@@ -151,11 +151,11 @@ def _when(columns: list[Column], alone: bool) -> tuple[list[Column], list[str]]:
             clocks.append((rank, start, dated))
         else:
             notes.append(f"{shown(column.name)} was not read as times: its steps are unequal.")
-    dates.sort(key=lambda column: -len(column.labels()[0]))
+    dates.sort(key=lambda column: -len(column.labels[0]))
     if clocks:
         _, clock, dated = max(clocks, key=lambda found: found[0])
         return [clock] if dated else [*dates[:1], clock], []
-    if dates and 2 * len(dates[0].labels()[0]) > len(dates[0]):  # a row for each day
+    if dates and 2 * len(dates[0].labels[0]) > len(dates[0]):  # a row for each day
         return dates[:1], []
     return [], notes
 

@@ -53,7 +53,7 @@ class Attempt:
         """Return the first few distinct values of a column."""
         if self.table is None or column not in self.columns:
             return []
-        return sorted(filter(None, self.table.column(column).labels()[0][:MOST_VALUES]))
+        return sorted(filter(None, self.table.column(column).labels[0][:MOST_VALUES]))
 
     def first_rows(self, rows: int = 5, columns: int = 8) -> pd.DataFrame:
         """Return the top of the file, as text."""

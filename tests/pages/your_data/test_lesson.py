@@ -5,7 +5,7 @@ import re
 import pytest
 
 from qcore import QueueError
-from qcore.charts.blocks import Link, Table
+from qcore.charts.blocks import Button, Form, Link, Menu, Remark, Table
 from qcore.charts.canvas import SCREENS
 from qcore.charts.chart import Chart
 from qcore.charts.render import specification
@@ -15,6 +15,7 @@ from qcore.logs.examples import EXAMPLES
 from qcore.pages.catalogue import lesson_at
 from qcore.pages.your_data.form import case_of
 from qcore.pages.your_data.lesson import LESSON
+from tests.logs.troubles import TROUBLES, troubled
 
 LOGS = {
     "arrivals": "arrival\n" + "\n".join(f"9:{m:02}:{m * m % 60:02}" for m in range(50)),
@@ -132,3 +133,58 @@ def test_events_can_be_chosen_as_columns():
 def test_a_vanishing_wait_is_said_in_words():
     chart = LESSON.run(view="waits", example="two_channel", servers=40)[0]
     assert "**practically zero** in the steady-state model" in chart.point
+
+
+def answered(values, depth=0):
+    """Press each button of a question, and return the values that end in an answer."""
+    if not (blocks := LESSON.instead(values)):
+        return [values]
+    assert depth < 4 and blocks[0].kind == "warning"
+    buttons = [b for b in blocks if isinstance(b, Button) and not b.label.startswith("Undo")]
+    assert len({button.label for button in buttons}) == len(buttons)
+    ends = [answered(LESSON.settle(**values | button.settings), depth + 1) for button in buttons]
+    assert all(ends)
+    return [end for own in ends for end in own]
+
+
+@pytest.mark.parametrize("name", [name for name in TROUBLES if troubled(name)[1]])
+def test_the_buttons_of_a_question_lead_to_the_right_measures(name):
+    data, truth, _ = troubled(name)
+    found = []
+    for values in answered(LESSON.settle(log=File("log.csv", data), view="columns")):
+        seen = case_of(values).seen
+        found.append({key: getattr(seen, key) for key in truth})
+        assert any(isinstance(block, Form) for block in LESSON.view(values).run(values))
+    assert pytest.approx(truth) in found
+
+
+def menus(values):
+    forms = [block for block in LESSON.view(values).run(values) if isinstance(block, Form)]
+    return {x.label: x for form in forms for row in form.rows for x in row if isinstance(x, Menu)}
+
+
+def test_the_reading_is_a_table_to_correct_beside_three_customers():
+    rows = [
+        f"9:{3 * k + k % 2:02},{k + 2},{'xyz'[k % 3]},{'left' if k == 2 else 'done'}"
+        for k in range(5)
+    ]
+    log = upload("\n".join(["Arrival,Talk (s),Desk,Result", *rows]))
+    values = LESSON.settle(log=log, view="columns")
+    blocks = LESSON.view(values).run(values)
+    customers = next(block for block in blocks if isinstance(block, Table)).cells
+    assert [row[:3] for row in customers] == [
+        ["2", "09:00:00", "2"],
+        ["4", "09:06:00", "4"],
+        ["6", "09:12:00", "6"],
+    ]
+    assert Remark("**Columns not used:** “Desk”.") in blocks
+
+    unit = menus(values)["Unit of the service time column"]
+    assert unit.options[""] == "Guessed: seconds"
+    values |= unit.settings("min")
+    values |= menus(values)["Meaning of left"].settings("ignore")
+    assert case_of(values).log.services.tolist() == [120, 180, 300, 360]
+    values |= menus(values)["Meaning of left"].settings("")
+    assert case_of(values).seen.customers == 5
+    [undo] = (block for block in LESSON.view(values).run(values) if isinstance(block, Button))
+    assert case_of(values | undo.settings).seen.mean_service == 4
