@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from qcore.distributions import Erlang, Exponential, Lognormal
-from qcore.logs.examples import EXAMPLES
 from qcore.model.queue import Queue
+from qcore.pages.your_data.examples import EXAMPLES
 from qcore.simulation import Schedule, run
 
 CALLS_PER_HOUR = (30, 42, 62, 88, 108, 112, 98, 76, 56, 46, 44, 52, 64, 72, 70, 60, 48, 38, 30, 24)

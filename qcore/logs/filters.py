@@ -27,10 +27,8 @@ def by_value(table: RawTable, where: object) -> Flags:
         labels, codes = column.labels
         found = np.array([plain(label) in marks for label in labels])
         if not found.any():
-            raise InvalidInputError(
-                f"No row has {shown(wanted)} in the column {shown(column.name)}. "
-                f"Give one of its values, such as {shown(labels[:7])}."
-            )
+            cause = f"No row has {shown(wanted)} in the column {shown(column.name)}."
+            raise InvalidInputError(cause, f"Give one of its values, such as {shown(labels[:7])}")
         keep &= found[codes]
     return keep
 

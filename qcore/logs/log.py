@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 
 
 def _no_rows() -> pd.DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame({"line": np.empty(0, np.int64), "reason": pd.Series(dtype="str")})
+    return frame({"line": [], "reason": []}).astype({"line": "int64", "reason": "str"})
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -101,15 +99,12 @@ class Log(Tabular):
     rows: int = 0
 
     def __repr__(self) -> str:
-        return (
-            f"Log(rows={self.rows}, rejected={len(self.rejected)}, "
-            f"filtered_out={self.filtered_out}, roles={list(self.roles)}, unit={self.unit!r})"
-        )
+        rows = f"rows={self.rows}, rejected={len(self.rejected)}, filtered_out={self.filtered_out}"
+        return f"Log({rows}, roles={list(self.roles)}, unit={self.unit!r})"
 
     def _own_frame(self) -> pd.DataFrame:
         times = {"arrival": self.arrivals, "service_start": self.starts}
-        times["departure"] = self.departures
-        if self.paired or self.arrivals is None:  # otherwise they belong to no row
-            times["service"] = self.services
+        own = self.paired or self.arrivals is None  # otherwise the services belong to no row
+        times |= {"departure": self.departures, "service": self.services if own else None}
         columns = times | {"gave_up": self.gave_up, "still_present": self.still_present}
         return frame({name: values for name, values in columns.items() if values is not None})

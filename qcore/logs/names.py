@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import filterfalse
 
 MOMENTS = ("arrival", "start", "departure")
 SPANS = ("service", "wait", "gap")
@@ -71,9 +72,7 @@ _FILLERS = _ANYONE | {"raw", "reference", "unique", "num", "nummer", "numero", "
 def words(name: str) -> str:
     """A name as lower-case words without accents: "ArrivéeTime_2" gives "arrivee time"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name[:200])
-    letters = "".join(
-        x for x in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(x)
-    )
+    letters = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", spaced)))
     return " ".join(re.findall(r"[^\W\d_]+", letters.lower()))
 
 

@@ -10,7 +10,6 @@ import pytest
 from scipy import stats
 
 import qcore
-from qcore.logs.examples import EXAMPLES
 from qcore.logs.read import read_log
 from qcore.logs.statistics.arrival_checks import check_arrivals
 from qcore.logs.statistics.arrivals import Arrivals
@@ -18,6 +17,7 @@ from qcore.logs.statistics.describe import arrivals_of, describe
 from qcore.logs.statistics.fitting import fit, three_moment
 from qcore.logs.statistics.patience import fit_patience, still_willing
 from qcore.logs.statistics.replay import customers_of
+from qcore.pages.your_data.examples import EXAMPLES
 from scripts.example_logs import call_centre
 
 ROOT = Path(__file__).parents[2]

@@ -181,3 +181,11 @@ def test_simmer_tells_those_still_there_from_those_who_left():
 def test_a_bad_option_is_named(options):
     with pytest.raises(qcore.InvalidInputError, match=f"^{next(iter(options))} is .*Give"):
         qcore.read_log(b"a\n1\n2", **options)
+
+
+@pytest.mark.parametrize("role", ["service", "wait"])
+def test_a_stay_of_decades_is_asked_about_though_its_column_was_named(role):
+    rows = [f"2024-05-14 09:0{k}:00,{1_715_677_300 + 70 * k}" for k in range(4)]
+    with pytest.raises(AmbiguousLogError, match="usual stay is 54 years") as refusal:
+        qcore.read_log("\n".join(["arrival,end (s)", *rows]).encode(), **{role: "end (s)"})
+    assert refusal.value.kind == "scale"

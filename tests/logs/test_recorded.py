@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import qcore
-from qcore.logs.examples import EXAMPLES
+from qcore.pages.your_data.examples import EXAMPLES
 from tests.logs.forms import FORMS, written
 
 HERE = Path(__file__).parent

@@ -31,9 +31,9 @@ def doubts(found: Applied, given: Reading) -> Doubts:
         yield from _few_values(found, log.arrivals, name)
         yield from _equal_gaps(found, log.arrivals, name, "arrival" in given.columns)
         yield from _runs(found) if log.runs is None else ()
-    if log.services is not None and (services := log.services[log.services >= 0]).size:
-        yield from _zeros(found, services)
-        yield from _scale(found, services)
+    services = np.empty(0) if log.services is None else log.services[log.services >= 0]
+    yield from _zeros(found, services) if services.size else ()
+    yield from _scale(found, services)
 
 
 def _few_values(found: Applied, arrivals: Floats, name: str) -> Doubts:
@@ -88,14 +88,17 @@ def _zeros(found: Applied, services: Floats) -> Doubts:
 
 def _scale(found: Applied, services: Floats) -> Doubts:
     """A usual service of decades, or far more work than the servers in the log could do."""
-    log, roles = found.log, found.how.columns
-    if log.unit and services.mean() > 10 * YEAR:
-        cause = f"The mean service time is {services.mean() / YEAR:,.0f} years."
-    elif (load := _load(log, services)) > MOST_LOAD:
+    log, roles, times = found.log, found.how.columns, found.times
+    stay = np.median([*services[:999], 0])
+    if times.keys() >= {"arrival", "start"}:
+        stay += np.nanmedian([*(times["start"][:999] - times["arrival"][:999]), 0])
+    if log.unit and stay > 10 * YEAR:
+        cause = f"A usual stay is {stay / YEAR:,.0f} years long."
+    elif services.size and (load := _load(log, services)) > MOST_LOAD:
         cause = f"Work arrives at {load:,.0%} of what the servers in the log could do."
     else:
         return
-    spans = [roles[role] for role in ("service", "stay") if role in roles and log.unit]
+    spans = [roles[role] for role in ("service", "wait", "stay") if role in roles and log.unit]
     ways = [{"units": {name: unit}} for name in spans for unit in UNITS]
     gaps = [roles["arrival"]] if "arrival" in roles and found.line.local is None else []
     yield ask(f"{cause} A unit or a column may be wrong.", *ways, gap=gaps, kind="scale")

@@ -83,11 +83,7 @@ def spare_durations(found: Applied) -> list[str]:
         named = role in _SPANS or says(name, r"latency|\w+time|took") or unit_in(name)
         if role != "other" and (column.share(_WRITTEN) > 0.7 or (varies and named)):
             sure.append(name)
-        elif (
-            varies
-            and np.unique(values).size > np.clip(values.size / 2, 6, 30)
-            and not identifies(name)
-        ):
+        elif varies and len({*values}) > np.clip(values.size / 2, 6, 30) and not identifies(name):
             measures.append(name)
     names = sure or measures * (len(measures) == 1)
     return [name for name in names if unit_in(name) or not says(name, _MEASURES)]

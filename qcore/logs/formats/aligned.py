@@ -7,7 +7,7 @@ too many or too few fields is left whole, to be rejected: it cannot be known whi
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from statistics import median_low
@@ -32,31 +32,28 @@ _DATE = rf"\d{{1,4}}[-/.]{_TIE}?\w{{1,3}}[-/.]{_TIE}?\d{{1,4}}|(?:19|20)\d{{6}}"
 _DATE += rf"|(?:{_MONTH}|\d,?){_TIE}\d{{4}}"
 _CLOCK = r"\d\d?:\d\d"
 _UNIT = r"(?:ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?,?)"
+Phrases = tuple[tuple[str, ...], ...]
 # The parts of one value, which are tied together where single spaces join them.
 _DATE_AND_TIME = (rf"(?:{_DATE}),?", _CLOCK)
-_PHRASES = (
+_PHRASES: Phrases = (
     (r"\b\d\d?\.", r"\d\d?\.", r"\d{4}\b"),
     (r"\b\d\d?\.?", _MONTH, r"\d{4}\b"),
     (rf"\b{_MONTH}", r"\d\d?,?", r"\d{4}\b"),
     (rf"\b{_WEEKDAY},", r"\S"),
     _DATE_AND_TIME,
     (r"\d:\d\d(?:\.\d+)?", r"(?:[ap]m|uhr)\b"),
-    (
-        r"(?::\d\d(?:\.\d+)?|[ap]m)",
-        r"(?:utc|gmt|bst|[cew]es?t|[cemp][sd]t|[-+][01]\d:?[034][05])\b",
-    ),
+    (r":\d\d(?:\.\d+)?|[ap]m", r"(?:utc|gmt|bst|[cew]es?t|[cemp][sd]t|[-+][01]\d:?[034][05])\b"),
     (r"(?::\d\d|[ap]m)", "(?:–|to)", _CLOCK),
     (r"\d", rf"{_UNIT}(?:\s|$)"),
     (rf"\d{_TIE}?(?:h|days?,?)", rf"(?:\d+{_TIE}?min|{_CLOCK})"),
     (rf"\d{_TIE}?min", rf"\d+{_TIE}?s"),
 )
+_PATTERNS = {x: "(?i)" + " ".join(f"({part})" for part in x) for x in _PHRASES}
 _GROUPED = re.compile(r"-?\d{1,3}( \d{3})+([.,]\d+)?")
 _BRACKETS = r" (?=[(\[])"
 _SECOND_WORDS = (r"(?<!date) (?=(?:time|date|duration|length)\b)", r" (?=(?:id|no|number|name)\b)")
 _DATE_WORD = r"(?i)dat[aeou]|day|fecha|tag\b|jour"
 _MOST = 0.8  # the share of rows that a layout must fit
-
-Phrases = tuple[tuple[str, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -86,7 +83,7 @@ def find_layout(sample: list[str], separator: str) -> Layout | None:
     if not rows or ("  " not in (header or "").strip() and _one_column(rows)):
         return None
     text = "\n".join(rows)  # a phrase may need an earlier one to be tied first
-    phrases = tuple(x for x in _PHRASES if re.search(_pattern(x).replace(_TIE, " "), text))
+    phrases = tuple(x for x in _PHRASES if re.search(_PATTERNS[x].replace(_TIE, " "), text))
     choices = [phrases]
     if header and (_DATE_AND_TIME not in phrases or re.search(_DATE_WORD, header)):
         choices += [tuple(x for x in phrases if x != _DATE_AND_TIME), ()]
@@ -138,11 +135,8 @@ def _with_names(result: Cells, lines: Cells, bare: Cells, layout: Layout, above:
         title = np.arange(len(lines)) < np.argmax(flags(named))
         return pc.if_else(named, MARK.join(layout.names), pc.if_else(title, bare, result))
     text = lines[last := int(np.flatnonzero(above).max(initial=0))].as_py()
-    if (
-        above.any()
-        and not re.search("[:,]", text)
-        and (names := _names(text.lstrip("#/ "), layout.width))
-    ):
+    names = above.any() and not re.search("[:,]", text) and _names(text.lstrip("#/ "), layout.width)
+    if names:
         return pc.if_else(np.arange(len(lines)) == last, "# " + MARK.join(names), result)
     return result
 
@@ -163,8 +157,7 @@ def _header_and_rows(lines: list[str]) -> tuple[str | None, list[str]]:
     values = [sum(map(looks_like_data, line.split()[:200])) for line in lines]
     usual = median_low([count for count in values if count] or [1])
     is_row = [3 * count > usual for count in values]
-    first = next((k for k in range(len(lines)) if all(is_row[k : k + 4])), None)
-    if first is None:
+    if (first := next((k for k in range(len(lines)) if all(is_row[k : k + 4])), None)) is None:
         return None, []
     above = [k for k in range(first) if not is_row[k]]
     if len(above) > 1 and re.fullmatch(r"(\s*[(\[]\S+[)\]])+", lines[above[-1]]):
@@ -199,20 +192,15 @@ def _counts_up(texts: list[str]) -> bool:
     return len(digits) > 2 and digits in ([str(k + j) for k in range(len(digits))] for j in (0, 1))
 
 
-def _pattern(phrase: tuple[str, ...]) -> str:
-    return "(?i)" + " ".join(f"({part})" for part in phrase)
-
-
 def _tied(lines: Cells, phrases: Phrases) -> Cells:
     """The lines, as long as before, with the spaces inside values and quotes replaced."""
-    quoted = flags(pc.match_substring(lines, '"'))
-    if quoted.any():
+    if (quoted := flags(pc.match_substring(lines, '"'))).any():
         tie = partial(re.sub, '"[^"]*"', lambda found: found[0].replace(" ", _TIE))
         texts = list(map(tie, lines.filter(quoted).to_pylist()))
         lines = pc.replace_with_mask(lines, quoted, pa.array(texts, pa.string()))
     for phrase in phrases:
         parts = _TIE.join(f"\\{k + 1}" for k in range(len(phrase)))
-        lines = pc.replace_substring_regex(lines, _pattern(phrase), parts)
+        lines = pc.replace_substring_regex(lines, _PATTERNS[phrase], parts)
     return lines
 
 
@@ -296,9 +284,9 @@ def _by_position(header: str | None, rows: list[str], phrases: Phrases) -> Layou
         return None  # wide gaps part the cells, and the names only happen to lie over them
     grouped = header is not None and len(_fields(header)) != len(_fields(fitting[0]))
     crowded = [[_several(row[a:b].strip(), grouped) for row in fitting] for a, b in bounds]
-    layout = Layout(len(bounds), phrases, header, names, cuts)
     one_each = all(len(_fields(row)) == len(bounds) for row in fitting)
-    return replace(layout, gaps=one_each) if np.mean(crowded, axis=1).max() <= 0.1 else None
+    layout = Layout(len(bounds), phrases, header, names, cuts, gaps=one_each)
+    return layout if np.mean(crowded, axis=1).max() <= 0.1 else None
 
 
 def _several(cell: str, grouped: bool) -> bool:

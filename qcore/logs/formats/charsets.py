@@ -12,12 +12,8 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)}
+_MARKS |= {"utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 _WESTERN, _CENTRAL = "cp1252 cp850 mac_roman", "cp1250 iso8859_2 cp852"
 # A language's encodings, the usual one first; its letters outside ASCII, the commonest first; and
 # spellings that it hardly ever has.
@@ -78,8 +74,8 @@ _SIGN, _ODD, _FOREIGN = 4.5, 5.0, 13.0  # a sign, an odd spelling, a letter of a
 
 def guess(data: bytes) -> str:
     """The name of the encoding that ``data`` is most likely in."""
-    for mark, name in _MARKS.items():
-        if data.startswith(mark):
+    for name, marks in _MARKS.items():
+        if data.startswith(marks):
             return name
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -92,8 +88,7 @@ def guess(data: bytes) -> str:
     if not damaged or len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged:
         return "utf-8"
     # Only the words with accents carry evidence. The second byte of a pair may be any from "@" up.
-    start = max(0, text.index("\ufffd") - 100)
-    start = data.rfind(b"\n", 0, start) + 1
+    start = data.rfind(b"\n", 0, max(0, text.index("\ufffd") - 100)) + 1
     words = dict.fromkeys(re.findall(rb"[@-\xff]+", data[start : start + 200_000]))
     sample = b" ".join([word[:60] for word in words if not word.isascii()][:100])
     return min(_readings(sample), key=lambda reading: reading[0])[1]

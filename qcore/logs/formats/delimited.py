@@ -119,9 +119,7 @@ def _how_divided(lines: Cells, rows: Whole, comment: Flags) -> tuple[str, Layout
     own = rows[~comment[rows]]
     head = [line[:20_000] for line in lines.take((own if own.size else rows)[:200]).to_pylist()]
     if head and re.match(r'\s*(<[?!a-zA-Z]|\{\s*("|$)|\[\s*(\{|$))', head[0]):
-        raise InvalidInputError(
-            "The file is JSON, XML or a web page.", "Save the log as CSV or a workbook"
-        )
+        raise InvalidInputError("The file is JSON, XML or a web page. Save the log as CSV.")
     if head and (declared := re.fullmatch(r'"?sep=([,;|\t])"?\s*', head[0], re.IGNORECASE)):
         return declared[1], None, rows[1:]
     own = np.append(own[:200], own[200 :: len(own) // 200 + 1])  # columns may widen further down

@@ -1,6 +1,7 @@
 """Find the header of a table below its titles, and the totals under its rows."""
 
 import re
+from itertools import compress
 from statistics import median_low
 
 import numpy as np
@@ -36,11 +37,8 @@ class _Top:
         """Whether a row gives the units of the names above it, with "-" for none."""
         units = all(_UNIT.fullmatch(x.lower()) for x in self.rows[i] if x not in ("", "-"))
         under_names = self.sizes[i - 1] >= self.usual and (self.usual > 1 or i == 1)
-        return (
-            units
-            and under_names
-            and (not self.blank(i) or (self.usual > 2 and not self.rows[i][0]))
-        )
+        said = not self.blank(i) or (self.usual > 2 and not self.rows[i][0])
+        return units and under_names and said
 
     def has_names(self, i: int, seen: int) -> bool:
         """Whether a row of words may be the header, below ``seen`` rows of data."""
@@ -53,15 +51,10 @@ class _Top:
 
     def is_faulty_row(self, i: int) -> bool:
         """Whether a line of words is data with a fault in it, and not a header under a title."""
-        row, below = (
-            self.rows[i],
-            [x for k, x in enumerate(self.rows) if k > i and any(self.data[k])],
-        )
+        row, below = self.rows[i], [*compress(self.rows[i:], map(any, self.data[i:]))]
         if not below or any(re.search(_FAULT, cell.lower()) for cell in row):
             return True
-        return any(
-            x and (x == y or x.lower() in MISSING) for x, y in zip(row, below[0], strict=True)
-        )
+        return any(x and (x == below[0][j] or x.lower() in MISSING) for j, x in enumerate(row))
 
 
 def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
@@ -75,9 +68,7 @@ def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
         elif best == i - 1 and top.has_units(i):
             pairs = zip(rows[i - 1], rows[i], strict=True)
             return [f"{a} ({b.strip('()[]')})" if b.strip("-") else a for a, b in pairs], i + 1
-        elif top.has_names(i, seen) and (
-            size > most or (size == most and not top.is_faulty_row(i))
-        ):
+        elif size >= most and top.has_names(i, seen) and (size > most or not top.is_faulty_row(i)):
             best, most = i, size
     if best is not None:
         return rows[best], best + 1

@@ -19,7 +19,5 @@ def check_shape(rows: int, columns: int, cells: int | None = None) -> None:
     remedy = "Keep only the columns that are needed"
     checks.at_most("The table has", columns, "columns", MAX_COLUMNS, remedy)
     if rows * columns > cells:
-        raise TooLargeError(
-            f"The table spreads over {rows:,} rows and {columns:,} columns, and the limit is "
-            f"{cells:,} cells. Keep only the columns that are needed, and save them as CSV."
-        )
+        spread = f"The table spreads over {rows:,} rows and {columns:,} columns"
+        raise TooLargeError(f"{spread}, and the limit is {cells:,} cells.", f"{remedy}, as CSV")

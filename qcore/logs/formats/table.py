@@ -47,9 +47,7 @@ class RawTable:
             if plain(column.name) == plain(str(name)):
                 return column
         cause = f"{arg(option)} is {shown(name)}, but no column has that name."
-        raise AmbiguousLogError(
-            f"{cause} The columns are {self.listed()}.", option, (), self.header
-        )
+        raise AmbiguousLogError(f"{cause} Give one of {self.listed()}.", option, (), self.header)
 
     def take(self, rows: Whole) -> "RawTable":
         """Some of the rows, without the account of those that were broken."""
@@ -71,14 +69,12 @@ class RawTable:
         return ", ".join(map(shown, self.header[:20])) + more
 
 
-def read_table(
-    source: object, sheet: str | int | None = None, encoding: str | None = None
-) -> RawTable:
+def read_table(source: object, sheet: Any = None, encoding: str | None = None) -> RawTable:
     """Read a path, bytes, an open file or a DataFrame. Unnamed columns are "column 1" and so on."""
     if isinstance(source, pd.Series | pd.DataFrame):
         return _from_frame(pd.DataFrame(source) if isinstance(source, pd.Series) else source)
     data, was_text = sources.load(source)
-    if workbooks.is_workbook(data) and not was_text:
+    if data.startswith(workbooks.BEGINNINGS) and not was_text:
         grid, sheets = workbooks.read_sheet(data, sheet)
         return replace(_from_grid(grid), sheets=sheets)
     data, notes = sources.as_utf8(data, "utf-8" if was_text else encoding)

@@ -36,8 +36,8 @@ def _xlsx(data: bytes) -> tuple[bytes, bool]:
     for tag in re.findall(rb"<(?:\w+:)?numFmt\s[^<]*", styles):
         number, code = re.search(rb'numFmtId="(\d{1,9})"', tag), re.search(rb'Code="([^"]*)', tag)
         if number and code:
-            times.discard(int(number[1]))
-            times |= {int(number[1])} if _is_time(code[1].decode(errors="replace")) else set()
+            timely = _is_time(code[1].decode(errors="replace"))
+            (times.add if timely else times.discard)(int(number[1]))
     changed = re.sub(
         rb'(<(?:\w+:)?xf\s[^<]*?numFmtId=")(\d{1,9})"',
         lambda found: b'%s%d"' % (found[1], _ELAPSED) if int(found[2]) in times else found[0],
@@ -60,9 +60,8 @@ def _xls(data: bytes) -> tuple[bytes, bool]:
         size, number, length, wide = struct.unpack("<HHHB", found[1])
         if size == 5 + (length << wide):
             code = head[found.end() + 7 : found.end() + 2 + size]
-            times.discard(number)
-            if _is_time(code.decode("utf-16-le" if wide else "latin-1", "replace")):
-                times.add(number)
+            timely = _is_time(code.decode("utf-16-le" if wide else "latin-1", "replace"))
+            (times.add if timely else times.discard)(number)
     for at in range(styles.start() + 6, styles.end(), 24):
         if struct.unpack_from("<H", data, at)[0] in times:
             struct.pack_into("<H", changed, at, _ELAPSED)

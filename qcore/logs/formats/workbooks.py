@@ -25,7 +25,7 @@ from qcore.logs.formats.workbook_times import with_elapsed_times
 from qcore.logs.values.cells import Cells, Grid, Whole, flags, looks_like_data, plain, trimmed
 from qcore.logs.values.numbers import plain_digits
 
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+BEGINNINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of a zip file, and of the old format
 _TAG = rb"<(?:\w+:)?"
 _EMPTY = rb"""["'](?: \w+="\w*")* ?(?:/>|></(?:\w+:)?c>)"""
 _PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)(%s)?""" % _EMPTY)
@@ -35,16 +35,12 @@ _OPEN_DURATION = r"^(-?)PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S$"
 _DATE = r"^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d+)?)?$"
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _COMPOUND))
-
-
 def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, ...]]:
     """The cells of one sheet, by default the first with a table, and the names of all."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        _measure_zip(data) if data.startswith(_ZIP) else _measure_compound(data)
+        _measure_zip(data) if data.startswith(b"PK") else _measure_compound(data)
         is_open = b"opendocument" in data[:200]
         data, epoch = with_elapsed_times(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -59,10 +55,8 @@ def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Grid, tuple[str, .
     except (QueueError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic inside calamine is not an Exception
-        raise InvalidInputError(
-            "The file looks like a workbook, but is damaged, locked with a password or of another "
-            "kind. Save it as .xlsx, .xls, .ods or CSV."
-        ) from None
+        cause = "The file looks like a workbook, but is damaged, locked or of another kind."
+        raise InvalidInputError(cause, "Save it as .xlsx, .xls, .ods or CSV") from None
     if len(names) > 1:
         grid.notes.append(f"The sheet {shown(name)} was read, of {len(names)} in the workbook.")
     return grid, names
@@ -94,8 +88,7 @@ def _grid(sheet: Any, is_open: bool, epoch: datetime) -> Grid:
     while block := list(islice(rows, 64)):
         texts = [[text(cell, epoch) for cell in column] for column in zip(*block, strict=True)]
         size += sum(sum(map(len, column)) for column in texts)
-        if size > size_limits.MAX_BYTES:
-            raise _unpacks()
+        _require(size <= size_limits.MAX_BYTES)
         blocks.append([pa.array(column, pa.string()) for column in texts])
     columns = [trimmed(pa.concat_arrays(parts)) for parts in zip(*blocks, strict=True)]
     columns = [plain_digits(_long_durations(cells, is_open)) for cells in columns]
@@ -111,10 +104,8 @@ def _long_durations(cells: Cells, is_open: bool) -> Cells:
     """
     if is_open:
         cells = pc.replace_substring_regex(cells, _OPEN_DURATION, r"\1\2:\3:\4")
-    early = flags(pc.starts_with(cells, "190")) | flags(pc.starts_with(cells, "1899-12-3"))
-    if not early.any():
-        return cells
-    dated = flags(pc.match_substring_regex(cells, _DATE))
+    early = flags(pc.match_substring_regex(cells, "^(190|1899-12-3)"))
+    dated = flags(pc.match_substring_regex(cells, _DATE)) if early.any() else early
     if (dated & ~early).any() or not dated.any():  # among real dates, 1900-01-01 means "none"
         return cells
     try:
@@ -135,8 +126,6 @@ def text(cell: object, epoch: datetime | None = None) -> str:
     """
     if isinstance(cell, float):
         return repr(float(cell)).removesuffix(".0")
-    if isinstance(cell, datetime):
-        return cell.isoformat(" ")
     if isinstance(cell, timedelta):
         if epoch and 20_000 < cell.days < 100_000:
             return text(epoch + cell)
@@ -147,17 +136,17 @@ def text(cell: object, epoch: datetime | None = None) -> str:
     return str(cell)
 
 
-def _unpacks() -> TooLargeError:
-    limit = size_limits.MAX_UNPACKED_BYTES // size_limits.MB
-    fault = f"The workbook unpacks to more than the limit of {limit} MB."
-    return TooLargeError(fault, "Save the sheet that is needed as CSV")
+def _require(small: bool) -> None:
+    if not small:
+        limit = size_limits.MAX_UNPACKED_BYTES // size_limits.MB
+        fault = f"The workbook unpacks to more than the limit of {limit} MB."
+        raise TooLargeError(fault, "Save the sheet that is needed as CSV")
 
 
 def _measure_zip(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if sum(member.file_size for member in members) > size_limits.MAX_UNPACKED_BYTES:
-            raise _unpacks()
+        _require(sum(member.file_size for member in members) <= size_limits.MAX_UNPACKED_BYTES)
         if any(member.filename.lower().endswith("workbook.bin") for member in members):
             raise InvalidInputError("Binary workbooks (.xlsb) are not read. Save it as .xlsx.")
         strings = np.zeros(1, np.int64)
@@ -178,8 +167,7 @@ def _string_lengths(blocks: Iterator[bytes]) -> Whole:
     for block in blocks:
         starts += [done + match.start() for match in re.finditer(_TAG + rb"si[\s/>]", block)]
         done += len(block)
-        if len(starts) > size_limits.MAX_WORKBOOK_CELLS:
-            raise _unpacks()
+        _require(len(starts) <= size_limits.MAX_WORKBOOK_CELLS)
     return np.diff([*(starts or [0]), done])
 
 
@@ -190,8 +178,7 @@ def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
         while block := file.read(2**22):
             whole, mark, tail = (rest + block).rpartition(b"<")
             rest = mark + tail
-            if len(rest) > 2**23 and member.filename.endswith(".xml"):
-                raise _unpacks()
+            _require(len(rest) <= 2**23 or not member.filename.endswith(".xml"))
             rest = rest[: 2**23 + 1]
             yield whole
     yield rest
@@ -215,8 +202,7 @@ def _measure_office(blocks: Iterator[bytes], strings: Whole) -> None:
             rows, columns = max(last_row, tags), max(last_column, loose)
         if columns:
             size_limits.check_shape(rows - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
-        if cells > size_limits.MAX_WORKBOOK_CELLS or size > size_limits.MAX_UNPACKED_BYTES:
-            raise _unpacks()
+        _require(cells <= size_limits.MAX_WORKBOOK_CELLS and size <= size_limits.MAX_UNPACKED_BYTES)
 
 
 def _farthest(places: list[tuple[bytes, ...]], row: int, column: int) -> tuple[int, int]:
@@ -232,8 +218,7 @@ def _measure_open(blocks: Iterator[bytes]) -> None:
         done = 0
         for match in _OPEN_CELL.finditer(block):
             size += copies * (match.start() - done)  # the content of the cell before
-            if size > size_limits.MAX_UNPACKED_BYTES:
-                raise _unpacks()
+            _require(size <= size_limits.MAX_UNPACKED_BYTES)
             (tag, attributes), done, copies = match.groups(), match.end(), 0
             repeat = re.search(rb"""-repeated\s*=\s*["']\+?(\d+)""", attributes)
             count = int(repeat[1][:15]) if repeat else 1
@@ -247,11 +232,9 @@ def _measure_open(blocks: Iterator[bytes]) -> None:
                 if b"value" in attributes or b"formula" in attributes:
                     rows, columns, copies = row, max(columns, column), count * height
                     size_limits.check_shape(rows - 1, columns, size_limits.MAX_WORKBOOK_CELLS)
-                    if earlier + rows * columns > size_limits.MAX_WORKBOOK_CELLS:
-                        raise _unpacks()
+                    _require(earlier + rows * columns <= size_limits.MAX_WORKBOOK_CELLS)
         size += copies * (len(block) - done)
-        if size > size_limits.MAX_UNPACKED_BYTES:
-            raise _unpacks()
+        _require(size <= size_limits.MAX_UNPACKED_BYTES)
 
 
 def _measure_compound(data: bytes) -> None:
@@ -260,5 +243,4 @@ def _measure_compound(data: bytes) -> None:
     for record in re.findall(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", data, re.DOTALL):
         _, rows, _, columns = struct.unpack("<IIHH", record)
         total += rows * columns
-    if total > size_limits.MAX_WORKBOOK_CELLS:
-        raise _unpacks()
+    _require(total <= size_limits.MAX_WORKBOOK_CELLS)

@@ -8,6 +8,7 @@ fits, or two that give different times fit equally well, the user is asked.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -211,9 +212,8 @@ class Judge:
 def _same(one: Trial, other: Trial) -> bool:
     """Whether two readings give the same times, though one may give more of them."""
     fewer, more = sorted((one.times, other.times), key=len)
-    return set(fewer) <= set(more) and all(
-        np.allclose(x, more[role], rtol=0, atol=1e-6, equal_nan=True) for role, x in fewer.items()
-    )
+    close = partial(np.allclose, rtol=0, atol=1e-6, equal_nan=True)
+    return all(role in more and close(x, more[role]) for role, x in fewer.items())
 
 
 def _tie(best: Reading, rivals: list[Reading]) -> AmbiguousLogError:

@@ -44,7 +44,7 @@ def faults(survey: Survey, times: ByRole, found: Applied) -> Iterator[tuple[str,
 def _beside_arrivals(survey: Survey, found: Applied, role: str, span: Floats, rows: Flags) -> str:
     """What is wrong with the time from arrival that a role gives on these rows, if anything."""
     line, columns, usual = found.line, found.how.roles(survey.table), float(np.median(span))
-    arrival, clocked = found.times["arrival"][rows], line.local is not None
+    arrival, own, clocked = found.times["arrival"][rows], columns[role], line.local is not None
     at = arrival if line.local is None else line.local[rows] % 86400
     if line.in_seconds and usual > 10 * YEAR:
         return f"makes a usual stay {usual / YEAR:,.0f} years long"
@@ -55,14 +55,10 @@ def _beside_arrivals(survey: Survey, found: Applied, role: str, span: Floats, ro
     if role not in MOMENTS and 0.7 < slope < 1.3:
         level = abs(np.median(span - at)) < 0.3 * np.median(at)
         level &= role != "wait" or clocked  # an overloaded queue's waits may be
-        if level or survey.names.get(columns[role]) in MOMENTS:
+        if level or survey.names.get(own) in MOMENTS:
             return "rises with the arrivals, so it holds moments, not durations"
     adrift = clocked and (usual > 6 * 3600 or (slope < -0.8 and span.size >= FEWEST))
-    if (
-        adrift
-        and role in MOMENTS
-        and survey.short(columns[role]) > survey.short(columns["arrival"])
-    ):
+    if role in MOMENTS and adrift and survey.short(own) and not survey.short(columns["arrival"]):
         return "does not follow the arrivals, so it holds durations, not moments"
     apart = usual > 100 * max(np.ptp(arrival), span.std())
     return "is on another scale than the arrivals" if apart else ""

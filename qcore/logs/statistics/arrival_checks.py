@@ -59,8 +59,7 @@ def check_arrivals(arrivals: Arrivals) -> tuple[Check, Check, Check]:
     # Where a block lasts for hours, the rate is not constant within it.
     sparse = arrivals.several_days and BLOCK * float(smooth.gaps.mean()) > 7200
     blocks = _blocks(smooth.evened_gaps() if sparse else smooth.gaps)
-    tick = arrivals.resolution
-    used = blocks.any(axis=1)
+    tick, used = arrivals.resolution, blocks.any(axis=1)
     if not used.any():
         return _steady(smooth), Check(False, 0.0, "Nearly all arrive together."), TOO_FEW
     recorded, blocks = _blocks(arrivals.gaps)[used], blocks[used]
@@ -130,16 +129,10 @@ def _poisson(blocks: Floats, recorded: Floats, tick: float) -> Check:
     expected = BLOCK * float((1 - special.exprel(-tick * BLOCK / totals)).sum())
     p_ties = min(2 * float(special.pdtrc(ties - 1, expected)), 1.0) if ties else 1.0
     if p_ties < LEVEL and ties - expected > EXTRA_TIES * blocks.size:
-        return Check(
-            False,
-            p_ties,
-            f"Some arrive in groups: {ties / blocks.size:.1%} share a time with the one before, "
-            f"where rounding explains {expected / blocks.size:.1%}.",
-        )
-    finding = (
-        "Over short stretches the gaps are as uneven as chance makes them: their Gini index is "
-        f"{gini:.2f}, and chance gives 0.5."
-    )
+        tied = f"Some arrive in groups: {ties / blocks.size:.1%} share a time with the one before,"
+        return Check(False, p_ties, f"{tied} and rounding explains {expected / blocks.size:.1%}.")
+    finding = "Over short stretches the gaps are as uneven as chance makes them: their Gini index"
+    finding += f" is {gini:.2f}, and chance gives 0.5."
     return Check(True, min(p, p_ties), finding)
 
 

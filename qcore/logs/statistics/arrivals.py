@@ -3,16 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats, floats
 from qcore.logs.statistics.closures import DAY, find_closures
+from qcore.logs.values.cells import Flags
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(NamedTuple):
     """Arrivals, and the time for which the log was open, between neighbouring ``edges``."""
 
     edges: Floats
@@ -28,14 +28,14 @@ class Arrivals:
     in_seconds: bool = False
     clock: bool = False
     resolution: float = 0.0
-    between_runs: NDArray[np.bool_] | bool = False
+    between_runs: Flags | bool = False
 
     @cached_property
     def all_gaps(self) -> Floats:
         return np.diff(self.times)
 
     @cached_property
-    def closed(self) -> NDArray[np.bool_]:
+    def closed(self) -> Flags:
         """Which of ``all_gaps`` are nights or closures, or lie between runs."""
         gaps = self.all_gaps if self.between_runs is False else self.all_gaps * ~self.between_runs
         return find_closures(self.times, gaps, self.in_seconds, self.resolution) | self.between_runs
@@ -98,9 +98,8 @@ class Arrivals:
         else:
             edges = width * np.arange(cells[0], cells[-1] + 2.0)
             size, cells = edges.size - 1, cells - cells[0]
-            start = edges[0]
-            before = _capped_sums(closes - start, edges - start)
-            before -= _capped_sums(opens - start, edges - start)
+            caps = edges - edges[0]
+            before = _capped_sums(closes - edges[0], caps) - _capped_sums(opens - edges[0], caps)
         ends = cells[np.union1d(first, last)]
         counts = np.bincount(cells, minlength=size) - np.bincount(ends, minlength=size)
         exposure = np.diff(before)

@@ -3,18 +3,16 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcore._util.arrays import Floats
+from qcore.logs.values.cells import Flags
 
 DAY = 86_400.0
 SHORTEST_DAILY, SHORTEST_SINGLE = 1800.0, 7200.0  # seconds
 RARITY = 7.0  # a steady Poisson log shows a false closure with a chance of about exp(−RARITY)
 
 
-def find_closures(
-    times: Floats, gaps: Floats, in_seconds: bool, resolution: float
-) -> NDArray[np.bool_]:
+def find_closures(times: Floats, gaps: Floats, in_seconds: bool, resolution: float) -> Flags:
     """True for each gap that spans a daily closing, or is far too long for the others."""
     closed = np.zeros(gaps.size, bool)
     if gaps.size < 4 or (in_seconds and gaps.max() < SHORTEST_DAILY):
@@ -25,7 +23,7 @@ def find_closures(
     return closed | (gaps >= _outlying(rest, in_seconds, resolution))
 
 
-def _daily(times: Floats, gaps: Floats, resolution: float) -> NDArray[np.bool_]:
+def _daily(times: Floats, gaps: Floats, resolution: float) -> Flags:
     """Gaps over a stretch of the clock in which nobody ever arrives, on two days or more.
 
     Of n steady arrivals, none falls in some share f of the day with a chance below n(1 − f)ⁿ⁻¹.

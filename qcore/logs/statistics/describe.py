@@ -1,7 +1,5 @@
 """What a log shows: its measures, and whether a steady-state model can be trusted with it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -125,19 +123,16 @@ def describe(source: Any, **options: Any) -> Description:
 
         source = read_log(source, **options)
     elif options:
-        raise InvalidInputError(
-            f"{next(iter(options))} is given, but this log is already read. Give it to read_log."
-        )
-    require_most_used(source)
-    return description_of(source, arrivals_of(source))
+        cause = f"{next(iter(options))} is given, but this log is already read."
+        raise InvalidInputError(cause, "Give it to read_log")
+    return description_of(require_most_used(source), arrivals_of(source))
 
 
 def arrivals_of(log: Log) -> Arrivals | None:
     """The log's arrivals, counted from a midnight if it has a clock."""
     if log.arrivals is None:
         return None
-    times, in_seconds = log.arrivals, log.unit == "s"
-    tick = log.resolution
+    times, in_seconds, tick = log.arrivals, log.unit == "s", log.resolution
     if log.departures is not None:  # arrivals may be rounded more coarsely than the other times
         tick = max(tick, grain(times[:5000] - times[0], in_seconds=in_seconds))
     if log.time_of_day is not None:
@@ -156,10 +151,9 @@ def waits_of(log: Log) -> Floats | None:
     """Each arrival's wait, until service or giving up; NaN where that is not known."""
     if log.arrivals is None or log.starts is None:
         return None
-    ends = log.starts
+    waits = log.starts - log.arrivals
     if log.gave_up is not None and log.departures is not None:
-        ends = np.where(quitters(log), log.departures, ends)
-    waits = ends - log.arrivals
+        waits = np.where(log.gave_up, log.departures - log.arrivals, waits)
     return np.maximum(waits, 0, out=waits)
 
 
@@ -189,13 +183,11 @@ def description_of(log: Log, arrivals: Arrivals | None) -> Description:
 
 
 def _waiting(log: Log) -> dict[str, float]:
-    found = {}
-    if log.gave_up is not None:
-        found["abandon_probability"] = float(quitters(log).mean())
+    left = quitters(log)
+    found = {} if log.gave_up is None else {"abandon_probability": float(left.mean())}
     if (waits := waits_of(log)) is not None and (seen := known(waits)) is not None:
         found["mean_wait"] = float(seen.mean())
         found["wait_probability"] = float(np.mean(seen > 1e-9 * seen.max()))
-        left = quitters(log)
         # Leaving out only the quitters whose time is unknown would overstate patience.
         if left.any() and not np.isnan(waits[left]).any():
             patience = fit_patience(seen, left[~np.isnan(waits)])
@@ -204,11 +196,9 @@ def _waiting(log: Log) -> dict[str, float]:
 
 
 def _occupancy(log: Log, arrivals: Arrivals) -> dict[str, Any]:
-    if log.arrivals is None or log.departures is None:
+    if log.arrivals is None or log.departures is None or np.isnan(log.departures).all():
         return {}
     left = ~np.isnan(log.departures)
-    if not left.any():
-        return {}
     departures = log.departures if left.all() else np.where(left, log.departures, log.arrivals)
     stays = float((departures - log.arrivals).sum())
     found: dict[str, Any] = {"mean_time_in_system": stays / int(left.sum())}

@@ -12,18 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from qcore import distributions as laws
 from qcore._util import checks
 from qcore._util.arrays import Floats
-from qcore.distributions import (
-    Deterministic,
-    Distribution,
-    Exponential,
-    Gamma,
-    Hyperexponential,
-    Lognormal,
-    Weibull,
-    two_moment,
-)
+from qcore.distributions import Distribution, Hyperexponential, Lognormal, Weibull
 from qcore.distributions.gamma import GammaFamily
 from qcore.distributions.mixtures import Mixture
 from qcore.errors import InvalidInputError
@@ -35,6 +27,7 @@ if TYPE_CHECKING:
 MOST_CELLS, MOST_POINTS = 1000, 20_000
 LEAST_SCV = 1e-6  # below it the times count as constant
 _FEW_DIGITS = 1e-9  # a difference of probabilities below it may have underflowed or cancelled
+Candidate = tuple[str, Distribution, str, int]
 
 
 @dataclass(frozen=True)
@@ -155,7 +148,7 @@ def fit(times: ArrayLike, *, resolution: float | None = None) -> tuple[Fit, ...]
     scaled = sample / mean
     scv = float(scaled.var(ddof=1))
     if scv < LEAST_SCV:
-        return (Fit("Constant", Deterministic(mean=mean), "mean", 0.0, 0.0),)
+        return (Fit("Constant", laws.Deterministic(mean=mean), "mean", 0.0, 0.0),)
     cells = _cells(scaled, tick / mean)
     fits = []
     for name, law, method, parameters in _candidates(scaled, scv, cells):
@@ -165,9 +158,8 @@ def fit(times: ArrayLike, *, resolution: float | None = None) -> tuple[Fit, ...]
             above = (points + 1) / sample.size - law.cdf(scaled[points])
             distance = max(above.max(), 1 / sample.size - above.min())
         else:
-            likelihood = cells.log_likelihood(
-                law.sf(cells.low) - law.sf(cells.high), partial(_log_density, law)
-            )
+            chances = law.sf(cells.low) - law.sf(cells.high)
+            likelihood = cells.log_likelihood(chances, partial(_log_density, law))
             upto = np.cumsum(cells.counts) / sample.size
             misses = [upto - law.cdf(cells.high), np.append(0, upto[:-1]) - law.cdf(cells.low)]
             distance = np.abs(misses).max()
@@ -184,10 +176,8 @@ def _checked(times: ArrayLike) -> Floats:
         raise InvalidInputError(f"times is {checks.shown(times)}. Give a list of 3 times or more.")
     sample = np.sort(sample)
     if sample[0] < 0 or not 1e-90 < sample[-1] < 1e90:
-        raise InvalidInputError(
-            f"times runs from {sample[0]:g} to {sample[-1]:g}. "
-            "Give finite times of 0 or more, not all of them 0."
-        )
+        cause = f"times runs from {sample[0]:g} to {sample[-1]:g}."
+        raise InvalidInputError(cause, "Give finite times of 0 or more, not all of them 0")
     return sample
 
 
@@ -208,26 +198,20 @@ def _cells(sample: Floats, tick: float) -> _Cells | None:
     return _Cells(sample[firsts] - below, width, (ends - firsts).astype(float))
 
 
-def _candidates(
-    sample: Floats, scv: float, cells: _Cells | None
-) -> Iterator[tuple[str, Distribution, str, int]]:
+def _candidates(sample: Floats, scv: float, cells: _Cells | None) -> Iterator[Candidate]:
     """Laws for a sample of mean 1, with the number of parameters that each has fitted."""
     from scipy import stats
 
-    yield "Exponential", Exponential(mean=1.0), "likelihood", 1
-    families: list[tuple[Callable[..., Distribution], Any]] = [
-        (Gamma, stats.gamma),
-        (Lognormal, stats.lognorm),
-        (Weibull, stats.weibull_min),
-    ]
-    for kind, family in families:
+    yield "Exponential", laws.Exponential(mean=1.0), "likelihood", 1
+    families: Any = {laws.Gamma: stats.gamma, Lognormal: stats.lognorm, Weibull: stats.weibull_min}
+    for kind, family in families.items():
         with np.errstate(all="ignore"):
             shape, scale = _most_likely(family, sample, cells)
             mean, variance = map(float, family.stats(shape, scale=scale, moments="mv"))
         if 1e-9 < mean < 1e9 and 1e-9 < variance / mean**2 < 1e9:
             yield kind.__name__, kind(mean=mean, scv=variance / mean**2), "likelihood", 2
     if scv >= 0.001:  # below that it would take over a thousand phases
-        law = two_moment(1.0, scv)
+        law = laws.two_moment(1.0, scv)
         name = "Balanced H₂" if scv > 1 else f"Erlang mixture, {law.phases} phases"
         yield name, law, "two moments", 2
     if (matched := three_moment(sample)) is not None:

@@ -1,6 +1,6 @@
 """Patience, from waits of which most ended in service before it ran out."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -8,8 +8,7 @@ from scipy import special
 from qcore._util.arrays import Floats
 
 
-@dataclass(frozen=True)
-class Patience:
+class Patience(NamedTuple):
     """The mean of exponential patience, with its 95% interval."""
 
     mean: float

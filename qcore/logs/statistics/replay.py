@@ -34,11 +34,8 @@ class Customers:
         as a model does, but it also makes a rush shorter.
         """
         gaps = np.where(self.closed, self.gaps, self.gaps / checks.positive("demand", demand))
-        trace = Trace(
-            arrivals=np.append(0.0, np.cumsum(gaps)),
-            services=self.services,
-            patiences=self.patiences,
-        )
+        arrivals = np.append(0.0, np.cumsum(gaps))
+        trace = Trace(arrivals=arrivals, services=self.services, patiences=self.patiences)
         unused = Exponential(mean=1.0)
         return run(Queue(unused, unused, servers), trace=trace, seed=0)
 
@@ -67,8 +64,7 @@ def customers_of(
     if log.paired and log.services is not None and pool is not None:
         services = log.services[:size].copy()
     if (missing := np.isnan(services)).any():
-        whose = "service times" if missing.all() else "missing service times"
-        drawn.append(whose)
+        drawn.append("service times" if missing.all() else "missing service times")
         if pool is None:
             services[missing] = rng.exponential(mean_service or 0, size)[missing]
         else:

@@ -81,9 +81,7 @@ def durations(column: Column, unit: str | None = None, decimal: str | None = Non
     values = numbers(column, decimal)
     values[np.abs(values) * SECONDS[unit or "ms"] > 1e12] = np.nan  # 30,000 years is a slip
     bare = ~np.isnan(values)
-    rest = np.flatnonzero(~bare)
-    written = np.full(values.size, np.nan)
-    form = ""
+    rest, written, form = np.flatnonzero(~bare), np.full(values.size, np.nan), ""
     cells = column.cells.take(rest)
     if rest.size and column.share(_DOTTED):
         cells = pc.replace_substring_regex(cells, _DOTTED, r"\1:\2:\3")
@@ -92,8 +90,7 @@ def durations(column: Column, unit: str | None = None, decimal: str | None = Non
         form = own if own in ("hours:minutes", "minutes:seconds") else form or own
         written[rest[rows]] = -total if match["minus"] else total
     if unit is not None:
-        values = np.where(bare, values * SECONDS[unit], written)
-        return Durations(values, True, form or NAMES[unit])
+        return Durations(np.where(bare, values * SECONDS[unit], written), True, form or NAMES[unit])
     if not form:
         return Durations(values, False, "")
     written[values == 0] = 0

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -21,16 +22,13 @@ def plain_digits(cells: Cells) -> Cells:
     """Numbers and times in ASCII, from full-width or other digits. Names stay as they are."""
     if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
         return cells
-    other = flags(pc.match_substring_regex(cells, _OTHER_DIGITS))
-    if not other.any():
+    if not (other := flags(pc.match_substring_regex(cells, _OTHER_DIGITS))).any():
         return cells
     coded = cells.filter(other).dictionary_encode()
     texts = coded.dictionary.to_pylist()
     digits = {ord(x): str(unicodedata.decimal(x)) for x in set("".join(texts)) if x.isdecimal()}
     table = _NARROW | digits
-    for k, text in enumerate(texts):
-        if looks_like_data(narrow := text.translate(table)):
-            texts[k] = narrow
+    texts = [narrow if looks_like_data(narrow := x.translate(table)) else x for x in texts]
     return pc.replace_with_mask(cells, other, pa.array(texts, pa.string()).take(coded.indices))
 
 
@@ -58,26 +56,24 @@ def numbers(column: Column, decimal: str | None = None) -> Floats:
     thousands, as in 1,234, then the other columns decide, and failing that the file is refused.
     """
     if decimal == "." or (decimal is None and column.separator in (None, ",")):
-        try:
-            column.cells[:100].cast(pa.float64())
-            return _finite(column.cells.cast(pa.float64()))
-        except pa.ArrowInvalid:
-            pass
+        with suppress(pa.ArrowInvalid):
+            _finite(column.cells[:100])
+            return _finite(column.cells)
     decimal = decimal or _decide(column)
     cells = pc.if_else(column.matches(_pattern(decimal)), column.cells, "nan")
     if decimal == ",":
         cells = pc.replace_substring(pc.replace_substring(cells, ".", ""), ",", ".")
     try:
-        return _finite(cells.cast(pa.float64()))
+        return _finite(cells)
     except pa.ArrowInvalid:
         cells = pc.replace_substring_regex(cells, f"[,+{_SPACES}]", "")
         cells = pc.replace_substring(cells, "−", "-")
         sound = pc.match_substring_regex(cells, r"^-?\d*\.?\d*([eE]-?\d+)?$")
-        return _finite(pc.if_else(sound, cells, "nan").cast(pa.float64()))
+        return _finite(pc.if_else(sound, cells, "nan"))
 
 
 def _finite(cells: pa.Array) -> Floats:
-    values = cells.to_numpy(zero_copy_only=False)
+    values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     return np.where(np.abs(values) < 1e30, values, np.nan)
 
 
@@ -90,11 +86,8 @@ def _decide(column: Column) -> str:
         raise column.ask(row, doubt, "decimal", ".", ",")
     if points or commas:
         return "." if points > commas else ","
-    either = column.matches(_EITHER)
-    if not either.any():
-        return "."
-    if column.likely_decimal:
-        return column.likely_decimal
+    if not (either := column.matches(_EITHER)).any() or column.likely_decimal:
+        return column.likely_decimal or "."
     if not column.matches(r".*,.*")[either].any() and column.separator != ";":
         hundreds = column.matches(r"\d{3}").any() and not column.matches(r"\d{3}\.\d+").any()
         if column.separator in (None, ",") or not hundreds:

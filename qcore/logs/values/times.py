@@ -86,9 +86,8 @@ def _full_year(year: Floats) -> Floats:
 
 def _standard(column: Column) -> Times | None:
     """A long column in ISO 8601 without zones, which Arrow reads several times as fast."""
-    cells, present = column.cells, filled(column.cells)
-    if not present.all():
-        cells = pc.if_else(present, cells, "1970-01-01")
+    present = filled(column.cells)
+    cells = column.cells if present.all() else pc.if_else(present, column.cells, "1970-01-01")
     try:
         cells[:: len(cells) // 50].cast(pa.timestamp("ns"))
         stamps = pc.cast(cells, pa.timestamp("ns"), memory_pool=pa.system_memory_pool())
@@ -106,8 +105,7 @@ def _standard(column: Column) -> Times | None:
 
 def written(column: Column) -> Times:
     """Read each cell as far as it can be without knowing whether the day or month is first."""
-    size = len(column)
-    if size > 1000 and (standard := _standard(column)):
+    if (size := len(column)) > 1000 and (standard := _standard(column)):
         return standard
     times = Times(np.full(size, np.nan), np.full(size, np.nan), np.full(size, np.nan))
     for match, rows, read in shapes(column.cells, _STAMP):
@@ -175,8 +173,7 @@ def _read_date(times: Times, match: re.Match[str], rows: Whole, read: Digits, ki
 
 def _dotted_clock(column: Column, loose: Floats) -> bool:
     """Whether cells such as 07.01.14 make sense as times of day, and little as dates."""
-    rows = ~np.isnan(loose[0])
-    fields = loose[:, rows]
+    fields = loose[:, rows := ~np.isnan(loose[0])]
     if not rows.any() or column.matches(r"\d\d?\.[0-5]\d\.[0-5]\d")[rows].mean() < 0.9:
         return False
     for order in ORDERS:
@@ -224,8 +221,7 @@ def _order(loose: list[tuple[Column, Times, Floats]]) -> str | None:
     fits: dict[str, Flags] = {order: ~np.isnan(x) for order, x in days.items()}
     first = counts[fits["dmy"] & ~fits["mdy"]].sum()
     second = counts[fits["mdy"] & ~fits["dmy"]].sum()
-    column, times, own = loose[0]
-    order = "mdy" if second > first else "dmy"
+    (column, times, own), order = loose[0], "mdy" if second > first else "dmy"
     if keys.size and fits["ymd"].all():  # two-digit years, which may come first
         if not fits[order].any():
             return "ymd"
@@ -238,5 +234,4 @@ def _order(loose: list[tuple[Column, Times, Floats]]) -> str | None:
     if first == second == 0 and (both.sum() == 1 or (days["dmy"] == days["mdy"])[both].all()):
         return None
     row = int(np.argmax(~np.isnan(own[0]) & (own[0] != own[1])))
-    doubt = "may have the day or the month first"
-    raise column.ask(row, doubt, "date_order", "dmy", "mdy")
+    raise column.ask(row, "may have the day or the month first", "date_order", "dmy", "mdy")

@@ -33,17 +33,18 @@ _END = r"\b(end|ends|ending|to|until|bis)\b"
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
 _SPAN = rf"^({_CLOCK}) ?(?:-|–|to) ?{_CLOCK}$"
 _DOTTED_SPAN = r"^([01]?\d|2[0-3])[.h]?([0-5]\d) ?(?:-|–|to) ?(?:[01]?\d|2[0-4])[.h]?[0-5]\d$"
+Columns = list[Column]
 
 
 class Chosen(NamedTuple):
     volume: Column
     handling: Column | None
-    when: list[Column]
+    when: Columns
     """The column of times, after that of dates if they are apart; empty for a bare list."""
     notes: list[str]
-    more_volumes: list[Column]
+    more_volumes: Columns
     """Columns to add to ``volume``."""
-    more_handling: list[Column]
+    more_handling: Columns
     """Columns to add to ``handling``: the wrap-up and hold times that go with a talk time."""
 
 
@@ -54,7 +55,7 @@ def choose_columns(table: RawTable, volume: str, handling: str) -> Chosen:
     rest = [c for c in table.columns if c not in (counted, timed) and not _names_parts(c)]
     when, notes = _when(rest, alone=counted is None and len(rest) == 1)
     rest = [column for column in rest if column.name not in [used.name for used in when]]
-    lengths, parts = list(filter(_is_named_duration, rest)), list[Column]()
+    lengths, parts = list(filter(_is_named_duration, rest)), Columns()
     if not handling and len(table.columns) > 1:
         timed, parts = _handling(lengths)
     rest = [c for c in rest if c not in lengths] or [c for c in rest if c is not timed]
@@ -71,9 +72,7 @@ def _names_parts(column: Column) -> bool:
     return stacked and not column.matches(r"\d{4}.*|\d\d?[./-]\d\d?[./-]\d+").all()
 
 
-def _volumes(
-    table: RawTable, rest: list[Column], given: Column | None, every: bool
-) -> list[Column]:
+def _volumes(table: RawTable, rest: Columns, given: Column | None, every: bool) -> Columns:
     figures = [c for c in rest if c.matches(_NUMBER).mean() >= 0.3 and not _is_date(c)]
     figures = figures[len(figures) > 1 and _is_index(figures[0]) :]
     added = [column for column in figures if every and not _says(column, _OUTCOME, _TOTAL)]
@@ -97,7 +96,7 @@ def _is_named_duration(column: Column) -> bool:
     return _says(column, _HANDLING, _PART_OF_HANDLING, _NOT_HANDLING)
 
 
-def _handling(lengths: list[Column]) -> tuple[Column | None, list[Column]]:
+def _handling(lengths: Columns) -> tuple[Column | None, Columns]:
     """The mean handling time, or else the talk time with its other parts. A wait is neither."""
     means = [c for c in lengths if not _says(c, _TOTAL)]
     whole = [c for c in means if _says(c, _HANDLING) and c.matches(r".*\d.*").any()]
@@ -107,7 +106,7 @@ def _handling(lengths: list[Column]) -> tuple[Column | None, list[Column]]:
     return main, [c for c in means if main in talk and not whole and _says(c, _REST_OF_HANDLING)]
 
 
-def _volume(table: RawTable, figures: list[Column]) -> Column:
+def _volume(table: RawTable, figures: Columns) -> Column:
     likely = [column for column in figures if not _says(column, _OUTCOME)] or figures
     for pattern in (_VOLUME, _OFFERED):
         named = [column for column in likely if _says(column, pattern)]
@@ -124,7 +123,7 @@ def _volume(table: RawTable, figures: list[Column]) -> Column:
     return likely[0]
 
 
-def _when(columns: list[Column], alone: bool) -> tuple[list[Column], list[str]]:
+def _when(columns: Columns, alone: bool) -> tuple[Columns, list[str]]:
     """The columns that say when each interval starts, and a note on any that only seem to.
 
     A duration such as 0:02:35 reads as a clock time too, so the values decide: the times of

@@ -198,14 +198,11 @@ def _added_up(
         account.notes.append(f"Intervals without a usable row get no plan: {share}.")
     if services is not None:
         weights = np.where(np.isfinite(services[rows]), counts + 1e-100, 0)
-        work, weight = (
-            np.bincount(slots, weights * np.nan_to_num(services[rows])),
-            np.bincount(slots, weights),
-        )
+        work = np.bincount(slots, weights * np.nan_to_num(services[rows]))
+        weight = np.bincount(slots, weights)
         services = floats(work / np.where(weight > 0, weight, np.nan))
-    return replace(
-        plan, counts=np.where(gaps, np.nan, np.bincount(slots, counts)), handling=services
-    )
+    totals = np.where(gaps, np.nan, np.bincount(slots, counts))
+    return replace(plan, counts=totals, handling=services)
 
 
 def _handling(

@@ -10,8 +10,8 @@ from qcore.errors import InvalidInputError, Message
 from qcore.lessons.controls import Choice, Control, Text, Values
 from qcore.lessons.uploads import Pick, Upload
 from qcore.logs.advice import merged
-from qcore.logs.examples import EXAMPLES
 from qcore.logs.formats.size_limits import MAX_ROWS
+from qcore.pages.your_data.examples import EXAMPLES
 from qcore.pages.your_data.read_upload import Attempt, open_file, read_example, read_file
 from qcore.pages.your_data.study import Case
 from qcore.pages.your_data.text import ENCODINGS

@@ -9,12 +9,12 @@ import pandas as pd
 from qcore._util import checks
 from qcore.errors import InvalidInputError, Message, QueueError, arg
 from qcore.logs.errors import CountsError, Options
-from qcore.logs.examples import EXAMPLES
 from qcore.logs.formats.table import RawTable, read_table
 from qcore.logs.inference.survey import Survey
 from qcore.logs.ledger import require_most_used
 from qcore.logs.read import read_log
 from qcore.logs.reading import Reading
+from qcore.pages.your_data.examples import EXAMPLES
 from qcore.pages.your_data.study import Case
 
 MOST_VALUES = 200

@@ -12,7 +12,6 @@ from qcore.charts.blocks import Block, Button, Download, Field, Form, Link, Menu
 from qcore.charts.formatting import as_text
 from qcore.lessons.controls import Values
 from qcore.logs.errors import Options, flattened, when
-from qcore.logs.examples import EXAMPLES
 from qcore.logs.inference.survey import kind_of
 from qcore.logs.log import Log
 from qcore.logs.names import MOMENTS, TIMES
@@ -20,6 +19,7 @@ from qcore.logs.reading import key_of
 from qcore.logs.statistics.describe import waits_of
 from qcore.logs.values.durations import unit_in
 from qcore.pages.your_data import form
+from qcore.pages.your_data.examples import EXAMPLES
 from qcore.pages.your_data.figures import observed as figures
 from qcore.pages.your_data.form import FORMATS, KEYS, ROLES, UNITS
 from qcore.pages.your_data.read_upload import Attempt

@@ -11,8 +11,8 @@ from qcore.charts.chart import Chart
 from qcore.charts.render import specification
 from qcore.lessons import lesson as frame
 from qcore.lessons.uploads import File, Pick
-from qcore.logs.examples import EXAMPLES
 from qcore.pages.catalogue import lesson_at
+from qcore.pages.your_data.examples import EXAMPLES
 from qcore.pages.your_data.form import case_of
 from qcore.pages.your_data.lesson import LESSON
 from tests.logs.troubles import TROUBLES, troubled

@@ -1,4 +1,4 @@
-"""Logs that come with the package. ``scripts/example_logs.py`` remakes the simulated ones."""
+"""The page's example logs. ``scripts/example_logs.py`` remakes the simulated ones."""
 
 from dataclasses import dataclass
 from pathlib import Path
