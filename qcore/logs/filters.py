@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
 from qcore.logs.formats.table import RawTable
 from qcore.logs.formats.workbooks import text
-from qcore.logs.values.cells import Flags, plain
+from qcore.logs.values.cells import Flags, Floats, plain
 from qcore.logs.values.times import DAY
 
 
@@ -35,13 +35,10 @@ def by_value(table: RawTable, where: object) -> Flags:
 
 def _ends(name: str, value: object, read: Callable[[str], float], example: str) -> list[float]:
     """The two ends of a range, and NaN for one that is left open."""
-    advice = f"{arg(name)} is {shown(value)}.", f"Give a pair such as {example}"
-    if not isinstance(value, tuple | list) or len(value) != 2:
-        raise InvalidInputError(*advice)
-    try:
-        return [np.nan if end in (None, "") else read(str(end).strip()) for end in value]
-    except ValueError:
-        raise InvalidInputError(*advice) from None
+    with suppress(ValueError):
+        if isinstance(value, tuple | list) and len(value) == 2:
+            return [np.nan if end in (None, "") else read(str(end).strip()) for end in value]
+    raise InvalidInputError(f"{arg(name)} is {shown(value)}.", f"Give a pair such as {example}")
 
 
 def by_date(local: Floats | None, first_day: float | None, dates: object) -> Flags:

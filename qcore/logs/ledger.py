@@ -94,6 +94,5 @@ def losses(rejected: pd.DataFrame, rows: int) -> str:
     """How many of ``rows`` were rejected and mostly why, as the start of a sentence."""
     reason = rejected["reason"].mode()[0]
     same = rejected["reason"] == reason
-    why = f"{'' if same.all() else 'most often, '}{reason}, as on line "
-    why += str(rejected["line"][same].iloc[0])
+    why = f"{'most often, ' * (not same.all())}{reason}, as on line {rejected['line'][same].min()}"
     return f"{len(rejected):,} of the {rows:,} rows cannot be used ({why})"

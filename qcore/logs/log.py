@@ -32,30 +32,24 @@ class Log(Tabular):
     arrivals, starts, departures
         When each customer came, began service and left. One who gave up departs on leaving the
         queue. With clock times, the first arrival is at 0.
-    gave_up
-        True for each customer who left unserved.
-    still_present
-        True for each customer who had not left when the log ends.
+    gave_up, still_present
+        True for each customer who left unserved, or who had not left when the log ends.
     runs, lines
         Each customer's run, counted from 0, and line in the file. Runs are laid end to end.
     services, paired
         The service times. If ``paired``, they line up with ``arrivals``.
     unit
         "s" if times are in seconds, or None if they are in the file's own unit.
-    origin
-        The local date and time at which ``arrivals`` is 0.
-    time_of_day
-        Each arrival in seconds after local midnight.
+    origin, time_of_day
+        The local date and time at which ``arrivals`` is 0; each arrival in seconds after midnight.
     resolution
         The step that the times are rounded to, or 0 if they show none.
     columns, unused, sheets
         The names in the file, and those of the columns that have no role.
     options
         The whole reading, as options of ``read_log``, to use again on a file of the same form.
-    roles
-        The column in use for each role, such as "arrival".
-    notes
-        What was guessed, in plain sentences.
+    roles, notes
+        The column in use for each role, such as "arrival"; and what was guessed, in sentences.
     warnings
         What in the reading could make the measures mislead. ``describe`` repeats these.
     rejected

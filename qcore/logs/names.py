@@ -2,26 +2,24 @@
 
 import re
 import unicodedata
-from itertools import filterfalse
+from itertools import filterfalse, product
 
 MOMENTS = ("arrival", "start", "departure")
 SPANS = ("service", "wait", "gap")
 TIMES = (*MOMENTS, *SPANS, "stay")
 
 PLACES = "desk|point|station|counter|channel"
-LABELS = (
-    r"id|no|nr|num|number|count|rate|type|name|code|size|tokens|idle|queue length|weekday|week"
-    rf"|month|year|percent|position|cost|fee|price|score|{PLACES}|level|class|random|номер|nummer|numero"
-)
+LABELS = r"id|no|nr|num|number|count|rate|type|name|code|size|tokens|idle|queue length|weekday"
+LABELS += rf"|week|month|year|percent|position|cost|fee|price|score|{PLACES}|level|class|random"
+LABELS += r"|номер|nummer|numero"
 STAFF = f"{PLACES}|agent|server|teller|doctor|operator|resource|user|queue"
-RUN = r"(?:runs?|reps?|replic\w*|repetition|trial|seed|iteration|scenario|experiment|sim\w*)"
+RUN = r"(?:runs?|reps?|replic\w*|repetition|trial|seed|iteration|scenario|experiment|simulation)"
 RUN += r"(?: (?:id|no|nr|num|number|index|run))?"
 ACTIVITY = "activity|concept name|step|stage"
 STATUS = r"outcome|status|result\w*|disposition|state|ergebnis|estado|statut|stato|esito|etat"
-OPEN = (
-    r"open|ongoing|running|pending|in progress|waiting|queued|active|unresolved|on hold|still\w*"
-    r"|in service|offen|in bearbeitung|abiert\w|pendiente|en curso|en cours|ouvert|abert\w"
-)
+OPEN = r"open|ongoing|running|pending|in progress|waiting|queued|active|unresolved|on hold"
+OPEN += r"|still\w*|in service|offen|in bearbeitung|abiert\w|pendiente|en curso|en cours|ouvert"
+OPEN += r"|abert\w"
 DURATION = r"durations?|length|elapsed|dauer|duree|duracion|duracao|durata|durasi|duur|varighed"
 _QUEUE = "(?:wait(?:ing)?|queue(?:ing)?|q)"
 _END = r"(?:end(?:s|ed|e|time)?|fi[nm]|fin(?:e|ish\w*)|stop\w*|exit\w*|slut\w*|koniec|konec|einde?)"
@@ -88,17 +86,12 @@ def says(name: str, pattern: str) -> bool:
 
 def role_named(name: str) -> str:
     """The key in ``_NAMES`` that a name suggests, or an empty string."""
-    for text in (words(name), words(name.lower())):
-        for role, pattern in _NAMES.items():
-            if re.search(rf"\b(?:{pattern})\b", text):
-                return role.strip()
-    return ""
+    pairs = product((words(name), words(name.lower())), _NAMES)
+    return next((key.strip() for x, key in pairs if re.search(rf"\b(?:{_NAMES[key]})\b", x)), "")
 
 
 def identifies(name: str) -> int:
     """2 if the name is of something that comes once, like a ticket; 1 if of a person; else 0."""
     name = words(name).removesuffix(" concept name")
     own = set(re.sub(r"(?<=\w{4})s?(nummer|number|nr|id)\b", r" \1", name).split())
-    if not own or not own <= _ONCE | _FILLERS:
-        return 0
-    return 2 if own & _ONCE else int(bool(own & _ANYONE))
+    return 0 if not own <= _ONCE | _FILLERS else 2 if own & _ONCE else int(bool(own & _ANYONE))

@@ -17,8 +17,6 @@ from qcore.logs.ledger import require_most_used
 from qcore.logs.log import Log
 from qcore.logs.reading import Reading
 
-__all__ = ["AmbiguousLogError", "Log", "read_log"]
-
 
 def read_log(
     source: object,
@@ -85,21 +83,16 @@ def read_log(
         or "ignore". An event may also mean "arrival", "start" or "departure".
     accept
         The ``kind`` of a doubt, or a list of them, to be warned of and not asked about.
-    units
-        The unit of single columns, as in ``{"elapsed": "ms"}``.
-    unit
-        "ms", "s", "min", "h", "day", "mm:ss" or "hh:mm", for numbers whose column states no unit.
-        If every column states one, this overrules them.
-    duration_unit
-        The same, for services, waits and gaps, whatever their columns state.
+    unit, duration_unit, units
+        "ms", "s", "min", "h", "day", "mm:ss" or "hh:mm". ``unit`` is for numbers whose column
+        states none, and overrules the columns if all do. ``duration_unit`` is for services, waits
+        and gaps, whatever their columns state. ``units`` is for single ones: ``{"elapsed": "ms"}``.
     date_order
         "dmy", "mdy" or "ymd", for dates such as 01/02/2024.
     days
         "one" or "several", for times without dates that go back to the beginning.
-    decimal
-        The decimal mark: "." or ",".
-    encoding
-        The encoding of a text file, such as "cp1250".
+    decimal, encoding
+        The decimal mark, "." or ",", and the encoding of a text file, such as "cp1250".
     sheet
         The name of a workbook's sheet, or its number from 1.
     dates, hours, where

@@ -437,6 +437,21 @@ def sacct_with_reserved_and_cpu_times(r):
     return columns, r.truth()
 
 
+@form()
+def a_textbook_table_of_processes(r):
+    a, d = r.n - 1, np.cumsum(r.x // 60 + 1)
+    x = np.diff(d, prepend=0)
+    columns = {"Process arrival time": a[:8], "Start time": (d - x)[:8], "End time": d[:8]}
+    means = {"mean_service": x[:8].mean(), "mean_wait": (d - x - a)[:8].mean()}
+    return columns, {"customers": 8, "mean_interarrival": 1} | means
+
+
+@form()
+def calls_by_sales_rep(r):
+    times = {"Arrival": at(r.a, ISO), "Start": at(r.s, ISO), "End": at(r.d, ISO)}
+    return times | {"Rep": 1 + r.n % 2}, r.truth()
+
+
 def written(name, mark=",", order=None, **run):
     write, own = FORMS[name]
     columns, truth, *options = write(Run(**own | run))

@@ -59,6 +59,14 @@ def runs_sorted_by_arrival(r):
 
 
 @trouble()
+def runs_of_two_scenarios(r):
+    run, a, truth = three_runs(r)
+    one = pd.DataFrame({"scenario": "base", "rep": run, "arrival": a, "wait": r.w, "service": r.x})
+    both = pd.concat([one, one.assign(scenario="slow", service=2 * r.x)])
+    return both, truth, {"run": "rep", "where": {"scenario": "base"}}
+
+
+@trouble()
 def runs_without_a_column(r):
     _, a, truth = three_runs(r)
     return {"arrival": a, "wait": r.w, "service": r.x}, truth, {"days": "several"}

@@ -53,7 +53,8 @@ def apply(table: RawTable, how: Reading, wanted: Flags, options: Options) -> App
     """The log that a reading gives, of the rows that are ``wanted`` and pass the other filters."""
     found = Applied(table, how, wanted)
     line, ledger = found.line, found.ledger
-    if found.fates and how.shape != "event" and "customer" not in how.off:
+    mergeable = how.shape != "event" and "arrival" in found.times and "customer" not in how.off
+    if found.fates and mergeable:
         repeats.merge(found.roles, found.times, found.fates, line, ledger)
     if "dates" in options:
         ledger.wanted &= filters.by_date(line.local, line.first_day, options["dates"])
@@ -76,13 +77,11 @@ def _accounted(found: Applied, options: Options) -> Log:
     if not used:
         raise InvalidInputError("The filters leave no rows. Widen them, or leave them out.")
     units = {name: x for name, x in (line.units | dict(how.units)).items() if name in table.header}
+    kinds = found.roles["event"].labels[0][:40] if "event" in names else []
     log = Log(
         **_arrays(found),
         unit="s" if line.in_seconds else None,
-        columns=(
-            *table.header,
-            *(found.roles["event"].labels[0][:40] if "event" in names else ()),
-        ),
+        columns=(*table.header, *kinds),
         unused=tuple(column.name for column in found.spare),
         options=replace(how, units=units, date_order=line.date_order).options | dict(options),
         roles=names,
@@ -100,7 +99,6 @@ def _accounted(found: Applied, options: Options) -> Log:
 def _arrays(found: Applied) -> dict[str, Any]:
     line, times, fates, used = found.line, found.times, found.fates, found.ledger.used
     rows = np.flatnonzero(used & found.apart.get("arrival", found.apart.get("gap", True)))
-    lines = found.ledger.table.lines
     paired = not found.apart and times.keys() >= {"arrival", "service"}
     fields: dict[str, Any] = {"paired": paired}
     if "service" in times and not paired:
@@ -108,7 +106,7 @@ def _arrays(found: Applied) -> dict[str, Any]:
         fields["services"] = services if services.size else None
     if "arrival" not in times or not rows.size:
         return fields | {"resolution": grain(fields.get("services"), in_seconds=line.in_seconds)}
-    runs, own = np.zeros(used.size, np.int64), _runs(found, rows)
+    runs, own, lines = np.zeros(used.size, np.int64), _runs(found, rows), found.ledger.table.lines
     if own is not None:
         runs[rows], times = own, arrays.end_to_end(times, line, rows, own)
     rows = arrays.in_order(times, rows)

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore.logs.applying.timeline import Timeline
 from qcore.logs.names import MOMENTS
-from qcore.logs.values.cells import ByRole, Whole
+from qcore.logs.values.cells import ByRole, Floats, Whole
 from qcore.logs.values.durations import grain
 from qcore.logs.values.times import DAY
 

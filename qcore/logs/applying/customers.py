@@ -32,8 +32,7 @@ def require(role: str, rows: Flags | bool, line: Timeline, roles: Roles, ledger:
 
 def complete(line: Timeline, roles: Roles, how: Reading, ledger: Ledger) -> tuple[ByRole, Fates]:
     """Each row's arrival, start, departure and service, as far as the columns determine them."""
-    times = _stated(line, roles, ledger)
-    fates = Fates(line, roles, how, ledger, times)
+    fates = Fates(line, roles, how, ledger, times := _stated(line, roles, ledger))
     left, unfinished = fates.gave_up, fates.unfinished
     for role in ("start" if "start" in roles else "wait", *ENDS):
         if role in roles:

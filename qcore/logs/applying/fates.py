@@ -6,12 +6,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore.logs.applying.timeline import Timeline
 from qcore.logs.ledger import MANY, Ledger
 from qcore.logs.names import MOMENTS, OPEN, role_named
 from qcore.logs.reading import Reading, key_of
-from qcore.logs.values.cells import ByRole, Column, Flags, Roles
+from qcore.logs.values.cells import ByRole, Column, Flags, Floats, Roles
 from qcore.logs.values.durations import grain
 
 ENDS = ("departure", "stay", "service")
@@ -32,12 +31,10 @@ class Fates:
     """
 
     def __init__(self, line: Timeline, roles: Roles, how: Reading, ledger: Ledger, times: ByRole):
-        self._line, self._roles, self._ledger = line, roles, ledger
-        self._nobody = np.broadcast_to(False, len(ledger.table))
-        self._unknown = np.broadcast_to(np.nan, len(ledger.table))
-        self._of_events = how.shape == "event"
-        self.gave_up, self.unfinished, self.present = np.zeros((3, len(ledger.table)), bool)
-        self._blank = _blanks(line, roles)
+        self._line, self._roles, self._ledger, size = line, roles, ledger, len(ledger.table)
+        self._nobody, self._unknown = np.broadcast_to(False, size), np.broadcast_to(np.nan, size)
+        self._of_events, self._blank = how.shape == "event", _blanks(line, roles)
+        self.gave_up, self.unfinished, self.present = np.zeros((3, size), bool)
         said = self._said(how.labels)
         self.gave_up |= said["gave_up"] | said["cut_short"]
         self.gave_up |= self._get("gave_up_at" if "gave_up_at" in roles else "gave_up_after") > 0

@@ -5,13 +5,12 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.logs.applying.fates import Fates
 from qcore.logs.applying.timeline import Timeline
 from qcore.logs.ledger import Ledger
 from qcore.logs.names import MOMENTS, identifies
-from qcore.logs.values.cells import ByRole, Column, Flags, Roles, Whole
+from qcore.logs.values.cells import ByRole, Column, Flags, Floats, Roles, Whole
 
 IDS = ("id", "other id")  # the roles of columns that are guessed to name customers
 
@@ -19,8 +18,6 @@ IDS = ("id", "other id")  # the roles of columns that are guessed to name custom
 def merge(roles: Roles, times: ByRole, fates: Fates, line: Timeline, ledger: Ledger) -> None:
     """Make one customer of the rows that are one, and warn of those that may be."""
     chosen, ids = roles.get("customer"), [roles[role] for role in IDS if role in roles]
-    if "arrival" not in times:
-        return
     for column in (c for c in ([chosen] if chosen else ids) if not _counts_up(c)):
         rows, again = _repeats(column, roles.get("run"), times["arrival"], ledger.used)
         if not rows.size or (not chosen and len(column) - again.sum() < min(len(column) / 30, 50)):
@@ -78,8 +75,7 @@ def _same(column: Column, times: ByRole, rows: Whole, again: Flags) -> tuple[Fla
     copies = together & (len(times) > 1)
     for values in times.values():
         copies &= ~(np.abs(values[rows] - np.roll(values[rows], 1)) > 0)
-    numbered = column.share(r".*\d.*") > 0.9
-    ids = len(column) - again.sum()
+    numbered, ids = column.share(r".*\d.*") > 0.9, len(column) - again.sum()
     once = sure == 2 and numbered and ids >= 5
     if sure == 2 and (not numbered or len(column) > 5 * ids):
         sure = 1 if numbered else 0  # it may be a kind of job, or the number of a shift

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.logs.errors import ask
 from qcore.logs.names import MOMENTS
 from qcore.logs.reading import Reading
 from qcore.logs.values import midnight, moments as cells
-from qcore.logs.values.cells import ByRole, Column, Flags, Roles
+from qcore.logs.values.cells import ByRole, Column, Flags, Floats, Roles
 from qcore.logs.values.durations import NAMES, SECONDS, UNITS, Durations, durations, unit_in
 from qcore.logs.values.times import DAY, Times, settle_dates
 
@@ -24,11 +23,9 @@ class Timeline:
     values: ByRole = field(default_factory=dict)
     placeholders: dict[str, Flags] = field(default_factory=dict)
     in_seconds: bool = False
-    local: Floats | None = None
-    """With clock times, each arrival in local seconds after the midnight that starts first_day."""
+    local: Floats | None = None  # with a clock: each arrival in seconds since first_day began
     first_day: float | None = None
-    firsts: Floats | None = None
-    """In a log of events, the time on each row that begins a visit, and NaN on the others."""
+    firsts: Floats | None = None  # of events: the time on each row that begins a visit, or NaN
     date_order: str | None = None
     units: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -49,8 +46,7 @@ def build(roles: Roles, how: Reading) -> Timeline:
         _place(line, clocks, roles, how)
     if how.unit == "hh:mm" and any(times.form for times in clocks.values()):
         units |= _units(spans, None)
-    if how.duration_unit:
-        units |= dict.fromkeys(spans, how.duration_unit)
+    units |= dict.fromkeys(spans if how.duration_unit else (), how.duration_unit)
     for role, column in cut.items():
         _restore_hours(line, role, column)
     _measure(line, spans if clocks else moments | spans, units | own, how)
@@ -102,8 +98,8 @@ def _place(line: Timeline, clocks: dict[str, Times], roles: Roles, how: Reading)
         for role in ("start", "departure"):  # nobody is served from 0:00:00 to 0:00:00
             line.placeholders[role] |= both & (first.seconds > 0)
     for role, times in later:
-        times.seconds[line.placeholders[role]] = np.nan
         clock = times.seconds
+        clock[line.placeholders[role]] = np.nan
         clock = clock - np.nan_to_num(times.offsets - offset) if zones.size else clock
         span = midnight.span(first, times.days, clock, line.first_day is not None, period)
         line.placeholders[role] |= (times.seconds == 0) & (span < 0) & (first.seconds > 0)

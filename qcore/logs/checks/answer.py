@@ -30,7 +30,7 @@ def doubts(found: Applied, given: Reading) -> Doubts:
         name = next(found.roles[x].name for x in ("value", *MOMENTS) if x in found.roles)
         yield from _few_values(found, log.arrivals, name)
         yield from _equal_gaps(found, log.arrivals, name, "arrival" in given.columns)
-        yield from _runs(found) if log.runs is None else ()
+        yield from () if "run" in given.off else _runs(found)
     services = np.empty(0) if log.services is None else log.services[log.services >= 0]
     yield from _zeros(found, services) if services.size else ()
     yield from _scale(found, services)
@@ -57,24 +57,27 @@ def _equal_gaps(found: Applied, arrivals: Floats, name: str, named: bool) -> Dou
 
 def _runs(found: Applied) -> Doubts:
     """Times that start again are of several runs, unless the rows are sorted by server or kind."""
-    named = [c for c in found.spare if re.fullmatch(RUN, words(c.name))]
-    if "run" in found.how.off or (found.line.local is not None and not named):
+    pattern = RUN if found.line.local is None else r"(run|replication)( id| number)?"
+    named = [c for c in found.spare if re.fullmatch(pattern, words(c.name))]
+    plain, times, run = found.line.local is None, found.line.firsts, found.how.columns.get("run")
+    if not (plain or named):
         return
-    times, several = found.line.firsts, "so the log may hold several runs"
-    by_order = ["several"] if times is None else []
+    by_order, several = ["several"] * (times is None), "so the log may hold several runs"
     times = np.where(found.ledger.sound, found.times["arrival"], np.nan) if times is None else times
-    times = times[rows := np.flatnonzero(found.wanted & ~np.isnan(times))]
+    rows = np.flatnonzero(found.wanted & ~np.isnan(times))
+    rows = rows[found.table.column(run).take(rows).codes() == 0] if run else rows  # one will do
     for column in named:
-        order = np.argsort(times)  # so that the runs are numbered as they begin
-        if restarts(times[order[np.argsort(column.take(rows[order]).codes(), kind="stable")]]).size:
+        order = rows[np.argsort(times[rows])]  # so that the runs are numbered as they begin
+        if restarts(times[order[np.argsort(column.take(order).codes(), kind="stable")]]).size:
             cause = f"The clock starts again with each {shown(column.name)}, {several}."
-            yield ask(cause, run=[column.name, "none"])
-    if found.line.local is None and not found.how.days and (falls := restarts(times)).size:
+            one = {column.name: column.cells[0].as_py()}
+            yield ask(cause, {"run": column.name}, {"where": one}, {"run": "none"})
+    if plain and not found.how.days and (falls := restarts(times[rows])).size:
         turns = {c.name: np.diff(c.take(rows).codes()) != 0 for c in found.spare[:40]}
         marks = [name for name, x in turns.items() if x[falls - 1].all() and x.mean() < 1 / 3]
         cause = f"The clock starts again on line {found.table.lines[rows[falls[0]]]}, {several}."
         if not any(says(name, _GROUP) for name in marks):
-            yield ask(cause, days=[] if marks else by_order, run=[*marks, "none"])
+            yield ask(cause, days=[] if marks or run else by_order, run=[*marks, "none"])
 
 
 def _zeros(found: Applied, services: Floats) -> Doubts:

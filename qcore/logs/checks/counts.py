@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import Message
 from qcore.logs.errors import CountsError
 from qcore.logs.inference.survey import CLOCKS, Survey, figures, rises
 from qcore.logs.names import DURATION, PLACES, SPANS, role_named, says
-from qcore.logs.values.cells import Column
+from qcore.logs.values.cells import Column, Floats
 from qcore.logs.values.times import DAY, ORDERS, clock_times
 
-_COUNT = (
-    r"calls|offered|volume|count|arrivals|customers|patients|visitors|visits|tickets|contacts"
-    r"|requests|jobs|orders|people|transactions|anrufe|anzahl|kunden|llamadas|clientes|appels"
-    r"|nombre|chiamate|chamadas|aantal|antal|jumlah|pocet|liczba|forecast"
-)
+_COUNT = r"calls|offered|volume|count|arrivals|customers|patients|visitors|visits|tickets"
+_COUNT += r"|contacts|requests|jobs|orders|people|transactions|anrufe|anzahl|kunden|llamadas"
+_COUNT += r"|clientes|appels|nombre|chiamate|chamadas|aantal|antal|jumlah|pocet|liczba|forecast"
 _INTERVAL = r"interval\w*|period\w*|hour|minute|slot|bucket|stunde|franja|tranche|day|week|month"
 _MEAN = r"avg|average|mean|aht|asa|promedio|medi[ao]|moyenne?|mittlere|durchschnitt\w*"
 _NO_COUNT = rf"{_MEAN}|{DURATION}|{PLACES}|id|time|age|room|priority|price|cost|amount|score|size"
@@ -63,7 +60,9 @@ def _on_grid(survey: Survey, column: Column, counted: bool) -> bool | None:
     if top.share(_RANGE) == 1 or (counted and kind == "text" and periodic):
         return len(top.labels[0]) > min(len(top) / 2, 8) or None
     if kind in (*CLOCKS, "date") and not survey.short(column):
-        regular = any(_regular(_seconds(top, x), 0.5 if counted else 0.75) for x in ORDERS)
+        each = (clock_times(top, order) for order in ORDERS)
+        times = (x.seconds if np.ptp(np.nan_to_num(x.seconds)) else DAY * x.days for x in each)
+        regular = any(_regular(seconds, 0.5 if counted else 0.75) for seconds in times)
         return regular or (None if kind == "date" else False)
     values, timely = figures(top), role_named(column.name) == "time"
     nameless = not (survey.vague or survey.chosen or any(survey.names.values()))
@@ -73,12 +72,6 @@ def _on_grid(survey: Survey, column: Column, counted: bool) -> bool | None:
         return None
     regular = any(_regular(60 * x, 0.75) for x in (values, values // 100 * 60 + values % 100))
     return regular or (False if timely and rises(column) else None)
-
-
-def _seconds(column: Column, order: str) -> Floats:
-    """The times of day; or, where only the dates change, the days in seconds."""
-    times = clock_times(column, order)
-    return times.seconds if np.ptp(np.nan_to_num(times.seconds)) else DAY * times.days
 
 
 def _regular(seconds: Floats, share: float) -> bool:

@@ -25,6 +25,7 @@ from qcore.logs.values.times import written
 MARK = "\x1e"  # between the cells of the lines that are returned
 RULE = r"^[-=+|: ]*[-=]{3}[-=+|: ]*$"  # a line drawn under a header or round a table
 _FOOTER = r"^\s*(?:[(\[]\d+ rows?\b|\d+ (?:rows?|records?|record\(s\)) )"
+_NO_ROW = f"{RULE}|{_FOOTER}"
 _TIE = "\x1f"  # stands for a space inside a cell
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?,?"
 _WEEKDAY = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
@@ -66,16 +67,14 @@ class Layout:
     names: list[str]
     cuts: list[int] | None = None
     """The blank position before each column but the first, if the columns are lined up."""
-    gaps: bool = True
-    """Whether a row with ``width`` fields is cut at its gaps, wherever they lie."""
+    gaps: bool = True  # whether a row with ``width`` fields is cut at its gaps, wherever they lie
     text_last: bool = False
     """Whether the last column is free text, which takes all that is left of a row."""
 
 
 def find_layout(sample: list[str], separator: str) -> Layout | None:
     """The layout that these lines show, if spaces explain them better than ``separator`` does."""
-    lines = [x.rstrip() for x in sample if not re.match(RULE, x) and not re.match(_FOOTER, x)]
-    header, rows = _header_and_rows(lines)
+    header, rows = _header_and_rows([x.rstrip() for x in sample if not re.match(_NO_ROW, x)])
     if layout := _by_rule(sample):
         return layout
     if separator and not (separator == "," and _commas_are_inside_cells(header, rows)):
@@ -177,8 +176,7 @@ def _one_column(rows: list[str]) -> bool:
         return True
     if all(map(_GROUPED.fullmatch, texts)):
         return not _counts_up([text.split()[0] for text in texts])
-    column = Column("", pa.array(texts), np.arange(len(texts)))
-    times = written(column)
+    times = written(column := Column("", pa.array(texts), np.arange(len(texts))))
     whole = np.isfinite(times.seconds) | np.isfinite(times.days)
     words = set(re.findall(r"[a-z]{4,}", " ".join(texts).lower()))  # such as "done" and "left"
     if not re.search(r"\d [^\W\d]+\.? \d", texts[0]):  # not a month in another language
@@ -233,8 +231,7 @@ def _by_rule(sample: list[str]) -> Layout | None:
     """The layout of a header with dashes under each name, as sacct and SQL clients print it."""
     for header, rule in pairwise(sample[:30]):
         if re.fullmatch(r" *[-=]+( +[-=]+)+ *", rule) and re.search("[-=]{3}", rule):
-            cuts = [found.start() for found in re.finditer(" [-=]", rule.rstrip())]
-            cuts = [at for at in cuts if rule[:at].strip()]
+            cuts = [found.end() - 1 for found in re.finditer("[-=] +(?=[-=])", rule)]
             names = [header[low:high].strip() for low, high in pairwise([0, *cuts, None])]
             rows = sample[sample.index(rule) + 1 :]
             fitting = sum(not "".join(row[at : at + 1] for at in cuts).strip() for row in rows)

@@ -77,9 +77,8 @@ def guess(data: bytes) -> str:
     for name, marks in _MARKS.items():
         if data.startswith(marks):
             return name
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 5:
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > min(len(data), 4096) / 5:
         return "utf-16-le" if odd > even else "utf-16-be"
     if data.isascii() or data.startswith(codecs.BOM_UTF8):
         return "utf-8"
@@ -113,10 +112,8 @@ def _readings(sample: bytes) -> Iterator[tuple[float, str]]:
 
 
 def _spelling_cost(text: str, letters: str, unusual: str) -> float:
-    latin = letters[0] < "α"
-    costs = _letter_costs(letters)
-    lower = text.replace("İ", "ı").lower()
-    cost = 0.0
+    latin, costs = letters[0] < "α", _letter_costs(letters)
+    lower, cost = text.replace("İ", "ı").lower(), 0.0
     for character in re.findall(r"[^\x00-\x7f]", lower):
         other = _SIGN if character in _SIGNS else _FOREIGN
         cost += costs.get(character, other) + 1.5 * latin  # most Latin letters are in ASCII

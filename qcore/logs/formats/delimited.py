@@ -3,7 +3,6 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +14,6 @@ from qcore.logs.formats import aligned, size_limits
 from qcore.logs.formats.aligned import Layout
 from qcore.logs.values import cells as values
 from qcore.logs.values.cells import Cells, Flags, Grid, Whole, flags, looks_like_data, trimmed
-from qcore.logs.values.numbers import plain_digits
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _HELD = "\x1f"  # stands for a separator inside quotes while lines are split
@@ -24,13 +22,9 @@ _END_LINES = 300
 
 
 def split(data: bytes) -> Grid:
-    """The cells of UTF-8 text."""
-    grid = _split(data)
-    return grid if data.isascii() else replace(grid, columns=list(map(plain_digits, grid.columns)))
+    """The cells of UTF-8 text.
 
-
-def _split(data: bytes) -> Grid:
-    """Titles and totals are at the ends of a file, so the middle of a long one is first offered to
+    Titles and totals are at the ends of a file, so the middle of a long one is first offered to
     Arrow's parser, which is fast but takes only a regular table.
     """
     raw = np.frombuffer(data, np.uint8)
@@ -54,9 +48,8 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
     k = int(np.searchsorted(ends.lines, _END_LINES, "right"))
     if not k or ends.counts is None or ends.separator == " ":
         return None
-    width = int(np.median(ends.counts))
     size_limits.check_shape(size, len(ends.columns))
-    names = list(map(str, range(width)))
+    names = list(map(str, range(int(np.median(ends.counts)))))
     pool = pa.system_memory_pool()  # the default one reserves far more pages than are used
     try:
         table = arrow_csv.read_csv(
@@ -73,7 +66,7 @@ def _with_middle(ends: Grid, middle: memoryview, size: int) -> Grid | None:
     if table.num_rows != size:
         return None
     parts = [column.chunks for column in table.columns]
-    parts += [[pa.repeat("", size)]] * (len(ends.columns) - width)
+    parts += [[pa.repeat("", size)]] * (len(ends.columns) - len(names))
     del table
     columns = []
     for cells in ends.columns:
@@ -131,8 +124,7 @@ def _how_divided(lines: Cells, rows: Whole, comment: Flags) -> tuple[str, Layout
 def _with_usual_comments(lines: Cells) -> Cells:
     """Comments that begin with % or ; (the Standard Workload Format) begin with # instead."""
     for mark in ";%":
-        begins = flags(pc.starts_with(lines, mark))
-        if begins.any() and not begins.all():
+        if (begins := flags(pc.starts_with(lines, mark))).any() and not begins.all():
             others = pc.match_substring(lines.filter(~begins)[:200], mark)
             if not flags(others).any() and flags(pc.not_equal(lines.filter(~begins), "")).any():
                 lines = pc.replace_substring_regex(lines, f"^{mark}", "# ")
@@ -178,14 +170,12 @@ def _unquote(lines: Cells, mark: str, comment: Flags) -> tuple[Cells, Flags, boo
     code = f"\\x{ord(mark):02x}"
     cell = f'(?: *"[^"{code}]*" *|[^"{code}]*)'
     hard = ~flags(pc.match_substring_regex(lines, f"^{cell}(?:{code}{cell})*$")) & ~comment
-    continued = np.zeros(len(lines), bool)
-    plain = pc.replace_substring(lines, '"', "")
+    continued, plain = np.zeros(len(lines), bool), pc.replace_substring(lines, '"', "")
     if not hard.any():
         return plain, continued, False
     opened = re.compile(f'(?:(?: *"(?:[^"]|"")*+" *|(?! *")[^{code}]*+){code})*+ *"(?:[^"]|"")*+')
     closed = re.compile(f'(?:[^"]|"")*+" *(?:{code}.*)?')
-    numbers = np.flatnonzero(hard).tolist()
-    texts = dict(zip(numbers, lines.filter(hard).to_pylist(), strict=True))
+    texts = dict(zip(np.flatnonzero(hard).tolist(), lines.filter(hard).to_pylist(), strict=True))
     rewritten = []
     for number, text in texts.items():
         last = number

@@ -31,8 +31,7 @@ class RawTable:
     has_header: bool = True
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    left_out: int = 0
-    """The number of rows that were taken out as no customers of this queue."""
+    left_out: int = 0  # the number of rows that were taken out as no customers of this queue
 
     @property
     def header(self) -> tuple[str, ...]:
@@ -78,8 +77,9 @@ def read_table(source: object, sheet: Any = None, encoding: str | None = None) -
         grid, sheets = workbooks.read_sheet(data, sheet)
         return replace(_from_grid(grid), sheets=sheets)
     data, notes = sources.as_utf8(data, "utf-8" if was_text else encoding)
-    table = _from_grid(delimited.split(data))
-    return replace(table, notes=(*notes, *table.notes))
+    grid = delimited.split(data)
+    grid.columns = grid.columns if data.isascii() else list(map(plain_digits, grid.columns))
+    return _from_grid(replace(grid, notes=[*notes, *grid.notes]))
 
 
 def _from_frame(frame: pd.DataFrame) -> RawTable:
@@ -90,9 +90,8 @@ def _from_frame(frame: pd.DataFrame) -> RawTable:
     if not named or not len(frame):
         raise InvalidInputError("The DataFrame is empty. Give one with a row for each customer.")
     lines = np.arange(1, len(frame) + 1)
-    names = _distinct([name for name, _ in named])
-    cells = [plain_digits(_as_text(values)) for _, values in named]
-    columns = tuple(Column(name, x, lines) for name, x in zip(names, cells, strict=True))
+    pairs = zip(_distinct([name for name, _ in named]), named, strict=True)
+    columns = tuple(Column(name, plain_digits(_as_text(x)), lines) for name, (_, x) in pairs)
     return RawTable(columns, lines, has_header=not isinstance(frame.columns, pd.RangeIndex))
 
 

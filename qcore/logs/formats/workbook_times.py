@@ -38,11 +38,8 @@ def _xlsx(data: bytes) -> tuple[bytes, bool]:
         if number and code:
             timely = _is_time(code[1].decode(errors="replace"))
             (times.add if timely else times.discard)(int(number[1]))
-    changed = re.sub(
-        rb'(<(?:\w+:)?xf\s[^<]*?numFmtId=")(\d{1,9})"',
-        lambda found: b'%s%d"' % (found[1], _ELAPSED) if int(found[2]) in times else found[0],
-        styles,
-    )
+    style = re.compile(rb'(<(?:\w+:)?xf\s[^<]*?numFmtId=")(\d{1,9})(?=")')
+    changed = style.sub(lambda x: x[1] + b"%d" % _ELAPSED if int(x[2]) in times else x[0], styles)
     if changed != styles:  # appended in place of the old styles, so that no sheet is packed again
         with zipfile.ZipFile(file := io.BytesIO(data), "a") as archive:
             archive.filelist.remove(archive.NameToInfo.pop("xl/styles.xml"))

@@ -20,8 +20,7 @@ Found = tuple[tuple[float, ...], Roles]  # a rank, and the roles
 
 def event_columns(survey: Survey) -> Roles | None:
     """The columns of the event, its time and its customer, if the table has such."""
-    chosen = survey.chosen
-    for time in _times(survey) if "event" not in survey.off and "series" not in chosen else ():
+    for time in () if "event" in survey.off or "series" in survey.chosen else _times(survey):
         if found := _Search(survey, time).found:
             return max(found, key=lambda pair: pair[0])[1] | {"value": time}
     return None
@@ -52,7 +51,7 @@ class _Search:
         self.survey, self.time, self.size = survey, time, min(len(survey.table), _TOP)
         self.free = [c for c in survey.of_kind("text", "number") if c is not time][:40]
         self.tops = {c: kinds_of(c.top(_TOP)) for c in [*self.free, time, *survey.chosen.values()]}
-        self.told = "event" in survey.chosen
+        self.told, self.open = "event" in survey.chosen, "arrival" not in survey.chosen
         # A column of arrivals or of durations speaks for a row being a customer.
         self.doubted = role_named(time.name) in MOMENTS or bool(survey.named(*SPANS, "duration"))
         self.found: list[Found] = []
@@ -77,12 +76,9 @@ class _Search:
         sure = [c for c in few if self.survey.kinds[c] == "text" or says(c.name, _EVENT)]
         sure += [c for c in few if c not in sure and self._lettered(c)]
         yield from ((column, False) for column in sure)
-        if self._open() and not self.doubted and self.size >= 12:
+        if self.open and not self.found and not self.doubted and self.size >= 12:
             rest = [c for c in few if c not in sure and len(self.tops[c][0]) <= 4]
             yield from ((column, True) for column in rest if not says(column.name, STAFF))
-
-    def _open(self) -> bool:
-        return not self.found and "arrival" not in self.survey.chosen
 
     def _may_be(self, event: Column) -> bool:
         named = set(roles_of(self.tops[event][0]))
@@ -120,7 +116,7 @@ class _Search:
         if (steps is not None and (named or even)) or (named and nested):
             return True
         pairs = nested and len(labels) == 2 and np.ptp(counts) <= 2 and self.size >= 12
-        if pairs and len(self.survey.kinds) <= 3 and self._open():
+        if pairs and len(self.survey.kinds) <= 3 and self.open and not self.found:
             raise _ask(event, labels, "come and go like entries and exits")
         return False
 

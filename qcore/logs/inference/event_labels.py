@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import arg
 from qcore.logs.applying.events import clock
@@ -15,7 +14,7 @@ from qcore.logs.inference.roles import beside
 from qcore.logs.inference.survey import Survey
 from qcore.logs.names import ACTIVITY, MOMENTS, essence, role_named, says
 from qcore.logs.reading import Reading, key_of
-from qcore.logs.values.cells import Column, Roles, Whole, plain
+from qcore.logs.values.cells import Column, Floats, Roles, Whole, plain
 
 MOST_KINDS = 40
 SHORT = {"a": "arrival", "s": "start", "b": "start", "d": "departure"}

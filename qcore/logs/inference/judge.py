@@ -13,7 +13,6 @@ from itertools import combinations
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.logs.applying.apply import Applied
 from qcore.logs.errors import AmbiguousLogError, ask
@@ -23,7 +22,7 @@ from qcore.logs.inference.survey import Survey
 from qcore.logs.ledger import FEWEST_REFUSED, Ledger, listed, losses, unfit
 from qcore.logs.names import MOMENTS, TIMES
 from qcore.logs.reading import Reading
-from qcore.logs.values.cells import ByRole, Column, Flags, spread
+from qcore.logs.values.cells import ByRole, Column, Flags, Floats, spread
 from qcore.logs.values.durations import SECONDS, UNITS, durations, grain
 
 SAMPLE = 1000
@@ -41,8 +40,7 @@ class Trial:
     score: float
     objection: AmbiguousLogError | None = None
     times: ByRole = field(default_factory=dict)
-    proven: set[str] = field(default_factory=set)
-    """The roles that a stated duration bears out."""
+    proven: set[str] = field(default_factory=set)  # the roles that a stated duration bears out
 
     def warn(self, warning: str) -> None:
         self.how = replace(self.how, warnings=(*self.how.warnings, warning))
@@ -60,8 +58,8 @@ class Judge:
         self._stated: dict[tuple[Column, bool], dict[str | None, Floats]] = {}
 
     def choose(self, how: Reading) -> Reading:
-        trials = [self._try(candidate, how) for candidate in candidates(self.survey)]
-        trials = [trial for trial in trials if trial.score > -np.inf]
+        tried = ((each.unproven, self._try(each, how)) for each in candidates(self.survey))
+        trials = [trial for unproven, trial in tried if unproven <= trial.proven]
         fits = sorted((t for t in trials if not t.objection), key=lambda t: -t.score)
         if not fits:
             raise next((t.objection for t in trials if t.objection), no_guess(self.survey))
@@ -86,8 +84,6 @@ class Judge:
                 if trial.objection or not (doubt.option.endswith("unit") and alone):
                     trial.how = replace(trial.how, **{doubt.option: None})  # type: ignore[arg-type]
                     trial.objection = trial.objection and doubt
-        if candidate.unproven - trial.proven:
-            trial.score = -np.inf
         return trial
 
     def _run(self, trial: Trial, candidate: Candidate) -> None:

@@ -11,18 +11,14 @@ from qcore.logs.names import OPEN, STATUS, says
 from qcore.logs.reading import Reading, key_of
 from qcore.logs.values.cells import MISSING, Column
 
-_UNSERVED = (
-    r"aband?\w*|abband\w*|abn|reneg\w*|g[ai]ve ?up|lwbs|left without\w*|h[au]ng(?: ?up)?|missed"
-    r"|balk\w*|walked\w*|walk ?(?:out|away)|aufge\w*|desist\w*|perdida|opgehangen|opgivet"
-    r"|(?:not? ?|un)(?:answer|serve|seen|atend)\w*"
-)
+_UNSERVED = r"aband?\w*|abband\w*|abn|reneg\w*|g[ai]ve ?up|lwbs|left without\w*|h[au]ng(?: ?up)?"
+_UNSERVED += r"|missed|balk\w*|walked\w*|walk ?(?:out|away)|aufge\w*|desist\w*|perdida|opgehangen"
+_UNSERVED += r"|opgivet|(?:not? ?|un)(?:answer|serve|seen|atend)\w*"
 # These may befall a customer in the queue or in service, and the times must tell which.
 _CUT_SHORT = r"left|lost|quit|dropped|time[d ]*out|exitwith\w*|cancel\w*|abgebrochen|ann?ul\w*"
 LEFT = f"{_UNSERVED}|{_CUT_SHORT}"
-_SERVED = (
-    r"served|answer\w*|complet\w*|done|ok|success\w*|handled|finished|seen|agent|bedient"
-    r"|angenommen|atendid\w|servie?|servit\w|repondu|traite|beantwoord|besvaret|phantom"
-)
+_SERVED = r"served|answer\w*|complet\w*|done|ok|success\w*|handled|finished|seen|agent|bedient"
+_SERVED += r"|angenommen|atendid\w|servie?|servit\w|repondu|traite|beantwoord|besvaret|phantom"
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "nein", "non", "falsch", "faux"}
 _UNCLEAR = "It is not clear which outcome marks those who gave up"

@@ -72,5 +72,4 @@ def _with_ids(survey: Survey, how: Reading) -> Reading:
         top = column.top(2000)
         if column not in ids and len(top) / 5 < len(top.labels[0]) < len(top):
             ids.append(column)
-    ids.sort(key=lambda column: -identifies(column.name))
-    return how.adding(dict(zip(IDS, ids, strict=False)))
+    return how.adding(dict(zip(IDS, sorted(ids, key=lambda c: -identifies(c.name)), strict=False)))

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore.logs.applying.apply import Applied
 from qcore.logs.errors import Ways
 from qcore.logs.inference.survey import Survey
 from qcore.logs.names import MOMENTS
-from qcore.logs.values.cells import ByRole, Flags
+from qcore.logs.values.cells import ByRole, Flags, Floats
 from qcore.logs.values.durations import YEAR
 
 FEWEST = 8  # rows from which a pattern counts as evidence

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from qcore._util.arrays import Floats
 from qcore.logs.formats.table import RawTable
 from qcore.logs.inference.outcomes import is_outcome
-from qcore.logs.names import DURATION, LABELS, MOMENTS, PLACES, essence, role_named, says, words
+from qcore.logs.names import DURATION, LABELS, MOMENTS, PLACES, role_named, says, words
 from qcore.logs.reading import ROLES, Reading
-from qcore.logs.values.cells import Column, looks_like_data
+from qcore.logs.values.cells import Column, Floats, looks_like_data
 from qcore.logs.values.durations import unit_in
 from qcore.logs.values.times import written
 
@@ -65,9 +64,9 @@ class Survey:
 
     def _counts(self, column: Column) -> bool:
         """Whether a column such as "queue on arrival" counts, while others tell the time."""
-        if column.share(r"\d{1,4}(?:\.0)?") < 1 or not essence(column.name).count(" "):
+        values, plain = figures(column), " " not in words(column.name) or says(column.name, "time")
+        if plain or values.size < 8 or column.share(r"\d{1,4}(?:\.0)?") < 1:
             return False
-        values = figures(column)
         others = [c for c in self.named(*MOMENTS, "time") if c is not column]
         later = any(c in self._clocks or np.median([0, *figures(c)]) > values.max() for c in others)
         repeats = np.unique(values).size <= values.size / 3
@@ -85,7 +84,7 @@ class Survey:
     @cached_property
     def _clocks(self) -> dict[Column, Floats]:
         """A sample of the seconds after midnight in each column that has them."""
-        return {c: written(_some(c)).seconds for c, kind in self.kinds.items() if kind in CLOCKS}
+        return {c: written(c.sample).seconds for c, kind in self.kinds.items() if kind in CLOCKS}
 
     @cached_property
     def timed(self) -> bool:
@@ -117,14 +116,9 @@ class Survey:
         return found
 
 
-def _some(column: Column) -> Column:
-    """A sample that is empty only if the column is."""
-    return column.sample or column.take(~column.missing()).sample
-
-
 def kind_of(column: Column) -> str:
     """What most cells are: "date", "stamp" (date and time), "clock", "number", "text" or none."""
-    if not len(some := _some(column)):
+    if not len(some := column.sample):
         return ""
     times, name = written(some), words(column.name)
     dated = ~np.isnan(times.days)
@@ -144,8 +138,7 @@ def kind_of(column: Column) -> str:
 
 def in_order(values: Floats) -> bool:
     """Whether values rise or fall, strictly as arrivals do or roughly as departures do."""
-    values = values[~np.isnan(values)]
-    steps = np.diff(values)
+    steps = np.diff(values := values[~np.isnan(values)])
     if not steps.size or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9:
         return True
     return bool(values.size >= 8 and abs(np.corrcoef(values, np.arange(values.size))[0, 1]) > 0.9)
@@ -159,6 +152,5 @@ def figures(column: Column) -> Floats:
 
 def rises(column: Column) -> bool:
     """Whether numbers run like moments rather than durations: in order, or far from zero."""
-    values = figures(column)
-    far = values.size > 0 and np.median(values) > 25_000
+    far = (values := figures(column)).size > 0 and np.median(values) > 25_000
     return bool(far or (values.size > 1 and in_order(values)))

@@ -68,11 +68,8 @@ class _Cells:
 
     low: Floats
     width: Floats
+    high: Floats
     counts: Floats
-
-    @property
-    def high(self) -> Floats:
-        return self.low + self.width
 
     def log_likelihood(self, chances: Floats, log_density: Callable[[Floats], Floats]) -> float:
         """From the probability of each cell, or where that is too small to trust, the density.
@@ -195,7 +192,8 @@ def _cells(sample: Floats, tick: float) -> _Cells | None:
     ends = np.append(firsts[1:], sample.size)
     below = np.minimum(sample[firsts], tick / 2)
     width = sample[ends - 1] - sample[firsts] + below + tick / 2
-    return _Cells(sample[firsts] - below, width, (ends - firsts).astype(float))
+    low = sample[firsts] - below
+    return _Cells(low, width, low + width, (ends - firsts).astype(float))
 
 
 def _candidates(sample: Floats, scv: float, cells: _Cells | None) -> Iterator[Candidate]:

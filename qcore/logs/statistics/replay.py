@@ -15,6 +15,7 @@ from qcore.model.queue import Queue
 from qcore.simulation import Simulation, Trace, run
 
 MOST_REPLAYED = 200_000
+Mean = float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,7 @@ class Customers:
 
 
 def customers_of(
-    log: Log,
-    arrivals: Arrivals | None,
-    mean_patience: float | None = None,
-    mean_service: float | None = None,
+    log: Log, arrivals: Arrivals | None, mean_patience: Mean = None, mean_service: Mean = None
 ) -> Customers:
     """What the log lacks is drawn with a fixed seed.
 

@@ -52,14 +52,12 @@ def most_at_once(starts: Floats, ends: Floats, slack: float) -> int | None:
     return most if (ends > starts).any() else None
 
 
-def share_short_staffed(
-    servers: int, arrivals: Floats, starts: Floats, ends: Floats, long: float
-) -> float:
+def share_short_staffed(servers: int, times: tuple[Floats, Floats, Floats], long: float) -> float:
     """The share of the waits over ``long`` halfway through which a server was not serving.
 
     It looks at the first 50,000 customers, and gives 0 for fewer than 20 such waits.
     """
-    arrivals, starts, ends = arrivals[:50_000], starts[:50_000], ends[:50_000]
+    arrivals, starts, ends = (x[:50_000] for x in times)
     moments = ((arrivals + starts) / 2)[starts - arrivals > long]
     served = ~np.isnan(starts + ends)
     busy = np.searchsorted(np.sort(starts[served]), moments, side="right")

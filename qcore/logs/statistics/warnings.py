@@ -72,7 +72,7 @@ def _about_service(found: Mapping[str, Any], log: Log) -> Iterator[str]:
         )
     elif servers:
         long = max(2 * log.resolution, 0.1 * (service or 0))
-        idle = share_short_staffed(servers, log.arrivals, log.starts, log.departures, long)
+        idle = share_short_staffed(servers, (log.arrivals, log.starts, log.departures), long)
         if idle > 0.25:
             who = f"{seen} was not" if servers == 1 else f"fewer than {seen} were"
             yield (

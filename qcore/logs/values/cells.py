@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from qcore._util.arrays import Floats
+from qcore._util.arrays import Floats as Floats
 from qcore._util.checks import shown
 from qcore.logs.errors import AmbiguousLogError, ask
 
@@ -43,8 +43,7 @@ class Grid:
     separator: str | None = None
     """None where cells had types, as in a workbook; empty for text with one column."""
     notes: list[str] = field(default_factory=list)
-    counts: Whole | None = None
-    """The number of cells on the first lines of text."""
+    counts: Whole | None = None  # the number of cells on the first lines of text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +70,8 @@ class Column:
     def sample(self) -> "Column":
         """Cells from all along the column, without the missing ones."""
         some = self.take(spread(len(self), 300))
-        return some.take(~some.missing())
+        some = some.take(~some.missing())
+        return some if some or len(self) <= 300 else self.take(~self.missing()).sample
 
     def top(self, size: int) -> "Column":
         return replace(self, cells=self.cells[:size], lines=self.lines[:size])
@@ -124,8 +124,7 @@ def _buffers(cells: Cells) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
 
 
 def filled(cells: Cells) -> Flags:
-    edges, _ = _buffers(cells)
-    return edges[1:] > edges[:-1]
+    return np.diff(_buffers(cells)[0]) > 0
 
 
 def joined(parts: Sequence[Cells]) -> Cells:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
-from qcore.logs.values.cells import Column, Digits, fraction, shapes
+from qcore.logs.values.cells import Column, Digits, Floats, fraction, shapes
 from qcore.logs.values.numbers import numbers
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "day": 86400.0}

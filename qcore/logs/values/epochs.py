@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from qcore._util.arrays import Floats
-from qcore.logs.values.cells import Column, Flags
+from qcore.logs.values.cells import Column, Flags, Floats
 from qcore.logs.values.durations import unit_in
 from qcore.logs.values.times import DAY, Times, time_of_day
 

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import special
 
-from qcore._util.arrays import Floats
-from qcore.logs.values.cells import Column, Flags, Whole
+from qcore.logs.values.cells import Column, Flags, Floats, Whole
 from qcore.logs.values.times import DAY, Times
 
 HOUR = 3600.0
@@ -12,13 +11,11 @@ HOUR = 3600.0
 
 def false_arrivals(seconds: Floats, later: Floats | None = None) -> Flags:
     """Arrivals at 0:00:00 that stand for no time. ``later`` is the next clock time on each row."""
-    zero = np.asarray(seconds == 0)
-    found = np.zeros(seconds.size, bool)
+    zero, found = np.asarray(seconds == 0), np.zeros(seconds.size, bool)
     if not zero.any():
         return found
     if not ((seconds > 0) & (seconds < HOUR)).any():
-        others = np.unique(seconds[seconds > 0])
-        if others.size < 2:
+        if (others := np.unique(seconds[seconds > 0])).size < 2:
             return found
         if min(others[0], abs(DAY - others[-1])) > max(HOUR, 1.5 * np.diff(others).max()):
             return zero  # nobody else comes near midnight
@@ -48,8 +45,7 @@ def too_many_midnights(seconds: Floats) -> bool:
 
 def move_to_afternoon(times: Times) -> bool:
     """Add 12 hours where a clock without AM or PM runs on from 12:59 to 1:00, if it does."""
-    seconds = times.seconds
-    known = seconds[seconds > 0]
+    seconds, known = times.seconds, times.seconds[times.seconds > 0]
     if times.twelve_hour or known.size < 3 or known.min() < HOUR or known.max() >= 13 * HOUR:
         return False
     steps = np.diff(known)
@@ -80,8 +76,7 @@ def day_numbers(column: Column, seconds: Floats, days: str | None, notes: list[s
         result[rows] -= result[rows].min()
         notes.append(f"The log has no dates; its order shows {result.max() + 1:,.0f} days.")
         return result
-    ordered = np.sort(clock)
-    lulls = np.diff(ordered)
+    lulls = np.diff(ordered := np.sort(clock))
     if lulls.max() > max(4 * HOUR, 3 * (ordered[0] + DAY - ordered[-1])):
         result[seconds <= ordered[lulls.argmax()]] = 1
         notes.append("The log has no dates, and was taken to run past midnight.")

@@ -38,8 +38,7 @@ def clocks(moments: Roles, units: Units, decimal: str | None, timed: bool) -> di
     if doubts and not (found and all_bare):
         raise doubts[0]
     for role in [role for role in moments if found and role not in found]:
-        column = moments[role]
-        if not bare(column):
+        if not bare(column := moments[role]):
             found[role] = written(column)
         elif times := counted(column, numbers(column, decimal), "day", True):
             found[role] = times
@@ -105,12 +104,10 @@ def _is_cut(column: Column) -> bool:
 
 
 def hours_lost(role: str, column: Column) -> AmbiguousLogError:
-    return ask(
-        f"Column {shown(column.name)} has times such as {shown(column.sample.texts()[0])}: a "
-        "spreadsheet has cut them to minutes and seconds, and the hours cannot be worked out.",
-        {role: "none"},
-        otherwise="To keep it, give its cells a format with the hours and save the file again",
-    )
+    cause = f"Column {shown(column.name)} has times such as {shown(column.sample.texts()[0])}: a "
+    cause += "spreadsheet has cut them to minutes and seconds, and the hours cannot be worked out."
+    remedy = "To keep it, give its cells a format with the hours and save the file again"
+    return ask(cause, {role: "none"}, otherwise=remedy)
 
 
 def dates(column: Column) -> Times:

@@ -8,8 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qcore._util.arrays import Floats
-from qcore.logs.values.cells import Cells, Column, flags, looks_like_data
+from qcore.logs.values.cells import Cells, Column, Floats, flags, looks_like_data
 
 _SPACES = " '’\xa0\u202f\u2009"
 _EITHER = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"

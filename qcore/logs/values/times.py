@@ -8,10 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qcore._util.arrays import Floats
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, arg
-from qcore.logs.values.cells import Column, Digits, Flags, Whole, filled, fraction, shapes
+from qcore.logs.values.cells import Column, Digits, Flags, Floats, Whole, filled, fraction, shapes
 
 DAY = 86400.0
 _MONTHS = (
@@ -47,12 +46,9 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 class Times:
     """Local dates and times, NaN where a cell has none."""
 
-    days: Floats
-    """Days since 1 January 1970."""
-    seconds: Floats
-    """Seconds after midnight."""
-    offsets: Floats
-    """Seconds ahead of UTC."""
+    days: Floats  # days since 1 January 1970
+    seconds: Floats  # seconds after midnight
+    offsets: Floats  # seconds ahead of UTC
     form: str = ""
     loose: Floats | None = None
     """Three rows of date fields, for dates whose order is not yet settled."""
@@ -176,8 +172,7 @@ def _dotted_clock(column: Column, loose: Floats) -> bool:
     fields = loose[:, rows := ~np.isnan(loose[0])]
     if not rows.any() or column.matches(r"\d\d?\.[0-5]\d\.[0-5]\d")[rows].mean() < 0.9:
         return False
-    for order in ORDERS:
-        days = _read_as(fields, order)
+    for days in (_read_as(fields, order) for order in ORDERS):
         if np.isnan(days).mean() < 0.1 and np.nanmax(days) - np.nanmin(days) < 8 * 365:
             return False
     return bool((fields[0] <= 24).mean() > 0.9)

@@ -26,8 +26,8 @@ _REST_OF_HANDLING = r"\bacw\b|wrap|hold|after.?call"
 ALL_COLUMNS = "\t"  # as the column of volumes; no column has a blank name
 _MEAN = r"\b(avg|average|mean)\b"
 _TOTAL = r"\b(total|sum|max|maximum|longest|min(?= \w)|minimum)\b"
-_TIME = r"(interval |period |start |date ?)?(time|interval|period|slot|start|from|hour)"
-_TIME += r"( start| of day)?"
+_TIME = r"^(interval |period |start |date ?)?(time|interval|period|slot|start|from|hour)"
+_TIME += r"( start| of day)?$"
 _NUMBER = r"[-+]?[\d,.'’ \xa0\x{202f}]+(?:[eE][-+]?\d+)?"
 _END = r"\b(end|ends|ending|to|until|bis)\b"
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
@@ -42,8 +42,7 @@ class Chosen(NamedTuple):
     when: Columns
     """The column of times, after that of dates if they are apart; empty for a bare list."""
     notes: list[str]
-    more_volumes: Columns
-    """Columns to add to ``volume``."""
+    more_volumes: Columns  # columns to add to ``volume``
     more_handling: Columns
     """Columns to add to ``handling``: the wrap-up and hold times that go with a talk time."""
 
@@ -79,29 +78,23 @@ def _volumes(table: RawTable, rest: Columns, given: Column | None, every: bool) 
     return [given] if given else added or [_volume(table, figures)]
 
 
-def _words(column: Column) -> str:
-    """The name in lower case, with "avgTalk_time" as "avg talk time"."""
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column.name).lower()
-
-
 def _says(column: Column, *patterns: str) -> bool:
-    return any(re.search(pattern, _words(column)) for pattern in patterns)
+    """Whether a pattern is in the name, with "avgTalk_time" taken as "avg talk time"."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column.name).lower()
+    return any(re.search(pattern, words) for pattern in patterns)
 
 
 def _is_named_duration(column: Column) -> bool:
     if _says(column, _VOLUME) and not _says(column, r"time|duration|\baht\b|length"):
         return False  # "calls queued", "service calls"
-    if re.fullmatch(_TIME, _words(column)):
-        return False
-    return _says(column, _HANDLING, _PART_OF_HANDLING, _NOT_HANDLING)
+    return not _says(column, _TIME) and _says(column, _HANDLING, _PART_OF_HANDLING, _NOT_HANDLING)
 
 
 def _handling(lengths: Columns) -> tuple[Column | None, Columns]:
     """The mean handling time, or else the talk time with its other parts. A wait is neither."""
-    means = [c for c in lengths if not _says(c, _TOTAL)]
-    whole = [c for c in means if _says(c, _HANDLING) and c.matches(r".*\d.*").any()]
-    talk = [c for c in means if _says(c, _PART_OF_HANDLING) > _says(c, _NOT_HANDLING)]
-    talk = [c for c in talk if c.matches(r".*\d.*").any()]
+    means = [c for c in lengths if not _says(c, _TOTAL) and c.matches(r".*\d.*").any()]
+    whole = [c for c in means if _says(c, _HANDLING)]
+    talk = [c for c in means if _says(c, _PART_OF_HANDLING) and not _says(c, _NOT_HANDLING)]
     main = min(whole or talk, key=lambda column: not _says(column, _MEAN), default=None)
     return main, [c for c in means if main in talk and not whole and _says(c, _REST_OF_HANDLING)]
 
@@ -139,8 +132,7 @@ def _when(columns: Columns, alone: bool) -> tuple[Columns, list[str]]:
         if np.isfinite(times.seconds).mean() <= 0.5:
             dates += [start] * bool(dated)
             continue
-        steady = _steadiness(times.seconds)
-        named = bool(re.fullmatch(_TIME, _words(column)))
+        steady, named = _steadiness(times.seconds), _says(column, _TIME)
         if _is_named_duration(column) and not dated and (steady < 0.8 or len(column) < 4):
             continue
         if dated and np.nanmin(times.seconds) == np.nanmax(times.seconds):
@@ -164,18 +156,16 @@ def _steadiness(seconds: np.ndarray) -> float:
 
     Rows may be out of order, but then the step must be a multiple of five minutes.
     """
-    seen = seconds[np.isfinite(seconds)].round()
-    if seen.size == 1:
+    if (seen := seconds[np.isfinite(seconds)].round()).size == 1:
         return float(seen[0] % 300 == 0)
-    best = 0.0
-    in_file, in_order = np.diff(seen), np.diff(np.unique(seen))
+    best, in_file, in_order = 0.0, np.diff(seen), np.diff(np.unique(seen))
     for steps, grain in (in_file, 60 if seen.size < 5 else 1), (in_order, 300):
         sizes, counts = np.unique(steps[steps != 0] % 86400, return_counts=True)
-        if sizes.size and sizes[counts.argmax()] % grain == 0:
-            usual = sizes[counts.argmax()]
-            if usual % 300 == 0 or counts.max() >= 0.8 * counts.sum() >= 0.4 * (seen.size - 1):
-                gaps = counts[sizes % usual == 0].sum() if 300 <= usual <= 3600 else 0
-                best = max(best, (counts.max() + max(gaps, counts.max())) / 2 / counts.sum())
+        if not sizes.size or (usual := sizes[counts.argmax()]) % grain:
+            continue
+        if usual % 300 == 0 or counts.max() >= 0.8 * counts.sum() >= 0.4 * (seen.size - 1):
+            gaps = counts[sizes % usual == 0].sum() if 300 <= usual <= 3600 else 0
+            best = max(best, (counts.max() + max(gaps, counts.max())) / 2 / counts.sum())
     return float(best)
 
 
@@ -183,9 +173,9 @@ def _as_clock(column: Column) -> Column:
     """08:00–08:30 as 08:00; and under a name for times, 830, 8.30 and the hour 8 as clock times."""
     cells = pc.replace_substring_regex(column.cells, _DOTTED_SPAN, r"\1:\2")
     cells = pc.replace_substring_regex(cells, _SPAN, r"\1")
-    if re.fullmatch(r"hours?( of day)?", _words(column)) and _is_index(column):
+    if _says(column, "^hours?( of day)?$") and _is_index(column):
         cells = pc.replace_substring_regex(cells, r"^(\d+)$", r"\1:00")
-    elif re.fullmatch(_TIME, _words(column)) and not _is_index(column):
+    elif _says(column, _TIME) and not _is_index(column):
         packed = r"([01]?\d|2[0-3])\.?([0-5][05])"
         if column.matches(packed).all():
             clock = pc.replace_substring_regex(cells, f"^{packed}$", r"\1:\2")
@@ -196,7 +186,7 @@ def _as_clock(column: Column) -> Column:
 
 def _from_serial(column: Column) -> Column:
     """A spreadsheet's count of days, under a name for dates or times, as a date or a time."""
-    if not re.fullmatch(rf"{_TIME}|date|day|timestamp", _words(column)):
+    if not _says(column, _TIME, "^(date|day|timestamp)$"):
         return column
     dated = column.matches(r"[3-6]\d{4}(?:[.,]\d+)?").all()
     if not dated and not (column.matches(r"0(?:[.,]\d+)?").all() and len(column) > 1):

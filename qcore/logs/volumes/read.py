@@ -67,13 +67,6 @@ class Volumes:
         return [stamp[11:] if self.date is None else stamp.replace("T", " ") for stamp in stamps]
 
 
-def example_day() -> Volumes:
-    """A made-up day from 08:00 to 20:00, with a morning peak and a lower one after lunch."""
-    hours = 8.25 + np.arange(24) / 2
-    peaks = 130 * np.exp(-(((hours - 10.5) / 1.6) ** 2)) + 95 * np.exp(-(((hours - 15) / 2.4) ** 2))
-    return Volumes(np.round(25 + peaks), 1800.0, 8 * 3600.0)
-
-
 def volume_table(source: object) -> RawTable:
     """Read a table with a row for each interval, from a list, rows, columns or sheets."""
     if isinstance(source, bytes) and re.fullmatch(rb"[\d.,; \t]{1,100000}", line := source.strip()):
@@ -90,8 +83,7 @@ def volume_table(source: object) -> RawTable:
 def queue_names(table: RawTable) -> list[str]:
     """List the queues whose rows share the same times, if the table has such."""
     with suppress(InvalidInputError):
-        chosen = choose_columns(table, ALL_COLUMNS, "")
-        if chosen.when:
+        if (chosen := choose_columns(table, ALL_COLUMNS, "")).when:
             starts = _starts(chosen.when, "dmy")[0]
             return list(dict.fromkeys(_labels(table, chosen, starts, days=False)))
     return []
@@ -136,14 +128,13 @@ def read_volumes(
     """
     chosen = choose_columns(table, volume, handling)
     summed = [chosen.volume, *chosen.more_volumes]
-    sources = listed([shown(column.name) for column in summed])
-    account = _Account([*table.notes, f"Volumes are from {sources}."])
+    account = _Account([*table.notes, f"Volumes are from {listed(shown(c.name) for c in summed)}."])
     (account.notes if chosen.when else account.doubts).extend(chosen.notes)
     counts = floats(sum(numbers(column, decimal) for column in summed))
     sound = (counts >= 0) & (counts <= MAX_VOLUME)
     account.refuse(~sound, chosen.volume, "is not a number of arrivals")
     services = _handling(chosen, counts, unit, decimal, account)
-    plan, wanted = Volumes(counts, interval), np.ones(len(table), bool)
+    plan, wanted = Volumes(counts, interval, handling=services), np.ones(len(table), bool)
     if chosen.when:
         plan, slots, wanted = _timed(plan, table, chosen, date_order, queue, account)
     else:
@@ -157,9 +148,8 @@ def read_volumes(
     if not counts[wanted].any():
         example = f" On line {unusable[0][0]}, {unusable[0][1]}." if unusable else ""
         raise InvalidInputError(f"No row has a volume above 0 that can be used.{example}", _GIVE)
-    plan = _added_up(plan, services, slots, wanted, account)
-    said = tuple(account.notes), tuple(account.doubts)
-    return replace(plan, unusable=tuple(unusable), notes=said[0], doubts=said[1])
+    plan = _added_up(plan, slots, wanted, account)
+    return replace(plan, unusable=(*unusable,), notes=(*account.notes,), doubts=(*account.doubts,))
 
 
 def _timed(
@@ -181,17 +171,16 @@ def _timed(
             "if the same servers took them all. To plan one alone, choose it under “Queue to plan”."
         )
     interval = _commonest(np.diff(np.unique(starts.round())), plan.interval)
-    first = _first(starts, interval)
+    phases = starts.round() % interval  # the first time is the earliest in step with most others
+    first = float(min(starts[phases == _commonest(phases, math.nan)], default=0))
     slots = _slots((starts - first) / interval, queues, chosen.when[-1], account)
     wanted = np.array(queues) == queue if queue in queues else np.ones(len(table), bool)
     return replace(plan, interval=interval, first=first, date=date, days=(*places,)), slots, wanted
 
 
-def _added_up(
-    plan: Volumes, services: Floats | None, slots: Whole, rows: Flags, account: _Account
-) -> Volumes:
+def _added_up(plan: Volumes, slots: Whole, rows: Flags, account: _Account) -> Volumes:
     """Add up the rows of each interval. Handling times are weighted by volume."""
-    slots, counts = slots[rows], plan.counts[rows]
+    slots, counts, services = slots[rows], plan.counts[rows], plan.handling
     checks.at_most("The data spans", int(slots.max()) + 1, "intervals", MAX_INTERVALS, _FEWER)
     if (gaps := np.bincount(slots) == 0).any():
         share = f"{gaps.sum():,} of {gaps.size:,}"
@@ -244,11 +233,9 @@ def _slots(steps: Floats, queues: list[str], times: Column, account: _Account) -
     """Number each row's interval, and refuse a row that is out of step or repeats another."""
     slots = np.nan_to_num(steps.round(), nan=-1).astype(np.int64)
     account.refuse(np.abs(steps - slots) > 1e-3, times, "is out of step with the other times")
-    taken, repeated = set(), np.zeros(slots.size, bool)
+    taken, repeated = dict[object, int](), np.zeros(slots.size, bool)
     for row in (row for row in range(slots.size) if row not in account.faults):
-        key = slots[row], queues[row] if queues else ""
-        repeated[row] = key in taken
-        taken.add(key)
+        repeated[row] = taken.setdefault((slots[row], *queues[row : row + 1]), row) != row
     account.refuse(repeated, times, "repeats an earlier time")
     return slots
 
@@ -274,10 +261,3 @@ def _starts(when: list[Column], date_order: str | None) -> tuple[Floats, int | N
 def _commonest(values: Floats, otherwise: float) -> float:
     kinds, counts = np.unique(values[np.isfinite(values)].round(), return_counts=True)
     return float(kinds[counts.argmax()]) if kinds.size else otherwise
-
-
-def _first(starts: Floats, interval: float) -> float:
-    """The earliest time that is in step with most of the others."""
-    phases = starts.round() % interval
-    in_step = starts[phases == _commonest(phases, math.nan)]
-    return float(in_step.min()) if in_step.size else 0.0

@@ -15,23 +15,14 @@ from qcore.logs.formats.table import RawTable, read_table
 from qcore.logs.values.cells import Column, joined
 
 MOST_SHEETS = 62
-_WEEKDAY = (
-    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so"
-    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
-    r"|lunes|martes|mi[ée]rcoles|jueves|viernes|s[áa]bado|domingo"
-)
+_WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|(mon"
+_WEEKDAY += r"|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di"
+_WEEKDAY += r"|dimanche|lunes|martes|mi[ée]rcoles|jueves|viernes|s[áa]bado|domingo"
 _DATE = r"\d{4}-\d\d-\d\d(?:[ t]00:00(?::00)?)?|\d\d?[./-]\d\d?[./-]\d{2,4}"
 _DATE += r"|\d\d?/\d\d?|\d\d? [a-z]{3,9}"
-_DAY = re.compile(
-    rf"(?:calls |volume )?(?:(?:{_WEEKDAY})\.?,?(?: (?:{_DATE}|\d\d?))?|{_DATE}|day ?\d+)"
-    r"(?: calls| volume)?",
-    re.IGNORECASE,
-)
+_ONE = rf"(?:{_WEEKDAY})\.?,?(?: (?:{_DATE}|\d\d?))?|{_DATE}|day ?\d+"
+_DAY = re.compile(rf"(?:calls |volume )?(?:{_ONE})(?: calls| volume)?", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?[-–] ?.+)?", re.IGNORECASE)
-
-
-def is_day(label: str) -> bool:
-    return bool(_DAY.fullmatch(label.strip()))
 
 
 def as_rows(table: RawTable, source: object) -> RawTable:
@@ -42,7 +33,7 @@ def as_rows(table: RawTable, source: object) -> RawTable:
         rest = table.take(np.arange(1, len(table)))  # times of day are this table's header
         named = [replace(c, name=name) for c, name in zip(rest.columns, first, strict=True)]
         table = replace(rest, columns=tuple(named), has_header=True)
-    for test, name in (is_day, "Day"), (_CLOCK.fullmatch, "Time"):
+    for test, name in (_DAY.fullmatch, "Day"), (_CLOCK.fullmatch, "Time"):
         if table.has_header and len(wide := [c for c in table.columns if test(c.name)]) > 1:
             return _stacked_columns(table, wide, name)
     return table
@@ -107,4 +98,4 @@ def _holds_queues(column: Column) -> bool:
 
 def holds_days(column: Column) -> bool:
     named = re.fullmatch(r"(?i)(week ?)?day( of week)?|dow|(wochen)?tag|jour|d[ií]a", column.name)
-    return bool(named) or all(is_day(label) for label in set(column.texts()) - {""})
+    return bool(named) or all(map(_DAY.fullmatch, filter(None, column.labels[0])))

@@ -24,12 +24,12 @@ from qcore.logs.volumes.read import (
     AS_DAYS,
     NO_COLUMN,
     Volumes,
-    example_day,
     queue_names,
     read_volumes,
     volume_table,
 )
 from qcore.pages.staffing import figures_day as figures, figures_holding, form, labels as say
+from qcore.pages.staffing.example import example_day
 
 WORK = 6e9  # updates of a state, up to which a plan is followed exactly
 MOST_SERVERS = 5_000_000  # summed over the different loads of a day; a few seconds of work

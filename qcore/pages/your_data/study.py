@@ -13,9 +13,9 @@ from qcore._util.units import SECONDS
 from qcore.errors import NotAvailableError
 from qcore.logs.log import Log
 from qcore.logs.statistics.arrivals import Arrivals
-from qcore.logs.statistics.closures import DAY
 from qcore.logs.statistics.describe import Description, arrivals_of, description_of, known, waits_of
 from qcore.logs.statistics.fitting import Fit, fit
+from qcore.logs.values.times import DAY
 
 _MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720)
 _CLOCK_WIDTHS = (1, 2, 5, 10, 15, 30, *(60 * minutes for minutes in _MINUTES))

@@ -13,7 +13,7 @@ from qcore.charts.blocks import Table
 from qcore.charts.chart import Axis, Chart
 from qcore.charts.formatting import count, literal, num, percent, with_unit
 from qcore.charts.style import Style
-from qcore.logs.statistics.closures import DAY
+from qcore.logs.values.times import DAY
 from qcore.pages.your_data.study import Case
 
 OBSERVED = Style("blue")
