@@ -13,7 +13,7 @@ from qcore.lessons.lesson import LOOK, Lesson, Preset, Prompt
 from qcore.lessons.uploads import File, Upload
 from qcore.ui.navigation import ARRIVING
 
-IN_USE = "uploaded"
+IN_USE = "uploaded"  # in the address, while the page shows an upload
 LOST = (
     "This shows an example, not the file that was uploaded. An upload is never saved, so it does "
     "not outlast a reload or a restart of the server, nor travel in a link. Upload it again."
@@ -155,12 +155,10 @@ class PageState:
         address = st.query_params.to_dict()
         if not self._changed and address != self._address:
             uploads = [c for c in self.lesson.controls if isinstance(c, Upload)]
-            marked = [c for c in uploads if address.get(c.key) == IN_USE]
-            lost = [c for c in marked if self.values[c.key] is None and c.key not in self.aside]
-            dropped = {*(c.key for c in marked), *(key for c in lost for key in c.resets)}
-            values, self.notices = self.lesson.read(
-                {k: x for k, x in address.items() if k not in dropped}
-            )
+            lost = uploads if IN_USE in address and not (self._uploads() or self.aside) else []
+            dropped = {IN_USE, *(key for control in lost for key in control.resets)}
+            kept = {key: text for key, text in address.items() if key not in dropped}
+            values, self.notices = self.lesson.read(kept)
             self._adopt(values)
             self._address, self._changed = address, bool(lost)
             self.notices += [Message(LOST)] if lost else []
@@ -168,7 +166,7 @@ class PageState:
     def write_address(self) -> None:
         """Write the values, and that an upload is in use, so that its loss can be noticed."""
         if self._changed and not self._passing:
-            spelled = self.lesson.spell(self.values) | dict.fromkeys(self._uploads(), IN_USE)
+            spelled = self.lesson.spell(self.values) | ({IN_USE: "1"} if self._uploads() else {})
             if st.query_params.to_dict() != spelled or self._address != spelled:
                 st.query_params.from_dict(spelled)
             self._address, self._changed = spelled, False

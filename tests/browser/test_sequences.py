@@ -169,6 +169,7 @@ def test_the_keyboard_hides_curves_stays_in_share_and_leaves_the_presentation(vi
     page.keyboard.press("Escape")
     page.set_viewport_size({"width": 1024, "height": 768})
     page.get_by_role("button", name="Set the sliders").first.click()
+    page.get_by_role("button", name="Reveal").wait_for()
     page.get_by_role("button", name="Present").press("Enter")
     expect(page.get_by_role("button", name="Leave")).to_be_focused()
     expect(page.get_by_role("button", name="Reveal")).to_be_visible()

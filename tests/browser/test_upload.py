@@ -126,7 +126,7 @@ def test_a_lost_upload_is_noticed(visitor, server):
     page = visitor.page
     visitor.open(f"{server}/your_data")
     upload(visitor, "mine.csv", "arrival\n9:00\n9:04\n9:05\n9:15")
-    page.wait_for_url("**log=uploaded**")
+    page.wait_for_url("**uploaded=1**")
     page.reload()  # a new session, as after a restart
     expect(page.get_by_text("not the file that was uploaded")).to_be_visible()
     expect(page.locator(".qs-plot").first).to_contain_text("Call centre")

@@ -115,8 +115,8 @@ def _arrays(found: Applied) -> dict[str, Any]:
     if alone and "gap" in line.values and used[0] and fields["arrivals"][0]:
         line.notes.append("The first gap was counted from an arrival at time 0.")
         return fields | {"arrivals": np.append(0.0, fields["arrivals"])}
-    if fates and (present := (fates.present & (runs == runs.max()))[rows]).any():
-        fields["still_present"] = present
+    if fates and fates.present.any():
+        fields["still_present"] = (fates.present & (runs == runs.max()))[rows]
     if fates and ("outcome" in found.roles or fates.gave_up.any()):
         fields["gave_up"] = fates.gave_up[rows]
     return fields | {"lines": lines[rows], "runs": None if own is None else runs[rows]}

@@ -25,7 +25,7 @@ def moments(times: ByRole, line: Timeline, rows: Whole) -> dict[str, Any]:
         local = line.local[rows]
         if line.first_day is not None:
             fields["origin"] = datetime(1970, 1, 1) + timedelta(line.first_day, local[0])
-        local -= np.floor(local / DAY) * DAY
+        local -= np.floor(days := local / DAY, out=days) * DAY
         fields["time_of_day"] = np.round(local, digits, out=local)
     return fields
 

@@ -84,8 +84,7 @@ def _place(line: Timeline, clocks: dict[str, Times], roles: Roles, how: Reading)
     """Seconds since the first midnight. With time zones, differences are taken in UTC."""
     _date(line, clocks, roles, how.date_order)
     (lead, first), *later = clocks.items()
-    following = later[0][1].seconds if later else None
-    line.placeholders[lead] |= midnight.false_arrivals(first.seconds, following)
+    line.placeholders[lead] |= midnight.false_arrivals(first.seconds, [x for _, x in later])
     first.seconds[line.placeholders[lead]] = np.nan
     line.local, period = _local(line, first, roles[lead], how.days)
     zones = np.concatenate([x.offsets[~np.isnan(x.offsets)][:1] for x in clocks.values()])

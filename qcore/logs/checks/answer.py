@@ -16,6 +16,7 @@ from qcore.logs.inference.survey import in_order
 from qcore.logs.log import Log
 from qcore.logs.names import MOMENTS, RUN, STAFF, role_named, says, words
 from qcore.logs.reading import Reading
+from qcore.logs.statistics.describe import known
 from qcore.logs.statistics.states import most_at_once
 from qcore.logs.values.durations import UNITS, YEAR
 
@@ -31,13 +32,13 @@ def doubts(found: Applied, given: Reading) -> Doubts:
         yield from _few_values(found, log.arrivals, name)
         yield from _equal_gaps(found, log.arrivals, name, "arrival" in given.columns)
         yield from () if "run" in given.off else _runs(found)
-    services = np.empty(0) if log.services is None else log.services[log.services >= 0]
-    yield from _zeros(found, services) if services.size else ()
-    yield from _scale(found, services)
+    services = known(log.services)
+    yield from () if services is None else _zeros(found, services)
+    yield from _scale(found, np.empty(0) if services is None else services)
 
 
 def _few_values(found: Applied, arrivals: Floats, name: str) -> Doubts:
-    values, size = 1 + int(np.count_nonzero(np.diff(arrivals))), arrivals.size
+    values, size = 1 + int(np.count_nonzero(arrivals[1:] > arrivals[:-1])), arrivals.size
     counts = values <= min(size / 4, 60) and found.line.local is None and not (arrivals % 1).any()
     if values <= min(size / 3, 8) or (counts and not in_order(found.times["arrival"])):
         cause = f"The {size:,} arrivals in {shown(name)} take only {counted(values, 'value')}."
@@ -71,13 +72,13 @@ def _runs(found: Applied) -> Doubts:
         if restarts(times[order[np.argsort(column.take(order).codes(), kind="stable")]]).size:
             cause = f"The clock starts again with each {shown(column.name)}, {several}."
             one = {column.name: column.cells[0].as_py()}
-            yield ask(cause, {"run": column.name}, {"where": one}, {"run": "none"})
+            yield ask(cause, *[{"run": column.name}] * (not run), {"where": one}, run=["none"])
     if plain and not found.how.days and (falls := restarts(times[rows])).size:
         turns = {c.name: np.diff(c.take(rows).codes()) != 0 for c in found.spare[:40]}
         marks = [name for name, x in turns.items() if x[falls - 1].all() and x.mean() < 1 / 3]
         cause = f"The clock starts again on line {found.table.lines[rows[falls[0]]]}, {several}."
         if not any(says(name, _GROUP) for name in marks):
-            yield ask(cause, days=[] if marks or run else by_order, run=[*marks, "none"])
+            yield ask(cause, days=by_order * (not marks), run=[*marks * (not run), "none"])
 
 
 def _zeros(found: Applied, services: Floats) -> Doubts:
@@ -109,12 +110,13 @@ def _scale(found: Applied, services: Floats) -> Doubts:
 
 def _load(log: Log, services: Floats) -> float:
     """The load on the most servers seen at work, where it may be too high; otherwise 0."""
-    if log.arrivals is None or log.arrivals.size < FEWEST or not (span := np.ptp(log.arrivals)):
+    if (at := log.arrivals) is None or at.size < FEWEST or not (span := at[-1] - at[0]):
         return 0.0
     if not log.paired or log.services is None:
         return float(services.mean() / span)  # as if each had a server
-    starts = (log.arrivals if log.starts is None else log.starts)[log.services >= 0]
-    if not np.ptp(starts) + services.max() > MOST_LOAD * span:
+    starts = at if log.starts is None else log.starts
+    if not np.nanmax(starts) - at[0] + services.max() > MOST_LOAD * span:
         return 0.0
+    starts = starts[log.services >= 0]
     servers = most_at_once(np.sort(starts), np.sort(starts + services), 0)
     return float(services.sum() / span / (servers or 1))

@@ -105,7 +105,7 @@ def _marks(found: Applied) -> Doubts:
 def _outcomes(found: Applied, done: Flags) -> Doubts:
     """An unknown label whose customers have no service, when others do, may mean giving up."""
     ledger, own = found.ledger, found.roles.get("outcome")
-    if "service" not in found.times or "outcome" in found.how.off:
+    if (found.times.get("service", np.ones(1)) > 0).all() or "outcome" in found.how.off:
         return
     rows = done & ledger.wanted & ledger.rejected_as(None, "missing", "placeholder")
     empty = rows & ~(found.times["service"] > 0)

@@ -124,7 +124,7 @@ def _buffers(cells: Cells) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
 
 
 def filled(cells: Cells) -> Flags:
-    return np.diff(_buffers(cells)[0]) > 0
+    return (edges := _buffers(cells)[0])[1:] > edges[:-1]
 
 
 def joined(parts: Sequence[Cells]) -> Cells:
@@ -158,7 +158,7 @@ def trimmed(cells: Cells) -> Cells:
     if len(cells) > 1000:  # seldom needed, and cheaper to rule out than to do
         text = _buffers(cells)[1].view(np.int8)
         ends = (_end_bytes(cells, last).view(np.int8) for last in (False, True))
-        if text.min() > 32 or all((end > 32).all() for end in ends):
+        if all(x.min() > 32 for x in (text[:99], text)) or all((end > 32).all() for end in ends):
             return cells
     return pc.utf8_trim(cells, " \t\xa0\u2009\u200b\u200e\u200f\u202f\u3000\x00\x0c\n\r")
 

@@ -9,8 +9,8 @@ from qcore.logs.values.times import DAY, Times
 HOUR = 3600.0
 
 
-def false_arrivals(seconds: Floats, later: Floats | None = None) -> Flags:
-    """Arrivals at 0:00:00 that stand for no time. ``later`` is the next clock time on each row."""
+def false_arrivals(seconds: Floats, later: list[Times]) -> Flags:
+    """Arrivals at 0:00:00 that stand for no time. ``later`` are the clock times that follow."""
     zero, found = np.asarray(seconds == 0), np.zeros(seconds.size, bool)
     if not zero.any():
         return found
@@ -20,9 +20,9 @@ def false_arrivals(seconds: Floats, later: Floats | None = None) -> Flags:
         if min(others[0], abs(DAY - others[-1])) > max(HOUR, 1.5 * np.diff(others).max()):
             return zero  # nobody else comes near midnight
     some = slice(None, None, 1 + seconds.size // 20_000)
-    if later is not None and (both := (seconds[some] > 0) & (later[some] > 0)).any():
-        usual = np.quantile((later[some] - seconds[some])[both] % DAY, 0.99, method="higher")
-        found = zero & (later > max(HOUR, 3 * usual))
+    if later and (both := (seconds[some] > 0) & ((then := later[0].seconds)[some] > 0)).any():
+        usual = np.quantile((then[some] - seconds[some])[both] % DAY, 0.99, method="higher")
+        found = zero & (then > max(HOUR, 3 * usual))
     if too_many_midnights(seconds):  # a real one opens the log, or lies where the clock turns
         rows = np.flatnonzero(seconds > 0)
         steps = np.diff(seconds[rows])
@@ -106,8 +106,7 @@ def span(first: Times, days: Floats, clock: Floats, dated: bool, period: float) 
     result -= first.seconds
     if (known := ~np.isnan(days) & dated).all() or (known | np.isnan(clock)).all():
         return result
-    if period < DAY:
-        clock = np.where(clock + HOUR < first.seconds, clock + period, clock)
+    clock = np.where((clock + HOUR < first.seconds) & (period < DAY), clock + period, clock)
     return np.where(known, result, _after(first.seconds, clock))
 
 

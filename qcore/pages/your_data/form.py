@@ -51,7 +51,7 @@ FORMATS: dict[str, tuple[str, Mapping[str, str]]] = {
 KEYS = {role: f"{role}_column" for role in ROLES} | {
     key: key for key in ("gave_up", "sheet", *FORMATS)
 }
-_ANSWERS = ("labels", "units", "accept")
+_ANSWERS = ("labels", "units", "accept", "where")
 
 
 def attempt(values: Values) -> Attempt:
@@ -63,25 +63,27 @@ def attempt(values: Values) -> Attempt:
     opened = file.remember(where, lambda: open_file(file.content, *where))
     options |= {key: values[key] for key in ("dates", "hours")} | answers(values)
     if values["where_column"] and values["where_value"]:
-        options["where"] = {values["where_column"]: values["where_value"]}
+        options = merged(options, {"where": {values["where_column"]: values["where_value"]}})
     name = "Pasted log" if file.pasted else file.name
     found: Attempt = file.remember((where, repr(options)), lambda: read_file(opened, name, options))
     return found
 
 
 def answers(values: Values) -> dict[str, Any]:
-    """Return the options that have no control each: ``labels``, ``units`` and ``accept``."""
+    """Return the options that have no control each: ``labels`` and ``units``, say."""
     with suppress(ValueError, TypeError, RecursionError):
         given = json.loads(values["answers"])
-        return {name: given[name] for name in _ANSWERS if name in given}
+        found = {name: given[name] for name in _ANSWERS if name in given}
+        return {name: x if name == "accept" else dict(x) for name, x in found.items()}
     return {}
 
 
 def settings(values: Values, options: Mapping[str, Any]) -> dict[str, Any]:
     """Return the page's values for more options of the reader. An empty entry is taken out."""
     found = {KEYS[name]: value for name, value in options.items() if name in KEYS}
-    for column, value in options.get("where", {}).items():
-        found |= {"where_column": column, "where_value": value}
+    if "where" in options and not values["where_value"]:  # the controls hold one condition
+        [(found["where_column"], found["where_value"])] = options["where"].items()
+        options = {name: value for name, value in options.items() if name != "where"}
     more = merged(answers(values), {name: options[name] for name in _ANSWERS if name in options})
     for name in more.keys() & {"labels", "units"}:
         more[name] = {key: value for key, value in more[name].items() if value}
@@ -102,7 +104,7 @@ def problem(found: Attempt, advice: bool = True) -> str:
 
     def control(option: str, value: str = "…", *rest: str) -> str:
         label = f"“{labels.get(keys.get(option, option), option)}”"
-        if option in _ANSWERS:
+        if option in ("labels", "units", "accept"):
             return f"“{value}” as {rest[0].replace('_', ' ')}" if rest else "your consent"
         if rest:  # a column and its value
             return f"{label} set to “{value}”"
@@ -126,7 +128,7 @@ def _columns(role: str) -> Options:
         found = attempt(values)
         guess = "Guess"
         if found.case and not values[KEYS[role]]:
-            guess = f"Guessed: {found.case.log.roles.get(role, 'none')}"
+            guess = f"{found.case.log.roles.get(role, 'none')} (guessed)"
         return {"": guess, "none": "No such column"} | {name: name for name in found.names}
 
     return options

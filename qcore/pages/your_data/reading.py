@@ -11,7 +11,7 @@ from qcore.charts import exports
 from qcore.charts.blocks import Block, Button, Download, Field, Form, Link, Menu, Remark, Table
 from qcore.charts.formatting import as_text
 from qcore.lessons.controls import Values
-from qcore.logs.errors import Options, flattened, when
+from qcore.logs.errors import Options, flattened
 from qcore.logs.inference.survey import kind_of
 from qcore.logs.log import Log
 from qcore.logs.names import MOMENTS, TIMES
@@ -27,6 +27,7 @@ from qcore.pages.your_data.study import Case
 
 MOST_LABELS = 24
 _USUAL = ("arrival", "start", "departure", "service", "wait")
+_OTHER_KEYS = ("answers", "where_column", "where_value")
 _KINDS = {"stamp": "dates and times", "date": "dates", "clock": "clock times"}
 _FATES = {"gave_up": "gave up", "cut_short": "gave up, unless service began", "ignore": "left out"}
 _MEANINGS = {
@@ -38,6 +39,17 @@ _MEANINGS = {
         "service": "service times",
         "ignore": "left out",
     },
+}
+# The button for an option with this value, or with any other.
+_SAYINGS = {
+    ("run", ""): "Separate runs, by {}",
+    ("run", "none"): "All rows are on one clock",
+    ("event", ""): "Each row is an event, named in {}",
+    ("event", "none"): "Each row is a customer",
+    ("where", ""): "Only rows where “{1}” is {0}",
+    ("gave_up", ""): "{}: gave up",
+    ("sheet", ""): "Sheet {}",
+    ("accept", ""): "Answer it as it is",
 }
 
 
@@ -82,24 +94,23 @@ def _wording(way: Options) -> str:
     """Say on a button what an answer sets."""
     parts = []
     for name, *key, value in flattened(way):
-        if name in ROLES:
+        quoted = f"“{value}”"
+        if (name, value) in _SAYINGS or (name, "") in _SAYINGS:
+            parts.append(_SAYINGS.get((name, value), _SAYINGS[name, ""]).format(quoted, *key))
+        elif name in ROLES:
             role = ROLES[name].partition(" (")[0]
-            parts.append(f"No {role.lower()} column" if value == "none" else f"{role}: “{value}”")
+            parts.append(f"No {role.lower()} column" if value == "none" else f"{role}: {quoted}")
         elif name in FORMATS:
-            parts.append(f"{FORMATS[name][0]}: {FORMATS[name][1][value]}")
-        elif name in ("labels", "units"):
-            meanings = _MEANINGS["series"] | _MEANINGS["outcome"] | UNITS
-            parts.append(f"“{key[0]}”: {meanings[value]}")
+            parts.append(f"{FORMATS[name][0]}: {FORMATS[name][1].get(value, value)}")
         else:
-            own = {"accept": "Answer it as it is", "where": f"Only “{value}”"}
-            parts.append(own.get(name, f"“{value}”: gave up"))
-    if way.keys() & {"run", "event"} and len(way) == 1:
-        parts.append(when(way).removeprefix("if "))
+            parts.append(
+                f"“{key[0]}”: {(_MEANINGS['series'] | _MEANINGS['outcome'] | UNITS)[value]}"
+            )
     return as_text("; ".join(parts[-1:] if "labels" in way else parts))
 
 
 def _undo(values: Values) -> list[Block]:
-    given = dict.fromkeys(filter(values.__getitem__, [*KEYS.values(), "answers"]), "")
+    given = dict.fromkeys(filter(values.__getitem__, [*KEYS.values(), *_OTHER_KEYS]), "")
     return [Button("Undo my corrections", given)] if given else []
 
 
@@ -136,7 +147,11 @@ def _unit(values: Values, found: Attempt, role: str) -> str | Menu:
         return _KINDS[kind]
     unit = log.options.get("units", {}).get(name) or unit_in(name)
     guess = (
-        "Guess" if not found.case else f"Guessed: {UNITS.get(unit, unit)}" if unit else "As written"
+        "Guess"
+        if not found.case
+        else f"{UNITS.get(unit, unit)} (as read)"
+        if unit
+        else "As written"
     )
     return _menu(values, "units", name, f"Unit of the {ROLES[role].lower()} column", guess, UNITS)
 
@@ -163,7 +178,7 @@ def _labels(values: Values, found: Attempt) -> list[Block]:
     texts = {key_of(text): text for text in found.values_in(log.roles.get(role, ""))}
     rows = []
     for key in list(texts | meant)[:MOST_LABELS]:
-        guess = f"Guessed: {choices.get(meant.get(key, 'served'), 'left out')}"
+        guess = f"{choices.get(meant.get(key, 'served'), 'left out')} (guessed)"
         label = texts.get(key, key) or "(blank)"
         rows.append((label, _menu(values, "labels", key, f"Meaning of {label}", guess, choices)))
     return [Form("What the labels mean", ("Label", "Meaning"), rows)] if rows else []
@@ -186,9 +201,11 @@ def _customers(case: Case) -> Table:
         table["Gave up"] = np.where(log.gave_up[rows], "yes", "no")
     used = log.rows - len(log.rejected) - log.filtered_out
     account = (
-        f"The first, a middle one and the last. Of {log.rows:,} rows, {used:,} are used, "
+        f"The first, a middle one and the last. Of {log.rows:,} in the file, {used:,} are used, "
         f"{len(log.rejected):,} unusable and {log.filtered_out:,} filtered out."
     )
+    if log.runs is not None and log.runs.any():
+        account += " Each run’s times are moved to follow the run before."
     return Table("Three customers, as they were read", account, pd.DataFrame(table))
 
 

@@ -180,7 +180,7 @@ def test_the_reading_is_a_table_to_correct_beside_three_customers():
     assert Remark("**Columns not used:** “Desk”.") in blocks
 
     unit = menus(values)["Unit of the service time column"]
-    assert unit.options[""] == "Guessed: seconds"
+    assert unit.options[""] == "seconds (as read)"
     values |= unit.settings("min")
     values |= menus(values)["Meaning of left"].settings("ignore")
     assert case_of(values).log.services.tolist() == [120, 180, 300, 360]

@@ -147,7 +147,7 @@ def measures_table(case: Case) -> Table:
 
 def roles_table(case: Case, labels: Mapping[str, str]) -> Table:
     log = case.log
-    rows = [(labels.get(role, role.capitalize()), name) for role, name in log.roles.items()]
+    rows = [(label, log.roles[role]) for role, label in labels.items() if role in log.roles]
     unit = "times in seconds" if log.unit else "times in the file’s own unit"
     frame = pd.DataFrame(rows, columns=["Role", "Column"])
     return Table("Columns in use", unit.capitalize(), frame, quoted=["Column"])
