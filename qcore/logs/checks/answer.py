@@ -16,7 +16,6 @@ from qcore.logs.inference.survey import in_order
 from qcore.logs.log import Log
 from qcore.logs.names import MOMENTS, RUN, STAFF, role_named, says, words
 from qcore.logs.reading import Reading
-from qcore.logs.statistics.describe import known
 from qcore.logs.statistics.states import most_at_once
 from qcore.logs.values.durations import UNITS, YEAR
 
@@ -32,9 +31,10 @@ def doubts(found: Applied, given: Reading) -> Doubts:
         yield from _few_values(found, log.arrivals, name)
         yield from _equal_gaps(found, log.arrivals, name, "arrival" in given.columns)
         yield from () if "run" in given.off else _runs(found)
-    services = known(log.services)
-    yield from () if services is None else _zeros(found, services)
-    yield from _scale(found, np.empty(0) if services is None else services)
+    services = np.empty(0) if log.services is None else log.services
+    services = services[~unknown] if (unknown := np.isnan(services)).any() else services
+    yield from _zeros(found, services) if services.size else ()
+    yield from _scale(found, services)
 
 
 def _few_values(found: Applied, arrivals: Floats, name: str) -> Doubts:
