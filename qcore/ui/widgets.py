@@ -86,7 +86,8 @@ def _show_field(control: Control, state: PageState, labelled: bool) -> None:
         state.set(control.key, st.session_state[key])
 
     common: dict[str, Any] = {"key": key, "help": control.help, "on_change": changed}
-    common["label_visibility"], label = "visible" if labelled else "collapsed", control.label
+    common["label_visibility"] = "visible" if labelled else "collapsed"
+    label = control.label
     match control:
         case Number():
             st.text_input(label, placeholder=control.blank, autocomplete="off", **common)

@@ -64,10 +64,10 @@ def _queues(found: Applied) -> Doubts:
     how, rows = found.how, np.flatnonzero(found.wanted[:50_000])
     roles = how.roles(found.table)
     named = [c for c in found.spare if says(c.name, ACTIVITY) and how.shape == "event"]
-    keys = [roles[x].take(rows).texts() for x in ("case", "customer", "event", "run") if x in roles]
     column = roles.get("activity", next(iter(named), None))
     if column and roles.keys() & {"case", "customer"}:
-        visits = set(zip(*keys, column.take(rows).texts(), strict=True))
+        keys = [roles[role] for role in ("case", "customer", "event", "run") if role in roles]
+        visits = set(zip(*(c.take(rows).texts() for c in (*keys, column)), strict=True))
         if len(visits) > 1.1 * len({visit[:-1] for visit in visits}) and "customer" not in how.off:
             labels = column.take(rows).labels[0]
             cause = f"The rows are of several activities, each a queue of its own: {shown(labels)}."

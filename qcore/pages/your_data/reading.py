@@ -28,6 +28,7 @@ from qcore.pages.your_data.study import Case
 MOST_LABELS = 24
 _USUAL = ("arrival", "start", "departure", "service", "wait")
 _OTHER_KEYS = ("answers", "where_column", "where_value")
+_SHAPES = {"event": "an event", "series": "a value of a series"}
 _KINDS = {"stamp": "dates and times", "date": "dates", "clock": "clock times"}
 _FATES = {"gave_up": "gave up", "cut_short": "gave up, unless service began", "ignore": "left out"}
 _MEANINGS = {
@@ -48,7 +49,6 @@ _SAYINGS = {
     ("event", "none"): "Each row is a customer",
     ("where", ""): "Only rows where “{1}” is {0}",
     ("gave_up", ""): "{}: gave up",
-    ("sheet", ""): "Sheet {}",
     ("accept", ""): "Answer it as it is",
 }
 
@@ -95,7 +95,7 @@ def _wording(way: Options) -> str:
     parts = []
     for name, *key, value in flattened(way):
         quoted = f"“{value}”"
-        if (name, value) in _SAYINGS or (name, "") in _SAYINGS:
+        if (name, "") in _SAYINGS:
             parts.append(_SAYINGS.get((name, value), _SAYINGS[name, ""]).format(quoted, *key))
         elif name in ROLES:
             role = ROLES[name].partition(" (")[0]
@@ -119,14 +119,7 @@ def _roles(values: Values, found: Attempt) -> list[Block]:
     used = found.case.log.roles if found.case else {}
     rows = {role: (ROLES[role], Field(KEYS[role]), _unit(values, found, role)) for role in ROLES}
     first = [role for role in ROLES if role in (*_USUAL, *used) or values[KEYS[role]]]
-    shape = next(
-        (
-            x
-            for role, x in {"event": "an event", "series": "a value of a series"}.items()
-            if role in used
-        ),
-        "a customer",
-    )
+    shape = next((words for role, words in _SHAPES.items() if role in used), "a customer")
     title = f"The reading: each row is {shape}" if used else "Or say what the columns are"
     headers = ("Role", "Column", "Read as")
     return [
@@ -146,13 +139,8 @@ def _unit(values: Values, found: Attempt, role: str) -> str | Menu:
     if kind in _KINDS and role in (*MOMENTS, "value"):
         return _KINDS[kind]
     unit = log.options.get("units", {}).get(name) or unit_in(name)
-    guess = (
-        "Guess"
-        if not found.case
-        else f"{UNITS.get(unit, unit)} (as read)"
-        if unit
-        else "As written"
-    )
+    as_read = f"{UNITS.get(unit, unit)} (as read)" if unit else "As written"
+    guess = as_read if found.case else "Guess"
     return _menu(values, "units", name, f"Unit of the {ROLES[role].lower()} column", guess, UNITS)
 
 
@@ -164,9 +152,8 @@ def _menu(values: Values, option: str, key: str, label: str, guess: str, choices
         return form.settings(values, {option: {key: choice}})
 
     options = {"": "Guess" if value else guess} | dict(choices)
-    return Menu(
-        label, {value: value} | options if value not in options else options, value, settings
-    )
+    options.setdefault(value, value)  # one that a script gave
+    return Menu(label, options, value, settings)
 
 
 def _labels(values: Values, found: Attempt) -> list[Block]:
