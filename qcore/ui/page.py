@@ -112,7 +112,7 @@ def _show_view(state: PageState, screen: str, place: DeltaGenerator) -> list[Blo
     show_stage_state(state, screen)
     blocks, refusal = _compute(state, progress)
     state.refused = not blocks
-    alone = presenting or state.values["only"] or state.rejected
+    alone = state.values["only"] or state.rejected
     if refusal and not alone and (instead := state.lesson.instead(state.values)):
         with place:
             show_blocks(instead, screen, state, points=False)

@@ -95,7 +95,9 @@ class PageState:
         if key not in ("present", "pin", *LOOK) and not looks:
             self.prompt = None
         # Choices made for other data do not carry over.
-        self.values |= {other: self.lesson.parameters[other].default for other in control.resets}
+        for other in control.resets:
+            self.values[other] = self.lesson.parameters[other].default
+            self.rejected.pop(other, None)
         if isinstance(control, Upload) and self.aside.pop(key, ...) is value:
             self.values |= self._set_aside
         elif isinstance(control, Upload):

@@ -118,7 +118,10 @@ def _show_field(control: Control, state: PageState, labelled: bool) -> None:
         case Pick():
             names = control.options(state.values)
             if value not in names:
-                st.session_state[key] = state.values[control.key] = control.default
+                st.session_state[key] = value = state.values[control.key] = control.default
+            # The browser keeps a choice's old words, unless it is sent the choice again.
+            if st.session_state.get(f"{key}.words") != names[value]:
+                st.session_state[key], st.session_state[f"{key}.words"] = value, names[value]
             st.selectbox(label, names, format_func=names.__getitem__, **common)
         case Several():
             names = control.options

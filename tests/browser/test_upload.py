@@ -131,3 +131,27 @@ def test_a_lost_upload_is_noticed(visitor, server):
     expect(page.get_by_text("not the file that was uploaded")).to_be_visible()
     expect(page.locator(".qs-plot").first).to_contain_text("Call centre")
     assert "uploaded" not in page.url
+
+
+def test_a_bad_number_goes_with_its_log_and_a_question_is_answered_in_present(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data?view=waits")
+    servers = page.get_by_role("textbox", name="Servers s")
+    servers.fill("2,5")
+    servers.press("Enter")
+    expect(page.get_by_text("takes a whole number")).to_be_visible()
+    upload(visitor, "mine.csv", "arrival,departure\n01/02/2024 9:00,9:03\n01/03/2024 9:04,9:09")
+    expect(servers).to_have_value("")
+    page.get_by_role("button", name="Present").click()
+    page.get_by_role("button", name="Leave").wait_for()
+    expect(page.get_by_role("button", name="Order in dates: month first")).to_be_visible()
+
+
+def test_the_table_shows_the_new_guesses_once_a_question_is_answered(visitor, server):
+    page = visitor.page
+    visitor.open(f"{server}/your_data?view=columns")
+    upload(visitor, "mine.csv", "Came in,Left\n01/02/2024 9:00,9:03\n01/03/2024 9:04,9:09")
+    departure = page.get_by_role("combobox", name="Departure", exact=True)
+    expect(departure).to_have_value("Guess")
+    page.get_by_role("button", name="Order in dates: month first").click()
+    expect(departure).to_have_value("Left (guessed)")

@@ -15,6 +15,7 @@ from tests.logs.troubles import TROUBLES, troubled
 
 CASES = Path(__file__).parent / "cases"
 FILES = sorted({case["file"] for case in json.loads((CASES / "cases.json").read_text("utf-8"))})
+VISITS = "\n".join(f"{k},{{{j}}},9:{5 * k + j + k % 2:02}" for k in range(9) for j in range(4))
 # Small logs for the refusals that the larger ones do not earn.
 SMALL = [
     ("arrival\n01/02/2024 9:00\n01/03/2024 9:00", {}),
@@ -35,6 +36,23 @@ SMALL = [
     ("event,p,q\nin,9:01,9:02\nout,9:04,9:05", {"event": "event"}),
     ("event,time\nin,9:00\nabandon,9:01\nin,9:03\nout,9:09", {"event": "event"}),
     ("a,b,c,d\n9:00,9:01,9:02,9:03\n9:05,9:07,9:08,9:10", {}),
+    ("arrival,service\n9:00,0:12\n9:20,0:25", {}),
+    ("arrival\n24/03/01 9:00\n24/03/02 9:00\n24/03/28 9:00", {}),
+    ("gap;id\n1,5;a\n2.5;b\n3,5;c\n4.5;d", {}),
+    ("service\n5 min\n7\n2 min", {}),
+    ("arrival\n10:00\n50:10\n61:20\n75:05", {}),
+    ("arrival\n" + "\n".join(map(str, [901, 905, 912, 918, 925, 933, 947, 1002, 1011])), {}),
+    ("arrival\n" + "\n".join(f"{h}:{m}" for h in (9, 11, 9, 11) for m in range(10, 50, 9)), {}),
+    ("arrival,end\n0,10:05.5\n3,14:05.5", {}),
+    ("arrival,end\n2024-05-14 9:00,46:29.0\n2024-05-14 9:05,12:01.0", {}),
+    ("in,out,service (s)\n58:00.0,59:10.0,4\n59:30.0,01:00.0,5\n59:50.0,02:00.0,3", {}),
+    ("in,start,end,service (min)\n9:00,9:01,9:05,40\n9:03,9:05,9:07,25\n9:09,9:09,9:12,31", {}),
+    ("id,event,time\n,in,9:00\n,out,9:05", {"event": "event", "customer": "id"}),
+    ("id,event,time\n" + VISITS.format("created", "received", "x", "closed"), {}),
+    ("ref,Typ,Zeit\n" + VISITS.format(1, 2, 3, 4), {}),
+    ("aika,suunta\n" + "\n".join(f"9:{k * k // 5 + k:02},{'EU'[k % 2]}" for k in range(14)), {}),
+    ("\n".join(f"2024-05-14 9:{k * k:02}:00 INFO a guest came in" for k in range(7)), {}),
+    ("Größe,arrival\n1,9:00\n2,9:05", {"encoding": "ascii"}),
 ]
 
 
@@ -189,3 +207,9 @@ def test_a_stay_of_decades_is_asked_about_though_its_column_was_named(role):
     with pytest.raises(AmbiguousLogError, match="usual stay is 54 years") as refusal:
         qcore.read_log("\n".join(["arrival,end (s)", *rows]).encode(), **{role: "end (s)"})
     assert refusal.value.kind == "scale"
+
+
+def test_a_column_of_job_ids_alone_is_not_called_slurms():
+    log = qcore.read_log(b"JobID,arrival,service\n1,0,3\n2,4,1")
+    assert not any("sacct" in note for note in log.notes)
+    assert any("sacct" in note for note in qcore.read_log(CASES / "bare_steps_a.txt").notes)

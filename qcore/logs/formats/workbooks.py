@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 
 from qcore._util.checks import shown
 from qcore.errors import InvalidInputError, QueueError, TooLargeError, arg
-from qcore.logs.errors import ask
+from qcore.logs.errors import AmbiguousLogError
 from qcore.logs.formats import size_limits
 from qcore.logs.formats.workbook_times import with_elapsed_times
 from qcore.logs.values.cells import Cells, Grid, Whole, flags, looks_like_data, plain, trimmed
@@ -68,9 +68,9 @@ def _named(sheet: str | int, names: tuple[str, ...]) -> str:
             return name
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
-    error = ask(f"{arg('sheet')} is {shown(sheet)}, but the sheets are {shown([*names])}.")
-    error = error.offering({"sheet": name} for name in names[:3])
-    error.sheets = error.choices = names
+    cause = f"{arg('sheet')} is {shown(sheet)}, but the sheets are {shown([*names])}."
+    error = AmbiguousLogError(f"{cause} Give one of those.", "sheet", choices=names)
+    error.sheets = names
     raise error
 
 

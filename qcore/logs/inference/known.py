@@ -27,13 +27,13 @@ def recognised(table: RawTable, given: Reading) -> tuple[RawTable, Reading]:
             raise InvalidInputError(f"The columns are those of {name}. {known['refusal']}")
         roles: Roles = {}
         for role, (names, cells) in known.get("columns", {}).items():
-            free = (c for c in table.columns if re.fullmatch(names, c.name))
-            free = (c for c in free if c not in roles.values())
-            if column := next((c for c in free if c.top(50_000).matches(cells).any()), None):
-                roles[role] = column
+            for one in (c for c in table.columns if role not in roles and c not in roles.values()):
+                if re.fullmatch(names, one.name) and one.top(50_000).matches(cells).any():
+                    roles[role] = one
+        notes = [f"The file was read as {name}."] if roles else []
         if (steps := roles.pop("steps", None)) and "customer" not in given.off:
             table, given = _without_steps(table, steps, given)
-        return table, _preset(known, roles, given).adding({}, f"The file was read as {name}.")
+        return table, _preset(known, roles, given).adding({}, *notes)
     return table, given
 
 

@@ -188,12 +188,13 @@ def _customers(case: Case) -> Table:
         table["Gave up"] = np.where(log.gave_up[rows], "yes", "no")
     used = log.rows - len(log.rejected) - log.filtered_out
     account = (
-        f"The first, a middle one and the last. Of {log.rows:,} in the file, {used:,} are used, "
-        f"{len(log.rejected):,} unusable and {log.filtered_out:,} filtered out."
+        f"Of {log.rows:,} in the file: {used:,} used, {len(log.rejected):,} unusable and "
+        f"{log.filtered_out:,} filtered out."
     )
     if log.runs is not None and log.runs.any():
         account += " Each run’s times are moved to follow the run before."
-    return Table("Three customers, as they were read", account, pd.DataFrame(table))
+    which = "The first, a middle and the last customer" if rows.size == 3 else "The customers"
+    return Table(f"{which}, as they were read", account, pd.DataFrame(table))
 
 
 def _moment(log: Log, time: float) -> str:

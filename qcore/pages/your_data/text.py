@@ -56,7 +56,7 @@ READINGS = {
         "prefer the replay if it matched the log under “Model and replay”."
     ),
     "columns": (
-        "Check the three customers against their lines before you trust the other tabs. "
+        "Check the customers shown against their lines before you trust the other tabs. "
         "For your own log, the menus correct a column’s role or unit, or the meaning of a label."
     ),
 }
